@@ -1,0 +1,114 @@
+#include "core/memory.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+enum { HEADER_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+
+typedef struct Block {
+    struct Block *older;
+    size_t bytes;
+} Block;
+
+static bool is_mapped(size_t bytes) { return bytes >= HUGE_PAGE_BYTES / 2; }
+
+/* A large block comes straight from the system: it is zero without being touched, takes few page
+ * faults as huge pages, and goes back to the system when it is freed. */
+static Block *block_create(size_t bytes)
+{
+    void *memory = NULL;
+    if (is_mapped(bytes)) {
+        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (memory == MAP_FAILED) return NULL;
+        madvise(memory, HEADER_BYTES + bytes, MADV_HUGEPAGE);
+    } else {
+        if (posix_memalign(&memory, HEADER_BYTES, HEADER_BYTES + bytes)) return NULL;
+        memset(memory, 0, HEADER_BYTES + bytes);
+    }
+    return memory;
+}
+
+static void block_destroy(Block *block)
+{
+    if (is_mapped(block->bytes))
+        munmap(block, HEADER_BYTES + block->bytes);
+    else
+        free(block);
+}
+
+void *arena_allocate(Arena *arena, size_t count, size_t size)
+{
+    if (size && count > SIZE_MAX / 2 / size) return NULL;
+    Block *block = block_create(count * size);
+    if (!block) return NULL;
+    *block = (Block){arena->newest, count * size};
+    arena->newest = block;
+    return (char *)block + HEADER_BYTES;
+}
+
+void *arena_resize(Arena *arena, void *old, size_t count, size_t size)
+{
+    void *fresh = arena_allocate(arena, count, size);
+    if (!fresh || !old) return fresh;
+    Block *block = (Block *)((char *)old - HEADER_BYTES), **link = &arena->newest;
+    memcpy(fresh, old, block->bytes < count * size ? block->bytes : count * size);
+    while (*link != block) link = &(*link)->older;
+    *link = block->older;
+    block_destroy(block);
+    return fresh;
+}
+
+void arena_free(Arena *arena)
+{
+    while (arena->newest) {
+        Block *block = arena->newest;
+        arena->newest = block->older;
+        block_destroy(block);
+    }
+}
+
+char *arena_print(Arena *arena, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = arena_allocate(arena, size, 1);
+    if (!text) return NULL;
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+/* The number after `label` at the start of a line of the file, or infinity. */
+static double number_in_file(const char *path, const char *label)
+{
+    FILE *file = fopen(path, "r");
+    if (!file) return INFINITY;
+    double number = 0;
+    char line[256];
+    while (number == 0 && fgets(line, sizeof line, file))
+        if (!strncmp(line, label, strlen(label))) number = strtod(line + strlen(label), NULL);
+    fclose(file);
+    return number > 0 ? number : INFINITY;
+}
+
+double memory_available(void)
+{
+    double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:");
+    bytes = fmin(bytes, number_in_file("/sys/fs/cgroup/memory.max", ""));
+    struct rlimit limit;
+    if (!getrlimit(RLIMIT_AS, &limit) && limit.rlim_cur != RLIM_INFINITY) {
+        const double taken = 1024 * number_in_file("/proc/self/status", "VmSize:");
+        bytes = fmin(bytes, (double)limit.rlim_cur - (isfinite(taken) ? taken : 0));
+    }
+    return bytes;
+}

@@ -1,0 +1,40 @@
+#include "core/run.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+#define FORMAT_INTO(buffer, format)                                                                \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        vsnprintf(buffer, sizeof(buffer), format, arguments);                                      \
+        va_end(arguments);                                                                         \
+    } while (0)
+
+void run_set_error(Run *run, const char *format, ...) { FORMAT_INTO(run->error, format); }
+
+void run_locate_error(Run *run, const char *format, ...)
+{
+    char place[MESSAGE_SIZE], cause[MESSAGE_SIZE];
+    FORMAT_INTO(place, format);
+    memcpy(cause, run->error, sizeof cause);
+    run_set_error(run, "%s: %s", place, cause);
+}
+
+void run_say(Run *run, FudoEvent event, const char *format, ...)
+{
+    char line[MESSAGE_SIZE] = "";
+    FORMAT_INTO(line, format);
+    if (event == FUDO_WARNING && run->warning_count < MOST_WARNINGS)
+        memcpy(run->warnings[run->warning_count++], line, sizeof line);
+    if (run->progress) run->progress(run->user, event, line);
+}
+
+double clock_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

@@ -1,0 +1,39 @@
+/* What every step of a run shares: a place for its error, its warnings and its progress. */
+#pragma once
+
+#include "fudo/fudo.h"
+
+typedef FudoStatus Status;
+
+enum { MESSAGE_SIZE = 1024, MOST_WARNINGS = 32 };
+
+typedef struct {
+    char error[MESSAGE_SIZE];
+    char warnings[MOST_WARNINGS][MESSAGE_SIZE];
+    int warning_count;
+    FudoProgress *progress;
+    void *user;
+} Run;
+
+#define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const Status tried = (call);                                                               \
+        if (tried != FUDO_OK) return tried;                                                        \
+    } while (0)
+
+/* Each records a message and has the value of its status. */
+#define BAD_INPUT(run, ...) (run_set_error(run, __VA_ARGS__), FUDO_BAD_INPUT)
+#define FAILURE(run, ...) (run_set_error(run, __VA_ARGS__), FUDO_FAILED)
+
+void run_set_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
+
+/* Puts the place of the error, such as "case.yaml:3", in front of its message. */
+void run_locate_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
+
+/* Tells the caller. A warning is also kept for the summary. */
+void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
+
+/* Seconds on a clock that never steps back. */
+double clock_seconds(void);

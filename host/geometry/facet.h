@@ -1,0 +1,30 @@
+/* A triangle, or a segment: a facet whose last two corners are the same point. */
+#pragma once
+
+#include "geometry/vector.h"
+
+#include <stdint.h>
+
+typedef struct {
+    Vec3 corner[3];
+} Facet;
+
+static inline Facet segment(Vec3 a, Vec3 b) { return (Facet){{a, b, b}}; }
+static inline bool is_segment(const Facet *f) { return same_point(f->corner[1], f->corner[2]); }
+
+/* Twice the area, along the normal; zero for a segment. */
+static inline Vec3 facet_normal(const Facet *f)
+{
+    return cross(minus(f->corner[1], f->corner[0]), minus(f->corner[2], f->corner[0]));
+}
+
+/* The area of a triangle, or the length of a segment. */
+double facet_measure(const Facet *facet);
+
+Vec3 facet_nearest(const Facet *facet, Vec3 point);
+
+/* Whether the facet meets the closed cube of that centre and half side. */
+bool facet_meets_cube(const Facet *facet, Vec3 centre, double half);
+
+/* The same for equal points and, but for a chance of 2^-64, different for others. */
+uint64_t point_key(Vec3 point);

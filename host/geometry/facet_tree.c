@@ -1,0 +1,151 @@
+#include "geometry/facet_tree.h"
+
+enum { LEAF_FACETS = 4, MOST_DEPTH = 64, TASK_FACETS = 4096 };
+
+/* Node n has the children 2n + 1 and 2n + 2, and each takes half of its facets. */
+typedef struct FacetNode {
+    Box box;
+    double least_size;
+    int first, count;
+} Node;
+
+static double position(const SizedFacet *sized, int axis)
+{
+    const Vec3 *corner = sized->facet.corner;
+    return corner[0].at[axis] + corner[1].at[axis] + corner[2].at[axis];
+}
+
+/* Hoare's selection: puts the lower half of the facets, along the axis, first. */
+static void split_at_median(SizedFacet *facets, int count, int axis)
+{
+    const int middle = count / 2;
+    for (int low = 0, high = count - 1; low < high;) {
+        const double pivot = position(&facets[middle], axis);
+        int i = low, j = high;
+        while (i <= j) {
+            while (position(&facets[i], axis) < pivot) ++i;
+            while (position(&facets[j], axis) > pivot) --j;
+            if (i > j) break;
+            const SizedFacet held = facets[i];
+            facets[i++] = facets[j];
+            facets[j--] = held;
+        }
+        if (j < middle) low = i;
+        if (middle < i) high = j;
+    }
+}
+
+static void build_node(FacetTree *tree, int index, int first, int count)
+{
+    Node node = {empty_box(), INFINITY, first, count};
+    Box positions = empty_box();
+    for (const SizedFacet *f = tree->facets + first; f < tree->facets + first + count; ++f) {
+        for (int k = 0; k < 3; ++k) node.box = box_with(node.box, f->facet.corner[k]);
+        positions = box_with(positions, vec3(position(f, 0), position(f, 1), position(f, 2)));
+        node.least_size = lesser(node.least_size, f->size);
+    }
+    tree->nodes[index] = node;
+    if (count <= LEAF_FACETS) return;
+    split_at_median(tree->facets + first, count, longest_axis(positions));
+#pragma omp task if (count > TASK_FACETS)
+    build_node(tree, 2 * index + 1, first, count / 2);
+    build_node(tree, 2 * index + 2, first + count / 2, count - count / 2);
+}
+
+Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *arena, Run *run)
+{
+    size_t leaves = 1;
+    while (leaves * LEAF_FACETS < (size_t)count) leaves *= 2;
+    *tree = (FacetTree){.facets = facets, .count = count};
+    ALLOCATE(arena, tree->nodes, 2 * leaves);
+#pragma omp parallel
+#pragma omp single
+    build_node(tree, 0, 0, count);
+    return FUDO_OK;
+}
+
+/* From the point to the box, along each axis. */
+static inline Vec3 gap_to(const Box *box, Vec3 p)
+{
+    Vec3 gap;
+    for (int d = 0; d < 3; ++d)
+        gap.at[d] = clamped(p.at[d], box->low.at[d], box->high.at[d]) - p.at[d];
+    return gap;
+}
+
+/* A depth-first walk that visits the child nearer to a point first. */
+typedef struct {
+    int pending[MOST_DEPTH];
+    double gap[MOST_DEPTH]; /* squared */
+    int count;
+} Walk;
+
+static inline void start_walk(Walk *walk)
+{
+    walk->pending[0] = 0;
+    walk->gap[0] = 0;
+    walk->count = 1;
+}
+
+/* The next leaf within the squared distance that asks for less than `size`, or NULL. */
+static inline const Node *next_leaf(const FacetTree *tree, Walk *walk, Vec3 point, double within,
+                                    double size)
+{
+    while (walk->count) {
+        const int index = walk->pending[--walk->count];
+        const Node *node = &tree->nodes[index];
+        if (walk->gap[walk->count] > within || node->least_size >= size) continue;
+        if (node->count <= LEAF_FACETS) return node;
+        const int first = 2 * index + 1;
+        const double gap[2] = {squared(gap_to(&tree->nodes[first].box, point)),
+                               squared(gap_to(&tree->nodes[first + 1].box, point))};
+        const int nearer = gap[1] < gap[0];
+        walk->pending[walk->count] = first + !nearer;
+        walk->gap[walk->count++] = gap[!nearer];
+        walk->pending[walk->count] = first + nearer;
+        walk->gap[walk->count++] = gap[nearer];
+    }
+    return NULL;
+}
+
+Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point)
+{
+    Vec3 best = point;
+    double best_gap = INFINITY;
+    Walk walk;
+    start_walk(&walk);
+    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, best_gap, INFINITY));)
+        for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
+            const Vec3 candidate = facet_nearest(&tree->facets[i].facet, point);
+            const double gap = squared(minus(candidate, point));
+            if (gap < best_gap) best = candidate, best_gap = gap;
+        }
+    return best;
+}
+
+bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)
+{
+    Walk walk;
+    start_walk(&walk);
+    for (const Node *leaf; (leaf = next_leaf(tree, &walk, centre, 3 * half * half, INFINITY));) {
+        const Vec3 gap = gap_to(&leaf->box, centre);
+        if (fabs(gap.x) > half || fabs(gap.y) > half || fabs(gap.z) > half) continue;
+        for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
+            if (facet_meets_cube(&tree->facets[i].facet, centre, half)) return true;
+    }
+    return false;
+}
+
+bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size)
+{
+    Walk walk;
+    start_walk(&walk);
+    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, reach * reach, size));)
+        for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
+            const SizedFacet *sized = &tree->facets[i];
+            if (sized->size < size &&
+                squared(minus(facet_nearest(&sized->facet, point), point)) <= reach * reach)
+                return true;
+        }
+    return false;
+}

@@ -1,0 +1,27 @@
+/* A hierarchy of bounding boxes over facets, for searches in double precision. */
+#pragma once
+
+#include "core/memory.h"
+#include "geometry/facet.h"
+
+/* A facet, and the size of the cells that it asks for. */
+typedef struct {
+    Facet facet;
+    double size;
+} SizedFacet;
+
+typedef struct {
+    SizedFacet *facets;
+    struct FacetNode *nodes;
+    int count;
+} FacetTree;
+
+/* Reorders `facets`, which must outlive the tree. */
+Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
+
+Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
+
+bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half);
+
+/* Whether a facet within `reach` of the point asks for cells smaller than `size`. */
+bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size);

@@ -1,0 +1,164 @@
+#include "geometry/outline.h"
+
+/* Fewer points than this are the corners of a polygon, not samples of a curve. */
+enum { FEWEST_CURVE_POINTS = 13 };
+
+static Vec3 point_at(const Outline *outline, int i)
+{
+    return outline->points[(i + 2 * outline->count) % outline->count];
+}
+
+static Vec3 edge_after(const Outline *outline, int i)
+{
+    return minus(point_at(outline, i + 1), point_at(outline, i));
+}
+
+/* Whether a and b lie on opposite sides of edge i's line, each by more than `margin`. */
+static bool straddles(const Outline *outline, int i, Vec3 a, Vec3 b, double margin)
+{
+    const Vec3 start = point_at(outline, i), along = unit(edge_after(outline, i));
+    const double side_a = cross(along, minus(a, start)).z, side_b = cross(along, minus(b, start)).z;
+    return side_a * side_b < 0 && lesser(fabs(side_a), fabs(side_b)) > margin;
+}
+
+static bool overlap_in_x(Vec3 a, Vec3 b, Vec3 c, Vec3 d)
+{
+    return greater(a.x, b.x) >= lesser(c.x, d.x) && greater(c.x, d.x) >= lesser(a.x, b.x);
+}
+
+static Status refuse_crossing(const Outline *outline, double margin, const char *path, Run *run)
+{
+    for (int i = 0; i + 2 < outline->count; ++i)
+        for (int j = i + 2; j < outline->count; ++j) {
+            const Vec3 a = outline->points[i], b = outline->points[i + 1];
+            const Vec3 c = outline->points[j];
+            const Vec3 d = outline->points[j + 1 < outline->count ? j + 1 : 0];
+            if (overlap_in_x(a, b, c, d) && straddles(outline, i, c, d, margin) &&
+                straddles(outline, j, a, b, margin))
+                return BAD_INPUT(run,
+                                 "%s:%d: the outline crosses itself near (%g, %g), where it meets "
+                                 "the side from line %d; list the points in order round the section",
+                                 path, outline->lines[i], a.x, a.y, outline->lines[j]);
+        }
+    return FUDO_OK;
+}
+
+/* A list that was cut short leaves a closing side that is long, and runs along the chord. */
+static Status refuse_open(const Outline *outline, double size, const char *path, Run *run)
+{
+    const int last = outline->count - 1;
+    double longest = 0;
+    for (int i = 0; i < last; ++i) longest = greater(longest, norm(edge_after(outline, i)));
+    const Vec3 gap = edge_after(outline, last);
+    if (fabs(gap.x) <= greater(0.02 * size, fabs(gap.y)) || norm(gap) <= 2 * longest)
+        return FUDO_OK;
+    return BAD_INPUT(run,
+                     "%s:%d: the outline ends at (%g, %g), far from its start at (%g, %g); if the "
+                     "file is not cut short, repeat the first point at its end",
+                     path, outline->lines[last], outline->points[last].x, outline->points[last].y,
+                     outline->points[0].x, outline->points[0].y);
+}
+
+Status outline_check(Outline *outline, const char *path, Run *run)
+{
+    Box box = empty_box();
+    for (int i = 0; i < outline->count; ++i) box = box_with(box, outline->points[i]);
+    const double size = longest_side(box), rounding = 1e-5 * size;
+    int kept = 0;
+    for (int i = 0; i < outline->count; ++i)
+        if (!kept || distance(outline->points[i], outline->points[kept - 1]) > rounding) {
+            outline->points[kept] = outline->points[i];
+            outline->lines[kept++] = outline->lines[i];
+        }
+    const bool closed = kept > 1 && distance(outline->points[0], outline->points[kept - 1]) <= rounding;
+    outline->count = kept - closed;
+    if (outline->count < 3)
+        return BAD_INPUT(run, "%s: an outline needs 3 different x, y points or more; this has %d",
+                         path, outline->count);
+    if (!closed) TRY(refuse_open(outline, size, path, run));
+    TRY(refuse_crossing(outline, 2 * rounding, path, run));
+    double area = 0;
+    for (int i = 0; i < outline->count; ++i)
+        area += cross(minus(outline->points[i], box.low), edge_after(outline, i)).z / 2;
+    if (!(fabs(area) > rounding * size))
+        return BAD_INPUT(run, "%s: the outline encloses no area", path);
+    return FUDO_OK;
+}
+
+static double turn_at(const Outline *outline, int i)
+{
+    return angle_between(edge_after(outline, i - 1), edge_after(outline, i));
+}
+
+/* A corner turns far more than the points beside it do; a coarsely sampled nose does not. */
+static bool is_corner(const Outline *outline, int i)
+{
+    const double turn = turn_at(outline, i);
+    const double before = turn_at(outline, i - 1), after = turn_at(outline, i + 1);
+    return outline->count < FEWEST_CURVE_POINTS || turn > radians(135) ||
+           (turn > radians(30) && turn > 6 * lesser(before, after)) ||
+           (turn > radians(2) && turn > 10 * greater(before, after));
+}
+
+/* Tangents m of the cubic spline in chord length h, through the edge directions e:
+ *   h[i] m[i-1] + 2 (h[i-1] + h[i]) m[i] + h[i-1] m[i+1] = 3 (h[i] e[i-1] + h[i-1] e[i]).
+ * At a corner the curve has no curvature, 2 m[corner] + m[next] = 3 e, which is `tangent_at`. */
+static Vec3 tangent_at(const Outline *outline, const bool *corner, const Vec3 *tangent, int i,
+                       int other, int edge)
+{
+    if (!corner[i]) return tangent[i];
+    const Vec3 along = unit(edge_after(outline, edge));
+    return corner[other] ? along : between(tangent[other], along, 1.5);
+}
+
+static void solve_tangents(const Outline *outline, const bool *corner, Vec3 *tangent)
+{
+    const int n = outline->count;
+    for (int pass = 0; pass < 50; ++pass) /* Gauss-Seidel; each pass halves the error or better */
+        for (int i = 0; i < n; ++i) {
+            const int before = (i + n - 1) % n, after = (i + 1) % n;
+            const Vec3 in = edge_after(outline, before), out = edge_after(outline, i);
+            const Vec3 from_in =
+                minus(scaled(unit(in), 3), tangent_at(outline, corner, tangent, before, i, before));
+            const Vec3 from_out =
+                minus(scaled(unit(out), 3), tangent_at(outline, corner, tangent, after, i, i));
+            tangent[i] = scaled(between(from_in, from_out, norm(in) / (norm(in) + norm(out))), 0.5);
+        }
+}
+
+/* Hermite's cubic from a to b, in pieces that each turn by less than half a degree. */
+static Status add_arc(Vec3 a, Vec3 b, Vec3 leaving, Vec3 arriving, Surface *surface, Run *run)
+{
+    const Vec3 chord = minus(b, a);
+    const double turn = angle_between(leaving, chord) + angle_between(chord, arriving);
+    const int pieces = 8 + (int)(turn / radians(0.5));
+    const Vec3 bow_a = minus(scaled(leaving, norm(chord)), chord);
+    const Vec3 bow_b = minus(chord, scaled(arriving, norm(chord)));
+    Vec3 last = a;
+    for (int k = 1; k <= pieces; ++k) {
+        const double t = (double)k / pieces;
+        const Vec3 next =
+            k == pieces ? b : moved(between(a, b, t), between(bow_a, bow_b, t), t * (1 - t));
+        TRY(surface_add(surface, segment(last, next), run));
+        last = next;
+    }
+    return FUDO_OK;
+}
+
+Status outline_to_surface(const Outline *outline, Surface *surface, Run *run)
+{
+    SCRATCH(scratch);
+    bool *corner;
+    Vec3 *tangent;
+    ALLOCATE(&scratch, corner, outline->count);
+    ALLOCATE(&scratch, tangent, outline->count);
+    for (int i = 0; i < outline->count; ++i) corner[i] = is_corner(outline, i);
+    solve_tangents(outline, corner, tangent);
+    for (int i = 0; i < outline->count; ++i) {
+        const int next = (i + 1) % outline->count;
+        TRY(add_arc(outline->points[i], outline->points[next],
+                    tangent_at(outline, corner, tangent, i, next, i),
+                    tangent_at(outline, corner, tangent, next, i, i), surface, run));
+    }
+    return FUDO_OK;
+}

@@ -1,0 +1,71 @@
+/* Points and vectors. In two dimensions z is zero. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+
+typedef union {
+    struct {
+        double x, y, z;
+    };
+    double at[3];
+} Vec3;
+
+typedef struct {
+    Vec3 low, high;
+} Box;
+
+static inline Vec3 vec3(double x, double y, double z) { return (Vec3){{x, y, z}}; }
+static inline Vec3 plus(Vec3 a, Vec3 b) { return vec3(a.x + b.x, a.y + b.y, a.z + b.z); }
+static inline Vec3 minus(Vec3 a, Vec3 b) { return vec3(a.x - b.x, a.y - b.y, a.z - b.z); }
+static inline Vec3 scaled(Vec3 a, double s) { return vec3(a.x * s, a.y * s, a.z * s); }
+static inline Vec3 moved(Vec3 a, Vec3 along, double s) { return plus(a, scaled(along, s)); }
+static inline Vec3 between(Vec3 a, Vec3 b, double t) { return moved(a, minus(b, a), t); }
+static inline double dot(Vec3 a, Vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+static inline double squared(Vec3 a) { return dot(a, a); }
+static inline double norm(Vec3 a) { return sqrt(dot(a, a)); }
+static inline double distance(Vec3 a, Vec3 b) { return norm(minus(a, b)); }
+static inline Vec3 unit(Vec3 a) { return scaled(a, 1 / norm(a)); }
+static inline bool same_point(Vec3 a, Vec3 b) { return a.x == b.x && a.y == b.y && a.z == b.z; }
+static inline Vec3 axis_vector(int axis) { return vec3(axis == 0, axis == 1, axis == 2); }
+
+static inline Vec3 cross(Vec3 a, Vec3 b)
+{
+    return vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+static inline double angle_between(Vec3 a, Vec3 b) { return atan2(norm(cross(a, b)), dot(a, b)); }
+static inline double radians(double degrees) { return degrees * M_PI / 180; }
+
+/* Single instructions, which fmin and fmax are not: those must look out for NaN. */
+static inline double lesser(double a, double b) { return a < b ? a : b; }
+static inline double greater(double a, double b) { return a > b ? a : b; }
+static inline double clamped(double x, double low, double high)
+{
+    return lesser(greater(x, low), high);
+}
+
+static inline Box empty_box(void)
+{
+    return (Box){vec3(INFINITY, INFINITY, INFINITY), vec3(-INFINITY, -INFINITY, -INFINITY)};
+}
+
+static inline Box box_with(Box box, Vec3 p)
+{
+    for (int d = 0; d < 3; ++d) {
+        box.low.at[d] = lesser(box.low.at[d], p.at[d]);
+        box.high.at[d] = greater(box.high.at[d], p.at[d]);
+    }
+    return box;
+}
+
+static inline Vec3 box_centre(Box box) { return scaled(plus(box.low, box.high), 0.5); }
+static inline Vec3 box_size(Box box) { return minus(box.high, box.low); }
+
+static inline int longest_axis(Box box)
+{
+    const Vec3 size = box_size(box);
+    return size.x >= size.y && size.x >= size.z ? 0 : size.y >= size.z ? 1 : 2;
+}
+
+static inline double longest_side(Box box) { return box_size(box).at[longest_axis(box)]; }
