@@ -19,3 +19,8 @@ static inline int group_size(const Groups *groups, int g)
 {
     return groups->start[g + 1] - groups->start[g];
 }
+
+static inline int *group_items(const Groups *groups, int g)
+{
+    return groups->items + groups->start[g];
+}

@@ -1,0 +1,94 @@
+#include "mesh/free_air.h"
+
+#include "mesh/cut_cell.h"
+#include "mesh/sizing.h"
+
+#include <stdlib.h>
+static double tune(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
+
+/* What differs between a section and a whole body. */
+typedef struct {
+    double far_field;   /* in body sizes. A section's circulation dies away only as 1 / r */
+    int edge_levels;    /* halvings of the wall size at sharp edges and tight curves */
+    double flat_radius; /* in reference lengths */
+    double field_reach; /* per unit of resolution: so cells away from the wall shrink with it too */
+} Recipe;
+
+static const Recipe RECIPES[] = {[2] = {500, 3, 0.25, 0.04}, [3] = {12, 2, 0.08, 0.05}};
+
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *enclosure)
+{
+    const Recipe *recipe = &RECIPES[surface->dim];
+    const Box box = surface_bounds(surface);
+    const double wall_size = air->length / air->resolution;
+    const double wall_level = ceil(log2(2 * tune("FAR", recipe->far_field) * longest_side(box) / wall_size));
+    OctreePlan plan = {.dim = surface->dim,
+                       .centre = box_centre(box),
+                       .size = wall_size * exp2(wall_level),
+                       .most_leaves = air->most_cells};
+    for (int level = 0; level < MOST_LEVELS; ++level) {
+        const double size = plan.size / exp2(level) / air->length;
+        const double wide = tune("REACH", recipe->field_reach) * air->resolution;
+        plan.reach[level] = size > tune("FADE", 4) ? 0 : lesser(wide, tune("NEAR", 3) + tune("GROW", 2) * (wall_level - 1 - level));
+    }
+
+    *enclosure = (Enclosure){0};
+    if (air->mirror_axis != NO_AXIS) {
+        const bool above = plan.centre.at[air->mirror_axis] > 0;
+        plan.centre.at[air->mirror_axis] = (above ? 0.5 : -0.5) * plan.size;
+        enclosure->sides[2 * air->mirror_axis + !above] = SYMMETRY;
+    }
+    enclosure->seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size);
+    return plan;
+}
+
+/* A flooded body is wetted on both sides. */
+static void warn_if_flooded(const SizedSurface *sized, const MeshQuality *quality, Run *run)
+{
+    const Facet *edge = &sized->longest_open_edge;
+    if (quality->wall_area < 1.2 * sized->area || facet_measure(edge) == 0) return;
+    const Vec3 middle = between(edge->corner[0], edge->corner[1], 0.5);
+    run_say(run, FUDO_WARNING,
+            "the flow wets both sides of the surface, which is open, as at (%.4g, %.4g, %.4g); "
+            "close it, or give --symmetry if it is a half model",
+            middle.x, middle.y, middle.z);
+}
+
+static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
+                        PolyMesh *mesh, Run *run)
+{
+    const double least_cells = 4 * sized->wall_cells; /* each level is at least 4 cells thick */
+    if (least_cells > air->most_cells)
+        return BAD_INPUT(run,
+                         "the mesh would not fit in memory: --resolution %g asks for over %.3g "
+                         "cells, and there is room for %.3g; lower it",
+                         air->resolution, least_cells, air->most_cells);
+    Enclosure enclosure;
+    const OctreePlan plan = plan_tree(surface, air, &enclosure);
+    Octree tree;
+    Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK) status = cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    arena_free(&tree.arena);
+    return status;
+}
+
+Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
+                     MeshQuality *quality, Run *run)
+{
+    SCRATCH(scratch);
+    const Recipe *recipe = &RECIPES[surface->dim];
+    const double wall_size = air->length / air->resolution;
+    const WallSizes sizes = {wall_size, wall_size / (1 << (int)tune("LEVELS", recipe->edge_levels)),
+                             tune("FLAT", recipe->flat_radius) * air->length};
+    SizedSurface sized;
+    TRY(size_surface(surface, sizes, &sized, &scratch, run));
+    TRY(grow_mesh(surface, air, &sized, mesh, run));
+    *quality = mesh_quality(mesh);
+    if (!mesh_is_valid(quality))
+        return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
+    if (quality->wall_area < 0.02 * sized.area)
+        return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution, or check "
+                              "--ref-length");
+    warn_if_flooded(&sized, quality, run);
+    return FUDO_OK;
+}

@@ -1,0 +1,18 @@
+/* The mesh round a body in free air, from its surface alone. */
+#pragma once
+
+#include "geometry/surface.h"
+#include "mesh/poly_mesh.h"
+#include "mesh/quality.h"
+
+enum { NO_AXIS = -1 };
+
+typedef struct {
+    double length;     /* the reference length */
+    double resolution; /* that length over the size of a cell on a flat wall */
+    int mirror_axis;   /* the plane x[mirror_axis] = 0 bounds the flow, unless NO_AXIS */
+    double most_cells; /* that memory holds */
+} FreeAir;
+
+Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
+                     MeshQuality *quality, Run *run);

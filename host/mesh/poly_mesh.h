@@ -1,0 +1,61 @@
+/* A face-based mesh of polygons (2-D) or polyhedra (3-D), with named patches. */
+#pragma once
+
+#include "core/groups.h"
+#include "geometry/vector.h"
+
+#include <stdint.h>
+
+typedef enum { FAR_FIELD, SYMMETRY, WALL, PATCH_KINDS } PatchKind;
+
+typedef struct {
+    const char *name;
+    PatchKind kind;
+    int first, count; /* of faces */
+} Patch;
+
+/* A face's normal leaves `left`. On the boundary, `right` is on_patch(p). */
+typedef struct {
+    int left, right;
+} FaceSides;
+
+/* Its own inverse: also gives the patch of a boundary face from `right`. */
+static inline int on_patch(int patch) { return -1 - patch; }
+
+typedef struct {
+    int dim;
+    int node_count, cell_count, patch_count;
+    int face_count, inner_count; /* inner faces come first, then each patch's */
+    Vec3 *nodes;
+    Groups corners; /* of each face: anticlockwise about its normal; in 2-D, about `left` */
+    FaceSides *sides;
+    Patch *patches;
+    uint64_t *family; /* cells that agree in all but the last `dim` bits are a compact group */
+
+    /* From poly_mesh_measure(). */
+    Groups faces; /* of each cell */
+    Vec3 *face_area, *face_centre, *cell_centre;
+    double *volume;
+
+    Arena arena;
+} PolyMesh;
+
+Status poly_mesh_measure(PolyMesh *mesh, Run *run);
+
+/* 1 if the face's normal leaves the cell, else -1. */
+static inline int outward(const PolyMesh *mesh, int face, int cell)
+{
+    return mesh->sides[face].left == cell ? 1 : -1;
+}
+
+/* Whether the face has collapsed to a line or a point, as wall faces do at a sharp edge. */
+bool is_collapsed(const PolyMesh *mesh, int face);
+
+static inline bool is_wall(const PolyMesh *mesh, int face)
+{
+    return face >= mesh->inner_count &&
+           mesh->patches[on_patch(mesh->sides[face].right)].kind == WALL;
+}
+
+/* The nodes of a 2-D cell, anticlockwise: as many as it has faces. */
+void cell_polygon(const PolyMesh *mesh, int cell, int *nodes);

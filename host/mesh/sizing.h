@@ -1,0 +1,21 @@
+/* The size of cell that each part of a surface asks for. */
+#pragma once
+
+#include "geometry/facet_tree.h"
+#include "geometry/surface.h"
+
+typedef struct {
+    double wall_size;   /* where the wall is flat */
+    double finest_size; /* at sharp edges */
+    double flat_radius; /* below this radius of curvature the size falls in proportion to it */
+} WallSizes;
+
+typedef struct {
+    FacetTree tree;    /* the surface's facets and its sharp edges */
+    double wall_cells; /* about how many cells touch the wall */
+    double area;
+    Facet longest_open_edge; /* that only one facet has; of no length if there is none */
+} SizedSurface;
+
+Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
+                    Run *run);
