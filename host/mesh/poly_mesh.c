@@ -5,11 +5,11 @@
  * then gives a cell's volume as the sum of the pyramids (m - o) . S / dim from any point o. */
 #include "mesh/poly_mesh.h"
 
-static Status list_cell_faces(PolyMesh *mesh, Run *run)
+Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
+                      Arena *arena, Run *run)
 {
-    TRY(groups_build(&mesh->sides->left, 2 * mesh->face_count, mesh->cell_count, &mesh->faces,
-                     &mesh->arena, run));
-    for (int i = 0; i < mesh->faces.start[mesh->cell_count]; ++i) mesh->faces.items[i] /= 2;
+    TRY(groups_build((const int *)sides, 2 * face_count, cell_count, faces, arena, run));
+    for (int i = 0; i < faces->start[cell_count]; ++i) faces->items[i] /= 2;
     return FUDO_OK;
 }
 
@@ -61,7 +61,7 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
     Vec3 *means;
-    TRY(list_cell_faces(mesh, run));
+    TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena, run));
     ALLOCATE(&scratch, means, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_area, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_centre, mesh->face_count);

@@ -6,6 +6,9 @@
 
 #include <stdint.h>
 
+/* The corners of all faces must be countable in 32 bits, here and in CGNS. */
+enum { MOST_CELLS = 120000000 };
+
 typedef enum { FAR_FIELD, SYMMETRY, WALL, PATCH_KINDS } PatchKind;
 
 typedef struct {
@@ -41,6 +44,9 @@ typedef struct {
 } PolyMesh;
 
 Status poly_mesh_measure(PolyMesh *mesh, Run *run);
+
+Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
+                      Arena *arena, Run *run);
 
 /* 1 if the face's normal leaves the cell, else -1. */
 static inline int outward(const PolyMesh *mesh, int face, int cell)

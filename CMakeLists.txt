@@ -1,0 +1,46 @@
+cmake_minimum_required(VERSION 3.22)
+project(fudo VERSION 0.1.0 LANGUAGES C CXX)
+
+set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
+set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU the kernels are built for")
+option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
+option(FUDO_STRICT "Warnings are errors" OFF)
+option(FUDO_TESTS "Build the tests" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(OpenMP REQUIRED COMPONENTS C CXX)
+find_package(Threads REQUIRED)
+find_library(CGNS_LIBRARY cgns REQUIRED)
+find_library(YAML_LIBRARY yaml REQUIRED)
+find_library(JANSSON_LIBRARY jansson REQUIRED)
+
+set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
+
+file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c)
+list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/cli/[^/]*$")
+add_library(fudo_library STATIC ${HOST_SOURCES})
+set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
+target_include_directories(fudo_library PUBLIC include PRIVATE host device)
+target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
+# Without fused multiply-adds, every CPU makes the same mesh.
+target_compile_options(fudo_library PRIVATE ${WARNINGS} -fno-math-errno -ffp-contract=off)
+target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads
+                      ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} m)
+
+include(device/kernels.cmake)
+
+add_executable(fudo host/cli/main.c)
+target_compile_options(fudo PRIVATE ${WARNINGS})
+target_link_libraries(fudo PRIVATE fudo_library)
+
+if(FUDO_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

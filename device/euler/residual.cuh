@@ -1,0 +1,49 @@
+// The residual of a cell is the momentum and mass that flow into it: R = -sum F . S.
+//
+// Each cell works out its own faces. That does each face twice, but stores no flux, and no two
+// threads write to one place.
+#pragma once
+
+#include "euler/flow.cuh"
+#include "euler/slau.cuh"
+
+namespace BUILD
+{
+
+template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow, real *residuals)
+{
+    queue.for_each(0, cells.count, KERNEL(int i) {
+        Real own[PROFILE_SIZE<DIM>];
+        State inflow = {};
+        load_row(flow.profiles, i, own);
+        EACH_SLOT(slot, cells.first_slot, i) {
+            Real other[PROFILE_SIZE<DIM>];
+            State left, right;
+            gather_row(flow.profiles, cells.neighbour + slot, other);
+            extrapolate<DIM>(other, cells.from_neighbour, slot, right);
+            extrapolate<DIM>(own, cells.to_face, slot, left);
+            const Face<DIM> face(cells.area, slot);
+            const Crossing flux = slau(flow.gas, left, right, face.normal);
+            const Real mass = flux.mass * face.size, push = flux.pressure * face.size;
+            EACH(d, DIM) inflow[d] -= mass * (mass > 0 ? left[d] : right[d]) + push * face.normal[d];
+            inflow[DIM] -= mass;
+        }
+        store_row(residuals, i, inflow);
+    });
+}
+
+// Not a number if any residual is not.
+template <int DIM> double sum_imbalance(Queue &queue, Cells cells, const real *residuals)
+{
+    const auto imbalance = KERNEL(int i, Real(&term)[1])
+    {
+        State residual;
+        Real surface = splat(real(1e-20));
+        load_row(residuals, i, residual);
+        EACH_SLOT(slot, cells.first_slot, i) surface += Face<DIM>(cells.area, slot).size;
+        term[0] = square(residual[DIM] / surface) + 0 * dot<DIM>(residual, residual);
+    };
+    return queue.sum<1>(0, cells.count, imbalance).of[0];
+}
+
+} // namespace BUILD

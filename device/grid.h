@@ -1,0 +1,36 @@
+/* A mesh as the kernels read it. The host lays it out, in the precision of the chosen backend.
+ *
+ * Cells are sorted by colour, and no two neighbours share one. Each colour, and each kind of
+ * ghost, is padded to whole slices. A slice is a warp, or a whole number of SIMD registers.
+ *
+ * A slot is a face as one of its two cells sees it. Slot k of cell i is number
+ * first_slot[i / SLICE] + k SLICE + i % SLICE. A cell with fewer faces than its slice has empty
+ * slots, with itself as the neighbour and no area.
+ *
+ * Vectors are stored in tiles: component d of item i is at tile_index(i, dim) + d SLICE. */
+#pragma once
+
+enum { SLICE = 32, MOST_COLOURS = 64, MOST_GRIDS = 24 };
+
+#define tile_index(i, width) ((size_t)((i) / SLICE) * SLICE * (width) + (i) % SLICE)
+
+typedef struct {
+    int dim;
+    int colours, colour_start[MOST_COLOURS + 1];
+
+    /* The cells come first, then a ghost for each far-field, symmetry and wall face in turn. */
+    int cells, first_mirror, first_wall, items;
+
+    const int *first_slot;
+    const int *neighbour; /* by slot */
+    const void *area;     /* by slot, outwards */
+
+    /* On the finest grid only. */
+    const void *to_face, *from_neighbour; /* by slot: the face's centre less each cell's */
+    const int *owner;                     /* by ghost, as are these three: */
+    const void *ghost_area, *ghost_offset, *ghost_position;
+
+    /* Between grids. Children are stored as slots are; an empty place holds the finer `cells`. */
+    const int *parent;
+    const int *first_child, *child;
+} Grid;

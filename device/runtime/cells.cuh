@@ -1,0 +1,61 @@
+// A Grid on the device.
+#pragma once
+
+#include "runtime/queue.cuh"
+
+namespace BUILD
+{
+
+// What a kernel captures. grid.h describes the fields.
+struct Cells {
+    int count, first_mirror, first_wall, items;
+    const int *first_slot, *neighbour, *owner, *parent, *first_child, *child;
+    const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
+};
+
+// Visits the slots, or the children, of cell i.
+#define EACH_SLOT(slot, first, i)                                                                  \
+    for (int slot = (first)[unsigned(i) / SLICE] + int(unsigned(i) % SLICE),                       \
+             past = (first)[unsigned(i) / SLICE + 1];                                              \
+         (slot) < past; (slot) += SLICE)
+
+inline Cells share_grid(Queue &queue, const Grid &grid)
+{
+    const size_t slices = grid.cells / SLICE, ghosts = grid.items - grid.cells;
+    const size_t slots = grid.first_slot[slices];
+    const auto vectors = [&](const void *host, size_t count) {
+        return queue.share(static_cast<const real *>(host), count * grid.dim);
+    };
+    return {grid.cells,
+            grid.first_mirror,
+            grid.first_wall,
+            grid.items,
+            queue.share(grid.first_slot, slices + 1),
+            queue.share(grid.neighbour, slots),
+            queue.share(grid.owner, ghosts),
+            queue.share(grid.parent, grid.cells),
+            queue.share(grid.first_child, slices + 1),
+            queue.share(grid.child, grid.child ? grid.first_child[slices] : 0),
+            vectors(grid.area, slots),
+            vectors(grid.to_face, slots),
+            vectors(grid.from_neighbour, slots),
+            vectors(grid.ghost_area, ghosts),
+            vectors(grid.ghost_offset, ghosts),
+            vectors(grid.ghost_position, ghosts)};
+}
+
+// A face's unit normal and size. Both are zero for an empty slot.
+template <int DIM> struct Face {
+    Real normal[DIM], size;
+
+    KERNEL_FN Face(const real *areas, int slot)
+    {
+        load_tile(areas, slot, normal);
+        const Real size_squared = dot<DIM>(normal, normal);
+        const Real per_size = 1 / sqrt(size_squared + real(1e-30));
+        EACH(d, DIM) normal[d] *= per_size;
+        size = size_squared * per_size;
+    }
+};
+
+} // namespace BUILD

@@ -1,0 +1,82 @@
+// The Queue of a CPU: work is done at once, by OpenMP's threads.
+#pragma once
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+namespace BUILD
+{
+
+inline const char *probe(char *name, size_t name_size)
+{
+    std::snprintf(name, name_size, "the CPU, %d lane%s wide", LANES, LANES > 1 ? "s" : "");
+    return nullptr;
+}
+
+class Queue
+{
+  public:
+    template <class T> T *allocate(size_t count)
+    {
+        size_t room = count * sizeof(T) + CACHE_LINE;
+        void *start = blocks.emplace_back(std::calloc(room, 1), std::free).get();
+        if (!start) throw std::bad_alloc();
+        return static_cast<T *>(std::align(CACHE_LINE, count * sizeof(T), start, room));
+    }
+
+    template <class T> const T *share(const T *host, size_t) { return host; }
+    template <class T> void copy(T *to, const T *from, size_t n) { std::copy_n(from, n, to); }
+    template <class T> void clear(T *at, size_t n) { std::fill_n(at, n, T{}); }
+    template <class T> void upload(T *to, const T *from, size_t n) { copy(to, from, n); }
+    template <class T> void download(T *to, const T *from, size_t n) { copy(to, from, n); }
+
+    template <class Body> void for_each(int begin, int end, Body body)
+    {
+        if (end - begin < WORTH_THREADS) return run(begin, end, body);
+#pragma omp parallel for schedule(static, 1)
+        for (int from = begin; from < end; from += CHUNK) run(from, std::min(from + CHUNK, end), body);
+    }
+
+    template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
+    {
+        std::vector<Totals<N>> parts((end - begin + CHUNK - 1) / CHUNK);
+#pragma omp parallel for if (end - begin >= WORTH_THREADS)
+        for (int from = begin; from < end; from += CHUNK) {
+            Totals<N> part = {};
+            for (int i = from; i < std::min(from + CHUNK, end); i += LANES) {
+                Real terms[N];
+                body(i, terms);
+                EACH(k, N)
+                    EACH(lane, LANES) part.of[k] += lane_of(terms[k], lane);
+            }
+            parts[(from - begin) / CHUNK] = part;
+        }
+        Totals<N> totals = {};
+        for (const Totals<N> &part : parts) EACH(k, N) totals.of[k] += part.of[k];
+        return totals;
+    }
+
+    template <class Work> void repeat(int times, Work work)
+    {
+        while (times-- > 0) work();
+    }
+
+  private:
+    static constexpr size_t CACHE_LINE = 64;
+    static constexpr int CHUNK = 16 * SLICE, WORTH_THREADS = 2 * CHUNK;
+
+    // Takes its own copy of the body, so that the compiler keeps the captures in registers.
+    template <class Body>
+    __attribute__((flatten, noinline)) static void run(int begin, int end, const Body &shared)
+    {
+        const Body body = shared;
+        for (int i = begin; i < end; i += LANES) body(i);
+    }
+
+    std::vector<std::unique_ptr<void, void (*)(void *)>> blocks;
+};
+
+} // namespace BUILD

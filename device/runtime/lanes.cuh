@@ -1,0 +1,70 @@
+// One kernel source for two machines.
+//
+// A kernel body handles LANES consecutive items and computes with `Real`. On a GPU, LANES is 1 and
+// a Real is one thread's number. On a CPU a Real is one SIMD register, so vectorisation does not
+// depend on the optimiser. Branch with `condition ? a : b`, which works on both.
+//
+// Two layouts reach memory:
+//   tiles  SLICE items of one component, then of the next: for data read in item order
+//   rows   an item's N numbers side by side: for data read through an index. N is a multiple of 4.
+#pragma once
+
+#include "grid.h"
+
+#include <cmath>
+#include <cstddef>
+#include <cstring>
+
+#ifdef ON_GPU
+#include <cuda_runtime.h>
+#define KERNEL [=] __device__
+#define KERNEL_FN __device__ __forceinline__
+#else
+#define KERNEL [=]
+#define KERNEL_FN inline __attribute__((always_inline))
+#endif
+
+#ifdef __CUDACC__
+#define UNROLL _Pragma("unroll")
+#else
+#define UNROLL _Pragma("GCC unroll 16")
+#endif
+
+#define EACH(k, n) UNROLL for (int k = 0; (k) < (n); ++(k))
+
+namespace BUILD
+{
+using real = REAL;
+}
+
+#if defined(ON_GPU) || defined(ONE_LANE)
+#include "runtime/one_lane.cuh"
+#else
+#include "runtime/simd_lanes.cuh"
+#endif
+
+namespace BUILD
+{
+
+KERNEL_FN Real splat(real x) { return Real{} + x; }
+KERNEL_FN Real square(Real x) { return x * x; }
+KERNEL_FN Real clamp(Real x, real low, real high) { return fmin(fmax(x, splat(low)), splat(high)); }
+
+template <int N> KERNEL_FN Real dot(const Real *a, const Real *b)
+{
+    Real sum = a[0] * b[0];
+    EACH(d, N - 1) sum += a[d + 1] * b[d + 1];
+    return sum;
+}
+
+template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&x)[N])
+{
+    EACH(k, N) x[k] = load(tiles + tile_index(i, N) + k * SLICE);
+}
+
+template <int N> KERNEL_FN void store_tile(real *tiles, unsigned i, const Real (&x)[N])
+{
+    EACH(k, N) store(tiles + tile_index(i, N) + k * SLICE, x[k]);
+}
+
+} // namespace BUILD

@@ -1,0 +1,50 @@
+// The lanes of a GPU thread, and of the scalar build that the benchmark compares with.
+#pragma once
+
+namespace BUILD
+{
+
+constexpr int LANES = 1;
+using Real = real;
+
+struct alignas(16) Quad {
+    real x[4];
+};
+
+KERNEL_FN Real load(const real *at) { return *at; }
+KERNEL_FN void store(real *at, Real x) { *at = x; }
+KERNEL_FN double lane_of(Real x, int) { return x; }
+
+// 1 where the index is at least `bound`, else 0.
+KERNEL_FN Real at_least(const int *index, int bound) { return *index >= bound ? 1 : 0; }
+
+#ifndef __CUDACC__
+using std::fabs;
+using std::sqrt;
+KERNEL_FN Real fmin(Real a, Real b) { return a < b ? a : b; }
+KERNEL_FN Real fmax(Real a, Real b) { return a > b ? a : b; }
+#endif
+
+// The first N numbers of row i, in rows of WIDTH.
+template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
+{
+    EACH(k, N / 4) {
+        const Quad quad = reinterpret_cast<const Quad *>(rows + size_t(i) * (WIDTH ? WIDTH : N))[k];
+        EACH(j, 4) x[4 * k + j] = quad.x[j];
+    }
+}
+
+template <int WIDTH = 0, int N>
+KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
+{
+    load_row<WIDTH>(rows, *index, x);
+}
+
+template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
+{
+    EACH(k, N / 4)
+        reinterpret_cast<Quad *>(rows + size_t(i) * (WIDTH ? WIDTH : N))[k] =
+            Quad{{x[4 * k], x[4 * k + 1], x[4 * k + 2], x[4 * k + 3]}};
+}
+
+} // namespace BUILD

@@ -1,0 +1,46 @@
+// A Queue owns a solver's device memory and runs its kernels in order. On either machine it has:
+//
+//   allocate<T>(count)           zeroed memory, freed with the queue
+//   share(host, count)           a constant host array, where kernels can read it
+//   clear(at, count)             zeroes it again
+//   upload, download, copy       (to, from, count); `download` waits for the work before it
+//   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
+//   sum<N>(begin, end, body)     the totals of the terms of body(i, terms), in a fixed order
+//   repeat(times, work)          work(), which only queues kernels, and the same ones each time
+#pragma once
+
+#include "runtime/lanes.cuh"
+
+#include <new>
+
+namespace BUILD
+{
+
+struct DeviceError {
+    const char *text;
+};
+
+template <int N> struct Totals {
+    double of[N];
+};
+
+// Turns what `work` throws into the result of a backend call.
+template <class Work> const char *guarded(Work work)
+{
+    try {
+        work();
+        return nullptr;
+    } catch (const DeviceError &error) {
+        return error.text;
+    } catch (const std::bad_alloc &) {
+        return "out of memory";
+    }
+}
+
+} // namespace BUILD
+
+#ifdef ON_GPU
+#include "runtime/gpu_queue.cuh"
+#else
+#include "runtime/cpu_queue.cuh"
+#endif

@@ -1,0 +1,132 @@
+// The lanes of a CPU: the widest SIMD register that the compiler targets.
+#pragma once
+
+#include <type_traits>
+#include <utility>
+
+namespace BUILD
+{
+
+#if defined(__AVX512F__)
+constexpr int SIMD_BYTES = 64;
+#elif defined(__AVX__)
+constexpr int SIMD_BYTES = 32;
+#else
+constexpr int SIMD_BYTES = 4 * sizeof(real);
+#endif
+
+constexpr int LANES = SIMD_BYTES / sizeof(real);
+using Real = real __attribute__((vector_size(SIMD_BYTES)));
+using Quad = real __attribute__((vector_size(4 * sizeof(real))));
+using Indices = int __attribute__((vector_size(LANES * sizeof(int))));
+using EachLane = std::make_index_sequence<LANES>;
+
+template <class Vector> KERNEL_FN Vector load_vector(const void *at)
+{
+    Vector x;
+    std::memcpy(&x, at, sizeof x);
+    return x;
+}
+
+KERNEL_FN Real load(const real *at) { return load_vector<Real>(at); }
+KERNEL_FN void store(real *at, Real x) { std::memcpy(at, &x, sizeof x); }
+KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
+
+// 1 where the index is at least `bound`, else 0.
+KERNEL_FN Real at_least(const int *index, int bound)
+{
+    return __builtin_convertvector(-(load_vector<Indices>(index) >= bound), Real);
+}
+
+KERNEL_FN Real fmin(Real a, Real b) { return a < b ? a : b; }
+KERNEL_FN Real fmax(Real a, Real b) { return a > b ? a : b; }
+
+KERNEL_FN Real fabs(Real a)
+{
+    using Bits = decltype(a < Real{});
+    return Real(Bits(a) & ~Bits(-Real{}));
+}
+
+KERNEL_FN Real sqrt(Real x) // one instruction under -fno-math-errno
+{
+    Real root;
+#pragma omp simd
+    for (int lane = 0; lane < LANES; ++lane) root[lane] = std::sqrt(x[lane]);
+    return root;
+}
+
+// Within each group of four lanes, takes elements P, Q, R, S of (a, b), counted 0 to 7.
+template <int P, int Q, int R, int S, size_t... L>
+KERNEL_FN Real pick(Real a, Real b, std::index_sequence<L...>)
+{
+    constexpr int from[4] = {P, Q, R, S};
+    return __builtin_shufflevector(a, b, (from[L % 4] / 4 * LANES + L / 4 * 4 + from[L % 4] % 4)...);
+}
+
+// Transposes the 4 x 4 block that x[0..3] hold in each group of four lanes.
+KERNEL_FN void transpose(Real *x)
+{
+    const EachLane all;
+    const Real a = pick<0, 4, 1, 5>(x[0], x[1], all), b = pick<0, 4, 1, 5>(x[2], x[3], all);
+    const Real c = pick<2, 6, 3, 7>(x[0], x[1], all), d = pick<2, 6, 3, 7>(x[2], x[3], all);
+    x[0] = pick<0, 1, 4, 5>(a, b, all);
+    x[1] = pick<2, 3, 6, 7>(a, b, all);
+    x[2] = pick<0, 1, 4, 5>(c, d, all);
+    x[3] = pick<2, 3, 6, 7>(c, d, all);
+}
+
+template <class Half, size_t... L> KERNEL_FN auto join(Half a, Half b, std::index_sequence<L...>)
+{
+    return __builtin_shufflevector(a, b, L...);
+}
+
+// The quads at(lane), at(lane + 4), ... side by side in one register of COUNT numbers.
+template <int COUNT, class Address> KERNEL_FN auto load_quads(Address at, int lane)
+{
+    if constexpr (COUNT == 4)
+        return load_vector<Quad>(at(lane));
+    else
+        return join(load_quads<COUNT / 2>(at, lane), load_quads<COUNT / 2>(at, lane + COUNT / 2),
+                    std::make_index_sequence<COUNT>{});
+}
+
+template <int WIDTH, int N, class RowOf>
+KERNEL_FN void load_rows(const real *rows, RowOf row_of, Real (&x)[N])
+{
+    EACH(k, N / 4) {
+        const auto at = [=](int lane) { return rows + row_of(lane) * (WIDTH ? WIDTH : N) + 4 * k; };
+        EACH(j, 4) x[4 * k + j] = load_quads<LANES>(at, j);
+        transpose(x + 4 * k);
+    }
+}
+
+// The first N numbers of row i, in rows of WIDTH.
+template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
+{
+    load_rows<WIDTH>(
+        rows, [=](int lane) { return size_t(i) + lane; }, x);
+}
+
+template <int WIDTH = 0, int N>
+KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
+{
+    load_rows<WIDTH>(
+        rows, [=](int lane) { return size_t(index[lane]); }, x);
+}
+
+template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
+{
+    EACH(k, N / 4) {
+        Real block[4] = {x[4 * k], x[4 * k + 1], x[4 * k + 2], x[4 * k + 3]};
+        transpose(block);
+        EACH(j, 4)
+            EACH(g, LANES / 4) {
+                const Real &from = block[j];
+                const Quad quad = {from[4 * g], from[4 * g + 1], from[4 * g + 2], from[4 * g + 3]};
+                real *row = rows + (size_t(i) + 4 * g + j) * (WIDTH ? WIDTH : N);
+                std::memcpy(row + 4 * k, &quad, sizeof quad);
+            }
+    }
+}
+
+} // namespace BUILD

@@ -1,0 +1,41 @@
+/* A job declares each option once. Flags, case keys, help and the C API all read that table. */
+#pragma once
+
+#include "core/memory.h"
+
+/* What the field at an option's offset is, and what it holds while it is left to the job. */
+typedef enum {
+    NUMBER,  /* double; NaN */
+    INTEGER, /* int; AUTOMATIC */
+    LIST,    /* List; no items */
+    POINT,   /* List of 2 or 3; no items */
+    CHOICE,  /* int, the place of the word in `unit`; AUTOMATIC */
+    SWITCH,  /* bool */
+    PATH     /* const char *; NULL */
+} OptionType;
+
+enum { AUTOMATIC = -1, LONGEST_LIST = 1000 };
+
+typedef struct {
+    int count;
+    double at[LONGEST_LIST];
+} List;
+
+typedef struct {
+    const char *name;
+    OptionType type;
+    size_t offset;
+    const char *preset; /* the default as a user would type it, or "auto" */
+    double least, most;
+    const char *unit; /* for a CHOICE, its words: "a|b" */
+    const char *help;
+} Option;
+
+/* Parses `text` into the option's field of `settings`, which an error leaves as it was. */
+Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run);
+
+/* The text that option_set() would take back; NULL when memory has run out. */
+const char *option_text(const Option *option, const void *settings, Arena *arena);
+
+/* The number of letters to add, drop, change or swap to turn one name into the other. */
+int edit_distance(const char *a, const char *b);

@@ -1,0 +1,274 @@
+#include "io/cgns_file.h"
+
+#include "io/file.h"
+
+#include <cgnslib.h>
+#include <pthread.h>
+
+/* The place in the file that is being written. */
+typedef struct {
+    int file, base, zone;
+    const PolyResults *results;
+    Run *run;
+} Writer;
+
+#define CGNS(call)                                                                                 \
+    do {                                                                                           \
+        if ((call) != CG_OK) return FAILURE(writer->run, "cannot write it: %s", cg_get_error());   \
+    } while (0)
+
+/* Of mass, length, time, temperature and angle. */
+static const float EXPONENTS[][5] = {
+    [LENGTH] = {0, 1},       [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3}, [AREA] = {0, 2},
+    [PRESSURE] = {1, -1, -2}, [TEMPERATURE] = {0, 0, 0, 1}, [VOLUME] = {0, 3}};
+
+/* Gives the array of that name, under the current node, its units. */
+static Status describe(Writer *writer, const char *name, Quantity quantity)
+{
+    CGNS(cg_gorel(writer->file, name, 0, NULL));
+    if (quantity == RATIO)
+        CGNS(cg_dataclass_write(NondimensionalParameter));
+    else
+        CGNS(cg_exponents_write(RealSingle, EXPONENTS[quantity]));
+    CGNS(cg_gorel(writer->file, "..", 0, NULL));
+    return FUDO_OK;
+}
+
+static Status start_base(Writer *writer, const char *name, int cell_dim)
+{
+    CGNS(cg_base_write(writer->file, name, cell_dim, writer->results->mesh->dim, &writer->base));
+    CGNS(cg_goto(writer->file, writer->base, NULL));
+    CGNS(cg_dataclass_write(Dimensional));
+    CGNS(cg_units_write(Kilogram, Meter, Second, Kelvin, Degree));
+    const NamedValue *constant = writer->results->reference;
+    if (!constant) return FUDO_OK;
+    CGNS(cg_state_write("Free stream"));
+    CGNS(cg_gorel(writer->file, "ReferenceState_t", 1, NULL));
+    for (; constant->name; ++constant) {
+        CGNS(cg_array_write(constant->name, RealDouble, 1, &(cgsize_t){1}, &constant->value));
+        TRY(describe(writer, constant->name, constant->quantity));
+    }
+    return FUDO_OK;
+}
+
+static Status write_family(Writer *writer, const Patch *patch)
+{
+    static const BCType_t TYPES[] = {
+        [FAR_FIELD] = BCFarfield, [SYMMETRY] = BCSymmetryPlane, [WALL] = BCWallInviscid};
+    int family, index;
+    CGNS(cg_family_write(writer->file, writer->base, patch->name, &family));
+    CGNS(cg_fambc_write(writer->file, writer->base, family, "FamBC", TYPES[patch->kind], &index));
+    return FUDO_OK;
+}
+
+/* `picked` lists the zone's nodes, or is NULL for all. */
+static Status start_zone(Writer *writer, const char *name, const char *family, const int *picked,
+                         int nodes, int cells)
+{
+    static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    const PolyMesh *mesh = writer->results->mesh;
+    const cgsize_t size[3] = {nodes, cells, 0};
+    CGNS(cg_zone_write(writer->file, writer->base, name, size, Unstructured, &writer->zone));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
+    CGNS(cg_famname_write(family));
+    double *values;
+    ALLOCATE(&scratch, values, nodes);
+    for (int d = 0, index; d < mesh->dim && d < COUNT_OF(NAMES); ++d) {
+        for (int i = 0; i < nodes; ++i) values[i] = mesh->nodes[picked ? picked[i] : i].at[d];
+        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, NAMES[d], values,
+                            &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1, NULL));
+        TRY(describe(writer, NAMES[d], LENGTH));
+    }
+    return FUDO_OK;
+}
+
+static Status write_fields(Writer *writer, const Field *fields, const int *picked, int count)
+{
+    if (!fields) return FUDO_OK;
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    float *values;
+    ALLOCATE(&scratch, values, count);
+    int solution, index;
+    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter, &solution));
+    for (const Field *field = fields; field->name; ++field) {
+#pragma omp parallel for
+        for (int i = 0; i < count; ++i)
+            values[i] = (float)field->value(writer->results->source, picked ? picked[i] : i);
+        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
+                            field->name, values, &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1, NULL));
+        TRY(describe(writer, field->name, field->quantity));
+    }
+    return FUDO_OK;
+}
+
+/* Elements, as CGNS numbers their nodes or faces: from 1. */
+typedef struct {
+    cgsize_t *start, *items;
+    int count;
+} Elements;
+
+static Status make_elements(Elements *elements, int most, int most_items, Arena *arena, Run *run)
+{
+    *elements = (Elements){0};
+    ALLOCATE(arena, elements->start, most + 1);
+    ALLOCATE(arena, elements->items, most_items);
+    return FUDO_OK;
+}
+
+/* Adds an element of `size` items, and returns where they go. */
+static cgsize_t *add_element(Elements *elements, int size)
+{
+    const cgsize_t start = elements->start[elements->count];
+    elements->start[++elements->count] = start + size;
+    return elements->items + start;
+}
+
+static Status write_section(Writer *writer, const char *name, ElementType_t type, int before,
+                            const Elements *elements)
+{
+    const int last = before + elements->count;
+    int index;
+    if (type == BAR_2)
+        CGNS(cg_section_write(writer->file, writer->base, writer->zone, name, type, before + 1, last,
+                              0, elements->items, &index));
+    else
+        CGNS(cg_poly_section_write(writer->file, writer->base, writer->zone, name, type, before + 1,
+                                   last, 0, elements->items, elements->start, &index));
+    return FUDO_OK;
+}
+
+static Status write_faces(Writer *writer)
+{
+    SCRATCH(scratch);
+    const PolyMesh *mesh = writer->results->mesh;
+    Elements faces;
+    TRY(make_elements(&faces, mesh->face_count, mesh->corners.start[mesh->face_count], &scratch,
+                      writer->run));
+    for (int face = 0; face < mesh->face_count; ++face) {
+        const int size = group_size(&mesh->corners, face);
+        cgsize_t *nodes = add_element(&faces, size);
+        for (int k = 0; k < size; ++k) nodes[k] = group_items(&mesh->corners, face)[k] + 1;
+    }
+    return write_section(writer, "Faces", NGON_n, 0, &faces);
+}
+
+/* Polygons by their nodes, or polyhedra by their faces. */
+static Status write_cells(Writer *writer)
+{
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    const PolyMesh *mesh = writer->results->mesh;
+    Elements cells;
+    int *polygon;
+    TRY(make_elements(&cells, mesh->cell_count, mesh->faces.start[mesh->cell_count], &scratch, run));
+    ALLOCATE(&scratch, polygon, mesh->dim == 2 ? mesh->face_count : 0);
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        const int size = group_size(&mesh->faces, cell), *faces = group_items(&mesh->faces, cell);
+        cgsize_t *items = add_element(&cells, size);
+        if (mesh->dim == 2) cell_polygon(mesh, cell, polygon);
+        for (int k = 0; k < size; ++k)
+            items[k] = mesh->dim == 2 ? polygon[k] + 1 : outward(mesh, faces[k], cell) * (faces[k] + 1);
+    }
+    return mesh->dim == 2 ? write_section(writer, "Cells", NGON_n, 0, &cells)
+                          : write_section(writer, "Cells", NFACE_n, mesh->face_count, &cells);
+}
+
+static Status write_condition(Writer *writer, const Patch *patch)
+{
+    const cgsize_t range[2] = {patch->first + 1, patch->first + patch->count};
+    int index;
+    TRY(write_family(writer, patch));
+    CGNS(cg_boco_write(writer->file, writer->base, writer->zone, patch->name, FamilySpecified,
+                       PointRange, 2, range, &index));
+    CGNS(cg_boco_gridlocation_write(writer->file, writer->base, writer->zone, index, FaceCenter));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneBC_t", 1, "BC_t", index, NULL));
+    CGNS(cg_famname_write(patch->name));
+    return FUDO_OK;
+}
+
+static Status write_volume(Writer *writer)
+{
+    const PolyMesh *mesh = writer->results->mesh;
+    int family;
+    TRY(start_base(writer, "Flow", mesh->dim));
+    CGNS(cg_family_write(writer->file, writer->base, "Air", &family));
+    TRY(start_zone(writer, "Field", "Air", NULL, mesh->node_count, mesh->cell_count));
+    if (mesh->dim == 3) TRY(write_faces(writer));
+    TRY(write_cells(writer));
+    for (int p = 0; p < mesh->patch_count && mesh->dim == 3; ++p)
+        if (mesh->patches[p].count) TRY(write_condition(writer, &mesh->patches[p]));
+    return write_fields(writer, writer->results->cell_fields, NULL, mesh->cell_count);
+}
+
+/* A patch as a zone of its own, with normals that point into the flow. */
+static Status write_patch(Writer *writer, const Patch *patch)
+{
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    const PolyMesh *mesh = writer->results->mesh;
+    const int *start = mesh->corners.start + patch->first;
+    Elements elements;
+    int *number_of_node, *nodes, *faces, node_count = 0;
+    TRY(make_elements(&elements, patch->count, start[patch->count] - start[0], &scratch, run));
+    ALLOCATE(&scratch, number_of_node, mesh->node_count);
+    ALLOCATE(&scratch, nodes, start[patch->count] - start[0]);
+    ALLOCATE(&scratch, faces, patch->count);
+    for (int face = patch->first; face < patch->first + patch->count; ++face) {
+        if (is_collapsed(mesh, face)) continue;
+        const int size = group_size(&mesh->corners, face);
+        faces[elements.count] = face;
+        cgsize_t *items = add_element(&elements, size);
+        for (int k = 0; k < size; ++k) {
+            const int node = group_items(&mesh->corners, face)[size - 1 - k];
+            if (!number_of_node[node]) nodes[node_count] = node, number_of_node[node] = ++node_count;
+            items[k] = number_of_node[node];
+        }
+    }
+    char family[33];
+    snprintf(family, sizeof family, "%s faces", patch->name);
+    TRY(write_family(writer, &(Patch){.name = family, .kind = patch->kind}));
+    TRY(start_zone(writer, patch->name, family, nodes, node_count, elements.count));
+    TRY(write_section(writer, "Faces", mesh->dim == 2 ? BAR_2 : NGON_n, 0, &elements));
+    if (patch->kind != WALL) return FUDO_OK;
+    return write_fields(writer, writer->results->wall_fields, faces, elements.count);
+}
+
+/* ParaView refuses a zone that mixes polygons and lines, so in 2-D every patch is written here. */
+static Status write_boundary(Writer *writer)
+{
+    const PolyMesh *mesh = writer->results->mesh;
+    TRY(start_base(writer, "Surface", mesh->dim - 1));
+    for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
+        if (patch->count && (patch->kind == WALL || mesh->dim == 2)) TRY(write_patch(writer, patch));
+    return FUDO_OK;
+}
+
+static Status write_file(Writer *writer, const char *path)
+{
+    CGNS(cg_open(path, CG_MODE_WRITE, &writer->file));
+    Status status = write_volume(writer);
+    if (status == FUDO_OK) status = write_boundary(writer);
+    const int closed = cg_close(writer->file);
+    TRY(status);
+    CGNS(closed);
+    return FUDO_OK;
+}
+
+Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run)
+{
+    static pthread_mutex_t library = PTHREAD_MUTEX_INITIALIZER; /* CGNS keeps global state */
+    Output output;
+    TRY(output_open(&output, folder, name, run));
+    pthread_mutex_lock(&library);
+    const Status status = write_file(&(Writer){.results = results, .run = run}, output.draft);
+    pthread_mutex_unlock(&library);
+    if (status == FUDO_OK) return output_close(&output, run);
+    output_discard(&output);
+    run_locate_error(run, "%s", output.path);
+    return status;
+}

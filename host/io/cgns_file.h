@@ -1,0 +1,28 @@
+/* CGNS, in the layouts that ParaView and Tecplot open. docs/results.md describes them. */
+#pragma once
+
+#include "mesh/poly_mesh.h"
+
+typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE, AREA, VOLUME } Quantity;
+
+/* Values in SI, by their standard CGNS name. Each is worked out when it is written. */
+typedef struct {
+    const char *name;
+    Quantity quantity;
+    double (*value)(const void *source, int index);
+} Field;
+
+typedef struct {
+    const char *name;
+    Quantity quantity;
+    double value;
+} NamedValue;
+
+typedef struct {
+    const PolyMesh *mesh;
+    const void *source;
+    const Field *cell_fields, *wall_fields; /* by cell and by face; a NULL name ends each list */
+    const NamedValue *reference;              /* the free stream; likewise */
+} PolyResults;
+
+Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

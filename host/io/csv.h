@@ -1,0 +1,9 @@
+/* Tables of numbers. */
+#pragma once
+
+#include "io/file.h"
+
+Status csv_open(Output *csv, const char *folder, const char *name, const char *header, Run *run);
+void csv_row(Output *csv, const double *numbers, int count);
+
+#define CSV_ROW(csv, ...) csv_row(csv, (double[]){__VA_ARGS__}, COUNT_OF(((double[]){__VA_ARGS__})))

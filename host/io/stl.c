@@ -1,0 +1,107 @@
+/* STL. Its normals and the order of its corners are often wrong, so neither is used. */
+#include "io/shape_file.h"
+
+#include <ctype.h>
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { TITLE_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, NORMAL_BYTES = 12 };
+
+static uint32_t word_at(const char *at)
+{
+    uint32_t word;
+    memcpy(&word, at, sizeof word);
+    return le32toh(word);
+}
+
+static bool is_usable(Vec3 point) { return squared(point) < 1e60; }
+
+/* A binary file may begin with "solid" too, but only its facet count has a zero byte after another
+ * byte below 32: text, even in UTF-16, has not. */
+bool is_binary_stl(const FileBytes *bytes)
+{
+    if (bytes->size < HEADER_BYTES) return false;
+    const size_t count = word_at(bytes->data + TITLE_BYTES);
+    if (bytes->size == HEADER_BYTES + count * FACET_BYTES) return true;
+    const unsigned char *top = (const unsigned char *)bytes->data + HEADER_BYTES - 2;
+    return top[1] == 0 && top[0] < 32 && !isspace(top[0]);
+}
+
+Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
+{
+    const size_t count = word_at(bytes->data + TITLE_BYTES);
+    const size_t held = (bytes->size - HEADER_BYTES) / FACET_BYTES;
+    if (held != count)
+        return BAD_INPUT(run, "%s: as a binary STL it %s: its header counts %zu triangles, and it "
+                              "holds %zu; export it again",
+                         bytes->path, held < count ? "is cut short" : "is too long", count, held);
+    for (size_t i = 0; i < count; ++i) {
+        const char *at = bytes->data + HEADER_BYTES + i * FACET_BYTES + NORMAL_BYTES;
+        Facet facet;
+        for (int k = 0; k < 3; ++k) {
+            for (int d = 0; d < 3; ++d, at += sizeof(float)) {
+                const union {
+                    uint32_t bits;
+                    float value;
+                } number = {word_at(at)};
+                facet.corner[k].at[d] = number.value;
+            }
+            if (!is_usable(facet.corner[k]))
+                return BAD_INPUT(run, "%s: triangle %zu has a corner that is not a finite number",
+                                 bytes->path, i + 1);
+        }
+        TRY(surface_add(surface, facet, run));
+    }
+    return FUDO_OK;
+}
+
+/* What follows `keyword` at the start of the line, or NULL. */
+static const char *after(const char *line, const char *keyword)
+{
+    const size_t length = strlen(keyword);
+    return strncasecmp(line, keyword, length) ? NULL : line + length;
+}
+
+static bool is_framing(const char *line)
+{
+    static const char *const KEYWORDS[] = {"facet", "outer", "endfacet", "end facet", "color", "#"};
+    for (int k = 0; k < COUNT_OF(KEYWORDS); ++k)
+        if (after(line, KEYWORDS[k])) return true;
+    return !*line;
+}
+
+static Status read_vertex(const Text *text, const char *numbers, Vec3 *vertex, Run *run)
+{
+    if (line_numbers(numbers, vertex->at, 3) == 3 && is_usable(*vertex)) return FUDO_OK;
+    return BAD_INPUT(run, "%s:%d: a vertex needs 3 finite numbers, not \"%.60s\"", text->path,
+                     text->line, numbers + strspn(numbers, " \t"));
+}
+
+Status read_ascii_stl(Text *text, Surface *surface, Run *run)
+{
+    Facet facet;
+    int corners = 0;
+    bool in_solid = false;
+    for (const char *line; (line = text_next_line(text));) {
+        const char *numbers = after(line, "vertex");
+        if (numbers && corners < 3) {
+            TRY(read_vertex(text, numbers, &facet.corner[corners++], run));
+            in_solid = true;
+        } else if (numbers || after(line, "endloop") || after(line, "end loop")) {
+            if (numbers || corners != 3)
+                return BAD_INPUT(run, "%s:%d: a facet must have 3 vertices", text->path, text->line);
+            TRY(surface_add(surface, facet, run));
+            corners = 0;
+        } else if (after(line, "solid") || after(line, "endsolid") || after(line, "end solid")) {
+            in_solid = after(line, "solid");
+        } else if (!is_framing(line)) {
+            return BAD_INPUT(run, "%s:%d: \"%.60s\" is no line of an STL file%s", text->path,
+                             text->line, line, *text->rest ? "" : ", which may be cut short");
+        }
+    }
+    if (in_solid || corners)
+        return BAD_INPUT(run, "%s:%d: the file is cut short: it ends before \"endsolid\"",
+                         text->path, text->line);
+    return FUDO_OK;
+}

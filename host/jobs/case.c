@@ -1,0 +1,107 @@
+#include "jobs/case.h"
+
+#include "io/file.h"
+
+#include <ctype.h>
+#include <omp.h>
+#include <string.h>
+
+const Job *const JOBS[] = {&WING_JOB, NULL};
+
+#define AT(field) offsetof(CommonSettings, field)
+
+static const Option COMMON_OPTIONS[] = {
+    {"out", PATH, AT(out), "auto", 0, 0, "DIR", "folder for the results; auto: results/<input name>"},
+    {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu", "where to solve; auto: the GPU if there is one"},
+    {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double", "of the solver's numbers"},
+    {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
+    {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
+};
+
+const Option *job_option(const Job *job, int place)
+{
+    int own = 0;
+    while (job->options[own].name) ++own;
+    if (place < own) return &job->options[place];
+    return place - own < COUNT_OF(COMMON_OPTIONS) ? &COMMON_OPTIONS[place - own] : NULL;
+}
+
+Status job_find_option(const Job *job, const char *name, const char *dashes, const Option **option,
+                       Run *run)
+{
+    char spelt[64] = "";
+    for (size_t i = 0; name[i] && i + 1 < sizeof spelt; ++i)
+        spelt[i] = (char)(name[i] == '_' ? '-' : tolower((unsigned char)name[i]));
+    const char *nearest = "";
+    int least = INT_MAX;
+    for (int place = 0; (*option = job_option(job, place)); ++place) {
+        const int edits = edit_distance(spelt, (*option)->name);
+        if (edits == 0) return FUDO_OK;
+        const int remoteness = strstr((*option)->name, spelt) ? 1 : edits;
+        if (remoteness < least) least = remoteness, nearest = (*option)->name;
+    }
+    if (!*dashes && edit_distance(spelt, job->input_key) < least) nearest = job->input_key;
+    return BAD_INPUT(run, "%s has no option %s%s; the nearest is %s%s", job->name, dashes, name,
+                     dashes, nearest);
+}
+
+Status case_start(Case *task, const char *job, Arena *arena, Run *run)
+{
+    const Job *nearest = JOBS[0];
+    for (int j = 0; JOBS[j]; ++j)
+        if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name)) nearest = JOBS[j];
+    if (strcmp(job, nearest->name))
+        return BAD_INPUT(run, "there is no job \"%s\"; the nearest is %s", job, nearest->name);
+    Case fresh = {.job = nearest};
+    NEED(fresh.settings = arena_allocate(arena, 1, nearest->settings_size));
+    const Option *option;
+    for (int place = 0; (option = job_option(nearest, place)); ++place)
+        TRY(option_set(option, option->preset, fresh.settings, arena, run));
+    *task = fresh;
+    return FUDO_OK;
+}
+
+Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
+{
+    MAKE_ROOM(arena, task->inputs, task->input_count);
+    NEED(task->inputs[task->input_count] = arena_print(arena, "%s", input));
+    ++task->input_count;
+    return FUDO_OK;
+}
+
+/* Passes on only what --quiet leaves. */
+typedef struct {
+    FudoProgress *progress;
+    void *user;
+} Listener;
+
+static void tell_warnings(void *user, FudoEvent event, const char *line)
+{
+    const Listener *listener = user;
+    if (event == FUDO_WARNING && listener->progress) listener->progress(listener->user, event, line);
+}
+
+Status case_run(const Case *task, Run *run)
+{
+    if (!task->input_count)
+        return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name, task->job->input_usage);
+    SCRATCH(scratch);
+    Case copy = *task;
+    NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
+    CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
+    if (!common->out) {
+        const char *name = file_name(task->file ? task->file : task->inputs[0]);
+        const char *suffix = strrchr(name, '.');
+        const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
+        NEED(common->out = arena_print(&scratch, "results/%.*s", length, name));
+    }
+    Listener listener = {run->progress, run->user};
+    if (common->quiet) run->progress = tell_warnings, run->user = &listener;
+    const int threads_before = omp_get_max_threads();
+    if (common->threads == AUTOMATIC) common->threads = threads_before;
+    omp_set_num_threads(common->threads);
+    const Status status = task->job->run(&copy, run);
+    omp_set_num_threads(threads_before);
+    run->progress = listener.progress, run->user = listener.user;
+    return status;
+}

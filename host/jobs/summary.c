@@ -1,0 +1,94 @@
+#include "jobs/summary.h"
+
+#include "io/csv.h"
+#include "io/text.h"
+
+Status summary_start(Case *task, Summary *summary, Run *run)
+{
+    CommonSettings *common = task->settings;
+    *summary = (Summary){.folder = common->out, .start = clock_seconds()};
+    TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
+    common->device = summary->device.kind;
+    NEED(summary->points = json_array());
+    NEED(summary->root = json_pack(
+             "{si ss ss ss ss ss si}", "format", FORMAT_VERSION, "version", fudo_version(), "job",
+             task->job->name, "device", common->device == GPU ? "gpu" : "cpu", "device_name",
+             summary->device.name, "precision", common->precision == SINGLE ? "single" : "double",
+             "threads", common->threads));
+    return FUDO_OK;
+}
+
+Status summary_open_folder(const Case *task, Summary *summary, Run *run)
+{
+    SCRATCH(scratch);
+    const char *earlier;
+    TRY(make_folder(summary->folder, run));
+    NEED(earlier = arena_print(&scratch, "%s/summary.json", summary->folder));
+    remove(earlier); /* if this run stops short, it would speak for files that are not its own */
+    return case_save(task, run);
+}
+
+Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)
+{
+    NEED(!json_object_set_new(summary->root, key, value));
+    return FUDO_OK;
+}
+
+Status summary_add_point(Summary *summary, json_t *value, Run *run)
+{
+    summary->unconverged += json_is_false(json_object_get(value, "converged"));
+    NEED(!json_array_append_new(summary->points, value));
+    return FUDO_OK;
+}
+
+Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
+                           Run *run)
+{
+    enum { MOST_COLUMNS = 32 };
+    Output csv;
+    TRY(output_open(&csv, summary->folder, name, run));
+    int columns = 0;
+    for (; keys[columns] && columns < MOST_COLUMNS; ++columns)
+        fprintf(csv.stream, "%s%c", keys[columns], keys[columns + 1] ? ',' : '\n');
+    for (size_t point = 0; point < json_array_size(summary->points); ++point) {
+        double row[MOST_COLUMNS];
+        for (int k = 0; k < columns; ++k) {
+            const json_t *value = json_object_get(json_array_get(summary->points, point), keys[k]);
+            row[k] = json_is_true(value) ? 1 : json_number_value(value);
+        }
+        csv_row(&csv, row, columns);
+    }
+    return output_close(&csv, run);
+}
+
+Status summary_finish(Summary *summary, Run *run)
+{
+    SCRATCH(scratch);
+    const double total = clock_seconds() - summary->start;
+    TRY(summary_set(summary, "seconds",
+                    json_pack("{sf sf sf}", "mesh", summary->mesh_seconds, "solve",
+                              summary->solve_seconds, "total", total),
+                    run));
+    json_t *warnings = json_array();
+    TRY(summary_set(summary, "warnings", warnings, run));
+    for (int i = 0; i < run->warning_count; ++i)
+        NEED(!json_array_append_new(warnings, json_string(as_utf8(&scratch, run->warnings[i]))));
+    TRY(summary_set(summary, "points", json_incref(summary->points), run));
+
+    Output output;
+    TRY(output_open(&output, summary->folder, "summary.json", run));
+    json_dumpf(summary->root, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
+    fputc('\n', output.stream);
+    TRY(output_close(&output, run));
+    run_say(run, FUDO_RESULT, "Results are in %s (%.2f s)", summary->folder, total);
+    if (!summary->unconverged) return FUDO_OK;
+    run_set_error(run, "%d of %d points did not converge; their last state is written",
+                  summary->unconverged, (int)json_array_size(summary->points));
+    return FUDO_NOT_CONVERGED;
+}
+
+void summary_free(Summary *summary)
+{
+    json_decref(summary->root);
+    json_decref(summary->points);
+}

@@ -1,0 +1,34 @@
+/* What every job leaves in its folder: case.yaml first, and summary.json last. */
+#pragma once
+
+#include "jobs/case.h"
+#include "solve/device.h"
+
+#include <jansson.h>
+
+typedef struct {
+    const char *folder;
+    Device device;
+    json_t *root, *points;
+    double start, mesh_seconds, solve_seconds;
+    int unconverged;
+} Summary;
+
+/* Opens the device. summary_free() follows, whatever the result. */
+Status summary_start(Case *task, Summary *summary, Run *run);
+
+/* Once the input has proved good: makes the folder, and saves the case as resolved. */
+Status summary_open_folder(const Case *task, Summary *summary, Run *run);
+
+/* Each takes over `value`, which may be NULL if memory has run out. */
+Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
+Status summary_add_point(Summary *summary, json_t *value, Run *run);
+
+/* A CSV file with a row for each point and a column for each key; NULL ends the keys. */
+Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
+                           Run *run);
+
+/* Writes the summary, and returns FUDO_NOT_CONVERGED if any point is not converged. */
+Status summary_finish(Summary *summary, Run *run);
+
+void summary_free(Summary *summary);

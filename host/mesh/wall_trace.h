@@ -1,0 +1,18 @@
+/* The wall faces in order round a section: of a 2-D mesh, or where a plane cuts a 3-D one. */
+#pragma once
+
+#include "mesh/poly_mesh.h"
+
+typedef struct {
+    int face;
+    Vec3 from, to;
+} TracePiece;
+
+/* Each loop runs from its tail over the top to its nose, and back underneath. */
+typedef struct {
+    int count;
+    TracePiece *pieces;
+} WallTrace;
+
+/* In 3-D the plane is x[axis] = at, and `axis` is 1 or 2. In 2-D, `axis` is 2. */
+Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena, Run *run);

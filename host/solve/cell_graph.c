@@ -1,0 +1,132 @@
+#include "solve/cell_graph.h"
+
+CellGraph graph_of_mesh(const PolyMesh *mesh)
+{
+    return (CellGraph){mesh->dim,       mesh->cell_count, mesh->face_count, mesh->patches, mesh->sides,
+                       mesh->face_area, mesh->faces,      mesh->family};
+}
+
+/* Makes a group of `seed` and the kin that connect to it. Kin across a thin wall stay apart. */
+static int gather_kin(const CellGraph *graph, int seed, int group, int *parent, int *members)
+{
+    const uint64_t kin = graph->family[seed] >> graph->dim;
+    int count = 0;
+    parent[members[count++] = seed] = group;
+    for (int m = 0; m < count; ++m)
+        for (int k = 0; k < group_size(&graph->faces, members[m]); ++k) {
+            const int other = across(graph, group_items(&graph->faces, members[m])[k], members[m]);
+            if (other >= 0 && parent[other] < 0 && graph->family[other] >> graph->dim == kin)
+                parent[members[count++] = other] = group;
+        }
+    return count;
+}
+
+/* The group, if any, that a cell shares its largest face with. */
+static int closest_group(const CellGraph *graph, int cell, const int *parent)
+{
+    int group = -1;
+    double largest = -1;
+    for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
+        const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
+        if (other >= 0 && parent[other] >= 0 && squared(graph->face_area[face]) > largest) {
+            largest = squared(graph->face_area[face]);
+            group = parent[other];
+        }
+    }
+    return group;
+}
+
+static Status choose_parents(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
+                             Run *run)
+{
+    SCRATCH(scratch);
+    uint64_t *family;
+    int *members, *chosen, count = 0;
+    ALLOCATE(arena, family, fine->cell_count);
+    ALLOCATE(&scratch, members, fine->cell_count);
+    ALLOCATE(&scratch, chosen, fine->cell_count);
+    for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = -1;
+    for (int cell = 0; cell < fine->cell_count; ++cell) {
+        if (parent[cell] >= 0) continue;
+        if (gather_kin(fine, cell, count, parent, members) > 1)
+            family[count++] = fine->family[cell] >> fine->dim;
+        else
+            parent[cell] = -1;
+    }
+    for (int cell = 0; cell < fine->cell_count; ++cell) { /* those without kin join a neighbour */
+        chosen[cell] = parent[cell] >= 0 ? parent[cell] : closest_group(fine, cell, parent);
+        if (chosen[cell] < 0) family[chosen[cell] = count++] = fine->family[cell] >> fine->dim;
+    }
+    for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = chosen[cell];
+    *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .family = family};
+    return FUDO_OK;
+}
+
+/* Boundary faces merge only if they face the same way, or their areas would cancel. */
+static int heading_of(Vec3 area)
+{
+    const int axis = longest_axis((Box){.high = vec3(fabs(area.x), fabs(area.y), fabs(area.z))});
+    return 2 * axis + (area.at[axis] > 0);
+}
+
+typedef struct {
+    FaceSides *sides;
+    Vec3 *area;
+    int count;
+} Faces;
+
+static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area)
+{
+    int face = first;
+    while (face < faces->count &&
+           (faces->sides[face].right != sides.right ||
+            (sides.right < 0 && heading_of(faces->area[face]) != heading_of(area))))
+        ++face;
+    if (face == faces->count) faces->sides[faces->count++] = sides;
+    faces->area[face] = plus(faces->area[face], area);
+}
+
+Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    ALLOCATE(arena, *parent, fine->cell_count);
+    TRY(choose_parents(fine, coarse, *parent, arena, run));
+    Groups children;
+    TRY(groups_build(*parent, fine->cell_count, coarse->cell_count, &children, &scratch, run));
+
+    Faces faces = {0};
+    ALLOCATE(arena, faces.sides, fine->face_count);
+    ALLOCATE(arena, faces.area, fine->face_count);
+    for (int group = 0; group < coarse->cell_count; ++group) {
+        const int first = faces.count;
+        for (int c = 0; c < group_size(&children, group); ++c) {
+            const int cell = group_items(&children, group)[c];
+            for (int k = 0; k < group_size(&fine->faces, cell); ++k) {
+                const int face = group_items(&fine->faces, cell)[k], other = across(fine, face, cell);
+                const FaceSides sides = {group, other < 0 ? other : (*parent)[other]};
+                if (other < 0 || sides.right > group)
+                    merge_face(&faces, first, sides, area_leaving(fine, face, cell));
+            }
+        }
+    }
+    coarse->face_count = faces.count;
+    coarse->sides = faces.sides;
+    coarse->face_area = faces.area;
+    return faces_of_cells(faces.sides, faces.count, coarse->cell_count, &coarse->faces, arena, run);
+}
+
+int colour_cells(const CellGraph *graph, int *colour)
+{
+    int colours = 0;
+    for (int cell = 0; cell < graph->cell_count; ++cell) {
+        uint64_t taken = 0;
+        for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
+            const int other = across(graph, group_items(&graph->faces, cell)[k], cell);
+            if (other >= 0 && other < cell) taken |= (uint64_t)1 << colour[other] % 64;
+        }
+        colour[cell] = __builtin_ffsll((long long)~taken) - 1;
+        if (colour[cell] < 0) colour[cell] = 64;
+        if (colour[cell] >= colours) colours = colour[cell] + 1;
+    }
+    return colours;
+}

@@ -1,0 +1,33 @@
+/* Cells and the faces between them: all that a coarse grid keeps of a mesh. */
+#pragma once
+
+#include "mesh/poly_mesh.h"
+
+typedef struct {
+    int dim, cell_count, face_count;
+    const Patch *patches;
+    const FaceSides *sides;
+    const Vec3 *face_area;
+    Groups faces; /* of each cell */
+    const uint64_t *family;
+} CellGraph;
+
+CellGraph graph_of_mesh(const PolyMesh *mesh);
+
+/* The cell across a face, or on_patch() of its patch. */
+static inline int across(const CellGraph *graph, int face, int cell)
+{
+    const FaceSides sides = graph->sides[face];
+    return sides.left == cell ? sides.right : sides.left;
+}
+
+static inline Vec3 area_leaving(const CellGraph *graph, int face, int cell)
+{
+    return scaled(graph->face_area[face], graph->sides[face].left == cell ? 1 : -1);
+}
+
+/* Joins cells into compact groups of about 2^dim, which are the cells of `coarse`. */
+Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run);
+
+/* Gives each cell the lowest colour that no earlier neighbour has. Returns how many were used. */
+int colour_cells(const CellGraph *graph, int *colour);

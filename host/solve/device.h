@@ -1,0 +1,20 @@
+/* Chooses the build of the kernels that a run uses. */
+#pragma once
+
+#include "backend.h"
+#include "core/run.h"
+
+typedef enum { ANY_DEVICE, GPU, CPU } DeviceKind;
+typedef enum { SINGLE, DOUBLE } Precision;
+
+typedef struct {
+    const Backend *backend;
+    DeviceKind kind;
+    char name[256];
+} Device;
+
+/* Says which device it took and, if that is not the GPU, why. */
+Status device_open(DeviceKind wanted, Precision precision, int threads, Device *device, Run *run);
+
+/* Turns the result of a backend's call into a status. */
+Status device_check(const Device *device, const char *failure, Run *run);

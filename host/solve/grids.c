@@ -1,0 +1,227 @@
+#include "solve/grids.h"
+
+#include "solve/cell_graph.h"
+#include "solve/reals.h"
+
+enum { COARSEST_CELLS = 24, FACE_CLASSES = 32 };
+
+/* One grid while it is laid out. */
+typedef struct {
+    CellGraph graph;
+    Grid *grid;
+    int *item_of_cell, *cell_of_item; /* the latter is -1 for padding */
+} Level;
+
+static int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
+
+/* By colour, and within it by number of faces, so that a slice has few empty slots. */
+static Status order_cells(Level *level, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    const CellGraph *graph = &level->graph;
+    Grid *grid = level->grid;
+    int *key;
+    ALLOCATE(&scratch, key, graph->cell_count);
+    grid->colours = colour_cells(graph, key);
+    if (grid->colours > MOST_COLOURS) return FAILURE(run, "a cell has too many neighbours");
+    for (int cell = 0; cell < graph->cell_count; ++cell) {
+        const int faces = group_size(&graph->faces, cell);
+        key[cell] = key[cell] * FACE_CLASSES + (faces < FACE_CLASSES ? faces : FACE_CLASSES - 1);
+    }
+    Groups sorted;
+    TRY(groups_build(key, graph->cell_count, grid->colours * FACE_CLASSES, &sorted, &scratch, run));
+
+    ALLOCATE(arena, level->cell_of_item, graph->cell_count + grid->colours * SLICE);
+    int item = 0;
+    for (int colour = 0; colour < grid->colours; ++colour) {
+        const int *start = sorted.start + (size_t)colour * FACE_CLASSES;
+        for (int i = start[0]; i < start[FACE_CLASSES]; ++i) {
+            level->item_of_cell[sorted.items[i]] = item;
+            level->cell_of_item[item++] = sorted.items[i];
+        }
+        while (item % SLICE) level->cell_of_item[item++] = -1;
+        grid->colour_start[colour + 1] = item;
+    }
+    grid->cells = item;
+    return FUDO_OK;
+}
+
+/* Where each slice's places start, when cell c needs one for each item of its group. */
+static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *places,
+                          Arena *arena, Run *run)
+{
+    const int slices = level->grid->cells / SLICE;
+    int *sizes;
+    double total = 0;
+    ALLOCATE(arena, sizes, slices + 1);
+    for (int item = 0; item < level->grid->cells; ++item) {
+        const int cell = level->cell_of_item[item];
+        const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
+        if (size > sizes[item / SLICE]) sizes[item / SLICE] = size;
+    }
+    for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
+    if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
+    *places = sizes_to_starts(sizes, slices);
+    *first = sizes;
+    return FUDO_OK;
+}
+
+static void *allocate_vectors(Grids *grids, int count)
+{
+    return arena_allocate(&grids->arena, count, grids->mesh->dim * grids->units.real_size);
+}
+
+static void set_vector(const Grids *grids, void *tiles, int i, Vec3 vector, double unit)
+{
+    const int dim = grids->mesh->dim;
+    for (int d = 0; d < dim; ++d)
+        set_real(tiles, grids->units.real_size, tile_index(i, dim) + (size_t)d * SLICE,
+                 vector.at[d] / unit);
+}
+
+static double unit_area(const Grids *grids)
+{
+    return grids->units.length * (grids->mesh->dim == 3 ? grids->units.length : 1);
+}
+
+/* A collapsed face's normal is only rounding, so the kernels get none. */
+static Vec3 boundary_area(const PolyMesh *mesh, int face)
+{
+    return is_collapsed(mesh, face) ? vec3(0, 0, 0) : mesh->face_area[face];
+}
+
+static Status lay_out_ghosts(Grids *grids, Run *run)
+{
+    const PolyMesh *mesh = grids->mesh;
+    Grid *grid = grids->grid;
+    int next[PATCH_KINDS + 1] = {0}, *owner;
+    for (int p = 0; p < mesh->patch_count; ++p) next[mesh->patches[p].kind] += mesh->patches[p].count;
+    for (int kind = 0; kind < PATCH_KINDS; ++kind) next[kind] = whole_slices(next[kind]);
+    const int ghosts = sizes_to_starts(next, PATCH_KINDS);
+    grid->first_mirror = grid->cells + next[SYMMETRY];
+    grid->first_wall = grid->cells + next[WALL];
+    grid->items = grid->cells + ghosts;
+
+    void *area, *offset, *position;
+    ALLOCATE(&grids->arena, grids->item_of_boundary, mesh->face_count - mesh->inner_count);
+    ALLOCATE(&grids->arena, owner, ghosts);
+    NEED(grid->ghost_area = area = allocate_vectors(grids, ghosts));
+    NEED(grid->ghost_offset = offset = allocate_vectors(grids, ghosts));
+    NEED(grid->ghost_position = position = allocate_vectors(grids, ghosts));
+    grid->owner = owner;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        const FaceSides sides = mesh->sides[face];
+        const int ghost = next[mesh->patches[on_patch(sides.right)].kind]++;
+        const Vec3 centre = mesh->face_centre[face];
+        const double length = grids->units.length;
+        grids->item_of_boundary[face - mesh->inner_count] = grid->cells + ghost;
+        owner[ghost] = grids->item_of_cell[sides.left];
+        set_vector(grids, area, ghost, boundary_area(mesh, face), unit_area(grids));
+        set_vector(grids, offset, ghost, minus(centre, mesh->cell_centre[sides.left]), length);
+        set_vector(grids, position, ghost, minus(centre, grids->units.origin), length);
+    }
+    return FUDO_OK;
+}
+
+/* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */
+static int neighbour_item(const Grids *grids, const Level *level, int face, int other)
+{
+    if (other >= 0) return level->item_of_cell[other];
+    if (level->grid == grids->grid) return grids->item_of_boundary[face - grids->mesh->inner_count];
+    const bool open = level->graph.patches[on_patch(other)].kind == FAR_FIELD;
+    return open ? level->grid->cells : level->grid->first_mirror;
+}
+
+static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
+{
+    const PolyMesh *mesh = grids->mesh;
+    const CellGraph *graph = &level->graph;
+    Grid *grid = level->grid;
+    int slots, *neighbour;
+    void *area, *to_face = NULL, *from_neighbour = NULL;
+    TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
+    ALLOCATE(&grids->arena, neighbour, slots);
+    grid->neighbour = neighbour;
+    NEED(grid->area = area = allocate_vectors(grids, slots));
+    if (grid == grids->grid) {
+        NEED(grid->to_face = to_face = allocate_vectors(grids, slots));
+        NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, slots));
+    }
+#pragma omp parallel for schedule(static, 4096)
+    for (int item = 0; item < grid->cells; ++item) {
+        const int cell = level->cell_of_item[item], *first = grid->first_slot + item / SLICE;
+        int slot = first[0] + item % SLICE;
+        for (int k = 0; cell >= 0 && k < group_size(&graph->faces, cell); ++k, slot += SLICE) {
+            const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
+            neighbour[slot] = neighbour_item(grids, level, face, other);
+            const Vec3 leaving = to_face && other < 0 ? boundary_area(mesh, face)
+                                                      : area_leaving(graph, face, cell);
+            set_vector(grids, area, slot, leaving, unit_area(grids));
+            if (!to_face) continue;
+            const Vec3 centre = mesh->face_centre[face];
+            const double length = grids->units.length;
+            set_vector(grids, to_face, slot, minus(centre, mesh->cell_centre[cell]), length);
+            if (other < 0) continue;
+            set_vector(grids, from_neighbour, slot, minus(centre, mesh->cell_centre[other]), length);
+        }
+        for (; slot < first[1]; slot += SLICE) neighbour[slot] = item;
+    }
+    return FUDO_OK;
+}
+
+static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
+                          Run *run)
+{
+    SCRATCH(scratch);
+    Groups children;
+    TRY(groups_build(parent, fine->graph.cell_count, coarse->graph.cell_count, &children, &scratch,
+                     run));
+    int places, *child, *parent_item;
+    TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &places, &grids->arena, run));
+    ALLOCATE(&grids->arena, child, places);
+    ALLOCATE(&grids->arena, parent_item, fine->grid->cells);
+    for (int place = 0; place < places; ++place) child[place] = fine->grid->cells;
+    for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
+    for (int group = 0; group < coarse->graph.cell_count; ++group) {
+        const int item = coarse->item_of_cell[group];
+        const int first = coarse->grid->first_child[item / SLICE] + item % SLICE;
+        for (int k = 0; k < group_size(&children, group); ++k) {
+            child[first + k * SLICE] = fine->item_of_cell[group_items(&children, group)[k]];
+            parent_item[child[first + k * SLICE]] = item;
+        }
+    }
+    coarse->grid->child = child;
+    fine->grid->parent = parent_item;
+    return FUDO_OK;
+}
+
+static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *run)
+{
+    Level coarse = {.grid = &grids->grid[grids->count++]};
+    int *parent;
+    TRY(agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
+    ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
+    TRY(order_cells(&coarse, arena, run));
+    Grid *grid = coarse.grid;
+    grid->dim = grids->mesh->dim;
+    grid->first_mirror = grid->cells + SLICE;
+    grid->first_wall = grid->items = grid->first_mirror + SLICE;
+    TRY(lay_out_slots(grids, &coarse, run));
+    TRY(link_levels(grids, level, &coarse, parent, run));
+    *level = coarse;
+    return FUDO_OK;
+}
+
+Status grids_build(const PolyMesh *mesh, GridUnits units, Grids *grids, Run *run)
+{
+    SCRATCH(scratch);
+    *grids = (Grids){mesh, units, .count = 1, .grid = {{.dim = mesh->dim}}};
+    ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
+    Level level = {graph_of_mesh(mesh), grids->grid, grids->item_of_cell, NULL};
+    TRY(order_cells(&level, &scratch, run));
+    TRY(lay_out_ghosts(grids, run));
+    TRY(lay_out_slots(grids, &level, run));
+    while (level.graph.cell_count > COARSEST_CELLS && grids->count < MOST_GRIDS)
+        TRY(add_coarse_level(grids, &level, &scratch, run));
+    return FUDO_OK;
+}

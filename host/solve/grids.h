@@ -1,0 +1,24 @@
+/* A mesh and its coarser copies, laid out for the kernels as device/grid.h describes. */
+#pragma once
+
+#include "grid.h"
+#include "mesh/poly_mesh.h"
+
+/* The kernels measure from `origin`, in units of `length`. */
+typedef struct {
+    Vec3 origin;
+    double length;
+    size_t real_size;
+} GridUnits;
+
+typedef struct {
+    const PolyMesh *mesh;
+    GridUnits units;
+    int count;
+    Grid grid[MOST_GRIDS]; /* finest first */
+    int *item_of_cell;
+    int *item_of_boundary; /* by face, less the mesh's inner_count */
+    Arena arena;
+} Grids;
+
+Status grids_build(const PolyMesh *mesh, GridUnits units, Grids *grids, Run *run);

@@ -1,0 +1,68 @@
+/* Drives the Euler kernels to a steady state. */
+#pragma once
+
+#include "solve/device.h"
+#include "solve/grids.h"
+
+/* In units of the free stream's density and speed of sound. */
+typedef struct {
+    Vec3 velocity;
+    double pressure; /* above the free stream's */
+} GasState;
+
+typedef struct {
+    double mach;
+    Vec3 drag, lift, pitch; /* unit vectors: along the wind, across it, and the nose-up axis */
+    double area;            /* of reference */
+    Limiter limiter;
+    int most_iterations;
+    double first_cfl;                /* 0 for the default */
+    double tolerance;                /* of lift; 0 for the default */
+    GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
+} EulerCase;
+
+typedef struct {
+    int iteration;
+    double cfl;
+    double residual; /* root mean square of a cell's net mass flux, over rho U times its surface */
+    double cl, cd, cm;
+    Vec3 force, moment; /* coefficients, on the mesh's axes */
+} EulerRecord;
+
+typedef struct {
+    const Grids *grids;
+    double mach;
+    void *states;
+    EulerRecord *history;
+    int record_count, iterations;
+    bool converged;
+    const char *trouble; /* why not, and what to try */
+    Arena arena;
+} EulerFlow;
+
+/* A flow that did not converge is no error: it holds the last finite state. */
+Status solve_euler(const Device *device, const Grids *grids, const EulerCase *problem,
+                   EulerFlow *flow, Run *run);
+
+GasState cell_state(const EulerFlow *flow, int cell);
+GasState wall_state(const EulerFlow *flow, int face);
+
+static inline const EulerRecord *last_record(const EulerFlow *flow)
+{
+    return &flow->history[flow->record_count - 1];
+}
+
+static inline double sound_squared(double mach, GasState state)
+{
+    return greater(1 + (HEAT_RATIO - 1) / 2 * (mach * mach - squared(state.velocity)), 1e-3);
+}
+
+static inline double density(double mach, GasState state)
+{
+    return greater(1 + HEAT_RATIO * state.pressure, 0) / sound_squared(mach, state);
+}
+
+static inline double pressure_coefficient(double mach, GasState state)
+{
+    return 2 * state.pressure / (mach * mach);
+}
