@@ -12,6 +12,9 @@
 
 enum { SLICE = 32, MOST_COLOURS = 64, MOST_GRIDS = 24 };
 
+/* Each array of indices is followed by this many zeros, which a CPU reads to prefetch by. */
+enum { LOOK_AHEAD = 256 };
+
 #define tile_index(i, width) ((size_t)((i) / SLICE) * SLICE * (width) + (i) % SLICE)
 
 typedef struct {

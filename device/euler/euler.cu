@@ -31,6 +31,7 @@ template <int DIM> class Euler final : public Solver
                                queue.allocate<real>((count + 1) * STATE_SIZE),
                                queue.allocate<real>(count * (DIM + 1) * (DIM + 1)), real(tune("FLOOR", 0.1) * std::min(problem.mach, 1.0))});
         }
+        if (getenv("LOG")) for (int l = 0; l < problem.grid_count; ++l) { printf("%d cells %.2f slots:", grids[l].cells, grids[l].first_slot[grids[l].cells/32]/(double)grids[l].cells); for (int c = 0; c < grids[l].colours; ++c) printf(" %d", grids[l].colour_start[c+1]-grids[l].colour_start[c]); puts(""); }
         cells = systems[0].cells;
         controls = queue.allocate<Controls>(1);
         saved = queue.allocate<real>(size_t(cells.count) * STATE_SIZE);

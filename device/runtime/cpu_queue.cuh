@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <sys/mman.h>
 #include <vector>
 
 namespace BUILD
@@ -21,10 +22,13 @@ class Queue
   public:
     template <class T> T *allocate(size_t count)
     {
-        size_t room = count * sizeof(T) + CACHE_LINE;
-        void *start = blocks.emplace_back(std::calloc(room, 1), std::free).get();
-        if (!start) throw std::bad_alloc();
-        return static_cast<T *>(std::align(CACHE_LINE, count * sizeof(T), start, room));
+        const size_t bytes = std::max(count * sizeof(T), size_t(1));
+        blocks.reserve(blocks.size() + 1);
+        void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (start == MAP_FAILED) throw std::bad_alloc();
+        madvise(start, bytes, MADV_HUGEPAGE); // gathers would otherwise miss the TLB
+        blocks.emplace_back(start, Unmap{bytes});
+        return static_cast<T *>(start);
     }
 
     template <class T> const T *share(const T *host, size_t) { return host; }
@@ -65,8 +69,12 @@ class Queue
     }
 
   private:
-    static constexpr size_t CACHE_LINE = 64;
-    static constexpr int CHUNK = 16 * SLICE, WORTH_THREADS = 2 * CHUNK;
+    struct Unmap {
+        size_t bytes;
+        void operator()(void *start) const { munmap(start, bytes); }
+    };
+
+    static constexpr int CHUNK = 64 * SLICE, WORTH_THREADS = 2 * CHUNK;
 
     // Takes its own copy of the body, so that the compiler keeps the captures in registers.
     template <class Body>
@@ -76,7 +84,7 @@ class Queue
         for (int i = begin; i < end; i += LANES) body(i);
     }
 
-    std::vector<std::unique_ptr<void, void (*)(void *)>> blocks;
+    std::vector<std::unique_ptr<void, Unmap>> blocks;
 };
 
 } // namespace BUILD

@@ -28,7 +28,15 @@ template <class Vector> KERNEL_FN Vector load_vector(const void *at)
     return x;
 }
 
-KERNEL_FN Real load(const real *at) { return load_vector<Real>(at); }
+// A kernel reads more streams, in shorter steps, than the hardware's own prefetcher follows.
+KERNEL_FN void read_ahead(const void *at) { __builtin_prefetch(static_cast<const char *>(at) + 4096); }
+
+KERNEL_FN Real load(const real *at)
+{
+    read_ahead(at);
+    return load_vector<Real>(at);
+}
+
 KERNEL_FN void store(real *at, Real x) { std::memcpy(at, &x, sizeof x); }
 KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
 
@@ -110,6 +118,8 @@ template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i,
 template <int WIDTH = 0, int N>
 KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
 {
+    read_ahead(index);
+    EACH(lane, LANES) __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * (WIDTH ? WIDTH : N));
     load_rows<WIDTH>(
         rows, [=](int lane) { return size_t(index[lane]); }, x);
 }

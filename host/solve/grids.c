@@ -3,7 +3,7 @@
 #include "solve/cell_graph.h"
 #include "solve/reals.h"
 
-enum { COARSEST_CELLS = 24, FACE_CLASSES = 32 };
+enum { COARSEST_CELLS = 24, FACE_CLASSES = 32, WINDOW = 32 * SLICE };
 
 /* One grid while it is laid out. */
 typedef struct {
@@ -14,31 +14,44 @@ typedef struct {
 
 static int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
 
-/* By colour, and within it by number of faces, so that a slice has few empty slots. */
+/* Adds cells to the order by their number of faces, so that a slice has few empty slots. */
+static int place_cells(Level *level, const int *cells, int count, int item)
+{
+    int next[FACE_CLASSES + 1] = {0}, rank[WINDOW];
+    for (int i = 0; i < count; ++i) {
+        const int faces = (int)lesser(group_size(&level->graph.faces, cells[i]), FACE_CLASSES - 1);
+        ++next[rank[i] = faces];
+    }
+    sizes_to_starts(next, FACE_CLASSES);
+    for (int i = 0; i < count; ++i) {
+        const int place = item + next[rank[i]]++;
+        level->item_of_cell[cells[i]] = place;
+        level->cell_of_item[place] = cells[i];
+    }
+    return item + count;
+}
+
+/* By colour. Within a colour the mesh's order, which keeps neighbours close, is changed only
+ * inside short windows. */
 static Status order_cells(Level *level, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     const CellGraph *graph = &level->graph;
     Grid *grid = level->grid;
-    int *key;
-    ALLOCATE(&scratch, key, graph->cell_count);
-    grid->colours = colour_cells(graph, key);
+    int *colour_of;
+    ALLOCATE(&scratch, colour_of, graph->cell_count);
+    grid->colours = colour_cells(graph, colour_of);
     if (grid->colours > MOST_COLOURS) return FAILURE(run, "a cell has too many neighbours");
-    for (int cell = 0; cell < graph->cell_count; ++cell) {
-        const int faces = group_size(&graph->faces, cell);
-        key[cell] = key[cell] * FACE_CLASSES + (faces < FACE_CLASSES ? faces : FACE_CLASSES - 1);
-    }
-    Groups sorted;
-    TRY(groups_build(key, graph->cell_count, grid->colours * FACE_CLASSES, &sorted, &scratch, run));
+    Groups colours;
+    TRY(groups_build(colour_of, graph->cell_count, grid->colours, &colours, &scratch, run));
 
     ALLOCATE(arena, level->cell_of_item, graph->cell_count + grid->colours * SLICE);
     int item = 0;
     for (int colour = 0; colour < grid->colours; ++colour) {
-        const int *start = sorted.start + (size_t)colour * FACE_CLASSES;
-        for (int i = start[0]; i < start[FACE_CLASSES]; ++i) {
-            level->item_of_cell[sorted.items[i]] = item;
-            level->cell_of_item[item++] = sorted.items[i];
-        }
+        const int count = group_size(&colours, colour);
+        for (int first = 0; first < count; first += WINDOW)
+            item = place_cells(level, group_items(&colours, colour) + first,
+                               count - first < WINDOW ? count - first : WINDOW, item);
         while (item % SLICE) level->cell_of_item[item++] = -1;
         grid->colour_start[colour + 1] = item;
     }
@@ -104,7 +117,7 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
 
     void *area, *offset, *position;
     ALLOCATE(&grids->arena, grids->item_of_boundary, mesh->face_count - mesh->inner_count);
-    ALLOCATE(&grids->arena, owner, ghosts);
+    ALLOCATE(&grids->arena, owner, ghosts + LOOK_AHEAD);
     NEED(grid->ghost_area = area = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_offset = offset = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_position = position = allocate_vectors(grids, ghosts));
@@ -140,7 +153,7 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     int slots, *neighbour;
     void *area, *to_face = NULL, *from_neighbour = NULL;
     TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
-    ALLOCATE(&grids->arena, neighbour, slots);
+    ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
     grid->neighbour = neighbour;
     NEED(grid->area = area = allocate_vectors(grids, slots));
     if (grid == grids->grid) {
@@ -178,8 +191,8 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, 
                      run));
     int places, *child, *parent_item;
     TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &places, &grids->arena, run));
-    ALLOCATE(&grids->arena, child, places);
-    ALLOCATE(&grids->arena, parent_item, fine->grid->cells);
+    ALLOCATE(&grids->arena, child, places + LOOK_AHEAD);
+    ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
     for (int place = 0; place < places; ++place) child[place] = fine->grid->cells;
     for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
     for (int group = 0; group < coarse->graph.cell_count; ++group) {
