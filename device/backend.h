@@ -4,6 +4,7 @@
 
 #include "grid.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define HEAT_RATIO 1.4 /* of air */
@@ -25,7 +26,10 @@ typedef struct {
 typedef struct {
     int iterations;
     double cfl;
+    double damping;    /* the least wave speed of the implicit operator, over that of sound */
+    double relaxation; /* the share of each change that is applied */
     double recovery; /* the share of a rise in a cell's limiter that one iteration lets through */
+    bool calms_dead_air; /* separated flow, which would shed vortices for ever, is first order */
 } EulerSteps;
 
 typedef struct {

@@ -34,7 +34,7 @@ template <int DIM> void fill_far_field(Queue &queue, Cells cells, Flow<DIM> flow
             ghost[d] = v > 0 ? inside[d] + (v - v_in) * face.normal[d]
                              : outside[d] + (v - v_out) * face.normal[d];
         const Real warming = flow.gas.sound_squared(ghost) / flow.gas.sound_squared(outside);
-        const Real isentropic = warming * square(warming) * sqrt(warming) - 1; // gamma = 1.4
+        const Real isentropic = isentropic_ratio(warming) - 1;
         ghost[DIM] = outside[DIM] + (v > 0 ? wave : isentropic * flow.gas.pressure(outside));
         EACH(k, DIM + 1) ghost[k] = v_out > sound ? inside[k] : v_out < -sound ? outside[k] : ghost[k];
         store_row<PROFILE_SIZE<DIM>>(flow.profiles, i, ghost);

@@ -4,11 +4,14 @@
 #include "euler/reconstruct.cuh"
 #include "euler/residual.cuh"
 
+#include <algorithm>
 #include <vector>
 
 namespace BUILD
 {
-inline double tune(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
+
+// Sweeps on the finest grid, and on each coarser one, where they cost little.
+constexpr int FINE_SWEEPS = 3, COARSE_SWEEPS = 6;
 
 struct Solver {
     virtual ~Solver() = default;
@@ -23,27 +26,21 @@ template <int DIM> class Euler final : public Solver
     explicit Euler(const EulerProblem &problem) : grids(problem.grids)
     {
         const Gas<DIM> gas = {real(1 + (HEAT_RATIO - 1) / 2 * problem.mach * problem.mach)};
-        for (int level = 0; level < problem.grid_count && level < tune("GRIDS", 99); ++level) {
-            const size_t count = grids[level].cells, items = grids[level].items;
-            systems.push_back({share_grid(queue, grids[level]), gas,
-                               queue.allocate<real>(items * Unknown<DIM>::SIZE),
-                               queue.allocate<real>((count + 1) * STATE_SIZE),
-                               queue.allocate<real>((count + 1) * STATE_SIZE),
-                               queue.allocate<real>(count * (DIM + 1) * (DIM + 1)), real(tune("FLOOR", 0.1) * std::min(problem.mach, 1.0))});
-        }
-        if (getenv("LOG")) for (int l = 0; l < problem.grid_count; ++l) { printf("%d cells %.2f slots:", grids[l].cells, grids[l].first_slot[grids[l].cells/32]/(double)grids[l].cells); for (int c = 0; c < grids[l].colours; ++c) printf(" %d", grids[l].colour_start[c+1]-grids[l].colour_start[c]); puts(""); }
-        cells = systems[0].cells;
         controls = queue.allocate<Controls>(1);
-        saved = queue.allocate<real>(size_t(cells.count) * STATE_SIZE);
-        flow = {gas,
-                problem.limiter,
-                {},
-                controls,
-                queue.allocate<real>(size_t(cells.items) * STATE_SIZE),
-                queue.allocate<real>(size_t(cells.items) * PROFILE_SIZE<DIM>),
-                queue.allocate<real>(size_t(cells.count) * (DIM + 1))};
-        for (int v = 0; v <= DIM; ++v)
-            flow.noise[v] = real(tune("NOISE", 0.03) * (v < DIM ? problem.mach : problem.mach * std::min(problem.mach, 1.0)));
+        for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
+            systems.push_back({share_grid(queue, *grid), gas, controls,
+                               reals(grid->items, Unknown<DIM>::SIZE),
+                               reals(grid->cells + 1, STATE_SIZE), // the last for absent children
+                               reals(grid->cells, (DIM + 1) * (DIM + 1))});
+        cells = systems[0].cells;
+        saved = reals(cells.count, STATE_SIZE);
+        flow = {gas, problem.limiter, {}, controls, reals(cells.items, STATE_SIZE),
+                reals(cells.items, PROFILE_SIZE<DIM>), reals(cells.count, DIM + 1)};
+
+        // A tenth of the speed and of twice the dynamic pressure; less in supersonic flow, where a
+        // small error in speed is a large one in temperature.
+        const double scale = std::min(problem.mach, 1 / problem.mach);
+        for (int v = 0; v <= DIM; ++v) flow.noise[v] = real(0.1 * scale * (v < DIM ? 1 : scale));
         queue.upload(flow.states, static_cast<const real *>(problem.states),
                      size_t(cells.items) * STATE_SIZE);
         evaluate();
@@ -51,7 +48,7 @@ template <int DIM> class Euler final : public Solver
 
     EulerReading advance(const EulerSteps &steps) override
     {
-        const Controls wanted = {real(steps.cfl), real(steps.recovery)};
+        const Controls wanted = {real(steps.cfl), real(steps.damping), real(steps.relaxation), real(steps.recovery), steps.calms_dead_air};
         queue.upload(controls, &wanted, 1);
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
         queue.repeat(steps.iterations, [this] { iterate(); });
@@ -74,6 +71,8 @@ template <int DIM> class Euler final : public Solver
     }
 
   private:
+    real *reals(size_t items, size_t each) { return queue.allocate<real>(items * each); }
+
     void evaluate()
     {
         reconstruct(queue, cells, flow);
@@ -82,41 +81,26 @@ template <int DIM> class Euler final : public Solver
         find_residuals(queue, cells, flow, systems[0].sources);
     }
 
+    // The step's linear system is solved by one sawtooth multigrid cycle.
     void iterate()
     {
+        const int coarsest = int(systems.size()) - 1;
         linearise_finest(queue, systems[0], flow);
-        for (size_t level = 1; level < systems.size(); ++level)
-            linearise_coarse(queue, systems[level], systems[level - 1], controls,
-                             real(std::pow(cfl_share, level)));
-        cycle(0, true);
-        apply_changes(queue, systems[0], flow, omega);
+        for (int level = 1; level <= coarsest; ++level) {
+            linearise_coarse(queue, systems[level], systems[level - 1]);
+            restrict_sources(queue, systems[level], systems[level - 1].sources);
+        }
+        for (int level = coarsest; level >= 0; --level) {
+            if (level < coarsest) prolong_changes(queue, systems[level], systems[level + 1].unknowns);
+            const int *start = grids[level].colour_start;
+            for (int sweep = 0; sweep < (level ? COARSE_SWEEPS : FINE_SWEEPS); ++sweep)
+                for (int colour = 0; colour < grids[level].colours; ++colour)
+                    relax(queue, systems[level], start[colour], start[colour + 1]);
+        }
+        apply_changes(queue, systems[0], flow);
         evaluate();
     }
 
-    void sweep(size_t level, int times)
-    {
-        const Grid &grid = grids[level];
-        for (int sweep = 0; sweep < times; ++sweep)
-            for (int colour = 0; colour < grid.colours; ++colour)
-                relax(queue, systems[level], grid.colour_start[colour], grid.colour_start[colour + 1]);
-    }
-
-    void cycle(size_t level, bool fresh)
-    {
-        const System<DIM> &system = systems[level];
-        if (pre && fresh) sweep(level, pre), fresh = false;
-        if (level + 1 < systems.size()) {
-            if (!fresh) find_defects(queue, system);
-            restrict_defects(queue, systems[level + 1], fresh ? system.sources : system.defects);
-            cycle(level + 1, true);
-            if (int(level) < w_levels) cycle(level + 1, false);
-            add_correction(queue, system, systems[level + 1].unknowns, damping);
-        }
-        sweep(level, level ? coarse_sweeps : sweeps);
-    }
-
-    int pre = tune("PRE", 0), sweeps = tune("SWEEPS", 3), coarse_sweeps = tune("CSWEEPS", 4), w_levels = tune("W", 0);
-    real damping = tune("DAMP", 1), omega = tune("OMEGA", 1), cfl_share = tune("CFLSHARE", 0.5);
     Queue queue;
     const Grid *grids;
     std::vector<System<DIM>> systems;

@@ -9,7 +9,8 @@ namespace BUILD
 
 // What the host changes between iterations. It lives on the device, where a recorded graph sees it.
 struct Controls {
-    real cfl, recovery;
+    real cfl, damping, relaxation, recovery;
+    bool calms_dead_air;
 };
 
 // A state, then its derivative along each axis.

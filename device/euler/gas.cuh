@@ -22,6 +22,9 @@ constexpr real LEAST_PRESSURE = real(1e-4), LEAST_SOUND_SQUARED = real(0.02);
 
 using State = Real[STATE_SIZE];
 
+// The ratio of pressures that goes with a ratio of c^2 at one entropy: its power 3.5.
+KERNEL_FN Real isentropic_ratio(Real warming) { return warming * square(warming) * sqrt(warming); }
+
 template <int DIM> struct Gas {
     real stagnation; // c0^2
 

@@ -33,11 +33,10 @@ template <int DIM> struct Unknown {
 template <int DIM> struct System {
     Cells cells;
     Gas<DIM> gas;
+    const Controls *controls;
     real *unknowns; // rows, by item; a ghost's stays zero
     real *sources;  // rows: the right-hand side
-    real *defects;  // rows: what the unknowns so far leave of it
     real *inverses; // tiles: of the diagonal blocks
-    real floor;
 };
 
 // A+ S or A- S of one cell at one face: SIDE is 1 or -1.
@@ -53,7 +52,7 @@ template <int DIM, int SIDE> struct SplitFlux {
         const Real through = dot<DIM>(velocity, normal), half = real(0.5) * face.size;
         const Real mach = clamp(through * cell.slowness(), -1, 1);
         const Real subsonic = half * SIGN * real(1.2) * (1 - fabs(mach));
-        carried = half * (through + SIGN * (fabs(through) + system.floor * sound));
+        carried = half * (through + SIGN * (fabs(through) + system.controls->damping * sound));
         acoustic = half * (1 + SIGN * mach);
         per_pressure = subsonic * cell.slowness();
         per_normal = subsonic * sound * (1 / GAMMA);
@@ -75,14 +74,14 @@ template <int DIM, int SIDE> struct SplitFlux {
 // Adds the terms of a cell's own change at one face: what leaves, and what a mirror sends back.
 template <int DIM> struct OwnFlux {
     SplitFlux<DIM, 1> leaving;
-    Real open, mirror, inertia;
+    Real mirror, inertia;
 
     KERNEL_FN OwnFlux(const System<DIM> &system, const Unknown<DIM> &cell, const Face<DIM> &face,
-                      int slot, real cfl)
+int slot)
         : leaving(system, cell, face),
           mirror(at_least(system.cells.neighbour + slot, system.cells.first_mirror))
     {
-        inertia = leaving.reach / cfl;
+        inertia = leaving.reach / system.controls->cfl;
     }
 
     KERNEL_FN void add(const Real *change, Real pressure, Real *flux) const
@@ -98,7 +97,7 @@ template <int DIM> struct OwnFlux {
 };
 
 template <int DIM>
-KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity, real cfl)
+KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity)
 {
     constexpr int N = DIM + 1;
     Unknown<DIM> cell = {};
@@ -109,7 +108,7 @@ KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity
     Real columns[N][N] = {}, block[N * N];
     EACH_SLOT(slot, system.cells.first_slot, i) {
         const Face<DIM> face(system.cells.area, slot);
-        const OwnFlux<DIM> own(system, cell, face, slot, cfl);
+        const OwnFlux<DIM> own(system, cell, face, slot);
         EACH(k, N) {
             Real unit[N] = {};
             unit[k] = splat(1);
@@ -127,14 +126,13 @@ template <int DIM> void linearise_finest(Queue &queue, System<DIM> system, Flow<
     queue.for_each(0, system.cells.count, KERNEL(int i) {
         State state;
         load_row(flow.states, i, state);
-        start_cell(system, i, state, flow.controls->cfl);
+        start_cell(system, i, state);
     });
 }
 
 // A coarse cell is linearised about the mean velocity of its children.
 template <int DIM>
-void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer, const Controls *controls,
-                      real cfl_share)
+void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer)
 {
     queue.for_each(0, system.cells.count, KERNEL(int i) {
         Real velocity[DIM] = {}, children = splat(real(1e-20));
@@ -145,81 +143,57 @@ void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer, const
             children += 1 - at_least(system.cells.child + place, finer.cells.count);
         }
         EACH(d, DIM) velocity[d] /= children;
-        start_cell(system, i, velocity, cfl_share * controls->cfl);
+        start_cell(system, i, velocity);
     });
 }
 
-// The right-hand side of cell i, less its neighbours' terms.
-template <int DIM> KERNEL_FN void gather_neighbours(const System<DIM> &system, int i, State &rest)
-{
-    Real flux[DIM + 1] = {};
-    EACH_SLOT(slot, system.cells.first_slot, i) {
-        Unknown<DIM> other;
-        gather_row(system.unknowns, system.cells.neighbour + slot, other.row);
-        const Face<DIM> face(system.cells.area, slot);
-        SplitFlux<DIM, -1>(system, other, face)
-            .add(other.change(), system.gas.pressure_change(other.velocity(), other.change()), flux);
-    }
-    load_row(system.sources, i, rest);
-    EACH(v, DIM + 1) rest[v] -= flux[v];
-}
-
+// One Gauss-Seidel step for the cells of one colour.
 template <int DIM> void relax(Queue &queue, System<DIM> system, int begin, int end)
 {
     queue.for_each(begin, end, KERNEL(int i) {
+        Real flux[DIM + 1] = {}, inverse[(DIM + 1) * (DIM + 1)];
+        EACH_SLOT(slot, system.cells.first_slot, i) {
+            Unknown<DIM> other;
+            gather_row(system.unknowns, system.cells.neighbour + slot, other.row);
+            const Face<DIM> face(system.cells.area, slot);
+            const Real pressure = system.gas.pressure_change(other.velocity(), other.change());
+            SplitFlux<DIM, -1>(system, other, face).add(other.change(), pressure, flux);
+        }
         State rest, change = {};
-        Real inverse[(DIM + 1) * (DIM + 1)];
-        gather_neighbours(system, i, rest);
+        load_row(system.sources, i, rest);
+        EACH(v, DIM + 1) rest[v] -= flux[v];
         load_tile(system.inverses, i, inverse);
         multiply<DIM + 1>(inverse, rest, change);
         store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
     });
 }
 
-template <int DIM> void find_defects(Queue &queue, System<DIM> system)
+// A coarse cell's right-hand side is the sum of its children's.
+template <int DIM> void restrict_sources(Queue &queue, System<DIM> system, const real *finer)
 {
     queue.for_each(0, system.cells.count, KERNEL(int i) {
-        State rest, change;
-        Real block[(DIM + 1) * (DIM + 1)], own[DIM + 1];
-        gather_neighbours(system, i, rest);
-        load_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
-        load_tile(system.inverses, i, block);
-        invert<DIM + 1>(block);
-        multiply<DIM + 1>(block, change, own);
-        EACH(v, DIM + 1) rest[v] -= own[v];
-        store_row(system.defects, i, rest);
-    });
-}
-
-// Sums the finer grid's defects into the right-hand side, and starts from no change.
-template <int DIM> void restrict_defects(Queue &queue, System<DIM> system, const real *defects)
-{
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        const State none = {};
         State sum = {};
         EACH_SLOT(place, system.cells.first_child, i) {
-            State defect;
-            gather_row(defects, system.cells.child + place, defect);
-            EACH(v, DIM + 1) sum[v] += defect[v];
+            State source;
+            gather_row(finer, system.cells.child + place, source);
+            EACH(v, DIM + 1) sum[v] += source[v];
         }
         store_row(system.sources, i, sum);
-        store_row<Unknown<DIM>::SIZE>(system.unknowns, i, none);
     });
 }
 
-template <int DIM> void add_correction(Queue &queue, System<DIM> system, const real *coarse, real share)
+// Each cell starts from its parent's change.
+template <int DIM> void prolong_changes(Queue &queue, System<DIM> system, const real *coarser)
 {
     queue.for_each(0, system.cells.count, KERNEL(int i) {
-        State change, correction;
-        load_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
-        gather_row<Unknown<DIM>::SIZE>(coarse, system.cells.parent + i, correction);
-        EACH(v, DIM + 1) change[v] += share * correction[v];
+        State change;
+        gather_row<Unknown<DIM>::SIZE>(coarser, system.cells.parent + i, change);
         store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
     });
 }
 
 // A change too large for the linearisation to hold is scaled down, cell by cell.
-template <int DIM> void apply_changes(Queue &queue, System<DIM> system, Flow<DIM> flow, real omega)
+template <int DIM> void apply_changes(Queue &queue, System<DIM> system, Flow<DIM> flow)
 {
     queue.for_each(0, system.cells.count, KERNEL(int i) {
         constexpr real LARGEST_STEP = real(0.25); // of the pressure, and of the speed of sound
@@ -231,7 +205,7 @@ template <int DIM> void apply_changes(Queue &queue, System<DIM> system, Flow<DIM
         const Real pressure = flow.gas.pressure_change(state, cell.change());
         const Real speed = sqrt(dot<DIM>(cell.change(), cell.change())) * volume;
         const Real step = fmax(fabs(pressure) / flow.gas.pressure(state), speed * cell.slowness());
-        const Real share = omega * LARGEST_STEP / fmax(step, splat(LARGEST_STEP));
+        const Real share = flow.controls->relaxation * LARGEST_STEP / fmax(step, splat(LARGEST_STEP));
         EACH(d, DIM) state[d] += share * volume * cell.change()[d];
         state[DIM] = fmax(state[DIM] + share * pressure, splat(LEAST_PRESSURE - FREE_PRESSURE));
         const real fastest = (flow.gas.stagnation - LEAST_SOUND_SQUARED) * 2 / (GAMMA - 1);

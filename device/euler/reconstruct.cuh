@@ -1,6 +1,6 @@
 // A linear profile in each cell. The gradient g minimises, over the cell's neighbours,
 //
-//   sum |S| (q_j - q_i - g . d)^2 / |d|^2,      d = x_j - x_i,
+//   sum (q_j - q_i - g . d)^2 / |d|^2,      d = x_j - x_i,
 //
 // and a limiter then scales it so that no face value leaves the range of those neighbours.
 #pragma once
@@ -20,6 +20,15 @@ KERNEL_FN Real allowed_share(Limiter limiter, Real room, Real step, real noise)
     }
     const Real common = room * (room + step) + noise * noise;
     return (common + room * step) / (common + 2 * step * step);
+}
+
+// 0 in the live stream, and 1 where most of the dynamic pressure has been lost.
+template <int DIM> KERNEL_FN Real deadness(const Gas<DIM> &gas, const State &state)
+{
+    const Real warmth = gas.sound_squared(state);
+    const Real lost = fmax(1 - GAMMA * gas.pressure(state) / isentropic_ratio(warmth), Real{});
+    const Real left = GAMMA / 2 * dot<DIM>(state, state) / warmth + real(0.2) * (gas.stagnation - 1);
+    return clamp(5 * lost / (lost + left) - 1, 0, 1);
 }
 
 template <int DIM> struct Fit {
@@ -77,10 +86,11 @@ template <int DIM> void reconstruct(Queue &queue, Cells cells, Flow<DIM> flow)
 
         Real cut[DIM + 1], profile[PROFILE_SIZE<DIM>] = {};
         load_tile(flow.cuts, i, cut);
+        const Real least = flow.controls->calms_dead_air ? deadness(flow.gas, own) : Real{};
         EACH(v, DIM + 1) {
             const Real up = allowed_share(flow.limiter, fit.above[v], rise[v], flow.noise[v]);
             const Real down = allowed_share(flow.limiter, -fit.below[v], -fall[v], flow.noise[v]);
-            const Real wanted = fmax(1 - fmin(up, down), Real{});
+            const Real wanted = fmax(1 - fmin(up, down), least);
             cut[v] = fmax(wanted, cut[v] + flow.controls->recovery * (wanted - cut[v]));
             profile[v] = own[v];
             EACH(d, DIM) profile[STATE_SIZE * (d + 1) + v] = (1 - cut[v]) * fit.gradient[v][d];

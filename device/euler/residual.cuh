@@ -10,6 +10,20 @@
 namespace BUILD
 {
 
+// Where the two sides of a face nearly agree the flow is smooth, and two thirds of the jump between
+// them, as in third-order MUSCL, damp it enough and add less drag. A shock keeps its whole jump.
+template <int DIM>
+KERNEL_FN void close_jump(const Flow<DIM> &flow, Real inner, State &left, State &right)
+{
+    EACH(v, DIM + 1) {
+        const Real jump = right[v] - left[v];
+        const real noise_squared = flow.noise[v] * flow.noise[v];
+        const Real step = inner * jump * (noise_squared / 6) / (noise_squared + square(jump));
+        left[v] += step;
+        right[v] -= step;
+    }
+}
+
 template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow, real *residuals)
 {
     queue.for_each(0, cells.count, KERNEL(int i) {
@@ -22,6 +36,7 @@ template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow
             gather_row(flow.profiles, cells.neighbour + slot, other);
             extrapolate<DIM>(other, cells.from_neighbour, slot, right);
             extrapolate<DIM>(own, cells.to_face, slot, left);
+            close_jump(flow, 1 - at_least(cells.neighbour + slot, cells.count), left, right);
             const Face<DIM> face(cells.area, slot);
             const Crossing flux = slau(flow.gas, left, right, face.normal);
             const Real mass = flux.mass * face.size, push = flux.pressure * face.size;

@@ -3,9 +3,11 @@
 /* Fewer points than this are the corners of a polygon, not samples of a curve. */
 enum { FEWEST_CURVE_POINTS = 13 };
 
+#define SHARP_TURN radians(30)
+
 static Vec3 point_at(const Outline *outline, int i)
 {
-    return outline->points[(i + 2 * outline->count) % outline->count];
+    return outline->points[(i + 3 * outline->count) % outline->count];
 }
 
 static Vec3 edge_after(const Outline *outline, int i)
@@ -90,14 +92,24 @@ static double turn_at(const Outline *outline, int i)
     return angle_between(edge_after(outline, i - 1), edge_after(outline, i));
 }
 
-/* A corner turns far more than the points beside it do; a coarsely sampled nose does not. */
+/* Whether the run of sharp turns from i, in the direction `step`, ends abruptly. */
+static bool ends_abruptly(const Outline *outline, int i, int step)
+{
+    for (int k = 0; k < outline->count; ++k, i = (i + step) % outline->count)
+        if (turn_at(outline, i + step) <= SHARP_TURN)
+            return turn_at(outline, i) > 6 * turn_at(outline, i + step);
+    return true;
+}
+
+/* A corner, or a run of them as at a blunt edge, turns far more than the points on both sides do.
+ * A coarsely sampled nose does not. */
 static bool is_corner(const Outline *outline, int i)
 {
     const double turn = turn_at(outline, i);
-    const double before = turn_at(outline, i - 1), after = turn_at(outline, i + 1);
+    const double beside = greater(turn_at(outline, i - 1), turn_at(outline, i + 1));
     return outline->count < FEWEST_CURVE_POINTS || turn > radians(135) ||
-           (turn > radians(30) && turn > 6 * lesser(before, after)) ||
-           (turn > radians(2) && turn > 10 * greater(before, after));
+           (turn > radians(2) && turn > 10 * beside) ||
+           (turn > SHARP_TURN && ends_abruptly(outline, i, -1) && ends_abruptly(outline, i, 1));
 }
 
 /* Tangents m of the cubic spline in chord length h, through the edge directions e:

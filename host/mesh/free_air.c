@@ -29,7 +29,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double wide = tune("REACH", recipe->field_reach) * air->resolution;
-        plan.reach[level] = size > tune("FADE", 4) ? 0 : lesser(wide, tune("NEAR", 3) + (level < wall_level ? tune("GROW", 2) : -tune("FINE", 0)) * (wall_level - 1 - level));
+        plan.reach[level] = size > tune("FADE", 4) ? 0 : lesser(wide, tune("NEAR", 3) + (level < wall_level ? tune("GROW", 2) : -tune("FINE", 1)) * (wall_level - 1 - level));
     }
 
     *enclosure = (Enclosure){0};

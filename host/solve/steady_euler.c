@@ -1,8 +1,7 @@
 #include "solve/steady_euler.h"
 
+#include "solve/pace.h"
 #include "solve/reals.h"
-#include <stdlib.h>
-static double tune(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
 
 enum { ITERATIONS_PER_READING = 5 };
 
@@ -65,24 +64,70 @@ static EulerRecord record_of(const EulerReading *reading, const EulerCase *probl
     return record;
 }
 
+static Status add_record(EulerFlow *flow, EulerRecord record, Run *run)
+{
+    MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
+    flow->history[flow->record_count++] = record;
+    return FUDO_OK;
+}
+
+static double wetted_area(const PolyMesh *mesh)
+{
+    double area = 0;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face)) area += norm(mesh->face_area[face]);
+    return area;
+}
+
+/* The loads must have stood still over the last quarter of the run: a window that grows with the
+ * run is not fooled by slow convergence. `scale` is the coefficient that the body would have for 1
+ * on its own area. A residual that stays high in some corner is let pass after a long quiet time. */
+static bool has_settled(const EulerFlow *flow, double scale)
+{
+    const EulerRecord *last = last_record(flow);
+    const double window = greater(20, last->iteration / 4.0);
+    if (last->residual > (window < 100 ? 2e-5 : 1e-3)) return false;
+    const double load_slack = 5e-4 * greater(norm(last->force), 0.2 * scale);
+    const double drag_slack = 1e-3 * greater(fabs(last->cd), 0.02 * scale);
+    for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
+        if (distance(at->force, last->force) > load_slack || fabs(at->cd - last->cd) > drag_slack ||
+            distance(at->moment, last->moment) > load_slack + 5e-4 * norm(last->moment))
+            return false;
+        if (at->iteration <= last->iteration - window) return true;
+    }
+    return false;
+}
+
 static Status iterate(const Device *device, EulerSolver *solver, const EulerCase *problem,
                       EulerFlow *flow, Run *run)
 {
     const EulerCalls *calls = device->backend->euler;
-    EulerSteps steps = {ITERATIONS_PER_READING, tune("CFL0", 10), tune("RECOVERY", 1)};
-    flow->trouble = "";
-    for (int done = 0; done < problem->most_iterations; done += steps.iterations) {
+    const double scale = wetted_area(flow->grids->mesh) / 2 / problem->area;
+    Pace pace = first_pace(problem->mach, problem->limiter, problem->first_cfl);
+    TRY(add_record(flow, (EulerRecord){0}, run));
+    flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
+                    "them swinging, the flow has no steady state";
+    while (!flow->converged && flow->iterations < problem->most_iterations) {
         EulerReading reading;
-        TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+        pace.steps.iterations = (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
+        TRY(device_check(device, calls->advance(solver, &pace.steps, &reading), run));
         EulerRecord record = record_of(&reading, problem, flow->grids);
-        record.iteration = done + steps.iterations;
-        record.cfl = steps.cfl;
-        flow->iterations = record.iteration;
-        MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
-        flow->history[flow->record_count++] = record;
-        run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.3g CL %8.5f  CD %8.5f", record.iteration,
+        record.iteration = flow->iterations += pace.steps.iterations;
+        record.cfl = pace.steps.cfl;
+        if (!keep_pace(&pace, record.residual + 0 * norm(record.force))) {
+            TRY(device_check(device, calls->undo(solver), run));
+            run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g",
+                    record.cfl, pace.steps.cfl);
+            if (pace.steps.cfl >= LEAST_CFL) continue;
+            flow->trouble = "every step diverged, however small; try another --resolution";
+            break;
+        }
+        if (flow->history[0].iteration == 0) flow->record_count = 0;
+        TRY(add_record(flow, record, run));
+        run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f", record.iteration,
                 record.residual, record.cfl, record.cl, record.cd);
-        steps.cfl = lesser(steps.cfl * tune("RAMP", 3), tune("CFL", 1000));
+        flow->calmed_dead_air = pace.steps.calms_dead_air;
+        flow->converged = has_settled(flow, scale) && !problem->never_settles;
     }
     return device_check(device, calls->read(solver, flow->states), run);
 }

@@ -17,7 +17,7 @@ typedef struct {
     Limiter limiter;
     int most_iterations;
     double first_cfl;                /* 0 for the default */
-    double tolerance;                /* of lift; 0 for the default */
+    bool never_settles; /* runs all of its iterations */
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
 } EulerCase;
 
@@ -35,7 +35,7 @@ typedef struct {
     void *states;
     EulerRecord *history;
     int record_count, iterations;
-    bool converged;
+    bool converged, calmed_dead_air;
     const char *trouble; /* why not, and what to try */
     Arena arena;
 } EulerFlow;

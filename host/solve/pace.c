@@ -1,0 +1,50 @@
+#include "solve/pace.h"
+
+#include "geometry/vector.h"
+
+enum { PATIENCE = 6 }; /* readings without progress that make a stall */
+
+#define MOST_CFL 1000.0
+
+Pace first_pace(double mach, Limiter limiter, double cfl)
+{
+    /* Barth and Jespersen's limiter has corners, and chatters if it is let back up at once. */
+    const EulerSteps steps = {.cfl = cfl > 0 ? cfl : 20,
+                              .damping = 0.3 * mach,
+                              .relaxation = 1,
+                              .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};
+    return (Pace){steps, .mach = mach, .most_cfl = MOST_CFL, .limit = 1, .mark = INFINITY};
+}
+
+/* The first remedies leave the steady state where it is, and only damp the swing of a shock or of
+ * the limiter about it. The last is for separated flow, which has no steady state without it. */
+static void calm_down(Pace *pace)
+{
+    EulerSteps *steps = &pace->steps;
+    steps->relaxation = greater(0.7 * steps->relaxation, 0.45);
+    steps->recovery *= 0.2;
+    if (++pace->stalls >= 3 && pace->mach < 1) steps->calms_dead_air = true;
+}
+
+bool keep_pace(Pace *pace, double residual)
+{
+    EulerSteps *steps = &pace->steps;
+    if (!(residual < pace->limit)) {
+        pace->most_cfl = steps->cfl = lesser(steps->cfl, MOST_CFL) / 4;
+        steps->damping = lesser(1.5 * steps->damping, 1.5);
+        pace->limit = lesser(1.5 * pace->limit, 1);
+        return false;
+    }
+    if (pace->mark == INFINITY) pace->limit = clamped(5 * residual, 0.01, 1);
+    const bool progressed = residual < 0.8 * pace->mark;
+    if (progressed || ++pace->readings_since_mark > PATIENCE + 2 * pace->stalls) {
+        if (progressed)
+            pace->most_cfl = lesser(1.2 * pace->most_cfl, MOST_CFL);
+        else
+            calm_down(pace);
+        pace->mark = residual;
+        pace->readings_since_mark = 0;
+    }
+    steps->cfl = lesser(3 * steps->cfl, pace->most_cfl);
+    return true;
+}

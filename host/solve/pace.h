@@ -1,0 +1,22 @@
+/* How boldly the Euler solver steps: as fast as the flow allows, and gentler when it objects. */
+#pragma once
+
+#include "backend.h"
+
+#include <stdbool.h>
+
+#define LEAST_CFL 0.01
+
+typedef struct {
+    EulerSteps steps;
+    double mach, most_cfl;
+    double limit; /* a residual above this has blown up */
+    double mark;  /* the last residual that was real progress */
+    int readings_since_mark, stalls;
+} Pace;
+
+/* A `cfl` of 0 asks for the default. */
+Pace first_pace(double mach, Limiter limiter, double cfl);
+
+/* Takes the residual after the last steps and plans the next. False if those must be undone. */
+bool keep_pace(Pace *pace, double residual);
