@@ -19,8 +19,8 @@ typedef struct {
 
 /* Of mass, length, time, temperature and angle. */
 static const float EXPONENTS[][5] = {
-    [LENGTH] = {0, 1},       [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3}, [AREA] = {0, 2},
-    [PRESSURE] = {1, -1, -2}, [TEMPERATURE] = {0, 0, 0, 1}, [VOLUME] = {0, 3}};
+    [LENGTH] = {0, 1},       [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3},
+    [PRESSURE] = {1, -1, -2}, [TEMPERATURE] = {0, 0, 0, 1}};
 
 /* Gives the array of that name, under the current node, its units. */
 static Status describe(Writer *writer, const char *name, Quantity quantity)

@@ -3,7 +3,7 @@
 
 #include "mesh/poly_mesh.h"
 
-typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE, AREA, VOLUME } Quantity;
+typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE } Quantity;
 
 /* Values in SI, by their standard CGNS name. Each is worked out when it is written. */
 typedef struct {

@@ -97,6 +97,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
                               "point", wing->ref_point.x, wing->ref_point.y, wing->ref_point.z),
                     run));
     TRY(make_mesh(wing, run));
+    TRY(doubt_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary, run));
     TRY(settings->mesh_only ? write_wing_mesh(wing, run) : solve_points(wing, run));
     return summary_finish(&wing->summary, run);

@@ -30,6 +30,10 @@ typedef struct {
 bool is_built_in_wing(const char *name);
 Status load_wing(const Case *task, Wing *wing, Run *run);
 
+/* In wing_doubts.c: warnings for when the Euler equations do not describe the flow. */
+Status doubt_shape(const Wing *wing, Run *run);
+void doubt_flow(const EulerFlow *flow, double alpha, Run *run);
+
 /* In wing_results.c. */
 Status write_wing_mesh(Wing *wing, Run *run);
 Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *run);

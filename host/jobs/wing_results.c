@@ -62,12 +62,9 @@ static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *
     return cgns_write_poly(wing->summary.folder, name, &results, run);
 }
 
-static double cell_volume(const void *mesh, int cell) { return ((const PolyMesh *)mesh)->volume[cell]; }
-
 Status write_wing_mesh(Wing *wing, Run *run)
 {
-    const Field fields[] = {{"CellVolume", wing->mesh.dim == 3 ? VOLUME : AREA, cell_volume}, {0}};
-    const PolyResults results = {&wing->mesh, &wing->mesh, .cell_fields = fields};
+    const PolyResults results = {.mesh = &wing->mesh};
     TRY(cgns_write_poly(wing->summary.folder, "mesh.cgns", &results, run));
     NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns", json_string("mesh.cgns")));
     return FUDO_OK;
@@ -144,8 +141,7 @@ Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *ru
     run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
             flow->mach, alpha, last->cl, last->cd, last->cm,
             flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
-    if (!flow->converged)
-        run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha, flow->trouble);
+    doubt_flow(flow, alpha, run);
 
     const char *tag = "", *cgns, *wall, *history, *sections = NULL;
     if (settings->mach.count * settings->alpha.count > 1)

@@ -3,33 +3,37 @@
 #include "mesh/cut_cell.h"
 #include "mesh/sizing.h"
 
-#include <stdlib.h>
-static double tune(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
-
 /* What differs between a section and a whole body. */
 typedef struct {
     double far_field;   /* in body sizes. A section's circulation dies away only as 1 / r */
     int edge_levels;    /* halvings of the wall size at sharp edges and tight curves */
     double flat_radius; /* in reference lengths */
-    double field_reach; /* per unit of resolution: so cells away from the wall shrink with it too */
+    /* How far each size of cell reaches from the wall, in its own size. */
+    double wall_reach;  /* on a flat wall; each coarser size reaches 2 more, */
+    double edge_gain;   /* and each finer one this much more, */
+    double field_reach; /* up to this much per unit of resolution, so that the field refines too */
 } Recipe;
 
-static const Recipe RECIPES[] = {[2] = {500, 3, 0.25, 0.04}, [3] = {12, 2, 0.08, 0.05}};
+static const Recipe RECIPES[] = {[2] = {500, 3, 0.25, 3, 1, 0.04}, [3] = {12, 2, 0.08, 2, 0, 0.05}};
+
+/* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
+static const double FIELD_SIZE = 4;
 
 static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *enclosure)
 {
     const Recipe *recipe = &RECIPES[surface->dim];
     const Box box = surface_bounds(surface);
     const double wall_size = air->length / air->resolution;
-    const double wall_level = ceil(log2(2 * tune("FAR", recipe->far_field) * longest_side(box) / wall_size));
+    const double wall_level = ceil(log2(2 * recipe->far_field * longest_side(box) / wall_size));
     OctreePlan plan = {.dim = surface->dim,
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells};
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
-        const double wide = tune("REACH", recipe->field_reach) * air->resolution;
-        plan.reach[level] = size > tune("FADE", 4) ? 0 : lesser(wide, tune("NEAR", 3) + (level < wall_level ? tune("GROW", 2) : -tune("FINE", 1)) * (wall_level - 1 - level));
+        const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
+        const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
+        plan.reach[level] = size > FIELD_SIZE ? 0 : lesser(reach, recipe->field_reach * air->resolution);
     }
 
     *enclosure = (Enclosure){0};
@@ -78,8 +82,8 @@ Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
     SCRATCH(scratch);
     const Recipe *recipe = &RECIPES[surface->dim];
     const double wall_size = air->length / air->resolution;
-    const WallSizes sizes = {wall_size, wall_size / (1 << (int)tune("LEVELS", recipe->edge_levels)),
-                             tune("FLAT", recipe->flat_radius) * air->length};
+    const WallSizes sizes = {wall_size, wall_size / (1 << recipe->edge_levels),
+                             recipe->flat_radius * air->length};
     SizedSurface sized;
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
     TRY(grow_mesh(surface, air, &sized, mesh, run));

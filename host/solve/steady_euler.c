@@ -88,7 +88,7 @@ static bool has_settled(const EulerFlow *flow, double scale)
     const double window = greater(20, last->iteration / 4.0);
     if (last->residual > (window < 100 ? 2e-5 : 1e-3)) return false;
     const double load_slack = 5e-4 * greater(norm(last->force), 0.2 * scale);
-    const double drag_slack = 1e-3 * greater(fabs(last->cd), 0.02 * scale);
+    const double drag_slack = 1e-3 * greater(fabs(last->cd), 0.05 * scale);
     for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
         if (distance(at->force, last->force) > load_slack || fabs(at->cd - last->cd) > drag_slack ||
             distance(at->moment, last->moment) > load_slack + 5e-4 * norm(last->moment))
