@@ -50,7 +50,7 @@ template <int DIM> struct Fit {
             EACH(d, DIM)
                 EACH(e, d + 1) moments[d * DIM + e] += weight * apart[d] * apart[e];
             EACH(v, DIM + 1) {
-                const Real jump = inner * (other[v] - own[v]);
+                const Real jump = inner > 0 ? other[v] - own[v] : Real{};
                 above[v] = fmax(above[v], jump);
                 below[v] = fmin(below[v], jump);
                 EACH(d, DIM) pull[v][d] += weight * apart[d] * jump;

@@ -229,10 +229,10 @@ static Status write_patch(Writer *writer, const Patch *patch)
             items[k] = number_of_node[node];
         }
     }
-    char family[33];
-    snprintf(family, sizeof family, "%s faces", patch->name);
-    TRY(write_family(writer, &(Patch){.name = family, .kind = patch->kind}));
-    TRY(start_zone(writer, patch->name, family, nodes, node_count, elements.count));
+    char zone[33];
+    snprintf(zone, sizeof zone, "%s_surface", patch->name);
+    TRY(write_family(writer, patch));
+    TRY(start_zone(writer, zone, patch->name, nodes, node_count, elements.count));
     TRY(write_section(writer, "Faces", mesh->dim == 2 ? BAR_2 : NGON_n, 0, &elements));
     if (patch->kind != WALL) return FUDO_OK;
     return write_fields(writer, writer->results->wall_fields, faces, elements.count);

@@ -6,10 +6,10 @@ enum { PATIENCE = 6 }; /* readings without progress that make a stall */
 
 #define MOST_CFL 1000.0
 
-Pace first_pace(double mach, Limiter limiter, double cfl)
+Pace first_pace(double mach, Limiter limiter)
 {
     /* Barth and Jespersen's limiter has corners, and chatters if it is let back up at once. */
-    const EulerSteps steps = {.cfl = cfl > 0 ? cfl : 20,
+    const EulerSteps steps = {.cfl = 20,
                               .damping = 0.3 * mach,
                               .relaxation = 1,
                               .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};

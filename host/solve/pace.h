@@ -15,8 +15,7 @@ typedef struct {
     int readings_since_mark, stalls;
 } Pace;
 
-/* A `cfl` of 0 asks for the default. */
-Pace first_pace(double mach, Limiter limiter, double cfl);
+Pace first_pace(double mach, Limiter limiter);
 
 /* Takes the residual after the last steps and plans the next. False if those must be undone. */
 bool keep_pace(Pace *pace, double residual);

@@ -103,7 +103,7 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
 {
     const EulerCalls *calls = device->backend->euler;
     const double scale = wetted_area(flow->grids->mesh) / 2 / problem->area;
-    Pace pace = first_pace(problem->mach, problem->limiter, problem->first_cfl);
+    Pace pace = first_pace(problem->mach, problem->limiter);
     TRY(add_record(flow, (EulerRecord){0}, run));
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
                     "them swinging, the flow has no steady state";

@@ -16,7 +16,6 @@ typedef struct {
     double area;            /* of reference */
     Limiter limiter;
     int most_iterations;
-    double first_cfl;                /* 0 for the default */
     bool never_settles; /* runs all of its iterations */
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
 } EulerCase;

@@ -1,0 +1,23 @@
+import functools
+
+import pytest
+from harness import EMULATED, FUDO, Run
+
+
+@pytest.fixture
+def fudo(tmp_path):
+    return functools.partial(Run, tmp_path)
+
+
+@pytest.fixture(scope="session")
+def gpu_program(tmp_path_factory):
+    """The build whose --device gpu works: the real one if it has a GPU, else the emulated one."""
+    words = "wing", "naca0012", "--mesh-only", "--resolution", 10
+    probe = Run(tmp_path_factory.mktemp("probe"), *words)
+    return FUDO if probe.summary["device"] == "gpu" else EMULATED
+
+
+@pytest.fixture(scope="session")
+def onera_m6(tmp_path_factory):
+    words = "wing onera-m6 --mach 0.84 --alpha 3.06 --sections 0,0.44,0.8,0.95,1".split()
+    return Run(tmp_path_factory.mktemp("m6"), *words)

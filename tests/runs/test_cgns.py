@@ -1,0 +1,61 @@
+"""The CGNS files, as the standard's own checker and ParaView's reader see them."""
+
+import subprocess
+
+import numpy as np
+import pytest
+from harness import SHARED
+from pytest import approx
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOCGNSReader import vtkCGNSReader
+
+CASES = {
+    "section": "wing naca0012 --mach 0.7 --alpha 2 --resolution 40",
+    "wing": "wing onera-m6 --mach 0.7 --alpha 2 --resolution 8",
+}
+
+
+def read_zones(path):
+    reader = vtkCGNSReader()
+    reader.SetFileName(str(path))
+    reader.UpdateInformation()
+    reader.EnableAllBases()
+    reader.EnableAllCellArrays()
+    reader.Update()
+    zones, blocks = {}, reader.GetOutput().NewIterator()
+    blocks.InitTraversal()
+    while not blocks.IsDoneWithTraversal():
+        name = blocks.GetCurrentMetaData().Get(reader.GetOutput().NAME())
+        zones[name] = blocks.GetCurrentDataObject()
+        blocks.GoToNextItem()
+    return zones
+
+
+def field(zone, name):
+    return vtk_to_numpy(zone.GetCellData().GetArray(name))
+
+
+@pytest.mark.parametrize("mesh_only", ["", "--mesh-only"])
+@pytest.mark.parametrize("kind", CASES)
+def test_the_checkers_find_nothing(fudo, kind, mesh_only):
+    (path,) = fudo(*CASES[kind].split(), *mesh_only.split()).out.glob("*.cgns")
+    report = subprocess.run(["cgnscheck", path], capture_output=True, text=True, check=True).stdout
+    assert "checking complete" in report
+    assert "WARNING" not in report and "ERROR" not in report
+    if SHARED.exists():
+        subprocess.run([SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True)
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_paraview_reads_the_fields_in_si(fudo, kind):
+    run = fudo(*CASES[kind].split())
+    zones = read_zones(run.out / run.point["cgns"])
+    air = zones["Field"]
+    assert air.GetNumberOfCells() == run.summary["mesh"]["cells"]
+    pressure, density = field(air, "Pressure"), field(air, "Density")
+    speed = np.linalg.norm(field(air, "Velocity"), axis=1)
+    assert [pressure[0], density[0], speed[0]] == approx([101325, 1.225, 0.7 * 340.29], rel=1e-3)
+    assert field(air, "Mach") == approx(speed / np.sqrt(1.4 * pressure / density), abs=1e-5)
+    assert field(air, "CoefPressure") == approx((pressure / 101325 - 1) / (0.7 * 0.49), abs=1e-5)
+    wall_cp = field(zones["wall_surface"], "CoefPressure")
+    assert np.sort(wall_cp) == approx(np.sort(run.table("csv")["cp"]), abs=1e-6)

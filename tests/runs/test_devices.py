@@ -1,0 +1,102 @@
+"""Every build of the kernels gives the same answer, and the emulated GPU exposes faults."""
+
+import re
+import subprocess
+
+import pytest
+from harness import EMULATED, FUDO
+from pytest import approx
+
+CASES = [
+    "wing naca0012 --mach 0.8 --alpha 1.25 --resolution 50".split(),
+    "wing onera-m6 --mach 0.84 --alpha 3.06 --resolution 6".split(),
+]
+each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case[1])
+REVERSED = {"FUDO_EMULATOR_REVERSE": "1"}
+
+
+def digits(run):
+    return run.forces(), (run.out / run.point["csv"]).read_text()
+
+
+@each_case
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_the_gpu_gives_the_forces_of_the_cpu(fudo, gpu_program, case, precision):
+    gpu = fudo(*case, "--precision", precision, "--device", "gpu", program=gpu_program)
+    cpu = fudo(*case, "--precision", precision, "--device", "cpu")
+    assert (gpu.summary["device"], cpu.summary["device"]) == ("gpu", "cpu")
+    assert gpu.forces() == approx(cpu.forces(), rel=1e-4, abs=1e-6)
+
+
+@each_case
+def test_gpu_threads_in_reverse_give_the_same_digits(fudo, case):
+    forward = digits(fudo(*case, "--device", "gpu", program=EMULATED))
+    assert digits(fudo(*case, "--device", "gpu", program=EMULATED, env=REVERSED)) == forward
+
+
+@each_case
+def test_the_number_of_threads_changes_no_digit(fudo, case):
+    one, two, three = (
+        digits(fudo(*case, "--resolution", 4 * int(case[-1]), "--device", "cpu", "--threads", n))
+        for n in (1, 2, 3)
+    )
+    assert one == two == three
+
+
+@each_case
+def test_single_and_double_precision_agree(fudo, case):
+    words = case[:-2] if case[1] == "naca0012" else [*case[:-1], 24]
+    single, double = (fudo(*words, "--precision", p).point["cl"] for p in ("single", "double"))
+    assert single == approx(double, rel=1e-3)
+
+
+def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
+    def counts(iterations):
+        env = {"FUDO_EMULATOR_COUNTS": "1"}
+        run = fudo(*CASES[0], "--max-iterations", iterations, program=EMULATED, env=env, status=3)
+        return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", run.stderr)}
+
+    short, long = counts(10), counts(30)
+    assert long["launches"] - short["launches"] == 20
+    assert long["waits"] - short["waits"] <= 8
+    assert long["bytes_down"] == short["bytes_down"]
+    assert long["bytes_up"] - short["bytes_up"] < 200
+
+
+def test_without_a_gpu_auto_says_why_and_gpu_is_refused(fudo):
+    hidden = {"CUDA_VISIBLE_DEVICES": ""}
+    assert fudo(*CASES[0], program=FUDO, env=hidden).stdout.count("no GPU: ") == 1
+    assert "no GPU can be used" in fudo(*CASES[0], "--device", "gpu", env=hidden, status=2).stderr
+
+
+def planted(fault, env=None):
+    program = EMULATED.parent / "tests/emulator/planted"
+    done = subprocess.run([program, fault], env=env, capture_output=True, text=True)
+    return done.returncode != 0, (done.stdout + done.stderr).strip()
+
+
+def test_barriers_shared_memory_and_shuffles_work_in_either_order():
+    assert planted("none") == planted("none", REVERSED) == (False, str(sum(range(128))))
+
+
+def test_a_race_changes_the_digits():
+    assert planted("race") != planted("race", REVERSED)
+
+
+def test_unset_memory_and_a_missing_wait_give_wrong_numbers():
+    assert "nan" in planted("unset")[1]
+    assert planted("no-wait")[1] == "0"
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("overrun", "ran outside its buffer"),
+        ("host-read", "host touched device memory"),
+        ("host-pointer", "pointer to host memory"),
+        ("big-block", "invalid configuration"),
+    ],
+)
+def test_a_planted_fault_stops_the_program(fault, words):
+    failed, output = planted(fault)
+    assert failed and words in output

@@ -1,0 +1,96 @@
+"""A shape gives the same mesh however it was saved, and a broken one is refused with its place."""
+
+import numpy as np
+import pytest
+from harness import ascii_stl, binary_stl, naca_points, plank, rows, selig
+from pytest import approx
+
+UPPER, LOWER = naca_points()
+RING = selig(UPPER, LOWER)
+SELIG = "NACA 2412\n" + rows(RING)
+LEDNICER = f"NACA 2412\n {len(UPPER)}. {len(LOWER)}.\n\n{rows(UPPER)}\n{rows(LOWER)}"
+ASCII, BINARY = ascii_stl(plank()), binary_stl(plank())
+WITH_NAN = plank()
+WITH_NAN[4, 1, 2] = np.nan
+
+
+def mesh(fudo, path, content, status=0):
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return fudo("wing", path.name, "--mesh-only", "--resolution", 10, status=status)
+
+
+def measures(run):
+    return run.summary["mesh"]["cells"], approx(run.summary["mesh"]["wall_area"], rel=1e-9)
+
+
+OUTLINES = {
+    "lednicer": LEDNICER,
+    "clockwise": rows(RING[::-1]),
+    "not closed": rows(RING[:-1]),
+    "from the nose": rows(np.roll(RING[:-1], len(UPPER) - 1, axis=0)),
+    "repeated points": rows(np.repeat(RING, 2, axis=0)),
+    "csv": "x,y\n" + rows(RING, ","),
+    "three columns": rows(np.c_[RING, np.zeros(len(RING))], "\t"),
+    "decimal commas": rows(RING, ";").replace(".", ","),
+    "windows": b"\xef\xbb\xbf" + rows(RING).replace("\n", "\r\n").encode(),
+    "old mac": SELIG.replace("\n", "\r"),
+    "utf-16": SELIG.encode("utf-16"),
+    "utf-16 big-endian": SELIG.encode("utf-16-be"),
+    "latin-1 title": ("Göttingen\n" + rows(RING)).encode("latin-1"),
+    "notes": "# from the tunnel\n2412\n" + rows(RING) + "\nsmoothed in 1987\n\x1a",
+}
+
+
+@pytest.mark.parametrize("kind", OUTLINES)
+def test_every_way_to_save_an_outline_gives_one_mesh(fudo, tmp_path, kind):
+    clean = measures(mesh(fudo, tmp_path / "a.dat", SELIG))
+    assert measures(mesh(fudo, tmp_path / "b.dat", OUTLINES[kind])) == clean
+
+
+SURFACES = {
+    "ascii": ASCII,
+    "capitals": ASCII.upper().replace("\n", "\r\n"),
+    "utf-16": ASCII.encode("utf-16"),
+    "two solids": ascii_stl(plank()[:30]) + ascii_stl(plank()[30:]),
+    "binary that says solid": binary_stl(plank(), b"solid wing"),
+    "inside out": binary_stl(plank()[:, ::-1]),
+}
+
+
+@pytest.mark.parametrize("kind", SURFACES)
+def test_every_way_to_save_a_surface_gives_one_mesh(fudo, tmp_path, kind):
+    clean = measures(mesh(fudo, tmp_path / "a.stl", BINARY))
+    assert measures(mesh(fudo, tmp_path / "b.STL", SURFACES[kind])) == clean
+
+
+def test_a_blunt_trailing_edge_converges_near_the_sharp_one(fudo, tmp_path):
+    (tmp_path / "sharp.dat").write_text(SELIG)
+    (tmp_path / "blunt.dat").write_text(rows(selig(*naca_points(closed=False))))
+    sharp, blunt = (fudo("wing", f"{n}.dat", "--alpha", 2).point for n in ("sharp", "blunt"))
+    assert blunt["cl"] == approx(sharp["cl"], rel=0.02)
+
+
+BROKEN = [
+    ("a.dat", "", "a.dat: the file is empty"),
+    ("a.dat", "only words\n", "neither an STL file nor rows"),
+    ("a.dat", "0 0\n1 0\n", "3 different"),
+    ("a.dat", "0 0\n1 0\n2 0\n0 0\n", "no area"),
+    ("a.dat", "0 0\n1 1\n1 0\n0 1\n", "a.dat:1: the outline crosses itself"),
+    ("a.dat", rows(RING[:60]), "a.dat:60: the outline ends at"),
+    ("a.dat", rows(RING[:-1]) + "1.0", "a.dat:81: expected the two numbers"),
+    ("a.dat", rows(RING[:9]) + "0.5 nan\n" + rows(RING[9:]), "a.dat:10: x and y must be finite"),
+    ("a.dat", rows(RING[:9]) + "oops\n" + rows(RING[9:]), "a.dat:10: expected the two numbers"),
+    ("a.dat", LEDNICER[:-90], "a.dat:2: this line announces 41 + 41 points"),
+    ("a.stl", "solid a\nendsolid a\n", "no triangle"),
+    ("a.stl", ASCII[: ASCII.rindex("facet normal")], "cut short"),
+    ("a.stl", ASCII.replace("vertex 1.0", "vertex nan", 1), "a.stl:4: a vertex needs 3 finite"),
+    ("a.stl", BINARY[:-70], "cut short"),
+    ("a.stl", binary_stl(WITH_NAN), "triangle 5 has a corner that is not a finite number"),
+]
+
+
+@pytest.mark.parametrize(("name", "content", "words"), BROKEN, ids=[case[2] for case in BROKEN])
+def test_a_broken_shape_is_refused_and_nothing_is_written(fudo, tmp_path, name, content, words):
+    run = mesh(fudo, tmp_path / name, content, status=2)
+    assert words in run.stderr
+    assert not run.out.exists()

@@ -1,0 +1,193 @@
+#include "check.h"
+#include "geometry/naca.h"
+#include "geometry/onera_m6.h"
+#include "io/shape_file.h"
+#include "mesh/cut_cell.h"
+#include "mesh/free_air.h"
+#include "solve/steady_euler.h"
+
+#include <glob.h>
+
+typedef struct {
+    PolyMesh mesh;
+    Grids grids;
+    EulerFlow flow;
+} Solution;
+
+static EulerCase stream(double mach, int iterations)
+{
+    const Vec3 wind = unit(vec3(1, 0.02, 0));
+    return (EulerCase){mach, wind, cross(axis_vector(2), wind), .area = 1, .most_iterations = iterations};
+}
+
+static void solve(Solution *solution, DeviceKind kind, Precision precision, EulerCase problem)
+{
+    Device device;
+    OK(device_open(kind, precision, 1, &device, &run));
+    const GridUnits units = {vec3(0, 0, 0), 1, device.backend->real_size};
+    OK(grids_build(&solution->mesh, units, &solution->grids, &run));
+    OK(solve_euler(&device, &solution->grids, &problem, &solution->flow, &run));
+}
+
+static void release(Solution *solution)
+{
+    arena_free(&solution->mesh.arena);
+    arena_free(&solution->grids.arena);
+    arena_free(&solution->flow.arena);
+}
+
+static Solution meshed(Surface *surface, double resolution)
+{
+    Solution solution = {0};
+    MeshQuality quality;
+    const FreeAir air = {surface->dim == 3 ? ONERA_M6_MEAN_CHORD : 1, resolution,
+                         surface->dim == 3 ? 1 : NO_AXIS, 1e6};
+    OK(free_air_mesh(surface, &air, &solution.mesh, &quality, &run));
+    arena_free(&surface->arena);
+    return solution;
+}
+
+/* With every boundary open, the body lets the stream through. */
+static void check_uniform_flow(Surface *surface, double resolution, Precision precision)
+{
+    Solution solution = meshed(surface, resolution);
+    for (int p = 0; p < solution.mesh.patch_count; ++p) solution.mesh.patches[p].kind = FAR_FIELD;
+    const EulerCase problem = stream(0.8, 5);
+    solve(&solution, CPU, precision, problem);
+    assert_int_equal(last_record(&solution.flow)->iteration, 5);
+    const double rounding = precision == DOUBLE ? 1e-11 : 1e-5;
+    for (int cell = 0; cell < solution.mesh.cell_count; ++cell) {
+        const GasState state = cell_state(&solution.flow, cell);
+        assert_near(distance(state.velocity, scaled(problem.drag, 0.8)), 0, rounding);
+        assert_near(state.pressure, 0, rounding);
+    }
+    release(&solution);
+}
+
+TEST(uniform_flow_stays_uniform_on_the_built_in_meshes)
+{
+    for (Precision precision = SINGLE; precision <= DOUBLE; ++precision) {
+        for (int resolution = 100; resolution <= 400; resolution *= 2) {
+            Surface section = {.dim = 2};
+            OK(naca_section("naca0012", &section, &run));
+            check_uniform_flow(&section, resolution, precision);
+        }
+        Surface wing = {.dim = 3};
+        OK(onera_m6_wing(&wing, &run));
+        check_uniform_flow(&wing, 64, precision);
+    }
+}
+
+TEST(uniform_flow_stays_uniform_on_the_public_shapes)
+{
+    glob_t files;
+    if (glob("../shared/public/{airfoils/*.dat,surfaces/onera_m6.stl}", GLOB_BRACE, NULL, &files)) {
+        print_message("../shared/public is not here\n");
+        skip();
+    }
+    for (size_t i = 0; i < files.gl_pathc; ++i) {
+        Surface surface = {0};
+        OK(shape_read(files.gl_pathv[i], &surface, &run));
+        check_uniform_flow(&surface, surface.dim == 2 ? 200 : 64, DOUBLE);
+    }
+    globfree(&files);
+}
+
+/* The supersonic vortex (Aftosmis, Gaitonde and Tavares 1995): speed falls as 1 / r, at one entropy. */
+#define VORTEX_MACH 2.25
+
+static GasState vortex(Vec3 at)
+{
+    GasState state = {scaled(vec3(at.y, -at.x, 0), VORTEX_MACH / squared(at)), 0};
+    state.pressure = (pow(sound_squared(VORTEX_MACH, state), 3.5) - 1) / HEAT_RATIO;
+    return state;
+}
+
+/* The mean error in density round a quarter of the unit circle, on 2^level cells a side. */
+static double vortex_error(int level)
+{
+    SCRATCH(scratch);
+    enum { PIECES = 8192 };
+    const OctreePlan plan = {2, vec3(0.7, 0.7, 0), 1.4, level, .most_leaves = 1e6};
+    SizedFacet *facets = arena_allocate(&scratch, PIECES, sizeof *facets);
+    for (int i = 0; i < PIECES; ++i) {
+        const double a = 2 * M_PI * i / PIECES, b = 2 * M_PI * ((i + 1) % PIECES) / PIECES;
+        facets[i] = (SizedFacet){segment(vec3(cos(a), sin(a), 0), vec3(cos(b), sin(b), 0)), 1};
+    }
+    FacetTree circle;
+    Octree tree;
+    Solution solution = {0};
+    OK(facet_tree_build(facets, PIECES, &circle, &scratch, &run));
+    OK(octree_build(&circle, &plan, &tree, &run));
+    OK(cut_cells(&tree, &circle, &(Enclosure){.seed = vec3(1.3, 1.3, 0)}, &solution.mesh, &run));
+    arena_free(&tree.arena);
+
+    EulerCase problem = stream(VORTEX_MACH, 100);
+    problem.outside = vortex;
+    problem.never_settles = true;
+    solve(&solution, ANY_DEVICE, DOUBLE, problem);
+    assert_near(last_record(&solution.flow)->residual, 0, 1e-6);
+    double error = 0, area = 0;
+    for (int cell = 0; cell < solution.mesh.cell_count; ++cell) {
+        const double exact = density(VORTEX_MACH, vortex(solution.mesh.cell_centre[cell]));
+        error += solution.mesh.volume[cell] * fabs(density(VORTEX_MACH, cell_state(&solution.flow, cell)) - exact);
+        area += solution.mesh.volume[cell];
+    }
+    release(&solution);
+    return error / area;
+}
+
+TEST(the_supersonic_vortex_converges_at_second_order)
+{
+    const double errors[] = {vortex_error(5), vortex_error(6), vortex_error(7)};
+    print_message("errors %.3g, %.3g, %.3g\n", errors[0], errors[1], errors[2]);
+    assert_true(log2(errors[0] / errors[1]) > 1.8);
+    assert_true(log2(errors[1] / errors[2]) > 1.8);
+}
+
+/* The real kernels, made to take their first two steps so far that they blow up. */
+static const EulerCalls *real_calls;
+static int spoilt_steps;
+
+static const char *advance_badly(EulerSolver *solver, const EulerSteps *steps, EulerReading *reading)
+{
+    EulerSteps taken = *steps;
+    if (steps->cfl > 100 && spoilt_steps < 2) taken.relaxation = ++spoilt_steps == 1 ? NAN : 50;
+    return real_calls->advance(solver, &taken, reading);
+}
+
+TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
+{
+    Surface surface = {.dim = 2};
+    OK(naca_section("naca0012", &surface, &run));
+    Solution solution = meshed(&surface, 40);
+    const EulerCase problem = stream(0.8, 500);
+    solve(&solution, ANY_DEVICE, SINGLE, problem);
+
+    Device device;
+    OK(device_open(ANY_DEVICE, SINGLE, 1, &device, &run));
+    Backend backend = *device.backend;
+    EulerCalls calls = *(real_calls = backend.euler);
+    calls.advance = advance_badly;
+    backend.euler = &calls;
+    device.backend = &backend;
+    EulerFlow flow;
+    OK(solve_euler(&device, &solution.grids, &problem, &flow, &run));
+    assert_int_equal(spoilt_steps, 2);
+    assert_true(flow.converged);
+    assert_near(flow.history[2].cfl, 45, 0); /* a quarter of the 180 that failed */
+    assert_near(last_record(&flow)->cl, last_record(&solution.flow)->cl, 5e-4);
+    arena_free(&flow.arena);
+    release(&solution);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(uniform_flow_stays_uniform_on_the_built_in_meshes),
+        cmocka_unit_test(uniform_flow_stays_uniform_on_the_public_shapes),
+        cmocka_unit_test(the_supersonic_vortex_converges_at_second_order),
+        cmocka_unit_test(a_failed_step_is_undone_and_the_answer_is_the_same),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
