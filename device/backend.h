@@ -1,5 +1,6 @@
 /* The one interface between the host and the kernels. Each build of the kernels, for a device and
- * a precision, exports one Backend. A call returns NULL, or a constant text that says what failed. */
+ * a precision, exports one Backend. A call returns NULL, or a constant text that says what failed.
+ */
 #pragma once
 
 #include "grid.h"
@@ -28,7 +29,7 @@ typedef struct {
     double cfl;
     double damping;    /* the least wave speed of the implicit operator, over that of sound */
     double relaxation; /* the share of each change that is applied */
-    double recovery; /* the share of a rise in a cell's limiter that one iteration lets through */
+    double recovery;   /* the share of a rise in a cell's limiter that one iteration lets through */
     bool calms_dead_air; /* separated flow, which would shed vortices for ever, is first order */
 } EulerSteps;
 

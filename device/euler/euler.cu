@@ -34,8 +34,13 @@ template <int DIM> class Euler final : public Solver
                                reals(grid->cells, (DIM + 1) * (DIM + 1))});
         cells = systems[0].cells;
         saved = reals(cells.count, STATE_SIZE);
-        flow = {gas, problem.limiter, {}, controls, reals(cells.items, STATE_SIZE),
-                reals(cells.items, PROFILE_SIZE<DIM>), reals(cells.count, DIM + 1)};
+        flow = {gas,
+                problem.limiter,
+                {},
+                controls,
+                reals(cells.items, STATE_SIZE),
+                reals(cells.items, PROFILE_SIZE<DIM>),
+                reals(cells.count, DIM + 1)};
 
         // A tenth of the speed and of twice the dynamic pressure; less in supersonic flow, where a
         // small error in speed is a large one in temperature.
@@ -48,7 +53,8 @@ template <int DIM> class Euler final : public Solver
 
     EulerReading advance(const EulerSteps &steps) override
     {
-        const Controls wanted = {real(steps.cfl), real(steps.damping), real(steps.relaxation), real(steps.recovery), steps.calms_dead_air};
+        const Controls wanted = {real(steps.cfl), real(steps.damping), real(steps.relaxation),
+                                 real(steps.recovery), steps.calms_dead_air};
         queue.upload(controls, &wanted, 1);
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
         queue.repeat(steps.iterations, [this] { iterate(); });
@@ -91,7 +97,8 @@ template <int DIM> class Euler final : public Solver
             restrict_sources(queue, systems[level], systems[level - 1].sources);
         }
         for (int level = coarsest; level >= 0; --level) {
-            if (level < coarsest) prolong_changes(queue, systems[level], systems[level + 1].unknowns);
+            if (level < coarsest)
+                prolong_changes(queue, systems[level], systems[level + 1].unknowns);
             const int *start = grids[level].colour_start;
             for (int sweep = 0; sweep < (level ? COARSE_SWEEPS : FINE_SWEEPS); ++sweep)
                 for (int colour = 0; colour < grids[level].colours; ++colour)

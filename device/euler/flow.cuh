@@ -14,7 +14,7 @@ struct Controls {
 };
 
 // A state, then its derivative along each axis.
-template <int DIM> constexpr int PROFILE_SIZE = STATE_SIZE * (DIM + 1);
+template <int DIM> constexpr int PROFILE_SIZE = STATE_SIZE *(DIM + 1);
 
 template <int DIM> struct Flow {
     Gas<DIM> gas;

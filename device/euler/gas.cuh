@@ -5,7 +5,8 @@
 //
 //   c^2 = c0^2 - (gamma - 1) |u|^2 / 2,      rho = gamma p / c^2.
 //
-// The free stream has rho = c = 1. A state holds p - 1 / gamma, which keeps its digits at low speed.
+// The free stream has rho = c = 1. A state holds p - 1 / gamma, which keeps its digits at low
+// speed.
 #pragma once
 
 #include "backend.h"

@@ -77,7 +77,7 @@ template <int DIM> struct OwnFlux {
     Real mirror, inertia;
 
     KERNEL_FN OwnFlux(const System<DIM> &system, const Unknown<DIM> &cell, const Face<DIM> &face,
-int slot)
+                      int slot)
         : leaving(system, cell, face),
           mirror(at_least(system.cells.neighbour + slot, system.cells.first_mirror))
     {
@@ -96,8 +96,7 @@ int slot)
     }
 };
 
-template <int DIM>
-KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity)
+template <int DIM> KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity)
 {
     constexpr int N = DIM + 1;
     Unknown<DIM> cell = {};
@@ -123,96 +122,103 @@ KERNEL_FN void start_cell(const System<DIM> &system, int i, const Real *velocity
 
 template <int DIM> void linearise_finest(Queue &queue, System<DIM> system, Flow<DIM> flow)
 {
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        State state;
-        load_row(flow.states, i, state);
-        start_cell(system, i, state);
-    });
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            State state;
+            load_row(flow.states, i, state);
+            start_cell(system, i, state);
+        });
 }
 
 // A coarse cell is linearised about the mean velocity of its children.
-template <int DIM>
-void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer)
+template <int DIM> void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer)
 {
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        Real velocity[DIM] = {}, children = splat(real(1e-20));
-        EACH_SLOT(place, system.cells.first_child, i) {
-            Unknown<DIM> child;
-            gather_row(finer.unknowns, system.cells.child + place, child.row);
-            EACH(d, DIM) velocity[d] += child.velocity()[d];
-            children += 1 - at_least(system.cells.child + place, finer.cells.count);
-        }
-        EACH(d, DIM) velocity[d] /= children;
-        start_cell(system, i, velocity);
-    });
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            Real velocity[DIM] = {}, children = splat(real(1e-20));
+            EACH_SLOT(place, system.cells.first_child, i) {
+                Unknown<DIM> child;
+                gather_row(finer.unknowns, system.cells.child + place, child.row);
+                EACH(d, DIM) velocity[d] += child.velocity()[d];
+                children += 1 - at_least(system.cells.child + place, finer.cells.count);
+            }
+            EACH(d, DIM) velocity[d] /= children;
+            start_cell(system, i, velocity);
+        });
 }
 
 // One Gauss-Seidel step for the cells of one colour.
 template <int DIM> void relax(Queue &queue, System<DIM> system, int begin, int end)
 {
-    queue.for_each(begin, end, KERNEL(int i) {
-        Real flux[DIM + 1] = {}, inverse[(DIM + 1) * (DIM + 1)];
-        EACH_SLOT(slot, system.cells.first_slot, i) {
-            Unknown<DIM> other;
-            gather_row(system.unknowns, system.cells.neighbour + slot, other.row);
-            const Face<DIM> face(system.cells.area, slot);
-            const Real pressure = system.gas.pressure_change(other.velocity(), other.change());
-            SplitFlux<DIM, -1>(system, other, face).add(other.change(), pressure, flux);
-        }
-        State rest, change = {};
-        load_row(system.sources, i, rest);
-        EACH(v, DIM + 1) rest[v] -= flux[v];
-        load_tile(system.inverses, i, inverse);
-        multiply<DIM + 1>(inverse, rest, change);
-        store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
-    });
+    queue.for_each(
+        begin, end, KERNEL(int i) {
+            Real flux[DIM + 1] = {}, inverse[(DIM + 1) * (DIM + 1)];
+            EACH_SLOT(slot, system.cells.first_slot, i) {
+                Unknown<DIM> other;
+                gather_row(system.unknowns, system.cells.neighbour + slot, other.row);
+                const Face<DIM> face(system.cells.area, slot);
+                const Real pressure = system.gas.pressure_change(other.velocity(), other.change());
+                SplitFlux<DIM, -1>(system, other, face).add(other.change(), pressure, flux);
+            }
+            State rest, change = {};
+            load_row(system.sources, i, rest);
+            EACH(v, DIM + 1) rest[v] -= flux[v];
+            load_tile(system.inverses, i, inverse);
+            multiply<DIM + 1>(inverse, rest, change);
+            store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
+        });
 }
 
 // A coarse cell's right-hand side is the sum of its children's.
 template <int DIM> void restrict_sources(Queue &queue, System<DIM> system, const real *finer)
 {
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        State sum = {};
-        EACH_SLOT(place, system.cells.first_child, i) {
-            State source;
-            gather_row(finer, system.cells.child + place, source);
-            EACH(v, DIM + 1) sum[v] += source[v];
-        }
-        store_row(system.sources, i, sum);
-    });
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            State sum = {};
+            EACH_SLOT(place, system.cells.first_child, i) {
+                State source;
+                gather_row(finer, system.cells.child + place, source);
+                EACH(v, DIM + 1) sum[v] += source[v];
+            }
+            store_row(system.sources, i, sum);
+        });
 }
 
 // Each cell starts from its parent's change.
 template <int DIM> void prolong_changes(Queue &queue, System<DIM> system, const real *coarser)
 {
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        State change;
-        gather_row<Unknown<DIM>::SIZE>(coarser, system.cells.parent + i, change);
-        store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
-    });
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            State change;
+            gather_row<Unknown<DIM>::SIZE>(coarser, system.cells.parent + i, change);
+            store_row<Unknown<DIM>::SIZE>(system.unknowns, i, change);
+        });
 }
 
 // A change too large for the linearisation to hold is scaled down, cell by cell.
 template <int DIM> void apply_changes(Queue &queue, System<DIM> system, Flow<DIM> flow)
 {
-    queue.for_each(0, system.cells.count, KERNEL(int i) {
-        constexpr real LARGEST_STEP = real(0.25); // of the pressure, and of the speed of sound
-        State state;
-        Unknown<DIM> cell;
-        load_row(flow.states, i, state);
-        load_row(system.unknowns, i, cell.row);
-        const Real volume = 1 / flow.gas.density(state);
-        const Real pressure = flow.gas.pressure_change(state, cell.change());
-        const Real speed = sqrt(dot<DIM>(cell.change(), cell.change())) * volume;
-        const Real step = fmax(fabs(pressure) / flow.gas.pressure(state), speed * cell.slowness());
-        const Real share = flow.controls->relaxation * LARGEST_STEP / fmax(step, splat(LARGEST_STEP));
-        EACH(d, DIM) state[d] += share * volume * cell.change()[d];
-        state[DIM] = fmax(state[DIM] + share * pressure, splat(LEAST_PRESSURE - FREE_PRESSURE));
-        const real fastest = (flow.gas.stagnation - LEAST_SOUND_SQUARED) * 2 / (GAMMA - 1);
-        const Real slowing = sqrt(fastest / fmax(dot<DIM>(state, state), splat(fastest)));
-        EACH(d, DIM) state[d] *= slowing;
-        store_row(flow.states, i, state);
-    });
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            constexpr real LARGEST_STEP = real(0.25); // of the pressure, and of the speed of sound
+            State state;
+            Unknown<DIM> cell;
+            load_row(flow.states, i, state);
+            load_row(system.unknowns, i, cell.row);
+            const Real volume = 1 / flow.gas.density(state);
+            const Real pressure = flow.gas.pressure_change(state, cell.change());
+            const Real speed = sqrt(dot<DIM>(cell.change(), cell.change())) * volume;
+            const Real step =
+                fmax(fabs(pressure) / flow.gas.pressure(state), speed * cell.slowness());
+            const Real share =
+                flow.controls->relaxation * LARGEST_STEP / fmax(step, splat(LARGEST_STEP));
+            EACH(d, DIM) state[d] += share * volume * cell.change()[d];
+            state[DIM] = fmax(state[DIM] + share * pressure, splat(LEAST_PRESSURE - FREE_PRESSURE));
+            const real fastest = (flow.gas.stagnation - LEAST_SOUND_SQUARED) * 2 / (GAMMA - 1);
+            const Real slowing = sqrt(fastest / fmax(dot<DIM>(state, state), splat(fastest)));
+            EACH(d, DIM) state[d] *= slowing;
+            store_row(flow.states, i, state);
+        });
 }
 
 } // namespace BUILD

@@ -27,7 +27,8 @@ template <int DIM> KERNEL_FN Real deadness(const Gas<DIM> &gas, const State &sta
 {
     const Real warmth = gas.sound_squared(state);
     const Real lost = fmax(1 - GAMMA * gas.pressure(state) / isentropic_ratio(warmth), Real{});
-    const Real left = GAMMA / 2 * dot<DIM>(state, state) / warmth + real(0.2) * (gas.stagnation - 1);
+    const Real left =
+        GAMMA / 2 * dot<DIM>(state, state) / warmth + real(0.2) * (gas.stagnation - 1);
     return clamp(5 * lost / (lost + left) - 1, 0, 1);
 }
 
@@ -67,37 +68,39 @@ template <int DIM> struct Fit {
 
 template <int DIM> void reconstruct(Queue &queue, Cells cells, Flow<DIM> flow)
 {
-    queue.for_each(0, cells.count, KERNEL(int i) {
-        State own;
-        load_row(flow.states, i, own);
-        const Fit<DIM> fit(cells, flow.states, i, own);
+    queue.for_each(
+        0, cells.count, KERNEL(int i) {
+            State own;
+            load_row(flow.states, i, own);
+            const Fit<DIM> fit(cells, flow.states, i, own);
 
-        Real rise[DIM + 1] = {}, fall[DIM + 1] = {};
-        EACH_SLOT(slot, cells.first_slot, i) {
-            Real to_face[DIM];
-            load_tile(cells.to_face, slot, to_face);
-            const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
-            EACH(v, DIM + 1) {
-                const Real step = inner * dot<DIM>(fit.gradient[v], to_face);
-                rise[v] = fmax(rise[v], step);
-                fall[v] = fmin(fall[v], step);
+            Real rise[DIM + 1] = {}, fall[DIM + 1] = {};
+            EACH_SLOT(slot, cells.first_slot, i) {
+                Real to_face[DIM];
+                load_tile(cells.to_face, slot, to_face);
+                const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
+                EACH(v, DIM + 1) {
+                    const Real step = inner * dot<DIM>(fit.gradient[v], to_face);
+                    rise[v] = fmax(rise[v], step);
+                    fall[v] = fmin(fall[v], step);
+                }
             }
-        }
 
-        Real cut[DIM + 1], profile[PROFILE_SIZE<DIM>] = {};
-        load_tile(flow.cuts, i, cut);
-        const Real least = flow.controls->calms_dead_air ? deadness(flow.gas, own) : Real{};
-        EACH(v, DIM + 1) {
-            const Real up = allowed_share(flow.limiter, fit.above[v], rise[v], flow.noise[v]);
-            const Real down = allowed_share(flow.limiter, -fit.below[v], -fall[v], flow.noise[v]);
-            const Real wanted = fmax(1 - fmin(up, down), least);
-            cut[v] = fmax(wanted, cut[v] + flow.controls->recovery * (wanted - cut[v]));
-            profile[v] = own[v];
-            EACH(d, DIM) profile[STATE_SIZE * (d + 1) + v] = (1 - cut[v]) * fit.gradient[v][d];
-        }
-        store_tile(flow.cuts, i, cut);
-        store_row(flow.profiles, i, profile);
-    });
+            Real cut[DIM + 1], profile[PROFILE_SIZE<DIM>] = {};
+            load_tile(flow.cuts, i, cut);
+            const Real least = flow.controls->calms_dead_air ? deadness(flow.gas, own) : Real{};
+            EACH(v, DIM + 1) {
+                const Real up = allowed_share(flow.limiter, fit.above[v], rise[v], flow.noise[v]);
+                const Real down =
+                    allowed_share(flow.limiter, -fit.below[v], -fall[v], flow.noise[v]);
+                const Real wanted = fmax(1 - fmin(up, down), least);
+                cut[v] = fmax(wanted, cut[v] + flow.controls->recovery * (wanted - cut[v]));
+                profile[v] = own[v];
+                EACH(d, DIM) profile[STATE_SIZE * (d + 1) + v] = (1 - cut[v]) * fit.gradient[v][d];
+            }
+            store_tile(flow.cuts, i, cut);
+            store_row(flow.profiles, i, profile);
+        });
 }
 
 } // namespace BUILD

@@ -26,25 +26,27 @@ KERNEL_FN void close_jump(const Flow<DIM> &flow, Real inner, State &left, State 
 
 template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow, real *residuals)
 {
-    queue.for_each(0, cells.count, KERNEL(int i) {
-        Real own[PROFILE_SIZE<DIM>];
-        State inflow = {};
-        load_row(flow.profiles, i, own);
-        EACH_SLOT(slot, cells.first_slot, i) {
-            Real other[PROFILE_SIZE<DIM>];
-            State left, right;
-            gather_row(flow.profiles, cells.neighbour + slot, other);
-            extrapolate<DIM>(other, cells.from_neighbour, slot, right);
-            extrapolate<DIM>(own, cells.to_face, slot, left);
-            close_jump(flow, 1 - at_least(cells.neighbour + slot, cells.count), left, right);
-            const Face<DIM> face(cells.area, slot);
-            const Crossing flux = slau(flow.gas, left, right, face.normal);
-            const Real mass = flux.mass * face.size, push = flux.pressure * face.size;
-            EACH(d, DIM) inflow[d] -= mass * (mass > 0 ? left[d] : right[d]) + push * face.normal[d];
-            inflow[DIM] -= mass;
-        }
-        store_row(residuals, i, inflow);
-    });
+    queue.for_each(
+        0, cells.count, KERNEL(int i) {
+            Real own[PROFILE_SIZE<DIM>];
+            State inflow = {};
+            load_row(flow.profiles, i, own);
+            EACH_SLOT(slot, cells.first_slot, i) {
+                Real other[PROFILE_SIZE<DIM>];
+                State left, right;
+                gather_row(flow.profiles, cells.neighbour + slot, other);
+                extrapolate<DIM>(other, cells.from_neighbour, slot, right);
+                extrapolate<DIM>(own, cells.to_face, slot, left);
+                close_jump(flow, 1 - at_least(cells.neighbour + slot, cells.count), left, right);
+                const Face<DIM> face(cells.area, slot);
+                const Crossing flux = slau(flow.gas, left, right, face.normal);
+                const Real mass = flux.mass * face.size, push = flux.pressure * face.size;
+                EACH(d, DIM)
+                    inflow[d] -= mass * (mass > 0 ? left[d] : right[d]) + push * face.normal[d];
+                inflow[DIM] -= mass;
+            }
+            store_row(residuals, i, inflow);
+        });
 }
 
 // Not a number if any residual is not.

@@ -25,7 +25,8 @@ KERNEL_FN Crossing slau(Gas<DIM> gas, const Real *left, const Real *right, const
     const Real chi = square(1 - fmin(speed * slowness, splat(1)));
     const Real jump = right[DIM] - left[DIM];
 
-    const Real mean = (rho_left * fabs(v_left) + rho_right * fabs(v_right)) / (rho_left + rho_right);
+    const Real mean =
+        (rho_left * fabs(v_left) + rho_right * fabs(v_right)) / (rho_left + rho_right);
     const Real expansion = -fmin(m_left, Real{}) * fmax(m_right, Real{});
     const Real forward = v_left + mean + expansion * (fabs(v_left) - mean);
     const Real backward = v_right - mean - expansion * (fabs(v_right) - mean);

@@ -24,7 +24,8 @@ class Queue
     {
         const size_t bytes = std::max(count * sizeof(T), size_t(1));
         blocks.reserve(blocks.size() + 1);
-        void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        void *start =
+            mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (start == MAP_FAILED) throw std::bad_alloc();
         madvise(start, bytes, MADV_HUGEPAGE); // gathers would otherwise miss the TLB
         blocks.emplace_back(start, Unmap{bytes});
@@ -41,7 +42,8 @@ class Queue
     {
         if (end - begin < WORTH_THREADS) return run(begin, end, body);
 #pragma omp parallel for schedule(static, 1)
-        for (int from = begin; from < end; from += CHUNK) run(from, std::min(from + CHUNK, end), body);
+        for (int from = begin; from < end; from += CHUNK)
+            run(from, std::min(from + CHUNK, end), body);
     }
 
     template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
@@ -59,7 +61,8 @@ class Queue
             parts[(from - begin) / CHUNK] = part;
         }
         Totals<N> totals = {};
-        for (const Totals<N> &part : parts) EACH(k, N) totals.of[k] += part.of[k];
+        for (const Totals<N> &part : parts)
+            EACH(k, N) totals.of[k] += part.of[k];
         return totals;
     }
 

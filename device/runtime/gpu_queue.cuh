@@ -128,10 +128,10 @@ class Queue
     template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
     {
         try {
-            return thrust::transform_reduce(
-                thrust::cuda::par.on(stream), thrust::counting_iterator<int>(begin),
-                thrust::counting_iterator<int>(end), TermsOf<N, Body>{body}, Totals<N>{},
-                AddTotals<N>{});
+            return thrust::transform_reduce(thrust::cuda::par.on(stream),
+                                            thrust::counting_iterator<int>(begin),
+                                            thrust::counting_iterator<int>(end),
+                                            TermsOf<N, Body>{body}, Totals<N>{}, AddTotals<N>{});
         } catch (const thrust::system::system_error &error) {
             throw DeviceError{cudaGetErrorString(cudaError_t(error.code().value()))};
         }

@@ -29,7 +29,10 @@ template <class Vector> KERNEL_FN Vector load_vector(const void *at)
 }
 
 // A kernel reads more streams, in shorter steps, than the hardware's own prefetcher follows.
-KERNEL_FN void read_ahead(const void *at) { __builtin_prefetch(static_cast<const char *>(at) + 4096); }
+KERNEL_FN void read_ahead(const void *at)
+{
+    __builtin_prefetch(static_cast<const char *>(at) + 4096);
+}
 
 KERNEL_FN Real load(const real *at)
 {
@@ -68,7 +71,8 @@ template <int P, int Q, int R, int S, size_t... L>
 KERNEL_FN Real pick(Real a, Real b, std::index_sequence<L...>)
 {
     constexpr int from[4] = {P, Q, R, S};
-    return __builtin_shufflevector(a, b, (from[L % 4] / 4 * LANES + L / 4 * 4 + from[L % 4] % 4)...);
+    return __builtin_shufflevector(a, b,
+                                   (from[L % 4] / 4 * LANES + L / 4 * 4 + from[L % 4] % 4)...);
 }
 
 // Transposes the 4 x 4 block that x[0..3] hold in each group of four lanes.
@@ -119,7 +123,8 @@ template <int WIDTH = 0, int N>
 KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
 {
     read_ahead(index);
-    EACH(lane, LANES) __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * (WIDTH ? WIDTH : N));
+    EACH(lane, LANES)
+        __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * (WIDTH ? WIDTH : N));
     load_rows<WIDTH>(
         rows, [=](int lane) { return size_t(index[lane]); }, x);
 }

@@ -43,7 +43,10 @@ static void show(void *user, FudoEvent event, const char *line)
     fflush(stdout);
 }
 
-static bool asks_for_help(const char *word) { return !strcmp(word, "--help") || !strcmp(word, "-h"); }
+static bool asks_for_help(const char *word)
+{
+    return !strcmp(word, "--help") || !strcmp(word, "-h");
+}
 
 /* Takes --name value, --name=value, --switch and inputs in any order. After "--", only inputs. */
 static FudoStatus read_arguments(FudoCase *fudo, char **word)

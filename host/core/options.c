@@ -39,7 +39,8 @@ static Status append_range(const Option *option, const double range[3], List *li
 {
     const double steps = floor((range[1] - range[0]) / range[2] + 1e-9);
     if (!(steps >= 0) || range[2] == 0)
-        return BAD_INPUT(run, "steps of %g do not lead from %g to %g", range[2], range[0], range[1]);
+        return BAD_INPUT(run, "steps of %g do not lead from %g to %g", range[2], range[0],
+                         range[1]);
     if (list->count + steps >= LONGEST_LIST)
         return BAD_INPUT(run, "a list holds at most %d values", LONGEST_LIST);
     for (int k = 0; k <= steps; ++k) {
@@ -47,7 +48,8 @@ static Status append_range(const Option *option, const double range[3], List *li
         if (k > 0) value = round(value * 1e10) / 1e10 + 0.0; /* 3 x 0.1 is 0.3 */
         TRY(check_range(option, value, run));
         for (int i = 0; i < list->count && option->type == LIST; ++i)
-            if (fabs(list->at[i] - value) < 1e-9) return BAD_INPUT(run, "%g is listed twice", value);
+            if (fabs(list->at[i] - value) < 1e-9)
+                return BAD_INPUT(run, "%g is listed twice", value);
         list->at[list->count++] = value;
     }
     return FUDO_OK;

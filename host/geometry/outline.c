@@ -37,10 +37,11 @@ static Status refuse_crossing(const Outline *outline, double margin, const char 
             const Vec3 d = outline->points[j + 1 < outline->count ? j + 1 : 0];
             if (overlap_in_x(a, b, c, d) && straddles(outline, i, c, d, margin) &&
                 straddles(outline, j, a, b, margin))
-                return BAD_INPUT(run,
-                                 "%s:%d: the outline crosses itself near (%g, %g), where it meets "
-                                 "the side from line %d; list the points in order round the section",
-                                 path, outline->lines[i], a.x, a.y, outline->lines[j]);
+                return BAD_INPUT(
+                    run,
+                    "%s:%d: the outline crosses itself near (%g, %g), where it meets "
+                    "the side from line %d; list the points in order round the section",
+                    path, outline->lines[i], a.x, a.y, outline->lines[j]);
         }
     return FUDO_OK;
 }
@@ -72,7 +73,8 @@ Status outline_check(Outline *outline, const char *path, Run *run)
             outline->points[kept] = outline->points[i];
             outline->lines[kept++] = outline->lines[i];
         }
-    const bool closed = kept > 1 && distance(outline->points[0], outline->points[kept - 1]) <= rounding;
+    const bool closed =
+        kept > 1 && distance(outline->points[0], outline->points[kept - 1]) <= rounding;
     outline->count = kept - closed;
     if (outline->count < 3)
         return BAD_INPUT(run, "%s: an outline needs 3 different x, y points or more; this has %d",

@@ -16,17 +16,40 @@ Box surface_bounds(const Surface *surface)
     return box;
 }
 
-void surface_keep_half(Surface *surface, int axis, double side)
+/* Adds the part of a triangle whose corners have these heights that lies above height 0. */
+static Status add_part_above(const Facet *facet, const double height[3], Surface *half, Run *run)
+{
+    Vec3 polygon[4];
+    int count = 0;
+    for (int k = 0; k < 3; ++k) {
+        const int next = (k + 1) % 3, in = height[k] > 0 ? k : next, out = k + next - in;
+        if (height[k] >= 0) polygon[count++] = facet->corner[k];
+        if (height[k] * height[next] < 0) /* from the inside, as the neighbour does too */
+            polygon[count++] = between(facet->corner[in], facet->corner[out],
+                                       height[in] / (height[in] - height[out]));
+    }
+    for (int k = 2; k < count; ++k)
+        TRY(surface_add(half, (Facet){{polygon[0], polygon[k - 1], polygon[k]}}, run));
+    return FUDO_OK;
+}
+
+Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
     const double rounding = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
-    int kept = 0;
-    for (int i = 0; i < surface->count; ++i) {
-        bool reaches = false;
-        for (int k = 0; k < 3; ++k)
-            reaches |= copysign(1, side) * surface->facets[i].corner[k].at[axis] > rounding;
-        if (reaches) surface->facets[kept++] = surface->facets[i];
+    SCRATCH(whole);
+    const Surface old = *surface;
+    whole = old.arena;
+    *surface = (Surface){.dim = old.dim};
+    for (const Facet *facet = old.facets; facet < old.facets + old.count; ++facet) {
+        double height[3];
+        for (int k = 0; k < 3; ++k) {
+            height[k] = copysign(1, side) * facet->corner[k].at[axis];
+            if (fabs(height[k]) <= rounding) height[k] = 0;
+        }
+        if (height[0] > 0 || height[1] > 0 || height[2] > 0)
+            TRY(add_part_above(facet, height, surface, run));
     }
-    surface->count = kept;
+    return FUDO_OK;
 }
 
 Planform surface_planform(const Surface *surface, int span_axis, double from, double to)

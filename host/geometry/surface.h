@@ -16,8 +16,8 @@ Status surface_add(Surface *surface, Facet facet, Run *run);
 
 Box surface_bounds(const Surface *surface);
 
-/* Keeps what reaches past the plane x[axis] = 0, to the side of the sign of `side`. */
-void surface_keep_half(Surface *surface, int axis, double side);
+/* Cuts at the plane x[axis] = 0, and keeps what lies to the side of the sign of `side`. */
+Status surface_keep_half(Surface *surface, int axis, double side, Run *run);
 
 /* The wing as seen from above, from its chord c(s) at each station s of the span. */
 typedef struct {

@@ -18,9 +18,11 @@ typedef struct {
     } while (0)
 
 /* Of mass, length, time, temperature and angle. */
-static const float EXPONENTS[][5] = {
-    [LENGTH] = {0, 1},       [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3},
-    [PRESSURE] = {1, -1, -2}, [TEMPERATURE] = {0, 0, 0, 1}};
+static const float EXPONENTS[][5] = {[LENGTH] = {0, 1},
+                                     [VELOCITY] = {0, 1, -1},
+                                     [DENSITY] = {1, -3},
+                                     [PRESSURE] = {1, -1, -2},
+                                     [TEMPERATURE] = {0, 0, 0, 1}};
 
 /* Gives the array of that name, under the current node, its units. */
 static Status describe(Writer *writer, const char *name, Quantity quantity)
@@ -79,7 +81,8 @@ static Status start_zone(Writer *writer, const char *name, const char *family, c
         for (int i = 0; i < nodes; ++i) values[i] = mesh->nodes[picked ? picked[i] : i].at[d];
         CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, NAMES[d], values,
                             &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1, NULL));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
+                     NULL));
         TRY(describe(writer, NAMES[d], LENGTH));
     }
     return FUDO_OK;
@@ -93,14 +96,16 @@ static Status write_fields(Writer *writer, const Field *fields, const int *picke
     float *values;
     ALLOCATE(&scratch, values, count);
     int solution, index;
-    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter, &solution));
+    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter,
+                      &solution));
     for (const Field *field = fields; field->name; ++field) {
 #pragma omp parallel for
         for (int i = 0; i < count; ++i)
             values[i] = (float)field->value(writer->results->source, picked ? picked[i] : i);
         CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
                             field->name, values, &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1, NULL));
+        CGNS(
+            cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1, NULL));
         TRY(describe(writer, field->name, field->quantity));
     }
     return FUDO_OK;
@@ -134,8 +139,8 @@ static Status write_section(Writer *writer, const char *name, ElementType_t type
     const int last = before + elements->count;
     int index;
     if (type == BAR_2)
-        CGNS(cg_section_write(writer->file, writer->base, writer->zone, name, type, before + 1, last,
-                              0, elements->items, &index));
+        CGNS(cg_section_write(writer->file, writer->base, writer->zone, name, type, before + 1,
+                              last, 0, elements->items, &index));
     else
         CGNS(cg_poly_section_write(writer->file, writer->base, writer->zone, name, type, before + 1,
                                    last, 0, elements->items, elements->start, &index));
@@ -165,14 +170,16 @@ static Status write_cells(Writer *writer)
     const PolyMesh *mesh = writer->results->mesh;
     Elements cells;
     int *polygon;
-    TRY(make_elements(&cells, mesh->cell_count, mesh->faces.start[mesh->cell_count], &scratch, run));
+    TRY(make_elements(&cells, mesh->cell_count, mesh->faces.start[mesh->cell_count], &scratch,
+                      run));
     ALLOCATE(&scratch, polygon, mesh->dim == 2 ? mesh->face_count : 0);
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int size = group_size(&mesh->faces, cell), *faces = group_items(&mesh->faces, cell);
         cgsize_t *items = add_element(&cells, size);
         if (mesh->dim == 2) cell_polygon(mesh, cell, polygon);
         for (int k = 0; k < size; ++k)
-            items[k] = mesh->dim == 2 ? polygon[k] + 1 : outward(mesh, faces[k], cell) * (faces[k] + 1);
+            items[k] =
+                mesh->dim == 2 ? polygon[k] + 1 : outward(mesh, faces[k], cell) * (faces[k] + 1);
     }
     return mesh->dim == 2 ? write_section(writer, "Cells", NGON_n, 0, &cells)
                           : write_section(writer, "Cells", NFACE_n, mesh->face_count, &cells);
@@ -186,7 +193,8 @@ static Status write_condition(Writer *writer, const Patch *patch)
     CGNS(cg_boco_write(writer->file, writer->base, writer->zone, patch->name, FamilySpecified,
                        PointRange, 2, range, &index));
     CGNS(cg_boco_gridlocation_write(writer->file, writer->base, writer->zone, index, FaceCenter));
-    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneBC_t", 1, "BC_t", index, NULL));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneBC_t", 1, "BC_t", index,
+                 NULL));
     CGNS(cg_famname_write(patch->name));
     return FUDO_OK;
 }
@@ -225,7 +233,8 @@ static Status write_patch(Writer *writer, const Patch *patch)
         cgsize_t *items = add_element(&elements, size);
         for (int k = 0; k < size; ++k) {
             const int node = group_items(&mesh->corners, face)[size - 1 - k];
-            if (!number_of_node[node]) nodes[node_count] = node, number_of_node[node] = ++node_count;
+            if (!number_of_node[node])
+                nodes[node_count] = node, number_of_node[node] = ++node_count;
             items[k] = number_of_node[node];
         }
     }
@@ -244,7 +253,8 @@ static Status write_boundary(Writer *writer)
     const PolyMesh *mesh = writer->results->mesh;
     TRY(start_base(writer, "Surface", mesh->dim - 1));
     for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
-        if (patch->count && (patch->kind == WALL || mesh->dim == 2)) TRY(write_patch(writer, patch));
+        if (patch->count && (patch->kind == WALL || mesh->dim == 2))
+            TRY(write_patch(writer, patch));
     return FUDO_OK;
 }
 

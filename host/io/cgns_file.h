@@ -22,7 +22,7 @@ typedef struct {
     const PolyMesh *mesh;
     const void *source;
     const Field *cell_fields, *wall_fields; /* by cell and by face; a NULL name ends each list */
-    const NamedValue *reference;              /* the free stream; likewise */
+    const NamedValue *reference;            /* the free stream; likewise */
 } PolyResults;
 
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

@@ -16,7 +16,8 @@ static Status read_stream(FILE *stream, FileBytes *bytes, Arena *arena, Run *run
         bytes->size += fread(bytes->data + bytes->size, 1, room - bytes->size, stream);
         if (bytes->size < room) break;
     }
-    if (ferror(stream)) return BAD_INPUT(run, "%s: cannot read it: %s", bytes->path, strerror(errno));
+    if (ferror(stream))
+        return BAD_INPUT(run, "%s: cannot read it: %s", bytes->path, strerror(errno));
     return bytes->size ? FUDO_OK : BAD_INPUT(run, "%s: the file is empty", bytes->path);
 }
 
@@ -60,7 +61,8 @@ Status output_open(Output *output, const char *folder, const char *name, Run *ru
         snprintf(output->draft, PATH_MAX, "%s/.%s.%d", folder, name, (int)getpid()) >= PATH_MAX)
         return BAD_INPUT(run, "--out: the path is too long");
     output->stream = fopen(output->draft, "w");
-    if (!output->stream) return FAILURE(run, "%s: cannot write it: %s", output->path, strerror(errno));
+    if (!output->stream)
+        return FAILURE(run, "%s: cannot write it: %s", output->path, strerror(errno));
     return FUDO_OK;
 }
 

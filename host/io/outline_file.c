@@ -25,11 +25,13 @@ static Status read_points(Text *text, Outline *outline, Arena *arena, Run *run)
                              words_line, words);
         if (!is_point) continue;
         if (!(squared(point) < 1e60))
-            return BAD_INPUT(run, "%s:%d: x and y must be finite numbers, not \"%.60s\"", text->path,
-                             text->line, line);
+            return BAD_INPUT(run, "%s:%d: x and y must be finite numbers, not \"%.60s\"",
+                             text->path, text->line, line);
         if (outline->count && count == 3 && point.z != plane)
-            return BAD_INPUT(run, "%s:%d: a third column must be the same z on every row; keep "
-                                  "only the columns x, y", text->path, text->line);
+            return BAD_INPUT(run,
+                             "%s:%d: a third column must be the same z on every row; keep "
+                             "only the columns x, y",
+                             text->path, text->line);
         plane = point.z;
         MAKE_ROOM(arena, outline->points, outline->count);
         MAKE_ROOM(arena, outline->lines, outline->count);
@@ -58,8 +60,9 @@ static Status join_sides(Outline *outline, const char *path, Run *run)
 {
     const Vec3 counts = outline->points[0];
     if (counts.x + counts.y != outline->count - 1)
-        return BAD_INPUT(run, "%s:%d: this line announces %g + %g points, and %d follow; is the "
-                              "file cut short?",
+        return BAD_INPUT(run,
+                         "%s:%d: this line announces %g + %g points, and %d follow; is the "
+                         "file cut short?",
                          path, outline->lines[0], counts.x, counts.y, outline->count - 1);
     ++outline->points, ++outline->lines, --outline->count;
     for (int i = 0, j = (int)counts.x - 1; i < j; ++i, --j) {

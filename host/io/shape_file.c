@@ -22,6 +22,7 @@ Status shape_read(const char *path, Surface *surface, Run *run)
             TRY(read_outline(&text, surface, run));
         }
     }
-    if (surface->count == before) return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
+    if (surface->count == before)
+        return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
     return FUDO_OK;
 }

@@ -33,8 +33,9 @@ Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
     const size_t count = word_at(bytes->data + TITLE_BYTES);
     const size_t held = (bytes->size - HEADER_BYTES) / FACET_BYTES;
     if (held != count)
-        return BAD_INPUT(run, "%s: as a binary STL it %s: its header counts %zu triangles, and it "
-                              "holds %zu; export it again",
+        return BAD_INPUT(run,
+                         "%s: as a binary STL it %s: its header counts %zu triangles, and it "
+                         "holds %zu; export it again",
                          bytes->path, held < count ? "is cut short" : "is too long", count, held);
     for (size_t i = 0; i < count; ++i) {
         const char *at = bytes->data + HEADER_BYTES + i * FACET_BYTES + NORMAL_BYTES;
@@ -90,7 +91,8 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run)
             in_solid = true;
         } else if (numbers || after(line, "endloop") || after(line, "end loop")) {
             if (numbers || corners != 3)
-                return BAD_INPUT(run, "%s:%d: a facet must have 3 vertices", text->path, text->line);
+                return BAD_INPUT(run, "%s:%d: a facet must have 3 vertices", text->path,
+                                 text->line);
             TRY(surface_add(surface, facet, run));
             corners = 0;
         } else if (after(line, "solid") || after(line, "endsolid") || after(line, "end solid")) {

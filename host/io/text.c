@@ -63,7 +63,8 @@ static bool has_decimal_commas(const char *line)
     if (strchr(line, '.') || !strchr(line, ',')) return false;
     if (strchr(line, ';') || strchr(line, '"')) return true;
     for (const char *at = line; *at; ++at)
-        if (*at == ',' && (at == line || !isdigit((unsigned char)at[1]) || isspace((unsigned char)at[-1])))
+        if (*at == ',' &&
+            (at == line || !isdigit((unsigned char)at[1]) || isspace((unsigned char)at[-1])))
             return false;
     return strpbrk(line, " \t");
 }

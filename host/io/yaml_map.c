@@ -11,8 +11,8 @@ static Status read_word(const yaml_node_t *node, const char *path, const char **
                         Run *run)
 {
     if (node->type != YAML_SCALAR_NODE)
-        return BAD_INPUT(run, "%s:%d: expected a single value here; a case has no nested keys", path,
-                         line_of(node));
+        return BAD_INPUT(run, "%s:%d: expected a single value here; a case has no nested keys",
+                         path, line_of(node));
     NEED(*word = arena_print(arena, "%s", (const char *)node->data.scalar.value));
     return FUDO_OK;
 }
@@ -22,13 +22,16 @@ static Status read_entry(yaml_document_t *document, const yaml_node_pair_t *pair
 {
     const yaml_node_t *key = yaml_document_get_node(document, pair->key);
     const yaml_node_t *value = yaml_document_get_node(document, pair->value);
-    *entry = (YamlEntry){.count = 1, .is_list = value->type == YAML_SEQUENCE_NODE, .line = line_of(key)};
+    *entry =
+        (YamlEntry){.count = 1, .is_list = value->type == YAML_SEQUENCE_NODE, .line = line_of(key)};
     TRY(read_word(key, path, &entry->key, arena, run));
-    const yaml_node_item_t *items = entry->is_list ? value->data.sequence.items.start : &pair->value;
+    const yaml_node_item_t *items =
+        entry->is_list ? value->data.sequence.items.start : &pair->value;
     if (entry->is_list) entry->count = (int)(value->data.sequence.items.top - items);
     ALLOCATE(arena, entry->values, entry->count);
     for (int i = 0; i < entry->count; ++i)
-        TRY(read_word(yaml_document_get_node(document, items[i]), path, &entry->values[i], arena, run));
+        TRY(read_word(yaml_document_get_node(document, items[i]), path, &entry->values[i], arena,
+                      run));
     return FUDO_OK;
 }
 
@@ -83,7 +86,9 @@ Status yaml_map_read(const char *path, YamlMap *map, Arena *arena, Run *run)
 static int add_word(yaml_document_t *document, const char *word, Arena *arena)
 {
     char *utf8 = as_utf8(arena, word);
-    return utf8 ? yaml_document_add_scalar(document, NULL, (yaml_char_t *)utf8, -1, YAML_ANY_SCALAR_STYLE) : 0;
+    return utf8 ? yaml_document_add_scalar(document, NULL, (yaml_char_t *)utf8, -1,
+                                           YAML_ANY_SCALAR_STYLE)
+                : 0;
 }
 
 static bool add_entry(yaml_document_t *document, int root, const YamlEntry *entry)
@@ -108,7 +113,8 @@ Status yaml_map_write(const YamlMap *map, FILE *stream, Run *run)
     NEED(yaml_document_initialize(&document, NULL, NULL, NULL, 1, 1));
     const int root = yaml_document_add_mapping(&document, NULL, YAML_BLOCK_MAPPING_STYLE);
     bool whole = root;
-    for (int i = 0; whole && i < map->count; ++i) whole = add_entry(&document, root, &map->entries[i]);
+    for (int i = 0; whole && i < map->count; ++i)
+        whole = add_entry(&document, root, &map->entries[i]);
     if (!whole || !yaml_emitter_initialize(&emitter)) {
         yaml_document_delete(&document);
         return FAILURE(run, "out of memory");

@@ -14,7 +14,8 @@ struct FudoCase {
 static void restore_locale(const locale_t *callers) { uselocale(*callers); }
 
 #define IN_C_LOCALE(fudo)                                                                          \
-    __attribute__((cleanup(restore_locale), unused)) const locale_t callers = uselocale((fudo)->plain)
+    __attribute__((cleanup(restore_locale), unused)) const locale_t callers =                      \
+        uselocale((fudo)->plain)
 
 const char *fudo_version(void) { return FUDO_VERSION; }
 
@@ -83,7 +84,8 @@ bool fudo_is_switch(const FudoCase *fudo, const char *name)
 {
     Run unheard;
     const Option *option;
-    return fudo->task.job && job_find_option(fudo->task.job, name, "", &option, &unheard) == FUDO_OK &&
+    return fudo->task.job &&
+           job_find_option(fudo->task.job, name, "", &option, &unheard) == FUDO_OK &&
            option->type == SWITCH;
 }
 

@@ -11,9 +11,12 @@ const Job *const JOBS[] = {&WING_JOB, NULL};
 #define AT(field) offsetof(CommonSettings, field)
 
 static const Option COMMON_OPTIONS[] = {
-    {"out", PATH, AT(out), "auto", 0, 0, "DIR", "folder for the results; auto: results/<input name>"},
-    {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu", "where to solve; auto: the GPU if there is one"},
-    {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double", "of the solver's numbers"},
+    {"out", PATH, AT(out), "auto", 0, 0, "DIR",
+     "folder for the results; auto: results/<input name>"},
+    {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu",
+     "where to solve; auto: the GPU if there is one"},
+    {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
+     "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
     {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
 };
@@ -49,7 +52,8 @@ Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 {
     const Job *nearest = JOBS[0];
     for (int j = 0; JOBS[j]; ++j)
-        if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name)) nearest = JOBS[j];
+        if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name))
+            nearest = JOBS[j];
     if (strcmp(job, nearest->name))
         return BAD_INPUT(run, "there is no job \"%s\"; the nearest is %s", job, nearest->name);
     Case fresh = {.job = nearest};
@@ -78,13 +82,15 @@ typedef struct {
 static void tell_warnings(void *user, FudoEvent event, const char *line)
 {
     const Listener *listener = user;
-    if (event == FUDO_WARNING && listener->progress) listener->progress(listener->user, event, line);
+    if (event == FUDO_WARNING && listener->progress)
+        listener->progress(listener->user, event, line);
 }
 
 Status case_run(const Case *task, Run *run)
 {
     if (!task->input_count)
-        return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name, task->job->input_usage);
+        return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name,
+                         task->job->input_usage);
     SCRATCH(scratch);
     Case copy = *task;
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));

@@ -19,7 +19,8 @@ static const char *joined(const YamlEntry *entry, Arena *arena)
     size_t size = 1;
     for (int i = 0; i < entry->count; ++i) size += strlen(entry->values[i]) + 1;
     char *text = arena_allocate(arena, size, 1), *end = text;
-    for (int i = 0; text && i < entry->count; ++i) end += sprintf(end, i ? ",%s" : "%s", entry->values[i]);
+    for (int i = 0; text && i < entry->count; ++i)
+        end += sprintf(end, i ? ",%s" : "%s", entry->values[i]);
     return entry->count ? text : "none";
 }
 
@@ -36,7 +37,8 @@ static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run 
 }
 
 /* `given` has a bit for each option that the file has set. */
-static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Arena *arena, Run *run)
+static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Arena *arena,
+                         Run *run)
 {
     if (!strcmp(entry->key, task->job->input_key)) return load_inputs(task, entry, arena, run);
     const Option *option;
@@ -58,7 +60,8 @@ static Status load_heading(Case *task, const YamlEntry *entry, Arena *arena, Run
     const char *text;
     NEED(text = joined(entry, arena));
     if (!strcmp(entry->key, "job"))
-        return task->job ? BAD_INPUT(run, "job is given twice") : case_start(task, text, arena, run);
+        return task->job ? BAD_INPUT(run, "job is given twice")
+                         : case_start(task, text, arena, run);
     char *end;
     const long format = strtol(text, &end, 10);
     if (!*end && format >= 1 && format <= FORMAT_VERSION) return FUDO_OK;
@@ -81,7 +84,8 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
             if (status != FUDO_OK) run_locate_error(run, "%s:%d", path, entry->line);
             TRY(status);
         }
-        if (!loaded.job) return BAD_INPUT(run, "%s: it names no job; add a line such as \"job: wing\"", path);
+        if (!loaded.job)
+            return BAD_INPUT(run, "%s: it names no job; add a line such as \"job: wing\"", path);
         NEED(loaded.file = arena_print(arena, "%s", path));
     }
     *task = loaded;
@@ -115,7 +119,8 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
         NEED(inputs[i] = task->job->is_built_in(input) ? input : absolute(input, arena));
     }
     MAKE_ROOM(arena, map->entries, map->count);
-    map->entries[map->count++] = (YamlEntry){task->job->input_key, inputs, task->input_count, true, 0};
+    map->entries[map->count++] =
+        (YamlEntry){task->job->input_key, inputs, task->input_count, true, 0};
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, arena);
@@ -137,8 +142,9 @@ static Status keep_users_file(const Case *task, const Output *output, Run *run)
     fflush(output->stream);
     TRY(file_read(output->draft, &fresh, &scratch, run));
     struct stat loaded, saved;
-    const bool is_running = task->file && !stat(task->file, &loaded) && !stat(output->path, &saved) &&
-                            loaded.st_dev == saved.st_dev && loaded.st_ino == saved.st_ino;
+    const bool is_running = task->file && !stat(task->file, &loaded) &&
+                            !stat(output->path, &saved) && loaded.st_dev == saved.st_dev &&
+                            loaded.st_ino == saved.st_ino;
     const bool is_ours = !strncmp(old.data, SAVED_HEADING, strlen(SAVED_HEADING));
     if ((is_ours && !is_running) || !strcmp(old.data, fresh.data)) return FUDO_OK;
     const char *kept;

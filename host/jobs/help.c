@@ -6,8 +6,8 @@
 
 static void describe_option(FILE *out, const Option *option)
 {
-    static const char *const VALUES[] = {[NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST",
-                                         [POINT] = "X,Y[,Z]", [SWITCH] = ""};
+    static const char *const VALUES[] = {
+        [NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST", [POINT] = "X,Y[,Z]", [SWITCH] = ""};
     const bool numeric = option->type <= POINT;
     fprintf(out, "  --%s %s\n      %s", option->name,
             numeric || option->type == SWITCH ? VALUES[option->type] : option->unit, option->help);

@@ -6,17 +6,27 @@
 static const Option OPTIONS[] = {
     {"mach", LIST, AT(mach), "0.3", 0.1, 3, "", "Mach number of the free stream"},
     {"alpha", LIST, AT(alpha), "0", -90, 90, "degrees", "angle of attack"},
-    {"beta", NUMBER, AT(beta), "0", -90, 90, "degrees", "sideslip, positive for wind from starboard"},
-    {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "", "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
-    {"symmetry", CHOICE, AT(symmetry), "auto", 0, 0, "none|y|z", "solve one side of the plane y = 0 or z = 0; auto: y for onera-m6, else none"},
-    {"up", CHOICE, AT(up_choice), "auto", 0, 0, "y|z", "the axis that points up; auto: z, but y in 2-D and with --symmetry z"},
-    {"ref-area", NUMBER, AT(ref_area), "auto", 1e-30, 1e30, "m2", "auto: the planform area of the part solved, or the chord in 2-D"},
-    {"ref-length", NUMBER, AT(ref_length), "auto", 1e-15, 1e15, "m", "auto: the mean aerodynamic chord"},
-    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "m", "centre of moments; auto: the quarter point of that chord"},
-    {"sections", LIST, AT(sections), "none", -1, 1, "", "fractions of the semispan at which to cut Cp"},
-    {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen", "of the gradients"},
+    {"beta", NUMBER, AT(beta), "0", -90, 90, "degrees",
+     "sideslip, positive for wind from starboard"},
+    {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
+     "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
+    {"symmetry", CHOICE, AT(symmetry), "auto", 0, 0, "none|y|z",
+     "solve one side of the plane y = 0 or z = 0; auto: y for onera-m6, else none"},
+    {"up", CHOICE, AT(up_choice), "auto", 0, 0, "y|z",
+     "the axis that points up; auto: z, but y in 2-D and with --symmetry z"},
+    {"ref-area", NUMBER, AT(ref_area), "auto", 1e-30, 1e30, "m2",
+     "auto: the planform area of the part solved, or the chord in 2-D"},
+    {"ref-length", NUMBER, AT(ref_length), "auto", 1e-15, 1e15, "m",
+     "auto: the mean aerodynamic chord"},
+    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "m",
+     "centre of moments; auto: the quarter point of that chord"},
+    {"sections", LIST, AT(sections), "none", -1, 1, "",
+     "fractions of the semispan at which to cut Cp"},
+    {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
+     "of the gradients"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
-    {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "", "write the mesh and its quality, and solve nothing"},
+    {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
+     "write the mesh and its quality, and solve nothing"},
     {0},
 };
 
@@ -35,16 +45,18 @@ static Status make_mesh(Wing *wing, Run *run)
     TRY(free_air_mesh(&wing->surface, &air, &wing->mesh, &quality, run));
     wing->summary.mesh_seconds = clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces at resolution %g (%.2f s)",
-            wing->mesh.cell_count, quality.wall_faces, settings->resolution, wing->summary.mesh_seconds);
+            wing->mesh.cell_count, quality.wall_faces, settings->resolution,
+            wing->summary.mesh_seconds);
     return summary_set(&wing->summary, "mesh",
-        json_pack("{si si si si si sf sf sf sf sf sf}", "dimensions", wing->mesh.dim, "cells",
-                  wing->mesh.cell_count, "faces", wing->mesh.face_count, "nodes",
-                  wing->mesh.node_count, "wall_faces", quality.wall_faces, "resolution",
-                  settings->resolution, "wall_area", quality.wall_area, "least_volume",
-                  quality.least_volume, "worst_closure", quality.worst_closure,
-                  "worst_non_orthogonality", quality.worst_non_orthogonality,
-                  "mean_non_orthogonality", quality.mean_non_orthogonality),
-        run);
+                       json_pack("{si si si si si sf sf sf sf sf sf}", "dimensions", wing->mesh.dim,
+                                 "cells", wing->mesh.cell_count, "faces", wing->mesh.face_count,
+                                 "nodes", wing->mesh.node_count, "wall_faces", quality.wall_faces,
+                                 "resolution", settings->resolution, "wall_area", quality.wall_area,
+                                 "least_volume", quality.least_volume, "worst_closure",
+                                 quality.worst_closure, "worst_non_orthogonality",
+                                 quality.worst_non_orthogonality, "mean_non_orthogonality",
+                                 quality.mean_non_orthogonality),
+                       run);
 }
 
 static EulerCase point_case(const Wing *wing, double mach, double alpha)
@@ -78,7 +90,8 @@ static Status solve_points(Wing *wing, Run *run)
 {
     const WingSettings *settings = wing->settings;
     const double start = clock_seconds();
-    const GridUnits units = {wing->ref_point, settings->ref_length, wing->summary.device.backend->real_size};
+    const GridUnits units = {wing->ref_point, settings->ref_length,
+                             wing->summary.device.backend->real_size};
     TRY(grids_build(&wing->mesh, units, &wing->grids, run));
     wing->summary.solve_seconds = clock_seconds() - start;
     for (int m = 0; m < settings->mach.count; ++m)
@@ -93,8 +106,9 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     TRY(summary_start(task, &wing->summary, run));
     TRY(load_wing(task, wing, run));
     TRY(summary_set(&wing->summary, "reference",
-                    json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length", settings->ref_length,
-                              "point", wing->ref_point.x, wing->ref_point.y, wing->ref_point.z),
+                    json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
+                              settings->ref_length, "point", wing->ref_point.x, wing->ref_point.y,
+                              wing->ref_point.z),
                     run));
     TRY(make_mesh(wing, run));
     TRY(doubt_shape(wing, run));
@@ -119,7 +133,8 @@ const Job WING_JOB = {
     .summary = "Inviscid flow round an airfoil or a wing, from Mach 0.1 to 3",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL file, an outline (Selig, Lednicer or x,y), nacaXXXX or onera-m6.",
+    .input_help =
+        "A SHAPE is an STL file, an outline (Selig, Lednicer or x,y), nacaXXXX or onera-m6.",
     .options = OPTIONS,
     .settings_size = sizeof(WingSettings),
     .is_built_in = is_built_in_wing,

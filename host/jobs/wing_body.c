@@ -46,7 +46,8 @@ static Status measure_section(Wing *wing, Run *run)
                             : settings->up_choice == 1 ? "--up z"
                             : settings->sections.count ? "--sections"
                                                        : NULL;
-    if (misplaced) return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section", misplaced);
+    if (misplaced)
+        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section", misplaced);
     settings->symmetry = 0;
     wing->up = Y;
     const Box box = surface_bounds(&wing->surface);
@@ -68,7 +69,8 @@ static Status add_mirror_image(Surface *surface, int axis, Run *run)
     return FUDO_OK;
 }
 
-/* Keeps the larger half of a model that has both, and says if the plane is not where it may belong. */
+/* Keeps the larger half of a model that has both, and says if the plane is not where it may belong.
+ */
 static Status apply_symmetry(Wing *wing, Run *run)
 {
     const WingSettings *settings = wing->settings;
@@ -78,19 +80,23 @@ static Status apply_symmetry(Wing *wing, Run *run)
     const char letter = "xyz"[axis];
     if (!settings->symmetry) {
         if (fabs(low) < near || fabs(high) < near)
-            run_say(run, FUDO_WARNING, "the shape ends at %c = 0, as a half model does, but is "
-                                       "solved as a whole body; if it is half, give --symmetry %c",
+            run_say(run, FUDO_WARNING,
+                    "the shape ends at %c = 0, as a half model does, but is "
+                    "solved as a whole body; if it is half, give --symmetry %c",
                     letter, letter);
         return FUDO_OK;
     }
-    const bool tilted = axis == wing->up && (settings->alpha.count > 1 || settings->alpha.at[0] != 0);
+    const bool tilted =
+        axis == wing->up && (settings->alpha.count > 1 || settings->alpha.at[0] != 0);
     if (tilted || (axis != wing->up && settings->beta != 0))
-        return BAD_INPUT(run, "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
+        return BAD_INPUT(run,
+                         "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
                          letter, tilted ? "alpha" : "beta");
     if (axis != wing->up && (low > near || high < -near))
-        run_say(run, FUDO_WARNING, "the shape does not reach the symmetry plane %c = 0: it spans %g to %g",
-                letter, low, high);
-    surface_keep_half(&wing->surface, axis, high + low > -10 * near ? 1 : -1);
+        run_say(run, FUDO_WARNING,
+                "the shape does not reach the symmetry plane %c = 0: it spans %g to %g", letter,
+                low, high);
+    TRY(surface_keep_half(&wing->surface, axis, high + low > -10 * near ? 1 : -1, run));
     if (!wing->surface.count) return BAD_INPUT(run, "the shape lies flat in the symmetry plane");
     return FUDO_OK;
 }
@@ -99,7 +105,8 @@ static Status measure_wing(Wing *wing, bool is_m6, Run *run)
 {
     WingSettings *settings = wing->settings;
     if (settings->symmetry == AUTOMATIC) settings->symmetry = is_m6 ? Y : 0;
-    const bool y_is_up = settings->up_choice == AUTOMATIC ? settings->symmetry == Z : !settings->up_choice;
+    const bool y_is_up =
+        settings->up_choice == AUTOMATIC ? settings->symmetry == Z : !settings->up_choice;
     wing->up = y_is_up ? Y : Z;
     const int span = wing->span_axis = Y + Z - wing->up;
     if (is_m6 && !settings->symmetry) TRY(add_mirror_image(&wing->surface, Y, run));
@@ -119,8 +126,10 @@ static Status measure_wing(Wing *wing, bool is_m6, Run *run)
         planform.mean_chord = ONERA_M6_MEAN_CHORD;
     }
     if (box_size(box).at[wing->up] > 2 * (high - low) && settings->up_choice == AUTOMATIC)
-        run_say(run, FUDO_WARNING, "the shape is much taller than it is wide; if its span lies along "
-                                   "%c, give --up %c", "xyz"[wing->up], "xyz"[span]);
+        run_say(run, FUDO_WARNING,
+                "the shape is much taller than it is wide; if its span lies along "
+                "%c, give --up %c",
+                "xyz"[wing->up], "xyz"[span]);
     resolve(&settings->ref_length, planform.mean_chord);
     resolve(&settings->ref_area, planform.area);
     wing->ref_point = box_centre(box);
@@ -155,9 +164,10 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     resolve(&settings->resolution, DEFAULT_RESOLUTION[dim]);
 
     const Vec3 size = box_size(surface_bounds(&wing->surface)), about = wing->ref_point;
-    run_say(run, FUDO_NOTE, "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s",
-            dim, size.x, size.at[wing->up], "xyz"[wing->up],
-            settings->symmetry ? "; forces are those on one side of the symmetry plane" : "");
+    run_say(run, FUDO_NOTE,
+            "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s", dim,
+            size.x, size.at[wing->up], "xyz"[wing->up],
+            settings -> symmetry ? "; forces are those on one side of the symmetry plane" : "");
     run_say(run, FUDO_NOTE, "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)",
             settings->ref_area, settings->ref_length, about.x, about.y, about.z);
     return FUDO_OK;

@@ -37,7 +37,8 @@ static double separated_share(const EulerFlow *flow)
         const GasState state = wall_state(flow, face);
         const double area = norm(mesh->face_area[face]);
         wetted += area;
-        if (pressure_coefficient(mach, state) < 0.6 && norm(state.velocity) < 0.2 * mach) dead += area;
+        if (pressure_coefficient(mach, state) < 0.6 && norm(state.velocity) < 0.2 * mach)
+            dead += area;
     }
     return dead / wetted;
 }
@@ -46,7 +47,8 @@ void doubt_flow(const EulerFlow *flow, double alpha, Run *run)
 {
     const double separated = separated_share(flow);
     if (!flow->converged)
-        run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha, flow->trouble);
+        run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha,
+                flow->trouble);
     else if (flow->calmed_dead_air)
         run_say(run, FUDO_WARNING,
                 "Mach %g, alpha %g settled only once any separated flow was taken at first order. "

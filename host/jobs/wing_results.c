@@ -6,10 +6,10 @@
 
 /* Euler's coefficients depend on the Mach number alone. The fields are given for air at sea level
  * in the International Standard Atmosphere. */
-#define AIR_PRESSURE 101325.0 /* Pa */
-#define AIR_DENSITY 1.225     /* kg / m^3 */
+#define AIR_PRESSURE 101325.0  /* Pa */
+#define AIR_DENSITY 1.225      /* kg / m^3 */
 #define AIR_TEMPERATURE 288.15 /* K */
-#define AIR_SOUND sqrt(HEAT_RATIO * AIR_PRESSURE / AIR_DENSITY)
+#define AIR_SOUND sqrt(HEAT_RATIO *AIR_PRESSURE / AIR_DENSITY)
 
 static double local_mach(double mach, GasState state)
 {
@@ -29,9 +29,9 @@ DEFINE_FIELD(cell_density, cell_state, density(mach, state) * AIR_DENSITY)
 DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
 DEFINE_FIELD(cell_mach, cell_state, local_mach(mach, state))
 DEFINE_FIELD(cell_cp, cell_state, pressure_coefficient(mach, state))
-DEFINE_FIELD(cell_u, cell_state, state.velocity.x * AIR_SOUND)
-DEFINE_FIELD(cell_v, cell_state, state.velocity.y * AIR_SOUND)
-DEFINE_FIELD(cell_w, cell_state, state.velocity.z * AIR_SOUND)
+DEFINE_FIELD(cell_u, cell_state, state.velocity.x *AIR_SOUND)
+DEFINE_FIELD(cell_v, cell_state, state.velocity.y *AIR_SOUND)
+DEFINE_FIELD(cell_w, cell_state, state.velocity.z *AIR_SOUND)
 DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
 DEFINE_FIELD(wall_mach, wall_state, local_mach(mach, state))
 DEFINE_FIELD(wall_cp, wall_state, pressure_coefficient(mach, state))
@@ -51,13 +51,13 @@ static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *
                                  {"CoefPressure", RATIO, wall_cp},
                                  {0}};
     const NamedValue reference[] = {{"Mach", RATIO, flow->mach},
-                                  {"Density", DENSITY, AIR_DENSITY},
-                                  {"Pressure", PRESSURE, AIR_PRESSURE},
-                                  {"Temperature", TEMPERATURE, AIR_TEMPERATURE},
-                                  {"VelocitySound", VELOCITY, AIR_SOUND},
-                                  {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
-                                  {"LengthReference", LENGTH, wing->settings->ref_length},
-                                  {0}};
+                                    {"Density", DENSITY, AIR_DENSITY},
+                                    {"Pressure", PRESSURE, AIR_PRESSURE},
+                                    {"Temperature", TEMPERATURE, AIR_TEMPERATURE},
+                                    {"VelocitySound", VELOCITY, AIR_SOUND},
+                                    {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
+                                    {"LengthReference", LENGTH, wing->settings->ref_length},
+                                    {0}};
     const PolyResults results = {&wing->mesh, flow, cell_fields, wall_fields, reference};
     return cgns_write_poly(wing->summary.folder, name, &results, run);
 }
@@ -66,7 +66,8 @@ Status write_wing_mesh(Wing *wing, Run *run)
 {
     const PolyResults results = {.mesh = &wing->mesh};
     TRY(cgns_write_poly(wing->summary.folder, "mesh.cgns", &results, run));
-    NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns", json_string("mesh.cgns")));
+    NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns",
+                              json_string("mesh.cgns")));
     return FUDO_OK;
 }
 
@@ -77,7 +78,8 @@ static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *na
     WallTrace trace = {0};
     Output csv;
     if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
-    TRY(csv_open(&csv, wing->summary.folder, name, mesh->dim == 2 ? "x,y,cp,mach" : "x,y,z,cp,mach", run));
+    TRY(csv_open(&csv, wing->summary.folder, name, mesh->dim == 2 ? "x,y,cp,mach" : "x,y,z,cp,mach",
+                 run));
     for (int i = 0; i < trace.count; ++i) {
         const int face = trace.pieces[i].face;
         const Vec3 at = mesh->face_centre[face];
@@ -91,22 +93,24 @@ static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *na
     return output_close(&csv, run);
 }
 
-static Status add_section(const Wing *wing, const EulerFlow *flow, double fraction, Output *csv, Run *run)
+static Status add_section(const Wing *wing, const EulerFlow *flow, double fraction, Output *csv,
+                          Run *run)
 {
     SCRATCH(scratch);
     const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
     const double share = fraction == 0 ? inset : fraction * (1 - inset);
     WallTrace trace;
-    TRY(trace_wall(&wing->mesh, wing->span_axis, wing->root + share * (wing->tip - wing->root), &trace,
-                   &scratch, run));
+    TRY(trace_wall(&wing->mesh, wing->span_axis, wing->root + share * (wing->tip - wing->root),
+                   &trace, &scratch, run));
     if (!trace.count && !json_array_size(wing->summary.points))
-        run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall", fraction);
+        run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall",
+                fraction);
     Box box = empty_box();
     for (int i = 0; i < trace.count; ++i) box = box_with(box, trace.pieces[i].from);
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
         const Vec3 at = between(piece->from, piece->to, 0.5);
-        CSV_ROW(csv, fraction, at.x, at.y, at.z, (at.x - box.low.x) / greater(box_size(box).x, 1e-300),
-                wall_cp(flow, piece->face));
+        CSV_ROW(csv, fraction, at.x, at.y, at.z,
+                (at.x - box.low.x) / greater(box_size(box).x, 1e-300), wall_cp(flow, piece->face));
     }
     return FUDO_OK;
 }
@@ -157,16 +161,19 @@ Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *ru
 
     const Vec3 force = last->force, moment = last->moment;
     return summary_add_point(&wing->summary,
-        json_pack("{sf sf sf sf sf sf s[fff] s[fff] sb si sf ss ss ss ss*}", "mach", flow->mach,
-                  "alpha", alpha, "beta", settings->beta, "cl", last->cl, "cd", last->cd, "cm",
-                  last->cm, "force", force.x, force.y, force.z, "moment", moment.x, moment.y,
-                  moment.z, "converged", flow->converged, "iterations", flow->iterations, "residual",
-                  last->residual, "cgns", cgns, "csv", wall, "history", history, "sections", sections),
-        run);
+                             json_pack("{sf sf sf sf sf sf s[fff] s[fff] sb si sf ss ss ss ss*}",
+                                       "mach", flow->mach, "alpha", alpha, "beta", settings->beta,
+                                       "cl", last->cl, "cd", last->cd, "cm", last->cm, "force",
+                                       force.x, force.y, force.z, "moment", moment.x, moment.y,
+                                       moment.z, "converged", flow->converged, "iterations",
+                                       flow->iterations, "residual", last->residual, "cgns", cgns,
+                                       "csv", wall, "history", history, "sections", sections),
+                             run);
 }
 
 Status write_wing_polar(const Wing *wing, Run *run)
 {
-    static const char *const KEYS[] = {"mach", "alpha", "beta", "cl", "cd", "cm", "converged", NULL};
+    static const char *const KEYS[] = {"mach", "alpha", "beta",      "cl",
+                                       "cd",   "cm",    "converged", NULL};
     return summary_write_table(&wing->summary, "polar.csv", KEYS, run);
 }

@@ -68,8 +68,9 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, PolyMesh *mesh
     for (int node = 0; node < plain; ++node) {
         mesh->nodes[node] = staircase_point(draft->tree, stairs, node);
         if (draft->foot_of[node])
-            found[draft->foot_of[node] - plain] = find_foot(
-                draft->tree, surface, mesh->nodes[node], staircase_sides(draft->tree, stairs, node));
+            found[draft->foot_of[node] - plain] =
+                find_foot(draft->tree, surface, mesh->nodes[node],
+                          staircase_sides(draft->tree, stairs, node));
     }
     KeyMap distinct;
     TRY(key_map_create(&distinct, (size_t)feet, scratch, run));
@@ -197,7 +198,8 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
         for (int f = first; f < first + count; ++f)
             mesh->sides[f].right = on_patch(mesh->patch_count);
         if (count)
-            mesh->patches[mesh->patch_count++] = (Patch){NAMES[kind], (PatchKind)kind, first, count};
+            mesh->patches[mesh->patch_count++] =
+                (Patch){NAMES[kind], (PatchKind)kind, first, count};
     }
     return FUDO_OK;
 }

@@ -33,7 +33,8 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
         const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
-        plan.reach[level] = size > FIELD_SIZE ? 0 : lesser(reach, recipe->field_reach * air->resolution);
+        plan.reach[level] =
+            size > FIELD_SIZE ? 0 : lesser(reach, recipe->field_reach * air->resolution);
     }
 
     *enclosure = (Enclosure){0};

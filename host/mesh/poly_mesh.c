@@ -61,7 +61,8 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
     Vec3 *means;
-    TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena, run));
+    TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena,
+                       run));
     ALLOCATE(&scratch, means, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_area, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_centre, mesh->face_count);

@@ -49,7 +49,8 @@ static double turn_between(Ridge one, Ridge other)
 static double size_between(Ridge one, Ridge other, WallSizes sizes)
 {
     /* The floor keeps the rounding in a sliver's corners from passing for curvature. */
-    const double apart = greater((norm(one.across) + norm(other.across)) / 2, sizes.finest_size / 8);
+    const double apart =
+        greater((norm(one.across) + norm(other.across)) / 2, sizes.finest_size / 8);
     const double share = apart / (turn_between(one, other) * sizes.flat_radius + 1e-300);
     return greater(sizes.wall_size * lesser(share, 1), sizes.finest_size);
 }

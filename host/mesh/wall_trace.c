@@ -30,9 +30,11 @@ static Status cut_face(const PolyMesh *mesh, int face, int axis, double at, Link
     Link link = {.piece.face = face};
     for (int k = first; k < first + size; ++k) {
         const int a = corners[k % size], b = corners[(k + 1) % size];
-        const double height_a = mesh->nodes[a].at[axis] - at, height_b = mesh->nodes[b].at[axis] - at;
+        const double height_a = mesh->nodes[a].at[axis] - at,
+                     height_b = mesh->nodes[b].at[axis] - at;
         if ((height_a > 0) == (height_b > 0)) continue;
-        const Vec3 point = between(mesh->nodes[a], mesh->nodes[b], height_a / (height_a - height_b));
+        const Vec3 point =
+            between(mesh->nodes[a], mesh->nodes[b], height_a / (height_a - height_b));
         if (height_b > 0) {
             link.piece.from = point, link.from = (uint64_t)a << 32 | (uint64_t)b;
         } else {
@@ -43,7 +45,8 @@ static Status cut_face(const PolyMesh *mesh, int face, int axis, double at, Link
     return FUDO_OK;
 }
 
-static Status find_links(const PolyMesh *mesh, int axis, double at, Links *links, Arena *arena, Run *run)
+static Status find_links(const PolyMesh *mesh, int axis, double at, Links *links, Arena *arena,
+                         Run *run)
 {
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         if (!is_wall(mesh, face)) continue;
@@ -56,7 +59,8 @@ static Status find_links(const PolyMesh *mesh, int axis, double at, Links *links
 }
 
 /* Adds a loop to the trace, anticlockwise from its tail and without its collapsed faces. */
-static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, int up, WallTrace *trace)
+static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, int up,
+                     WallTrace *trace)
 {
     double area = 0;
     int tail = 0;
@@ -67,11 +71,13 @@ static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, in
     for (int i = 0; i < count; ++i) {
         const TracePiece piece = loop[(area > 0 ? tail + i : tail + count - 1 - i) % count];
         if (is_collapsed(mesh, piece.face)) continue;
-        trace->pieces[trace->count++] = area > 0 ? piece : (TracePiece){piece.face, piece.to, piece.from};
+        trace->pieces[trace->count++] =
+            area > 0 ? piece : (TracePiece){piece.face, piece.to, piece.from};
     }
 }
 
-Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena, Run *run)
+Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena,
+                  Run *run)
 {
     SCRATCH(scratch);
     Links links = {0};

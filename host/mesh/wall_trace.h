@@ -15,4 +15,5 @@ typedef struct {
 } WallTrace;
 
 /* In 3-D the plane is x[axis] = at, and `axis` is 1 or 2. In 2-D, `axis` is 2. */
-Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena, Run *run);
+Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena,
+                  Run *run);

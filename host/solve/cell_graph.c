@@ -2,8 +2,8 @@
 
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
-    return (CellGraph){mesh->dim,       mesh->cell_count, mesh->face_count, mesh->patches, mesh->sides,
-                       mesh->face_area, mesh->faces,      mesh->family};
+    return (CellGraph){mesh->dim,   mesh->cell_count, mesh->face_count, mesh->patches,
+                       mesh->sides, mesh->face_area,  mesh->faces,      mesh->family};
 }
 
 /* Makes a group of `seed` and the kin that connect to it. Kin across a thin wall stay apart. */
@@ -102,7 +102,8 @@ Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena
         for (int c = 0; c < group_size(&children, group); ++c) {
             const int cell = group_items(&children, group)[c];
             for (int k = 0; k < group_size(&fine->faces, cell); ++k) {
-                const int face = group_items(&fine->faces, cell)[k], other = across(fine, face, cell);
+                const int face = group_items(&fine->faces, cell)[k],
+                          other = across(fine, face, cell);
                 const FaceSides sides = {group, other < 0 ? other : (*parent)[other]};
                 if (other < 0 || sides.right > group)
                     merge_face(&faces, first, sides, area_leaving(fine, face, cell));

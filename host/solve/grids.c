@@ -108,7 +108,8 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
     const PolyMesh *mesh = grids->mesh;
     Grid *grid = grids->grid;
     int next[PATCH_KINDS + 1] = {0}, *owner;
-    for (int p = 0; p < mesh->patch_count; ++p) next[mesh->patches[p].kind] += mesh->patches[p].count;
+    for (int p = 0; p < mesh->patch_count; ++p)
+        next[mesh->patches[p].kind] += mesh->patches[p].count;
     for (int kind = 0; kind < PATCH_KINDS; ++kind) next[kind] = whole_slices(next[kind]);
     const int ghosts = sizes_to_starts(next, PATCH_KINDS);
     grid->first_mirror = grid->cells + next[SYMMETRY];
@@ -167,15 +168,16 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
         for (int k = 0; cell >= 0 && k < group_size(&graph->faces, cell); ++k, slot += SLICE) {
             const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
             neighbour[slot] = neighbour_item(grids, level, face, other);
-            const Vec3 leaving = to_face && other < 0 ? boundary_area(mesh, face)
-                                                      : area_leaving(graph, face, cell);
+            const Vec3 leaving =
+                to_face && other < 0 ? boundary_area(mesh, face) : area_leaving(graph, face, cell);
             set_vector(grids, area, slot, leaving, unit_area(grids));
             if (!to_face) continue;
             const Vec3 centre = mesh->face_centre[face];
             const double length = grids->units.length;
             set_vector(grids, to_face, slot, minus(centre, mesh->cell_centre[cell]), length);
             if (other < 0) continue;
-            set_vector(grids, from_neighbour, slot, minus(centre, mesh->cell_centre[other]), length);
+            set_vector(grids, from_neighbour, slot, minus(centre, mesh->cell_centre[other]),
+                       length);
         }
         for (; slot < first[1]; slot += SLICE) neighbour[slot] = item;
     }

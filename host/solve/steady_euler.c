@@ -21,7 +21,8 @@ GasState cell_state(const EulerFlow *flow, int cell)
 
 GasState wall_state(const EulerFlow *flow, int face)
 {
-    return state_of_item(flow, flow->grids->item_of_boundary[face - flow->grids->mesh->inner_count]);
+    return state_of_item(flow,
+                         flow->grids->item_of_boundary[face - flow->grids->mesh->inner_count]);
 }
 
 static void set_state(EulerFlow *flow, int item, GasState state)
@@ -49,11 +50,13 @@ static Status guess_states(const EulerCase *problem, EulerFlow *flow, Run *run)
     return FUDO_OK;
 }
 
-static EulerRecord record_of(const EulerReading *reading, const EulerCase *problem, const Grids *grids)
+static EulerRecord record_of(const EulerReading *reading, const EulerCase *problem,
+                             const Grids *grids)
 {
     const double unit_area = pow(grids->units.length, grids->mesh->dim - 1);
     const double per_load = 2 * unit_area / (problem->mach * problem->mach * problem->area);
-    EulerRecord record = {.residual = sqrt(reading->imbalance / grids->mesh->cell_count) / problem->mach};
+    EulerRecord record = {.residual =
+                              sqrt(reading->imbalance / grids->mesh->cell_count) / problem->mach};
     for (int d = 0; d < 3; ++d) {
         record.force.at[d] = per_load * reading->force[d];
         record.moment.at[d] = per_load * reading->moment[d];
@@ -81,13 +84,14 @@ static double wetted_area(const PolyMesh *mesh)
 
 /* The loads must have stood still over the last quarter of the run: a window that grows with the
  * run is not fooled by slow convergence. `scale` is the coefficient that the body would have for 1
- * on its own area. A residual that stays high in some corner is let pass after a long quiet time. */
+ * on its own area. A residual that stays high in some corner is let pass after a long quiet time.
+ */
 static bool has_settled(const EulerFlow *flow, double scale)
 {
     const EulerRecord *last = last_record(flow);
     const double window = greater(20, last->iteration / 4.0);
     if (last->residual > (window < 100 ? 2e-5 : 1e-3)) return false;
-    const double load_slack = 5e-4 * greater(norm(last->force), 0.2 * scale);
+    const double load_slack = 5e-4 * greater(norm(last->force), 0.05 * scale);
     const double drag_slack = 1e-3 * greater(fabs(last->cd), 0.05 * scale);
     for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
         if (distance(at->force, last->force) > load_slack || fabs(at->cd - last->cd) > drag_slack ||
@@ -109,7 +113,8 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
                     "them swinging, the flow has no steady state";
     while (!flow->converged && flow->iterations < problem->most_iterations) {
         EulerReading reading;
-        pace.steps.iterations = (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
+        pace.steps.iterations =
+            (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
         TRY(device_check(device, calls->advance(solver, &pace.steps, &reading), run));
         EulerRecord record = record_of(&reading, problem, flow->grids);
         record.iteration = flow->iterations += pace.steps.iterations;
@@ -124,8 +129,8 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
         }
         if (flow->history[0].iteration == 0) flow->record_count = 0;
         TRY(add_record(flow, record, run));
-        run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f", record.iteration,
-                record.residual, record.cfl, record.cl, record.cd);
+        run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f",
+                record.iteration, record.residual, record.cfl, record.cl, record.cd);
         flow->calmed_dead_air = pace.steps.calms_dead_air;
         flow->converged = has_settled(flow, scale) && !problem->never_settles;
     }

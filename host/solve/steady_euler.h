@@ -16,7 +16,7 @@ typedef struct {
     double area;            /* of reference */
     Limiter limiter;
     int most_iterations;
-    bool never_settles; /* runs all of its iterations */
+    bool never_settles;              /* runs all of its iterations */
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
 } EulerCase;
 

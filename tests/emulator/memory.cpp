@@ -31,7 +31,8 @@ int depth = 0;
 const Buffer *buffer_near(const void *address)
 {
     const auto found = buffers.upper_bound(static_cast<const char *>(address));
-    return found != buffers.end() && address >= found->second.pages - GUARD ? &found->second : nullptr;
+    return found != buffers.end() && address >= found->second.pages - GUARD ? &found->second
+                                                                            : nullptr;
 }
 
 void protect_all(int protection)
@@ -99,10 +100,12 @@ cudaError_t cudaMalloc(void **pointer, size_t bytes)
 {
     const std::lock_guard lock(device);
     const size_t page_bytes = (bytes + PAGE - 1) / PAGE * PAGE;
-    void *mapped = mmap(nullptr, page_bytes + 2 * GUARD, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *mapped =
+        mmap(nullptr, page_bytes + 2 * GUARD, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED) return cudaErrorMemoryAllocation;
     const Buffer buffer = {static_cast<char *>(mapped) + GUARD, page_bytes, bytes};
-    if (mprotect(buffer.pages, page_bytes, PROT_READ | PROT_WRITE)) return cudaErrorMemoryAllocation;
+    if (mprotect(buffer.pages, page_bytes, PROT_READ | PROT_WRITE))
+        return cudaErrorMemoryAllocation;
     std::memset(buffer.pages, 0xff, page_bytes);
     mprotect(buffer.pages, page_bytes, PROT_NONE);
     if (buffers.empty()) watch_for_faults();

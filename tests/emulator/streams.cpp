@@ -33,7 +33,8 @@ struct Counts {
     ~Counts()
     {
         if (std::getenv("FUDO_EMULATOR_COUNTS"))
-            std::fprintf(stderr, "emulated GPU: launches=%zu waits=%zu bytes_up=%zu bytes_down=%zu\n",
+            std::fprintf(stderr,
+                         "emulated GPU: launches=%zu waits=%zu bytes_up=%zu bytes_down=%zu\n",
                          launches.load(), waits.load(), bytes_up.load(), bytes_down.load());
     }
 } counts;
@@ -56,7 +57,8 @@ void finish(Stream *stream)
 
 bool is_within(dim3 size, dim3 limit)
 {
-    return size.x && size.y && size.z && size.x <= limit.x && size.y <= limit.y && size.z <= limit.z;
+    return size.x && size.y && size.z && size.x <= limit.x && size.y <= limit.y &&
+           size.z <= limit.z;
 }
 
 } // namespace
@@ -127,7 +129,8 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     if (kind != cudaMemcpyDeviceToDevice && stream && stream->capture)
         return cudaErrorStreamCaptureUnsupported;
     if (kind == cudaMemcpyDeviceToHost) counts.bytes_down += bytes;
-    if (kind != cudaMemcpyHostToDevice) return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+    if (kind != cudaMemcpyHostToDevice)
+        return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     counts.bytes_up += bytes;
     const char *first = static_cast<const char *>(from); // pageable memory is staged at once
     return enqueue(stream, [=, staged = std::vector<char>(first, first + bytes)] {
@@ -172,7 +175,8 @@ cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph)
     return cudaSuccess;
 }
 
-cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *runnable, cudaGraph_t graph, unsigned long long)
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *runnable, cudaGraph_t graph,
+                                          unsigned long long)
 {
     *runnable = new Graph(*graph);
     return cudaSuccess;

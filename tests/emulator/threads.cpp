@@ -115,10 +115,14 @@ void exchange(void *value, size_t size, int lane)
     const int own = running->thread, other = own - own % WARP + lane;
     std::memcpy(shown_value[own].data(), value, size);
     wait(Waiting::FOR_WARP);
-    if (lane < WARP && other < size_of(blockDim)) std::memcpy(value, shown_value[other].data(), size);
+    if (lane < WARP && other < size_of(blockDim))
+        std::memcpy(value, shown_value[other].data(), size);
     wait(Waiting::FOR_WARP);
 }
 
 } // namespace emulator
 
-void __syncthreads() { emulator::wait(emulator::Waiting::FOR_BLOCK); } // NOLINT(bugprone-reserved-identifier)
+void __syncthreads()
+{
+    emulator::wait(emulator::Waiting::FOR_BLOCK);
+} // NOLINT(bugprone-reserved-identifier)

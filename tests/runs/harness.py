@@ -48,7 +48,9 @@ def naca_points(count=41, thickness=0.12, camber=0.02, closed=True):
     """Upper and lower sides, each from nose to tail."""
     x = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
     last = 0.1036 if closed else 0.1015
-    half = 5 * thickness * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 - last * x**4)
+    half = (
+        5 * thickness * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 - last * x**4)
+    )
     mean = 4 * camber * x * (1 - x)
     return np.c_[x, mean + half].round(6), np.c_[x, mean - half].round(6)
 

@@ -43,7 +43,9 @@ def test_the_checkers_find_nothing(fudo, kind, mesh_only):
     assert "checking complete" in report
     assert "WARNING" not in report and "ERROR" not in report
     if SHARED.exists():
-        subprocess.run([SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True)
+        subprocess.run(
+            [SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True
+        )
 
 
 @pytest.mark.parametrize("kind", CASES)

@@ -80,7 +80,7 @@ BROKEN = [
     ("a.dat", rows(RING[:-1]) + "1.0", "a.dat:81: expected the two numbers"),
     ("a.dat", rows(RING[:9]) + "0.5 nan\n" + rows(RING[9:]), "a.dat:10: x and y must be finite"),
     ("a.dat", rows(RING[:9]) + "oops\n" + rows(RING[9:]), "a.dat:10: expected the two numbers"),
-    ("a.dat", LEDNICER[:-90], "a.dat:2: this line announces 41 + 41 points"),
+    ("a.dat", LEDNICER[: LEDNICER.rindex("0.9")], "a.dat:2: this line announces 41 + 41 points"),
     ("a.stl", "solid a\nendsolid a\n", "no triangle"),
     ("a.stl", ASCII[: ASCII.rindex("facet normal")], "cut short"),
     ("a.stl", ASCII.replace("vertex 1.0", "vertex nan", 1), "a.stl:4: a vertex needs 3 finite"),

@@ -93,8 +93,12 @@ def test_a_diamond_has_the_pressures_of_shock_expansion_theory(fudo, mach):
 
     run = fudo("wing", ROOT / "meshes/diamond.csv", "--mach", mach)
     wall, dynamic = run.table("csv"), 0.7 * mach**2
-    assert np.median(wall["cp"][abs(wall["x"] - 0.25) < 0.2]) == approx((front - 1) / dynamic, rel=0.01)
-    assert np.median(wall["cp"][abs(wall["x"] - 0.75) < 0.2]) == approx((rear - 1) / dynamic, rel=0.01)
+    assert np.median(wall["cp"][abs(wall["x"] - 0.25) < 0.2]) == approx(
+        (front - 1) / dynamic, rel=0.01
+    )
+    assert np.median(wall["cp"][abs(wall["x"] - 0.75) < 0.2]) == approx(
+        (rear - 1) / dynamic, rel=0.01
+    )
     assert run.point["cd"] == approx(0.1 * (front - rear) / dynamic, rel=0.01)
 
 
@@ -131,7 +135,9 @@ def test_onera_m6_from_its_stl_agrees_with_the_built_in_wing(fudo, onera_m6):
 @needs_shared
 @pytest.mark.parametrize("name", AIRFOILS)
 def test_real_airfoils_converge(fudo, name):
-    slow, fast = fudo("wing", SHARED / f"public/airfoils/{name}.dat", "--mach", "0.3,0.73", "--alpha", 2).points
+    slow, fast = fudo(
+        "wing", SHARED / f"public/airfoils/{name}.dat", "--mach", "0.3,0.73", "--alpha", 2
+    ).points
     assert slow["converged"] and fast["converged"]
     assert slow["cl"] > 0.2 and abs(slow["cd"]) < 0.002
 

@@ -50,8 +50,9 @@ TEST(the_mesh_leaves_out_the_area_of_a_naca_section)
     OK(naca_section("naca0012", &surface, &run));
     PolyMesh mesh = mesh_of(&surface, 200, NO_AXIS, &quality);
     const double x = 1.008930411; /* the integral of the thickness law up to where it closes */
-    const double area = 1.2 * (0.2969 * pow(x, 1.5) / 1.5 - 0.1260 * pow(x, 2) / 2 -
-                               0.3516 * pow(x, 3) / 3 + 0.2843 * pow(x, 4) / 4 - 0.1015 * pow(x, 5) / 5);
+    const double area =
+        1.2 * (0.2969 * pow(x, 1.5) / 1.5 - 0.1260 * pow(x, 2) / 2 - 0.3516 * pow(x, 3) / 3 +
+               0.2843 * pow(x, 4) / 4 - 0.1015 * pow(x, 5) / 5);
     assert_near(body_volume(&mesh), area / (x * x), 1e-5);
     arena_free(&mesh.arena);
 }
@@ -86,17 +87,20 @@ TEST(any_naca_section_meshes_and_is_traced_once_round_from_its_tail)
     uint64_t seed = 2;
     for (int trial = 0; trial < 40; ++trial) {
         SCRATCH(scratch);
-        const int camber = (int)random_between(&seed, 0, 8), crest = (int)random_between(&seed, 2, 7);
+        const int camber = (int)random_between(&seed, 0, 8),
+                  crest = (int)random_between(&seed, 2, 7);
         const int thickness = (int)random_between(&seed, 1, 30);
         Surface surface = {.dim = 2};
         MeshQuality quality;
         WallTrace trace;
-        OK(naca_section(arena_print(&scratch, "naca%d%d%02d", camber, crest, thickness), &surface, &run));
+        OK(naca_section(arena_print(&scratch, "naca%d%d%02d", camber, crest, thickness), &surface,
+                        &run));
         PolyMesh mesh = mesh_of(&surface, random_between(&seed, 10, 150), NO_AXIS, &quality);
         OK(trace_wall(&mesh, 2, 0, &trace, &scratch, &run));
         assert_near(trace.pieces[0].from.x, 1, 0.01);
         for (int i = 0; i < trace.count; ++i)
-            assert_near(distance(trace.pieces[i].to, trace.pieces[(i + 1) % trace.count].from), 0, 1e-9);
+            assert_near(distance(trace.pieces[i].to, trace.pieces[(i + 1) % trace.count].from), 0,
+                        1e-9);
         arena_free(&mesh.arena);
     }
 }
@@ -113,7 +117,8 @@ TEST(coarse_cells_are_closed_and_no_neighbours_share_a_colour)
         for (int cell = 0; cell < graph.cell_count; ++cell) {
             Vec3 sum = vec3(0, 0, 0);
             for (int k = 0; k < group_size(&graph.faces, cell); ++k) {
-                const int face = group_items(&graph.faces, cell)[k], other = across(&graph, face, cell);
+                const int face = group_items(&graph.faces, cell)[k],
+                          other = across(&graph, face, cell);
                 sum = plus(sum, area_leaving(&graph, face, cell));
                 assert_true(other < 0 || colour[other] != colour[cell]);
             }

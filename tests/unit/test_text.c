@@ -3,9 +3,10 @@
 
 TEST(rows_read_the_same_however_they_are_saved)
 {
-    const char *rows[] = {"0.5 -0.25",     "0.5,-0.25",         "0.5, -0.25,",   "0.5\t-.25",
-                          "0,5;-0,25",     "0,5 -0,25",         "0,5\t-0,25",    "\"0,5\",\"-0,25\"",
-                          "5D-1 -2.5d-01", "\"0.5\";\"-0.25\"", "+0.5 ; -25E-2", "0.5\u00a0\u22120.25"};
+    const char *rows[] = {"0.5 -0.25",         "0.5,-0.25",         "0.5, -0.25,",
+                          "0.5\t-.25",         "0,5;-0,25",         "0,5 -0,25",
+                          "0,5\t-0,25",        "\"0,5\",\"-0,25\"", "5D-1 -2.5d-01",
+                          "\"0.5\";\"-0.25\"", "+0.5 ; -25E-2",     "0.5\u00a0\u22120.25"};
     for (int i = 0; i < COUNT_OF(rows); ++i) {
         double numbers[2] = {0};
         if (line_numbers(rows[i], numbers, 2) != 2 || numbers[0] != 0.5 || numbers[1] != -0.25)
@@ -24,13 +25,15 @@ TEST(words_and_empty_cells_are_not_numbers)
 {
     const char *rows[] = {"NACA 0012", "0.5 0.1x", "0.5,,0.1", "1.2.3 4", "\"0.5 0.1"};
     double numbers[2];
-    for (int i = 0; i < COUNT_OF(rows); ++i) assert_int_equal(line_numbers(rows[i], numbers, 2), -1);
+    for (int i = 0; i < COUNT_OF(rows); ++i)
+        assert_int_equal(line_numbers(rows[i], numbers, 2), -1);
 }
 
 TEST(stray_bytes_become_latin_1)
 {
     SCRATCH(scratch);
-    assert_string_equal(as_utf8(&scratch, "G\xf6ttingen \u98a8\xe9"), "G\u00f6ttingen \u98a8\u00e9");
+    assert_string_equal(as_utf8(&scratch, "G\xf6ttingen \u98a8\xe9"),
+                        "G\u00f6ttingen \u98a8\u00e9");
 }
 
 int main(void)

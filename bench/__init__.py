@@ -1,0 +1,1 @@
+"""Times fudo beside its peers. Run it through `./dev bench`."""

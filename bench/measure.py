@@ -1,0 +1,49 @@
+"""Wall-clock time and peak memory of whole commands."""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+WORK = ROOT / "build/bench"
+
+
+@dataclass(frozen=True, order=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | None = None) -> Cost:
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "log").open("w") as log:
+        start = time.perf_counter()
+        child = subprocess.Popen(
+            [str(word) for word in command],
+            cwd=folder,
+            env={**os.environ, **(env or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+        _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        raise SystemExit(f"{command[0]} failed; see {folder / 'log'}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def run_fudo(words: Sequence[object], build: str = "build") -> tuple[Cost, Any]:
+    """The best of three runs, and the summary."""
+    command = [ROOT / build / "fudo", *words, "--out", "."]
+    cost = min(measure(command, WORK / "fudo") for _ in range(3))
+    return cost, json.loads((WORK / "fudo/summary.json").read_text())
+
+
+def verdict(ratio: float, target: float) -> str:
+    return f"{ratio:.1f} times (target {target:g}: {'met' if ratio >= target else 'MISSED'})"
