@@ -5,9 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_automatic(const Option *option, const char *text)
+/* "auto" and "none" mean something only to an option whose default they are. */
+static bool means(const Option *option, const char *text, const char *word)
 {
-    return !strcmp(option->preset, "auto") && !strcmp(text, "auto");
+    return !strcmp(option->preset, word) && !strcmp(text, word);
 }
 
 /* Reads a finite number and the blanks round it, and moves `text` on. */
@@ -97,7 +98,7 @@ static int place_of(const char *words, const char *text)
 Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run)
 {
     void *field = (char *)settings + option->offset;
-    const bool automatic = is_automatic(option, text);
+    const bool automatic = means(option, text, "auto");
     double number = NAN;
     List list = {0};
     int place;
@@ -112,7 +113,7 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         break;
     case LIST:
     case POINT:
-        if (!automatic && (strcmp(text, "none") || strcmp(option->preset, "none")))
+        if (!automatic && !means(option, text, "none"))
             TRY(parse_list(option, text, &list, run));
         *(List *)field = list;
         break;

@@ -36,9 +36,8 @@ static Status add_part_above(const Facet *facet, const double height[3], Surface
 Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
     const double rounding = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
-    SCRATCH(whole);
-    const Surface old = *surface;
-    whole = old.arena;
+    Surface old = *surface;
+    Status status = FUDO_OK;
     *surface = (Surface){.dim = old.dim};
     for (const Facet *facet = old.facets; facet < old.facets + old.count; ++facet) {
         double height[3];
@@ -46,10 +45,11 @@ Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
             height[k] = copysign(1, side) * facet->corner[k].at[axis];
             if (fabs(height[k]) <= rounding) height[k] = 0;
         }
-        if (height[0] > 0 || height[1] > 0 || height[2] > 0)
-            TRY(add_part_above(facet, height, surface, run));
+        if (status == FUDO_OK && (height[0] > 0 || height[1] > 0 || height[2] > 0))
+            status = add_part_above(facet, height, surface, run);
     }
-    return FUDO_OK;
+    arena_free(&old.arena);
+    return status;
 }
 
 Planform surface_planform(const Surface *surface, int span_axis, double from, double to)

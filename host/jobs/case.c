@@ -50,11 +50,11 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
 
 Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 {
-    const Job *nearest = JOBS[0];
+    const Job *nearest = &WING_JOB;
     for (int j = 0; JOBS[j]; ++j)
         if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name))
             nearest = JOBS[j];
-    if (strcmp(job, nearest->name))
+    if (strcmp(job, nearest->name) != 0)
         return BAD_INPUT(run, "there is no job \"%s\"; the nearest is %s", job, nearest->name);
     Case fresh = {.job = nearest};
     NEED(fresh.settings = arena_allocate(arena, 1, nearest->settings_size));

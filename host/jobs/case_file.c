@@ -49,7 +49,7 @@ static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Ar
     if (*given >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
     *given |= (uint64_t)1 << place;
     NEED(text = joined(entry, arena));
-    if (option->type == PATH && strcmp(text, "auto")) NEED(text = beside(task->file, text, arena));
+    if (option->type == PATH && strcmp(text, "auto") != 0) NEED(text = beside(task->file, text, arena));
     const Status status = option_set(option, text, task->settings, arena, run);
     if (status != FUDO_OK) run_locate_error(run, "%s", option->name);
     return status;
@@ -124,7 +124,7 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, arena);
-        if (option->type == PATH && strcmp(text, "auto")) text = absolute(text, arena);
+        if (option->type == PATH && strcmp(text, "auto") != 0) text = absolute(text, arena);
         TRY(add_entry(map, option->name, text, arena, run));
     }
     return FUDO_OK;

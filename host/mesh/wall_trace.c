@@ -83,6 +83,7 @@ Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, A
     Links links = {0};
     TRY(find_links(mesh, axis, at, &links, &scratch, run));
     *trace = (WallTrace){0};
+    if (links.count == 0) return FUDO_OK;
     KeyMap ends;
     TracePiece *loop;
     int *waiting, *behind; /* at each end, a stack of 1 + the links that leave it */

@@ -125,8 +125,7 @@ int colour_cells(const CellGraph *graph, int *colour)
             const int other = across(graph, group_items(&graph->faces, cell)[k], cell);
             if (other >= 0 && other < cell) taken |= (uint64_t)1 << colour[other] % 64;
         }
-        colour[cell] = __builtin_ffsll((long long)~taken) - 1;
-        if (colour[cell] < 0) colour[cell] = 64;
+        colour[cell] = ~taken ? __builtin_ctzll(~taken) : 64;
         if (colour[cell] >= colours) colours = colour[cell] + 1;
     }
     return colours;

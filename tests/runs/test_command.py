@@ -42,7 +42,7 @@ def test_bad_options_are_refused_with_the_reason(fudo, command):
 
 
 BAD_CASES = {
-    "job: wing\nshapes: naca0012\nalhpa: 2\n": "c.yaml:3: wing has no option alhpa; the nearest is alpha",
+    "job: wing\nalhpa: 2\n": "c.yaml:2: wing has no option alhpa; the nearest is alpha",
     "job: wing\nshape: naca0012\n": "the nearest is shapes",
     "job: wing\nmach: 9\n": "c.yaml:2: mach: 9 is out of range",
     "job: wing\nmach: 0.5\nmach: 0.6\n": "c.yaml:3: mach is given twice",
