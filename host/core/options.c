@@ -113,8 +113,7 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         break;
     case LIST:
     case POINT:
-        if (!automatic && !means(option, text, "none"))
-            TRY(parse_list(option, text, &list, run));
+        if (!automatic && !means(option, text, "none")) TRY(parse_list(option, text, &list, run));
         *(List *)field = list;
         break;
     case CHOICE:

@@ -5,32 +5,88 @@
 
 #include <string.h>
 
-static bool looks_like_data(const char *line) { return strchr("0123456789+-.", *line); }
+/* Which cells of a row hold the point. */
+typedef struct {
+    int x, y;
+    bool named;
+} Layout;
+
+static void read_header(const char *line, Layout *layout)
+{
+    Heading headings[MOST_CELLS_IN_ROW];
+    const int count = row_headings(line, headings);
+    int place[3] = {-1, -1, -1};
+    for (int k = count - 1; k >= 0; --k) {
+        const char *name = headings[k].name;
+        if (*name >= 'x' && *name <= 'z' && (!name[1] || !strcmp(name + 1, "/c")))
+            place[*name - 'x'] = k;
+    }
+    const int up = place[1] >= 0 ? place[1] : place[2];
+    if (place[0] >= 0 && up >= 0 && (place[1] < 0 || place[2] < 0))
+        *layout = (Layout){place[0], up, true};
+}
+
+/* A third number, where no heading explains it, is z. */
+static bool read_point(const Row *row, Layout layout, Vec3 *point)
+{
+    const uint64_t needed = (uint64_t)1 << layout.x | (uint64_t)1 << layout.y;
+    const uint64_t unread = row->words | row->empty;
+    if (layout.named ? row->count <= greater(layout.x, layout.y) || unread & needed
+                     : row->count < 2 || row->count > 3 || unread)
+        return false;
+    *point =
+        vec3(row->at[layout.x], row->at[layout.y], layout.named || row->count < 3 ? 0 : row->at[2]);
+    return true;
+}
+
+/* A row that was damaged, rather than a title or a note. */
+static bool looks_like_point(const Row *row, const char *line)
+{
+    const int unread = __builtin_popcountll(row->words | row->empty);
+    return unread < row->count && (row->count <= 2 || (row->count == 3 && strpbrk(line, ",;\t")));
+}
+
+static Status refuse_row(const Text *text, int line, const char *content, Run *run)
+{
+    return BAD_INPUT(
+        run,
+        "%s:%d: expected the two numbers x, y, not \"%.60s\"; if this is a note, start it with #",
+        text->path, line, content);
+}
 
 /* Words may stand before the points and after them, but not among them. */
 static Status read_points(Text *text, Outline *outline, Arena *arena, Run *run)
 {
-    const char *words = NULL;
-    int words_line = 0;
+    Layout layout = {0, 1, false};
+    const char *note = NULL;
+    int note_line = 0;
+    bool titled = false;
     double plane = 0;
     for (char *line; (line = text_next_line(text));) {
-        line[strcspn(line, "#%!")] = '\0';
-        Vec3 point = vec3(0, 0, 0);
-        const int count = line_numbers(line, point.at, 3);
-        const bool is_point = count == 2 || count == 3;
-        if (count == 0 || (!is_point && outline->count == 0)) continue;
-        if (!is_point && !words) words = line, words_line = text->line;
-        if (words && (is_point || looks_like_data(words)))
-            return BAD_INPUT(run, "%s:%d: expected the two numbers x, y, not \"%.60s\"", text->path,
-                             words_line, words);
-        if (!is_point) continue;
+        if (!outline->count) read_header(line, &layout);
+        if (is_comment(line)) continue;
+        char *comment = strstr(line, " #");
+        if (comment) *comment = '\0';
+        Row row;
+        Vec3 point;
+        row_read(line, 0, &row);
+        if (row.count == 0) continue;
+        if (!read_point(&row, layout, &point)) {
+            const bool may_be_title = !titled && !outline->count && !layout.named;
+            if (looks_like_point(&row, line) && !may_be_title)
+                return refuse_row(text, text->line, line, run);
+            if (outline->count && !note) note = line, note_line = text->line;
+            titled = true;
+            continue;
+        }
+        if (note) return refuse_row(text, note_line, note, run);
         if (!(squared(point) < 1e60))
             return BAD_INPUT(run, "%s:%d: x and y must be finite numbers, not \"%.60s\"",
                              text->path, text->line, line);
-        if (outline->count && count == 3 && point.z != plane)
+        if (outline->count && point.z != plane)
             return BAD_INPUT(run,
-                             "%s:%d: a third column must be the same z on every row; keep "
-                             "only the columns x, y",
+                             "%s:%d: a third column must be the same z on every row; or put "
+                             "a heading x, y over the two that hold the outline",
                              text->path, text->line);
         plane = point.z;
         MAKE_ROOM(arena, outline->points, outline->count);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/surface.h"
+#include "io/row.h"
 #include "io/text.h"
 
 /* Adds the facets of a file of either kind, told apart by its content, and sets the dimension. */

@@ -57,67 +57,6 @@ char *text_next_line(Text *text)
     return line;
 }
 
-/* "0,5;0,1" and "0,5 0,1" are two numbers each, and so are "0.5,0.1", "1,0" and "1, 0". */
-static bool has_decimal_commas(const char *line)
-{
-    if (strchr(line, '.') || !strchr(line, ',')) return false;
-    if (strchr(line, ';') || strchr(line, '"')) return true;
-    for (const char *at = line; *at; ++at)
-        if (*at == ',' &&
-            (at == line || !isdigit((unsigned char)at[1]) || isspace((unsigned char)at[-1])))
-            return false;
-    return strpbrk(line, " \t");
-}
-
-/* The length of the blank at `at`, which may be a no-break space. */
-static int blank_length(const char *at)
-{
-    return isspace((unsigned char)*at) ? 1 : !strncmp(at, "\xc2\xa0", 2) ? 2 : 0;
-}
-
-static const char *past_blanks(const char *at)
-{
-    while (blank_length(at)) at += blank_length(at);
-    return at;
-}
-
-/* Returns the end of the number at `at`, or NULL if that is not a number. */
-static const char *take_number(const char *at, bool decimal_commas, double *number)
-{
-    char word[64], *end;
-    size_t length = 0;
-    const bool quoted = *at == '"';
-    for (at += quoted; *at && !blank_length(at) && *at != ';' && *at != '"'; ++at) {
-        if (*at == ',' && !(decimal_commas && (quoted || !strchr(at, '"')))) break;
-        if (length + 1 == sizeof word) return NULL;
-        if (!strncmp(at, "\xe2\x88\x92", 3)) { /* the typographer's minus */
-            word[length++] = '-';
-            at += 2;
-        } else {
-            word[length++] = (char)(*at == ',' ? '.' : *at == 'D' || *at == 'd' ? 'e' : *at);
-        }
-    }
-    word[length] = '\0';
-    *number = strtod(word, &end);
-    if (!length || *end || quoted != (*at == '"')) return NULL;
-    return at + quoted;
-}
-
-int line_numbers(const char *line, double *numbers, int most)
-{
-    const bool decimal_commas = has_decimal_commas(line);
-    int count = 0;
-    for (const char *at = past_blanks(line); at[strspn(at, ",; \t\"")]; ++count) {
-        double number;
-        at = take_number(at, decimal_commas, &number);
-        if (!at) return -1;
-        if (count < most) numbers[count] = number;
-        at = past_blanks(at);
-        if (*at == ',' || *at == ';') at = past_blanks(at + 1);
-    }
-    return count;
-}
-
 char *as_utf8(Arena *arena, const char *text)
 {
     size_t left = strlen(text);

@@ -15,10 +15,5 @@ Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run);
 /* Without its blanks at either end; NULL after the last. */
 char *text_next_line(Text *text);
 
-/* Stores up to `most` of the numbers that make up a line, and returns how many it holds, or -1 if
- * it holds anything else. Blanks, commas or semicolons separate them, and they may be quoted.
- * Decimal commas and Fortran's 1.0D-3 are understood. NaN and infinity count as numbers. */
-int line_numbers(const char *line, double *numbers, int most);
-
 /* A copy in valid UTF-8, in which each stray byte is read as Latin-1; NULL without memory. */
 char *as_utf8(Arena *arena, const char *text);

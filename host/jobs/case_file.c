@@ -49,7 +49,8 @@ static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Ar
     if (*given >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
     *given |= (uint64_t)1 << place;
     NEED(text = joined(entry, arena));
-    if (option->type == PATH && strcmp(text, "auto") != 0) NEED(text = beside(task->file, text, arena));
+    if (option->type == PATH && strcmp(text, "auto") != 0)
+        NEED(text = beside(task->file, text, arena));
     const Status status = option_set(option, text, task->settings, arena, run);
     if (status != FUDO_OK) run_locate_error(run, "%s", option->name);
     return status;

@@ -30,6 +30,7 @@ OUTLINES = {
     "from the nose": rows(np.roll(RING[:-1], len(UPPER) - 1, axis=0)),
     "repeated points": rows(np.repeat(RING, 2, axis=0)),
     "csv": "x,y\n" + rows(RING, ","),
+    "named columns": "tap;Y [m];;X [m]\n" + "".join(f"a b;{y:f};;{x:f}\n" for x, y in RING),
     "three columns": rows(np.c_[RING, np.zeros(len(RING))], "\t"),
     "decimal commas": rows(RING, ";").replace(".", ","),
     "windows": b"\xef\xbb\xbf" + rows(RING).replace("\n", "\r\n").encode(),
@@ -72,6 +73,7 @@ def test_a_blunt_trailing_edge_converges_near_the_sharp_one(fudo, tmp_path):
 
 BROKEN = [
     ("a.dat", "", "a.dat: the file is empty"),
+    ("a.csv", "x,y\nn/a,0\n" + rows(RING[1:], ","), "a.csv:2: expected the two numbers"),
     ("a.dat", "only words\n", "neither an STL file nor rows"),
     ("a.dat", "0 0\n1 0\n", "3 different"),
     ("a.dat", "0 0\n1 0\n2 0\n0 0\n", "no area"),

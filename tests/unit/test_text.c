@@ -1,4 +1,5 @@
 #include "check.h"
+#include "io/row.h"
 #include "io/text.h"
 
 TEST(rows_read_the_same_however_they_are_saved)
