@@ -22,6 +22,9 @@ find_library(CGNS_LIBRARY cgns REQUIRED)
 find_library(YAML_LIBRARY yaml REQUIRED)
 find_library(JANSSON_LIBRARY jansson REQUIRED)
 
+find_package(PNG REQUIRED)
+find_path(RANDOM123_HEADERS Random123/philox.h REQUIRED)
+
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
 file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c)
@@ -32,7 +35,7 @@ target_include_directories(fudo_library PUBLIC include PRIVATE host device)
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} -fno-math-errno -ffp-contract=off)
-target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads
+target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG
                       ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} m)
 
 include(device/kernels.cmake)

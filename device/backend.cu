@@ -5,11 +5,12 @@
 namespace BUILD
 {
 extern const EulerCalls EULER_CALLS;
-}
+extern const PoissonCalls POISSON_CALLS;
+} // namespace BUILD
 
 #define PASTE(a, b) a##b
 #define TABLE_OF(build) PASTE(fudo_, build)
 
 #ifndef __CUDA_ARCH__
-const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS};
+const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS, &BUILD::POISSON_CALLS};
 #endif

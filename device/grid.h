@@ -15,6 +15,8 @@ enum { SLICE = 32, MOST_COLOURS = 64, MOST_GRIDS = 24 };
 /* Each array of indices is followed by this many zeros, which a CPU reads to prefetch by. */
 enum { LOOK_AHEAD = 256 };
 
+static inline int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
+
 #define tile_index(i, width) ((size_t)((i) / SLICE) * SLICE * (width) + (i) % SLICE)
 
 typedef struct {

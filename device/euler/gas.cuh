@@ -9,7 +9,7 @@
 // speed.
 #pragma once
 
-#include "backend.h"
+#include "euler/calls.h"
 #include "runtime/lanes.cuh"
 
 namespace BUILD

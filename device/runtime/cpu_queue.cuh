@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <omp.h>
 #include <sys/mman.h>
 #include <vector>
 
@@ -40,7 +41,7 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body)
     {
-        if (end - begin < WORTH_THREADS) return run(begin, end, body);
+        if (!is_worth_threads(end - begin)) return run(begin, end, body);
 #pragma omp parallel for schedule(static, 1)
         for (int from = begin; from < end; from += CHUNK)
             run(from, std::min(from + CHUNK, end), body);
@@ -49,17 +50,9 @@ class Queue
     template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
     {
         std::vector<Totals<N>> parts((end - begin + CHUNK - 1) / CHUNK);
-#pragma omp parallel for if (end - begin >= WORTH_THREADS)
-        for (int from = begin; from < end; from += CHUNK) {
-            Totals<N> part = {};
-            for (int i = from; i < std::min(from + CHUNK, end); i += LANES) {
-                Real terms[N];
-                body(i, terms);
-                EACH(k, N)
-                    EACH(lane, LANES) part.of[k] += lane_of(terms[k], lane);
-            }
-            parts[(from - begin) / CHUNK] = part;
-        }
+#pragma omp parallel for if (is_worth_threads(end - begin))
+        for (int from = begin; from < end; from += CHUNK)
+            parts[(from - begin) / CHUNK] = add_up<N>(from, std::min(from + CHUNK, end), body);
         Totals<N> totals = {};
         for (const Totals<N> &part : parts)
             EACH(k, N) totals.of[k] += part.of[k];
@@ -77,7 +70,10 @@ class Queue
         void operator()(void *start) const { munmap(start, bytes); }
     };
 
-    static constexpr int CHUNK = 64 * SLICE, WORTH_THREADS = 2 * CHUNK;
+    static constexpr int CHUNK = 64 * SLICE;
+
+    // Not if the caller has already given each thread its own work.
+    static bool is_worth_threads(int items) { return items >= 2 * CHUNK && !omp_in_parallel(); }
 
     // Takes its own copy of the body, so that the compiler keeps the captures in registers.
     template <class Body>
@@ -85,6 +81,21 @@ class Queue
     {
         const Body body = shared;
         for (int i = begin; i < end; i += LANES) body(i);
+    }
+
+    template <int N, class Body>
+    __attribute__((flatten, noinline)) static Totals<N> add_up(int begin, int end, const Body &shared)
+    {
+        const Body body = shared;
+        Real sums[N] = {}, terms[N];
+        for (int i = begin; i < end; i += LANES) {
+            body(i, terms);
+            EACH(k, N) sums[k] += terms[k];
+        }
+        Totals<N> totals = {};
+        EACH(k, N)
+            EACH(lane, LANES) totals.of[k] += lane_of(sums[k], lane);
+        return totals;
     }
 
     std::vector<std::unique_ptr<void, Unmap>> blocks;

@@ -59,7 +59,10 @@ template <int N> KERNEL_FN Real dot(const Real *a, const Real *b)
 
 template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&x)[N])
 {
-    EACH(k, N) x[k] = load(tiles + tile_index(i, N) + k * SLICE);
+    EACH(k, N) {
+        read_ahead(tiles + tile_index(i, N) + k * SLICE);
+        x[k] = load(tiles + tile_index(i, N) + k * SLICE);
+    }
 }
 
 template <int N> KERNEL_FN void store_tile(real *tiles, unsigned i, const Real (&x)[N])

@@ -11,12 +11,26 @@ struct alignas(16) Quad {
     real x[4];
 };
 
+KERNEL_FN void read_ahead(const void *) {}
 KERNEL_FN Real load(const real *at) { return *at; }
 KERNEL_FN void store(real *at, Real x) { *at = x; }
 KERNEL_FN double lane_of(Real x, int) { return x; }
 
 // 1 where the index is at least `bound`, else 0.
 KERNEL_FN Real at_least(const int *index, int bound) { return *index >= bound ? 1 : 0; }
+
+// Of the 2 LANES consecutive items in a and b, those at even places, and those at odd ones.
+KERNEL_FN Real evens(Real a, Real) { return a; }
+KERNEL_FN Real odds(Real, Real b) { return b; }
+
+// Each of the first LANES / 2 items twice.
+KERNEL_FN Real doubled(Real x) { return x; }
+
+// value(lane) in each lane, for work that has no SIMD form.
+template <class Value> KERNEL_FN Real by_lane(Value value) { return value(0); }
+
+// 1 in the lanes where `first` + lane is even, else 0.
+KERNEL_FN Real alternating(int first) { return real(~first & 1); }
 
 #ifndef __CUDACC__
 using std::fabs;

@@ -34,12 +34,7 @@ KERNEL_FN void read_ahead(const void *at)
     __builtin_prefetch(static_cast<const char *>(at) + 4096);
 }
 
-KERNEL_FN Real load(const real *at)
-{
-    read_ahead(at);
-    return load_vector<Real>(at);
-}
-
+KERNEL_FN Real load(const real *at) { return load_vector<Real>(at); }
 KERNEL_FN void store(real *at, Real x) { std::memcpy(at, &x, sizeof x); }
 KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
 
@@ -64,6 +59,31 @@ KERNEL_FN Real sqrt(Real x) // one instruction under -fno-math-errno
 #pragma omp simd
     for (int lane = 0; lane < LANES; ++lane) root[lane] = std::sqrt(x[lane]);
     return root;
+}
+
+template <int TIMES, int OVER, int PLUS, size_t... L>
+KERNEL_FN Real spread(Real a, Real b, std::index_sequence<L...>)
+{
+    return __builtin_shufflevector(a, b, (L * TIMES / OVER + PLUS)...);
+}
+
+// one_lane.cuh describes these five.
+KERNEL_FN Real evens(Real a, Real b) { return spread<2, 1, 0>(a, b, EachLane{}); }
+KERNEL_FN Real odds(Real a, Real b) { return spread<2, 1, 1>(a, b, EachLane{}); }
+KERNEL_FN Real doubled(Real x) { return spread<1, 2, 0>(x, x, EachLane{}); }
+
+template <class Value> KERNEL_FN Real by_lane(Value value)
+{
+    Real x = {};
+    for (int lane = 0; lane < LANES; ++lane) x[lane] = value(lane);
+    return x;
+}
+
+KERNEL_FN Real alternating(int first)
+{
+    Real odd = {};
+    EACH(lane, LANES) odd[lane] = lane & 1;
+    return first & 1 ? odd : 1 - odd;
 }
 
 // Within each group of four lanes, takes elements P, Q, R, S of (a, b), counted 0 to 7.

@@ -98,7 +98,7 @@ static int place_of(const char *words, const char *text)
 Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run)
 {
     void *field = (char *)settings + option->offset;
-    const bool automatic = means(option, text, "auto");
+    const bool automatic = means(option, text, "auto") || means(option, text, "none");
     double number = NAN;
     List list = {0};
     int place;
@@ -113,7 +113,7 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         break;
     case LIST:
     case POINT:
-        if (!automatic && !means(option, text, "none")) TRY(parse_list(option, text, &list, run));
+        if (!automatic) TRY(parse_list(option, text, &list, run));
         *(List *)field = list;
         break;
     case CHOICE:
@@ -127,8 +127,9 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         if (place < 0) return BAD_INPUT(run, "\"%s\" is neither true nor false", text);
         *(bool *)field = place % 2;
         break;
+    case TEXT:
     case PATH:
-        if (!*text) return BAD_INPUT(run, "the path is empty");
+        if (!*text) return BAD_INPUT(run, "the value is empty");
         NEED(text = arena_print(arena, "%s", text));
         *(const char **)field = automatic ? NULL : text;
         break;
@@ -159,14 +160,15 @@ const char *option_text(const Option *option, const void *settings, Arena *arena
     int length = 0;
     switch (option->type) {
     case NUMBER:
-        return isnan(*(const double *)field) ? "auto" : numbers_text(field, 1, arena);
+        return isnan(*(const double *)field) ? option->preset : numbers_text(field, 1, arena);
     case LIST:
     case POINT:
         return list->count ? numbers_text(list->at, list->count, arena) : option->preset;
     case SWITCH:
         return *(const bool *)field ? "true" : "false";
+    case TEXT:
     case PATH:
-        return *(const char *const *)field ? *(const char *const *)field : "auto";
+        return *(const char *const *)field ? *(const char *const *)field : option->preset;
     default:
         if (*(const int *)field == AUTOMATIC) return "auto";
         if (option->type == INTEGER) return arena_print(arena, "%d", *(const int *)field);

@@ -11,6 +11,7 @@ typedef enum {
     POINT,   /* List of 2 or 3; no items */
     CHOICE,  /* int, the place of the word in `unit`; AUTOMATIC */
     SWITCH,  /* bool */
+    TEXT,    /* const char *; NULL */
     PATH     /* const char *; NULL */
 } OptionType;
 
@@ -27,7 +28,7 @@ typedef struct {
     size_t offset;
     const char *preset; /* the default as a user would type it, or "auto" */
     double least, most;
-    const char *unit; /* for a CHOICE, its words: "a|b" */
+    const char *unit; /* of a number; else the form of the value, such as a CHOICE's "a|b" */
     const char *help;
 } Option;
 

@@ -27,8 +27,13 @@ void run_say(Run *run, FudoEvent event, const char *format, ...)
 {
     char line[MESSAGE_SIZE] = "";
     FORMAT_INTO(line, format);
-    if (event == FUDO_WARNING && run->warning_count < MOST_WARNINGS)
-        memcpy(run->warnings[run->warning_count++], line, sizeof line);
+    if (event == FUDO_NOTE || event == FUDO_WARNING) {
+        char(*kept)[MESSAGE_SIZE] = event == FUDO_NOTE ? run->notes : run->warnings;
+        int *count = event == FUDO_NOTE ? &run->note_count : &run->warning_count;
+        for (int i = 0; i < *count; ++i)
+            if (!strcmp(line, kept[i])) return;
+        if (*count < MOST_WARNINGS) memcpy(kept[(*count)++], line, sizeof line);
+    }
     if (run->progress) run->progress(run->user, event, line);
 }
 

@@ -10,7 +10,8 @@ enum { MESSAGE_SIZE = 1024, MOST_WARNINGS = 32 };
 typedef struct {
     char error[MESSAGE_SIZE];
     char warnings[MOST_WARNINGS][MESSAGE_SIZE];
-    int warning_count;
+    char notes[MOST_WARNINGS][MESSAGE_SIZE];
+    int warning_count, note_count;
     FudoProgress *progress;
     void *user;
 } Run;
@@ -32,7 +33,7 @@ void run_set_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
 /* Puts the place of the error, such as "case.yaml:3", in front of its message. */
 void run_locate_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
 
-/* Tells the caller. A warning is also kept for the summary. */
+/* Tells the caller. A note or a warning is given once, and is also kept for the results. */
 void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
 
 /* Seconds on a clock that never steps back. */

@@ -45,6 +45,12 @@ static inline double clamped(double x, double low, double high)
     return lesser(greater(x, low), high);
 }
 
+/* For qsort, on doubles or on structures that start with one. */
+static inline int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
 static inline Box empty_box(void)
 {
     return (Box){vec3(INFINITY, INFINITY, INFINITY), vec3(-INFINITY, -INFINITY, -INFINITY)};

@@ -1,57 +1,6 @@
 #include "io/cgns_file.h"
 
-#include "io/file.h"
-
-#include <cgnslib.h>
-#include <pthread.h>
-
-/* The place in the file that is being written. */
-typedef struct {
-    int file, base, zone;
-    const PolyResults *results;
-    Run *run;
-} Writer;
-
-#define CGNS(call)                                                                                 \
-    do {                                                                                           \
-        if ((call) != CG_OK) return FAILURE(writer->run, "cannot write it: %s", cg_get_error());   \
-    } while (0)
-
-/* Of mass, length, time, temperature and angle. */
-static const float EXPONENTS[][5] = {[LENGTH] = {0, 1},
-                                     [VELOCITY] = {0, 1, -1},
-                                     [DENSITY] = {1, -3},
-                                     [PRESSURE] = {1, -1, -2},
-                                     [TEMPERATURE] = {0, 0, 0, 1}};
-
-/* Gives the array of that name, under the current node, its units. */
-static Status describe(Writer *writer, const char *name, Quantity quantity)
-{
-    CGNS(cg_gorel(writer->file, name, 0, NULL));
-    if (quantity == RATIO)
-        CGNS(cg_dataclass_write(NondimensionalParameter));
-    else
-        CGNS(cg_exponents_write(RealSingle, EXPONENTS[quantity]));
-    CGNS(cg_gorel(writer->file, "..", 0, NULL));
-    return FUDO_OK;
-}
-
-static Status start_base(Writer *writer, const char *name, int cell_dim)
-{
-    CGNS(cg_base_write(writer->file, name, cell_dim, writer->results->mesh->dim, &writer->base));
-    CGNS(cg_goto(writer->file, writer->base, NULL));
-    CGNS(cg_dataclass_write(Dimensional));
-    CGNS(cg_units_write(Kilogram, Meter, Second, Kelvin, Degree));
-    const NamedValue *constant = writer->results->reference;
-    if (!constant) return FUDO_OK;
-    CGNS(cg_state_write("Free stream"));
-    CGNS(cg_gorel(writer->file, "ReferenceState_t", 1, NULL));
-    for (; constant->name; ++constant) {
-        CGNS(cg_array_write(constant->name, RealDouble, 1, &(cgsize_t){1}, &constant->value));
-        TRY(describe(writer, constant->name, constant->quantity));
-    }
-    return FUDO_OK;
-}
+#include "io/cgns_writer.h"
 
 static Status write_family(Writer *writer, const Patch *patch)
 {
@@ -64,13 +13,13 @@ static Status write_family(Writer *writer, const Patch *patch)
 }
 
 /* `picked` lists the zone's nodes, or is NULL for all. */
-static Status start_zone(Writer *writer, const char *name, const char *family, const int *picked,
+static Status start_zone(Writer *writer, const PolyResults *results, const char *name, const char *family, const int *picked,
                          int nodes, int cells)
 {
     static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
     SCRATCH(scratch);
     Run *run = writer->run;
-    const PolyMesh *mesh = writer->results->mesh;
+    const PolyMesh *mesh = results->mesh;
     const cgsize_t size[3] = {nodes, cells, 0};
     CGNS(cg_zone_write(writer->file, writer->base, name, size, Unstructured, &writer->zone));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
@@ -83,12 +32,12 @@ static Status start_zone(Writer *writer, const char *name, const char *family, c
                             &index));
         CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
                      NULL));
-        TRY(describe(writer, NAMES[d], LENGTH));
+        TRY(cgns_describe(writer, NAMES[d], LENGTH));
     }
     return FUDO_OK;
 }
 
-static Status write_fields(Writer *writer, const Field *fields, const int *picked, int count)
+static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields, const int *picked, int count)
 {
     if (!fields) return FUDO_OK;
     SCRATCH(scratch);
@@ -101,12 +50,12 @@ static Status write_fields(Writer *writer, const Field *fields, const int *picke
     for (const Field *field = fields; field->name; ++field) {
 #pragma omp parallel for
         for (int i = 0; i < count; ++i)
-            values[i] = (float)field->value(writer->results->source, picked ? picked[i] : i);
+            values[i] = (float)field->value(results->source, picked ? picked[i] : i);
         CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
                             field->name, values, &index));
         CGNS(
             cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1, NULL));
-        TRY(describe(writer, field->name, field->quantity));
+        TRY(cgns_describe(writer, field->name, field->quantity));
     }
     return FUDO_OK;
 }
@@ -147,10 +96,10 @@ static Status write_section(Writer *writer, const char *name, ElementType_t type
     return FUDO_OK;
 }
 
-static Status write_faces(Writer *writer)
+static Status write_faces(Writer *writer, const PolyResults *results)
 {
     SCRATCH(scratch);
-    const PolyMesh *mesh = writer->results->mesh;
+    const PolyMesh *mesh = results->mesh;
     Elements faces;
     TRY(make_elements(&faces, mesh->face_count, mesh->corners.start[mesh->face_count], &scratch,
                       writer->run));
@@ -163,11 +112,11 @@ static Status write_faces(Writer *writer)
 }
 
 /* Polygons by their nodes, or polyhedra by their faces. */
-static Status write_cells(Writer *writer)
+static Status write_cells(Writer *writer, const PolyResults *results)
 {
     SCRATCH(scratch);
     Run *run = writer->run;
-    const PolyMesh *mesh = writer->results->mesh;
+    const PolyMesh *mesh = results->mesh;
     Elements cells;
     int *polygon;
     TRY(make_elements(&cells, mesh->cell_count, mesh->faces.start[mesh->cell_count], &scratch,
@@ -199,26 +148,26 @@ static Status write_condition(Writer *writer, const Patch *patch)
     return FUDO_OK;
 }
 
-static Status write_volume(Writer *writer)
+static Status write_volume(Writer *writer, const PolyResults *results)
 {
-    const PolyMesh *mesh = writer->results->mesh;
+    const PolyMesh *mesh = results->mesh;
     int family;
-    TRY(start_base(writer, "Flow", mesh->dim));
+    TRY(cgns_start_base(writer, "Flow", mesh->dim, mesh->dim, results->reference));
     CGNS(cg_family_write(writer->file, writer->base, "Air", &family));
-    TRY(start_zone(writer, "Field", "Air", NULL, mesh->node_count, mesh->cell_count));
-    if (mesh->dim == 3) TRY(write_faces(writer));
-    TRY(write_cells(writer));
+    TRY(start_zone(writer, results, "Field", "Air", NULL, mesh->node_count, mesh->cell_count));
+    if (mesh->dim == 3) TRY(write_faces(writer, results));
+    TRY(write_cells(writer, results));
     for (int p = 0; p < mesh->patch_count && mesh->dim == 3; ++p)
         if (mesh->patches[p].count) TRY(write_condition(writer, &mesh->patches[p]));
-    return write_fields(writer, writer->results->cell_fields, NULL, mesh->cell_count);
+    return write_fields(writer, results, results->cell_fields, NULL, mesh->cell_count);
 }
 
 /* A patch as a zone of its own, with normals that point into the flow. */
-static Status write_patch(Writer *writer, const Patch *patch)
+static Status write_patch(Writer *writer, const PolyResults *results, const Patch *patch)
 {
     SCRATCH(scratch);
     Run *run = writer->run;
-    const PolyMesh *mesh = writer->results->mesh;
+    const PolyMesh *mesh = results->mesh;
     const int *start = mesh->corners.start + patch->first;
     Elements elements;
     int *number_of_node, *nodes, *faces, node_count = 0;
@@ -241,44 +190,29 @@ static Status write_patch(Writer *writer, const Patch *patch)
     char zone[33];
     snprintf(zone, sizeof zone, "%s_surface", patch->name);
     TRY(write_family(writer, patch));
-    TRY(start_zone(writer, zone, patch->name, nodes, node_count, elements.count));
+    TRY(start_zone(writer, results, zone, patch->name, nodes, node_count, elements.count));
     TRY(write_section(writer, "Faces", mesh->dim == 2 ? BAR_2 : NGON_n, 0, &elements));
     if (patch->kind != WALL) return FUDO_OK;
-    return write_fields(writer, writer->results->wall_fields, faces, elements.count);
+    return write_fields(writer, results, results->wall_fields, faces, elements.count);
 }
 
 /* ParaView refuses a zone that mixes polygons and lines, so in 2-D every patch is written here. */
-static Status write_boundary(Writer *writer)
+static Status write_boundary(Writer *writer, const PolyResults *results)
 {
-    const PolyMesh *mesh = writer->results->mesh;
-    TRY(start_base(writer, "Surface", mesh->dim - 1));
+    const PolyMesh *mesh = results->mesh;
+    TRY(cgns_start_base(writer, "Surface", mesh->dim - 1, mesh->dim, results->reference));
     for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
         if (patch->count && (patch->kind == WALL || mesh->dim == 2))
-            TRY(write_patch(writer, patch));
-    return FUDO_OK;
-}
-
-static Status write_file(Writer *writer, const char *path)
-{
-    CGNS(cg_open(path, CG_MODE_WRITE, &writer->file));
-    Status status = write_volume(writer);
-    if (status == FUDO_OK) status = write_boundary(writer);
-    const int closed = cg_close(writer->file);
-    TRY(status);
-    CGNS(closed);
+            TRY(write_patch(writer, results, patch));
     return FUDO_OK;
 }
 
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run)
 {
-    static pthread_mutex_t library = PTHREAD_MUTEX_INITIALIZER; /* CGNS keeps global state */
-    Output output;
-    TRY(output_open(&output, folder, name, run));
-    pthread_mutex_lock(&library);
-    const Status status = write_file(&(Writer){.results = results, .run = run}, output.draft);
-    pthread_mutex_unlock(&library);
-    if (status == FUDO_OK) return output_close(&output, run);
-    output_discard(&output);
-    run_locate_error(run, "%s", output.path);
-    return status;
+    HOLD_CGNS();
+    Writer writer;
+    TRY(cgns_open(&writer, folder, name, run));
+    Status status = write_volume(&writer, results);
+    if (status == FUDO_OK) status = write_boundary(&writer, results);
+    return cgns_close(&writer, status);
 }

@@ -1,9 +1,8 @@
 /* CGNS, in the layouts that ParaView and Tecplot open. docs/results.md describes them. */
 #pragma once
 
+#include "io/quantity.h"
 #include "mesh/poly_mesh.h"
-
-typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE } Quantity;
 
 /* Values in SI, by their standard CGNS name. Each is worked out when it is written. */
 typedef struct {
@@ -11,12 +10,6 @@ typedef struct {
     Quantity quantity;
     double (*value)(const void *source, int index);
 } Field;
-
-typedef struct {
-    const char *name;
-    Quantity quantity;
-    double value;
-} NamedValue;
 
 typedef struct {
     const PolyMesh *mesh;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *utf16_encoding(const FileBytes *bytes)
+const char *utf16_encoding(const FileBytes *bytes)
 {
     const char *at = bytes->data;
     if (bytes->size < 4) return NULL;
@@ -28,7 +28,7 @@ static size_t convert(const char *encoding, const char *from, size_t size, char 
 
 Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run)
 {
-    *text = (Text){bytes->path, bytes->data, 0};
+    *text = (Text){bytes->path, bytes->data, 0, 0};
     char *end = bytes->data + bytes->size;
     const char *encoding = utf16_encoding(bytes);
     if (encoding) {
@@ -37,9 +37,11 @@ Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run)
         if (convert(encoding, bytes->data, bytes->size, &end))
             return BAD_INPUT(run, "%s: this is neither UTF-8 nor whole UTF-16 text", text->path);
     }
-    while (end > text->rest && (end[-1] == '\0' || end[-1] == '\x1a')) *--end = '\0'; /* padding */
-    if (text->rest + strlen(text->rest) != end)
-        return BAD_INPUT(run, "%s: this is not a text file", text->path);
+    char *padding = text->rest + strcspn(text->rest, "\x1a"); /* old programs end a file with these */
+    for (const char *at = padding; at < end; ++at)
+        if (*at && *at != '\x1a' && !isspace((unsigned char)*at))
+            return BAD_INPUT(run, "%s: this is not a text file", text->path);
+    *padding = '\0';
     if (!strncmp(text->rest, "\xef\xbb\xbf", 3)) text->rest += 3;
     return FUDO_OK;
 }
@@ -51,8 +53,10 @@ char *text_next_line(Text *text)
     const size_t returns = strspn(end, "\r");
     text->rest = end[returns] == '\n' ? end + returns + 1 : end + (returns > 0);
     ++text->line;
-    while (end > line && isspace((unsigned char)end[-1])) --end;
+    text->end_tabs = 0;
+    while (end > line && isspace((unsigned char)end[-1])) text->end_tabs += *--end == '\t';
     *end = '\0';
+    if (!strncmp(line, "\xef\xbb\xbf", 3)) line += 3; /* of a file joined on */
     while (isspace((unsigned char)*line)) ++line;
     return line;
 }

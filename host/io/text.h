@@ -7,7 +7,11 @@ typedef struct {
     const char *path;
     char *rest;
     int line; /* the number of the line last returned */
+    int end_tabs; /* how many it lost from its end, where they may stand for empty cells */
 } Text;
+
+/* The name that iconv knows it by, or NULL if the bytes do not start as UTF-16 does. */
+const char *utf16_encoding(const FileBytes *bytes);
 
 /* Takes over the bytes. A file that is not text is bad input. */
 Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run);

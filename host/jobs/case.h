@@ -22,7 +22,7 @@ typedef struct {
     const char *input_help;
     const Option *options; /* a NULL name ends them */
     size_t settings_size;
-    bool (*is_built_in)(const char *input);
+    bool (*is_built_in)(const char *input); /* may be NULL */
     /* Is given its own copy of the settings, in which it resolves those left to it. */
     Status (*run)(Case *task, Run *run);
 } Job;
@@ -35,7 +35,7 @@ struct Case {
     const char *file; /* that it was loaded from, or NULL */
 };
 
-extern const Job WING_JOB;
+extern const Job WING_JOB, PIV_JOB;
 extern const Job *const JOBS[]; /* NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */

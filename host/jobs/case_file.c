@@ -13,6 +13,11 @@ static const char *beside(const char *file, const char *path, Arena *arena)
     return arena_print(arena, "%.*s%s", (int)(file_name(file) - file), file, path);
 }
 
+static bool is_built_in(const Job *job, const char *input)
+{
+    return job->is_built_in && job->is_built_in(input);
+}
+
 /* The values as a flag would give them. */
 static const char *joined(const YamlEntry *entry, Arena *arena)
 {
@@ -30,7 +35,7 @@ static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run 
     for (int i = 0; i < entry->count; ++i) {
         const char *input = entry->values[i];
         if (!*input) return BAD_INPUT(run, "%s has no value", entry->key);
-        if (!task->job->is_built_in(input)) NEED(input = beside(task->file, input, arena));
+        if (!is_built_in(task->job, input)) NEED(input = beside(task->file, input, arena));
         TRY(case_add_input(task, input, arena, run));
     }
     return FUDO_OK;
@@ -117,7 +122,7 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
     ALLOCATE(arena, inputs, task->input_count);
     for (int i = 0; i < task->input_count; ++i) {
         const char *input = task->inputs[i];
-        NEED(inputs[i] = task->job->is_built_in(input) ? input : absolute(input, arena));
+        NEED(inputs[i] = is_built_in(task->job, input) ? input : absolute(input, arena));
     }
     MAKE_ROOM(arena, map->entries, map->count);
     map->entries[map->count++] =

@@ -6,11 +6,10 @@
 
 static void describe_option(FILE *out, const Option *option)
 {
-    static const char *const VALUES[] = {
-        [NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST", [POINT] = "X,Y[,Z]", [SWITCH] = ""};
-    const bool numeric = option->type <= POINT;
+    static const char *const VALUES[] = {[NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST"};
+    const bool numeric = option->type <= LIST;
     fprintf(out, "  --%s %s\n      %s", option->name,
-            numeric || option->type == SWITCH ? VALUES[option->type] : option->unit, option->help);
+            numeric ? VALUES[option->type] : option->unit, option->help);
     if (option->type != SWITCH) {
         fprintf(out, " [%s", option->preset);
         if (numeric && option->most < 1e9) fprintf(out, "; %g to %g", option->least, option->most);

@@ -3,12 +3,15 @@
 #include "io/csv.h"
 #include "io/text.h"
 
+#include <stdlib.h>
+
 Status summary_start(Case *task, Summary *summary, Run *run)
 {
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .start = clock_seconds()};
     TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
     common->device = summary->device.kind;
+    NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
     NEED(summary->points = json_array());
     NEED(summary->root = json_pack(
              "{si ss ss ss ss ss si}", "format", FORMAT_VERSION, "version", fudo_version(), "job",
@@ -80,7 +83,7 @@ Status summary_finish(Summary *summary, Run *run)
     json_dumpf(summary->root, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
     fputc('\n', output.stream);
     TRY(output_close(&output, run));
-    run_say(run, FUDO_RESULT, "Results are in %s (%.2f s)", summary->folder, total);
+    run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder, total);
     if (!summary->unconverged) return FUDO_OK;
     run_set_error(run, "%d of %d points did not converge; their last state is written",
                   summary->unconverged, (int)json_array_size(summary->points));
@@ -89,6 +92,8 @@ Status summary_finish(Summary *summary, Run *run)
 
 void summary_free(Summary *summary)
 {
+    if (summary->figures) fclose(summary->figures);
+    free(summary->figures_text);
     json_decref(summary->root);
     json_decref(summary->points);
 }

@@ -10,6 +10,9 @@ typedef struct {
     const char *folder;
     Device device;
     json_t *root, *points;
+    FILE *figures; /* for the report */
+    char *figures_text;
+    size_t figures_size;
     double start, mesh_seconds, solve_seconds;
     int unconverged;
 } Summary;

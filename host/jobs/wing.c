@@ -18,7 +18,7 @@ static const Option OPTIONS[] = {
      "auto: the planform area of the part solved, or the chord in 2-D"},
     {"ref-length", NUMBER, AT(ref_length), "auto", 1e-15, 1e15, "m",
      "auto: the mean aerodynamic chord"},
-    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "m",
+    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "X,Y[,Z]",
      "centre of moments; auto: the quarter point of that chord"},
     {"sections", LIST, AT(sections), "none", -1, 1, "",
      "fractions of the semispan at which to cut Cp"},
@@ -114,6 +114,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     TRY(doubt_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary, run));
     TRY(settings->mesh_only ? write_wing_mesh(wing, run) : solve_points(wing, run));
+    TRY(write_wing_report(task, wing, run));
     return summary_finish(&wing->summary, run);
 }
 

@@ -172,3 +172,10 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
             settings->ref_area, settings->ref_length, about.x, about.y, about.z);
     return FUDO_OK;
 }
+
+Status cut_wing(const Wing *wing, double fraction, WallTrace *trace, Arena *arena, Run *run)
+{
+    const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
+    const double share = fraction == 0 ? inset : fraction * (1 - inset);
+    return trace_wall(&wing->mesh, Y + Z - wing->up, wing->root + share * (wing->tip - wing->root), trace, arena, run);
+}

@@ -8,10 +8,9 @@ Status doubt_shape(const Wing *wing, Run *run)
 {
     SCRATCH(scratch);
     WallTrace trace;
-    TRY(trace_wall(&wing->mesh, 3 - wing->up, (wing->root + wing->tip) / 2, &trace, &scratch, run));
-    Box section = empty_box(), tail = empty_box();
-    for (int i = 0; i < trace.count; ++i) section = box_with(section, trace.pieces[i].from);
-    const double chord = box_size(section).x, x = section.high.x - 0.01 * chord;
+    TRY(cut_wing(wing, 0.5, &trace, &scratch, run));
+    Box tail = empty_box();
+    const double chord = box_size(trace.bounds).x, x = trace.bounds.high.x - 0.01 * chord;
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece)
         if ((piece->from.x > x) != (piece->to.x > x))
             tail = box_with(tail, between(piece->from, piece->to,

@@ -11,11 +11,6 @@
 #define AIR_TEMPERATURE 288.15 /* K */
 #define AIR_SOUND sqrt(HEAT_RATIO *AIR_PRESSURE / AIR_DENSITY)
 
-static double local_mach(double mach, GasState state)
-{
-    return sqrt(squared(state.velocity) / sound_squared(mach, state));
-}
-
 /* Defines a Field's function from an expression in the free stream's `mach` and the `state`. */
 #define DEFINE_FIELD(name, state_of, expression)                                                   \
     static double name(const void *source, int index)                                              \
@@ -97,20 +92,15 @@ static Status add_section(const Wing *wing, const EulerFlow *flow, double fracti
                           Run *run)
 {
     SCRATCH(scratch);
-    const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
-    const double share = fraction == 0 ? inset : fraction * (1 - inset);
     WallTrace trace;
-    TRY(trace_wall(&wing->mesh, wing->span_axis, wing->root + share * (wing->tip - wing->root),
-                   &trace, &scratch, run));
+    TRY(cut_wing(wing, fraction, &trace, &scratch, run));
     if (!trace.count && !json_array_size(wing->summary.points))
         run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall",
                 fraction);
-    Box box = empty_box();
-    for (int i = 0; i < trace.count; ++i) box = box_with(box, trace.pieces[i].from);
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
         const Vec3 at = between(piece->from, piece->to, 0.5);
         CSV_ROW(csv, fraction, at.x, at.y, at.z,
-                (at.x - box.low.x) / greater(box_size(box).x, 1e-300), wall_cp(flow, piece->face));
+                chord_fraction(&trace, piece), wall_cp(flow, piece->face));
     }
     return FUDO_OK;
 }
@@ -158,6 +148,8 @@ Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *ru
     TRY(write_wall(wing, flow, wall, run));
     TRY(write_history(wing, flow, history, run));
     if (sections) TRY(write_sections(wing, flow, sections, run));
+
+    TRY(draw_wing_point(wing, alpha, flow, run));
 
     const Vec3 force = last->force, moment = last->moment;
     return summary_add_point(&wing->summary,

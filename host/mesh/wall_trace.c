@@ -70,6 +70,7 @@ static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, in
     }
     for (int i = 0; i < count; ++i) {
         const TracePiece piece = loop[(area > 0 ? tail + i : tail + count - 1 - i) % count];
+        trace->bounds = box_with(trace->bounds, piece.from);
         if (is_collapsed(mesh, piece.face)) continue;
         trace->pieces[trace->count++] =
             area > 0 ? piece : (TracePiece){piece.face, piece.to, piece.from};
@@ -82,7 +83,7 @@ Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, A
     SCRATCH(scratch);
     Links links = {0};
     TRY(find_links(mesh, axis, at, &links, &scratch, run));
-    *trace = (WallTrace){0};
+    *trace = (WallTrace){.bounds = empty_box()};
     if (links.count == 0) return FUDO_OK;
     KeyMap ends;
     TracePiece *loop;

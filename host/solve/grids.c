@@ -12,8 +12,6 @@ typedef struct {
     int *item_of_cell, *cell_of_item; /* the latter is -1 for padding */
 } Level;
 
-static int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
-
 /* Adds cells to the order by their number of faces, so that a slice has few empty slots. */
 static int place_cells(Level *level, const int *cells, int count, int item)
 {

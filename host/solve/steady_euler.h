@@ -61,6 +61,11 @@ static inline double density(double mach, GasState state)
     return greater(1 + HEAT_RATIO * state.pressure, 0) / sound_squared(mach, state);
 }
 
+static inline double local_mach(double mach, GasState state)
+{
+    return sqrt(squared(state.velocity) / sound_squared(mach, state));
+}
+
 static inline double pressure_coefficient(double mach, GasState state)
 {
     return 2 * state.pressure / (mach * mach);

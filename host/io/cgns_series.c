@@ -1,0 +1,115 @@
+#include "io/cgns_series.h"
+
+#include "io/cgns_writer.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { NAME_BYTES = 32 };
+
+struct CgnsSeries {
+    Writer writer;
+    int nodes, steps;
+    double *times;
+    float *values;
+    Arena arena;
+};
+
+static void name_step(char *name, int step) { snprintf(name, NAME_BYTES + 1, "FlowSolution%06d", step + 1); }
+
+static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
+{
+    SCRATCH(scratch);
+    const Block *block = grid->block;
+    const cgsize_t size[6] = {block->nx, block->ny, block->nx - 1, block->ny - 1, 0, 0};
+    double *levels;
+    int index;
+    ALLOCATE(&scratch, levels, grid->space_dim == 3 ? block_size(block) : 0);
+    for (int n = 0; n < block_size(block) && grid->space_dim == 3; ++n) levels[n] = grid->level;
+    TRY(cgns_start_base(writer, "Flow", 2, grid->space_dim, grid->reference));
+    CGNS(cg_family_write(writer->file, writer->base, "Fluid", &index));
+    CGNS(cg_zone_write(writer->file, writer->base, "Field", size, Structured, &writer->zone));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
+    CGNS(cg_famname_write("Fluid"));
+    for (int axis = 0; axis < grid->space_dim; ++axis) {
+        char name[] = "Coordinate?";
+        name[sizeof name - 2] = (char)('X' + axis);
+        const double *values = axis == grid->axes[0] ? block->x : axis == grid->axes[1] ? block->y : levels;
+        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, name, values, &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1, NULL));
+        TRY(cgns_describe(writer, name, LENGTH));
+    }
+    return FUDO_OK;
+}
+
+Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid, CgnsSeries **series, Run *run)
+{
+    HOLD_CGNS();
+    CgnsSeries *made = calloc(1, sizeof *made);
+    NEED(made);
+    const Status status = cgns_open(&made->writer, folder, name, run);
+    if (status != FUDO_OK) {
+        free(made);
+        return status;
+    }
+    *series = made;
+    made->nodes = block_size(grid->block);
+    ALLOCATE(&made->arena, made->values, made->nodes);
+    return write_grid(&made->writer, grid, run);
+}
+
+Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count)
+{
+    HOLD_CGNS();
+    Writer *writer = &series->writer;
+    Run *run = writer->run;
+    char name[NAME_BYTES + 1];
+    int solution, index;
+    name_step(name, series->steps);
+    MAKE_ROOM(&series->arena, series->times, series->steps);
+    series->times[series->steps++] = time;
+    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, name, Vertex, &solution));
+    for (const NodeField *field = fields; field < fields + field_count; ++field) {
+        if (!field->values) continue;
+        for (int n = 0; n < series->nodes; ++n) series->values[n] = isnan(field->values[n]) ? 0 : (float)field->values[n];
+        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle, field->name, series->values, &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", solution, NULL));
+        TRY(cgns_describe(writer, field->name, field->quantity));
+    }
+    return FUDO_OK;
+}
+
+static Status write_times(CgnsSeries *series)
+{
+    Writer *writer = &series->writer;
+    Run *run = writer->run;
+    char *pointers;
+    ALLOCATE(&series->arena, pointers, series->steps * NAME_BYTES);
+    memset(pointers, ' ', (size_t)series->steps * NAME_BYTES);
+    for (int step = 0; step < series->steps; ++step) {
+        char name[NAME_BYTES + 1];
+        name_step(name, step);
+        for (int k = 0; name[k]; ++k) pointers[step * NAME_BYTES + k] = name[k];
+    }
+    CGNS(cg_simulation_type_write(writer->file, writer->base, TimeAccurate));
+    CGNS(cg_biter_write(writer->file, writer->base, "Times", series->steps));
+    CGNS(cg_goto(writer->file, writer->base, "BaseIterativeData_t", 1, NULL));
+    CGNS(cg_array_write("TimeValues", RealDouble, 1, &(cgsize_t){series->steps}, series->times));
+    TRY(cgns_describe(writer, "TimeValues", TIME));
+    CGNS(cg_ziter_write(writer->file, writer->base, writer->zone, "Steps"));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneIterativeData_t", 1, NULL));
+    CGNS(cg_array_write("FlowSolutionPointers", Character, 2, (cgsize_t[]){NAME_BYTES, series->steps}, pointers));
+    return FUDO_OK;
+}
+
+Status cgns_series_close(CgnsSeries **series, Status status)
+{
+    if (!*series) return status;
+    HOLD_CGNS();
+    if (status == FUDO_OK && (*series)->steps > 1) status = write_times(*series);
+    status = cgns_close(&(*series)->writer, status);
+    arena_free(&(*series)->arena);
+    free(*series);
+    *series = NULL;
+    return status;
+}

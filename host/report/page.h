@@ -1,0 +1,23 @@
+/* report.html: one file, with no script and nothing to fetch. */
+#pragma once
+
+#include "report/figure.h"
+
+#include <jansson.h>
+
+typedef struct {
+    const char *key, *heading; /* a NULL key ends a list of them */
+} PageColumn;
+
+/* Each may write users' text, which stays text. */
+void page_start(FILE *page, const char *title, const char *subtitle);
+void page_heading(FILE *page, const char *format, ...) PRINTF_LIKE(2);
+void page_notice(FILE *page, const char *text, bool is_warning);
+
+/* A row for each object of the array, and a column for each key that the first one has. */
+void page_table(FILE *page, const json_t *rows, const PageColumn *columns);
+
+/* The keys and values of an object. */
+void page_facts(FILE *page, const json_t *facts);
+
+void page_end(FILE *page);
