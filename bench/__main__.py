@@ -4,10 +4,10 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import wing
+from bench import piv, wing
 from bench.measure import ROOT
 
-SUITES = {"wing": wing.beside_su2, "simd": wing.simd_gain}
+SUITES = {"wing": wing.beside_su2, "simd": wing.simd_gain, "piv": piv.beside_scipy}
 
 
 def main() -> None:

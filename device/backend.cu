@@ -12,5 +12,6 @@ extern const PoissonCalls POISSON_CALLS;
 #define TABLE_OF(build) PASTE(fudo_, build)
 
 #ifndef __CUDA_ARCH__
-const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS, &BUILD::POISSON_CALLS};
+const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS,
+                                 &BUILD::POISSON_CALLS};
 #endif

@@ -1,7 +1,8 @@
 /* The host's side of the solver for pressure in a measured plane.
  *
  * A field is ny rows of `stride` reals, of which the first nx are nodes. It is zero at masked nodes
- * and in the padding. A solver holds a batch of frames on one grid, and solves them as one system. */
+ * and in the padding. A solver holds a batch of frames on one grid, and solves them as one system.
+ */
 #pragma once
 
 #include <stdbool.h>

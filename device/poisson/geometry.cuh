@@ -21,7 +21,10 @@ struct Geometry {
     real *steps[4], *weights[2], *area;
 
     KERNEL_FN int jump(int axis) const { return axis ? lattice.stride : 1; }
-    KERNEL_FN Pair step(int axis, int g) const { return {load(steps[2 * axis] + g), load(steps[2 * axis + 1] + g)}; }
+    KERNEL_FN Pair step(int axis, int g) const
+    {
+        return {load(steps[2 * axis] + g), load(steps[2 * axis + 1] + g)};
+    }
 
     // The mean step across the cell on side 0 or 1 of a link; zero if there is no cell.
     KERNEL_FN Pair across(int axis, int g, int side) const
@@ -31,32 +34,38 @@ struct Geometry {
     }
 };
 
-// The cell on each side of a link e, with the step b across it, adds b . b / 2 |e x b| to its weight.
+// The cell on each side of a link e, with the step b across it, adds b . b / 2 |e x b| to its
+// weight.
 inline void measure_links(Queue &queue, Geometry geometry)
 {
-    queue.for_each(0, geometry.lattice.count(), KERNEL(int g) {
-        Real area = {};
-        EACH(axis, 2) {
-            Real weight = {};
-            EACH(side, 2) {
-                const Pair across = geometry.across(axis, g, side);
-                const Real size = fabs(wedge(geometry.step(axis, g), across));
-                weight += ratio_or_zero(inner(across, across), 2 * size);
-                if (axis == 0) area += size + fabs(wedge(geometry.step(0, g - 1), geometry.across(0, g - 1, side)));
+    queue.for_each(
+        0, geometry.lattice.count(), KERNEL(int g) {
+            Real area = {};
+            EACH(axis, 2) {
+                Real weight = {};
+                EACH(side, 2) {
+                    const Pair across = geometry.across(axis, g, side);
+                    const Real size = fabs(wedge(geometry.step(axis, g), across));
+                    weight += ratio_or_zero(inner(across, across), 2 * size);
+                    if (axis == 0)
+                        area += size + fabs(wedge(geometry.step(0, g - 1),
+                                                  geometry.across(0, g - 1, side)));
+                }
+                store(geometry.weights[axis] + g, weight);
             }
-            store(geometry.weights[axis] + g, weight);
-        }
-        store(geometry.area + g, area / 4);
-    });
+            store(geometry.area + g, area / 4);
+        });
 }
 
-// Central differences where both links are open. Else one-sided ones, of second order if they can be.
+// Central differences where both links are open. Else one-sided ones, of second order if they can
+// be.
 struct Differences {
     int jump;
     Real share[4]; // of the differences along the links -2, -1, 0 and 1
     Pair tangent;
 
-    KERNEL_FN Differences(const Geometry &geometry, int axis, const real *open, int i, int g) : jump(geometry.jump(axis))
+    KERNEL_FN Differences(const Geometry &geometry, int axis, const real *open, int i, int g)
+        : jump(geometry.jump(axis))
     {
         Real is_open[4];
         Pair steps[4];
@@ -66,12 +75,14 @@ struct Differences {
         }
         EACH(side, 2) {
             const int near = 1 + side, far = 3 * side;
-            const Real is_even = one_if_positive(4 * inner(steps[near], steps[near]) - inner(steps[far], steps[far]));
+            const Real is_even = one_if_positive(4 * inner(steps[near], steps[near]) -
+                                                 inner(steps[far], steps[far]));
             const Real is_only = is_open[near] * (1 - is_open[3 - near]);
             share[far] = real(-0.5) * is_only * is_open[far] * is_even;
             share[near] = real(0.5) * (is_open[near] + is_only) - share[far];
         }
-        tangent = share[0] * steps[0] + share[1] * steps[1] + share[2] * steps[2] + share[3] * steps[3];
+        tangent =
+            share[0] * steps[0] + share[1] * steps[1] + share[2] * steps[2] + share[3] * steps[3];
     }
 
     KERNEL_FN Real of(const real *at) const

@@ -31,7 +31,10 @@ struct Lattice {
         return {int(row / ny), int(row % ny), int(i % stride)};
     }
 
-    KERNEL_FN int index(int frame, int row, int column) const { return (frame * ny + row) * stride + column; }
+    KERNEL_FN int index(int frame, int row, int column) const
+    {
+        return (frame * ny + row) * stride + column;
+    }
     KERNEL_FN int within_frame(unsigned i) const { return int(i % (ny * stride)); }
 };
 
@@ -42,14 +45,16 @@ struct Links {
 
     KERNEL_FN Real diagonal(int i) const
     {
-        const Real sum = load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
+        const Real sum =
+            load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
         return leak ? sum + load(leak + i) : sum;
     }
 
     KERNEL_FN Real apply(const real *p, int i) const
     {
         const Real own = load(p + i);
-        const Real sum = load(east + i) * (own - load(p + i + 1)) + load(east + i - 1) * (own - load(p + i - 1)) +
+        const Real sum = load(east + i) * (own - load(p + i + 1)) +
+                         load(east + i - 1) * (own - load(p + i - 1)) +
                          load(north + i) * (own - load(p + i + stride)) +
                          load(north + i - stride) * (own - load(p + i - stride));
         return leak ? sum + load(leak + i) * own : sum;

@@ -7,6 +7,7 @@
 
 #include "poisson/lattice.cuh"
 
+#include <algorithm>
 #include <vector>
 
 namespace BUILD
@@ -19,15 +20,19 @@ struct Level {
     int join_x, join_y; // how many of the finer level's nodes make one of these: 1 or 2
 };
 
-// Moves the nodes of one colour omega times the way to their own equation. `from` may be null for zero.
+// Moves the nodes of one colour omega times the way to their own equation. `from` may be null for
+// zero.
 inline void relax(Queue &queue, Level level, int colour, real omega, const real *from, real *to)
 {
-    queue.for_each(0, level.lattice.count(), KERNEL(int i) {
-        const Place at = level.lattice.place(i);
-        const Real rest = from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
-        const Real step = omega * alternating(at.row + at.column + colour) * ratio_or_zero(rest, level.links.diagonal(i));
-        store(to + i, from ? load(from + i) + step : step);
-    });
+    queue.for_each(
+        0, level.lattice.count(), KERNEL(int i) {
+            const Place at = level.lattice.place(i);
+            const Real rest =
+                from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
+            const Real step = omega * alternating(at.row + at.column + colour) *
+                              ratio_or_zero(rest, level.links.diagonal(i));
+            store(to + i, from ? load(from + i) + step : step);
+        });
 }
 
 inline void sweep(Queue &queue, const Level &level, int first_colour, real omega, bool from_zero)
@@ -36,9 +41,11 @@ inline void sweep(Queue &queue, const Level &level, int first_colour, real omega
     relax(queue, level, 1 - first_colour, omega, level.spare, level.solution);
 }
 
-// The sum of value(fine index) over a coarse node's children: all, or those of its last column or row.
+// The sum of value(fine index) over a coarse node's children: all, or those of its last column or
+// row.
 template <class Value>
-KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, bool last_column, bool last_row, Value value)
+KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, bool last_column,
+                             bool last_row, Value value)
 {
     const Place at = coarse.lattice.place(i);
     Real sum = {};
@@ -60,34 +67,43 @@ KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, bo
 
 inline void coarsen_links(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(0, coarse.lattice.count(), KERNEL(int i) {
-        const auto sum = [&](const real *field, bool last_column, bool last_row) {
-            return over_children(coarse, fine.lattice, i, last_column, last_row, [=](int j) { return load(field + j); });
-        };
-        store(coarse.links.east + i, sum(fine.links.east, true, false) / real(coarse.join_x));
-        store(coarse.links.north + i, sum(fine.links.north, false, true) / real(coarse.join_y));
-        if (fine.links.leak) // a held node is about half as far again from a coarse centre
-            store(coarse.links.leak + i, sum(fine.links.leak, false, false) * real(0.7));
-    });
+    queue.for_each(
+        0, coarse.lattice.count(), KERNEL(int i) {
+            const auto sum = [&](const real *field, bool last_column, bool last_row) {
+                return over_children(coarse, fine.lattice, i, last_column, last_row,
+                                     [=](int j) { return load(field + j); });
+            };
+            store(coarse.links.east + i, sum(fine.links.east, true, false) / real(coarse.join_x));
+            store(coarse.links.north + i, sum(fine.links.north, false, true) / real(coarse.join_y));
+            if (fine.links.leak) // a held node is about half as far again from a coarse centre
+                store(coarse.links.leak + i, sum(fine.links.leak, false, false) * real(0.7));
+        });
 }
 
 inline void restrict_residual(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(0, coarse.lattice.count(), KERNEL(int i) {
-        const auto residual = [&](int j) { return load(fine.source + j) - fine.links.apply(fine.solution, j); };
-        store(coarse.source + i, over_children(coarse, fine.lattice, i, false, false, residual));
-    });
+    queue.for_each(
+        0, coarse.lattice.count(), KERNEL(int i) {
+            const auto residual = [&](int j) {
+                return load(fine.source + j) - fine.links.apply(fine.solution, j);
+            };
+            store(coarse.source + i,
+                  over_children(coarse, fine.lattice, i, false, false, residual));
+        });
 }
 
 inline void add_correction(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(0, fine.lattice.count(), KERNEL(int i) {
-        const Place at = fine.lattice.place(i);
-        const int parent = coarse.lattice.index(at.frame, at.row >> (coarse.join_y - 1), at.column >> (coarse.join_x - 1));
-        if (at.column >= fine.lattice.nx) return;
-        const Real correction = load(coarse.solution + parent);
-        store(fine.solution + i, load(fine.solution + i) + (coarse.join_x == 2 ? doubled(correction) : correction));
-    });
+    queue.for_each(
+        0, fine.lattice.count(), KERNEL(int i) {
+            const Place at = fine.lattice.place(i);
+            const int parent = coarse.lattice.index(at.frame, at.row >> (coarse.join_y - 1),
+                                                    at.column >> (coarse.join_x - 1));
+            if (at.column >= fine.lattice.nx) return;
+            const Real correction = load(coarse.solution + parent);
+            store(fine.solution + i, load(fine.solution + i) +
+                                         (coarse.join_x == 2 ? doubled(correction) : correction));
+        });
 }
 
 class Multigrid
@@ -97,13 +113,15 @@ class Multigrid
     {
         add_level(lattice, links, 1, 1);
         while (lattice.nx > 2 || lattice.ny > 2) {
-            const int join_x = lattice.nx > 2 && (elongation > M_SQRT1_2 || lattice.ny <= 2) ? 2 : 1;
+            const int join_x =
+                lattice.nx > 2 && (elongation > M_SQRT1_2 || lattice.ny <= 2) ? 2 : 1;
             const int join_y = lattice.ny > 2 && (elongation < M_SQRT2 || lattice.nx <= 2) ? 2 : 1;
             elongation *= double(join_y) / join_x;
             lattice.nx = (lattice.nx + join_x - 1) / join_x;
             lattice.ny = (lattice.ny + join_y - 1) / join_y;
             lattice.stride = whole_slices(lattice.nx);
-            links = {lattice.stride, lattice.allocate(queue), lattice.allocate(queue), links.leak ? lattice.allocate(queue) : nullptr};
+            links = {lattice.stride, lattice.allocate(queue), lattice.allocate(queue),
+                     links.leak ? lattice.allocate(queue) : nullptr};
             add_level(lattice, links, join_x, join_y);
         }
     }
@@ -125,21 +143,22 @@ class Multigrid
   private:
     void add_level(Lattice lattice, Links links, int join_x, int join_y)
     {
-        levels.push_back({lattice, links, lattice.allocate(queue), lattice.allocate(queue), lattice.allocate(queue), join_x, join_y});
+        levels.push_back({lattice, links, lattice.allocate(queue), lattice.allocate(queue),
+                          lattice.allocate(queue), join_x, join_y});
     }
 
     void visit(size_t l)
     {
-        const int sweeps = l == 0 ? tune("S0", 1) : std::min(tune("S1", 2) * std::pow(tune("SG", 1), l - 1.0), tune("SM", 8));
-        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 0, tune("OM", 1), k == 0);
+        const int sweeps =
+            1 << std::min(l, size_t(3)); // they cost little there, and help at thin walls
+        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 0, 1, k == 0);
         if (l + 1 < levels.size()) {
             restrict_residual(queue, levels[l + 1], levels[l]);
             visit(l + 1);
             add_correction(queue, levels[l + 1], levels[l]);
         }
-        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 1, tune("OM", 1), false);
+        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 1, 1, false);
     }
-    static double tune(const char *n, double d) { return getenv(n) ? atof(getenv(n)) : d; }
 
     Queue &queue;
     std::vector<Level> levels;

@@ -4,7 +4,9 @@
 //   sum over the components of ((u - m) / (s + allowance))^2 > threshold^2.
 //
 // Neighbours count only in opposite pairs. Else the median at an edge lies to one side, and a
-// boundary layer's first row would be taken for outliers.
+// boundary layer's first row would be taken for outliers. Where the spacing changes, a pair is
+// shifted until its mean is the value interpolated at the node, and the diagonal pairs are left
+// out.
 #pragma once
 
 #include "poisson/sources.cuh"
@@ -33,26 +35,45 @@ KERNEL_FN Real median(const Real (&values)[8], const Real (&counts)[4])
 // In the first frame. Leaves the mended u, v and w in work 0 to 2.
 inline void find_outliers(Queue &queue, Plane plane, real threshold, real allowance)
 {
-    queue.for_each(0, plane.geometry.lattice.count(), KERNEL(int i) {
-        const int stride = plane.lattice.stride;
-        const int jumps[4] = {1, stride, stride + 1, stride - 1};
-        Real counts[4], any = {}, score = {}, medians[3] = {};
-        EACH(axis, 2) counts[axis] = load(plane.geometry.weights[axis] + i) * load(plane.geometry.weights[axis] + i - jumps[axis]);
-        counts[2] = counts[3] = counts[0] * counts[1];
-        EACH(k, 4) any += counts[k] *= plane.at(FIELD_KIND, i + jumps[k]) * plane.at(FIELD_KIND, i - jumps[k]);
-        for (int d = 0; d < 3; ++d) {
-            const real *field = plane.fields[FIELD_U + d];
-            if (!field) continue;
-            Real around[8];
-            EACH(k, 8) around[k] = load(field + i + (k % 2 ? jumps[k / 2] : -jumps[k / 2]));
-            medians[d] = median(around, counts);
-            EACH(k, 8) around[k] = fabs(around[k] - medians[d]);
-            score += square((load(field + i) - medians[d]) / (median(around, counts) + allowance));
-        }
-        const Real is_outlier = one_if_positive(score - threshold * threshold) * one_if_positive(any * plane.at(FIELD_KIND, i));
-        store(plane.fields[FIELD_OUTLIER] + i, is_outlier);
-        EACH(d, 3) store(plane.work[d] + i, is_outlier > 0 ? medians[d] : plane.at(PlaneField(FIELD_U + d), i));
-    });
+    queue.for_each(
+        0, plane.geometry.lattice.count(), KERNEL(int i) {
+            const int stride = plane.lattice.stride;
+            const int jumps[4] = {1, stride, stride + 1, stride - 1};
+            Real counts[4], any = {}, score = {}, medians[3] = {};
+            Real lean[4] = {};
+            EACH(axis, 2) {
+                const Pair ahead = plane.geometry.step(axis, i),
+                           behind = plane.geometry.step(axis, i - jumps[axis]);
+                const Real a = sqrt(inner(ahead, ahead)), b = sqrt(inner(behind, behind));
+                counts[axis] = a * b;
+                lean[axis] = ratio_or_zero(b - a, 2 * (a + b));
+            }
+            counts[2] = counts[3] =
+                counts[0] * counts[1] * one_if_positive(real(0.02) - fabs(lean[0]) - fabs(lean[1]));
+            EACH(k, 4)
+                any += counts[k] *=
+                    plane.at(FIELD_KIND, i + jumps[k]) * plane.at(FIELD_KIND, i - jumps[k]);
+            for (int d = 0; d < 3; ++d) {
+                const real *field = plane.fields[FIELD_U + d];
+                if (!field) continue;
+                Real around[8];
+                EACH(k, 8) around[k] = load(field + i + (k % 2 ? jumps[k / 2] : -jumps[k / 2]));
+                EACH(axis, 2) {
+                    const Real shift = lean[axis] * (around[2 * axis + 1] - around[2 * axis]);
+                    around[2 * axis] += shift, around[2 * axis + 1] += shift;
+                }
+                medians[d] = median(around, counts);
+                EACH(k, 8) around[k] = fabs(around[k] - medians[d]);
+                score +=
+                    square((load(field + i) - medians[d]) / (median(around, counts) + allowance));
+            }
+            const Real is_outlier = one_if_positive(score - threshold * threshold) *
+                                    one_if_positive(any * plane.at(FIELD_KIND, i));
+            store(plane.fields[FIELD_OUTLIER] + i, is_outlier);
+            EACH(d, 3)
+                store(plane.work[d] + i,
+                      is_outlier > 0 ? medians[d] : plane.at(PlaneField(FIELD_U + d), i));
+        });
 }
 
 } // namespace BUILD

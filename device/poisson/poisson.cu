@@ -13,7 +13,8 @@ class Poisson
 {
   public:
     explicit Poisson(const PoissonProblem &given)
-        : problem(given), lattice{given.nx, given.ny, given.stride, given.frames}, frame_size(size_t(given.ny) * given.stride)
+        : problem(given), lattice{given.nx, given.ny, given.stride, given.frames},
+          frame_size(size_t(given.ny) * given.stride)
     {
         Geometry geometry = {{given.nx, given.ny, given.stride, 1}, {}, {}, nullptr};
         for (int k = 0; k < 4; ++k) {
@@ -23,7 +24,8 @@ class Poisson
         for (real *&weights : geometry.weights) weights = geometry.lattice.allocate(queue);
         geometry.area = geometry.lattice.allocate(queue);
         measure_links(queue, geometry);
-        plane = {lattice, geometry, {lattice.stride, fresh(), fresh(), nullptr}, {}, {}, real(given.viscosity)};
+        plane = {lattice, geometry, {lattice.stride, fresh(), fresh(), nullptr},
+                 {},      {},       real(given.viscosity)};
         for (real *&work : plane.work) work = fresh();
     }
 
@@ -36,7 +38,10 @@ class Poisson
             queue.clear(field(name) + frame * frame_size, frame_size);
     }
 
-    void read(PlaneField name, int frame, real *values) { queue.download(values, field(name) + frame * frame_size, frame_size); }
+    void read(PlaneField name, int frame, real *values)
+    {
+        queue.download(values, field(name) + frame * frame_size, frame_size);
+    }
 
     void clean(real threshold, real allowance)
     {
@@ -66,13 +71,19 @@ class Poisson
 
   private:
     real *fresh() { return lattice.allocate(queue); }
-    real *field(PlaneField name) { return plane.fields[name] ? plane.fields[name] : plane.fields[name] = fresh(); }
+    real *field(PlaneField name)
+    {
+        return plane.fields[name] ? plane.fields[name] : plane.fields[name] = fresh();
+    }
 
     Multigrid &linked_grids()
     {
         const bool holds_nodes = problem.method == PAPER_METHOD;
         if (!multigrid)
-            multigrid.emplace(queue, lattice, holds_nodes ? Links{lattice.stride, fresh(), fresh(), fresh()} : plane.open, problem.elongation);
+            multigrid.emplace(queue, lattice,
+                              holds_nodes ? Links{lattice.stride, fresh(), fresh(), fresh()}
+                                          : plane.open,
+                              problem.elongation);
         if (std::exchange(links_are_stale, false)) {
             open_links(queue, plane);
             if (holds_nodes) link_free_nodes(queue, plane, multigrid->finest().links);
@@ -86,7 +97,8 @@ class Poisson
     {
         Plane noisy_plane = plane;
         for (int name = FIELD_U; name <= FIELD_VV; ++name) {
-            const bool feels_it = name <= FIELD_V_AFTER || (name >= FIELD_UU && noise.kind == GAIN_NOISE);
+            const bool feels_it =
+                name <= FIELD_V_AFTER || (name >= FIELD_UU && noise.kind == GAIN_NOISE);
             if (!feels_it || !plane.fields[name]) continue;
             if (!noisy[name]) noisy[name] = fresh();
             add_noise(queue, lattice, noise, PlaneField(name), plane.fields[name], noisy[name]);
@@ -95,15 +107,19 @@ class Poisson
         return noisy_plane;
     }
 
-    // The five-point operator is solved against the nine-point residual until that changes little.
+    // The five-point operator is solved against the nine-point residual, again and again. That
+    // residual is worked out from p, so in single precision it may end at p's rounding.
     void correct_for_skew(Multigrid &grids, Search search, Progress &progress)
     {
-        for (int pass = 0, before = -1; progress.iterations > before; ++pass) {
-            before = progress.iterations;
+        for (double last = INFINITY;; last = progress.first_energy) {
             paper_residual(queue, plane, search.pressure, grids.finest().source);
             iterate(queue, grids, search, problem, progress);
-            if (!problem.skewed || !progress.converged) return;
-            if (pass == 0) progress.target *= 1e4; // a residual worked out from p has p's rounding
+            const double energy = progress.first_energy;
+            if (!problem.skewed || !progress.converged || energy <= progress.target) return;
+            if (energy > 0.95 * last) {
+                progress.converged = energy < 1e4 * progress.target;
+                return;
+            }
         }
     }
 
@@ -124,7 +140,8 @@ extern const PoissonCalls POISSON_CALLS = {
         return guarded([=] { *solver = reinterpret_cast<PoissonSolver *>(new Poisson(*problem)); });
     },
     [](PoissonSolver *solver, PlaneField field, int frame, const void *values) {
-        return guarded([=] { opened(solver)->write(field, frame, static_cast<const real *>(values)); });
+        return guarded(
+            [=] { opened(solver)->write(field, frame, static_cast<const real *>(values)); });
     },
     [](PoissonSolver *solver, PlaneField field, int frame, void *values) {
         return guarded([=] { opened(solver)->read(field, frame, static_cast<real *>(values)); });

@@ -84,7 +84,8 @@ class Queue
     }
 
     template <int N, class Body>
-    __attribute__((flatten, noinline)) static Totals<N> add_up(int begin, int end, const Body &shared)
+    __attribute__((flatten, noinline)) static Totals<N> add_up(int begin, int end,
+                                                               const Body &shared)
     {
         const Body body = shared;
         Real sums[N] = {}, terms[N];

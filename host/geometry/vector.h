@@ -68,6 +68,13 @@ static inline Box box_with(Box box, Vec3 p)
 static inline Vec3 box_centre(Box box) { return scaled(plus(box.low, box.high), 0.5); }
 static inline Vec3 box_size(Box box) { return minus(box.high, box.low); }
 
+static inline double distance_to_box(Box box, Vec3 p)
+{
+    Vec3 nearest;
+    for (int d = 0; d < 3; ++d) nearest.at[d] = clamped(p.at[d], box.low.at[d], box.high.at[d]);
+    return distance(p, nearest);
+}
+
 static inline int longest_axis(Box box)
 {
     const Vec3 size = box_size(box);

@@ -13,8 +13,8 @@ static Status write_family(Writer *writer, const Patch *patch)
 }
 
 /* `picked` lists the zone's nodes, or is NULL for all. */
-static Status start_zone(Writer *writer, const PolyResults *results, const char *name, const char *family, const int *picked,
-                         int nodes, int cells)
+static Status start_zone(Writer *writer, const PolyResults *results, const char *name,
+                         const char *family, const int *picked, int nodes, int cells)
 {
     static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
     SCRATCH(scratch);
@@ -37,7 +37,8 @@ static Status start_zone(Writer *writer, const PolyResults *results, const char 
     return FUDO_OK;
 }
 
-static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields, const int *picked, int count)
+static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields,
+                           const int *picked, int count)
 {
     if (!fields) return FUDO_OK;
     SCRATCH(scratch);

@@ -15,7 +15,10 @@ struct CgnsSeries {
     Arena arena;
 };
 
-static void name_step(char *name, int step) { snprintf(name, NAME_BYTES + 1, "FlowSolution%06d", step + 1); }
+static void name_step(char *name, int step)
+{
+    snprintf(name, NAME_BYTES + 1, "FlowSolution%06d", step + 1);
+}
 
 static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
 {
@@ -34,15 +37,20 @@ static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
     for (int axis = 0; axis < grid->space_dim; ++axis) {
         char name[] = "Coordinate?";
         name[sizeof name - 2] = (char)('X' + axis);
-        const double *values = axis == grid->axes[0] ? block->x : axis == grid->axes[1] ? block->y : levels;
-        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, name, values, &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1, NULL));
+        const double *values = axis == grid->axes[0]   ? block->x
+                               : axis == grid->axes[1] ? block->y
+                                                       : levels;
+        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, name, values,
+                            &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
+                     NULL));
         TRY(cgns_describe(writer, name, LENGTH));
     }
     return FUDO_OK;
 }
 
-Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid, CgnsSeries **series, Run *run)
+Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
+                        CgnsSeries **series, Run *run)
 {
     HOLD_CGNS();
     CgnsSeries *made = calloc(1, sizeof *made);
@@ -71,9 +79,12 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
     CGNS(cg_sol_write(writer->file, writer->base, writer->zone, name, Vertex, &solution));
     for (const NodeField *field = fields; field < fields + field_count; ++field) {
         if (!field->values) continue;
-        for (int n = 0; n < series->nodes; ++n) series->values[n] = isnan(field->values[n]) ? 0 : (float)field->values[n];
-        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle, field->name, series->values, &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", solution, NULL));
+        for (int n = 0; n < series->nodes; ++n)
+            series->values[n] = isnan(field->values[n]) ? 0 : (float)field->values[n];
+        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
+                            field->name, series->values, &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", solution,
+                     NULL));
         TRY(cgns_describe(writer, field->name, field->quantity));
     }
     return FUDO_OK;
@@ -97,8 +108,10 @@ static Status write_times(CgnsSeries *series)
     CGNS(cg_array_write("TimeValues", RealDouble, 1, &(cgsize_t){series->steps}, series->times));
     TRY(cgns_describe(writer, "TimeValues", TIME));
     CGNS(cg_ziter_write(writer->file, writer->base, writer->zone, "Steps"));
-    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneIterativeData_t", 1, NULL));
-    CGNS(cg_array_write("FlowSolutionPointers", Character, 2, (cgsize_t[]){NAME_BYTES, series->steps}, pointers));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneIterativeData_t", 1,
+                 NULL));
+    CGNS(cg_array_write("FlowSolutionPointers", Character, 2,
+                        (cgsize_t[]){NAME_BYTES, series->steps}, pointers));
     return FUDO_OK;
 }
 

@@ -21,7 +21,8 @@ typedef struct {
 } SeriesGrid;
 
 /* cgns_series_close() follows, whatever the result. */
-Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid, CgnsSeries **series, Run *run);
+Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
+                        CgnsSeries **series, Run *run);
 Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count);
 
 /* Keeps the file only if `status` is good, and returns the first thing that went wrong. */

@@ -23,7 +23,8 @@ Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run)
 Status cgns_close(Writer *writer, Status status)
 {
     if (cg_close(writer->file) != CG_OK && status == FUDO_OK)
-        status = FAILURE(writer->run, "%s: cannot write it: %s", writer->output.path, cg_get_error());
+        status =
+            FAILURE(writer->run, "%s: cannot write it: %s", writer->output.path, cg_get_error());
     if (status == FUDO_OK) return output_close(&writer->output, writer->run);
     output_discard(&writer->output);
     return status;
@@ -32,7 +33,8 @@ Status cgns_close(Writer *writer, Status status)
 Status cgns_describe(Writer *writer, const char *name, Quantity quantity)
 {
     /* Of mass, length, time, temperature and angle. */
-    static const float EXPONENTS[][5] = {[LENGTH] = {0, 1}, [VELOCITY] = {0, 1, -1}, [DENSITY] = {1, -3},
+    static const float EXPONENTS[][5] = {
+        [LENGTH] = {0, 1},        [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3},
         [PRESSURE] = {1, -1, -2}, [TEMPERATURE] = {0, 0, 0, 1}, [TIME] = {0, 0, 1}};
     CGNS(cg_gorel(writer->file, name, 0, NULL));
     if (quantity == RATIO)
@@ -43,7 +45,8 @@ Status cgns_describe(Writer *writer, const char *name, Quantity quantity)
     return FUDO_OK;
 }
 
-Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space_dim, const NamedValue *reference)
+Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space_dim,
+                       const NamedValue *reference)
 {
     CGNS(cg_base_write(writer->file, name, cell_dim, space_dim, &writer->base));
     CGNS(cg_goto(writer->file, writer->base, NULL));

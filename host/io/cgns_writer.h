@@ -21,7 +21,8 @@ typedef struct {
 #define CGNS(call)                                                                                 \
     do {                                                                                           \
         if ((call) != CG_OK)                                                                       \
-            return FAILURE(writer->run, "%s: cannot write it: %s", writer->output.path, cg_get_error()); \
+            return FAILURE(writer->run, "%s: cannot write it: %s", writer->output.path,            \
+                           cg_get_error());                                                        \
     } while (0)
 
 Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run);
@@ -30,7 +31,8 @@ Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run)
 Status cgns_close(Writer *writer, Status status);
 
 /* In SI. A NULL name ends `reference`, which may itself be NULL. */
-Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space_dim, const NamedValue *reference);
+Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space_dim,
+                       const NamedValue *reference);
 
 /* Gives the array of that name, under the current node, its units. */
 Status cgns_describe(Writer *writer, const char *name, Quantity quantity);

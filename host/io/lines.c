@@ -13,12 +13,15 @@ static Status read_chunk(Lines *lines, Run *run)
     lines->held -= lines->used;
     memmove(chunk, chunk + lines->used, lines->held);
     lines->held += fread(chunk + lines->held, 1, CHUNK_BYTES - lines->held, lines->stream);
-    if (ferror(lines->stream)) return BAD_INPUT(run, "%s: cannot read it: %s", lines->text.path, strerror(errno));
+    if (ferror(lines->stream))
+        return BAD_INPUT(run, "%s: cannot read it: %s", lines->text.path, strerror(errno));
     lines->used = lines->held;
     if (!feof(lines->stream)) {
         const char *end = memrchr(chunk, '\n', lines->held);
         if (!end) end = memrchr(chunk, '\r', lines->held - 1);
-        if (!end) return BAD_INPUT(run, "%s:%d: this is not a line of text", lines->text.path, lines->text.line + 1);
+        if (!end)
+            return BAD_INPUT(run, "%s:%d: this is not a line of text", lines->text.path,
+                             lines->text.line + 1);
         lines->used = end + 1 - chunk;
     }
     lines->after_used = chunk[lines->used];

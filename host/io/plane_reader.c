@@ -11,7 +11,8 @@ static double spread_of(const double *values, int count)
     return high - low;
 }
 
-/* The axis that has no coordinate, or none that varies, or else the one that changes least often. */
+/* The axis that has no coordinate, or none that varies, or else the one that changes least often.
+ */
 static int find_normal(const VectorTable *table)
 {
     int normal = 2, fewest = INT_MAX;
@@ -37,19 +38,27 @@ static Status check_table(PlaneReader *reader, Run *run)
 {
     const VectorTable *table = &reader->table;
     int axes[3];
-    axes_about(reader->normal = reader->files.normal >= 0 ? reader->files.normal : find_normal(table), axes);
+    axes_about(reader->normal =
+                   reader->files.normal >= 0 ? reader->files.normal : find_normal(table),
+               axes);
     for (int k = 0; k < 4; ++k)
         if (!table->values[(k < 2 ? COLUMN_X : COLUMN_U) + axes[k % 2]])
-            return BAD_INPUT(run, "%s:%d: the table has no column %c, which a plane of %c and %c needs; if it goes by another name, give --columns",
-                             table->path, table->lines[0], (k < 2 ? "xyz" : "uvw")[axes[k % 2]], "xyz"[axes[0]], "xyz"[axes[1]]);
+            return BAD_INPUT(run,
+                             "%s:%d: the table has no column %c, which a plane of %c and %c needs; "
+                             "if it goes by another name, give --columns",
+                             table->path, table->lines[0], (k < 2 ? "xyz" : "uvw")[axes[k % 2]],
+                             "xyz"[axes[0]], "xyz"[axes[1]]);
     for (int axis = 0; axis < 3; ++axis)
         for (int i = 0; table->values[COLUMN_X + axis] && i < table->count; ++i)
             if (!(fabs(table->values[COLUMN_X + axis][i]) < 1e15))
-                return BAD_INPUT(run, "%s:%d: %c is not a finite number", table->path, table->lines[i], "xyz"[axis]);
+                return BAD_INPUT(run, "%s:%d: %c is not a finite number", table->path,
+                                 table->lines[i], "xyz"[axis]);
     TRY(find_units(table, &reader->files.units, &reader->units, run));
 
-    static const char *const RENAMINGS[] = {"; the CSV files call y and z \"x\" and \"y\"", "; the CSV files call z \"y\"", ""};
-    run_say(run, FUDO_NOTE, "Read as %s: %s%s", table->layout.format, reader->units.account, RENAMINGS[reader->normal]);
+    static const char *const RENAMINGS[] = {"; the CSV files call y and z \"x\" and \"y\"",
+                                            "; the CSV files call z \"y\"", ""};
+    run_say(run, FUDO_NOTE, "Read as %s: %s%s", table->layout.format, reader->units.account,
+            RENAMINGS[reader->normal]);
     return FUDO_OK;
 }
 
@@ -81,10 +90,12 @@ static Status next_table(PlaneReader *reader, Run *run)
         }
         arena_free(&table->arena);
         *table = (VectorTable){.path = table->path, .layout = table->layout};
-        TRY(is_cgns_file(table->path) ? read_cgns_table(&reader->cgns, table, run)
-                                      : read_text_table(&reader->lines, reader->files.columns, table, run));
+        TRY(is_cgns_file(table->path)
+                ? read_cgns_table(&reader->cgns, table, run)
+                : read_text_table(&reader->lines, reader->files.columns, table, run));
         if (table->count) break;
-        if (!reader->tables_in_file) return BAD_INPUT(run, "%s: it holds no rows of vectors", table->path);
+        if (!reader->tables_in_file)
+            return BAD_INPUT(run, "%s: it holds no rows of vectors", table->path);
     }
     ++reader->tables_in_file;
     reader->first_left = 0;
@@ -97,21 +108,28 @@ static int take_rows(PlaneReader *reader, const int axes[3], int *rows)
 {
     const VectorTable *table = &reader->table;
     const double *level = table->values[COLUMN_X + axes[2]], *frame = table->values[COLUMN_FRAME];
-    const double slack = level ? 1e-4 * spread_of(table->values[COLUMN_X + axes[0]], table->count) : 0;
+    const double slack =
+        level ? 1e-4 * spread_of(table->values[COLUMN_X + axes[0]], table->count) : 0;
     const int first = reader->first_left;
     int count = 0;
     for (int row = first; row < table->count; ++row)
-        if (!reader->taken[row] && (!level || fabs(level[row] - level[first]) <= slack) && (!frame || frame[row] == frame[first]))
+        if (!reader->taken[row] && (!level || fabs(level[row] - level[first]) <= slack) &&
+            (!frame || frame[row] == frame[first]))
             reader->taken[rows[count++] = row] = 1;
-    while (reader->first_left < table->count && reader->taken[reader->first_left]) ++reader->first_left;
+    while (reader->first_left < table->count && reader->taken[reader->first_left])
+        ++reader->first_left;
     return count;
 }
 
-/* Programs mark a missing vector with NaN, with 9.99e9, or with a code such as -999 in both components. */
+/* Programs mark a missing vector with NaN, with 9.99e9, or with a code such as -999 in both
+ * components. */
 static bool is_known(const VectorTable *table, const int axes[3], int row)
 {
-    const double u = table->values[COLUMN_U + axes[0]][row], v = table->values[COLUMN_U + axes[1]][row];
-    if (table->flagged[row] || (u == v && (fabs(u) >= 999 || (u == 0 && table->layout.zero_is_invalid)))) return false;
+    const double u = table->values[COLUMN_U + axes[0]][row],
+                 v = table->values[COLUMN_U + axes[1]][row];
+    if (table->flagged[row] ||
+        (u == v && (fabs(u) >= 999 || (u == 0 && table->layout.zero_is_invalid))))
+        return false;
     for (ColumnRole role = COLUMN_U; role <= COLUMN_UV; ++role)
         if (table->values[role] && !(fabs(table->values[role][row]) < 1e9)) return false;
     return true;
@@ -122,7 +140,8 @@ typedef struct {
     int *rows, *nodes;
 } Placing;
 
-static Status place_rows(const PlaneReader *reader, const Block *known, Placing *placing, Plane *plane, Run *run)
+static Status place_rows(const PlaneReader *reader, const Block *known, Placing *placing,
+                         Plane *plane, Run *run)
 {
     SCRATCH(scratch);
     const VectorTable *table = &reader->table;
@@ -130,26 +149,33 @@ static Status place_rows(const PlaneReader *reader, const Block *known, Placing 
     for (int d = 0; d < 2; ++d) {
         const ColumnRole role = COLUMN_X + plane->axes[d];
         ALLOCATE(&scratch, at[d], placing->count);
-        for (int p = 0; p < placing->count; ++p) at[d][p] = table->values[role][placing->rows[p]] * reader->units.to_si[role];
+        for (int p = 0; p < placing->count; ++p)
+            at[d][p] = table->values[role][placing->rows[p]] * reader->units.to_si[role];
     }
-    const PointList points = {placing->count, at[0], at[1], placing->count == table->count ? table->layout.row_length : 0, known};
+    const PointList points = {placing->count, at[0], at[1],
+                              placing->count == table->count ? table->layout.row_length : 0, known};
     TRY(fit_block(&points, &plane->block, placing->nodes, &plane->arena, run));
     const int line = table->lines[placing->rows[0]];
     if (placing->count < 9 || (plane->block.nx && (plane->block.nx < 3 || plane->block.ny < 3)))
-        return BAD_INPUT(run, "%s:%d: the plane that starts here has fewer than 3 by 3 vectors", table->path, line);
+        return BAD_INPUT(run, "%s:%d: the plane that starts here has fewer than 3 by 3 vectors",
+                         table->path, line);
     if (!plane->block.nx)
-        return BAD_INPUT(run, "%s:%d: the %d points from here on lie on no grid; a curved grid needs all of its points, row by row. Are these the right columns?",
+        return BAD_INPUT(run,
+                         "%s:%d: the %d points from here on lie on no grid; a curved grid needs "
+                         "all of its points, row by row. Are these the right columns?",
                          table->path, line, placing->count);
     return FUDO_OK;
 }
 
-static Status fill_field(const PlaneReader *reader, const Placing *placing, ColumnRole role, double sign, Plane *plane, double **field, Run *run)
+static Status fill_field(const PlaneReader *reader, const Placing *placing, ColumnRole role,
+                         double sign, Plane *plane, double **field, Run *run)
 {
     const double *values = reader->table.values[role], factor = sign * reader->units.to_si[role];
     if (!values) return FUDO_OK;
     ALLOCATE(&plane->arena, *field, block_size(&plane->block));
     for (int p = 0; p < placing->count; ++p)
-        if (plane->known[placing->nodes[p]]) (*field)[placing->nodes[p]] = factor * values[placing->rows[p]];
+        if (plane->known[placing->nodes[p]])
+            (*field)[placing->nodes[p]] = factor * values[placing->rows[p]];
     return FUDO_OK;
 }
 
@@ -157,15 +183,19 @@ static Status fill_field(const PlaneReader *reader, const Placing *placing, Colu
 static Status mark_known(const VectorTable *table, const Placing *placing, Plane *plane, Run *run)
 {
     SCRATCH(scratch);
-    const double *u = table->values[COLUMN_U + plane->axes[0]], *v = table->values[COLUMN_U + plane->axes[1]];
+    const double *u = table->values[COLUMN_U + plane->axes[0]],
+                 *v = table->values[COLUMN_U + plane->axes[1]];
     int *holder; /* 1 + the row */
     ALLOCATE(&scratch, holder, block_size(&plane->block));
     ALLOCATE(&plane->arena, plane->known, block_size(&plane->block));
     for (int p = 0; p < placing->count; ++p) {
         const int row = placing->rows[p], node = placing->nodes[p], other = holder[node] - 1;
         const bool known = is_known(table, plane->axes, row);
-        if (other >= 0 && (known != plane->known[node] || (known && (u[row] != u[other] || v[row] != v[other]))))
-            return BAD_INPUT(run, "%s:%d: line %d has another vector at the same point; give each frame its own file or zone, or a column \"frame\"",
+        if (other >= 0 &&
+            (known != plane->known[node] || (known && (u[row] != u[other] || v[row] != v[other]))))
+            return BAD_INPUT(run,
+                             "%s:%d: line %d has another vector at the same point; give each frame "
+                             "its own file or zone, or a column \"frame\"",
                              table->path, table->lines[row], table->lines[other]);
         holder[node] = row + 1;
         plane->known[node] = known;
@@ -196,8 +226,10 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
     const double flip = reader->files.flip_v ? -1 : 1;
     const ColumnRole stresses[3] = {COLUMN_UU + axes[0], COLUMN_VW + axes[2], COLUMN_UU + axes[1]};
     for (int d = 0; d < 3; ++d) {
-        TRY(fill_field(reader, &placing, COLUMN_U + axes[d], d == 1 ? flip : 1, plane, &plane->velocity[d], run));
-        TRY(fill_field(reader, &placing, stresses[d], d == 1 ? flip : 1, plane, &plane->stress[d], run));
+        TRY(fill_field(reader, &placing, COLUMN_U + axes[d], d == 1 ? flip : 1, plane,
+                       &plane->velocity[d], run));
+        TRY(fill_field(reader, &placing, stresses[d], d == 1 ? flip : 1, plane, &plane->stress[d],
+                       run));
     }
     return fill_field(reader, &placing, COLUMN_P, 1, plane, &plane->pressure, run);
 }

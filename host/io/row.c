@@ -175,7 +175,8 @@ Heading heading_of(const char *text, int length)
     if (opening && opening > whole) {
         copy_trimmed(heading.unit, sizeof heading.unit, opening + 1, end - 1);
         name_end = whole + 1 + strcspn(whole + 1, "([");
-    } else if (last_word && !memchr(whole, '/', last_word - whole) && looks_like_unit(last_word + 1)) {
+    } else if (last_word && !memchr(whole, '/', last_word - whole) &&
+               looks_like_unit(last_word + 1)) {
         copy_trimmed(heading.unit, sizeof heading.unit, last_word + 1, end);
         name_end = last_word;
     }

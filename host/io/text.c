@@ -37,7 +37,8 @@ Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run)
         if (convert(encoding, bytes->data, bytes->size, &end))
             return BAD_INPUT(run, "%s: this is neither UTF-8 nor whole UTF-16 text", text->path);
     }
-    char *padding = text->rest + strcspn(text->rest, "\x1a"); /* old programs end a file with these */
+    char *padding =
+        text->rest + strcspn(text->rest, "\x1a"); /* old programs end a file with these */
     for (const char *at = padding; at < end; ++at)
         if (*at && *at != '\x1a' && !isspace((unsigned char)*at))
             return BAD_INPUT(run, "%s: this is not a text file", text->path);

@@ -6,7 +6,7 @@
 typedef struct {
     const char *path;
     char *rest;
-    int line; /* the number of the line last returned */
+    int line;     /* the number of the line last returned */
     int end_tabs; /* how many it lost from its end, where they may stand for empty cells */
 } Text;
 

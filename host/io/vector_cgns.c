@@ -6,7 +6,8 @@
 
 #define READ(call)                                                                                 \
     do {                                                                                           \
-        if ((call) != CG_OK) return BAD_INPUT(run, "%s: cannot read it as CGNS: %s", table->path, cg_get_error()); \
+        if ((call) != CG_OK)                                                                       \
+            return BAD_INPUT(run, "%s: cannot read it as CGNS: %s", table->path, cg_get_error());  \
     } while (0)
 
 bool is_cgns_file(const char *path)
@@ -34,7 +35,10 @@ static Status read_extent(const CgnsCursor *at, const VectorTable *table, Extent
     READ(cg_zone_read(at->file, 1, at->zone, name, size));
     READ(cg_sol_info(at->file, 1, at->zone, at->solution, name, &location));
     if (location != Vertex && (type != Structured || location != CellCenter))
-        return BAD_INPUT(run, "%s: this is a mesh of cells, not a plane of vectors; in ParaView, probe it with a plane and save that as CSV", table->path);
+        return BAD_INPUT(run,
+                         "%s: this is a mesh of cells, not a plane of vectors; in ParaView, probe "
+                         "it with a plane and save that as CSV",
+                         table->path);
     for (int d = 0; d < 3; ++d) {
         extent->nodes[d] = d < extent->dim ? size[d] : 1;
         extent->places[d] = extent->nodes[d] - (d < extent->dim && location == CellCenter);
@@ -51,20 +55,24 @@ static void move_to_places(const Extent *extent, const double *at_nodes, double 
     const cgsize_t *nodes = extent->nodes, *places = extent->places;
     for (int p = 0; p < places[0] * places[1] * places[2]; ++p)
         for (int c = 0; c < corners; ++c) {
-            const int i = p % places[0] + (c & 1), j = p / places[0] % places[1] + (c >> 1 & 1), k = p / places[0] / places[1] + (c >> 2);
+            const int i = p % places[0] + (c & 1), j = p / places[0] % places[1] + (c >> 1 & 1),
+                      k = p / places[0] / places[1] + (c >> 2);
             at_places[p] += at_nodes[i + nodes[0] * (j + nodes[1] * k)] / corners;
         }
 }
 
 static void read_units(const CgnsCursor *at, TableLayout *layout)
 {
-    static const char *const NAMES[NofValidLengthUnits] = {[Meter] = "m", [Centimeter] = "cm", [Millimeter] = "mm", [Foot] = "ft", [Inch] = "in"};
+    static const char *const NAMES[NofValidLengthUnits] = {
+        [Meter] = "m", [Centimeter] = "cm", [Millimeter] = "mm", [Foot] = "ft", [Inch] = "in"};
     MassUnits_t mass;
     LengthUnits_t length;
     TimeUnits_t time;
     TemperatureUnits_t temperature;
     AngleUnits_t angle;
-    if (cg_goto(at->file, 1, NULL) || cg_units_read(&mass, &length, &time, &temperature, &angle) || !NAMES[length]) return;
+    if (cg_goto(at->file, 1, NULL) || cg_units_read(&mass, &length, &time, &temperature, &angle) ||
+        !NAMES[length])
+        return;
     for (int d = 0; d < 3; ++d) {
         snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%s", NAMES[length]);
         snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%s/s", NAMES[length]);
@@ -84,8 +92,10 @@ static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
     READ(cg_nfields(at->file, 1, at->zone, at->solution, &fields));
     int count = 0;
     for (; count < coordinates + fields && count < MOST_CELLS_IN_ROW; ++count) {
-        READ(count < coordinates ? cg_coord_info(at->file, 1, at->zone, count + 1, &type, names[count])
-                                 : cg_field_info(at->file, 1, at->zone, at->solution, count - coordinates + 1, &type, names[count]));
+        READ(count < coordinates
+                 ? cg_coord_info(at->file, 1, at->zone, count + 1, &type, names[count])
+                 : cg_field_info(at->file, 1, at->zone, at->solution, count - coordinates + 1,
+                                 &type, names[count]));
         headings[count] = heading_of(names[count], (int)strlen(names[count]));
     }
     TableLayout *layout = &table->layout;
@@ -93,7 +103,8 @@ static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
     name_columns(layout, headings, count);
     read_units(at, layout);
     const cgsize_t *places = extent.places;
-    if ((places[0] > 1) + (places[1] > 1) + (places[2] > 1) == 2) layout->row_length = places[0] > 1 ? places[0] : places[1];
+    if ((places[0] > 1) + (places[1] > 1) + (places[2] > 1) == 2)
+        layout->row_length = places[0] > 1 ? places[0] : places[1];
     table->count = places[0] * places[1] * places[2];
     TRY(table_reserve(table, table->count, run));
 
@@ -103,12 +114,15 @@ static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
         const ColumnRole role = layout->role[k];
         if (role == COLUMN_UNUSED) continue;
         if (k < coordinates) {
-            READ(cg_coord_read(at->file, 1, at->zone, names[k], RealDouble, FIRST, extent.nodes, values));
+            READ(cg_coord_read(at->file, 1, at->zone, names[k], RealDouble, FIRST, extent.nodes,
+                               values));
             if (role < VALUE_COLUMNS) move_to_places(&extent, values, table->values[role]);
             continue;
         }
-        READ(cg_field_read(at->file, 1, at->zone, at->solution, names[k], RealDouble, FIRST, places, role < VALUE_COLUMNS ? table->values[role] : values));
-        for (int p = 0; p < table->count && role >= VALUE_COLUMNS; ++p) table->flagged[p] |= is_flag_set(role, values[p]);
+        READ(cg_field_read(at->file, 1, at->zone, at->solution, names[k], RealDouble, FIRST, places,
+                           role < VALUE_COLUMNS ? table->values[role] : values));
+        for (int p = 0; p < table->count && role >= VALUE_COLUMNS; ++p)
+            table->flagged[p] |= is_flag_set(role, values[p]);
     }
     for (int p = 0; p < table->count; ++p) table->lines[p] = p + 1;
     return FUDO_OK;

@@ -50,7 +50,10 @@ static int place_of(const TableLayout *layout, ColumnRole role)
 
 bool has_column(const TableLayout *layout, ColumnRole role) { return place_of(layout, role) >= 0; }
 
-static bool is_in_pixels(const char *unit) { return strcasestr(unit, "px") || strcasestr(unit, "pix"); }
+static bool is_in_pixels(const char *unit)
+{
+    return strcasestr(unit, "px") || strcasestr(unit, "pix");
+}
 
 /* Of two columns with one name the first counts, unless only the second is in physical units. */
 void name_columns(TableLayout *layout, const Heading *headings, int count)
@@ -77,10 +80,15 @@ Status check_columns(const char *names, Run *run)
     for (int k = 0; k < count; ++k) {
         const char *name = headings[k].name;
         const ColumnRole role = role_of(name);
-        if (role == COLUMN_UNUSED && *name && strcmp(name, "-") != 0 && strcmp(name, "_") != 0 && strcmp(name, "skip") != 0)
-            return BAD_INPUT(run, "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, frame, valid, mask, or - to skip", name);
+        if (role == COLUMN_UNUSED && *name && strcmp(name, "-") != 0 && strcmp(name, "_") != 0 &&
+            strcmp(name, "skip") != 0)
+            return BAD_INPUT(run,
+                             "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, "
+                             "frame, valid, mask, or - to skip",
+                             name);
         for (int other = 0; other < k && role < VALUE_COLUMNS; ++other)
-            if (role_of(headings[other].name) == role) return BAD_INPUT(run, "--columns: %s is given twice", name);
+            if (role_of(headings[other].name) == role)
+                return BAD_INPUT(run, "--columns: %s is given twice", name);
     }
     return FUDO_OK;
 }

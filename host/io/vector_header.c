@@ -6,13 +6,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool starts_with(const char *line, const char *word) { return !strncasecmp(line, word, strlen(word)); }
+static bool starts_with(const char *line, const char *word)
+{
+    return !strncasecmp(line, word, strlen(word));
+}
 
 static bool is_tecplot_record(const char *line)
 {
-    static const char *const KEYWORDS[] = {"title", "variables", "zone", "filetype", "datasetauxdata", "text", "geometry"};
+    static const char *const KEYWORDS[] = {"title",          "variables", "zone",    "filetype",
+                                           "datasetauxdata", "text",      "geometry"};
     for (int k = 0; k < COUNT_OF(KEYWORDS); ++k)
-        if (starts_with(line, KEYWORDS[k]) && !isalnum((unsigned char)line[strlen(KEYWORDS[k])])) return true;
+        if (starts_with(line, KEYWORDS[k]) && !isalnum((unsigned char)line[strlen(KEYWORDS[k])]))
+            return true;
     return false;
 }
 
@@ -37,7 +42,8 @@ bool starts_header(const char *line)
 
 bool is_mostly_numbers(const Row *row)
 {
-    const int words = __builtin_popcountll(row->words), numbers = row->count - words - __builtin_popcountll(row->empty);
+    const int words = __builtin_popcountll(row->words),
+              numbers = row->count - words - __builtin_popcountll(row->empty);
     return numbers > words || (numbers >= 2 && !(row->words & 3));
 }
 
@@ -47,7 +53,8 @@ static const char *value_of(const char *text, const char *key)
     bool quoted = false;
     for (const char *at = text; *at; ++at) {
         quoted = *at != '\n' && quoted != (*at == '"');
-        if (quoted || !starts_with(at, key) || (at > text && isalnum((unsigned char)at[-1]))) continue;
+        if (quoted || !starts_with(at, key) || (at > text && isalnum((unsigned char)at[-1])))
+            continue;
         const char *after = at + strlen(key) + strspn(at + strlen(key), " \t");
         if (*after == '=') return after + 1 + strspn(after + 1, " \t\n");
     }
@@ -65,7 +72,8 @@ static int list_variables(const char *at, Heading *headings)
 {
     const bool quoted = *at == '"' || *at == '\'';
     int count = 0;
-    while (count < MOST_CELLS_IN_ROW && (quoted ? *at == '"' || *at == '\'' : *at && *at != '\n' && !is_tecplot_record(at))) {
+    while (count < MOST_CELLS_IN_ROW &&
+           (quoted ? *at == '"' || *at == '\'' : *at && *at != '\n' && !is_tecplot_record(at))) {
         const int length = (int)strcspn(at + quoted, !quoted ? ", \t\n" : *at == '"' ? "\"" : "'");
         headings[count++] = heading_of(at + quoted, length);
         at += quoted + length;
@@ -81,25 +89,35 @@ static Status read_tecplot(const char *text, const Text *place, TableLayout *lay
     if (variables) {
         Heading headings[MOST_CELLS_IN_ROW];
         name_columns(layout, headings, list_variables(variables, headings));
-        const bool is_davis = strstr(variables, "\"Vx\""), is_insight = strstr(variables, "\"CHC\"");
+        const bool is_davis = strstr(variables, "\"Vx\""),
+                   is_insight = strstr(variables, "\"CHC\"");
         layout->format = is_davis ? "DaVis Tecplot" : is_insight ? "TSI Insight" : "Tecplot";
         layout->usual_length_unit = is_davis ? "mm" : NULL;
         layout->zero_is_invalid = is_davis && !has_column(layout, COLUMN_VALID);
         layout->pulse_seconds = 1e-6 * number_of(text, "MicrosecondsPerDeltaT");
         layout->pixel_metres = 1e-6 * number_of(text, "MicrometersPerPixelX");
     }
-    const char *packing = value_of(text, "datapacking") ? value_of(text, "datapacking") : value_of(text, "f");
+    const char *packing =
+        value_of(text, "datapacking") ? value_of(text, "datapacking") : value_of(text, "f");
     const char *type = value_of(text, "zonetype") ? value_of(text, "zonetype") : packing;
-    if ((type && starts_with(type, "fe")) || value_of(text, "varsharelist") || strcasestr(text, "cellcentered"))
-        return BAD_INPUT(run, "%s:%d: this Tecplot zone has elements, cell-centred values or shared variables; "
-                              "export an ordered zone with every value at its nodes", place->path, place->line - 1);
+    if ((type && starts_with(type, "fe")) || value_of(text, "varsharelist") ||
+        strcasestr(text, "cellcentered"))
+        return BAD_INPUT(
+            run,
+            "%s:%d: this Tecplot zone has elements, cell-centred values or shared variables; "
+            "export an ordered zone with every value at its nodes",
+            place->path, place->line - 1);
     layout->is_block = packing && starts_with(packing, "block");
-    const double i = greater(number_of(text, "i"), 1), j = greater(number_of(text, "j"), 1), k = greater(number_of(text, "k"), 1);
-    if (i * j * k > 1e9) return BAD_INPUT(run, "%s:%d: the zone's I, J and K are too large", place->path, place->line - 1);
+    const double i = greater(number_of(text, "i"), 1), j = greater(number_of(text, "j"), 1),
+                 k = greater(number_of(text, "k"), 1);
+    if (i * j * k > 1e9)
+        return BAD_INPUT(run, "%s:%d: the zone's I, J and K are too large", place->path,
+                         place->line - 1);
     layout->row_count = i * j * k > 1 ? (int)(i * j * k) : 0;
     layout->row_length = (i > 1) + (j > 1) + (k > 1) == 2 ? (int)(i > 1 ? i : j) : 0;
     if (layout->is_block && (!layout->row_count || !layout->count))
-        return BAD_INPUT(run, "%s:%d: a BLOCK zone needs VARIABLES, I and J", place->path, place->line - 1);
+        return BAD_INPUT(run, "%s:%d: a BLOCK zone needs VARIABLES, I and J", place->path,
+                         place->line - 1);
     return FUDO_OK;
 }
 
@@ -110,13 +128,15 @@ static void read_davis(const char *line, TableLayout *layout)
     Heading quoted[MOST_CELLS_IN_ROW] = {0};
     const char *first = strchr(line, '"');
     const int count = first ? list_variables(first, quoted) : 0;
-    *layout = (TableLayout){.format = "DaVis text", .zero_is_invalid = true, .usual_length_unit = "mm"};
+    *layout =
+        (TableLayout){.format = "DaVis text", .zero_is_invalid = true, .usual_length_unit = "mm"};
     if (names_vectors(quoted, count)) return name_columns(layout, quoted, count);
     const bool is_stereo = strstr(line, "3D-vector") || strstr(line, " 3C");
     impose_columns(layout, is_stereo ? "x,y,z,u,v,w" : "x,y,u,v");
     for (int d = 0; d < 3 && count >= 6; ++d) {
         snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%.23s", quoted[1].name);
-        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%.23s", quoted[count - 1].name);
+        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%.23s",
+                 quoted[count - 1].name);
     }
     const char *sizes = strstr(line, "-vector ");
     char *end = NULL;
@@ -139,7 +159,8 @@ static void read_headings(const char *line, bool follows_names, TableLayout *lay
         for (int k = 0; k < count && k < layout->count; ++k) {
             const char *unit = headings[k].name + strspn(headings[k].name, "[(");
             if (layout->role[k] < VALUE_COLUMNS && !*layout->unit[layout->role[k]])
-                snprintf(layout->unit[layout->role[k]], sizeof layout->unit[0], "%.*s", (int)lesser((double)strcspn(unit, ")]"), 23), unit);
+                snprintf(layout->unit[layout->role[k]], sizeof layout->unit[0], "%.*s",
+                         (int)lesser((double)strcspn(unit, ")]"), 23), unit);
         }
     }
 }
@@ -165,8 +186,12 @@ Status read_header(Lines *lines, TableLayout *layout, Run *run)
             read_davis(line, layout);
         else if (starts_with(line, ">>*HEADER*<<"))
             layout->format = "Dantec";
-        else if (!is_comment(line) && (length || (is_tecplot_record(line) && (strchr(line, '=') || starts_with(line, "zone")))))
-            length = (size_t)lesser((double)length + snprintf(tecplot + length, LONGEST_HEADER - length, "%s\n", line), LONGEST_HEADER - 1);
+        else if (!is_comment(line) &&
+                 (length ||
+                  (is_tecplot_record(line) && (strchr(line, '=') || starts_with(line, "zone")))))
+            length = (size_t)lesser(
+                (double)length + snprintf(tecplot + length, LONGEST_HEADER - length, "%s\n", line),
+                LONGEST_HEADER - 1);
         else
             read_headings(line, follows_names, layout);
         follows_names = layout->is_named && !was_named;

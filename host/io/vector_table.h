@@ -5,10 +5,18 @@
 #include "io/row.h"
 
 typedef enum {
-    COLUMN_X, COLUMN_Y, COLUMN_Z,
-    COLUMN_U, COLUMN_V, COLUMN_W,
-    COLUMN_UU, COLUMN_VV, COLUMN_WW,
-    COLUMN_VW, COLUMN_UW, COLUMN_UV, /* each is COLUMN_VW + the axis that it leaves out */
+    COLUMN_X,
+    COLUMN_Y,
+    COLUMN_Z,
+    COLUMN_U,
+    COLUMN_V,
+    COLUMN_W,
+    COLUMN_UU,
+    COLUMN_VV,
+    COLUMN_WW,
+    COLUMN_VW,
+    COLUMN_UW,
+    COLUMN_UV, /* each is COLUMN_VW + the axis that it leaves out */
     COLUMN_P,
     COLUMN_FRAME,
     VALUE_COLUMNS,

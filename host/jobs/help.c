@@ -8,8 +8,8 @@ static void describe_option(FILE *out, const Option *option)
 {
     static const char *const VALUES[] = {[NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST"};
     const bool numeric = option->type <= LIST;
-    fprintf(out, "  --%s %s\n      %s", option->name,
-            numeric ? VALUES[option->type] : option->unit, option->help);
+    fprintf(out, "  --%s %s\n      %s", option->name, numeric ? VALUES[option->type] : option->unit,
+            option->help);
     if (option->type != SWITCH) {
         fprintf(out, " [%s", option->preset);
         if (numeric && option->most < 1e9) fprintf(out, "; %g to %g", option->least, option->most);

@@ -13,13 +13,15 @@ static Status solve_tasks(Piv *piv, PressureTask *tasks, int count, Run *run)
     TRY(pressure_solve(&piv->solver, tasks, count, NULL, run));
     for (int t = 0; t < count; ++t) {
         tasks[t].frame->reading = tasks[t].reading;
-        if (piv->settings->noise) TRY(study_noise(&piv->solver, tasks[t].frame, piv->noise, piv->settings->samples, run));
+        if (piv->settings->noise)
+            TRY(study_noise(&piv->solver, tasks[t].frame, piv->noise, piv->settings->samples, run));
     }
     piv->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }
 
-/* Solves and writes the frames in the window. If more are to come, the last waits for its neighbour. */
+/* Solves and writes the frames in the window. If more are to come, the last waits for its
+ * neighbour. */
 static Status empty_window(Piv *piv, bool more_to_come, Run *run)
 {
     SCRATCH(scratch);
@@ -28,7 +30,8 @@ static Status empty_window(Piv *piv, bool more_to_come, Run *run)
     ALLOCATE(&scratch, tasks, piv->waiting);
     link_neighbours(piv, piv->window, piv->waiting, run);
     for (int f = piv->solved; f < piv->waiting - more_to_come; ++f)
-        if (piv->settings->average || is_wanted(piv, &piv->window[f].plane)) tasks[count++].frame = &piv->window[f];
+        if (piv->settings->average || is_wanted(piv, &piv->window[f].plane))
+            tasks[count++].frame = &piv->window[f];
     if (count) TRY(solve_tasks(piv, tasks, count, run));
     if (count) TRY(write_frames(piv, tasks, count, run));
 
@@ -51,12 +54,14 @@ static Status end_grid(Piv *piv, Run *run)
 static Status queue_frame(Piv *piv, Frame *frame, Run *run)
 {
     piv->is_series = frame->number > 0 && !piv->settings->plane;
-    if (piv->solver.worker_count && !same_block(&piv->solver.block, &frame->plane.block)) TRY(end_grid(piv, run));
+    if (piv->solver.worker_count && !same_block(&piv->solver.block, &frame->plane.block))
+        TRY(end_grid(piv, run));
     TRY(admit_frame(piv, frame, run));
     if (piv->waiting == 0) RESIZE(&piv->arena, piv->window, piv->solver.capacity + 2);
     piv->window[piv->waiting++] = *frame;
     frame->plane.arena = (Arena){0};
-    return piv->waiting - piv->solved > piv->solver.capacity ? empty_window(piv, true, run) : FUDO_OK;
+    return piv->waiting - piv->solved > piv->solver.capacity ? empty_window(piv, true, run)
+                                                             : FUDO_OK;
 }
 
 static Status solve_frames(Piv *piv, Run *run)
@@ -79,7 +84,9 @@ static Status solve_frames(Piv *piv, Run *run)
         return BAD_INPUT(run, "--frame-rate needs a series, and there is one frame");
     TRY(end_grid(piv, run));
     if (piv->has_folder) return FUDO_OK;
-    return BAD_INPUT(run, "--plane %s: none of the %d planes lies there; without --plane, each is solved and its level shown",
+    return BAD_INPUT(run,
+                     "--plane %s: none of the %d planes lies there; without --plane, each is "
+                     "solved and its level shown",
                      piv->settings->plane, piv->frames_read);
 }
 
@@ -88,7 +95,8 @@ static Status run_steps(Piv *piv, Run *run)
     TRY(resolve_piv_options(piv, run));
     TRY(summary_start(piv->task, &piv->summary, run));
     piv->solver.device = &piv->summary.device;
-    run_say(run, FUDO_NOTE, "Fluid: density %g kg/m3, kinematic viscosity %g m2/s", piv->settings->density, piv->settings->viscosity);
+    run_say(run, FUDO_NOTE, "Fluid: density %g kg/m3, kinematic viscosity %g m2/s",
+            piv->settings->density, piv->settings->viscosity);
     TRY(solve_frames(piv, run));
     TRY(write_piv_report(piv, run));
     return summary_finish(&piv->summary, run);
@@ -98,7 +106,8 @@ static Status run_piv(Case *task, Run *run)
 {
     Piv piv = {.task = task, .settings = task->settings};
     const Status status = run_steps(&piv, run);
-    cgns_series_close(&piv.cgns, status == FUDO_BAD_INPUT ? FUDO_OK : status); /* the frames so far are good */
+    cgns_series_close(&piv.cgns,
+                      status == FUDO_BAD_INPUT ? FUDO_OK : status); /* the frames so far are good */
     for (int f = 0; f < piv.waiting; ++f) arena_free(&piv.window[f].plane.arena);
     pressure_close(&piv.solver);
     plane_reader_close(&piv.reader);
@@ -112,7 +121,8 @@ const Job PIV_JOB = {
     .summary = "Pressure from measured planes of velocity",
     .input_key = "files",
     .input_usage = "FILE...",
-    .input_help = "A FILE is an export of DaVis, Insight, Dantec, OpenPIV or PIVlab, or Tecplot, CSV or CGNS.\n"
+    .input_help = "A FILE is an export of DaVis, Insight, Dantec, OpenPIV or PIVlab, or Tecplot, "
+                  "CSV or CGNS.\n"
                   "Several files, or several zones in one, are frames in the order given.",
     .options = PIV_OPTIONS,
     .settings_size = sizeof(PivSettings),

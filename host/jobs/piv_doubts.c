@@ -13,7 +13,9 @@ static void doubt_handedness(const Frame *frame, Run *run)
         as_read += fabs(u.x + v.y), flipped += fabs(u.x - v.y);
     }
     if (flipped < 0.7 * as_read)
-        run_say(run, FUDO_WARNING, "the flow would conserve mass much better with v reversed. If y runs down the image while v points up, give --flip-v (or leave it out, if you gave it)");
+        run_say(run, FUDO_WARNING,
+                "the flow would conserve mass much better with v reversed. If y runs down the "
+                "image while v points up, give --flip-v (or leave it out, if you gave it)");
 }
 
 void doubt_frame(const Piv *piv, const Frame *frame, Run *run)
@@ -27,19 +29,34 @@ void doubt_frame(const Piv *piv, const Frame *frame, Run *run)
         still += plane->known[n] && plane->velocity[0][n] == 0 && plane->velocity[1][n] == 0;
     }
     if (json_array_size(piv->summary.points) == 0) doubt_handedness(frame, run);
-    if (frame->regions == 0) run_say(run, FUDO_WARNING, "a frame has no two by two good vectors, and so no pressure");
+    if (frame->regions == 0)
+        run_say(run, FUDO_WARNING, "a frame has no two by two good vectors, and so no pressure");
     if (frame->regions > 1)
-        run_say(run, FUDO_WARNING, "the mask cuts the plane into separate regions. Each has a level of its own, so compare pressures only within one");
+        run_say(run, FUDO_WARNING,
+                "the mask cuts the plane into separate regions. Each has a level of its own, so "
+                "compare pressures only within one");
     if (settings->reference.count && frame->reference_node < 0)
-        run_say(run, FUDO_WARNING, "--reference: in some frames the point is masked, and their level is not set by it");
+        run_say(
+            run, FUDO_WARNING,
+            "--reference: in some frames the point is masked, and their level is not set by it");
     if (!settings->average && frame->outliers > 0.05 * known)
-        run_say(run, FUDO_WARNING, "over 5%% of the vectors are outliers. They were replaced, but the test misses those in clusters");
+        run_say(run, FUDO_WARNING,
+                "over 5%% of the vectors are outliers. They were replaced, but the test misses "
+                "those in clusters");
     if (still > 0.02 * known)
-        run_say(run, FUDO_WARNING, "many vectors are exactly zero, and were taken as still fluid. If they mark a body or a shadow, make them NaN");
+        run_say(run, FUDO_WARNING,
+                "many vectors are exactly zero, and were taken as still fluid. If they mark a body "
+                "or a shadow, make them NaN");
     if (settings->method == PAPER_METHOD && known < size)
-        run_say(run, FUDO_WARNING, "--method paper takes the pressure gradient across the edge of a hole as zero; --method gradient does not");
-    if (settings->method == PAPER_METHOD && (plane->stress[0] || frame->beside[0] || frame->beside[1]))
-        run_say(run, FUDO_WARNING, "--method paper uses neither Reynolds stresses nor neighbouring frames");
+        run_say(run, FUDO_WARNING,
+                "--method paper takes the pressure gradient across the edge of a hole as zero; "
+                "--method gradient does not");
+    if (settings->method == PAPER_METHOD &&
+        (plane->stress[0] || frame->beside[0] || frame->beside[1]))
+        run_say(run, FUDO_WARNING,
+                "--method paper uses neither Reynolds stresses nor neighbouring frames");
     if (!frame->reading.converged)
-        run_say(run, FUDO_WARNING, "the solver did not reach --tolerance; raise --max-iterations, or give --precision double");
+        run_say(run, FUDO_WARNING,
+                "the solver did not reach --tolerance; raise --max-iterations, or give --precision "
+                "double");
 }

@@ -3,7 +3,10 @@
 
 #include <string.h>
 
-static bool is_one_record(const PivSettings *settings) { return settings->average || !isnan(settings->frame_rate); }
+static bool is_one_record(const PivSettings *settings)
+{
+    return settings->average || !isnan(settings->frame_rate);
+}
 
 Status read_frame(Piv *piv, Frame *frame, Run *run)
 {
@@ -13,8 +16,9 @@ Status read_frame(Piv *piv, Frame *frame, Run *run)
     if (!frame->plane.block.nx) return FUDO_OK;
     ++piv->frames_read;
     if (has_grid && !same_block(&piv->solver.block, &frame->plane.block))
-        return BAD_INPUT(run, "%s: frame %d has another grid than the first, and --%s needs one for all", frame->plane.path,
-                         piv->frames_read, piv->settings->average ? "average" : "frame-rate");
+        return BAD_INPUT(
+            run, "%s: frame %d has another grid than the first, and --%s needs one for all",
+            frame->plane.path, piv->frames_read, piv->settings->average ? "average" : "frame-rate");
     return FUDO_OK;
 }
 
@@ -23,8 +27,11 @@ static Status check_reference(const Piv *piv, const Plane *plane, Run *run)
     const LevelRule *rule = &piv->solver.settings.level;
     const Box box = block_bounds(&plane->block);
     for (int d = 0; d < 2 && rule->has_reference; ++d)
-        if (fabs(rule->reference.at[d] - box_centre(box).at[d]) > box_size(box).at[d] / 2 + block_spacing(&plane->block))
-            return BAD_INPUT(run, "--reference: the point is outside %s, which spans x = %g to %g and y = %g to %g metres",
+        if (fabs(rule->reference.at[d] - box_centre(box).at[d]) >
+            box_size(box).at[d] / 2 + block_spacing(&plane->block))
+            return BAD_INPUT(run,
+                             "--reference: the point is outside %s, which spans x = %g to %g and y "
+                             "= %g to %g metres",
                              plane->path, box.low.x, box.high.x, box.low.y, box.high.y);
     return FUDO_OK;
 }
@@ -35,10 +42,14 @@ static Status open_solver(Piv *piv, const Plane *plane, Run *run)
     const PivSettings *settings = piv->settings;
     TRY(check_reference(piv, plane, run));
     if ((double)BYTES_PER_NODE * block_size(&plane->block) > memory_available())
-        return BAD_INPUT(run, "%s: a plane of %d by %d would not fit in memory", plane->path, plane->block.nx, plane->block.ny);
-    const int frames = settings->average ? 1 : plane_reader_has_more(&piv->reader) ? USUAL_ZONES : piv->task->input_count;
+        return BAD_INPUT(run, "%s: a plane of %d by %d would not fit in memory", plane->path,
+                         plane->block.nx, plane->block.ny);
+    const int frames = settings->average                     ? 1
+                       : plane_reader_has_more(&piv->reader) ? USUAL_ZONES
+                                                             : piv->task->input_count;
     const double start = clock_seconds();
-    TRY(pressure_open(&piv->solver, plane, (int)greater(frames, settings->noise ? settings->samples : 1), run));
+    TRY(pressure_open(&piv->solver, plane,
+                      (int)greater(frames, settings->noise ? settings->samples : 1), run));
     piv->summary.mesh_seconds += clock_seconds() - start;
     return FUDO_OK;
 }
@@ -47,7 +58,8 @@ Status admit_frame(Piv *piv, Frame *frame, Run *run)
 {
     if (!piv->solver.worker_count) TRY(open_solver(piv, &frame->plane, run));
     const double start = clock_seconds();
-    if (piv->settings->outliers > 0) TRY(pressure_clean(&piv->solver, frame, piv->settings->outliers, run));
+    if (piv->settings->outliers > 0)
+        TRY(pressure_clean(&piv->solver, frame, piv->settings->outliers, run));
     piv->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }
@@ -65,8 +77,10 @@ static void add_to_mean(const Frame *frame, Plane *mean, int *counts)
             mean->velocity[d][n] += share * change[d];
         }
         for (int k = 0; k < 3; ++k)
-            mean->stress[k][n] += (1 - share) * change[k / 2] * change[(k + 1) / 2] + (plane->stress[k] ? plane->stress[k][n] : 0);
-        if (mean->pressure && plane->pressure) mean->pressure[n] += share * (plane->pressure[n] - mean->pressure[n]);
+            mean->stress[k][n] += (1 - share) * change[k / 2] * change[(k + 1) / 2] +
+                                  (plane->stress[k] ? plane->stress[k][n] : 0);
+        if (mean->pressure && plane->pressure)
+            mean->pressure[n] += share * (plane->pressure[n] - mean->pressure[n]);
     }
 }
 
@@ -92,7 +106,10 @@ static Status average_next(Piv *piv, Frame *frame, Frame *mean, int **counts, Ru
         ALLOCATE(&mean->plane.arena, *counts, block_size(&frame->plane.block));
     }
     if (!same_level(&mean->plane, &frame->plane))
-        return BAD_INPUT(run, "%s: frame %d lies in another plane than the first; give --plane to average one of them", frame->plane.path, piv->frames_read);
+        return BAD_INPUT(run,
+                         "%s: frame %d lies in another plane than the first; give --plane to "
+                         "average one of them",
+                         frame->plane.path, piv->frames_read);
     add_to_mean(frame, &mean->plane, *counts);
     mean->outliers += frame->outliers;
     run_say(run, FUDO_STEP, "averaging frame %d", piv->frames_read);
@@ -106,7 +123,8 @@ Status read_average(Piv *piv, Frame *mean, Run *run)
         Frame frame;
         Status status = read_frame(piv, &frame, run);
         more = status == FUDO_OK && frame.plane.block.nx;
-        if (more && is_wanted(piv, &frame.plane)) status = average_next(piv, &frame, mean, &counts, run), ++frames;
+        if (more && is_wanted(piv, &frame.plane))
+            status = average_next(piv, &frame, mean, &counts, run), ++frames;
         arena_free(&frame.plane.arena);
         TRY(status);
     }
@@ -118,15 +136,20 @@ Status read_average(Piv *piv, Frame *mean, Run *run)
             if (plane->velocity[d]) plane->velocity[d][n] *= plane->known[n];
         }
     }
-    run_say(run, FUDO_NOTE, "Averaged %d frames; a node counts if half of them or more have a good vector there", frames);
-    if (frames && frames < 20) run_say(run, FUDO_WARNING, "--average has only %d frame%s, too few for Reynolds stresses", frames, frames > 1 ? "s" : "");
+    run_say(run, FUDO_NOTE,
+            "Averaged %d frames; a node counts if half of them or more have a good vector there",
+            frames);
+    if (frames && frames < 20)
+        run_say(run, FUDO_WARNING, "--average has only %d frame%s, too few for Reynolds stresses",
+                frames, frames > 1 ? "s" : "");
     return FUDO_OK;
 }
 
 bool is_wanted(const Piv *piv, const Plane *plane)
 {
     const double level = piv->wanted_level * piv->reader.units.to_si[COLUMN_X + plane->axes[2]];
-    return isnan(piv->wanted_level) || fabs(plane->level - level) < 0.05 * block_spacing(&plane->block);
+    return isnan(piv->wanted_level) ||
+           fabs(plane->level - level) < 0.05 * block_spacing(&plane->block);
 }
 
 /* The offset of b from a: in time, or along the normal. 0 if they are no neighbours. */
@@ -136,11 +159,15 @@ static double offset_between(const Piv *piv, const Frame *a, const Frame *b, Run
     const bool is_timed = !isnan(piv->settings->frame_rate);
     if (same_level(&a->plane, &b->plane)) return is_timed ? 1 / piv->settings->frame_rate : 0;
     const double gap = b->plane.level - a->plane.level;
-    const char *hindrance = is_timed                                                   ? "--frame-rate is given"
-                            : !a->plane.velocity[2] || !b->plane.velocity[2]           ? "the velocity across them is not given"
-                            : fabs(gap) > FARTHEST_PLANE * block_spacing(&a->plane.block) ? "they are more than 8 cells apart"
-                                                                                       : NULL;
-    if (hindrance) run_say(run, FUDO_NOTE, "Planes are solved without their out-of-plane terms where %s", hindrance);
+    const char *hindrance = is_timed ? "--frame-rate is given"
+                            : !a->plane.velocity[2] || !b->plane.velocity[2]
+                                ? "the velocity across them is not given"
+                            : fabs(gap) > FARTHEST_PLANE * block_spacing(&a->plane.block)
+                                ? "they are more than 8 cells apart"
+                                : NULL;
+    if (hindrance)
+        run_say(run, FUDO_NOTE, "Planes are solved without their out-of-plane terms where %s",
+                hindrance);
     return hindrance ? 0 : gap;
 }
 
@@ -151,6 +178,7 @@ void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run)
         frame[0].beside[1] = offset != 0 && offset * frame->offset[0] <= 0 ? frame + 1 : NULL;
         frame[1].beside[0] = offset != 0 ? frame : NULL;
         frame[0].offset[1] = offset, frame[1].offset[0] = -offset;
-        for (int k = 0; k < 2 && offset != 0; ++k) frame[k].across_planes = isnan(piv->settings->frame_rate);
+        for (int k = 0; k < 2 && offset != 0; ++k)
+            frame[k].across_planes = isnan(piv->settings->frame_rate);
     }
 }

@@ -2,14 +2,19 @@
 
 #include "io/text.h"
 
-bool is_next_point_drawn(const Summary *summary) { return json_array_size(summary->points) < MOST_POINTS_DRAWN; }
+bool is_next_point_drawn(const Summary *summary)
+{
+    return json_array_size(summary->points) < MOST_POINTS_DRAWN;
+}
 
 static double value_at(const Summary *summary, int point, const char *key)
 {
-    return key ? json_number_value(json_object_get(json_array_get(summary->points, point), key)) : 0;
+    return key ? json_number_value(json_object_get(json_array_get(summary->points, point), key))
+               : 0;
 }
 
-Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x, const char *y, const char *family, Run *run)
+Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x,
+                    const char *y, const char *family, Run *run)
 {
     SCRATCH(scratch);
     const int total = (int)json_array_size(summary->points);
@@ -19,11 +24,14 @@ Status chart_points(FILE *page, const Summary *summary, const Chart *chart, cons
     ALLOCATE(&scratch, points, total);
     ALLOCATE(&scratch, curves, total);
     for (int p = 0; p < total; ++p) {
-        const bool converged = !json_is_false(json_object_get(json_array_get(summary->points, p), "converged"));
-        points[p] = vec3(value_at(summary, p, x), converged ? value_at(summary, p, y) : NAN, value_at(summary, p, family));
+        const bool converged =
+            !json_is_false(json_object_get(json_array_get(summary->points, p), "converged"));
+        points[p] = vec3(value_at(summary, p, x), converged ? value_at(summary, p, y) : NAN,
+                         value_at(summary, p, family));
         if (p == 0 || points[p].z != points[p - 1].z) {
             curves[count++].points = &points[p];
-            if (family) NEED(curves[count - 1].label = arena_print(&scratch, "%s %g", family, points[p].z));
+            if (family)
+                NEED(curves[count - 1].label = arena_print(&scratch, "%s %g", family, points[p].z));
         }
         ++curves[count - 1].count;
     }
@@ -39,7 +47,8 @@ static Status write_settings(FILE *page, const Case *task, Run *run)
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, &scratch);
-        if (text && option->type != PATH) json_object_set_new(facts, option->name, json_string(as_utf8(&scratch, text)));
+        if (text && option->type != PATH)
+            json_object_set_new(facts, option->name, json_string(as_utf8(&scratch, text)));
     }
     page_heading(page, "Options");
     page_facts(page, facts);
@@ -52,8 +61,10 @@ static Status write_top(FILE *page, const Case *task, const Summary *summary, Ru
     SCRATCH(scratch);
     const char *title, *subtitle, *text;
     NEED(text = as_utf8(&scratch, file_name(task->inputs[0])));
-    NEED(title = arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text, task->input_count - 1));
-    NEED(subtitle = arena_print(&scratch, "fudo %s %s. %s. Solved on %s.", fudo_version(), task->job->name, task->job->summary, summary->device.name));
+    NEED(title = arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
+                             task->input_count - 1));
+    NEED(subtitle = arena_print(&scratch, "fudo %s %s. %s. Solved on %s.", fudo_version(),
+                                task->job->name, task->job->summary, summary->device.name));
     page_start(page, title, subtitle);
     for (int i = 0; i < run->warning_count; ++i) {
         NEED(text = as_utf8(&scratch, run->warnings[i]));
@@ -71,7 +82,9 @@ static Status write_body(FILE *page, const Case *task, Summary *summary, const P
     if (overview) TRY(overview(page, summary, run));
     NEED(!fflush(summary->figures));
     fwrite(summary->figures_text, 1, summary->figures_size, page);
-    if (json_array_size(summary->points) > MOST_POINTS_DRAWN) page_notice(page, "The later points are not drawn; their fields are in the CGNS files.", false);
+    if (json_array_size(summary->points) > MOST_POINTS_DRAWN)
+        page_notice(page, "The later points are not drawn; their fields are in the CGNS files.",
+                    false);
     page_heading(page, "What the run assumed and did");
     for (int i = 0; i < run->note_count; ++i) {
         const char *note;

@@ -1,4 +1,5 @@
-/* A job's report.html. Its figures are drawn while their fields are at hand, and kept until the end. */
+/* A job's report.html. Its figures are drawn while their fields are at hand, and kept until the
+ * end. */
 #pragma once
 
 #include "jobs/summary.h"
@@ -11,7 +12,8 @@ enum { MOST_POINTS_DRAWN = 12 };
 bool is_next_point_drawn(const Summary *summary);
 
 /* A curve for each value of `family`, which may be NULL, through two keys of the points. */
-Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x, const char *y, const char *family, Run *run);
+Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x,
+                    const char *y, const char *family, Run *run);
 
 /* `overview` draws what sums up the points, and may be NULL. */
 Status write_report(const Case *task, Summary *summary, const PageColumn *columns,

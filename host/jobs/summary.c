@@ -83,7 +83,8 @@ Status summary_finish(Summary *summary, Run *run)
     json_dumpf(summary->root, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
     fputc('\n', output.stream);
     TRY(output_close(&output, run));
-    run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder, total);
+    run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
+            total);
     if (!summary->unconverged) return FUDO_OK;
     run_set_error(run, "%d of %d points did not converge; their last state is written",
                   summary->unconverged, (int)json_array_size(summary->points));

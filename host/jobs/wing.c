@@ -10,6 +10,8 @@ static const Option OPTIONS[] = {
      "sideslip, positive for wind from starboard"},
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
      "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
+    {"wake", NUMBER, AT(wake), "0", 0, 100, "reference lengths",
+     "keep the cells fine this far behind the body"},
     {"symmetry", CHOICE, AT(symmetry), "auto", 0, 0, "none|y|z",
      "solve one side of the plane y = 0 or z = 0; auto: y for onera-m6, else none"},
     {"up", CHOICE, AT(up_choice), "auto", 0, 0, "y|z",
@@ -33,6 +35,40 @@ static const Option OPTIONS[] = {
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 1400;
 
+static EulerCase point_case(const Wing *wing, double mach, double alpha)
+{
+    const WingSettings *settings = wing->settings;
+    const Vec3 aft = axis_vector(0), up = axis_vector(wing->up), starboard = cross(up, aft);
+    const double a = radians(alpha), b = radians(settings->beta);
+    const Vec3 level = moved(scaled(aft, cos(a)), up, sin(a));
+    return (EulerCase){.mach = mach,
+                       .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
+                       .lift = cross(level, starboard),
+                       .pitch = starboard,
+                       .area = settings->ref_area,
+                       .limiter = settings->limiter,
+                       .most_iterations = settings->max_iterations};
+}
+
+/* What the body's tail sweeps as the wind carries it downstream, at any of the angles. */
+static Box wake_of(const Wing *wing)
+{
+    const WingSettings *settings = wing->settings;
+    const double length = settings->wake * settings->ref_length;
+    Box tail = surface_bounds(&wing->surface), wake = empty_box();
+    if (length == 0) return (Box){0};
+    tail.low.x = tail.high.x - settings->ref_length / 2;
+    for (int d = 1; d < wing->surface.dim; ++d) {
+        tail.low.at[d] -= settings->ref_length / 4;
+        tail.high.at[d] += settings->ref_length / 4;
+    }
+    for (int a = 0; a < settings->alpha.count; ++a) {
+        const Vec3 drift = scaled(point_case(wing, 0, settings->alpha.at[a]).drag, length);
+        wake = box_with(box_with(wake, plus(tail.low, drift)), plus(tail.high, drift));
+    }
+    return box_with(box_with(wake, tail.low), tail.high);
+}
+
 static Status make_mesh(Wing *wing, Run *run)
 {
     const WingSettings *settings = wing->settings;
@@ -40,7 +76,7 @@ static Status make_mesh(Wing *wing, Run *run)
     const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
     const FreeAir air = {settings->ref_length, settings->resolution,
                          settings->symmetry ? settings->symmetry : NO_AXIS,
-                         lesser(memory_available() / bytes, MOST_CELLS)};
+                         lesser(memory_available() / bytes, MOST_CELLS), wake_of(wing)};
     MeshQuality quality;
     TRY(free_air_mesh(&wing->surface, &air, &wing->mesh, &quality, run));
     wing->summary.mesh_seconds = clock_seconds() - start;
@@ -57,21 +93,6 @@ static Status make_mesh(Wing *wing, Run *run)
                                  quality.worst_non_orthogonality, "mean_non_orthogonality",
                                  quality.mean_non_orthogonality),
                        run);
-}
-
-static EulerCase point_case(const Wing *wing, double mach, double alpha)
-{
-    const WingSettings *settings = wing->settings;
-    const Vec3 aft = axis_vector(0), up = axis_vector(wing->up), starboard = cross(up, aft);
-    const double a = radians(alpha), b = radians(settings->beta);
-    const Vec3 level = moved(scaled(aft, cos(a)), up, sin(a));
-    return (EulerCase){.mach = mach,
-                       .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
-                       .lift = cross(level, starboard),
-                       .pitch = starboard,
-                       .area = settings->ref_area,
-                       .limiter = settings->limiter,
-                       .most_iterations = settings->max_iterations};
 }
 
 static Status solve_point(Wing *wing, double mach, double alpha, Run *run)

@@ -11,7 +11,7 @@
 typedef struct {
     CommonSettings common;
     List mach, alpha, sections, ref_point;
-    double beta, resolution, ref_area, ref_length;
+    double beta, resolution, wake, ref_area, ref_length;
     int symmetry, up_choice, limiter, max_iterations;
     bool mesh_only;
 } WingSettings;

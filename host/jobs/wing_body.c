@@ -177,5 +177,6 @@ Status cut_wing(const Wing *wing, double fraction, WallTrace *trace, Arena *aren
 {
     const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
     const double share = fraction == 0 ? inset : fraction * (1 - inset);
-    return trace_wall(&wing->mesh, Y + Z - wing->up, wing->root + share * (wing->tip - wing->root), trace, arena, run);
+    return trace_wall(&wing->mesh, Y + Z - wing->up, wing->root + share * (wing->tip - wing->root),
+                      trace, arena, run);
 }

@@ -30,13 +30,19 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
         curves[c].points = points;
         for (int i = 0; i < trace.count; ++i) {
             const TracePiece *piece = &trace.pieces[i];
-            if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length) points[curves[c].count++].x = NAN;
-            points[curves[c].count++] = vec3(chord_fraction(&trace, piece), pressure_coefficient(flow->mach, wall_state(flow, piece->face)), 0);
+            if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length)
+                points[curves[c].count++].x = NAN;
+            points[curves[c].count++] =
+                vec3(chord_fraction(&trace, piece),
+                     pressure_coefficient(flow->mach, wall_state(flow, piece->face)), 0);
         }
-        if (wing->mesh.dim == 3) NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
+        if (wing->mesh.dim == 3)
+            NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
     }
-    const char *caption = wing->mesh.dim == 2 ? "Pressure on the wall" : "Pressure on the wall, at shares of the semispan";
-    draw_chart(wing->summary.figures, &(Chart){caption, "x / c", "Cp", .y_down = true}, curves, count);
+    const char *caption = wing->mesh.dim == 2 ? "Pressure on the wall"
+                                              : "Pressure on the wall, at shares of the semispan";
+    draw_chart(wing->summary.figures, &(Chart){caption, "x / c", "Cp", .y_down = true}, curves,
+               count);
     return FUDO_OK;
 }
 
@@ -46,7 +52,8 @@ static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
     const PolyMesh *mesh = &wing->mesh;
     const Box body = wall_bounds(mesh);
     const Vec3 half = scaled(vec3(0.9, 0.68, 0), longest_side(body)), centre = box_centre(body);
-    Map map = {"Mach number", "x, m", "y, m", {minus(centre, half), plus(centre, half)}, .low = INFINITY};
+    Map map = {
+        "Mach number", "x, m", "y, m", {minus(centre, half), plus(centre, half)}, .low = INFINITY};
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const double mach = local_mach(flow->mach, cell_state(flow, cell));
         map.low = lesser(map.low, mach), map.high = greater(map.high, mach);
@@ -77,16 +84,22 @@ static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, R
     const PolyMesh *mesh = &wing->mesh;
     const int span = wing->span_axis;
     const Box body = wall_bounds(mesh);
-    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", "x, m", span == 1 ? "y, m" : "z, m",
-               {vec3(body.low.x, body.low.at[span], 0), vec3(body.high.x, body.high.at[span], 0)}, .low = INFINITY, .high = -INFINITY};
+    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side",
+               "x, m",
+               span == 1 ? "y, m" : "z, m",
+               {vec3(body.low.x, body.low.at[span], 0), vec3(body.high.x, body.high.at[span], 0)},
+               .low = INFINITY,
+               .high = -INFINITY};
     Layer *layers;
     int count = 0;
     ALLOCATE(&scratch, layers, mesh->face_count - mesh->inner_count);
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         if (!is_wall(mesh, face)) continue;
         const double cp = pressure_coefficient(flow->mach, wall_state(flow, face));
-        map.low = lesser(map.low, greater(cp, -3)), map.high = greater(map.high, cp); /* an edge's spike aside */
-        if (side * mesh->face_area[face].at[wing->up] < 0) layers[count++] = (Layer){side * mesh->face_centre[face].at[wing->up], face};
+        map.low = lesser(map.low, greater(cp, -3)),
+        map.high = greater(map.high, cp); /* an edge's spike aside */
+        if (side * mesh->face_area[face].at[wing->up] < 0)
+            layers[count++] = (Layer){side * mesh->face_centre[face].at[wing->up], face};
     }
     qsort(layers, count, sizeof *layers, ascending);
     TRY(map_start(&map, &scratch, run));
@@ -97,7 +110,8 @@ static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, R
             const Vec3 node = mesh->nodes[group_items(&mesh->corners, layer->face)[k]];
             corners[k] = vec3(node.x, node.at[span], 0);
         }
-        map_polygon(&map, corners, size, pressure_coefficient(flow->mach, wall_state(flow, layer->face)));
+        map_polygon(&map, corners, size,
+                    pressure_coefficient(flow->mach, wall_state(flow, layer->face)));
     }
     return draw_map(wing->summary.figures, &map, run);
 }
@@ -117,38 +131,58 @@ static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
         residual[i] = vec3(record->iteration, log10(record->residual), 0);
     }
     FILE *page = wing->summary.figures;
-    draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"}, (Curve[]){{"CL", lift, count}, {"CD", drag, count}}, 2);
-    draw_chart(page, &(Chart){"How the residual fell", "iteration", .y_label = "log10 residual"}, &(Curve){NULL, residual, count}, 1);
+    draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"},
+               (Curve[]){{"CL", lift, count}, {"CD", drag, count}}, 2);
+    draw_chart(page, &(Chart){"How the residual fell", "iteration", .y_label = "log10 residual"},
+               &(Curve){NULL, residual, count}, 1);
     return FUDO_OK;
 }
 
 Status draw_wing_point(const Wing *wing, double alpha, const EulerFlow *flow, Run *run)
 {
     if (!is_next_point_drawn(&wing->summary)) return FUDO_OK;
-    page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha, flow->converged ? "" : ": not converged");
+    page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha,
+                 flow->converged ? "" : ": not converged");
     if (wing->mesh.dim == 2) TRY(draw_field(wing, flow, run));
-    for (int side = 1; side >= -1 && wing->mesh.dim == 3; side -= 2) TRY(draw_planform(wing, flow, side, run));
+    for (int side = 1; side >= -1 && wing->mesh.dim == 3; side -= 2)
+        TRY(draw_planform(wing, flow, side, run));
     TRY(draw_sections(wing, flow, run));
     return draw_history(wing, flow, run);
 }
 
 static Status draw_polar(FILE *page, const Summary *summary, Run *run)
 {
-    const json_t *first = json_array_get(summary->points, 0), *second = json_array_get(summary->points, 1);
+    const json_t *first = json_array_get(summary->points, 0),
+                 *second = json_array_get(summary->points, 1);
     if (!second) return FUDO_OK;
-    const bool by_angle = json_equal(json_object_get(first, "mach"), json_object_get(second, "mach"));
-    const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL, *label = by_angle ? "α, degrees" : "Mach number";
+    const bool by_angle =
+        json_equal(json_object_get(first, "mach"), json_object_get(second, "mach"));
+    const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL,
+               *label = by_angle ? "α, degrees" : "Mach number";
     page_heading(page, "All converged points");
-    TRY(chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl", family, run));
-    TRY(chart_points(page, summary, &(Chart){"Drag, without friction", label, "CD", .marks_points = true}, x, "cd", family, run));
-    TRY(chart_points(page, summary, &(Chart){"Pitching moment, nose up", label, "CM", .marks_points = true}, x, "cm", family, run));
-    return chart_points(page, summary, &(Chart){"Polar", "CD", "CL", .marks_points = true}, "cd", "cl", family, run);
+    TRY(chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
+                     family, run));
+    TRY(chart_points(page, summary,
+                     &(Chart){"Drag, without friction", label, "CD", .marks_points = true}, x, "cd",
+                     family, run));
+    TRY(chart_points(page, summary,
+                     &(Chart){"Pitching moment, nose up", label, "CM", .marks_points = true}, x,
+                     "cm", family, run));
+    return chart_points(page, summary, &(Chart){"Polar", "CD", "CL", .marks_points = true}, "cd",
+                        "cl", family, run);
 }
 
 Status write_wing_report(const Case *task, Wing *wing, Run *run)
 {
-    static const PageColumn COLUMNS[] = {{"mach", "Mach"}, {"alpha", "α, °"}, {"beta", "β, °"}, {"cl", "CL"}, {"cd", "CD"},
-                                         {"cm", "CM"}, {"iterations", "iterations"}, {"converged", "converged"}, {0}};
+    static const PageColumn COLUMNS[] = {{"mach", "Mach"},
+                                         {"alpha", "α, °"},
+                                         {"beta", "β, °"},
+                                         {"cl", "CL"},
+                                         {"cd", "CD"},
+                                         {"cm", "CM"},
+                                         {"iterations", "iterations"},
+                                         {"converged", "converged"},
+                                         {0}};
     if (wing->settings->mesh_only) {
         page_heading(wing->summary.figures, "Mesh");
         page_facts(wing->summary.figures, json_object_get(wing->summary.root, "mesh"));

@@ -99,8 +99,8 @@ static Status add_section(const Wing *wing, const EulerFlow *flow, double fracti
                 fraction);
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
         const Vec3 at = between(piece->from, piece->to, 0.5);
-        CSV_ROW(csv, fraction, at.x, at.y, at.z,
-                chord_fraction(&trace, piece), wall_cp(flow, piece->face));
+        CSV_ROW(csv, fraction, at.x, at.y, at.z, chord_fraction(&trace, piece),
+                wall_cp(flow, piece->face));
     }
     return FUDO_OK;
 }

@@ -6,8 +6,10 @@ Box block_bounds(const Block *block)
 {
     const int nx = block->nx, last = block_size(block) - 1;
     Box box = empty_box();
-    for (int i = 0; i < nx; ++i) box = box_with(box_with(box, block_node(block, i)), block_node(block, last - i));
-    for (int n = 0; n < last; n += nx) box = box_with(box_with(box, block_node(block, n)), block_node(block, last - n));
+    for (int i = 0; i < nx; ++i)
+        box = box_with(box_with(box, block_node(block, i)), block_node(block, last - i));
+    for (int n = 0; n < last; n += nx)
+        box = box_with(box_with(box, block_node(block, n)), block_node(block, last - n));
     return box;
 }
 
@@ -22,34 +24,40 @@ bool same_block(const Block *a, const Block *b)
     if (a->nx != b->nx || a->ny != b->ny) return false;
     const double slack = 0.01 * block_spacing(a);
     int apart = 0;
-    for (int n = 0; n < block_size(a); ++n) apart |= fabs(a->x[n] - b->x[n]) + fabs(a->y[n] - b->y[n]) > slack;
+    for (int n = 0; n < block_size(a); ++n)
+        apart |= fabs(a->x[n] - b->x[n]) + fabs(a->y[n] - b->y[n]) > slack;
     return !apart;
 }
 
-int block_turn(const Block *block)
+bool block_is_sound(const Block *block)
 {
     int left = 0, right = 0;
     for (int j = 0; j + 1 < block->ny; ++j)
         for (int n = j * block->nx; n + 1 < (j + 1) * block->nx; ++n) {
             const Vec3 a = block_node(block, n), b = block_node(block, n + 1);
-            const Vec3 c = block_node(block, n + block->nx + 1), d = block_node(block, n + block->nx);
+            const Vec3 c = block_node(block, n + block->nx + 1),
+                       d = block_node(block, n + block->nx);
             const double turn = cross(minus(c, a), minus(d, b)).z;
-            const bool is_twisted = dot(minus(b, a), minus(c, d)) <= 0 || dot(minus(d, a), minus(c, b)) <= 0;
-            left |= turn >= 0 || is_twisted;
-            right |= turn <= 0 || is_twisted;
+            const bool is_twisted = dot(minus(b, a), minus(c, d)) <= 0;
+            left += turn > 0 && !is_twisted;
+            right += turn < 0 && !is_twisted;
         }
-    return left - right;
+    const int odd_ones = (block->nx - 1) * (block->ny - 1) - (left > right ? left : right);
+    return 4 * odd_ones < lesser(block->nx, block->ny) - 1;
 }
 
-bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n, Vec3 *gradient)
+bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n,
+                    Vec3 *gradient)
 {
     const int nx = block->nx;
     if (n < nx || n >= block_size(block) - nx || n % nx == 0 || n % nx == nx - 1) return false;
-    if (!known[n] || !known[n - 1] || !known[n + 1] || !known[n - nx] || !known[n + nx]) return false;
+    if (!known[n] || !known[n - 1] || !known[n + 1] || !known[n - nx] || !known[n + nx])
+        return false;
     const Vec3 along = minus(block_node(block, n + 1), block_node(block, n - 1));
     const Vec3 up = minus(block_node(block, n + nx), block_node(block, n - nx));
     const double a = field[n + 1] - field[n - 1], b = field[n + nx] - field[n - nx];
-    *gradient = scaled(vec3(a * up.y - b * along.y, b * along.x - a * up.x, 0), 1 / cross(along, up).z);
+    *gradient =
+        scaled(vec3(a * up.y - b * along.y, b * along.x - a * up.x, 0), 1 / cross(along, up).z);
     return true;
 }
 
@@ -75,7 +83,8 @@ typedef struct {
 
 static int root_of(Stretch *stretches, int s)
 {
-    while (stretches[s].parent != s) s = stretches[s].parent = stretches[stretches[s].parent].parent;
+    while (stretches[s].parent != s)
+        s = stretches[s].parent = stretches[stretches[s].parent].parent;
     return s;
 }
 

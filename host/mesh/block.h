@@ -12,7 +12,10 @@ typedef struct {
 } Block;
 
 static inline int block_size(const Block *block) { return block->nx * block->ny; }
-static inline Vec3 block_node(const Block *block, int n) { return vec3(block->x[n], block->y[n], 0); }
+static inline Vec3 block_node(const Block *block, int n)
+{
+    return vec3(block->x[n], block->y[n], 0);
+}
 
 Box block_bounds(const Block *block);
 
@@ -22,11 +25,13 @@ bool same_block(const Block *a, const Block *b);
 /* The side of a square of the mean area of a cell of the bounds. */
 double block_spacing(const Block *block);
 
-/* 1 or -1 if every cell turns that way; 0 if the block folds over itself. */
-int block_turn(const Block *block);
+/* Whether the cells all turn one way, but for the odd slip of a probe. A wrong length of row folds
+ * a cell in every row. */
+bool block_is_sound(const Block *block);
 
 /* Central differences at node n. False at the border, or next to a node that is not `known`. */
-bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n, Vec3 *gradient);
+bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n,
+                    Vec3 *gradient);
 
 /* Numbers the connected parts of `known` from 1, largest first, and returns how many there are, or
  * -1 without memory. A node that has no neighbour in its row, or none in its column, is in none. */

@@ -8,7 +8,7 @@
 /* The different values of one coordinate, and the grid lines that they make. */
 typedef struct {
     int count, line_count;
-    double *values;      /* ascending */
+    double *values; /* ascending */
     int *value_of_point;
     int *line_of_value;
     double *lines;
@@ -29,7 +29,8 @@ static double typical_gap(const double *values, int count, double *gaps)
     for (int i = 0; i + 1 < count; ++i) gaps[i] = values[i + 1] - values[i];
     qsort(gaps, count - 1, sizeof *gaps, ascending);
     int i = 0;
-    for (double sum = gaps[0]; i + 2 < count && sum < (values[count - 1] - values[0]) / 2;) sum += gaps[++i];
+    for (double sum = gaps[0]; i + 2 < count && sum < (values[count - 1] - values[0]) / 2;)
+        sum += gaps[++i];
     return gaps[i];
 }
 
@@ -39,7 +40,8 @@ static Status list_values(const double *coordinate, int points, Axis *axis, Aren
     int *rank;
     TRY(key_map_create(&map, points, arena, run));
     ALLOCATE(arena, axis->value_of_point, points);
-    for (int p = 0; p < points; ++p) axis->value_of_point[p] = key_map_add(&map, key_of(coordinate[p]));
+    for (int p = 0; p < points; ++p)
+        axis->value_of_point[p] = key_map_add(&map, key_of(coordinate[p]));
     axis->count = map.count;
     ALLOCATE(arena, axis->values, map.count);
     ALLOCATE(arena, axis->line_of_value, map.count);
@@ -58,7 +60,8 @@ static bool merge_values(Axis *axis, double rounding)
 {
     axis->line_count = 0;
     for (int v = 0, first = 0; v < axis->count; ++v) {
-        if (v == 0 || axis->values[v] - axis->values[v - 1] > rounding * axis->typical_gap) first = v, ++axis->line_count;
+        if (v == 0 || axis->values[v] - axis->values[v - 1] > rounding * axis->typical_gap)
+            first = v, ++axis->line_count;
         if (axis->values[v] - axis->values[first] > rounding * axis->typical_gap) return false;
         axis->line_of_value[v] = axis->line_count - 1;
         axis->lines[axis->line_count - 1] = (axis->values[first] + axis->values[v]) / 2;
@@ -99,8 +102,11 @@ static bool lies_on(Axis *axis, const double *known, int count, int jump)
     const double slack = 0.08 * (known[(size_t)(count - 1) * jump] - known[0]) / (count - 1);
     for (int v = 0, line = 0; v < axis->count; ++v) {
         const double value = axis->values[v];
-        while (line + 1 < count && fabs(known[(size_t)(line + 1) * jump] - value) < fabs(known[(size_t)line * jump] - value)) ++line;
-        if (!(fabs(known[(size_t)line * jump] - value) < slack) || count > 4 * axis->count) return false;
+        while (line + 1 < count && fabs(known[(size_t)(line + 1) * jump] - value) <
+                                       fabs(known[(size_t)line * jump] - value))
+            ++line;
+        if (!(fabs(known[(size_t)line * jump] - value) < slack) || count > 4 * axis->count)
+            return false;
         axis->line_of_value[v] = line;
     }
     for (int line = 0; line < count; ++line) axis->lines[line] = known[(size_t)line * jump];
@@ -116,10 +122,12 @@ static bool place_points(const PointList *points, const Axis axes[2], int *node_
     if (nodes > 6.0 * points->count || nodes > 1e9) return false;
     int *holder = arena_allocate(&scratch, (size_t)nodes, sizeof *holder); /* 1 + its point */
     for (int p = 0; holder && p < points->count; ++p) {
-        const int node = node_of_point[p] = axes[0].line_of_value[axes[0].value_of_point[p]] +
-                                            axes[1].line_of_value[axes[1].value_of_point[p]] * axes[0].line_count;
+        const int node = node_of_point[p] =
+            axes[0].line_of_value[axes[0].value_of_point[p]] +
+            axes[1].line_of_value[axes[1].value_of_point[p]] * axes[0].line_count;
         const int other = holder[node] - 1;
-        if (other >= 0 && (points->x[other] != points->x[p] || points->y[other] != points->y[p])) return false;
+        if (other >= 0 && (points->x[other] != points->x[p] || points->y[other] != points->y[p]))
+            return false;
         holder[node] = p + 1;
     }
     return holder;
@@ -133,7 +141,8 @@ static Status make_block(Block *block, int nx, int ny, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
-static Status fit_straight(const PointList *points, Block *block, int *node_of_point, Arena *arena, Run *run)
+static Status fit_straight(const PointList *points, Block *block, int *node_of_point, Arena *arena,
+                           Run *run)
 {
     static const double ROUNDINGS[] = {0.15, 0.01, 1e-5, 0};
     SCRATCH(scratch);
@@ -141,23 +150,28 @@ static Status fit_straight(const PointList *points, Block *block, int *node_of_p
     TRY(list_values(points->x, points->count, &axes[0], &scratch, run));
     TRY(list_values(points->y, points->count, &axes[1], &scratch, run));
     const Block *known = points->known;
-    bool fits = known && lies_on(&axes[0], known->x, known->nx, 1) && lies_on(&axes[1], known->y, known->ny, known->nx) &&
+    bool fits = known && lies_on(&axes[0], known->x, known->nx, 1) &&
+                lies_on(&axes[1], known->y, known->ny, known->nx) &&
                 place_points(points, axes, node_of_point);
     for (int r = 0; !fits && r < COUNT_OF(ROUNDINGS); ++r) {
-        if (!merge_values(&axes[0], ROUNDINGS[r]) || !merge_values(&axes[1], ROUNDINGS[r])) continue;
-        if (points->row_length && (double)axes[0].line_count * axes[1].line_count != points->count) continue;
+        if (!merge_values(&axes[0], ROUNDINGS[r]) || !merge_values(&axes[1], ROUNDINGS[r]))
+            continue;
+        if (points->row_length && (double)axes[0].line_count * axes[1].line_count != points->count)
+            continue;
         for (int d = 0; d < 2; ++d) TRY(even_out(&axes[d], &scratch, run));
         fits = place_points(points, axes, node_of_point);
     }
     if (!fits) return FUDO_OK;
     TRY(make_block(block, axes[0].line_count, axes[1].line_count, arena, run));
     for (int j = 0, n = 0; j < block->ny; ++j)
-        for (int i = 0; i < block->nx; ++i, ++n) block->x[n] = axes[0].lines[i], block->y[n] = axes[1].lines[j];
+        for (int i = 0; i < block->nx; ++i, ++n)
+            block->x[n] = axes[0].lines[i], block->y[n] = axes[1].lines[j];
     return FUDO_OK;
 }
 
 /* Tries each length of row that divides the list, until the cells all turn one way. */
-static Status fit_curved(const PointList *points, Block *block, int *node_of_point, Arena *arena, Run *run)
+static Status fit_curved(const PointList *points, Block *block, int *node_of_point, Arena *arena,
+                         Run *run)
 {
     TRY(make_block(block, points->count, 1, arena, run));
     for (int nx = 3; nx <= points->count / 3; ++nx) {
@@ -169,7 +183,7 @@ static Status fit_curved(const PointList *points, Block *block, int *node_of_poi
                 block->x[n] = points->x[p], block->y[n] = points->y[p];
                 node_of_point[p] = n;
             }
-            if (block_turn(block)) return FUDO_OK;
+            if (block_is_sound(block)) return FUDO_OK;
         }
     }
     block->nx = 0;

@@ -28,7 +28,9 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
     OctreePlan plan = {.dim = surface->dim,
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
-                       .most_leaves = air->most_cells};
+                       .most_leaves = air->most_cells,
+                       .zone = air->wake,
+                       .zone_size = box_size(air->wake).x > 0 ? 2 * wall_size : 0};
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */

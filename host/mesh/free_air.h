@@ -12,6 +12,7 @@ typedef struct {
     double resolution; /* that length over the size of a cell on a flat wall */
     int mirror_axis;   /* the plane x[mirror_axis] = 0 bounds the flow, unless NO_AXIS */
     double most_cells; /* that memory holds */
+    Box wake;          /* gets cells twice the wall's size, if it has any length */
 } FreeAir;
 
 Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,

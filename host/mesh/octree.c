@@ -32,10 +32,14 @@ static Vec3 centre_of(const Octree *tree, const Octant *octant)
 
 static bool needs_split(const Octree *tree, const FacetTree *surface, const Octant *octant)
 {
-    const double size = level_size(tree, octant->level), rounding = 1e-9;
-    return octant->level < tree->plan.least_level ||
-           facet_tree_asks_finer(surface, centre_of(tree, octant),
-                                 tree->plan.reach[octant->level] * size, size * (1 - rounding));
+    const OctreePlan *plan = &tree->plan;
+    const double size = level_size(tree, octant->level), reach = plan->reach[octant->level] * size;
+    const double finer = size * (1 - 1e-9); /* past rounding */
+    const Vec3 centre = centre_of(tree, octant);
+    return octant->level < plan->least_level ||
+           (plan->zone_size > 0 && plan->zone_size < finer &&
+            distance_to_box(plan->zone, centre) <= reach) ||
+           facet_tree_asks_finer(surface, centre, reach, finer);
 }
 
 static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)

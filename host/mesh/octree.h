@@ -27,6 +27,8 @@ typedef struct {
      * size of its centre. The tree is balanced, as octree_build() raises these where needed. */
     double reach[MOST_LEVELS];
     double most_leaves;
+    Box zone; /* asks for cells of `zone_size` as a facet does, unless that is 0 */
+    double zone_size;
 } OctreePlan;
 
 typedef struct {

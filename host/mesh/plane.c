@@ -26,7 +26,9 @@ double plane_scatter(const Plane *plane)
     int count = 0;
     for (uint64_t draw = 1; draw <= (uint64_t)8 * SAMPLES && count < SAMPLES; ++draw) {
         const int n = (int)(scramble(draw) % block_size(&plane->block));
-        if (n % nx == 0 || n % nx == nx - 1 || !plane->known[n - 1] || !plane->known[n] || !plane->known[n + 1]) continue;
+        if (n % nx == 0 || n % nx == nx - 1 || !plane->known[n - 1] || !plane->known[n] ||
+            !plane->known[n + 1])
+            continue;
         double kink = 0;
         for (int d = 0; d < 3 && plane->velocity[d]; ++d) {
             const double *u = plane->velocity[d] + n;

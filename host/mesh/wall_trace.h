@@ -18,7 +18,8 @@ typedef struct {
 /* Of the middle of a piece: 0 at the nose, and 1 at the tail. */
 static inline double chord_fraction(const WallTrace *trace, const TracePiece *piece)
 {
-    return ((piece->from.x + piece->to.x) / 2 - trace->bounds.low.x) / greater(box_size(trace->bounds).x, 1e-300);
+    return ((piece->from.x + piece->to.x) / 2 - trace->bounds.low.x) /
+           greater(box_size(trace->bounds).x, 1e-300);
 }
 
 /* In 3-D the plane is x[axis] = at, and `axis` is 1 or 2. In 2-D, `axis` is 2. */

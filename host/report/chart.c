@@ -2,7 +2,8 @@
 #include "report/figure.h"
 
 /* Okabe and Ito's, which the colour-blind can tell apart. */
-static const char *const INKS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555"};
+static const char *const INKS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                   "#e69f00", "#56b4e9", "#555"};
 
 static bool is_drawn(Vec3 point) { return isfinite(point.x + point.y); }
 
@@ -14,7 +15,8 @@ static Box window_of(const Curve *curves, int count)
             if (is_drawn(curve->points[i])) box = box_with(box, curve->points[i]);
     if (box.low.x > box.high.x) box = box_with(box, vec3(0, 0, 0));
     for (int d = 0; d < 2; ++d) {
-        const double margin = greater(0.04 * box_size(box).at[d], greater(1e-5 * fabs(box.low.at[d]), 1e-12));
+        const double margin =
+            greater(0.04 * box_size(box).at[d], greater(1e-5 * fabs(box.low.at[d]), 1e-12));
         box.low.at[d] -= margin, box.high.at[d] += margin;
     }
     return box;
@@ -23,11 +25,15 @@ static Box window_of(const Curve *curves, int count)
 static void draw_grid(FILE *page, const Axes *axes)
 {
     double ticks[MOST_TICKS];
-    for (int k = 0, count = choose_ticks(axes->window.low.y, axes->window.high.y, axes->height / 30, ticks); k < count; ++k)
-        fprintf(page, "<path class=\"grid\" d=\"M0 %.1fh%.0f\"/>", figure_place(axes, vec3(0, ticks[k], 0)).y, axes->width);
+    for (int k = 0, count = choose_ticks(axes->window.low.y, axes->window.high.y, axes->height / 30,
+                                         ticks);
+         k < count; ++k)
+        fprintf(page, "<path class=\"grid\" d=\"M0 %.1fh%.0f\"/>",
+                figure_place(axes, vec3(0, ticks[k], 0)).y, axes->width);
 }
 
-static void draw_curve(FILE *page, const Axes *axes, const Curve *curve, const char *ink, bool marks_points)
+static void draw_curve(FILE *page, const Axes *axes, const Curve *curve, const char *ink,
+                       bool marks_points)
 {
     fprintf(page, "<path class=\"curve\" stroke=\"%s\" d=\"", ink);
     Vec3 last = vec3(NAN, NAN, 0);
@@ -40,14 +46,16 @@ static void draw_curve(FILE *page, const Axes *axes, const Curve *curve, const c
     fputs("\"/>\n", page);
     for (int i = 0; marks_points && i < curve->count; ++i) {
         const Vec3 at = figure_place(axes, curve->points[i]);
-        if (is_drawn(at)) fprintf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\" fill=\"%s\"/>", at.x, at.y, ink);
+        if (is_drawn(at))
+            fprintf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\" fill=\"%s\"/>", at.x, at.y, ink);
     }
 }
 
 void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count)
 {
     const bool has_key = count && curves->label;
-    Axes axes = {window_of(curves, count), chart->x_label, chart->y_label, has_key ? 400 : 480, 300};
+    Axes axes = {window_of(curves, count), chart->x_label, chart->y_label, has_key ? 400 : 480,
+                 300};
     if (chart->y_down) {
         const double top = axes.window.low.y;
         axes.window.low.y = axes.window.high.y, axes.window.high.y = top;
@@ -58,8 +66,9 @@ void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count)
         const char *ink = INKS[c % COUNT_OF(INKS)];
         draw_curve(page, &axes, &curves[c], ink, chart->marks_points);
         if (!has_key || c >= 16) continue;
-        fprintf(page, "<path class=\"curve\" stroke=\"%s\" d=\"M%.0f %dh14\"/><text x=\"%.0f\" y=\"%d\">", ink,
-                axes.width + 8, 8 + 18 * c, axes.width + 26, 12 + 18 * c);
+        fprintf(page,
+                "<path class=\"curve\" stroke=\"%s\" d=\"M%.0f %dh14\"/><text x=\"%.0f\" y=\"%d\">",
+                ink, axes.width + 8, 8 + 18 * c, axes.width + 26, 12 + 18 * c);
         put_text(page, curves[c].label);
         fputs("</text>\n", page);
     }

@@ -5,7 +5,8 @@
 static const char STYLE[] =
     "body{font:15px/1.5 system-ui,sans-serif;color:#1d232a;background:#fff;max-width:1200px;"
     "margin:2em auto;padding:0 16px;overflow-wrap:anywhere}\n"
-    "h1{font-size:1.6em;margin:0}h2{font-size:1.15em;margin:1.8em 0 .6em;border-bottom:1px solid #d8dde3}\n"
+    "h1{font-size:1.6em;margin:0}h2{font-size:1.15em;margin:1.8em 0 .6em;border-bottom:1px solid "
+    "#d8dde3}\n"
     ".quiet,figcaption,dt{color:#56616d}\n"
     ".warning{background:#fff4e0;border-left:4px solid #d55e00;padding:.5em .9em}\n"
     ".table{overflow:auto;max-height:28em}\n"
@@ -29,9 +30,11 @@ static void put_element(FILE *page, const char *opening, const char *text, const
 
 void page_start(FILE *page, const char *title, const char *subtitle)
 {
-    fprintf(page, "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-                  "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-                  "<link rel=\"icon\" href=\"data:,\">\n<style>\n%s</style>\n", STYLE);
+    fprintf(page,
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+            "<link rel=\"icon\" href=\"data:,\">\n<style>\n%s</style>\n",
+            STYLE);
     put_element(page, "title", title, "title");
     put_element(page, "h1", title, "h1");
     page_notice(page, subtitle, false);
@@ -55,8 +58,10 @@ void page_notice(FILE *page, const char *text, bool is_warning)
 static void put_value(FILE *page, const json_t *value)
 {
     if (json_is_string(value)) put_text(page, json_string_value(value));
-    if (json_is_number(value)) fprintf(page, json_is_integer(value) ? "%.0f" : "%.5g", json_number_value(value));
-    if (json_is_boolean(value)) fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
+    if (json_is_number(value))
+        fprintf(page, json_is_integer(value) ? "%.0f" : "%.5g", json_number_value(value));
+    if (json_is_boolean(value))
+        fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
 }
 
 void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
@@ -75,7 +80,8 @@ void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
         }
     }
     fputs("\n</table></div>\n", page);
-    if (json_array_size(rows) > LONGEST_TABLE) page_notice(page, "The rest are in summary.json.", false);
+    if (json_array_size(rows) > LONGEST_TABLE)
+        page_notice(page, "The rest are in summary.json.", false);
 }
 
 void page_facts(FILE *page, const json_t *facts)

@@ -53,7 +53,9 @@ Status study_noise(PressureSolver *solver, Frame *frame, Noise noise, int sample
             add_sample(frame, tasks[t].pressure, sums);
             frame->reading.converged &= tasks[t].reading.converged;
         }
-        run_say(run, FUDO_STEP, "frame %d, sample %d of %d", frame->number + 1, done + count, samples);
+        if (done)
+            run_say(run, FUDO_STEP, "frame %d, sample %d of %d", frame->number + 1, done + count,
+                    samples);
     }
     conclude(frame, sums, samples);
     return FUDO_OK;

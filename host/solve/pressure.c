@@ -7,8 +7,8 @@ enum { FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
 typedef struct Worker {
     PoissonSolver *kernels;
-    void *packed;    /* one field, as the kernels hold it */
-    double *values;  /* one field, as a plane holds it */
+    void *packed;   /* one field, as the kernels hold it */
+    double *values; /* one field, as a plane holds it */
     Run run;
 } Worker;
 
@@ -24,29 +24,34 @@ static void pack(const PressureSolver *solver, const double *values, double unit
     for (size_t j = 0; j < (size_t)solver->block.ny; ++j) {
         const double *from = values + j * nx;
         if (real_size(solver) == sizeof(float))
-            for (int i = 0; i < nx; ++i) ((float *)packed)[j * stride + i] = (float)(from[i] * per_unit);
+            for (int i = 0; i < nx; ++i)
+                ((float *)packed)[j * stride + i] = (float)(from[i] * per_unit);
         else
             for (int i = 0; i < nx; ++i) ((double *)packed)[j * stride + i] = from[i] * per_unit;
     }
 }
 
-static Status send(const PressureSolver *solver, Worker *worker, PlaneField field, int slot, const double *values, double unit, Run *run)
+static Status send(const PressureSolver *solver, Worker *worker, PlaneField field, int slot,
+                   const double *values, double unit, Run *run)
 {
     if (values) pack(solver, values, unit, worker->packed);
     CALL(write, worker->kernels, field, slot, values ? worker->packed : NULL);
     return FUDO_OK;
 }
 
-static Status fetch(const PressureSolver *solver, Worker *worker, PlaneField field, int slot, double *values, double unit, Run *run)
+static Status fetch(const PressureSolver *solver, Worker *worker, PlaneField field, int slot,
+                    double *values, double unit, Run *run)
 {
     const int nx = solver->block.nx, stride = solver->problem.stride;
     CALL(read, worker->kernels, field, slot, worker->packed);
     for (size_t j = 0; j < (size_t)solver->block.ny; ++j) {
         double *to = values + j * nx;
         if (real_size(solver) == sizeof(float))
-            for (int i = 0; i < nx; ++i) to[i] = unit * ((const float *)worker->packed)[j * stride + i];
+            for (int i = 0; i < nx; ++i)
+                to[i] = unit * ((const float *)worker->packed)[j * stride + i];
         else
-            for (int i = 0; i < nx; ++i) to[i] = unit * ((const double *)worker->packed)[j * stride + i];
+            for (int i = 0; i < nx; ++i)
+                to[i] = unit * ((const double *)worker->packed)[j * stride + i];
     }
     return FUDO_OK;
 }
@@ -85,9 +90,11 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
         const double *at = k % 2 ? block->y : block->x;
         const int jump = k < 2 ? 1 : block->nx;
         void *steps;
-        NEED(problem->steps[k] = steps = arena_allocate(arena, (size_t)problem->stride * block->ny, real_size(solver)));
+        NEED(problem->steps[k] = steps =
+                 arena_allocate(arena, (size_t)problem->stride * block->ny, real_size(solver)));
         for (int n = 0; n < size - jump; ++n) values[n] = at[n + jump] - at[n];
-        for (int n = k < 2 ? block->nx - 1 : size - jump; n < size; n += k < 2 ? block->nx : 1) values[n] = 0;
+        for (int n = k < 2 ? block->nx - 1 : size - jump; n < size; n += k < 2 ? block->nx : 1)
+            values[n] = 0;
         pack(solver, values, solver->length, steps);
     }
     survey_cells(block, problem);
@@ -114,14 +121,18 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     solver->speed = plane_speed(first);
 
     const bool on_gpu = solver->device->kind == GPU;
-    const int slots = on_gpu ? (int)clamped(ceil((double)FILLS_A_GPU / size), 1, lesser(expected, 1024)) : 1;
-    const int workers = on_gpu || size > FITS_IN_CACHE ? 1 : (int)lesser(expected, omp_get_max_threads());
+    const int slots =
+        on_gpu ? (int)clamped(ceil((double)FILLS_A_GPU / size), 1, lesser(expected, 1024)) : 1;
+    const int workers =
+        on_gpu || size > FITS_IN_CACHE ? 1 : (int)lesser(expected, omp_get_max_threads());
     solver->capacity = workers > 1 ? 4 * workers : slots;
-    solver->problem = (PoissonProblem){block->nx, block->ny, whole_slices(block->nx), .frames = slots};
+    solver->problem =
+        (PoissonProblem){block->nx, block->ny, whole_slices(block->nx), .frames = slots};
     ALLOCATE(&solver->arena, solver->workers, workers);
     for (; solver->worker_count < workers; ++solver->worker_count) {
         Worker *worker = &solver->workers[solver->worker_count];
-        NEED(worker->packed = arena_allocate(&solver->arena, (size_t)solver->problem.stride * block->ny, real_size(solver)));
+        NEED(worker->packed = arena_allocate(
+                 &solver->arena, (size_t)solver->problem.stride * block->ny, real_size(solver)));
         ALLOCATE(&solver->arena, worker->values, size);
         if (solver->worker_count == 0) TRY(describe_problem(solver, worker->values, &scratch, run));
         CALL(create, &solver->problem, &worker->kernels);
@@ -131,14 +142,17 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
 
 void pressure_close(PressureSolver *solver)
 {
-    for (int w = 0; w < solver->worker_count; ++w) solver->device->backend->poisson->destroy(solver->workers[w].kernels);
+    for (int w = 0; w < solver->worker_count; ++w)
+        solver->device->backend->poisson->destroy(solver->workers[w].kernels);
     arena_free(&solver->arena);
     *solver = (PressureSolver){.device = solver->device, .settings = solver->settings};
 }
 
-static Status send_velocities(const PressureSolver *solver, Worker *worker, int slot, const Plane *plane, Run *run)
+static Status send_velocities(const PressureSolver *solver, Worker *worker, int slot,
+                              const Plane *plane, Run *run)
 {
-    for (int d = 0; d < 3; ++d) TRY(send(solver, worker, FIELD_U + d, slot, plane->velocity[d], solver->speed, run));
+    for (int d = 0; d < 3; ++d)
+        TRY(send(solver, worker, FIELD_U + d, slot, plane->velocity[d], solver->speed, run));
     return FUDO_OK;
 }
 
@@ -167,23 +181,32 @@ Status pressure_clean(PressureSolver *solver, Frame *frame, double threshold, Ru
 
 /* The derivative at 0 of the parabola through the offsets a, 0 and b is
  * b (f_a - f) / a (b - a) + a (f_b - f) / b (a - b). With one of them it is a plain difference. */
-static Status send_beside(const PressureSolver *solver, Worker *worker, int slot, const Frame *frame, int side, Run *run)
+static Status send_beside(const PressureSolver *solver, Worker *worker, int slot,
+                          const Frame *frame, int side, Run *run)
 {
     const Frame *beside = frame->beside[side], *opposite = frame->beside[!side];
     const double a = frame->offset[side], b = frame->offset[!side];
     for (int n = 0; beside && n < block_size(&solver->block); ++n)
-        worker->values[n] = !beside->plane.known[n] ? 0 : opposite && opposite->plane.known[n] ? b / (a * (b - a)) : 1 / a;
+        worker->values[n] = !beside->plane.known[n]                ? 0
+                            : opposite && opposite->plane.known[n] ? b / (a * (b - a))
+                                                                   : 1 / a;
     const double unit = (frame->across_planes ? 1 : solver->speed) / solver->length;
-    TRY(send(solver, worker, FIELD_SHARE_BEFORE + side, slot, beside ? worker->values : NULL, unit, run));
+    TRY(send(solver, worker, FIELD_SHARE_BEFORE + side, slot, beside ? worker->values : NULL, unit,
+             run));
     for (int d = 0; d < 2; ++d)
-        TRY(send(solver, worker, FIELD_U_BEFORE + 2 * side + d, slot, beside ? beside->plane.velocity[d] : NULL, solver->speed, run));
+        TRY(send(solver, worker, FIELD_U_BEFORE + 2 * side + d, slot,
+                 beside ? beside->plane.velocity[d] : NULL, solver->speed, run));
     return FUDO_OK;
 }
 
-static double pressure_unit(const PressureSolver *solver) { return solver->settings.density * solver->speed * solver->speed; }
+static double pressure_unit(const PressureSolver *solver)
+{
+    return solver->settings.density * solver->speed * solver->speed;
+}
 
 /* Held pressures are sent less the first of them, since they may be absolute. Sets that `datum`. */
-static Status send_frame(const PressureSolver *solver, Worker *worker, int slot, const PressureTask *task, double *datum, Run *run)
+static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
+                         const PressureTask *task, double *datum, Run *run)
 {
     const Frame *frame = task->frame;
     const int size = block_size(&solver->block);
@@ -201,12 +224,15 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
     }
     TRY(send(solver, worker, FIELD_KIND, slot, kinds, 1, run));
     TRY(send_velocities(solver, worker, slot, &frame->plane, run));
-    for (int k = 0; k < 3; ++k) TRY(send(solver, worker, FIELD_UU + k, slot, frame->plane.stress[k], solver->speed * solver->speed, run));
+    for (int k = 0; k < 3; ++k)
+        TRY(send(solver, worker, FIELD_UU + k, slot, frame->plane.stress[k],
+                 solver->speed * solver->speed, run));
     for (int side = 0; side < 2; ++side) TRY(send_beside(solver, worker, slot, frame, side, run));
     return FUDO_OK;
 }
 
-static Status solve_batch(const PressureSolver *solver, Worker *worker, PressureTask *tasks, int count, const Noise *noise, Run *run)
+static Status solve_batch(const PressureSolver *solver, Worker *worker, PressureTask *tasks,
+                          int count, const Noise *noise, Run *run)
 {
     SCRATCH(scratch);
     double *datums;
@@ -217,7 +243,8 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
         TRY(send_frame(solver, worker, slot, &tasks[slot], &datums[slot], run));
         across_planes |= tasks[slot].frame->across_planes;
     }
-    for (int slot = count; slot < solver->problem.frames; ++slot) TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
+    for (int slot = count; slot < solver->problem.frames; ++slot)
+        TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
     PoissonReading reading;
     CALL(solve, worker->kernels, across_planes, noise, &reading);
     for (int slot = 0; slot < count; ++slot) {
@@ -226,26 +253,31 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
         const double datum = isnan(datums[slot]) ? 0 : datums[slot];
         tasks[slot].reading = reading;
         TRY(fetch(solver, worker, FIELD_PRESSURE, slot, pressure, pressure_unit(solver), run));
-        for (int n = 0, size = block_size(&solver->block); n < size; ++n) pressure[n] = frame->region[n] ? pressure[n] + datum : NAN;
-        if (solver->problem.method == GRADIENT_METHOD) TRY(set_levels(frame, &solver->settings.level, pressure, run));
+        for (int n = 0, size = block_size(&solver->block); n < size; ++n)
+            pressure[n] = frame->region[n] ? pressure[n] + datum : NAN;
+        if (solver->problem.method == GRADIENT_METHOD)
+            TRY(set_levels(frame, &solver->settings.level, pressure, run));
     }
     return FUDO_OK;
 }
 
-static Status solve_share(PressureSolver *solver, int w, PressureTask *tasks, int count, const Noise *noise)
+static Status solve_share(PressureSolver *solver, int w, PressureTask *tasks, int count,
+                          const Noise *noise)
 {
     const int slots = solver->problem.frames;
     for (int first = w * slots; first < count; first += solver->worker_count * slots) {
         Noise samples = noise ? *noise : (Noise){0};
         samples.first_sample += first;
         if (!samples.relative) samples.size /= solver->speed;
-        TRY(solve_batch(solver, &solver->workers[w], tasks + first, count - first < slots ? count - first : slots,
-                        noise ? &samples : NULL, &solver->workers[w].run));
+        TRY(solve_batch(solver, &solver->workers[w], tasks + first,
+                        count - first < slots ? count - first : slots, noise ? &samples : NULL,
+                        &solver->workers[w].run));
     }
     return FUDO_OK;
 }
 
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise, Run *run)
+Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
+                      Run *run)
 {
     int failed = -1;
     if (solver->worker_count == 1) {

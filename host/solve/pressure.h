@@ -38,7 +38,8 @@ typedef struct {
 } PressureTask;
 
 /* With `noise`, the tasks are consecutive samples of one frame that has been solved without it. */
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise, Run *run);
+Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
+                      Run *run);
 
 /* In noise_study.c. */
 Status study_noise(PressureSolver *solver, Frame *frame, Noise noise, int samples, Run *run);

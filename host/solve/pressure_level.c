@@ -24,9 +24,12 @@ Status find_regions(Frame *frame, const LevelRule *rule, Run *run)
 
 static bool is_on_edge(const Block *block, int n, HeldEdge edge)
 {
-    const bool on[] = {[LEFT_EDGE] = n % block->nx == 0, [RIGHT_EDGE] = n % block->nx == block->nx - 1,
-                       [BOTTOM_EDGE] = n < block->nx, [TOP_EDGE] = n >= block_size(block) - block->nx};
-    return edge == ALL_EDGES ? on[LEFT_EDGE] || on[RIGHT_EDGE] || on[BOTTOM_EDGE] || on[TOP_EDGE] : on[edge];
+    const bool on[] = {[LEFT_EDGE] = n % block->nx == 0,
+                       [RIGHT_EDGE] = n % block->nx == block->nx - 1,
+                       [BOTTOM_EDGE] = n < block->nx,
+                       [TOP_EDGE] = n >= block_size(block) - block->nx};
+    return edge == ALL_EDGES ? on[LEFT_EDGE] || on[RIGHT_EDGE] || on[BOTTOM_EDGE] || on[TOP_EDGE]
+                             : on[edge];
 }
 
 Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *run)
@@ -47,7 +50,8 @@ Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *
         is_held[frame->region[reference]] = true;
     }
     for (int n = 0; n < size; ++n)
-        if (frame->region[n] && !is_held[frame->region[n]]) held[n] = 0, is_held[frame->region[n]] = true;
+        if (frame->region[n] && !is_held[frame->region[n]])
+            held[n] = 0, is_held[frame->region[n]] = true;
     return FUDO_OK;
 }
 
@@ -65,7 +69,8 @@ Status set_levels(const Frame *frame, const LevelRule *rule, double *pressure, R
         count[region[first]] += n - first;
     }
     for (int r = 1; r <= frame->regions; ++r) shift[r] /= count[r];
-    if (frame->reference_node >= 0) shift[main_region(frame)] = rule->reference.z - pressure[frame->reference_node];
+    if (frame->reference_node >= 0)
+        shift[main_region(frame)] = rule->reference.z - pressure[frame->reference_node];
     for (int n = 0; n < size; ++n) pressure[n] += shift[region[n]];
     return FUDO_OK;
 }
@@ -84,7 +89,8 @@ double depression_of(const Frame *frame, const double *pressure)
             last = n;
             if (j == 0 || j + 1 == block->ny) rim += pressure[n], ++count;
         }
-        if (first >= 0 && j > 0 && j + 1 < block->ny) rim += pressure[first] + pressure[last], count += 2;
+        if (first >= 0 && j > 0 && j + 1 < block->ny)
+            rim += pressure[first] + pressure[last], count += 2;
     }
     return count ? rim / count - lowest : 0;
 }

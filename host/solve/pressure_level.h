@@ -19,7 +19,8 @@ Status find_regions(Frame *frame, const LevelRule *rule, Run *run);
  * with no held edge is pinned at the reference node, or else at its first. */
 Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *run);
 
-/* For the gradient method: the reference node gets its pressure, and other regions a mean of zero. */
+/* For the gradient method: the reference node gets its pressure, and other regions a mean of zero.
+ */
 Status set_levels(const Frame *frame, const LevelRule *rule, double *pressure, Run *run);
 
 /* How far the main region's lowest pressure lies below the mean round its rim. */

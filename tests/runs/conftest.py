@@ -21,3 +21,17 @@ def gpu_program(tmp_path_factory):
 def onera_m6(tmp_path_factory):
     words = "wing onera-m6 --mach 0.84 --alpha 3.06 --sections 0,0.44,0.8,0.95,1".split()
     return Run(tmp_path_factory.mktemp("m6"), *words)
+
+
+@pytest.fixture
+def piv(fudo, tmp_path):
+    """Saves each text as a file and solves them, for an inviscid fluid of unit density."""
+
+    def solve(texts, *options, **how):
+        names = []
+        for number, text in enumerate(texts if isinstance(texts, list) else [texts]):
+            names.append(f"plane{number}.txt")
+            (tmp_path / names[-1]).write_bytes(text if isinstance(text, bytes) else text.encode())
+        return fudo("piv", *names, "--density", 1, "--viscosity", 0, *options, **how)
+
+    return solve

@@ -4,35 +4,15 @@ import subprocess
 
 import numpy as np
 import pytest
+from flows import csv, cylinder, grid
 from harness import SHARED
+from paraview import field, read_zones
 from pytest import approx
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOCGNSReader import vtkCGNSReader
 
 CASES = {
     "section": "wing naca0012 --mach 0.7 --alpha 2 --resolution 40",
     "wing": "wing onera-m6 --mach 0.7 --alpha 2 --resolution 8",
 }
-
-
-def read_zones(path):
-    reader = vtkCGNSReader()
-    reader.SetFileName(str(path))
-    reader.UpdateInformation()
-    reader.EnableAllBases()
-    reader.EnableAllCellArrays()
-    reader.Update()
-    zones, blocks = {}, reader.GetOutput().NewIterator()
-    blocks.InitTraversal()
-    while not blocks.IsDoneWithTraversal():
-        name = blocks.GetCurrentMetaData().Get(reader.GetOutput().NAME())
-        zones[name] = blocks.GetCurrentDataObject()
-        blocks.GoToNextItem()
-    return zones
-
-
-def field(zone, name):
-    return vtk_to_numpy(zone.GetCellData().GetArray(name))
 
 
 @pytest.mark.parametrize("mesh_only", ["", "--mesh-only"])
@@ -61,3 +41,16 @@ def test_paraview_reads_the_fields_in_si(fudo, kind):
     assert field(air, "CoefPressure") == approx((pressure / 101325 - 1) / (0.7 * 0.49), abs=1e-5)
     wall_cp = field(zones["wall_surface"], "CoefPressure")
     assert np.sort(wall_cp) == approx(np.sort(run.table("csv")["cp"]), abs=1e-6)
+
+
+def test_a_piv_series_is_one_file_with_its_times(piv):
+    x, y = grid(20, 16)
+    u, v, _ = cylinder(x, y)
+    run = piv([csv(x=x, y=y, u=k * u, v=k * v) for k in (1, 2, 3)], "--frame-rate", 4)
+    (path,) = run.out.glob("*.cgns")
+    report = subprocess.run(["cgnscheck", path], capture_output=True, text=True, check=True).stdout
+    remarks = {line.strip() for line in report.splitlines() if "WARNING" in line or "ERROR" in line}
+    assert remarks <= {"WARNING:not a CGNS data-name identifier"}  # Valid and Region
+    zone, table = read_zones(path, time=0.5)["Field"], run.table("csv", 2)
+    assert field(zone, "Pressure") == approx(np.nan_to_num(table["p"]), rel=1e-6)
+    assert (field(zone, "Valid") == np.isfinite(table["p"])).all()

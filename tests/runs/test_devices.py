@@ -3,7 +3,9 @@
 import re
 import subprocess
 
+import numpy as np
 import pytest
+from flows import csv, cylinder, grid
 from harness import EMULATED, FUDO
 from pytest import approx
 
@@ -100,3 +102,29 @@ def test_unset_memory_and_a_missing_wait_give_wrong_numbers():
 def test_a_planted_fault_stops_the_program(fault, words):
     failed, output = planted(fault)
     assert failed and words in output
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--frame-rate 10 --noise normal:3% --samples 5",
+        "--method paper --edge left --solver sor",
+        "--average --precision double",
+    ],
+)
+def test_the_gpu_gives_the_pressures_of_the_cpu(piv, gpu_program, options):
+    x, y = grid(37, 22, curved=True)
+    u, v, _ = cylinder(x, y)
+    u[100] += 3
+    texts = [csv(x=x, y=y, u=k * u, v=k * v, mask=x > k) for k in (1.5, 2, 2.5)]
+
+    def tables(device, **how):
+        run = piv(texts, *options.split(), "--device", device, **how)
+        return np.array([run.table("csv", point).tolist() for point in range(len(run.points))])
+
+    cpu = tables("cpu")
+    assert tables("gpu", program=gpu_program) == approx(
+        cpu, abs=1e-4 * np.nanmax(abs(cpu)), nan_ok=True
+    )
+    forward, backward = (tables("gpu", program=EMULATED, env=env) for env in (None, REVERSED))
+    assert np.array_equal(forward, backward, equal_nan=True)

@@ -8,7 +8,8 @@
 static PolyMesh mesh_of(Surface *surface, double resolution, int mirror_axis, MeshQuality *quality)
 {
     PolyMesh mesh = {0};
-    OK(free_air_mesh(surface, &(FreeAir){1, resolution, mirror_axis, 1e6}, &mesh, quality, &run));
+    OK(free_air_mesh(surface, &(FreeAir){1, resolution, mirror_axis, .most_cells = 1e6}, &mesh,
+                     quality, &run));
     assert_true(mesh_is_valid(quality));
     arena_free(&surface->arena);
     return mesh;
