@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(fudo VERSION 0.1.0 LANGUAGES C CXX)
 
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
-set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU the kernels are built for")
+set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
 option(FUDO_STRICT "Warnings are errors" OFF)
 option(FUDO_TESTS "Build the tests" OFF)
@@ -34,7 +34,7 @@ set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
-target_compile_options(fudo_library PRIVATE ${WARNINGS} -fno-math-errno -ffp-contract=off)
+target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)
 target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG
                       ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} m)
 

@@ -23,19 +23,18 @@ def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | No
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "log").open("w") as log:
         start = time.perf_counter()
-        child = subprocess.Popen(
-            [str(word) for word in command],
+        done = subprocess.run(
+            ["time", "-f", "%M", "-o", "kilobytes", *map(str, command)],
             cwd=folder,
             env={**os.environ, **(env or {})},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
         )
-        _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
+    seconds = time.perf_counter() - start
+    if done.returncode:
         raise SystemExit(f"{command[0]} failed; see {folder / 'log'}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(seconds, int((folder / "kilobytes").read_text()) / 1024)
 
 
 def run_fudo(words: Sequence[object], build: str = "build") -> tuple[Cost, Any]:

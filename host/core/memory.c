@@ -14,25 +14,27 @@ enum { HEADER_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
 typedef struct Block {
     struct Block *older;
     size_t bytes;
+    void *allocation; /* which the block lies a little way into */
 } Block;
 
 static bool is_mapped(size_t bytes) { return bytes >= HUGE_PAGE_BYTES / 2; }
 
 /* A large block comes straight from the system: it is zero without being touched, takes few page
  * faults as huge pages, and goes back to the system when it is freed. */
-static Block *block_create(size_t bytes)
+static Block *block_create(Block *older, size_t bytes)
 {
-    void *memory = NULL;
+    char *memory;
     if (is_mapped(bytes)) {
-        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (memory == MAP_FAILED) return NULL;
         madvise(memory, HEADER_BYTES + bytes, MADV_HUGEPAGE);
     } else {
-        if (posix_memalign(&memory, HEADER_BYTES, HEADER_BYTES + bytes)) return NULL;
-        memset(memory, 0, HEADER_BYTES + bytes);
+        memory = calloc(2 * (size_t)HEADER_BYTES + bytes, 1); /* glibc's aligned calls fragment the heap */
+        if (!memory) return NULL;
     }
-    return memory;
+    Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);
+    *block = (Block){older, bytes, memory};
+    return block;
 }
 
 static void block_destroy(Block *block)
@@ -40,15 +42,14 @@ static void block_destroy(Block *block)
     if (is_mapped(block->bytes))
         munmap(block, HEADER_BYTES + block->bytes);
     else
-        free(block);
+        free(block->allocation);
 }
 
 void *arena_allocate(Arena *arena, size_t count, size_t size)
 {
     if (size && count > SIZE_MAX / 2 / size) return NULL;
-    Block *block = block_create(count * size);
+    Block *block = block_create(arena->newest, count * size);
     if (!block) return NULL;
-    *block = (Block){arena->newest, count * size};
     arena->newest = block;
     return (char *)block + HEADER_BYTES;
 }

@@ -18,6 +18,7 @@ typedef struct {
     int space_dim, axes[3];
     double level;
     const NamedValue *reference;
+    bool has_steps;
 } SeriesGrid;
 
 /* cgns_series_close() follows, whatever the result. */

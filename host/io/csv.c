@@ -17,26 +17,28 @@ static char *put_number(char *at, double number)
     const double size = fabs(number);
     if (isnan(number) || size == 0) return stpcpy(at, size == 0 ? "0" : "nan");
     if (size < 1e-4 || size >= 1e8) return at + sprintf(at, "%.9g", number);
-    int decimals = 0;
-    while (size * TENS[decimals] < 1e8 && decimals < 12) ++decimals;
+    int decimals = 1;
+    for (int k = 1; k < 12; ++k) decimals += size * TENS[k] < 1e8;
     unsigned digits = (unsigned)(size * TENS[decimals] + 0.5);
-    for (; decimals && digits % 10 == 0; --decimals) digits /= 10;
-    char reversed[16];
-    int count = 0;
-    for (; digits || count <= decimals; digits /= 10) reversed[count++] = (char)('0' + digits % 10);
+    char text[] = "0000000000000";
+    for (int k = 12; k > 2; --k, digits /= 10) text[k] = (char)('0' + digits % 10);
+    int first = 0, point = 13 - decimals, past = 13;
+    while (first + 1 < point && text[first] == '0') ++first;
+    while (past > point && text[past - 1] == '0') --past;
     if (number < 0) *at++ = '-';
-    while (count--) {
-        *at++ = reversed[count];
-        if (count == decimals && count) *at++ = '.';
+    for (int k = first; k < past; ++k) {
+        if (k == point) *at++ = '.';
+        *at++ = text[k];
     }
     return at;
 }
 
 void csv_row(Output *csv, const double *numbers, int count)
 {
-    for (int i = 0; i < count; ++i) {
-        char text[32], *end = put_number(text, numbers[i]);
+    char text[MOST_CSV_COLUMNS * 24], *end = text;
+    for (int i = 0; i < count && i < MOST_CSV_COLUMNS; ++i) {
+        end = put_number(end, numbers[i]);
         *end++ = i + 1 < count ? ',' : '\n';
-        fwrite_unlocked(text, 1, end - text, csv->stream);
     }
+    fwrite_unlocked(text, 1, end - text, csv->stream);
 }

@@ -3,6 +3,8 @@
 
 #include "io/file.h"
 
+enum { MOST_CSV_COLUMNS = 32 };
+
 Status csv_open(Output *csv, const char *folder, const char *name, const char *header, Run *run);
 void csv_row(Output *csv, const double *numbers, int count);
 

@@ -93,6 +93,8 @@ static Cell cell_at(const char *at, char separator)
 static void read_cells(const char *at, char separator, Row *row)
 {
     const char kept_blank = separator == '\t' ? '\t' : '\0';
+    uint64_t with_commas = 0;
+    bool has_points = false;
     row->count = 0;
     row->words = row->empty = 0;
     for (int k = 0; at && *(at = past_blanks(at, kept_blank)); ++k) {
@@ -100,6 +102,7 @@ static void read_cells(const char *at, char separator, Row *row)
         double number;
         const char *end = quick_number(at, &number);
         if (end && (!*end || *end == separator || (separator == ' ' && *end == '\t'))) {
+            for (; !has_points && at < end; ++at) has_points = *at == '.';
             at = *end ? end + 1 : NULL;
             row->count = k + 1;
         } else {
@@ -108,11 +111,18 @@ static void read_cells(const char *at, char separator, Row *row)
             if (is_empty || !any_number(cell.start, cell.end, &number)) {
                 number = NAN;
                 *(is_empty ? &row->empty : &row->words) |= bit;
+            } else {
+                with_commas |= memchr(cell.start, ',', cell.end - cell.start) ? bit : 0;
+                has_points |= memchr(cell.start, '.', cell.end - cell.start) != NULL;
             }
             if (!is_empty) row->count = k + 1;
             at = cell.next;
         }
         if (bit) row->at[k] = number;
+    }
+    if (has_points && with_commas) { /* one of the two marks thousands, and which is a guess */
+        row->words |= with_commas;
+        for (; with_commas; with_commas &= with_commas - 1) row->at[__builtin_ctzll(with_commas)] = NAN;
     }
     if (row->count < MOST_CELLS_IN_ROW) row->empty &= ((uint64_t)1 << row->count) - 1;
 }

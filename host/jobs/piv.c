@@ -28,6 +28,8 @@ static Status empty_window(Piv *piv, bool more_to_come, Run *run)
     PressureTask *tasks;
     int count = 0;
     ALLOCATE(&scratch, tasks, piv->waiting);
+    const int cleaned = piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
+    TRY(clean_frames(piv, piv->window + cleaned, piv->waiting - cleaned, run));
     link_neighbours(piv, piv->window, piv->waiting, run);
     for (int f = piv->solved; f < piv->waiting - more_to_come; ++f)
         if (piv->settings->average || is_wanted(piv, &piv->window[f].plane))
@@ -56,7 +58,7 @@ static Status queue_frame(Piv *piv, Frame *frame, Run *run)
     piv->is_series = frame->number > 0 && !piv->settings->plane;
     if (piv->solver.worker_count && !same_block(&piv->solver.block, &frame->plane.block))
         TRY(end_grid(piv, run));
-    TRY(admit_frame(piv, frame, run));
+    TRY(open_solver(piv, &frame->plane, run));
     if (piv->waiting == 0) RESIZE(&piv->arena, piv->window, piv->solver.capacity + 2);
     piv->window[piv->waiting++] = *frame;
     frame->plane.arena = (Arena){0};

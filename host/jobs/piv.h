@@ -40,10 +40,10 @@ typedef struct {
 extern const Option PIV_OPTIONS[];
 Status resolve_piv_options(Piv *piv, Run *run);
 
-/* In piv_frames.c. After the last frame, nx is 0. Admitting one opens the solver if need be, and
- * mends its outliers. */
+/* In piv_frames.c. After the last frame, nx is 0. */
 Status read_frame(Piv *piv, Frame *frame, Run *run);
-Status admit_frame(Piv *piv, Frame *frame, Run *run);
+Status open_solver(Piv *piv, const Plane *plane, Run *run); /* unless it is open */
+Status clean_frames(Piv *piv, Frame *frames, int count, Run *run);
 Status read_average(Piv *piv, Frame *mean, Run *run);
 bool is_wanted(const Piv *piv, const Plane *plane); /* by --plane */
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run);

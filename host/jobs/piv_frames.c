@@ -36,10 +36,11 @@ static Status check_reference(const Piv *piv, const Plane *plane, Run *run)
     return FUDO_OK;
 }
 
-static Status open_solver(Piv *piv, const Plane *plane, Run *run)
+Status open_solver(Piv *piv, const Plane *plane, Run *run)
 {
     enum { USUAL_ZONES = 32, BYTES_PER_NODE = 250 };
     const PivSettings *settings = piv->settings;
+    if (piv->solver.worker_count) return FUDO_OK;
     TRY(check_reference(piv, plane, run));
     if ((double)BYTES_PER_NODE * block_size(&plane->block) > memory_available())
         return BAD_INPUT(run, "%s: a plane of %d by %d would not fit in memory", plane->path,
@@ -54,12 +55,10 @@ static Status open_solver(Piv *piv, const Plane *plane, Run *run)
     return FUDO_OK;
 }
 
-Status admit_frame(Piv *piv, Frame *frame, Run *run)
+Status clean_frames(Piv *piv, Frame *frames, int count, Run *run)
 {
-    if (!piv->solver.worker_count) TRY(open_solver(piv, &frame->plane, run));
     const double start = clock_seconds();
-    if (piv->settings->outliers > 0)
-        TRY(pressure_clean(&piv->solver, frame, piv->settings->outliers, run));
+    TRY(pressure_clean(&piv->solver, frames, count, run));
     piv->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }
@@ -100,7 +99,8 @@ static Status start_mean(const Piv *piv, const Plane *first, Plane *mean, Run *r
 
 static Status average_next(Piv *piv, Frame *frame, Frame *mean, int **counts, Run *run)
 {
-    TRY(admit_frame(piv, frame, run));
+    TRY(open_solver(piv, &frame->plane, run));
+    TRY(clean_frames(piv, frame, 1, run));
     if (!*counts) {
         TRY(start_mean(piv, &frame->plane, &mean->plane, run));
         ALLOCATE(&mean->plane.arena, *counts, block_size(&frame->plane.block));

@@ -47,14 +47,13 @@ Status summary_add_point(Summary *summary, json_t *value, Run *run)
 Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
                            Run *run)
 {
-    enum { MOST_COLUMNS = 32 };
     Output csv;
     TRY(output_open(&csv, summary->folder, name, run));
     int columns = 0;
-    for (; keys[columns] && columns < MOST_COLUMNS; ++columns)
+    for (; keys[columns] && columns < MOST_CSV_COLUMNS; ++columns)
         fprintf(csv.stream, "%s%c", keys[columns], keys[columns + 1] ? ',' : '\n');
     for (size_t point = 0; point < json_array_size(summary->points); ++point) {
-        double row[MOST_COLUMNS];
+        double row[MOST_CSV_COLUMNS];
         for (int k = 0; k < columns; ++k) {
             const json_t *value = json_object_get(json_array_get(summary->points, point), keys[k]);
             row[k] = json_is_true(value) ? 1 : json_number_value(value);

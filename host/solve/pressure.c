@@ -156,16 +156,15 @@ static Status send_velocities(const PressureSolver *solver, Worker *worker, int 
     return FUDO_OK;
 }
 
-Status pressure_clean(PressureSolver *solver, Frame *frame, double threshold, Run *run)
+static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *frame, Run *run)
 {
-    Worker *worker = solver->workers;
     Plane *plane = &frame->plane;
     const int size = block_size(&plane->block);
     double *values = worker->values;
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
     TRY(send_velocities(solver, worker, 0, plane, run));
-    CALL(clean, worker->kernels, threshold, plane_scatter(plane) / solver->speed);
+    CALL(clean, worker->kernels, solver->settings.outlier_threshold, plane_scatter(plane) / solver->speed);
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
     for (int n = 0; n < size; ++n) frame->outliers += values[n] > 0;
     if (!frame->outliers) return FUDO_OK;
@@ -261,31 +260,50 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
     return FUDO_OK;
 }
 
-static Status solve_share(PressureSolver *solver, int w, PressureTask *tasks, int count,
-                          const Noise *noise)
+/* What the workers share out: frames to clean, or else tasks to solve. */
+typedef struct {
+    int count;
+    Frame *frames;
+    PressureTask *tasks;
+    const Noise *noise;
+} Work;
+
+static Status do_share(const PressureSolver *solver, int w, Work work)
 {
-    const int slots = solver->problem.frames;
-    for (int first = w * slots; first < count; first += solver->worker_count * slots) {
-        Noise samples = noise ? *noise : (Noise){0};
+    Worker *worker = &solver->workers[w];
+    const int slots = work.frames ? 1 : solver->problem.frames;
+    for (int first = w * slots; first < work.count; first += solver->worker_count * slots) {
+        Noise samples = work.noise ? *work.noise : (Noise){0};
         samples.first_sample += first;
         if (!samples.relative) samples.size /= solver->speed;
-        TRY(solve_batch(solver, &solver->workers[w], tasks + first,
-                        count - first < slots ? count - first : slots, noise ? &samples : NULL,
-                        &solver->workers[w].run));
+        TRY(work.frames ? clean_frame(solver, worker, &work.frames[first], &worker->run)
+                        : solve_batch(solver, worker, work.tasks + first, (int)lesser(work.count - first, slots),
+                                      work.noise ? &samples : NULL, &worker->run));
     }
     return FUDO_OK;
 }
 
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
-                      Run *run)
+/* A lone worker's kernels use the threads themselves. */
+static Status share_out(const PressureSolver *solver, Work work, Run *run)
 {
     int failed = -1;
     if (solver->worker_count == 1) {
-        if (solve_share(solver, 0, tasks, count, noise) != FUDO_OK) failed = 0;
+        if (do_share(solver, 0, work) != FUDO_OK) failed = 0;
     } else {
 #pragma omp parallel for reduction(max : failed)
         for (int w = 0; w < solver->worker_count; ++w)
-            if (solve_share(solver, w, tasks, count, noise) != FUDO_OK) failed = w;
+            if (do_share(solver, w, work) != FUDO_OK) failed = w;
     }
     return failed < 0 ? FUDO_OK : FAILURE(run, "%s", solver->workers[failed].run.error);
+}
+
+Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run)
+{
+    if (solver->settings.outlier_threshold == 0 || count == 0) return FUDO_OK;
+    return share_out(solver, (Work){count, .frames = frames}, run);
+}
+
+Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise, Run *run)
+{
+    return share_out(solver, (Work){count, NULL, tasks, noise}, run);
 }

@@ -11,6 +11,7 @@ typedef struct {
     double omega; /* NaN for the best on a plain rectangle */
     double tolerance, density, viscosity;
     int most_iterations;
+    double outlier_threshold; /* 0 keeps every vector */
 } PressureSettings;
 
 typedef struct {
@@ -29,7 +30,7 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
 void pressure_close(PressureSolver *solver);
 
 /* Replaces outliers with the median of their neighbours. */
-Status pressure_clean(PressureSolver *solver, Frame *frame, double threshold, Run *run);
+Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run);
 
 typedef struct {
     Frame *frame;

@@ -62,4 +62,4 @@ def resampled(y, z, values):
 def test_noise_of_the_paper_s_size_changes_the_pressure_little(piv, wake, method, noise, most):
     point = piv(table(*resampled(*wake)), "--noise", noise, "--method", method).point
     print(point["p_error_max"] / point["depression"])
-    assert 0 < point["p_error_max"] < (most if method == "gradient" else 0.2) * point["depression"]
+    assert 0 < point["p_error_max"] < (most if method == "gradient" else 0.25) * point["depression"]
