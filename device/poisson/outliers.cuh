@@ -7,6 +7,7 @@
 // boundary layer's first row would be taken for outliers. Where the spacing changes, a pair is
 // shifted until its mean is the value interpolated at the node, and the diagonal pairs are left
 // out.
+// A node in a corner has no pair. It is compared with what it has, and must be far more wrong.
 #pragma once
 
 #include "poisson/sources.cuh"
@@ -32,43 +33,68 @@ KERNEL_FN Real median(const Real (&values)[8], const Real (&counts)[4])
     return (x[3] + x[4]) / 2;
 }
 
+// The four opposite pairs round a node: along its row, along its column, and on the diagonals.
+struct Neighbours {
+    int jumps[4];
+    Real counts[4], has_pair = {}, has_any = {};
+    Real lean[2], has_behind[2], has_ahead[2];
+
+    KERNEL_FN Neighbours(const Plane &plane, int i)
+        : jumps{1, plane.lattice.stride, plane.lattice.stride + 1, plane.lattice.stride - 1}
+    {
+        EACH(axis, 2) {
+            const Pair ahead = plane.geometry.step(axis, i),
+                       behind = plane.geometry.step(axis, i - jumps[axis]);
+            const Real a = sqrt(inner(ahead, ahead)), b = sqrt(inner(behind, behind));
+            counts[axis] = a * b;
+            lean[axis] = ratio_or_zero(b - a, 2 * (a + b));
+            has_ahead[axis] = a * plane.at(FIELD_KIND, i + jumps[axis]);
+            has_behind[axis] = b * plane.at(FIELD_KIND, i - jumps[axis]);
+        }
+        counts[2] = counts[3] =
+            counts[0] * counts[1] * one_if_positive(real(0.02) - fabs(lean[0]) - fabs(lean[1]));
+        EACH(k, 4) {
+            counts[k] *= plane.at(FIELD_KIND, i + jumps[k]) * plane.at(FIELD_KIND, i - jumps[k]);
+            has_pair += counts[k];
+        }
+        EACH(axis, 2) {
+            counts[axis] = has_pair > 0 ? counts[axis] : has_ahead[axis] + has_behind[axis];
+            has_any += has_pair + counts[axis];
+        }
+    }
+
+    KERNEL_FN void gather(const real *at, Real (&around)[8]) const
+    {
+        EACH(k, 8) around[k] = load(at + (k % 2 ? jumps[k / 2] : -jumps[k / 2]));
+        EACH(axis, 2) {
+            const Real behind = has_behind[axis] > 0 ? around[2 * axis] : around[2 * axis + 1];
+            const Real ahead = has_ahead[axis] > 0 ? around[2 * axis + 1] : behind;
+            around[2 * axis] = behind + lean[axis] * (ahead - behind);
+            around[2 * axis + 1] = ahead + lean[axis] * (ahead - behind);
+        }
+    }
+};
+
 // In the first frame. Leaves the mended u, v and w in work 0 to 2.
 inline void find_outliers(Queue &queue, Plane plane, real threshold, real allowance)
 {
     queue.for_each(
         0, plane.geometry.lattice.count(), KERNEL(int i) {
-            const int stride = plane.lattice.stride;
-            const int jumps[4] = {1, stride, stride + 1, stride - 1};
-            Real counts[4], any = {}, score = {}, medians[3] = {};
-            Real lean[4] = {};
-            EACH(axis, 2) {
-                const Pair ahead = plane.geometry.step(axis, i),
-                           behind = plane.geometry.step(axis, i - jumps[axis]);
-                const Real a = sqrt(inner(ahead, ahead)), b = sqrt(inner(behind, behind));
-                counts[axis] = a * b;
-                lean[axis] = ratio_or_zero(b - a, 2 * (a + b));
-            }
-            counts[2] = counts[3] =
-                counts[0] * counts[1] * one_if_positive(real(0.02) - fabs(lean[0]) - fabs(lean[1]));
-            EACH(k, 4)
-                any += counts[k] *=
-                    plane.at(FIELD_KIND, i + jumps[k]) * plane.at(FIELD_KIND, i - jumps[k]);
-            for (int d = 0; d < 3; ++d) {
+            const Neighbours neighbours(plane, i);
+            Real score = {}, medians[3] = {};
+            EACH(d, 3) {
                 const real *field = plane.fields[FIELD_U + d];
                 if (!field) continue;
                 Real around[8];
-                EACH(k, 8) around[k] = load(field + i + (k % 2 ? jumps[k / 2] : -jumps[k / 2]));
-                EACH(axis, 2) {
-                    const Real shift = lean[axis] * (around[2 * axis + 1] - around[2 * axis]);
-                    around[2 * axis] += shift, around[2 * axis + 1] += shift;
-                }
-                medians[d] = median(around, counts);
+                neighbours.gather(field + i, around);
+                medians[d] = median(around, neighbours.counts);
                 EACH(k, 8) around[k] = fabs(around[k] - medians[d]);
-                score +=
-                    square((load(field + i) - medians[d]) / (median(around, counts) + allowance));
+                score += square((load(field + i) - medians[d]) /
+                                (median(around, neighbours.counts) + allowance));
             }
-            const Real is_outlier = one_if_positive(score - threshold * threshold) *
-                                    one_if_positive(any * plane.at(FIELD_KIND, i));
+            const Real limit = neighbours.has_pair > 0 ? splat(threshold) : splat(8 * threshold);
+            const Real is_outlier = one_if_positive(score - square(limit)) *
+                                    one_if_positive(neighbours.has_any * plane.at(FIELD_KIND, i));
             store(plane.fields[FIELD_OUTLIER] + i, is_outlier);
             EACH(d, 3)
                 store(plane.work[d] + i,

@@ -25,11 +25,13 @@ static Block *block_create(Block *older, size_t bytes)
 {
     char *memory;
     if (is_mapped(bytes)) {
-        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (memory == MAP_FAILED) return NULL;
         madvise(memory, HEADER_BYTES + bytes, MADV_HUGEPAGE);
     } else {
-        memory = calloc(2 * (size_t)HEADER_BYTES + bytes, 1); /* glibc's aligned calls fragment the heap */
+        memory = calloc(2 * (size_t)HEADER_BYTES + bytes,
+                        1); /* glibc's aligned calls fragment the heap */
         if (!memory) return NULL;
     }
     Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);

@@ -55,7 +55,7 @@ Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *
     HOLD_CGNS();
     CgnsSeries *made = calloc(1, sizeof *made);
     NEED(made);
-    /* Over HDF5 the library keeps a quarter of a megabyte for each step until the file is closed. */
+    /* Over HDF5 the library keeps 100 kB for each step until the file is closed. */
     if (grid->has_steps) cg_set_file_type(CG_FILE_ADF);
     const Status status = cgns_open(&made->writer, folder, name, run);
     cg_set_file_type(CG_FILE_NONE);

@@ -122,7 +122,8 @@ static void read_cells(const char *at, char separator, Row *row)
     }
     if (has_points && with_commas) { /* one of the two marks thousands, and which is a guess */
         row->words |= with_commas;
-        for (; with_commas; with_commas &= with_commas - 1) row->at[__builtin_ctzll(with_commas)] = NAN;
+        for (; with_commas; with_commas &= with_commas - 1)
+            row->at[__builtin_ctzll(with_commas)] = NAN;
     }
     if (row->count < MOST_CELLS_IN_ROW) row->empty &= ((uint64_t)1 << row->count) - 1;
 }

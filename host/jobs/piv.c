@@ -28,7 +28,8 @@ static Status empty_window(Piv *piv, bool more_to_come, Run *run)
     PressureTask *tasks;
     int count = 0;
     ALLOCATE(&scratch, tasks, piv->waiting);
-    const int cleaned = piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
+    const int cleaned =
+        piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
     TRY(clean_frames(piv, piv->window + cleaned, piv->waiting - cleaned, run));
     link_neighbours(piv, piv->window, piv->waiting, run);
     for (int f = piv->solved; f < piv->waiting - more_to_come; ++f)

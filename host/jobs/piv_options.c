@@ -122,6 +122,7 @@ Status resolve_piv_options(Piv *piv, Run *run)
                                               settings->tolerance,
                                               settings->density,
                                               settings->viscosity,
-                                              settings->max_iterations, settings->outliers};
+                                              settings->max_iterations,
+                                              settings->outliers};
     return FUDO_OK;
 }

@@ -164,7 +164,8 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
     TRY(send_velocities(solver, worker, 0, plane, run));
-    CALL(clean, worker->kernels, solver->settings.outlier_threshold, plane_scatter(plane) / solver->speed);
+    CALL(clean, worker->kernels, solver->settings.outlier_threshold,
+         plane_scatter(plane) / solver->speed);
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
     for (int n = 0; n < size; ++n) frame->outliers += values[n] > 0;
     if (!frame->outliers) return FUDO_OK;
@@ -277,7 +278,8 @@ static Status do_share(const PressureSolver *solver, int w, Work work)
         samples.first_sample += first;
         if (!samples.relative) samples.size /= solver->speed;
         TRY(work.frames ? clean_frame(solver, worker, &work.frames[first], &worker->run)
-                        : solve_batch(solver, worker, work.tasks + first, (int)lesser(work.count - first, slots),
+                        : solve_batch(solver, worker, work.tasks + first,
+                                      (int)lesser(work.count - first, slots),
                                       work.noise ? &samples : NULL, &worker->run));
     }
     return FUDO_OK;
@@ -303,7 +305,8 @@ Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run
     return share_out(solver, (Work){count, .frames = frames}, run);
 }
 
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise, Run *run)
+Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
+                      Run *run)
 {
     return share_out(solver, (Work){count, NULL, tasks, noise}, run);
 }

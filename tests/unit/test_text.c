@@ -45,7 +45,8 @@ TEST(csv_numbers_read_back_to_nine_digits)
     uint64_t seed = 4;
     for (int trial = 0; trial < 20000; ++trial) {
         const double decade = pow(10, floor(random_between(&seed, -8, 11)));
-        const double number = decade * (trial % 3 ? random_between(&seed, -10, 10) : 1 - 1e-11 * (trial % 2));
+        const double number =
+            decade * (trial % 3 ? random_between(&seed, -10, 10) : 1 - 1e-11 * (trial % 2));
         char text[64] = "";
         Output csv = {.stream = fmemopen(text, sizeof text, "w")};
         csv_row(&csv, &number, 1);
