@@ -76,8 +76,12 @@ inline void iterate(Queue &queue, Multigrid &multigrid, Search search,
             const double beta = last_energy > 0 ? energy / last_energy : 0;
             alpha = energy / (sums.of[1] - (beta > 0 ? beta * energy / alpha : 0));
             step(queue, level, search, real(alpha), real(beta));
-            last_energy = energy;
             ++progress.iterations;
+            // A cycle only to measure is spared if, at the last rate, this step went well past the
+            // target.
+            progress.converged = beta > 0 && 4 * beta * energy <= progress.target;
+            if (progress.converged) return;
+            last_energy = energy;
         }
     }
 }

@@ -26,10 +26,10 @@ inline void relax(Queue &queue, Level level, int colour, real omega, const real 
 {
     queue.for_each(
         0, level.lattice.count(), KERNEL(int i) {
-            const Place at = level.lattice.place(i);
+            const int row = int(unsigned(i) / level.lattice.stride); // the stride is even
             const Real rest =
                 from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
-            const Real step = omega * alternating(at.row + at.column + colour) *
+            const Real step = omega * alternating(row + i + colour) *
                               ratio_or_zero(rest, level.links.diagonal(i));
             store(to + i, from ? load(from + i) + step : step);
         });
@@ -149,8 +149,9 @@ class Multigrid
 
     void visit(size_t l)
     {
-        const int sweeps =
-            1 << std::min(l, size_t(3)); // they cost little there, and help at thin walls
+        const int across = std::max(levels[l].lattice.nx, levels[l].lattice.ny);
+        // More sweeps cost little on coarse grids, and help at thin walls.
+        const int sweeps = std::min(1 << std::min(l, size_t(3)), (across + 1) / 2);
         for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 0, 1, k == 0);
         if (l + 1 < levels.size()) {
             restrict_residual(queue, levels[l + 1], levels[l]);

@@ -23,14 +23,15 @@ class Queue
   public:
     template <class T> T *allocate(size_t count)
     {
-        const size_t bytes = std::max(count * sizeof(T), size_t(1));
+        // Arrays that all began on a page would fight over the same sets of the cache.
+        const size_t stagger = blocks.size() * 448 % 4096, bytes = stagger + count * sizeof(T) + 1;
         blocks.reserve(blocks.size() + 1);
         void *start =
             mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
         if (start == MAP_FAILED) throw std::bad_alloc();
         madvise(start, bytes, MADV_HUGEPAGE); // gathers would otherwise miss the TLB
         blocks.emplace_back(start, Unmap{bytes});
-        return static_cast<T *>(start);
+        return reinterpret_cast<T *>(static_cast<char *>(start) + stagger);
     }
 
     template <class T> const T *share(const T *host, size_t) { return host; }
