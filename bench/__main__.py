@@ -4,10 +4,16 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import piv, wing
+from bench import deck, piv, wing
 from bench.measure import ROOT
 
-SUITES = {"wing": wing.beside_su2, "simd": wing.simd_gain, "piv": piv.beside_scipy}
+SUITES = {
+    "wing": wing.beside_su2,
+    "simd": wing.simd_gain,
+    "piv": piv.beside_scipy,
+    "deck": deck.beside_openfoam,
+    "great-belt": deck.great_belt,
+}
 
 
 def main() -> None:
@@ -21,6 +27,7 @@ def main() -> None:
         default=ROOT.parent / "shared/public/surfaces/AileM6_with_sharp_TE.stp",
         help="NASA's CAD of the ONERA M6, from which SU2's mesh is made",
     )
+    parser.add_argument("--openfoam", type=Path, help="pimpleFoam; found as SU2 is")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite {', '.join(unknown)}")

@@ -37,10 +37,10 @@ def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | No
     return Cost(seconds, int((folder / "kilobytes").read_text()) / 1024)
 
 
-def run_fudo(words: Sequence[object], build: str = "build") -> tuple[Cost, Any]:
-    """The best of three runs, and the summary."""
+def run_fudo(words: Sequence[object], build: str = "build", runs: int = 3) -> tuple[Cost, Any]:
+    """The best of the runs, and the summary."""
     command = [ROOT / build / "fudo", *words, "--out", "."]
-    cost = min(measure(command, WORK / "fudo") for _ in range(3))
+    cost = min(measure(command, WORK / "fudo") for _ in range(runs))
     return cost, json.loads((WORK / "fudo/summary.json").read_text())
 
 

@@ -6,6 +6,7 @@ namespace BUILD
 {
 extern const EulerCalls EULER_CALLS;
 extern const PoissonCalls POISSON_CALLS;
+extern const PseudoCalls PSEUDO_CALLS;
 } // namespace BUILD
 
 #define PASTE(a, b) a##b
@@ -13,5 +14,5 @@ extern const PoissonCalls POISSON_CALLS;
 
 #ifndef __CUDA_ARCH__
 const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS,
-                                 &BUILD::POISSON_CALLS};
+                                 &BUILD::POISSON_CALLS, &BUILD::PSEUDO_CALLS};
 #endif

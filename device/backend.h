@@ -5,6 +5,7 @@
 
 #include "euler/calls.h"
 #include "poisson/calls.h"
+#include "pseudo/calls.h"
 
 #include <stddef.h>
 
@@ -14,6 +15,7 @@ typedef struct {
     const char *(*probe)(char *name, size_t name_size);
     const EulerCalls *euler;
     const PoissonCalls *poisson;
+    const PseudoCalls *pseudo;
 } Backend;
 
 #ifdef __cplusplus

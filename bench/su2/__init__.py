@@ -1,13 +1,11 @@
 """SU2, at its best: the fastest of several settings, stopped as soon as its forces have settled."""
 
 import csv
-import os
-import shutil
-import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.measure import WORK, Cost, measure
+from bench.measure import Cost, measure
+from bench.peers import find_program, mpirun, peer_environment
 
 SETTINGS = {
     "one grid": "MGLEVEL= 0\nCFL_NUMBER= 1000\n",
@@ -25,15 +23,7 @@ class Result:
 
 
 def find(given: Path | None) -> Path:
-    if program := given or shutil.which("SU2_CFD"):
-        return Path(program).absolute()
-    prefix = WORK / "su2"
-    if not (prefix / "bin/SU2_CFD").exists():
-        if not shutil.which("micromamba"):
-            raise SystemExit("SU2 was not found: give --su2, or install micromamba to fetch it")
-        fetch = ["micromamba", "create", "-qy", "-p", str(prefix), "-c", "conda-forge", "su2=8.5"]
-        subprocess.run(fetch, check=True)
-    return prefix / "bin/SU2_CFD"
+    return given.absolute() if given else find_program("SU2_CFD", "su2=8.5")
 
 
 def run(
@@ -41,12 +31,8 @@ def run(
 ) -> tuple[Cost, list[tuple[float, float]]]:
     """The cost, and CL and CD after each iteration."""
     (folder / "case.cfg").write_text(config)
-    env = {
-        "PATH": f"{program.parent}:{os.environ['PATH']}",
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    }
-    cost = measure(["mpirun", "--use-hwthread-cpus", "-n", cores, program, "case.cfg"], folder, env)
+    command = [*mpirun(cores), program, "case.cfg"]
+    cost = measure(command, folder, peer_environment(program))
     with (folder / "history.csv").open() as file:
         header, *rows = csv.reader(file)
     lift, drag = ([name.strip(' "') for name in header].index(key) for key in ("CL", "CD"))

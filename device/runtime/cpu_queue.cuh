@@ -48,6 +48,13 @@ class Queue
             run(from, std::min(from + CHUNK, end), body);
     }
 
+    template <class Body> void for_each_line(int begin, int end, Body body)
+    {
+        if (end - begin <= LANES || omp_in_parallel()) return run(begin, end, body);
+#pragma omp parallel for schedule(static)
+        for (int from = begin; from < end; from += LANES) run(from, from + 1, body);
+    }
+
     template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
     {
         std::vector<Totals<N>> parts((end - begin + CHUNK - 1) / CHUNK);

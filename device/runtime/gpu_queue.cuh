@@ -125,6 +125,11 @@ class Queue
         check(cudaLaunchKernelEx(&launch, run_items<Body>, begin, end, body));
     }
 
+    template <class Body> void for_each_line(int begin, int end, Body body)
+    {
+        for_each(begin, end, body);
+    }
+
     template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
     {
         try {

@@ -54,6 +54,14 @@ KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
     load_row<WIDTH>(rows, *index, x);
 }
 
+// Without prefetching: for rows that are near in memory, and indices with no LOOK_AHEAD.
+template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, Real (&x)[N])
+{
+    load_row(rows, *index, x);
+}
+
+KERNEL_FN Real as_real(const int *at) { return real(*at); }
+
 template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
 {
     EACH(k, N / 4)

@@ -5,6 +5,7 @@
 //   clear(at, count)             zeroes it again
 //   upload, download, copy       (to, from, count); `download` waits for the work before it
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
+//   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
 //   sum<N>(begin, end, body)     the totals of the terms of body(i, terms), in a fixed order
 //   repeat(times, work)          work(), which only queues kernels, and the same ones each time
 #pragma once

@@ -164,6 +164,17 @@ KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
         rows, [=](int lane) { return size_t(index[lane]); }, x);
 }
 
+template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, Real (&x)[N])
+{
+    load_rows<0>(
+        rows, [=](int lane) { return size_t(index[lane]); }, x);
+}
+
+KERNEL_FN Real as_real(const int *at)
+{
+    return __builtin_convertvector(load_vector<Indices>(at), Real);
+}
+
 template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
 {
     EACH(k, N / 4) {

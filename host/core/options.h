@@ -3,6 +3,8 @@
 
 #include "core/memory.h"
 
+#include <math.h>
+
 /* What the field at an option's offset is, and what it holds while it is left to the job. */
 typedef enum {
     NUMBER,  /* double; NaN */
@@ -31,6 +33,12 @@ typedef struct {
     const char *unit; /* of a number; else the form of the value, such as a CHOICE's "a|b" */
     const char *help;
 } Option;
+
+/* Gives a NUMBER that was left to the job its value. */
+static inline void resolve(double *setting, double value)
+{
+    if (isnan(*setting)) *setting = value;
+}
 
 /* Parses `text` into the option's field of `settings`, which an error leaves as it was. */
 Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run);

@@ -5,6 +5,37 @@ enum { FEWEST_CURVE_POINTS = 13 };
 
 #define SHARP_TURN radians(30)
 
+Status outline_add(Outline *outline, Vec3 point, int line, Arena *arena, Run *run)
+{
+    MAKE_ROOM(arena, outline->points, outline->count);
+    MAKE_ROOM(arena, outline->lines, outline->count);
+    outline->points[outline->count] = point;
+    outline->lines[outline->count++] = line;
+    return FUDO_OK;
+}
+
+Status outlines_add(Outlines *outlines, Outline **added, Arena *arena, Run *run)
+{
+    MAKE_ROOM(arena, outlines->at, outlines->count);
+    *added = &outlines->at[outlines->count++];
+    return FUDO_OK;
+}
+
+Box outline_bounds(const Outline *outline)
+{
+    Box box = empty_box();
+    for (int i = 0; i < outline->count; ++i) box = box_with(box, outline->points[i]);
+    return box;
+}
+
+double polygon_area(const Vec3 *points, int count)
+{
+    double area = 0;
+    for (int k = 2; k < count; ++k)
+        area += cross(minus(points[k - 1], points[0]), minus(points[k], points[0])).z / 2;
+    return area;
+}
+
 static Vec3 point_at(const Outline *outline, int i)
 {
     return outline->points[(i + 3 * outline->count) % outline->count];
@@ -62,11 +93,9 @@ static Status refuse_open(const Outline *outline, double size, const char *path,
                      outline->points[0].x, outline->points[0].y);
 }
 
-Status outline_check(Outline *outline, const char *path, Run *run)
+Status outline_check(Outline *outline, bool must_close, const char *path, Run *run)
 {
-    Box box = empty_box();
-    for (int i = 0; i < outline->count; ++i) box = box_with(box, outline->points[i]);
-    const double size = longest_side(box), rounding = 1e-5 * size;
+    const double size = longest_side(outline_bounds(outline)), rounding = 1e-5 * size;
     int kept = 0;
     for (int i = 0; i < outline->count; ++i)
         if (!kept || distance(outline->points[i], outline->points[kept - 1]) > rounding) {
@@ -79,12 +108,9 @@ Status outline_check(Outline *outline, const char *path, Run *run)
     if (outline->count < 3)
         return BAD_INPUT(run, "%s: an outline needs 3 different x, y points or more; this has %d",
                          path, outline->count);
-    if (!closed) TRY(refuse_open(outline, size, path, run));
+    if (!closed && must_close) TRY(refuse_open(outline, size, path, run));
     TRY(refuse_crossing(outline, 2 * rounding, path, run));
-    double area = 0;
-    for (int i = 0; i < outline->count; ++i)
-        area += cross(minus(outline->points[i], box.low), edge_after(outline, i)).z / 2;
-    if (!(fabs(area) > rounding * size))
+    if (!(fabs(polygon_area(outline->points, outline->count)) > rounding * size))
         return BAD_INPUT(run, "%s: the outline encloses no area", path);
     return FUDO_OK;
 }

@@ -9,8 +9,24 @@ typedef struct {
     int *lines; /* where each point stands in its file */
 } Outline;
 
-/* Removes repeated points, and refuses an outline that has no inside or crosses itself. */
-Status outline_check(Outline *outline, const char *path, Run *run);
+typedef struct {
+    int count;
+    Outline *at;
+} Outlines;
+
+Status outline_add(Outline *outline, Vec3 point, int line, Arena *arena, Run *run);
+
+/* Adds an empty outline, which lasts until the next is added. */
+Status outlines_add(Outlines *outlines, Outline **added, Arena *arena, Run *run);
+
+Box outline_bounds(const Outline *outline);
+
+/* Positive if the points run anticlockwise. */
+double polygon_area(const Vec3 *points, int count);
+
+/* Removes repeated points, and refuses an outline that has no inside or crosses itself. With
+ * `must_close`, also one whose ends lie so far apart that it may have been cut short. */
+Status outline_check(Outline *outline, bool must_close, const char *path, Run *run);
 
 /* Adds the smooth curve through the points to a 2-D surface. Corners stay corners. */
 Status outline_to_surface(const Outline *outline, Surface *surface, Run *run);

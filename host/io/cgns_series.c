@@ -10,14 +10,34 @@ enum { NAME_BYTES = 32 };
 struct CgnsSeries {
     Writer writer;
     int nodes, steps;
+    bool in_cells, moves;
     double *times;
     float *values;
     Arena arena;
 };
 
-static void name_step(char *name, int step)
+static void name_step(char *name, bool of_grid, int step)
 {
-    snprintf(name, NAME_BYTES + 1, "FlowSolution%06d", step + 1);
+    snprintf(name, NAME_BYTES + 1,
+             !of_grid ? "FlowSolution%06d"
+             : step   ? "GridCoordinates%06d"
+                      : "GridCoordinates",
+             step + 1);
+}
+
+static Status close_seam(Writer *writer, const Block *block)
+{
+    const cgsize_t ends[2][4] = {{1, 1, 1, block->ny}, {block->nx, 1, block->nx, block->ny}};
+    for (int k = 0, index; k < 2; ++k)
+        CGNS(cg_1to1_write(writer->file, writer->base, writer->zone, k ? "SeamEnd" : "SeamStart",
+                           "Field", ends[k], ends[!k], (int[]){1, 2}, &index));
+    for (int k = 0, index; k < 2; ++k) {
+        const cgsize_t row = k ? block->ny : 1;
+        CGNS(cg_boco_write(writer->file, writer->base, writer->zone, k ? "far_field" : "wall",
+                           k ? BCFarfield : BCWallViscous, PointRange, 2,
+                           (cgsize_t[]){1, row, block->nx, row}, &index));
+    }
+    return FUDO_OK;
 }
 
 static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
@@ -46,7 +66,7 @@ static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
                      NULL));
         TRY(cgns_describe(writer, name, LENGTH));
     }
-    return FUDO_OK;
+    return grid->is_o_grid ? close_seam(writer, block) : FUDO_OK;
 }
 
 Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
@@ -64,9 +84,30 @@ Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *
         return status;
     }
     *series = made;
-    made->nodes = block_size(grid->block);
+    made->in_cells = grid->is_o_grid;
+    made->nodes = (grid->block->nx - made->in_cells) * (grid->block->ny - made->in_cells);
     ALLOCATE(&made->arena, made->values, made->nodes);
     return write_grid(&made->writer, grid, run);
+}
+
+Status cgns_series_move(CgnsSeries *series, const Block *block)
+{
+    HOLD_CGNS();
+    Writer *writer = &series->writer;
+    char name[NAME_BYTES + 1];
+    int grid;
+    series->moves = true;
+    name_step(name, true, series->steps);
+    CGNS(cg_grid_write(writer->file, writer->base, writer->zone, name, &grid));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", grid,
+                 NULL));
+    for (int d = 0; d < 2; ++d) {
+        const char *axis = d ? "CoordinateY" : "CoordinateX";
+        CGNS(cg_array_write(axis, RealDouble, 2, (cgsize_t[]){block->nx, block->ny},
+                            d ? block->y : block->x));
+        TRY(cgns_describe(writer, axis, LENGTH));
+    }
+    return FUDO_OK;
 }
 
 Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count)
@@ -76,10 +117,11 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
     Run *run = writer->run;
     char name[NAME_BYTES + 1];
     int solution, index;
-    name_step(name, series->steps);
+    name_step(name, false, series->steps);
     MAKE_ROOM(&series->arena, series->times, series->steps);
     series->times[series->steps++] = time;
-    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, name, Vertex, &solution));
+    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, name,
+                      series->in_cells ? CellCenter : Vertex, &solution));
     for (const NodeField *field = fields; field < fields + field_count; ++field) {
         if (!field->values) continue;
         for (int n = 0; n < series->nodes; ++n)
@@ -93,7 +135,7 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
     return FUDO_OK;
 }
 
-static Status write_times(CgnsSeries *series)
+static Status write_pointers(CgnsSeries *series, bool of_grid)
 {
     Writer *writer = &series->writer;
     Run *run = writer->run;
@@ -102,9 +144,17 @@ static Status write_times(CgnsSeries *series)
     memset(pointers, ' ', (size_t)series->steps * NAME_BYTES);
     for (int step = 0; step < series->steps; ++step) {
         char name[NAME_BYTES + 1];
-        name_step(name, step);
+        name_step(name, of_grid, step);
         for (int k = 0; name[k]; ++k) pointers[step * NAME_BYTES + k] = name[k];
     }
+    CGNS(cg_array_write(of_grid ? "GridCoordinatesPointers" : "FlowSolutionPointers", Character, 2,
+                        (cgsize_t[]){NAME_BYTES, series->steps}, pointers));
+    return FUDO_OK;
+}
+
+static Status write_times(CgnsSeries *series)
+{
+    Writer *writer = &series->writer;
     CGNS(cg_simulation_type_write(writer->file, writer->base, TimeAccurate));
     CGNS(cg_biter_write(writer->file, writer->base, "Times", series->steps));
     CGNS(cg_goto(writer->file, writer->base, "BaseIterativeData_t", 1, NULL));
@@ -113,9 +163,8 @@ static Status write_times(CgnsSeries *series)
     CGNS(cg_ziter_write(writer->file, writer->base, writer->zone, "Steps"));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneIterativeData_t", 1,
                  NULL));
-    CGNS(cg_array_write("FlowSolutionPointers", Character, 2,
-                        (cgsize_t[]){NAME_BYTES, series->steps}, pointers));
-    return FUDO_OK;
+    if (series->moves) TRY(write_pointers(series, true));
+    return write_pointers(series, false);
 }
 
 Status cgns_series_close(CgnsSeries **series, Status status)

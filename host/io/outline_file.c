@@ -89,10 +89,7 @@ static Status read_points(Text *text, Outline *outline, Arena *arena, Run *run)
                              "a heading x, y over the two that hold the outline",
                              text->path, text->line);
         plane = point.z;
-        MAKE_ROOM(arena, outline->points, outline->count);
-        MAKE_ROOM(arena, outline->lines, outline->count);
-        outline->points[outline->count] = vec3(point.x, point.y, 0);
-        outline->lines[outline->count++] = text->line;
+        TRY(outline_add(outline, vec3(point.x, point.y, 0), text->line, arena, run));
     }
     return FUDO_OK;
 }
@@ -138,6 +135,46 @@ Status read_outline(Text *text, Surface *surface, Run *run)
     if (outline.count == 0)
         return BAD_INPUT(run, "%s: this is neither an STL file nor rows of x, y", text->path);
     if (starts_with_counts(&outline)) TRY(join_sides(&outline, text->path, run));
-    TRY(outline_check(&outline, text->path, run));
+    TRY(outline_check(&outline, true, text->path, run));
     return outline_to_surface(&outline, surface, run);
+}
+
+/* A new outline starts after a blank line, or once one has come back to its first point. */
+static Status split_outlines(const Outline *all, Outlines *outlines, Arena *arena, Run *run)
+{
+    int spacing = INT_MAX;
+    for (int i = 1; i < all->count; ++i)
+        spacing = (int)lesser(spacing, all->lines[i] - all->lines[i - 1]);
+    Outline *outline = NULL;
+    for (int i = 0; i < all->count; ++i) {
+        if (!outline || all->lines[i] - all->lines[i - 1] > spacing ||
+            (outline->count > 3 && same_point(outline->points[0], all->points[i - 1])))
+            TRY(outlines_add(outlines, &outline, arena, run));
+        TRY(outline_add(outline, all->points[i], all->lines[i], arena, run));
+    }
+    return FUDO_OK;
+}
+
+Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
+                     Run *run)
+{
+    SCRATCH(scratch);
+    FileBytes bytes;
+    Text text;
+    Outline all = {0}, *only;
+    TRY(file_read(path, &bytes, &scratch, run));
+    TRY(text_open(&bytes, &text, &scratch, run));
+    const char *suffix = strrchr(path, '.');
+    const bool is_dxf = (suffix && !strcasecmp(suffix, ".dxf")) || strstr(text.rest, "ENTITIES");
+    TRY(is_dxf ? read_dxf(&text, outlines, arena, run) : read_points(&text, &all, arena, run));
+    if (!is_dxf && !all.count)
+        return BAD_INPUT(run, "%s: this is neither a DXF drawing nor rows of x, y", path);
+    if (!is_dxf && may_be_several) TRY(split_outlines(&all, outlines, arena, run));
+    if (!is_dxf && !may_be_several) {
+        TRY(outlines_add(outlines, &only, arena, run));
+        *only = all;
+    }
+    for (int k = 0; k < outlines->count; ++k)
+        TRY(outline_check(&outlines->at[k], false, path, run));
+    return FUDO_OK;
 }

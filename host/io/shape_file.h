@@ -1,7 +1,7 @@
 /* Reads shapes: STL surfaces, and outlines of sections. */
 #pragma once
 
-#include "geometry/surface.h"
+#include "geometry/outline.h"
 #include "io/row.h"
 #include "io/text.h"
 
@@ -14,3 +14,8 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run);
 
 /* Selig's format, Lednicer's, or plain x, y rows. */
 Status read_outline(Text *text, Surface *surface, Run *run);
+
+/* Polygons as drawn, from rows of x, y or from a DXF drawing. */
+Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
+                     Run *run);
+Status read_dxf(Text *text, Outlines *outlines, Arena *arena, Run *run);

@@ -18,6 +18,12 @@ static bool is_built_in(const Job *job, const char *input)
     return job->is_built_in && job->is_built_in(input);
 }
 
+static bool is_file(const Job *job, const Option *option, const char *text)
+{
+    if (option->type != PATH || !strcmp(text, option->preset)) return false;
+    return !strcmp(option->name, "out") || !is_built_in(job, text);
+}
+
 /* The values as a flag would give them. */
 static const char *joined(const YamlEntry *entry, Arena *arena)
 {
@@ -54,8 +60,7 @@ static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Ar
     if (*given >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
     *given |= (uint64_t)1 << place;
     NEED(text = joined(entry, arena));
-    if (option->type == PATH && strcmp(text, "auto") != 0)
-        NEED(text = beside(task->file, text, arena));
+    if (is_file(task->job, option, text)) NEED(text = beside(task->file, text, arena));
     const Status status = option_set(option, text, task->settings, arena, run);
     if (status != FUDO_OK) run_locate_error(run, "%s", option->name);
     return status;
@@ -130,7 +135,7 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, arena);
-        if (option->type == PATH && strcmp(text, "auto") != 0) text = absolute(text, arena);
+        if (is_file(task->job, option, text)) text = absolute(text, arena);
         TRY(add_entry(map, option->name, text, arena, run));
     }
     return FUDO_OK;

@@ -54,7 +54,7 @@ static Status open_cgns(Piv *piv, const Plane *plane, Run *run)
     const bool is_flat = plane->axes[2] == 2 && !plane->velocity[2] && !(fabs(plane->level) > 0);
     SeriesGrid grid = {&plane->block, is_flat ? 2 : 3,
                        {0},           isnan(plane->level) ? 0 : plane->level,
-                       reference,     piv->frames_read > 1};
+                       reference,     .has_steps = piv->frames_read > 1};
     memcpy(grid.axes, plane->axes, sizeof grid.axes);
     name_file(piv, point, "cgns", piv->cgns_name);
     if (point == 0) strcpy(piv->cgns_name, "pressure.cgns");

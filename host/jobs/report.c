@@ -2,6 +2,8 @@
 
 #include "io/text.h"
 
+#include <string.h>
+
 bool is_next_point_drawn(const Summary *summary)
 {
     return json_array_size(summary->points) < MOST_POINTS_DRAWN;
@@ -47,7 +49,7 @@ static Status write_settings(FILE *page, const Case *task, Run *run)
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, &scratch);
-        if (text && option->type != PATH)
+        if (text && strcmp(option->name, "out") != 0)
             json_object_set_new(facts, option->name, json_string(as_utf8(&scratch, text)));
     }
     page_heading(page, "Options");

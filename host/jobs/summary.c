@@ -56,7 +56,9 @@ Status summary_write_table(const Summary *summary, const char *name, const char 
         double row[MOST_CSV_COLUMNS];
         for (int k = 0; k < columns; ++k) {
             const json_t *value = json_object_get(json_array_get(summary->points, point), keys[k]);
-            row[k] = json_is_true(value) ? 1 : json_number_value(value);
+            row[k] = json_is_boolean(value)  ? json_is_true(value)
+                     : json_is_number(value) ? json_number_value(value)
+                                             : NAN;
         }
         csv_row(&csv, row, columns);
     }

@@ -33,11 +33,6 @@ static Status load_shapes(const Case *task, Surface *surface, Run *run)
     return FUDO_OK;
 }
 
-static void resolve(double *setting, double value)
-{
-    if (isnan(*setting)) *setting = value;
-}
-
 static Status measure_section(Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;

@@ -118,7 +118,7 @@ def test_progress_is_live_on_a_terminal_and_plain_in_a_log(fudo, tmp_path):
     assert re.search(rb"residual[^\n]*\r\x1b\[K", shown)
 
 
-@pytest.mark.parametrize("job", ["wing", "piv"])
+@pytest.mark.parametrize("job", ["wing", "deck", "piv"])
 def test_the_manual_shows_the_options_as_help_does(fudo, job):
     assert fudo(job, "--help", out=None).stdout in (ROOT / f"docs/{job}.md").read_text()
 

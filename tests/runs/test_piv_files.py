@@ -37,8 +37,8 @@ FORMS = {
         + lines([*MM, *ZERO], ";")
     ],
     "davis tecplot": [
-        f'TITLE = "B1"\nVARIABLES = "x", "y", "Vx", "Vy", "isValid"\nZONE T="Frame 0", I={NX}, J={NY}, F=POINT\n'
-        + lines([*MM, U, V, GOOD], " ")
+        'TITLE = "B1"\nVARIABLES = "x", "y", "Vx", "Vy", "isValid"\n'
+        f'ZONE T="Frame 0", I={NX}, J={NY}, F=POINT\n' + lines([*MM, U, V, GOOD], " ")
     ],
     "insight": [
         'TITLE="a" VARIABLES="X pixel", "Y pixel", "U pixel", "V pixel", "CHC", DATASETAUXDATA '
@@ -48,11 +48,13 @@ FORMS = {
         5e-5,
     ],
     "insight stereo": [
-        f'TITLE="a" VARIABLES="X mm", "Y mm", "Z mm", "U m/s", "V m/s", "W m/s", ZONE I={NX}, J={NY}, K=1, F=POINT\n'
+        'TITLE="a" VARIABLES="X mm", "Y mm", "Z mm", "U m/s", "V m/s", "W m/s", '
+        f"ZONE I={NX}, J={NY}, K=1, F=POINT\n"
         + lines([*MM, 0, *BLANK, 0], ", ").replace("nan", "9.99e+009")
     ],
     "dantec": [
-        ">>*HEADER*<<\nGridSize:{Width=13, Height=9}\n>>*DATA*<<\nx (mm)[mm],y (mm)[mm],U[pix],U[m/s],V[m/s],Status,U[m/s]\n"
+        ">>*HEADER*<<\nGridSize:{Width=13, Height=9}\n>>*DATA*<<\n"
+        "x (mm)[mm],y (mm)[mm],U[pix],U[m/s],V[m/s],Status,U[m/s]\n"
         + lines([*MM, 9, U, V, np.where(GOOD, 16, 17), 9])
     ],
     "openpiv": [

@@ -9,7 +9,7 @@ from paraview import cell_centres, field, read_zones
 
 @pytest.fixture(scope="module")
 def wake(tmp_path_factory):
-    """y, z, and u, v, w, p by row and column, 4.5 chords behind a rectangular wing at 3.27 degrees."""
+    """y, z, and u, v, w, p by row and column, 4.5 chords behind a wing at 3.27 degrees."""
     folder, angle = tmp_path_factory.mktemp("wake"), np.radians(3.27)
     pitch = np.array(
         [[np.cos(angle), 0, -np.sin(angle)], [0, 1, 0], [np.sin(angle), 0, np.cos(angle)]]
