@@ -142,7 +142,7 @@ static void plan_motion(const DeckSettings *settings, double reduced_velocity, W
     test->amplitude =
         test->motion == HEAVING ? settings->heave_amplitude : radians(settings->pitch_amplitude);
     test->time_step = test->period / greater(ceil(test->period / test->time_step), 50);
-    resolve(&test->average_from, lesser(8 * test->usual_period, test->end / 2));
+    resolve(&test->average_from, fmin(8 * test->usual_period, test->end / 2));
     resolve(&test->end,
             test->average_from +
                 test->period * greater(ceil(20 * test->usual_period / test->period), 2));

@@ -74,10 +74,11 @@ double peak_frequency(const double *signal, int count, double low, double high)
     double best = low, highest = -1, step = greater(0.5 / count, (high - low) / 4000);
     for (int pass = 0; pass < 4; ++pass) {
         for (int k = 0; low + k * step <= high; ++k) {
-            const double amplitude = amplitude_at(signal, count, low + k * step);
+            const double amplitude =
+                amplitude_at(signal, count, low + k * step) * (pass ? 1 : sqrt(low + k * step));
             if (amplitude > highest) highest = amplitude, best = low + k * step;
         }
-        low = best - step, high = best + step, step /= 8;
+        highest = -1, low = best - step, high = best + step, step /= 8;
     }
     return best;
 }

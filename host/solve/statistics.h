@@ -17,5 +17,5 @@ int end_of_transient(const double *signal, int count, int block);
 /* The amplitude at `frequency`, in cycles a sample, through a Hann window. */
 double amplitude_at(const double *signal, int count, double frequency);
 
-/* The frequency of the highest peak between two frequencies. */
+/* The frequency, between two, of the peak with most power in its octave: so not of a slow drift. */
 double peak_frequency(const double *signal, int count, double low, double high);

@@ -168,7 +168,8 @@ static bool analyse(WindRecord *record)
     const double frequency = is_steady
                                  ? NAN
                                  : peak_frequency(lift + start, steps - start,
-                                                  1.5 / (steps - start), lesser(8.0 / block, 0.25));
+                                                  greater(1.5 / (steps - start), 0.25 / block),
+                                                  lesser(8.0 / block, 0.25));
     const double period = is_shaken   ? test->period / test->time_step
                           : is_steady ? INFINITY
                                       : 1 / frequency;

@@ -62,10 +62,12 @@ def test_so_does_the_reference_table(fudo):
 
 def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
     theory = fudo("deck", "plate", "--derivatives", "theodorsen").summary["flutter"]["derivatives"]
-    run = fudo("deck", "plate", "--flutter", "--reynolds", 2000, "--reduced-velocity", "4,8,12")
+    options = "--reynolds 3e4 --grid 129x65 --time-step 0.04 --reduced-velocity 4,6,8,10,12"
+    run = fudo("deck", "plate", "--flutter", *options.split())
     for found in run.summary["flutter"]["derivatives"]:
         (exact,) = (row for row in theory if row["reduced_velocity"] == found["reduced_velocity"])
         for key in ("h1", "h3", "a2", "a3"):
+            print(key, found[key] / exact[key])
             assert found[key] == approx(exact[key], rel=0.15)
 
 
