@@ -37,8 +37,8 @@ const Option DECK_OPTIONS[] = {
     {"flutter", SWITCH, AT(flutter), "false", 0, 0, "", "shake it in heave and in pitch"},
     {"reduced-velocity", LIST, AT(reduced_velocity), "4,6,8,10,12,14", 0.5, 100, "U/fB",
      "of the shaking; for --motion free, on the heave frequency"},
-    {"heave-amplitude", NUMBER, AT(heave_amplitude), "0.04", 1e-4, 0.5, "B", "of the shaking"},
-    {"pitch-amplitude", NUMBER, AT(pitch_amplitude), "2", 0.01, 15, "degrees", "of the shaking"},
+    {"heave-amplitude", NUMBER, AT(heave_amplitude), "0.08", 1e-4, 0.5, "B", "of the shaking"},
+    {"pitch-amplitude", NUMBER, AT(pitch_amplitude), "3", 0.01, 15, "degrees", "of the shaking"},
     {"derivatives", PATH, AT(derivatives), "none", 0, 0, "FILE",
      "take them from this table, or \"theodorsen\", and solve no flow"},
     {"width", NUMBER, AT(structure.width), "none", 1e-6, 1e4, "m", "B of the real deck"},
@@ -145,7 +145,7 @@ static void plan_motion(const DeckSettings *settings, double reduced_velocity, W
     resolve(&test->average_from, fmin(8 * test->usual_period, test->end / 2));
     resolve(&test->end,
             test->average_from +
-                test->period * greater(ceil(20 * test->usual_period / test->period), 2));
+                test->period * greater(ceil(20 * test->usual_period / test->period), 4));
 }
 
 Status plan_tests(Deck *deck, Run *run)

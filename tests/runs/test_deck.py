@@ -63,7 +63,8 @@ def test_so_does_the_reference_table(fudo):
 def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
     theory = fudo("deck", "plate", "--derivatives", "theodorsen").summary["flutter"]["derivatives"]
     options = "--reynolds 3e4 --grid 129x65 --time-step 0.04 --reduced-velocity 4,6,8,10,12"
-    run = fudo("deck", "plate", "--flutter", *options.split())
+    small = "--pitch-amplitude 1 --heave-amplitude 0.02"  # the theory is linear
+    run = fudo("deck", "plate", "--flutter", *options.split(), *small.split())
     for found in run.summary["flutter"]["derivatives"]:
         (exact,) = (row for row in theory if row["reduced_velocity"] == found["reduced_velocity"])
         for key in ("h1", "h3", "a2", "a3"):
