@@ -8,27 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from bench.measure import WORK, measure, run_fudo, verdict
-from bench.peers import find_program, mpirun, peer_environment
+from bench.peers import find_program, peer_environment
 
 END = 120  # in D / U, as in the case's controlDict
-DECOMPOSITION = """FoamFile {{ format ascii; class dictionary; object decomposeParDict; }}
-numberOfSubdomains {cores}; method simple; coeffs {{ n (1 {cores} 1); }}
-"""
 
 
-def run_openfoam(program: Path, cores: int) -> tuple[float, float, float]:
+def run_openfoam(program: Path) -> tuple[float, float, float]:
     """Seconds for pimpleFoam alone, then CD and St over its last three periods."""
     folder = WORK / "cylinder"
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(Path(__file__).parent / "openfoam/cylinder", folder)
-    (folder / "system/decomposeParDict").write_text(DECOMPOSITION.format(cores=cores))
     env = {**peer_environment(program), "PWD": str(folder)}
     prefix = program.parents[1]
     inside = ["micromamba", "run", "-p", prefix] if (prefix / "conda-meta").exists() else []
-    for step in ("blockMesh", "renumberMesh -overwrite", "potentialFoam", "decomposePar"):
+    for step in ("blockMesh", "renumberMesh -overwrite", "potentialFoam"):
         measure([*inside, *step.split()], folder, env)
-    solver = [*mpirun(cores), program, "-parallel"] if cores > 1 else [program]
-    seconds = measure([*inside, *solver], folder, env).seconds
+    seconds = measure([*inside, program], folder, env).seconds
     time, drag, lift = np.loadtxt(folder / "postProcessing/coefficients/0/coefficient.dat").T
     first, *_, last = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))[-4:]
     start, end = (np.interp(0, lift[i : i + 2], time[i : i + 2]) for i in (first, last))
@@ -42,8 +37,9 @@ def beside_openfoam(options: Namespace) -> Iterator[str]:
     point = summary["points"][0]
     ours = cost.seconds / END / point["strouhal"]
     yield f"cylinder, fudo: {ours:.3f} s a period, CD {point['cd']:.4f}, St {point['strouhal']:.4f}"
-    seconds, drag, strouhal = min(run_openfoam(program, cores) for cores in {1, options.cores})
-    theirs = seconds / END / strouhal
+    seconds, drag, strouhal = run_openfoam(program)
+    # conda-forge's build runs on one core, so it is credited with a perfect speed-up on the rest.
+    theirs = seconds / options.cores / END / strouhal
     yield f"cylinder, pimpleFoam: {theirs:.3f} s a period, CD {drag:.4f}, St {strouhal:.4f}"
     yield f"cylinder, sooner than pimpleFoam: {verdict(theirs / ours, 5)}"
 
