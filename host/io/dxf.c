@@ -20,16 +20,16 @@ static Status finish_shape(Shape *shape, Arena *arena, Run *run)
     if (!shape->outline) return FUDO_OK;
     Outline corners = *shape->outline;
     *shape->outline = (Outline){0};
-    if (shape->radius > 0 && corners.count == 1) {
+    const bool is_circle = shape->radius > 0 && corners.count == 1;
+    if (is_circle) {
         TRY(outline_add(&corners, moved(corners.points[0], axis_vector(0), shape->radius),
                         corners.lines[0], arena, run));
         corners.points[0].x -= shape->radius;
     }
-    const double halves[2] = {1, 1}, *bulges = shape->radius > 0 ? halves : shape->bulges;
-    for (int i = 0; i < corners.count && (shape->radius <= 0 || i < 2); ++i) {
+    for (int i = 0; i < corners.count; ++i) {
         const Vec3 a = corners.points[i], chord = minus(corners.points[(i + 1) % corners.count], a),
                    aside = vec3(chord.y, -chord.x, 0);
-        const double half = 2 * atan(bulges[i]);
+        const double half = 2 * atan(is_circle ? 1 : shape->bulges[i]);
         for (int k = 0, pieces = 1 + (int)(fabs(half) / radians(0.5)); k < pieces; ++k) {
             const double angle = half * (2.0 * k / pieces - 1);
             Vec3 point = k == 0 ? a

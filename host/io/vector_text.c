@@ -132,7 +132,7 @@ static Status read_stream(Lines *lines, Row *row, char *line, VectorTable *table
 
 static bool is_whole(const double *values, int count, double low, double high)
 {
-    for (int i = 0; i < count; ++i)
+    for (int i = 0; values && i < count; ++i)
         if (values[i] != floor(values[i]) || values[i] < low || values[i] > high) return false;
     return true;
 }
@@ -157,7 +157,7 @@ static Status confirm_unnamed(VectorTable *table, Run *run)
                          "%s:%d: no header says what these %d columns are; name them, as in "
                          "--columns x,y,u,v,valid or --columns x,y,z,u,v,w",
                          table->path, table->lines[0], table->layout.count);
-    for (int i = 0; sixth && i < table->count; ++i)
+    for (int i = 0; fifth && sixth && i < table->count; ++i)
         table->flagged[i] = sixth[i] != 0 || (!is_ratio && fifth[i] != 0);
     table->values[COLUMN_UU] = table->values[COLUMN_VV] = NULL;
     return FUDO_OK;

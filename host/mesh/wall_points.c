@@ -16,6 +16,7 @@ typedef struct {
 static Status trace(const Outline *outline, Wall *wall, Arena *arena, Run *run)
 {
     const int count = wall->count = outline->count;
+    if (count < 3) return BAD_INPUT(run, "it has fewer than 3 points");
     ALLOCATE(arena, wall->points, count + 1);
     ALLOCATE(arena, wall->along, count + 1);
     ALLOCATE(arena, wall->turn, count + 1);
