@@ -25,18 +25,13 @@ static void name_step(char *name, bool of_grid, int step)
              step + 1);
 }
 
+/* The wall and the far field get no BC_t: VTK 9.1 crashes on those of a 2-D structured zone. */
 static Status close_seam(Writer *writer, const Block *block)
 {
     const cgsize_t ends[2][4] = {{1, 1, 1, block->ny}, {block->nx, 1, block->nx, block->ny}};
     for (int k = 0, index; k < 2; ++k)
         CGNS(cg_1to1_write(writer->file, writer->base, writer->zone, k ? "SeamEnd" : "SeamStart",
                            "Field", ends[k], ends[!k], (int[]){1, 2}, &index));
-    for (int k = 0, index; k < 2; ++k) {
-        const cgsize_t row = k ? block->ny : 1;
-        CGNS(cg_boco_write(writer->file, writer->base, writer->zone, k ? "far_field" : "wall",
-                           k ? BCFarfield : BCWallViscous, PointRange, 2,
-                           (cgsize_t[]){1, row, block->nx, row}, &index));
-    }
     return FUDO_OK;
 }
 

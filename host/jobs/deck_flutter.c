@@ -15,14 +15,20 @@ static double *value_of(Derivatives *row, int key)
     return key == 0 ? &row->reduced_velocity : key <= 4 ? &row->h[key - 1] : &row->a[key - 5];
 }
 
+/* "H1*" is h1, and "U/fB" or "Ur" the reduced velocity. */
+static bool is_heading_of(int key, const char *name)
+{
+    return key ? !strncmp(name, KEYS[key], 2)
+               : *name == 'u' || !strncmp(name, "reduced", strlen("reduced"));
+}
+
 static Status find_columns(const char *line, const Text *text, int *columns, Run *run)
 {
     Heading headings[MOST_CELLS_IN_ROW];
     const int count = row_headings(line, headings);
     for (int key = 0; key < COUNT_OF(KEYS); ++key) {
         int k = 0;
-        while (k < count && strncmp(headings[k].name, KEYS[key], key ? 2 : strlen("reduced")) != 0)
-            ++k;
+        while (k < count && !is_heading_of(key, headings[k].name)) ++k;
         if (k == count)
             return BAD_INPUT(run, "%s:%d: the heading has no column %s", text->path, text->line,
                              KEYS[key]);

@@ -164,7 +164,10 @@ static bool analyse(WindRecord *record)
         start = (int)greater(start, end_of_transient(record->signals[s], steps, block));
     if (start >= steps) start = steps / 2;
 
-    const bool is_steady = average_of(lift + start, steps - start, INFINITY).rms < 1e-3;
+    const int third = (steps - start + 2) / 3;
+    const double early = average_of(lift + start, third, INFINITY).rms,
+                 late = average_of(lift + steps - third, third, INFINITY).rms;
+    const bool is_steady = late < 1e-3 || (late < 0.005 && late < 0.7 * early); /* or dying away */
     const double frequency = is_steady
                                  ? NAN
                                  : peak_frequency(lift + start, steps - start,

@@ -36,13 +36,11 @@ def test_the_cylinder_at_re_100_has_its_published_drag_and_frequency(fudo):
     assert run.point["worst_divergence"] <= 1e-4 and run.summary["warnings"] == []
 
 
-@pytest.mark.parametrize("order", [3, 5])
-def test_the_cylinder_at_re_200_has_its_published_frequency(fudo, order):
-    assert (
-        0.192
-        <= fudo("deck", "cylinder", "--reynolds", 200, "--order", order).point["strouhal"]
-        <= 0.2
-    )
+def test_the_cylinder_at_re_200_has_its_published_frequency(fudo):
+    case = "deck", "cylinder", "--reynolds", 200
+    fifth, third = (fudo(*case, "--order", order).point["strouhal"] for order in (5, 3))
+    assert 0.192 <= fifth <= 0.2
+    assert 0.96 * fifth < third < fifth  # more dissipation sheds more slowly
 
 
 def test_theodorsen_s_derivatives_give_the_known_flutter_speed(fudo):
@@ -189,7 +187,7 @@ def test_the_films_play_and_pass_the_checkers(fudo, motion):
     ],
 )
 def test_the_gpu_gives_the_forces_of_the_cpu_in_either_order(fudo, gpu_program, options):
-    case = "deck great-belt --reynolds 200 --grid 38x17 --time 1".split() + options.split()
+    case = "deck great-belt --reynolds 200 --grid 38x21 --time 1".split() + options.split()
     cpu = fudo(*case, "--device", "cpu").forces()
     assert fudo(*case, "--device", "gpu", program=gpu_program).forces() == approx(cpu, abs=1e-4)
     forward, backward = (
