@@ -109,6 +109,12 @@ static void doubt(const WindRecord *record, const char *title, Run *run)
     const Average *of = record->averages;
     if (record->trouble)
         return run_say(run, FUDO_WARNING, "%s did not converge: %s", title, record->trouble);
+    if (test->reynolds > 1e4 && of[LIFT].rms > 0.02)
+        run_say(
+            run, FUDO_WARNING,
+            "at this Reynolds number the real flow is three-dimensional. The level of the lift and "
+            "the Strouhal number "
+            "depend on the grid, and can be far from a tunnel's; slopes and moments hold better");
     if (of[DIVERGENCE].mean > 2 * test->tolerance)
         run_say(run, FUDO_WARNING,
                 "%s: the steps reached a divergence of only %.1e; raise --max-iterations, or lower "

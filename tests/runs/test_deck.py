@@ -43,6 +43,11 @@ def test_the_cylinder_at_re_200_has_its_published_frequency(fudo):
     assert 0.96 * fifth < third < fifth  # more dissipation sheds more slowly
 
 
+def test_a_turbulent_reynolds_number_comes_with_a_warning(fudo):
+    run = fudo("deck", "great-belt", "--grid", "97x49", "--time", 2)
+    assert "three-dimensional" in run.summary["warnings"][0]
+
+
 def test_theodorsen_s_derivatives_give_the_known_flutter_speed(fudo):
     flutter = fudo("deck", "plate", "--derivatives", "theodorsen", *GREAT_BELT).summary["flutter"]
     assert flutter["critical_speed"] == approx(75.30, abs=0.01)
