@@ -62,7 +62,7 @@ static Status check_table(PlaneReader *reader, Run *run)
     return FUDO_OK;
 }
 
-static void close_file(PlaneReader *reader)
+void plane_reader_close(PlaneReader *reader)
 {
     lines_close(&reader->lines);
     close_cgns_cursor(&reader->cgns);
@@ -75,13 +75,11 @@ bool plane_reader_has_more(const PlaneReader *reader)
     return reader->first_left < reader->table.count || reader->lines.again || reader->cgns.zone;
 }
 
-void plane_reader_close(PlaneReader *reader) { close_file(reader); }
-
 /* Leaves the table without rows after the last file. */
 static Status next_table(PlaneReader *reader, Run *run)
 {
     VectorTable *table = &reader->table;
-    for (;; close_file(reader)) {
+    for (;; plane_reader_close(reader)) {
         if (!table->path) {
             if (reader->next_path == reader->files.path_count) return FUDO_OK;
             table->path = reader->files.paths[reader->next_path++];

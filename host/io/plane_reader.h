@@ -31,4 +31,5 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
 /* Whether the file that is being read may hold another plane. */
 bool plane_reader_has_more(const PlaneReader *reader);
 
+/* Closes the file that is being read. A later read goes on with the next. */
 void plane_reader_close(PlaneReader *reader);

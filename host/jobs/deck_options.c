@@ -60,7 +60,7 @@ static const double LAMINAR_REYNOLDS = 2000;
 
 static bool is_shaken(const DeckSettings *settings)
 {
-    return settings->flutter || settings->motion == HEAVING || settings->motion == PITCHING;
+    return settings->flutter || is_shaking(settings->motion);
 }
 
 static Status refuse_clashes(const DeckSettings *settings, Run *run)

@@ -127,11 +127,6 @@ static void doubt(const WindRecord *record, const char *title, Run *run)
                 title);
 }
 
-static json_t *real_if(bool wanted, double value)
-{
-    return wanted && isfinite(value) ? json_real(value) : NULL;
-}
-
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
 {
     SCRATCH(scratch);
@@ -162,7 +157,7 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
     TRY(write_wall(deck, record, names[2], run));
     TRY(write_history(deck, record, names[3], run));
     TRY(draw_deck_point(deck, record, title, run));
-    if (moves && !is_free) add_derivatives(deck, record);
+    if (is_shaking(test->motion)) add_derivatives(deck, record);
     const Structure *structure = &deck->settings->structure;
     return summary_add_point(
         &deck->summary,

@@ -105,7 +105,7 @@ static Status average_next(Piv *piv, Frame *frame, Frame *mean, int **counts, Ru
         TRY(start_mean(piv, &frame->plane, &mean->plane, run));
         ALLOCATE(&mean->plane.arena, *counts, block_size(&frame->plane.block));
     }
-    if (!same_level(&mean->plane, &frame->plane))
+    if (!is_at_level(&mean->plane, frame->plane.level))
         return BAD_INPUT(run,
                          "%s: frame %d lies in another plane than the first; give --plane to "
                          "average one of them",
@@ -157,7 +157,7 @@ static double offset_between(const Piv *piv, const Frame *a, const Frame *b, Run
 {
     enum { FARTHEST_PLANE = 8 }; /* in cells */
     const bool is_timed = !isnan(piv->settings->frame_rate);
-    if (same_level(&a->plane, &b->plane)) return is_timed ? 1 / piv->settings->frame_rate : 0;
+    if (is_at_level(&a->plane, b->plane.level)) return is_timed ? 1 / piv->settings->frame_rate : 0;
     const double gap = b->plane.level - a->plane.level;
     const char *hindrance = is_timed ? "--frame-rate is given"
                             : !a->plane.velocity[2] || !b->plane.velocity[2]

@@ -47,11 +47,17 @@ static Status write_tables(const Piv *piv, const PressureTask *tasks, int count,
     return FUDO_OK;
 }
 
+/* At z = 0, or with no z at all. */
+static bool is_xy_plane(const Plane *plane)
+{
+    return plane->axes[2] == 2 && !(fabs(plane->level) > 0);
+}
+
 static Status open_cgns(Piv *piv, const Plane *plane, Run *run)
 {
     const size_t point = json_array_size(piv->summary.points);
     const NamedValue reference[] = {{"Density", DENSITY, piv->settings->density}, {0}};
-    const bool is_flat = plane->axes[2] == 2 && !plane->velocity[2] && !(fabs(plane->level) > 0);
+    const bool is_flat = is_xy_plane(plane) && !plane->velocity[2];
     SeriesGrid grid = {&plane->block, is_flat ? 2 : 3,
                        {0},           isnan(plane->level) ? 0 : plane->level,
                        reference,     .has_steps = piv->frames_read > 1};
@@ -72,16 +78,14 @@ static Status write_fields(Piv *piv, const Frame *frame, Run *run)
     SCRATCH(scratch);
     const Plane *plane = &frame->plane;
     const int size = block_size(&plane->block);
-    if (fabs(piv->cgns_level - plane->level) > 0.01 * block_spacing(&plane->block))
-        TRY(cgns_series_close(&piv->cgns, FUDO_OK));
+    if (!is_at_level(plane, piv->cgns_level)) TRY(cgns_series_close(&piv->cgns, FUDO_OK));
     if (!piv->cgns) TRY(open_cgns(piv, plane, run));
     double *valid, *region, *still = NULL;
     const double *velocity[3];
     ALLOCATE(&scratch, valid, size);
     ALLOCATE(&scratch, region, size);
     for (int n = 0; n < size; ++n) valid[n] = frame->region[n] > 0, region[n] = frame->region[n];
-    if (!plane->velocity[2] && (plane->axes[2] != 2 || fabs(plane->level) > 0))
-        ALLOCATE(&scratch, still, size);
+    if (!plane->velocity[2] && !is_xy_plane(plane)) ALLOCATE(&scratch, still, size);
     for (int d = 0; d < 3; ++d)
         velocity[plane->axes[d]] = plane->velocity[d] ? plane->velocity[d] : still;
     const NodeField fields[] = {{"Pressure", PRESSURE, frame->pressure},
@@ -105,11 +109,6 @@ static const char *terms_of(const Piv *piv, const Frame *frame)
     return piv->settings->method == PAPER_METHOD ? "the paper's" : TERMS[2 * beside + has_stress];
 }
 
-static json_t *real_if(bool wanted, double value)
-{
-    return wanted && isfinite(value) ? json_real(value) : NULL;
-}
-
 static Status add_point(Piv *piv, const Frame *frame, const char *file, Run *run)
 {
     const Plane *plane = &frame->plane;
@@ -127,7 +126,7 @@ static Status add_point(Piv *piv, const Frame *frame, const char *file, Run *run
     run_say(run, FUDO_NOTE, "Terms of the momentum equation: %s", terms_of(piv, frame));
     char csv[NAME_SIZE], level[48] = "";
     name_file(piv, json_array_size(piv->summary.points), "csv", csv);
-    if (plane->axes[2] != 2 || fabs(plane->level) > 0)
+    if (!is_xy_plane(plane))
         snprintf(level, sizeof level, " at %c = %g m", "xyz"[plane->axes[2]],
                  isnan(plane->level) ? 0 : plane->level);
     run_say(run, is_next_point_drawn(&piv->summary) ? FUDO_RESULT : FUDO_STEP,

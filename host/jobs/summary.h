@@ -23,6 +23,12 @@ Status summary_start(Case *task, Summary *summary, Run *run);
 /* Once the input has proved good: makes the folder, and saves the case as resolved. */
 Status summary_open_folder(const Case *task, Summary *summary, Run *run);
 
+/* NULL if the value is not wanted or not finite; json_pack's "o*" then leaves its key out. */
+static inline json_t *real_if(bool wanted, double value)
+{
+    return wanted && isfinite(value) ? json_real(value) : NULL;
+}
+
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
 Status summary_add_point(Summary *summary, json_t *value, Run *run);

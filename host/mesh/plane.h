@@ -25,7 +25,7 @@ double plane_speed(const Plane *plane);
  * least 2% of the speed, which is the usual 0.1 pixel in a usual 5. */
 double plane_scatter(const Plane *plane);
 
-static inline bool same_level(const Plane *a, const Plane *b)
+static inline bool is_at_level(const Plane *plane, double level)
 {
-    return !(fabs(a->level - b->level) > 0.01 * block_spacing(&a->block));
+    return !(fabs(plane->level - level) > 0.01 * block_spacing(&plane->block));
 }

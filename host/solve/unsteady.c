@@ -60,7 +60,7 @@ static void move(const WindRecord *record, Pose *pose)
     const WindTest *test = &record->test;
     const double time = (record->steps + 1) * test->time_step;
     if (test->motion == SPRUNG) move_on_springs(record, pose);
-    if (test->motion != HEAVING && test->motion != PITCHING) return;
+    if (!is_shaking(test->motion)) return;
     const double omega = 2 * M_PI / test->period;
     pose->place[test->motion == PITCHING] = test->amplitude * sin(omega * time);
     pose->rate[test->motion == PITCHING] = test->amplitude * omega * cos(omega * time);
@@ -70,7 +70,7 @@ static void move(const WindRecord *record, Pose *pose)
  */
 static double nudge(const WindTest *test, double time)
 {
-    const bool is_shaken = test->motion == HEAVING || test->motion == PITCHING;
+    const bool is_shaken = is_shaking(test->motion);
     return is_shaken || time > test->usual_period
                ? 0
                : 0.03 * test->usual_period * sin(2 * M_PI * time / test->usual_period);
@@ -155,7 +155,7 @@ static Status take_sample(Tunnel *tunnel, Run *run)
 static bool analyse(WindRecord *record)
 {
     const WindTest *test = &record->test;
-    const bool is_shaken = test->motion == HEAVING || test->motion == PITCHING;
+    const bool is_shaken = is_shaking(test->motion);
     const int steps = record->steps, block = (int)greater(test->usual_period / test->time_step, 1);
     const double *lift = record->signals[LIFT];
     int start =

@@ -8,6 +8,8 @@
 
 typedef enum { HELD, HEAVING, PITCHING, SPRUNG } MotionKind;
 
+static inline bool is_shaking(MotionKind motion) { return motion == HEAVING || motion == PITCHING; }
+
 /* For heave and then pitch: the mass over rho B^2 or the inertia over rho B^4, and the frequency.
  */
 typedef struct {
