@@ -8,12 +8,17 @@ namespace BUILD
 
 // Turns the past velocities onto the grid's new axes, and guesses the new ones. The first step has
 // one past state, and is of first order.
+//
+// What the iterations leave undone lies towards the guess, so a linear guess would shift the
+// shedding frequency. A wholly quadratic one would amplify the last steps' errors sevenfold.
 inline void start_step(Queue &queue, Lines lines, Unsteady stream, real turn, bool is_first)
 {
+    constexpr real CURVING = real(0.6);
     const real cosine = std::cos(turn), sine = std::sin(turn), trend = is_first ? 0 : 1;
     queue.for_each(
         0, lines.items(), KERNEL(int i) {
-            Row past[2], gradient, history = {}, state;
+            Row past[2], gradient, history, state;
+            load_row(stream.history, i, history);
             load_row(stream.states, i, past[0]);
             load_row(stream.earlier, i, past[1]);
             load_row(stream.gradients, i, gradient);
@@ -22,9 +27,10 @@ inline void start_step(Queue &queue, Lines lines, Unsteady stream, real turn, bo
                 past[k][0] = cosine * u + sine * v, past[k][1] = cosine * v - sine * u;
             }
             EACH(d, 2) {
-                history[d] = lines.motion->inertia * past[0][d] +
-                             trend / 2 * lines.per_step * (past[0][d] - past[1][d]);
-                state[d] = past[0][d] + trend * (past[0][d] - past[1][d]);
+                const Real step = trend * (past[0][d] - past[1][d]);
+                state[d] = past[0][d] + step + CURVING * (step - history[2 + d]);
+                history[d] = lines.motion->inertia * past[0][d] + lines.per_step / 2 * step;
+                history[2 + d] = step;
             }
             state[2] = past[0][2];
             state[3] =
@@ -115,7 +121,7 @@ class Pseudo
 
   private:
     static constexpr int REFRESH = 6; // iterations between linearisations
-    static constexpr real RELAXATION = real(0.7), LEAST_RELAXATION = real(0.3);
+    static constexpr real RELAXATION = real(0.75), LEAST_RELAXATION = real(0.3);
     static constexpr double MOMENTUM = 0.3; // its tolerance, over that of the divergence
 
     LineSystem make_system(const LineGrid &grid)

@@ -16,7 +16,7 @@ namespace BUILD
 struct Unsteady {
     int order;
     real *states, *earlier; // rows: now, and a step ago
-    real *history;          // rows: the part of du/dt that past steps give
+    real *history;          // rows: the part of du/dt that past steps give; the last step in u
     real *gradients;        // rows: u_x, u_y, v_x, v_y
     real *east_flux, *north_flux, *residuals;
 };

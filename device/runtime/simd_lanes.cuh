@@ -70,7 +70,7 @@ KERNEL_FN Real fabs(Real a)
 
 KERNEL_FN Real sqrt(Real x) // one instruction under -fno-math-errno
 {
-    Real root;
+    Real root = {};
 #pragma omp simd
     for (int lane = 0; lane < LANES; ++lane) root[lane] = std::sqrt(x[lane]);
     return root;

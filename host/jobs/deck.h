@@ -12,7 +12,7 @@ typedef struct {
     double heave_amplitude, pitch_amplitude;
     Structure structure;
     const char *grid, *furniture, *derivatives;
-    int order, model, max_iterations, motion, frames;
+    int screen, order, model, max_iterations, motion, frames;
     bool flutter, mesh_only;
 } DeckSettings;
 
@@ -32,6 +32,7 @@ typedef struct {
     WindTest *tests;
     int test_count;
     Derivatives *derivatives; /* by reduced velocity; NaN where not measured */
+    Derivatives *intervals;   /* half the width of their 95% intervals; NULL if they were read */
     int derivative_count;
     Arena arena;
 } Deck;
@@ -56,7 +57,7 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
 
 /* In deck_flutter.c. */
 Status load_derivatives(Deck *deck, Run *run);
-void add_derivatives(Deck *deck, const WindRecord *record);
+Status add_derivatives(Deck *deck, const WindRecord *record, Run *run);
 Status conclude_flutter(Deck *deck, Run *run);
 
 /* In deck_report.c. */

@@ -80,19 +80,24 @@ Status load_derivatives(Deck *deck, Run *run)
 }
 
 /* The record has heave and lift upward, and Scanlan has both downward. */
-void add_derivatives(Deck *deck, const WindRecord *record)
+Status add_derivatives(Deck *deck, const WindRecord *record, Run *run)
 {
     const WindTest *test = &record->test;
     const double K = 2 * M_PI / test->period,
                  per_motion = (test->motion == HEAVING ? -1 : 1) / (K * K * test->amplitude);
-    const Vec3 lift = scaled(harmonic_of(record, LIFT), -per_motion),
-               moment = scaled(harmonic_of(record, MOMENT), per_motion);
-    const int rate = test->motion == HEAVING ? 0 : 1, place = 3 - rate;
-    for (Derivatives *row = deck->derivatives; row < deck->derivatives + deck->derivative_count;
-         ++row)
-        if (row->reduced_velocity == test->period && !record->trouble)
-            row->h[rate] = lift.y, row->h[place] = lift.x, row->a[rate] = moment.y,
-            row->a[place] = moment.x;
+    const int with_rate = test->motion == HEAVING ? 1 : 2, with_place = 5 - with_rate;
+    for (int k = 0; k < 4 && !record->trouble; ++k) {
+        const bool is_lift = k < 2, is_rate = k % 2;
+        const int key = (is_lift ? 0 : 4) + (is_rate ? with_rate : with_place);
+        Average part;
+        TRY(harmonic_of(record, is_lift ? LIFT : MOMENT, is_rate ? M_PI / 2 : 0, &part, run));
+        for (int row = 0; row < deck->derivative_count; ++row) {
+            if (deck->derivatives[row].reduced_velocity != test->period) continue;
+            *value_of(&deck->derivatives[row], key) = (is_lift ? -1 : 1) * per_motion * part.mean;
+            *value_of(&deck->intervals[row], key) = fabs(per_motion) * part.confidence;
+        }
+    }
+    return FUDO_OK;
 }
 
 static json_t *real_or_null(double value)
@@ -136,6 +141,12 @@ Status conclude_flutter(Deck *deck, Run *run)
         for (int key = 0; key < COUNT_OF(KEYS); ++key)
             NEED(!json_object_set_new(row, KEYS[key],
                                       real_or_null(*value_of(&deck->derivatives[k], key))));
+        for (int key = 1; key < COUNT_OF(KEYS) && deck->intervals; ++key) {
+            char name[8];
+            snprintf(name, sizeof name, "%.2s_ci", KEYS[key]);
+            NEED(
+                !json_object_set_new(row, name, real_or_null(*value_of(&deck->intervals[k], key))));
+        }
     }
     TRY(csv_open(&csv, deck->summary.folder, "derivatives.csv",
                  "reduced_velocity,h1,h2,h3,h4,a1,a2,a3,a4", run));

@@ -13,6 +13,8 @@ const Option DECK_OPTIONS[] = {
      "outlines of railings and barriers in the same drawing, or \"railings\" for generic ones"},
     {"porosity", NUMBER, AT(porosity), "auto", 0, 0.99, "",
      "the open share of the furniture; auto: 0, but 0.6 for the generic railings"},
+    {"screen", CHOICE, AT(screen), "auto", 0, 0, "sharp|round",
+     "the edges of the furniture's members; auto: sharp, but round for the generic railings"},
     {"grid", TEXT, AT(grid), "auto", 0, 0, "NIxNJ",
      "points round and outwards; auto: 221x101, but 129x65 up to Re 2000"},
     {"wall-spacing", NUMBER, AT(wall_spacing), "auto", 1e-7, 0.1, "B",
@@ -178,8 +180,9 @@ Status plan_tests(Deck *deck, Run *run)
         }
     if (!is_shaken(settings)) return FUDO_OK;
     ALLOCATE(&deck->arena, deck->derivatives, deck->derivative_count = velocities->count);
+    ALLOCATE(&deck->arena, deck->intervals, velocities->count);
     for (int k = 0; k < velocities->count; ++k)
-        deck->derivatives[k] =
+        deck->derivatives[k] = deck->intervals[k] =
             (Derivatives){velocities->at[k], {NAN, NAN, NAN, NAN}, {NAN, NAN, NAN, NAN}};
     return FUDO_OK;
 }

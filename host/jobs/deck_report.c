@@ -144,6 +144,16 @@ static Status draw_derivatives(FILE *page, const json_t *flutter, Run *run)
                                          {"a3", "A3*"},
                                          {"a4", "A4*"},
                                          {0}};
+    static const PageColumn INTERVALS[] = {{"reduced_velocity", "95% intervals"},
+                                           {"h1_ci", "± H1*"},
+                                           {"h2_ci", "± H2*"},
+                                           {"h3_ci", "± H3*"},
+                                           {"h4_ci", "± H4*"},
+                                           {"a1_ci", "± A1*"},
+                                           {"a2_ci", "± A2*"},
+                                           {"a3_ci", "± A3*"},
+                                           {"a4_ci", "± A4*"},
+                                           {0}};
     const json_t *rows = json_object_get(flutter, "derivatives"),
                  *speed = json_object_get(flutter, "critical_speed");
     const int count = (int)json_array_size(rows);
@@ -159,6 +169,7 @@ static Status draw_derivatives(FILE *page, const json_t *flutter, Run *run)
         "same in A1* to A4*.",
         false);
     page_table(page, rows, COLUMNS);
+    if (json_object_get(json_array_get(rows, 0), "h1_ci")) page_table(page, rows, INTERVALS);
     for (int k = 0; k < 8; ++k) {
         if (!json_is_real(json_object_get(json_array_get(rows, 0), COLUMNS[k + 1].key))) continue;
         for (int r = 0; r < count; ++r) {

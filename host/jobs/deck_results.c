@@ -157,7 +157,7 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
     TRY(write_wall(deck, record, names[2], run));
     TRY(write_history(deck, record, names[3], run));
     TRY(draw_deck_point(deck, record, title, run));
-    if (is_shaking(test->motion)) add_derivatives(deck, record);
+    if (is_shaking(test->motion)) TRY(add_derivatives(deck, record, run));
     const Structure *structure = &deck->settings->structure;
     return summary_add_point(
         &deck->summary,

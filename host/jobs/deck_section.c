@@ -45,6 +45,7 @@ Status load_section(const Case *task, Deck *deck, Run *run)
         TRY(outlines_read(settings->furniture, true, &deck->furniture, &deck->arena, run));
     }
     resolve(&settings->porosity, is_generic ? 0.6 : 0);
+    if (settings->screen == AUTOMATIC) settings->screen = is_generic ? ROUND_SCREEN : SHARP_SCREEN;
 
     const Box box = outline_bounds(&deck->section);
     List *point = &settings->ref_point;
@@ -69,10 +70,10 @@ static Status place_furniture(Deck *deck, Run *run)
     if (!deck->furniture.count) return FUDO_OK;
     ALLOCATE(&deck->arena, drag, block_size(&deck->block));
     deck->grids.drag = drag;
+    const double loss = screen_loss(deck->settings->screen, deck->settings->porosity);
     for (const Outline *part = deck->furniture.at;
          part < deck->furniture.at + deck->furniture.count; ++part) {
-        const double wetted =
-            add_furniture_drag(&deck->block, part, deck->settings->porosity, drag);
+        const double wetted = add_furniture_drag(&deck->block, part, loss, drag);
         const Box box = outline_bounds(part);
         if (wetted < 0.05 || distance_to_box(outline_bounds(&deck->section), box_centre(box)) > 2)
             return BAD_INPUT(run,
@@ -97,7 +98,7 @@ Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run)
     deck->grids = (LineGrids){&deck->block, .smagorinsky = deck->settings->model ? 0.1 : 0,
                               .real_size = deck->summary.device.backend->real_size};
     TRY(place_furniture(deck, run));
-    TRY(line_grids_build(&deck->grids, run));
+    if (deck->test_count) TRY(line_grids_build(&deck->grids, run));
     deck->summary.mesh_seconds = clock_seconds() - start;
 
     double least = INFINITY;

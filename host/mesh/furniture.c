@@ -21,12 +21,16 @@ static double area_inside(Vec3 a, Vec3 b, Vec3 c, const Vec3 cell[4])
     return polygon_area(points, count);
 }
 
-double add_furniture_drag(const Block *block, const Outline *part, double porosity, double *drag)
+/* From Idelchik's handbook: a thin perforated plate, and a grid of round bars. */
+double screen_loss(Screen screen, double porosity)
 {
-    /* A sharp-edged screen loses (1 + 0.707 sqrt(1 - f) - f)^2 / f^2 dynamic pressures (Idelchik).
-     */
-    const double open = greater(porosity, 0.02),
-                 loss = pow((1 + 0.707 * sqrt(1 - open) - open) / open, 2);
+    const double open = greater(porosity, 0.02);
+    return screen == SHARP_SCREEN ? pow((1 + 0.707 * sqrt(1 - open) - open) / open, 2)
+                                  : 1.3 * (1 - open) + pow(1 / open - 1, 2);
+}
+
+double add_furniture_drag(const Block *block, const Outline *part, double loss, double *drag)
+{
     const Box bounds = outline_bounds(part);
     const double area = polygon_area(part->points, part->count),
                  thickness = fabs(area) / longest_side(bounds);

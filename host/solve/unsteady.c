@@ -278,15 +278,18 @@ Status run_wind_test(const Device *device, const LineGrids *grids, const WindTes
     return status;
 }
 
-Vec3 harmonic_of(const WindRecord *record, int signal)
+Status harmonic_of(const WindRecord *record, int signal, double lead, Average *part, Run *run)
 {
-    Vec3 sum = vec3(0, 0, 0);
-    for (int step = record->first_averaged; step < record->steps; ++step) {
-        const double phase = 2 * M_PI * (step + 1) * record->test.time_step / record->test.period;
-        sum = moved(sum, vec3(sin(phase), cos(phase), 0),
-                    record->signals[signal][step] - record->averages[signal].mean);
-    }
-    return scaled(sum, 2.0 / (record->steps - record->first_averaged));
+    SCRATCH(scratch);
+    const int first = record->first_averaged, count = record->steps - first;
+    const double period = record->test.period / record->test.time_step;
+    double *products;
+    ALLOCATE(&scratch, products, count);
+    for (int k = 0; k < count; ++k)
+        products[k] = 2 * sin(2 * M_PI * (first + k + 1) / period + lead) *
+                      (record->signals[signal][first + k] - record->averages[signal].mean);
+    *part = average_of(products, count, period);
+    return FUDO_OK;
 }
 
 Vec3 wall_pressure(const Block *block, const WindRecord *record, int i)

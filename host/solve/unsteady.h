@@ -57,9 +57,9 @@ typedef struct {
 Status run_wind_test(const Device *device, const LineGrids *grids, const WindTest *test,
                      WindRecord *record, Run *run);
 
-/* The parts of a shaken section's signal that go with sin(omega t), as its motion does, and with
- * cos. */
-Vec3 harmonic_of(const WindRecord *record, int signal);
+/* The part of a shaken section's signal that goes with sin(omega t + lead). Its motion has no lead.
+ */
+Status harmonic_of(const WindRecord *record, int signal, double lead, Average *part, Run *run);
 
 /* The mean Cp of wall face i, and its rms. */
 Vec3 wall_pressure(const Block *block, const WindRecord *record, int i);

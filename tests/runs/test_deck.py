@@ -71,7 +71,7 @@ def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
     for found in run.summary["flutter"]["derivatives"]:
         (exact,) = (row for row in theory if row["reduced_velocity"] == found["reduced_velocity"])
         for key in ("h1", "h3", "a2", "a3"):
-            print(key, found[key] / exact[key])
+            assert 0 < found[f"{key}_ci"] < 0.1 * abs(exact[key])
             assert found[key] == approx(exact[key], rel=0.15)
 
 
@@ -89,15 +89,16 @@ def test_furniture_adds_drag_and_less_if_it_is_porous(fudo, tmp_path):
     post = np.array([(0, 4.4), (0.5, 4.4), (0.5, 7), (0, 7)])
     (tmp_path / "posts.txt").write_text(rows(post) + "\n" + rows(post - [12, 0.35]))
     case = "deck great-belt --reynolds 500 --time 8".split()
-    bare, porous, solid = (
+    bare, bars, porous, solid = (
         fudo(*case, *furniture).point["cd"]
         for furniture in (
             [],
+            ["--furniture", "posts.txt", "--porosity", 0.6, "--screen", "round"],
             ["--furniture", "posts.txt", "--porosity", 0.6],
             ["--furniture", "posts.txt"],
         )
     )
-    assert bare < porous < solid
+    assert bare < bars < porous < solid
 
 
 @pytest.mark.parametrize("grid", ["129x65", "221x101", "331x151"])
