@@ -23,20 +23,24 @@ find_library(YAML_LIBRARY yaml REQUIRED)
 find_library(JANSSON_LIBRARY jansson REQUIRED)
 
 find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(VORO_LIBRARY voro++ REQUIRED)
+find_path(VORO_HEADERS voro++/voro++.hh REQUIRED)
 find_path(RANDOM123_HEADERS Random123/philox.h REQUIRED)
 
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
-file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c)
+file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c host/*/*.cpp)
 list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/cli/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
+target_include_directories(fudo_library SYSTEM PRIVATE ${VORO_HEADERS})
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)
-target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG
-                      ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} m)
+target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG ZLIB::ZLIB
+                      ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} m)
 
 include(device/kernels.cmake)
 

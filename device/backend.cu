@@ -7,6 +7,10 @@ namespace BUILD
 extern const EulerCalls EULER_CALLS;
 extern const PoissonCalls POISSON_CALLS;
 extern const PseudoCalls PSEUDO_CALLS;
+namespace simple
+{
+extern const SimpleCalls CALLS;
+}
 } // namespace BUILD
 
 #define PASTE(a, b) a##b
@@ -14,5 +18,5 @@ extern const PseudoCalls PSEUDO_CALLS;
 
 #ifndef __CUDA_ARCH__
 const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS,
-                                 &BUILD::POISSON_CALLS, &BUILD::PSEUDO_CALLS};
+                                 &BUILD::POISSON_CALLS, &BUILD::PSEUDO_CALLS, &BUILD::simple::CALLS};
 #endif

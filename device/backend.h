@@ -6,6 +6,7 @@
 #include "euler/calls.h"
 #include "poisson/calls.h"
 #include "pseudo/calls.h"
+#include "simple/calls.h"
 
 #include <stddef.h>
 
@@ -16,6 +17,7 @@ typedef struct {
     const EulerCalls *euler;
     const PoissonCalls *poisson;
     const PseudoCalls *pseudo;
+    const SimpleCalls *simple;
 } Backend;
 
 #ifdef __cplusplus

@@ -15,6 +15,9 @@ enum { SLICE = 32, MOST_COLOURS = 64, MOST_GRIDS = 24 };
 /* Each array of indices is followed by this many zeros, which a CPU reads to prefetch by. */
 enum { LOOK_AHEAD = 256 };
 
+/* A face's conductance is S^2 / S . d, with the cosine between S and d taken as at least this. */
+#define LEAST_COSINE 0.2
+
 static inline int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
 
 #define tile_index(i, width) ((size_t)((i) / SLICE) * SLICE * (width) + (i) % SLICE)
@@ -38,4 +41,11 @@ typedef struct {
     /* Between grids. Children are stored as slots are; an empty place holds the finer `cells`. */
     const int *parent;
     const int *first_child, *child;
+
+    /* Only on grids that are coarsened by conductance, which have no areas. A slot covers the
+     * finer slots merged[first_merged[slot]] and on, and conducts `shrinkage` times their sum. */
+    const int *first_merged, *merged;
+    const void *shrinkage;
 } Grid;
+
+static inline int slots_of(const Grid *grid) { return grid->first_slot[grid->cells / SLICE]; }

@@ -11,6 +11,8 @@ struct Cells {
     int count, first_mirror, first_wall, items;
     const int *first_slot, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
+    const int *first_merged, *merged;
+    const real *shrinkage;
 };
 
 // Visits the slots, or the children, of cell i.
@@ -22,7 +24,7 @@ struct Cells {
 inline Cells share_grid(Queue &queue, const Grid &grid)
 {
     const size_t slices = grid.cells / SLICE, ghosts = grid.items - grid.cells;
-    const size_t slots = grid.first_slot[slices];
+    const size_t slots = slots_of(&grid);
     const auto vectors = [&](const void *host, size_t count) {
         return queue.share(static_cast<const real *>(host), count * grid.dim);
     };
@@ -41,7 +43,10 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.from_neighbour, slots),
             vectors(grid.ghost_area, ghosts),
             vectors(grid.ghost_offset, ghosts),
-            vectors(grid.ghost_position, ghosts)};
+            vectors(grid.ghost_position, ghosts),
+            queue.share(grid.first_merged, slots + 1),
+            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
+            queue.share(static_cast<const real *>(grid.shrinkage), slots)};
 }
 
 // A face's unit normal and size. Both are zero for an empty slot.

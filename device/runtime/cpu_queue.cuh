@@ -67,6 +67,13 @@ class Queue
         return totals;
     }
 
+    template <int N, class Body> void sum_into(double *totals, int begin, int end, Body body)
+    {
+        std::copy_n(sum<N>(begin, end, body).of, N, totals);
+    }
+
+    void prepare_sums() {}
+
     template <class Work> void repeat(int times, Work work)
     {
         while (times-- > 0) work();

@@ -6,6 +6,7 @@
 #include <thrust/system/system_error.h>
 #include <thrust/transform_reduce.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <vector>
 
@@ -59,6 +60,30 @@ template <int N> struct AddTotals {
     {
         for (int k = 0; k < N; ++k) a.of[k] += b.of[k];
         return a;
+    }
+};
+
+// Thread i of `threads` adds up the items begin + i, begin + i + threads, ...
+template <int N, class Terms> struct StridedSum {
+    Terms terms;
+    int begin, end, threads;
+    double *totals;
+    __device__ void operator()(int i) const
+    {
+        Totals<N> sum = {};
+        for (int item = begin + i; item < end; item += threads)
+            sum = AddTotals<N>{}(sum, terms(item));
+        EACH(k, N) totals[i * N + k] = sum.of[k];
+    }
+};
+
+template <int N> struct StoredTotals {
+    const double *totals;
+    __device__ Totals<N> operator()(int i) const
+    {
+        Totals<N> one;
+        EACH(k, N) one.of[k] = totals[i * N + k];
+        return one;
     }
 };
 
@@ -142,6 +167,22 @@ class Queue
         }
     }
 
+    // Thrust would wait for its result, which a graph cannot record.
+    template <int N, class Body> void sum_into(double *totals, int begin, int end, Body body)
+    {
+        static_assert(N <= MOST_TERMS);
+        int count = std::min(end - begin, SUM_THREADS);
+        double *from = partial_sums, *to = from + size_t(SUM_THREADS) * MOST_TERMS;
+        for_each(0, count, StridedSum<N, TermsOf<N, Body>>{{body}, begin, end, count, from});
+        for (int fewer = 0; fewer != 1; count = fewer, std::swap(from, to)) {
+            fewer = (count + SUM_FAN - 1) / SUM_FAN;
+            for_each(0, fewer,
+                     StridedSum<N, StoredTotals<N>>{{from}, 0, count, fewer, fewer > 1 ? to : totals});
+        }
+    }
+
+    void prepare_sums() { partial_sums = allocate<double>(size_t(2) * SUM_THREADS * MOST_TERMS); }
+
     // The first call records the work as a graph, which then costs one launch each time.
     template <class Work> void repeat(int times, Work work)
     {
@@ -159,6 +200,9 @@ class Queue
     }
 
   private:
+    static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
+
+    double *partial_sums = nullptr;
     cudaStream_t stream = nullptr;
     cudaGraphExec_t recording = nullptr;
     std::vector<void *> blocks;

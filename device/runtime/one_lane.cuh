@@ -34,6 +34,7 @@ KERNEL_FN Real alternating(int first) { return real(~first & 1); }
 
 #ifndef __CUDACC__
 using std::fabs;
+using std::log;
 using std::sqrt;
 KERNEL_FN Real fmin(Real a, Real b) { return a < b ? a : b; }
 KERNEL_FN Real fmax(Real a, Real b) { return a > b ? a : b; }
@@ -59,6 +60,8 @@ template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, 
 {
     load_row(rows, *index, x);
 }
+
+KERNEL_FN Real gather(const real *values, const int *index) { return values[*index]; }
 
 KERNEL_FN Real as_real(const int *at) { return real(*at); }
 

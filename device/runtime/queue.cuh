@@ -7,6 +7,8 @@
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
 //   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
 //   sum<N>(begin, end, body)     the totals of the terms of body(i, terms), in a fixed order
+//   sum_into<N>(totals, ...)     the same, left on the device, so that nothing waits for them
+//   prepare_sums()               once, before that
 //   repeat(times, work)          work(), which only queues kernels, and the same ones each time
 #pragma once
 

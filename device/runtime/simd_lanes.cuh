@@ -76,6 +76,12 @@ KERNEL_FN Real sqrt(Real x) // one instruction under -fno-math-errno
     return root;
 }
 
+KERNEL_FN Real log(Real x)
+{
+    for (int lane = 0; lane < LANES; ++lane) x[lane] = std::log(x[lane]);
+    return x;
+}
+
 template <int TIMES, int OVER, int PLUS, size_t... L>
 KERNEL_FN Real spread(Real a, Real b, std::index_sequence<L...>)
 {
@@ -168,6 +174,13 @@ template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, 
 {
     load_rows<0>(
         rows, [=](int lane) { return size_t(index[lane]); }, x);
+}
+
+KERNEL_FN Real gather(const real *values, const int *index)
+{
+    Real x = {};
+    EACH(lane, LANES) x[lane] = values[index[lane]];
+    return x;
 }
 
 KERNEL_FN Real as_real(const int *at)

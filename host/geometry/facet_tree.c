@@ -108,9 +108,9 @@ static inline const Node *next_leaf(const FacetTree *tree, Walk *walk, Vec3 poin
     return NULL;
 }
 
-Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point)
+const SizedFacet *facet_tree_nearest_facet(const FacetTree *tree, Vec3 point, Vec3 *foot)
 {
-    Vec3 best = point;
+    const SizedFacet *best = NULL;
     double best_gap = INFINITY;
     Walk walk;
     start_walk(&walk);
@@ -118,9 +118,27 @@ Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point)
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
             const Vec3 candidate = facet_nearest(&tree->facets[i].facet, point);
             const double gap = squared(minus(candidate, point));
-            if (gap < best_gap) best = candidate, best_gap = gap;
+            if (gap < best_gap) best = &tree->facets[i], *foot = candidate, best_gap = gap;
         }
     return best;
+}
+
+Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point)
+{
+    Vec3 foot = point;
+    facet_tree_nearest_facet(tree, point, &foot);
+    return foot;
+}
+
+void facet_tree_visit(const FacetTree *tree, Vec3 point,
+                      double (*visit)(void *context, const SizedFacet *facet), void *context)
+{
+    double within = INFINITY;
+    Walk walk;
+    start_walk(&walk);
+    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, within, INFINITY));)
+        for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
+            within = visit(context, &tree->facets[i]);
 }
 
 bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)

@@ -8,6 +8,7 @@
 typedef struct {
     Facet facet;
     double size;
+    int number; /* its owner's, since the tree reorders them */
 } SizedFacet;
 
 typedef struct {
@@ -20,6 +21,14 @@ typedef struct {
 Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
 
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
+
+/* NULL if the tree is empty. Sets `foot` to the facet's nearest point. */
+const SizedFacet *facet_tree_nearest_facet(const FacetTree *tree, Vec3 point, Vec3 *foot);
+
+/* Calls `visit` for the facets round a point, the nearer ones mostly first. It returns the squared
+ * distance beyond which no more are wanted. */
+void facet_tree_visit(const FacetTree *tree, Vec3 point,
+                      double (*visit)(void *context, const SizedFacet *facet), void *context);
 
 bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half);
 

@@ -1,10 +1,80 @@
 #include "geometry/surface.h"
 
+#include <string.h>
+
 Status surface_add(Surface *surface, Facet facet, Run *run)
 {
     if (facet_measure(&facet) == 0 || (surface->dim == 3 && is_segment(&facet))) return FUDO_OK;
     MAKE_ROOM(&surface->arena, surface->facets, surface->count);
     surface->facets[surface->count++] = facet;
+    return FUDO_OK;
+}
+
+Status surface_start_part(Surface *surface, const char *name, Run *run)
+{
+    const int parts = surface->part_count;
+    if (!parts || surface->parts[parts - 1].first < surface->count) { /* else it takes an empty one's place */
+        MAKE_ROOM(&surface->arena, surface->parts, parts);
+        ++surface->part_count;
+    }
+    Part *part = &surface->parts[surface->part_count - 1];
+    part->first = surface->count;
+    NEED(part->name = arena_print(&surface->arena, "%s", name));
+    return FUDO_OK;
+}
+
+Status surface_add_mirror_image(Surface *surface, int axis, Run *run)
+{
+    const int count = surface->count, parts = surface->part_count;
+    for (int i = 0, part = 0; i < count; ++i) {
+        if (part < parts && surface->parts[part].first == i)
+            TRY(surface_start_part(surface, surface->parts[part++].name, run));
+        Facet image = surface->facets[i];
+        for (int k = 0; k < 3; ++k) image.corner[k].at[axis] *= -1;
+        TRY(surface_add(surface, image, run));
+    }
+    return FUDO_OK;
+}
+
+enum { SHADOW_PIXELS = 2048 };
+
+/* The corners' y counts rows of pixels, and their z columns. */
+static void cast_shadow(const Vec3 *corner, bool (*shadow)[SHADOW_PIXELS])
+{
+    const double low = lesser(corner[0].y, lesser(corner[1].y, corner[2].y));
+    const double high = greater(corner[0].y, greater(corner[1].y, corner[2].y));
+    for (int row = (int)lround(low); row < lround(high); ++row) {
+        double from = INFINITY, to = -INFINITY;
+        for (int k = 0; k < 3; ++k) {
+            const Vec3 a = corner[k], b = corner[(k + 1) % 3];
+            const double t = (row + 0.5 - a.y) / (b.y - a.y), z = between(a, b, t).z;
+            if (t >= 0 && t <= 1) from = lesser(from, z), to = greater(to, z);
+        }
+        if (from <= to) memset(shadow[row] + lround(from), true, lround(to) - lround(from));
+    }
+}
+
+Status surface_frontal_area(const Surface *surface, double *area, Run *run)
+{
+    SCRATCH(scratch);
+    const Box box = surface_bounds(surface);
+    const Vec3 pixel = scaled(box_size(box), 1.0 / SHADOW_PIXELS);
+    *area = surface->dim == 2 ? box_size(box).y : 0;
+    if (!(pixel.y * pixel.z > 0)) return FUDO_OK;
+    bool(*shadow)[SHADOW_PIXELS];
+    ALLOCATE(&scratch, shadow, SHADOW_PIXELS);
+    for (int i = 0; i < surface->count; ++i) {
+        Vec3 corner[3];
+        for (int k = 0; k < 3; ++k) {
+            const Vec3 at = minus(surface->facets[i].corner[k], box.low);
+            corner[k] = vec3(0, at.y / pixel.y, at.z / pixel.z);
+        }
+        cast_shadow(corner, shadow);
+    }
+    long dark = 0;
+    for (int row = 0; row < SHADOW_PIXELS; ++row)
+        for (int column = 0; column < SHADOW_PIXELS; ++column) dark += shadow[row][column];
+    *area = (double)dark * pixel.y * pixel.z;
     return FUDO_OK;
 }
 

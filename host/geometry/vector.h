@@ -82,3 +82,10 @@ static inline int longest_axis(Box box)
 }
 
 static inline double longest_side(Box box) { return box_size(box).at[longest_axis(box)]; }
+
+/* Twice the axis that a vector mostly lies along, and 1 more if it points up that axis. */
+static inline int side_faced_by(Vec3 a)
+{
+    const int axis = longest_axis((Box){.high = vec3(fabs(a.x), fabs(a.y), fabs(a.z))});
+    return 2 * axis + (a.at[axis] > 0);
+}

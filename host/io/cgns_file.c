@@ -1,27 +1,25 @@
 #include "io/cgns_file.h"
 
-#include "io/cgns_writer.h"
+#include "io/cgns_blocks.h"
 
-static Status write_family(Writer *writer, const Patch *patch)
+static Status write_family(Writer *writer, const PolyResults *results, const Patch *patch)
 {
     static const BCType_t TYPES[] = {
         [FAR_FIELD] = BCFarfield, [SYMMETRY] = BCSymmetryPlane, [WALL] = BCWallInviscid};
+    const BCType_t type = patch->kind == WALL && results->is_viscous ? BCWallViscous : TYPES[patch->kind];
     int family, index;
     CGNS(cg_family_write(writer->file, writer->base, patch->name, &family));
-    CGNS(cg_fambc_write(writer->file, writer->base, family, "FamBC", TYPES[patch->kind], &index));
+    CGNS(cg_fambc_write(writer->file, writer->base, family, "FamBC", type, &index));
     return FUDO_OK;
 }
 
-/* `picked` lists the zone's nodes, or is NULL for all. */
-static Status start_zone(Writer *writer, const PolyResults *results, const char *name,
-                         const char *family, const int *picked, int nodes, int cells)
+/* Of the zone just started. `picked` lists its nodes, or is NULL for all. */
+static Status write_nodes(Writer *writer, const PolyResults *results, const char *family, const int *picked, int nodes)
 {
     static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
     SCRATCH(scratch);
     Run *run = writer->run;
     const PolyMesh *mesh = results->mesh;
-    const cgsize_t size[3] = {nodes, cells, 0};
-    CGNS(cg_zone_write(writer->file, writer->base, name, size, Unstructured, &writer->zone));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
     CGNS(cg_famname_write(family));
     double *values;
@@ -35,6 +33,14 @@ static Status start_zone(Writer *writer, const PolyResults *results, const char 
         TRY(cgns_describe(writer, NAMES[d], LENGTH));
     }
     return FUDO_OK;
+}
+
+static Status start_zone(Writer *writer, const PolyResults *results, const char *name,
+                         const char *family, const int *picked, int nodes, int cells)
+{
+    const cgsize_t size[3] = {nodes, cells, 0};
+    CGNS(cg_zone_write(writer->file, writer->base, name, size, Unstructured, &writer->zone));
+    return write_nodes(writer, results, family, picked, nodes);
 }
 
 static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields,
@@ -139,7 +145,6 @@ static Status write_condition(Writer *writer, const Patch *patch)
 {
     const cgsize_t range[2] = {patch->first + 1, patch->first + patch->count};
     int index;
-    TRY(write_family(writer, patch));
     CGNS(cg_boco_write(writer->file, writer->base, writer->zone, patch->name, FamilySpecified,
                        PointRange, 2, range, &index));
     CGNS(cg_boco_gridlocation_write(writer->file, writer->base, writer->zone, index, FaceCenter));
@@ -149,12 +154,40 @@ static Status write_condition(Writer *writer, const Patch *patch)
     return FUDO_OK;
 }
 
+static Status write_block(Writer *writer, const PolyResults *results, Index block)
+{
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    const Multiblock *blocks = results->blocks;
+    const Span cells = cells_of_block(blocks, block), nodes = nodes_of_cells(blocks, cells);
+    int *picked, count = 0;
+    TRY(cgns_start_block(writer, blocks, block));
+    ALLOCATE(&scratch, picked, results->mesh->node_count);
+    EACH_INDEX(node, nodes) picked[count++] = node_number(blocks, node);
+    TRY(write_nodes(writer, results, "Air", picked, count));
+    count = 0;
+    EACH_INDEX(cell, cells) picked[count++] = cell_number(blocks, cell);
+    TRY(write_fields(writer, results, results->cell_fields, picked, count));
+    return cgns_bound_block(writer, blocks, results->mesh, block);
+}
+
+static Status write_blocks(Writer *writer, const PolyResults *results)
+{
+    const Span blocks = all_blocks(results->blocks);
+    EACH_INDEX(block, blocks)
+        if (is_air_block(results->blocks, block)) TRY(write_block(writer, results, block));
+    return FUDO_OK;
+}
+
 static Status write_volume(Writer *writer, const PolyResults *results)
 {
     const PolyMesh *mesh = results->mesh;
     int family;
     TRY(cgns_start_base(writer, "Flow", mesh->dim, mesh->dim, results->reference));
     CGNS(cg_family_write(writer->file, writer->base, "Air", &family));
+    for (int p = 0; p < mesh->patch_count && (mesh->dim == 3 || results->blocks); ++p)
+        if (mesh->patches[p].count) TRY(write_family(writer, results, &mesh->patches[p]));
+    if (results->blocks) return write_blocks(writer, results);
     TRY(start_zone(writer, results, "Field", "Air", NULL, mesh->node_count, mesh->cell_count));
     if (mesh->dim == 3) TRY(write_faces(writer, results));
     TRY(write_cells(writer, results));
@@ -190,7 +223,7 @@ static Status write_patch(Writer *writer, const PolyResults *results, const Patc
     }
     char zone[33];
     snprintf(zone, sizeof zone, "%s_surface", patch->name);
-    TRY(write_family(writer, patch));
+    TRY(write_family(writer, results, patch));
     TRY(start_zone(writer, results, zone, patch->name, nodes, node_count, elements.count));
     TRY(write_section(writer, "Faces", mesh->dim == 2 ? BAR_2 : NGON_n, 0, &elements));
     if (patch->kind != WALL) return FUDO_OK;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/quantity.h"
-#include "mesh/poly_mesh.h"
+#include "mesh/multiblock.h"
 
 /* Values in SI, by their standard CGNS name. Each is worked out when it is written. */
 typedef struct {
@@ -16,6 +16,8 @@ typedef struct {
     const void *source;
     const Field *cell_fields, *wall_fields; /* by cell and by face; a NULL name ends each list */
     const NamedValue *reference;            /* the free stream; likewise */
+    bool is_viscous;
+    const Multiblock *blocks; /* if the mesh came from these, they are written in its place */
 } PolyResults;
 
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

@@ -4,6 +4,9 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
+
+static const unsigned char GZIP_MAGIC[] = {0x1f, 0x8b, 8};
 
 static Status read_stream(FILE *stream, FileBytes *bytes, Arena *arena, Run *run)
 {
@@ -29,6 +32,44 @@ Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run)
     const Status status = read_stream(stream, bytes, arena, run);
     fclose(stream);
     return status;
+}
+
+static Status inflate_all(z_stream *stream, const FileBytes *packed, FileBytes *plain, Arena *arena,
+                          Run *run)
+{
+    const Bytef *end = (const Bytef *)packed->data + packed->size;
+    for (size_t room = 0;;) {
+        if (plain->size == room) {
+            room = room ? 2 * room : 4 * packed->size;
+            if ((double)room > memory_available() / 2)
+                return BAD_INPUT(run, "%s: unzipped, the file would not fit in memory", plain->path);
+            RESIZE(arena, plain->data, room + 1);
+        }
+        const size_t left = (size_t)(end - stream->next_in), space = room - plain->size;
+        stream->avail_in = left < UINT_MAX ? (uInt)left : UINT_MAX;
+        stream->avail_out = space < UINT_MAX ? (uInt)space : UINT_MAX;
+        stream->next_out = (Bytef *)plain->data + plain->size;
+        const int result = inflate(stream, Z_NO_FLUSH);
+        plain->size = (size_t)((char *)stream->next_out - plain->data);
+        if (result == Z_STREAM_END && *stream->next_in != GZIP_MAGIC[0]) return FUDO_OK;
+        if (result == Z_STREAM_END ? inflateReset(stream) != Z_OK : result != Z_OK)
+            return BAD_INPUT(run, "%s: the gzip file is %s; zip it again", plain->path,
+                             result == Z_BUF_ERROR ? "cut short" : "damaged");
+    }
+}
+
+Status file_unzip(FileBytes *bytes, Arena *arena, Run *run)
+{
+    if (bytes->size < sizeof GZIP_MAGIC || memcmp(bytes->data, GZIP_MAGIC, sizeof GZIP_MAGIC) != 0)
+        return FUDO_OK;
+    const FileBytes packed = *bytes;
+    z_stream stream = {.next_in = (Bytef *)packed.data};
+    NEED(inflateInit2(&stream, 16 + MAX_WBITS) == Z_OK); /* 16 asks for gzip's framing */
+    *bytes = (FileBytes){.path = packed.path};
+    const Status status = inflate_all(&stream, &packed, bytes, arena, run);
+    inflateEnd(&stream);
+    TRY(status);
+    return bytes->size ? FUDO_OK : BAD_INPUT(run, "%s: the file is empty", bytes->path);
 }
 
 Status make_folder(const char *path, Run *run)

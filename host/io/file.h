@@ -16,6 +16,9 @@ typedef struct {
 /* An empty file is bad input. */
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run);
 
+/* Replaces the bytes of a gzip file with what they hold, and leaves any others. */
+Status file_unzip(FileBytes *bytes, Arena *arena, Run *run);
+
 /* With its parents. Also makes sure that files can be written in it. */
 Status make_folder(const char *path, Run *run);
 

@@ -1,7 +1,7 @@
 /* The kinds of value that a result file gives units to. */
 #pragma once
 
-typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE, TIME, RATE } Quantity;
+typedef enum { RATIO, LENGTH, VELOCITY, DENSITY, PRESSURE, TEMPERATURE, TIME, RATE, ENERGY, DISSIPATION, DIFFUSIVITY } Quantity;
 
 typedef struct {
     const char *name;

@@ -1,16 +1,26 @@
-/* Reads shapes: STL surfaces, and outlines of sections. */
+/* Reads shapes: STL and OBJ surfaces, and outlines of sections. */
 #pragma once
 
 #include "geometry/outline.h"
 #include "io/row.h"
 #include "io/text.h"
 
-/* Adds the facets of a file of either kind, told apart by its content, and sets the dimension. */
+/* Adds the facets of a file of any kind, gzipped or not, and sets the dimension. They are a part
+ * with the file's name, unless the file names its own. */
 Status shape_read(const char *path, Surface *surface, Run *run);
+
+/* Whether its name ends in .stl or .obj, with or without .gz. */
+bool is_surface_name(const char *path);
+
+static inline bool is_usable(Vec3 point) { return squared(point) < 1e60; }
+
+Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex, Run *run);
 
 bool is_binary_stl(const FileBytes *bytes);
 Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run);
 Status read_ascii_stl(Text *text, Surface *surface, Run *run);
+
+Status read_obj(Text *text, Surface *surface, Run *run);
 
 /* Selig's format, Lednicer's, or plain x, y rows. */
 Status read_outline(Text *text, Surface *surface, Run *run);

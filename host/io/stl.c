@@ -15,8 +15,6 @@ static uint32_t word_at(const char *at)
     return le32toh(word);
 }
 
-static bool is_usable(Vec3 point) { return squared(point) < 1e60; }
-
 /* A binary file may begin with "solid" too, but only its facet count has a zero byte after another
  * byte below 32: text, even in UTF-16, has not. */
 bool is_binary_stl(const FileBytes *bytes)
@@ -72,9 +70,10 @@ static bool is_framing(const char *line)
     return !*line;
 }
 
-static Status read_vertex(const Text *text, const char *numbers, Vec3 *vertex, Run *run)
+Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex, Run *run)
 {
-    if (line_numbers(numbers, vertex->at, 3) == 3 && is_usable(*vertex)) return FUDO_OK;
+    const int count = line_numbers(numbers, vertex->at, 3);
+    if ((count == 3 || (count > 3 && may_have_more)) && is_usable(*vertex)) return FUDO_OK;
     return BAD_INPUT(run, "%s:%d: a vertex needs 3 finite numbers, not \"%.60s\"", text->path,
                      text->line, numbers + strspn(numbers, " \t"));
 }
@@ -84,10 +83,12 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run)
     Facet facet;
     int corners = 0;
     bool in_solid = false;
+    const char *first_end = strcasestr(text->rest, "endsolid"); /* a lone solid's name is seldom meant */
+    const bool is_multiple = first_end && strcasestr(first_end, "vertex");
     for (const char *line; (line = text_next_line(text));) {
         const char *numbers = after(line, "vertex");
         if (numbers && corners < 3) {
-            TRY(read_vertex(text, numbers, &facet.corner[corners++], run));
+            TRY(read_vertex(text, numbers, false, &facet.corner[corners++], run));
             in_solid = true;
         } else if (numbers || after(line, "endloop") || after(line, "end loop")) {
             if (numbers || corners != 3)
@@ -96,7 +97,9 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run)
             TRY(surface_add(surface, facet, run));
             corners = 0;
         } else if (after(line, "solid") || after(line, "endsolid") || after(line, "end solid")) {
-            in_solid = after(line, "solid");
+            const char *name = after(line, "solid");
+            in_solid = name;
+            if (name && *name && is_multiple) TRY(surface_start_part(surface, name + strspn(name, " \t"), run));
         } else if (!is_framing(line)) {
             return BAD_INPUT(run, "%s:%d: \"%.60s\" is no line of an STL file%s", text->path,
                              text->line, line, *text->rest ? "" : ", which may be cut short");

@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <string.h>
 
-const Job *const JOBS[] = {&WING_JOB, &DECK_JOB, &PIV_JOB, NULL};
+const Job *const JOBS[] = {&WING_JOB, &CAR_JOB, &DECK_JOB, &PIV_JOB, NULL};
 
 #define AT(field) offsetof(CommonSettings, field)
 

@@ -35,7 +35,7 @@ struct Case {
     const char *file; /* that it was loaded from, or NULL */
 };
 
-extern const Job WING_JOB, DECK_JOB, PIV_JOB;
+extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB;
 extern const Job *const JOBS[]; /* NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */

@@ -16,7 +16,7 @@ static double *value_of(Derivatives *row, int key)
 }
 
 /* "H1*" is h1, and "U/fB" or "Ur" the reduced velocity. */
-static bool is_heading_of(int key, const char *name)
+static bool is_side_faced_by(int key, const char *name)
 {
     return key ? !strncmp(name, KEYS[key], 2)
                : *name == 'u' || !strncmp(name, "reduced", strlen("reduced"));
@@ -28,7 +28,7 @@ static Status find_columns(const char *line, const Text *text, int *columns, Run
     const int count = row_headings(line, headings);
     for (int key = 0; key < COUNT_OF(KEYS); ++key) {
         int k = 0;
-        while (k < count && !is_heading_of(key, headings[k].name)) ++k;
+        while (k < count && !is_side_faced_by(key, headings[k].name)) ++k;
         if (k == count)
             return BAD_INPUT(run, "%s:%d: the heading has no column %s", text->path, text->line,
                              KEYS[key]);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jobs/case.h"
+#include "mesh/quality.h"
 #include "solve/device.h"
 
 #include <jansson.h>
@@ -28,6 +29,8 @@ static inline json_t *real_if(bool wanted, double value)
 {
     return wanted && isfinite(value) ? json_real(value) : NULL;
 }
+
+json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
 
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);

@@ -83,16 +83,7 @@ static Status make_mesh(Wing *wing, Run *run)
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces at resolution %g (%.2f s)",
             wing->mesh.cell_count, quality.wall_faces, settings->resolution,
             wing->summary.mesh_seconds);
-    return summary_set(&wing->summary, "mesh",
-                       json_pack("{si si si si si sf sf sf sf sf sf}", "dimensions", wing->mesh.dim,
-                                 "cells", wing->mesh.cell_count, "faces", wing->mesh.face_count,
-                                 "nodes", wing->mesh.node_count, "wall_faces", quality.wall_faces,
-                                 "resolution", settings->resolution, "wall_area", quality.wall_area,
-                                 "least_volume", quality.least_volume, "worst_closure",
-                                 quality.worst_closure, "worst_non_orthogonality",
-                                 quality.worst_non_orthogonality, "mean_non_orthogonality",
-                                 quality.mean_non_orthogonality),
-                       run);
+    return summary_set(&wing->summary, "mesh", mesh_facts(&wing->mesh, &quality, settings->resolution), run);
 }
 
 static Status solve_point(Wing *wing, double mach, double alpha, Run *run)
@@ -113,7 +104,7 @@ static Status solve_points(Wing *wing, Run *run)
     const double start = clock_seconds();
     const GridUnits units = {wing->ref_point, settings->ref_length,
                              wing->summary.device.backend->real_size};
-    TRY(grids_build(&wing->mesh, units, &wing->grids, run));
+    TRY(grids_build(&wing->mesh, units, BY_FAMILY, &wing->grids, run));
     wing->summary.solve_seconds = clock_seconds() - start;
     for (int m = 0; m < settings->mach.count; ++m)
         for (int a = 0; a < settings->alpha.count; ++a)

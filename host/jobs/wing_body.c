@@ -54,16 +54,6 @@ static Status measure_section(Wing *wing, Run *run)
     return FUDO_OK;
 }
 
-static Status add_mirror_image(Surface *surface, int axis, Run *run)
-{
-    for (int i = 0, count = surface->count; i < count; ++i) {
-        Facet image = surface->facets[i];
-        for (int k = 0; k < 3; ++k) image.corner[k].at[axis] *= -1;
-        TRY(surface_add(surface, image, run));
-    }
-    return FUDO_OK;
-}
-
 /* Keeps the larger half of a model that has both, and says if the plane is not where it may belong.
  */
 static Status apply_symmetry(Wing *wing, Run *run)
@@ -104,7 +94,7 @@ static Status measure_wing(Wing *wing, bool is_m6, Run *run)
         settings->up_choice == AUTOMATIC ? settings->symmetry == Z : !settings->up_choice;
     wing->up = y_is_up ? Y : Z;
     const int span = wing->span_axis = Y + Z - wing->up;
-    if (is_m6 && !settings->symmetry) TRY(add_mirror_image(&wing->surface, Y, run));
+    if (is_m6 && !settings->symmetry) TRY(surface_add_mirror_image(&wing->surface, Y, run));
     TRY(apply_symmetry(wing, run));
 
     const Box box = surface_bounds(&wing->surface);

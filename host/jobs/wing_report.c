@@ -2,8 +2,7 @@
 #include "jobs/report.h"
 #include "jobs/wing.h"
 #include "mesh/wall_trace.h"
-
-#include <stdlib.h>
+#include "report/mesh_map.h"
 
 static Box wall_bounds(const PolyMesh *mesh)
 {
@@ -11,6 +10,18 @@ static Box wall_bounds(const PolyMesh *mesh)
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (is_wall(mesh, face)) box = box_with(box, mesh->face_centre[face]);
     return box;
+}
+
+static double cell_mach_of(const void *source, int cell)
+{
+    const EulerFlow *flow = source;
+    return local_mach(flow->mach, cell_state(flow, cell));
+}
+
+static double wall_cp_of(const void *source, int face)
+{
+    const EulerFlow *flow = source;
+    return pressure_coefficient(flow->mach, wall_state(flow, face));
 }
 
 /* Cp along the chord of the section, or of the cuts through a wing. */
@@ -34,7 +45,7 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
                 points[curves[c].count++].x = NAN;
             points[curves[c].count++] =
                 vec3(chord_fraction(&trace, piece),
-                     pressure_coefficient(flow->mach, wall_state(flow, piece->face)), 0);
+                     wall_cp_of(flow, piece->face), 0);
         }
         if (wing->mesh.dim == 3)
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
@@ -55,65 +66,21 @@ static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
     Map map = {
         "Mach number", "x, m", "y, m", {minus(centre, half), plus(centre, half)}, .low = INFINITY};
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const double mach = local_mach(flow->mach, cell_state(flow, cell));
+        const double mach = cell_mach_of(flow, cell);
         map.low = lesser(map.low, mach), map.high = greater(map.high, mach);
     }
     TRY(map_start(&map, &scratch, run));
-    for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        enum { MOST_CORNERS = 32 };
-        const int count = group_size(&mesh->faces, cell);
-        int nodes[MOST_CORNERS];
-        Vec3 corners[MOST_CORNERS];
-        if (count > MOST_CORNERS) continue;
-        cell_polygon(mesh, cell, nodes);
-        for (int k = 0; k < count; ++k) corners[k] = mesh->nodes[nodes[k]];
-        map_polygon(&map, corners, count, local_mach(flow->mach, cell_state(flow, cell)));
-    }
+    map_cells(&map, &(View){mesh, 0, 1, .value = cell_mach_of, .source = flow}, 0);
     return draw_map(wing->summary.figures, &map, run);
 }
 
-typedef struct {
-    double height;
-    int face;
-} Layer;
-
-/* The wall as seen from above (`side` 1) or below (-1). Its normals point into the body. */
 static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, Run *run)
 {
-    SCRATCH(scratch);
-    const PolyMesh *mesh = &wing->mesh;
     const int span = wing->span_axis;
-    const Box body = wall_bounds(mesh);
-    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side",
-               "x, m",
-               span == 1 ? "y, m" : "z, m",
-               {vec3(body.low.x, body.low.at[span], 0), vec3(body.high.x, body.high.at[span], 0)},
-               .low = INFINITY,
-               .high = -INFINITY};
-    Layer *layers;
-    int count = 0;
-    ALLOCATE(&scratch, layers, mesh->face_count - mesh->inner_count);
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        if (!is_wall(mesh, face)) continue;
-        const double cp = pressure_coefficient(flow->mach, wall_state(flow, face));
-        map.low = lesser(map.low, greater(cp, -3)),
-        map.high = greater(map.high, cp); /* an edge's spike aside */
-        if (side * mesh->face_area[face].at[wing->up] < 0)
-            layers[count++] = (Layer){side * mesh->face_centre[face].at[wing->up], face};
-    }
-    qsort(layers, count, sizeof *layers, ascending);
-    TRY(map_start(&map, &scratch, run));
-    for (const Layer *layer = layers; layer < layers + count; ++layer) {
-        Vec3 corners[16];
-        const int size = (int)lesser(group_size(&mesh->corners, layer->face), COUNT_OF(corners));
-        for (int k = 0; k < size; ++k) {
-            const Vec3 node = mesh->nodes[group_items(&mesh->corners, layer->face)[k]];
-            corners[k] = vec3(node.x, node.at[span], 0);
-        }
-        map_polygon(&map, corners, size,
-                    pressure_coefficient(flow->mach, wall_state(flow, layer->face)));
-    }
-    return draw_map(wing->summary.figures, &map, run);
+    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", "x, m",
+               .y_label = span == 1 ? "y, m" : "z, m"};
+    const View view = {&wing->mesh, 0, span, .value = wall_cp_of, .source = flow};
+    return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
 static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)

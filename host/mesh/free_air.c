@@ -29,8 +29,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells,
-                       .zone = air->wake,
-                       .zone_size = box_size(air->wake).x > 0 ? 2 * wall_size : 0};
+                       .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}}};
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
@@ -86,7 +85,7 @@ Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
     const Recipe *recipe = &RECIPES[surface->dim];
     const double wall_size = air->length / air->resolution;
     const WallSizes sizes = {wall_size, wall_size / (1 << recipe->edge_levels),
-                             recipe->flat_radius * air->length};
+                             recipe->flat_radius * air->length, .sharp_degrees = 40};
     SizedSurface sized;
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
     TRY(grow_mesh(surface, air, &sized, mesh, run));

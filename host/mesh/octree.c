@@ -24,7 +24,7 @@ Vec3 octree_point(const Octree *tree, Vec3 at, int level)
     return point;
 }
 
-static Vec3 centre_of(const Octree *tree, const Octant *octant)
+Vec3 octant_centre(const Octree *tree, const Octant *octant)
 {
     const int *at = octant->at;
     return octree_point(tree, vec3(at[0] + 0.5, at[1] + 0.5, at[2] + 0.5), octant->level);
@@ -35,10 +35,11 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
     const OctreePlan *plan = &tree->plan;
     const double size = level_size(tree, octant->level), reach = plan->reach[octant->level] * size;
     const double finer = size * (1 - 1e-9); /* past rounding */
-    const Vec3 centre = centre_of(tree, octant);
+    const Vec3 centre = octant_centre(tree, octant);
+    for (const Zone *zone = plan->zones; zone < plan->zones + MOST_ZONES; ++zone)
+        if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
+            return true;
     return octant->level < plan->least_level ||
-           (plan->zone_size > 0 && plan->zone_size < finer &&
-            distance_to_box(plan->zone, centre) <= reach) ||
            facet_tree_asks_finer(surface, centre, reach, finer);
 }
 
@@ -55,7 +56,7 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
     }
     const double half = WALL_MARGIN * level_size(tree, child.level) / 2;
     child.meets_wall =
-        parent->meets_wall && facet_tree_meets_cube(surface, centre_of(tree, &child), half);
+        parent->meets_wall && facet_tree_meets_cube(surface, octant_centre(tree, &child), half);
     return child;
 }
 

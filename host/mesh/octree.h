@@ -3,7 +3,7 @@
 
 #include "geometry/facet_tree.h"
 
-enum { OUTSIDE = -1, MOST_LEVELS = 31 };
+enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 4 };
 
 /* The deepest level at which a node's coordinates fit one 64-bit key. */
 static inline int deepest_level(int dim) { return dim == 2 ? 30 : 20; }
@@ -18,6 +18,12 @@ typedef struct {
     bool meets_wall;
 } Octant;
 
+/* Asks for cells of that size as a facet does, unless it is 0. */
+typedef struct {
+    Box box;
+    double size;
+} Zone;
+
 typedef struct {
     int dim;
     Vec3 centre; /* of the root */
@@ -27,8 +33,7 @@ typedef struct {
      * size of its centre. The tree is balanced, as octree_build() raises these where needed. */
     double reach[MOST_LEVELS];
     double most_leaves;
-    Box zone; /* asks for cells of `zone_size` as a facet does, unless that is 0 */
-    double zone_size;
+    Zone zones[MOST_ZONES];
 } OctreePlan;
 
 typedef struct {
@@ -42,6 +47,8 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
 
 /* The point with these coordinates, in the size of that level. */
 Vec3 octree_point(const Octree *tree, Vec3 at, int level);
+
+Vec3 octant_centre(const Octree *tree, const Octant *octant);
 
 /* Stores the leaves across one side of a leaf, and returns their number: 0, 1, 2 or 4. */
 int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4]);

@@ -7,8 +7,6 @@
 #include "core/groups.h"
 #include "core/key_map.h"
 
-static const double SHARP_DEGREES = 40;
-
 typedef struct {
     Vec3 a, b;
     Vec3 across; /* from the ridge, square to it, to the facet's far corner */
@@ -65,7 +63,7 @@ Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized
     *sized = (SizedSurface){0};
     TRY(match_ridges(surface, &shared, &ridges, &scratch, run));
     ALLOCATE(arena, facets, count + ridges);
-    for (int f = 0; f < count; ++f) facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size};
+    for (int f = 0; f < count; ++f) facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
 
     for (int r = 0; r < ridges; ++r) {
         const int *members = group_items(&shared, r), sharers = group_size(&shared, r);
@@ -75,8 +73,11 @@ Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized
             sized->longest_open_edge = edge;
         if (sharers != 2) continue;
         const Ridge other = ridge_of(surface, members[1]);
-        if (turn_between(one, other) > radians(SHARP_DEGREES)) {
-            facets[count++] = (SizedFacet){edge, sizes.finest_size};
+        if (turn_between(one, other) > radians(sizes.sharp_degrees)) {
+            facets[count++] = (SizedFacet){edge, sizes.finest_size, members[0] / surface->dim};
+            MAKE_ROOM(arena, sized->creases, sized->crease_count);
+            sized->creases[sized->crease_count++] =
+                (Crease){one.a, one.b, {unit(one.across), unit(other.across)}};
             continue;
         }
         const double size = size_between(one, other, sizes);

@@ -8,13 +8,21 @@ typedef struct {
     double wall_size;   /* where the wall is flat */
     double finest_size; /* at sharp edges */
     double flat_radius; /* below this radius of curvature the size falls in proportion to it */
+    double sharp_degrees; /* the turn at which an edge is sharp */
 } WallSizes;
+
+/* A sharp edge, or in 2-D a corner, and the directions in which its two facets leave it. */
+typedef struct {
+    Vec3 a, b, across[2];
+} Crease;
 
 typedef struct {
     FacetTree tree;    /* the surface's facets and its sharp edges */
     double wall_cells; /* about how many cells touch the wall */
     double area;
     Facet longest_open_edge; /* that only one facet has; of no length if there is none */
+    int crease_count;
+    Crease *creases;
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,

@@ -56,6 +56,8 @@ typedef struct {
     Axes axes;
     int columns, rows;
     uint8_t *pixels;
+    int *owners, owner;  /* if there are any: by pixel, the `owner` when it was last painted */
+    const char *overlay; /* an SVG path of thin lines, or NULL */
 } Map;
 
 Status map_start(Map *map, Arena *arena, Run *run);

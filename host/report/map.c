@@ -74,6 +74,8 @@ void map_polygon(Map *map, const Vec3 *corners, int count, double value)
                   past = (int)clamped(right + 1, 0, map->columns);
         if (past > first)
             memset(map->pixels + (size_t)row * map->columns + first, pixel, past - first);
+        for (int column = first; map->owners && column < past; ++column)
+            map->owners[(size_t)row * map->columns + column] = map->owner;
     }
 }
 
@@ -139,6 +141,8 @@ Status draw_map(FILE *page, const Map *map, Run *run)
 {
     figure_open(page, &map->axes, 80);
     TRY(put_picture(page, map, run));
+    if (map->overlay)
+        fprintf(page, "<path fill=\"none\" stroke=\"#111\" stroke-width=\"0.45\" d=\"%s\"/>\n", map->overlay);
     draw_key(page, map);
     figure_close(page, &map->axes, map->caption);
     return FUDO_OK;

@@ -1,9 +1,11 @@
 #include "solve/cell_graph.h"
 
+#include "grid.h"
+
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
     return (CellGraph){mesh->dim,   mesh->cell_count, mesh->face_count, mesh->patches,
-                       mesh->sides, mesh->face_area,  mesh->faces,      mesh->family};
+                       mesh->sides, mesh->face_area,  mesh->faces,      mesh->family, mesh->cell_centre, mesh->volume};
 }
 
 /* Makes a group of `seed` and the kin that connect to it. Kin across a thin wall stay apart. */
@@ -62,37 +64,30 @@ static Status choose_parents(const CellGraph *fine, CellGraph *coarse, int *pare
     return FUDO_OK;
 }
 
-/* Boundary faces merge only if they face the same way, or their areas would cancel. */
-static int heading_of(Vec3 area)
-{
-    const int axis = longest_axis((Box){.high = vec3(fabs(area.x), fabs(area.y), fabs(area.z))});
-    return 2 * axis + (area.at[axis] > 0);
-}
-
 typedef struct {
     FaceSides *sides;
     Vec3 *area;
     int count;
 } Faces;
 
+/* Boundary faces merge only if they face the same way, or their areas would cancel. */
 static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area)
 {
     int face = first;
     while (face < faces->count &&
            (faces->sides[face].right != sides.right ||
-            (sides.right < 0 && heading_of(faces->area[face]) != heading_of(area))))
+            (sides.right < 0 && side_faced_by(faces->area[face]) != side_faced_by(area))))
         ++face;
     if (face == faces->count) faces->sides[faces->count++] = sides;
     faces->area[face] = plus(faces->area[face], area);
 }
 
-Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
+static Status merge_faces(const CellGraph *fine, const int *parent, bool keeps_walls,
+                          CellGraph *coarse, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    ALLOCATE(arena, *parent, fine->cell_count);
-    TRY(choose_parents(fine, coarse, *parent, arena, run));
     Groups children;
-    TRY(groups_build(*parent, fine->cell_count, coarse->cell_count, &children, &scratch, run));
+    TRY(groups_build(parent, fine->cell_count, coarse->cell_count, &children, &scratch, run));
 
     Faces faces = {0};
     ALLOCATE(arena, faces.sides, fine->face_count);
@@ -104,8 +99,8 @@ Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena
             for (int k = 0; k < group_size(&fine->faces, cell); ++k) {
                 const int face = group_items(&fine->faces, cell)[k],
                           other = across(fine, face, cell);
-                const FaceSides sides = {group, other < 0 ? other : (*parent)[other]};
-                if (other < 0 || sides.right > group)
+                const FaceSides sides = {group, other < 0 ? other : parent[other]};
+                if (other < 0 ? keeps_walls || fine->patches[on_patch(other)].kind == FAR_FIELD : sides.right > group)
                     merge_face(&faces, first, sides, area_leaving(fine, face, cell));
             }
         }
@@ -114,6 +109,83 @@ Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena
     coarse->sides = faces.sides;
     coarse->face_area = faces.area;
     return faces_of_cells(faces.sides, faces.count, coarse->cell_count, &coarse->faces, arena, run);
+}
+
+Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
+{
+    ALLOCATE(arena, *parent, fine->cell_count);
+    TRY(choose_parents(fine, coarse, *parent, arena, run));
+    return merge_faces(fine, *parent, true, coarse, arena, run);
+}
+
+double face_conductance(const CellGraph *graph, int face)
+{
+    const FaceSides sides = graph->sides[face];
+    const Vec3 area = graph->face_area[face];
+    if (sides.right < 0) return 2 * squared(area) / graph->volume[sides.left];
+    const Vec3 step = minus(graph->centre[sides.right], graph->centre[sides.left]);
+    const double least = LEAST_COSINE * sqrt(squared(area) * squared(step));
+    return squared(area) / (greater(dot(area, step), least) + 1e-300);
+}
+
+/* A cell whose good neighbours are all taken joins the best one's pair. Returns the groups. */
+static int choose_pairs(const CellGraph *graph, const float *conductance, int *parent)
+{
+    int count = 0;
+    for (int cell = 0; cell < graph->cell_count; ++cell) parent[cell] = -1;
+    for (int cell = 0; cell < graph->cell_count; ++cell) {
+        if (parent[cell] >= 0) continue;
+        int best[2] = {cell, cell}; /* of the free neighbours, and of the others */
+        double strength[2] = {0, 0};
+        for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
+            const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
+            if (other < 0) continue;
+            const bool taken = parent[other] >= 0;
+            if (conductance[face] > 1.1 * strength[taken]) /* so that rounding breaks no tie */
+                strength[taken] = conductance[face], best[taken] = other;
+        }
+        if (strength[0] >= 0.3 * strength[1])
+            parent[cell] = parent[best[0]] = count++;
+        else
+            parent[cell] = parent[best[1]];
+    }
+    return count;
+}
+
+static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    float *conductance;
+    Vec3 *centre;
+    double *volume;
+    ALLOCATE(&scratch, conductance, fine->face_count);
+#pragma omp parallel for
+    for (int face = 0; face < fine->face_count; ++face)
+        conductance[face] = (float)face_conductance(fine, face);
+    const int count = choose_pairs(fine, conductance, parent);
+    ALLOCATE(arena, centre, count);
+    ALLOCATE(arena, volume, count);
+    for (int cell = 0; cell < fine->cell_count; ++cell) {
+        const int group = parent[cell];
+        volume[group] += fine->volume[cell];
+        centre[group] = between(centre[group], fine->centre[cell], fine->volume[cell] / volume[group]);
+    }
+    *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .centre = centre, .volume = volume};
+    return merge_faces(fine, parent, false, coarse, arena, run);
+}
+
+Status pair_cells(const CellGraph *fine, int times, CellGraph *coarse, int **parent, Arena *arena,
+                  Run *run)
+{
+    SCRATCH(scratch);
+    CellGraph halved;
+    int *onward;
+    ALLOCATE(arena, *parent, fine->cell_count);
+    if (times == 1) return pair_once(fine, coarse, *parent, arena, run);
+    TRY(pair_once(fine, &halved, *parent, &scratch, run));
+    TRY(pair_cells(&halved, times - 1, coarse, &onward, arena, run));
+    for (int cell = 0; cell < fine->cell_count; ++cell) (*parent)[cell] = onward[(*parent)[cell]];
+    return FUDO_OK;
 }
 
 int colour_cells(const CellGraph *graph, int *colour)

@@ -10,6 +10,8 @@ typedef struct {
     const Vec3 *face_area;
     Groups faces; /* of each cell */
     const uint64_t *family;
+    const Vec3 *centre;
+    const double *volume;
 } CellGraph;
 
 CellGraph graph_of_mesh(const PolyMesh *mesh);
@@ -28,6 +30,14 @@ static inline Vec3 area_leaving(const CellGraph *graph, int face, int cell)
 
 /* Joins cells into compact groups of about 2^dim, which are the cells of `coarse`. */
 Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run);
+
+/* The flux through a face for a unit difference of potential across it. */
+double face_conductance(const CellGraph *graph, int face);
+
+/* Joins each cell with the neighbour that conducts best, `times` over, so that thin cells thicken
+ * first. Of the boundary, only the far field is kept. */
+Status pair_cells(const CellGraph *fine, int times, CellGraph *coarse, int **parent, Arena *arena,
+                  Run *run);
 
 /* Gives each cell the lowest colour that no earlier neighbour has. Returns how many were used. */
 int colour_cells(const CellGraph *graph, int *colour);

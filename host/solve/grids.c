@@ -3,7 +3,7 @@
 #include "solve/cell_graph.h"
 #include "solve/reals.h"
 
-enum { COARSEST_CELLS = 24, FACE_CLASSES = 32, WINDOW = 32 * SLICE };
+enum { FACE_CLASSES = 32, WINDOW = 32 * SLICE };
 
 /* One grid while it is laid out. */
 typedef struct {
@@ -150,11 +150,11 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     const CellGraph *graph = &level->graph;
     Grid *grid = level->grid;
     int slots, *neighbour;
-    void *area, *to_face = NULL, *from_neighbour = NULL;
+    void *area = NULL, *to_face = NULL, *from_neighbour = NULL;
     TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
     ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
     grid->neighbour = neighbour;
-    NEED(grid->area = area = allocate_vectors(grids, slots));
+    if (grid == grids->grid || grids->coarsening == BY_FAMILY) NEED(grid->area = area = allocate_vectors(grids, slots));
     if (grid == grids->grid) {
         NEED(grid->to_face = to_face = allocate_vectors(grids, slots));
         NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, slots));
@@ -166,6 +166,7 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
         for (int k = 0; cell >= 0 && k < group_size(&graph->faces, cell); ++k, slot += SLICE) {
             const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
             neighbour[slot] = neighbour_item(grids, level, face, other);
+            if (!area) continue;
             const Vec3 leaving =
                 to_face && other < 0 ? boundary_area(mesh, face) : area_leaving(graph, face, cell);
             set_vector(grids, area, slot, leaving, unit_area(grids));
@@ -208,11 +209,64 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, 
     return FUDO_OK;
 }
 
+static int first_slot_of(const Level *level, int cell)
+{
+    const int item = level->item_of_cell[cell];
+    return level->grid->first_slot[item / SLICE] + item % SLICE;
+}
+
+/* The place, among the faces of a coarse cell, of the first towards `other`; or -1. */
+static int place_towards(const CellGraph *graph, int cell, int other)
+{
+    for (int k = 0; k < group_size(&graph->faces, cell); ++k)
+        if (across(graph, group_items(&graph->faces, cell)[k], cell) == other) return k;
+    return -1;
+}
+
+static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
+                          Run *run)
+{
+    SCRATCH(scratch);
+    const int fine_slots = slots_of(fine->grid), slots = slots_of(coarse->grid);
+    int *covering;
+    double *summed;
+    void *shrinkage;
+    ALLOCATE(&scratch, covering, fine_slots);
+    ALLOCATE(&scratch, summed, slots);
+    for (int slot = 0; slot < fine_slots; ++slot) covering[slot] = -1;
+    for (int cell = 0; cell < fine->graph.cell_count; ++cell)
+        for (int k = 0; k < group_size(&fine->graph.faces, cell); ++k) {
+            const int face = group_items(&fine->graph.faces, cell)[k];
+            const int other = across(&fine->graph, face, cell), group = parent[cell];
+            if (other >= 0 && parent[other] == group) continue;
+            const int place = place_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
+            if (place < 0) continue;
+            const int slot = first_slot_of(coarse, group) + place * SLICE;
+            covering[first_slot_of(fine, cell) + k * SLICE] = slot;
+            summed[slot] += face_conductance(&fine->graph, face);
+        }
+    NEED(shrinkage = arena_allocate(&grids->arena, slots, grids->units.real_size));
+    for (int group = 0; group < coarse->graph.cell_count; ++group)
+        for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
+            const int slot = first_slot_of(coarse, group) + k * SLICE;
+            const double own = face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
+            set_real(shrinkage, grids->units.real_size, slot, clamped(own / (summed[slot] + 1e-300), tune("SHR",0.3), 1));
+        }
+    Groups merged;
+    TRY(groups_build(covering, fine_slots, slots, &merged, &grids->arena, run));
+    coarse->grid->first_merged = merged.start;
+    coarse->grid->merged = merged.items;
+    coarse->grid->shrinkage = shrinkage;
+    return FUDO_OK;
+}
+
 static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *run)
 {
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
-    TRY(agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
+    const bool conducts = grids->coarsening == BY_CONDUCTANCE;
+    TRY(conducts ? pair_cells(&level->graph, (int)tune("PAIRS",level->graph.dim), &coarse.graph, &parent, arena, run)
+                 : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
     TRY(order_cells(&coarse, arena, run));
     Grid *grid = coarse.grid;
@@ -221,20 +275,22 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     grid->first_wall = grid->items = grid->first_mirror + SLICE;
     TRY(lay_out_slots(grids, &coarse, run));
     TRY(link_levels(grids, level, &coarse, parent, run));
+    if (conducts) TRY(merge_slots(grids, level, &coarse, parent, run));
     *level = coarse;
     return FUDO_OK;
 }
 
-Status grids_build(const PolyMesh *mesh, GridUnits units, Grids *grids, Run *run)
+Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids, Run *run)
 {
     SCRATCH(scratch);
-    *grids = (Grids){mesh, units, .count = 1, .grid = {{.dim = mesh->dim}}};
+    *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};
     ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
     Level level = {graph_of_mesh(mesh), grids->grid, grids->item_of_cell, NULL};
     TRY(order_cells(&level, &scratch, run));
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
-    while (level.graph.cell_count > COARSEST_CELLS && grids->count < MOST_GRIDS)
+    const int coarsest_cells = coarsening == BY_FAMILY ? 24 : 2;
+    while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
         TRY(add_coarse_level(grids, &level, &scratch, run));
     return FUDO_OK;
 }

@@ -11,9 +11,13 @@ typedef struct {
     size_t real_size;
 } GridUnits;
 
+/* Into compact groups, for waves; or along what conducts best, for a Poisson equation. */
+typedef enum { BY_FAMILY, BY_CONDUCTANCE } Coarsening;
+
 typedef struct {
     const PolyMesh *mesh;
     GridUnits units;
+    Coarsening coarsening;
     int count;
     Grid grid[MOST_GRIDS]; /* finest first */
     int *item_of_cell;
@@ -21,4 +25,4 @@ typedef struct {
     Arena arena;
 } Grids;
 
-Status grids_build(const PolyMesh *mesh, GridUnits units, Grids *grids, Run *run);
+Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids, Run *run);

@@ -26,7 +26,7 @@ static void solve(Solution *solution, DeviceKind kind, Precision precision, Eule
     Device device;
     OK(device_open(kind, precision, 1, &device, &run));
     const GridUnits units = {vec3(0, 0, 0), 1, device.backend->real_size};
-    OK(grids_build(&solution->mesh, units, &solution->grids, &run));
+    OK(grids_build(&solution->mesh, units, BY_FAMILY, &solution->grids, &run));
     OK(solve_euler(&device, &solution->grids, &problem, &solution->flow, &run));
 }
 
@@ -114,7 +114,7 @@ static double vortex_error(int level)
     SizedFacet *facets = arena_allocate(&scratch, PIECES, sizeof *facets);
     for (int i = 0; i < PIECES; ++i) {
         const double a = 2 * M_PI * i / PIECES, b = 2 * M_PI * ((i + 1) % PIECES) / PIECES;
-        facets[i] = (SizedFacet){segment(vec3(cos(a), sin(a), 0), vec3(cos(b), sin(b), 0)), 1};
+        facets[i] = (SizedFacet){segment(vec3(cos(a), sin(a), 0), vec3(cos(b), sin(b), 0)), 1, i};
     }
     FacetTree circle;
     Octree tree;

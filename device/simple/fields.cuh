@@ -1,0 +1,81 @@
+// What the kernels of the SIMPLE solver share.
+#pragma once
+
+#include "runtime/cells.cuh"
+#include "simple/calls.h"
+
+namespace BUILD::simple
+{
+
+#ifdef ON_GPU
+#define tune(i,x) (x)
+#else
+static const struct Tuning { double at[16]; Tuning() { for (int i=0;i<16;++i){char n[8];sprintf(n,"T%d",i);const char*v=getenv(n);at[i]=v?atof(v):-1;} } } TUNING;
+#define tune(i,x) (TUNING.at[i]<0?(x):TUNING.at[i])
+#endif
+constexpr real TINY = real(1e-30);
+
+// What changes between readings, and so lives on the device, where a recorded graph finds it.
+struct Controls {
+    real relaxation, turbulence_relaxation;
+    real gain;           // a correction p' changes the velocity by -gain D grad p'
+    real pressure_share; // of p' that joins the pressure
+};
+
+// A profile is a row, whose spare is D = V / a_P, and then the gradients of velocity and pressure.
+template <int DIM> struct Profile {
+    static constexpr int SIZE = ROW_SIZE + (DIM * (DIM + 1) + 3) / 4 * 4;
+    static constexpr int AT_PRESSURE_SLOPE = ROW_SIZE + DIM * DIM;
+    static constexpr int AT_MOBILITY = AT_SPARE;
+    // A wall's ghost has no use for a velocity gradient, and keeps its wall law's results there.
+    static constexpr int AT_WALL_PRODUCTION = ROW_SIZE, AT_WALL_DISSIPATION = ROW_SIZE + 1;
+};
+
+// A cell's equations, each divided by its diagonal: five residuals, and three inverse diagonals.
+enum { OF_ENERGY = 3, OF_DISSIPATION, PER_MOMENTUM, PER_ENERGY, PER_DISSIPATION, EQUATIONS_SIZE };
+
+// What the turbulence model takes from a cell's gradients.
+enum { STRAINING, BLEND, CROSS_DIFFUSION, SHEAR_SIZE };
+
+struct Fields {
+    real viscosity;
+    TurbulenceModel model;
+    Production production;
+    const Controls *controls;
+    const real *volume, *wall_distance; // by cell
+    const real *given;                  // rows by ghost
+    real *profiles;                     // by item
+    real *drafts; // rows by item: changes, and then the uncorrected state with p' as its spare
+    real *equations, *shear; // tiles by cell
+    real *loads;             // rows by ghost
+    real *flux;              // by slot, outwards, as are these two:
+    real *transport;         // the coefficient of the neighbour in the transport equations
+    real *coupling;          // and in the pressure correction's
+};
+
+// A face between the centres of two cells, or of a cell and a ghost, which lies on the face.
+template <int DIM> struct Link {
+    Real area[DIM], to_face[DIM], from_neighbour[DIM], step[DIM];
+    Real size;
+    Real weight;      // of the neighbour, at the point of the step that is nearest to the face
+    Real conductance; // S^2 / S . d, the over-relaxed form, which is stable on a skewed mesh
+    Real per_length;  // of the step, squared
+
+    KERNEL_FN Link(const Cells &cells, int slot)
+    {
+        load_tile(cells.area, slot, area);
+        load_tile(cells.to_face, slot, to_face);
+        load_tile(cells.from_neighbour, slot, from_neighbour);
+        EACH(d, DIM) step[d] = to_face[d] - from_neighbour[d];
+        const Real size_squared = dot<DIM>(area, area), length_squared = dot<DIM>(step, step);
+        size = sqrt(size_squared);
+        per_length = 1 / (length_squared + real(1e-20));
+        weight = clamp(dot<DIM>(to_face, step) * per_length, 0, 1);
+        const Real least = real(LEAST_COSINE) * size * sqrt(length_squared);
+        conductance = size_squared / (fmax(dot<DIM>(area, step), least) + TINY);
+    }
+
+    KERNEL_FN Real between(Real own, Real other) const { return own + weight * (other - own); }
+};
+
+} // namespace BUILD::simple

@@ -1,0 +1,154 @@
+// The steady incompressible solver: its memory, and the order of its kernels.
+#include "simple/boundaries.cuh"
+#include "simple/correct.cuh"
+#include "simple/multigrid.cuh"
+#include "simple/transport.cuh"
+
+struct SimpleSolver {
+    virtual ~SimpleSolver() = default;
+    virtual SimpleReading advance(const SimpleSteps &steps) = 0;
+    virtual void read(void *rows) = 0;
+};
+
+namespace BUILD::simple
+{
+
+const int SWEEPS = int(tune(4,3));
+
+template <int DIM> void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
+{
+    queue.for_each(
+        0, cells.items, KERNEL(int i) {
+            Real row[ROW_SIZE], mean[ROW_SIZE];
+            if (i < cells.first_wall)
+                load_row<Profile<DIM>::SIZE>(fields.profiles, i, row);
+            else
+                load_row(fields.loads, i - cells.count, row);
+            load_row(means, i, mean);
+            EACH(v, ROW_SIZE) row[v] = weight * row[v] + (1 - weight) * mean[v];
+            store_row(means, i, row);
+        });
+}
+
+template <int DIM> class Simple final : public SimpleSolver
+{
+  public:
+    explicit Simple(const SimpleProblem &problem)
+        : grid(*problem.grids), pressure(queue, problem), cells(pressure.finest().cells)
+    {
+        const size_t ghosts = cells.items - cells.count;
+        const real *rows = static_cast<const real *>(problem.rows);
+        real *given = reals(ghosts, ROW_SIZE);
+        controls = queue.allocate<Controls>(1);
+        means = reals(cells.items, ROW_SIZE);
+        fields = {real(problem.viscosity),
+                  problem.model,
+                  problem.production,
+                  controls,
+                  queue.share(static_cast<const real *>(problem.volume), cells.count),
+                  queue.share(static_cast<const real *>(problem.wall_distance), cells.count),
+                  given,
+                  reals(cells.items, Profile<DIM>::SIZE),
+                  reals(cells.items, ROW_SIZE),
+                  reals(cells.count, EQUATIONS_SIZE),
+                  reals(cells.count, SHEAR_SIZE),
+                  reals(ghosts, ROW_SIZE),
+                  reals(slots_of(&grid), 1),
+                  reals(slots_of(&grid), 1),
+                  pressure.finest().coupling};
+        queue.upload(given, rows + size_t(cells.count) * ROW_SIZE, ghosts * ROW_SIZE);
+        queue.upload(fields.drafts, rows, size_t(cells.count) * ROW_SIZE);
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
+        start_fluxes<DIM>(queue, cells, fields);
+        correct();
+    }
+
+    SimpleReading advance(const SimpleSteps &steps) override
+    {
+        const double alpha = steps.relaxation;
+        const bool plain = !steps.is_consistent;
+        const Controls wanted = {real(alpha), real(steps.turbulence_relaxation),
+                                 real(alpha == 0 ? 1 : plain ? alpha : tune(5,1)*alpha / (1 - alpha)),
+                                 real(alpha == 0 ? 0 : plain ? 1 - alpha : tune(6,1))};
+        queue.upload(controls, &wanted, 1);
+        if (was_potential && alpha > 0) find_mobility();
+        was_potential = alpha == 0;
+        queue.repeat(steps.iterations, [this] { iterate(); });
+        add_to_mean<DIM>(queue, cells, fields, means, real(steps.weight));
+        const Totals<3> sums = sum_residuals<DIM>(queue, cells, fields);
+        const Totals<6> loads = sum_loads<DIM>(queue, cells, fields);
+        return {sums.of[0],
+                sums.of[1],
+                sums.of[2],
+                {loads.of[0], loads.of[1], loads.of[2]},
+                {loads.of[3], loads.of[4], loads.of[5]}};
+    }
+
+    void read(void *rows) override
+    {
+        queue.download(static_cast<real *>(rows), means, size_t(cells.items) * ROW_SIZE);
+    }
+
+  private:
+    real *reals(size_t items, size_t each) { return queue.allocate<real>(items * each); }
+
+    void correct()
+    {
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
+        correct_state<DIM>(queue, cells, fields);
+        fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, fields, fields.profiles);
+    }
+
+    // A correction by nothing, which replaces the uniform D of potential flow.
+    void find_mobility()
+    {
+        queue.clear(fields.drafts, size_t(cells.count) * ROW_SIZE);
+        queue.clear(pressure.finest().source, cells.count);
+        draft_state<DIM>(queue, cells, fields, pressure.finest().source);
+        correct();
+    }
+
+    void iterate()
+    {
+        assemble<DIM>(queue, cells, fields);
+        for (int sweep = 0; sweep < SWEEPS; ++sweep)
+            for (int c = 0; c < grid.colours; ++c)
+                relax_changes(queue, cells, fields, grid.colour_start[c], grid.colour_start[c + 1]);
+        predict_fluxes<DIM>(queue, cells, fields, pressure.finest().source);
+        draft_state<DIM>(queue, cells, fields, pressure.solve());
+        correct();
+    }
+
+    Queue queue;
+    const Grid &grid;
+    PressureSolver pressure;
+    Cells cells;
+    Fields fields = {};
+    Controls *controls = nullptr;
+    real *means = nullptr;
+    bool was_potential = true;
+};
+
+static const char *create(const SimpleProblem *problem, SimpleSolver **solver)
+{
+    return guarded([=] {
+        *solver = problem->grids->dim == 2 ? static_cast<SimpleSolver *>(new Simple<2>(*problem))
+                                           : new Simple<3>(*problem);
+    });
+}
+
+static const char *advance(SimpleSolver *solver, const SimpleSteps *steps, SimpleReading *reading)
+{
+    return guarded([=] { *reading = solver->advance(*steps); });
+}
+
+static const char *read(SimpleSolver *solver, void *rows)
+{
+    return guarded([=] { solver->read(rows); });
+}
+
+static void destroy(SimpleSolver *solver) { delete solver; }
+
+extern const SimpleCalls CALLS = {create, advance, read, destroy};
+
+} // namespace BUILD::simple

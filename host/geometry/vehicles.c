@@ -1,0 +1,79 @@
+#include "geometry/vehicles.h"
+
+#include <strings.h>
+
+typedef struct {
+    double x, y, radius;
+} Corner;
+
+enum { STEPS_IN_RIGHT_ANGLE = 24 };
+
+Vehicle vehicle_named(const char *name)
+{
+    static const char *const NAMES[] = {"ahmed", "fastback", "sedan"};
+    Vehicle vehicle = AHMED;
+    while (vehicle < NO_VEHICLE && strcasecmp(name, NAMES[vehicle]) != 0) ++vehicle;
+    return vehicle;
+}
+
+static Vec3 place_of(Corner corner) { return vec3(corner.x, corner.y, 0); }
+
+/* To a nanometre, so that points that should share an x do. */
+static Status add_point(Outline *outline, Vec3 at, Arena *arena, Run *run)
+{
+    at = vec3(round(at.x * 1e9) / 1e9, round(at.y * 1e9) / 1e9, 0);
+    if (outline->count && same_point(at, outline->points[outline->count - 1])) return FUDO_OK;
+    return outline_add(outline, at, 0, arena, run);
+}
+
+static Status add_fillet(Corner before, Corner corner, Corner after, Outline *outline, Arena *arena, Run *run)
+{
+    const Vec3 at = place_of(corner);
+    if (corner.radius == 0) return add_point(outline, at, arena, run);
+    const Vec3 in = unit(minus(at, place_of(before))), out = unit(minus(place_of(after), at));
+    const double turn = angle_between(in, out);
+    const Vec3 inwards = unit(moved(out, in, -dot(in, out)));
+    const Vec3 start = moved(at, in, -corner.radius * tan(turn / 2));
+    const int steps = (int)lround(turn / radians(90) * STEPS_IN_RIGHT_ANGLE);
+    for (int k = 0; k <= steps; ++k) {
+        const double angle = turn * k / steps;
+        const Vec3 step = moved(scaled(in, sin(angle)), inwards, 1 - cos(angle));
+        TRY(add_point(outline, moved(start, step, corner.radius), arena, run));
+    }
+    return FUDO_OK;
+}
+
+static Status add_corners(const Corner *corners, int count, Outline *outline, Arena *arena, Run *run)
+{
+    for (int i = 0; i < count; ++i)
+        TRY(add_fillet(corners[(i + count - 1) % count], corners[i], corners[(i + 1) % count], outline, arena, run));
+    return FUDO_OK;
+}
+
+/* Of one width, but for its round front corners. */
+static Status add_plan(double nose, double width, double radius, Profile *profile, Arena *arena, Run *run)
+{
+    const Corner tail = {0, width / 2, 0};
+    TRY(add_fillet((Corner){nose, 0, 0}, (Corner){nose, width / 2, radius}, tail, &profile->plan, arena, run));
+    return add_point(&profile->plan, place_of(tail), arena, run);
+}
+
+/* Each has its tail at x = 0. The first is that of Ahmed, Ramm and Faltin (1984), without stilts. */
+Status vehicle_profile(Vehicle vehicle, double slant, Profile *profile, Arena *arena, Run *run)
+{
+    const double run_of = cos(radians(slant)), drop = sin(radians(slant));
+    const Corner ahmed[] = {{0, 0.05, 0}, {0, 0.338 - 0.222 * drop, 0}, {-0.222 * run_of, 0.338, 0},
+                            {-1.044, 0.338, 0.1}, {-1.044, 0.05, 0.1}};
+    const Corner fastback[] = {{0, 0.04, 0}, {0, 0.32 - 0.26 * drop, 0}, {-0.26 * run_of, 0.32, 0},
+                               {-0.58, 0.32, 0.15}, {-0.74, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.04, 0.05}};
+    const Corner sedan[] = {{0, 0.06, 0}, {0, 0.22, 0}, {-0.15, 0.23, 0}, {-0.3, 0.32, 0.15},
+                            {-0.57, 0.32, 0.15}, {-0.73, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.06, 0.04}};
+    *profile = (Profile){0};
+    if (vehicle == SEDAN) return add_corners(sedan, COUNT_OF(sedan), &profile->side, arena, run);
+    if (vehicle == AHMED) {
+        TRY(add_corners(ahmed, COUNT_OF(ahmed), &profile->side, arena, run));
+        return add_plan(-1.044, 0.389, 0.1, profile, arena, run);
+    }
+    TRY(add_corners(fastback, COUNT_OF(fastback), &profile->side, arena, run));
+    return add_plan(-1, 0.38, 0.06, profile, arena, run);
+}

@@ -1,0 +1,137 @@
+/* Steady turbulent flow round a vehicle, from its surface or its side profile. */
+#include "jobs/car.h"
+
+/* At the peak of a run in single precision, with some to spare. */
+static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [VORONOI] = 2400};
+
+/* The step's inflow, which its boundary layers bring to the reference speed at the step. */
+static const double STEP_INFLOW = 0.945;
+
+static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
+{
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    if (!mesh_is_valid(quality) && car->settings->mesher == MULTIBLOCK)
+        return BAD_INPUT(run, "the blocks fold over this profile; use --mesher voronoi or octree");
+    if (!mesh_is_valid(quality))
+        return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
+    if (mesh->face_count - mesh->patches[first_weighed(car)].first < 8)
+        return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution");
+    return FUDO_OK;
+}
+
+static Status make_mesh(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    Trial *trial = &car->trial;
+    const double start = clock_seconds();
+    const double bytes = BYTES_PER_CELL[settings->mesher] * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    trial->tunnel.most_cells = lesser(memory_available() / bytes, MOST_CELLS);
+    TRY(car->duct == NO_DUCT
+            ? tunnel_mesh(&trial->surface, &trial->profile, &trial->tunnel, settings->mesher, &trial->made, run)
+            : duct_mesh(car->duct, settings->mesher, settings->resolution, trial->tunnel.most_cells, &trial->made, run));
+    const MeshQuality quality = mesh_quality(&trial->made.mesh);
+    if (getenv("TRACE")) fprintf(stderr,"vol %g clos %g nonorth %g\n",quality.least_volume,quality.worst_closure,quality.worst_non_orthogonality); //TUNE
+    TRY(check_mesh(car, &quality, run));
+    car->summary.mesh_seconds += clock_seconds() - start;
+    run_say(run, FUDO_NOTE, "Mesh: %d cells at resolution %g (%.2f s)", trial->made.mesh.cell_count,
+            settings->resolution, clock_seconds() - start);
+    return summary_set(&car->summary, "mesh", mesh_facts(&trial->made.mesh, &quality, settings->resolution), run);
+}
+
+/* Returns the wind. */
+static Vec3 set_conditions(const Car *car, PatchCondition *conditions)
+{
+    const Tunnel *tunnel = &car->trial.tunnel;
+    const double speed = car->duct == CAVITY ? 0 : car->duct == STEP ? STEP_INFLOW : 1;
+    conditions[INLET].velocity = scaled(vec3(cos(tunnel->yaw), sin(tunnel->yaw), 0), speed);
+    conditions[OUTLET].is_outlet = true;
+    if (tunnel->ground_moves) conditions[GROUND].velocity.x = cos(tunnel->yaw);
+    if (car->duct == CAVITY) conditions[ROOF].velocity.x = 1;
+    for (int p = first_weighed(car); p < car->trial.made.mesh.patch_count; ++p)
+        conditions[p].is_weighed = car->duct == NO_DUCT || p == (car->duct == CAVITY ? ROOF : FLOOR);
+    return conditions[INLET].velocity;
+}
+
+static Status solve_trial(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    Trial *trial = &car->trial;
+    const double start = clock_seconds();
+    const GridUnits units = {car->ref_point, settings->ref_length, car->summary.device.backend->real_size};
+    PatchCondition *conditions;
+    ALLOCATE(&trial->arena, conditions, trial->made.mesh.patch_count);
+    const RansCase problem = {conditions, set_conditions(car, conditions), reynolds_of(settings), settings->intensity,
+                              settings->model, settings->production, settings->coupling, settings->relaxation,
+                              settings->tolerance, car->duct == NO_DUCT, settings->max_iterations, solved_area(car)};
+    TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
+    if (getenv("TRACE")) for (int i=0;i<trial->grids.count;++i) fprintf(stderr,"grid %d %d col %d %.2f\n",trial->grids.grid[i].cells,slots_of(trial->grids.grid+i),trial->grids.grid[i].colours,clock_seconds()-start); //TUNE
+    TRY(solve_rans(&car->summary.device, &trial->grids, &problem, &trial->flow, run));
+    car->summary.solve_seconds += clock_seconds() - start;
+    return FUDO_OK;
+}
+
+static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    TRY(load_car(task, car, run));
+    TRY(make_mesh(car, run));
+    if (is_first) {
+        const Vec3 about = car->ref_point;
+        TRY(summary_set(&car->summary, "reference", json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
+                                  settings->ref_length, "point", about.x, about.y, about.z), run));
+        TRY(summary_open_folder(task, &car->summary, run));
+    }
+    if (settings->mesh_only) return write_car_mesh(car, run);
+    TRY(solve_trial(car, run));
+    return write_car_point(car, run);
+}
+
+static void free_trial(Trial *trial)
+{
+    arena_free(&trial->flow.arena);
+    arena_free(&trial->grids.arena);
+    tunnel_mesh_free(&trial->made);
+    arena_free(&trial->surface.arena);
+    arena_free(&trial->arena);
+}
+
+static Status run_steps(Case *task, Car *car, Run *run)
+{
+    const List *slants = &car->settings->slant;
+    TRY(summary_start(task, &car->summary, run));
+    TRY(identify_car(task, car, run));
+    for (int i = 0; i == 0 || i < slants->count; ++i) {
+        car->trial = (Trial){.slant = slants->count ? slants->at[i] : NAN};
+        const Status status = run_trial(task, car, i == 0, run);
+        free_trial(&car->trial);
+        TRY(status);
+    }
+    TRY(write_car_report(task, car, run));
+    return summary_finish(&car->summary, run);
+}
+
+static Status run_car(Case *task, Run *run)
+{
+    Car car = {.settings = task->settings};
+    const Status status = run_steps(task, &car, run);
+    summary_free(&car.summary);
+    return status;
+}
+
+static bool is_built_in(const char *name)
+{
+    return vehicle_named(name) != NO_VEHICLE || duct_named(name) != NO_DUCT;
+}
+
+const Job CAR_JOB = {
+    .name = "car",
+    .summary = "Drag, lift and the wake of a road vehicle, in steady turbulent flow",
+    .input_key = "shapes",
+    .input_usage = "SHAPE...",
+    .input_help = "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or DXF), ahmed, fastback or\n"
+                  "sedan; or one of the verification cases cavity, channel and step.",
+    .options = CAR_OPTIONS,
+    .settings_size = sizeof(CarSettings),
+    .is_built_in = is_built_in,
+    .run = run_car,
+};

@@ -1,0 +1,31 @@
+#include "jobs/car.h"
+
+#define AT(field) offsetof(CarSettings, field)
+
+const Option CAR_OPTIONS[] = {
+    {"speed", NUMBER, AT(speed), "auto", 1e-6, 150, "m/s", "of the wind; auto: 40, but 1 in a verification case"},
+    {"viscosity", NUMBER, AT(viscosity), "auto", 1e-12, 1e6, "m2/s", "kinematic; auto: air's 1.5e-5, or from --reynolds"},
+    {"reynolds", NUMBER, AT(reynolds), "auto", 0.01, 1e10, "", "on the reference length, in place of --viscosity"},
+    {"density", NUMBER, AT(density), "1.225", 1e-6, 1e5, "kg/m3", "of the air"},
+    {"turbulence-intensity", NUMBER, AT(intensity), "auto", 1e-4, 0.3, "", "of the wind, as a fraction; auto: 0.005, but 0.008 in a duct"},
+    {"yaw", NUMBER, AT(yaw), "0", -60, 60, "degrees", "turns the wind from +x towards +y"},
+    {"ground", CHOICE, AT(ground), "fixed", 0, 0, "fixed|moving|none", "a moving one keeps up with the wind along x"},
+    {"clearance", NUMBER, AT(clearance), "auto", 0, 1e6, "m", "under the body's lowest point; auto: the ground is at height 0, if that is just below it"},
+    {"symmetry", CHOICE, AT(symmetry), "auto", 0, 0, "none|y", "solve half of the body, and give the forces of the whole; auto: y if body and wind allow"},
+    {"slant", LIST, AT(slant), "auto", 0, 60, "degrees", "of the back of ahmed or fastback; auto: 25"},
+    {"width", LIST, AT(width), "none", 1e-9, 1e6, "m", "makes a side profile a 3-D body: its widths at even steps from nose to tail"},
+    {"spoiler", SWITCH, AT(spoiler), "false", 0, 0, "", "a wall one cell high at the top of the slant, on the multiblock mesh"},
+    {"mesher", CHOICE, AT(mesher), "auto", 0, 0, "octree|multiblock|voronoi", "auto: octree in 3-D, voronoi in 2-D; multiblock for a spoiler or a verification case"},
+    {"resolution", NUMBER, AT(resolution), "auto", 4, 1e5, "", "the body's length over the wall cell size; auto: 128 in 3-D, 200 in 2-D"},
+    {"model", CHOICE, AT(model), "auto", 0, 0, "k-epsilon|k-omega-sst|laminar", "of turbulence; auto: k-omega-sst, but laminar in the cavity"},
+    {"production", CHOICE, AT(production), "kato-launder", 0, 0, "kato-launder|strain", "of turbulence; strain, the plain form, makes too much at the nose"},
+    {"coupling", CHOICE, AT(coupling), "simplec", 0, 0, "simple|simplec", "of pressure and velocity"},
+    {"relaxation", NUMBER, AT(relaxation), "auto", 0.1, 0.99, "", "of momentum and turbulence; auto: 0.9, but 0.7 for simple"},
+    {"tolerance", NUMBER, AT(tolerance), "auto", 1e-12, 0.1, "", "that the drag must stay within, as a share of it; auto: 0.002, but 1e-4 in a verification case"},
+    {"max-iterations", INTEGER, AT(max_iterations), "auto", 1, 1e8, "", "for each point; auto: 3000, but 20000 in 2-D"},
+    {"ref-area", NUMBER, AT(ref_area), "auto", 1e-30, 1e30, "m2", "auto: the frontal area, or the height in 2-D"},
+    {"ref-length", NUMBER, AT(ref_length), "auto", 1e-15, 1e15, "m", "auto: the body's length"},
+    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "X,Y[,Z]", "centre of moments; auto: on the ground under the middle of the body"},
+    {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "", "write the mesh and its quality, and solve nothing"},
+    {0},
+};

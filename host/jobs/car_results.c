@@ -1,0 +1,145 @@
+/* The files of a car job. Pressures are above the outlet's. */
+#include "io/cgns_file.h"
+#include "io/csv.h"
+#include "jobs/car.h"
+
+/* A flow, and the SI values of the solver's units. */
+typedef struct {
+    const RansFlow *flow;
+    double speed, stress, energy, dissipation, diffusivity;
+} Source;
+
+/* Defines a Field's function: one real of a row, times an expression in `si`. */
+#define DEFINE_FIELD(name, value_of, place, unit)                                                  \
+    static double name(const void *source, int index)                                              \
+    {                                                                                              \
+        const Source *si = source;                                                                 \
+        return value_of(si->flow, index, place) * (unit);                                          \
+    }
+
+DEFINE_FIELD(cell_u, cell_value, 0, si->speed)
+DEFINE_FIELD(cell_v, cell_value, 1, si->speed)
+DEFINE_FIELD(cell_w, cell_value, 2, si->speed)
+DEFINE_FIELD(cell_pressure, cell_value, AT_PRESSURE, si->stress)
+DEFINE_FIELD(cell_cp, cell_value, AT_PRESSURE, 2)
+DEFINE_FIELD(cell_k, cell_value, AT_ENERGY, si->energy)
+DEFINE_FIELD(cell_dissipation, cell_value, AT_DISSIPATION, si->dissipation)
+DEFINE_FIELD(cell_eddy, cell_value, AT_EDDY, si->diffusivity)
+DEFINE_FIELD(wall_pressure, face_value, AT_PRESSURE, si->stress)
+DEFINE_FIELD(wall_cp, face_value, AT_PRESSURE, 2)
+DEFINE_FIELD(wall_shear_x, face_value, 0, si->stress)
+DEFINE_FIELD(wall_shear_y, face_value, 1, si->stress)
+DEFINE_FIELD(wall_shear_z, face_value, 2, si->stress)
+DEFINE_FIELD(wall_y_plus, face_value, AT_SPARE, 1)
+
+static PolyResults bare_mesh(const TunnelMesh *made)
+{
+    return (PolyResults){&made->mesh, .is_viscous = true, .blocks = made->blocks.nodes ? &made->blocks : NULL};
+}
+
+static Status write_fields(const Car *car, const char *name, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    const double speed = settings->speed, length = settings->ref_length;
+    const bool has_z = car->trial.tunnel.dim == 3, has_omega = settings->model == K_OMEGA_SST;
+    const Source source = {&car->trial.flow, speed, settings->density * speed * speed, speed * speed,
+                           pow(speed, has_omega ? 1 : 3) / length, speed * length};
+    Field cell_fields[9] = {{"Pressure", PRESSURE, cell_pressure}, {"CoefPressure", RATIO, cell_cp},
+                            {"VelocityX", VELOCITY, cell_u}, {"VelocityY", VELOCITY, cell_v}};
+    Field *next = cell_fields + 4;
+    if (has_z) *next++ = (Field){"VelocityZ", VELOCITY, cell_w};
+    if (settings->model != LAMINAR) {
+        next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, cell_k};
+        next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation", has_omega ? RATE : DISSIPATION, cell_dissipation};
+        next[2] = (Field){"ViscosityEddyKinematic", DIFFUSIVITY, cell_eddy};
+    }
+    const Field wall_fields[] = {{"Pressure", PRESSURE, wall_pressure}, {"CoefPressure", RATIO, wall_cp},
+                                 {"YPlus", RATIO, wall_y_plus}, {"SkinFrictionX", PRESSURE, wall_shear_x},
+                                 {"SkinFrictionY", PRESSURE, wall_shear_y},
+                                 {has_z ? "SkinFrictionZ" : NULL, PRESSURE, wall_shear_z}, {0}};
+    const NamedValue reference[] = {{"Density", DENSITY, settings->density}, {"VelocityMagnitude", VELOCITY, speed},
+                                    {"LengthReference", LENGTH, length}, {"Reynolds", RATIO, reynolds_of(settings)}, {0}};
+    PolyResults results = bare_mesh(&car->trial.made);
+    results.source = &source;
+    results.cell_fields = cell_fields;
+    results.wall_fields = wall_fields;
+    results.reference = reference;
+    return cgns_write_poly(car->summary.folder, name, &results, run);
+}
+
+static Status write_wall(const Car *car, const char *name, Run *run)
+{
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const RansFlow *flow = &car->trial.flow;
+    Output csv;
+    TRY(csv_open(&csv, car->summary.folder, name,
+                 mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus", run));
+    for (int face = mesh->patches[first_weighed(car)].first; face < mesh->face_count; ++face) {
+        if (is_collapsed(mesh, face)) continue;
+        const Vec3 at = mesh->face_centre[face], cf = scaled(wall_shear(flow, face), 2);
+        const double cp = 2 * face_value(flow, face, AT_PRESSURE), y_plus = face_value(flow, face, AT_SPARE);
+        if (mesh->dim == 2)
+            CSV_ROW(&csv, at.x, at.y, cp, cf.x, cf.y, y_plus);
+        else
+            CSV_ROW(&csv, at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus);
+    }
+    return output_close(&csv, run);
+}
+
+static Status write_history(const Car *car, const char *name, Run *run)
+{
+    const RansFlow *flow = &car->trial.flow;
+    Output csv;
+    TRY(csv_open(&csv, car->summary.folder, name, "iteration,residual,imbalance,cd,cl", run));
+    for (const RansRecord *at = flow->history; at < flow->history + flow->record_count; ++at)
+        CSV_ROW(&csv, at->iteration, at->residual, at->imbalance, at->force.x, at->force.at[car->trial.tunnel.dim - 1]);
+    return output_close(&csv, run);
+}
+
+/* NULL when memory has run out. */
+static const char *file_of(Car *car, const char *stem, const char *suffix)
+{
+    if (car->settings->slant.count < 2) return arena_print(&car->trial.arena, "%s.%s", stem, suffix);
+    return arena_print(&car->trial.arena, "%s_s%.12g.%s", stem, car->trial.slant, suffix);
+}
+
+Status write_car_mesh(Car *car, Run *run)
+{
+    const PolyResults results = bare_mesh(&car->trial.made);
+    const char *name;
+    NEED(name = file_of(car, "mesh", "cgns"));
+    TRY(cgns_write_poly(car->summary.folder, name, &results, run));
+    NEED(!json_object_set_new(json_object_get(car->summary.root, "mesh"), "cgns", json_string(name)));
+    return FUDO_OK;
+}
+
+static Status describe_point(Car *car, json_t *point, Run *run)
+{
+    const RansFlow *flow = &car->trial.flow;
+    const RansRecord *last = &flow->history[flow->record_count - 1];
+    const char *cgns, *wall, *history;
+    NEED(cgns = file_of(car, "flow", "cgns"));
+    NEED(wall = file_of(car, "wall", "csv"));
+    NEED(history = file_of(car, "history", "csv"));
+    TRY(add_loads(car, point, run));
+    if (!flow->converged) run_say(run, FUDO_WARNING, "%s", flow->trouble);
+    NEED(!json_object_update_new(point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations", flow->iterations,
+                   "residual", last->residual, "imbalance", last->imbalance, "cells", car->trial.made.mesh.cell_count,
+                   "cgns", cgns, "csv", wall, "history", history)));
+    TRY(write_fields(car, cgns, run));
+    TRY(write_wall(car, wall, run));
+    TRY(write_history(car, history, run));
+    return draw_car_point(car, point, run);
+}
+
+Status write_car_point(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    json_t *point = json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed", settings->speed,
+                              "yaw", settings->yaw, "reynolds", reynolds_of(settings));
+    NEED(point);
+    const Status status = describe_point(car, point, run);
+    if (status == FUDO_OK) return summary_add_point(&car->summary, point, run);
+    json_decref(point);
+    return status;
+}

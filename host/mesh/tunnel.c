@@ -1,0 +1,163 @@
+#include "mesh/tunnel.h"
+
+#include "core/key_map.h"
+#include "mesh/cut_cell.h"
+#include "mesh/face_order.h"
+#include "mesh/voronoi.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* The box round the body, with margins in heights of the body, and its wake, in the same. */
+static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind, double size)
+{
+    const int up = tunnel->dim - 1;
+    const double height = box_size(tunnel->body).at[up];
+    Box box = tunnel->body;
+    for (int d = 1; d < tunnel->dim && d < 3; ++d) {
+        box.low.at[d] -= margin * height;
+        box.high.at[d] += margin * height;
+    }
+    box.low.x -= ahead * height;
+    box.high.x += behind * height;
+    const double drift = behind * height * sin(tunnel->yaw);
+    *(drift > 0 ? &box.high.y : &box.low.y) += drift;
+    return (Zone){box, size * wall_size_of(tunnel)};
+}
+
+static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
+{
+    const int up = tunnel->dim - 1;
+    const double wall_size = wall_size_of(tunnel), least = (tunnel->dim == 2 ? 24 : 8) * body_scale(tunnel);
+    OctreePlan plan = {tunnel->dim, box_centre(tunnel->body), wall_size * exp2(ceil(log2(least / wall_size))),
+                       .least_level = 3, .most_leaves = tunnel->most_cells};
+    for (int level = 0; level < MOST_LEVELS; ++level) plan.reach[level] = tunnel->dim == 2 ? 5 : tune("REACH",0);
+    plan.centre.x += plan.size / 8;
+    if (tunnel->has_ground) plan.centre.at[up] = tunnel->ground + plan.size / 2;
+    if (tunnel->is_halved) plan.centre.y += plan.size / 2;
+
+    plan.zones[0] = zone_round(tunnel, tune("Z0A",0.2), tune("Z0M",0.1), tune("Z0B",2), 2);
+    plan.zones[1] = zone_round(tunnel, 1, 0.5, 5, 4);
+    plan.zones[2] = zone_round(tunnel, 0, 0, tune("Z2B",0.5), 1); /* the base, and what sheds onto it */
+    plan.zones[2].box.low.x = tunnel->body.high.x - tune("Z2A",0.2) * box_size(tunnel->body).x;
+    if (tunnel->has_ground) {
+        plan.zones[3] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
+        Box *gap = &plan.zones[3].box;
+        gap->low.at[up] = gap->high.at[up] = tunnel->ground;
+        if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
+    }
+    *enclosure = (Enclosure){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    return plan;
+}
+
+static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher, PolyMesh *mesh, Run *run)
+{
+    if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
+        return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
+    Enclosure enclosure;
+    const OctreePlan plan = plan_tree(tunnel, &enclosure);
+    Octree tree;
+    Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK)
+        status = mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
+                                   : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    arena_free(&tree.arena);
+    return status;
+}
+
+/* A fixed ground starts a body's length ahead, as behind a tunnel's suction slot, so that its
+ * boundary layer does not depend on the size of the mesh. */
+static int patch_of_box(const Tunnel *tunnel, const PolyMesh *mesh, int face)
+{
+    const int side = side_faced_by(mesh->face_area[face]), axis = side / 2;
+    if (axis == 0) return side ? OUTLET : INLET;
+    if (side == 2 * (tunnel->dim - 1) && tunnel->has_ground) {
+        const double start = tunnel->body.low.x - box_size(tunnel->body).x;
+        return tunnel->ground_moves || mesh->face_centre[face].x > start ? GROUND : SLIP_WALLS;
+    }
+    if (axis == 1 && tunnel->yaw != 0) return (tunnel->yaw > 0) == side % 2 ? OUTLET : INLET;
+    return side == 2 && tunnel->is_halved ? CENTRE_PLANE : SLIP_WALLS;
+}
+
+static uint64_t key_of_name(const char *name)
+{
+    uint64_t key = 0;
+    for (; *name; ++name) key = scramble(key + (unsigned char)*name);
+    return key;
+}
+
+/* CGNS allows few letters, and no slash. The number keeps the names apart. */
+static const char *patch_name(const char *part, int number, Arena *arena)
+{
+    char *name = arena_print(arena, "%.15s_%d", part, number + 1);
+    for (char *letter = name; letter && *letter; ++letter)
+        if ((unsigned char)*letter > 127 || !isalnum((unsigned char)*letter)) *letter = '_';
+    return name;
+}
+
+/* Parts of one name share a patch. Fills in the patch of each facet. */
+static Status list_patches(const Surface *surface, TunnelMesh *made, Patch *patches, int *count, int *patch_of_facet, Run *run)
+{
+    SCRATCH(scratch);
+    static const Patch FIXED[FIRST_PART] = {{"inlet", .kind = FAR_FIELD}, {"outlet", .kind = FAR_FIELD},
+        {"slip_walls", .kind = SYMMETRY}, {"centre_plane", .kind = SYMMETRY}, {"ground", .kind = WALL}};
+    memcpy(patches, FIXED, sizeof FIXED);
+    KeyMap names;
+    TRY(key_map_create(&names, (size_t)surface->part_count, &scratch, run));
+    ALLOCATE(&made->mesh.arena, made->part_names, surface->part_count);
+    for (int p = 0; p < surface->part_count; ++p) {
+        const Part *part = &surface->parts[p];
+        const int number = key_map_add(&names, key_of_name(part->name));
+        made->part_names[number] = part->name;
+        patches[FIRST_PART + number].kind = WALL;
+        NEED(patches[FIRST_PART + number].name = patch_name(part->name, number, &made->mesh.arena));
+        for (int f = part->first; f < (p + 1 < surface->part_count ? part[1].first : surface->count); ++f)
+            patch_of_facet[f] = FIRST_PART + number;
+    }
+    *count = FIRST_PART + names.count;
+    return FUDO_OK;
+}
+
+static Status assign_patches(const Surface *surface, const FacetTree *tree, const Tunnel *tunnel, TunnelMesh *made, Run *run)
+{
+    SCRATCH(scratch);
+    PolyMesh *mesh = &made->mesh;
+    Patch *patches;
+    int count, *patch_of_facet;
+    ALLOCATE(&scratch, patches, FIRST_PART + surface->part_count);
+    ALLOCATE(&scratch, patch_of_facet, surface->count);
+    TRY(list_patches(surface, made, patches, &count, patch_of_facet, run));
+#pragma omp parallel for schedule(dynamic, 512)
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        Vec3 foot;
+        mesh->sides[face].right = on_patch(
+            !is_wall(mesh, face)      ? patch_of_box(tunnel, mesh, face)
+            : count == FIRST_PART + 1 ? FIRST_PART
+                : patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)->number]);
+    }
+    return poly_mesh_sort_faces(mesh, patches, count, run);
+}
+
+Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
+                   Mesher mesher, TunnelMesh *made, Run *run)
+{
+    SCRATCH(scratch);
+    const double size = wall_size_of(tunnel);
+    const WallSizes sizes = {size, size / tune("FINEST",2), tune("FLAT",0.05) * longest_side(tunnel->body), .sharp_degrees = 15};
+    SizedSurface sized;
+    *made = (TunnelMesh){0};
+    TRY(size_surface(surface, sizes, &sized, &scratch, run));
+    if (mesher == MULTIBLOCK) {
+        TRY(blocks_round_body(profile, tunnel, &made->blocks, run));
+        TRY(multiblock_to_mesh(&made->blocks, &made->mesh, run));
+    } else {
+        TRY(grow_cells(&sized, tunnel, mesher, &made->mesh, run));
+    }
+    return assign_patches(surface, &sized.tree, tunnel, made, run);
+}
+
+void tunnel_mesh_free(TunnelMesh *made)
+{
+    arena_free(&made->mesh.arena);
+    arena_free(&made->blocks.arena);
+}

@@ -1,0 +1,27 @@
+/* Voronoi cells that conform to a wall, from layers of points laid over a background of them. */
+#pragma once
+
+#include "mesh/octree.h"
+#include "mesh/poly_mesh.h"
+#include "mesh/sizing.h"
+
+/* The background is the centres of the tree's leaves, and the root bounds the mesh. `in_flow` is a
+ * point of it. The patches are those of poly_mesh_finish(). */
+Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run);
+
+typedef struct {
+    Vec3 at;
+    double size;   /* about that of its cell */
+    bool is_solid; /* the mirror image, inside the body, of a seed beside the wall */
+} Seed;
+
+typedef struct {
+    int count;
+    Seed *at;
+} Seeds;
+
+/* In voronoi_seeds.c. */
+Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena, Run *run);
+
+/* A tree of facets that are single points, whose numbers are those of the seeds. */
+Status seed_tree(const Seeds *seeds, FacetTree *tree, Arena *arena, Run *run);

@@ -1,0 +1,116 @@
+#include "report/mesh_map.h"
+
+#include "report/streamlines.h"
+
+#include <stdlib.h>
+
+enum { MOST_POLYGON = 128 };
+
+static int depth_axis(const View *view) { return 3 - view->right - view->up; }
+
+static Vec3 on_paper(const View *view, Vec3 point, bool is_image)
+{
+    if (is_image) point.y = 2 * view->mirror - point.y;
+    return vec3(point.at[view->right], point.at[view->up], 0);
+}
+
+static int images_of(const View *view) { return view->is_mirrored && depth_axis(view) != 1 ? 2 : 1; }
+
+/* Where the cell's edges cross the plane: two points for each face that it cuts. */
+static int cut_cell_edges(const PolyMesh *mesh, int cell, int axis, double depth, Vec3 *points)
+{
+    int count = 0;
+    for (int f = 0; f < group_size(&mesh->faces, cell); ++f) {
+        const int face = group_items(&mesh->faces, cell)[f], size = group_size(&mesh->corners, face);
+        const int *corner = group_items(&mesh->corners, face);
+        for (int k = 0; k < size && count < MOST_POLYGON; ++k) {
+            const Vec3 *a = &mesh->nodes[corner[k]], *b = &mesh->nodes[corner[k + 1 < size ? k + 1 : 0]];
+            if (mesh->dim == 2)
+                points[count++] = *a;
+            else if ((a->at[axis] > depth) != (b->at[axis] > depth))
+                points[count++] = between(*a, *b, (depth - a->at[axis]) / (b->at[axis] - a->at[axis]));
+        }
+    }
+    return count;
+}
+
+typedef struct {
+    double key;
+    int index;
+} Ranked;
+
+static void paint(Map *map, const View *view, const Vec3 *points, int count, int index, bool in_order)
+{
+    for (int image = 0; image < images_of(view); ++image) {
+        Vec3 flat[MOST_POLYGON], ring[MOST_POLYGON], middle = {0};
+        Ranked order[MOST_POLYGON];
+        for (int k = 0; k < count; ++k) middle = moved(middle, flat[k] = on_paper(view, points[k], image), 1.0 / count);
+        for (int k = 0; k < count; ++k)
+            order[k] = (Ranked){in_order ? k : atan2(flat[k].y - middle.y, flat[k].x - middle.x), k};
+        qsort(order, count, sizeof *order, ascending);
+        for (int k = 0; k < count; ++k) ring[k] = flat[order[k].index];
+        map->owner = image ? -1 - index : 1 + index;
+        map_polygon(map, ring, count, view->value(view->source, index));
+    }
+}
+
+void map_cells(Map *map, const View *view, double depth)
+{
+    const PolyMesh *mesh = view->mesh;
+    const int axis = depth_axis(view);
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        Vec3 points[MOST_POLYGON];
+        const int count = cut_cell_edges(mesh, cell, axis, depth, points);
+        if (count) paint(map, view, points, count, cell, false);
+    }
+}
+
+Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run)
+{
+    SCRATCH(scratch);
+    Vec3 *drift;
+    TRY(map_start(map, &scratch, run));
+    const int pixels = map->columns * map->rows;
+    ALLOCATE(&scratch, map->owners, pixels);
+    ALLOCATE(&scratch, drift, pixels);
+    map_cells(map, view, depth);
+    for (int p = 0; p < pixels; ++p) {
+        if (!map->owners[p]) continue;
+        Vec3 velocity = view->velocity(view->source, abs(map->owners[p]) - 1);
+        if (map->owners[p] < 0) velocity.y = -velocity.y;
+        drift[p] = on_paper(view, velocity, false);
+    }
+    TRY(trace_streamlines(map, drift, &scratch, run));
+    return draw_map(page, map, run);
+}
+
+/* A wall's normal points into the body. The nearest faces are painted last. */
+Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int side, Run *run)
+{
+    SCRATCH(scratch);
+    const PolyMesh *mesh = view->mesh;
+    const int axis = depth_axis(view);
+    Ranked *layers;
+    int count = 0;
+    ALLOCATE(&scratch, layers, mesh->face_count - mesh->inner_count);
+    map->window = empty_box(), map->low = INFINITY, map->high = -INFINITY;
+    for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const double value = view->value(view->source, face);
+        map->low = lesser(map->low, greater(value, -3)); /* an edge's spike of Cp aside */
+        map->high = greater(map->high, value);
+        for (int image = 0; image < images_of(view); ++image)
+            map->window = box_with(map->window, on_paper(view, mesh->face_centre[face], image));
+        if (side * mesh->face_area[face].at[axis] < 0)
+            layers[count++] = (Ranked){side * mesh->face_centre[face].at[axis], face};
+    }
+    qsort(layers, count, sizeof *layers, ascending);
+    TRY(map_start(map, &scratch, run));
+    for (const Ranked *layer = layers; layer < layers + count; ++layer) {
+        Vec3 corners[MOST_POLYGON];
+        const int size = (int)lesser(group_size(&mesh->corners, layer->index), MOST_POLYGON);
+        for (int k = 0; k < size; ++k) corners[k] = mesh->nodes[group_items(&mesh->corners, layer->index)[k]];
+        paint(map, view, corners, size, layer->index, true);
+    }
+    return draw_map(page, map, run);
+}

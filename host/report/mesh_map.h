@@ -1,0 +1,26 @@
+/* Maps of a polyhedral mesh: a cut through its cells, or a view of its walls. */
+#pragma once
+
+#include "mesh/poly_mesh.h"
+#include "report/figure.h"
+
+typedef struct {
+    const PolyMesh *mesh;
+    int right, up; /* the axes of the picture */
+    /* If `is_mirrored`, the image of the mesh in the plane y = `mirror` is drawn too. */
+    bool is_mirrored;
+    double mirror;
+    double (*value)(const void *source, int index); /* by cell, or for a wall by face */
+    Vec3 (*velocity)(const void *source, int cell); /* for streamlines */
+    const void *source;
+} View;
+
+/* Paints the cells that the plane at `depth` on the third axis cuts; in 2-D, all cells. */
+void map_cells(Map *map, const View *view, double depth);
+
+/* The same as a whole figure, with streamlines of the velocity in that plane. */
+Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run);
+
+/* The walls from `first_patch` on, as seen from up (`side` 1) or down (-1) the third axis. It sets
+ * the map's window and range. */
+Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int side, Run *run);

@@ -1,0 +1,216 @@
+#include "solve/steady_rans.h"
+
+#include "solve/reals.h"
+#include "solve/statistics.h"
+#include "solve/wall_distance.h"
+
+enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4 };
+
+/* A flow that has not settled by then may be swinging. Its mean takes at least as long again. */
+enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
+
+static const double EDDY_RATIO = 10;      /* of the inflow's eddy viscosity to the air's */
+static const double MEAN_TOLERANCE = 0.005; /* the 95% interval of a swinging drag, over its mean */
+
+static double item_value(const RansFlow *flow, int item, int place)
+{
+    return get_real(flow->rows, flow->grids->units.real_size, (size_t)item * ROW_SIZE + place);
+}
+
+double cell_value(const RansFlow *flow, int cell, int place)
+{
+    return item_value(flow, flow->grids->item_of_cell[cell], place);
+}
+
+double face_value(const RansFlow *flow, int face, int place)
+{
+    const Grids *grids = flow->grids;
+    return item_value(flow, grids->item_of_boundary[face - grids->mesh->inner_count], place);
+}
+
+Vec3 cell_velocity(const RansFlow *flow, int cell)
+{
+    return vec3(cell_value(flow, cell, 0), cell_value(flow, cell, 1), cell_value(flow, cell, 2));
+}
+
+Vec3 wall_shear(const RansFlow *flow, int face)
+{
+    return vec3(face_value(flow, face, 0), face_value(flow, face, 1), face_value(flow, face, 2));
+}
+
+static void set_row(void *rows, size_t size, int item, const RansCase *problem, Vec3 velocity, bool spare)
+{
+    const double k = 1.5 * problem->intensity * problem->intensity;
+    const double eddy = EDDY_RATIO / problem->reynolds;
+    const double row[ROW_SIZE] = {velocity.x, velocity.y, velocity.z, 0, k,
+                                  (problem->model == K_EPSILON ? C_MU * k : 1) * k / eddy,
+                                  problem->model == LAMINAR ? 0 : eddy, spare};
+    for (int v = 0; v < ROW_SIZE; ++v) set_real(rows, size, (size_t)item * ROW_SIZE + v, row[v]);
+}
+
+static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProblem *start, Arena *arena, Run *run)
+{
+    const PolyMesh *mesh = grids->mesh;
+    const size_t size = grids->units.real_size;
+    void *rows;
+    NEED(start->rows = rows = arena_allocate(arena, grids->grid->items, ROW_SIZE * size));
+    for (int item = 0; item < grids->grid->items; ++item) set_row(rows, size, item, problem, vec3(0, 0, 0), false);
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        set_row(rows, size, grids->item_of_cell[cell], problem, problem->first_guess, false);
+    start->is_closed = true;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        const PatchCondition *condition = &problem->conditions[on_patch(mesh->sides[face].right)];
+        set_row(rows, size, grids->item_of_boundary[face - mesh->inner_count], problem,
+                condition->velocity, condition->is_outlet || condition->is_weighed);
+        if (condition->is_outlet) start->is_closed = false;
+    }
+    return FUDO_OK;
+}
+
+static Status measure_cells(const Grids *grids, SimpleProblem *start, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    const PolyMesh *mesh = grids->mesh;
+    const size_t size = grids->units.real_size;
+    const double length = grids->units.length, per_volume = pow(length, -mesh->dim);
+    void *volume, *distance;
+    double *distances = NULL;
+    NEED(start->volume = volume = arena_allocate(arena, grids->grid->cells, size));
+    NEED(start->wall_distance = distance = arena_allocate(arena, grids->grid->cells, size));
+    if (start->model == K_OMEGA_SST) TRY(wall_distances(mesh, &distances, &scratch, run));
+    for (int item = 0; item < grids->grid->cells; ++item) set_real(distance, size, item, 1);
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        const int item = grids->item_of_cell[cell];
+        set_real(volume, size, item, mesh->volume[cell] * per_volume);
+        if (distances) set_real(distance, size, item, lesser(distances[cell] / length, 1e6));
+    }
+    return FUDO_OK;
+}
+
+static RansRecord record_of(const SimpleReading *reading, const RansCase *problem, const Grids *grids)
+{
+    const double cells = grids->mesh->cell_count;
+    const double per_load = 2 * pow(grids->units.length, grids->mesh->dim - 1) / problem->area;
+    RansRecord record = {0, sqrt(reading->imbalance / cells), sqrt(reading->residual / cells),
+                         .energy = sqrt(reading->energy / cells)};
+    for (int d = 0; d < 3; ++d) {
+        record.force.at[d] = per_load * reading->force[d];
+        record.moment.at[d] = per_load * reading->moment[d];
+    }
+    return record;
+}
+
+/* Over the last quarter of the run. The lift, which is a difference of large loads, gets more slack. */
+static bool stands_still(const RansFlow *flow, double tolerance)
+{
+    const RansRecord *last = &flow->history[flow->record_count - 1];
+    const double window = greater(30, last->iteration / 4.0);
+    const double slack = tolerance * greater(fabs(last->force.x), 0.2 * norm(last->force));
+    for (const RansRecord *at = last - 1; at >= flow->history; --at) {
+        if (fabs(at->force.x - last->force.x) > slack || distance(at->force, last->force) > 5 * slack ||
+            fabs(at->energy - last->energy) > tolerance * last->energy)
+            return false;
+        if (at->iteration <= last->iteration - window) return true;
+    }
+    return false;
+}
+
+static Status force_history(const RansFlow *flow, int axis, double **force, Arena *arena, Run *run)
+{
+    ALLOCATE(arena, *force, flow->record_count);
+    for (int i = 0; i < flow->record_count; ++i) (*force)[i] = flow->history[i].force.at[axis];
+    return FUDO_OK;
+}
+
+double force_swing(const RansFlow *flow, int axis)
+{
+    const int count = flow->record_count - flow->first_averaged;
+    double mean = 0, variance = 0;
+    for (int i = flow->first_averaged; i < flow->record_count; ++i) mean += flow->history[i].force.at[axis] / count;
+    for (int i = flow->first_averaged; i < flow->record_count; ++i)
+        variance += pow(flow->history[i].force.at[axis] - mean, 2) / count;
+    return sqrt(variance);
+}
+
+/* The mean starts again for as long as the drag's transient reaches into it. */
+static Status watch_swinging(RansFlow *flow, bool *is_averaging, Run *run)
+{
+    SCRATCH(scratch);
+    double *drag;
+    TRY(force_history(flow, 0, &drag, &scratch, run));
+    const int start = end_of_transient(drag, flow->record_count, 2);
+    const int count = flow->record_count - flow->first_averaged;
+    *is_averaging = *is_averaging ? start <= flow->first_averaged : 5 * start < 3 * flow->record_count;
+    if (!*is_averaging || count * ITERATIONS_PER_READING < LEAST_AVERAGED) return FUDO_OK;
+    const Average mean = average_of(drag + flow->first_averaged, count, count / 4.0);
+    flow->converged = mean.confidence < MEAN_TOLERANCE * fabs(mean.mean);
+    return FUDO_OK;
+}
+
+static Status iterate(const Device *device, SimpleSolver *solver, const RansCase *problem,
+                      double relaxation, RansFlow *flow, Run *run)
+{
+    const SimpleCalls *calls = device->backend->simple;
+    SimpleSteps steps = {.iterations = POTENTIAL_ITERATIONS, .is_consistent = problem->is_consistent};
+    SimpleReading reading;
+    TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+    flow->trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation";
+    flow->iterations = flow->record_count = 0;
+    for (bool is_averaging = false; !flow->converged && flow->iterations < problem->most_iterations;) {
+        if (!is_averaging) flow->first_averaged = flow->record_count;
+        steps.iterations = (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
+        steps.relaxation = lesser(relaxation, 0.7 + tune("RAMP",0.02) * flow->iterations);
+        steps.turbulence_relaxation = lesser(steps.relaxation, tune("TREL",1));
+        steps.weight = 1.0 / (1 + flow->record_count - flow->first_averaged);
+        TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+        RansRecord record = record_of(&reading, problem, flow->grids);
+        record.iteration = flow->iterations += steps.iterations;
+        MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
+        flow->history[flow->record_count++] = record;
+        if (!(record.energy < 3 && norm(record.force) < 1e9)) return FUDO_NOT_CONVERGED;
+        run_say(run, FUDO_STEP, "%5d  residual %.2e  imbalance %.2e  CD %8.5f  CL %8.5f", record.iteration,
+                record.residual, record.imbalance, record.force.x, record.force.at[flow->grids->mesh->dim - 1]);
+        if (getenv("TRACE") && record.iteration%(int)tune("TRACE",1)==0) fprintf(stderr,"%d res %.2e imb %.2e cd %.5f cl %.5f\n",record.iteration,record.residual, record.imbalance, record.force.x, record.force.at[flow->grids->mesh->dim - 1]); //TUNE
+        flow->converged = stands_still(flow, problem->tolerance);
+        if (!flow->converged && problem->may_swing && flow->iterations >= PATIENCE)
+            TRY(watch_swinging(flow, &is_averaging, run));
+    }
+    return FUDO_OK;
+}
+
+/* FUDO_NOT_CONVERGED if it diverged. */
+static Status attempt(const Device *device, const RansCase *problem, SimpleProblem *start,
+                      double relaxation, RansFlow *flow, Run *run)
+{
+    const SimpleCalls *calls = device->backend->simple;
+    SimpleSolver *solver;
+    {
+        SCRATCH(scratch);
+        TRY(guess_rows(flow->grids, problem, start, &scratch, run));
+        TRY(device_check(device, calls->create(start, &solver), run));
+    }
+    Status status = iterate(device, solver, problem, relaxation, flow, run);
+    if (status == FUDO_OK) status = device_check(device, calls->read(solver, flow->rows), run);
+    calls->destroy(solver);
+    return status;
+}
+
+Status solve_rans(const Device *device, const Grids *grids, const RansCase *problem, RansFlow *flow,
+                  Run *run)
+{
+    SCRATCH(scratch);
+    *flow = (RansFlow){.grids = grids};
+    SimpleProblem start = {grids->grid, grids->count, 1 / problem->reynolds, problem->model,
+                           .production = problem->production};
+    TRY(measure_cells(grids, &start, &scratch, run));
+    NEED(flow->rows = arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
+    double relaxation = problem->relaxation;
+    for (int tries = 0; tries < 3; ++tries) {
+        const Status status = attempt(device, problem, &start, relaxation, flow, run);
+        if (status != FUDO_NOT_CONVERGED) return status;
+        run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
+        relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */
+    }
+    run_set_error(run, "the iteration diverged, however much it was relaxed; try another --resolution or --mesher");
+    return FUDO_FAILED;
+}

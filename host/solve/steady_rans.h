@@ -1,0 +1,57 @@
+/* Iterates the SIMPLE solver until the loads settle, or until their mean does. */
+#pragma once
+
+#include "solve/device.h"
+#include "solve/grids.h"
+
+/* What a patch is to the flow. Velocities are over the wind's speed. */
+typedef struct {
+    Vec3 velocity; /* of a wall, or of the flow in through the far field */
+    bool is_outlet;
+    bool is_weighed; /* a wall whose load is wanted */
+} PatchCondition;
+
+typedef struct {
+    const PatchCondition *conditions; /* by patch */
+    Vec3 first_guess;
+    double reynolds, intensity; /* the former on the grids' unit of length */
+    TurbulenceModel model;
+    Production production;
+    bool is_consistent;
+    double relaxation;
+    double tolerance; /* of the loads, over the drag */
+    bool may_swing;
+    int most_iterations;
+    double area; /* that the coefficients are by */
+} RansCase;
+
+typedef struct {
+    int iteration;
+    double imbalance, residual, energy; /* rms of the terms of a SimpleReading */
+    Vec3 force, moment;                 /* as coefficients */
+} RansRecord;
+
+typedef struct {
+    const Grids *grids;
+    bool converged;
+    const char *trouble; /* if it did not */
+    int iterations;
+    int record_count, first_averaged; /* the fields are the mean of that record and the later ones */
+    RansRecord *history;
+    void *rows;
+    Arena arena;
+} RansFlow;
+
+/* `flow->arena` is the caller's to free, whatever the result. */
+Status solve_rans(const Device *device, const Grids *grids, const RansCase *problem, RansFlow *flow,
+                  Run *run);
+
+/* One real of a row of the result, as simple/calls.h describes them. */
+double cell_value(const RansFlow *flow, int cell, int place);
+double face_value(const RansFlow *flow, int face, int place);
+
+Vec3 cell_velocity(const RansFlow *flow, int cell);
+Vec3 wall_shear(const RansFlow *flow, int face);
+
+/* The standard deviation of the averaged records' force along an axis; 0 in a steady flow. */
+double force_swing(const RansFlow *flow, int axis);
