@@ -17,11 +17,10 @@ inline void start_step(Queue &queue, Lines lines, Unsteady stream, real turn, bo
     const real cosine = std::cos(turn), sine = std::sin(turn), trend = is_first ? 0 : 1;
     queue.for_each(
         0, lines.items(), KERNEL(int i) {
-            Row past[2], gradient, history, state;
+            Row past[2], history, state;
             load_row(stream.history, i, history);
             load_row(stream.states, i, past[0]);
             load_row(stream.earlier, i, past[1]);
-            load_row(stream.gradients, i, gradient);
             EACH(k, 2) {
                 const Real u = past[k][0], v = past[k][1];
                 past[k][0] = cosine * u + sine * v, past[k][1] = cosine * v - sine * u;
@@ -33,10 +32,22 @@ inline void start_step(Queue &queue, Lines lines, Unsteady stream, real turn, bo
                 history[2 + d] = step;
             }
             state[2] = past[0][2];
-            state[3] =
-                2 * sqrt(dot<4>(gradient, gradient)); // bounds the strain rate, for the Jacobian
+            state[3] = Real{};
             store_row(stream.earlier, i, past[0]);
             store_row(stream.history, i, history);
+            store_row(stream.states, i, state);
+        });
+}
+
+// A bound on the strain rate, for the eddy viscosity in the Jacobian.
+inline void note_strain(Queue &queue, Lines lines, Unsteady stream)
+{
+    queue.for_each(
+        0, lines.items(), KERNEL(int i) {
+            Row state, gradient;
+            load_row(stream.states, i, state);
+            load_row(stream.gradients, i, gradient);
+            state[3] = 2 * sqrt(dot<4>(gradient, gradient));
             store_row(stream.states, i, state);
         });
 }
@@ -98,13 +109,15 @@ class Pseudo
         find_residuals(queue, lines, stream);
         double last = INFINITY;
         for (int done = 1;; ++done) {
-            if ((done - 1) % REFRESH == 0) linearise();
+            if (((done - 1) % REFRESH == 0 && !(done == 1 && is_fresh)) || steps <= SUDDEN_STEPS) linearise();
             queue.repeat(1, [this] { iterate(); });
             const Totals<5> sums = take_reading(queue, lines, stream);
             const double allowed = step.tolerance * step.tolerance * cells;
             if (done >= step.most_iterations ||
-                !(sums.of[0] > allowed || sums.of[1] > MOMENTUM * MOMENTUM * allowed))
+                !(sums.of[0] > allowed || sums.of[1] > MOMENTUM * MOMENTUM * allowed)) {
+                is_fresh = !is_fresh && 2 * done <= REFRESH;
                 return {{sums.of[2], sums.of[3]}, sums.of[4], sums.of[0], done};
+            }
             if (sums.of[1] > last && now.relaxation > LEAST_RELAXATION) {
                 now.relaxation *= RELAXATION;
                 queue.upload(motion, &now, 1);
@@ -121,6 +134,7 @@ class Pseudo
 
   private:
     static constexpr int REFRESH = 6; // iterations between linearisations
+    static constexpr int SUDDEN_STEPS = 3; // of the start, when the flow changes too fast for that
     static constexpr real RELAXATION = real(0.75), LEAST_RELAXATION = real(0.3);
     static constexpr double MOMENTUM = 0.3; // its tolerance, over that of the divergence
 
@@ -148,6 +162,7 @@ class Pseudo
 
     void linearise()
     {
+        note_strain(queue, systems[0].lines, stream);
         for (size_t level = 0; level < systems.size(); ++level) {
             if (level)
                 restrict_rows(queue, systems[level].lines, systems[level - 1].states,
@@ -183,6 +198,7 @@ class Pseudo
     Motion *motion;
     std::vector<LineSystem> systems;
     Unsteady stream = {};
+    bool is_fresh = false; // the last step was so short that its Jacobian serves the next too
     double cells = 0;
     long steps = 0;
 };

@@ -34,6 +34,7 @@ typedef struct {
     int iterations;
     double relaxation;            /* of momentum; 0 only turns the flow into a potential one */
     double turbulence_relaxation; /* of k and the dissipation */
+    double damping;               /* of swings, which leaves a steady state as it is */
     bool is_consistent;           /* SIMPLEC, not SIMPLE */
     double weight;                /* of the state after these iterations, in the running mean */
 } SimpleSteps;

@@ -18,6 +18,7 @@ constexpr real TINY = real(1e-30);
 // What changes between readings, and so lives on the device, where a recorded graph finds it.
 struct Controls {
     real relaxation, turbulence_relaxation;
+    real damping;        // of swings: the pull towards the recent velocity, over the inertia
     real gain;           // a correction p' changes the velocity by -gain D grad p'
     real pressure_share; // of p' that joins the pressure
 };
@@ -47,6 +48,7 @@ struct Fields {
     real *profiles;                     // by item
     real *drafts; // rows by item: changes, and then the uncorrected state with p' as its spare
     real *equations, *shear; // tiles by cell
+    real *recent;            // tiles by cell: the velocity, smoothed over some iterations
     real *loads;             // rows by ghost
     real *flux;              // by slot, outwards, as are these two:
     real *transport;         // the coefficient of the neighbour in the transport equations

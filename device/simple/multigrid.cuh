@@ -160,6 +160,7 @@ class PressureSolver
 
     const real *solve()
     {
+        double before=0; if (tune(12,0)) { const Level L=levels[0]; before=queue.sum<1>(0,L.cells.count,KERNEL(int i,Real*t){t[0]=fabs(load(L.source+i));}).of[0];} //TUNE
         for (size_t l = 0; l < levels.size(); ++l) {
             if (l) merge_couplings(queue, levels[l], levels[l - 1].coupling, slots_of(grids + l));
             invert_diagonal(queue, levels[l]);
@@ -169,11 +170,12 @@ class PressureSolver
             measure_step(queue, levels[0], search, step);
             take_step(queue, levels[0], search, step);
         }
+        if (tune(12,0)) { const Level L=levels[0]; const double after=queue.sum<1>(0,L.cells.count,KERNEL(int i,Real*t){t[0]=fabs(load(L.source+i));}).of[0]; fprintf(stderr,"PR %g\n",after/before);} //TUNE
         return search.solution;
     }
 
   private:
-    const int STEPS = int(tune(3,2));
+    const int STEPS = int(tune(3,3));
 
     real *reals(size_t count) { return queue.allocate<real>(count); }
 

@@ -13,7 +13,7 @@ struct SimpleSolver {
 namespace BUILD::simple
 {
 
-const int SWEEPS = int(tune(4,3));
+const int SWEEPS = int(tune(4,10));
 
 template <int DIM> void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
 {
@@ -52,6 +52,7 @@ template <int DIM> class Simple final : public SimpleSolver
                   reals(cells.items, ROW_SIZE),
                   reals(cells.count, EQUATIONS_SIZE),
                   reals(cells.count, SHEAR_SIZE),
+                  reals(cells.count, DIM),
                   reals(ghosts, ROW_SIZE),
                   reals(slots_of(&grid), 1),
                   reals(slots_of(&grid), 1),
@@ -67,7 +68,7 @@ template <int DIM> class Simple final : public SimpleSolver
     {
         const double alpha = steps.relaxation;
         const bool plain = !steps.is_consistent;
-        const Controls wanted = {real(alpha), real(steps.turbulence_relaxation),
+        const Controls wanted = {real(alpha), real(steps.turbulence_relaxation), real(steps.damping),
                                  real(alpha == 0 ? 1 : plain ? alpha : tune(5,1)*alpha / (1 - alpha)),
                                  real(alpha == 0 ? 0 : plain ? 1 - alpha : tune(6,1))};
         queue.upload(controls, &wanted, 1);

@@ -65,14 +65,14 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, int slot, cons
     }
     upwind_rise(link, own, other, flux, rise);
     const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
-    const Real pressure = link.weight * jump + dot<DIM>(slopes[DIM], skew); // above the cell's
+    const Real pressure = link.weight * jump + real(tune(9,1))*dot<DIM>(slopes[DIM], skew); // above the cell's
     Real carried = {};
     EACH(v, DIM) {
         Real transposed = {};
         EACH(d, DIM) transposed += slopes[d][v] * link.area[d];
         sum.momentum[v] +=
             coefficient * (other[v] - own[v]) - pressure * link.area[v] +
-            inner * (viscosity * dot<DIM>(slopes[v], slant) + eddy * transposed - flux * rise[v]);
+            inner * (real(tune(8,1))*viscosity * dot<DIM>(slopes[v], slant) + real(tune(10,1))*eddy * transposed - flux * rise[v]);
         carried += (link.between(own[v], other[v]) + real(tune(2,1))*dot<DIM>(slopes[v], skew)) * link.area[v];
     }
     EACH(t, 2)
@@ -124,7 +124,14 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
 
             Real equations[EQUATIONS_SIZE] = {};
             equations[PER_MOMENTUM] = fields.controls->relaxation / (sum.diagonal + TINY);
-            EACH(d, DIM) equations[d] = equations[PER_MOMENTUM] * sum.momentum[d];
+            Real recent[DIM];
+            load_tile(fields.recent, i, recent);
+            const real pull = fields.controls->damping * (1 - fields.controls->relaxation);
+            EACH(d, DIM) {
+                equations[d] = equations[PER_MOMENTUM] * sum.momentum[d] + pull * (recent[d] - own[d]);
+                recent[d] += (pull > 0 ? real(tune(11,0.15)) : 1) * (own[d] - recent[d]);
+            }
+            store_tile(fields.recent, i, recent);
             if (fields.model != LAMINAR)
                 add_turbulence(fields, own, shear, sum, load(fields.volume + i), equations);
             store_tile(fields.equations, i, equations);

@@ -100,7 +100,11 @@ KERNEL_FN WallLaw wall_law(const Fields &fields, Real y, Real speed, Real k)
     const real nu = fields.viscosity;
     if (fields.model == LAMINAR) return {nu / y, splat(1), Real{}, splat(1)};
     const bool sst = fields.model == K_OMEGA_SST;
-    const Real scale = sqrt(ROOT_C_MU * k);
+    const Real mixing = sqrt(ROOT_C_MU * k);
+    // u+ of the log law, by one step from Blasius's estimate of y+.
+    const Real reynolds = fmax(speed * y / nu, splat(SUBLAYER_EDGE * SUBLAYER_EDGE));
+    const Real rough_y_plus = real(0.16) * reynolds / sqrt(sqrt(sqrt(reynolds)));
+    const Real scale = fmax(mixing, real(tune(7,1))*KARMAN * speed / log(LOG_LAW_E * rough_y_plus));
     const Real height = sst ? y : fmax(y, SUBLAYER_EDGE * nu / scale), y_plus = scale * height / nu;
     const Real logarithm = log(LOG_LAW_E * fmax(y_plus, splat(1)));
     const Real viscous = sst ? 1 / (1 + square(square(KARMAN * y_plus / logarithm))) : Real{};
@@ -110,7 +114,7 @@ KERNEL_FN WallLaw wall_law(const Fields &fields, Real y, Real speed, Real k)
     return {friction, viscous + (1 - viscous) / logarithm,
             (1 - viscous) * friction * speed * gradient,
             sst ? sqrt(square(6 * nu / (INNER_BETA * y * y)) + square(gradient / ROOT_C_MU))
-                : scale * scale * gradient};
+                : mixing * mixing * mixing / (KARMAN * height)};
 }
 
 } // namespace BUILD::simple

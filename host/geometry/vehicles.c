@@ -66,7 +66,7 @@ Status vehicle_profile(Vehicle vehicle, double slant, Profile *profile, Arena *a
                             {-1.044, 0.338, 0.1}, {-1.044, 0.05, 0.1}};
     const Corner fastback[] = {{0, 0.04, 0}, {0, 0.32 - 0.26 * drop, 0}, {-0.26 * run_of, 0.32, 0},
                                {-0.58, 0.32, 0.15}, {-0.74, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.04, 0.05}};
-    const Corner sedan[] = {{0, 0.06, 0}, {0, 0.22, 0}, {-0.15, 0.23, 0}, {-0.3, 0.32, 0.15},
+    const Corner sedan[] = {{0, 0.06, 0}, {0, 0.24, 0}, {-0.12, 0.245, 0}, {-0.33, 0.32, 0.3},
                             {-0.57, 0.32, 0.15}, {-0.73, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.06, 0.04}};
     *profile = (Profile){0};
     if (vehicle == SEDAN) return add_corners(sedan, COUNT_OF(sedan), &profile->side, arena, run);

@@ -213,7 +213,7 @@ static Status resolve_flow(Car *car, Run *run)
     resolve(&settings->speed, is_duct ? 1 : 40);
     resolve(&settings->intensity, is_duct ? 0.008 : 0.005);
     resolve(&settings->tolerance, is_duct ? 1e-4 : 2e-3);
-    resolve(&settings->relaxation, settings->coupling ? 0.9 : 0.7);
+    resolve(&settings->relaxation, settings->coupling ? 0.96 : 0.7);
     if (settings->model == AUTOMATIC) settings->model = car->duct == CAVITY ? LAMINAR : K_OMEGA_SST;
     if (settings->max_iterations == AUTOMATIC) settings->max_iterations = car->trial.tunnel.dim == 2 ? 20000 : 3000;
 

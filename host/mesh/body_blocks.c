@@ -2,12 +2,12 @@
  * body three) across it, and three upwards, with the body as the blanked one among them.
  *
  * The body's block is a box mapped onto its surface. Every other block is the transfinite
- * interpolation of its faces. Its edges are straight and the tunnel is a box, so that reduces to
+ * interpolation of its faces. Those on the tunnel's walls are the body's shadows, so that the thin
+ * cells far away do not taper. For each coordinate, the interpolation then reduces to
  *
- *   x(i, j, k) = X(i, j, k) + f(i) g(j) h(k) (x - X)(nearest node of the body's block)
+ *   x(i, j, k) = X(i) + f(i) (x - X)(nearest node of the body's block)
  *
- * where X is a stretched Cartesian lattice, and f, g and h fall from 1 at the body to 0 at the
- * tunnel's walls. */
+ * where X is a stretched line, and f falls along it from 1 at the body to 0 at the tunnel's wall. */
 #include "mesh/tunnel.h"
 
 /* Sizes of cells, in wall sizes, and their growth. */
@@ -235,15 +235,16 @@ static void interpolate(const Body *body, const Spacing *lines, Multiblock *bloc
     EACH_INDEX(node, nodes) {
         Index nearest = {0};
         Vec3 plain = {0}, *place = &blocks->nodes[node_number(blocks, node)];
-        double share = 1;
+        Vec3 share = vec3(1, 1, 1);
         for (int d = 0; d < blocks->dim && d < 3; ++d) {
             const int n = (int)clamped(node.at[d], body->block.low.at[d], body->block.past.at[d]);
             const double wall = lines[d].at[node.at[d] < n ? 0 : lines[d].cells];
             nearest.at[d] = n - body->block.low.at[d];
             plain.at[d] = lines[d].at[n];
-            if (n != node.at[d]) share *= (place->at[d] - wall) / (plain.at[d] - wall);
+            if (n != node.at[d]) share.at[d] = (place->at[d] - wall) / (plain.at[d] - wall);
         }
-        *place = moved(*place, minus(skin_node(body, nearest), plain), share);
+        const Vec3 shift = minus(skin_node(body, nearest), plain);
+        for (int d = 0; d < 3; ++d) place->at[d] += share.at[d] * shift.at[d];
     }
 }
 

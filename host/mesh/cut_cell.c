@@ -8,23 +8,45 @@
  *         a'      |        aa', bb'  new faces, towards the cells of the next stairs
  *           ` - - b'
  *
- * So there are no small cells, no cells in two pieces, and no table of cases. */
+ * So there are no small cells, no cells in two pieces, and no table of cases.
+ *
+ * For a boundary layer, aa' and bb' are divided at given heights, and what a cell has grown is
+ * sliced into prism layers there. Level 0 is the wall, and the top level is the staircase. */
 #include "mesh/cut_cell.h"
 
 #include "mesh/staircase.h"
-
-#include <string.h>
 
 typedef struct {
     const Octree *tree;
     FluidCells fluid;
     Staircase stairs;
-    int *foot_of; /* by staircase node: its foot's node, or 0 if it is on no stair */
-    int side_count;
-    DraftFace *side_faces;
+    int layers;
+    int *foot_of;     /* by staircase node: 1 + the number of its ray, or 0 if it is on no stair */
+    int *ray_nodes;   /* by ray and level */
+    int *first_layer; /* by cell: the lowest of the cells under it, or 0 */
+    int ridge_count;
+    struct Ridge *ridges;
+    int added_count;
+    DraftFace *added; /* to the staircase's faces */
 } Draft;
 
 static bool is_stair(const DraftFace *face) { return face->sides.right == on_patch(STAIR); }
+
+static int node_on(const Draft *draft, int node, int level)
+{
+    return level > draft->layers ? node : draft->ray_nodes[(draft->foot_of[node] - 1) * (draft->layers + 1) + level];
+}
+
+/* The cell above that level, in the column of `cell`. */
+static int cell_on(const Draft *draft, int cell, int level)
+{
+    return cell < 0 || level == draft->layers ? cell : draft->first_layer[cell] + level;
+}
+
+static double size_of(const Draft *draft, int cell)
+{
+    return leaf_size(draft->tree, draft->fluid.leaf_of[cell]);
+}
 
 /* Moves a point onto the given sides of the root, and onto any that it has crossed. */
 static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
@@ -49,36 +71,54 @@ static Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, 
     return point;
 }
 
-/* The staircase's nodes, then their feet. Feet that coincide are one node. */
-static Status place_nodes(Draft *draft, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
-                          Run *run)
+/* `sizes` is by staircase node: that of its least cell. */
+static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch, Run *run)
 {
     const Staircase *stairs = &draft->stairs;
-    const int plain = stairs->nodes.count;
-    int feet = 0;
-    ALLOCATE(scratch, draft->foot_of, plain);
-    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face)
-        for (int k = 0; is_stair(face) && k < face->count; ++k)
-            if (!draft->foot_of[face->corner[k]]) draft->foot_of[face->corner[k]] = plain + feet++;
+    ALLOCATE(scratch, draft->foot_of, stairs->nodes.count);
+    *rays = 0;
+    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face) {
+        if (!is_stair(face)) continue;
+        const int cell = face->sides.left;
+        for (int k = 0; k < face->count; ++k) {
+            const int node = face->corner[k];
+            sizes[node] = lesser(size_of(draft, cell), draft->foot_of[node] ? sizes[node] : INFINITY);
+            if (!draft->foot_of[node]) draft->foot_of[node] = ++*rays;
+        }
+    }
+    return FUDO_OK;
+}
 
+/* The staircase's nodes, then those on their rays. Of these, any that coincide are one node. */
+static Status place_nodes(Draft *draft, const FacetTree *surface, const double *heights, PolyMesh *mesh,
+                          Arena *scratch, Run *run)
+{
+    const Staircase *stairs = &draft->stairs;
+    const int plain = stairs->nodes.count, levels = draft->layers + 1;
+    int rays;
+    double *sizes;
     Vec3 *found;
-    ALLOCATE(scratch, found, feet);
-    ALLOCATE(&mesh->arena, mesh->nodes, plain + feet);
+    ALLOCATE(scratch, sizes, plain);
+    TRY(number_rays(draft, sizes, &rays, scratch, run));
+    ALLOCATE(scratch, found, rays * levels);
+    ALLOCATE(scratch, draft->ray_nodes, rays * levels);
+    ALLOCATE(&mesh->arena, mesh->nodes, plain + rays * levels);
 #pragma omp parallel for schedule(dynamic, 512)
     for (int node = 0; node < plain; ++node) {
-        mesh->nodes[node] = staircase_point(draft->tree, stairs, node);
-        if (draft->foot_of[node])
-            found[draft->foot_of[node] - plain] =
-                find_foot(draft->tree, surface, mesh->nodes[node],
-                          staircase_sides(draft->tree, stairs, node));
+        const Vec3 top = mesh->nodes[node] = staircase_point(draft->tree, stairs, node);
+        if (!draft->foot_of[node]) continue;
+        Vec3 *ray = found + (size_t)(draft->foot_of[node] - 1) * levels;
+        ray[0] = find_foot(draft->tree, surface, top, staircase_sides(draft->tree, stairs, node));
+        for (int k = 1; k < levels; ++k) {
+            const double length = greater(distance(ray[0], top), 1.01 * heights[levels - 2] * sizes[node]);
+            ray[k] = between(ray[0], top, heights[k - 1] * sizes[node] / length);
+        }
     }
     KeyMap distinct;
-    TRY(key_map_create(&distinct, (size_t)feet, scratch, run));
-    for (int node = 0; node < plain; ++node) {
-        if (!draft->foot_of[node]) continue;
-        const Vec3 foot = found[draft->foot_of[node] - plain];
-        draft->foot_of[node] = plain + key_map_add(&distinct, point_key(foot));
-        mesh->nodes[draft->foot_of[node]] = foot;
+    TRY(key_map_create(&distinct, (size_t)rays * levels, scratch, run));
+    for (int i = 0; i < rays * levels; ++i) {
+        draft->ray_nodes[i] = plain + key_map_add(&distinct, point_key(found[i]));
+        mesh->nodes[draft->ray_nodes[i]] = found[i];
     }
     mesh->node_count = plain + distinct.count;
     return FUDO_OK;
@@ -93,7 +133,7 @@ static void drop_repeated_corners(DraftFace *face)
 }
 
 /* What stairs share: in 3-D the edge from corner k to the next, in 2-D corner k itself. */
-typedef struct {
+typedef struct Ridge {
     int a, b;
     int cell;
     int sharers;
@@ -101,21 +141,26 @@ typedef struct {
     bool is_start;
 } Ridge;
 
-static DraftFace side_face(const Draft *draft, const Ridge *ridge)
+/* Between that level and the next. */
+static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
 {
-    const int a = ridge->a, b = ridge->b, *foot = draft->foot_of;
-    FaceSides sides = {ridge->cell, ridge->other_cell};
+    const int a = node_on(draft, ridge->a, level + 1), a_foot = node_on(draft, ridge->a, level);
+    const int b = node_on(draft, ridge->b, level + 1), b_foot = node_on(draft, ridge->b, level);
+    FaceSides sides = {cell_on(draft, ridge->cell, level), cell_on(draft, ridge->other_cell, level)};
     if (ridge->sharers == 1)
-        sides.right = on_patch(__builtin_ctz(staircase_sides(draft->tree, &draft->stairs, a) &
-                                             staircase_sides(draft->tree, &draft->stairs, b)));
-    if (a != b) return (DraftFace){sides, 4, {a, b, foot[b], foot[a]}};
-    return ridge->is_start ? (DraftFace){sides, 2, {a, foot[a]}}
-                           : (DraftFace){sides, 2, {foot[a], a}};
+        sides.right = on_patch(__builtin_ctz(staircase_sides(draft->tree, &draft->stairs, ridge->a) &
+                                             staircase_sides(draft->tree, &draft->stairs, ridge->b)));
+    if (ridge->a != ridge->b) return (DraftFace){sides, 4, {a, b, b_foot, a_foot}};
+    return ridge->is_start ? (DraftFace){sides, 2, {a, a_foot}} : (DraftFace){sides, 2, {a_foot, a}};
 }
 
-/* A ridge gets a face unless its stairs belong to one cell. Where four stairs share a ridge, two
- * cells touch along it and each has two of them. */
-static Status add_side_faces(Draft *draft, Arena *scratch, Run *run)
+static void add_face(Draft *draft, DraftFace face)
+{
+    drop_repeated_corners(&face);
+    draft->added[draft->added_count++] = face;
+}
+
+static Status find_ridges(Draft *draft, Arena *scratch, Run *run)
 {
     const DraftFace *faces = draft->stairs.faces, *end = faces + draft->stairs.face_count;
     size_t most = 0;
@@ -134,29 +179,106 @@ static Status add_side_faces(Draft *draft, Arena *scratch, Run *run)
             if (!ridge->sharers) *ridge = (Ridge){a, b, face->sides.left, .is_start = k == 0};
             if (ridge->sharers++) ridge->other_cell = face->sides.left;
         }
-    ALLOCATE(scratch, draft->side_faces, map.count);
-    for (const Ridge *ridge = ridges; ridge < ridges + map.count; ++ridge)
-        if (ridge->sharers == 1 || (ridge->sharers == 2 && ridge->cell != ridge->other_cell)) {
-            draft->side_faces[draft->side_count] = side_face(draft, ridge);
-            drop_repeated_corners(&draft->side_faces[draft->side_count++]);
-        }
+    ALLOCATE(scratch, draft->added, (size_t)(draft->layers + 1) * (map.count + most / 2));
+    draft->ridges = ridges;
+    draft->ridge_count = map.count;
     return FUDO_OK;
 }
 
+/* A ridge gets a face unless its stairs belong to one cell. Where four stairs share a ridge, two
+ * cells touch along it and each has two of them. */
+static void add_side_faces(Draft *draft)
+{
+    for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count; ++ridge)
+        for (int level = 0; level <= draft->layers && ridge->sharers <= 2; ++level) {
+            const DraftFace face = side_face(draft, ridge, level);
+            if (face.sides.left != face.sides.right) add_face(draft, face);
+        }
+}
+
+/* The area of a stair's copy on top of the layers, as seen along its rays. */
+static double footprint_of(const Draft *draft, const DraftFace *stair, const Vec3 *nodes)
+{
+    const Vec3 first = nodes[node_on(draft, stair->corner[0], draft->layers)];
+    Vec3 area = {0}, down = {0}, last = {0};
+    for (int k = 0; k < stair->count; ++k) {
+        const int node = stair->corner[k];
+        const Vec3 next = minus(nodes[node_on(draft, node, draft->layers)], first);
+        area = stair->count == 2 ? vec3(next.y, -next.x, 0) : moved(area, cross(last, next), 0.5);
+        down = plus(down, unit(minus(nodes[node_on(draft, node, 0)], nodes[node])));
+        last = next;
+    }
+    return dot(area, down) / stair->count;
+}
+
+static int host_of(const int *joins, int cell)
+{
+    while (joins[cell] != cell) cell = joins[cell];
+    return cell;
+}
+
+/* A cell whose stairs are all risers has next to no wall under it, so it shares a neighbour's
+ * layers: in the first pass only one that is wide enough itself. */
+static void join_slivers(const Draft *draft, double *footprint, int *joins)
+{
+    for (int pass = 0; pass < 3; ++pass)
+        for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count; ++ridge) {
+            if (ridge->sharers != 2) continue;
+            const int a = host_of(joins, ridge->cell), b = host_of(joins, ridge->other_cell);
+            const int thin = footprint[a] < footprint[b] ? a : b, wide = a + b - thin;
+            const double least = tune("FOOT",0.15) * pow(lesser(size_of(draft, a), size_of(draft, b)), draft->tree->plan.dim - 1);
+            if (a == b || footprint[thin] > least || (pass == 0 && footprint[wide] < least)) continue;
+            joins[thin] = wide;
+            footprint[wide] += footprint[thin];
+        }
+}
+
+static Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run)
+{
+    const DraftFace *faces = draft->stairs.faces, *end = faces + draft->stairs.face_count;
+    double *footprint;
+    int *joins;
+    ALLOCATE(scratch, draft->first_layer, draft->fluid.count);
+    if (!draft->layers) return FUDO_OK;
+    ALLOCATE(scratch, footprint, draft->fluid.count);
+    ALLOCATE(scratch, joins, draft->fluid.count);
+    for (int cell = 0; cell < draft->fluid.count; ++cell) joins[cell] = cell;
+    for (const DraftFace *face = faces; face < end; ++face)
+        if (is_stair(face)) footprint[face->sides.left] += footprint_of(draft, face, mesh->nodes);
+    join_slivers(draft, footprint, joins);
+    for (const DraftFace *face = faces; face < end; ++face) {
+        if (!is_stair(face)) continue;
+        int *first = &draft->first_layer[host_of(joins, face->sides.left)];
+        if (!*first) *first = mesh->cell_count, mesh->cell_count += draft->layers;
+        draft->first_layer[face->sides.left] = *first;
+    }
+    return FUDO_OK;
+}
+
+/* Each stair is left on the wall, and a copy of it on top of each layer. */
 static void carry_stairs_to_wall(Draft *draft)
 {
     for (int f = 0; f < draft->stairs.face_count; ++f) {
         DraftFace *face = &draft->stairs.faces[f];
-        if (!is_stair(face)) continue;
-        for (int k = 0; k < face->count; ++k) face->corner[k] = draft->foot_of[face->corner[k]];
-        drop_repeated_corners(face);
+        for (int level = draft->layers; is_stair(face) && level >= 0; --level) {
+            DraftFace copy = *face;
+            for (int k = 0; k < face->count; ++k) copy.corner[k] = node_on(draft, face->corner[k], level);
+            copy.sides.left = cell_on(draft, face->sides.left, level);
+            if (level) {
+                copy.sides.right = cell_on(draft, face->sides.left, level - 1);
+                add_face(draft, copy);
+            } else {
+                drop_repeated_corners(&copy);
+                *face = copy;
+            }
+        }
     }
 }
 
 static const DraftFace *draft_face_at(const Draft *draft, int f)
 {
     const int plain = draft->stairs.face_count;
-    return f < plain ? &draft->stairs.faces[f] : &draft->side_faces[f - plain];
+    return f < plain ? &draft->stairs.faces[f] : &draft->added[f - plain];
 }
 
 /* Puts the faces in the mesh's order: inner ones, then a patch for each kind that has any. */
@@ -164,7 +286,7 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
                            Arena *scratch, Run *run)
 {
     static const char *const NAMES[PATCH_KINDS] = {"far_field", "symmetry", "wall"};
-    const int drafts = draft->stairs.face_count + draft->side_count;
+    const int drafts = draft->stairs.face_count + draft->added_count;
     int *group;
     ALLOCATE(scratch, group, drafts);
 #pragma omp parallel for
@@ -204,30 +326,39 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
     return FUDO_OK;
 }
 
+/* `column_of` is by cell: the fluid cell that it is, or lies under. */
 static Status connect_mesh(Draft *draft, const FacetTree *surface, const Enclosure *enclosure,
-                           PolyMesh *mesh, Run *run)
+                           PolyMesh *mesh, int **column_of, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     *mesh = (PolyMesh){.dim = draft->tree->plan.dim, .cell_count = draft->fluid.count};
-    ALLOCATE(&mesh->arena, mesh->family, mesh->cell_count);
-    memcpy(mesh->family, draft->fluid.family, (size_t)mesh->cell_count * sizeof *mesh->family);
     TRY(staircase_build(draft->tree, &draft->fluid, &draft->stairs, &scratch, run));
-    TRY(place_nodes(draft, surface, mesh, &scratch, run));
-    TRY(add_side_faces(draft, &scratch, run));
+    TRY(place_nodes(draft, surface, enclosure->layers, mesh, &scratch, run));
+    TRY(find_ridges(draft, &scratch, run));
+    TRY(number_layers(draft, mesh, &scratch, run));
+    ALLOCATE(&mesh->arena, mesh->family, mesh->cell_count);
+    ALLOCATE(arena, *column_of, mesh->cell_count);
+    for (int cell = 0; cell < draft->fluid.count; ++cell)
+        for (int level = draft->first_layer[cell] ? 0 : draft->layers; level <= draft->layers; ++level) {
+            mesh->family[cell_on(draft, cell, level)] = draft->fluid.family[cell];
+            (*column_of)[cell_on(draft, cell, level)] = cell;
+        }
+    add_side_faces(draft);
     carry_stairs_to_wall(draft);
     return gather_faces(draft, enclosure, mesh, &scratch, run);
 }
 
 /* Growing can turn a cell inside out in a narrow gap. Such cells become wall cells. */
-static bool give_up_shrunken_cells(Octree *tree, const FluidCells *fluid, const PolyMesh *mesh)
+static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const int *column_of, const PolyMesh *mesh)
 {
-    bool any = false;
+    int any = false;
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        Octant *leaf = &tree->octants[fluid->leaf_of[cell]];
-        const double size = tree->plan.size / (1 << leaf->level);
-        if (!(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
-            any = leaf->meets_wall = true;
+        const int top = column_of[cell];
+        const double size = size_of(draft, top), least = cell == top ? 0.1 : tune("LEAST",1e-4);
+        if (!(mesh->volume[cell] > least * size * size * (mesh->dim == 3 ? size : 1)))
+            any += tree->octants[draft->fluid.leaf_of[top]].meets_wall = true;
     }
+    if (getenv("TRACE")) fprintf(stderr,"gave up %d\n",any); //TUNE
     return any;
 }
 
@@ -237,10 +368,12 @@ Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclos
     for (;;) {
         SCRATCH(scratch);
         Draft draft = {.tree = tree};
+        int *column_of;
+        while (enclosure->layers[draft.layers] > 0) ++draft.layers;
         TRY(find_fluid_cells(tree, enclosure->seed, &draft.fluid, &scratch, run));
-        TRY(connect_mesh(&draft, surface, enclosure, mesh, run));
+        TRY(connect_mesh(&draft, surface, enclosure, mesh, &column_of, &scratch, run));
         TRY(poly_mesh_measure(mesh, run));
-        if (!give_up_shrunken_cells(tree, &draft.fluid, mesh)) return FUDO_OK;
+        if (!give_up_shrunken_cells(tree, &draft, column_of, mesh)) return FUDO_OK;
         arena_free(&mesh->arena);
     }
 }

@@ -4,9 +4,14 @@
 #include "mesh/octree.h"
 #include "mesh/poly_mesh.h"
 
+enum { MOST_LAYERS = 4 };
+
 typedef struct {
     PatchKind sides[6]; /* of the root */
     Vec3 seed;          /* a point in the flow */
+    /* Prism layers: the height of each one's top, in sizes of the leaf above; then 0. The tree's
+     * margin must leave room for them. */
+    double layers[MOST_LAYERS + 1];
 } Enclosure;
 
 Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,

@@ -54,7 +54,7 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
         child.neighbour[2 * d + !upper] = parent->first_child + mirror;
         child.neighbour[2 * d + upper] = cousins ? cousins + mirror : uncle;
     }
-    const double half = WALL_MARGIN * level_size(tree, child.level) / 2;
+    const double half = (WALL_MARGIN / 2 + tree->plan.margin) * level_size(tree, child.level);
     child.meets_wall =
         parent->meets_wall && facet_tree_meets_cube(surface, octant_centre(tree, &child), half);
     return child;

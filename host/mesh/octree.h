@@ -33,6 +33,7 @@ typedef struct {
      * size of its centre. The tree is balanced, as octree_build() raises these where needed. */
     double reach[MOST_LEVELS];
     double most_leaves;
+    double margin; /* a leaf meets the wall if that lies within so many of its sizes of it */
     Zone zones[MOST_ZONES];
 } OctreePlan;
 
@@ -47,6 +48,8 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
 
 /* The point with these coordinates, in the size of that level. */
 Vec3 octree_point(const Octree *tree, Vec3 at, int level);
+
+static inline double leaf_size(const Octree *tree, int leaf) { return tree->plan.size / (1 << tree->octants[leaf].level); }
 
 Vec3 octant_centre(const Octree *tree, const Octant *octant);
 

@@ -55,7 +55,11 @@ static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
     Enclosure enclosure;
-    const OctreePlan plan = plan_tree(tunnel, &enclosure);
+    OctreePlan plan = plan_tree(tunnel, &enclosure);
+    if (mesher == OCTREE) {
+        enclosure.layers[0] = tune("L0",0.2); enclosure.layers[1] = tune("L1",0.55); enclosure.layers[2] = tune("L2",0);
+        plan.margin = tune("MARGIN",0.5);
+    }
     Octree tree;
     Status status = octree_build(&sized->tree, &plan, &tree, run);
     if (status == FUDO_OK)

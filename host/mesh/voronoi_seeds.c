@@ -69,8 +69,6 @@ static bool finds(const FacetTree *points, Search *search, double reach)
     return search->found >= 0;
 }
 
-static double leaf_size(const Octree *tree, int leaf) { return tree->plan.size / (1 << tree->octants[leaf].level); }
-
 static bool touches_solid(const Octree *tree, const FluidCells *fluid, int leaf)
 {
     for (int side = 0; side < 2 * tree->plan.dim; ++side) {

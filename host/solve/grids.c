@@ -250,7 +250,7 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
         for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
             const int slot = first_slot_of(coarse, group) + k * SLICE;
             const double own = face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
-            set_real(shrinkage, grids->units.real_size, slot, clamped(own / (summed[slot] + 1e-300), tune("SHR",0.3), 1));
+            set_real(shrinkage, grids->units.real_size, slot, clamped(own / (summed[slot] + 1e-300), tune("SHR",0.6), 1));
         }
     Groups merged;
     TRY(groups_build(covering, fine_slots, slots, &merged, &grids->arena, run));
@@ -265,7 +265,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
     const bool conducts = grids->coarsening == BY_CONDUCTANCE;
-    TRY(conducts ? pair_cells(&level->graph, (int)tune("PAIRS",level->graph.dim), &coarse.graph, &parent, arena, run)
+    TRY(conducts ? pair_cells(&level->graph, (int)tune("PAIRS",2), &coarse.graph, &parent, arena, run)
                  : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
     TRY(order_cells(&coarse, arena, run));

@@ -161,6 +161,7 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
         steps.iterations = (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
         steps.relaxation = lesser(relaxation, 0.7 + tune("RAMP",0.02) * flow->iterations);
         steps.turbulence_relaxation = lesser(steps.relaxation, tune("TREL",1));
+        steps.damping = flow->iterations >= tune("DSTART",40) ? tune("DAMP",0.2) : 0;
         steps.weight = 1.0 / (1 + flow->record_count - flow->first_averaged);
         TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
         RansRecord record = record_of(&reading, problem, flow->grids);
@@ -190,6 +191,7 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
         TRY(device_check(device, calls->create(start, &solver), run));
     }
     Status status = iterate(device, solver, problem, relaxation, flow, run);
+    if (getenv("TRACE")) {calls->read(solver, flow->rows); double w=0;int b=0; for(int c=0;c<flow->grids->mesh->cell_count;++c){double q=norm(cell_velocity(flow,c)); if(q>w)w=q,b=c;} Vec3 a=flow->grids->mesh->cell_centre[b]; fprintf(stderr,"worst %g at %g %g %g k %g nut %g\n",w,a.x,a.y,a.z,cell_value(flow,b,4),cell_value(flow,b,6));} //TUNE
     if (status == FUDO_OK) status = device_check(device, calls->read(solver, flow->rows), run);
     calls->destroy(solver);
     return status;
