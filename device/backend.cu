@@ -17,6 +17,7 @@ extern const SimpleCalls CALLS;
 #define TABLE_OF(build) PASTE(fudo_, build)
 
 #ifndef __CUDA_ARCH__
-const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, &BUILD::EULER_CALLS,
-                                 &BUILD::POISSON_CALLS, &BUILD::PSEUDO_CALLS, &BUILD::simple::CALLS};
+const Backend TABLE_OF(BUILD) = {sizeof(REAL),         BUILD::probe,
+                                 &BUILD::EULER_CALLS,  &BUILD::POISSON_CALLS,
+                                 &BUILD::PSEUDO_CALLS, &BUILD::simple::CALLS};
 #endif

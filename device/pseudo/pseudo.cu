@@ -109,7 +109,8 @@ class Pseudo
         find_residuals(queue, lines, stream);
         double last = INFINITY;
         for (int done = 1;; ++done) {
-            if (((done - 1) % REFRESH == 0 && !(done == 1 && is_fresh)) || steps <= SUDDEN_STEPS) linearise();
+            if (((done - 1) % REFRESH == 0 && !(done == 1 && is_fresh)) || steps <= SUDDEN_STEPS)
+                linearise();
             queue.repeat(1, [this] { iterate(); });
             const Totals<5> sums = take_reading(queue, lines, stream);
             const double allowed = step.tolerance * step.tolerance * cells;
@@ -133,7 +134,7 @@ class Pseudo
     }
 
   private:
-    static constexpr int REFRESH = 6; // iterations between linearisations
+    static constexpr int REFRESH = 6;      // iterations between linearisations
     static constexpr int SUDDEN_STEPS = 3; // of the start, when the flow changes too fast for that
     static constexpr real RELAXATION = real(0.75), LEAST_RELAXATION = real(0.3);
     static constexpr double MOMENTUM = 0.3; // its tolerance, over that of the divergence

@@ -176,8 +176,9 @@ class Queue
         for_each(0, count, StridedSum<N, TermsOf<N, Body>>{{body}, begin, end, count, from});
         for (int fewer = 0; fewer != 1; count = fewer, std::swap(from, to)) {
             fewer = (count + SUM_FAN - 1) / SUM_FAN;
-            for_each(0, fewer,
-                     StridedSum<N, StoredTotals<N>>{{from}, 0, count, fewer, fewer > 1 ? to : totals});
+            for_each(
+                0, fewer,
+                StridedSum<N, StoredTotals<N>>{{from}, 0, count, fewer, fewer > 1 ? to : totals});
         }
     }
 

@@ -40,6 +40,7 @@ template <int DIM, int SIZE> void fill_mirrors(Queue &queue, Cells cells, real *
 
 // The ghost's velocity lies on the tangent to the wall law at the cell's centre, so that the cell
 // gets the law's gradient. Its viscosity is that which turns this gradient into the law's stress.
+// Its pressure is extrapolated, since cells on a curved wall are too thick to leave that out.
 template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields fields, real *rows)
 {
     using P = Profile<DIM>;
@@ -61,7 +62,7 @@ template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields f
             const WallLaw law = wall_law(fields, y, speed, row[AT_ENERGY]);
             EACH(d, DIM) row[d] -= through * face.normal[d] + law.steepness * slip[d];
             row[AT_EDDY] = law.friction * y / law.steepness - fields.viscosity;
-            row[AT_PRESSURE] += real(tune(0,1)) * dot<DIM>(slope + P::AT_PRESSURE_SLOPE - (P::SIZE - 4), offset);
+            row[AT_PRESSURE] += dot<DIM>(slope + P::AT_PRESSURE_SLOPE - (P::SIZE - 4), offset);
 
             if (SIZE > ROW_SIZE) {
                 Real load[ROW_SIZE] = {};

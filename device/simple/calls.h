@@ -32,11 +32,10 @@ typedef struct {
 
 typedef struct {
     int iterations;
-    double relaxation;            /* of momentum; 0 only turns the flow into a potential one */
-    double turbulence_relaxation; /* of k and the dissipation */
-    double damping;               /* of swings, which leaves a steady state as it is */
-    bool is_consistent;           /* SIMPLEC, not SIMPLE */
-    double weight;                /* of the state after these iterations, in the running mean */
+    double relaxation;  /* 0 only turns the flow into a potential one */
+    double damping;     /* of swings, which leaves a steady state as it is */
+    bool is_consistent; /* SIMPLEC, not SIMPLE */
+    double weight;      /* of the state after these iterations, in the running mean */
 } SimpleSteps;
 
 typedef struct {

@@ -16,7 +16,8 @@ namespace BUILD::simple
 
 // Turns the changes in the drafts into the state that they lead to. k and the dissipation change
 // by a bounded factor, and so stay positive.
-template <int DIM> void draft_state(Queue &queue, Cells cells, Fields fields, const real *correction)
+template <int DIM>
+void draft_state(Queue &queue, Cells cells, Fields fields, const real *correction)
 {
     queue.for_each(
         0, cells.count, KERNEL(int i) {
@@ -49,13 +50,17 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
                 const Real flux = load(fields.flux + slot) -
                                   load(fields.coupling + slot) * (other[AT_SPARE] - own[AT_SPARE]);
                 store(fields.flux + slot, flux);
-                const Real viscosity = fields.viscosity + link.between(own[AT_EDDY], other[AT_EDDY]);
-                diagonal += real(0.5) * fabs(flux) + viscosity * link.conductance;
+                const Real viscosity =
+                    fields.viscosity + link.between(own[AT_EDDY], other[AT_EDDY]);
+                diagonal += real(0.5) * fmax(fabs(flux), fabs(dot<DIM>(own, link.area))) +
+                            viscosity * link.conductance;
 
-                const Real weight = fmax(link.weight, splat(real(0.1))) * link.size * sqrt(link.per_length);
+                const Real weight =
+                    fmax(link.weight, splat(real(0.1))) * link.size * sqrt(link.per_length);
                 EACH(d, DIM) pull[d] = weight * link.step[d];
                 EACH(d, DIM)
-                    EACH(e, DIM) if (e >= d) moments[d * DIM + e] += pull[d] * link.step[e];
+                    EACH(e, DIM)
+                        if (e >= d) moments[d * DIM + e] += pull[d] * link.step[e];
                 EACH(v, ROW_SIZE)
                     EACH(d, DIM) sums[v][d] += pull[d] * (other[v] - own[v]);
             }
@@ -64,7 +69,9 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
             const Real per_volume = 1 / (volume + TINY);
             EACH(d, DIM)
                 EACH(e, DIM)
-                    inverse[d * DIM + e] = volume > 0 ? moments[d < e ? d * DIM + e : e * DIM + d] * per_volume : splat(real(d == e));
+                    inverse[d * DIM + e] =
+                        volume > 0 ? moments[d < e ? d * DIM + e : e * DIM + d] * per_volume
+                                   : splat(real(d == e));
             invert<DIM>(inverse);
             EACH(v, ROW_SIZE)
                 EACH(d, DIM) slopes[v][d] = dot<DIM>(inverse + d * DIM, sums[v]) * per_volume;

@@ -7,17 +7,11 @@
 namespace BUILD::simple
 {
 
-#ifdef ON_GPU
-#define tune(i,x) (x)
-#else
-static const struct Tuning { double at[16]; Tuning() { for (int i=0;i<16;++i){char n[8];sprintf(n,"T%d",i);const char*v=getenv(n);at[i]=v?atof(v):-1;} } } TUNING;
-#define tune(i,x) (TUNING.at[i]<0?(x):TUNING.at[i])
-#endif
 constexpr real TINY = real(1e-30);
 
 // What changes between readings, and so lives on the device, where a recorded graph finds it.
 struct Controls {
-    real relaxation, turbulence_relaxation;
+    real relaxation;
     real damping;        // of swings: the pull towards the recent velocity, over the inertia
     real gain;           // a correction p' changes the velocity by -gain D grad p'
     real pressure_share; // of p' that joins the pressure

@@ -26,7 +26,8 @@ inline void merge_couplings(Queue &queue, Level level, const real *fine, int slo
             const Cells &cells = level.cells;
             const Real sum = by_lane([&](int lane) {
                 real total = 0;
-                for (int k = cells.first_merged[slot + lane]; k < cells.first_merged[slot + lane + 1]; ++k)
+                for (int k = cells.first_merged[slot + lane];
+                     k < cells.first_merged[slot + lane + 1]; ++k)
                     total += fine[cells.merged[k]];
                 return total;
             });
@@ -79,7 +80,8 @@ inline void start_smoothing(Queue &queue, Level level, int end)
 inline void restrict_residual(Queue &queue, Level fine, Level coarse, int end)
 {
     queue.for_each(
-        0, end, KERNEL(int i) { store(fine.residual + i, load(fine.source + i) - apply(fine, i)); });
+        0, end,
+        KERNEL(int i) { store(fine.residual + i, load(fine.source + i) - apply(fine, i)); });
     queue.for_each(
         0, coarse.cells.count, KERNEL(int i) {
             Real sum = {};
@@ -160,7 +162,6 @@ class PressureSolver
 
     const real *solve()
     {
-        double before=0; if (tune(12,0)) { const Level L=levels[0]; before=queue.sum<1>(0,L.cells.count,KERNEL(int i,Real*t){t[0]=fabs(load(L.source+i));}).of[0];} //TUNE
         for (size_t l = 0; l < levels.size(); ++l) {
             if (l) merge_couplings(queue, levels[l], levels[l - 1].coupling, slots_of(grids + l));
             invert_diagonal(queue, levels[l]);
@@ -170,12 +171,11 @@ class PressureSolver
             measure_step(queue, levels[0], search, step);
             take_step(queue, levels[0], search, step);
         }
-        if (tune(12,0)) { const Level L=levels[0]; const double after=queue.sum<1>(0,L.cells.count,KERNEL(int i,Real*t){t[0]=fabs(load(L.source+i));}).of[0]; fprintf(stderr,"PR %g\n",after/before);} //TUNE
         return search.solution;
     }
 
   private:
-    const int STEPS = int(tune(3,3));
+    static constexpr int STEPS = 3; // which leave about a tenth of the residual
 
     real *reals(size_t count) { return queue.allocate<real>(count); }
 

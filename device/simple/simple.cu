@@ -13,9 +13,12 @@ struct SimpleSolver {
 namespace BUILD::simple
 {
 
-const int SWEEPS = int(tune(4,10));
+// Sweeps carry a change a few cells each. Too few shorten the step in pseudo-time, and a wake then
+// sheds vortices. 2-D meshes are finer, and their wakes shed more readily.
+template <int DIM> constexpr int SWEEPS = DIM == 2 ? 24 : 12;
 
-template <int DIM> void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
+template <int DIM>
+void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
 {
     queue.for_each(
         0, cells.items, KERNEL(int i) {
@@ -68,9 +71,13 @@ template <int DIM> class Simple final : public SimpleSolver
     {
         const double alpha = steps.relaxation;
         const bool plain = !steps.is_consistent;
-        const Controls wanted = {real(alpha), real(steps.turbulence_relaxation), real(steps.damping),
-                                 real(alpha == 0 ? 1 : plain ? alpha : tune(5,1)*alpha / (1 - alpha)),
-                                 real(alpha == 0 ? 0 : plain ? 1 - alpha : tune(6,1))};
+        const Controls wanted = {real(alpha), real(steps.damping),
+                                 real(alpha == 0 ? 1
+                                      : plain    ? alpha
+                                                 : alpha / (1 - alpha)),
+                                 real(alpha == 0 ? 0
+                                      : plain    ? 1 - alpha
+                                                 : 1)};
         queue.upload(controls, &wanted, 1);
         if (was_potential && alpha > 0) find_mobility();
         was_potential = alpha == 0;
@@ -112,7 +119,7 @@ template <int DIM> class Simple final : public SimpleSolver
     void iterate()
     {
         assemble<DIM>(queue, cells, fields);
-        for (int sweep = 0; sweep < SWEEPS; ++sweep)
+        for (int sweep = 0; sweep < SWEEPS<DIM>; ++sweep)
             for (int c = 0; c < grid.colours; ++c)
                 relax_changes(queue, cells, fields, grid.colour_start[c], grid.colour_start[c + 1]);
         predict_fluxes<DIM>(queue, cells, fields, pressure.finest().source);

@@ -15,12 +15,15 @@
 namespace BUILD::simple
 {
 
-// The velocity on a face less that in the upwind cell. One limiter serves all components.
+// The velocity on a face less that in the upwind cell. One limiter serves all components. It sees
+// only the line between the centres, so on a skewed face the rise is also bounded by the jump.
 template <int DIM>
 KERNEL_FN void upwind_rise(const Link<DIM> &link, const Real *own, const Real *other, Real flux,
                            Real (&rise)[DIM])
 {
-    Real reach[DIM], agreement = {}, spread = {};
+    constexpr real NOISE = real(1e-4); // squared: differences under 1% of the wind are smooth
+    constexpr real MOST_OF_JUMP = real(0.7);
+    Real reach[DIM], agreement = {}, jump = {}, lead = {};
     EACH(d, DIM) reach[d] = flux > 0 ? link.to_face[d] : link.from_neighbour[d];
     EACH(v, DIM) {
         Real slope[DIM];
@@ -28,12 +31,13 @@ KERNEL_FN void upwind_rise(const Link<DIM> &link, const Real *own, const Real *o
             slope[d] = flux > 0 ? own[ROW_SIZE + v * DIM + d] : other[ROW_SIZE + v * DIM + d];
         const Real ahead = other[v] - own[v], behind = 2 * dot<DIM>(slope, link.step) - ahead;
         agreement += 2 * ahead * behind;
-        spread += ahead * ahead + behind * behind;
+        jump += ahead * ahead;
+        lead += behind * behind;
         rise[v] = dot<DIM>(slope, reach);
     }
-    const real noise = real(tune(1,1e-4)); // differences under a hundredth of the wind are not limited
-    const Real limiter = (fmax(agreement, Real{}) + noise) / (spread + noise);
-    EACH(v, DIM) rise[v] *= limiter;
+    const Real smoothness = (fmax(agreement, Real{}) + NOISE) / (jump + lead + NOISE);
+    const Real bound = MOST_OF_JUMP * sqrt((jump + NOISE / 100) / (dot<DIM>(rise, rise) + TINY));
+    EACH(v, DIM) rise[v] *= fmin(smoothness, bound);
 }
 
 // What a cell gathers from its faces.
@@ -42,9 +46,22 @@ template <int DIM> struct Balance {
     Real wall_area, wall_production, wall_dissipation; // the latter two times that area
 };
 
+// A sliver's own velocity may cross its faces far more than their fluxes do. That shortens its step
+// as a flux would. At a wall it also meets its dynamic pressure, which is of second order
+// elsewhere.
 template <int DIM>
-KERNEL_FN void add_face(const Cells &cells, const Fields &fields, int slot, const Real *own,
-                        const Real (&sigma)[2], Balance<DIM> &sum)
+KERNEL_FN void restrain(const Link<DIM> &link, const Real *own, Real flux, Real is_closed,
+                        real relaxation, Balance<DIM> &sum)
+{
+    const Real crossing = dot<DIM>(own, link.area), blocked = is_closed * fabs(crossing);
+    sum.diagonal += blocked + (1 - relaxation) / 2 * fmax(fabs(crossing) - fabs(flux), Real{});
+    const Real pressure = blocked * crossing / (square(link.size) + TINY);
+    EACH(v, DIM) sum.momentum[v] -= pressure * link.area[v];
+}
+
+template <int DIM>
+KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls &controls,
+                        int slot, const Real *own, const Real (&sigma)[2], Balance<DIM> &sum)
 {
     using P = Profile<DIM>;
     Real other[P::SIZE], rise[DIM], skew[DIM], slant[DIM], slopes[DIM + 1][DIM];
@@ -52,10 +69,13 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, int slot, cons
     const Link<DIM> link(cells, slot);
     const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
     const Real flux = load(fields.flux + slot), inflow = fmax(-flux, Real{});
-    const Real eddy = link.between(own[AT_EDDY], other[AT_EDDY]), viscosity = fields.viscosity + eddy;
+    const Real eddy = link.between(own[AT_EDDY], other[AT_EDDY]),
+               viscosity = fields.viscosity + eddy;
     const Real coefficient = inflow + viscosity * link.conductance;
     store(fields.transport + slot, inner * coefficient);
     sum.diagonal += coefficient;
+    restrain(link, own, flux, at_least(cells.neighbour + slot, cells.first_mirror),
+             controls.relaxation, sum);
 
     EACH(d, DIM) {
         skew[d] = inner * (link.to_face[d] - link.weight * link.step[d]);
@@ -65,24 +85,26 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, int slot, cons
     }
     upwind_rise(link, own, other, flux, rise);
     const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
-    const Real pressure = link.weight * jump + real(tune(9,1))*dot<DIM>(slopes[DIM], skew); // above the cell's
+    const Real pressure = link.weight * jump + dot<DIM>(slopes[DIM], skew); // above the cell's
     Real carried = {};
     EACH(v, DIM) {
         Real transposed = {};
         EACH(d, DIM) transposed += slopes[d][v] * link.area[d];
         sum.momentum[v] +=
             coefficient * (other[v] - own[v]) - pressure * link.area[v] +
-            inner * (real(tune(8,1))*viscosity * dot<DIM>(slopes[v], slant) + real(tune(10,1))*eddy * transposed - flux * rise[v]);
-        carried += (link.between(own[v], other[v]) + real(tune(2,1))*dot<DIM>(slopes[v], skew)) * link.area[v];
+            inner * (viscosity * dot<DIM>(slopes[v], slant) + eddy * transposed - flux * rise[v]);
+        carried += link.between(own[v], other[v]) * link.area[v];
     }
     EACH(t, 2)
         sum.turbulence[t] += (inflow + (fields.viscosity + sigma[t] * eddy) * link.conductance) *
                              (other[AT_ENERGY + t] - own[AT_ENERGY + t]);
 
-    const Real coupling = link.conductance * (inner > 0 ? link.between(own[P::AT_MOBILITY], other[P::AT_MOBILITY]) : other[P::AT_MOBILITY]);
+    const Real mobility = inner > 0 ? link.between(own[P::AT_MOBILITY], other[P::AT_MOBILITY])
+                                    : other[P::AT_MOBILITY];
+    const Real coupling = link.conductance * mobility;
     const Real steady = carried - coupling * (jump - dot<DIM>(slopes[DIM], link.step));
-    store(fields.flux + slot, flux + fields.controls->relaxation * (steady - flux));
-    store(fields.coupling + slot, fields.controls->gain * coupling);
+    store(fields.flux + slot, flux + controls.relaxation * (steady - flux));
+    store(fields.coupling + slot, controls.gain * coupling);
 
     const Real wall = at_least(cells.neighbour + slot, cells.first_wall) * link.size;
     sum.wall_area += wall;
@@ -90,17 +112,35 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, int slot, cons
     sum.wall_dissipation += wall * other[P::AT_WALL_DISSIPATION];
 }
 
+// Selective frequency damping (Akervik and others 2006): a pull towards the recent velocity calms a
+// wake that sheds in pseudo-time, and is nothing in a steady state.
+template <int DIM>
+KERNEL_FN void damp_swings(const Fields &fields, const Controls &controls, int i, const Real *own,
+                           Real *equations)
+{
+    constexpr real FORGETTING = real(0.15); // in each iteration
+    Real recent[DIM];
+    load_tile(fields.recent, i, recent);
+    const real pull = controls.damping * (1 - controls.relaxation);
+    EACH(d, DIM) {
+        equations[d] += pull * (recent[d] - own[d]);
+        recent[d] += (pull > 0 ? FORGETTING : 1) * (own[d] - recent[d]);
+    }
+    store_tile(fields.recent, i, recent);
+}
+
 // Beside a wall, the wall law gives the production and sets the dissipation.
 template <int DIM>
-KERNEL_FN void add_turbulence(const Fields &fields, const Real *own, const Real (&shear)[SHEAR_SIZE],
-                              const Balance<DIM> &sum, Real volume, Real *equations)
+KERNEL_FN void add_turbulence(const Fields &fields, const Real *own,
+                              const Real (&shear)[SHEAR_SIZE], const Balance<DIM> &sum, Real volume,
+                              Real *equations)
 {
     const auto on_wall = sum.wall_area > 0;
     const Real per_wall = 1 / (sum.wall_area + TINY);
     const Real rate = on_wall ? sum.wall_dissipation * per_wall : own[AT_DISSIPATION];
     const Real made = on_wall ? sum.wall_production * per_wall : own[AT_EDDY] * shear[STRAINING];
     const Sources sources = sources_of(fields, own[AT_ENERGY], rate, made, shear, own[AT_EDDY]);
-    const real alpha = fields.controls->turbulence_relaxation;
+    const real alpha = fields.controls->relaxation;
     EACH(t, 2) {
         equations[PER_ENERGY + t] = alpha / (sum.diagonal + volume * sources.stiffness[t] + TINY);
         equations[OF_ENERGY + t] =
@@ -119,19 +159,15 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
             load_row(fields.profiles, i, own);
             load_tile(fields.shear, i, shear);
             diffusivities(fields, shear[BLEND], sigma);
+            const Controls controls = *fields.controls;
             Balance<DIM> sum = {};
-            EACH_SLOT(slot, cells.first_slot, i) add_face(cells, fields, slot, own, sigma, sum);
+            EACH_SLOT(slot, cells.first_slot, i)
+                add_face(cells, fields, controls, slot, own, sigma, sum);
 
             Real equations[EQUATIONS_SIZE] = {};
-            equations[PER_MOMENTUM] = fields.controls->relaxation / (sum.diagonal + TINY);
-            Real recent[DIM];
-            load_tile(fields.recent, i, recent);
-            const real pull = fields.controls->damping * (1 - fields.controls->relaxation);
-            EACH(d, DIM) {
-                equations[d] = equations[PER_MOMENTUM] * sum.momentum[d] + pull * (recent[d] - own[d]);
-                recent[d] += (pull > 0 ? real(tune(11,0.15)) : 1) * (own[d] - recent[d]);
-            }
-            store_tile(fields.recent, i, recent);
+            equations[PER_MOMENTUM] = controls.relaxation / (sum.diagonal + TINY);
+            EACH(d, DIM) equations[d] = equations[PER_MOMENTUM] * sum.momentum[d];
+            damp_swings<DIM>(fields, controls, i, own, equations);
             if (fields.model != LAMINAR)
                 add_turbulence(fields, own, shear, sum, load(fields.volume + i), equations);
             store_tile(fields.equations, i, equations);
@@ -208,7 +244,8 @@ template <int DIM> Totals<3> sum_residuals(Queue &queue, Cells cells, Fields fie
             load_tile(fields.equations, i, equations);
             load_row<Profile<DIM>::SIZE>(fields.profiles, i, state);
             terms[0] = square(net / (surface + TINY));
-            terms[1] = dot<DIM>(equations, equations) / (square(splat(fields.controls->relaxation)) + TINY);
+            terms[1] = dot<DIM>(equations, equations) /
+                       (square(splat(fields.controls->relaxation)) + TINY);
             terms[2] = dot<DIM>(state, state);
         });
 }

@@ -23,7 +23,8 @@ KERNEL_FN Real tanh_of(Real x)
 {
     x = fmin(x, splat(real(4.97)));
     const Real s = x * x;
-    return x * (135135 + s * (17325 + s * (378 + s))) / (135135 + s * (62370 + s * (3150 + 28 * s)));
+    return x * (135135 + s * (17325 + s * (378 + s))) /
+           (135135 + s * (62370 + s * (3150 + 28 * s)));
 }
 
 KERNEL_FN Real blended(Real blend, double inner, double outer)
@@ -79,8 +80,8 @@ KERNEL_FN Sources sources_of(const Fields &fields, Real k, Real rate, Real produ
     }
     const Real sink = real(C_MU) * rate, made = fmin(production, 10 * sink * k);
     const Real beta = blended(shear[BLEND], INNER_BETA, 0.0828), cross = shear[CROSS_DIFFUSION];
-    return {{made - sink * k,
-             blended(shear[BLEND], 5.0 / 9, 0.44) * made / (eddy + TINY) - beta * rate * rate + cross},
+    return {{made - sink * k, blended(shear[BLEND], 5.0 / 9, 0.44) * made / (eddy + TINY) -
+                                  beta * rate * rate + cross},
             {sink, 2 * beta * rate + fabs(cross) / rate}};
 }
 
@@ -91,8 +92,9 @@ struct WallLaw {
     Real production, dissipation;
 };
 
-// The velocity scale is u* = C_mu^(1/4) k^(1/2), which does not vanish at separation, and
-// tau = u* U / u+. SST is valid down to the wall, so its law blends the sublayer with the
+// The stress is tau = u* U / u+. The velocity scale u* is C_mu^(1/4) k^(1/2), which does not vanish
+// at separation, but at least the log law's u_tau: in a boundary layer thinner than the cell, k
+// would never grow. SST is valid down to the wall, so its law blends the sublayer with the
 // logarithm. k-epsilon is not, so its wall is put at the sublayer's edge if the cell lies lower
 // (Grotjans and Menter 1998).
 KERNEL_FN WallLaw wall_law(const Fields &fields, Real y, Real speed, Real k)
@@ -101,16 +103,16 @@ KERNEL_FN WallLaw wall_law(const Fields &fields, Real y, Real speed, Real k)
     if (fields.model == LAMINAR) return {nu / y, splat(1), Real{}, splat(1)};
     const bool sst = fields.model == K_OMEGA_SST;
     const Real mixing = sqrt(ROOT_C_MU * k);
-    // u+ of the log law, by one step from Blasius's estimate of y+.
+    // u_tau is one step from the y+ of the 1/7 power law.
     const Real reynolds = fmax(speed * y / nu, splat(SUBLAYER_EDGE * SUBLAYER_EDGE));
     const Real rough_y_plus = real(0.16) * reynolds / sqrt(sqrt(sqrt(reynolds)));
-    const Real scale = fmax(mixing, real(tune(7,1))*KARMAN * speed / log(LOG_LAW_E * rough_y_plus));
+    const Real scale = fmax(mixing, KARMAN * speed / log(LOG_LAW_E * rough_y_plus));
     const Real height = sst ? y : fmax(y, SUBLAYER_EDGE * nu / scale), y_plus = scale * height / nu;
     const Real logarithm = log(LOG_LAW_E * fmax(y_plus, splat(1)));
     const Real viscous = sst ? 1 / (1 + square(square(KARMAN * y_plus / logarithm))) : Real{};
     const Real per_log = KARMAN / logarithm, gradient = scale / (KARMAN * height);
-    const Real friction =
-        sst ? sqrt(sqrt(square(square(nu / y)) + square(square(scale * per_log)))) : scale * per_log;
+    const Real friction = sst ? sqrt(sqrt(square(square(nu / y)) + square(square(scale * per_log))))
+                              : scale * per_log;
     return {friction, viscous + (1 - viscous) / logarithm,
             (1 - viscous) * friction * speed * gradient,
             sst ? sqrt(square(6 * nu / (INNER_BETA * y * y)) + square(gradient / ROOT_C_MU))

@@ -36,8 +36,5 @@ void run_locate_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
 /* Tells the caller. A note or a warning is given once, and is also kept for the results. */
 void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
 
-#include <stdlib.h> //TUNE
-#include <stdio.h> //TUNE
-#define tune(n,x) (getenv(n)?atof(getenv(n)):(x)) //TUNE
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);

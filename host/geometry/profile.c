@@ -8,7 +8,8 @@ Status profile_from(const Outline *side, const double *widths, int count, Profil
     *profile = (Profile){0};
     const bool forwards = polygon_area(side->points, side->count) > 0;
     for (int i = 0; i < side->count; ++i)
-        TRY(outline_add(&profile->side, side->points[forwards ? i : side->count - 1 - i], 0, arena, run));
+        TRY(outline_add(&profile->side, side->points[forwards ? i : side->count - 1 - i], 0, arena,
+                        run));
     const Box box = outline_bounds(side);
     for (int i = 0, steps = count > 1 ? count - 1 : 1; count && i <= steps; ++i) {
         const double x = i == steps ? box.high.x : box.low.x + box_size(box).x * i / steps;
@@ -64,7 +65,8 @@ static Status add_slab(const Profile *profile, double front, double back, Crossi
     qsort(crossings, count, sizeof *crossings, ascending);
     for (const Crossing *low = crossings; low + 1 < crossings + count; low += 2)
         for (int sign = -1; sign <= 1; sign += 2) {
-            const double from = sign * half_width_at(profile, front), to = sign * half_width_at(profile, back);
+            const double from = sign * half_width_at(profile, front),
+                         to = sign * half_width_at(profile, back);
             TRY(add_quad(surface, vec3(front, from, low->front), vec3(back, to, low->back),
                          vec3(back, to, low[1].back), vec3(front, from, low[1].front), run));
         }

@@ -4,8 +4,8 @@
 #include "geometry/outline.h"
 
 typedef struct {
-    Outline side;  /* x and height, anticlockwise */
-    Outline plan;  /* x and half the width, from nose to tail; no points for a 2-D body */
+    Outline side; /* x and height, anticlockwise */
+    Outline plan; /* x and half the width, from nose to tail; no points for a 2-D body */
 } Profile;
 
 static inline int profile_dim(const Profile *profile) { return profile->plan.count ? 3 : 2; }

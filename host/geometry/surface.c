@@ -13,7 +13,8 @@ Status surface_add(Surface *surface, Facet facet, Run *run)
 Status surface_start_part(Surface *surface, const char *name, Run *run)
 {
     const int parts = surface->part_count;
-    if (!parts || surface->parts[parts - 1].first < surface->count) { /* else it takes an empty one's place */
+    if (!parts ||
+        surface->parts[parts - 1].first < surface->count) { /* else it takes an empty one's place */
         MAKE_ROOM(&surface->arena, surface->parts, parts);
         ++surface->part_count;
     }

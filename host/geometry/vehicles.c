@@ -26,7 +26,8 @@ static Status add_point(Outline *outline, Vec3 at, Arena *arena, Run *run)
     return outline_add(outline, at, 0, arena, run);
 }
 
-static Status add_fillet(Corner before, Corner corner, Corner after, Outline *outline, Arena *arena, Run *run)
+static Status add_fillet(Corner before, Corner corner, Corner after, Outline *outline, Arena *arena,
+                         Run *run)
 {
     const Vec3 at = place_of(corner);
     if (corner.radius == 0) return add_point(outline, at, arena, run);
@@ -43,31 +44,42 @@ static Status add_fillet(Corner before, Corner corner, Corner after, Outline *ou
     return FUDO_OK;
 }
 
-static Status add_corners(const Corner *corners, int count, Outline *outline, Arena *arena, Run *run)
+static Status add_corners(const Corner *corners, int count, Outline *outline, Arena *arena,
+                          Run *run)
 {
     for (int i = 0; i < count; ++i)
-        TRY(add_fillet(corners[(i + count - 1) % count], corners[i], corners[(i + 1) % count], outline, arena, run));
+        TRY(add_fillet(corners[(i + count - 1) % count], corners[i], corners[(i + 1) % count],
+                       outline, arena, run));
     return FUDO_OK;
 }
 
 /* Of one width, but for its round front corners. */
-static Status add_plan(double nose, double width, double radius, Profile *profile, Arena *arena, Run *run)
+static Status add_plan(double nose, double width, double radius, Profile *profile, Arena *arena,
+                       Run *run)
 {
     const Corner tail = {0, width / 2, 0};
-    TRY(add_fillet((Corner){nose, 0, 0}, (Corner){nose, width / 2, radius}, tail, &profile->plan, arena, run));
+    TRY(add_fillet((Corner){nose, 0, 0}, (Corner){nose, width / 2, radius}, tail, &profile->plan,
+                   arena, run));
     return add_point(&profile->plan, place_of(tail), arena, run);
 }
 
-/* Each has its tail at x = 0. The first is that of Ahmed, Ramm and Faltin (1984), without stilts. */
+/* Each has its tail at x = 0. The first is that of Ahmed, Ramm and Faltin (1984), without stilts.
+ */
 Status vehicle_profile(Vehicle vehicle, double slant, Profile *profile, Arena *arena, Run *run)
 {
     const double run_of = cos(radians(slant)), drop = sin(radians(slant));
-    const Corner ahmed[] = {{0, 0.05, 0}, {0, 0.338 - 0.222 * drop, 0}, {-0.222 * run_of, 0.338, 0},
-                            {-1.044, 0.338, 0.1}, {-1.044, 0.05, 0.1}};
-    const Corner fastback[] = {{0, 0.04, 0}, {0, 0.32 - 0.26 * drop, 0}, {-0.26 * run_of, 0.32, 0},
-                               {-0.58, 0.32, 0.15}, {-0.74, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.04, 0.05}};
-    const Corner sedan[] = {{0, 0.06, 0}, {0, 0.24, 0}, {-0.12, 0.245, 0}, {-0.33, 0.32, 0.3},
-                            {-0.57, 0.32, 0.15}, {-0.73, 0.21, 0}, {-1, 0.18, 0.05}, {-1, 0.06, 0.04}};
+    const Corner ahmed[] = {{0, 0.05, 0},
+                            {0, 0.338 - 0.222 * drop, 0},
+                            {-0.222 * run_of, 0.338, 0},
+                            {-1.044, 0.338, 0.1},
+                            {-1.044, 0.05, 0.1}};
+    const Corner fastback[] = {
+        {0, 0.04, 0},        {0, 0.32 - 0.26 * drop, 0}, {-0.26 * run_of, 0.32, 0},
+        {-0.58, 0.32, 0.15}, {-0.74, 0.21, 0},           {-1, 0.18, 0.05},
+        {-1, 0.04, 0.05}};
+    const Corner sedan[] = {{0, 0.06, 0},       {0, 0.24, 0},        {-0.12, 0.245, 0},
+                            {-0.33, 0.32, 0.3}, {-0.57, 0.32, 0.15}, {-0.73, 0.21, 0},
+                            {-1, 0.18, 0.05},   {-1, 0.06, 0.04}};
     *profile = (Profile){0};
     if (vehicle == SEDAN) return add_corners(sedan, COUNT_OF(sedan), &profile->side, arena, run);
     if (vehicle == AHMED) {

@@ -7,4 +7,5 @@
 Status cgns_start_block(Writer *writer, const Multiblock *blocks, Index block);
 
 /* Joins each side of the block to the next block, or to the families of the mesh's patches. */
-Status cgns_bound_block(Writer *writer, const Multiblock *blocks, const PolyMesh *mesh, Index block);
+Status cgns_bound_block(Writer *writer, const Multiblock *blocks, const PolyMesh *mesh,
+                        Index block);

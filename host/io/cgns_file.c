@@ -6,7 +6,8 @@ static Status write_family(Writer *writer, const PolyResults *results, const Pat
 {
     static const BCType_t TYPES[] = {
         [FAR_FIELD] = BCFarfield, [SYMMETRY] = BCSymmetryPlane, [WALL] = BCWallInviscid};
-    const BCType_t type = patch->kind == WALL && results->is_viscous ? BCWallViscous : TYPES[patch->kind];
+    const BCType_t type =
+        patch->kind == WALL && results->is_viscous ? BCWallViscous : TYPES[patch->kind];
     int family, index;
     CGNS(cg_family_write(writer->file, writer->base, patch->name, &family));
     CGNS(cg_fambc_write(writer->file, writer->base, family, "FamBC", type, &index));
@@ -14,7 +15,8 @@ static Status write_family(Writer *writer, const PolyResults *results, const Pat
 }
 
 /* Of the zone just started. `picked` lists its nodes, or is NULL for all. */
-static Status write_nodes(Writer *writer, const PolyResults *results, const char *family, const int *picked, int nodes)
+static Status write_nodes(Writer *writer, const PolyResults *results, const char *family,
+                          const int *picked, int nodes)
 {
     static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
     SCRATCH(scratch);

@@ -42,7 +42,8 @@ static Status inflate_all(z_stream *stream, const FileBytes *packed, FileBytes *
         if (plain->size == room) {
             room = room ? 2 * room : 4 * packed->size;
             if ((double)room > memory_available() / 2)
-                return BAD_INPUT(run, "%s: unzipped, the file would not fit in memory", plain->path);
+                return BAD_INPUT(run, "%s: unzipped, the file would not fit in memory",
+                                 plain->path);
             RESIZE(arena, plain->data, room + 1);
         }
         const size_t left = (size_t)(end - stream->next_in), space = room - plain->size;

@@ -24,9 +24,11 @@ static const char *after_word(const char *line, const char *word)
 static Status next_statement(Text *text, char **line, Arena *arena, Run *run)
 {
     *line = text_next_line(text);
-    for (size_t length; *line && (length = strlen(*line)) && (*line)[length - 1] == '\\' && **line != '#';) {
+    for (size_t length;
+         *line && (length = strlen(*line)) && (*line)[length - 1] == '\\' && **line != '#';) {
         const char *more = text_next_line(text);
-        if (length > 1 << 16) return BAD_INPUT(run, "%s:%d: the line is too long", text->path, text->line);
+        if (length > 1 << 16)
+            return BAD_INPUT(run, "%s:%d: the line is too long", text->path, text->line);
         NEED(*line = arena_print(arena, "%.*s %s", (int)length - 1, *line, more ? more : ""));
     }
     if (*line && (**line == 'v' || **line == 'f')) (*line)[strcspn(*line, "#")] = '\0';
@@ -57,30 +59,36 @@ static Status add_polygon(Vec3 *corner, int count, Surface *surface, Run *run)
     for (; count > 3; --count) {
         int k = 0;
         while (k < count - 1 && !is_ear(corner, count, k, normal)) ++k;
-        TRY(surface_add(surface, (Facet){{corner[(k + count - 1) % count], corner[k], corner[(k + 1) % count]}}, run));
+        TRY(surface_add(
+            surface, (Facet){{corner[(k + count - 1) % count], corner[k], corner[(k + 1) % count]}},
+            run));
         memmove(corner + k, corner + k + 1, (size_t)(count - k - 1) * sizeof *corner);
     }
     return surface_add(surface, (Facet){{corner[0], corner[1], corner[2]}}, run);
 }
 
 /* Each corner is vertex[/texture[/normal]]. A negative vertex counts back from the last. */
-static Status read_face(const ObjFile *file, const char *rest, Vec3 *corner, Surface *surface, Run *run)
+static Status read_face(const ObjFile *file, const char *rest, Vec3 *corner, Surface *surface,
+                        Run *run)
 {
     const Text *text = file->text;
     int count = 0;
     while (*rest) {
         char *end;
-        const long number = strtol(rest, &end, 10), index = number < 0 ? file->count + number : number - 1;
+        const long number = strtol(rest, &end, 10),
+                   index = number < 0 ? file->count + number : number - 1;
         if (end == rest || !strchr("/ \t", *end) || index < 0 || index >= file->count)
             return BAD_INPUT(run, "%s:%d: \"%.*s\" is none of the %d vertices so far", text->path,
-                             text->line, (int)lesser((double)strcspn(rest, " \t"), 40), rest, file->count);
+                             text->line, (int)lesser((double)strcspn(rest, " \t"), 40), rest,
+                             file->count);
         if (count == MOST_FACE_CORNERS) break;
         corner[count++] = file->vertices[index];
         rest = end + strcspn(end, " \t");
         rest += strspn(rest, " \t");
     }
     if (count < 3 || *rest)
-        return BAD_INPUT(run, "%s:%d: a face needs 3 to %d vertices", text->path, text->line, MOST_FACE_CORNERS);
+        return BAD_INPUT(run, "%s:%d: a face needs 3 to %d vertices", text->path, text->line,
+                         MOST_FACE_CORNERS);
     return add_polygon(corner, count, surface, run);
 }
 
@@ -103,7 +111,8 @@ Status read_obj(Text *text, Surface *surface, Run *run)
         } else if ((rest = after_word(line, "o")) || (rest = after_word(line, "g"))) {
             if (*rest) TRY(surface_start_part(surface, rest, run));
         } else if (after_word(line, "surf")) {
-            return BAD_INPUT(run, "%s:%d: this is a free-form surface; export it as polygons", text->path, text->line);
+            return BAD_INPUT(run, "%s:%d: this is a free-form surface; export it as polygons",
+                             text->path, text->line);
         }
     }
 }

@@ -14,7 +14,8 @@ bool is_surface_name(const char *path);
 
 static inline bool is_usable(Vec3 point) { return squared(point) < 1e60; }
 
-Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex, Run *run);
+Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex,
+                   Run *run);
 
 bool is_binary_stl(const FileBytes *bytes);
 Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run);

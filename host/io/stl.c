@@ -70,7 +70,8 @@ static bool is_framing(const char *line)
     return !*line;
 }
 
-Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex, Run *run)
+Status read_vertex(const Text *text, const char *numbers, bool may_have_more, Vec3 *vertex,
+                   Run *run)
 {
     const int count = line_numbers(numbers, vertex->at, 3);
     if ((count == 3 || (count > 3 && may_have_more)) && is_usable(*vertex)) return FUDO_OK;
@@ -83,7 +84,8 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run)
     Facet facet;
     int corners = 0;
     bool in_solid = false;
-    const char *first_end = strcasestr(text->rest, "endsolid"); /* a lone solid's name is seldom meant */
+    const char *first_end =
+        strcasestr(text->rest, "endsolid"); /* a lone solid's name is seldom meant */
     const bool is_multiple = first_end && strcasestr(first_end, "vertex");
     for (const char *line; (line = text_next_line(text));) {
         const char *numbers = after(line, "vertex");
@@ -99,7 +101,8 @@ Status read_ascii_stl(Text *text, Surface *surface, Run *run)
         } else if (after(line, "solid") || after(line, "endsolid") || after(line, "end solid")) {
             const char *name = after(line, "solid");
             in_solid = name;
-            if (name && *name && is_multiple) TRY(surface_start_part(surface, name + strspn(name, " \t"), run));
+            if (name && *name && is_multiple)
+                TRY(surface_start_part(surface, name + strspn(name, " \t"), run));
         } else if (!is_framing(line)) {
             return BAD_INPUT(run, "%s:%d: \"%.60s\" is no line of an STL file%s", text->path,
                              text->line, line, *text->rest ? "" : ", which may be cut short");

@@ -24,18 +24,20 @@ static Status make_mesh(Car *car, Run *run)
     const CarSettings *settings = car->settings;
     Trial *trial = &car->trial;
     const double start = clock_seconds();
-    const double bytes = BYTES_PER_CELL[settings->mesher] * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    const double bytes =
+        BYTES_PER_CELL[settings->mesher] * (settings->common.precision == DOUBLE ? 1.6 : 1);
     trial->tunnel.most_cells = lesser(memory_available() / bytes, MOST_CELLS);
-    TRY(car->duct == NO_DUCT
-            ? tunnel_mesh(&trial->surface, &trial->profile, &trial->tunnel, settings->mesher, &trial->made, run)
-            : duct_mesh(car->duct, settings->mesher, settings->resolution, trial->tunnel.most_cells, &trial->made, run));
+    TRY(car->duct == NO_DUCT ? tunnel_mesh(&trial->surface, &trial->profile, &trial->tunnel,
+                                           settings->mesher, &trial->made, run)
+                             : duct_mesh(car->duct, settings->mesher, settings->resolution,
+                                         trial->tunnel.most_cells, &trial->made, run));
     const MeshQuality quality = mesh_quality(&trial->made.mesh);
-    if (getenv("TRACE")) fprintf(stderr,"vol %g clos %g nonorth %g\n",quality.least_volume,quality.worst_closure,quality.worst_non_orthogonality); //TUNE
     TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells at resolution %g (%.2f s)", trial->made.mesh.cell_count,
             settings->resolution, clock_seconds() - start);
-    return summary_set(&car->summary, "mesh", mesh_facts(&trial->made.mesh, &quality, settings->resolution), run);
+    return summary_set(&car->summary, "mesh",
+                       mesh_facts(&trial->made.mesh, &quality, settings->resolution), run);
 }
 
 /* Returns the wind. */
@@ -48,7 +50,8 @@ static Vec3 set_conditions(const Car *car, PatchCondition *conditions)
     if (tunnel->ground_moves) conditions[GROUND].velocity.x = cos(tunnel->yaw);
     if (car->duct == CAVITY) conditions[ROOF].velocity.x = 1;
     for (int p = first_weighed(car); p < car->trial.made.mesh.patch_count; ++p)
-        conditions[p].is_weighed = car->duct == NO_DUCT || p == (car->duct == CAVITY ? ROOF : FLOOR);
+        conditions[p].is_weighed =
+            car->duct == NO_DUCT || p == (car->duct == CAVITY ? ROOF : FLOOR);
     return conditions[INLET].velocity;
 }
 
@@ -57,14 +60,23 @@ static Status solve_trial(Car *car, Run *run)
     const CarSettings *settings = car->settings;
     Trial *trial = &car->trial;
     const double start = clock_seconds();
-    const GridUnits units = {car->ref_point, settings->ref_length, car->summary.device.backend->real_size};
+    const GridUnits units = {car->ref_point, settings->ref_length,
+                             car->summary.device.backend->real_size};
     PatchCondition *conditions;
     ALLOCATE(&trial->arena, conditions, trial->made.mesh.patch_count);
-    const RansCase problem = {conditions, set_conditions(car, conditions), reynolds_of(settings), settings->intensity,
-                              settings->model, settings->production, settings->coupling, settings->relaxation,
-                              settings->tolerance, car->duct == NO_DUCT, settings->max_iterations, solved_area(car)};
+    const RansCase problem = {conditions,
+                              set_conditions(car, conditions),
+                              reynolds_of(settings),
+                              settings->intensity,
+                              settings->model,
+                              settings->production,
+                              settings->coupling,
+                              settings->relaxation,
+                              settings->tolerance,
+                              car->duct == NO_DUCT,
+                              settings->max_iterations,
+                              solved_area(car)};
     TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
-    if (getenv("TRACE")) for (int i=0;i<trial->grids.count;++i) fprintf(stderr,"grid %d %d col %d %.2f\n",trial->grids.grid[i].cells,slots_of(trial->grids.grid+i),trial->grids.grid[i].colours,clock_seconds()-start); //TUNE
     TRY(solve_rans(&car->summary.device, &trial->grids, &problem, &trial->flow, run));
     car->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
@@ -77,8 +89,10 @@ static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
     TRY(make_mesh(car, run));
     if (is_first) {
         const Vec3 about = car->ref_point;
-        TRY(summary_set(&car->summary, "reference", json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
-                                  settings->ref_length, "point", about.x, about.y, about.z), run));
+        TRY(summary_set(&car->summary, "reference",
+                        json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
+                                  settings->ref_length, "point", about.x, about.y, about.z),
+                        run));
         TRY(summary_open_folder(task, &car->summary, run));
     }
     if (settings->mesh_only) return write_car_mesh(car, run);
@@ -128,7 +142,8 @@ const Job CAR_JOB = {
     .summary = "Drag, lift and the wake of a road vehicle, in steady turbulent flow",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or DXF), ahmed, fastback or\n"
+    .input_help = "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or "
+                  "DXF), ahmed, fastback or\n"
                   "sedan; or one of the verification cases cavity, channel and step.",
     .options = CAR_OPTIONS,
     .settings_size = sizeof(CarSettings),

@@ -20,7 +20,8 @@ typedef struct {
 /* One of the two is given, and the other left open, so that a saved case can be changed. */
 static inline double reynolds_of(const CarSettings *settings)
 {
-    return isnan(settings->reynolds) ? settings->speed * settings->ref_length / settings->viscosity : settings->reynolds;
+    return isnan(settings->reynolds) ? settings->speed * settings->ref_length / settings->viscosity
+                                     : settings->reynolds;
 }
 
 /* One shape, from its surface to its flow. A sweep of the slant has several in turn. */
@@ -45,7 +46,10 @@ typedef struct {
 } Car;
 
 /* The first patch whose load counts. All later ones do too. */
-static inline int first_weighed(const Car *car) { return car->duct == NO_DUCT ? FIRST_PART : FLOOR; }
+static inline int first_weighed(const Car *car)
+{
+    return car->duct == NO_DUCT ? FIRST_PART : FLOOR;
+}
 
 /* The area that the forces on the solved part are by. */
 static inline double solved_area(const Car *car)

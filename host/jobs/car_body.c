@@ -22,12 +22,15 @@ Status identify_car(const Case *task, Car *car, Run *run)
         car->vehicle = vehicle_named(task->inputs[i]);
         car->duct = duct_named(task->inputs[i]);
         if (task->input_count > 1 && (car->vehicle != NO_VEHICLE || car->duct != NO_DUCT))
-            return BAD_INPUT(run, "%s is built in, and takes no other shape beside it", task->inputs[i]);
+            return BAD_INPUT(run, "%s is built in, and takes no other shape beside it",
+                             task->inputs[i]);
     }
     const bool has_slant = car->vehicle == AHMED || car->vehicle == FASTBACK;
-    if (settings->slant.count && !has_slant) return BAD_INPUT(run, "only ahmed and fastback have a --slant");
+    if (settings->slant.count && !has_slant)
+        return BAD_INPUT(run, "only ahmed and fastback have a --slant");
     if (has_slant && !settings->slant.count) settings->slant = (List){1, {25}};
-    if (settings->width.count && (has_slant || car->duct != NO_DUCT || is_surface_name(task->inputs[0])))
+    if (settings->width.count &&
+        (has_slant || car->duct != NO_DUCT || is_surface_name(task->inputs[0])))
         return BAD_INPUT(run, "--width is for a side profile, and %s is not one", task->inputs[0]);
     return FUDO_OK;
 }
@@ -50,7 +53,8 @@ static Status read_shapes(const Case *task, Car *car, Run *run)
     for (int i = 0; i < task->input_count; ++i) {
         const char *path = task->inputs[i];
         if (is_surface_name(path) != is_surface_name(task->inputs[0]))
-            return BAD_INPUT(run, "%s and %s are a surface and a profile; give shapes of one kind", task->inputs[0], path);
+            return BAD_INPUT(run, "%s and %s are a surface and a profile; give shapes of one kind",
+                             task->inputs[0], path);
         Outlines outlines = {0};
         TRY(is_surface_name(path) ? shape_read(path, &trial->surface, run)
                                   : outlines_read(path, true, &outlines, &trial->arena, run));
@@ -105,7 +109,8 @@ static Status choose_symmetry(Car *car, Run *run)
     Surface *surface = &car->trial.surface;
     const bool asked = settings->symmetry == 1;
     if (surface->dim == 2 && (asked || settings->yaw != 0))
-        return BAD_INPUT(run, "%s needs a 3-D body; give the profile a --width", asked ? "--symmetry" : "--yaw");
+        return BAD_INPUT(run, "%s needs a 3-D body; give the profile a --width",
+                         asked ? "--symmetry" : "--yaw");
     if (asked && settings->yaw != 0) return BAD_INPUT(run, "with --symmetry y, --yaw must be 0");
     if (surface->dim == 2) return settings->symmetry = 0, FUDO_OK;
 
@@ -116,9 +121,12 @@ static Status choose_symmetry(Car *car, Run *run)
     const bool ends_at_zero = lesser(fabs(box.low.y), fabs(box.high.y)) < 1e-3 * box_size(box).y;
     if (asked && ends_at_zero && !is_symmetric) return surface_add_mirror_image(surface, 1, run);
     if (asked && !is_symmetric)
-        run_say(run, FUDO_WARNING, "%.2g%% of the surface has no mirror image; only the side of greater y is solved", 100 * asymmetry);
+        run_say(run, FUDO_WARNING,
+                "%.2g%% of the surface has no mirror image; only the side of greater y is solved",
+                100 * asymmetry);
     if (!asked && ends_at_zero && !is_symmetric)
-        run_say(run, FUDO_WARNING, "the shape ends at y = 0, as a half model does, but is solved as a "
+        run_say(run, FUDO_WARNING,
+                "the shape ends at y = 0, as a half model does, but is solved as a "
                 "whole body; if it is half, give --symmetry y");
     if (settings->symmetry == AUTOMATIC) settings->symmetry = is_symmetric && settings->yaw == 0;
     return FUDO_OK;
@@ -131,22 +139,34 @@ static Status place_in_tunnel(Car *car, Run *run)
     const Box box = surface_bounds(surface);
     const int up = surface->dim - 1;
     const double bottom = box.low.at[up], height = box_size(box).at[up];
-    if (!(box_size(box).y * height > 0)) return BAD_INPUT(run, "seen from the front the shape has no area");
+    if (!(box_size(box).y * height > 0))
+        return BAD_INPUT(run, "seen from the front the shape has no area");
     if (isnan(settings->clearance)) {
         const bool stands_over_zero = bottom > -0.02 * height && bottom < height;
         settings->clearance = stands_over_zero ? greater(bottom, 0) : 0;
         if (!stands_over_zero && settings->ground != NO_GROUND)
-            run_say(run, FUDO_WARNING, "the shape is not drawn over a ground at height 0, so it is set down on "
+            run_say(run, FUDO_WARNING,
+                    "the shape is not drawn over a ground at height 0, so it is set down on "
                     "its lowest point; give --clearance, or --ground none");
     }
     resolve(&settings->resolution, surface->dim == 2 ? 200 : 128);
-    car->trial.tunnel = (Tunnel){surface->dim, box, settings->ground != NO_GROUND, settings->ground == MOVING_GROUND,
-                                 bottom - settings->clearance, settings->symmetry, radians(settings->yaw),
-                                 settings->resolution, .has_spoiler = settings->spoiler};
+    car->trial.tunnel = (Tunnel){surface->dim,
+                                 box,
+                                 settings->ground != NO_GROUND,
+                                 settings->ground == MOVING_GROUND,
+                                 bottom - settings->clearance,
+                                 settings->symmetry,
+                                 radians(settings->yaw),
+                                 settings->resolution,
+                                 .has_spoiler = settings->spoiler};
     if (box_size(box).x > 100)
-        run_say(run, FUDO_WARNING, "the body is taken as %.4g m long; if it is drawn in millimetres, give its --reynolds", box_size(box).x);
+        run_say(
+            run, FUDO_WARNING,
+            "the body is taken as %.4g m long; if it is drawn in millimetres, give its --reynolds",
+            box_size(box).x);
     if (box_size(box).x < greater(box_size(box).y, box_size(box).z))
-        run_say(run, FUDO_WARNING, "the body is wider or taller than it is long; the wind blows along +x");
+        run_say(run, FUDO_WARNING,
+                "the body is wider or taller than it is long; the wind blows along +x");
     return FUDO_OK;
 }
 
@@ -154,12 +174,15 @@ static Status choose_mesher(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
     if (settings->mesher == AUTOMATIC)
-        settings->mesher = settings->spoiler || car->duct != NO_DUCT ? MULTIBLOCK : car->trial.tunnel.dim == 2 ? VORONOI : OCTREE;
+        settings->mesher = settings->spoiler || car->duct != NO_DUCT ? MULTIBLOCK
+                           : car->trial.tunnel.dim == 2              ? VORONOI
+                                                                     : OCTREE;
     if (settings->spoiler && (settings->mesher != MULTIBLOCK || car->duct != NO_DUCT))
         return BAD_INPUT(run, "--spoiler needs a body on --mesher multiblock");
     if (settings->mesher == MULTIBLOCK && car->duct == NO_DUCT && !car->trial.profile.side.count)
-        return BAD_INPUT(run, "--mesher multiblock and --spoiler need one side profile; for a surface, or "
-                              "several outlines, use octree or voronoi");
+        return BAD_INPUT(
+            run, "--mesher multiblock and --spoiler need one side profile; for a surface, or "
+                 "several outlines, use octree or voronoi");
     return FUDO_OK;
 }
 
@@ -171,9 +194,11 @@ static Status measure_body(Car *car, Run *run)
     TRY(surface_frontal_area(&car->trial.surface, &area, run));
     if (!(area > 0)) return BAD_INPUT(run, "seen from the front the shape has no area");
     resolve(&settings->ref_area, area);
-    resolve(&settings->ref_length, greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
+    resolve(&settings->ref_length,
+            greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
     List *given = &settings->ref_point;
-    if (given->count && given->count < tunnel->dim) return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
+    if (given->count && given->count < tunnel->dim)
+        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
     car->ref_point = box_centre(tunnel->body);
     if (tunnel->has_ground) car->ref_point.at[tunnel->dim - 1] = tunnel->ground;
     for (int d = 0; d < tunnel->dim && d < 3; ++d)
@@ -181,11 +206,13 @@ static Status measure_body(Car *car, Run *run)
     given->count = tunnel->dim;
 
     const Vec3 size = box_size(tunnel->body), about = car->ref_point;
-    run_say(run, FUDO_NOTE, "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s",
+    run_say(run, FUDO_NOTE,
+            "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s",
             tunnel->dim, size.x, size.at[tunnel->dim - 1], "xyz"[tunnel->dim - 1],
-            tunnel->is_halved ? "; half is solved, and the forces are the whole body's" : "");
+            tunnel -> is_halved ? "; half is solved, and the forces are the whole body's" : "");
     if (tunnel->has_ground)
-        run_say(run, FUDO_NOTE, "Ground: %s, %.4g under the body", tunnel->ground_moves ? "moving" : "fixed", settings->clearance);
+        run_say(run, FUDO_NOTE, "Ground: %s, %.4g under the body",
+                tunnel->ground_moves ? "moving" : "fixed", settings->clearance);
     run_say(run, FUDO_NOTE, "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)",
             settings->ref_area, settings->ref_length, about.x, about.y, about.z);
     return FUDO_OK;
@@ -196,8 +223,10 @@ static Status measure_duct(Car *car, Run *run)
     static const double RESOLUTION[] = {[CAVITY] = 128, [CHANNEL] = 40, [STEP] = 20};
     static const double REYNOLDS[] = {[CAVITY] = 1000, [CHANNEL] = 1e5, [STEP] = 36000};
     CarSettings *settings = car->settings;
-    if (settings->yaw != 0 || settings->symmetry == 1 || !isnan(settings->clearance) || settings->ground != FIXED_GROUND)
-        return BAD_INPUT(run, "a verification case has no --yaw, --symmetry, --ground or --clearance");
+    if (settings->yaw != 0 || settings->symmetry == 1 || !isnan(settings->clearance) ||
+        settings->ground != FIXED_GROUND)
+        return BAD_INPUT(run,
+                         "a verification case has no --yaw, --symmetry, --ground or --clearance");
     resolve(&settings->resolution, RESOLUTION[car->duct]);
     if (isnan(settings->viscosity)) resolve(&settings->reynolds, REYNOLDS[car->duct]);
     resolve(&settings->ref_area, 1);
@@ -214,17 +243,21 @@ static Status resolve_flow(Car *car, Run *run)
     resolve(&settings->intensity, is_duct ? 0.008 : 0.005);
     resolve(&settings->tolerance, is_duct ? 1e-4 : 2e-3);
     resolve(&settings->relaxation, settings->coupling ? 0.96 : 0.7);
-    if (settings->model == AUTOMATIC) settings->model = car->duct == CAVITY ? LAMINAR : K_OMEGA_SST;
-    if (settings->max_iterations == AUTOMATIC) settings->max_iterations = car->trial.tunnel.dim == 2 ? 20000 : 3000;
+    if (settings->model == AUTOMATIC) settings->model = car->duct == CAVITY ? LAMINAR : K_EPSILON;
+    if (settings->max_iterations == AUTOMATIC)
+        settings->max_iterations = car->trial.tunnel.dim == 2 ? 20000 : 3000;
 
     if (!isnan(settings->viscosity + settings->reynolds))
         return BAD_INPUT(run, "give --viscosity or --reynolds, and leave the other as auto");
     if (isnan(settings->reynolds)) resolve(&settings->viscosity, AIR_VISCOSITY);
-    run_say(run, FUDO_NOTE, "Flow: %g m/s, Reynolds number %.4g", settings->speed, reynolds_of(settings));
+    run_say(run, FUDO_NOTE, "Flow: %g m/s, Reynolds number %.4g", settings->speed,
+            reynolds_of(settings));
     if (settings->model == LAMINAR && reynolds_of(settings) > 1e4)
-        run_say(run, FUDO_WARNING, "at this Reynolds number the real flow is turbulent, and --model laminar is not");
+        run_say(run, FUDO_WARNING,
+                "at this Reynolds number the real flow is turbulent, and --model laminar is not");
     if (settings->model != LAMINAR && reynolds_of(settings) < 1e4)
-        run_say(run, FUDO_WARNING, "at this Reynolds number the real flow is largely laminar; see --model");
+        run_say(run, FUDO_WARNING,
+                "at this Reynolds number the real flow is largely laminar; see --model");
     return FUDO_OK;
 }
 

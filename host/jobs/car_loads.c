@@ -9,22 +9,27 @@ FaceLoad face_load(const Car *car, int face)
 {
     const RansFlow *flow = &car->trial.flow;
     const Vec3 area = scaled(car->trial.made.mesh.face_area[face], 2 / solved_area(car));
-    return (FaceLoad){scaled(area, face_value(flow, face, AT_PRESSURE)), scaled(wall_shear(flow, face), norm(area))};
+    return (FaceLoad){scaled(area, face_value(flow, face, AT_PRESSURE)),
+                      scaled(wall_shear(flow, face), norm(area))};
 }
 
 enum { DRAG, LIFT, PITCH, SIDE, COEFFICIENTS };
 
-/* Of the faces from `first` to `past`: each coefficient, and its parts from pressure and friction. */
+/* Of the faces from `first` to `past`: each coefficient, and its parts from pressure and friction.
+ */
 static Status add_coefficients(const Car *car, int first, int past, json_t *object, Run *run)
 {
-    static const char *const KEYS[COEFFICIENTS][3] = {{"cd", "cd_pressure", "cd_friction"}, {"cl", "cl_pressure", "cl_friction"},
-        {"cm", "cm_pressure", "cm_friction"}, {"cs", "cs_pressure", "cs_friction"}};
+    static const char *const KEYS[COEFFICIENTS][3] = {{"cd", "cd_pressure", "cd_friction"},
+                                                      {"cl", "cl_pressure", "cl_friction"},
+                                                      {"cm", "cm_pressure", "cm_friction"},
+                                                      {"cs", "cs_pressure", "cs_friction"}};
     const PolyMesh *mesh = &car->trial.made.mesh;
     const int up = mesh->dim - 1;
     double sums[COEFFICIENTS][2] = {{0}};
     for (int face = first; face < past; ++face) {
         const FaceLoad load = face_load(car, face);
-        const Vec3 arm = scaled(minus(mesh->face_centre[face], car->ref_point), 1 / car->settings->ref_length);
+        const Vec3 arm =
+            scaled(minus(mesh->face_centre[face], car->ref_point), 1 / car->settings->ref_length);
         for (int cause = 0; cause < 2; ++cause) {
             const Vec3 force = cause ? load.friction : load.pressure;
             sums[DRAG][cause] += force.x;
@@ -35,7 +40,8 @@ static Status add_coefficients(const Car *car, int first, int past, json_t *obje
     }
     for (int c = 0; c < COEFFICIENTS; ++c)
         for (int k = 0; k < 3; ++k)
-            NEED(!json_object_set_new(object, KEYS[c][k], json_real(k ? sums[c][k - 1] : sums[c][0] + sums[c][1])));
+            NEED(!json_object_set_new(object, KEYS[c][k],
+                                      json_real(k ? sums[c][k - 1] : sums[c][0] + sums[c][1])));
     return FUDO_OK;
 }
 
@@ -47,7 +53,9 @@ static Status add_parts(const Car *car, json_t *point, Run *run)
     NEED(!json_object_set_new(point, "parts", parts));
     for (int p = FIRST_PART; p < made->mesh.patch_count; ++p) {
         const Patch *patch = &made->mesh.patches[p];
-        json_t *part = json_pack("{ss ss}", "name", as_utf8(&scratch, made->part_names[p - FIRST_PART]), "patch", patch->name);
+        json_t *part =
+            json_pack("{ss ss}", "name", as_utf8(&scratch, made->part_names[p - FIRST_PART]),
+                      "patch", patch->name);
         NEED(!json_array_append_new(parts, part));
         TRY(add_coefficients(car, patch->first, patch->first + patch->count, part, run));
     }
@@ -65,10 +73,13 @@ static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
         sum += y_plus * norm(mesh->face_area[face]);
         area += norm(mesh->face_area[face]);
     }
-    NEED(!json_object_set_new(point, "y_plus", json_pack("{sf sf sf}", "min", least, "mean", sum / area, "max", most)));
-    run_say(run, FUDO_NOTE, "y+ at the wall cells' centres: %.3g to %.0f, and %.3g on average", least, most, sum / area);
+    NEED(!json_object_set_new(
+        point, "y_plus", json_pack("{sf sf sf}", "min", least, "mean", sum / area, "max", most)));
+    run_say(run, FUDO_NOTE, "y+ at the wall cells' centres: %.3g to %.0f, and %.3g on average",
+            least, most, sum / area);
     if (sum / area > MOST_Y_PLUS)
-        run_say(run, FUDO_WARNING, "the wall cells are thicker than much of the boundary layer, so friction and "
+        run_say(run, FUDO_WARNING,
+                "the wall cells are thicker than much of the boundary layer, so friction and "
                 "separation are rough; raise --resolution");
     return FUDO_OK;
 }
@@ -84,16 +95,23 @@ Status add_loads(const Car *car, json_t *point, Run *run)
 
     TRY(add_coefficients(car, first, mesh->face_count, point, run));
     TRY(add_parts(car, point, run));
-    const double cd = json_real_value(json_object_get(point, "cd")), cl = json_real_value(json_object_get(point, "cl"));
-    const double newtons = settings->density * settings->speed * settings->speed / 2 * settings->ref_area;
+    const double cd = json_real_value(json_object_get(point, "cd")),
+                 cl = json_real_value(json_object_get(point, "cl"));
+    const double newtons =
+        settings->density * settings->speed * settings->speed / 2 * settings->ref_area;
     const double cd_swing = force_swing(flow, 0), cl_swing = force_swing(flow, mesh->dim - 1);
-    NEED(!json_object_update_new(point, json_pack("{sf sf sf sf}", "drag", cd * newtons, "lift", cl * newtons, "cd_swing", cd_swing, "cl_swing", cl_swing)));
+    NEED(!json_object_update_new(point, json_pack("{sf sf sf sf}", "drag", cd * newtons, "lift",
+                                                  cl * newtons, "cd_swing", cd_swing, "cl_swing",
+                                                  cl_swing)));
     char slant[40] = "";
     if (!isnan(car->trial.slant)) snprintf(slant, sizeof slant, "slant %g: ", car->trial.slant);
     run_say(run, FUDO_RESULT, "%sCD %.4f  CL %.4f  CM %.4f  (%s %d iterations)", slant, cd, cl,
-            json_real_value(json_object_get(point, "cm")), flow->converged ? "settled in" : "NOT SETTLED after", flow->iterations);
+            json_real_value(json_object_get(point, "cm")),
+            flow->converged ? "settled in" : "NOT SETTLED after", flow->iterations);
     if (cd_swing > 0)
-        run_say(run, FUDO_NOTE, "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from iteration %d on",
+        run_say(run, FUDO_NOTE,
+                "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
+                "iteration %d on",
                 slant, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
     return FUDO_OK;
 }

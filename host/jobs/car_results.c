@@ -34,7 +34,8 @@ DEFINE_FIELD(wall_y_plus, face_value, AT_SPARE, 1)
 
 static PolyResults bare_mesh(const TunnelMesh *made)
 {
-    return (PolyResults){&made->mesh, .is_viscous = true, .blocks = made->blocks.nodes ? &made->blocks : NULL};
+    return (PolyResults){&made->mesh, .is_viscous = true,
+                         .blocks = made->blocks.nodes ? &made->blocks : NULL};
 }
 
 static Status write_fields(const Car *car, const char *name, Run *run)
@@ -42,23 +43,36 @@ static Status write_fields(const Car *car, const char *name, Run *run)
     const CarSettings *settings = car->settings;
     const double speed = settings->speed, length = settings->ref_length;
     const bool has_z = car->trial.tunnel.dim == 3, has_omega = settings->model == K_OMEGA_SST;
-    const Source source = {&car->trial.flow, speed, settings->density * speed * speed, speed * speed,
-                           pow(speed, has_omega ? 1 : 3) / length, speed * length};
-    Field cell_fields[9] = {{"Pressure", PRESSURE, cell_pressure}, {"CoefPressure", RATIO, cell_cp},
-                            {"VelocityX", VELOCITY, cell_u}, {"VelocityY", VELOCITY, cell_v}};
+    const Source source = {&car->trial.flow,
+                           speed,
+                           settings->density * speed * speed,
+                           speed * speed,
+                           pow(speed, has_omega ? 1 : 3) / length,
+                           speed * length};
+    Field cell_fields[9] = {{"Pressure", PRESSURE, cell_pressure},
+                            {"CoefPressure", RATIO, cell_cp},
+                            {"VelocityX", VELOCITY, cell_u},
+                            {"VelocityY", VELOCITY, cell_v}};
     Field *next = cell_fields + 4;
     if (has_z) *next++ = (Field){"VelocityZ", VELOCITY, cell_w};
     if (settings->model != LAMINAR) {
         next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, cell_k};
-        next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation", has_omega ? RATE : DISSIPATION, cell_dissipation};
+        next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation",
+                          has_omega ? RATE : DISSIPATION, cell_dissipation};
         next[2] = (Field){"ViscosityEddyKinematic", DIFFUSIVITY, cell_eddy};
     }
-    const Field wall_fields[] = {{"Pressure", PRESSURE, wall_pressure}, {"CoefPressure", RATIO, wall_cp},
-                                 {"YPlus", RATIO, wall_y_plus}, {"SkinFrictionX", PRESSURE, wall_shear_x},
+    const Field wall_fields[] = {{"Pressure", PRESSURE, wall_pressure},
+                                 {"CoefPressure", RATIO, wall_cp},
+                                 {"YPlus", RATIO, wall_y_plus},
+                                 {"SkinFrictionX", PRESSURE, wall_shear_x},
                                  {"SkinFrictionY", PRESSURE, wall_shear_y},
-                                 {has_z ? "SkinFrictionZ" : NULL, PRESSURE, wall_shear_z}, {0}};
-    const NamedValue reference[] = {{"Density", DENSITY, settings->density}, {"VelocityMagnitude", VELOCITY, speed},
-                                    {"LengthReference", LENGTH, length}, {"Reynolds", RATIO, reynolds_of(settings)}, {0}};
+                                 {has_z ? "SkinFrictionZ" : NULL, PRESSURE, wall_shear_z},
+                                 {0}};
+    const NamedValue reference[] = {{"Density", DENSITY, settings->density},
+                                    {"VelocityMagnitude", VELOCITY, speed},
+                                    {"LengthReference", LENGTH, length},
+                                    {"Reynolds", RATIO, reynolds_of(settings)},
+                                    {0}};
     PolyResults results = bare_mesh(&car->trial.made);
     results.source = &source;
     results.cell_fields = cell_fields;
@@ -73,11 +87,13 @@ static Status write_wall(const Car *car, const char *name, Run *run)
     const RansFlow *flow = &car->trial.flow;
     Output csv;
     TRY(csv_open(&csv, car->summary.folder, name,
-                 mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus", run));
+                 mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus",
+                 run));
     for (int face = mesh->patches[first_weighed(car)].first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
         const Vec3 at = mesh->face_centre[face], cf = scaled(wall_shear(flow, face), 2);
-        const double cp = 2 * face_value(flow, face, AT_PRESSURE), y_plus = face_value(flow, face, AT_SPARE);
+        const double cp = 2 * face_value(flow, face, AT_PRESSURE),
+                     y_plus = face_value(flow, face, AT_SPARE);
         if (mesh->dim == 2)
             CSV_ROW(&csv, at.x, at.y, cp, cf.x, cf.y, y_plus);
         else
@@ -92,14 +108,16 @@ static Status write_history(const Car *car, const char *name, Run *run)
     Output csv;
     TRY(csv_open(&csv, car->summary.folder, name, "iteration,residual,imbalance,cd,cl", run));
     for (const RansRecord *at = flow->history; at < flow->history + flow->record_count; ++at)
-        CSV_ROW(&csv, at->iteration, at->residual, at->imbalance, at->force.x, at->force.at[car->trial.tunnel.dim - 1]);
+        CSV_ROW(&csv, at->iteration, at->residual, at->imbalance, at->force.x,
+                at->force.at[car->trial.tunnel.dim - 1]);
     return output_close(&csv, run);
 }
 
 /* NULL when memory has run out. */
 static const char *file_of(Car *car, const char *stem, const char *suffix)
 {
-    if (car->settings->slant.count < 2) return arena_print(&car->trial.arena, "%s.%s", stem, suffix);
+    if (car->settings->slant.count < 2)
+        return arena_print(&car->trial.arena, "%s.%s", stem, suffix);
     return arena_print(&car->trial.arena, "%s_s%.12g.%s", stem, car->trial.slant, suffix);
 }
 
@@ -109,7 +127,8 @@ Status write_car_mesh(Car *car, Run *run)
     const char *name;
     NEED(name = file_of(car, "mesh", "cgns"));
     TRY(cgns_write_poly(car->summary.folder, name, &results, run));
-    NEED(!json_object_set_new(json_object_get(car->summary.root, "mesh"), "cgns", json_string(name)));
+    NEED(!json_object_set_new(json_object_get(car->summary.root, "mesh"), "cgns",
+                              json_string(name)));
     return FUDO_OK;
 }
 
@@ -123,9 +142,11 @@ static Status describe_point(Car *car, json_t *point, Run *run)
     NEED(history = file_of(car, "history", "csv"));
     TRY(add_loads(car, point, run));
     if (!flow->converged) run_say(run, FUDO_WARNING, "%s", flow->trouble);
-    NEED(!json_object_update_new(point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations", flow->iterations,
-                   "residual", last->residual, "imbalance", last->imbalance, "cells", car->trial.made.mesh.cell_count,
-                   "cgns", cgns, "csv", wall, "history", history)));
+    NEED(!json_object_update_new(
+        point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations",
+                         flow->iterations, "residual", last->residual, "imbalance", last->imbalance,
+                         "cells", car->trial.made.mesh.cell_count, "cgns", cgns, "csv", wall,
+                         "history", history)));
     TRY(write_fields(car, cgns, run));
     TRY(write_wall(car, wall, run));
     TRY(write_history(car, history, run));
@@ -135,8 +156,9 @@ static Status describe_point(Car *car, json_t *point, Run *run)
 Status write_car_point(Car *car, Run *run)
 {
     const CarSettings *settings = car->settings;
-    json_t *point = json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed", settings->speed,
-                              "yaw", settings->yaw, "reynolds", reynolds_of(settings));
+    json_t *point =
+        json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed",
+                  settings->speed, "yaw", settings->yaw, "reynolds", reynolds_of(settings));
     NEED(point);
     const Status status = describe_point(car, point, run);
     if (status == FUDO_OK) return summary_add_point(&car->summary, point, run);

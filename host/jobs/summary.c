@@ -37,8 +37,9 @@ json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double reso
                      mesh->cell_count, "faces", mesh->face_count, "nodes", mesh->node_count,
                      "wall_faces", quality->wall_faces, "resolution", resolution, "wall_area",
                      quality->wall_area, "least_volume", quality->least_volume, "worst_closure",
-                     quality->worst_closure, "worst_non_orthogonality", quality->worst_non_orthogonality,
-                     "mean_non_orthogonality", quality->mean_non_orthogonality);
+                     quality->worst_closure, "worst_non_orthogonality",
+                     quality->worst_non_orthogonality, "mean_non_orthogonality",
+                     quality->mean_non_orthogonality);
 }
 
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)

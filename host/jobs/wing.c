@@ -83,7 +83,8 @@ static Status make_mesh(Wing *wing, Run *run)
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces at resolution %g (%.2f s)",
             wing->mesh.cell_count, quality.wall_faces, settings->resolution,
             wing->summary.mesh_seconds);
-    return summary_set(&wing->summary, "mesh", mesh_facts(&wing->mesh, &quality, settings->resolution), run);
+    return summary_set(&wing->summary, "mesh",
+                       mesh_facts(&wing->mesh, &quality, settings->resolution), run);
 }
 
 static Status solve_point(Wing *wing, double mach, double alpha, Run *run)

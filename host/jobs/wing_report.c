@@ -44,8 +44,7 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
             if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length)
                 points[curves[c].count++].x = NAN;
             points[curves[c].count++] =
-                vec3(chord_fraction(&trace, piece),
-                     wall_cp_of(flow, piece->face), 0);
+                vec3(chord_fraction(&trace, piece), wall_cp_of(flow, piece->face), 0);
         }
         if (wing->mesh.dim == 3)
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));

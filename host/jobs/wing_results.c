@@ -53,7 +53,8 @@ static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *
                                     {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
                                     {"LengthReference", LENGTH, wing->settings->ref_length},
                                     {0}};
-    const PolyResults results = {&wing->mesh, flow, cell_fields, wall_fields, .reference = reference};
+    const PolyResults results = {&wing->mesh, flow, cell_fields, wall_fields,
+                                 .reference = reference};
     return cgns_write_poly(wing->summary.folder, name, &results, run);
 }
 

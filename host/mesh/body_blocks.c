@@ -7,16 +7,14 @@
  *
  *   x(i, j, k) = X(i) + f(i) (x - X)(nearest node of the body's block)
  *
- * where X is a stretched line, and f falls along it from 1 at the body to 0 at the tunnel's wall. */
+ * where X is a stretched line, and f falls along it from 1 at the body to 0 at the tunnel's wall.
+ */
 #include "mesh/tunnel.h"
 
 /* Sizes of cells, in wall sizes, and their growth. */
-#define END_SIZE tune("END",0.45)
-#define LENGTHWISE_SIZE tune("LEN",2.2)
-#define CROSSWISE_SIZE tune("CRO",1.5)
-#define GROWTH tune("GRO",0.22)
+static const double END_SIZE = 0.4, LENGTHWISE_SIZE = 3, CROSSWISE_SIZE = 2.2, GROWTH = 0.27;
 
-static const double SHARP_DEGREES = 10;
+static const double SHARP_DEGREES = 10, DEGREES_PER_CELL = 6; /* the latter on a curve */
 
 enum { BOTTOM, REAR, TOP, FRONT, FACES };
 
@@ -49,17 +47,21 @@ static int farthest(const Outline *outline, double x, double y)
 static Status find_edges(Body *body, Arena *arena, Run *run)
 {
     const Outline *side = &body->profile->side;
-    const int corner[] = {farthest(side, -1, -1), farthest(side, 1, -1), farthest(side, 1, 1), farthest(side, -1, 1)};
+    const int corner[] = {farthest(side, -1, -1), farthest(side, 1, -1), farthest(side, 1, 1),
+                          farthest(side, -1, 1)};
     for (int e = 0; e < FACES; ++e) {
         Edge *edge = &body->edges[e];
         edge->count = 1 + (corner[(e + 1) % FACES] - corner[e] + side->count) % side->count;
         if (edge->count < 2)
-            return BAD_INPUT(run, "--mesher multiblock needs a blunt nose and tail, and the profile is "
-                             "pointed at (%.4g, %.4g); use --mesher voronoi", side->points[corner[e]].x, side->points[corner[e]].y);
+            return BAD_INPUT(run,
+                             "--mesher multiblock needs a blunt nose and tail, and the profile is "
+                             "pointed at (%.4g, %.4g); use --mesher voronoi",
+                             side->points[corner[e]].x, side->points[corner[e]].y);
         ALLOCATE(arena, edge->points, edge->count);
         ALLOCATE(arena, edge->share, edge->count);
         for (int i = 0; i < edge->count; ++i) {
-            edge->points[i] = side->points[(corner[e] + (e < TOP ? i : edge->count - 1 - i)) % side->count];
+            edge->points[i] =
+                side->points[(corner[e] + (e < TOP ? i : edge->count - 1 - i)) % side->count];
             if (i) edge->share[i] = edge->length += distance(edge->points[i - 1], edge->points[i]);
         }
         for (int i = 0; i < edge->count; ++i) edge->share[i] /= edge->length;
@@ -71,11 +73,15 @@ static Status find_edges(Body *body, Arena *arena, Run *run)
 static double turn_at(const Edge *edge, int i)
 {
     if (i == 0 || i == edge->count - 1) return 0;
-    const Vec3 in = minus(edge->points[i], edge->points[i - 1]), out = minus(edge->points[i + 1], edge->points[i]);
+    const Vec3 in = minus(edge->points[i], edge->points[i - 1]),
+               out = minus(edge->points[i + 1], edge->points[i]);
     return atan2(cross(out, in).z, dot(in, out));
 }
 
-static bool is_sharp(const Edge *edge, int i) { return fabs(turn_at(edge, i)) > radians(SHARP_DEGREES); }
+static bool is_sharp(const Edge *edge, int i)
+{
+    return fabs(turn_at(edge, i)) > radians(SHARP_DEGREES);
+}
 
 static int nearest_place(const Spacing *spacing, double at)
 {
@@ -91,8 +97,9 @@ static Status place_nodes(Edge *edge, const Spacing *shares, Arena *arena, Run *
     ALLOCATE(arena, edge->nodes, shares->cells + 1);
     for (int n = 0, i = 0; n <= shares->cells; ++n) {
         while (i + 2 < edge->count && edge->share[i + 1] < shares->at[n]) ++i;
-        edge->nodes[n] = between(edge->points[i], edge->points[i + 1],
-                                 (shares->at[n] - edge->share[i]) / (edge->share[i + 1] - edge->share[i]));
+        edge->nodes[n] =
+            between(edge->points[i], edge->points[i + 1],
+                    (shares->at[n] - edge->share[i]) / (edge->share[i + 1] - edge->share[i]));
     }
     for (int i = 0; i < edge->count; ++i) {
         const int n = nearest_place(shares, edge->share[i]);
@@ -102,7 +109,8 @@ static Status place_nodes(Edge *edge, const Spacing *shares, Arena *arena, Run *
 }
 
 /* Two opposite edges share one spacing, which is close at their ends and corners. */
-static Status space_edges(Edge *one, Edge *other, double wall_size, double largest, Spacing *shares, Arena *arena, Run *run)
+static Status space_edges(Edge *one, Edge *other, double wall_size, double largest, Spacing *shares,
+                          Arena *arena, Run *run)
 {
     const double per_size = wall_size / greater(one->length, other->length);
     Anchor *anchors;
@@ -110,28 +118,37 @@ static Status space_edges(Edge *one, Edge *other, double wall_size, double large
     ALLOCATE(arena, anchors, one->count + other->count);
     for (const Edge *edge = one; edge; edge = edge == one ? other : NULL)
         for (int i = 0; i < edge->count; ++i) {
-            const double bend = fabs(turn_at(edge, i)); /* 10 degrees a cell on a curve */
-            const double size = bend == 0 || is_sharp(edge, i) ? 0 : (edge->share[i + 1] - edge->share[i - 1]) / 2 * radians(tune("BEND",5)) / bend;
+            const double bend = fabs(turn_at(edge, i));
+            const double size = bend == 0 || is_sharp(edge, i)
+                                    ? 0
+                                    : (edge->share[i + 1] - edge->share[i - 1]) / 2 *
+                                          radians(DEGREES_PER_CELL) / bend;
             if (bend > 0 || i % (edge->count - 1) == 0)
                 anchors[count++] = (Anchor){edge->share[i], greater(size, END_SIZE * per_size)};
         }
-    TRY(spacing_stretched(&(Stretching){1, anchors, count, GROWTH, largest * per_size, 1}, shares, arena, run));
+    TRY(spacing_stretched(&(Stretching){1, anchors, count, GROWTH, largest * per_size, 1}, shares,
+                          arena, run));
     TRY(place_nodes(one, shares, arena, run));
     return place_nodes(other, shares, arena, run);
 }
 
 /* From the body to a wall of the tunnel, with cells that stay small for the length `calm`. */
-static Status space_air(const Tunnel *tunnel, double length, double calm, bool ends_on_ground, Spacing *spacing, Arena *arena, Run *run)
+static Status space_air(const Tunnel *tunnel, double length, double calm, bool ends_on_ground,
+                        Spacing *spacing, Arena *arena, Run *run)
 {
     const double size = wall_size_of(tunnel), first = lesser(END_SIZE * size, length / 6);
     const Anchor anchors[] = {{0, first}, {length, first}};
-    return spacing_stretched(&(Stretching){length, anchors, 1 + ends_on_ground, GROWTH, LENGTHWISE_SIZE * size, calm}, spacing, arena, run);
+    return spacing_stretched(
+        &(Stretching){length, anchors, 1 + ends_on_ground, GROWTH, LENGTHWISE_SIZE * size, calm},
+        spacing, arena, run);
 }
 
 /* Air, body and air along one axis. */
-static Status join_line(Body *body, int axis, const Spacing *before, const Spacing *middle, const Spacing *after, Spacing *line, Arena *arena, Run *run)
+static Status join_line(Body *body, int axis, const Spacing *before, const Spacing *middle,
+                        const Spacing *after, Spacing *line, Arena *arena, Run *run)
 {
-    TRY(spacing_start(line, middle->at[0] - (before->cells ? before->at[before->cells] : 0), arena, run));
+    TRY(spacing_start(line, middle->at[0] - (before->cells ? before->at[before->cells] : 0), arena,
+                      run));
     if (before->cells) TRY(spacing_append(line, before, -1, arena, run));
     body->block.low.at[axis] = line->cells;
     TRY(spacing_append(line, middle, 1, arena, run));
@@ -139,7 +156,8 @@ static Status join_line(Body *body, int axis, const Spacing *before, const Spaci
     return spacing_append(line, after, 1, arena, run);
 }
 
-static Status spread(const Spacing *shares, double from, double to, Spacing *spacing, Arena *arena, Run *run)
+static Status spread(const Spacing *shares, double from, double to, Spacing *spacing, Arena *arena,
+                     Run *run)
 {
     spacing->cells = shares->cells;
     ALLOCATE(arena, spacing->at, shares->cells + 1);
@@ -152,7 +170,9 @@ static Status space_across(Body *body, Arena *arena, Run *run)
 {
     const double per_size = wall_size_of(body->tunnel) / body->tunnel->body.high.y;
     Spacing half;
-    TRY(spacing_stretched(&(Stretching){1, &(Anchor){1, END_SIZE * per_size}, 1, GROWTH, CROSSWISE_SIZE * per_size, 1}, &half, arena, run));
+    TRY(spacing_stretched(&(Stretching){1, &(Anchor){1, END_SIZE * per_size}, 1, GROWTH,
+                                        CROSSWISE_SIZE * per_size, 1},
+                          &half, arena, run));
     TRY(spacing_start(&body->across, body->tunnel->is_halved ? 0 : -1, arena, run));
     if (!body->tunnel->is_halved) TRY(spacing_append(&body->across, &half, -1, arena, run));
     return spacing_append(&body->across, &half, 1, arena, run);
@@ -168,7 +188,9 @@ static Status lay_lines(Body *body, Spacing *lines, Arena *arena, Run *run)
     TRY(space_air(tunnel, far, 0.1 * scale, false, &air, arena, run));
     TRY(space_air(tunnel, 1.5 * far, 0.5 * scale, false, &wake, arena, run));
     under = air;
-    if (tunnel->has_ground) TRY(space_air(tunnel, box.low.at[up] - tunnel->ground, 0.1 * scale, true, &under, arena, run));
+    if (tunnel->has_ground)
+        TRY(space_air(tunnel, box.low.at[up] - tunnel->ground, 0.1 * scale, true, &under, arena,
+                      run));
 
     /* The lattice follows the bottom, so that the lines under the body are upright. */
     const Vec3 *bottom = body->edges[BOTTOM].nodes;
@@ -180,7 +202,8 @@ static Status lay_lines(Body *body, Spacing *lines, Arena *arena, Run *run)
     if (tunnel->dim == 2) return FUDO_OK;
     TRY(space_across(body, arena, run));
     TRY(spread(&body->across, 0, box.high.y, &middle, arena, run));
-    return join_line(body, 1, tunnel->is_halved ? &(Spacing){0} : &air, &middle, &air, &lines[1], arena, run);
+    return join_line(body, 1, tunnel->is_halved ? &(Spacing){0} : &air, &middle, &air, &lines[1],
+                     arena, run);
 }
 
 /* The x at which the plan, from the nose (`inwards` 1) or the tail (-1), first gets that wide. */
@@ -189,7 +212,9 @@ static double reaches_width(const Outline *plan, int inwards, double half_width)
     const Vec3 *at = plan->points + (inwards > 0 ? 0 : plan->count - 1);
     if (at->y >= half_width) return at->x;
     for (int left = plan->count - 2; left > 0 && at[inwards].y < half_width; --left) at += inwards;
-    return between(at[0], at[inwards], lesser((half_width - at->y) / greater(at[inwards].y - at->y, 1e-300), 1)).x;
+    return between(at[0], at[inwards],
+                   lesser((half_width - at->y) / greater(at[inwards].y - at->y, 1e-300), 1))
+        .x;
 }
 
 /* Node k of the line where the front or the rear meets the side, in the side view. */
@@ -199,7 +224,8 @@ static Vec3 post_node(const Body *body, int face, int k)
     const Outline *plan = &body->profile->plan;
     const int inwards = face == FRONT ? 1 : -1;
     const double shoulder = inwards * plan->points[farthest(plan, -inwards, 1)].x;
-    const double chord = inwards * between(nodes[0], nodes[body->upwards.cells], body->upwards.at[k]).x;
+    const double chord =
+        inwards * between(nodes[0], nodes[body->upwards.cells], body->upwards.at[k]).x;
     return vec3(inwards * greater(inwards * nodes[k].x, lesser(shoulder, chord)), nodes[k].y, 0);
 }
 
@@ -210,7 +236,8 @@ static Vec3 side_node(const Body *body, int i, int k)
     const double s = body->along.at[i], t = body->upwards.at[k];
     const int last = body->along.cells;
     const Vec3 lengthwise = between(post_node(body, FRONT, k), post_node(body, REAR, k), s);
-    const Vec3 corners = between(between(bottom[0], top[0], t), between(bottom[last], top[last], t), s);
+    const Vec3 corners =
+        between(between(bottom[0], top[0], t), between(bottom[last], top[last], t), s);
     return minus(plus(lengthwise, between(bottom[i], top[i], t)), corners);
 }
 
@@ -225,7 +252,8 @@ static Vec3 skin_node(const Body *body, Index node)
     const double y = body->across.at[node.at[1]] * half_width_at(body->profile, side.x);
     if (!on_end) return vec3(side.x, y, side.y);
     const int inwards = i ? -1 : 1;
-    const double plan = lesser(inwards * reaches_width(&body->profile->plan, inwards, fabs(y)), inwards * side.x);
+    const double plan =
+        lesser(inwards * reaches_width(&body->profile->plan, inwards, fabs(y)), inwards * side.x);
     return vec3(inwards * greater(inwards * body->edges[face].nodes[k].x, plan), y, side.y);
 }
 
@@ -273,8 +301,10 @@ Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multibloc
         return BAD_INPUT(run, "--mesher multiblock needs a gap under the body; give a --clearance");
     Spacing lines[3];
     TRY(find_edges(&body, &scratch, run));
-    TRY(space_edges(&edges[BOTTOM], &edges[TOP], size, LENGTHWISE_SIZE, &body.along, &scratch, run));
-    TRY(space_edges(&edges[FRONT], &edges[REAR], size, CROSSWISE_SIZE, &body.upwards, &scratch, run));
+    TRY(space_edges(&edges[BOTTOM], &edges[TOP], size, LENGTHWISE_SIZE, &body.along, &scratch,
+                    run));
+    TRY(space_edges(&edges[FRONT], &edges[REAR], size, CROSSWISE_SIZE, &body.upwards, &scratch,
+                    run));
     TRY(lay_lines(&body, lines, &scratch, run));
     TRY(multiblock_start(blocks, tunnel->dim, lines, tunnel->most_cells, run));
     for (int d = 0; d < tunnel->dim && d < 3; ++d) {

@@ -16,11 +16,15 @@
 
 #include "mesh/staircase.h"
 
+static const double LEAST_FOOTPRINT = 0.15; /* of a layer's cell, over a side of its leaf */
+static const double MOST_CROOKEDNESS = 0.1;
+
 typedef struct {
     const Octree *tree;
     FluidCells fluid;
     Staircase stairs;
     int layers;
+    bool *is_bare;    /* by octant: its cell keeps all that it grows, and has no layers */
     int *foot_of;     /* by staircase node: 1 + the number of its ray, or 0 if it is on no stair */
     int *ray_nodes;   /* by ray and level */
     int *first_layer; /* by cell: the lowest of the cells under it, or 0 */
@@ -34,13 +38,17 @@ static bool is_stair(const DraftFace *face) { return face->sides.right == on_pat
 
 static int node_on(const Draft *draft, int node, int level)
 {
-    return level > draft->layers ? node : draft->ray_nodes[(draft->foot_of[node] - 1) * (draft->layers + 1) + level];
+    return level > draft->layers
+               ? node
+               : draft->ray_nodes[(draft->foot_of[node] - 1) * (draft->layers + 1) + level];
 }
 
 /* The cell above that level, in the column of `cell`. */
 static int cell_on(const Draft *draft, int cell, int level)
 {
-    return cell < 0 || level == draft->layers ? cell : draft->first_layer[cell] + level;
+    return cell < 0 || level == draft->layers || !draft->first_layer[cell]
+               ? cell
+               : draft->first_layer[cell] + level;
 }
 
 static double size_of(const Draft *draft, int cell)
@@ -82,7 +90,8 @@ static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch
         const int cell = face->sides.left;
         for (int k = 0; k < face->count; ++k) {
             const int node = face->corner[k];
-            sizes[node] = lesser(size_of(draft, cell), draft->foot_of[node] ? sizes[node] : INFINITY);
+            sizes[node] =
+                lesser(size_of(draft, cell), draft->foot_of[node] ? sizes[node] : INFINITY);
             if (!draft->foot_of[node]) draft->foot_of[node] = ++*rays;
         }
     }
@@ -90,8 +99,8 @@ static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch
 }
 
 /* The staircase's nodes, then those on their rays. Of these, any that coincide are one node. */
-static Status place_nodes(Draft *draft, const FacetTree *surface, const double *heights, PolyMesh *mesh,
-                          Arena *scratch, Run *run)
+static Status place_nodes(Draft *draft, const FacetTree *surface, const double *heights,
+                          PolyMesh *mesh, Arena *scratch, Run *run)
 {
     const Staircase *stairs = &draft->stairs;
     const int plain = stairs->nodes.count, levels = draft->layers + 1;
@@ -110,7 +119,8 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
         Vec3 *ray = found + (size_t)(draft->foot_of[node] - 1) * levels;
         ray[0] = find_foot(draft->tree, surface, top, staircase_sides(draft->tree, stairs, node));
         for (int k = 1; k < levels; ++k) {
-            const double length = greater(distance(ray[0], top), 1.01 * heights[levels - 2] * sizes[node]);
+            const double length =
+                greater(distance(ray[0], top), 1.01 * heights[levels - 2] * sizes[node]);
             ray[k] = between(ray[0], top, heights[k - 1] * sizes[node] / length);
         }
     }
@@ -146,12 +156,15 @@ static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
 {
     const int a = node_on(draft, ridge->a, level + 1), a_foot = node_on(draft, ridge->a, level);
     const int b = node_on(draft, ridge->b, level + 1), b_foot = node_on(draft, ridge->b, level);
-    FaceSides sides = {cell_on(draft, ridge->cell, level), cell_on(draft, ridge->other_cell, level)};
+    FaceSides sides = {cell_on(draft, ridge->cell, level),
+                       cell_on(draft, ridge->other_cell, level)};
     if (ridge->sharers == 1)
-        sides.right = on_patch(__builtin_ctz(staircase_sides(draft->tree, &draft->stairs, ridge->a) &
-                                             staircase_sides(draft->tree, &draft->stairs, ridge->b)));
+        sides.right =
+            on_patch(__builtin_ctz(staircase_sides(draft->tree, &draft->stairs, ridge->a) &
+                                   staircase_sides(draft->tree, &draft->stairs, ridge->b)));
     if (ridge->a != ridge->b) return (DraftFace){sides, 4, {a, b, b_foot, a_foot}};
-    return ridge->is_start ? (DraftFace){sides, 2, {a, a_foot}} : (DraftFace){sides, 2, {a_foot, a}};
+    return ridge->is_start ? (DraftFace){sides, 2, {a, a_foot}}
+                           : (DraftFace){sides, 2, {a_foot, a}};
 }
 
 static void add_face(Draft *draft, DraftFace face)
@@ -222,12 +235,17 @@ static int host_of(const int *joins, int cell)
 static void join_slivers(const Draft *draft, double *footprint, int *joins)
 {
     for (int pass = 0; pass < 3; ++pass)
-        for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count; ++ridge) {
-            if (ridge->sharers != 2) continue;
+        for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count;
+             ++ridge) {
+            if (ridge->sharers != 2 || draft->is_bare[draft->fluid.leaf_of[ridge->cell]] ||
+                draft->is_bare[draft->fluid.leaf_of[ridge->other_cell]])
+                continue;
             const int a = host_of(joins, ridge->cell), b = host_of(joins, ridge->other_cell);
             const int thin = footprint[a] < footprint[b] ? a : b, wide = a + b - thin;
-            const double least = tune("FOOT",0.15) * pow(lesser(size_of(draft, a), size_of(draft, b)), draft->tree->plan.dim - 1);
-            if (a == b || footprint[thin] > least || (pass == 0 && footprint[wide] < least)) continue;
+            const double least = LEAST_FOOTPRINT * pow(lesser(size_of(draft, a), size_of(draft, b)),
+                                                       draft->tree->plan.dim - 1);
+            if (a == b || footprint[thin] > least || (pass == 0 && footprint[wide] < least))
+                continue;
             joins[thin] = wide;
             footprint[wide] += footprint[thin];
         }
@@ -248,6 +266,7 @@ static Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *r
     join_slivers(draft, footprint, joins);
     for (const DraftFace *face = faces; face < end; ++face) {
         if (!is_stair(face)) continue;
+        if (draft->is_bare[draft->fluid.leaf_of[face->sides.left]]) continue;
         int *first = &draft->first_layer[host_of(joins, face->sides.left)];
         if (!*first) *first = mesh->cell_count, mesh->cell_count += draft->layers;
         draft->first_layer[face->sides.left] = *first;
@@ -262,11 +281,12 @@ static void carry_stairs_to_wall(Draft *draft)
         DraftFace *face = &draft->stairs.faces[f];
         for (int level = draft->layers; is_stair(face) && level >= 0; --level) {
             DraftFace copy = *face;
-            for (int k = 0; k < face->count; ++k) copy.corner[k] = node_on(draft, face->corner[k], level);
+            for (int k = 0; k < face->count; ++k)
+                copy.corner[k] = node_on(draft, face->corner[k], level);
             copy.sides.left = cell_on(draft, face->sides.left, level);
             if (level) {
                 copy.sides.right = cell_on(draft, face->sides.left, level - 1);
-                add_face(draft, copy);
+                if (copy.sides.left != copy.sides.right) add_face(draft, copy);
             } else {
                 drop_repeated_corners(&copy);
                 *face = copy;
@@ -326,54 +346,88 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
     return FUDO_OK;
 }
 
-/* `column_of` is by cell: the fluid cell that it is, or lies under. */
 static Status connect_mesh(Draft *draft, const FacetTree *surface, const Enclosure *enclosure,
-                           PolyMesh *mesh, int **column_of, Arena *arena, Run *run)
+                           PolyMesh *mesh, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     *mesh = (PolyMesh){.dim = draft->tree->plan.dim, .cell_count = draft->fluid.count};
     TRY(staircase_build(draft->tree, &draft->fluid, &draft->stairs, &scratch, run));
     TRY(place_nodes(draft, surface, enclosure->layers, mesh, &scratch, run));
     TRY(find_ridges(draft, &scratch, run));
-    TRY(number_layers(draft, mesh, &scratch, run));
+    TRY(number_layers(draft, mesh, arena, run));
     ALLOCATE(&mesh->arena, mesh->family, mesh->cell_count);
-    ALLOCATE(arena, *column_of, mesh->cell_count);
     for (int cell = 0; cell < draft->fluid.count; ++cell)
-        for (int level = draft->first_layer[cell] ? 0 : draft->layers; level <= draft->layers; ++level) {
+        for (int level = 0; level <= draft->layers; ++level)
             mesh->family[cell_on(draft, cell, level)] = draft->fluid.family[cell];
-            (*column_of)[cell_on(draft, cell, level)] = cell;
-        }
     add_side_faces(draft);
     carry_stairs_to_wall(draft);
     return gather_faces(draft, enclosure, mesh, &scratch, run);
 }
 
 /* Growing can turn a cell inside out in a narrow gap. Such cells become wall cells. */
-static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const int *column_of, const PolyMesh *mesh)
+static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyMesh *mesh)
 {
-    int any = false;
-    for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const int top = column_of[cell];
-        const double size = size_of(draft, top), least = cell == top ? 0.1 : tune("LEAST",1e-4);
-        if (!(mesh->volume[cell] > least * size * size * (mesh->dim == 3 ? size : 1)))
-            any += tree->octants[draft->fluid.leaf_of[top]].meets_wall = true;
+    bool any = false;
+    for (int cell = 0; cell < draft->fluid.count; ++cell) {
+        const double size = size_of(draft, cell);
+        if (!(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
+            any = tree->octants[draft->fluid.leaf_of[cell]].meets_wall = true;
     }
-    if (getenv("TRACE")) fprintf(stderr,"gave up %d\n",any); //TUNE
+    return any;
+}
+
+/* The share of a cell's surface that its centre sees from behind, or that leads nowhere near the
+ * next centre. */
+static double crookedness(const PolyMesh *mesh, int cell)
+{
+    double crooked = 0, surface = 0;
+    for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+        const int face = group_items(&mesh->faces, cell)[k];
+        const FaceSides sides = mesh->sides[face];
+        const Vec3 area = scaled(mesh->face_area[face], outward(mesh, face, cell));
+        const Vec3 to_face = minus(mesh->face_centre[face], mesh->cell_centre[cell]);
+        const Vec3 step = sides.right < 0
+                              ? to_face
+                              : minus(mesh->cell_centre[sides.left + sides.right - cell],
+                                      mesh->cell_centre[cell]);
+        const double size = norm(area);
+        surface += size;
+        if (dot(area, to_face) <= 0 ||
+            (sides.right >= 0 && dot(area, step) < 0.3 * size * norm(step)))
+            crooked += size;
+    }
+    return crooked / surface;
+}
+
+/* Layers that fold, as in a tight corner, go back into the cells above them. */
+static bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
+{
+    bool any = false;
+#pragma omp parallel for schedule(dynamic, 1024) reduction(|| : any)
+    for (int top = 0; top < draft->fluid.count; ++top)
+        for (int level = 0; level < draft->layers && draft->first_layer[top]; ++level) {
+            const int cell = cell_on(draft, top, level);
+            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS))
+                any = draft->is_bare[draft->fluid.leaf_of[top]] = true;
+        }
     return any;
 }
 
 Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,
                  Run *run)
 {
+    SCRATCH(arena);
+    bool *is_bare;
+    ALLOCATE(&arena, is_bare, tree->count);
     for (;;) {
         SCRATCH(scratch);
-        Draft draft = {.tree = tree};
-        int *column_of;
+        Draft draft = {.tree = tree, .is_bare = is_bare};
         while (enclosure->layers[draft.layers] > 0) ++draft.layers;
         TRY(find_fluid_cells(tree, enclosure->seed, &draft.fluid, &scratch, run));
-        TRY(connect_mesh(&draft, surface, enclosure, mesh, &column_of, &scratch, run));
+        TRY(connect_mesh(&draft, surface, enclosure, mesh, &scratch, run));
         TRY(poly_mesh_measure(mesh, run));
-        if (!give_up_shrunken_cells(tree, &draft, column_of, mesh)) return FUDO_OK;
+        const bool gave_up_layers = give_up_crooked_layers(&draft, mesh);
+        if (!give_up_shrunken_cells(tree, &draft, mesh) && !gave_up_layers) return FUDO_OK;
         arena_free(&mesh->arena);
     }
 }

@@ -15,4 +15,5 @@ enum { CHANNEL_LENGTH = 200 };
 enum { FLOOR = OUTLET + 1, ROOF, UPRIGHT_WALLS, DUCT_PATCHES };
 
 /* `resolution` is the number of cells in a metre of height. Only the cavity has every mesher. */
-Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells, TunnelMesh *made, Run *run);
+Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells, TunnelMesh *made,
+                 Run *run);

@@ -37,7 +37,8 @@ static Status permute_corners(PolyMesh *mesh, int first, const int *order, int c
     memcpy(old, mesh->corners.items + start[0], (size_t)(start[count] - start[0]) * sizeof *old);
     for (int i = 0; i < count; ++i) {
         const int *from = old_start + order[i], size = from[1] - from[0];
-        memcpy(mesh->corners.items + start[i], old + (from[0] - start[0]), (size_t)size * sizeof *old);
+        memcpy(mesh->corners.items + start[i], old + (from[0] - start[0]),
+               (size_t)size * sizeof *old);
         start[i + 1] = start[i] + size;
     }
     return FUDO_OK;
@@ -74,14 +75,15 @@ Status poly_mesh_sort_faces(PolyMesh *mesh, const Patch *patches, int patch_coun
     mesh->patch_count = patch_count;
     ALLOCATE(&mesh->arena, mesh->patches, patch_count);
     for (int p = 0; p < patch_count; ++p)
-        mesh->patches[p] = (Patch){patches[p].name, patches[p].kind, first + order.start[1 + p], group_size(&order, 1 + p)};
+        mesh->patches[p] = (Patch){patches[p].name, patches[p].kind, first + order.start[1 + p],
+                                   group_size(&order, 1 + p)};
     return FUDO_OK;
 }
 
 Status poly_mesh_finish(PolyMesh *mesh, Run *run)
 {
-    static const Patch PATCHES[] = {[BOX_PATCH] = {"far_field", .kind = FAR_FIELD}, [BODY_PATCH] = {"wall", .kind = WALL}};
+    static const Patch PATCHES[] = {
+        [BOX_PATCH] = {"far_field", .kind = FAR_FIELD}, [BODY_PATCH] = {"wall", .kind = WALL}};
     TRY(poly_mesh_sort_faces(mesh, PATCHES, COUNT_OF(PATCHES), run));
     return poly_mesh_measure(mesh, run);
 }
-

@@ -13,4 +13,3 @@ Status poly_mesh_sort_faces(PolyMesh *mesh, const Patch *patches, int patch_coun
 /* The patches of a mesh that knows only its body from the box round it. */
 enum { BOX_PATCH, BODY_PATCH };
 Status poly_mesh_finish(PolyMesh *mesh, Run *run);
-

@@ -55,17 +55,20 @@ int cell_number(const Multiblock *blocks, Index cell)
     return holds(all_cells(blocks), cell) ? blocks->cell_of[node_number(blocks, cell)] : NO_CELL;
 }
 
-Status multiblock_start(Multiblock *blocks, int dim, const Spacing *lines, double most_cells, Run *run)
+Status multiblock_start(Multiblock *blocks, int dim, const Spacing *lines, double most_cells,
+                        Run *run)
 {
     *blocks = (Multiblock){dim, .blocks = {1, 1, 1}};
     double cells = 1;
     for (int d = 0; d < 3; ++d) cells *= blocks->cuts[d][1] = d < dim ? lines[d].cells : 1;
     if (cells > most_cells)
-        return BAD_INPUT(run, "the mesh would not fit in memory: it has %.3g cells; lower --resolution", cells);
+        return BAD_INPUT(
+            run, "the mesh would not fit in memory: it has %.3g cells; lower --resolution", cells);
     ALLOCATE(&blocks->arena, blocks->nodes, node_count(blocks));
     const Span nodes = all_nodes(blocks);
     EACH_INDEX(node, nodes)
-        for (int d = 0; d < dim && d < 3; ++d) blocks->nodes[node_number(blocks, node)].at[d] = lines[d].at[node.at[d]];
+        for (int d = 0; d < dim && d < 3; ++d)
+            blocks->nodes[node_number(blocks, node)].at[d] = lines[d].at[node.at[d]];
     return FUDO_OK;
 }
 
@@ -77,7 +80,8 @@ void multiblock_cut(Multiblock *blocks, int axis, int node)
 }
 
 /* The face on one side of a cell, with its normal leaving that cell. */
-static Status add_face(const Multiblock *blocks, Index cell, int side, int right, PolyMesh *mesh, Run *run)
+static Status add_face(const Multiblock *blocks, Index cell, int side, int right, PolyMesh *mesh,
+                       Run *run)
 {
     const int dim = blocks->dim, axis = side / 2, upper = side % 2;
     const Index low = stepped(cell, axis, upper), u = stepped(low, (axis + 1) % dim, 1);
@@ -86,8 +90,10 @@ static Status add_face(const Multiblock *blocks, Index cell, int side, int right
     const int count = 2 * dim - 2;
     const bool forwards = dim == 3 ? upper : upper != axis;
     int corners[4];
-    for (int k = 0; k < count && k < 4; ++k) corners[forwards ? k : count - 1 - k] = node_number(blocks, ring[k]);
-    return poly_mesh_add_face(mesh, (FaceSides){cell_number(blocks, cell), right}, corners, count, run);
+    for (int k = 0; k < count && k < 4; ++k)
+        corners[forwards ? k : count - 1 - k] = node_number(blocks, ring[k]);
+    return poly_mesh_add_face(mesh, (FaceSides){cell_number(blocks, cell), right}, corners, count,
+                              run);
 }
 
 static Status add_faces(const Multiblock *blocks, Index cell, PolyMesh *mesh, Run *run)
@@ -95,9 +101,10 @@ static Status add_faces(const Multiblock *blocks, Index cell, PolyMesh *mesh, Ru
     for (int side = 0; side < 2 * blocks->dim; ++side) {
         const Index other = stepped(cell, side / 2, side % 2 ? 1 : -1);
         const bool is_baffled = side < 2 && holds(blocks->baffle, side ? other : cell);
-        const int right = !holds(all_cells(blocks), other)              ? on_patch(BOX_PATCH)
-                          : is_baffled || holds(blocks->blanked, other) ? on_patch(BODY_PATCH)
-                                                                        : cell_number(blocks, other);
+        const int right = !holds(all_cells(blocks), other) ? on_patch(BOX_PATCH)
+                          : is_baffled || holds(blocks->blanked, other)
+                              ? on_patch(BODY_PATCH)
+                              : cell_number(blocks, other);
         if (right < 0 || side % 2) TRY(add_face(blocks, cell, side, right, mesh, run));
     }
     return FUDO_OK;
@@ -109,7 +116,8 @@ Status multiblock_to_mesh(Multiblock *blocks, PolyMesh *mesh, Run *run)
     const Span cells = all_cells(blocks);
     ALLOCATE(&blocks->arena, blocks->cell_of, mesh->node_count);
     EACH_INDEX(cell, cells)
-        blocks->cell_of[node_number(blocks, cell)] = holds(blocks->blanked, cell) ? NO_CELL : mesh->cell_count++;
+        blocks->cell_of[node_number(blocks, cell)] =
+            holds(blocks->blanked, cell) ? NO_CELL : mesh->cell_count++;
     EACH_INDEX(cell, cells)
         if (!holds(blocks->blanked, cell)) TRY(add_faces(blocks, cell, mesh, run));
     return poly_mesh_finish(mesh, run);

@@ -49,7 +49,8 @@ typedef struct {
 } Multiblock;
 
 /* A Cartesian lattice on these lines, one for each axis, as one block. */
-Status multiblock_start(Multiblock *blocks, int dim, const Spacing *lines, double most_cells, Run *run);
+Status multiblock_start(Multiblock *blocks, int dim, const Spacing *lines, double most_cells,
+                        Run *run);
 
 /* Parts the last block along an axis at that node. */
 void multiblock_cut(Multiblock *blocks, int axis, int node);

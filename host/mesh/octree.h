@@ -49,7 +49,10 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
 /* The point with these coordinates, in the size of that level. */
 Vec3 octree_point(const Octree *tree, Vec3 at, int level);
 
-static inline double leaf_size(const Octree *tree, int leaf) { return tree->plan.size / (1 << tree->octants[leaf].level); }
+static inline double leaf_size(const Octree *tree, int leaf)
+{
+    return tree->plan.size / (1 << tree->octants[leaf].level);
+}
 
 Vec3 octant_centre(const Octree *tree, const Octant *octant);
 

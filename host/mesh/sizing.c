@@ -63,7 +63,8 @@ Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized
     *sized = (SizedSurface){0};
     TRY(match_ridges(surface, &shared, &ridges, &scratch, run));
     ALLOCATE(arena, facets, count + ridges);
-    for (int f = 0; f < count; ++f) facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
+    for (int f = 0; f < count; ++f)
+        facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
 
     for (int r = 0; r < ridges; ++r) {
         const int *members = group_items(&shared, r), sharers = group_size(&shared, r);

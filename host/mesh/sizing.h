@@ -5,9 +5,9 @@
 #include "geometry/surface.h"
 
 typedef struct {
-    double wall_size;   /* where the wall is flat */
-    double finest_size; /* at sharp edges */
-    double flat_radius; /* below this radius of curvature the size falls in proportion to it */
+    double wall_size;     /* where the wall is flat */
+    double finest_size;   /* at sharp edges */
+    double flat_radius;   /* below this radius of curvature the size falls in proportion to it */
     double sharp_degrees; /* the turn at which an edge is sharp */
 } WallSizes;
 

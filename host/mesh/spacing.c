@@ -14,7 +14,8 @@ static double size_at(const Stretching *stretching, double at)
     return size;
 }
 
-/* The line is walked in steps of a fixed share of the size, and these are dealt out to the cells. */
+/* The line is walked in steps of a fixed share of the size, and these are dealt out to the cells.
+ */
 Status spacing_stretched(const Stretching *stretching, Spacing *spacing, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -26,7 +27,8 @@ Status spacing_stretched(const Stretching *stretching, Spacing *spacing, Arena *
         arrived = at >= stretching->length;
         at += size_at(stretching, at) / STEPS_PER_CELL;
     }
-    const double steps = count - 1 - (walk[count - 1] - stretching->length) / (walk[count - 1] - walk[count - 2]);
+    const double steps =
+        count - 1 - (walk[count - 1] - stretching->length) / (walk[count - 1] - walk[count - 2]);
     spacing->cells = (int)greater(round(steps / STEPS_PER_CELL), 2);
     ALLOCATE(arena, spacing->at, spacing->cells + 1);
     for (int i = 0; i < spacing->cells; ++i) {
@@ -51,7 +53,9 @@ Status spacing_extend(Spacing *spacing, double to, int cells, double ratio, Aren
     double *at = spacing->at + spacing->cells;
     const double factor = pow(ratio, 1 / greater(cells - 1, 1));
     for (int i = 1; i <= cells; ++i)
-        at[i] = at[0] + (to - at[0]) * (ratio == 1 ? (double)i / cells : (pow(factor, i) - 1) / (pow(factor, cells) - 1));
+        at[i] =
+            at[0] + (to - at[0]) * (ratio == 1 ? (double)i / cells
+                                               : (pow(factor, i) - 1) / (pow(factor, cells) - 1));
     spacing->cells += cells;
     return FUDO_OK;
 }

@@ -9,7 +9,8 @@
 #include <string.h>
 
 /* The box round the body, with margins in heights of the body, and its wake, in the same. */
-static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind, double size)
+static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind,
+                       double size)
 {
     const int up = tunnel->dim - 1;
     const double height = box_size(tunnel->body).at[up];
@@ -28,18 +29,20 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
 static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
 {
     const int up = tunnel->dim - 1;
-    const double wall_size = wall_size_of(tunnel), least = (tunnel->dim == 2 ? 24 : 8) * body_scale(tunnel);
-    OctreePlan plan = {tunnel->dim, box_centre(tunnel->body), wall_size * exp2(ceil(log2(least / wall_size))),
-                       .least_level = 3, .most_leaves = tunnel->most_cells};
-    for (int level = 0; level < MOST_LEVELS; ++level) plan.reach[level] = tunnel->dim == 2 ? 5 : tune("REACH",0);
+    const double wall_size = wall_size_of(tunnel),
+                 least = (tunnel->dim == 2 ? 24 : 8) * body_scale(tunnel);
+    OctreePlan plan = {tunnel->dim, box_centre(tunnel->body),
+                       wall_size * exp2(ceil(log2(least / wall_size))), .least_level = 3,
+                       .most_leaves = tunnel->most_cells};
+    for (int level = 0; level < MOST_LEVELS; ++level) plan.reach[level] = tunnel->dim == 2 ? 5 : 0;
     plan.centre.x += plan.size / 8;
     if (tunnel->has_ground) plan.centre.at[up] = tunnel->ground + plan.size / 2;
     if (tunnel->is_halved) plan.centre.y += plan.size / 2;
 
-    plan.zones[0] = zone_round(tunnel, tune("Z0A",0.2), tune("Z0M",0.1), tune("Z0B",2), 2);
+    plan.zones[0] = zone_round(tunnel, 0.2, 0.1, 2, 2);
     plan.zones[1] = zone_round(tunnel, 1, 0.5, 5, 4);
-    plan.zones[2] = zone_round(tunnel, 0, 0, tune("Z2B",0.5), 1); /* the base, and what sheds onto it */
-    plan.zones[2].box.low.x = tunnel->body.high.x - tune("Z2A",0.2) * box_size(tunnel->body).x;
+    plan.zones[2] = zone_round(tunnel, 0, 0, 0.5, 1); /* the base, and what sheds onto it */
+    plan.zones[2].box.low.x = tunnel->body.high.x - 0.2 * box_size(tunnel->body).x;
     if (tunnel->has_ground) {
         plan.zones[3] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
         Box *gap = &plan.zones[3].box;
@@ -50,15 +53,16 @@ static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
     return plan;
 }
 
-static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher, PolyMesh *mesh, Run *run)
+static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
+                         PolyMesh *mesh, Run *run)
 {
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
     Enclosure enclosure;
     OctreePlan plan = plan_tree(tunnel, &enclosure);
     if (mesher == OCTREE) {
-        enclosure.layers[0] = tune("L0",0.2); enclosure.layers[1] = tune("L1",0.55); enclosure.layers[2] = tune("L2",0);
-        plan.margin = tune("MARGIN",0.5);
+        enclosure.layers[0] = 0.2, enclosure.layers[1] = 0.55;
+        plan.margin = 0.5;
     }
     Octree tree;
     Status status = octree_build(&sized->tree, &plan, &tree, run);
@@ -100,11 +104,15 @@ static const char *patch_name(const char *part, int number, Arena *arena)
 }
 
 /* Parts of one name share a patch. Fills in the patch of each facet. */
-static Status list_patches(const Surface *surface, TunnelMesh *made, Patch *patches, int *count, int *patch_of_facet, Run *run)
+static Status list_patches(const Surface *surface, TunnelMesh *made, Patch *patches, int *count,
+                           int *patch_of_facet, Run *run)
 {
     SCRATCH(scratch);
-    static const Patch FIXED[FIRST_PART] = {{"inlet", .kind = FAR_FIELD}, {"outlet", .kind = FAR_FIELD},
-        {"slip_walls", .kind = SYMMETRY}, {"centre_plane", .kind = SYMMETRY}, {"ground", .kind = WALL}};
+    static const Patch FIXED[FIRST_PART] = {{"inlet", .kind = FAR_FIELD},
+                                            {"outlet", .kind = FAR_FIELD},
+                                            {"slip_walls", .kind = SYMMETRY},
+                                            {"centre_plane", .kind = SYMMETRY},
+                                            {"ground", .kind = WALL}};
     memcpy(patches, FIXED, sizeof FIXED);
     KeyMap names;
     TRY(key_map_create(&names, (size_t)surface->part_count, &scratch, run));
@@ -115,14 +123,16 @@ static Status list_patches(const Surface *surface, TunnelMesh *made, Patch *patc
         made->part_names[number] = part->name;
         patches[FIRST_PART + number].kind = WALL;
         NEED(patches[FIRST_PART + number].name = patch_name(part->name, number, &made->mesh.arena));
-        for (int f = part->first; f < (p + 1 < surface->part_count ? part[1].first : surface->count); ++f)
+        for (int f = part->first;
+             f < (p + 1 < surface->part_count ? part[1].first : surface->count); ++f)
             patch_of_facet[f] = FIRST_PART + number;
     }
     *count = FIRST_PART + names.count;
     return FUDO_OK;
 }
 
-static Status assign_patches(const Surface *surface, const FacetTree *tree, const Tunnel *tunnel, TunnelMesh *made, Run *run)
+static Status assign_patches(const Surface *surface, const FacetTree *tree, const Tunnel *tunnel,
+                             TunnelMesh *made, Run *run)
 {
     SCRATCH(scratch);
     PolyMesh *mesh = &made->mesh;
@@ -135,9 +145,11 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         Vec3 foot;
         mesh->sides[face].right = on_patch(
-            !is_wall(mesh, face)      ? patch_of_box(tunnel, mesh, face)
-            : count == FIRST_PART + 1 ? FIRST_PART
-                : patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)->number]);
+            !is_wall(mesh, face) ? patch_of_box(tunnel, mesh, face)
+            : count == FIRST_PART + 1
+                ? FIRST_PART
+                : patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)
+                                     ->number]);
     }
     return poly_mesh_sort_faces(mesh, patches, count, run);
 }
@@ -147,7 +159,8 @@ Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel 
 {
     SCRATCH(scratch);
     const double size = wall_size_of(tunnel);
-    const WallSizes sizes = {size, size / tune("FINEST",2), tune("FLAT",0.05) * longest_side(tunnel->body), .sharp_degrees = 15};
+    const WallSizes sizes = {size, size / 2, 0.05 * longest_side(tunnel->body),
+                             .sharp_degrees = 15};
     SizedSurface sized;
     *made = (TunnelMesh){0};
     TRY(size_surface(surface, sizes, &sized, &scratch, run));

@@ -35,7 +35,8 @@ static inline double wall_size_of(const Tunnel *tunnel)
 }
 
 /* In body_blocks.c. */
-Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multiblock *blocks, Run *run);
+Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multiblock *blocks,
+                         Run *run);
 
 typedef struct {
     PolyMesh mesh;

@@ -58,7 +58,8 @@ static void cut_batch(const Diagram *diagram, int first, int count, VoronoiCell 
         for (int i = 0; i < count; ++i) {
             cells[i].face_count = 0;
             if (!cutter) continue;
-            Cutting cutting = {cutter, &diagram->seeds.at[diagram->seed_of_cell[first + i]], INFINITY};
+            Cutting cutting = {cutter, &diagram->seeds.at[diagram->seed_of_cell[first + i]],
+                               INFINITY};
             const Box box = first_box(diagram, cutting.seed);
             cutter_start(cutter, box.low.at, box.high.at);
             facet_tree_visit(&diagram->tree, cutting.seed->at, cut_by, &cutting);
@@ -71,8 +72,10 @@ static void cut_batch(const Diagram *diagram, int first, int count, VoronoiCell 
 static Status find_node(Diagram *diagram, Vec3 at, PolyMesh *mesh, int *node, Run *run)
 {
     Vec3 cube; /* shifted, so that the lattice of the background lies on no cube's side */
-    for (int d = 0; d < 3; ++d) cube.at[d] = floor((at.at[d] - diagram->root.low.at[d]) / diagram->grain + M_1_PI);
-    if ((size_t)mesh->node_count == diagram->most_nodes) return FAILURE(run, "the Voronoi cells have too many corners");
+    for (int d = 0; d < 3; ++d)
+        cube.at[d] = floor((at.at[d] - diagram->root.low.at[d]) / diagram->grain + M_1_PI);
+    if ((size_t)mesh->node_count == diagram->most_nodes)
+        return FAILURE(run, "the Voronoi cells have too many corners");
     *node = key_map_add(&diagram->nodes, point_key(cube));
     if (*node < mesh->node_count) return FUDO_OK;
     MAKE_ROOM(&mesh->arena, mesh->nodes, mesh->node_count);
@@ -82,13 +85,17 @@ static Status find_node(Diagram *diagram, Vec3 at, PolyMesh *mesh, int *node, Ru
 
 static int across_face(const Diagram *diagram, const Seed *seed, int neighbour)
 {
-    if (neighbour >= 0) return diagram->cell_of_seed[neighbour] == SOLID_SEED ? on_patch(BODY_PATCH) : diagram->cell_of_seed[neighbour];
+    if (neighbour >= 0)
+        return diagram->cell_of_seed[neighbour] == SOLID_SEED ? on_patch(BODY_PATCH)
+                                                              : diagram->cell_of_seed[neighbour];
     const Box box = first_box(diagram, seed);
     const int side = -1 - neighbour;
-    return on_patch(fabs((side % 2 ? box.high : box.low).at[side / 2]) < FARTHEST ? BOX_PATCH : BODY_PATCH);
+    return on_patch(fabs((side % 2 ? box.high : box.low).at[side / 2]) < FARTHEST ? BOX_PATCH
+                                                                                  : BODY_PATCH);
 }
 
-static Status add_face(Diagram *diagram, int number, const VoronoiCell *cell, int face, PolyMesh *mesh, Run *run)
+static Status add_face(Diagram *diagram, int number, const VoronoiCell *cell, int face,
+                       PolyMesh *mesh, Run *run)
 {
     const Seed *seed = &diagram->seeds.at[diagram->seed_of_cell[number]];
     if (cell->neighbour[face] < -2 * diagram->dim) return FUDO_OK; /* the prism's ends */
@@ -117,15 +124,18 @@ static Status number_cells(Diagram *diagram, PolyMesh *mesh, Arena *arena, Run *
     for (int i = 0; i < diagram->seeds.count; ++i) {
         const int seed = diagram->tree.facets[i].number;
         diagram->seed_of_cell[mesh->cell_count] = seed;
-        diagram->cell_of_seed[seed] = diagram->seeds.at[seed].is_solid ? SOLID_SEED : mesh->cell_count++;
+        diagram->cell_of_seed[seed] =
+            diagram->seeds.at[seed].is_solid ? SOLID_SEED : mesh->cell_count++;
     }
     return FUDO_OK;
 }
 
-static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run)
+static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
+                        Run *run)
 {
     SCRATCH(scratch);
-    Diagram diagram = {tree->plan.dim, {octree_point(tree, vec3(0, 0, 0), 0), octree_point(tree, vec3(1, 1, 1), 0)},
+    Diagram diagram = {tree->plan.dim,
+                       {octree_point(tree, vec3(0, 0, 0), 0), octree_point(tree, vec3(1, 1, 1), 0)},
                        .grain = 1e-6 * tree->plan.size / (1 << tree->depth)};
     VoronoiCell *cells;
     *mesh = (PolyMesh){.dim = diagram.dim};
@@ -136,10 +146,13 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
     TRY(key_map_create(&diagram.nodes, diagram.most_nodes, &scratch, run));
     ALLOCATE(&scratch, cells, BATCH);
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        if (cell % BATCH == 0) cut_batch(&diagram, cell, (int)lesser(BATCH, mesh->cell_count - cell), cells);
+        if (cell % BATCH == 0)
+            cut_batch(&diagram, cell, (int)lesser(BATCH, mesh->cell_count - cell), cells);
         const VoronoiCell *cut = &cells[cell % BATCH];
-        if (!cut->face_count) return FAILURE(run, "a Voronoi cell could not be cut; try another --resolution");
-        for (int face = 0; face < cut->face_count; ++face) TRY(add_face(&diagram, cell, cut, face, mesh, run));
+        if (!cut->face_count)
+            return FAILURE(run, "a Voronoi cell could not be cut; try another --resolution");
+        for (int face = 0; face < cut->face_count; ++face)
+            TRY(add_face(&diagram, cell, cut, face, mesh, run));
     }
     return FUDO_OK;
 }

@@ -7,7 +7,8 @@
 
 /* The background is the centres of the tree's leaves, and the root bounds the mesh. `in_flow` is a
  * point of it. The patches are those of poly_mesh_finish(). */
-Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run);
+Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
+                    Run *run);
 
 typedef struct {
     Vec3 at;
@@ -21,7 +22,8 @@ typedef struct {
 } Seeds;
 
 /* In voronoi_seeds.c. */
-Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena, Run *run);
+Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena,
+                 Run *run);
 
 /* A tree of facets that are single points, whose numbers are those of the seeds. */
 Status seed_tree(const Seeds *seeds, FacetTree *tree, Arena *arena, Run *run);

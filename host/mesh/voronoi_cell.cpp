@@ -52,7 +52,8 @@ void cutter_finish(CellCutter *cutter, VoronoiCell *cell)
         cutter->cell.vertices(cutter->vertices);
         if (cutter->neighbours.size() > MOST_CELL_FACES) return;
         std::copy(cutter->neighbours.begin(), cutter->neighbours.end(), cell->neighbour);
-        for (size_t i = 0; i < cutter->vertices.size(); ++i) cell->vertices[i / 3][i % 3] = cutter->vertices[i];
+        for (size_t i = 0; i < cutter->vertices.size(); ++i)
+            cell->vertices[i / 3][i % 3] = cutter->vertices[i];
         short *corner = cell->corners;
         cell->first_corner[0] = 0;
         for (auto face = cutter->faces.begin(); face != cutter->faces.end(); face += 1 + *face) {

@@ -8,7 +8,7 @@ extern "C" {
 enum { MOST_CELL_FACES = 128, MOST_CELL_VERTICES = 2 * MOST_CELL_FACES };
 
 typedef struct {
-    int face_count; /* 0 if the cell has too many, or memory ran out */
+    int face_count;                 /* 0 if the cell has too many, or memory ran out */
     int neighbour[MOST_CELL_FACES]; /* or -1 - side, for a side of the first box */
     short first_corner[MOST_CELL_FACES + 1];
     short corners[3 * MOST_CELL_VERTICES]; /* anticlockwise from outside */

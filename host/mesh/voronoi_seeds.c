@@ -79,20 +79,22 @@ static bool touches_solid(const Octree *tree, const FluidCells *fluid, int leaf)
     return false;
 }
 
-static Status find_feet(const Octree *tree, const FluidCells *fluid, const FacetTree *surface, Sites *feet, Arena *arena, Run *run)
+static Status find_feet(const Octree *tree, const FluidCells *fluid, const FacetTree *surface,
+                        Sites *feet, Arena *arena, Run *run)
 {
     for (int cell = 0; cell < fluid->count; ++cell) {
         const int leaf = fluid->leaf_of[cell];
         if (!touches_solid(tree, fluid, leaf)) continue;
-        const Vec3 centre = octant_centre(tree, &tree->octants[leaf]), foot = facet_tree_nearest(surface, centre);
+        const Vec3 centre = octant_centre(tree, &tree->octants[leaf]),
+                   foot = facet_tree_nearest(surface, centre);
         TRY(add_site(feet, foot, unit(minus(centre, foot)), leaf_size(tree, leaf), arena, run));
     }
     return FUDO_OK;
 }
 
 /* A facet may be wetted on one side, both or none: a foot close by with that normal tells. */
-static Status line_crease(const Crease *crease, double size, const Sites *feet, const FacetTree *foot_tree,
-                          Sites *sites, Arena *arena, Run *run)
+static Status line_crease(const Crease *crease, double size, const Sites *feet,
+                          const FacetTree *foot_tree, Sites *sites, Arena *arena, Run *run)
 {
     const double length = distance(crease->a, crease->b);
     const Vec3 along = length > 0 ? unit(minus(crease->b, crease->a)) : axis_vector(2);
@@ -100,9 +102,12 @@ static Status line_crease(const Crease *crease, double size, const Sites *feet, 
     for (int k = 0; k < 4 * steps; ++k) {
         const int step = k / 4;
         const Vec3 across = crease->across[k % 2];
-        Search search = {moved(between(crease->a, crease->b, (step + 0.5) / steps), across, size / 2),
-                         .normals = feet->normal, .normal = scaled(cross(along, across), k & 2 ? 1 : -1), .least_cosine = 0.95};
-        if (finds(foot_tree, &search, 2.5 * size)) TRY(add_site(sites, search.from, search.normal, size, arena, run));
+        Search search = {
+            moved(between(crease->a, crease->b, (step + 0.5) / steps), across, size / 2),
+            .normals = feet->normal, .normal = scaled(cross(along, across), k & 2 ? 1 : -1),
+            .least_cosine = 0.95};
+        if (finds(foot_tree, &search, 2.5 * size))
+            TRY(add_site(sites, search.from, search.normal, size, arena, run));
     }
     return FUDO_OK;
 }
@@ -111,12 +116,14 @@ static Status crease_tree(const SizedSurface *sized, FacetTree *tree, Arena *are
 {
     SizedFacet *edges;
     ALLOCATE(arena, edges, sized->crease_count);
-    for (int c = 0; c < sized->crease_count; ++c) edges[c] = (SizedFacet){segment(sized->creases[c].a, sized->creases[c].b), 0, c};
+    for (int c = 0; c < sized->crease_count; ++c)
+        edges[c] = (SizedFacet){segment(sized->creases[c].a, sized->creases[c].b), 0, c};
     return facet_tree_build(edges, sized->crease_count, tree, arena, run);
 }
 
 /* Those beside the creases first, since the earlier of two that crowd each other is kept. */
-static Status find_sites(const Octree *tree, const FluidCells *fluid, const SizedSurface *sized, Sites *sites, Arena *arena, Run *run)
+static Status find_sites(const Octree *tree, const FluidCells *fluid, const SizedSurface *sized,
+                         Sites *sites, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Sites feet = {0};
@@ -137,14 +144,16 @@ static Status find_sites(const Octree *tree, const FluidCells *fluid, const Size
 
 /* Keeps, in their order, the seeds with no kept one within `gap` sizes. With normals, only those on
  * the same side of a thin wall count. */
-static Status thin_out(const Seeds *seeds, const Vec3 *normals, const double *gaps, bool **is_kept, Arena *arena, Run *run)
+static Status thin_out(const Seeds *seeds, const Vec3 *normals, const double *gaps, bool **is_kept,
+                       Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     FacetTree tree;
     TRY(seed_tree(seeds, &tree, &scratch, run));
     ALLOCATE(arena, *is_kept, seeds->count);
     for (int i = 0; i < seeds->count; ++i) {
-        Search search = {seeds->at[i].at, .is_kept = *is_kept, .normals = normals, .least_cosine = 0.5};
+        Search search = {seeds->at[i].at, .is_kept = *is_kept, .normals = normals,
+                         .least_cosine = 0.5};
         if (normals) search.normal = normals[i];
         (*is_kept)[i] = !finds(&tree, &search, (gaps ? gaps[i] : SITE_GAP) * seeds->at[i].size);
     }
@@ -176,7 +185,8 @@ static bool is_in_root(const Overlay *overlay, Vec3 at, double margin)
 {
     const OctreePlan *plan = &overlay->tree->plan;
     const Vec3 offset = minus(at, plan->centre);
-    return greater(fabs(offset.x), greater(fabs(offset.y), fabs(offset.z))) < plan->size / 2 - margin;
+    return greater(fabs(offset.x), greater(fabs(offset.y), fabs(offset.z))) <
+           plan->size / 2 - margin;
 }
 
 /* A pair closes up where the body, or a gap, is too thin for it. */
@@ -194,7 +204,8 @@ static Status offer_layer(Overlay *overlay, Seed site, Vec3 normal, int layer, R
     return FUDO_OK;
 }
 
-Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena, Run *run)
+Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena,
+                 Run *run)
 {
     SCRATCH(scratch);
     FluidCells fluid;
@@ -206,7 +217,8 @@ Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *s
     TRY(thin_out(&sites.seeds, sites.normal, NULL, &is_kept, &scratch, run));
     for (int layer = 0; layer < COUNT_OF(LAYER_HEIGHTS); ++layer)
         for (int i = 0; i < sites.seeds.count; ++i)
-            if (is_kept[i]) TRY(offer_layer(&overlay, sites.seeds.at[i], sites.normal[i], layer, run));
+            if (is_kept[i])
+                TRY(offer_layer(&overlay, sites.seeds.at[i], sites.normal[i], layer, run));
     for (int cell = 0; cell < fluid.count; ++cell) {
         const int leaf = fluid.leaf_of[cell];
         const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf), false};

@@ -142,7 +142,8 @@ Status draw_map(FILE *page, const Map *map, Run *run)
     figure_open(page, &map->axes, 80);
     TRY(put_picture(page, map, run));
     if (map->overlay)
-        fprintf(page, "<path fill=\"none\" stroke=\"#111\" stroke-width=\"0.45\" d=\"%s\"/>\n", map->overlay);
+        fprintf(page, "<path fill=\"none\" stroke=\"#111\" stroke-width=\"0.45\" d=\"%s\"/>\n",
+                map->overlay);
     draw_key(page, map);
     figure_close(page, &map->axes, map->caption);
     return FUDO_OK;

@@ -14,21 +14,27 @@ static Vec3 on_paper(const View *view, Vec3 point, bool is_image)
     return vec3(point.at[view->right], point.at[view->up], 0);
 }
 
-static int images_of(const View *view) { return view->is_mirrored && depth_axis(view) != 1 ? 2 : 1; }
+static int images_of(const View *view)
+{
+    return view->is_mirrored && depth_axis(view) != 1 ? 2 : 1;
+}
 
 /* Where the cell's edges cross the plane: two points for each face that it cuts. */
 static int cut_cell_edges(const PolyMesh *mesh, int cell, int axis, double depth, Vec3 *points)
 {
     int count = 0;
     for (int f = 0; f < group_size(&mesh->faces, cell); ++f) {
-        const int face = group_items(&mesh->faces, cell)[f], size = group_size(&mesh->corners, face);
+        const int face = group_items(&mesh->faces, cell)[f],
+                  size = group_size(&mesh->corners, face);
         const int *corner = group_items(&mesh->corners, face);
         for (int k = 0; k < size && count < MOST_POLYGON; ++k) {
-            const Vec3 *a = &mesh->nodes[corner[k]], *b = &mesh->nodes[corner[k + 1 < size ? k + 1 : 0]];
+            const Vec3 *a = &mesh->nodes[corner[k]],
+                       *b = &mesh->nodes[corner[k + 1 < size ? k + 1 : 0]];
             if (mesh->dim == 2)
                 points[count++] = *a;
             else if ((a->at[axis] > depth) != (b->at[axis] > depth))
-                points[count++] = between(*a, *b, (depth - a->at[axis]) / (b->at[axis] - a->at[axis]));
+                points[count++] =
+                    between(*a, *b, (depth - a->at[axis]) / (b->at[axis] - a->at[axis]));
         }
     }
     return count;
@@ -39,14 +45,17 @@ typedef struct {
     int index;
 } Ranked;
 
-static void paint(Map *map, const View *view, const Vec3 *points, int count, int index, bool in_order)
+static void paint(Map *map, const View *view, const Vec3 *points, int count, int index,
+                  bool in_order)
 {
     for (int image = 0; image < images_of(view); ++image) {
         Vec3 flat[MOST_POLYGON], ring[MOST_POLYGON], middle = {0};
         Ranked order[MOST_POLYGON];
-        for (int k = 0; k < count; ++k) middle = moved(middle, flat[k] = on_paper(view, points[k], image), 1.0 / count);
         for (int k = 0; k < count; ++k)
-            order[k] = (Ranked){in_order ? k : atan2(flat[k].y - middle.y, flat[k].x - middle.x), k};
+            middle = moved(middle, flat[k] = on_paper(view, points[k], image), 1.0 / count);
+        for (int k = 0; k < count; ++k)
+            order[k] =
+                (Ranked){in_order ? k : atan2(flat[k].y - middle.y, flat[k].x - middle.x), k};
         qsort(order, count, sizeof *order, ascending);
         for (int k = 0; k < count; ++k) ring[k] = flat[order[k].index];
         map->owner = image ? -1 - index : 1 + index;
@@ -109,7 +118,8 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
     for (const Ranked *layer = layers; layer < layers + count; ++layer) {
         Vec3 corners[MOST_POLYGON];
         const int size = (int)lesser(group_size(&mesh->corners, layer->index), MOST_POLYGON);
-        for (int k = 0; k < size; ++k) corners[k] = mesh->nodes[group_items(&mesh->corners, layer->index)[k]];
+        for (int k = 0; k < size; ++k)
+            corners[k] = mesh->nodes[group_items(&mesh->corners, layer->index)[k]];
         paint(map, view, corners, size, layer->index, true);
     }
     return draw_map(page, map, run);

@@ -27,7 +27,8 @@ static Vec3 heading_at(const Tracer *tracer, Vec3 at)
     for (int dy = -2; dy <= 2; ++dy)
         for (int dx = -2; dx <= 2; ++dx) {
             const Vec3 near = plus(at, vec3(dx, dy, 0));
-            if (is_in_flow(tracer, near)) sum = plus(sum, tracer->drift[(int)near.y * map->columns + (int)near.x]);
+            if (is_in_flow(tracer, near))
+                sum = plus(sum, tracer->drift[(int)near.y * map->columns + (int)near.x]);
         }
     const Vec3 size = box_size(map->window);
     sum = vec3(sum.x * map->columns / size.x, -sum.y * map->rows / size.y, 0);
@@ -48,7 +49,8 @@ static void follow(Tracer *tracer, Vec3 at, double sense)
         const bool meets = step > MEETING_GAP && *visit < tracer->steps - 2 * MEETING_GAP;
         ++tracer->steps;
         if ((step % STEPS_PER_POINT == 0 || meets) && tracer->end - tracer->text > POINT_TEXT)
-            tracer->text += snprintf(tracer->text, POINT_TEXT, "%c%.1f %.1f", step ? ' ' : 'M', scale * at.x, scale * at.y);
+            tracer->text += snprintf(tracer->text, POINT_TEXT, "%c%.1f %.1f", step ? ' ' : 'M',
+                                     scale * at.x, scale * at.y);
         if (meets) break;
         at = moved(at, heading_at(tracer, moved(at, heading_at(tracer, at), sense)), 2 * sense);
     }

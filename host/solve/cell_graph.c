@@ -4,8 +4,9 @@
 
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
-    return (CellGraph){mesh->dim,   mesh->cell_count, mesh->face_count, mesh->patches,
-                       mesh->sides, mesh->face_area,  mesh->faces,      mesh->family, mesh->cell_centre, mesh->volume};
+    return (CellGraph){mesh->dim,         mesh->cell_count, mesh->face_count, mesh->patches,
+                       mesh->sides,       mesh->face_area,  mesh->faces,      mesh->family,
+                       mesh->cell_centre, mesh->volume};
 }
 
 /* Makes a group of `seed` and the kin that connect to it. Kin across a thin wall stay apart. */
@@ -100,7 +101,8 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool keeps_w
                 const int face = group_items(&fine->faces, cell)[k],
                           other = across(fine, face, cell);
                 const FaceSides sides = {group, other < 0 ? other : parent[other]};
-                if (other < 0 ? keeps_walls || fine->patches[on_patch(other)].kind == FAR_FIELD : sides.right > group)
+                if (other < 0 ? keeps_walls || fine->patches[on_patch(other)].kind == FAR_FIELD
+                              : sides.right > group)
                     merge_face(&faces, first, sides, area_leaving(fine, face, cell));
             }
         }
@@ -152,7 +154,8 @@ static int choose_pairs(const CellGraph *graph, const float *conductance, int *p
     return count;
 }
 
-static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena, Run *run)
+static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
+                        Run *run)
 {
     SCRATCH(scratch);
     float *conductance;
@@ -168,9 +171,11 @@ static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, A
     for (int cell = 0; cell < fine->cell_count; ++cell) {
         const int group = parent[cell];
         volume[group] += fine->volume[cell];
-        centre[group] = between(centre[group], fine->centre[cell], fine->volume[cell] / volume[group]);
+        centre[group] =
+            between(centre[group], fine->centre[cell], fine->volume[cell] / volume[group]);
     }
-    *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .centre = centre, .volume = volume};
+    *coarse =
+        (CellGraph){fine->dim, count, .patches = fine->patches, .centre = centre, .volume = volume};
     return merge_faces(fine, parent, false, coarse, arena, run);
 }
 

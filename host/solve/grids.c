@@ -5,6 +5,9 @@
 
 enum { FACE_CLASSES = 32, WINDOW = 32 * SLICE };
 
+/* Less would suit a smooth error, but the steps between groups then overshoot. */
+static const double LEAST_SHRINKAGE = 0.6;
+
 /* One grid while it is laid out. */
 typedef struct {
     CellGraph graph;
@@ -154,7 +157,8 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
     ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
     grid->neighbour = neighbour;
-    if (grid == grids->grid || grids->coarsening == BY_FAMILY) NEED(grid->area = area = allocate_vectors(grids, slots));
+    if (grid == grids->grid || grids->coarsening == BY_FAMILY)
+        NEED(grid->area = area = allocate_vectors(grids, slots));
     if (grid == grids->grid) {
         NEED(grid->to_face = to_face = allocate_vectors(grids, slots));
         NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, slots));
@@ -239,7 +243,8 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
             const int face = group_items(&fine->graph.faces, cell)[k];
             const int other = across(&fine->graph, face, cell), group = parent[cell];
             if (other >= 0 && parent[other] == group) continue;
-            const int place = place_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
+            const int place =
+                place_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
             if (place < 0) continue;
             const int slot = first_slot_of(coarse, group) + place * SLICE;
             covering[first_slot_of(fine, cell) + k * SLICE] = slot;
@@ -249,8 +254,10 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
     for (int group = 0; group < coarse->graph.cell_count; ++group)
         for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
             const int slot = first_slot_of(coarse, group) + k * SLICE;
-            const double own = face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
-            set_real(shrinkage, grids->units.real_size, slot, clamped(own / (summed[slot] + 1e-300), tune("SHR",0.6), 1));
+            const double own =
+                face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
+            set_real(shrinkage, grids->units.real_size, slot,
+                     clamped(own / (summed[slot] + 1e-300), LEAST_SHRINKAGE, 1));
         }
     Groups merged;
     TRY(groups_build(covering, fine_slots, slots, &merged, &grids->arena, run));
@@ -265,7 +272,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
     const bool conducts = grids->coarsening == BY_CONDUCTANCE;
-    TRY(conducts ? pair_cells(&level->graph, (int)tune("PAIRS",2), &coarse.graph, &parent, arena, run)
+    TRY(conducts ? pair_cells(&level->graph, 2, &coarse.graph, &parent, arena, run)
                  : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
     TRY(order_cells(&coarse, arena, run));
@@ -280,7 +287,8 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     return FUDO_OK;
 }
 
-Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids, Run *run)
+Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids,
+                   Run *run)
 {
     SCRATCH(scratch);
     *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};

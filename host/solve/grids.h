@@ -25,4 +25,5 @@ typedef struct {
     Arena arena;
 } Grids;
 
-Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids, Run *run);
+Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids,
+                   Run *run);

@@ -4,12 +4,13 @@
 #include "solve/statistics.h"
 #include "solve/wall_distance.h"
 
-enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4 };
+enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4, START_UP = 40 };
 
 /* A flow that has not settled by then may be swinging. Its mean takes at least as long again. */
 enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
 
-static const double EDDY_RATIO = 10;      /* of the inflow's eddy viscosity to the air's */
+static const double EDDY_RATIO = 10; /* of the inflow's eddy viscosity to the air's */
+static const double SWING_DAMPING = 0.2;
 static const double MEAN_TOLERANCE = 0.005; /* the 95% interval of a swinging drag, over its mean */
 
 static double item_value(const RansFlow *flow, int item, int place)
@@ -38,23 +39,31 @@ Vec3 wall_shear(const RansFlow *flow, int face)
     return vec3(face_value(flow, face, 0), face_value(flow, face, 1), face_value(flow, face, 2));
 }
 
-static void set_row(void *rows, size_t size, int item, const RansCase *problem, Vec3 velocity, bool spare)
+static void set_row(void *rows, size_t size, int item, const RansCase *problem, Vec3 velocity,
+                    bool spare)
 {
     const double k = 1.5 * problem->intensity * problem->intensity;
     const double eddy = EDDY_RATIO / problem->reynolds;
-    const double row[ROW_SIZE] = {velocity.x, velocity.y, velocity.z, 0, k,
+    const double row[ROW_SIZE] = {velocity.x,
+                                  velocity.y,
+                                  velocity.z,
+                                  0,
+                                  k,
                                   (problem->model == K_EPSILON ? C_MU * k : 1) * k / eddy,
-                                  problem->model == LAMINAR ? 0 : eddy, spare};
+                                  problem->model == LAMINAR ? 0 : eddy,
+                                  spare};
     for (int v = 0; v < ROW_SIZE; ++v) set_real(rows, size, (size_t)item * ROW_SIZE + v, row[v]);
 }
 
-static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProblem *start, Arena *arena, Run *run)
+static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProblem *start,
+                         Arena *arena, Run *run)
 {
     const PolyMesh *mesh = grids->mesh;
     const size_t size = grids->units.real_size;
     void *rows;
     NEED(start->rows = rows = arena_allocate(arena, grids->grid->items, ROW_SIZE * size));
-    for (int item = 0; item < grids->grid->items; ++item) set_row(rows, size, item, problem, vec3(0, 0, 0), false);
+    for (int item = 0; item < grids->grid->items; ++item)
+        set_row(rows, size, item, problem, vec3(0, 0, 0), false);
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         set_row(rows, size, grids->item_of_cell[cell], problem, problem->first_guess, false);
     start->is_closed = true;
@@ -87,7 +96,8 @@ static Status measure_cells(const Grids *grids, SimpleProblem *start, Arena *are
     return FUDO_OK;
 }
 
-static RansRecord record_of(const SimpleReading *reading, const RansCase *problem, const Grids *grids)
+static RansRecord record_of(const SimpleReading *reading, const RansCase *problem,
+                            const Grids *grids)
 {
     const double cells = grids->mesh->cell_count;
     const double per_load = 2 * pow(grids->units.length, grids->mesh->dim - 1) / problem->area;
@@ -100,14 +110,16 @@ static RansRecord record_of(const SimpleReading *reading, const RansCase *proble
     return record;
 }
 
-/* Over the last quarter of the run. The lift, which is a difference of large loads, gets more slack. */
+/* Over the last quarter of the run. The lift, which is a difference of large loads, gets more
+ * slack. */
 static bool stands_still(const RansFlow *flow, double tolerance)
 {
     const RansRecord *last = &flow->history[flow->record_count - 1];
     const double window = greater(30, last->iteration / 4.0);
     const double slack = tolerance * greater(fabs(last->force.x), 0.2 * norm(last->force));
     for (const RansRecord *at = last - 1; at >= flow->history; --at) {
-        if (fabs(at->force.x - last->force.x) > slack || distance(at->force, last->force) > 5 * slack ||
+        if (fabs(at->force.x - last->force.x) > slack ||
+            distance(at->force, last->force) > 5 * slack ||
             fabs(at->energy - last->energy) > tolerance * last->energy)
             return false;
         if (at->iteration <= last->iteration - window) return true;
@@ -126,7 +138,8 @@ double force_swing(const RansFlow *flow, int axis)
 {
     const int count = flow->record_count - flow->first_averaged;
     double mean = 0, variance = 0;
-    for (int i = flow->first_averaged; i < flow->record_count; ++i) mean += flow->history[i].force.at[axis] / count;
+    for (int i = flow->first_averaged; i < flow->record_count; ++i)
+        mean += flow->history[i].force.at[axis] / count;
     for (int i = flow->first_averaged; i < flow->record_count; ++i)
         variance += pow(flow->history[i].force.at[axis] - mean, 2) / count;
     return sqrt(variance);
@@ -140,7 +153,8 @@ static Status watch_swinging(RansFlow *flow, bool *is_averaging, Run *run)
     TRY(force_history(flow, 0, &drag, &scratch, run));
     const int start = end_of_transient(drag, flow->record_count, 2);
     const int count = flow->record_count - flow->first_averaged;
-    *is_averaging = *is_averaging ? start <= flow->first_averaged : 5 * start < 3 * flow->record_count;
+    *is_averaging =
+        *is_averaging ? start <= flow->first_averaged : 5 * start < 3 * flow->record_count;
     if (!*is_averaging || count * ITERATIONS_PER_READING < LEAST_AVERAGED) return FUDO_OK;
     const Average mean = average_of(drag + flow->first_averaged, count, count / 4.0);
     flow->converged = mean.confidence < MEAN_TOLERANCE * fabs(mean.mean);
@@ -151,17 +165,19 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
                       double relaxation, RansFlow *flow, Run *run)
 {
     const SimpleCalls *calls = device->backend->simple;
-    SimpleSteps steps = {.iterations = POTENTIAL_ITERATIONS, .is_consistent = problem->is_consistent};
+    SimpleSteps steps = {.iterations = POTENTIAL_ITERATIONS,
+                         .is_consistent = problem->is_consistent};
     SimpleReading reading;
     TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
     flow->trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation";
     flow->iterations = flow->record_count = 0;
-    for (bool is_averaging = false; !flow->converged && flow->iterations < problem->most_iterations;) {
+    for (bool is_averaging = false;
+         !flow->converged && flow->iterations < problem->most_iterations;) {
         if (!is_averaging) flow->first_averaged = flow->record_count;
-        steps.iterations = (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
-        steps.relaxation = lesser(relaxation, 0.7 + tune("RAMP",0.02) * flow->iterations);
-        steps.turbulence_relaxation = lesser(steps.relaxation, tune("TREL",1));
-        steps.damping = flow->iterations >= tune("DSTART",40) ? tune("DAMP",0.2) : 0;
+        steps.iterations =
+            (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
+        steps.relaxation = lesser(relaxation, 0.7 + 0.02 * flow->iterations);
+        steps.damping = flow->iterations >= START_UP ? SWING_DAMPING : 0;
         steps.weight = 1.0 / (1 + flow->record_count - flow->first_averaged);
         TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
         RansRecord record = record_of(&reading, problem, flow->grids);
@@ -169,9 +185,9 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
         MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
         flow->history[flow->record_count++] = record;
         if (!(record.energy < 3 && norm(record.force) < 1e9)) return FUDO_NOT_CONVERGED;
-        run_say(run, FUDO_STEP, "%5d  residual %.2e  imbalance %.2e  CD %8.5f  CL %8.5f", record.iteration,
-                record.residual, record.imbalance, record.force.x, record.force.at[flow->grids->mesh->dim - 1]);
-        if (getenv("TRACE") && record.iteration%(int)tune("TRACE",1)==0) fprintf(stderr,"%d res %.2e imb %.2e cd %.5f cl %.5f\n",record.iteration,record.residual, record.imbalance, record.force.x, record.force.at[flow->grids->mesh->dim - 1]); //TUNE
+        run_say(run, FUDO_STEP, "%5d  residual %.2e  imbalance %.2e  CD %8.5f  CL %8.5f",
+                record.iteration, record.residual, record.imbalance, record.force.x,
+                record.force.at[flow->grids->mesh->dim - 1]);
         flow->converged = stands_still(flow, problem->tolerance);
         if (!flow->converged && problem->may_swing && flow->iterations >= PATIENCE)
             TRY(watch_swinging(flow, &is_averaging, run));
@@ -191,7 +207,6 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
         TRY(device_check(device, calls->create(start, &solver), run));
     }
     Status status = iterate(device, solver, problem, relaxation, flow, run);
-    if (getenv("TRACE")) {calls->read(solver, flow->rows); double w=0;int b=0; for(int c=0;c<flow->grids->mesh->cell_count;++c){double q=norm(cell_velocity(flow,c)); if(q>w)w=q,b=c;} Vec3 a=flow->grids->mesh->cell_centre[b]; fprintf(stderr,"worst %g at %g %g %g k %g nut %g\n",w,a.x,a.y,a.z,cell_value(flow,b,4),cell_value(flow,b,6));} //TUNE
     if (status == FUDO_OK) status = device_check(device, calls->read(solver, flow->rows), run);
     calls->destroy(solver);
     return status;
@@ -205,7 +220,8 @@ Status solve_rans(const Device *device, const Grids *grids, const RansCase *prob
     SimpleProblem start = {grids->grid, grids->count, 1 / problem->reynolds, problem->model,
                            .production = problem->production};
     TRY(measure_cells(grids, &start, &scratch, run));
-    NEED(flow->rows = arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
+    NEED(flow->rows =
+             arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
     double relaxation = problem->relaxation;
     for (int tries = 0; tries < 3; ++tries) {
         const Status status = attempt(device, problem, &start, relaxation, flow, run);
@@ -213,6 +229,7 @@ Status solve_rans(const Device *device, const Grids *grids, const RansCase *prob
         run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
         relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */
     }
-    run_set_error(run, "the iteration diverged, however much it was relaxed; try another --resolution or --mesher");
+    run_set_error(run, "the iteration diverged, however much it was relaxed; try another "
+                       "--resolution or --mesher");
     return FUDO_FAILED;
 }

@@ -36,7 +36,8 @@ typedef struct {
     bool converged;
     const char *trouble; /* if it did not */
     int iterations;
-    int record_count, first_averaged; /* the fields are the mean of that record and the later ones */
+    int record_count,
+        first_averaged; /* the fields are the mean of that record and the later ones */
     RansRecord *history;
     void *rows;
     Arena arena;

@@ -27,7 +27,8 @@ static void try_face(Wave *wave, int cell, int face)
     if (found > 0.99 * wave->distance[cell]) return;
     wave->distance[cell] = found;
     wave->nearest[cell] = face;
-    if (!wave->is_waiting[cell]) wave->waiting[(wave->first + wave->count++) % wave->mesh->cell_count] = cell;
+    if (!wave->is_waiting[cell])
+        wave->waiting[(wave->first + wave->count++) % wave->mesh->cell_count] = cell;
     wave->is_waiting[cell] = true;
 }
 
@@ -41,7 +42,8 @@ Status wall_distances(const PolyMesh *mesh, double **distances, Arena *arena, Ru
     ALLOCATE(&scratch, wave.waiting, mesh->cell_count);
     for (int cell = 0; cell < mesh->cell_count; ++cell) wave.distance[cell] = INFINITY;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
-        if (is_wall(mesh, face) && !is_collapsed(mesh, face)) try_face(&wave, mesh->sides[face].left, face);
+        if (is_wall(mesh, face) && !is_collapsed(mesh, face))
+            try_face(&wave, mesh->sides[face].left, face);
     while (wave.count) {
         const int cell = wave.waiting[wave.first];
         wave.first = (wave.first + 1) % mesh->cell_count;
@@ -49,7 +51,8 @@ Status wall_distances(const PolyMesh *mesh, double **distances, Arena *arena, Ru
         wave.is_waiting[cell] = false;
         for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
             const FaceSides sides = mesh->sides[group_items(&mesh->faces, cell)[k]];
-            if (sides.right >= 0) try_face(&wave, sides.left + sides.right - cell, wave.nearest[cell]);
+            if (sides.right >= 0)
+                try_face(&wave, sides.left + sides.right - cell, wave.nearest[cell]);
         }
     }
     *distances = wave.distance;
