@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import deck, piv, wing
+from bench import car, deck, piv, wing
 from bench.measure import ROOT
 
 SUITES = {
@@ -13,6 +13,9 @@ SUITES = {
     "piv": piv.beside_scipy,
     "deck": deck.beside_openfoam,
     "great-belt": deck.great_belt,
+    "car": car.beside_openfoam,
+    "vehicles": car.real_cars,
+    "studies": car.studies,
 }
 
 
@@ -28,6 +31,12 @@ def main() -> None:
         help="NASA's CAD of the ONERA M6, from which SU2's mesh is made",
     )
     parser.add_argument("--openfoam", type=Path, help="pimpleFoam; found as SU2 is")
+    parser.add_argument(
+        "--drivaer",
+        type=Path,
+        default=ROOT.parent / "shared/public/surfaces",
+        help="the folder with the DrivAer's gzipped OBJ files",
+    )
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite {', '.join(unknown)}")

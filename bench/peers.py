@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from bench.measure import WORK
+from bench.measure import WORK, Cost, measure
 
 
 def find_program(name: str, package: str) -> Path:
@@ -26,6 +26,27 @@ def peer_environment(program: Path) -> dict[str, str]:
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     }
+
+
+class OpenFoamCase:
+    """A fresh copy of a case in bench/openfoam. `program` is any of OpenFOAM's, if it is known."""
+
+    def __init__(self, name: str, program: Path | None) -> None:
+        program = program or find_program("pimpleFoam", "openfoam=2412")
+        self.folder = WORK / name
+        shutil.rmtree(self.folder, ignore_errors=True)
+        shutil.copytree(Path(__file__).parent / "openfoam" / name, self.folder)
+        self.env = {**peer_environment(program), "PWD": str(self.folder)}
+        prefix = program.parents[1]
+        in_conda = (prefix / "conda-meta").exists()
+        self.inside = ["micromamba", "run", "-p", str(prefix)] if in_conda else []
+
+    def run(self, step: str) -> Cost:
+        return measure([*self.inside, *step.split()], self.folder, self.env)
+
+    def log(self) -> str:
+        """Of the last step."""
+        return (self.folder / "log").read_text()
 
 
 def mpirun(cores: int) -> list[object]:

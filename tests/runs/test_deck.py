@@ -150,6 +150,11 @@ def test_arcs_and_circles_in_a_drawing_are_round(fudo, tmp_path):
         assert fudo("deck", "round.dxf", *SMALL).point["cd"] == approx(expected, rel=2e-3)
 
 
+def test_smagorinskys_model_survives_the_sudden_start_on_the_default_grid(fudo):
+    point = fudo("deck", "great-belt", "--model", "smagorinsky", "--time", 0.1, "--frames", 1).point
+    assert point["steps"] == 10 and point["worst_divergence"] < 0.01
+
+
 BOTTLE = mirrored([(0.01, 1), (0.01, 0.9), (1.9, 0.9), (1.9, 0.1)][::-1] + [(2, 1), (2, 0)])
 REFUSED = {
     "the outline crosses itself near (0, 0)": [rows([(0, 0), (2, 1), (2, 0), (0, 1)])],

@@ -1,0 +1,24 @@
+"""Draws the figures of the manual."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.figure import Figure
+
+from bench.measure import ROOT
+
+Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
+
+
+def draw(name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-") -> None:
+    """Panels side by side, by the label of their y, into docs/figures."""
+    figure = Figure(figsize=(3.6 * max(len(panels), 2), 3.2), layout="constrained")
+    for number, (y_label, curves) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(1, len(panels), number, xlabel=x_label, ylabel=y_label)
+        for label, (x, y) in curves.items():
+            axes.plot(x, y, style, label=label, markersize=4 if "-" in style else 2)
+        axes.grid(alpha=0.3)
+        if y_label == "Cp":
+            axes.invert_yaxis()
+        if len(curves) > 1:
+            axes.legend(fontsize=8)
+    figure.savefig(ROOT / "docs/figures" / f"{name}.png", dpi=90, metadata={"Software": None})
