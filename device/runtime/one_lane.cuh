@@ -63,6 +63,23 @@ template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, 
 
 KERNEL_FN Real gather(const real *values, const int *index) { return values[*index]; }
 
+// A weighted sum of rows of 8.
+struct RowSums {
+    Real of[8] = {};
+
+    KERNEL_FN void add(const real *rows, const int *index, const real *weight)
+    {
+        Real row[8];
+        load_row(rows, *index, row);
+        EACH(k, 8) of[k] += *weight * row[k];
+    }
+
+    KERNEL_FN void read(Real (&x)[8]) const
+    {
+        EACH(k, 8) x[k] = of[k];
+    }
+};
+
 KERNEL_FN Real as_real(const int *at) { return real(*at); }
 
 template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])

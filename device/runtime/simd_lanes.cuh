@@ -183,6 +183,27 @@ KERNEL_FN Real gather(const real *values, const int *index)
     return x;
 }
 
+// Each lane adds whole rows, so that they are transposed once and not one by one.
+struct RowSums {
+    using Row = real __attribute__((vector_size(8 * sizeof(real))));
+    Row of[LANES] = {};
+
+    KERNEL_FN void add(const real *rows, const int *index, const real *weight)
+    {
+        EACH(lane, LANES) of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * 8);
+    }
+
+    KERNEL_FN void read(Real (&x)[8]) const
+    {
+        real rows[LANES * 8];
+        EACH(lane, LANES) {
+            const Row row = of[lane];
+            std::memcpy(rows + 8 * size_t(lane), &row, sizeof row);
+        }
+        load_row(rows, 0, x);
+    }
+};
+
 KERNEL_FN Real as_real(const int *at)
 {
     return __builtin_convertvector(load_vector<Indices>(at), Real);

@@ -40,7 +40,8 @@ template <int DIM, int SIZE> void fill_mirrors(Queue &queue, Cells cells, real *
 
 // The ghost's velocity lies on the tangent to the wall law at the cell's centre, so that the cell
 // gets the law's gradient. Its viscosity is that which turns this gradient into the law's stress.
-// Its pressure is extrapolated, since cells on a curved wall are too thick to leave that out.
+// Its pressure is extrapolated, since cells on a curved wall are too thick to leave that out;
+// but by no more than stopping or turning the flow could give, since a sliver's gradient is loose.
 template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields fields, real *rows)
 {
     using P = Profile<DIM>;
@@ -62,7 +63,9 @@ template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields f
             const WallLaw law = wall_law(fields, y, speed, row[AT_ENERGY]);
             EACH(d, DIM) row[d] -= through * face.normal[d] + law.steepness * slip[d];
             row[AT_EDDY] = law.friction * y / law.steepness - fields.viscosity;
-            row[AT_PRESSURE] += dot<DIM>(slope + P::AT_PRESSURE_SLOPE - (P::SIZE - 4), offset);
+            const Real rise = dot<DIM>(slope + P::AT_PRESSURE_SLOPE - (P::SIZE - 4), offset);
+            const Real head = real(0.5) * fmin(square(through) + real(0.4) * square(speed), splat(1));
+            row[AT_PRESSURE] += fmax(fmin(rise, head), -head);
 
             if (SIZE > ROW_SIZE) {
                 Real load[ROW_SIZE] = {};

@@ -180,12 +180,11 @@ inline void relax_changes(Queue &queue, Cells cells, Fields fields, int begin, i
 {
     queue.for_each(
         begin, end, KERNEL(int i) {
-            Real sums[PER_MOMENTUM] = {}, row[EQUATIONS_SIZE];
-            EACH_SLOT(slot, cells.first_slot, i) {
-                gather_near(fields.drafts, cells.neighbour + slot, row);
-                const Real coefficient = load(fields.transport + slot);
-                EACH(v, PER_MOMENTUM) sums[v] += coefficient * row[v];
-            }
+            RowSums neighbours;
+            EACH_SLOT(slot, cells.first_slot, i)
+                neighbours.add(fields.drafts, cells.neighbour + slot, fields.transport + slot);
+            Real sums[EQUATIONS_SIZE], row[EQUATIONS_SIZE];
+            neighbours.read(sums);
             load_tile(fields.equations, i, row);
             EACH(d, 3) row[d] += row[PER_MOMENTUM] * sums[d];
             EACH(t, 2) row[OF_ENERGY + t] += row[PER_ENERGY + t] * sums[OF_ENERGY + t];

@@ -56,15 +56,21 @@ void *arena_allocate(Arena *arena, size_t count, size_t size)
     return (char *)block + HEADER_BYTES;
 }
 
+void arena_release(Arena *arena, void *allocation)
+{
+    Block *block = (Block *)((char *)allocation - HEADER_BYTES), **link = &arena->newest;
+    while (*link != block) link = &(*link)->older;
+    *link = block->older;
+    block_destroy(block);
+}
+
 void *arena_resize(Arena *arena, void *old, size_t count, size_t size)
 {
     void *fresh = arena_allocate(arena, count, size);
     if (!fresh || !old) return fresh;
-    Block *block = (Block *)((char *)old - HEADER_BYTES), **link = &arena->newest;
+    const Block *block = (Block *)((char *)old - HEADER_BYTES);
     memcpy(fresh, old, block->bytes < count * size ? block->bytes : count * size);
-    while (*link != block) link = &(*link)->older;
-    *link = block->older;
-    block_destroy(block);
+    arena_release(arena, old);
     return fresh;
 }
 

@@ -15,6 +15,9 @@ void *arena_allocate(Arena *arena, size_t count, size_t size);
 /* Moves `old`, which may be NULL, into an allocation of the new size. */
 void *arena_resize(Arena *arena, void *old, size_t count, size_t size);
 
+/* Frees one allocation early. */
+void arena_release(Arena *arena, void *allocation);
+
 void arena_free(Arena *arena);
 
 /* A formatted string that the arena owns; NULL when memory has run out. */

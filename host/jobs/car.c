@@ -77,7 +77,7 @@ static Status solve_trial(Car *car, Run *run)
                               settings->max_iterations,
                               solved_area(car)};
     TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
-    TRY(solve_rans(&car->summary.device, &trial->grids, &problem, &trial->flow, run));
+    TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, &problem, &trial->flow, run));
     car->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }

@@ -78,6 +78,15 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
     return FUDO_OK;
 }
 
+void poly_mesh_forget_measures(PolyMesh *mesh)
+{
+    void *const measures[] = {mesh->faces.start, mesh->faces.items, mesh->face_area, mesh->face_centre, mesh->cell_centre, mesh->volume};
+    for (int k = 0; k < COUNT_OF(measures); ++k) arena_release(&mesh->arena, measures[k]);
+    mesh->faces = (Groups){0};
+    mesh->face_area = mesh->face_centre = mesh->cell_centre = NULL;
+    mesh->volume = NULL;
+}
+
 bool is_collapsed(const PolyMesh *mesh, int face)
 {
     /* An area under 1e-9 of a side of the cell, (V / distance to the face). */

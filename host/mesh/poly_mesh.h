@@ -45,6 +45,9 @@ typedef struct {
 
 Status poly_mesh_measure(PolyMesh *mesh, Run *run);
 
+/* Frees what that made, which is half of the mesh, until it is measured again. */
+void poly_mesh_forget_measures(PolyMesh *mesh);
+
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
                       Arena *arena, Run *run);
 

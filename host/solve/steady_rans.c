@@ -212,7 +212,7 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
     return status;
 }
 
-Status solve_rans(const Device *device, const Grids *grids, const RansCase *problem, RansFlow *flow,
+Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem, RansFlow *flow,
                   Run *run)
 {
     SCRATCH(scratch);
@@ -222,9 +222,11 @@ Status solve_rans(const Device *device, const Grids *grids, const RansCase *prob
     TRY(measure_cells(grids, &start, &scratch, run));
     NEED(flow->rows =
              arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
+    poly_mesh_forget_measures(mesh);
     double relaxation = problem->relaxation;
     for (int tries = 0; tries < 3; ++tries) {
         const Status status = attempt(device, problem, &start, relaxation, flow, run);
+        if (status == FUDO_OK) return poly_mesh_measure(mesh, run);
         if (status != FUDO_NOT_CONVERGED) return status;
         run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
         relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */
