@@ -143,12 +143,21 @@ static Status write_cells(Writer *writer, const PolyResults *results)
                           : write_section(writer, "Cells", NFACE_n, mesh->face_count, &cells);
 }
 
-static Status write_condition(Writer *writer, const Patch *patch)
+/* A face without an area closes its cell, but is no part of a patch. */
+static Status write_condition(Writer *writer, const PolyMesh *mesh, const Patch *patch)
 {
-    const cgsize_t range[2] = {patch->first + 1, patch->first + patch->count};
-    int index;
+    SCRATCH(scratch);
+    Run *run = writer->run;
+    cgsize_t *faces;
+    int index, count = 0;
+    ALLOCATE(&scratch, faces, patch->count + 1);
+    for (int face = patch->first; face < patch->first + patch->count; ++face)
+        if (!is_collapsed(mesh, face)) faces[count++] = face + 1;
+    if (!count) return FUDO_OK;
+    const bool is_whole = count == patch->count;
+    if (is_whole) faces[1] = patch->first + patch->count;
     CGNS(cg_boco_write(writer->file, writer->base, writer->zone, patch->name, FamilySpecified,
-                       PointRange, 2, range, &index));
+                       is_whole ? PointRange : PointList, is_whole ? 2 : count, faces, &index));
     CGNS(cg_boco_gridlocation_write(writer->file, writer->base, writer->zone, index, FaceCenter));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "ZoneBC_t", 1, "BC_t", index,
                  NULL));
@@ -194,7 +203,7 @@ static Status write_volume(Writer *writer, const PolyResults *results)
     if (mesh->dim == 3) TRY(write_faces(writer, results));
     TRY(write_cells(writer, results));
     for (int p = 0; p < mesh->patch_count && mesh->dim == 3; ++p)
-        if (mesh->patches[p].count) TRY(write_condition(writer, &mesh->patches[p]));
+        if (mesh->patches[p].count) TRY(write_condition(writer, mesh, &mesh->patches[p]));
     return write_fields(writer, results, results->cell_fields, NULL, mesh->cell_count);
 }
 
@@ -223,6 +232,7 @@ static Status write_patch(Writer *writer, const PolyResults *results, const Patc
             items[k] = number_of_node[node];
         }
     }
+    if (!elements.count) return FUDO_OK;
     char zone[33];
     snprintf(zone, sizeof zone, "%s_surface", patch->name);
     TRY(write_family(writer, results, patch));

@@ -7,15 +7,27 @@ static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [V
 /* The step's inflow, which its boundary layers bring to the reference speed at the step. */
 static const double STEP_INFLOW = 0.945;
 
+static void doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
+{
+    const Tunnel *tunnel = &car->trial.tunnel;
+    const double size = wall_size_of(tunnel), clearance = car->settings->clearance;
+    if (car->settings->mesher != MULTIBLOCK && tunnel->has_ground && clearance > 0.1 * size && clearance < 3 * size)
+        run_say(run, FUDO_WARNING, "the gap under the body is only %.2g cells high, and may be closed; raise --resolution", clearance / size);
+    double area = 0;
+    for (int f = 0; f < car->trial.surface.count; ++f) area += facet_measure(&car->trial.surface.facets[f]);
+    if (quality->wall_area * (tunnel->is_halved ? 2 : 1) > 1.2 * area)
+        run_say(run, FUDO_WARNING, car->settings->mesher == VORONOI ? "the mesh's wall is much larger than the surface, which is open or has details finer than the cells; try --mesher octree" : "the flow wets both sides of the surface; if it is not meant to be open, close it");
+}
+
 static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
     if (!mesh_is_valid(quality) && car->settings->mesher == MULTIBLOCK)
         return BAD_INPUT(run, "the blocks fold over this profile; use --mesher voronoi or octree");
     if (!mesh_is_valid(quality))
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
-    if (mesh->face_count - mesh->patches[first_weighed(car)].first < 8)
+    if (quality->wall_faces < 8)
         return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution");
+    if (car->duct == NO_DUCT) doubt_mesh(car, quality, run);
     return FUDO_OK;
 }
 
@@ -31,7 +43,8 @@ static Status make_mesh(Car *car, Run *run)
                                            settings->mesher, &trial->made, run)
                              : duct_mesh(car->duct, settings->mesher, settings->resolution,
                                          trial->tunnel.most_cells, &trial->made, run));
-    const MeshQuality quality = mesh_quality(&trial->made.mesh);
+    MeshQuality quality = mesh_quality(&trial->made.mesh);
+    add_up_walls(&trial->made.mesh, first_weighed(car), &quality);
     TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells at resolution %g (%.2f s)", trial->made.mesh.cell_count,

@@ -241,7 +241,7 @@ static Status resolve_flow(Car *car, Run *run)
     const bool is_duct = car->duct != NO_DUCT;
     resolve(&settings->speed, is_duct ? 1 : 40);
     resolve(&settings->intensity, is_duct ? 0.008 : 0.005);
-    resolve(&settings->tolerance, is_duct ? 1e-4 : 2e-3);
+    resolve(&settings->tolerance, is_duct ? 1e-4 : car->trial.tunnel.dim == 2 ? 1e-3 : 5e-3);
     resolve(&settings->relaxation, settings->coupling ? 0.96 : 0.7);
     if (settings->model == AUTOMATIC) settings->model = car->duct == CAVITY ? LAMINAR : K_EPSILON;
     if (settings->max_iterations == AUTOMATIC)

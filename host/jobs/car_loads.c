@@ -2,8 +2,7 @@
 #include "io/text.h"
 #include "jobs/car.h"
 
-/* The wall law holds less well outside these. */
-static const double MOST_Y_PLUS = 3000;
+static const double MOST_Y_PLUS = 3000; /* on average; a car's boundary layer ends not far beyond */
 
 FaceLoad face_load(const Car *car, int face)
 {

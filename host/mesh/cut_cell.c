@@ -14,6 +14,8 @@
  * sliced into prism layers there. Level 0 is the wall, and the top level is the staircase. */
 #include "mesh/cut_cell.h"
 
+#include "mesh/face_order.h"
+#include "mesh/quality.h"
 #include "mesh/staircase.h"
 
 static const double LEAST_FOOTPRINT = 0.15; /* of a layer's cell, over a side of its leaf */
@@ -134,14 +136,6 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
     return FUDO_OK;
 }
 
-static void drop_repeated_corners(DraftFace *face)
-{
-    int kept = 1;
-    for (int k = 1; k < face->count; ++k)
-        if (face->corner[k] != face->corner[kept - 1]) face->corner[kept++] = face->corner[k];
-    face->count = kept - (kept > 1 && face->corner[kept - 1] == face->corner[0]);
-}
-
 /* What stairs share: in 3-D the edge from corner k to the next, in 2-D corner k itself. */
 typedef struct Ridge {
     int a, b;
@@ -169,7 +163,7 @@ static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
 
 static void add_face(Draft *draft, DraftFace face)
 {
-    drop_repeated_corners(&face);
+    face.count = drop_repeated_corners(face.corner, face.count);
     draft->added[draft->added_count++] = face;
 }
 
@@ -288,7 +282,7 @@ static void carry_stairs_to_wall(Draft *draft)
                 copy.sides.right = cell_on(draft, face->sides.left, level - 1);
                 if (copy.sides.left != copy.sides.right) add_face(draft, copy);
             } else {
-                drop_repeated_corners(&copy);
+                copy.count = drop_repeated_corners(copy.corner, copy.count);
                 *face = copy;
             }
         }
@@ -376,29 +370,6 @@ static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyM
     return any;
 }
 
-/* The share of a cell's surface that its centre sees from behind, or that leads nowhere near the
- * next centre. */
-static double crookedness(const PolyMesh *mesh, int cell)
-{
-    double crooked = 0, surface = 0;
-    for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
-        const int face = group_items(&mesh->faces, cell)[k];
-        const FaceSides sides = mesh->sides[face];
-        const Vec3 area = scaled(mesh->face_area[face], outward(mesh, face, cell));
-        const Vec3 to_face = minus(mesh->face_centre[face], mesh->cell_centre[cell]);
-        const Vec3 step = sides.right < 0
-                              ? to_face
-                              : minus(mesh->cell_centre[sides.left + sides.right - cell],
-                                      mesh->cell_centre[cell]);
-        const double size = norm(area);
-        surface += size;
-        if (dot(area, to_face) <= 0 ||
-            (sides.right >= 0 && dot(area, step) < 0.3 * size * norm(step)))
-            crooked += size;
-    }
-    return crooked / surface;
-}
-
 /* Layers that fold, as in a tight corner, go back into the cells above them. */
 static bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
 {
@@ -407,7 +378,7 @@ static bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
     for (int top = 0; top < draft->fluid.count; ++top)
         for (int level = 0; level < draft->layers && draft->first_layer[top]; ++level) {
             const int cell = cell_on(draft, top, level);
-            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS))
+            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS && is_manifold(mesh, cell)))
                 any = draft->is_bare[draft->fluid.leaf_of[top]] = true;
         }
     return any;

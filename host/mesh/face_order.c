@@ -2,6 +2,17 @@
 
 #include <string.h>
 
+int drop_repeated_corners(int *corner, int count)
+{
+    for (int k = 0; k < count && count > 1; ++k) {
+        const int next = corner[(k + 1) % count], last = corner[(k + count - 1) % count];
+        if (corner[k] != next && (count == 2 || last != next)) continue;
+        for (--count; k < count; ++k) corner[k] = corner[k + 1];
+        k = -1;
+    }
+    return count;
+}
+
 Status poly_mesh_add_face(PolyMesh *mesh, FaceSides sides, const int *corners, int count, Run *run)
 {
     const int face = mesh->face_count++;
@@ -14,6 +25,41 @@ Status poly_mesh_add_face(PolyMesh *mesh, FaceSides sides, const int *corners, i
     }
     mesh->sides[face] = sides;
     mesh->corners.start[face + 1] = first + count;
+    return FUDO_OK;
+}
+
+static int leader_of(int *leaders, int cell)
+{
+    while (leaders[cell] != cell) cell = leaders[cell] = leaders[leaders[cell]];
+    return cell;
+}
+
+Status poly_mesh_drop_pockets(PolyMesh *mesh, Run *run)
+{
+    SCRATCH(scratch);
+    int *leaders, *numbers, largest = 0, cells = 0, faces = 0, *start = mesh->corners.start;
+    ALLOCATE(&scratch, leaders, mesh->cell_count);
+    ALLOCATE(&scratch, numbers, mesh->cell_count); /* first the size of each leader's set */
+    for (int cell = 0; cell < mesh->cell_count; ++cell) leaders[cell] = cell;
+    for (const FaceSides *sides = mesh->sides; sides < mesh->sides + mesh->face_count; ++sides) {
+        const int leader = leader_of(leaders, sides->left);
+        if (sides->right >= 0) leaders[leader_of(leaders, sides->right)] = leader;
+    }
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        const int leader = leader_of(leaders, cell);
+        if (++numbers[leader] > numbers[largest]) largest = leader;
+    }
+    for (int cell = 0; cell < mesh->cell_count; ++cell) numbers[cell] = leader_of(leaders, cell) == largest ? cells++ : -1;
+    for (int face = 0; face < mesh->face_count; ++face) {
+        const FaceSides sides = mesh->sides[face];
+        const int from = start[face], size = start[face + 1] - from;
+        if (numbers[sides.left] < 0) continue;
+        memmove(mesh->corners.items + start[faces], mesh->corners.items + from, (size_t)size * sizeof(int));
+        mesh->sides[faces] = (FaceSides){numbers[sides.left], sides.right < 0 ? sides.right : numbers[sides.right]};
+        start[faces + 1] = start[faces] + size;
+        ++faces;
+    }
+    mesh->cell_count = cells, mesh->face_count = faces;
     return FUDO_OK;
 }
 

@@ -41,10 +41,57 @@ MeshQuality mesh_quality(const PolyMesh *mesh)
                            .worst_non_orthogonality = skew,
                            .mean_non_orthogonality =
                                1e-3 * (double)millidegrees / greater(mesh->inner_count, 1)};
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
-        if (is_wall(mesh, face) && !is_collapsed(mesh, face)) {
-            ++quality.wall_faces;
-            quality.wall_area += norm(mesh->face_area[face]);
-        }
+    add_up_walls(mesh, 0, &quality);
     return quality;
+}
+
+void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
+{
+    quality->wall_faces = 0;
+    quality->wall_area = 0;
+    for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face) && !is_collapsed(mesh, face)) {
+            ++quality->wall_faces;
+            quality->wall_area += norm(mesh->face_area[face]);
+        }
+}
+
+double crookedness(const PolyMesh *mesh, int cell)
+{
+    double crooked = 0, surface = 0;
+    for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+        const int face = group_items(&mesh->faces, cell)[k];
+        const FaceSides sides = mesh->sides[face];
+        const Vec3 area = scaled(mesh->face_area[face], outward(mesh, face, cell));
+        const Vec3 to_face = minus(mesh->face_centre[face], mesh->cell_centre[cell]);
+        const Vec3 step = sides.right < 0
+                              ? to_face
+                              : minus(mesh->cell_centre[sides.left + sides.right - cell],
+                                      mesh->cell_centre[cell]);
+        const double size = norm(area);
+        surface += size;
+        if (dot(area, to_face) <= 0 ||
+            (sides.right >= 0 && dot(area, step) < 0.3 * size * norm(step)))
+            crooked += size;
+    }
+    return crooked / surface;
+}
+
+bool is_manifold(const PolyMesh *mesh, int cell)
+{
+    enum { MOST_EDGES = 512 };
+    uint64_t edges[MOST_EDGES];
+    int count = 0;
+    for (int f = 0; f < group_size(&mesh->faces, cell) && mesh->dim == 3; ++f) {
+        const int face = group_items(&mesh->faces, cell)[f], size = group_size(&mesh->corners, face);
+        const int *corner = group_items(&mesh->corners, face), turned = outward(mesh, face, cell) < 0;
+        for (int k = 0; k < size; ++k) {
+            const uint64_t edge = (uint64_t)corner[(k + turned) % size] << 32 | (uint64_t)corner[(k + !turned) % size];
+            for (int e = 0; e < count; ++e)
+                if (edges[e] == edge) return false;
+            if (count == MOST_EDGES) return false;
+            edges[count++] = edge;
+        }
+    }
+    return true;
 }

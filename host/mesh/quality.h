@@ -14,8 +14,18 @@ typedef struct {
 
 MeshQuality mesh_quality(const PolyMesh *mesh);
 
+/* Counts only the walls from that patch on. */
+void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality);
+
 /* Every cell is closed and has a positive volume. */
 static inline bool mesh_is_valid(const MeshQuality *quality)
 {
     return quality->least_volume > 0 && quality->worst_closure < 1e-8;
 }
+
+/* The share of a cell's surface that its centre sees from behind, or that leads nowhere near the
+ * next centre. */
+double crookedness(const PolyMesh *mesh, int cell);
+
+/* Whether only two of the cell's faces meet in each edge. */
+bool is_manifold(const PolyMesh *mesh, int cell);

@@ -73,11 +73,23 @@ static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher
     return status;
 }
 
+/* By its place, since a face beside the body may have no normal to tell by. */
+static int side_of_box(const PolyMesh *mesh, Box box, int face)
+{
+    int best = 0;
+    double least = INFINITY;
+    for (int side = 0; side < 2 * mesh->dim && side < 6; ++side) {
+        const double gap = fabs(mesh->face_centre[face].at[side / 2] - (side % 2 ? box.high : box.low).at[side / 2]);
+        if (gap < least) least = gap, best = side;
+    }
+    return best;
+}
+
 /* A fixed ground starts a body's length ahead, as behind a tunnel's suction slot, so that its
  * boundary layer does not depend on the size of the mesh. */
-static int patch_of_box(const Tunnel *tunnel, const PolyMesh *mesh, int face)
+static int patch_of_box(const Tunnel *tunnel, const PolyMesh *mesh, Box box, int face)
 {
-    const int side = side_faced_by(mesh->face_area[face]), axis = side / 2;
+    const int side = side_of_box(mesh, box, face), axis = side / 2;
     if (axis == 0) return side ? OUTLET : INLET;
     if (side == 2 * (tunnel->dim - 1) && tunnel->has_ground) {
         const double start = tunnel->body.low.x - box_size(tunnel->body).x;
@@ -141,11 +153,13 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
     ALLOCATE(&scratch, patches, FIRST_PART + surface->part_count);
     ALLOCATE(&scratch, patch_of_facet, surface->count);
     TRY(list_patches(surface, made, patches, &count, patch_of_facet, run));
+    Box box = empty_box();
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) box = box_with(box, mesh->face_centre[face]);
 #pragma omp parallel for schedule(dynamic, 512)
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         Vec3 foot;
         mesh->sides[face].right = on_patch(
-            !is_wall(mesh, face) ? patch_of_box(tunnel, mesh, face)
+            !is_wall(mesh, face) ? patch_of_box(tunnel, mesh, box, face)
             : count == FIRST_PART + 1
                 ? FIRST_PART
                 : patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)

@@ -9,8 +9,8 @@
 
 enum { BATCH = 512, SOLID_SEED = -1 };
 
-/* In its sizes. A cell that gets this far has leaked into the body, and is walled off. */
-static const double FARTHEST = 6;
+/* In its sizes: the box that a cell is cut from. The whole tunnel would cost digits. */
+static const double FARTHEST = 64;
 
 typedef struct {
     int dim;
@@ -26,7 +26,8 @@ typedef struct {
 typedef struct {
     CellCutter *cutter;
     const Seed *seed;
-    double within; /* squared, in the seed's sizes */
+    /* Squared, in the seed's sizes: the shell of seeds being tried, and the farthest that can cut. */
+    double inner, outer, within;
 } Cutting;
 
 static double cut_by(void *context, const SizedFacet *point)
@@ -34,9 +35,9 @@ static double cut_by(void *context, const SizedFacet *point)
     Cutting *cutting = context;
     const double size = cutting->seed->size;
     const Vec3 other = scaled(minus(point->facet.corner[0], cutting->seed->at), 1 / size);
-    if (squared(other) > 0 && squared(other) < cutting->within)
+    if (squared(other) > cutting->inner && squared(other) <= lesser(cutting->outer, cutting->within))
         cutting->within = cutter_cut(cutting->cutter, other.at, point->number);
-    return cutting->within * size * size;
+    return 1.001 * lesser(cutting->outer, cutting->within) * size * size;
 }
 
 static Box first_box(const Diagram *diagram, const Seed *seed)
@@ -59,10 +60,13 @@ static void cut_batch(const Diagram *diagram, int first, int count, VoronoiCell 
             cells[i].face_count = 0;
             if (!cutter) continue;
             Cutting cutting = {cutter, &diagram->seeds.at[diagram->seed_of_cell[first + i]],
-                               INFINITY};
+                               0, 1.3, INFINITY};
             const Box box = first_box(diagram, cutting.seed);
             cutter_start(cutter, box.low.at, box.high.at);
-            facet_tree_visit(&diagram->tree, cutting.seed->at, cut_by, &cutting);
+            while (cutting.inner < lesser(cutting.within, 12 * FARTHEST * FARTHEST)) {
+                facet_tree_visit(&diagram->tree, cutting.seed->at, cut_by, &cutting);
+                cutting.inner = cutting.outer, cutting.outer *= 3;
+            }
             cutter_finish(cutter, &cells[i]);
         }
         cutter_destroy(cutter);
@@ -83,15 +87,11 @@ static Status find_node(Diagram *diagram, Vec3 at, PolyMesh *mesh, int *node, Ru
     return FUDO_OK;
 }
 
-static int across_face(const Diagram *diagram, const Seed *seed, int neighbour)
+static int across_face(const Diagram *diagram, int neighbour)
 {
-    if (neighbour >= 0)
-        return diagram->cell_of_seed[neighbour] == SOLID_SEED ? on_patch(BODY_PATCH)
-                                                              : diagram->cell_of_seed[neighbour];
-    const Box box = first_box(diagram, seed);
-    const int side = -1 - neighbour;
-    return on_patch(fabs((side % 2 ? box.high : box.low).at[side / 2]) < FARTHEST ? BOX_PATCH
-                                                                                  : BODY_PATCH);
+    if (neighbour < 0) return on_patch(BOX_PATCH);
+    const int cell = diagram->cell_of_seed[neighbour];
+    return cell == SOLID_SEED ? on_patch(BODY_PATCH) : cell;
 }
 
 static Status add_face(Diagram *diagram, int number, const VoronoiCell *cell, int face,
@@ -99,7 +99,7 @@ static Status add_face(Diagram *diagram, int number, const VoronoiCell *cell, in
 {
     const Seed *seed = &diagram->seeds.at[diagram->seed_of_cell[number]];
     if (cell->neighbour[face] < -2 * diagram->dim) return FUDO_OK; /* the prism's ends */
-    const FaceSides sides = {number, across_face(diagram, seed, cell->neighbour[face])};
+    const FaceSides sides = {number, across_face(diagram, cell->neighbour[face])};
     if (sides.right >= 0 && sides.right < number) return FUDO_OK;
 
     const short *corner = cell->corners + cell->first_corner[face];
@@ -110,9 +110,9 @@ static Status add_face(Diagram *diagram, int number, const VoronoiCell *cell, in
         const double *vertex = cell->vertices[corner[(start + k) % size]];
         if (diagram->dim == 2 && vertex[2] > 0) continue;
         const Vec3 offset = vec3(vertex[0], vertex[1], diagram->dim == 2 ? 0 : vertex[2]);
-        TRY(find_node(diagram, moved(seed->at, offset, seed->size), mesh, &nodes[count], run));
-        count += !count || (nodes[count] != nodes[count - 1] && nodes[count] != nodes[0]);
+        TRY(find_node(diagram, moved(seed->at, offset, seed->size), mesh, &nodes[count++], run));
     }
+    count = drop_repeated_corners(nodes, count);
     return count < diagram->dim ? FUDO_OK : poly_mesh_add_face(mesh, sides, nodes, count, run);
 }
 
@@ -136,7 +136,7 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
     SCRATCH(scratch);
     Diagram diagram = {tree->plan.dim,
                        {octree_point(tree, vec3(0, 0, 0), 0), octree_point(tree, vec3(1, 1, 1), 0)},
-                       .grain = 1e-6 * tree->plan.size / (1 << tree->depth)};
+                       .grain = 1e-4 * tree->plan.size / (1 << tree->depth)};
     VoronoiCell *cells;
     *mesh = (PolyMesh){.dim = diagram.dim};
     TRY(sow_seeds(tree, sized, in_flow, &diagram.seeds, &scratch, run));
@@ -160,5 +160,6 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
 Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run)
 {
     TRY(sew_cells(tree, sized, in_flow, mesh, run));
+    TRY(poly_mesh_drop_pockets(mesh, run));
     return poly_mesh_finish(mesh, run);
 }

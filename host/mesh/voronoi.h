@@ -13,7 +13,7 @@ Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyM
 typedef struct {
     Vec3 at;
     double size;   /* about that of its cell */
-    bool is_solid; /* the mirror image, inside the body, of a seed beside the wall */
+    bool is_solid; /* it is inside the body, and gets no cell */
 } Seed;
 
 typedef struct {

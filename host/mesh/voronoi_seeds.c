@@ -219,9 +219,10 @@ Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *s
         for (int i = 0; i < sites.seeds.count; ++i)
             if (is_kept[i])
                 TRY(offer_layer(&overlay, sites.seeds.at[i], sites.normal[i], layer, run));
-    for (int cell = 0; cell < fluid.count; ++cell) {
-        const int leaf = fluid.leaf_of[cell];
-        const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf), false};
+    /* The background goes on inside the body, where it stops any cell that gets past the pairs. */
+    for (int leaf = 0; leaf < tree->count; ++leaf) {
+        if (tree->octants[leaf].first_child) continue;
+        const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf), fluid.cell_of[leaf] == SOLID};
         if (is_clear(&overlay, seed.at, 1.3 * seed.size)) TRY(offer(&overlay, seed, 0.6, run));
     }
     TRY(thin_out(&overlay.seeds, NULL, overlay.gaps, &is_kept, &scratch, run));

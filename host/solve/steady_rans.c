@@ -4,12 +4,13 @@
 #include "solve/statistics.h"
 #include "solve/wall_distance.h"
 
-enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4, START_UP = 40 };
+enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4, START_UP = 15 };
 
 /* A flow that has not settled by then may be swinging. Its mean takes at least as long again. */
 enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
 
 static const double EDDY_RATIO = 10; /* of the inflow's eddy viscosity to the air's */
+static const double BUSY_RESIDUAL = 1.5e-3;
 static const double SWING_DAMPING = 0.2;
 static const double MEAN_TOLERANCE = 0.005; /* the 95% interval of a swinging drag, over its mean */
 
@@ -115,11 +116,12 @@ static RansRecord record_of(const SimpleReading *reading, const RansCase *proble
 static bool stands_still(const RansFlow *flow, double tolerance)
 {
     const RansRecord *last = &flow->history[flow->record_count - 1];
+    if (last->residual > BUSY_RESIDUAL) tolerance /= 5; /* the drag may only be turning */
     const double window = greater(30, last->iteration / 4.0);
     const double slack = tolerance * greater(fabs(last->force.x), 0.2 * norm(last->force));
     for (const RansRecord *at = last - 1; at >= flow->history; --at) {
         if (fabs(at->force.x - last->force.x) > slack ||
-            distance(at->force, last->force) > 5 * slack ||
+            distance(at->force, last->force) > 3 * slack ||
             fabs(at->energy - last->energy) > tolerance * last->energy)
             return false;
         if (at->iteration <= last->iteration - window) return true;

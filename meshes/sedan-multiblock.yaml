@@ -1,0 +1,4 @@
+# The 2-D car on the multiblock mesh.
+job: car
+shapes: sedan
+mesher: multiblock
