@@ -43,20 +43,19 @@ KERNEL_FN void upwind_rise(const Link<DIM> &link, const Real *own, const Real *o
 // What a cell gathers from its faces.
 template <int DIM> struct Balance {
     Real momentum[DIM], turbulence[2], diagonal;
+    Real closed[DIM]; // the area of its walls and mirrors
     Real wall_area, wall_production, wall_dissipation; // the latter two times that area
 };
 
-// A sliver's own velocity may cross its faces far more than their fluxes do. That shortens its step
-// as a flux would. At a wall it also meets its dynamic pressure, which is of second order
-// elsewhere.
-template <int DIM>
-KERNEL_FN void restrain(const Link<DIM> &link, const Real *own, Real flux, Real is_closed,
-                        real relaxation, Balance<DIM> &sum)
+// Where a cell's own velocity runs into its wall, it meets its dynamic pressure. That holds a sliver
+// in check, and is of second order elsewhere. The wall's faces count as one, or each little step
+// among them would add drag.
+template <int DIM> KERNEL_FN void stop_at_wall(const Real *own, Balance<DIM> &sum)
 {
-    const Real crossing = dot<DIM>(own, link.area), blocked = is_closed * fabs(crossing);
-    sum.diagonal += blocked + (1 - relaxation) / 2 * fmax(fabs(crossing) - fabs(flux), Real{});
-    const Real pressure = blocked * crossing / (square(link.size) + TINY);
-    EACH(v, DIM) sum.momentum[v] -= pressure * link.area[v];
+    const Real crossing = dot<DIM>(own, sum.closed);
+    const Real pressure = crossing * fabs(crossing) / (dot<DIM>(sum.closed, sum.closed) + TINY);
+    sum.diagonal += fabs(crossing);
+    EACH(v, DIM) sum.momentum[v] -= pressure * sum.closed[v];
 }
 
 template <int DIM>
@@ -73,9 +72,11 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
                viscosity = fields.viscosity + eddy;
     const Real coefficient = inflow + viscosity * link.conductance;
     store(fields.transport + slot, inner * coefficient);
-    sum.diagonal += coefficient;
-    restrain(link, own, flux, at_least(cells.neighbour + slot, cells.first_mirror),
-             controls.relaxation, sum);
+    // A sliver's own velocity may cross a face far more than the flux does, and shortens its step.
+    const Real excess = fmax(fabs(dot<DIM>(own, link.area)) - fabs(flux), Real{});
+    sum.diagonal += coefficient + (1 - controls.relaxation) / 2 * excess;
+    const Real is_closed = at_least(cells.neighbour + slot, cells.first_mirror);
+    EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
     EACH(d, DIM) {
         skew[d] = inner * (link.to_face[d] - link.weight * link.step[d]);
@@ -163,6 +164,7 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
             Balance<DIM> sum = {};
             EACH_SLOT(slot, cells.first_slot, i)
                 add_face(cells, fields, controls, slot, own, sigma, sum);
+            stop_at_wall(own, sum);
 
             Real equations[EQUATIONS_SIZE] = {};
             equations[PER_MOMENTUM] = controls.relaxation / (sum.diagonal + TINY);
