@@ -190,7 +190,8 @@ struct RowSums {
 
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
-        EACH(lane, LANES) of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * 8);
+        EACH(lane, LANES)
+            of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * 8);
     }
 
     KERNEL_FN void read(Real (&x)[8]) const

@@ -55,8 +55,7 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
                 diagonal += real(0.5) * fmax(fabs(flux), fabs(dot<DIM>(own, link.area))) +
                             viscosity * link.conductance;
 
-                const Real weight =
-                    fmax(link.weight, splat(real(0.1))) * link.size * sqrt(link.per_length);
+                const Real weight = link.weight * link.size / (link.length + TINY);
                 EACH(d, DIM) pull[d] = weight * link.step[d];
                 EACH(d, DIM)
                     EACH(e, DIM)

@@ -52,10 +52,12 @@ struct Fields {
 // A face between the centres of two cells, or of a cell and a ghost, which lies on the face.
 template <int DIM> struct Link {
     Real area[DIM], to_face[DIM], from_neighbour[DIM], step[DIM];
-    Real size;
-    Real weight;      // of the neighbour, at the point of the step that is nearest to the face
+    Real size, length; // of the area and of the step
+    Real inner;        // 1 towards a cell, and 0 towards a ghost
+    // The neighbour's weight on an inner face is a half wherever the face lies. Only then is the
+    // pressure force the adjoint of the divergence; otherwise crooked cells act as pumps.
+    Real weight;
     Real conductance; // S^2 / S . d, the over-relaxed form, which is stable on a skewed mesh
-    Real per_length;  // of the step, squared
 
     KERNEL_FN Link(const Cells &cells, int slot)
     {
@@ -63,12 +65,12 @@ template <int DIM> struct Link {
         load_tile(cells.to_face, slot, to_face);
         load_tile(cells.from_neighbour, slot, from_neighbour);
         EACH(d, DIM) step[d] = to_face[d] - from_neighbour[d];
-        const Real size_squared = dot<DIM>(area, area), length_squared = dot<DIM>(step, step);
-        size = sqrt(size_squared);
-        per_length = 1 / (length_squared + real(1e-20));
-        weight = clamp(dot<DIM>(to_face, step) * per_length, 0, 1);
-        const Real least = real(LEAST_COSINE) * size * sqrt(length_squared);
-        conductance = size_squared / (fmax(dot<DIM>(area, step), least) + TINY);
+        size = sqrt(dot<DIM>(area, area));
+        length = sqrt(dot<DIM>(step, step));
+        inner = 1 - at_least(cells.neighbour + slot, cells.count);
+        weight = 1 - inner / 2;
+        const Real least = real(LEAST_COSINE) * size * length;
+        conductance = size * size / (fmax(dot<DIM>(area, step), least) + TINY);
     }
 
     KERNEL_FN Real between(Real own, Real other) const { return own + weight * (other - own); }

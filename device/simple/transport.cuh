@@ -43,13 +43,13 @@ KERNEL_FN void upwind_rise(const Link<DIM> &link, const Real *own, const Real *o
 // What a cell gathers from its faces.
 template <int DIM> struct Balance {
     Real momentum[DIM], turbulence[2], diagonal;
-    Real closed[DIM]; // the area of its walls and mirrors
+    Real closed[DIM];                                  // the area of its walls and mirrors
     Real wall_area, wall_production, wall_dissipation; // the latter two times that area
 };
 
-// Where a cell's own velocity runs into its wall, it meets its dynamic pressure. That holds a sliver
-// in check, and is of second order elsewhere. The wall's faces count as one, or each little step
-// among them would add drag.
+// Where a cell's own velocity runs into its wall, it meets its dynamic pressure. That holds a
+// sliver in check, and is of second order elsewhere. The wall's faces count as one, or each little
+// step among them would add drag.
 template <int DIM> KERNEL_FN void stop_at_wall(const Real *own, Balance<DIM> &sum)
 {
     const Real crossing = dot<DIM>(own, sum.closed);
@@ -66,7 +66,7 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     Real other[P::SIZE], rise[DIM], skew[DIM], slant[DIM], slopes[DIM + 1][DIM];
     gather_row(fields.profiles, cells.neighbour + slot, other);
     const Link<DIM> link(cells, slot);
-    const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
+    const Real inner = link.inner;
     const Real flux = load(fields.flux + slot), inflow = fmax(-flux, Real{});
     const Real eddy = link.between(own[AT_EDDY], other[AT_EDDY]),
                viscosity = fields.viscosity + eddy;
@@ -79,7 +79,7 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
     EACH(d, DIM) {
-        skew[d] = inner * (link.to_face[d] - link.weight * link.step[d]);
+        skew[d] = link.to_face[d] - link.weight * link.step[d];
         slant[d] = link.area[d] - link.conductance * link.step[d];
         EACH(v, DIM + 1)
             slopes[v][d] = link.between(own[ROW_SIZE + v * DIM + d], other[ROW_SIZE + v * DIM + d]);

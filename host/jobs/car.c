@@ -11,12 +11,22 @@ static void doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->trial.tunnel;
     const double size = wall_size_of(tunnel), clearance = car->settings->clearance;
-    if (car->settings->mesher != MULTIBLOCK && tunnel->has_ground && clearance > 0.1 * size && clearance < 3 * size)
-        run_say(run, FUDO_WARNING, "the gap under the body is only %.2g cells high, and may be closed; raise --resolution", clearance / size);
+    if (car->settings->mesher != MULTIBLOCK && tunnel->has_ground && clearance > 0.1 * size &&
+        clearance < 3 * size)
+        run_say(
+            run, FUDO_WARNING,
+            "the gap under the body is only %.2g cells high, and may be closed; raise --resolution",
+            clearance / size);
     double area = 0;
-    for (int f = 0; f < car->trial.surface.count; ++f) area += facet_measure(&car->trial.surface.facets[f]);
+    for (int f = 0; f < car->trial.surface.count; ++f)
+        area += facet_measure(&car->trial.surface.facets[f]);
     if (quality->wall_area * (tunnel->is_halved ? 2 : 1) > 1.2 * area)
-        run_say(run, FUDO_WARNING, car->settings->mesher == VORONOI ? "the mesh's wall is much larger than the surface, which is open or has details finer than the cells; try --mesher octree" : "the flow wets both sides of the surface; if it is not meant to be open, close it");
+        run_say(run, FUDO_WARNING,
+                car->settings->mesher == VORONOI
+                    ? "the mesh's wall is much larger than the surface, which is open or has "
+                      "details finer than the cells; try --mesher octree"
+                    : "the flow wets both sides of the surface; if it is not meant to be open, "
+                      "close it");
 }
 
 static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
@@ -90,7 +100,8 @@ static Status solve_trial(Car *car, Run *run)
                               settings->max_iterations,
                               solved_area(car)};
     TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
-    TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, &problem, &trial->flow, run));
+    TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, &problem, &trial->flow,
+                   run));
     car->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }

@@ -2,6 +2,7 @@
 #include "io/text.h"
 #include "jobs/car.h"
 
+static const double MOST_SPEED = 4;     /* over the wind's */
 static const double MOST_Y_PLUS = 3000; /* on average; a car's boundary layer ends not far beyond */
 
 FaceLoad face_load(const Car *car, int face)
@@ -83,6 +84,21 @@ static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
     return FUDO_OK;
 }
 
+static void doubt_energy(const Car *car, Run *run)
+{
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        const double speed = norm(cell_velocity(&car->trial.flow, cell));
+        if (speed < MOST_SPEED) continue;
+        const Vec3 at = mesh->cell_centre[cell];
+        run_say(run, FUDO_WARNING,
+                "the air reaches %.3g times the wind's speed at (%.4g, %.4g, %.4g), which is "
+                "likely a fault of the mesh there; check the forces at another --resolution",
+                speed, at.x, at.y, at.z);
+        return;
+    }
+}
+
 Status add_loads(const Car *car, json_t *point, Run *run)
 {
     const PolyMesh *mesh = &car->trial.made.mesh;
@@ -94,6 +110,7 @@ Status add_loads(const Car *car, json_t *point, Run *run)
 
     TRY(add_coefficients(car, first, mesh->face_count, point, run));
     TRY(add_parts(car, point, run));
+    doubt_energy(car, run);
     const double cd = json_real_value(json_object_get(point, "cd")),
                  cl = json_real_value(json_object_get(point, "cl"));
     const double newtons =

@@ -38,7 +38,8 @@ const Option CAR_OPTIONS[] = {
     {"relaxation", NUMBER, AT(relaxation), "auto", 0.1, 0.99, "",
      "of momentum and turbulence; auto: 0.96, but 0.7 for simple"},
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-12, 0.1, "",
-     "that the drag must stay within, as a share of it; auto: 0.005 in 3-D, 0.001 in 2-D, 1e-4 in a verification "
+     "that the drag must stay within, as a share of it; auto: 0.005 in 3-D, 0.001 in 2-D, 1e-4 in "
+     "a verification "
      "case"},
     {"max-iterations", INTEGER, AT(max_iterations), "auto", 1, 1e8, "",
      "for each point; auto: 3000, but 20000 in 2-D"},

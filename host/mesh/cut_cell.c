@@ -378,7 +378,8 @@ static bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
     for (int top = 0; top < draft->fluid.count; ++top)
         for (int level = 0; level < draft->layers && draft->first_layer[top]; ++level) {
             const int cell = cell_on(draft, top, level);
-            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS && is_manifold(mesh, cell)))
+            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS &&
+                  is_manifold(mesh, cell)))
                 any = draft->is_bare[draft->fluid.leaf_of[top]] = true;
         }
     return any;

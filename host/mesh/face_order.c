@@ -49,13 +49,16 @@ Status poly_mesh_drop_pockets(PolyMesh *mesh, Run *run)
         const int leader = leader_of(leaders, cell);
         if (++numbers[leader] > numbers[largest]) largest = leader;
     }
-    for (int cell = 0; cell < mesh->cell_count; ++cell) numbers[cell] = leader_of(leaders, cell) == largest ? cells++ : -1;
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        numbers[cell] = leader_of(leaders, cell) == largest ? cells++ : -1;
     for (int face = 0; face < mesh->face_count; ++face) {
         const FaceSides sides = mesh->sides[face];
         const int from = start[face], size = start[face + 1] - from;
         if (numbers[sides.left] < 0) continue;
-        memmove(mesh->corners.items + start[faces], mesh->corners.items + from, (size_t)size * sizeof(int));
-        mesh->sides[faces] = (FaceSides){numbers[sides.left], sides.right < 0 ? sides.right : numbers[sides.right]};
+        memmove(mesh->corners.items + start[faces], mesh->corners.items + from,
+                (size_t)size * sizeof(int));
+        mesh->sides[faces] =
+            (FaceSides){numbers[sides.left], sides.right < 0 ? sides.right : numbers[sides.right]};
         start[faces + 1] = start[faces] + size;
         ++faces;
     }

@@ -80,7 +80,8 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
 
 void poly_mesh_forget_measures(PolyMesh *mesh)
 {
-    void *const measures[] = {mesh->faces.start, mesh->faces.items, mesh->face_area, mesh->face_centre, mesh->cell_centre, mesh->volume};
+    void *const measures[] = {mesh->faces.start, mesh->faces.items, mesh->face_area,
+                              mesh->face_centre, mesh->cell_centre, mesh->volume};
     for (int k = 0; k < COUNT_OF(measures); ++k) arena_release(&mesh->arena, measures[k]);
     mesh->faces = (Groups){0};
     mesh->face_area = mesh->face_centre = mesh->cell_centre = NULL;

@@ -83,10 +83,13 @@ bool is_manifold(const PolyMesh *mesh, int cell)
     uint64_t edges[MOST_EDGES];
     int count = 0;
     for (int f = 0; f < group_size(&mesh->faces, cell) && mesh->dim == 3; ++f) {
-        const int face = group_items(&mesh->faces, cell)[f], size = group_size(&mesh->corners, face);
-        const int *corner = group_items(&mesh->corners, face), turned = outward(mesh, face, cell) < 0;
+        const int face = group_items(&mesh->faces, cell)[f],
+                  size = group_size(&mesh->corners, face);
+        const int *corner = group_items(&mesh->corners, face),
+                  turned = outward(mesh, face, cell) < 0;
         for (int k = 0; k < size; ++k) {
-            const uint64_t edge = (uint64_t)corner[(k + turned) % size] << 32 | (uint64_t)corner[(k + !turned) % size];
+            const uint64_t edge = (uint64_t)corner[(k + turned) % size] << 32 |
+                                  (uint64_t)corner[(k + !turned) % size];
             for (int e = 0; e < count; ++e)
                 if (edges[e] == edge) return false;
             if (count == MOST_EDGES) return false;

@@ -79,7 +79,8 @@ static int side_of_box(const PolyMesh *mesh, Box box, int face)
     int best = 0;
     double least = INFINITY;
     for (int side = 0; side < 2 * mesh->dim && side < 6; ++side) {
-        const double gap = fabs(mesh->face_centre[face].at[side / 2] - (side % 2 ? box.high : box.low).at[side / 2]);
+        const double gap = fabs(mesh->face_centre[face].at[side / 2] -
+                                (side % 2 ? box.high : box.low).at[side / 2]);
         if (gap < least) least = gap, best = side;
     }
     return best;
@@ -154,7 +155,8 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
     ALLOCATE(&scratch, patch_of_facet, surface->count);
     TRY(list_patches(surface, made, patches, &count, patch_of_facet, run));
     Box box = empty_box();
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) box = box_with(box, mesh->face_centre[face]);
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        box = box_with(box, mesh->face_centre[face]);
 #pragma omp parallel for schedule(dynamic, 512)
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         Vec3 foot;

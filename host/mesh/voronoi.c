@@ -26,7 +26,8 @@ typedef struct {
 typedef struct {
     CellCutter *cutter;
     const Seed *seed;
-    /* Squared, in the seed's sizes: the shell of seeds being tried, and the farthest that can cut. */
+    /* Squared, in the seed's sizes: the shell of seeds being tried, and the farthest that can cut.
+     */
     double inner, outer, within;
 } Cutting;
 
@@ -35,7 +36,8 @@ static double cut_by(void *context, const SizedFacet *point)
     Cutting *cutting = context;
     const double size = cutting->seed->size;
     const Vec3 other = scaled(minus(point->facet.corner[0], cutting->seed->at), 1 / size);
-    if (squared(other) > cutting->inner && squared(other) <= lesser(cutting->outer, cutting->within))
+    if (squared(other) > cutting->inner &&
+        squared(other) <= lesser(cutting->outer, cutting->within))
         cutting->within = cutter_cut(cutting->cutter, other.at, point->number);
     return 1.001 * lesser(cutting->outer, cutting->within) * size * size;
 }
@@ -59,8 +61,8 @@ static void cut_batch(const Diagram *diagram, int first, int count, VoronoiCell 
         for (int i = 0; i < count; ++i) {
             cells[i].face_count = 0;
             if (!cutter) continue;
-            Cutting cutting = {cutter, &diagram->seeds.at[diagram->seed_of_cell[first + i]],
-                               0, 1.3, INFINITY};
+            Cutting cutting = {cutter, &diagram->seeds.at[diagram->seed_of_cell[first + i]], 0, 1.3,
+                               INFINITY};
             const Box box = first_box(diagram, cutting.seed);
             cutter_start(cutter, box.low.at, box.high.at);
             while (cutting.inner < lesser(cutting.within, 12 * FARTHEST * FARTHEST)) {

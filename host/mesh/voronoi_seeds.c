@@ -222,7 +222,8 @@ Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *s
     /* The background goes on inside the body, where it stops any cell that gets past the pairs. */
     for (int leaf = 0; leaf < tree->count; ++leaf) {
         if (tree->octants[leaf].first_child) continue;
-        const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf), fluid.cell_of[leaf] == SOLID};
+        const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf),
+                           fluid.cell_of[leaf] == SOLID};
         if (is_clear(&overlay, seed.at, 1.3 * seed.size)) TRY(offer(&overlay, seed, 0.6, run));
     }
     TRY(thin_out(&overlay.seeds, NULL, overlay.gaps, &is_kept, &scratch, run));

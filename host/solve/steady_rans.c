@@ -12,7 +12,7 @@ enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
 static const double EDDY_RATIO = 10; /* of the inflow's eddy viscosity to the air's */
 static const double BUSY_RESIDUAL = 1.5e-3;
 static const double SWING_DAMPING = 0.2;
-static const double MEAN_TOLERANCE = 0.005; /* the 95% interval of a swinging drag, over its mean */
+static const double MEAN_TOLERANCE = 0.01; /* the 95% interval of a swinging drag, over its mean */
 
 static double item_value(const RansFlow *flow, int item, int place)
 {
@@ -214,8 +214,8 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
     return status;
 }
 
-Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem, RansFlow *flow,
-                  Run *run)
+Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
+                  RansFlow *flow, Run *run)
 {
     SCRATCH(scratch);
     *flow = (RansFlow){.grids = grids};

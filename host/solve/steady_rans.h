@@ -45,7 +45,8 @@ typedef struct {
 
 /* `flow->arena` is the caller's to free, whatever the result. `mesh` is that of the grids; it goes
  * without its measures while the solver needs the room. */
-Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem, RansFlow *flow, Run *run);
+Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
+                  RansFlow *flow, Run *run);
 
 /* One real of a row of the result, as simple/calls.h describes them. */
 double cell_value(const RansFlow *flow, int cell, int place);
