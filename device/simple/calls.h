@@ -28,6 +28,7 @@ typedef struct {
     bool is_closed;   /* there is no outlet to set the level of the pressure */
     const void *rows; /* by item: the first guess, the inflow, and the velocity of each wall */
     const void *volume, *wall_distance; /* by cell */
+    const void *trust; /* by cell: the share of its gradients that is used; 0 if it is crooked */
 } SimpleProblem;
 
 typedef struct {

@@ -72,8 +72,9 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
                         volume > 0 ? moments[d < e ? d * DIM + e : e * DIM + d] * per_volume
                                    : splat(real(d == e));
             invert<DIM>(inverse);
+            const Real share = per_volume * load(fields.trust + i);
             EACH(v, ROW_SIZE)
-                EACH(d, DIM) slopes[v][d] = dot<DIM>(inverse + d * DIM, sums[v]) * per_volume;
+                EACH(d, DIM) slopes[v][d] = dot<DIM>(inverse + d * DIM, sums[v]) * share;
 
             load_row<P::SIZE>(fields.profiles, i, before);
             EACH(v, AT_SPARE) row[v] = own[v];

@@ -37,9 +37,9 @@ struct Fields {
     TurbulenceModel model;
     Production production;
     const Controls *controls;
-    const real *volume, *wall_distance; // by cell
-    const real *given;                  // rows by ghost
-    real *profiles;                     // by item
+    const real *volume, *wall_distance, *trust; // by cell
+    const real *given;                          // rows by ghost
+    real *profiles;                             // by item
     real *drafts; // rows by item: changes, and then the uncorrected state with p' as its spare
     real *equations, *shear; // tiles by cell
     real *recent;            // tiles by cell: the velocity, smoothed over some iterations

@@ -50,6 +50,7 @@ template <int DIM> class Simple final : public SimpleSolver
                   controls,
                   queue.share(static_cast<const real *>(problem.volume), cells.count),
                   queue.share(static_cast<const real *>(problem.wall_distance), cells.count),
+                  queue.share(static_cast<const real *>(problem.trust), cells.count),
                   given,
                   reals(cells.items, Profile<DIM>::SIZE),
                   reals(cells.items, ROW_SIZE),

@@ -60,7 +60,8 @@ template <int DIM> KERNEL_FN void stop_at_wall(const Real *own, Balance<DIM> &su
 
 template <int DIM>
 KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls &controls,
-                        int slot, const Real *own, const Real (&sigma)[2], Balance<DIM> &sum)
+                        int slot, const Real *own, Real trust, const Real (&sigma)[2],
+                        Balance<DIM> &sum)
 {
     using P = Profile<DIM>;
     Real other[P::SIZE], rise[DIM], skew[DIM], slant[DIM], slopes[DIM + 1][DIM];
@@ -79,7 +80,7 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
     EACH(d, DIM) {
-        skew[d] = link.to_face[d] - link.weight * link.step[d];
+        skew[d] = trust * (link.to_face[d] - link.weight * link.step[d]);
         slant[d] = link.area[d] - link.conductance * link.step[d];
         EACH(v, DIM + 1)
             slopes[v][d] = link.between(own[ROW_SIZE + v * DIM + d], other[ROW_SIZE + v * DIM + d]);
@@ -161,9 +162,10 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
             load_tile(fields.shear, i, shear);
             diffusivities(fields, shear[BLEND], sigma);
             const Controls controls = *fields.controls;
+            const Real trust = load(fields.trust + i);
             Balance<DIM> sum = {};
             EACH_SLOT(slot, cells.first_slot, i)
-                add_face(cells, fields, controls, slot, own, sigma, sum);
+                add_face(cells, fields, controls, slot, own, trust, sigma, sum);
             stop_at_wall(own, sum);
 
             Real equations[EQUATIONS_SIZE] = {};

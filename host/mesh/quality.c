@@ -70,9 +70,9 @@ double crookedness(const PolyMesh *mesh, int cell)
                                       mesh->cell_centre[cell]);
         const double size = norm(area);
         surface += size;
-        if (dot(area, to_face) <= 0 ||
-            (sides.right >= 0 && dot(area, step) < 0.3 * size * norm(step)))
-            crooked += size;
+        const bool leads_astray =
+            dot(area, step) < 0.3 * size * norm(step) || squared(to_face) > 64 * squared(step);
+        if (dot(area, to_face) <= 0 || (sides.right >= 0 && leads_astray)) crooked += size;
     }
     return crooked / surface;
 }

@@ -23,8 +23,8 @@ static inline bool mesh_is_valid(const MeshQuality *quality)
     return quality->least_volume > 0 && quality->worst_closure < 1e-8;
 }
 
-/* The share of a cell's surface that its centre sees from behind, or that leads nowhere near the
- * next centre. */
+/* The share of a cell's surface that its centre sees from behind, or that lies far aslant or aside
+ * of the line to the next centre. */
 double crookedness(const PolyMesh *mesh, int cell);
 
 /* Whether only two of the cell's faces meet in each edge. */

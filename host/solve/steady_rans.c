@@ -1,5 +1,6 @@
 #include "solve/steady_rans.h"
 
+#include "mesh/quality.h"
 #include "solve/reals.h"
 #include "solve/statistics.h"
 #include "solve/wall_distance.h"
@@ -9,7 +10,8 @@ enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4, START_UP = 15 };
 /* A flow that has not settled by then may be swinging. Its mean takes at least as long again. */
 enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
 
-static const double EDDY_RATIO = 10; /* of the inflow's eddy viscosity to the air's */
+static const double EDDY_RATIO = 10;           /* of the inflow's eddy viscosity to the air's */
+static const double TRUSTED_CROOKEDNESS = 0.1; /* a cell with twice this is first order */
 static const double BUSY_RESIDUAL = 1.5e-3;
 static const double SWING_DAMPING = 0.2;
 static const double MEAN_TOLERANCE = 0.01; /* the 95% interval of a swinging drag, over its mean */
@@ -83,15 +85,19 @@ static Status measure_cells(const Grids *grids, SimpleProblem *start, Arena *are
     const PolyMesh *mesh = grids->mesh;
     const size_t size = grids->units.real_size;
     const double length = grids->units.length, per_volume = pow(length, -mesh->dim);
-    void *volume, *distance;
+    void *volume, *distance, *trust;
     double *distances = NULL;
     NEED(start->volume = volume = arena_allocate(arena, grids->grid->cells, size));
     NEED(start->wall_distance = distance = arena_allocate(arena, grids->grid->cells, size));
+    NEED(start->trust = trust = arena_allocate(arena, grids->grid->cells, size));
     if (start->model == K_OMEGA_SST) TRY(wall_distances(mesh, &distances, &scratch, run));
     for (int item = 0; item < grids->grid->cells; ++item) set_real(distance, size, item, 1);
+#pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int item = grids->item_of_cell[cell];
         set_real(volume, size, item, mesh->volume[cell] * per_volume);
+        set_real(trust, size, item,
+                 clamped(2 - crookedness(mesh, cell) / TRUSTED_CROOKEDNESS, 0, 1));
         if (distances) set_real(distance, size, item, lesser(distances[cell] / length, 1e6));
     }
     return FUDO_OK;

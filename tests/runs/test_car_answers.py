@@ -7,7 +7,11 @@ from paraview import cell_centres, field, read_zones
 from pytest import approx
 
 MESHERS = ["octree", "multiblock", "voronoi"]
-EXTREMES = {"u_least": -0.3885698, "v_greatest": 0.3769447, "v_least": -0.5270771}  # Botella, Peyret
+EXTREMES = {
+    "u_least": -0.3885698,
+    "v_greatest": 0.3769447,
+    "v_least": -0.5270771,
+}  # Botella, Peyret
 
 
 def cells_of(run, name, point=0):

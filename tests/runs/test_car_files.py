@@ -10,12 +10,22 @@ from paraview import field, read_zones
 from pytest import approx
 
 COARSE = "--resolution 16 --max-iterations 10".split()
-QUADS = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+QUADS = np.array(
+    [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+)
 WEDGE = [(0, 0.25), (2, 0.25), (2, 0.6), (1.5, 0.8), (0.2, 0.7), (0, 0.6)]
 
 
 def corners(low, high):
-    return np.array([(x, y, z) for x in (low[0], high[0]) for y in (low[1], high[1]) for z in (low[2], high[2])], dtype=float)
+    return np.array(
+        [
+            (x, y, z)
+            for x in (low[0], high[0])
+            for y in (low[1], high[1])
+            for z in (low[2], high[2])
+        ],
+        dtype=float,
+    )
 
 
 BODY, WHEEL = corners((0, -0.5, 0.5), (2, 0.5, 1.25)), corners((0.5, -0.25, 0), (1, 0.25, 0.75))
@@ -38,11 +48,20 @@ PARTS = {"body": BODY, "wheel": WHEEL}
 SOLIDS = "".join(ascii_stl(triangles(box)).replace("wing", name) for name, box in PARTS.items())
 SAME_CAR = {
     "gzip": {"car.OBJ.gz": gzip.compress(obj(PARTS).encode())},
-    "gzip in two members": {"car.obj.gz": b"".join(gzip.compress(half.encode()) for half in (obj(PARTS)[:99], obj(PARTS)[99:]))},
-    "exported": {"car.obj": "mtllib a.mtl\r\nvn 0 0 1\r\n" + obj(PARTS, "{}//1").replace("\n", "\r\n")},
+    "gzip in two members": {
+        "car.obj.gz": b"".join(
+            gzip.compress(half.encode()) for half in (obj(PARTS)[:99], obj(PARTS)[99:])
+        )
+    },
+    "exported": {
+        "car.obj": "mtllib a.mtl\r\nvn 0 0 1\r\n" + obj(PARTS, "{}//1").replace("\n", "\r\n")
+    },
     "relative": {"car.obj": obj(PARTS, backwards=True).replace(" -8 ", " \\\n-8 ")},
     "solids": {"car.stl": SOLIDS},
-    "files": {"body.stl.gz": gzip.compress(binary_stl(triangles(BODY))), "wheel.stl": ascii_stl(triangles(WHEEL))},
+    "files": {
+        "body.stl.gz": gzip.compress(binary_stl(triangles(BODY))),
+        "wheel.stl": ascii_stl(triangles(WHEEL)),
+    },
 }
 
 
@@ -92,10 +111,14 @@ def test_a_profile_with_widths_is_a_body_and_its_saved_case_repeats_the_run(fudo
 
 
 REFUSED = {
-    'bad.obj:10: "9" is none of the 8 vertices': [{"bad.obj": obj({"a": BODY}).replace("f 1", "f 9", 1)}],
+    'bad.obj:10: "9" is none of the 8 vertices': [
+        {"bad.obj": obj({"a": BODY}).replace("f 1", "f 9", 1)}
+    ],
     "bad.obj:2: a vertex needs 3 finite numbers": [{"bad.obj": "#\nv 1 nan 2\n"}],
     "bad.obj:3: a face needs 3": [{"bad.obj": "v 0 0 0\nv 1 1 1\nf 1 2\n"}],
-    "bad.obj.gz: the gzip file is cut short": [{"bad.obj.gz": gzip.compress(obj(PARTS).encode())[:-9]}],
+    "bad.obj.gz: the gzip file is cut short": [
+        {"bad.obj.gz": gzip.compress(obj(PARTS).encode())[:-9]}
+    ],
     "bad.obj: it holds no triangle": [{"bad.obj": "v 0 0 0\n"}],
     "a surface and a profile": [{"a.stl": SOLIDS, "b.txt": rows(WEDGE)}],
     "need one side profile": [{"a.stl": SOLIDS}, "--mesher", "multiblock"],
@@ -137,7 +160,9 @@ def test_each_meshers_cgns_passes_the_checkers_and_holds_the_flow_in_si(fudo, sh
     report = subprocess.run(["cgnscheck", path], capture_output=True, text=True, check=True)
     assert "ERROR" not in report.stdout
     if SHARED.exists():
-        subprocess.run([SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True)
+        subprocess.run(
+            [SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True
+        )
     zones = read_zones(path)
     air = [zone for name, zone in zones.items() if not name.endswith("_surface")]
     assert len(air) == (1 if mesher != "multiblock" else 17 if shape == "ahmed" else 8)

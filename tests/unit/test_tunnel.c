@@ -15,8 +15,9 @@ static void mesh_model(Model *model, Mesher mesher, double resolution, bool is_h
 {
     OK(surface_start_part(&model->surface, "body", &run));
     OK(profile_to_surface(&model->profile, &model->surface, &run));
-    const Tunnel tunnel = {model->surface.dim, surface_bounds(&model->surface), .has_ground = true,
-                           .is_halved = is_halved, .resolution = resolution, .most_cells = 1e6};
+    const Tunnel tunnel = {model->surface.dim,       surface_bounds(&model->surface),
+                           .has_ground = true,       .is_halved = is_halved,
+                           .resolution = resolution, .most_cells = 1e6};
     OK(tunnel_mesh(&model->surface, &model->profile, &tunnel, mesher, &model->made, &run));
     const MeshQuality quality = mesh_quality(&model->made.mesh);
     assert_true(mesh_is_valid(&quality));
@@ -40,7 +41,8 @@ static double farthest_wall_node(const Model *model)
 {
     const PolyMesh *mesh = &model->made.mesh;
     double farthest = 0;
-    for (int k = mesh->corners.start[mesh->patches[FIRST_PART].first]; k < mesh->corners.start[mesh->face_count]; ++k) {
+    for (int k = mesh->corners.start[mesh->patches[FIRST_PART].first];
+         k < mesh->corners.start[mesh->face_count]; ++k) {
         const Vec3 node = mesh->nodes[mesh->corners.items[k]];
         double gap = INFINITY;
         for (int f = 0; f < model->surface.count; ++f)
@@ -55,17 +57,21 @@ TEST(every_mesher_leaves_out_the_ahmed_body_at_any_slant)
     uint64_t seed = 6;
     for (int trial = 0; trial < 6; ++trial) {
         const double slant = random_between(&seed, 0, 60), r = 0.1, width = 0.389, height = 0.288;
-        const double nose = r * width * height - 2 * (width + height) * r * r * (1 - M_PI / 4) + 4 * r * r * r * (5.0 / 3 - M_PI / 2);
-        const double exact = nose + width * (0.944 * height - 0.222 * 0.222 * sin(radians(2 * slant)) / 4);
+        const double nose = r * width * height - 2 * (width + height) * r * r * (1 - M_PI / 4) +
+                            4 * r * r * r * (5.0 / 3 - M_PI / 2);
+        const double exact =
+            nose + width * (0.944 * height - 0.222 * 0.222 * sin(radians(2 * slant)) / 4);
         const Mesher mesher = trial % 3;
         const bool is_halved = trial < 3;
         Model model = {0};
         OK(vehicle_profile(AHMED, slant, &model.profile, &model.surface.arena, &run));
-        mesh_model(&model, mesher, random_between(&seed, 40, 50) * (mesher == MULTIBLOCK ? 1 : 1.4), is_halved);
+        mesh_model(&model, mesher, random_between(&seed, 40, 50) * (mesher == MULTIBLOCK ? 1 : 1.4),
+                   is_halved);
         assert_near(volume_inside(&model.made.mesh) * (1 + is_halved), exact, 0.003 * exact);
         assert_near(farthest_wall_node(&model), 0, mesher == VORONOI ? 0.004 : 1e-9);
         const int *blocks = model.made.blocks.blocks;
-        if (mesher == MULTIBLOCK) assert_int_equal(blocks[0] * blocks[1] * blocks[2], is_halved ? 18 : 27);
+        if (mesher == MULTIBLOCK)
+            assert_int_equal(blocks[0] * blocks[1] * blocks[2], is_halved ? 18 : 27);
         free_model(&model);
     }
 }
@@ -78,7 +84,9 @@ TEST(any_star_shaped_outline_gets_voronoi_and_layered_cells_of_its_area)
         const int corners = 5 + trial / 2;
         for (int k = 0; k < corners; ++k) {
             const double angle = 2 * M_PI * k / corners, radius = random_between(&seed, 0.3, 0.5);
-            OK(outline_add(&model.profile.side, vec3(radius * cos(angle), 0.7 + radius * sin(angle), 0), 0, &model.surface.arena, &run));
+            OK(outline_add(&model.profile.side,
+                           vec3(radius * cos(angle), 0.7 + radius * sin(angle), 0), 0,
+                           &model.surface.arena, &run));
         }
         mesh_model(&model, trial % 2 ? OCTREE : VORONOI, 60, false);
         const double exact = polygon_area(model.profile.side.points, corners);
