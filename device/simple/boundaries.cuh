@@ -63,7 +63,7 @@ template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields f
             const WallLaw law = wall_law(fields, y, speed, row[AT_ENERGY]);
             EACH(d, DIM) row[d] -= through * face.normal[d] + law.steepness * slip[d];
             row[AT_EDDY] = law.friction * y / law.steepness - fields.viscosity;
-            const Real rise = dot<DIM>(slope + P::AT_PRESSURE_SLOPE - (P::SIZE - 4), offset);
+            const Real rise = dot<DIM>(slope + P::AT_PRESSURE_SLOPE % 4, offset);
             const Real head =
                 real(0.5) * fmin(square(through) + real(0.4) * square(speed), splat(1));
             row[AT_PRESSURE] += fmax(fmin(rise, head), -head);
