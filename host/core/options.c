@@ -111,6 +111,7 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         if (!automatic) TRY(parse_number(option, text, &number, run));
         *(int *)field = automatic ? AUTOMATIC : (int)number;
         break;
+    case SERIES:
     case LIST:
     case POINT:
         if (!automatic) TRY(parse_list(option, text, &list, run));
@@ -161,6 +162,7 @@ const char *option_text(const Option *option, const void *settings, Arena *arena
     switch (option->type) {
     case NUMBER:
         return isnan(*(const double *)field) ? option->preset : numbers_text(field, 1, arena);
+    case SERIES:
     case LIST:
     case POINT:
         return list->count ? numbers_text(list->at, list->count, arena) : option->preset;

@@ -9,6 +9,7 @@
 typedef enum {
     NUMBER,  /* double; NaN */
     INTEGER, /* int; AUTOMATIC */
+    SERIES,  /* List, whose values may repeat; no items */
     LIST,    /* List; no items */
     POINT,   /* List of 2 or 3; no items */
     CHOICE,  /* int, the place of the word in `unit`; AUTOMATIC */

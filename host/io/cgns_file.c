@@ -247,9 +247,11 @@ static Status write_boundary(Writer *writer, const PolyResults *results)
 {
     const PolyMesh *mesh = results->mesh;
     TRY(cgns_start_base(writer, "Surface", mesh->dim - 1, mesh->dim, results->reference));
-    for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
-        if (patch->count && (patch->kind == WALL || mesh->dim == 2))
-            TRY(write_patch(writer, results, patch));
+    /* The walls first, since ParaView takes the list of fields from the first zone. */
+    for (int walls = 1; walls >= (mesh->dim == 3); --walls)
+        for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
+            if (patch->count && (patch->kind == WALL) == walls)
+                TRY(write_patch(writer, results, patch));
     return FUDO_OK;
 }
 

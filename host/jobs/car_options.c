@@ -21,7 +21,7 @@ const Option CAR_OPTIONS[] = {
      "solve half of the body, and give the forces of the whole; auto: y if body and wind allow"},
     {"slant", LIST, AT(slant), "auto", 0, 60, "degrees",
      "of the back of ahmed or fastback; auto: 25"},
-    {"width", LIST, AT(width), "none", 1e-9, 1e6, "m",
+    {"width", SERIES, AT(width), "none", 1e-9, 1e6, "m",
      "makes a side profile a 3-D body: its widths at even steps from nose to tail"},
     {"spoiler", SWITCH, AT(spoiler), "false", 0, 0, "",
      "a wall one cell high at the top of the slant, on the multiblock mesh"},

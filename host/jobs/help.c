@@ -6,7 +6,8 @@
 
 static void describe_option(FILE *out, const Option *option)
 {
-    static const char *const VALUES[] = {[NUMBER] = "X", [INTEGER] = "N", [LIST] = "LIST"};
+    static const char *const VALUES[] = {
+        [NUMBER] = "X", [INTEGER] = "N", [SERIES] = "LIST", [LIST] = "LIST"};
     const bool numeric = option->type <= LIST;
     fprintf(out, "  --%s %s\n      %s", option->name, numeric ? VALUES[option->type] : option->unit,
             option->help);

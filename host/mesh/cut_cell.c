@@ -100,7 +100,7 @@ static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch
     return FUDO_OK;
 }
 
-/* The staircase's nodes, then those on their rays. Of these, any that coincide are one node. */
+/* The staircase's nodes, then those on their rays. Feet that coincide are one node. */
 static Status place_nodes(Draft *draft, const FacetTree *surface, const double *heights,
                           PolyMesh *mesh, Arena *scratch, Run *run)
 {
@@ -129,7 +129,8 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
     KeyMap distinct;
     TRY(key_map_create(&distinct, (size_t)rays * levels, scratch, run));
     for (int i = 0; i < rays * levels; ++i) {
-        draft->ray_nodes[i] = plain + key_map_add(&distinct, point_key(found[i]));
+        draft->ray_nodes[i] =
+            plain + key_map_add(&distinct, i % levels ? (uint64_t)i : point_key(found[i]));
         mesh->nodes[draft->ray_nodes[i]] = found[i];
     }
     mesh->node_count = plain + distinct.count;

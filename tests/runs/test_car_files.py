@@ -80,7 +80,7 @@ def test_overlapping_parts_on_the_ground_give_one_answer_in_any_format(fudo, tmp
     assert other.summary["reference"]["area"] == approx(0.75 + 0.25, rel=2e-3)
     assert [part["name"] for part in other.point["parts"]] == ["body", "wheel"]
     assert all(part["cd"] > 0 for part in other.point["parts"])
-    assert other.forces() == approx(clean.forces(), abs=2e-3)
+    assert other.forces() == approx(clean.forces(), abs=0.01)  # the STL has other diagonals
 
 
 def test_a_concave_face_is_not_filled_in(fudo, tmp_path):
