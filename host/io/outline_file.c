@@ -139,7 +139,8 @@ Status read_outline(Text *text, Surface *surface, Run *run)
     return outline_to_surface(&outline, surface, run);
 }
 
-/* A new outline starts after a blank line, or once one has come back to its first point. */
+/* A new outline starts after a blank line with room for one on each side, or once one has come back
+ * to its first point. */
 static Status split_outlines(const Outline *all, Outlines *outlines, Arena *arena, Run *run)
 {
     int spacing = INT_MAX;
@@ -147,7 +148,8 @@ static Status split_outlines(const Outline *all, Outlines *outlines, Arena *aren
         spacing = (int)lesser(spacing, all->lines[i] - all->lines[i - 1]);
     Outline *outline = NULL;
     for (int i = 0; i < all->count; ++i) {
-        if (!outline || all->lines[i] - all->lines[i - 1] > spacing ||
+        const bool may_part = outline && outline->count >= 3 && all->count - i >= 3;
+        if (!outline || (may_part && all->lines[i] - all->lines[i - 1] > spacing) ||
             (outline->count > 3 && same_point(outline->points[0], all->points[i - 1])))
             TRY(outlines_add(outlines, &outline, arena, run));
         TRY(outline_add(outline, all->points[i], all->lines[i], arena, run));

@@ -58,6 +58,10 @@ static Status read_shapes(const Case *task, Car *car, Run *run)
         Outlines outlines = {0};
         TRY(is_surface_name(path) ? shape_read(path, &trial->surface, run)
                                   : outlines_read(path, true, &outlines, &trial->arena, run));
+        if (outlines.count > 1)
+            run_say(run, FUDO_NOTE,
+                    "%s holds %d separate outlines; in rows, a blank line parts them", path,
+                    outlines.count);
         for (int k = 0; k < outlines.count; ++k) {
             const char *name = file_name(path);
             if (outlines.count > 1) NEED(name = arena_print(&trial->arena, "%s %d", name, k + 1));

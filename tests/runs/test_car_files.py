@@ -103,7 +103,7 @@ def test_a_half_model_is_the_whole_body(fudo, tmp_path):
 
 
 def test_a_profile_with_widths_is_a_body_and_its_saved_case_repeats_the_run(fudo, tmp_path):
-    save(tmp_path, {"side.csv": "x,z\n" + rows(WEDGE[::-1], ",")})
+    save(tmp_path, {"side.csv": "x,z\n" + rows(WEDGE[::-1], ",").replace("\n", "\n,\n", 1)})
     run = fudo("car", "side.csv", "--width", "0.6,0.8,0.8,0.7", "--spoiler", *COARSE, status=3)
     assert run.summary["mesh"]["dimensions"] == 3
     assert run.summary["reference"]["area"] == approx(0.8 * 0.55, rel=0.01)
