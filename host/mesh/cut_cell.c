@@ -14,49 +14,8 @@
  * sliced into prism layers there. Level 0 is the wall, and the top level is the staircase. */
 #include "mesh/cut_cell.h"
 
+#include "mesh/cut_draft.h"
 #include "mesh/face_order.h"
-#include "mesh/quality.h"
-#include "mesh/staircase.h"
-
-static const double LEAST_FOOTPRINT = 0.15; /* of a layer's cell, over a side of its leaf */
-static const double MOST_CROOKEDNESS = 0.1;
-
-typedef struct {
-    const Octree *tree;
-    FluidCells fluid;
-    Staircase stairs;
-    int layers;
-    bool *is_bare;    /* by octant: its cell keeps all that it grows, and has no layers */
-    int *foot_of;     /* by staircase node: 1 + the number of its ray, or 0 if it is on no stair */
-    int *ray_nodes;   /* by ray and level */
-    int *first_layer; /* by cell: the lowest of the cells under it, or 0 */
-    int ridge_count;
-    struct Ridge *ridges;
-    int added_count;
-    DraftFace *added; /* to the staircase's faces */
-} Draft;
-
-static bool is_stair(const DraftFace *face) { return face->sides.right == on_patch(STAIR); }
-
-static int node_on(const Draft *draft, int node, int level)
-{
-    return level > draft->layers
-               ? node
-               : draft->ray_nodes[(draft->foot_of[node] - 1) * (draft->layers + 1) + level];
-}
-
-/* The cell above that level, in the column of `cell`. */
-static int cell_on(const Draft *draft, int cell, int level)
-{
-    return cell < 0 || level == draft->layers || !draft->first_layer[cell]
-               ? cell
-               : draft->first_layer[cell] + level;
-}
-
-static double size_of(const Draft *draft, int cell)
-{
-    return leaf_size(draft->tree, draft->fluid.leaf_of[cell]);
-}
 
 /* Moves a point onto the given sides of the root, and onto any that it has crossed. */
 static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
@@ -85,7 +44,7 @@ static Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, 
 static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch, Run *run)
 {
     const Staircase *stairs = &draft->stairs;
-    ALLOCATE(scratch, draft->foot_of, stairs->nodes.count);
+    ALLOCATE(scratch, draft->ray_of, stairs->nodes.count);
     *rays = 0;
     for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face) {
         if (!is_stair(face)) continue;
@@ -93,8 +52,8 @@ static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch
         for (int k = 0; k < face->count; ++k) {
             const int node = face->corner[k];
             sizes[node] =
-                lesser(size_of(draft, cell), draft->foot_of[node] ? sizes[node] : INFINITY);
-            if (!draft->foot_of[node]) draft->foot_of[node] = ++*rays;
+                lesser(size_of(draft, cell), draft->ray_of[node] ? sizes[node] : INFINITY);
+            if (!draft->ray_of[node]) draft->ray_of[node] = ++*rays;
         }
     }
     return FUDO_OK;
@@ -117,8 +76,8 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
 #pragma omp parallel for schedule(dynamic, 512)
     for (int node = 0; node < plain; ++node) {
         const Vec3 top = mesh->nodes[node] = staircase_point(draft->tree, stairs, node);
-        if (!draft->foot_of[node]) continue;
-        Vec3 *ray = found + (size_t)(draft->foot_of[node] - 1) * levels;
+        if (!draft->ray_of[node]) continue;
+        Vec3 *ray = found + (size_t)(draft->ray_of[node] - 1) * levels;
         ray[0] = find_foot(draft->tree, surface, top, staircase_sides(draft->tree, stairs, node));
         for (int k = 1; k < levels; ++k) {
             const double length =
@@ -136,15 +95,6 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
     mesh->node_count = plain + distinct.count;
     return FUDO_OK;
 }
-
-/* What stairs share: in 3-D the edge from corner k to the next, in 2-D corner k itself. */
-typedef struct Ridge {
-    int a, b;
-    int cell;
-    int sharers;
-    int other_cell;
-    bool is_start;
-} Ridge;
 
 /* Between that level and the next. */
 static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
@@ -202,71 +152,6 @@ static void add_side_faces(Draft *draft)
             const DraftFace face = side_face(draft, ridge, level);
             if (face.sides.left != face.sides.right) add_face(draft, face);
         }
-}
-
-/* The area of a stair's copy on top of the layers, as seen along its rays. */
-static double footprint_of(const Draft *draft, const DraftFace *stair, const Vec3 *nodes)
-{
-    const Vec3 first = nodes[node_on(draft, stair->corner[0], draft->layers)];
-    Vec3 area = {0}, down = {0}, last = {0};
-    for (int k = 0; k < stair->count; ++k) {
-        const int node = stair->corner[k];
-        const Vec3 next = minus(nodes[node_on(draft, node, draft->layers)], first);
-        area = stair->count == 2 ? vec3(next.y, -next.x, 0) : moved(area, cross(last, next), 0.5);
-        down = plus(down, unit(minus(nodes[node_on(draft, node, 0)], nodes[node])));
-        last = next;
-    }
-    return dot(area, down) / stair->count;
-}
-
-static int host_of(const int *joins, int cell)
-{
-    while (joins[cell] != cell) cell = joins[cell];
-    return cell;
-}
-
-/* A cell whose stairs are all risers has next to no wall under it, so it shares a neighbour's
- * layers: in the first pass only one that is wide enough itself. */
-static void join_slivers(const Draft *draft, double *footprint, int *joins)
-{
-    for (int pass = 0; pass < 3; ++pass)
-        for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count;
-             ++ridge) {
-            if (ridge->sharers != 2 || draft->is_bare[draft->fluid.leaf_of[ridge->cell]] ||
-                draft->is_bare[draft->fluid.leaf_of[ridge->other_cell]])
-                continue;
-            const int a = host_of(joins, ridge->cell), b = host_of(joins, ridge->other_cell);
-            const int thin = footprint[a] < footprint[b] ? a : b, wide = a + b - thin;
-            const double least = LEAST_FOOTPRINT * pow(lesser(size_of(draft, a), size_of(draft, b)),
-                                                       draft->tree->plan.dim - 1);
-            if (a == b || footprint[thin] > least || (pass == 0 && footprint[wide] < least))
-                continue;
-            joins[thin] = wide;
-            footprint[wide] += footprint[thin];
-        }
-}
-
-static Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run)
-{
-    const DraftFace *faces = draft->stairs.faces, *end = faces + draft->stairs.face_count;
-    double *footprint;
-    int *joins;
-    ALLOCATE(scratch, draft->first_layer, draft->fluid.count);
-    if (!draft->layers) return FUDO_OK;
-    ALLOCATE(scratch, footprint, draft->fluid.count);
-    ALLOCATE(scratch, joins, draft->fluid.count);
-    for (int cell = 0; cell < draft->fluid.count; ++cell) joins[cell] = cell;
-    for (const DraftFace *face = faces; face < end; ++face)
-        if (is_stair(face)) footprint[face->sides.left] += footprint_of(draft, face, mesh->nodes);
-    join_slivers(draft, footprint, joins);
-    for (const DraftFace *face = faces; face < end; ++face) {
-        if (!is_stair(face)) continue;
-        if (draft->is_bare[draft->fluid.leaf_of[face->sides.left]]) continue;
-        int *first = &draft->first_layer[host_of(joins, face->sides.left)];
-        if (!*first) *first = mesh->cell_count, mesh->cell_count += draft->layers;
-        draft->first_layer[face->sides.left] = *first;
-    }
-    return FUDO_OK;
 }
 
 /* Each stair is left on the wall, and a copy of it on top of each layer. */
@@ -368,21 +253,6 @@ static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyM
         if (!(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
             any = tree->octants[draft->fluid.leaf_of[cell]].meets_wall = true;
     }
-    return any;
-}
-
-/* Layers that fold, as in a tight corner, go back into the cells above them. */
-static bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
-{
-    bool any = false;
-#pragma omp parallel for schedule(dynamic, 1024) reduction(|| : any)
-    for (int top = 0; top < draft->fluid.count; ++top)
-        for (int level = 0; level < draft->layers && draft->first_layer[top]; ++level) {
-            const int cell = cell_on(draft, top, level);
-            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS &&
-                  is_manifold(mesh, cell)))
-                any = draft->is_bare[draft->fluid.leaf_of[top]] = true;
-        }
     return any;
 }
 
