@@ -43,9 +43,11 @@ def beside_openfoam(options: Namespace) -> Iterator[str]:
         ("fudo", ours, summary["mesh"]["cells"], summary["points"][0]["cd"]),
         ("OpenFOAM on one core", theirs, cells, cd),
     ):
-        yield f"ahmed, {name}: {size} cells, CD {drag:.3f}, {cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
+        spent = f"{cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
+        yield f"ahmed, {name}: {size} cells, CD {drag:.3f}, {spent}"
     # conda-forge's build runs on one core, so it is credited with a perfect speed-up on the rest.
-    yield f"ahmed, sooner than OpenFOAM: {verdict(theirs.seconds / options.cores / ours.seconds, 5)}"
+    sooner = theirs.seconds / options.cores / ours.seconds
+    yield f"ahmed, sooner than OpenFOAM: {verdict(sooner, 5)}"
     yield f"ahmed, less memory: {verdict(theirs.megabytes / ours.megabytes, 2)}"
 
 
