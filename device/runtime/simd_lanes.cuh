@@ -49,7 +49,6 @@ KERNEL_FN Real at_least(const int *index, int bound)
 }
 
 // GCC makes two instructions of the portable form; x86 has one that does exactly the same.
-// NOLINTBEGIN(portability-simd-intrinsics)
 #if defined(__AVX512F__)
 KERNEL_FN __m512 fmin(__m512 a, __m512 b) { return _mm512_mask_min_ps(a, -1, a, b); }
 KERNEL_FN __m512 fmax(__m512 a, __m512 b) { return _mm512_mask_max_ps(a, -1, a, b); }
@@ -57,7 +56,6 @@ KERNEL_FN __m512 fmax(__m512 a, __m512 b) { return _mm512_mask_max_ps(a, -1, a, 
 KERNEL_FN __m256 fmin(__m256 a, __m256 b) { return _mm256_min_ps(a, b); }
 KERNEL_FN __m256 fmax(__m256 a, __m256 b) { return _mm256_max_ps(a, b); }
 #endif
-// NOLINTEND(portability-simd-intrinsics)
 
 template <class = void> KERNEL_FN Real fmin(Real a, Real b) { return a < b ? a : b; }
 template <class = void> KERNEL_FN Real fmax(Real a, Real b) { return a > b ? a : b; }
