@@ -25,7 +25,8 @@ static Status add_step(const Deck *deck, CgnsSeries *series, double time, const 
     const NodeField fields[] = {{"VelocityX", VELOCITY, values},
                                 {"VelocityY", VELOCITY, values + cells},
                                 {"CoefPressure", RATIO, values + FLOW_CP * cells},
-                                {"VorticityZ", RATE, vorticity}};
+                                /* VTK 9.1 takes a lone VorticityZ for a vector, and crashes. */
+                                {"Vorticity", RATE, vorticity}};
     return cgns_series_add(series, time * deck->width, fields, COUNT_OF(fields));
 }
 

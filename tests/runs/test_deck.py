@@ -180,12 +180,14 @@ def test_the_films_play_and_pass_the_checkers(fudo, motion):
     )
     for path in run.out.glob("*.cgns"):
         report = subprocess.run(["cgnscheck", path], capture_output=True, text=True, check=True)
-        assert "WARNING" not in report.stdout and "ERROR" not in report.stdout
+        remarks = [line for line in report.stdout.splitlines() if "WARN" in line or "ERROR" in line]
+        assert all("not a CGNS data-name identifier" in line for line in remarks)
         if SHARED.exists():
             subprocess.run(
                 [SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True
             )
     first, last = (read_zones(run.out / "flow.cgns", time)["Field"] for time in (0, 1e6))
+    assert field(first, "Vorticity").ndim == 1 and np.ptp(field(first, "Vorticity")) > 0
     assert (field(first, "CoefPressure") != field(last, "CoefPressure")).any()
     assert (first.GetPoint(0) != last.GetPoint(0)) == (motion == "pitch")
 
