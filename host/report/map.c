@@ -61,7 +61,7 @@ void map_polygon(Map *map, const Vec3 *corners, int count, double value)
     const double last_row = lesser((window->high.y - bottom) * per_y - 0.5, map->rows - 1);
     for (int row = (int)ceil(clamped((window->high.y - top) * per_y - 0.5, 0, map->rows));
          row <= last_row; ++row) {
-        const double y = window->high.y - (row + 0.5) / per_y;
+        const double y = clamped(window->high.y - (row + 0.5) / per_y, bottom, top); /* rounding */
         double left = INFINITY, right = -INFINITY;
         for (int k = 0; k < count; ++k) {
             const Vec3 a = corners[k], b = corners[k + 1 < count ? k + 1 : 0];

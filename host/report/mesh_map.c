@@ -82,6 +82,8 @@ Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run)
     const int pixels = map->columns * map->rows;
     ALLOCATE(&scratch, map->owners, pixels);
     ALLOCATE(&scratch, drift, pixels);
+    const Vec3 low = map->window.low, high = map->window.high; /* what no cell covers is grey */
+    map_polygon(map, (Vec3[]){low, vec3(high.x, low.y, 0), high, vec3(low.x, high.y, 0)}, 4, NAN);
     map_cells(map, view, depth);
     for (int p = 0; p < pixels; ++p) {
         if (!map->owners[p]) continue;
