@@ -24,3 +24,10 @@ static inline int *group_items(const Groups *groups, int g)
 {
     return groups->items + groups->start[g];
 }
+
+/* For sets that merge: each item points to another of its set, and the leader to itself. */
+static inline int leader_of(int *leaders, int item)
+{
+    while (leaders[item] != item) item = leaders[item] = leaders[leaders[item]];
+    return item;
+}

@@ -112,11 +112,8 @@ static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
     TRY(load_car(task, car, run));
     TRY(make_mesh(car, run));
     if (is_first) {
-        const Vec3 about = car->ref_point;
-        TRY(summary_set(&car->summary, "reference",
-                        json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
-                                  settings->ref_length, "point", about.x, about.y, about.z),
-                        run));
+        TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
+                                  car->ref_point, run));
         TRY(summary_open_folder(task, &car->summary, run));
     }
     if (settings->mesh_only) return write_car_mesh(car, run);

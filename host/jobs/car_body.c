@@ -200,14 +200,9 @@ static Status measure_body(Car *car, Run *run)
     resolve(&settings->ref_area, area);
     resolve(&settings->ref_length,
             greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
-    List *given = &settings->ref_point;
-    if (given->count && given->count < tunnel->dim)
-        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
     car->ref_point = box_centre(tunnel->body);
     if (tunnel->has_ground) car->ref_point.at[tunnel->dim - 1] = tunnel->ground;
-    for (int d = 0; d < tunnel->dim && d < 3; ++d)
-        given->at[d] = car->ref_point.at[d] = given->count ? given->at[d] : car->ref_point.at[d];
-    given->count = tunnel->dim;
+    TRY(resolve_ref_point(&settings->ref_point, tunnel->dim, &car->ref_point, run));
 
     const Vec3 size = box_size(tunnel->body), about = car->ref_point;
     run_say(run, FUDO_NOTE,

@@ -48,6 +48,26 @@ Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)
     return FUDO_OK;
 }
 
+Status resolve_ref_point(List *given, int dim, Vec3 *point, Run *run)
+{
+    if (given->count && given->count < dim)
+        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
+    for (int d = 0; d < dim; ++d) {
+        if (given->count) point->at[d] = given->at[d];
+        given->at[d] = point->at[d];
+    }
+    given->count = dim;
+    return FUDO_OK;
+}
+
+Status summary_set_reference(Summary *summary, double area, double length, Vec3 point, Run *run)
+{
+    return summary_set(summary, "reference",
+                       json_pack("{sf sf s[fff]}", "area", area, "length", length, "point", point.x,
+                                 point.y, point.z),
+                       run);
+}
+
 Status summary_add_point(Summary *summary, json_t *value, Run *run)
 {
     summary->unconverged += json_is_false(json_object_get(value, "converged"));

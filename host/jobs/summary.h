@@ -32,6 +32,11 @@ static inline json_t *real_if(bool wanted, double value)
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
 
+/* Takes `point` from a given --ref-point, or else gives the option that point. */
+Status resolve_ref_point(List *given, int dim, Vec3 *point, Run *run);
+
+Status summary_set_reference(Summary *summary, double area, double length, Vec3 point, Run *run);
+
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
 Status summary_add_point(Summary *summary, json_t *value, Run *run);

@@ -118,11 +118,8 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     const WingSettings *settings = wing->settings;
     TRY(summary_start(task, &wing->summary, run));
     TRY(load_wing(task, wing, run));
-    TRY(summary_set(&wing->summary, "reference",
-                    json_pack("{sf sf s[fff]}", "area", settings->ref_area, "length",
-                              settings->ref_length, "point", wing->ref_point.x, wing->ref_point.y,
-                              wing->ref_point.z),
-                    run));
+    TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
+                              wing->ref_point, run));
     TRY(make_mesh(wing, run));
     TRY(doubt_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary, run));

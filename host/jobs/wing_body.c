@@ -124,19 +124,6 @@ static Status measure_wing(Wing *wing, bool is_m6, Run *run)
     return FUDO_OK;
 }
 
-static Status resolve_ref_point(Wing *wing, Run *run)
-{
-    List *given = &wing->settings->ref_point;
-    if (given->count && given->count < wing->surface.dim)
-        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
-    for (int d = 0; d < wing->surface.dim; ++d) {
-        if (given->count) wing->ref_point.at[d] = given->at[d];
-        given->at[d] = wing->ref_point.at[d];
-    }
-    given->count = wing->surface.dim;
-    return FUDO_OK;
-}
-
 Status load_wing(const Case *task, Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
@@ -144,7 +131,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     const int dim = wing->surface.dim;
     const bool is_m6 = task->input_count == 1 && is_onera_m6(task->inputs[0]);
     TRY(dim == 2 ? measure_section(wing, run) : measure_wing(wing, is_m6, run));
-    TRY(resolve_ref_point(wing, run));
+    TRY(resolve_ref_point(&settings->ref_point, dim, &wing->ref_point, run));
     settings->up_choice = wing->up - Y;
     resolve(&settings->resolution, DEFAULT_RESOLUTION[dim]);
 

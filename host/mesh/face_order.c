@@ -28,12 +28,6 @@ Status poly_mesh_add_face(PolyMesh *mesh, FaceSides sides, const int *corners, i
     return FUDO_OK;
 }
 
-static int leader_of(int *leaders, int cell)
-{
-    while (leaders[cell] != cell) cell = leaders[cell] = leaders[leaders[cell]];
-    return cell;
-}
-
 Status poly_mesh_drop_pockets(PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);

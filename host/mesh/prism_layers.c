@@ -20,12 +20,6 @@ static double footprint_of(const Draft *draft, const DraftFace *stair, const Vec
     return dot(area, down) / stair->count;
 }
 
-static int host_of(const int *joins, int cell)
-{
-    while (joins[cell] != cell) cell = joins[cell];
-    return cell;
-}
-
 /* A cell whose stairs are all risers has next to no wall under it, so it shares a neighbour's
  * layers: in the first pass only one that is wide enough itself. */
 static void join_slivers(const Draft *draft, double *footprint, int *joins)
@@ -36,7 +30,7 @@ static void join_slivers(const Draft *draft, double *footprint, int *joins)
             if (ridge->sharers != 2 || draft->is_bare[draft->fluid.leaf_of[ridge->cell]] ||
                 draft->is_bare[draft->fluid.leaf_of[ridge->other_cell]])
                 continue;
-            const int a = host_of(joins, ridge->cell), b = host_of(joins, ridge->other_cell);
+            const int a = leader_of(joins, ridge->cell), b = leader_of(joins, ridge->other_cell);
             const int thin = footprint[a] < footprint[b] ? a : b, wide = a + b - thin;
             const double least = LEAST_FOOTPRINT * pow(lesser(size_of(draft, a), size_of(draft, b)),
                                                        draft->tree->plan.dim - 1);
@@ -63,7 +57,7 @@ Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run)
     for (const DraftFace *face = faces; face < end; ++face) {
         if (!is_stair(face)) continue;
         if (draft->is_bare[draft->fluid.leaf_of[face->sides.left]]) continue;
-        int *first = &draft->first_layer[host_of(joins, face->sides.left)];
+        int *first = &draft->first_layer[leader_of(joins, face->sides.left)];
         if (!*first) *first = mesh->cell_count, mesh->cell_count += draft->layers;
         draft->first_layer[face->sides.left] = *first;
     }
