@@ -71,19 +71,25 @@ typedef struct {
     int count;
 } Faces;
 
-/* Boundary faces merge only if they face the same way, or their areas would cancel. */
-static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area)
+/* Areas that cancel would hide a wall, or cut a group off from the one that surrounds it. So boundary
+ * faces merge only if they face the same way, and for waves no faces merge that are opposed. */
+static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool for_waves)
+{
+    if (sides.right < 0) return side_faced_by(merged) == side_faced_by(area);
+    return !for_waves || dot(merged, area) >= 0;
+}
+
+static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool for_waves)
 {
     int face = first;
-    while (face < faces->count &&
-           (faces->sides[face].right != sides.right ||
-            (sides.right < 0 && side_faced_by(faces->area[face]) != side_faced_by(area))))
+    while (face < faces->count && (faces->sides[face].right != sides.right ||
+                                   !may_merge(sides, area, faces->area[face], for_waves)))
         ++face;
     if (face == faces->count) faces->sides[faces->count++] = sides;
     faces->area[face] = plus(faces->area[face], area);
 }
 
-static Status merge_faces(const CellGraph *fine, const int *parent, bool keeps_walls,
+static Status merge_faces(const CellGraph *fine, const int *parent, bool for_waves,
                           CellGraph *coarse, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -101,9 +107,9 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool keeps_w
                 const int face = group_items(&fine->faces, cell)[k],
                           other = across(fine, face, cell);
                 const FaceSides sides = {group, other < 0 ? other : parent[other]};
-                if (other < 0 ? keeps_walls || fine->patches[on_patch(other)].kind == FAR_FIELD
+                if (other < 0 ? for_waves || fine->patches[on_patch(other)].kind == FAR_FIELD
                               : sides.right > group)
-                    merge_face(&faces, first, sides, area_leaving(fine, face, cell));
+                    merge_face(&faces, first, sides, area_leaving(fine, face, cell), for_waves);
             }
         }
     }

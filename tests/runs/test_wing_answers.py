@@ -187,3 +187,10 @@ def test_the_moment_moves_with_its_reference_point(fudo):
 
 def test_a_half_model_without_its_plane_is_pointed_out(fudo, tmp_path):
     assert "--symmetry y" in solve_plank(fudo, tmp_path, plank((0, 1))).stderr
+
+
+@pytest.mark.parametrize("resolution", [150, 170, 190, 280])
+def test_the_multigrid_converges_whatever_cells_it_groups(fudo, resolution):
+    run = fudo("wing", "naca0012", "--mach", 0.8, "--alpha", 1.25, "--resolution", resolution)
+    assert run.point["iterations"] <= 150
+    assert run.point["cd"] == approx(0.0226, rel=0.01)
