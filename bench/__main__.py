@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import car, deck, piv, wing
+from bench import cad, car, cut_cell, deck, piv, wing
 from bench.measure import ROOT
 
 SUITES = {
@@ -16,6 +16,10 @@ SUITES = {
     "car": car.beside_openfoam,
     "vehicles": car.real_cars,
     "studies": car.studies,
+    "cut-cell": cut_cell.tables,
+    "wing-body": cad.wing_body,
+    "cad": cad.public_models,
+    "meshing": cad.meshing,
 }
 
 
@@ -24,25 +28,20 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; default: all")
     parser.add_argument("--cores", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--su2", type=Path, help="SU2_CFD; default: on PATH, or from conda-forge")
-    parser.add_argument(
-        "--m6-step",
-        type=Path,
-        default=ROOT.parent / "shared/public/surfaces/AileM6_with_sharp_TE.stp",
-        help="NASA's CAD of the ONERA M6, from which SU2's mesh is made",
-    )
     parser.add_argument("--openfoam", type=Path, help="pimpleFoam; found as SU2 is")
     parser.add_argument(
-        "--drivaer",
+        "--public",
         type=Path,
-        default=ROOT.parent / "shared/public/surfaces",
-        help="the folder with the DrivAer's gzipped OBJ files",
+        default=ROOT.parent / "shared/public",
+        help="the folder of public data, with surfaces/ and measurements/; suites skip what it lacks",
     )
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite {', '.join(unknown)}")
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])
-    results = [line for name in options.suites or SUITES for line in SUITES[name](options)]
-    print("", *results, sep="\n")
+    for name in options.suites or SUITES:
+        for line in SUITES[name](options):
+            print(line, flush=True)
 
 
 main()

@@ -86,9 +86,9 @@ def real_cars(options: Namespace) -> Iterator[str]:
         for model in "k-epsilon", "k-omega-sst":
             words = ["car", "ahmed", "--slant", "25,35", "--mesher", mesher, "--model", model]
             yield from describe(f"ahmed, {mesher}, {model}", run_fudo(words, runs=1)[1]["points"])
-    parts = sorted(options.drivaer.glob("drivaer_*.obj.gz"))
+    parts = sorted(options.public.glob("surfaces/drivaer_*.obj.gz"))
     if not parts:
-        yield f"drivaer: skipped, since {options.drivaer} has no drivaer_*.obj.gz"
+        yield f"drivaer: skipped, since {options.public} has no surfaces/drivaer_*.obj.gz"
         return
     cost, summary = run_fudo(["car", *parts], runs=1)
     yield from describe("drivaer", summary["points"])

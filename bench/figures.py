@@ -15,9 +15,10 @@ def draw(name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-
     for number, (y_label, curves) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(1, len(panels), number, xlabel=x_label, ylabel=y_label)
         for label, (x, y) in curves.items():
-            axes.plot(x, y, style, label=label, markersize=4 if "-" in style else 2)
+            marks = "ko" if label == "measured" else style
+            axes.plot(x, y, marks, label=label, markersize=4 if "-" in marks else 2, linewidth=1)
         axes.grid(alpha=0.3)
-        if y_label == "Cp":
+        if y_label.startswith("Cp"):
             axes.invert_yaxis()
         if len(curves) > 1:
             axes.legend(fontsize=8)

@@ -9,6 +9,8 @@ from bench import su2
 from bench.measure import WORK, run_fudo, verdict
 from bench.su2 import naca0012_mesh, onera_m6_mesh
 
+M6_STEP = "surfaces/AileM6_with_sharp_TE.stp"  # NASA's CAD, from which SU2's mesh is made
+
 
 @dataclass(frozen=True)
 class Case:
@@ -38,7 +40,7 @@ ONERA_M6 = Case(
     (0.97 * 0.293, 1.03 * 0.293),
     (0.0095, 0.0135),
     60,
-    lambda path, options: onera_m6_mesh.write(path, options.m6_step, 0.8),
+    lambda path, options: onera_m6_mesh.write(path, options.public / M6_STEP, 0.8),
 )
 
 
@@ -58,8 +60,8 @@ def beside_su2(options: Namespace) -> Iterator[str]:
         )
         folder = WORK / case.name
         if not (folder / "mesh.su2").exists():
-            if case is ONERA_M6 and not options.m6_step.exists():
-                yield f"{case.name}, SU2: skipped, for want of --m6-step"
+            if case is ONERA_M6 and not (options.public / M6_STEP).exists():
+                yield f"{case.name}, SU2: skipped, for want of {options.public / M6_STEP}"
                 continue
             folder.mkdir(parents=True, exist_ok=True)
             case.write_su2_mesh(folder / "mesh.su2", options)

@@ -38,6 +38,11 @@ typedef struct {
     const int *owner;                     /* by ghost, as are these three: */
     const void *ghost_area, *ghost_offset, *ghost_position;
 
+    /* By ghost, only with an immersed boundary, as mesh/immersed.h describes it. A wall ghost's
+     * owner and offset are then its image point's, and its area and position lie on the true
+     * surface. */
+    const void *ghost_braking;
+
     /* Between grids. Children are stored as slots are; an empty place holds the finer `cells`. */
     const int *parent;
     const int *first_child, *child;

@@ -47,7 +47,7 @@ template <int DIM> void fill_far_field(Queue &queue, Cells cells, Flow<DIM> flow
 template <int DIM> void fill_mirrors(Queue &queue, Cells cells, Flow<DIM> flow)
 {
     queue.for_each(
-        cells.first_mirror, cells.items, KERNEL(int i) {
+        cells.first_mirror, cells.ghost_braking ? cells.first_wall : cells.items, KERNEL(int i) {
             State inside, image = {}, on_face = {};
             inner_state(cells, flow, i - cells.count, inside);
             const Face<DIM> face(cells.ghost_area, i - cells.count);
@@ -60,6 +60,26 @@ template <int DIM> void fill_mirrors(Queue &queue, Cells cells, Flow<DIM> flow)
             on_face[DIM] = slau(flow.gas, inside, image, face.normal).pressure;
             store_row<PROFILE_SIZE<DIM>>(flow.profiles, i, image);
             store_row(flow.states, i, on_face);
+        });
+}
+
+// A stair of an immersed boundary has its image point's pressure and speed along the wall. The
+// speed towards the wall falls linearly to nothing on it.
+template <int DIM> void fill_stairs(Queue &queue, Cells cells, Flow<DIM> flow)
+{
+    queue.for_each(
+        cells.first_wall, cells.items, KERNEL(int i) {
+            State image, on_stair = {}, on_wall = {};
+            inner_state(cells, flow, i - cells.count, image);
+            const Face<DIM> braking(cells.ghost_braking, i - cells.count);
+            const Real through = dot<DIM>(image, braking.normal);
+            EACH(d, DIM) {
+                on_stair[d] = image[d] - braking.size * through * braking.normal[d];
+                on_wall[d] = image[d] - through * braking.normal[d];
+            }
+            on_stair[DIM] = on_wall[DIM] = image[DIM];
+            store_row<PROFILE_SIZE<DIM>>(flow.profiles, i, on_stair);
+            store_row(flow.states, i, on_wall);
         });
 }
 

@@ -27,7 +27,7 @@ typedef struct {
     double damping;    /* the least wave speed of the implicit operator, over that of sound */
     double relaxation; /* the share of each change that is applied */
     double recovery;   /* the share of a rise in a cell's limiter that one iteration lets through */
-    bool calms_dead_air; /* separated flow, which would shed vortices for ever, is first order */
+    double calming; /* how fast a cell that keeps changing turns first order for good; mostly 0 */
 } EulerSteps;
 
 typedef struct {

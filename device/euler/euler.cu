@@ -40,7 +40,8 @@ template <int DIM> class Euler final : public Solver
                 controls,
                 reals(cells.items, STATE_SIZE),
                 reals(cells.items, PROFILE_SIZE<DIM>),
-                reals(cells.count, DIM + 1)};
+                reals(cells.count, DIM + 1),
+                reals(cells.count, 1)};
 
         // A tenth of the speed and of twice the dynamic pressure; less in supersonic flow, where a
         // small error in speed is a large one in temperature.
@@ -54,7 +55,7 @@ template <int DIM> class Euler final : public Solver
     EulerReading advance(const EulerSteps &steps) override
     {
         const Controls wanted = {real(steps.cfl), real(steps.damping), real(steps.relaxation),
-                                 real(steps.recovery), steps.calms_dead_air};
+                                 real(steps.recovery), real(steps.calming)};
         queue.upload(controls, &wanted, 1);
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
         queue.repeat(steps.iterations, [this] { iterate(); });
@@ -84,6 +85,7 @@ template <int DIM> class Euler final : public Solver
         reconstruct(queue, cells, flow);
         fill_far_field(queue, cells, flow);
         fill_mirrors(queue, cells, flow);
+        if (cells.ghost_braking) fill_stairs(queue, cells, flow);
         find_residuals(queue, cells, flow, systems[0].sources);
     }
 

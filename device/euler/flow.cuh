@@ -9,8 +9,7 @@ namespace BUILD
 
 // What the host changes between iterations. It lives on the device, where a recorded graph sees it.
 struct Controls {
-    real cfl, damping, relaxation, recovery;
-    bool calms_dead_air;
+    real cfl, damping, relaxation, recovery, calming;
 };
 
 // A state, then its derivative along each axis.
@@ -24,6 +23,7 @@ template <int DIM> struct Flow {
     real *states;   // rows, by item
     real *profiles; // rows, by item; a ghost's is flat
     real *cuts;     // tiles, by cell: the share of each gradient that the limiter has taken off
+    real *unrest;   // by cell: the least share that is taken off
 };
 
 // The state at `offset` from the centre of a cell.

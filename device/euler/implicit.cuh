@@ -81,6 +81,9 @@ template <int DIM> struct OwnFlux {
         : leaving(system, cell, face),
           mirror(at_least(system.cells.neighbour + slot, system.cells.first_mirror))
     {
+        if (system.cells
+                .ghost_braking) // an immersed boundary's stair lets the tangential flow pass
+            mirror -= real(0.5) * at_least(system.cells.neighbour + slot, system.cells.first_wall);
         inertia = leaving.reach / system.controls->cfl;
     }
 
@@ -90,7 +93,7 @@ template <int DIM> struct OwnFlux {
         leaving.add(change, pressure, out);
         const Real push = 2 * dot<DIM>(out, leaving.normal);
         EACH(d, DIM)
-            flux[d] += (mirror > 0 ? push * leaving.normal[d] : out[d]) +
+            flux[d] += out[d] + mirror * (push * leaving.normal[d] - out[d]) +
                        inertia * (change[d] + change[DIM] * leaving.velocity[d]);
         flux[DIM] += (1 - mirror) * out[DIM] + inertia * change[DIM];
     }
@@ -210,6 +213,11 @@ template <int DIM> void apply_changes(Queue &queue, System<DIM> system, Flow<DIM
             const Real speed = sqrt(dot<DIM>(cell.change(), cell.change())) * volume;
             const Real step =
                 fmax(fabs(pressure) / flow.gas.pressure(state), speed * cell.slowness());
+            if (flow.controls->calming > 0) {
+                const Real excess = fmax(speed / flow.noise[0] - real(0.02), Real{});
+                store(flow.unrest + i,
+                      fmin(load(flow.unrest + i) + flow.controls->calming * excess, splat(1)));
+            }
             const Real share =
                 flow.controls->relaxation * LARGEST_STEP / fmax(step, splat(LARGEST_STEP));
             EACH(d, DIM) state[d] += share * volume * cell.change()[d];

@@ -22,16 +22,6 @@ KERNEL_FN Real allowed_share(Limiter limiter, Real room, Real step, real noise)
     return (common + room * step) / (common + 2 * step * step);
 }
 
-// 0 in the live stream, and 1 where most of the dynamic pressure has been lost.
-template <int DIM> KERNEL_FN Real deadness(const Gas<DIM> &gas, const State &state)
-{
-    const Real warmth = gas.sound_squared(state);
-    const Real lost = fmax(1 - GAMMA * gas.pressure(state) / isentropic_ratio(warmth), Real{});
-    const Real left =
-        GAMMA / 2 * dot<DIM>(state, state) / warmth + real(0.2) * (gas.stagnation - 1);
-    return clamp(5 * lost / (lost + left) - 1, 0, 1);
-}
-
 template <int DIM> struct Fit {
     Real gradient[DIM + 1][DIM];
     Real above[DIM + 1] = {}, below[DIM + 1] = {}; // how far the neighbours reach
@@ -88,7 +78,7 @@ template <int DIM> void reconstruct(Queue &queue, Cells cells, Flow<DIM> flow)
 
             Real cut[DIM + 1], profile[PROFILE_SIZE<DIM>] = {};
             load_tile(flow.cuts, i, cut);
-            const Real least = flow.controls->calms_dead_air ? deadness(flow.gas, own) : Real{};
+            const Real least = flow.controls->calming > 0 ? load(flow.unrest + i) : Real{};
             EACH(v, DIM + 1) {
                 const Real up = allowed_share(flow.limiter, fit.above[v], rise[v], flow.noise[v]);
                 const Real down =

@@ -11,6 +11,7 @@ struct Cells {
     int count, first_mirror, first_wall, items;
     const int *first_slot, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
+    const real *ghost_braking;
     const int *first_merged, *merged;
     const real *shrinkage;
 };
@@ -44,6 +45,7 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.ghost_area, ghosts),
             vectors(grid.ghost_offset, ghosts),
             vectors(grid.ghost_position, ghosts),
+            vectors(grid.ghost_braking, ghosts),
             queue.share(grid.first_merged, slots + 1),
             queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
             queue.share(static_cast<const real *>(grid.shrinkage), slots)};

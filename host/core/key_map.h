@@ -20,6 +20,13 @@ static inline uint64_t scramble(uint64_t x)
     return x ^ x >> 31;
 }
 
+static inline uint64_t text_key(const char *text)
+{
+    uint64_t key = 0;
+    for (; *text; ++text) key = scramble(key + (unsigned char)*text);
+    return key;
+}
+
 /* `most` bounds the number of distinct keys. */
 static inline Status key_map_create(KeyMap *map, size_t most, Arena *arena, Run *run)
 {

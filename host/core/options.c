@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const char DIRECTIONS[] = "-x|x|-y|y|-z|z";
+
 /* "auto" and "none" mean something only to an option whose default they are. */
 static bool means(const Option *option, const char *text, const char *word)
 {
@@ -123,6 +125,12 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
             return BAD_INPUT(run, "\"%s\" is not one of %s", text, option->unit);
         *(int *)field = place;
         break;
+    case DIRECTION:
+        place = place_of(DIRECTIONS, text + (text[0] == '+' && text[1] != '-'));
+        if (place < 0 && !automatic)
+            return BAD_INPUT(run, "\"%s\" is not a direction such as +x, -y or z", text);
+        *(int *)field = place;
+        break;
     case SWITCH:
         place = place_of("false|true|no|yes|off|on|0|1", text);
         if (place < 0) return BAD_INPUT(run, "\"%s\" is neither true nor false", text);
@@ -174,7 +182,8 @@ const char *option_text(const Option *option, const void *settings, Arena *arena
     default:
         if (*(const int *)field == AUTOMATIC) return "auto";
         if (option->type == INTEGER) return arena_print(arena, "%d", *(const int *)field);
-        const char *word = word_of(option->unit, *(const int *)field, &length);
+        const char *word = word_of(option->type == DIRECTION ? DIRECTIONS : option->unit,
+                                   *(const int *)field, &length);
         return arena_print(arena, "%.*s", length, word);
     }
 }

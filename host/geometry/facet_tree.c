@@ -64,6 +64,14 @@ Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *a
     return FUDO_OK;
 }
 
+Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *arena, Run *run)
+{
+    SizedFacet *copies;
+    ALLOCATE(arena, copies, count);
+    for (int i = 0; i < count; ++i) copies[i] = (SizedFacet){facets[i], 0, i};
+    return facet_tree_build(copies, count, tree, arena, run);
+}
+
 /* From the point to the box, along each axis. */
 static inline Vec3 gap_to(const Box *box, Vec3 p)
 {

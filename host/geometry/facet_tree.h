@@ -20,6 +20,9 @@ typedef struct {
 /* Reorders `facets`, which must outlive the tree. */
 Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
 
+/* Over numbered copies of them, with no sizes. */
+Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
+
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
 
 /* NULL if the tree is empty. Sets `foot` to the facet's nearest point. */

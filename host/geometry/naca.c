@@ -17,8 +17,7 @@ static double half_thickness(double thickness, double x)
            (0.2969 * sqrt(s) - s * (0.1260 + s * (0.3516 - s * (0.2843 - s * 0.1015))));
 }
 
-/* The point above (side 1) or below (side -1) the mean line, two parabolas that meet at `crest`. */
-static Vec3 section_point(double camber, double crest, double thickness, double x, int side)
+Vec3 naca_point(double camber, double crest, double thickness, double x, int side)
 {
     if (x >= 1) return vec3(1, 0, 0);
     const double reach = x < crest ? crest : 1 - crest, u = (x - crest) / reach;
@@ -36,10 +35,10 @@ Status naca_section(const char *name, Surface *surface, Run *run)
     if (camber > 0 && crest == 0)
         return BAD_INPUT(run, "%s: the place of the camber, its second digit, is 0", name);
     for (int side = -1; side <= 1; side += 2) {
-        Vec3 last = section_point(camber, crest, thickness, 0, side);
+        Vec3 last = naca_point(camber, crest, thickness, 0, side);
         for (int k = 1; k <= PIECES; ++k) {
             const double x = (1 - cos(M_PI * k / PIECES)) / 2;
-            const Vec3 next = section_point(camber, crest, thickness, x, side);
+            const Vec3 next = naca_point(camber, crest, thickness, x, side);
             TRY(surface_add(surface, segment(last, next), run));
             last = next;
         }

@@ -1,5 +1,7 @@
 #include "geometry/surface.h"
 
+#include "core/key_map.h"
+
 #include <string.h>
 
 Status surface_add(Surface *surface, Facet facet, Run *run)
@@ -24,14 +26,14 @@ Status surface_start_part(Surface *surface, const char *name, Run *run)
     return FUDO_OK;
 }
 
-Status surface_add_mirror_image(Surface *surface, int axis, Run *run)
+Status surface_add_mirror_image(Surface *surface, int axis, double at, Run *run)
 {
     const int count = surface->count, parts = surface->part_count;
     for (int i = 0, part = 0; i < count; ++i) {
         if (part < parts && surface->parts[part].first == i)
             TRY(surface_start_part(surface, surface->parts[part++].name, run));
         Facet image = surface->facets[i];
-        for (int k = 0; k < 3; ++k) image.corner[k].at[axis] *= -1;
+        for (int k = 0; k < 3; ++k) image.corner[k].at[axis] = 2 * at - image.corner[k].at[axis];
         TRY(surface_add(surface, image, run));
     }
     return FUDO_OK;
@@ -87,6 +89,40 @@ Box surface_bounds(const Surface *surface)
     return box;
 }
 
+static double plane_tolerance(Box box, int axis) { return 1e-3 * box_size(box).at[axis]; }
+
+bool surface_ends_at(const Surface *surface, int axis)
+{
+    const Box box = surface_bounds(surface);
+    return lesser(fabs(box.low.at[axis]), fabs(box.high.at[axis])) < plane_tolerance(box, axis);
+}
+
+/* An edge of a rim in the plane has one facet, where that of a closed end has two or a cap. */
+Status surface_is_open_at(const Surface *surface, int axis, bool *is_open, Run *run)
+{
+    SCRATCH(scratch);
+    *is_open = false;
+    if (!surface_ends_at(surface, axis)) return FUDO_OK;
+    const double near = plane_tolerance(surface_bounds(surface), axis);
+    KeyMap edges;
+    double single = 0, all = 0, cap = 0;
+    TRY(key_map_create(&edges, (size_t)surface->count, &scratch, run));
+    for (const Facet *facet = surface->facets; facet < surface->facets + surface->count; ++facet) {
+        Vec3 ends[3];
+        int count = 0;
+        for (int k = 0; k < 3; ++k)
+            if (fabs(facet->corner[k].at[axis]) < near) ends[count++] = facet->corner[k];
+        if (count == 3) cap += fabs(facet_normal(facet).at[axis]);
+        if (count != 2) continue;
+        const int known = edges.count;
+        const bool is_new = key_map_add(&edges, point_key(ends[0]) + point_key(ends[1])) == known;
+        all += distance(ends[0], ends[1]);
+        single += (is_new ? 1 : -1) * distance(ends[0], ends[1]);
+    }
+    *is_open = single > all / 4 && cap < 1e-4 * all * all;
+    return FUDO_OK;
+}
+
 /* Adds the part of a triangle whose corners have these heights that lies above height 0. */
 static Status add_part_above(const Facet *facet, const double height[3], Surface *half, Run *run)
 {
@@ -110,7 +146,10 @@ Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
     Surface old = *surface;
     Status status = FUDO_OK;
     *surface = (Surface){.dim = old.dim};
-    for (const Facet *facet = old.facets; facet < old.facets + old.count; ++facet) {
+    for (int i = 0, part = 0; i < old.count && status == FUDO_OK; ++i) {
+        const Facet *facet = &old.facets[i];
+        if (part < old.part_count && old.parts[part].first == i)
+            status = surface_start_part(surface, old.parts[part++].name, run);
         double height[3];
         for (int k = 0; k < 3; ++k) {
             height[k] = copysign(1, side) * facet->corner[k].at[axis];

@@ -1,6 +1,7 @@
 #include "io/cgns_file.h"
 
 #include "io/cgns_blocks.h"
+#include "mesh/immersed.h"
 
 static Status write_family(Writer *writer, const PolyResults *results, const Patch *patch)
 {
@@ -27,7 +28,8 @@ static Status write_nodes(Writer *writer, const PolyResults *results, const char
     double *values;
     ALLOCATE(&scratch, values, nodes);
     for (int d = 0, index; d < mesh->dim && d < COUNT_OF(NAMES); ++d) {
-        for (int i = 0; i < nodes; ++i) values[i] = mesh->nodes[picked ? picked[i] : i].at[d];
+        for (int i = 0; i < nodes; ++i)
+            values[i] = to_drawing(results->axes, mesh->nodes[picked ? picked[i] : i]).at[d];
         CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, NAMES[d], values,
                             &index));
         CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
@@ -56,16 +58,24 @@ static Status write_fields(Writer *writer, const PolyResults *results, const Fie
     int solution, index;
     CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter,
                       &solution));
-    for (const Field *field = fields; field->name; ++field) {
+    for (const Field *field = fields; field->name; ++field)
+        for (int d = 0; d < (field->vector ? results->mesh->dim : 1); ++d) {
+            char name[33];
+            snprintf(name, sizeof name, "%s%.*s", field->name, field->vector != NULL, &"XYZ"[d]);
 #pragma omp parallel for
-        for (int i = 0; i < count; ++i)
-            values[i] = (float)field->value(results->source, picked ? picked[i] : i);
-        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
-                            field->name, values, &index));
-        CGNS(
-            cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1, NULL));
-        TRY(cgns_describe(writer, field->name, field->quantity));
-    }
+            for (int i = 0; i < count; ++i) {
+                const int item = picked ? picked[i] : i;
+                values[i] = (float)(field->vector ? to_drawing(results->axes,
+                                                               field->vector(results->source, item))
+                                                        .at[d]
+                                                  : field->value(results->source, item));
+            }
+            CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
+                                name, values, &index));
+            CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1,
+                         NULL));
+            TRY(cgns_describe(writer, name, field->quantity));
+        }
     return FUDO_OK;
 }
 
@@ -245,13 +255,15 @@ static Status write_patch(Writer *writer, const PolyResults *results, const Patc
 /* ParaView refuses a zone that mixes polygons and lines, so in 2-D every patch is written here. */
 static Status write_boundary(Writer *writer, const PolyResults *results)
 {
-    const PolyMesh *mesh = results->mesh;
+    const PolyMesh *mesh = skin_of(results->mesh);
+    PolyResults on_skin = *results;
+    on_skin.mesh = mesh;
     TRY(cgns_start_base(writer, "Surface", mesh->dim - 1, mesh->dim, results->reference));
     /* The walls first, since ParaView takes the list of fields from the first zone. */
     for (int walls = 1; walls >= (mesh->dim == 3); --walls)
         for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
             if (patch->count && (patch->kind == WALL) == walls)
-                TRY(write_patch(writer, results, patch));
+                TRY(write_patch(writer, &on_skin, patch));
     return FUDO_OK;
 }
 

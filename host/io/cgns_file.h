@@ -1,6 +1,7 @@
 /* CGNS, in the layouts that ParaView and Tecplot open. docs/results.md describes them. */
 #pragma once
 
+#include "geometry/axes.h"
 #include "io/quantity.h"
 #include "mesh/multiblock.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     const char *name;
     Quantity quantity;
     double (*value)(const void *source, int index);
+    Vec3 (*vector)(const void *source, int index); /* in its place; the name gains X, Y and Z */
 } Field;
 
 typedef struct {
@@ -18,6 +20,7 @@ typedef struct {
     const NamedValue *reference;            /* the free stream; likewise */
     bool is_viscous;
     const Multiblock *blocks; /* if the mesh came from these, they are written in its place */
+    const Axes *axes;         /* the file is in the drawing's; NULL if those are the mesh's */
 } PolyResults;
 
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

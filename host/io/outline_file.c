@@ -54,8 +54,35 @@ static Status refuse_row(const Text *text, int line, const char *content, Run *r
         text->path, line, content);
 }
 
-/* Words may stand before the points and after them, but not among them. */
-static Status read_points(Text *text, Outline *outline, Arena *arena, Run *run)
+/* Whether the points from `first` on have gone once round, as a whole element does. */
+static bool has_come_round(const Outline *outline, int first)
+{
+    const Outline last = {outline->count - first, outline->points + first, NULL};
+    return last.count > 3 && distance(last.points[0], last.points[last.count - 1]) <
+                                 0.05 * longest_side(outline_bounds(&last));
+}
+
+/* Where each element of a section starts, and its title or NULL. */
+typedef struct {
+    int count;
+    Part at[64];
+} Elements;
+
+/* An element that has come round ends at its first point, or where a line without one follows. */
+static bool starts_element(const Outline *outline, int line, const char *title, Elements *elements)
+{
+    if (!elements || !outline->count || elements->count == COUNT_OF(elements->at)) return false;
+    const int first = elements->at[elements->count - 1].first, last = outline->count - 1;
+    const bool is_parted = last > first && line - outline->lines[last] >
+                                               outline->lines[first + 1] - outline->lines[first];
+    if (!is_parted && !same_point(outline->points[first], outline->points[last])) return false;
+    if (!has_come_round(outline, first)) return false;
+    elements->at[elements->count++] = (Part){title, outline->count};
+    return true;
+}
+
+/* Words may stand before the points and after them. If there are `elements`, also between those. */
+static Status read_points(Text *text, Outline *outline, Elements *elements, Arena *arena, Run *run)
 {
     Layout layout = {0, 1, false};
     const char *note = NULL;
@@ -76,9 +103,14 @@ static Status read_points(Text *text, Outline *outline, Arena *arena, Run *run)
             if (looks_like_point(&row, line) && !may_be_title)
                 return refuse_row(text, text->line, line, run);
             if (outline->count && !note) note = line, note_line = text->line;
+            if (!outline->count && elements) elements->at[0].name = line;
             titled = true;
             continue;
         }
+        if (elements && point.x == 999 && point.y == 999) continue; /* as MSES parts its elements */
+        const bool repeats =
+            outline->count && same_point(point, outline->points[outline->count - 1]);
+        if (!repeats && starts_element(outline, text->line, note, elements)) note = NULL;
         if (note) return refuse_row(text, note_line, note, run);
         if (!(squared(point) < 1e60))
             return BAD_INPUT(run, "%s:%d: x and y must be finite numbers, not \"%.60s\"",
@@ -131,12 +163,27 @@ Status read_outline(Text *text, Surface *surface, Run *run)
 {
     SCRATCH(scratch);
     Outline outline = {0};
-    TRY(read_points(text, &outline, &scratch, run));
+    Elements elements = {.count = 1};
+    TRY(read_points(text, &outline, &elements, &scratch, run));
     if (outline.count == 0)
         return BAD_INPUT(run, "%s: this is neither an STL file nor rows of x, y", text->path);
-    if (starts_with_counts(&outline)) TRY(join_sides(&outline, text->path, run));
-    TRY(outline_check(&outline, true, text->path, run));
-    return outline_to_surface(&outline, surface, run);
+    if (starts_with_counts(&outline)) {
+        TRY(join_sides(&outline, text->path, run));
+        elements.count = 1;
+    }
+    const char *file = surface->parts[surface->part_count - 1].name;
+    for (int e = 0; e < elements.count; ++e) {
+        const int first = elements.at[e].first,
+                  past = e + 1 < elements.count ? elements.at[e + 1].first : outline.count;
+        Outline element = {past - first, outline.points + first, outline.lines + first};
+        const char *name = elements.at[e].name;
+        if (!name || (elements.count > 1 && !elements.at[1].name))
+            NEED(name = arena_print(&scratch, "%s %d", file, e + 1));
+        if (elements.count > 1) TRY(surface_start_part(surface, name, run));
+        TRY(outline_check(&element, true, text->path, run));
+        TRY(outline_to_surface(&element, surface, run));
+    }
+    return FUDO_OK;
 }
 
 /* A new outline starts after a blank line with room for one on each side, or once one has come back
@@ -168,7 +215,8 @@ Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, 
     TRY(text_open(&bytes, &text, &scratch, run));
     const char *suffix = strrchr(path, '.');
     const bool is_dxf = (suffix && !strcasecmp(suffix, ".dxf")) || strstr(text.rest, "ENTITIES");
-    TRY(is_dxf ? read_dxf(&text, outlines, arena, run) : read_points(&text, &all, arena, run));
+    TRY(is_dxf ? read_dxf(&text, outlines, arena, run)
+               : read_points(&text, &all, NULL, arena, run));
     if (!is_dxf && !all.count)
         return BAD_INPUT(run, "%s: this is neither a DXF drawing nor rows of x, y", path);
     if (!is_dxf && may_be_several) TRY(split_outlines(&all, outlines, arena, run));

@@ -1,5 +1,7 @@
 #include "io/shape_file.h"
 
+#include "io/mesh_file.h"
+
 #include <string.h>
 
 /* Ends the name at its last dot but for that of .gz, and returns what followed. */
@@ -24,6 +26,7 @@ Status shape_read(const char *path, Surface *surface, Run *run)
     SCRATCH(scratch);
     FileBytes bytes;
     Text text;
+    if (is_mesh_name(path)) return BAD_INPUT(run, "%s is a mesh; give it as --mesh", path);
     TRY(file_read(path, &bytes, &scratch, run));
     TRY(file_unzip(&bytes, &scratch, run));
     char *name;

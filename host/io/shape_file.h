@@ -21,9 +21,12 @@ bool is_binary_stl(const FileBytes *bytes);
 Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run);
 Status read_ascii_stl(Text *text, Surface *surface, Run *run);
 
+/* One part, as the binary file shape_NAME.stl. */
+Status write_stl(const Surface *surface, int part, const char *folder, Run *run);
+
 Status read_obj(Text *text, Surface *surface, Run *run);
 
-/* Selig's format, Lednicer's, or plain x, y rows. */
+/* Selig's format, Lednicer's, or plain x, y rows. Several elements become parts. */
 Status read_outline(Text *text, Surface *surface, Run *run);
 
 /* Polygons as drawn, from rows of x, y or from a DXF drawing. */

@@ -8,6 +8,11 @@
 
 enum { TITLE_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, NORMAL_BYTES = 12 };
 
+typedef union {
+    uint32_t bits;
+    float value;
+} FloatBits;
+
 static uint32_t word_at(const char *at)
 {
     uint32_t word;
@@ -40,11 +45,7 @@ Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
         Facet facet;
         for (int k = 0; k < 3; ++k) {
             for (int d = 0; d < 3; ++d, at += sizeof(float)) {
-                const union {
-                    uint32_t bits;
-                    float value;
-                } number = {word_at(at)};
-                facet.corner[k].at[d] = number.value;
+                facet.corner[k].at[d] = (FloatBits){word_at(at)}.value;
             }
             if (!is_usable(facet.corner[k]))
                 return BAD_INPUT(run, "%s: triangle %zu has a corner that is not a finite number",
@@ -53,6 +54,30 @@ Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
         TRY(surface_add(surface, facet, run));
     }
     return FUDO_OK;
+}
+
+static void put_word(uint32_t word, FILE *stream)
+{
+    fwrite(&(uint32_t){htole32(word)}, sizeof word, 1, stream);
+}
+
+Status write_stl(const Surface *surface, int part, const char *folder, Run *run)
+{
+    char name[NAME_MAX + 1];
+    Output output;
+    snprintf(name, sizeof name, "shape_%s.stl", surface->parts[part].name);
+    TRY(output_open(&output, folder, name, run));
+    fprintf(output.stream, "%-*s", TITLE_BYTES, "fudo, in metres");
+    put_word((uint32_t)(part_end(surface, part) - surface->parts[part].first), output.stream);
+    for (int f = surface->parts[part].first; f < part_end(surface, part); ++f) {
+        const Facet *facet = &surface->facets[f];
+        const Vec3 vectors[] = {unit(facet_normal(facet)), facet->corner[0], facet->corner[1],
+                                facet->corner[2]};
+        for (int k = 0; k < 12; ++k)
+            put_word((FloatBits){.value = (float)vectors[k / 3].at[k % 3]}.bits, output.stream);
+        fwrite("\0", 2, 1, output.stream);
+    }
+    return output_close(&output, run);
 }
 
 /* What follows `keyword` at the start of the line, or NULL. */

@@ -7,7 +7,7 @@ static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [V
 /* The step's inflow, which its boundary layers bring to the reference speed at the step. */
 static const double STEP_INFLOW = 0.945;
 
-static void doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
+static Status doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->trial.tunnel;
     const double size = wall_size_of(tunnel), clearance = car->settings->clearance;
@@ -17,16 +17,15 @@ static void doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
             run, FUDO_WARNING,
             "the gap under the body is only %.2g cells high, and may be closed; raise --resolution",
             clearance / size);
-    double area = 0;
-    for (int f = 0; f < car->trial.surface.count; ++f)
-        area += facet_measure(&car->trial.surface.facets[f]);
-    if (quality->wall_area * (tunnel->is_halved ? 2 : 1) > 1.2 * area)
+    Leak leak = car->trial.made.leak;
+    if (tunnel->is_halved) leak.surface_area /= 2;
+    if (car->settings->mesher == OCTREE || leak.flooded_area > 0.05 * quality->wall_area)
+        return doubt_leak(&car->drawing, &leak, quality->wall_area, car->settings->mesh_only, run);
+    if (car->settings->mesher == VORONOI && quality->wall_area > 1.2 * leak.surface_area)
         run_say(run, FUDO_WARNING,
-                car->settings->mesher == VORONOI
-                    ? "the mesh's wall is much larger than the surface, which is open or has "
-                      "details finer than the cells; try --mesher octree"
-                    : "the flow wets both sides of the surface; if it is not meant to be open, "
-                      "close it");
+                "the mesh's wall is much larger than the surface, which is open or has "
+                "details finer than the cells; try --mesher octree");
+    return FUDO_OK;
 }
 
 static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
@@ -37,30 +36,36 @@ static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
     if (quality->wall_faces < 8)
         return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution");
-    if (car->duct == NO_DUCT) doubt_mesh(car, quality, run);
-    return FUDO_OK;
+    return car->duct == NO_DUCT ? doubt_mesh(car, quality, run) : FUDO_OK;
+}
+
+static Status generate_mesh(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    Trial *trial = &car->trial;
+    const double bytes =
+        BYTES_PER_CELL[settings->mesher] * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    trial->tunnel.most_cells = lesser(memory_available() / bytes, MOST_CELLS);
+    return car->duct == NO_DUCT ? tunnel_mesh(&trial->surface, &trial->profile, &trial->tunnel,
+                                              settings->mesher, &trial->made, run)
+                                : duct_mesh(car->duct, settings->mesher, settings->resolution,
+                                            trial->tunnel.most_cells, &trial->made, run);
 }
 
 static Status make_mesh(Car *car, Run *run)
 {
-    const CarSettings *settings = car->settings;
-    Trial *trial = &car->trial;
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const bool is_given = car->settings->drawing.mesh;
     const double start = clock_seconds();
-    const double bytes =
-        BYTES_PER_CELL[settings->mesher] * (settings->common.precision == DOUBLE ? 1.6 : 1);
-    trial->tunnel.most_cells = lesser(memory_available() / bytes, MOST_CELLS);
-    TRY(car->duct == NO_DUCT ? tunnel_mesh(&trial->surface, &trial->profile, &trial->tunnel,
-                                           settings->mesher, &trial->made, run)
-                             : duct_mesh(car->duct, settings->mesher, settings->resolution,
-                                         trial->tunnel.most_cells, &trial->made, run));
-    MeshQuality quality = mesh_quality(&trial->made.mesh);
-    add_up_walls(&trial->made.mesh, first_weighed(car), &quality);
-    TRY(check_mesh(car, &quality, run));
+    if (!is_given) TRY(generate_mesh(car, run));
+    MeshQuality quality = mesh_quality(mesh);
+    add_up_walls(mesh, first_weighed(car), &quality);
+    if (!is_given) TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
-    run_say(run, FUDO_NOTE, "Mesh: %d cells at resolution %g (%.2f s)", trial->made.mesh.cell_count,
-            settings->resolution, clock_seconds() - start);
-    return summary_set(&car->summary, "mesh",
-                       mesh_facts(&trial->made.mesh, &quality, settings->resolution), run);
+    run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
+            quality.wall_faces, clock_seconds() - start);
+    return summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution),
+                       run);
 }
 
 /* Returns the wind. */
@@ -106,14 +111,34 @@ static Status solve_trial(Car *car, Run *run)
     return FUDO_OK;
 }
 
+static void free_flow(Trial *trial)
+{
+    arena_free(&trial->flow.arena);
+    arena_free(&trial->grids.arena);
+    tunnel_mesh_free(&trial->made);
+}
+
+static Status weigh_coarser(Car *car, Run *run)
+{
+    Trial *trial = &car->trial;
+    trial->tunnel.resolution /= 2;
+    TRY(generate_mesh(car, run));
+    TRY(solve_trial(car, run));
+    trial->coarser = weigh_trial(car);
+    trial->tunnel.resolution *= 2;
+    free_flow(trial);
+    return FUDO_OK;
+}
+
 static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
 {
     const CarSettings *settings = car->settings;
     TRY(load_car(task, car, run));
+    if (settings->estimates_error && !settings->mesh_only) TRY(weigh_coarser(car, run));
     TRY(make_mesh(car, run));
     if (is_first) {
         TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
-                                  car->ref_point, run));
+                                  &settings->ref_point, run));
         TRY(summary_open_folder(task, &car->summary, run));
     }
     if (settings->mesh_only) return write_car_mesh(car, run);
@@ -123,9 +148,7 @@ static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
 
 static void free_trial(Trial *trial)
 {
-    arena_free(&trial->flow.arena);
-    arena_free(&trial->grids.arena);
-    tunnel_mesh_free(&trial->made);
+    free_flow(trial);
     arena_free(&trial->surface.arena);
     arena_free(&trial->arena);
 }
@@ -163,9 +186,10 @@ const Job CAR_JOB = {
     .summary = "Drag, lift and the wake of a road vehicle, in steady turbulent flow",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or "
-                  "DXF), ahmed, fastback or\n"
-                  "sedan; or one of the verification cases cavity, channel and step.",
+    .input_help =
+        "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or "
+        "DXF), ahmed, fastback or\n"
+        "sedan; or one of the verification cases cavity, channel and step. With --mesh, give none.",
     .options = CAR_OPTIONS,
     .settings_size = sizeof(CarSettings),
     .is_built_in = is_built_in,

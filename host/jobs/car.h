@@ -10,11 +10,12 @@ typedef enum { FIXED_GROUND, MOVING_GROUND, NO_GROUND } Ground;
 
 typedef struct {
     CommonSettings common;
+    DrawingSettings drawing;
     List slant, width, ref_point;
     double speed, viscosity, reynolds, density, intensity, yaw, clearance, resolution;
     double ref_area, ref_length, relaxation, tolerance;
-    int mesher, model, production, ground, symmetry, coupling, max_iterations;
-    bool spoiler, mesh_only;
+    int mesher, model, production, ground, coupling, max_iterations;
+    bool spoiler, estimates_error, mesh_only;
 } CarSettings;
 
 /* One of the two is given, and the other left open, so that a saved case can be changed. */
@@ -23,6 +24,13 @@ static inline double reynolds_of(const CarSettings *settings)
     return isnan(settings->reynolds) ? settings->speed * settings->ref_length / settings->viscosity
                                      : settings->reynolds;
 }
+
+/* The forces on one mesh; of no cells if there was none. */
+typedef struct {
+    int cells;
+    double cl_cd_cm[3];
+    bool converged;
+} Weighing;
 
 /* One shape, from its surface to its flow. A sweep of the slant has several in turn. */
 typedef struct {
@@ -33,6 +41,7 @@ typedef struct {
     TunnelMesh made;
     Grids grids;
     RansFlow flow;
+    Weighing coarser;
     Arena arena;
 } Trial;
 
@@ -41,6 +50,7 @@ typedef struct {
     Summary summary;
     Vehicle vehicle;
     Duct duct;
+    Drawing drawing;
     Vec3 ref_point;
     Trial trial;
 } Car;
@@ -65,12 +75,16 @@ Duct duct_named(const char *name);
 Status identify_car(const Case *task, Car *car, Run *run);
 Status load_car(const Case *task, Car *car, Run *run);
 
+/* In car_own_mesh.c: reads a --mesh into the trial, and finds the tunnel in it. */
+Status load_car_mesh(Car *car, Run *run);
+
 /* In car_loads.c. The coefficients of one wall face are those of the whole body's. */
 typedef struct {
     Vec3 pressure, friction;
 } FaceLoad;
 
 FaceLoad face_load(const Car *car, int face);
+Weighing weigh_trial(const Car *car);
 Status add_loads(const Car *car, json_t *point, Run *run);
 
 /* In car_checks.c: what each verification case is judged by. */

@@ -18,6 +18,7 @@ Duct duct_named(const char *name)
 Status identify_car(const Case *task, Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
+    car->vehicle = NO_VEHICLE, car->duct = NO_DUCT;
     for (int i = 0; i < task->input_count; ++i) {
         car->vehicle = vehicle_named(task->inputs[i]);
         car->duct = duct_named(task->inputs[i]);
@@ -29,7 +30,7 @@ Status identify_car(const Case *task, Car *car, Run *run)
     if (settings->slant.count && !has_slant)
         return BAD_INPUT(run, "only ahmed and fastback have a --slant");
     if (has_slant && !settings->slant.count) settings->slant = (List){1, {25}};
-    if (settings->width.count &&
+    if (settings->width.count && task->input_count &&
         (has_slant || car->duct != NO_DUCT || is_surface_name(task->inputs[0])))
         return BAD_INPUT(run, "--width is for a side profile, and %s is not one", task->inputs[0]);
     return FUDO_OK;
@@ -65,6 +66,10 @@ static Status read_shapes(const Case *task, Car *car, Run *run)
         for (int k = 0; k < outlines.count; ++k) {
             const char *name = file_name(path);
             if (outlines.count > 1) NEED(name = arena_print(&trial->arena, "%s %d", name, k + 1));
+            for (Vec3 *at = outlines.at[k].points;
+                 at < outlines.at[k].points + outlines.at[k].count; ++at)
+                *at = scaled(vec3(at->x * car->drawing.axes.along[0].x, at->y, 0),
+                             car->drawing.metres);
             TRY(add_profile(&outlines.at[k], name, car, run));
         }
     }
@@ -74,7 +79,19 @@ static Status read_shapes(const Case *task, Car *car, Run *run)
 static Status make_surface(const Case *task, Car *car, Run *run)
 {
     Trial *trial = &car->trial;
-    if (car->vehicle == NO_VEHICLE) return read_shapes(task, car, run);
+    DrawingSettings *settings = &car->settings->drawing;
+    const bool is_surface = car->vehicle == NO_VEHICLE && is_surface_name(task->inputs[0]);
+    const bool is_solid = is_surface || car->settings->width.count || !isnan(trial->slant);
+    TRY(resolve_drawing(settings, is_solid ? 3 : 2, &car->drawing, run));
+    if (car->vehicle != NO_VEHICLE && !car->drawing.is_plain)
+        return BAD_INPUT(run, "%s is built in, and has its own --units, --up and --nose",
+                         task->inputs[0]);
+    if (!is_surface && (settings->nose / 2 != 0 || settings->up != 2 * car->drawing.dim - 1))
+        return BAD_INPUT(
+            run, "a side profile is drawn upright, with its --nose along x; leave out --up");
+    if (car->vehicle == NO_VEHICLE) TRY(read_shapes(task, car, run));
+    if (is_surface) place_surface(&car->drawing, &trial->surface);
+    if (car->vehicle == NO_VEHICLE) return FUDO_OK;
     Profile built;
     TRY(vehicle_profile(car->vehicle, trial->slant, &built, &trial->arena, run));
     if (car->vehicle == SEDAN) return add_profile(&built.side, "body", car, run);
@@ -88,11 +105,8 @@ static Status measure_asymmetry(const Surface *surface, double *share, Run *run)
 {
     SCRATCH(scratch);
     const Box box = surface_bounds(surface);
-    SizedFacet *facets;
     FacetTree tree;
-    ALLOCATE(&scratch, facets, surface->count);
-    for (int i = 0; i < surface->count; ++i) facets[i] = (SizedFacet){surface->facets[i], 0, i};
-    TRY(facet_tree_build(facets, surface->count, &tree, &scratch, run));
+    TRY(facet_tree_of(surface->facets, surface->count, &tree, &scratch, run));
     double all = 0, off = 0;
     for (int i = 0; i < surface->count; ++i) {
         const Vec3 *corner = surface->facets[i].corner;
@@ -111,28 +125,39 @@ static Status choose_symmetry(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
     Surface *surface = &car->trial.surface;
-    const bool asked = settings->symmetry == 1;
-    if (surface->dim == 2 && (asked || settings->yaw != 0))
-        return BAD_INPUT(run, "%s needs a 3-D body; give the profile a --width",
-                         asked ? "--symmetry" : "--yaw");
-    if (asked && settings->yaw != 0) return BAD_INPUT(run, "with --symmetry y, --yaw must be 0");
-    if (surface->dim == 2) return settings->symmetry = 0, FUDO_OK;
+    int *symmetry = &settings->drawing.symmetry;
+    const char letter = axis_letter(&car->drawing, 1);
+    const bool asked = *symmetry > 0;
+    if (surface->dim == 2 && settings->yaw != 0)
+        return BAD_INPUT(run, "--yaw needs a 3-D body; give the profile a --width");
+    if (surface->dim == 2) return *symmetry = 0, FUDO_OK;
+    if (car->drawing.mirror_axis == 2)
+        return BAD_INPUT(run, "the plane of --symmetry must stand upright: give %c", letter);
+    if (asked && settings->yaw != 0)
+        return BAD_INPUT(run, "with --symmetry %c, --yaw must be 0", letter);
 
     double asymmetry;
+    bool is_open;
     TRY(measure_asymmetry(surface, &asymmetry, run));
-    const Box box = surface_bounds(surface);
-    const bool is_symmetric = asymmetry < 1e-3;
-    const bool ends_at_zero = lesser(fabs(box.low.y), fabs(box.high.y)) < 1e-3 * box_size(box).y;
-    if (asked && ends_at_zero && !is_symmetric) return surface_add_mirror_image(surface, 1, run);
-    if (asked && !is_symmetric)
+    TRY(surface_is_open_at(surface, 1, &is_open, run));
+    const bool looks_half = surface_ends_at(surface, 1) && asymmetry >= 1e-3;
+    if (is_open || (asked && looks_half)) {
+        run_say(run, FUDO_NOTE, "The half model is made whole with its mirror image");
+        TRY(surface_add_mirror_image(surface, 1, 0, run));
+        asymmetry = 0;
+    } else if (looks_half) {
         run_say(run, FUDO_WARNING,
-                "%.2g%% of the surface has no mirror image; only the side of greater y is solved",
+                "the shape ends at %c = 0, as a half model does, but is solved as a "
+                "whole body; if it is half, give --symmetry %c",
+                letter, letter);
+    }
+    if (asked && asymmetry >= 1e-3)
+        run_say(run, FUDO_WARNING,
+                "%.2g%% of the surface has no mirror image; only its right side is solved",
                 100 * asymmetry);
-    if (!asked && ends_at_zero && !is_symmetric)
-        run_say(run, FUDO_WARNING,
-                "the shape ends at y = 0, as a half model does, but is solved as a "
-                "whole body; if it is half, give --symmetry y");
-    if (settings->symmetry == AUTOMATIC) settings->symmetry = is_symmetric && settings->yaw == 0;
+    if (*symmetry == AUTOMATIC)
+        *symmetry =
+            asymmetry < 1e-3 && settings->yaw == 0 ? 1 + drawn_axis(&car->drawing.axes, 1) : 0;
     return FUDO_OK;
 }
 
@@ -151,7 +176,7 @@ static Status place_in_tunnel(Car *car, Run *run)
         if (!stands_over_zero && settings->ground != NO_GROUND)
             run_say(run, FUDO_WARNING,
                     "the shape is not drawn over a ground at height 0, so it is set down on "
-                    "its lowest point; give --clearance, or --ground none");
+                    "its lowest point; check --up, or give --clearance or --ground none");
     }
     resolve(&settings->resolution, surface->dim == 2 ? 200 : 128);
     car->trial.tunnel = (Tunnel){surface->dim,
@@ -159,18 +184,13 @@ static Status place_in_tunnel(Car *car, Run *run)
                                  settings->ground != NO_GROUND,
                                  settings->ground == MOVING_GROUND,
                                  bottom - settings->clearance,
-                                 settings->symmetry,
+                                 settings->drawing.symmetry > 0,
                                  radians(settings->yaw),
                                  settings->resolution,
                                  .has_spoiler = settings->spoiler};
-    if (box_size(box).x > 100)
-        run_say(
-            run, FUDO_WARNING,
-            "the body is taken as %.4g m long; if it is drawn in millimetres, give its --reynolds",
-            box_size(box).x);
     if (box_size(box).x < greater(box_size(box).y, box_size(box).z))
         run_say(run, FUDO_WARNING,
-                "the body is wider or taller than it is long; the wind blows along +x");
+                "the body is wider or taller than it is long; check --nose and --up");
     return FUDO_OK;
 }
 
@@ -202,19 +222,15 @@ static Status measure_body(Car *car, Run *run)
             greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
     car->ref_point = box_centre(tunnel->body);
     if (tunnel->has_ground) car->ref_point.at[tunnel->dim - 1] = tunnel->ground;
-    TRY(resolve_ref_point(&settings->ref_point, tunnel->dim, &car->ref_point, run));
-
-    const Vec3 size = box_size(tunnel->body), about = car->ref_point;
-    run_say(run, FUDO_NOTE,
-            "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s",
-            tunnel->dim, size.x, size.at[tunnel->dim - 1], "xyz"[tunnel->dim - 1],
-            tunnel -> is_halved ? "; half is solved, and the forces are the whole body's" : "");
+    const int up = tunnel->dim - 1;
+    describe_drawing(
+        &car->drawing, tunnel->body, 0.05, 60,
+        tunnel->is_halved ? "; half is solved, and the forces are the whole body's" : "", run);
     if (tunnel->has_ground)
         run_say(run, FUDO_NOTE, "Ground: %s, %.4g under the body",
-                tunnel->ground_moves ? "moving" : "fixed", settings->clearance);
-    run_say(run, FUDO_NOTE, "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)",
-            settings->ref_area, settings->ref_length, about.x, about.y, about.z);
-    return FUDO_OK;
+                tunnel->ground_moves ? "moving" : "fixed",
+                tunnel->body.low.at[up] - tunnel->ground);
+    return resolve_ref_point(&settings->ref_point, &car->drawing, &car->ref_point, run);
 }
 
 static Status measure_duct(Car *car, Run *run)
@@ -222,10 +238,13 @@ static Status measure_duct(Car *car, Run *run)
     static const double RESOLUTION[] = {[CAVITY] = 128, [CHANNEL] = 40, [STEP] = 20};
     static const double REYNOLDS[] = {[CAVITY] = 1000, [CHANNEL] = 1e5, [STEP] = 36000};
     CarSettings *settings = car->settings;
-    if (settings->yaw != 0 || settings->symmetry == 1 || !isnan(settings->clearance) ||
-        settings->ground != FIXED_GROUND)
-        return BAD_INPUT(run,
-                         "a verification case has no --yaw, --symmetry, --ground or --clearance");
+    if (settings->yaw != 0 || settings->drawing.symmetry > 0 || !isnan(settings->clearance) ||
+        settings->estimates_error || settings->ground != FIXED_GROUND)
+        return BAD_INPUT(run, "a verification case has no --yaw, --symmetry, --ground, --clearance "
+                              "or --estimate-error");
+    TRY(resolve_drawing(&settings->drawing, 2, &car->drawing, run));
+    if (!car->drawing.is_plain)
+        return BAD_INPUT(run, "a verification case has its own --units, --up and --nose");
     resolve(&settings->resolution, RESOLUTION[car->duct]);
     if (isnan(settings->viscosity)) resolve(&settings->reynolds, REYNOLDS[car->duct]);
     resolve(&settings->ref_area, 1);
@@ -262,12 +281,14 @@ static Status resolve_flow(Car *car, Run *run)
 
 Status load_car(const Case *task, Car *car, Run *run)
 {
-    if (car->duct == NO_DUCT) {
+    if (car->settings->drawing.mesh) {
+        TRY(load_car_mesh(car, run));
+    } else if (car->duct == NO_DUCT) {
         TRY(make_surface(task, car, run));
         TRY(choose_symmetry(car, run));
         TRY(place_in_tunnel(car, run));
     }
-    TRY(choose_mesher(car, run));
+    if (!car->settings->drawing.mesh) TRY(choose_mesher(car, run));
     TRY(car->duct == NO_DUCT ? measure_body(car, run) : measure_duct(car, run));
     return resolve_flow(car, run);
 }

@@ -1,5 +1,4 @@
 /* A vehicle's coefficients, by cause and by part, in its own axes. */
-#include "io/text.h"
 #include "jobs/car.h"
 
 static const double MOST_SPEED = 4;     /* over the wind's */
@@ -15,48 +14,65 @@ FaceLoad face_load(const Car *car, int face)
 
 enum { DRAG, LIFT, PITCH, SIDE, COEFFICIENTS };
 
-/* Of the faces from `first` to `past`: each coefficient, and its parts from pressure and friction.
- */
-static Status add_coefficients(const Car *car, int first, int past, json_t *object, Run *run)
+/* Of the faces from `first` to `past`, from pressure and from friction. */
+typedef struct {
+    double of[COEFFICIENTS][2];
+} Sums;
+
+static Sums sum_faces(const Car *car, int first, int past)
 {
-    static const char *const KEYS[COEFFICIENTS][3] = {{"cd", "cd_pressure", "cd_friction"},
-                                                      {"cl", "cl_pressure", "cl_friction"},
-                                                      {"cm", "cm_pressure", "cm_friction"},
-                                                      {"cs", "cs_pressure", "cs_friction"}};
     const PolyMesh *mesh = &car->trial.made.mesh;
     const int up = mesh->dim - 1;
-    double sums[COEFFICIENTS][2] = {{0}};
+    Sums sums = {0};
     for (int face = first; face < past; ++face) {
         const FaceLoad load = face_load(car, face);
         const Vec3 arm =
             scaled(minus(mesh->face_centre[face], car->ref_point), 1 / car->settings->ref_length);
         for (int cause = 0; cause < 2; ++cause) {
             const Vec3 force = cause ? load.friction : load.pressure;
-            sums[DRAG][cause] += force.x;
-            sums[LIFT][cause] += force.at[up];
-            sums[PITCH][cause] += arm.at[up] * force.x - arm.x * force.at[up];
-            if (mesh->dim == 3 && !car->trial.tunnel.is_halved) sums[SIDE][cause] += force.y;
+            sums.of[DRAG][cause] += force.x;
+            sums.of[LIFT][cause] += force.at[up];
+            sums.of[PITCH][cause] += arm.at[up] * force.x - arm.x * force.at[up];
+            if (mesh->dim == 3 && !car->trial.tunnel.is_halved) sums.of[SIDE][cause] += force.y;
         }
     }
+    return sums;
+}
+
+Weighing weigh_trial(const Car *car)
+{
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const Sums sums = sum_faces(car, mesh->patches[FIRST_PART].first, mesh->face_count);
+    Weighing weighing = {mesh->cell_count, .converged = car->trial.flow.converged};
+    for (int k = 0; k < 3; ++k) {
+        const double *causes = sums.of[(int[]){LIFT, DRAG, PITCH}[k]];
+        weighing.cl_cd_cm[k] = causes[0] + causes[1];
+    }
+    return weighing;
+}
+
+static Status add_coefficients(const Car *car, int first, int past, json_t *object, Run *run)
+{
+    static const char *const KEYS[COEFFICIENTS][3] = {{"cd", "cd_pressure", "cd_friction"},
+                                                      {"cl", "cl_pressure", "cl_friction"},
+                                                      {"cm", "cm_pressure", "cm_friction"},
+                                                      {"cs", "cs_pressure", "cs_friction"}};
+    const Sums sums = sum_faces(car, first, past);
     for (int c = 0; c < COEFFICIENTS; ++c)
         for (int k = 0; k < 3; ++k)
-            NEED(!json_object_set_new(object, KEYS[c][k],
-                                      json_real(k ? sums[c][k - 1] : sums[c][0] + sums[c][1])));
+            NEED(!json_object_set_new(
+                object, KEYS[c][k],
+                json_real(k ? sums.of[c][k - 1] : sums.of[c][0] + sums.of[c][1])));
     return FUDO_OK;
 }
 
 static Status add_parts(const Car *car, json_t *point, Run *run)
 {
-    SCRATCH(scratch);
-    const TunnelMesh *made = &car->trial.made;
-    json_t *parts = json_array();
-    NEED(!json_object_set_new(point, "parts", parts));
-    for (int p = FIRST_PART; p < made->mesh.patch_count; ++p) {
-        const Patch *patch = &made->mesh.patches[p];
-        json_t *part =
-            json_pack("{ss ss}", "name", as_utf8(&scratch, made->part_names[p - FIRST_PART]),
-                      "patch", patch->name);
-        NEED(!json_array_append_new(parts, part));
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    for (const Patch *patch = mesh->patches + FIRST_PART; patch < mesh->patches + mesh->patch_count;
+         ++patch) {
+        json_t *part;
+        TRY(add_part(point, patch, &part, run));
         TRY(add_coefficients(car, patch->first, patch->first + patch->count, part, run));
     }
     return FUDO_OK;
@@ -90,7 +106,7 @@ static void doubt_energy(const Car *car, Run *run)
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const double speed = norm(cell_velocity(&car->trial.flow, cell));
         if (speed < MOST_SPEED) continue;
-        const Vec3 at = mesh->cell_centre[cell];
+        const Vec3 at = to_drawing(&car->drawing.axes, mesh->cell_centre[cell]);
         run_say(run, FUDO_WARNING,
                 "the air reaches %.3g times the wind's speed at (%.4g, %.4g, %.4g), which is "
                 "likely a fault of the mesh there; check the forces at another --resolution",
@@ -129,5 +145,8 @@ Status add_loads(const Car *car, json_t *point, Run *run)
                 "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
                 "iteration %d on",
                 slant, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
-    return FUDO_OK;
+    const Weighing *coarser = &car->trial.coarser;
+    return coarser->cells
+               ? add_coarser(point, coarser->cells, coarser->cl_cd_cm, coarser->converged, run)
+               : FUDO_OK;
 }

@@ -11,6 +11,11 @@ static double wall_cp_of(const void *flow, int face)
     return 2 * face_value(flow, face, AT_PRESSURE);
 }
 
+static const char *label_of(const Car *car, int axis)
+{
+    return axis_label(&car->drawing.axes, axis);
+}
+
 static View view_of(const Car *car, int right, int up, double (*value)(const void *, int))
 {
     const Trial *trial = &car->trial;
@@ -27,18 +32,18 @@ static View view_of(const Car *car, int right, int up, double (*value)(const voi
 /* Just beside it, since the plane itself may bound the mesh. */
 static double centre_plane(const Tunnel *tunnel)
 {
-    return box_centre(tunnel->body).y + 1e-4 * box_size(tunnel->body).y;
+    return box_centre(tunnel->body).y +
+           (tunnel->keeps_lesser_y ? -1e-4 : 1e-4) * box_size(tunnel->body).y;
 }
 
 /* Its colours run from backwards at the wind's speed, through white at rest, to forwards. */
 static Status draw_flow(const Car *car, const char *caption, int right, Box window, double depth,
                         Run *run)
 {
-    static const char *const LABELS[] = {"x, m", "y, m", "z, m"};
     const int up = car->trial.tunnel.dim - 1;
     Map map = {caption,
-               LABELS[right],
-               LABELS[up],
+               label_of(car, right),
+               label_of(car, up),
                {vec3(window.low.at[right], window.low.at[up], 0),
                 vec3(window.high.at[right], window.high.at[up], 0)},
                SIGNED_COLOURS,
@@ -77,10 +82,11 @@ static Status draw_skin(const Car *car, Run *run)
 {
     FILE *page = car->summary.figures;
     const View above = view_of(car, 0, 1, wall_cp_of), beside = view_of(car, 0, 2, wall_cp_of);
-    TRY(draw_wall(page, &(Map){"Cp, from above", "x, m", .y_label = "y, m"}, &above, FIRST_PART, 1,
-                  run));
-    return draw_wall(page, &(Map){"Cp, from the side", "x, m", .y_label = "z, m"}, &beside,
-                     FIRST_PART, 1, run);
+    TRY(draw_wall(page, &(Map){"Cp, from above", label_of(car, 0), .y_label = label_of(car, 1)},
+                  &above, FIRST_PART, 1, run));
+    return draw_wall(page,
+                     &(Map){"Cp, from the side", label_of(car, 0), .y_label = label_of(car, 2)},
+                     &beside, FIRST_PART, 1, run);
 }
 
 /* Cp on a body's centre line, or the friction along a duct's floor. */
@@ -107,8 +113,8 @@ static Status draw_centre_line(const Car *car, Run *run)
                  2 * face_value(&trial->flow, piece->face, is_body ? AT_PRESSURE : 0), 0);
         last = piece;
     }
-    const Chart chart = {is_body ? "Pressure on the centre line" : "Friction on the floor", "x, m",
-                         is_body ? "Cp" : "Cf", .y_down = is_body};
+    const Chart chart = {is_body ? "Pressure on the centre line" : "Friction on the floor",
+                         label_of(car, 0), is_body ? "Cp" : "Cf", .y_down = is_body};
     draw_chart(car->summary.figures, &chart, &(Curve){NULL, points, count}, 1);
     return FUDO_OK;
 }
@@ -132,7 +138,7 @@ static void draw_build_up(const Car *car)
         if (s) all[s].y += all[s - 1].y, friction[s].y += friction[s - 1].y;
     }
     draw_chart(car->summary.figures,
-               &(Chart){"Drag, built up from the nose", "x, m", .y_label = "CD"},
+               &(Chart){"Drag, built up from the nose", label_of(car, 0), .y_label = "CD"},
                (Curve[]){{"all", all, STRIPS + 1}, {"friction", friction, STRIPS + 1}}, 2);
 }
 
@@ -213,6 +219,7 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"cs", "CS"},
                                          {"drag", "drag, N"},
                                          {"cd_swing", "CD's swing"},
+                                         {"cd_change", "CD less the coarser mesh's"},
                                          {"u_least", "least u"},
                                          {"v_greatest", "greatest v"},
                                          {"v_least", "least v"},

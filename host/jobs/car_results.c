@@ -17,9 +17,6 @@ typedef struct {
         return value_of(si->flow, index, place) * (unit);                                          \
     }
 
-DEFINE_FIELD(cell_u, cell_value, 0, si->speed)
-DEFINE_FIELD(cell_v, cell_value, 1, si->speed)
-DEFINE_FIELD(cell_w, cell_value, 2, si->speed)
 DEFINE_FIELD(cell_pressure, cell_value, AT_PRESSURE, si->stress)
 DEFINE_FIELD(cell_cp, cell_value, AT_PRESSURE, 2)
 DEFINE_FIELD(cell_k, cell_value, AT_ENERGY, si->energy)
@@ -27,53 +24,60 @@ DEFINE_FIELD(cell_dissipation, cell_value, AT_DISSIPATION, si->dissipation)
 DEFINE_FIELD(cell_eddy, cell_value, AT_EDDY, si->diffusivity)
 DEFINE_FIELD(wall_pressure, face_value, AT_PRESSURE, si->stress)
 DEFINE_FIELD(wall_cp, face_value, AT_PRESSURE, 2)
-DEFINE_FIELD(wall_shear_x, face_value, 0, si->stress)
-DEFINE_FIELD(wall_shear_y, face_value, 1, si->stress)
-DEFINE_FIELD(wall_shear_z, face_value, 2, si->stress)
 DEFINE_FIELD(wall_y_plus, face_value, AT_SPARE, 1)
 
-static PolyResults bare_mesh(const TunnelMesh *made)
+static Vec3 velocity_in(const void *source, int cell)
 {
+    const Source *si = source;
+    return scaled(cell_velocity(si->flow, cell), si->speed);
+}
+
+static Vec3 friction_on(const void *source, int face)
+{
+    const Source *si = source;
+    return scaled(wall_shear(si->flow, face), si->stress);
+}
+
+static PolyResults bare_mesh(const Car *car)
+{
+    const TunnelMesh *made = &car->trial.made;
     return (PolyResults){&made->mesh, .is_viscous = true,
-                         .blocks = made->blocks.nodes ? &made->blocks : NULL};
+                         .blocks = made->blocks.nodes ? &made->blocks : NULL,
+                         .axes = &car->drawing.axes};
 }
 
 static Status write_fields(const Car *car, const char *name, Run *run)
 {
     const CarSettings *settings = car->settings;
     const double speed = settings->speed, length = settings->ref_length;
-    const bool has_z = car->trial.tunnel.dim == 3, has_omega = settings->model == K_OMEGA_SST;
+    const bool has_omega = settings->model == K_OMEGA_SST;
     const Source source = {&car->trial.flow,
                            speed,
                            settings->density * speed * speed,
                            speed * speed,
                            pow(speed, has_omega ? 1 : 3) / length,
                            speed * length};
-    Field cell_fields[9] = {{"Pressure", PRESSURE, cell_pressure},
-                            {"CoefPressure", RATIO, cell_cp},
-                            {"VelocityX", VELOCITY, cell_u},
-                            {"VelocityY", VELOCITY, cell_v}};
-    Field *next = cell_fields + 4;
-    if (has_z) *next++ = (Field){"VelocityZ", VELOCITY, cell_w};
+    Field cell_fields[7] = {{"Pressure", PRESSURE, .value = cell_pressure},
+                            {"CoefPressure", RATIO, .value = cell_cp},
+                            {"Velocity", VELOCITY, .vector = velocity_in}};
+    Field *next = cell_fields + 3;
     if (settings->model != LAMINAR) {
-        next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, cell_k};
+        next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, .value = cell_k};
         next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation",
-                          has_omega ? RATE : DISSIPATION, cell_dissipation};
-        next[2] = (Field){"ViscosityEddyKinematic", DIFFUSIVITY, cell_eddy};
+                          has_omega ? RATE : DISSIPATION, .value = cell_dissipation};
+        next[2] = (Field){"ViscosityEddyKinematic", DIFFUSIVITY, .value = cell_eddy};
     }
-    const Field wall_fields[] = {{"Pressure", PRESSURE, wall_pressure},
-                                 {"CoefPressure", RATIO, wall_cp},
-                                 {"YPlus", RATIO, wall_y_plus},
-                                 {"SkinFrictionX", PRESSURE, wall_shear_x},
-                                 {"SkinFrictionY", PRESSURE, wall_shear_y},
-                                 {has_z ? "SkinFrictionZ" : NULL, PRESSURE, wall_shear_z},
+    const Field wall_fields[] = {{"Pressure", PRESSURE, .value = wall_pressure},
+                                 {"CoefPressure", RATIO, .value = wall_cp},
+                                 {"YPlus", RATIO, .value = wall_y_plus},
+                                 {"SkinFriction", PRESSURE, .vector = friction_on},
                                  {0}};
     const NamedValue reference[] = {{"Density", DENSITY, settings->density},
                                     {"VelocityMagnitude", VELOCITY, speed},
                                     {"LengthReference", LENGTH, length},
                                     {"Reynolds", RATIO, reynolds_of(settings)},
                                     {0}};
-    PolyResults results = bare_mesh(&car->trial.made);
+    PolyResults results = bare_mesh(car);
     results.source = &source;
     results.cell_fields = cell_fields;
     results.wall_fields = wall_fields;
@@ -91,7 +95,8 @@ static Status write_wall(const Car *car, const char *name, Run *run)
                  run));
     for (int face = mesh->patches[first_weighed(car)].first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
-        const Vec3 at = mesh->face_centre[face], cf = scaled(wall_shear(flow, face), 2);
+        const Vec3 at = to_drawing(&car->drawing.axes, mesh->face_centre[face]),
+                   cf = to_drawing(&car->drawing.axes, scaled(wall_shear(flow, face), 2));
         const double cp = 2 * face_value(flow, face, AT_PRESSURE),
                      y_plus = face_value(flow, face, AT_SPARE);
         if (mesh->dim == 2)
@@ -123,7 +128,7 @@ static const char *file_of(Car *car, const char *stem, const char *suffix)
 
 Status write_car_mesh(Car *car, Run *run)
 {
-    const PolyResults results = bare_mesh(&car->trial.made);
+    const PolyResults results = bare_mesh(car);
     const char *name;
     NEED(name = file_of(car, "mesh", "cgns"));
     TRY(cgns_write_poly(car->summary.folder, name, &results, run));

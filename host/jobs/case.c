@@ -73,6 +73,19 @@ Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
+static const char *mesh_of(const Case *task)
+{
+    for (const Option *option = task->job->options; option->name; ++option)
+        if (!strcmp(option->name, "mesh"))
+            return *(const char *const *)((const char *)task->settings + option->offset);
+    return NULL;
+}
+
+const char *case_subject(const Case *task)
+{
+    return task->input_count ? task->inputs[0] : mesh_of(task);
+}
+
 /* Passes on only what --quiet leaves. */
 typedef struct {
     FudoProgress *progress;
@@ -88,7 +101,9 @@ static void tell_warnings(void *user, FudoEvent event, const char *line)
 
 Status case_run(const Case *task, Run *run)
 {
-    if (!task->input_count)
+    if (task->input_count && mesh_of(task))
+        return BAD_INPUT(run, "give %s or a --mesh, not both", task->inputs[0]);
+    if (!case_subject(task))
         return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name,
                          task->job->input_usage);
     SCRATCH(scratch);
@@ -96,7 +111,7 @@ Status case_run(const Case *task, Run *run)
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
     if (!common->out) {
-        const char *name = file_name(task->file ? task->file : task->inputs[0]);
+        const char *name = file_name(task->file ? task->file : case_subject(task));
         const char *suffix = strrchr(name, '.');
         const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
         NEED(common->out = arena_print(&scratch, "results/%.*s", length, name));

@@ -47,6 +47,10 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
 
 Status case_start(Case *task, const char *job, Arena *arena, Run *run);
 Status case_add_input(Case *task, const char *input, Arena *arena, Run *run);
+
+/* Its first input, or the --mesh that stands for one; NULL if it has neither. */
+const char *case_subject(const Case *task);
+
 Status case_run(const Case *task, Run *run);
 
 /* In case_file.c. A path in a case file starts from that file's folder. */

@@ -62,7 +62,7 @@ static Status write_top(FILE *page, const Case *task, const Summary *summary, Ru
 {
     SCRATCH(scratch);
     const char *title, *subtitle, *text;
-    NEED(text = as_utf8(&scratch, file_name(task->inputs[0])));
+    NEED(text = as_utf8(&scratch, file_name(case_subject(task))));
     NEED(title = arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
                              task->input_count - 1));
     NEED(subtitle = arena_print(&scratch, "fudo %s %s. %s. Solved on %s.", fudo_version(),

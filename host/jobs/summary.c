@@ -33,11 +33,11 @@ Status summary_open_folder(const Case *task, Summary *summary, Run *run)
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution)
 {
-    return json_pack("{si si si si si sf sf sf sf sf sf}", "dimensions", mesh->dim, "cells",
+    return json_pack("{si si si si si so* sf sf sf sf sf}", "dimensions", mesh->dim, "cells",
                      mesh->cell_count, "faces", mesh->face_count, "nodes", mesh->node_count,
-                     "wall_faces", quality->wall_faces, "resolution", resolution, "wall_area",
-                     quality->wall_area, "least_volume", quality->least_volume, "worst_closure",
-                     quality->worst_closure, "worst_non_orthogonality",
+                     "wall_faces", quality->wall_faces, "resolution", real_if(true, resolution),
+                     "wall_area", quality->wall_area, "least_volume", quality->least_volume,
+                     "worst_closure", quality->worst_closure, "worst_non_orthogonality",
                      quality->worst_non_orthogonality, "mean_non_orthogonality",
                      quality->mean_non_orthogonality);
 }
@@ -48,24 +48,63 @@ Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)
     return FUDO_OK;
 }
 
-Status resolve_ref_point(List *given, int dim, Vec3 *point, Run *run)
+Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run)
 {
-    if (given->count && given->count < dim)
+    if (given->count && given->count < drawing->dim)
         return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
-    for (int d = 0; d < dim; ++d) {
-        if (given->count) point->at[d] = given->at[d];
-        given->at[d] = point->at[d];
+    Vec3 drawn = to_drawing(&drawing->axes, *point);
+    for (int d = 0; d < 3; ++d) {
+        if (given->count && d < drawing->dim) drawn.at[d] = given->at[d];
+        given->at[d] = drawn.at[d];
     }
-    given->count = dim;
+    given->count = drawing->dim;
+    *point = to_tunnel(&drawing->axes, drawn);
     return FUDO_OK;
 }
 
-Status summary_set_reference(Summary *summary, double area, double length, Vec3 point, Run *run)
+Status summary_set_reference(Summary *summary, double area, double length, const List *point,
+                             Run *run)
 {
-    return summary_set(summary, "reference",
-                       json_pack("{sf sf s[fff]}", "area", area, "length", length, "point", point.x,
-                                 point.y, point.z),
-                       run);
+    const double *at = point->at;
+    if (point->count)
+        run_say(run, FUDO_NOTE,
+                "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)", area, length,
+                at[0], at[1], at[2]);
+    return summary_set(
+        summary, "reference",
+        json_pack("{sf sf s[fff]}", "area", area, "length", length, "point", at[0], at[1], at[2]),
+        run);
+}
+
+Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run)
+{
+    SCRATCH(scratch);
+    if (!json_object_get(point, "parts")) NEED(!json_object_set_new(point, "parts", json_array()));
+    *part = json_pack("{ss ss}", "name", as_utf8(&scratch, patch->part), "patch", patch->name);
+    NEED(!json_array_append_new(json_object_get(point, "parts"), *part));
+    return FUDO_OK;
+}
+
+Status add_coarser(json_t *point, int cells, const double coefficients[3], bool converged, Run *run)
+{
+    static const char *const KEYS[][2] = {
+        {"cl", "cl_change"}, {"cd", "cd_change"}, {"cm", "cm_change"}};
+    json_t *coarser = json_pack("{si sb}", "cells", cells, "converged", converged);
+    NEED(!json_object_set_new(point, "coarser", coarser));
+    double change[3];
+    for (int k = 0; k < 3; ++k) {
+        change[k] = json_number_value(json_object_get(point, KEYS[k][0])) - coefficients[k];
+        NEED(!json_object_set_new(coarser, KEYS[k][0], json_real(coefficients[k])));
+        NEED(!json_object_set_new(point, KEYS[k][1],
+                                  converged ? json_real(change[k]) : json_null()));
+    }
+    if (converged)
+        run_say(run, FUDO_RESULT, "  changed from the coarser mesh by CL %+.5f  CD %+.5f  CM %+.5f",
+                change[0], change[1], change[2]);
+    else
+        run_say(run, FUDO_WARNING,
+                "the coarser mesh did not converge, so there is no estimate of the error");
+    return FUDO_OK;
 }
 
 Status summary_add_point(Summary *summary, json_t *value, Run *run)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jobs/case.h"
+#include "jobs/drawing.h"
 #include "mesh/quality.h"
 #include "solve/device.h"
 
@@ -32,10 +33,20 @@ static inline json_t *real_if(bool wanted, double value)
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
 
-/* Takes `point` from a given --ref-point, or else gives the option that point. */
-Status resolve_ref_point(List *given, int dim, Vec3 *point, Run *run);
+/* Takes `point` from a given --ref-point, or else gives the option that point. The option is in the
+ * drawing's axes, and `point` in the tunnel's. */
+Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run);
 
-Status summary_set_reference(Summary *summary, double area, double length, Vec3 point, Run *run);
+Status summary_set_reference(Summary *summary, double area, double length, const List *point,
+                             Run *run);
+
+/* Adds an entry with its names to the `parts` of a point, which owns it. */
+Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run);
+
+/* Adds to a point its `cl`, `cd` and `cm` on a coarser mesh, and how much they changed from there.
+ */
+Status add_coarser(json_t *point, int cells, const double coefficients[3], bool converged,
+                   Run *run);
 
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);

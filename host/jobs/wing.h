@@ -1,48 +1,70 @@
-/* What the parts of the wing job share. */
+/* What the parts of the wing job share. They work in the tunnel's axes, with the span along y. */
 #pragma once
 
-#include "geometry/surface.h"
+#include "jobs/drawing.h"
 #include "jobs/summary.h"
 #include "mesh/free_air.h"
+#include "mesh/immersed.h"
 #include "mesh/wall_trace.h"
 #include "solve/steady_euler.h"
 
-/* `symmetry` and `up` are axes: 1 for y and 2 for z. A symmetry of 0 is none. */
+typedef enum { CUT_CELL, IMMERSED } WallMethod;
+
 typedef struct {
     CommonSettings common;
+    DrawingSettings drawing;
     List mach, alpha, sections, ref_point;
     double beta, resolution, wake, ref_area, ref_length;
-    int symmetry, up_choice, limiter, max_iterations;
-    bool mesh_only;
+    int wall, adapt, limiter, max_iterations;
+    bool estimates_error, mesh_only;
 } WingSettings;
+
+/* A mesh, and the last flow on it. */
+typedef struct {
+    PolyMesh mesh;
+    MeshQuality quality;
+    Grids grids;
+    EulerFlow flow;
+} Stage;
 
 typedef struct {
     WingSettings *settings;
     Summary summary;
+    Drawing drawing;
     Surface surface;
-    int up, span_axis;
-    double root, tip; /* on the span axis: where --sections 0 and 1 cut */
+    double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
-    PolyMesh mesh;
-    Grids grids;
+    Stage plain, coarse, adapted[2];
 } Wing;
 
-/* In wing_body.c: reads the shapes, and resolves the options that follow from them. */
+static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
+
+/* The mesh whose wall faces carry the flow's wall values. */
+static inline const PolyMesh *walls_of(const EulerFlow *flow) { return skin_of(flow->grids->mesh); }
+
+/* In wing_options.c. */
+extern const Option WING_OPTIONS[];
+
+/* In wing_body.c: reads the shapes or the mesh, and resolves the options that follow from them. */
 bool is_built_in_wing(const char *name);
+Status add_built_in_wing(const char *name, Surface *surface, Run *run); /* if it is one, in 3-D */
 Status load_wing(const Case *task, Wing *wing, Run *run);
 
 /* The section, or the cut at that fraction of the semispan. */
-Status cut_wing(const Wing *wing, double fraction, WallTrace *trace, Arena *arena, Run *run);
+Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
+                Arena *arena, Run *run);
 
 /* In wing_doubts.c: warnings for when the Euler equations do not describe the flow. */
+void doubt_attitude(const Wing *wing, const DrawingSettings *given, Run *run);
 Status doubt_shape(const Wing *wing, Run *run);
 void doubt_flow(const EulerFlow *flow, double alpha, Run *run);
 
 /* In wing_report.c. */
-Status draw_wing_point(const Wing *wing, double alpha, const EulerFlow *flow, Run *run);
+Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
-/* In wing_results.c. */
-Status write_wing_mesh(Wing *wing, Run *run);
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *run);
+/* In wing_results.c. `coarser` is the flow on the mesh before, or NULL. */
+Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
+Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const EulerFlow *coarser,
+                        Run *run);
 Status write_wing_polar(const Wing *wing, Run *run);

@@ -1,4 +1,5 @@
 /* The body of a wing job: its surface, its axes and its reference values. */
+#include "geometry/wing_body.h"
 #include "geometry/naca.h"
 #include "geometry/onera_m6.h"
 #include "io/shape_file.h"
@@ -11,18 +12,37 @@ enum { Y = 1, Z = 2 };
 /* Chord over wall cell size. */
 static const double DEFAULT_RESOLUTION[] = {[2] = 200, [3] = 64};
 
-static bool is_onera_m6(const char *name) { return !strcasecmp(name, "onera-m6"); }
+/* With its published reference values. */
+typedef struct {
+    const char *name;
+    Status (*add)(Surface *surface, Run *run);
+    bool is_half;
+    double half_area, mean_chord, semispan;
+} BuiltIn;
 
-bool is_built_in_wing(const char *name) { return is_onera_m6(name) || is_naca_name(name); }
+static const BuiltIn *built_in_wing(const char *name)
+{
+    static const BuiltIn WINGS[] = {
+        {"onera-m6", onera_m6_wing, true, ONERA_M6_AREA, ONERA_M6_MEAN_CHORD, ONERA_M6_SEMISPAN},
+        {"wing-body", wing_body_parts, false, WING_BODY_AREA / 2, WING_BODY_MEAN_CHORD,
+         WING_BODY_SEMISPAN}};
+    for (int w = 0; w < COUNT_OF(WINGS); ++w)
+        if (!strcasecmp(name, WINGS[w].name)) return &WINGS[w];
+    return NULL;
+}
+
+bool is_built_in_wing(const char *name) { return built_in_wing(name) || is_naca_name(name); }
 
 static Status load_shapes(const Case *task, Surface *surface, Run *run)
 {
     for (int i = 0; i < task->input_count; ++i) {
         const char *name = task->inputs[i];
+        const BuiltIn *built_in = built_in_wing(name);
         const int dim_before = surface->dim;
         if (is_built_in_wing(name)) {
-            surface->dim = is_onera_m6(name) ? 3 : 2;
-            TRY(is_onera_m6(name) ? onera_m6_wing(surface, run) : naca_section(name, surface, run));
+            surface->dim = built_in ? 3 : 2;
+            TRY(surface_start_part(surface, name, run));
+            TRY(built_in ? built_in->add(surface, run) : naca_section(name, surface, run));
         } else {
             TRY(shape_read(name, surface, run));
         }
@@ -33,18 +53,27 @@ static Status load_shapes(const Case *task, Surface *surface, Run *run)
     return FUDO_OK;
 }
 
+static Status load_own_mesh(Wing *wing, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    const double start = clock_seconds();
+    if (settings->adapt || settings->estimates_error || settings->wall == IMMERSED ||
+        settings->wake > 0 || !isnan(settings->resolution))
+        return BAD_INPUT(run, "a --mesh is solved as it is, with no --resolution, --wake, --adapt, "
+                              "--estimate-error or --wall");
+    const Condition *conditions;
+    TRY(read_own_mesh(&settings->drawing, &wing->drawing, &wing->plain.mesh, &conditions,
+                      &wing->surface, run));
+    wing->summary.mesh_seconds = clock_seconds() - start;
+    return FUDO_OK;
+}
+
 static Status measure_section(Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
-    const char *misplaced = settings->beta != 0        ? "--beta"
-                            : settings->symmetry > 0   ? "--symmetry"
-                            : settings->up_choice == 1 ? "--up z"
-                            : settings->sections.count ? "--sections"
-                                                       : NULL;
-    if (misplaced)
-        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section", misplaced);
-    settings->symmetry = 0;
-    wing->up = Y;
+    if (settings->beta != 0 || settings->sections.count)
+        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
+                         settings->beta != 0 ? "--beta" : "--sections");
     const Box box = surface_bounds(&wing->surface);
     const double chord = box_size(box).x, near = 0.01 * chord;
     resolve(&settings->ref_length, chord);
@@ -54,101 +83,124 @@ static Status measure_section(Wing *wing, Run *run)
     return FUDO_OK;
 }
 
-/* Keeps the larger half of a model that has both, and says if the plane is not where it may belong.
- */
-static Status apply_symmetry(Wing *wing, Run *run)
+static Status choose_symmetry(Wing *wing, const BuiltIn *built_in, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    Drawing *drawing = &wing->drawing;
+    bool is_half = built_in && built_in->is_half;
+    if (!built_in) TRY(surface_is_open_at(&wing->surface, Y, &is_half, run));
+    if (settings->drawing.symmetry == AUTOMATIC && (is_half || built_in) && settings->beta == 0) {
+        settings->drawing.symmetry = 1 + drawn_axis(&drawing->axes, Y);
+        drawing->mirror_axis = Y;
+    }
+    if (drawing->mirror_axis == Y) return FUDO_OK;
+    if (is_half) {
+        run_say(run, FUDO_NOTE, "The half model is made whole with its mirror image");
+        return surface_add_mirror_image(&wing->surface, Y, 0, run);
+    }
+    if (surface_ends_at(&wing->surface, Y))
+        run_say(run, FUDO_WARNING,
+                "the shape ends at %c = 0, as a half model does, but is "
+                "solved as a whole body; if it is half, give --symmetry %c",
+                axis_letter(drawing, Y), axis_letter(drawing, Y));
+    return FUDO_OK;
+}
+
+static Status check_wind(const Wing *wing, int mirror_axis, Run *run)
 {
     const WingSettings *settings = wing->settings;
-    const int axis = settings->symmetry ? settings->symmetry : wing->span_axis;
+    const bool is_tilted = settings->alpha.count > 1 || settings->alpha.at[0] != 0;
+    if (mirror_axis == Z ? !is_tilted : !mirror_axis || settings->beta == 0) return FUDO_OK;
+    return BAD_INPUT(run, "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
+                     axis_letter(&wing->drawing, mirror_axis), mirror_axis == Z ? "alpha" : "beta");
+}
+
+/* Keeps the larger half of a model that has both. */
+static Status apply_symmetry(Wing *wing, Run *run)
+{
+    const int axis = wing->drawing.mirror_axis;
+    if (!axis) return FUDO_OK;
     const Box box = surface_bounds(&wing->surface);
     const double low = box.low.at[axis], high = box.high.at[axis], near = 1e-3 * (high - low);
-    const char letter = "xyz"[axis];
-    if (!settings->symmetry) {
-        if (fabs(low) < near || fabs(high) < near)
-            run_say(run, FUDO_WARNING,
-                    "the shape ends at %c = 0, as a half model does, but is "
-                    "solved as a whole body; if it is half, give --symmetry %c",
-                    letter, letter);
-        return FUDO_OK;
-    }
-    const bool tilted =
-        axis == wing->up && (settings->alpha.count > 1 || settings->alpha.at[0] != 0);
-    if (tilted || (axis != wing->up && settings->beta != 0))
-        return BAD_INPUT(run,
-                         "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
-                         letter, tilted ? "alpha" : "beta");
-    if (axis != wing->up && (low > near || high < -near))
+    if (axis == Y && (low > near || high < -near))
         run_say(run, FUDO_WARNING,
-                "the shape does not reach the symmetry plane %c = 0: it spans %g to %g", letter,
-                low, high);
+                "the shape does not reach the symmetry plane %c = 0: it stops %g m short",
+                axis_letter(&wing->drawing, Y), lesser(fabs(low), fabs(high)));
     TRY(surface_keep_half(&wing->surface, axis, high + low > -10 * near ? 1 : -1, run));
     if (!wing->surface.count) return BAD_INPUT(run, "the shape lies flat in the symmetry plane");
     return FUDO_OK;
 }
 
-static Status measure_wing(Wing *wing, bool is_m6, Run *run)
+/* `mirror` is the y of its symmetry plane, or NaN. */
+static Status measure_wing(Wing *wing, const BuiltIn *built_in, double mirror, Run *run)
 {
     WingSettings *settings = wing->settings;
-    if (settings->symmetry == AUTOMATIC) settings->symmetry = is_m6 ? Y : 0;
-    const bool y_is_up =
-        settings->up_choice == AUTOMATIC ? settings->symmetry == Z : !settings->up_choice;
-    wing->up = y_is_up ? Y : Z;
-    const int span = wing->span_axis = Y + Z - wing->up;
-    if (is_m6 && !settings->symmetry) TRY(surface_add_mirror_image(&wing->surface, Y, run));
-    TRY(apply_symmetry(wing, run));
-
     const Box box = surface_bounds(&wing->surface);
-    const double low = box.low.at[span], high = box.high.at[span];
-    const bool is_half = settings->symmetry == span;
-    wing->root = is_half ? 0 : (low + high) / 2;
-    wing->tip = is_half && -low > high ? low : high;
-    Planform planform = surface_planform(&wing->surface, span, is_half ? 0 : low, wing->tip);
+    const bool is_half = !isnan(mirror);
+    TRY(check_wind(wing, is_half ? Y : wing->drawing.mirror_axis, run));
+    wing->root = is_half ? mirror : box_centre(box).y;
+    wing->tip = is_half && mirror > box_centre(box).y ? box.low.y : box.high.y;
+
+    /* A fuselage would pull the mean chord forward. */
+    Surface lifting = wing->surface;
+    if (built_in) lifting.count = part_end(&lifting, 0);
+    Planform planform = surface_planform(&lifting, Y, is_half ? mirror : box.low.y, wing->tip);
     if (!(planform.area > 0))
         return BAD_INPUT(run, "seen from above the shape has no area; check --up");
-    if (is_m6 && span == Y) { /* the published values leave out the round tip */
-        wing->tip = ONERA_M6_SEMISPAN;
-        planform.area = (is_half ? 1 : 2) * ONERA_M6_AREA;
-        planform.mean_chord = ONERA_M6_MEAN_CHORD;
+    if (built_in) {
+        wing->tip = built_in->semispan;
+        planform.area = (is_half ? 1 : 2) * built_in->half_area;
+        planform.mean_chord = built_in->mean_chord;
     }
-    if (box_size(box).at[wing->up] > 2 * (high - low) && settings->up_choice == AUTOMATIC)
-        run_say(run, FUDO_WARNING,
-                "the shape is much taller than it is wide; if its span lies along "
-                "%c, give --up %c",
-                "xyz"[wing->up], "xyz"[span]);
     resolve(&settings->ref_length, planform.mean_chord);
     resolve(&settings->ref_area, planform.area);
-    wing->ref_point = box_centre(box);
-    wing->ref_point.x = planform.quarter_x;
-    wing->ref_point.at[span] = wing->root;
-    if (box.low.at[wing->up] <= 0 && box.high.at[wing->up] >= 0) wing->ref_point.at[wing->up] = 0;
+    const bool on_axis = box.low.z <= 0 && box.high.z >= 0;
+    wing->ref_point = vec3(planform.quarter_x, wing->root, on_axis ? 0 : box_centre(box).z);
     return FUDO_OK;
 }
 
 Status load_wing(const Case *task, Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
-    TRY(load_shapes(task, &wing->surface, run));
-    const int dim = wing->surface.dim;
-    const bool is_m6 = task->input_count == 1 && is_onera_m6(task->inputs[0]);
-    TRY(dim == 2 ? measure_section(wing, run) : measure_wing(wing, is_m6, run));
-    TRY(resolve_ref_point(&settings->ref_point, dim, &wing->ref_point, run));
-    settings->up_choice = wing->up - Y;
-    resolve(&settings->resolution, DEFAULT_RESOLUTION[dim]);
-
-    const Vec3 size = box_size(surface_bounds(&wing->surface)), about = wing->ref_point;
-    run_say(run, FUDO_NOTE,
-            "Shape: %d-D, %.4g long and %.4g high, taken as metres; wind along +x, %c up%s", dim,
-            size.x, size.at[wing->up], "xyz"[wing->up],
-            settings -> symmetry ? "; forces are those on one side of the symmetry plane" : "");
-    run_say(run, FUDO_NOTE, "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)",
-            settings->ref_area, settings->ref_length, about.x, about.y, about.z);
-    return FUDO_OK;
+    const DrawingSettings given = settings->drawing;
+    Surface *surface = &wing->surface;
+    const BuiltIn *built_in = NULL;
+    double mirror = NAN;
+    if (given.mesh) {
+        TRY(load_own_mesh(wing, run));
+        mirror = mirror_beside(&wing->plain.mesh, surface_bounds(surface));
+    } else {
+        TRY(load_shapes(task, surface, run));
+        TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
+        place_surface(&wing->drawing, surface);
+        if (task->input_count == 1 && wing->drawing.is_plain)
+            built_in = built_in_wing(task->inputs[0]);
+        if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
+        TRY(apply_symmetry(wing, run));
+        if (wing->drawing.mirror_axis == Y) mirror = 0;
+        resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
+    }
+    if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
+    TRY(surface->dim == 2 ? measure_section(wing, run) : measure_wing(wing, built_in, mirror, run));
+    describe_drawing(&wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
+                     isnan(mirror) ? "" : "; forces are those on one side of the symmetry plane",
+                     run);
+    if (surface->dim == 3) doubt_attitude(wing, &given, run);
+    return resolve_ref_point(&settings->ref_point, &wing->drawing, &wing->ref_point, run);
 }
 
-Status cut_wing(const Wing *wing, double fraction, WallTrace *trace, Arena *arena, Run *run)
+Status add_built_in_wing(const char *name, Surface *surface, Run *run)
+{
+    surface->dim = 3;
+    TRY(surface_start_part(surface, name, run));
+    return built_in_wing(name) ? built_in_wing(name)->add(surface, run) : FUDO_OK;
+}
+
+Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
+                Arena *arena, Run *run)
 {
     const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
     const double share = fraction == 0 ? inset : fraction * (1 - inset);
-    return trace_wall(&wing->mesh, Y + Z - wing->up, wing->root + share * (wing->tip - wing->root),
-                      trace, arena, run);
+    return trace_wall(skin_of(mesh), mesh->dim == 2 ? Z : Y,
+                      wing->root + share * (wing->tip - wing->root), trace, arena, run);
 }

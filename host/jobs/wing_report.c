@@ -1,7 +1,6 @@
 /* The figures of a wing job. */
 #include "jobs/report.h"
 #include "jobs/wing.h"
-#include "mesh/wall_trace.h"
 #include "report/mesh_map.h"
 
 static Box wall_bounds(const PolyMesh *mesh)
@@ -30,13 +29,13 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
     SCRATCH(scratch);
     static const List USUAL = {3, {0.2, 0.5, 0.8}};
     const List *cuts = wing->settings->sections.count ? &wing->settings->sections : &USUAL;
-    const int count = wing->mesh.dim == 2 ? 1 : cuts->count;
+    const int count = wing->surface.dim == 2 ? 1 : cuts->count;
     Curve *curves;
     ALLOCATE(&scratch, curves, count);
     for (int c = 0; c < count; ++c) {
         WallTrace trace;
         Vec3 *points;
-        TRY(cut_wing(wing, cuts->at[c], &trace, &scratch, run));
+        TRY(cut_wing(wing, flow->grids->mesh, cuts->at[c], &trace, &scratch, run));
         ALLOCATE(&scratch, points, 2 * trace.count);
         curves[c].points = points;
         for (int i = 0; i < trace.count; ++i) {
@@ -46,11 +45,12 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
             points[curves[c].count++] =
                 vec3(chord_fraction(&trace, piece), wall_cp_of(flow, piece->face), 0);
         }
-        if (wing->mesh.dim == 3)
+        if (wing->surface.dim == 3)
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
     }
-    const char *caption = wing->mesh.dim == 2 ? "Pressure on the wall"
-                                              : "Pressure on the wall, at shares of the semispan";
+    const char *caption = wing->surface.dim == 2
+                              ? "Pressure on the wall"
+                              : "Pressure on the wall, at shares of the semispan";
     draw_chart(wing->summary.figures, &(Chart){caption, "x / c", "Cp", .y_down = true}, curves,
                count);
     return FUDO_OK;
@@ -59,11 +59,15 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
 static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
 {
     SCRATCH(scratch);
-    const PolyMesh *mesh = &wing->mesh;
+    const PolyMesh *mesh = flow->grids->mesh;
+    const Axes *axes = &wing->drawing.axes;
     const Box body = wall_bounds(mesh);
     const Vec3 half = scaled(vec3(0.9, 0.68, 0), longest_side(body)), centre = box_centre(body);
-    Map map = {
-        "Mach number", "x, m", "y, m", {minus(centre, half), plus(centre, half)}, .low = INFINITY};
+    Map map = {"Mach number",
+               axis_label(axes, 0),
+               axis_label(axes, 1),
+               {minus(centre, half), plus(centre, half)},
+               .low = INFINITY};
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const double mach = cell_mach_of(flow, cell);
         map.low = lesser(map.low, mach), map.high = greater(map.high, mach);
@@ -75,10 +79,10 @@ static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
 
 static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, Run *run)
 {
-    const int span = wing->span_axis;
-    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", "x, m",
-               .y_label = span == 1 ? "y, m" : "z, m"};
-    const View view = {&wing->mesh, 0, span, .value = wall_cp_of, .source = flow};
+    const Axes *axes = &wing->drawing.axes;
+    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", axis_label(axes, 0),
+               .y_label = axis_label(axes, 1)};
+    const View view = {walls_of(flow), 0, 1, .value = wall_cp_of, .source = flow};
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
@@ -104,13 +108,17 @@ static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
     return FUDO_OK;
 }
 
-Status draw_wing_point(const Wing *wing, double alpha, const EulerFlow *flow, Run *run)
+Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run)
 {
-    if (!is_next_point_drawn(&wing->summary)) return FUDO_OK;
+    static const PageColumn PART_COLUMNS[] = {
+        {"name", "part"}, {"cl", "CL"}, {"cd", "CD"}, {"cm", "CM"}, {0}};
+    const json_t *parts = json_object_get(point, "parts");
+    const double alpha = json_number_value(json_object_get(point, "alpha"));
     page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha,
                  flow->converged ? "" : ": not converged");
-    if (wing->mesh.dim == 2) TRY(draw_field(wing, flow, run));
-    for (int side = 1; side >= -1 && wing->mesh.dim == 3; side -= 2)
+    if (json_array_size(parts) > 1) page_table(wing->summary.figures, parts, PART_COLUMNS);
+    if (wing->surface.dim == 2) TRY(draw_field(wing, flow, run));
+    for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
         TRY(draw_planform(wing, flow, side, run));
     TRY(draw_sections(wing, flow, run));
     return draw_history(wing, flow, run);
@@ -146,6 +154,9 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run)
                                          {"cl", "CL"},
                                          {"cd", "CD"},
                                          {"cm", "CM"},
+                                         {"cl_change", "CL less the coarser mesh's"},
+                                         {"cd_change", "CD less its"},
+                                         {"cells", "cells"},
                                          {"iterations", "iterations"},
                                          {"converged", "converged"},
                                          {0}};

@@ -1,8 +1,9 @@
 /* The files of a wing job. */
 #include "io/cgns_file.h"
 #include "io/csv.h"
+#include "io/shape_file.h"
+#include "jobs/report.h"
 #include "jobs/wing.h"
-#include "mesh/wall_trace.h"
 
 /* Euler's coefficients depend on the Mach number alone. The fields are given for air at sea level
  * in the International Standard Atmosphere. */
@@ -24,26 +25,26 @@ DEFINE_FIELD(cell_density, cell_state, density(mach, state) * AIR_DENSITY)
 DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
 DEFINE_FIELD(cell_mach, cell_state, local_mach(mach, state))
 DEFINE_FIELD(cell_cp, cell_state, pressure_coefficient(mach, state))
-DEFINE_FIELD(cell_u, cell_state, state.velocity.x *AIR_SOUND)
-DEFINE_FIELD(cell_v, cell_state, state.velocity.y *AIR_SOUND)
-DEFINE_FIELD(cell_w, cell_state, state.velocity.z *AIR_SOUND)
 DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
 DEFINE_FIELD(wall_mach, wall_state, local_mach(mach, state))
 DEFINE_FIELD(wall_cp, wall_state, pressure_coefficient(mach, state))
 
+static Vec3 cell_velocity(const void *flow, int cell)
+{
+    return scaled(cell_state(flow, cell).velocity, AIR_SOUND);
+}
+
 static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
-    const Field cell_fields[] = {{"Density", DENSITY, cell_density},
-                                 {"Pressure", PRESSURE, cell_pressure},
-                                 {"Mach", RATIO, cell_mach},
-                                 {"CoefPressure", RATIO, cell_cp},
-                                 {"VelocityX", VELOCITY, cell_u},
-                                 {"VelocityY", VELOCITY, cell_v},
-                                 {wing->mesh.dim == 3 ? "VelocityZ" : NULL, VELOCITY, cell_w},
+    const Field cell_fields[] = {{"Density", DENSITY, .value = cell_density},
+                                 {"Pressure", PRESSURE, .value = cell_pressure},
+                                 {"Mach", RATIO, .value = cell_mach},
+                                 {"CoefPressure", RATIO, .value = cell_cp},
+                                 {"Velocity", VELOCITY, .vector = cell_velocity},
                                  {0}};
-    const Field wall_fields[] = {{"Pressure", PRESSURE, wall_pressure},
-                                 {"Mach", RATIO, wall_mach},
-                                 {"CoefPressure", RATIO, wall_cp},
+    const Field wall_fields[] = {{"Pressure", PRESSURE, .value = wall_pressure},
+                                 {"Mach", RATIO, .value = wall_mach},
+                                 {"CoefPressure", RATIO, .value = wall_cp},
                                  {0}};
     const NamedValue reference[] = {{"Mach", RATIO, flow->mach},
                                     {"Density", DENSITY, AIR_DENSITY},
@@ -53,38 +54,58 @@ static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *
                                     {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
                                     {"LengthReference", LENGTH, wing->settings->ref_length},
                                     {0}};
-    const PolyResults results = {&wing->mesh, flow, cell_fields, wall_fields,
-                                 .reference = reference};
+    const PolyResults results = {flow->grids->mesh, flow,      cell_fields,
+                                 wall_fields,       reference, .axes = &wing->drawing.axes};
     return cgns_write_poly(wing->summary.folder, name, &results, run);
 }
 
-Status write_wing_mesh(Wing *wing, Run *run)
+/* So that other programs can be given the same shape. */
+static Status save_built_in(const char *name, const char *folder, Run *run)
 {
-    const PolyResults results = {.mesh = &wing->mesh};
+    Surface surface = {0};
+    Status status = add_built_in_wing(name, &surface, run);
+    for (int p = 0; p < surface.part_count && surface.count && status == FUDO_OK; ++p)
+        status = write_stl(&surface, p, folder, run);
+    arena_free(&surface.arena);
+    return status;
+}
+
+Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
+{
+    const PolyResults results = {&wing->plain.mesh, .axes = &wing->drawing.axes};
     TRY(cgns_write_poly(wing->summary.folder, "mesh.cgns", &results, run));
     NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns",
                               json_string("mesh.cgns")));
+    for (int i = 0; i < task->input_count; ++i)
+        TRY(save_built_in(task->inputs[i], wing->summary.folder, run));
     return FUDO_OK;
 }
 
 static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
     SCRATCH(scratch);
-    const PolyMesh *mesh = &wing->mesh;
+    const PolyMesh *mesh = walls_of(flow);
+    const Axes *axes = &wing->drawing.axes;
     WallTrace trace = {0};
+    int *part_of; /* by patch: its place among the point's parts */
     Output csv;
+    ALLOCATE(&scratch, part_of, mesh->patch_count + 1);
+    for (int p = 0; p < mesh->patch_count; ++p)
+        part_of[p + 1] = part_of[p] + (mesh->patches[p].part != NULL);
     if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
-    TRY(csv_open(&csv, wing->summary.folder, name, mesh->dim == 2 ? "x,y,cp,mach" : "x,y,z,cp,mach",
-                 run));
+    TRY(csv_open(&csv, wing->summary.folder, name,
+                 mesh->dim == 2 ? "x,y,cp,mach,part" : "x,y,z,cp,mach,part", run));
     for (int i = 0; i < trace.count; ++i) {
         const int face = trace.pieces[i].face;
-        const Vec3 at = mesh->face_centre[face];
-        CSV_ROW(&csv, at.x, at.y, wall_cp(flow, face), wall_mach(flow, face));
+        const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
+        CSV_ROW(&csv, at.x, at.y, wall_cp(flow, face), wall_mach(flow, face),
+                part_of[on_patch(mesh->sides[face].right)]);
     }
     for (int face = mesh->inner_count; face < mesh->face_count && mesh->dim == 3; ++face) {
-        const Vec3 at = mesh->face_centre[face];
+        const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
         if (is_wall(mesh, face) && !is_collapsed(mesh, face))
-            CSV_ROW(&csv, at.x, at.y, at.z, wall_cp(flow, face), wall_mach(flow, face));
+            CSV_ROW(&csv, at.x, at.y, at.z, wall_cp(flow, face), wall_mach(flow, face),
+                    part_of[on_patch(mesh->sides[face].right)]);
     }
     return output_close(&csv, run);
 }
@@ -94,12 +115,12 @@ static Status add_section(const Wing *wing, const EulerFlow *flow, double fracti
 {
     SCRATCH(scratch);
     WallTrace trace;
-    TRY(cut_wing(wing, fraction, &trace, &scratch, run));
-    if (!trace.count && !json_array_size(wing->summary.points))
+    TRY(cut_wing(wing, flow->grids->mesh, fraction, &trace, &scratch, run));
+    if (!trace.count)
         run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall",
                 fraction);
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
-        const Vec3 at = between(piece->from, piece->to, 0.5);
+        const Vec3 at = to_drawing(&wing->drawing.axes, between(piece->from, piece->to, 0.5));
         CSV_ROW(csv, fraction, at.x, at.y, at.z, chord_fraction(&trace, piece),
                 wall_cp(flow, piece->face));
     }
@@ -128,40 +149,74 @@ static Status write_history(const Wing *wing, const EulerFlow *flow, const char 
     return output_close(&csv, run);
 }
 
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, Run *run)
+static Status write_files(const Wing *wing, double alpha, const EulerFlow *flow, json_t *point,
+                          Run *run)
 {
+    static const struct {
+        const char *key, *stem, *suffix;
+        Status (*write)(const Wing *wing, const EulerFlow *flow, const char *name, Run *run);
+    } FILES[] = {{"cgns", "flow", "cgns", write_fields},
+                 {"csv", "wall", "csv", write_wall},
+                 {"history", "history", "csv", write_history},
+                 {"sections", "sections", "csv", write_sections}};
     SCRATCH(scratch);
     const WingSettings *settings = wing->settings;
+    const char *tag = "", *name;
+    if (settings->mach.count * settings->alpha.count > 1)
+        NEED(tag = arena_print(&scratch, "_m%.12g_a%.12g", flow->mach, alpha));
+    for (int f = 0; f < COUNT_OF(FILES) - !settings->sections.count; ++f) {
+        NEED(name = arena_print(&scratch, "%s%s.%s", FILES[f].stem, tag, FILES[f].suffix));
+        TRY(FILES[f].write(wing, flow, name, run));
+        NEED(!json_object_set_new(point, FILES[f].key, json_string(name)));
+    }
+    return FUDO_OK;
+}
+
+static json_t *coefficients(const Wing *wing, const EulerRecord *loads)
+{
+    const Vec3 force = to_drawing(&wing->drawing.axes, loads->force),
+               moment = to_drawing(&wing->drawing.axes, loads->moment);
+    return json_pack("{sf sf sf s[fff] s[fff]}", "cl", loads->cl, "cd", loads->cd, "cm", loads->cm,
+                     "force", force.x, force.y, force.z, "moment", moment.x, moment.y, moment.z);
+}
+
+static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, Run *run)
+{
+    const PolyMesh *mesh = flow->grids->mesh;
+    for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch) {
+        if (!patch->part) continue;
+        const EulerRecord loads = patch_loads(flow, patch);
+        json_t *part;
+        TRY(add_part(point, patch, &part, run));
+        NEED(!json_object_update_new(part, coefficients(wing, &loads)));
+    }
+    return FUDO_OK;
+}
+
+Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const EulerFlow *coarser,
+                        Run *run)
+{
     const EulerRecord *last = last_record(flow);
     run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
             flow->mach, alpha, last->cl, last->cd, last->cm,
             flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
     doubt_flow(flow, alpha, run);
-
-    const char *tag = "", *cgns, *wall, *history, *sections = NULL;
-    if (settings->mach.count * settings->alpha.count > 1)
-        NEED(tag = arena_print(&scratch, "_m%.12g_a%.12g", flow->mach, alpha));
-    NEED(cgns = arena_print(&scratch, "flow%s.cgns", tag));
-    NEED(wall = arena_print(&scratch, "wall%s.csv", tag));
-    NEED(history = arena_print(&scratch, "history%s.csv", tag));
-    if (settings->sections.count) NEED(sections = arena_print(&scratch, "sections%s.csv", tag));
-    TRY(write_fields(wing, flow, cgns, run));
-    TRY(write_wall(wing, flow, wall, run));
-    TRY(write_history(wing, flow, history, run));
-    if (sections) TRY(write_sections(wing, flow, sections, run));
-
-    TRY(draw_wing_point(wing, alpha, flow, run));
-
-    const Vec3 force = last->force, moment = last->moment;
-    return summary_add_point(&wing->summary,
-                             json_pack("{sf sf sf sf sf sf s[fff] s[fff] sb si sf ss ss ss ss*}",
-                                       "mach", flow->mach, "alpha", alpha, "beta", settings->beta,
-                                       "cl", last->cl, "cd", last->cd, "cm", last->cm, "force",
-                                       force.x, force.y, force.z, "moment", moment.x, moment.y,
-                                       moment.z, "converged", flow->converged, "iterations",
-                                       flow->iterations, "residual", last->residual, "cgns", cgns,
-                                       "csv", wall, "history", history, "sections", sections),
-                             run);
+    json_t *point = json_pack("{sf sf sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "beta",
+                              wing->settings->beta, "converged", flow->converged, "iterations",
+                              flow->iterations, "residual", last->residual, "cells",
+                              flow->grids->mesh->cell_count);
+    TRY(summary_add_point(&wing->summary, point, run));
+    NEED(!json_object_update_new(point, coefficients(wing, last)));
+    if (coarser) {
+        const EulerRecord *before = last_record(coarser);
+        TRY(add_coarser(point, coarser->grids->mesh->cell_count,
+                        (double[]){before->cl, before->cd, before->cm}, coarser->converged, run));
+    }
+    TRY(add_parts(wing, flow, point, run));
+    TRY(write_files(wing, alpha, flow, point, run));
+    return json_array_size(wing->summary.points) > MOST_POINTS_DRAWN
+               ? FUDO_OK
+               : draw_wing_point(wing, flow, point, run);
 }
 
 Status write_wing_polar(const Wing *wing, Run *run)

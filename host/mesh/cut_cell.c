@@ -30,7 +30,7 @@ static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
 }
 
 /* On a side of the root, alternate projections find the line where the surface meets that side. */
-static Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides)
+Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides)
 {
     for (int pass = 0; pass < 40; ++pass) {
         const Vec3 nearest = facet_tree_nearest(surface, point);
@@ -221,8 +221,17 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
             mesh->sides[f].right = on_patch(mesh->patch_count);
         if (count)
             mesh->patches[mesh->patch_count++] =
-                (Patch){NAMES[kind], (PatchKind)kind, first, count};
+                (Patch){NAMES[kind], (PatchKind)kind, first, count, NULL};
     }
+    return FUDO_OK;
+}
+
+static Status set_feet_aside(const Draft *draft, PolyMesh *mesh, Run *run)
+{
+    mesh->node_count = draft->stairs.nodes.count;
+    ALLOCATE(&mesh->arena, mesh->feet, mesh->node_count);
+    for (int node = 0; node < mesh->node_count; ++node)
+        mesh->feet[node] = mesh->nodes[draft->ray_of[node] ? node_on(draft, node, 0) : node];
     return FUDO_OK;
 }
 
@@ -239,8 +248,13 @@ static Status connect_mesh(Draft *draft, const FacetTree *surface, const Enclosu
     for (int cell = 0; cell < draft->fluid.count; ++cell)
         for (int level = 0; level <= draft->layers; ++level)
             mesh->family[cell_on(draft, cell, level)] = draft->fluid.family[cell];
-    add_side_faces(draft);
-    carry_stairs_to_wall(draft);
+    if (enclosure->keeps_stairs) {
+        TRY(set_feet_aside(draft, mesh, run));
+    } else {
+        add_side_faces(draft);
+        carry_stairs_to_wall(draft);
+        TRY(snap_to_features(draft, surface, mesh, &scratch, run));
+    }
     return gather_faces(draft, enclosure, mesh, &scratch, run);
 }
 

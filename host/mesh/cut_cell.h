@@ -12,6 +12,7 @@ typedef struct {
     /* Prism layers: the height of each one's top, in sizes of the leaf above; then 0. The tree's
      * margin must leave room for them. */
     double layers[MOST_LAYERS + 1];
+    bool keeps_stairs; /* no cell grows, and the mesh has `feet`, for an immersed boundary */
 } Enclosure;
 
 Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,

@@ -49,6 +49,14 @@ static inline double size_of(const Draft *draft, int cell)
     return leaf_size(draft->tree, draft->fluid.leaf_of[cell]);
 }
 
+/* In cut_cell.c: the nearest point of the surface that lies on these sides of the root. */
+Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides);
+
+/* In wall_features.c, once the stairs lie on the wall. Adds to the mesh's nodes and to the faces.
+ */
+Status snap_to_features(Draft *draft, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
+                        Run *run);
+
 /* In prism_layers.c. Adds the layers' cells to the mesh's count, and sets `first_layer`. */
 Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run);
 

@@ -119,7 +119,7 @@ Status poly_mesh_sort_faces(PolyMesh *mesh, const Patch *patches, int patch_coun
     ALLOCATE(&mesh->arena, mesh->patches, patch_count);
     for (int p = 0; p < patch_count; ++p)
         mesh->patches[p] = (Patch){patches[p].name, patches[p].kind, first + order.start[1 + p],
-                                   group_size(&order, 1 + p)};
+                                   group_size(&order, 1 + p), patches[p].part};
     return FUDO_OK;
 }
 

@@ -1,7 +1,8 @@
 #include "mesh/free_air.h"
 
 #include "mesh/cut_cell.h"
-#include "mesh/sizing.h"
+#include "mesh/immersed.h"
+#include "mesh/parts.h"
 
 /* What differs between a section and a whole body. */
 typedef struct {
@@ -29,16 +30,19 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells,
-                       .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}}};
+                       .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
+                       .wishes = air->wishes,
+                       .wish_count = air->wish_count};
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
         const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
-        plan.reach[level] =
-            size > FIELD_SIZE ? 0 : lesser(reach, recipe->field_reach * air->resolution);
+        plan.reach[level] = size > FIELD_SIZE || air->wish_count
+                                ? 0
+                                : lesser(reach, recipe->field_reach * air->resolution);
     }
 
-    *enclosure = (Enclosure){0};
+    *enclosure = (Enclosure){.keeps_stairs = air->is_immersed};
     if (air->mirror_axis != NO_AXIS) {
         const bool above = plan.centre.at[air->mirror_axis] > 0;
         plan.centre.at[air->mirror_axis] = (above ? 0.5 : -0.5) * plan.size;
@@ -48,20 +52,21 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
     return plan;
 }
 
-/* A flooded body is wetted on both sides. */
-static void warn_if_flooded(const SizedSurface *sized, const MeshQuality *quality, Run *run)
+/* A slat's nose is as much sharper than the main element's as it is smaller. */
+static double extra_levels(const Surface *surface)
 {
-    const Facet *edge = &sized->longest_open_edge;
-    if (quality->wall_area < 1.2 * sized->area || facet_measure(edge) == 0) return;
-    const Vec3 middle = between(edge->corner[0], edge->corner[1], 0.5);
-    run_say(run, FUDO_WARNING,
-            "the flow wets both sides of the surface, which is open, as at (%.4g, %.4g, %.4g); "
-            "close it, or give --symmetry if it is a half model",
-            middle.x, middle.y, middle.z);
+    double least = INFINITY, most = 0;
+    for (int p = 0; p < surface->part_count && surface->dim == 2; ++p) {
+        const Surface part = {2, part_end(surface, p) - surface->parts[p].first,
+                              .facets = surface->facets + surface->parts[p].first};
+        const double length = longest_side(surface_bounds(&part));
+        least = lesser(least, length), most = greater(most, length);
+    }
+    return most > 0 ? lesser(floor(log2(most / least)), 3) : 0;
 }
 
 static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
-                        PolyMesh *mesh, Run *run)
+                        PolyMesh *mesh, Leak *leak, Run *run)
 {
     const double least_cells = 4 * sized->wall_cells; /* each level is at least 4 cells thick */
     if (least_cells > air->most_cells)
@@ -73,28 +78,34 @@ static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedS
     const OctreePlan plan = plan_tree(surface, air, &enclosure);
     Octree tree;
     Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, leak, run);
     if (status == FUDO_OK) status = cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
     arena_free(&tree.arena);
     return status;
 }
 
 Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
-                     MeshQuality *quality, Run *run)
+                     MeshQuality *quality, Leak *leak, Run *run)
 {
     SCRATCH(scratch);
     const Recipe *recipe = &RECIPES[surface->dim];
     const double wall_size = air->length / air->resolution;
-    const WallSizes sizes = {wall_size, wall_size / (1 << recipe->edge_levels),
+    const WallSizes sizes = {wall_size,
+                             wall_size / exp2(recipe->edge_levels + extra_levels(surface)),
                              recipe->flat_radius * air->length, .sharp_degrees = 40};
     SizedSurface sized;
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
-    TRY(grow_mesh(surface, air, &sized, mesh, run));
+    TRY(grow_mesh(surface, air, &sized, mesh, leak, run));
     *quality = mesh_quality(mesh);
     if (!mesh_is_valid(quality))
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
     if (quality->wall_area < 0.02 * sized.area)
         return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution, or check "
                               "--ref-length");
-    warn_if_flooded(&sized, quality, run);
+    TRY(split_into_parts(surface, &sized.tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
+                         run));
+    if (!air->is_immersed) return FUDO_OK;
+    TRY(immerse(&sized.tree, mesh, run));
+    add_up_walls(skin_of(mesh), 0, quality);
     return FUDO_OK;
 }

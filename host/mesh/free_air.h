@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/surface.h"
+#include "mesh/leaks.h"
 #include "mesh/poly_mesh.h"
 #include "mesh/quality.h"
 
@@ -13,7 +14,11 @@ typedef struct {
     int mirror_axis;   /* the plane x[mirror_axis] = 0 bounds the flow, unless NO_AXIS */
     double most_cells; /* that memory holds */
     Box wake;          /* gets cells twice the wall's size, if it has any length */
+    bool is_immersed;
+    /* If there are any, they size the field, and only the wall keeps to the resolution. */
+    const Wish *wishes;
+    int wish_count;
 } FreeAir;
 
 Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
-                     MeshQuality *quality, Run *run);
+                     MeshQuality *quality, Leak *leak, Run *run);

@@ -5,6 +5,8 @@
  * at most, so a reach of k / 2 + 1.1 splits that one too. */
 #include "mesh/octree.h"
 
+#include "mesh/wishes.h"
+
 #include <limits.h>
 
 static const double BALANCE_MARGIN = 1.1;
@@ -61,12 +63,14 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
 }
 
 /* Splits what needs it among the octants from `first` on. */
-static Status grow_level(Octree *tree, const FacetTree *surface, int first, Run *run)
+static Status grow_level(Octree *tree, const FacetTree *surface, const Splits *splits, int first,
+                         Run *run)
 {
     const int end = tree->count, children = 1 << tree->plan.dim;
 #pragma omp parallel for schedule(dynamic, 256)
     for (int i = first; i < end; ++i)
-        tree->octants[i].first_child = needs_split(tree, surface, &tree->octants[i]);
+        tree->octants[i].first_child = is_wished_split(splits, tree->plan.dim, &tree->octants[i]) ||
+                                       needs_split(tree, surface, &tree->octants[i]);
 
     const double most = lesser(tree->plan.most_leaves * children / (children - 1), INT_MAX / 32.0);
     for (int i = first; i < end; ++i) {
@@ -96,7 +100,10 @@ static Status grow_level(Octree *tree, const FacetTree *surface, int first, Run 
 
 Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run)
 {
+    SCRATCH(scratch);
+    Splits splits;
     *tree = (Octree){.plan = *plan, .count = 1};
+    TRY(splits_for_wishes(plan, &splits, &scratch, run));
     double finer = 2 * BALANCE_MARGIN;
     for (int level = MOST_LEVELS - 1; level >= 0; --level)
         finer = tree->plan.reach[level] = greater(plan->reach[level], finer / 2 + BALANCE_MARGIN);
@@ -106,7 +113,7 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
     for (int side = 0; side < 6; ++side) tree->octants->neighbour[side] = OUTSIDE;
     for (int first = 0; first < tree->count;) {
         const int end = tree->count;
-        TRY(grow_level(tree, surface, first, run));
+        TRY(grow_level(tree, surface, &splits, first, run));
         first = end;
     }
     return FUDO_OK;

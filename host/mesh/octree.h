@@ -24,6 +24,12 @@ typedef struct {
     double size;
 } Zone;
 
+/* Asks for a cell of that size at one point. */
+typedef struct {
+    Vec3 point;
+    double size;
+} Wish;
+
 typedef struct {
     int dim;
     Vec3 centre; /* of the root */
@@ -35,6 +41,8 @@ typedef struct {
     double most_leaves;
     double margin; /* a leaf meets the wall if that lies within so many of its sizes of it */
     Zone zones[MOST_ZONES];
+    const Wish *wishes;
+    int wish_count;
 } OctreePlan;
 
 typedef struct {

@@ -40,6 +40,11 @@ static void measure_face(PolyMesh *mesh, int face, Vec3 mean)
     mesh->face_centre[face] = weights > 0 ? moved(mean, moment, 1 / weights) : mean;
 }
 
+void poly_mesh_measure_face(PolyMesh *mesh, int face)
+{
+    measure_face(mesh, face, corner_mean(mesh, face));
+}
+
 static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
 {
     const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
@@ -94,6 +99,24 @@ bool is_collapsed(const PolyMesh *mesh, int face)
     const int cell = mesh->sides[face].left;
     const double reach = squared(minus(mesh->face_centre[face], mesh->cell_centre[cell]));
     return squared(mesh->face_area[face]) * reach < 1e-18 * mesh->volume[cell] * mesh->volume[cell];
+}
+
+int walk_towards(const PolyMesh *mesh, int cell, Vec3 point)
+{
+    enum { MOST_STEPS = 16 };
+    for (int step = 0, next = cell; step < MOST_STEPS; ++step, cell = next) {
+        double furthest = 0;
+        for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+            const int face = group_items(&mesh->faces, cell)[k];
+            if (face >= mesh->inner_count) continue;
+            const double beyond = outward(mesh, face, cell) *
+                                  dot(minus(point, mesh->face_centre[face]), mesh->face_area[face]);
+            if (beyond > furthest)
+                furthest = beyond, next = mesh->sides[face].left + mesh->sides[face].right - cell;
+        }
+        if (next == cell) break;
+    }
+    return cell;
 }
 
 void cell_polygon(const PolyMesh *mesh, int cell, int *nodes)

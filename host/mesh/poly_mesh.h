@@ -15,6 +15,7 @@ typedef struct {
     const char *name;
     PatchKind kind;
     int first, count; /* of faces */
+    const char *part; /* its user's name for it, if it is a part of the body */
 } Patch;
 
 /* A face's normal leaves `left`. On the boundary, `right` is on_patch(p). */
@@ -35,6 +36,10 @@ typedef struct {
     Patch *patches;
     uint64_t *family; /* cells that agree in all but the last `dim` bits are a compact group */
 
+    /* Only with an immersed boundary. */
+    Vec3 *feet; /* the nodes, with those of the wall moved onto the surface */
+    const struct Immersion *immersion;
+
     /* From poly_mesh_measure(). */
     Groups faces; /* of each cell */
     Vec3 *face_area, *face_centre, *cell_centre;
@@ -45,7 +50,9 @@ typedef struct {
 
 Status poly_mesh_measure(PolyMesh *mesh, Run *run);
 
-/* Frees what that made, which is half of the mesh, until it is measured again. */
+void poly_mesh_measure_face(PolyMesh *mesh, int face);
+
+/* Frees the measures, which are half of the mesh, until it is measured again. */
 void poly_mesh_forget_measures(PolyMesh *mesh);
 
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
@@ -65,6 +72,9 @@ static inline bool is_wall(const PolyMesh *mesh, int face)
     return face >= mesh->inner_count &&
            mesh->patches[on_patch(mesh->sides[face].right)].kind == WALL;
 }
+
+/* The cell that holds the point, or the last before a boundary, on the way there from `cell`. */
+int walk_towards(const PolyMesh *mesh, int cell, Vec3 point);
 
 /* The nodes of a 2-D cell, anticlockwise: as many as it has faces. */
 void cell_polygon(const PolyMesh *mesh, int cell, int *nodes);

@@ -1,6 +1,6 @@
 #include "mesh/quality.h"
 
-static double closure(const PolyMesh *mesh, int cell)
+double closure(const PolyMesh *mesh, int cell)
 {
     Vec3 sum = {0};
     double surface = 0;
@@ -52,7 +52,11 @@ void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
     for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face)
         if (is_wall(mesh, face) && !is_collapsed(mesh, face)) {
             ++quality->wall_faces;
-            quality->wall_area += norm(mesh->face_area[face]);
+            /* A face that is folded back covers some of the wall twice more. */
+            const Vec3 area = mesh->face_area[face];
+            const Vec3 down =
+                minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]);
+            quality->wall_area += copysign(norm(area), dot(area, down));
         }
 }
 

@@ -14,6 +14,8 @@ typedef struct {
 
 MeshQuality mesh_quality(const PolyMesh *mesh);
 
+double closure(const PolyMesh *mesh, int cell);
+
 /* Counts only the walls from that patch on. */
 void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality);
 

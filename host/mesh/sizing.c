@@ -1,96 +1,124 @@
-/* Where two facets meet, the surface turns by an angle t over the distance d between their
- * middles, so its radius of curvature there is d / t. Nothing depends on which way a facet faces.
- *
- * A ridge is what facets share: an edge in 3-D, an end in 2-D. */
+/* At a seam the surface turns by an angle t over the distance d between the middles of its two
+ * facets, so its radius of curvature there is d / t. */
 #include "mesh/sizing.h"
 
-#include "core/groups.h"
-#include "core/key_map.h"
+#include "mesh/seams.h"
+
+static const double CELLS_ACROSS_A_SLOT = 8;
 
 typedef struct {
-    Vec3 a, b;
-    Vec3 across; /* from the ridge, square to it, to the facet's far corner */
-} Ridge;
+    WallSizes sizes;
+    SizedSurface *sized;
+    SizedFacet *facets; /* the surface's own, then sharp edges and what bridges gaps */
+    int count, room;
+    Arena *arena;
+} Sizer;
 
-/* Facet f has the ridges dim f to dim f + dim - 1. */
-static Ridge ridge_of(const Surface *surface, int index)
+static Status add_facet(Sizer *sizer, SizedFacet facet, Run *run)
 {
-    const Vec3 *corner = surface->facets[index / surface->dim].corner;
-    const int k = index % surface->dim;
-    if (surface->dim == 2) return (Ridge){corner[k], corner[k], minus(corner[!k], corner[k])};
-    const Vec3 a = corner[k], b = corner[(k + 1) % 3];
-    const Vec3 along = minus(b, a), far = minus(corner[(k + 2) % 3], a);
-    return (Ridge){a, b, moved(far, along, -dot(far, along) / squared(along))};
+    if (sizer->count == sizer->room) RESIZE(sizer->arena, sizer->facets, sizer->room *= 2);
+    sizer->facets[sizer->count++] = facet;
+    return FUDO_OK;
 }
 
-static Status match_ridges(const Surface *surface, Groups *shared, int *count, Arena *arena,
-                           Run *run)
-{
-    const int ridges = surface->dim * surface->count;
-    KeyMap map;
-    int *number;
-    TRY(key_map_create(&map, (size_t)ridges, arena, run));
-    ALLOCATE(arena, number, ridges);
-    for (int i = 0; i < ridges; ++i) {
-        const Ridge ridge = ridge_of(surface, i);
-        number[i] = key_map_add(&map, point_key(ridge.a) + point_key(ridge.b));
-    }
-    *count = map.count;
-    return groups_build(number, ridges, map.count, shared, arena, run);
-}
-
-static double turn_between(Ridge one, Ridge other)
-{
-    return M_PI - angle_between(one.across, other.across);
-}
-
-static double size_between(Ridge one, Ridge other, WallSizes sizes)
+static double size_at(const Seam *seam, double turn, WallSizes sizes)
 {
     /* The floor keeps the rounding in a sliver's corners from passing for curvature. */
-    const double apart =
-        greater((norm(one.across) + norm(other.across)) / 2, sizes.finest_size / 8);
-    const double share = apart / (turn_between(one, other) * sizes.flat_radius + 1e-300);
+    const double apart = greater((norm(seam->across[0]) + norm(seam->across[1])) / 2 + seam->gap,
+                                 sizes.finest_size / 8);
+    const double share = apart / (turn * sizes.flat_radius + 1e-300);
     return greater(sizes.wall_size * lesser(share, 1), sizes.finest_size);
+}
+
+/* The finest cells would pass through a gap that those on a flat wall do not. */
+static Status bridge_gap(Sizer *sizer, const Seam *seam, Run *run)
+{
+    const Facet planks[] = {{{seam->a, seam->b, seam->b_beyond}},
+                            {{seam->a, seam->b_beyond, seam->a_beyond}}};
+    for (int k = 0; k < 2; ++k)
+        if (norm(facet_normal(&planks[k])) > 1e-3 * seam->gap * distance(seam->a, seam->b))
+            TRY(add_facet(sizer, (SizedFacet){planks[k], sizer->sizes.wall_size, seam->facet[0]},
+                          run));
+    return FUDO_OK;
+}
+
+static Status size_seam(void *context, const Seam *seam, Run *run)
+{
+    Sizer *sizer = context;
+    SizedSurface *sized = sizer->sized;
+    const WallSizes sizes = sizer->sizes;
+    const Facet edge = segment(seam->a, seam->b);
+    if (seam->facet[1] < 0) {
+        MAKE_ROOM(sizer->arena, sized->rims, sized->rim_count);
+        sized->rims[sized->rim_count++] = edge;
+        return seam->is_cusp
+                   ? add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run)
+                   : FUDO_OK;
+    }
+    const double turn = seam_turn(seam);
+    const bool is_gap = seam->gap > sizes.finest_size / 4;
+    if (is_gap) TRY(bridge_gap(sizer, seam, run));
+    if (turn > radians(sizes.sharp_degrees)) {
+        MAKE_ROOM(sizer->arena, sized->creases, sized->crease_count);
+        if (!is_gap)
+            sized->creases[sized->crease_count++] =
+                (Crease){seam->a, seam->b, {unit(seam->across[0]), unit(seam->across[1])}};
+        return add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run);
+    }
+    const double size = size_at(seam, turn, sizes);
+    for (int k = 0; k < 2; ++k)
+        sizer->facets[seam->facet[k]].size = lesser(sizer->facets[seam->facet[k]].size, size);
+    return FUDO_OK;
+}
+
+typedef struct {
+    int first, past; /* the facets of the element that is searched from */
+    Vec3 point;
+    double width_squared;
+} Slot;
+
+static double narrow_slot(void *context, const SizedFacet *other)
+{
+    Slot *slot = context;
+    if (other->number < slot->first || other->number >= slot->past)
+        slot->width_squared =
+            lesser(slot->width_squared,
+                   squared(minus(facet_nearest(&other->facet, slot->point), slot->point)));
+    return slot->width_squared;
+}
+
+/* The slot between two elements of a section sets their lift. */
+static Status size_slots(const Surface *surface, Sizer *sizer, Run *run)
+{
+    SCRATCH(scratch);
+    FacetTree tree;
+    TRY(facet_tree_of(surface->facets, surface->count, &tree, &scratch, run));
+    for (int p = 0; p < surface->part_count; ++p)
+        for (int f = surface->parts[p].first; f < part_end(surface, p); ++f) {
+            SizedFacet *facet = &sizer->facets[f];
+            Slot slot = {surface->parts[p].first, part_end(surface, p), facet->facet.corner[0],
+                         pow(CELLS_ACROSS_A_SLOT * facet->size, 2)};
+            facet_tree_visit(&tree, slot.point, narrow_slot, &slot);
+            facet->size =
+                greater(sqrt(slot.width_squared) / CELLS_ACROSS_A_SLOT, sizer->sizes.finest_size);
+        }
+    return FUDO_OK;
 }
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
                     Run *run)
 {
-    SCRATCH(scratch);
-    Groups shared;
-    SizedFacet *facets;
-    int ridges, count = surface->count;
+    Sizer sizer = {sizes, sized, NULL, surface->count, 2 * surface->count, arena};
     *sized = (SizedSurface){0};
-    TRY(match_ridges(surface, &shared, &ridges, &scratch, run));
-    ALLOCATE(arena, facets, count + ridges);
-    for (int f = 0; f < count; ++f)
-        facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
-
-    for (int r = 0; r < ridges; ++r) {
-        const int *members = group_items(&shared, r), sharers = group_size(&shared, r);
-        const Ridge one = ridge_of(surface, members[0]);
-        const Facet edge = segment(one.a, one.b);
-        if (sharers == 1 && facet_measure(&edge) > facet_measure(&sized->longest_open_edge))
-            sized->longest_open_edge = edge;
-        if (sharers != 2) continue;
-        const Ridge other = ridge_of(surface, members[1]);
-        if (turn_between(one, other) > radians(sizes.sharp_degrees)) {
-            facets[count++] = (SizedFacet){edge, sizes.finest_size, members[0] / surface->dim};
-            MAKE_ROOM(arena, sized->creases, sized->crease_count);
-            sized->creases[sized->crease_count++] =
-                (Crease){one.a, one.b, {unit(one.across), unit(other.across)}};
-            continue;
-        }
-        const double size = size_between(one, other, sizes);
-        for (int k = 0; k < 2; ++k) {
-            SizedFacet *facet = &facets[members[k] / surface->dim];
-            facet->size = lesser(facet->size, size);
-        }
-    }
-    for (int f = 0; f < surface->count; ++f) {
-        const double measure = facet_measure(&facets[f].facet), size = facets[f].size;
+    ALLOCATE(arena, sizer.facets, sizer.room);
+    for (int f = 0; f < surface->count; ++f)
+        sizer.facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
+    TRY(visit_seams(surface, sizes.wall_size, size_seam, &sizer, run));
+    if (surface->dim == 2 && surface->part_count > 1) TRY(size_slots(surface, &sizer, run));
+    for (const SizedFacet *at = sizer.facets; at < sizer.facets + surface->count; ++at) {
+        const double measure = facet_measure(&at->facet);
         sized->area += measure;
-        sized->wall_cells += measure / (surface->dim == 2 ? size : size * size);
+        sized->wall_cells += measure / (surface->dim == 2 ? at->size : at->size * at->size);
     }
-    return facet_tree_build(facets, count, &sized->tree, arena, run);
+    return facet_tree_build(sizer.facets, sizer.count, &sized->tree, arena, run);
 }

@@ -17,12 +17,12 @@ typedef struct {
 } Crease;
 
 typedef struct {
-    FacetTree tree;    /* the surface's facets and its sharp edges */
+    FacetTree tree;    /* the surface's facets, its sharp edges, and bridges over its narrow gaps */
     double wall_cells; /* about how many cells touch the wall */
     double area;
-    Facet longest_open_edge; /* that only one facet has; of no length if there is none */
-    int crease_count;
+    int crease_count, rim_count;
     Crease *creases;
+    Facet *rims; /* edges where the surface ends */
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,

@@ -1,12 +1,14 @@
 #include "mesh/tunnel.h"
 
-#include "core/key_map.h"
 #include "mesh/cut_cell.h"
-#include "mesh/face_order.h"
+#include "mesh/parts.h"
 #include "mesh/voronoi.h"
 
-#include <ctype.h>
-#include <string.h>
+const Patch TUNNEL_PATCHES[FIRST_PART] = {{"inlet", .kind = FAR_FIELD},
+                                          {"outlet", .kind = FAR_FIELD},
+                                          {"slip_walls", .kind = SYMMETRY},
+                                          {"centre_plane", .kind = SYMMETRY},
+                                          {"ground", .kind = WALL}};
 
 /* The box round the body, with margins in heights of the body, and its wake, in the same. */
 static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind,
@@ -54,8 +56,9 @@ static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
 }
 
 static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
-                         PolyMesh *mesh, Run *run)
+                         TunnelMesh *made, Run *run)
 {
+    PolyMesh *mesh = &made->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
     Enclosure enclosure;
@@ -66,6 +69,7 @@ static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher
     }
     Octree tree;
     Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, &made->leak, run);
     if (status == FUDO_OK)
         status = mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
                                    : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
@@ -100,74 +104,16 @@ static int patch_of_box(const Tunnel *tunnel, const PolyMesh *mesh, Box box, int
     return side == 2 && tunnel->is_halved ? CENTRE_PLANE : SLIP_WALLS;
 }
 
-static uint64_t key_of_name(const char *name)
-{
-    uint64_t key = 0;
-    for (; *name; ++name) key = scramble(key + (unsigned char)*name);
-    return key;
-}
-
-/* CGNS allows few letters, and no slash. The number keeps the names apart. */
-static const char *patch_name(const char *part, int number, Arena *arena)
-{
-    char *name = arena_print(arena, "%.15s_%d", part, number + 1);
-    for (char *letter = name; letter && *letter; ++letter)
-        if ((unsigned char)*letter > 127 || !isalnum((unsigned char)*letter)) *letter = '_';
-    return name;
-}
-
-/* Parts of one name share a patch. Fills in the patch of each facet. */
-static Status list_patches(const Surface *surface, TunnelMesh *made, Patch *patches, int *count,
-                           int *patch_of_facet, Run *run)
-{
-    SCRATCH(scratch);
-    static const Patch FIXED[FIRST_PART] = {{"inlet", .kind = FAR_FIELD},
-                                            {"outlet", .kind = FAR_FIELD},
-                                            {"slip_walls", .kind = SYMMETRY},
-                                            {"centre_plane", .kind = SYMMETRY},
-                                            {"ground", .kind = WALL}};
-    memcpy(patches, FIXED, sizeof FIXED);
-    KeyMap names;
-    TRY(key_map_create(&names, (size_t)surface->part_count, &scratch, run));
-    ALLOCATE(&made->mesh.arena, made->part_names, surface->part_count);
-    for (int p = 0; p < surface->part_count; ++p) {
-        const Part *part = &surface->parts[p];
-        const int number = key_map_add(&names, key_of_name(part->name));
-        made->part_names[number] = part->name;
-        patches[FIRST_PART + number].kind = WALL;
-        NEED(patches[FIRST_PART + number].name = patch_name(part->name, number, &made->mesh.arena));
-        for (int f = part->first;
-             f < (p + 1 < surface->part_count ? part[1].first : surface->count); ++f)
-            patch_of_facet[f] = FIRST_PART + number;
-    }
-    *count = FIRST_PART + names.count;
-    return FUDO_OK;
-}
-
 static Status assign_patches(const Surface *surface, const FacetTree *tree, const Tunnel *tunnel,
-                             TunnelMesh *made, Run *run)
+                             PolyMesh *mesh, Run *run)
 {
-    SCRATCH(scratch);
-    PolyMesh *mesh = &made->mesh;
-    Patch *patches;
-    int count, *patch_of_facet;
-    ALLOCATE(&scratch, patches, FIRST_PART + surface->part_count);
-    ALLOCATE(&scratch, patch_of_facet, surface->count);
-    TRY(list_patches(surface, made, patches, &count, patch_of_facet, run));
     Box box = empty_box();
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         box = box_with(box, mesh->face_centre[face]);
-#pragma omp parallel for schedule(dynamic, 512)
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        Vec3 foot;
-        mesh->sides[face].right = on_patch(
-            !is_wall(mesh, face) ? patch_of_box(tunnel, mesh, box, face)
-            : count == FIRST_PART + 1
-                ? FIRST_PART
-                : patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)
-                                     ->number]);
-    }
-    return poly_mesh_sort_faces(mesh, patches, count, run);
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        mesh->sides[face].right =
+            on_patch(is_wall(mesh, face) ? FIRST_PART : patch_of_box(tunnel, mesh, box, face));
+    return split_into_parts(surface, tree, TUNNEL_PATCHES, FIRST_PART, "body", mesh, run);
 }
 
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
@@ -184,9 +130,9 @@ Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel 
         TRY(blocks_round_body(profile, tunnel, &made->blocks, run));
         TRY(multiblock_to_mesh(&made->blocks, &made->mesh, run));
     } else {
-        TRY(grow_cells(&sized, tunnel, mesher, &made->mesh, run));
+        TRY(grow_cells(&sized, tunnel, mesher, made, run));
     }
-    return assign_patches(surface, &sized.tree, tunnel, made, run);
+    return assign_patches(surface, &sized.tree, tunnel, &made->mesh, run);
 }
 
 void tunnel_mesh_free(TunnelMesh *made)

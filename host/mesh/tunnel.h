@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/profile.h"
+#include "mesh/leaks.h"
 #include "mesh/multiblock.h"
 
 typedef enum { OCTREE, MULTIBLOCK, VORONOI } Mesher;
@@ -17,10 +18,13 @@ typedef struct {
     double resolution; /* the body's length over the size of a cell on a flat wall */
     bool has_spoiler;
     double most_cells;
+    bool keeps_lesser_y; /* as only a user's mesh may */
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */
 enum { INLET, OUTLET, SLIP_WALLS, CENTRE_PLANE, GROUND, FIRST_PART };
+
+extern const Patch TUNNEL_PATCHES[FIRST_PART];
 
 /* What the tunnel is sized by: the body's length, or more for a stubby body. */
 static inline double body_scale(const Tunnel *tunnel)
@@ -40,8 +44,8 @@ Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multibloc
 
 typedef struct {
     PolyMesh mesh;
-    Multiblock blocks;       /* has no nodes unless that mesher made it */
-    const char **part_names; /* by patch, less FIRST_PART; they last as long as the surface */
+    Multiblock blocks; /* has no nodes unless that mesher made it */
+    Leak leak;
 } TunnelMesh;
 
 /* Only the multiblock mesher reads the profile. */

@@ -22,7 +22,7 @@ static Box window_of(const Curve *curves, int count)
     return box;
 }
 
-static void draw_grid(FILE *page, const Axes *axes)
+static void draw_grid(FILE *page, const Scales *axes)
 {
     double ticks[MOST_TICKS];
     for (int k = 0, count = choose_ticks(axes->window.low.y, axes->window.high.y, axes->height / 30,
@@ -32,7 +32,7 @@ static void draw_grid(FILE *page, const Axes *axes)
                 figure_place(axes, vec3(0, ticks[k], 0)).y, axes->width);
 }
 
-static void draw_curve(FILE *page, const Axes *axes, const Curve *curve, const char *ink,
+static void draw_curve(FILE *page, const Scales *axes, const Curve *curve, const char *ink,
                        bool marks_points)
 {
     fprintf(page, "<path class=\"curve\" stroke=\"%s\" d=\"", ink);
@@ -54,8 +54,8 @@ static void draw_curve(FILE *page, const Axes *axes, const Curve *curve, const c
 void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count)
 {
     const bool has_key = count && curves->label;
-    Axes axes = {window_of(curves, count), chart->x_label, chart->y_label, has_key ? 400 : 480,
-                 300};
+    Scales axes = {window_of(curves, count), chart->x_label, chart->y_label, has_key ? 400 : 480,
+                   300};
     if (chart->y_down) {
         const double top = axes.window.low.y;
         axes.window.low.y = axes.window.high.y, axes.window.high.y = top;

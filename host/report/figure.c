@@ -27,14 +27,14 @@ int choose_ticks(double low, double high, double room, double ticks[MOST_TICKS])
     return count;
 }
 
-Vec3 figure_place(const Axes *axes, Vec3 point)
+Vec3 figure_place(const Scales *axes, Vec3 point)
 {
     const Box *window = &axes->window;
     return vec3(axes->width * (point.x - window->low.x) / box_size(*window).x,
                 axes->height * (window->high.y - point.y) / box_size(*window).y, 0);
 }
 
-void figure_open(FILE *page, const Axes *axes, double aside)
+void figure_open(FILE *page, const Scales *axes, double aside)
 {
     const double width = LEFT_MARGIN + axes->width + 20 + aside,
                  height = TOP_MARGIN + axes->height + BOTTOM_MARGIN;
@@ -42,7 +42,7 @@ void figure_open(FILE *page, const Axes *axes, double aside)
             -LEFT_MARGIN, -TOP_MARGIN, width, height);
 }
 
-void figure_close(FILE *page, const Axes *axes, const char *caption)
+void figure_close(FILE *page, const Scales *axes, const char *caption)
 {
     const Box *window = &axes->window;
     double ticks[MOST_TICKS];

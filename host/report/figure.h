@@ -15,15 +15,15 @@ typedef struct {
     Box window;
     const char *x_label, *y_label;
     double width, height; /* inside the frame */
-} Axes;
+} Scales;
 
 /* Starts a figure whose frame's corner is the origin, with `aside` more room on its right. */
-void figure_open(FILE *page, const Axes *axes, double aside);
+void figure_open(FILE *page, const Scales *axes, double aside);
 
 /* Draws the frame over what has been drawn, and ends the figure. */
-void figure_close(FILE *page, const Axes *axes, const char *caption);
+void figure_close(FILE *page, const Scales *axes, const char *caption);
 
-Vec3 figure_place(const Axes *axes, Vec3 point);
+Vec3 figure_place(const Scales *axes, Vec3 point);
 
 /* Round values from `low` to `high`: at most `room` + 1 of them, and no more than MOST_TICKS. */
 enum { MOST_TICKS = 16 };
@@ -53,7 +53,7 @@ typedef struct {
     double low, high;         /* values beyond them get the end colours */
     const char *const *names; /* of the values 0, 1, ... for NAMED_COLOURS; NULL ends them */
 
-    Axes axes;
+    Scales axes;
     int columns, rows;
     uint8_t *pixels;
     int *owners, owner;  /* if there are any: by pixel, the `owner` when it was last painted */

@@ -35,7 +35,7 @@ Status map_start(Map *map, Arena *arena, Run *run)
 {
     const Vec3 size = box_size(map->window);
     const double shape = clamped(size.y / size.x, 0.2, 4), width = round(lesser(400, 420 / shape));
-    map->axes = (Axes){map->window, map->x_label, map->y_label, width, round(width * shape)};
+    map->axes = (Scales){map->window, map->x_label, map->y_label, width, round(width * shape)};
     map->columns = (int)(PIXELS_PER_POINT * map->axes.width);
     map->rows = (int)(PIXELS_PER_POINT * map->axes.height);
     if (!(map->high > map->low))

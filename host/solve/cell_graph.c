@@ -71,8 +71,9 @@ typedef struct {
     int count;
 } Faces;
 
-/* Areas that cancel would hide a wall, or cut a group off from the one that surrounds it. So boundary
- * faces merge only if they face the same way, and for waves no faces merge that are opposed. */
+/* Areas that cancel would hide a wall, or cut a group off from the one that surrounds it. So
+ * boundary faces merge only if they face the same way, and for waves no faces merge that are
+ * opposed. */
 static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool for_waves)
 {
     if (sides.right < 0) return side_faced_by(merged) == side_faced_by(area);
@@ -119,13 +120,6 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool for_wav
     return faces_of_cells(faces.sides, faces.count, coarse->cell_count, &coarse->faces, arena, run);
 }
 
-Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
-{
-    ALLOCATE(arena, *parent, fine->cell_count);
-    TRY(choose_parents(fine, coarse, *parent, arena, run));
-    return merge_faces(fine, *parent, true, coarse, arena, run);
-}
-
 double face_conductance(const CellGraph *graph, int face)
 {
     const FaceSides sides = graph->sides[face];
@@ -160,8 +154,8 @@ static int choose_pairs(const CellGraph *graph, const float *conductance, int *p
     return count;
 }
 
-static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
-                        Run *run)
+static Status pair_once(const CellGraph *fine, bool for_waves, CellGraph *coarse, int *parent,
+                        Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     float *conductance;
@@ -182,21 +176,29 @@ static Status pair_once(const CellGraph *fine, CellGraph *coarse, int *parent, A
     }
     *coarse =
         (CellGraph){fine->dim, count, .patches = fine->patches, .centre = centre, .volume = volume};
-    return merge_faces(fine, parent, false, coarse, arena, run);
+    return merge_faces(fine, parent, for_waves, coarse, arena, run);
 }
 
-Status pair_cells(const CellGraph *fine, int times, CellGraph *coarse, int **parent, Arena *arena,
-                  Run *run)
+Status pair_cells(const CellGraph *fine, int times, bool for_waves, CellGraph *coarse, int **parent,
+                  Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     CellGraph halved;
     int *onward;
     ALLOCATE(arena, *parent, fine->cell_count);
-    if (times == 1) return pair_once(fine, coarse, *parent, arena, run);
-    TRY(pair_once(fine, &halved, *parent, &scratch, run));
-    TRY(pair_cells(&halved, times - 1, coarse, &onward, arena, run));
+    if (times == 1) return pair_once(fine, for_waves, coarse, *parent, arena, run);
+    TRY(pair_once(fine, for_waves, &halved, *parent, &scratch, run));
+    TRY(pair_cells(&halved, times - 1, for_waves, coarse, &onward, arena, run));
     for (int cell = 0; cell < fine->cell_count; ++cell) (*parent)[cell] = onward[(*parent)[cell]];
     return FUDO_OK;
+}
+
+Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
+{
+    if (!fine->family) return pair_cells(fine, fine->dim, true, coarse, parent, arena, run);
+    ALLOCATE(arena, *parent, fine->cell_count);
+    TRY(choose_parents(fine, coarse, *parent, arena, run));
+    return merge_faces(fine, *parent, true, coarse, arena, run);
 }
 
 int colour_cells(const CellGraph *graph, int *colour)

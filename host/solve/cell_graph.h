@@ -28,16 +28,16 @@ static inline Vec3 area_leaving(const CellGraph *graph, int face, int cell)
     return scaled(graph->face_area[face], graph->sides[face].left == cell ? 1 : -1);
 }
 
-/* Joins cells into compact groups of about 2^dim, which are the cells of `coarse`. */
+/* For waves: joins cells into groups of about 2^dim, which are the cells of `coarse`. */
 Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run);
 
 /* The flux through a face for a unit difference of potential across it. */
 double face_conductance(const CellGraph *graph, int face);
 
 /* Joins each cell with the neighbour that conducts best, `times` over, so that thin cells thicken
- * first. Of the boundary, only the far field is kept. */
-Status pair_cells(const CellGraph *fine, int times, CellGraph *coarse, int **parent, Arena *arena,
-                  Run *run);
+ * first. Of the boundary, a Poisson equation keeps only the far field. */
+Status pair_cells(const CellGraph *fine, int times, bool for_waves, CellGraph *coarse, int **parent,
+                  Arena *arena, Run *run);
 
 /* Gives each cell the lowest colour that no earlier neighbour has. Returns how many were used. */
 int colour_cells(const CellGraph *graph, int *colour);

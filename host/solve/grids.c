@@ -1,5 +1,6 @@
 #include "solve/grids.h"
 
+#include "mesh/immersed.h"
 #include "solve/cell_graph.h"
 #include "solve/reals.h"
 
@@ -104,6 +105,28 @@ static Vec3 boundary_area(const PolyMesh *mesh, int face)
     return is_collapsed(mesh, face) ? vec3(0, 0, 0) : mesh->face_area[face];
 }
 
+static Status lay_out_images(Grids *grids, int *owner, void *area, void *offset, void *position,
+                             Run *run)
+{
+    const PolyMesh *mesh = grids->mesh, *skin = skin_of(mesh);
+    Grid *grid = grids->grid;
+    void *braking;
+    NEED(grid->ghost_braking = braking = allocate_vectors(grids, grid->items - grid->cells));
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const int ghost = grids->item_of_boundary[face - mesh->inner_count] - grid->cells;
+        const ImagePoint *image = &mesh->immersion->images[face - mesh->inner_count];
+        const double length = grids->units.length;
+        owner[ghost] = grids->item_of_cell[image->cell];
+        set_vector(grids, area, ghost, skin->face_area[face], unit_area(grids));
+        set_vector(grids, offset, ghost, image->offset, length);
+        set_vector(grids, position, ghost, minus(skin->face_centre[face], grids->units.origin),
+                   length);
+        set_vector(grids, braking, ghost, image->braking, 1);
+    }
+    return FUDO_OK;
+}
+
 static Status lay_out_ghosts(Grids *grids, Run *run)
 {
     const PolyMesh *mesh = grids->mesh;
@@ -135,7 +158,7 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
         set_vector(grids, offset, ghost, minus(centre, mesh->cell_centre[sides.left]), length);
         set_vector(grids, position, ghost, minus(centre, grids->units.origin), length);
     }
-    return FUDO_OK;
+    return mesh->immersion ? lay_out_images(grids, owner, area, offset, position, run) : FUDO_OK;
 }
 
 /* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */
@@ -272,7 +295,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
     const bool conducts = grids->coarsening == BY_CONDUCTANCE;
-    TRY(conducts ? pair_cells(&level->graph, 2, &coarse.graph, &parent, arena, run)
+    TRY(conducts ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
                  : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
     TRY(order_cells(&coarse, arena, run));

@@ -2,7 +2,9 @@
 
 #include "geometry/vector.h"
 
-enum { PATIENCE = 6 }; /* readings without progress that make a stall */
+enum { PATIENCE = 5 }; /* readings without progress that make a stall */
+
+enum { STALLS_BEFORE_CALMING = 3 };
 
 #define MOST_CFL 1000.0
 
@@ -13,17 +15,18 @@ Pace first_pace(double mach, Limiter limiter)
                               .damping = 0.3 * mach,
                               .relaxation = 1,
                               .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};
-    return (Pace){steps, .mach = mach, .most_cfl = MOST_CFL, .limit = 1, .mark = INFINITY};
+    return (Pace){steps, .most_cfl = MOST_CFL, .limit = 1, .mark = INFINITY, .least = INFINITY};
 }
 
 /* The first remedies leave the steady state where it is, and only damp the swing of a shock or of
- * the limiter about it. The last is for separated flow, which has no steady state without it. */
+ * the limiter about it. The last is for separated or trapped air, which has no steady state without
+ * it. */
 static void calm_down(Pace *pace)
 {
     EulerSteps *steps = &pace->steps;
-    steps->relaxation = greater(0.7 * steps->relaxation, 0.45);
+    steps->relaxation = greater(0.7 * steps->relaxation, 0.6);
     steps->recovery *= 0.2;
-    if (++pace->stalls >= 3 && pace->mach < 1) steps->calms_dead_air = true;
+    if (++pace->stalls >= STALLS_BEFORE_CALMING) steps->calming = lesser(steps->calming + 0.5, 2);
 }
 
 bool keep_pace(Pace *pace, double residual)
@@ -36,8 +39,11 @@ bool keep_pace(Pace *pace, double residual)
         return false;
     }
     if (pace->mark == INFINITY) pace->limit = clamped(5 * residual, 0.01, 1);
+    pace->least = lesser(pace->least, residual);
+    if (residual > greater(3 * pace->least, 1e-3)) /* as where trapped air runs away to a vacuum */
+        pace->readings_since_mark = PATIENCE;
     const bool progressed = residual < 0.8 * pace->mark;
-    if (progressed || ++pace->readings_since_mark > PATIENCE + 2 * pace->stalls) {
+    if (progressed || ++pace->readings_since_mark > PATIENCE) {
         if (progressed)
             pace->most_cfl = lesser(1.2 * pace->most_cfl, MOST_CFL);
         else

@@ -9,9 +9,10 @@
 
 typedef struct {
     EulerSteps steps;
-    double mach, most_cfl;
+    double most_cfl;
     double limit; /* a residual above this has blown up */
     double mark;  /* the last residual that was real progress */
+    double least; /* of all so far */
     int readings_since_mark, stalls;
 } Pace;
 

@@ -1,5 +1,7 @@
 #include "solve/steady_euler.h"
 
+#include "mesh/family.h"
+#include "mesh/immersed.h"
 #include "solve/pace.h"
 #include "solve/reals.h"
 
@@ -33,6 +35,19 @@ static void set_state(EulerFlow *flow, int item, GasState state)
     set_real(flow->states, size, row + dim, state.pressure);
 }
 
+static Status carry_over(const EulerFlow *start, EulerFlow *flow, Run *run)
+{
+    SCRATCH(scratch);
+    const PolyMesh *mesh = flow->grids->mesh;
+    int *match;
+    ALLOCATE(&scratch, match, mesh->cell_count);
+    TRY(match_cells(mesh, start->grids->mesh, match, run));
+#pragma omp parallel for
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        set_state(flow, flow->grids->item_of_cell[cell], cell_state(start, match[cell]));
+    return FUDO_OK;
+}
+
 static Status guess_states(const EulerCase *problem, EulerFlow *flow, Run *run)
 {
     const Grids *grids = flow->grids;
@@ -41,6 +56,7 @@ static Status guess_states(const EulerCase *problem, EulerFlow *flow, Run *run)
              arena_allocate(&flow->arena, grids->grid->items, STATE_SIZE * grids->units.real_size));
     const GasState stream = {scaled(problem->drag, problem->mach), 0};
     for (int item = 0; item < grids->grid->items; ++item) set_state(flow, item, stream);
+    if (problem->start) TRY(carry_over(problem->start, flow, run));
     if (!problem->outside) return FUDO_OK;
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         set_state(flow, grids->item_of_cell[cell], problem->outside(mesh->cell_centre[cell]));
@@ -67,6 +83,21 @@ static EulerRecord record_of(const EulerReading *reading, const EulerCase *probl
     return record;
 }
 
+EulerRecord patch_loads(const EulerFlow *flow, const Patch *patch)
+{
+    const PolyMesh *mesh = skin_of(flow->grids->mesh);
+    const GridUnits units = flow->grids->units;
+    EulerReading reading = {0};
+    for (int face = patch->first; face < patch->first + patch->count; ++face) {
+        const Vec3 force = scaled(mesh->face_area[face], wall_state(flow, face).pressure /
+                                                             pow(units.length, mesh->dim - 1));
+        const Vec3 moment = cross(minus(mesh->face_centre[face], units.origin), force);
+        for (int d = 0; d < 3; ++d)
+            reading.force[d] += force.at[d], reading.moment[d] += moment.at[d] / units.length;
+    }
+    return record_of(&reading, &flow->problem, flow->grids);
+}
+
 static Status add_record(EulerFlow *flow, EulerRecord record, Run *run)
 {
     MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
@@ -91,11 +122,12 @@ static bool has_settled(const EulerFlow *flow, double scale)
     const EulerRecord *last = last_record(flow);
     const double window = greater(20, last->iteration / 4.0);
     if (last->residual > (window < 100 ? 2e-5 : 1e-3)) return false;
-    const double load_slack = 5e-4 * greater(norm(last->force), 0.05 * scale);
-    const double drag_slack = 1e-3 * greater(fabs(last->cd), 0.05 * scale);
+    const double slack = flow->was_calmed ? 5e-3 : 5e-4; /* calmed air is not worth more digits */
+    const double load_slack = slack * greater(norm(last->force), 0.05 * scale);
+    const double drag_slack = 2 * slack * greater(fabs(last->cd), 0.05 * scale);
     for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
         if (distance(at->force, last->force) > load_slack || fabs(at->cd - last->cd) > drag_slack ||
-            distance(at->moment, last->moment) > load_slack + 5e-4 * norm(last->moment))
+            distance(at->moment, last->moment) > load_slack + slack * norm(last->moment))
             return false;
         if (at->iteration <= last->iteration - window) return true;
     }
@@ -106,7 +138,7 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
                       EulerFlow *flow, Run *run)
 {
     const EulerCalls *calls = device->backend->euler;
-    const double scale = wetted_area(flow->grids->mesh) / 2 / problem->area;
+    const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
     Pace pace = first_pace(problem->mach, problem->limiter);
     TRY(add_record(flow, (EulerRecord){0}, run));
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
@@ -131,7 +163,7 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
         TRY(add_record(flow, record, run));
         run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f",
                 record.iteration, record.residual, record.cfl, record.cl, record.cd);
-        flow->calmed_dead_air = pace.steps.calms_dead_air;
+        flow->was_calmed = pace.steps.calming > 0;
         flow->converged = has_settled(flow, scale) && !problem->never_settles;
     }
     return device_check(device, calls->read(solver, flow->states), run);
@@ -140,7 +172,7 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
 Status solve_euler(const Device *device, const Grids *grids, const EulerCase *problem,
                    EulerFlow *flow, Run *run)
 {
-    *flow = (EulerFlow){grids, problem->mach, .converged = false};
+    *flow = (EulerFlow){grids, *problem, problem->mach, .converged = false};
     TRY(guess_states(problem, flow, run));
     const EulerProblem start = {grids->grid, grids->count, problem->mach, problem->limiter,
                                 flow->states};

@@ -10,6 +10,8 @@ typedef struct {
     double pressure; /* above the free stream's */
 } GasState;
 
+typedef struct EulerFlow EulerFlow;
+
 typedef struct {
     double mach;
     Vec3 drag, lift, pitch; /* unit vectors: along the wind, across it, and the nose-up axis */
@@ -18,6 +20,7 @@ typedef struct {
     int most_iterations;
     bool never_settles;              /* runs all of its iterations */
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
+    const EulerFlow *start; /* the first guess, on another mesh of the same tree; or NULL */
 } EulerCase;
 
 typedef struct {
@@ -28,16 +31,17 @@ typedef struct {
     Vec3 force, moment; /* coefficients, on the mesh's axes */
 } EulerRecord;
 
-typedef struct {
+struct EulerFlow {
     const Grids *grids;
+    EulerCase problem;
     double mach;
     void *states;
     EulerRecord *history;
     int record_count, iterations;
-    bool converged, calmed_dead_air;
+    bool converged, was_calmed;
     const char *trouble; /* why not, and what to try */
     Arena arena;
-} EulerFlow;
+};
 
 /* A flow that did not converge is no error: it holds the last finite state. */
 Status solve_euler(const Device *device, const Grids *grids, const EulerCase *problem,
@@ -45,6 +49,9 @@ Status solve_euler(const Device *device, const Grids *grids, const EulerCase *pr
 
 GasState cell_state(const EulerFlow *flow, int cell);
 GasState wall_state(const EulerFlow *flow, int face);
+
+/* The coefficients of one patch alone. */
+EulerRecord patch_loads(const EulerFlow *flow, const Patch *patch);
 
 static inline const EulerRecord *last_record(const EulerFlow *flow)
 {

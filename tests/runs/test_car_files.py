@@ -97,9 +97,9 @@ def test_a_half_model_is_the_whole_body(fudo, tmp_path):
     half = half[half[:, :, 1].any(axis=1)]
     save(tmp_path, {"half.stl": ascii_stl(half), "whole.stl": ascii_stl(triangles(BODY))})
     whole = fudo("car", "whole.stl", *COARSE, status=3)
-    mirrored = fudo("car", "half.stl", "--symmetry", "y", *COARSE, status=3)
-    assert mirrored.forces() == approx(whole.forces(), abs=2e-3)
-    assert "as a half model does" in fudo("car", "half.stl", *COARSE, status=3).stderr
+    for options in ["--symmetry", "y"], []:
+        mirrored = fudo("car", "half.stl", *options, *COARSE, status=3)
+        assert mirrored.forces() == approx(whole.forces(), abs=2e-3)
 
 
 def test_a_profile_with_widths_is_a_body_and_its_saved_case_repeats_the_run(fudo, tmp_path):
@@ -168,7 +168,7 @@ def test_each_meshers_cgns_passes_the_checkers_and_holds_the_flow_in_si(fudo, sh
     assert len(air) == (1 if mesher != "multiblock" else 17 if shape == "ahmed" else 8)
     assert sum(zone.GetNumberOfCells() for zone in air) == run.point["cells"]
     assert field(air[0], "Velocity")[0, 0] == approx(30, rel=0.01)
-    wall, table = zones["body_1_surface"], run.table("csv")
+    wall, table = zones["body_surface"], run.table("csv")
     assert field(wall, "Pressure") == approx(table["cp"] * 540, rel=1e-5)
     assert field(wall, "SkinFriction")[:, 0] == approx(table["cf_x"] * 540, rel=1e-5)
     assert field(wall, "YPlus").max() == approx(run.point["y_plus"]["max"])

@@ -30,7 +30,7 @@ REFUSED = {
     "wing naca0012 --max-iterations 2.5": "whole number",
     "wing naca0012 --beta 2": "--beta needs a 3-D shape",
     "wing naca0012 onera-m6": "shapes of one kind",
-    "wing onera-m6 --beta 2": "--beta must be 0",
+    "wing onera-m6 --beta 2 --symmetry y": "--beta must be 0",
     "wing onera-m6 --ref-point 0,0": "needs x,y,z",
     "wing onera-m6 --resolution 20000": "would not fit in memory",
 }

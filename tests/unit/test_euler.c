@@ -43,7 +43,7 @@ static Solution meshed(Surface *surface, double resolution)
     MeshQuality quality;
     const FreeAir air = {surface->dim == 3 ? ONERA_M6_MEAN_CHORD : 1, resolution,
                          surface->dim == 3 ? 1 : NO_AXIS, .most_cells = 1e6};
-    OK(free_air_mesh(surface, &air, &solution.mesh, &quality, &run));
+    OK(free_air_mesh(surface, &air, &solution.mesh, &quality, &(Leak){0}, &run));
     arena_free(&surface->arena);
     return solution;
 }

@@ -9,7 +9,7 @@ static PolyMesh mesh_of(Surface *surface, double resolution, int mirror_axis, Me
 {
     PolyMesh mesh = {0};
     OK(free_air_mesh(surface, &(FreeAir){1, resolution, mirror_axis, .most_cells = 1e6}, &mesh,
-                     quality, &run));
+                     quality, &(Leak){0}, &run));
     assert_true(mesh_is_valid(quality));
     arena_free(&surface->arena);
     return mesh;

@@ -1,0 +1,6 @@
+# A high-lift section, with the forces on each element.
+job: wing
+shapes: three-elements.dat
+mach: 0.2
+alpha: 6
+ref-length: 1
