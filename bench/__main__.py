@@ -4,16 +4,19 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, cut_cell, deck, piv, wing
+from bench import cad, car, cut_cell, deck, piv, scaling, wing
 from bench.measure import ROOT
 
 SUITES = {
-    "wing": wing.beside_su2,
+    "naca0012": wing.naca0012,
+    "onera-m6": wing.onera_m6,
+    "ahmed": car.ahmed,
+    "cylinder": deck.cylinder,
+    "piv": piv.one_plane,
+    "piv-series": piv.series,
     "simd": wing.simd_gain,
-    "piv": piv.beside_scipy,
-    "deck": deck.beside_openfoam,
+    "scaling": scaling.scaling,
     "great-belt": deck.great_belt,
-    "car": car.beside_openfoam,
     "vehicles": car.real_cars,
     "studies": car.studies,
     "cut-cell": cut_cell.tables,
@@ -27,6 +30,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; default: all")
     parser.add_argument("--cores", type=int, default=len(os.sched_getaffinity(0)))
+    parser.add_argument("--repeats", type=int, default=3, help="of each program in a race")
+    parser.add_argument(
+        "--patience", type=float, default=300, help="seconds, after which a program is not repeated"
+    )
     parser.add_argument("--su2", type=Path, help="SU2_CFD; default: on PATH, or from conda-forge")
     parser.add_argument("--openfoam", type=Path, help="pimpleFoam; found as SU2 is")
     parser.add_argument(

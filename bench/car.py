@@ -9,46 +9,61 @@ import numpy as np
 
 from bench.ahmed import ahmed_stl
 from bench.figures import draw
-from bench.measure import ROOT, WORK, Cost, run_fudo, verdict
+from bench.measure import ROOT, WORK, run_fudo
 from bench.peers import OpenFoamCase
+from bench.race import (
+    Entry,
+    devices,
+    enter_fudo,
+    first_settled,
+    fudo_entry,
+    judge,
+    repeated,
+    worst_error,
+)
 
-RESOLUTION = 144  # at which fudo has about as many cells as the peer
+LIKE_RESOLUTION = 144  # at which fudo has about as many cells as the peer
+MEASURED = {"cd": 0.299}
 MESHING = "surfaceFeatureExtract", "blockMesh", "snappyHexMesh -overwrite"
 
 
-def run_openfoam(case: OpenFoamCase, stl: str) -> tuple[Cost, int, float]:
-    """The cost until the drag stays within 1% of its last 50 iterations' mean, cells and CD."""
+def run_openfoam(stl: str, options: Namespace) -> Entry:
+    """Timed until the drag stays within 1% of its last 50 iterations' mean."""
+    case = OpenFoamCase("ahmed", options.openfoam)
     (case.folder / "constant/triSurface").mkdir()
     (case.folder / "constant/triSurface/ahmed.stl").write_text(stl)
     costs = [case.run(step) for step in (*MESHING, "renumberMesh -overwrite -constant")]
     cells = int(re.findall(r"size: (\d+)", case.log())[0])
     (case.folder / "start").rename(case.folder / "0")
     costs.append(case.run("potentialFoam"))
-    solver = case.run("simpleFoam")
-    clock = [float(text) for text in re.findall(r"ExecutionTime = (\S+)", case.log())]
+    before, solver = sum(cost.seconds for cost in costs), case.run("simpleFoam")
+    clock = [(before + seconds) / options.cores for seconds in case.clock()]
     drag = np.loadtxt(case.folder / "postProcessing/coefficients/0/coefficient.dat")[:, 1]
-    cd = drag[-50:].mean()
-    settled = min(np.flatnonzero(abs(drag / cd - 1) > 0.01)[-1] + 1, len(drag) - 1)
-    seconds = sum(cost.seconds for cost in costs) + clock[settled]
-    return Cost(seconds, max(cost.megabytes for cost in [*costs, solver])), cells, cd
+    answer = {"cd": float(drag[-50:].mean())}
+    settled = first_settled(drag, answer["cd"])
+    return Entry(
+        "OpenFOAM",
+        case.version(),
+        cells,
+        settled + 1,
+        answer,
+        worst_error(answer, MEASURED),
+        [clock[settled]],
+        max(cost.megabytes for cost in [*costs, solver]),
+        [(t, worst_error({"cd": cd}, MEASURED)) for t, cd in zip(clock, drag, strict=False)],
+    )
 
 
-def beside_openfoam(options: Namespace) -> Iterator[str]:
-    case, stl = OpenFoamCase("ahmed", options.openfoam), ahmed_stl(25)
+def ahmed(options: Namespace) -> Iterator[str]:
+    stl = ahmed_stl(25)
+    WORK.mkdir(parents=True, exist_ok=True)
     (WORK / "ahmed.stl").write_text(stl)
-    words = ["car", WORK / "ahmed.stl", "--resolution", RESOLUTION, "--device", "cpu"]
-    ours, summary = run_fudo([*words, "--threads", options.cores], runs=2)
-    theirs, cells, cd = run_openfoam(case, stl)
-    for name, cost, size, drag in (
-        ("fudo", ours, summary["mesh"]["cells"], summary["points"][0]["cd"]),
-        ("OpenFOAM on one core", theirs, cells, cd),
-    ):
-        spent = f"{cost.seconds:.1f} s, {cost.megabytes:.0f} MB"
-        yield f"ahmed, {name}: {size} cells, CD {drag:.3f}, {spent}"
-    # conda-forge's build runs on one core, so it is credited with a perfect speed-up on the rest.
-    sooner = theirs.seconds / options.cores / ours.seconds
-    yield f"ahmed, sooner than OpenFOAM: {verdict(sooner, 5)}"
-    yield f"ahmed, less memory: {verdict(theirs.megabytes / ours.megabytes, 2)}"
+    words = ["car", WORK / "ahmed.stl"]
+    ours = enter_fudo(words, MEASURED, [["--resolution", 48]], options)
+    like = [*words, "--resolution", LIKE_RESOLUTION, *next(devices(options))]
+    yield f"ahmed, at like cells, {fudo_entry(*run_fudo(like, runs=1), MEASURED).account()}"
+    theirs = repeated(lambda: run_openfoam(stl, options), options)
+    yield from judge("ahmed", ours, [theirs], 10, options)
 
 
 def run_case(name: str, *options: object) -> Any:

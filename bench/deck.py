@@ -1,5 +1,6 @@
 """The deck job beside OpenFOAM's pimpleFoam, and on the Great Belt's section."""
 
+import re
 from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
@@ -7,35 +8,38 @@ from typing import Any
 import numpy as np
 
 from bench.figures import draw
-from bench.measure import run_fudo, verdict
+from bench.measure import run_fudo
 from bench.peers import OpenFoamCase
+from bench.race import Entry, enter_fudo, judge, repeated, worst_error
 
-END = 120  # in D / U, as in the case's controlDict
+END = 120  # in D / U, as in the case's controlDict; so both run through the same periods
+PUBLISHED = {"cd": 1.34, "strouhal": 0.165}
 
 
-def run_openfoam(case: OpenFoamCase) -> tuple[float, float, float]:
-    """Seconds for pimpleFoam alone, then CD and St over its last three periods."""
-    for step in ("blockMesh", "renumberMesh -overwrite", "potentialFoam"):
+def run_openfoam(options: Namespace) -> Entry:
+    """pimpleFoam alone, with CD and St over its last three periods."""
+    case = OpenFoamCase("cylinder", options.openfoam)
+    case.run("blockMesh")
+    cells = int(re.findall(r"nCells: (\d+)", case.log())[0])
+    for step in ("renumberMesh -overwrite", "potentialFoam"):
         case.run(step)
-    seconds = case.run("pimpleFoam").seconds
+    cost = case.run("pimpleFoam")
     time, drag, lift = np.loadtxt(case.folder / "postProcessing/coefficients/0/coefficient.dat").T
     first, *_, last = np.flatnonzero((lift[:-1] < 0) & (lift[1:] >= 0))[-4:]
     start, end = (np.interp(0, lift[i : i + 2], time[i : i + 2]) for i in (first, last))
-    return seconds, drag[first:last].mean(), 3 / (end - start)
+    answer = {"cd": float(drag[first:last].mean()), "strouhal": float(3 / (end - start))}
+    error, seconds = worst_error(answer, PUBLISHED), [cost.seconds / options.cores]
+    return Entry(
+        "pimpleFoam", case.version(), cells, len(time), answer, error, seconds, cost.megabytes
+    )
 
 
-def beside_openfoam(options: Namespace) -> Iterator[str]:
-    case = OpenFoamCase("cylinder", options.openfoam)
+def cylinder(options: Namespace) -> Iterator[str]:
     words = ["deck", "cylinder", "--reynolds", 100, "--time", END, "--average-from", 80]
-    cost, summary = run_fudo([*words, "--device", "cpu", "--threads", options.cores])
-    point = summary["points"][0]
-    ours = cost.seconds / END / point["strouhal"]
-    yield f"cylinder, fudo: {ours:.3f} s a period, CD {point['cd']:.4f}, St {point['strouhal']:.4f}"
-    seconds, drag, strouhal = run_openfoam(case)
-    # conda-forge's build runs on one core, so it is credited with a perfect speed-up on the rest.
-    theirs = seconds / options.cores / END / strouhal
-    yield f"cylinder, pimpleFoam: {theirs:.3f} s a period, CD {drag:.4f}, St {strouhal:.4f}"
-    yield f"cylinder, sooner than pimpleFoam: {verdict(theirs / ours, 5)}"
+    ours = enter_fudo(words, PUBLISHED, [["--grid", "65x33"]], options)
+    yield from judge(
+        "cylinder", ours, [repeated(lambda: run_openfoam(options), options)], 10, options
+    )
 
 
 def draw_polar(points: Any) -> None:

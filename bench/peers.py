@@ -1,6 +1,7 @@
 """Finds the programs that fudo is compared with, or fetches them from conda-forge."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -14,7 +15,9 @@ def find_program(name: str, package: str) -> Path:
     prefix = WORK / package.split("=")[0]
     if not (prefix / "bin" / name).exists():
         if not shutil.which("micromamba"):
-            raise SystemExit(f"{name} was not found: put it on PATH, or install micromamba")
+            raise SystemExit(
+                f"{name} was not found: put it on PATH, or install micromamba, with which this fetches {package} from conda-forge"
+            )
         fetch = ["micromamba", "create", "-qy", "-p", str(prefix), "-c", "conda-forge", package]
         subprocess.run(fetch, check=True)
     return prefix / "bin" / name
@@ -29,7 +32,10 @@ def peer_environment(program: Path) -> dict[str, str]:
 
 
 class OpenFoamCase:
-    """A fresh copy of a case in bench/openfoam. `program` is any of OpenFOAM's, if it is known."""
+    """A fresh copy of a case in bench/openfoam. `program` is any of OpenFOAM's, if it is known.
+
+    conda-forge's build runs on one core, so the suites divide its time by the number of cores.
+    """
 
     def __init__(self, name: str, program: Path | None) -> None:
         program = program or find_program("pimpleFoam", "openfoam=2412")
@@ -47,6 +53,13 @@ class OpenFoamCase:
     def log(self) -> str:
         """Of the last step."""
         return (self.folder / "log").read_text()
+
+    def version(self) -> str:
+        return str(re.findall(r"Version:\s*(\S+)", self.log())[0])
+
+    def clock(self) -> list[float]:
+        """The solver's seconds after each iteration."""
+        return [float(text) for text in re.findall(r"ExecutionTime = (\S+)", self.log())]
 
 
 def mpirun(cores: int) -> list[object]:

@@ -3,11 +3,14 @@
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
 from multiprocessing import Pool
 
 import numpy as np
 
-from bench.measure import WORK, run_fudo, verdict
+from bench.measure import WORK, Cost, run_fudo, verdict
+from bench.race import Entry, devices, fudo_entry, judge, repeated
 from bench.scipy_poisson import Array, Solver, algebraic_multigrid, right_side, sparse_lu
 
 
@@ -20,51 +23,52 @@ def cylinder(n: int) -> Array:
 
 
 def error_of(found: Array, exact: Array) -> float:
-    return float(100 * np.nanstd(found - exact) / (np.nanmax(exact) - np.nanmin(exact)))
+    return float(np.nanstd(found - exact) / (np.nanmax(exact) - np.nanmin(exact)))
 
 
-def time_peer(prepare: Callable[[Array], Solver], n: int, frames: int) -> tuple[float, float]:
-    """Seconds for set-up, sources and solves; and the error in percent."""
+def time_peer(prepare: Callable[[Array], Solver], n: int, frames: int) -> Entry:
+    """Set-up, sources and solves."""
     *_, u, v, exact = cylinder(n)
     valid = np.isfinite(u)
     start = time.perf_counter()
     solve = prepare(valid)
     for _ in range(frames):
         found = solve(right_side(u, v)[valid])
-    return time.perf_counter() - start, error_of(found, exact[valid])
+    seconds, library = time.perf_counter() - start, "scipy" if prepare is sparse_lu else "pyamg"
+    error = error_of(found, exact[valid])
+    return Entry(library, version(library), n * n, frames, {"p": error}, error, [seconds], None)
 
 
-def time_fudo(n: int, frames: int, cores: int) -> tuple[float, str]:
+def time_fudo(n: int, frames: int, device: list[object]) -> Entry:
+    """As the peers are timed: from velocities in memory to pressures in memory."""
     *columns, exact = cylinder(n)
     path = WORK / f"cylinder{n}.csv"
     if not path.exists():
         WORK.mkdir(parents=True, exist_ok=True)
         table = np.column_stack([column.ravel() for column in columns])
         np.savetxt(path, table, "%.9g", ",", header="x,y,u,v", comments="")
-    options = ["--density", 1, "--viscosity", 0, "--device", "cpu", "--threads", cores]
-    cost, summary = run_fudo(["piv", *[path] * frames, *options])
-    point, seconds = summary["points"][-1], summary["seconds"]["mesh"] + summary["seconds"]["solve"]
-    found = np.loadtxt(WORK / "fudo" / point["csv"], delimiter=",", skiprows=1, usecols=2)
-    return seconds, (
-        f"{frames} of {n}x{n}, fudo: {seconds:.3f} s, {point['iterations']} cycles, error "
-        f"{error_of(found, exact.T.ravel()):.2g}%; with its files {cost.seconds:.2f} s, "
-        f"{cost.megabytes:.0f} MB"
-    )
+    words = ["piv", *[path] * frames, "--density", 1, "--viscosity", 0, *device]
+    cost, summary = run_fudo(words, runs=1)
+    seconds = summary["seconds"]["mesh"] + summary["seconds"]["solve"]
+    entry = fudo_entry(Cost(seconds, cost.megabytes), summary, {})
+    table = WORK / "fudo" / summary["points"][-1]["csv"]
+    entry.error = error_of(np.loadtxt(table, delimiter=",", skiprows=1, usecols=2), exact.T.ravel())
+    entry.answer = {"p": entry.error, "seconds with its files": cost.seconds}
+    return entry
 
 
-def beside_scipy(options: Namespace) -> Iterator[str]:
-    seconds, account = time_fudo(1024, 1, options.cores)
-    yield account
-    peers = {peer.__name__: time_peer(peer, 1024, 1) for peer in (sparse_lu, algebraic_multigrid)}
-    for name, (taken, error) in peers.items():
-        yield f"1 of 1024x1024, {name}: {taken:.2f} s, error {error:.2g}%"
-    yield f"1 of 1024x1024, sooner than the faster: {verdict(min(peers.values())[0] / seconds, 10)}"
+def one_plane(options: Namespace) -> Iterator[str]:
+    ours = [repeated(partial(time_fudo, 1024, 1, device), options) for device in devices(options)]
+    peers = (partial(time_peer, peer, 1024, 1) for peer in (sparse_lu, algebraic_multigrid))
+    yield from judge("piv", ours, [repeated(peer, options) for peer in peers], 30, options)
 
-    yield time_fudo(128, 100, options.cores)[1]
-    seconds, account = time_fudo(128, 1000, options.cores)
-    yield account
+
+def series(options: Namespace) -> Iterator[str]:
+    for frames in 100, 1000:
+        ours = repeated(partial(time_fudo, 128, frames, next(devices(options))), options)
+        yield f"{frames} of 128x128, {ours.account()}"
     with Pool(options.cores) as pool:  # each core takes its share of the frames
-        share = sparse_lu, 128, 1000 // options.cores
-        taken, error = min(max(pool.starmap(time_peer, [share] * options.cores)) for _ in range(3))
-    yield f"1000 of 128x128, sparse_lu reused: {taken:.2f} s, error {error:.2g}%"
-    yield f"1000 of 128x128, sooner than that: {verdict(taken / seconds, 3)}"
+        shares = [(sparse_lu, 128, 1000 // options.cores)] * options.cores
+        taken = min(max(e.seconds[0] for e in pool.starmap(time_peer, shares)) for _ in range(3))
+    sooner = verdict(taken / min(ours.seconds), 3)
+    yield f"1000 of 128x128, SciPy's LU reused: {taken:.2f} s; fudo is sooner: {sooner}"

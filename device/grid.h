@@ -7,6 +7,9 @@
  * first_slot[i / SLICE] + k SLICE + i % SLICE. A cell with fewer faces than its slice has empty
  * slots, with itself as the neighbour and no area.
  *
+ * A slot's geometry is its shape, number slot + shape_shift[i / SLICE]. Slices whose cells are all
+ * alike, as most of an octree's are, share their shapes.
+ *
  * Vectors are stored in tiles: component d of item i is at tile_index(i, dim) + d SLICE. */
 #pragma once
 
@@ -31,10 +34,12 @@ typedef struct {
 
     const int *first_slot;
     const int *neighbour; /* by slot */
-    const void *area;     /* by slot, outwards */
+    int shapes;
+    const int *shape_shift;
+    const void *area; /* by shape, outwards */
 
     /* On the finest grid only. */
-    const void *to_face, *from_neighbour; /* by slot: the face's centre less each cell's */
+    const void *to_face, *from_neighbour; /* by shape: the face's centre less each cell's */
     const int *owner;                     /* by ghost, as are these three: */
     const void *ghost_area, *ghost_offset, *ghost_position;
 

@@ -1,11 +1,14 @@
-"""SU2, at its best: the fastest of several settings, stopped as soon as its forces have settled."""
+"""SU2 in each of several settings, timed only until its forces have settled."""
 
 import csv
-from dataclasses import dataclass
+import re
+from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
-from bench.measure import Cost, measure
+from bench.measure import measure
 from bench.peers import find_program, mpirun, peer_environment
+from bench.race import Entry, first_settled, repeated, worst_error
 
 SETTINGS = {
     "one grid": "MGLEVEL= 0\nCFL_NUMBER= 1000\n",
@@ -13,42 +16,40 @@ SETTINGS = {
 }
 
 
-@dataclass(frozen=True, order=True)
-class Result:
-    cost: Cost
-    setting: str
-    iterations: int
-    cl: float
-    cd: float
-
-
-def find(given: Path | None) -> Path:
-    return given.absolute() if given else find_program("SU2_CFD", "su2=8.5")
-
-
 def run(
-    program: Path, folder: Path, config: str, cores: int
-) -> tuple[Cost, list[tuple[float, float]]]:
-    """The cost, and CL and CD after each iteration."""
-    (folder / "case.cfg").write_text(config)
-    command = [*mpirun(cores), program, "case.cfg"]
-    cost = measure(command, folder, peer_environment(program))
+    folder: Path, setting: str, iterations: int, reference: dict[str, float], options: Namespace
+) -> Entry:
+    """The iterations after the forces stay within 1% are taken off the time."""
+    program = options.su2.absolute() if options.su2 else find_program("SU2_CFD", "su2=8.5")
+    config = (Path(__file__).parent / f"{folder.name}.cfg").read_text() + SETTINGS[setting]
+    (folder / "case.cfg").write_text(f"{config}ITER= {iterations}\n")
+    cost = measure([*mpirun(options.cores), program, "case.cfg"], folder, peer_environment(program))
     with (folder / "history.csv").open() as file:
         header, *rows = csv.reader(file)
-    lift, drag = ([name.strip(' "') for name in header].index(key) for key in ("CL", "CD"))
-    return cost, [(float(row[lift]), float(row[drag])) for row in rows]
+    columns = {
+        name.strip(' "').lower(): [float(row[k]) for row in rows] for k, name in enumerate(header)
+    }
+    clock = [mean * done for done, mean in enumerate(columns["time(sec)"], 1)]
+    clock = [cost.seconds - clock[-1] + seconds for seconds in clock]
+    answers = [{key: columns[key][k] for key in reference} for k in range(len(rows))]
+    needed = max(first_settled(columns[key], columns[key][-1]) for key in reference)
+    with (folder / "mesh.su2").open() as mesh:
+        points = next(int(re.findall(r"\d+", line)[0]) for line in mesh if "NPOIN" in line)
+    return Entry(
+        f"SU2 ({setting})",
+        re.findall(r"Release (\S+)", (folder / "log").read_text())[0],
+        points,
+        needed + 1,
+        answers[-1],
+        worst_error(answers[-1], reference),
+        [clock[needed]],
+        cost.megabytes * options.cores,  # the largest rank's, for each
+        [(t, worst_error(answer, reference)) for t, answer in zip(clock, answers, strict=True)],
+    )
 
 
-def solve(program: Path, folder: Path, most_iterations: int, cores: int) -> Result:
-    """A long run shows from when the forces stay within 1%; only that many iterations are timed."""
-    results = []
-    for name, setting in SETTINGS.items():
-        config = (Path(__file__).parent / f"{folder.name}.cfg").read_text() + setting
-        _, forces = run(program, folder, f"{config}ITER= {most_iterations}\n", cores)
-        cl, cd = forces[-1]
-        settled = [abs(lift / cl - 1) < 0.01 and abs(drag / cd - 1) < 0.01 for lift, drag in forces]
-        needed = min(len(settled) - settled[::-1].index(False) + 1, len(settled))
-        cost = min(run(program, folder, f"{config}ITER= {needed}\n", cores)[0] for _ in range(2))
-        print(f"  SU2, {name}: {needed} iterations, {cost.seconds:.2f} s", flush=True)
-        results.append(Result(cost, name, needed, cl, cd))
-    return min(results)
+def enter(
+    folder: Path, iterations: int, reference: dict[str, float], options: Namespace
+) -> list[Entry]:
+    attempts = (partial(run, folder, name, iterations, reference, options) for name in SETTINGS)
+    return [repeated(attempt, options) for attempt in attempts]

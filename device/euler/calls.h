@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grid.h"
+#include "timings.h"
 
 #include <stdbool.h>
 
@@ -19,6 +20,7 @@ typedef struct {
     double mach;
     Limiter limiter;
     const void *states; /* of each item: the first guess, and what lies outside the far field */
+    Timings *timings;   /* may be NULL */
 } EulerProblem;
 
 typedef struct {

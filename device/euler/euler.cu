@@ -10,8 +10,8 @@
 namespace BUILD
 {
 
-// Sweeps on the finest grid, and on each coarser one, where they cost little.
-constexpr int FINE_SWEEPS = 3, COARSE_SWEEPS = 6;
+// On the finest grid, on the next, and on each coarser one, where they cost little.
+constexpr int SWEEPS[] = {3, 4, 6};
 
 struct Solver {
     virtual ~Solver() = default;
@@ -23,7 +23,7 @@ struct Solver {
 template <int DIM> class Euler final : public Solver
 {
   public:
-    explicit Euler(const EulerProblem &problem) : grids(problem.grids)
+    explicit Euler(const EulerProblem &problem) : queue(problem.timings), grids(problem.grids)
     {
         const Gas<DIM> gas = {real(1 + (HEAT_RATIO - 1) / 2 * problem.mach * problem.mach)};
         controls = queue.allocate<Controls>(1);
@@ -58,6 +58,7 @@ template <int DIM> class Euler final : public Solver
                                  real(steps.recovery), real(steps.calming)};
         queue.upload(controls, &wanted, 1);
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
+        linearise();
         queue.repeat(steps.iterations, [this] { iterate(); });
         const Totals<6> loads = sum_loads(queue, cells, flow);
         return {sum_imbalance<DIM>(queue, cells, systems[0].sources),
@@ -89,20 +90,26 @@ template <int DIM> class Euler final : public Solver
         find_residuals(queue, cells, flow, systems[0].sources);
     }
 
+    // Once for all the iterations of an advance.
+    void linearise()
+    {
+        linearise_finest(queue, systems[0], flow);
+        for (size_t level = 1; level < systems.size(); ++level)
+            linearise_coarse(queue, systems[level], systems[level - 1]);
+    }
+
     // The step's linear system is solved by one sawtooth multigrid cycle.
     void iterate()
     {
         const int coarsest = int(systems.size()) - 1;
-        linearise_finest(queue, systems[0], flow);
-        for (int level = 1; level <= coarsest; ++level) {
-            linearise_coarse(queue, systems[level], systems[level - 1]);
+        for (int level = 1; level <= coarsest; ++level)
             restrict_sources(queue, systems[level], systems[level - 1].sources);
-        }
+        clear_changes(queue, systems[coarsest]);
         for (int level = coarsest; level >= 0; --level) {
             if (level < coarsest)
                 prolong_changes(queue, systems[level], systems[level + 1].unknowns);
             const int *start = grids[level].colour_start;
-            for (int sweep = 0; sweep < (level ? COARSE_SWEEPS : FINE_SWEEPS); ++sweep)
+            for (int sweep = 0; sweep < SWEEPS[std::min(level, 2)]; ++sweep)
                 for (int colour = 0; colour < grids[level].colours; ++colour)
                     relax(queue, systems[level], start[colour], start[colour + 1]);
         }

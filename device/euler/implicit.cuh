@@ -108,8 +108,9 @@ template <int DIM> KERNEL_FN void start_cell(const System<DIM> &system, int i, c
     store_row(system.unknowns, i, cell.row);
 
     Real columns[N][N] = {}, block[N * N];
-    EACH_SLOT(slot, system.cells.first_slot, i) {
-        const Face<DIM> face(system.cells.area, slot);
+    EACH_FACE(slot, shape, system.cells, i)
+    {
+        const Face<DIM> face(system.cells.area, shape);
         const OwnFlux<DIM> own(system, cell, face, slot);
         EACH(k, N) {
             Real unit[N] = {};
@@ -156,10 +157,11 @@ template <int DIM> void relax(Queue &queue, System<DIM> system, int begin, int e
     queue.for_each(
         begin, end, KERNEL(int i) {
             Real flux[DIM + 1] = {}, inverse[(DIM + 1) * (DIM + 1)];
-            EACH_SLOT(slot, system.cells.first_slot, i) {
+            EACH_FACE(slot, shape, system.cells, i)
+            {
                 Unknown<DIM> other;
                 gather_row(system.unknowns, system.cells.neighbour + slot, other.row);
-                const Face<DIM> face(system.cells.area, slot);
+                const Face<DIM> face(system.cells.area, shape, true);
                 const Real pressure = system.gas.pressure_change(other.velocity(), other.change());
                 SplitFlux<DIM, -1>(system, other, face).add(other.change(), pressure, flux);
             }
@@ -184,6 +186,15 @@ template <int DIM> void restrict_sources(Queue &queue, System<DIM> system, const
                 EACH(v, DIM + 1) sum[v] += source[v];
             }
             store_row(system.sources, i, sum);
+        });
+}
+
+template <int DIM> void clear_changes(Queue &queue, System<DIM> system)
+{
+    queue.for_each(
+        0, system.cells.count, KERNEL(int i) {
+            const State none = {};
+            store_row<Unknown<DIM>::SIZE>(system.unknowns, i, none);
         });
 }
 

@@ -29,12 +29,13 @@ template <int DIM> struct Fit {
     KERNEL_FN Fit(const Cells &cells, const real *states, int i, const State &own)
     {
         Real moments[DIM * DIM] = {}, pull[DIM + 1][DIM] = {};
-        EACH_SLOT(slot, cells.first_slot, i) {
+        EACH_FACE(slot, shape, cells, i)
+        {
             State other;
             Real apart[DIM], back[DIM];
             gather_row(states, cells.neighbour + slot, other);
-            load_tile(cells.to_face, slot, apart);
-            load_tile(cells.from_neighbour, slot, back);
+            load_tile(cells.to_face, shape, apart);
+            load_tile(cells.from_neighbour, shape, back);
             EACH(d, DIM) apart[d] -= back[d];
             const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
             Real weight = inner / (dot<DIM>(apart, apart) + real(1e-20));
@@ -65,9 +66,10 @@ template <int DIM> void reconstruct(Queue &queue, Cells cells, Flow<DIM> flow)
             const Fit<DIM> fit(cells, flow.states, i, own);
 
             Real rise[DIM + 1] = {}, fall[DIM + 1] = {};
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 Real to_face[DIM];
-                load_tile(cells.to_face, slot, to_face);
+                load_tile(cells.to_face, shape, to_face);
                 const Real inner = 1 - at_least(cells.neighbour + slot, cells.count);
                 EACH(v, DIM + 1) {
                     const Real step = inner * dot<DIM>(fit.gradient[v], to_face);

@@ -31,14 +31,15 @@ template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow
             Real own[PROFILE_SIZE<DIM>];
             State inflow = {};
             load_row(flow.profiles, i, own);
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 Real other[PROFILE_SIZE<DIM>];
                 State left, right;
                 gather_row(flow.profiles, cells.neighbour + slot, other);
-                extrapolate<DIM>(other, cells.from_neighbour, slot, right);
-                extrapolate<DIM>(own, cells.to_face, slot, left);
+                extrapolate<DIM>(other, cells.from_neighbour, shape, right);
+                extrapolate<DIM>(own, cells.to_face, shape, left);
                 close_jump(flow, 1 - at_least(cells.neighbour + slot, cells.count), left, right);
-                const Face<DIM> face(cells.area, slot);
+                const Face<DIM> face(cells.area, shape);
                 const Crossing flux = slau(flow.gas, left, right, face.normal);
                 const Real mass = flux.mass * face.size, push = flux.pressure * face.size;
                 EACH(d, DIM)
@@ -57,7 +58,7 @@ template <int DIM> double sum_imbalance(Queue &queue, Cells cells, const real *r
         State residual;
         Real surface = splat(real(1e-20));
         load_row(residuals, i, residual);
-        EACH_SLOT(slot, cells.first_slot, i) surface += Face<DIM>(cells.area, slot).size;
+        EACH_FACE(slot, shape, cells, i) surface += Face<DIM>(cells.area, shape).size;
         term[0] = square(residual[DIM] / surface) + 0 * dot<DIM>(residual, residual);
     };
     return queue.sum<1>(0, cells.count, imbalance).of[0];

@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include "timings.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -45,6 +47,7 @@ typedef struct {
     double omega, viscosity;
     double tolerance; /* of the error in the pressure gradient, over that gradient */
     int most_iterations;
+    Timings *timings; /* may be NULL */
 } PoissonProblem;
 
 typedef enum { NORMAL_NOISE, UNIFORM_NOISE, EXPONENTIAL_NOISE, GAIN_NOISE } NoiseKind;

@@ -13,7 +13,8 @@ class Poisson
 {
   public:
     explicit Poisson(const PoissonProblem &given)
-        : problem(given), lattice{given.nx, given.ny, given.stride, given.frames},
+        : queue(given.timings),
+          problem(given), lattice{given.nx, given.ny, given.stride, given.frames},
           frame_size(size_t(given.ny) * given.stride)
     {
         Geometry geometry = {{given.nx, given.ny, given.stride, 1}, {}, {}, nullptr};

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "grid.h"
+#include "timings.h"
 
 #include <stdbool.h>
 
@@ -45,6 +46,7 @@ typedef struct {
     int grid_count, order;
     double viscosity, time_step;
     double first_wind[2];
+    Timings *timings; /* may be NULL */
 } PseudoProblem;
 
 /* The grid moves with the body. Vectors are on its axes at the end of the step, and flow velocities

@@ -79,7 +79,8 @@ inline void add_vorticity(Queue &queue, Lines lines, Unsteady stream, real *rows
 class Pseudo
 {
   public:
-    explicit Pseudo(const PseudoProblem &given) : problem(given), motion(queue.allocate<Motion>(1))
+    explicit Pseudo(const PseudoProblem &given)
+        : queue(given.timings, 2), problem(given), motion(queue.allocate<Motion>(1))
     {
         for (const LineGrid *grid = given.grids; grid < given.grids + given.grid_count; ++grid)
             systems.push_back(make_system(*grid));
@@ -109,14 +110,15 @@ class Pseudo
         find_residuals(queue, lines, stream);
         double last = INFINITY;
         for (int done = 1;; ++done) {
-            if (((done - 1) % REFRESH == 0 && !(done == 1 && is_fresh)) || steps <= SUDDEN_STEPS)
+            if ((done == 1 ? age >= LONGEST_AGE : (done - 1) % REFRESH == 0) ||
+                steps <= SUDDEN_STEPS)
                 linearise();
+            ++age;
             queue.repeat(1, [this] { iterate(); });
             const Totals<5> sums = take_reading(queue, lines, stream);
             const double allowed = step.tolerance * step.tolerance * cells;
             if (done >= step.most_iterations ||
                 !(sums.of[0] > allowed || sums.of[1] > MOMENTUM * MOMENTUM * allowed)) {
-                is_fresh = !is_fresh && 2 * done <= REFRESH;
                 return {{sums.of[2], sums.of[3]}, sums.of[4], sums.of[0], done};
             }
             if (sums.of[1] > last && now.relaxation > LEAST_RELAXATION) {
@@ -134,7 +136,8 @@ class Pseudo
     }
 
   private:
-    static constexpr int REFRESH = 6;      // iterations between linearisations
+    static constexpr int REFRESH = 6;      // iterations between linearisations in one step
+    static constexpr int LONGEST_AGE = 12; // of a Jacobian that serves the next step too
     static constexpr int SUDDEN_STEPS = 3; // of the start, when the flow changes too fast for that
     static constexpr real RELAXATION = real(0.75), LEAST_RELAXATION = real(0.3);
     static constexpr double MOMENTUM = 0.3; // its tolerance, over that of the divergence
@@ -163,6 +166,7 @@ class Pseudo
 
     void linearise()
     {
+        age = 0;
         note_strain(queue, systems[0].lines, stream);
         for (size_t level = 0; level < systems.size(); ++level) {
             if (level)
@@ -199,7 +203,7 @@ class Pseudo
     Motion *motion;
     std::vector<LineSystem> systems;
     Unsteady stream = {};
-    bool is_fresh = false; // the last step was so short that its Jacobian serves the next too
+    int age = 0; // of the Jacobian, in iterations
     double cells = 0;
     long steps = 0;
 };

@@ -9,7 +9,7 @@ namespace BUILD
 // What a kernel captures. grid.h describes the fields.
 struct Cells {
     int count, first_mirror, first_wall, items;
-    const int *first_slot, *neighbour, *owner, *parent, *first_child, *child;
+    const int *first_slot, *shape_shift, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
     const real *ghost_braking;
     const int *first_merged, *merged;
@@ -21,6 +21,13 @@ struct Cells {
     for (int slot = (first)[unsigned(i) / SLICE] + int(unsigned(i) % SLICE),                       \
              past = (first)[unsigned(i) / SLICE + 1];                                              \
          (slot) < past; (slot) += SLICE)
+
+// The same, with the number of each slot's shape.
+#define EACH_FACE(slot, shape, cells, i)                                                           \
+    for (int slot = (cells).first_slot[unsigned(i) / SLICE] + int(unsigned(i) % SLICE),            \
+             past = (cells).first_slot[unsigned(i) / SLICE + 1],                                   \
+             shape = (slot) + (cells).shape_shift[unsigned(i) / SLICE];                            \
+         (slot) < past; (slot) += SLICE, (shape) += SLICE)
 
 inline Cells share_grid(Queue &queue, const Grid &grid)
 {
@@ -34,14 +41,15 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             grid.first_wall,
             grid.items,
             queue.share(grid.first_slot, slices + 1),
+            queue.share(grid.shape_shift, slices),
             queue.share(grid.neighbour, slots),
             queue.share(grid.owner, ghosts),
             queue.share(grid.parent, grid.cells),
             queue.share(grid.first_child, slices + 1),
             queue.share(grid.child, grid.child ? grid.first_child[slices] : 0),
-            vectors(grid.area, slots),
-            vectors(grid.to_face, slots),
-            vectors(grid.from_neighbour, slots),
+            vectors(grid.area, grid.shapes),
+            vectors(grid.to_face, grid.shapes),
+            vectors(grid.from_neighbour, grid.shapes),
             vectors(grid.ghost_area, ghosts),
             vectors(grid.ghost_offset, ghosts),
             vectors(grid.ghost_position, ghosts),
@@ -55,11 +63,12 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
 template <int DIM> struct Face {
     Real normal[DIM], size;
 
-    KERNEL_FN Face(const real *areas, int slot)
+    KERNEL_FN Face(const real *areas, int shape, bool is_rough = false)
     {
-        load_tile(areas, slot, normal);
+        load_tile(areas, shape, normal);
         const Real size_squared = dot<DIM>(normal, normal);
-        const Real per_size = 1 / sqrt(size_squared + real(1e-30));
+        const Real floored = size_squared + real(1e-30);
+        const Real per_size = is_rough ? rough_inverse_root(floored) : inverse_root(floored);
         EACH(d, DIM) normal[d] *= per_size;
         size = size_squared * per_size;
     }

@@ -21,6 +21,8 @@ inline const char *probe(char *name, size_t name_size)
 class Queue
 {
   public:
+    explicit Queue(Timings *timings, int folds = 1) : watch(timings), stretches(folds) {}
+
     template <class T> T *allocate(size_t count)
     {
         // Arrays that all began on a page would fight over the same sets of the cache.
@@ -35,41 +37,41 @@ class Queue
     }
 
     template <class T> const T *share(const T *host, size_t) { return host; }
-    template <class T> void copy(T *to, const T *from, size_t n) { std::copy_n(from, n, to); }
-    template <class T> void clear(T *at, size_t n) { std::fill_n(at, n, T{}); }
+    template <class T> void copy(T *to, const T *from, size_t n)
+    {
+        in_pieces(
+            n, [=](size_t first, size_t count) { std::copy_n(from + first, count, to + first); });
+    }
+    template <class T> void clear(T *at, size_t n)
+    {
+        in_pieces(n, [=](size_t first, size_t count) { std::fill_n(at + first, count, T{}); });
+    }
     template <class T> void upload(T *to, const T *from, size_t n) { copy(to, from, n); }
     template <class T> void download(T *to, const T *from, size_t n) { copy(to, from, n); }
 
-    template <class Body> void for_each(int begin, int end, Body body)
+    template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
-        if (!is_worth_threads(end - begin)) return run(begin, end, body);
-#pragma omp parallel for schedule(static, 1)
-        for (int from = begin; from < end; from += CHUNK)
-            run(from, std::min(from + CHUNK, end), body);
+        watch.time(name, end - begin, [&] { share_items(begin, end, body); });
     }
 
-    template <class Body> void for_each_line(int begin, int end, Body body)
+    template <class Body>
+    void for_each_line(int begin, int end, Body body, const char *name = CALLER)
     {
-        if (end - begin <= LANES || omp_in_parallel()) return run(begin, end, body);
-#pragma omp parallel for schedule(static)
-        for (int from = begin; from < end; from += LANES) run(from, from + 1, body);
+        watch.time(name, end - begin, [&] { share_lines(begin, end, body); });
     }
 
-    template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
+    template <int N, class Body>
+    Totals<N> sum(int begin, int end, Body body, const char *name = CALLER)
     {
-        std::vector<Totals<N>> parts((end - begin + CHUNK - 1) / CHUNK);
-#pragma omp parallel for if (is_worth_threads(end - begin))
-        for (int from = begin; from < end; from += CHUNK)
-            parts[(from - begin) / CHUNK] = add_up<N>(from, std::min(from + CHUNK, end), body);
         Totals<N> totals = {};
-        for (const Totals<N> &part : parts)
-            EACH(k, N) totals.of[k] += part.of[k];
+        watch.time(name, end - begin, [&] { totals = share_sum<N>(begin, end, body); });
         return totals;
     }
 
-    template <int N, class Body> void sum_into(double *totals, int begin, int end, Body body)
+    template <int N, class Body>
+    void sum_into(double *totals, int begin, int end, Body body, const char *name = CALLER)
     {
-        std::copy_n(sum<N>(begin, end, body).of, N, totals);
+        std::copy_n(sum<N>(begin, end, body, name).of, N, totals);
     }
 
     void prepare_sums() {}
@@ -87,8 +89,51 @@ class Queue
 
     static constexpr int CHUNK = 64 * SLICE;
 
+    template <class Work> static void in_pieces(size_t count, Work work)
+    {
+        constexpr size_t PIECE = 1 << 16;
+        if (count <= PIECE) return work(0, count);
+#pragma omp parallel for
+        for (size_t first = 0; first < count; first += PIECE)
+            work(first, std::min(PIECE, count - first));
+    }
+
     // Not if the caller has already given each thread its own work.
-    static bool is_worth_threads(int items) { return items >= 2 * CHUNK && !omp_in_parallel(); }
+    static bool is_worth_threads(int items) { return items >= 32 * SLICE && !omp_in_parallel(); }
+
+    template <class Body> void share_items(int begin, int end, const Body &body) const
+    {
+        if (!is_worth_threads(end - begin)) return run(begin, end, body);
+#pragma omp parallel
+        { // Few and long, so that neighbours stay in one core's cache.
+            const long slices = (end - begin + SLICE - 1) / SLICE,
+                       all = stretches * omp_get_num_threads();
+            const auto start = [=](long stretch) {
+                return begin + int(slices * stretch / all) * SLICE;
+            };
+            for (int k = omp_get_thread_num(); k < all; k += omp_get_num_threads())
+                run(start(k), std::min(start(k + 1), end), body);
+        }
+    }
+
+    template <class Body> static void share_lines(int begin, int end, const Body &body)
+    {
+        if (end - begin <= LANES || omp_in_parallel()) return run(begin, end, body);
+#pragma omp parallel for schedule(static)
+        for (int from = begin; from < end; from += LANES) run(from, from + 1, body);
+    }
+
+    template <int N, class Body> static Totals<N> share_sum(int begin, int end, const Body &body)
+    {
+        std::vector<Totals<N>> parts((end - begin + CHUNK - 1) / CHUNK);
+#pragma omp parallel for if (is_worth_threads((end - begin) / 4))
+        for (int from = begin; from < end; from += CHUNK)
+            parts[(from - begin) / CHUNK] = add_up<N>(from, std::min(from + CHUNK, end), body);
+        Totals<N> totals = {};
+        for (const Totals<N> &part : parts)
+            EACH(k, N) totals.of[k] += part.of[k];
+        return totals;
+    }
 
     // Takes its own copy of the body, so that the compiler keeps the captures in registers.
     template <class Body>
@@ -114,6 +159,8 @@ class Queue
         return totals;
     }
 
+    Stopwatch watch;
+    int stretches; // that each thread takes of a kernel's items
     std::vector<std::unique_ptr<void, Unmap>> blocks;
 };
 

@@ -90,7 +90,10 @@ template <int N> struct StoredTotals {
 class Queue
 {
   public:
-    Queue() { check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking)); }
+    explicit Queue(Timings *timings, int /* folds */ = 1) : watch(timings)
+    {
+        check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking));
+    }
     Queue(const Queue &) = delete;
     Queue &operator=(const Queue &) = delete;
 
@@ -140,45 +143,56 @@ class Queue
         check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDeviceToDevice, stream));
     }
 
-    template <class Body> void for_each(int begin, int end, Body body)
+    template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
         if (end <= begin) return;
         cudaLaunchConfig_t launch = {};
         launch.gridDim = dim3((end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE);
         launch.blockDim = dim3(BLOCK_SIZE);
         launch.stream = stream;
-        check(cudaLaunchKernelEx(&launch, run_items<Body>, begin, end, body));
+        watch.time(name, end - begin, [&] {
+            check(cudaLaunchKernelEx(&launch, run_items<Body>, begin, end, body));
+            if (watch.is_on()) check(cudaStreamSynchronize(stream));
+        });
     }
 
-    template <class Body> void for_each_line(int begin, int end, Body body)
+    template <class Body>
+    void for_each_line(int begin, int end, Body body, const char *name = CALLER)
     {
-        for_each(begin, end, body);
+        for_each(begin, end, body, name);
     }
 
-    template <int N, class Body> Totals<N> sum(int begin, int end, Body body)
+    template <int N, class Body>
+    Totals<N> sum(int begin, int end, Body body, const char *name = CALLER)
     {
         try {
-            return thrust::transform_reduce(thrust::cuda::par.on(stream),
-                                            thrust::counting_iterator<int>(begin),
-                                            thrust::counting_iterator<int>(end),
-                                            TermsOf<N, Body>{body}, Totals<N>{}, AddTotals<N>{});
+            Totals<N> totals = {};
+            watch.time(name, end - begin, [&] {
+                totals = thrust::transform_reduce(
+                    thrust::cuda::par.on(stream), thrust::counting_iterator<int>(begin),
+                    thrust::counting_iterator<int>(end), TermsOf<N, Body>{body}, Totals<N>{},
+                    AddTotals<N>{});
+            });
+            return totals;
         } catch (const thrust::system::system_error &error) {
             throw DeviceError{cudaGetErrorString(cudaError_t(error.code().value()))};
         }
     }
 
     // Thrust would wait for its result, which a graph cannot record.
-    template <int N, class Body> void sum_into(double *totals, int begin, int end, Body body)
+    template <int N, class Body>
+    void sum_into(double *totals, int begin, int end, Body body, const char *name = CALLER)
     {
         static_assert(N <= MOST_TERMS);
         int count = std::min(end - begin, SUM_THREADS);
         double *from = partial_sums, *to = from + size_t(SUM_THREADS) * MOST_TERMS;
-        for_each(0, count, StridedSum<N, TermsOf<N, Body>>{{body}, begin, end, count, from});
+        for_each(0, count, StridedSum<N, TermsOf<N, Body>>{{body}, begin, end, count, from}, name);
         for (int fewer = 0; fewer != 1; count = fewer, std::swap(from, to)) {
             fewer = (count + SUM_FAN - 1) / SUM_FAN;
             for_each(
                 0, fewer,
-                StridedSum<N, StoredTotals<N>>{{from}, 0, count, fewer, fewer > 1 ? to : totals});
+                StridedSum<N, StoredTotals<N>>{{from}, 0, count, fewer, fewer > 1 ? to : totals},
+                name);
         }
     }
 
@@ -187,6 +201,10 @@ class Queue
     // The first call records the work as a graph, which then costs one launch each time.
     template <class Work> void repeat(int times, Work work)
     {
+        if (watch.is_on()) { // a graph would hide its kernels
+            while (times-- > 0) work();
+            return;
+        }
         if (!recording) {
             cudaGraph_t graph = nullptr;
             check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal));
@@ -203,6 +221,7 @@ class Queue
   private:
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
 
+    Stopwatch watch;
     double *partial_sums = nullptr;
     cudaStream_t stream = nullptr;
     cudaGraphExec_t recording = nullptr;

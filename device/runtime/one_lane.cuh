@@ -40,6 +40,14 @@ KERNEL_FN Real fmin(Real a, Real b) { return a < b ? a : b; }
 KERNEL_FN Real fmax(Real a, Real b) { return a > b ? a : b; }
 #endif
 
+#ifdef __CUDACC__
+KERNEL_FN Real inverse_root(Real x) { return rsqrt(x); }
+#else
+KERNEL_FN Real inverse_root(Real x) { return 1 / sqrt(x); }
+#endif
+
+KERNEL_FN Real rough_inverse_root(Real x) { return inverse_root(x); }
+
 // The first N numbers of row i, in rows of WIDTH.
 template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
 {

@@ -1,8 +1,8 @@
 // A Queue owns a solver's device memory and runs its kernels in order. On either machine it has:
 //
-//   allocate<T>(count)           zeroed memory, freed with the queue
-//   share(host, count)           a constant host array, where kernels can read it
-//   clear(at, count)             zeroes it again
+//   Queue(timings, folds)        `folds` is how often the items run through the domain, as by
+//   colours allocate<T>(count)           zeroed memory, freed with the queue share(host, count) a
+//   constant host array, where kernels can read it clear(at, count)             zeroes it again
 //   upload, download, copy       (to, from, count); `download` waits for the work before it
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
 //   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
@@ -13,6 +13,7 @@
 #pragma once
 
 #include "runtime/lanes.cuh"
+#include "runtime/stopwatch.cuh"
 
 #include <new>
 

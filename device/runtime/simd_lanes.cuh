@@ -74,6 +74,16 @@ KERNEL_FN Real sqrt(Real x) // one instruction under -fno-math-errno
     return root;
 }
 
+KERNEL_FN Real inverse_root(Real x) { return 1 / sqrt(x); }
+
+// To 12 bits or more.
+template <class = void> KERNEL_FN Real rough_inverse_root(Real x) { return inverse_root(x); }
+#if defined(__AVX512F__)
+KERNEL_FN __m512 rough_inverse_root(__m512 x) { return _mm512_maskz_rsqrt14_ps(-1, x); }
+#elif defined(__AVX__)
+KERNEL_FN __m256 rough_inverse_root(__m256 x) { return _mm256_rsqrt_ps(x); }
+#endif
+
 KERNEL_FN Real log(Real x)
 {
     for (int lane = 0; lane < LANES; ++lane) x[lane] = std::log(x[lane]);
@@ -188,6 +198,7 @@ struct RowSums {
 
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
+        read_ahead(index), read_ahead(weight);
         EACH(lane, LANES)
             of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * 8);
     }

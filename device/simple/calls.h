@@ -3,6 +3,7 @@
 #pragma once
 
 #include "grid.h"
+#include "timings.h"
 
 #include <stdbool.h>
 
@@ -29,6 +30,7 @@ typedef struct {
     const void *rows; /* by item: the first guess, the inflow, and the velocity of each wall */
     const void *volume, *wall_distance; /* by cell */
     const void *trust; /* by cell: the share of its gradients that is used; 0 if it is crooked */
+    Timings *timings;  /* may be NULL */
 } SimpleProblem;
 
 typedef struct {

@@ -43,10 +43,11 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
         0, cells.count, KERNEL(int i) {
             Real own[ROW_SIZE], moments[DIM * DIM] = {}, sums[ROW_SIZE][DIM] = {}, diagonal = {};
             load_row(fields.drafts, i, own);
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 Real other[ROW_SIZE], pull[DIM];
                 gather_row(fields.drafts, cells.neighbour + slot, other);
-                const Link<DIM> link(cells, slot);
+                const Link<DIM> link(cells, slot, shape);
                 const Real flux = load(fields.flux + slot) -
                                   load(fields.coupling + slot) * (other[AT_SPARE] - own[AT_SPARE]);
                 store(fields.flux + slot, flux);

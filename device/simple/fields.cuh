@@ -59,11 +59,11 @@ template <int DIM> struct Link {
     Real weight;
     Real conductance; // S^2 / S . d, the over-relaxed form, which is stable on a skewed mesh
 
-    KERNEL_FN Link(const Cells &cells, int slot)
+    KERNEL_FN Link(const Cells &cells, int slot, int shape)
     {
-        load_tile(cells.area, slot, area);
-        load_tile(cells.to_face, slot, to_face);
-        load_tile(cells.from_neighbour, slot, from_neighbour);
+        load_tile(cells.area, shape, area);
+        load_tile(cells.to_face, shape, to_face);
+        load_tile(cells.from_neighbour, shape, from_neighbour);
         EACH(d, DIM) step[d] = to_face[d] - from_neighbour[d];
         size = sqrt(dot<DIM>(area, area));
         length = sqrt(dot<DIM>(step, step));

@@ -60,8 +60,10 @@ inline void smooth(Queue &queue, Level level, int begin, int end)
     queue.for_each(
         begin, end, KERNEL(int i) {
             Real sum = load(level.source + i);
-            EACH_SLOT(slot, level.cells.first_slot, i)
+            EACH_SLOT(slot, level.cells.first_slot, i) {
+                read_ahead(level.coupling + slot), read_ahead(level.cells.neighbour + slot);
                 sum += load(level.coupling + slot) * gather(level.x, level.cells.neighbour + slot);
+            }
             store(level.x + i, sum * load(level.per_diagonal + i));
         });
 }

@@ -37,7 +37,8 @@ template <int DIM> class Simple final : public SimpleSolver
 {
   public:
     explicit Simple(const SimpleProblem &problem)
-        : grid(*problem.grids), pressure(queue, problem), cells(pressure.finest().cells)
+        : queue(problem.timings), grid(*problem.grids), pressure(queue, problem),
+          cells(pressure.finest().cells)
     {
         const size_t ghosts = cells.items - cells.count;
         const real *rows = static_cast<const real *>(problem.rows);

@@ -60,13 +60,13 @@ template <int DIM> KERNEL_FN void stop_at_wall(const Real *own, Balance<DIM> &su
 
 template <int DIM>
 KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls &controls,
-                        int slot, const Real *own, Real trust, const Real (&sigma)[2],
+                        int slot, int shape, const Real *own, Real trust, const Real (&sigma)[2],
                         Balance<DIM> &sum)
 {
     using P = Profile<DIM>;
     Real other[P::SIZE], rise[DIM], skew[DIM], slant[DIM], slopes[DIM + 1][DIM];
     gather_row(fields.profiles, cells.neighbour + slot, other);
-    const Link<DIM> link(cells, slot);
+    const Link<DIM> link(cells, slot, shape);
     const Real inner = link.inner;
     const Real flux = load(fields.flux + slot), inflow = fmax(-flux, Real{});
     const Real eddy = link.between(own[AT_EDDY], other[AT_EDDY]),
@@ -164,8 +164,8 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
             const Controls controls = *fields.controls;
             const Real trust = load(fields.trust + i);
             Balance<DIM> sum = {};
-            EACH_SLOT(slot, cells.first_slot, i)
-                add_face(cells, fields, controls, slot, own, trust, sigma, sum);
+            EACH_FACE(slot, shape, cells, i)
+            add_face(cells, fields, controls, slot, shape, own, trust, sigma, sum);
             stop_at_wall(own, sum);
 
             Real equations[EQUATIONS_SIZE] = {};
@@ -203,10 +203,11 @@ template <int DIM> void predict_fluxes(Queue &queue, Cells cells, Fields fields,
         0, cells.count, KERNEL(int i) {
             Real own[4], net = {};
             load_row<ROW_SIZE>(fields.drafts, i, own);
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 Real other[4], area[DIM];
                 gather_row<ROW_SIZE>(fields.drafts, cells.neighbour + slot, other);
-                load_tile(cells.area, slot, area);
+                load_tile(cells.area, shape, area);
                 EACH(d, DIM) other[d] += own[d];
                 const Real half = real(0.5) * (1 - at_least(cells.neighbour + slot, cells.count));
                 const Real flux = load(fields.flux + slot) + half * dot<DIM>(other, area);
@@ -224,10 +225,11 @@ template <int DIM> void start_fluxes(Queue &queue, Cells cells, Fields fields)
         0, cells.count, KERNEL(int i) {
             Real own[ROW_SIZE];
             load_row(fields.drafts, i, own);
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 Real other[ROW_SIZE];
                 gather_row(fields.drafts, cells.neighbour + slot, other);
-                const Link<DIM> link(cells, slot);
+                const Link<DIM> link(cells, slot, shape);
                 EACH(d, DIM) other[d] = link.between(own[d], other[d]);
                 store(fields.flux + slot, dot<DIM>(other, link.area));
             }
@@ -240,9 +242,10 @@ template <int DIM> Totals<3> sum_residuals(Queue &queue, Cells cells, Fields fie
     return queue.sum<3>(
         0, cells.count, KERNEL(int i, Real *terms) {
             Real net = {}, surface = {}, equations[EQUATIONS_SIZE], state[4];
-            EACH_SLOT(slot, cells.first_slot, i) {
+            EACH_FACE(slot, shape, cells, i)
+            {
                 net += load(fields.flux + slot);
-                surface += Face<DIM>(cells.area, slot).size;
+                surface += Face<DIM>(cells.area, shape).size;
             }
             load_tile(fields.equations, i, equations);
             load_row<Profile<DIM>::SIZE>(fields.profiles, i, state);

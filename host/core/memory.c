@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 enum { HEADER_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
 
@@ -72,6 +73,13 @@ void *arena_resize(Arena *arena, void *old, size_t count, size_t size)
     memcpy(fresh, old, block->bytes < count * size ? block->bytes : count * size);
     arena_release(arena, old);
     return fresh;
+}
+
+void release_pages(void *start, size_t bytes)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)start % page;
+    if (bytes >= lead + page)
+        madvise((char *)start + lead, (bytes - lead) / page * page, MADV_DONTNEED);
 }
 
 void arena_free(Arena *arena)

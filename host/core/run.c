@@ -1,5 +1,7 @@
 #include "core/run.h"
 
+#include "timings.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -42,4 +44,12 @@ double clock_seconds(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+void phase_end(Phase *phase)
+{
+    const double seconds = clock_seconds() - phase->start;
+    if (phase->run->phases) add_timing(phase->run->phases, (Timing){phase->name, seconds, 1, 0});
+    phase->run->phase = phase->outer;
+    for (Phase *outer = phase->outer; outer; outer = outer->outer) outer->start += seconds;
 }

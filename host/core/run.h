@@ -14,6 +14,8 @@ typedef struct {
     int warning_count, note_count;
     FudoProgress *progress;
     void *user;
+    struct Timings *phases; /* only for --profile */
+    struct Phase *phase;    /* the innermost that has begun */
 } Run;
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
@@ -38,3 +40,17 @@ void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
 
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);
+
+typedef struct Phase {
+    Run *run;
+    const char *name;
+    double start;
+    struct Phase *outer;
+} Phase;
+
+void phase_end(Phase *phase);
+
+/* Counts the rest of this scope under that name, but for any phase inside it. */
+#define PHASE(name)                                                                                \
+    __attribute__((cleanup(phase_end))) Phase phase = {run, name, clock_seconds(), run->phase};    \
+    run->phase = &phase

@@ -30,6 +30,7 @@ static Status read_by_content(LooseMesh *loose, Run *run)
 
 Status mesh_read(const char *path, LooseMesh *loose, Run *run)
 {
+    PHASE("reading");
     *loose = (LooseMesh){.path = path};
     TRY(has_suffix(path, "cgns") ? read_cgns_mesh(loose, run) : read_by_content(loose, run));
     if (loose->dim < 2)

@@ -23,6 +23,7 @@ bool is_surface_name(const char *path)
 
 Status shape_read(const char *path, Surface *surface, Run *run)
 {
+    PHASE("reading");
     SCRATCH(scratch);
     FileBytes bytes;
     Text text;

@@ -7,6 +7,10 @@ static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [V
 /* The step's inflow, which its boundary layers bring to the reference speed at the step. */
 static const double STEP_INFLOW = 0.945;
 
+/* For a first guess from the mesh of half the resolution. */
+static const double GUESS_TOLERANCE = 0.02;
+enum { MOST_GUESS_ITERATIONS = 60, LEAST_GUESSED_RESOLUTION = 64 };
+
 static Status doubt_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->trial.tunnel;
@@ -83,29 +87,34 @@ static Vec3 set_conditions(const Car *car, PatchCondition *conditions)
     return conditions[INLET].velocity;
 }
 
-static Status solve_trial(Car *car, Run *run)
+static Status pose_problem(Car *car, RansCase *problem, Run *run)
 {
     const CarSettings *settings = car->settings;
+    PatchCondition *conditions;
+    ALLOCATE(&car->trial.arena, conditions, car->trial.made.mesh.patch_count);
+    *problem = (RansCase){conditions,
+                          set_conditions(car, conditions),
+                          reynolds_of(settings),
+                          settings->intensity,
+                          settings->model,
+                          settings->production,
+                          settings->coupling,
+                          settings->relaxation,
+                          settings->tolerance,
+                          car->duct == NO_DUCT,
+                          settings->max_iterations,
+                          .area = solved_area(car)};
+    return FUDO_OK;
+}
+
+static Status solve_trial(Car *car, const RansCase *problem, Run *run)
+{
     Trial *trial = &car->trial;
     const double start = clock_seconds();
-    const GridUnits units = {car->ref_point, settings->ref_length,
+    const GridUnits units = {car->ref_point, car->settings->ref_length,
                              car->summary.device.backend->real_size};
-    PatchCondition *conditions;
-    ALLOCATE(&trial->arena, conditions, trial->made.mesh.patch_count);
-    const RansCase problem = {conditions,
-                              set_conditions(car, conditions),
-                              reynolds_of(settings),
-                              settings->intensity,
-                              settings->model,
-                              settings->production,
-                              settings->coupling,
-                              settings->relaxation,
-                              settings->tolerance,
-                              car->duct == NO_DUCT,
-                              settings->max_iterations,
-                              solved_area(car)};
     TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
-    TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, &problem, &trial->flow,
+    TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, problem, &trial->flow,
                    run));
     car->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
@@ -118,23 +127,45 @@ static void free_flow(Trial *trial)
     tunnel_mesh_free(&trial->made);
 }
 
-static Status weigh_coarser(Car *car, Run *run)
+/* `coarser` is a copy of the car, which gets its own mesh and flow. */
+static Status solve_coarser(Car *coarser, Run *run)
 {
-    Trial *trial = &car->trial;
+    RansCase problem;
+    Trial *trial = &coarser->trial;
+    trial->made = (TunnelMesh){0}, trial->arena = (Arena){0};
     trial->tunnel.resolution /= 2;
-    TRY(generate_mesh(car, run));
-    TRY(solve_trial(car, run));
-    trial->coarser = weigh_trial(car);
-    trial->tunnel.resolution *= 2;
-    free_flow(trial);
-    return FUDO_OK;
+    TRY(generate_mesh(coarser, run));
+    TRY(pose_problem(coarser, &problem, run));
+    if (!coarser->settings->estimates_error)
+        problem.tolerance = GUESS_TOLERANCE, problem.most_iterations = MOST_GUESS_ITERATIONS;
+    return solve_trial(coarser, &problem, run);
+}
+
+/* For the estimate of the error, and on an octree for the first guess. */
+static Status use_coarser(Car *car, RansCase *problem, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    const bool guesses = settings->mesher == OCTREE && car->duct == NO_DUCT &&
+                         settings->resolution >= LEAST_GUESSED_RESOLUTION;
+    if (!guesses && !settings->estimates_error) return FUDO_OK;
+    const double start = clock_seconds();
+    Car coarser = *car;
+    Status status =
+        solve_coarser(&coarser, settings->estimates_error ? run : &(Run){.phases = run->phases});
+    if (status == FUDO_OK && settings->estimates_error) car->trial.coarser = weigh_trial(&coarser);
+    if (status == FUDO_OK && guesses)
+        status =
+            guess_from(&coarser.trial.flow, &car->trial.made.mesh, problem, &car->trial.arena, run);
+    free_flow(&coarser.trial);
+    arena_free(&coarser.trial.arena);
+    car->summary.solve_seconds += clock_seconds() - start;
+    return settings->estimates_error ? status : FUDO_OK; /* a guess that fails is only no help */
 }
 
 static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
 {
     const CarSettings *settings = car->settings;
     TRY(load_car(task, car, run));
-    if (settings->estimates_error && !settings->mesh_only) TRY(weigh_coarser(car, run));
     TRY(make_mesh(car, run));
     if (is_first) {
         TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
@@ -142,7 +173,10 @@ static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
         TRY(summary_open_folder(task, &car->summary, run));
     }
     if (settings->mesh_only) return write_car_mesh(car, run);
-    TRY(solve_trial(car, run));
+    RansCase problem;
+    TRY(pose_problem(car, &problem, run));
+    TRY(use_coarser(car, &problem, run));
+    TRY(solve_trial(car, &problem, run));
     return write_car_point(car, run);
 }
 

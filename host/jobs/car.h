@@ -25,13 +25,6 @@ static inline double reynolds_of(const CarSettings *settings)
                                      : settings->reynolds;
 }
 
-/* The forces on one mesh; of no cells if there was none. */
-typedef struct {
-    int cells;
-    double cl_cd_cm[3];
-    bool converged;
-} Weighing;
-
 /* One shape, from its surface to its flow. A sweep of the slant has several in turn. */
 typedef struct {
     double slant; /* NaN if it has none */

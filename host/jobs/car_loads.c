@@ -145,8 +145,5 @@ Status add_loads(const Car *car, json_t *point, Run *run)
                 "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
                 "iteration %d on",
                 slant, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
-    const Weighing *coarser = &car->trial.coarser;
-    return coarser->cells
-               ? add_coarser(point, coarser->cells, coarser->cl_cd_cm, coarser->converged, run)
-               : FUDO_OK;
+    return add_coarser(point, &car->trial.coarser, run);
 }

@@ -169,6 +169,7 @@ static Status draw_history(const Car *car, Run *run)
 
 Status draw_car_point(const Car *car, const json_t *point, Run *run)
 {
+    PHASE("drawing");
     static const PageColumn PART_COLUMNS[] = {{"name", "part"},
                                               {"cd", "CD"},
                                               {"cd_pressure", "of pressure"},

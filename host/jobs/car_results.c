@@ -87,6 +87,7 @@ static Status write_fields(const Car *car, const char *name, Run *run)
 
 static Status write_wall(const Car *car, const char *name, Run *run)
 {
+    PHASE("writing CSV");
     const PolyMesh *mesh = &car->trial.made.mesh;
     const RansFlow *flow = &car->trial.flow;
     Output csv;

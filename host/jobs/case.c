@@ -18,6 +18,7 @@ static const Option COMMON_OPTIONS[] = {
     {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
      "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
+    {"profile", SWITCH, AT(profile), "false", 0, 0, "", "print the time by phase and by kernel"},
     {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
 };
 
@@ -122,6 +123,7 @@ Status case_run(const Case *task, Run *run)
     if (common->threads == AUTOMATIC) common->threads = threads_before;
     omp_set_num_threads(common->threads);
     const Status status = task->job->run(&copy, run);
+    run->phases = NULL;
     omp_set_num_threads(threads_before);
     run->progress = listener.progress, run->user = listener.user;
     return status;

@@ -10,7 +10,7 @@ enum { FORMAT_VERSION = 1 };
 typedef struct {
     const char *out;
     int device, precision, threads;
-    bool quiet;
+    bool quiet, profile;
 } CommonSettings;
 
 typedef struct Case Case;

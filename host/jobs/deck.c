@@ -10,6 +10,7 @@
 static Status solve_batch(Deck *deck, const WindTest *tests, int count, WindRecord *records,
                           Run *run)
 {
+    PHASE("iterating");
     SCRATCH(scratch);
     const Device *device = &deck->summary.device;
     if (count == 1) return run_wind_test(device, &deck->grids, tests, records, run);

@@ -130,6 +130,7 @@ static void doubt(const WindRecord *record, const char *title, Run *run)
 
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
 {
+    PHASE("writing");
     SCRATCH(scratch);
     static const char *const MOTIONS[] = {"none", "heave", "pitch", "free"};
     const WindTest *test = &record->test;

@@ -86,6 +86,7 @@ static Status place_furniture(Deck *deck, Run *run)
 
 Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run)
 {
+    PHASE("O-grid");
     const double start = clock_seconds();
     Vec3 trouble;
     const Status status =

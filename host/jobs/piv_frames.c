@@ -10,6 +10,7 @@ static bool is_one_record(const PivSettings *settings)
 
 Status read_frame(Piv *piv, Frame *frame, Run *run)
 {
+    PHASE("reading");
     const bool has_grid = is_one_record(piv->settings) && piv->solver.worker_count;
     *frame = (Frame){.number = piv->frames_read};
     TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : NULL, &frame->plane, run));

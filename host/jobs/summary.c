@@ -10,6 +10,8 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .start = clock_seconds()};
     TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
+    if (common->profile)
+        summary->device.timings = &summary->kernels, run->phases = &summary->phases;
     common->device = summary->device.kind;
     NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
     NEED(summary->points = json_array());
@@ -85,11 +87,14 @@ Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run)
     return FUDO_OK;
 }
 
-Status add_coarser(json_t *point, int cells, const double coefficients[3], bool converged, Run *run)
+Status add_coarser(json_t *point, const Weighing *weighing, Run *run)
 {
+    const double *coefficients = weighing->cl_cd_cm;
+    const bool converged = weighing->converged;
+    if (!weighing->cells) return FUDO_OK;
     static const char *const KEYS[][2] = {
         {"cl", "cl_change"}, {"cd", "cd_change"}, {"cm", "cm_change"}};
-    json_t *coarser = json_pack("{si sb}", "cells", cells, "converged", converged);
+    json_t *coarser = json_pack("{si sb}", "cells", weighing->cells, "converged", converged);
     NEED(!json_object_set_new(point, "coarser", coarser));
     double change[3];
     for (int k = 0; k < 3; ++k) {
@@ -143,6 +148,7 @@ Status summary_finish(Summary *summary, Run *run)
                     json_pack("{sf sf sf}", "mesh", summary->mesh_seconds, "solve",
                               summary->solve_seconds, "total", total),
                     run));
+    TRY(summary_add_profile(summary, total, run));
     json_t *warnings = json_array();
     TRY(summary_set(summary, "warnings", warnings, run));
     for (int i = 0; i < run->warning_count; ++i)

@@ -17,6 +17,7 @@ typedef struct {
     size_t figures_size;
     double start, mesh_seconds, solve_seconds;
     int unconverged;
+    Timings phases, kernels;
 } Summary;
 
 /* Opens the device. summary_free() follows, whatever the result. */
@@ -43,10 +44,16 @@ Status summary_set_reference(Summary *summary, double area, double length, const
 /* Adds an entry with its names to the `parts` of a point, which owns it. */
 Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run);
 
+/* The forces on one mesh; of no cells if there was none. */
+typedef struct {
+    int cells;
+    double cl_cd_cm[3];
+    bool converged;
+} Weighing;
+
 /* Adds to a point its `cl`, `cd` and `cm` on a coarser mesh, and how much they changed from there.
  */
-Status add_coarser(json_t *point, int cells, const double coefficients[3], bool converged,
-                   Run *run);
+Status add_coarser(json_t *point, const Weighing *weighing, Run *run);
 
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
@@ -55,6 +62,9 @@ Status summary_add_point(Summary *summary, json_t *value, Run *run);
 /* A CSV file with a row for each point and a column for each key; NULL ends the keys. */
 Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
                            Run *run);
+
+/* In profile.c. */
+Status summary_add_profile(Summary *summary, double total, Run *run);
 
 /* Writes the summary, and returns FUDO_NOT_CONVERGED if any point is not converged. */
 Status summary_finish(Summary *summary, Run *run);

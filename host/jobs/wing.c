@@ -6,6 +6,11 @@
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 1400;
 
+/* A mesh coarser than this, by dimension, gives no useful first guess. */
+static const double LEAST_RESOLUTION[] = {[2] = 40, [3] = 12};
+static const double GUESS_TOLERANCE = 0.02;
+enum { MOST_GUESS_ITERATIONS = 40 };
+
 static EulerCase point_case(const Wing *wing, double mach, double alpha)
 {
     const WingSettings *settings = wing->settings;
@@ -18,7 +23,8 @@ static EulerCase point_case(const Wing *wing, double mach, double alpha)
                        .pitch = starboard,
                        .area = settings->ref_area,
                        .limiter = settings->limiter,
-                       .most_iterations = settings->max_iterations};
+                       .most_iterations = settings->max_iterations,
+                       .tolerance = settings->tolerance};
 }
 
 /* What the body's tail sweeps as the wind carries it downstream, at any of the angles. */
@@ -48,27 +54,35 @@ static void free_stage(Stage *stage)
     *stage = (Stage){0};
 }
 
+static FreeAir air_of(const Wing *wing)
+{
+    const WingSettings *settings = wing->settings;
+    const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    return (FreeAir){settings->ref_length,
+                     settings->resolution,
+                     wing->drawing.mirror_axis ? wing->drawing.mirror_axis : NO_AXIS,
+                     lesser(memory_available() / bytes, MOST_CELLS),
+                     wake_of(wing),
+                     .is_immersed = settings->wall == IMMERSED};
+}
+
 /* Adapted to `flow`, unless that is NULL. */
-static Status make_mesh(Wing *wing, double resolution, const EulerFlow *flow, Stage *stage,
-                        Run *run)
+static Status make_mesh(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run)
 {
     SCRATCH(scratch);
-    const WingSettings *settings = wing->settings;
     const double start = clock_seconds();
-    const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
-    FreeAir air = {settings->ref_length,
-                   resolution,
-                   wing->drawing.mirror_axis ? wing->drawing.mirror_axis : NO_AXIS,
-                   lesser(memory_available() / bytes, MOST_CELLS),
-                   wake_of(wing),
-                   .is_immersed = settings->wall == IMMERSED};
+    FreeAir air = air_of(wing);
     Wish *wishes = NULL;
     Leak leak;
+    if (!wing->sized.tree.count)
+        TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
     if (flow) TRY(wishes_of_flow(flow, &wishes, &air.wish_count, &scratch, run));
-    air.wishes = wishes;
-    TRY(free_air_mesh(&wing->surface, &air, &stage->mesh, &stage->quality, &leak, run));
+    air.wishes = wishes, air.halvings = halvings;
+    TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &stage->mesh, &stage->quality, &leak,
+                      run));
     wing->summary.mesh_seconds += clock_seconds() - start;
-    return doubt_leak(&wing->drawing, &leak, stage->quality.wall_area, settings->mesh_only, run);
+    return doubt_leak(&wing->drawing, &leak, stage->quality.wall_area, wing->settings->mesh_only,
+                      run);
 }
 
 static Status record_mesh(Wing *wing, const Stage *stage, Run *run)
@@ -77,62 +91,109 @@ static Status record_mesh(Wing *wing, const Stage *stage, Run *run)
                        mesh_facts(&stage->mesh, &stage->quality, wing->settings->resolution), run);
 }
 
-static Status prepare_meshes(Wing *wing, Run *run)
+static Status prepare_mesh(Wing *wing, Run *run)
 {
-    const WingSettings *settings = wing->settings;
     Stage *plain = &wing->plain;
-    if (settings->drawing.mesh)
+    if (wing->settings->drawing.mesh)
         plain->quality = mesh_quality(&plain->mesh);
     else
-        TRY(make_mesh(wing, settings->resolution, NULL, plain, run));
+        TRY(make_mesh(wing, 0, NULL, plain, run));
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", plain->mesh.cell_count,
             plain->quality.wall_faces, wing->summary.mesh_seconds);
-    if (settings->estimates_error && !settings->adapt && !settings->mesh_only)
-        TRY(make_mesh(wing, settings->resolution / 2, NULL, &wing->coarse, run));
     return record_mesh(wing, plain, run);
 }
 
-/* Starts from the flow on another mesh, if there is one and it converged. */
-static Status solve_stage(Wing *wing, EulerCase problem, const Stage *before, Stage *stage,
-                          Run *run)
+static Status lay_out(Wing *wing, Stage *stage, Run *run)
 {
     const double start = clock_seconds();
     const GridUnits units = {wing->ref_point, wing->settings->ref_length,
                              wing->summary.device.backend->real_size};
     if (!stage->grids.count) TRY(grids_build(&stage->mesh, units, BY_FAMILY, &stage->grids, run));
-    arena_free(&stage->flow.arena);
-    problem.start = before && before->flow.converged ? &before->flow : NULL;
-    TRY(solve_euler(&wing->summary.device, &stage->grids, &problem, &stage->flow, run));
+    poly_mesh_shed(&stage->mesh);
     wing->summary.solve_seconds += clock_seconds() - start;
     return FUDO_OK;
 }
 
-static Status solve_point(Wing *wing, double mach, double alpha, Run *run)
+/* Starts from the flow of the stage before, if there is one, and frees that unless it is kept. */
+static Status solve_stage(Wing *wing, const EulerCase *problem, Stage *before, bool keeps,
+                          Stage *stage, Run *run)
+{
+    TRY(lay_out(wing, stage, run));
+    const double start = clock_seconds();
+    const bool is_sound =
+        before && (before->flow.converged || last_record(&before->flow)->residual < 0.01);
+    arena_free(&stage->flow.arena);
+    TRY(start_euler(&stage->grids, problem, is_sound ? &before->flow : NULL, &stage->flow, run));
+    if (before && !keeps) free_stage(before);
+    TRY(solve_euler(&wing->summary.device, &stage->flow, run));
+    wing->summary.solve_seconds += clock_seconds() - start;
+    return poly_mesh_restore(&stage->mesh, wing->settings->adapt > 0, run);
+}
+
+static Weighing weighing_of(const Stage *stage)
+{
+    const EulerRecord *last = last_record(&stage->flow);
+    return (Weighing){
+        stage->mesh.cell_count, {last->cl, last->cd, last->cm}, stage->flow.converged};
+}
+
+/* Solves roughly on coarser meshes in turn. Sets `finest` to the last of them, or to NULL. */
+static Status guess_flow(Wing *wing, const EulerCase *problem, bool keeps, Stage **finest, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    const double room = settings->drawing.mesh
+                            ? 0
+                            : log2(settings->resolution / LEAST_RESOLUTION[wing->surface.dim]);
+    *finest = NULL;
+    for (int halvings = (int)clamped(room, settings->estimates_error, MOST_HALVINGS); halvings > 0;
+         --halvings) {
+        Stage *stage = &wing->coarse[halvings - 1];
+        EulerCase rough = *problem;
+        const bool is_weighed = halvings == 1 && settings->estimates_error;
+        if (!is_weighed)
+            rough.tolerance = GUESS_TOLERANCE, rough.most_iterations = MOST_GUESS_ITERATIONS;
+        Run *unheard = is_weighed
+                           ? run
+                           : &(Run){.phases = run->phases}; /* a guess that fails is only no help */
+        Status status =
+            stage->mesh.cell_count ? FUDO_OK : make_mesh(wing, halvings, NULL, stage, unheard);
+        if (status == FUDO_OK) status = solve_stage(wing, &rough, *finest, keeps, stage, unheard);
+        if (is_weighed) TRY(status);
+        if (status != FUDO_OK) free_stage(stage);
+        *finest = status == FUDO_OK ? stage : NULL;
+    }
+    return FUDO_OK;
+}
+
+static Status solve_point(Wing *wing, double mach, double alpha, bool is_last, Run *run)
 {
     const WingSettings *settings = wing->settings;
     const EulerCase problem = point_case(wing, mach, alpha);
-    Stage *before = wing->coarse.mesh.cell_count ? &wing->coarse : NULL, *stage = &wing->plain;
-    if (before) TRY(solve_stage(wing, problem, NULL, before, run));
-    TRY(solve_stage(wing, problem, before, stage, run));
+    Stage *before, *stage = &wing->plain;
+    TRY(lay_out(wing, stage, run));
+    TRY(guess_flow(wing, &problem, !is_last, &before, run));
+    Weighing coarser = settings->estimates_error && before ? weighing_of(before) : (Weighing){0};
+    TRY(solve_stage(wing, &problem, before, !is_last, stage, run));
     for (int pass = 0; pass < settings->adapt && stage->flow.converged; ++pass) {
-        const EulerRecord *last = last_record(&stage->flow);
-        run_say(run, FUDO_RESULT, "  on %d cells: CL %.5f  CD %.5f", stage->mesh.cell_count,
-                last->cl, last->cd);
+        coarser = weighing_of(stage);
+        run_say(run, FUDO_RESULT, "  on %d cells: CL %.5f  CD %.5f", coarser.cells,
+                coarser.cl_cd_cm[0], coarser.cl_cd_cm[1]);
         before = stage, stage = &wing->adapted[pass % 2];
         free_stage(stage);
-        TRY(make_mesh(wing, settings->resolution, &before->flow, stage, run));
-        TRY(solve_stage(wing, problem, before, stage, run));
+        TRY(make_mesh(wing, 0, &before->flow, stage, run));
+        TRY(solve_stage(wing, &problem, before, pass == 0 && !is_last, stage, run));
     }
     TRY(record_mesh(wing, stage, run));
-    return write_wing_point(wing, alpha, &stage->flow, before ? &before->flow : NULL, run);
+    return write_wing_point(wing, alpha, &stage->flow, &coarser, run);
 }
 
 static Status solve_points(Wing *wing, Run *run)
 {
-    const WingSettings *settings = wing->settings;
-    for (int m = 0; m < settings->mach.count; ++m)
-        for (int a = 0; a < settings->alpha.count; ++a)
-            TRY(solve_point(wing, settings->mach.at[m], settings->alpha.at[a], run));
+    const List *machs = &wing->settings->mach, *alphas = &wing->settings->alpha;
+    const int count = machs->count * alphas->count;
+    for (int p = 0; p < count; ++p)
+        TRY(solve_point(wing, machs->at[p / alphas->count], alphas->at[p % alphas->count],
+                        p == count - 1, run));
     return write_wing_polar(wing, run);
 }
 
@@ -143,7 +204,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     TRY(load_wing(task, wing, run));
     TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
-    TRY(prepare_meshes(wing, run));
+    TRY(prepare_mesh(wing, run));
     TRY(doubt_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary, run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_points(wing, run));
@@ -155,8 +216,9 @@ static Status run_wing(Case *task, Run *run)
 {
     Wing wing = {.settings = task->settings};
     const Status status = run_steps(task, &wing, run);
-    Stage *const stages[] = {&wing.plain, &wing.coarse, &wing.adapted[0], &wing.adapted[1]};
-    for (int s = 0; s < COUNT_OF(stages); ++s) free_stage(stages[s]);
+    free_stage(&wing.plain);
+    for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_stage(&wing.coarse[s]);
+    for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_stage(&wing.adapted[s]);
     arena_free(&wing.surface.arena);
     summary_free(&wing.summary);
     return status;

@@ -14,10 +14,12 @@ typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
     List mach, alpha, sections, ref_point;
-    double beta, resolution, wake, ref_area, ref_length;
+    double beta, resolution, wake, ref_area, ref_length, tolerance;
     int wall, adapt, limiter, max_iterations;
     bool estimates_error, mesh_only;
 } WingSettings;
+
+enum { MOST_HALVINGS = 4 };
 
 /* A mesh, and the last flow on it. */
 typedef struct {
@@ -34,7 +36,8 @@ typedef struct {
     Surface surface;
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
-    Stage plain, coarse, adapted[2];
+    SizedSurface sized; /* in the surface's arena */
+    Stage plain, coarse[MOST_HALVINGS], adapted[2];
 } Wing;
 
 static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
@@ -63,8 +66,8 @@ void doubt_flow(const EulerFlow *flow, double alpha, Run *run);
 Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
-/* In wing_results.c. `coarser` is the flow on the mesh before, or NULL. */
+/* In wing_results.c. */
 Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const EulerFlow *coarser,
+Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const Weighing *coarser,
                         Run *run);
 Status write_wing_polar(const Wing *wing, Run *run);

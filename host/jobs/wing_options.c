@@ -31,6 +31,8 @@ const Option WING_OPTIONS[] = {
      "fractions of the semispan at which to cut Cp"},
     {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
      "of the gradients"},
+    {"tolerance", NUMBER, AT(tolerance), "0.002", 1e-7, 0.1, "",
+     "that the forces must stay within, as a share of them"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},

@@ -110,6 +110,7 @@ static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
 
 Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run)
 {
+    PHASE("drawing");
     static const PageColumn PART_COLUMNS[] = {
         {"name", "part"}, {"cl", "CL"}, {"cd", "CD"}, {"cm", "CM"}, {0}};
     const json_t *parts = json_object_get(point, "parts");

@@ -83,6 +83,7 @@ Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
 
 static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
+    PHASE("writing CSV");
     SCRATCH(scratch);
     const PolyMesh *mesh = walls_of(flow);
     const Axes *axes = &wing->drawing.axes;
@@ -193,7 +194,7 @@ static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, 
     return FUDO_OK;
 }
 
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const EulerFlow *coarser,
+Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const Weighing *coarser,
                         Run *run)
 {
     const EulerRecord *last = last_record(flow);
@@ -207,11 +208,7 @@ Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const E
                               flow->grids->mesh->cell_count);
     TRY(summary_add_point(&wing->summary, point, run));
     NEED(!json_object_update_new(point, coefficients(wing, last)));
-    if (coarser) {
-        const EulerRecord *before = last_record(coarser);
-        TRY(add_coarser(point, coarser->grids->mesh->cell_count,
-                        (double[]){before->cl, before->cd, before->cm}, coarser->converged, run));
-    }
+    TRY(add_coarser(point, coarser, run));
     TRY(add_parts(wing, flow, point, run));
     TRY(write_files(wing, alpha, flow, point, run));
     return json_array_size(wing->summary.points) > MOST_POINTS_DRAWN

@@ -247,6 +247,7 @@ static Status make_patches(LooseMesh *loose, PolyMesh *mesh, Run *run)
 
 Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
 {
+    PHASE("connecting cells");
     SCRATCH(scratch);
     FacetTree cells;
     KeyMap faces;

@@ -273,6 +273,7 @@ static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyM
 Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,
                  Run *run)
 {
+    PHASE("cut cells");
     SCRATCH(arena);
     bool *is_bare;
     ALLOCATE(&arena, is_bare, tree->count);

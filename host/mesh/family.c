@@ -13,6 +13,23 @@ Box leaf_of_cell(const PolyMesh *mesh, Box root, int cell)
     return box;
 }
 
+/* Goes from neighbour to neighbour for as long as their centres get nearer to the point. */
+static int nearest_from(const PolyMesh *mesh, int cell, Vec3 point)
+{
+    double least = squared(minus(mesh->cell_centre[cell], point));
+    for (int from = -1; from != cell;) {
+        from = cell;
+        for (int k = 0; k < group_size(&mesh->faces, from); ++k) {
+            const FaceSides sides = mesh->sides[group_items(&mesh->faces, from)[k]];
+            if (sides.right < 0) continue;
+            const int other = sides.left + sides.right - from;
+            const double gap = squared(minus(mesh->cell_centre[other], point));
+            if (gap < least) least = gap, cell = other;
+        }
+    }
+    return cell;
+}
+
 Status match_cells(const PolyMesh *mesh, const PolyMesh *other, int *match, Run *run)
 {
     SCRATCH(scratch);
@@ -31,8 +48,7 @@ Status match_cells(const PolyMesh *mesh, const PolyMesh *other, int *match, Run 
         uint64_t family = mesh->family[cell];
         while (key_map_find(&octants, family) < 0) family >>= mesh->dim;
         match[cell] = cell_in[key_map_find(&octants, family)];
-        if (other->family[match[cell]] != family)
-            match[cell] = walk_towards(other, match[cell], mesh->cell_centre[cell]);
+        match[cell] = nearest_from(other, match[cell], mesh->cell_centre[cell]);
     }
     return FUDO_OK;
 }

@@ -24,7 +24,8 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
 {
     const Recipe *recipe = &RECIPES[surface->dim];
     const Box box = surface_bounds(surface);
-    const double wall_size = air->length / air->resolution;
+    const double resolution = ldexp(air->resolution, -air->halvings),
+                 wall_size = air->length / resolution;
     const double wall_level = ceil(log2(2 * recipe->far_field * longest_side(box) / wall_size));
     OctreePlan plan = {.dim = surface->dim,
                        .centre = box_centre(box),
@@ -32,14 +33,15 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
                        .most_leaves = air->most_cells,
                        .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
                        .wishes = air->wishes,
-                       .wish_count = air->wish_count};
+                       .wish_count = air->wish_count,
+                       .halvings = air->halvings};
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
         const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
         plan.reach[level] = size > FIELD_SIZE || air->wish_count
                                 ? 0
-                                : lesser(reach, recipe->field_reach * air->resolution);
+                                : lesser(reach, recipe->field_reach * resolution);
     }
 
     *enclosure = (Enclosure){.keeps_stairs = air->is_immersed};
@@ -84,28 +86,31 @@ static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedS
     return status;
 }
 
-Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
-                     MeshQuality *quality, Leak *leak, Run *run)
+Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
+                      Run *run)
 {
-    SCRATCH(scratch);
     const Recipe *recipe = &RECIPES[surface->dim];
     const double wall_size = air->length / air->resolution;
     const WallSizes sizes = {wall_size,
                              wall_size / exp2(recipe->edge_levels + extra_levels(surface)),
                              recipe->flat_radius * air->length, .sharp_degrees = 40};
-    SizedSurface sized;
-    TRY(size_surface(surface, sizes, &sized, &scratch, run));
-    TRY(grow_mesh(surface, air, &sized, mesh, leak, run));
+    return size_surface(surface, sizes, sized, arena, run);
+}
+
+Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,
+                     PolyMesh *mesh, MeshQuality *quality, Leak *leak, Run *run)
+{
+    TRY(grow_mesh(surface, air, sized, mesh, leak, run));
     *quality = mesh_quality(mesh);
     if (!mesh_is_valid(quality))
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
-    if (quality->wall_area < 0.02 * sized.area)
+    if (quality->wall_area < 0.02 * sized->area)
         return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution, or check "
                               "--ref-length");
-    TRY(split_into_parts(surface, &sized.tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
+    TRY(split_into_parts(surface, &sized->tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
                          run));
     if (!air->is_immersed) return FUDO_OK;
-    TRY(immerse(&sized.tree, mesh, run));
+    TRY(immerse(&sized->tree, mesh, run));
     add_up_walls(skin_of(mesh), 0, quality);
     return FUDO_OK;
 }

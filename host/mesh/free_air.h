@@ -18,7 +18,12 @@ typedef struct {
     /* If there are any, they size the field, and only the wall keeps to the resolution. */
     const Wish *wishes;
     int wish_count;
+    int halvings; /* of the resolution, for a coarser mesh on the same tree */
 } FreeAir;
 
-Status free_air_mesh(const Surface *surface, const FreeAir *air, PolyMesh *mesh,
-                     MeshQuality *quality, Leak *leak, Run *run);
+/* Serves every mesh of that length and resolution. */
+Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
+                      Run *run);
+
+Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,
+                     PolyMesh *mesh, MeshQuality *quality, Leak *leak, Run *run);

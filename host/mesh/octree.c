@@ -42,7 +42,7 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
         if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
             return true;
     return octant->level < plan->least_level ||
-           facet_tree_asks_finer(surface, centre, reach, finer);
+           facet_tree_asks_finer(surface, centre, reach, finer / (1 << plan->halvings));
 }
 
 static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)
@@ -100,6 +100,7 @@ static Status grow_level(Octree *tree, const FacetTree *surface, const Splits *s
 
 Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run)
 {
+    PHASE("octree");
     SCRATCH(scratch);
     Splits splits;
     *tree = (Octree){.plan = *plan, .count = 1};

@@ -43,6 +43,7 @@ typedef struct {
     Zone zones[MOST_ZONES];
     const Wish *wishes;
     int wish_count;
+    int halvings; /* of the resolution: each doubles the size that every facet asks for */
 } OctreePlan;
 
 typedef struct {

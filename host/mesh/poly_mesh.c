@@ -64,6 +64,7 @@ static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
 
 Status poly_mesh_measure(PolyMesh *mesh, Run *run)
 {
+    PHASE("measuring cells");
     SCRATCH(scratch);
     Vec3 *means;
     TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena,
@@ -83,14 +84,24 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
     return FUDO_OK;
 }
 
-void poly_mesh_forget_measures(PolyMesh *mesh)
+void poly_mesh_shed(PolyMesh *mesh)
 {
-    void *const measures[] = {mesh->faces.start, mesh->faces.items, mesh->face_area,
-                              mesh->face_centre, mesh->cell_centre, mesh->volume};
-    for (int k = 0; k < COUNT_OF(measures); ++k) arena_release(&mesh->arena, measures[k]);
+    release_pages(mesh->face_area, mesh->inner_count * sizeof(Vec3));
+    release_pages(mesh->face_centre, mesh->inner_count * sizeof(Vec3));
+    if (!mesh->faces.start) return;
+    arena_release(&mesh->arena, mesh->faces.start);
+    arena_release(&mesh->arena, mesh->faces.items);
     mesh->faces = (Groups){0};
-    mesh->face_area = mesh->face_centre = mesh->cell_centre = NULL;
-    mesh->volume = NULL;
+}
+
+Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run)
+{
+#pragma omp parallel for
+    for (int face = 0; face < (measures_faces ? mesh->inner_count : 0); ++face)
+        poly_mesh_measure_face(mesh, face);
+    if (mesh->faces.start) return FUDO_OK;
+    return faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces,
+                          &mesh->arena, run);
 }
 
 bool is_collapsed(const PolyMesh *mesh, int face)

@@ -52,8 +52,12 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run);
 
 void poly_mesh_measure_face(PolyMesh *mesh, int face);
 
-/* Frees the measures, which are half of the mesh, until it is measured again. */
-void poly_mesh_forget_measures(PolyMesh *mesh);
+/* Frees the measures of the inner faces, and the lists of each cell's faces: over half of the mesh.
+ */
+void poly_mesh_shed(PolyMesh *mesh);
+
+/* Lists each cell's faces again and, if asked, measures the inner faces too. */
+Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run);
 
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
                       Arena *arena, Run *run);

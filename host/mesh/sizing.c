@@ -108,6 +108,7 @@ static Status size_slots(const Surface *surface, Sizer *sizer, Run *run)
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
                     Run *run)
 {
+    PHASE("sizing the surface");
     Sizer sizer = {sizes, sized, NULL, surface->count, 2 * surface->count, arena};
     *sized = (SizedSurface){0};
     ALLOCATE(arena, sizer.facets, sizer.room);

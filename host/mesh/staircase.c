@@ -135,6 +135,7 @@ static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, boo
 Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *stairs, Arena *arena,
                        Run *run)
 {
+    PHASE("staircase");
     SCRATCH(scratch);
     int *first_face;
     bool *small_stairs;

@@ -161,6 +161,7 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
 
 Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run)
 {
+    PHASE("Voronoi cells");
     TRY(sew_cells(tree, sized, in_flow, mesh, run));
     TRY(poly_mesh_drop_pockets(mesh, run));
     return poly_mesh_finish(mesh, run);

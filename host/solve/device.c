@@ -4,7 +4,7 @@
 static const char *open_gpu(Precision precision, Device *device)
 {
 #ifdef WITH_GPU
-    *device = (Device){precision == SINGLE ? &fudo_gpu_single : &fudo_gpu_double, GPU, ""};
+    *device = (Device){precision == SINGLE ? &fudo_gpu_single : &fudo_gpu_double, GPU, "", NULL};
     return device->backend->probe(device->name, sizeof device->name);
 #else
     (void)precision, (void)device;
@@ -22,7 +22,7 @@ Status device_open(DeviceKind wanted, Precision precision, int threads, Device *
     }
     if (wanted == GPU)
         return BAD_INPUT(run, "--device gpu: no GPU can be used (%s); give --device cpu", no_gpu);
-    *device = (Device){precision == SINGLE ? &fudo_cpu_single : &fudo_cpu_double, CPU, ""};
+    *device = (Device){precision == SINGLE ? &fudo_cpu_single : &fudo_cpu_double, CPU, "", NULL};
     device->backend->probe(device->name, sizeof device->name);
     run_say(run, FUDO_NOTE, "Device: %s, %d thread%s, %s precision%s%s", device->name, threads,
             threads > 1 ? "s" : "", digits, no_gpu ? "; no GPU: " : "", no_gpu ? no_gpu : "");

@@ -11,6 +11,7 @@ typedef struct {
     const Backend *backend;
     DeviceKind kind;
     char name[256];
+    Timings *timings; /* of its kernels, if they are wanted */
 } Device;
 
 /* Says which device it took and, if that is not the GPU, why. */

@@ -1,10 +1,9 @@
 #include "solve/grids.h"
 
+#include "core/key_map.h"
 #include "mesh/immersed.h"
-#include "solve/cell_graph.h"
+#include "solve/cell_order.h"
 #include "solve/reals.h"
-
-enum { FACE_CLASSES = 32, WINDOW = 32 * SLICE };
 
 /* Less would suit a smooth error, but the steps between groups then overshoot. */
 static const double LEAST_SHRINKAGE = 0.6;
@@ -13,53 +12,8 @@ static const double LEAST_SHRINKAGE = 0.6;
 typedef struct {
     CellGraph graph;
     Grid *grid;
-    int *item_of_cell, *cell_of_item; /* the latter is -1 for padding */
+    CellOrder order;
 } Level;
-
-/* Adds cells to the order by their number of faces, so that a slice has few empty slots. */
-static int place_cells(Level *level, const int *cells, int count, int item)
-{
-    int next[FACE_CLASSES + 1] = {0}, rank[WINDOW];
-    for (int i = 0; i < count; ++i) {
-        const int faces = (int)lesser(group_size(&level->graph.faces, cells[i]), FACE_CLASSES - 1);
-        ++next[rank[i] = faces];
-    }
-    sizes_to_starts(next, FACE_CLASSES);
-    for (int i = 0; i < count; ++i) {
-        const int place = item + next[rank[i]]++;
-        level->item_of_cell[cells[i]] = place;
-        level->cell_of_item[place] = cells[i];
-    }
-    return item + count;
-}
-
-/* By colour. Within a colour the mesh's order, which keeps neighbours close, is changed only
- * inside short windows. */
-static Status order_cells(Level *level, Arena *arena, Run *run)
-{
-    SCRATCH(scratch);
-    const CellGraph *graph = &level->graph;
-    Grid *grid = level->grid;
-    int *colour_of;
-    ALLOCATE(&scratch, colour_of, graph->cell_count);
-    grid->colours = colour_cells(graph, colour_of);
-    if (grid->colours > MOST_COLOURS) return FAILURE(run, "a cell has too many neighbours");
-    Groups colours;
-    TRY(groups_build(colour_of, graph->cell_count, grid->colours, &colours, &scratch, run));
-
-    ALLOCATE(arena, level->cell_of_item, graph->cell_count + grid->colours * SLICE);
-    int item = 0;
-    for (int colour = 0; colour < grid->colours; ++colour) {
-        const int count = group_size(&colours, colour);
-        for (int first = 0; first < count; first += WINDOW)
-            item = place_cells(level, group_items(&colours, colour) + first,
-                               count - first < WINDOW ? count - first : WINDOW, item);
-        while (item % SLICE) level->cell_of_item[item++] = -1;
-        grid->colour_start[colour + 1] = item;
-    }
-    grid->cells = item;
-    return FUDO_OK;
-}
 
 /* Where each slice's places start, when cell c needs one for each item of its group. */
 static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *places,
@@ -70,7 +24,7 @@ static Status plan_slices(const Level *level, const Groups *groups, const int **
     double total = 0;
     ALLOCATE(arena, sizes, slices + 1);
     for (int item = 0; item < level->grid->cells; ++item) {
-        const int cell = level->cell_of_item[item];
+        const int cell = level->order.cell_of_item[item];
         const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
         if (size > sizes[item / SLICE]) sizes[item / SLICE] = size;
     }
@@ -164,10 +118,34 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
 /* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */
 static int neighbour_item(const Grids *grids, const Level *level, int face, int other)
 {
-    if (other >= 0) return level->item_of_cell[other];
+    if (other >= 0) return level->order.item_of_cell[other];
     if (level->grid == grids->grid) return grids->item_of_boundary[face - grids->mesh->inner_count];
     const bool open = level->graph.patches[on_patch(other)].kind == FAR_FIELD;
     return open ? level->grid->cells : level->grid->first_mirror;
+}
+
+/* `owns` is by slice: whether it is the first of its form, or has none. */
+static Status share_shapes(Grids *grids, const Level *level, bool *owns, Run *run)
+{
+    SCRATCH(scratch);
+    Grid *grid = level->grid;
+    const int slices = grid->cells / SLICE;
+    KeyMap forms;
+    int *shift, *first_shape;
+    TRY(key_map_create(&forms, (size_t)slices, &scratch, run));
+    ALLOCATE(&scratch, first_shape, slices);
+    ALLOCATE(&grids->arena, shift, slices);
+    for (int slice = 0; slice < slices; ++slice) {
+        const uint64_t form = level->order.form_of_slice[slice];
+        const int known = forms.count, number = key_map_add(&forms, form ? form : (uint64_t)slice);
+        if ((owns[slice] = number == known)) {
+            first_shape[number] = grid->shapes;
+            grid->shapes += grid->first_slot[slice + 1] - grid->first_slot[slice];
+        }
+        shift[slice] = first_shape[number] - grid->first_slot[slice];
+    }
+    grid->shape_shift = shift;
+    return FUDO_OK;
 }
 
 static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
@@ -175,34 +153,39 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     const PolyMesh *mesh = grids->mesh;
     const CellGraph *graph = &level->graph;
     Grid *grid = level->grid;
+    SCRATCH(scratch);
     int slots, *neighbour;
+    bool *owns;
     void *area = NULL, *to_face = NULL, *from_neighbour = NULL;
     TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
     ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
     grid->neighbour = neighbour;
+    ALLOCATE(&scratch, owns, grid->cells / SLICE);
+    TRY(share_shapes(grids, level, owns, run));
     if (grid == grids->grid || grids->coarsening == BY_FAMILY)
-        NEED(grid->area = area = allocate_vectors(grids, slots));
+        NEED(grid->area = area = allocate_vectors(grids, grid->shapes));
     if (grid == grids->grid) {
-        NEED(grid->to_face = to_face = allocate_vectors(grids, slots));
-        NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, slots));
+        NEED(grid->to_face = to_face = allocate_vectors(grids, grid->shapes));
+        NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, grid->shapes));
     }
 #pragma omp parallel for schedule(static, 4096)
     for (int item = 0; item < grid->cells; ++item) {
-        const int cell = level->cell_of_item[item], *first = grid->first_slot + item / SLICE;
+        const int cell = level->order.cell_of_item[item], *first = grid->first_slot + item / SLICE;
         int slot = first[0] + item % SLICE;
         for (int k = 0; cell >= 0 && k < group_size(&graph->faces, cell); ++k, slot += SLICE) {
             const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
             neighbour[slot] = neighbour_item(grids, level, face, other);
-            if (!area) continue;
+            if (!area || !owns[item / SLICE]) continue;
+            const int shape = slot + grid->shape_shift[item / SLICE];
             const Vec3 leaving =
                 to_face && other < 0 ? boundary_area(mesh, face) : area_leaving(graph, face, cell);
-            set_vector(grids, area, slot, leaving, unit_area(grids));
+            set_vector(grids, area, shape, leaving, unit_area(grids));
             if (!to_face) continue;
             const Vec3 centre = mesh->face_centre[face];
             const double length = grids->units.length;
-            set_vector(grids, to_face, slot, minus(centre, mesh->cell_centre[cell]), length);
+            set_vector(grids, to_face, shape, minus(centre, mesh->cell_centre[cell]), length);
             if (other < 0) continue;
-            set_vector(grids, from_neighbour, slot, minus(centre, mesh->cell_centre[other]),
+            set_vector(grids, from_neighbour, shape, minus(centre, mesh->cell_centre[other]),
                        length);
         }
         for (; slot < first[1]; slot += SLICE) neighbour[slot] = item;
@@ -224,10 +207,10 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, 
     for (int place = 0; place < places; ++place) child[place] = fine->grid->cells;
     for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
     for (int group = 0; group < coarse->graph.cell_count; ++group) {
-        const int item = coarse->item_of_cell[group];
+        const int item = coarse->order.item_of_cell[group];
         const int first = coarse->grid->first_child[item / SLICE] + item % SLICE;
         for (int k = 0; k < group_size(&children, group); ++k) {
-            child[first + k * SLICE] = fine->item_of_cell[group_items(&children, group)[k]];
+            child[first + k * SLICE] = fine->order.item_of_cell[group_items(&children, group)[k]];
             parent_item[child[first + k * SLICE]] = item;
         }
     }
@@ -238,7 +221,7 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, 
 
 static int first_slot_of(const Level *level, int cell)
 {
-    const int item = level->item_of_cell[cell];
+    const int item = level->order.item_of_cell[cell];
     return level->grid->first_slot[item / SLICE] + item % SLICE;
 }
 
@@ -297,8 +280,8 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     const bool conducts = grids->coarsening == BY_CONDUCTANCE;
     TRY(conducts ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
                  : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
-    ALLOCATE(arena, coarse.item_of_cell, coarse.graph.cell_count);
-    TRY(order_cells(&coarse, arena, run));
+    ALLOCATE(arena, coarse.order.item_of_cell, coarse.graph.cell_count);
+    TRY(order_cells(&coarse.graph, NULL, coarse.grid, &coarse.order, arena, run));
     Grid *grid = coarse.grid;
     grid->dim = grids->mesh->dim;
     grid->first_mirror = grid->cells + SLICE;
@@ -313,11 +296,15 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
 Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids,
                    Run *run)
 {
+    PHASE("laying out grids");
     SCRATCH(scratch);
     *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};
     ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
-    Level level = {graph_of_mesh(mesh), grids->grid, grids->item_of_cell, NULL};
-    TRY(order_cells(&level, &scratch, run));
+    Level level = {graph_of_mesh(mesh), grids->grid, {.item_of_cell = grids->item_of_cell}};
+    uint64_t *forms;
+    TRY(find_forms(mesh, &forms, &scratch, run));
+    TRY(order_cells(&level.graph, forms, level.grid, &level.order, &scratch, run));
+    arena_release(&scratch, forms);
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
     const int coarsest_cells = coarsening == BY_FAMILY ? 24 : 2;

@@ -8,10 +8,10 @@ enum { STALLS_BEFORE_CALMING = 3 };
 
 #define MOST_CFL 1000.0
 
-Pace first_pace(double mach, Limiter limiter)
+Pace first_pace(double mach, Limiter limiter, bool is_warm)
 {
     /* Barth and Jespersen's limiter has corners, and chatters if it is let back up at once. */
-    const EulerSteps steps = {.cfl = 20,
+    const EulerSteps steps = {.cfl = is_warm ? 60 : 20,
                               .damping = 0.3 * mach,
                               .relaxation = 1,
                               .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};

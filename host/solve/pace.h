@@ -16,7 +16,7 @@ typedef struct {
     int readings_since_mark, stalls;
 } Pace;
 
-Pace first_pace(double mach, Limiter limiter);
+Pace first_pace(double mach, Limiter limiter, bool is_warm);
 
 /* Takes the residual after the last steps and plans the next. False if those must be undone. */
 bool keep_pace(Pace *pace, double residual);

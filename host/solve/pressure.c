@@ -1,7 +1,6 @@
 #include "solve/pressure.h"
 
 #include <omp.h>
-#include <string.h>
 
 enum { FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
@@ -17,10 +16,17 @@ typedef struct Worker {
 
 static size_t real_size(const PressureSolver *solver) { return solver->device->backend->real_size; }
 
+/* A small plane's worker is one thread of several. */
+static bool is_large(const PressureSolver *solver)
+{
+    return block_size(&solver->block) > FITS_IN_CACHE;
+}
+
 static void pack(const PressureSolver *solver, const double *values, double unit, void *packed)
 {
     const int nx = solver->block.nx, stride = solver->problem.stride;
     const double per_unit = 1 / unit;
+#pragma omp parallel for if (is_large(solver))
     for (size_t j = 0; j < (size_t)solver->block.ny; ++j) {
         const double *from = values + j * nx;
         if (real_size(solver) == sizeof(float))
@@ -44,6 +50,7 @@ static Status fetch(const PressureSolver *solver, Worker *worker, PlaneField fie
 {
     const int nx = solver->block.nx, stride = solver->problem.stride;
     CALL(read, worker->kernels, field, slot, worker->packed);
+#pragma omp parallel for if (is_large(solver))
     for (size_t j = 0; j < (size_t)solver->block.ny; ++j) {
         double *to = values + j * nx;
         if (real_size(solver) == sizeof(float))
@@ -92,6 +99,7 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
         void *steps;
         NEED(problem->steps[k] = steps =
                  arena_allocate(arena, (size_t)problem->stride * block->ny, real_size(solver)));
+#pragma omp parallel for if (is_large(solver))
         for (int n = 0; n < size - jump; ++n) values[n] = at[n + jump] - at[n];
         for (int n = k < 2 ? block->nx - 1 : size - jump; n < size; n += k < 2 ? block->nx : 1)
             values[n] = 0;
@@ -109,14 +117,15 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
 
 Status pressure_open(PressureSolver *solver, const Plane *first, int expected, Run *run)
 {
+    PHASE("laying out grids");
     SCRATCH(scratch);
     Block *block = &solver->block;
     const int size = block_size(&first->block);
     *block = first->block;
     ALLOCATE(&solver->arena, block->x, size);
     ALLOCATE(&solver->arena, block->y, size);
-    memcpy(block->x, first->block.x, size * sizeof *block->x);
-    memcpy(block->y, first->block.y, size * sizeof *block->y);
+#pragma omp parallel for if (is_large(solver))
+    for (int n = 0; n < size; ++n) block->x[n] = first->block.x[n], block->y[n] = first->block.y[n];
     solver->length = block_spacing(block);
     solver->speed = plane_speed(first);
 
@@ -126,8 +135,8 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     const int workers =
         on_gpu || size > FITS_IN_CACHE ? 1 : (int)lesser(expected, omp_get_max_threads());
     solver->capacity = workers > 1 ? 4 * workers : slots;
-    solver->problem =
-        (PoissonProblem){block->nx, block->ny, whole_slices(block->nx), .frames = slots};
+    solver->problem = (PoissonProblem){block->nx, block->ny, whole_slices(block->nx),
+                                       .frames = slots, .timings = solver->device->timings};
     ALLOCATE(&solver->arena, solver->workers, workers);
     for (; solver->worker_count < workers; ++solver->worker_count) {
         Worker *worker = &solver->workers[solver->worker_count];
@@ -161,6 +170,7 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     Plane *plane = &frame->plane;
     const int size = block_size(&plane->block);
     double *values = worker->values;
+#pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
     TRY(send_velocities(solver, worker, 0, plane, run));
@@ -211,6 +221,7 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
     const Frame *frame = task->frame;
     const int size = block_size(&solver->block);
     double *kinds = worker->values, *held = task->pressure;
+#pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) kinds[n] = frame->region[n] ? FREE_NODE : MASKED_NODE;
     *datum = NAN;
     if (solver->problem.method == PAPER_METHOD) {
@@ -253,8 +264,9 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
         const double datum = isnan(datums[slot]) ? 0 : datums[slot];
         tasks[slot].reading = reading;
         TRY(fetch(solver, worker, FIELD_PRESSURE, slot, pressure, pressure_unit(solver), run));
-        for (int n = 0, size = block_size(&solver->block); n < size; ++n)
-            pressure[n] = frame->region[n] ? pressure[n] + datum : NAN;
+        const int size = block_size(&solver->block);
+#pragma omp parallel for if (is_large(solver))
+        for (int n = 0; n < size; ++n) pressure[n] = frame->region[n] ? pressure[n] + datum : NAN;
         if (solver->problem.method == GRADIENT_METHOD)
             TRY(set_levels(frame, &solver->settings.level, pressure, run));
     }
@@ -301,6 +313,7 @@ static Status share_out(const PressureSolver *solver, Work work, Run *run)
 
 Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run)
 {
+    PHASE("outliers");
     if (solver->settings.outlier_threshold == 0 || count == 0) return FUDO_OK;
     return share_out(solver, (Work){count, .frames = frames}, run);
 }
@@ -308,5 +321,6 @@ Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run
 Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
                       Run *run)
 {
+    PHASE("iterating");
     return share_out(solver, (Work){count, NULL, tasks, noise}, run);
 }

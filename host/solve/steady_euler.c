@@ -48,15 +48,17 @@ static Status carry_over(const EulerFlow *start, EulerFlow *flow, Run *run)
     return FUDO_OK;
 }
 
-static Status guess_states(const EulerCase *problem, EulerFlow *flow, Run *run)
+Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow *start,
+                   EulerFlow *flow, Run *run)
 {
-    const Grids *grids = flow->grids;
+    PHASE("first guess");
+    *flow = (EulerFlow){grids, *problem, problem->mach, .is_warm = start};
     const PolyMesh *mesh = grids->mesh;
     NEED(flow->states =
              arena_allocate(&flow->arena, grids->grid->items, STATE_SIZE * grids->units.real_size));
     const GasState stream = {scaled(problem->drag, problem->mach), 0};
     for (int item = 0; item < grids->grid->items; ++item) set_state(flow, item, stream);
-    if (problem->start) TRY(carry_over(problem->start, flow, run));
+    if (start) TRY(carry_over(start, flow, run));
     if (!problem->outside) return FUDO_OK;
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         set_state(flow, grids->item_of_cell[cell], problem->outside(mesh->cell_centre[cell]));
@@ -120,9 +122,11 @@ static double wetted_area(const PolyMesh *mesh)
 static bool has_settled(const EulerFlow *flow, double scale)
 {
     const EulerRecord *last = last_record(flow);
-    const double window = greater(20, last->iteration / 4.0);
-    if (last->residual > (window < 100 ? 2e-5 : 1e-3)) return false;
-    const double slack = flow->was_calmed ? 5e-3 : 5e-4; /* calmed air is not worth more digits */
+    const double window = greater(10, last->iteration / 4.0);
+    if (last->residual > (window < 100 ? flow->problem.tolerance / 25 : 1e-3)) return false;
+    const double slack =
+        greater(flow->problem.tolerance,
+                flow->was_calmed ? 5e-3 : 0); /* calmed air is not worth more digits */
     const double load_slack = slack * greater(norm(last->force), 0.05 * scale);
     const double drag_slack = 2 * slack * greater(fabs(last->cd), 0.05 * scale);
     for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
@@ -139,7 +143,7 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
 {
     const EulerCalls *calls = device->backend->euler;
     const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
-    Pace pace = first_pace(problem->mach, problem->limiter);
+    Pace pace = first_pace(problem->mach, problem->limiter, flow->is_warm);
     TRY(add_record(flow, (EulerRecord){0}, run));
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
                     "them swinging, the flow has no steady state";
@@ -164,20 +168,21 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
         run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f",
                 record.iteration, record.residual, record.cfl, record.cl, record.cd);
         flow->was_calmed = pace.steps.calming > 0;
-        flow->converged = has_settled(flow, scale) && !problem->never_settles;
+        flow->converged = problem->tolerance > 0 && has_settled(flow, scale);
     }
     return device_check(device, calls->read(solver, flow->states), run);
 }
 
-Status solve_euler(const Device *device, const Grids *grids, const EulerCase *problem,
-                   EulerFlow *flow, Run *run)
+Status solve_euler(const Device *device, EulerFlow *flow, Run *run)
 {
-    *flow = (EulerFlow){grids, *problem, problem->mach, .converged = false};
-    TRY(guess_states(problem, flow, run));
-    const EulerProblem start = {grids->grid, grids->count, problem->mach, problem->limiter,
-                                flow->states};
+    PHASE("iterating");
+    const Grids *grids = flow->grids;
+    const EulerCase *problem = &flow->problem;
+    const EulerProblem start = {grids->grid,      grids->count, problem->mach,
+                                problem->limiter, flow->states, device->timings};
     EulerSolver *solver;
     TRY(device_check(device, device->backend->euler->create(&start, &solver), run));
+    release_pages(flow->states, (size_t)grids->grid->items * STATE_SIZE * grids->units.real_size);
     const Status status = iterate(device, solver, problem, flow, run);
     device->backend->euler->destroy(solver);
     return status;

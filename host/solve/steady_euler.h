@@ -10,17 +10,14 @@ typedef struct {
     double pressure; /* above the free stream's */
 } GasState;
 
-typedef struct EulerFlow EulerFlow;
-
 typedef struct {
     double mach;
     Vec3 drag, lift, pitch; /* unit vectors: along the wind, across it, and the nose-up axis */
     double area;            /* of reference */
     Limiter limiter;
     int most_iterations;
-    bool never_settles;              /* runs all of its iterations */
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
-    const EulerFlow *start; /* the first guess, on another mesh of the same tree; or NULL */
+    double tolerance; /* of the loads, over their size; with 0 it runs all its iterations */
 } EulerCase;
 
 typedef struct {
@@ -31,7 +28,7 @@ typedef struct {
     Vec3 force, moment; /* coefficients, on the mesh's axes */
 } EulerRecord;
 
-struct EulerFlow {
+typedef struct {
     const Grids *grids;
     EulerCase problem;
     double mach;
@@ -40,12 +37,17 @@ struct EulerFlow {
     int record_count, iterations;
     bool converged, was_calmed;
     const char *trouble; /* why not, and what to try */
+    bool is_warm;        /* it started from another flow */
     Arena arena;
-};
+} EulerFlow;
 
-/* A flow that did not converge is no error: it holds the last finite state. */
-Status solve_euler(const Device *device, const Grids *grids, const EulerCase *problem,
+/* Sets the first guess: `start`, which is on another mesh of the same tree, or else the stream. */
+Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow *start,
                    EulerFlow *flow, Run *run);
+
+/* A flow that did not converge is no error: it holds the last finite state. Of the mesh's measures
+ * it needs only those of the boundary. */
+Status solve_euler(const Device *device, EulerFlow *flow, Run *run);
 
 GasState cell_state(const EulerFlow *flow, int cell);
 GasState wall_state(const EulerFlow *flow, int face);

@@ -1,5 +1,6 @@
 #include "solve/steady_rans.h"
 
+#include "mesh/family.h"
 #include "mesh/quality.h"
 #include "solve/reals.h"
 #include "solve/statistics.h"
@@ -58,6 +59,23 @@ static void set_row(void *rows, size_t size, int item, const RansCase *problem, 
     for (int v = 0; v < ROW_SIZE; ++v) set_real(rows, size, (size_t)item * ROW_SIZE + v, row[v]);
 }
 
+Status guess_from(const RansFlow *coarser, const PolyMesh *mesh, RansCase *problem, Arena *arena,
+                  Run *run)
+{
+    const Grids *grids = coarser->grids;
+    const size_t row_bytes = ROW_SIZE * grids->units.real_size;
+    int *items;
+    void *rows;
+    ALLOCATE(arena, items, mesh->cell_count);
+    NEED(rows = arena_allocate(arena, grids->grid->cells, row_bytes));
+    TRY(match_cells(mesh, grids->mesh, items, run));
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        items[cell] = grids->item_of_cell[items[cell]];
+    problem->start_rows = memcpy(rows, coarser->rows, grids->grid->cells * row_bytes);
+    problem->start_items = items;
+    return FUDO_OK;
+}
+
 static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProblem *start,
                          Arena *arena, Run *run)
 {
@@ -69,6 +87,13 @@ static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProb
         set_row(rows, size, item, problem, vec3(0, 0, 0), false);
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         set_row(rows, size, grids->item_of_cell[cell], problem, problem->first_guess, false);
+    for (size_t cell = 0, bytes = ROW_SIZE * size;
+         problem->start_rows && cell < (size_t)mesh->cell_count; ++cell) {
+        const size_t item = grids->item_of_cell[cell];
+        memcpy((char *)rows + item * bytes,
+               (const char *)problem->start_rows + problem->start_items[cell] * bytes, bytes);
+        set_real(rows, size, item * ROW_SIZE + AT_SPARE, 0);
+    }
     start->is_closed = true;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         const PatchCondition *condition = &problem->conditions[on_patch(mesh->sides[face].right)];
@@ -173,7 +198,7 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
                       double relaxation, RansFlow *flow, Run *run)
 {
     const SimpleCalls *calls = device->backend->simple;
-    SimpleSteps steps = {.iterations = POTENTIAL_ITERATIONS,
+    SimpleSteps steps = {.iterations = problem->start_rows ? 0 : POTENTIAL_ITERATIONS,
                          .is_consistent = problem->is_consistent};
     SimpleReading reading;
     TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
@@ -184,7 +209,8 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
         if (!is_averaging) flow->first_averaged = flow->record_count;
         steps.iterations =
             (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
-        steps.relaxation = lesser(relaxation, 0.7 + 0.02 * flow->iterations);
+        steps.relaxation =
+            lesser(relaxation, (problem->start_rows ? 0.9 : 0.7) + 0.02 * flow->iterations);
         steps.damping = flow->iterations >= START_UP ? SWING_DAMPING : 0;
         steps.weight = 1.0 / (1 + flow->record_count - flow->first_averaged);
         TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
@@ -207,6 +233,7 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
 static Status attempt(const Device *device, const RansCase *problem, SimpleProblem *start,
                       double relaxation, RansFlow *flow, Run *run)
 {
+    PHASE("iterating");
     const SimpleCalls *calls = device->backend->simple;
     SimpleSolver *solver;
     {
@@ -225,16 +252,20 @@ Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, cons
 {
     SCRATCH(scratch);
     *flow = (RansFlow){.grids = grids};
-    SimpleProblem start = {grids->grid, grids->count, 1 / problem->reynolds, problem->model,
-                           .production = problem->production};
+    SimpleProblem start = {grids->grid,
+                           grids->count,
+                           1 / problem->reynolds,
+                           problem->model,
+                           .production = problem->production,
+                           .timings = device->timings};
     TRY(measure_cells(grids, &start, &scratch, run));
     NEED(flow->rows =
              arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
-    poly_mesh_forget_measures(mesh);
+    poly_mesh_shed(mesh);
     double relaxation = problem->relaxation;
     for (int tries = 0; tries < 3; ++tries) {
         const Status status = attempt(device, problem, &start, relaxation, flow, run);
-        if (status == FUDO_OK) return poly_mesh_measure(mesh, run);
+        if (status == FUDO_OK) return poly_mesh_restore(mesh, false, run);
         if (status != FUDO_NOT_CONVERGED) return status;
         run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
         relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */

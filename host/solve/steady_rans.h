@@ -23,6 +23,10 @@ typedef struct {
     bool may_swing;
     int most_iterations;
     double area; /* that the coefficients are by */
+    /* A first guess from another mesh, or NULL: rows by item, and for each cell of ours its item.
+     */
+    const void *start_rows;
+    const int *start_items;
 } RansCase;
 
 typedef struct {
@@ -47,6 +51,11 @@ typedef struct {
  * without its measures while the solver needs the room. */
 Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
                   RansFlow *flow, Run *run);
+
+/* Makes the flow on a coarser mesh of the same tree the case's first guess, which the arena holds.
+ */
+Status guess_from(const RansFlow *coarser, const PolyMesh *mesh, RansCase *problem, Arena *arena,
+                  Run *run);
 
 /* One real of a row of the result, as simple/calls.h describes them. */
 double cell_value(const RansFlow *flow, int cell, int place);

@@ -259,9 +259,13 @@ static Status prepare(Tunnel *tunnel, Run *run)
     NEED(tunnel->rows =
              arena_allocate(&tunnel->arena, (size_t)grids->grid->lines * grids->grid->depth,
                             4 * grids->real_size));
-    const PseudoProblem problem = {grids->grid,     grids->count,
-                                   test->order,     1 / test->reynolds,
-                                   test->time_step, {cos(test->alpha), sin(test->alpha)}};
+    const PseudoProblem problem = {grids->grid,
+                                   grids->count,
+                                   test->order,
+                                   1 / test->reynolds,
+                                   test->time_step,
+                                   {cos(test->alpha), sin(test->alpha)},
+                                   tunnel->device->timings};
     return device_check(tunnel->device,
                         tunnel->device->backend->pseudo->create(&problem, &tunnel->solver), run);
 }

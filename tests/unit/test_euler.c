@@ -17,8 +17,12 @@ typedef struct {
 static EulerCase stream(double mach, int iterations)
 {
     const Vec3 wind = unit(vec3(1, 0.02, 0));
-    return (EulerCase){mach, wind, cross(axis_vector(2), wind), .area = 1,
-                       .most_iterations = iterations};
+    return (EulerCase){mach,
+                       wind,
+                       cross(axis_vector(2), wind),
+                       .area = 1,
+                       .most_iterations = iterations,
+                       .tolerance = 5e-4};
 }
 
 static void solve(Solution *solution, DeviceKind kind, Precision precision, EulerCase problem)
@@ -27,7 +31,8 @@ static void solve(Solution *solution, DeviceKind kind, Precision precision, Eule
     OK(device_open(kind, precision, 1, &device, &run));
     const GridUnits units = {vec3(0, 0, 0), 1, device.backend->real_size};
     OK(grids_build(&solution->mesh, units, BY_FAMILY, &solution->grids, &run));
-    OK(solve_euler(&device, &solution->grids, &problem, &solution->flow, &run));
+    OK(start_euler(&solution->grids, &problem, NULL, &solution->flow, &run));
+    OK(solve_euler(&device, &solution->flow, &run));
 }
 
 static void release(Solution *solution)
@@ -43,7 +48,9 @@ static Solution meshed(Surface *surface, double resolution)
     MeshQuality quality;
     const FreeAir air = {surface->dim == 3 ? ONERA_M6_MEAN_CHORD : 1, resolution,
                          surface->dim == 3 ? 1 : NO_AXIS, .most_cells = 1e6};
-    OK(free_air_mesh(surface, &air, &solution.mesh, &quality, &(Leak){0}, &run));
+    SizedSurface sized;
+    OK(free_air_sizes(surface, &air, &sized, &surface->arena, &run));
+    OK(free_air_mesh(surface, &sized, &air, &solution.mesh, &quality, &(Leak){0}, &run));
     arena_free(&surface->arena);
     return solution;
 }
@@ -126,7 +133,7 @@ static double vortex_error(int level)
 
     EulerCase problem = stream(VORTEX_MACH, 100);
     problem.outside = vortex;
-    problem.never_settles = true;
+    problem.tolerance = 0;
     solve(&solution, ANY_DEVICE, DOUBLE, problem);
     assert_near(last_record(&solution.flow)->residual, 0, 1e-6);
     double error = 0, area = 0;

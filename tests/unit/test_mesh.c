@@ -8,8 +8,10 @@
 static PolyMesh mesh_of(Surface *surface, double resolution, int mirror_axis, MeshQuality *quality)
 {
     PolyMesh mesh = {0};
-    OK(free_air_mesh(surface, &(FreeAir){1, resolution, mirror_axis, .most_cells = 1e6}, &mesh,
-                     quality, &(Leak){0}, &run));
+    const FreeAir air = {1, resolution, mirror_axis, .most_cells = 1e6};
+    SizedSurface sized;
+    OK(free_air_sizes(surface, &air, &sized, &surface->arena, &run));
+    OK(free_air_mesh(surface, &sized, &air, &mesh, quality, &(Leak){0}, &run));
     assert_true(mesh_is_valid(quality));
     arena_free(&surface->arena);
     return mesh;
