@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, cut_cell, deck, piv, scaling, wing
+from bench import cad, car, cut_cell, deck, gpu_counts, limits, piv, scaling, wing
 from bench.measure import ROOT
 
 SUITES = {
@@ -16,6 +16,8 @@ SUITES = {
     "piv-series": piv.series,
     "simd": wing.simd_gain,
     "scaling": scaling.scaling,
+    "rooflines": limits.rooflines,
+    "gpu-counts": gpu_counts.counts,
     "great-belt": deck.great_belt,
     "vehicles": car.real_cars,
     "studies": car.studies,
@@ -40,7 +42,7 @@ def main() -> None:
         "--public",
         type=Path,
         default=ROOT.parent / "shared/public",
-        help="the folder of public data, with surfaces/ and measurements/; suites skip what it lacks",
+        help="public data, in surfaces/ and measurements/; suites skip what it lacks",
     )
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):

@@ -105,6 +105,6 @@ def meshing(options: Namespace) -> Iterator[str]:
             f"{cost.megabytes:.0f} MB"
         )
     theirs, cells = snappy(options, many)
-    yield f"snappyHexMesh on one core, {cells} cells: {theirs.seconds:.0f} s, {theirs.megabytes:.0f} MB"
+    yield f"snappyHexMesh, {cells} cells: {theirs.seconds:.0f} s, {theirs.megabytes:.0f} MB"
     sooner = theirs.seconds / options.cores / costs[len(many), 82][0].seconds
     yield f"meshing, sooner than snappyHexMesh at its speed times the cores: {verdict(sooner, 10)}"

@@ -14,8 +14,9 @@ from bench.measure import WORK, run_fudo
 WALLS = "cut-cell", "immersed"
 
 
-def shock_between(x: Any, cp: Any, first: float, last: float) -> float:
+def shock_between(section: tuple[Any, Any], first: float, last: float) -> float:
     """The middle of the steepest rise in pressure on the upper side of a section."""
+    x, cp = section
     nose = int(np.argmin(x))
     stations = np.linspace(0, 1, 2001)
     upper = np.interp(stations, x[nose::-1], cp[nose::-1])
@@ -40,7 +41,7 @@ def naca0012() -> Iterator[str]:
         for resolution in 100, 200, 400:
             row, table = solve("wing naca0012 --mach 0.8 --alpha 1.25", wall, resolution, "csv")
             curves[str(resolution)] = table["x"], table["cp"]
-            yield f"{row} {shock_between(table['x'], table['cp'], 0.4, 0.9):.3f} |"
+            yield f"{row} {shock_between(curves[str(resolution)], 0.4, 0.9):.3f} |"
         panels[f"Cp, {wall}"] = curves
     draw("cut-cell-naca0012", "x / c", panels, style="-")
 
@@ -61,7 +62,7 @@ def onera_m6(measurements: Path) -> Iterator[str]:
                 cut = table[table["span_fraction"] == span]
                 panel[f"{wall}, {resolution}"] = cut["x_over_c"], cut["cp"]
             places = (
-                shock_between(*curves[span][f"{wall}, {resolution}"], first, last)
+                shock_between(curves[span][f"{wall}, {resolution}"], first, last)
                 for span, first, last in ((0.8, 0.1, 0.35), (0.8, 0.36, 0.7), (0.44, 0.4, 0.8))
             )
             yield row + "".join(f" {place:.3f} |" for place in places)

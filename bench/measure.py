@@ -19,7 +19,12 @@ class Cost:
     megabytes: float
 
 
-def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | None = None) -> Cost:
+def measure(
+    command: Sequence[object],
+    folder: Path,
+    env: Mapping[str, str] | None = None,
+    statuses: Sequence[int] = (0,),
+) -> Cost:
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "log").open("w") as log:
         start = time.perf_counter()
@@ -32,15 +37,17 @@ def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] | No
             stderr=log,
         )
     seconds = time.perf_counter() - start
-    if done.returncode:
+    if done.returncode not in statuses:
         raise SystemExit(f"{command[0]} failed; see {folder / 'log'}")
-    return Cost(seconds, int((folder / "kilobytes").read_text()) / 1024)
+    return Cost(seconds, int((folder / "kilobytes").read_text().split()[-1]) / 1024)
 
 
-def run_fudo(words: Sequence[object], build: str = "build", runs: int = 3) -> tuple[Cost, Any]:
+def run_fudo(
+    words: Sequence[object], build: str = "build", runs: int = 3, statuses: Sequence[int] = (0,)
+) -> tuple[Cost, Any]:
     """The best of the runs, and the summary."""
     command = [ROOT / build / "fudo", *words, "--out", "."]
-    cost = min(measure(command, WORK / "fudo") for _ in range(runs))
+    cost = min(measure(command, WORK / "fudo", statuses=statuses) for _ in range(runs))
     return cost, json.loads((WORK / "fudo/summary.json").read_text())
 
 

@@ -16,7 +16,8 @@ def find_program(name: str, package: str) -> Path:
     if not (prefix / "bin" / name).exists():
         if not shutil.which("micromamba"):
             raise SystemExit(
-                f"{name} was not found: put it on PATH, or install micromamba, with which this fetches {package} from conda-forge"
+                f"{name} was not found: put it on PATH, or install micromamba, "
+                f"with which this fetches {package} from conda-forge"
             )
         fetch = ["micromamba", "create", "-qy", "-p", str(prefix), "-c", "conda-forge", package]
         subprocess.run(fetch, check=True)

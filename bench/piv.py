@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
 from multiprocessing import Pool
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +21,15 @@ def cylinder(n: int) -> Array:
     r4 = np.where(x * x + y * y >= 1, (x * x + y * y) ** 2, np.nan)
     u, v = 1 - (x * x - y * y) / r4, -2 * x * y / r4
     return x, y, u, v, (1 - u * u - v * v) / 2
+
+
+def plane_file(n: int) -> Path:
+    path = WORK / f"cylinder{n}.csv"
+    if not path.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        table = np.column_stack([column.ravel() for column in cylinder(n)[:4]])
+        np.savetxt(path, table, "%.9g", ",", header="x,y,u,v", comments="")
+    return path
 
 
 def error_of(found: Array, exact: Array) -> float:
@@ -41,12 +51,7 @@ def time_peer(prepare: Callable[[Array], Solver], n: int, frames: int) -> Entry:
 
 def time_fudo(n: int, frames: int, device: list[object]) -> Entry:
     """As the peers are timed: from velocities in memory to pressures in memory."""
-    *columns, exact = cylinder(n)
-    path = WORK / f"cylinder{n}.csv"
-    if not path.exists():
-        WORK.mkdir(parents=True, exist_ok=True)
-        table = np.column_stack([column.ravel() for column in columns])
-        np.savetxt(path, table, "%.9g", ",", header="x,y,u,v", comments="")
+    path, exact = plane_file(n), cylinder(n)[-1]
     words = ["piv", *[path] * frames, "--density", 1, "--viscosity", 0, *device]
     cost, summary = run_fudo(words, runs=1)
     seconds = summary["seconds"]["mesh"] + summary["seconds"]["solve"]

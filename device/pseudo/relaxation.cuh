@@ -118,35 +118,41 @@ inline void factorise(Queue &queue, LineSystem system)
 inline void relax_lines(Queue &queue, LineSystem system, int begin, int end)
 {
     const Lines lines = system.lines;
-    queue.for_each_line(
-        begin, end, KERNEL(int line) {
-            const int first = line_item(line, lines.depth);
-            Row change = {}, rest;
-            Coupling block;
-            Real pivot[9];
-            for (int j = 0, i = first; j < lines.depth; ++j, i += SLICE) {
-                load_row(system.sources, i, rest);
-                EACH(side, 3) {
-                    Row other;
-                    if (side < SOUTH) lines.gather(system.changes, line, j, 2 * side - 1, other);
-                    load_tile(system.neighbours[side], i, block.at);
-                    block.subtract_product(side < SOUTH ? other : change, rest);
-                }
-                load_tile(system.pivots, i, pivot);
-                multiply<3>(pivot, rest, change);
-                store_row(system.changes, i, change);
-            }
-            for (int i = first + (lines.depth - 2) * SLICE; i >= first; i -= SLICE) {
-                Real pull[3] = {}, correction[3];
-                load_tile(system.neighbours[NORTH], i, block.at);
-                load_tile(system.pivots, i, pivot);
-                block.subtract_product(change, pull);
-                multiply<3>(pivot, pull, correction);
-                load_row(system.changes, i, change);
-                EACH(v, 3) change[v] += correction[v];
-                store_row(system.changes, i, change);
-            }
-        });
+    const auto outwards = KERNEL(int line, int j, const Real *below, Real *change)
+    {
+        const int i = line_item(line, lines.depth) + j * SLICE;
+        Row rest;
+        Coupling block;
+        Real pivot[9];
+        load_row(system.sources, i, rest);
+        EACH(side, 3) {
+            Row other;
+            if (side < SOUTH) lines.gather(system.changes, line, j, 2 * side - 1, other);
+            load_tile(system.neighbours[side], i, block.at);
+            block.subtract_product(side < SOUTH ? other : below, rest);
+        }
+        load_tile(system.pivots, i, pivot);
+        multiply<3>(pivot, rest, change);
+    };
+    const auto inwards = KERNEL(int line, int j, const Real *above, Real *change)
+    {
+        const int i = line_item(line, lines.depth) + j * SLICE;
+        Row so_far;
+        Coupling block;
+        Real pivot[9], pull[3] = {};
+        load_tile(system.neighbours[NORTH], i, block.at);
+        load_tile(system.pivots, i, pivot);
+        block.subtract_product(above, pull);
+        multiply<3>(pivot, pull, change);
+        load_row(system.changes, i, so_far);
+        EACH(v, 3) change[v] += so_far[v];
+    };
+    const auto keep = KERNEL(int line, int j, const Real *change)
+    {
+        const Row row = {change[0], change[1], change[2]};
+        store_row(system.changes, line_item(line, lines.depth) + j * SLICE, row);
+    };
+    queue.solve_lines<3>(begin, end, lines.depth, outwards, inwards, keep);
 }
 
 // The sum, or the mean, of the rows of each coarse cell's children.

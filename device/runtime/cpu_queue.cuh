@@ -60,6 +60,25 @@ class Queue
         watch.time(name, end - begin, [&] { share_lines(begin, end, body); });
     }
 
+    template <int N, class Out, class In, class Keep>
+    void solve_lines(int begin, int end, int depth, Out out, In in, Keep keep,
+                     const char *name = CALLER)
+    {
+        const auto body = [=](int line) {
+            const auto pass = [&](const auto &step, int j, int stride) {
+                Real x[N] = {}, next[N];
+                for (; j >= 0 && j < depth; j += stride) {
+                    step(line, j, x, next);
+                    keep(line, j, next);
+                    std::copy_n(next, N, x);
+                }
+            };
+            pass(out, 0, 1);
+            pass(in, depth - 1, -1);
+        };
+        watch.time(name, (end - begin) * depth, [&] { share_lines(begin, end, body); });
+    }
+
     template <int N, class Body>
     Totals<N> sum(int begin, int end, Body body, const char *name = CALLER)
     {

@@ -1,6 +1,8 @@
 // The Queue of a GPU: one CUDA stream.
 #pragma once
 
+#include "runtime/line_scan.cuh"
+
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system/system_error.h>
@@ -145,15 +147,19 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
-        if (end <= begin) return;
-        cudaLaunchConfig_t launch = {};
-        launch.gridDim = dim3((end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE);
-        launch.blockDim = dim3(BLOCK_SIZE);
-        launch.stream = stream;
-        watch.time(name, end - begin, [&] {
-            check(cudaLaunchKernelEx(&launch, run_items<Body>, begin, end, body));
-            if (watch.is_on()) check(cudaStreamSynchronize(stream));
-        });
+        launch(name, (end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE, BLOCK_SIZE, end - begin,
+               run_items<Body>, begin, end, body);
+    }
+
+    template <int N, class Out, class In, class Keep>
+    void solve_lines(int begin, int end, int depth, Out out, In in, Keep keep,
+                     const char *name = CALLER)
+    {
+        const int lines = end - begin, threads = std::min(depth, LINE_THREADS);
+        launch(name, lines, threads, lines * depth, scan_lines<N, Out, Keep>, begin, depth, false,
+               out, keep);
+        launch(name, lines, threads, lines * depth, scan_lines<N, In, Keep>, begin, depth, true, in,
+               keep);
     }
 
     template <class Body>
@@ -219,6 +225,21 @@ class Queue
     }
 
   private:
+    template <class... Arguments>
+    void launch(const char *name, int grid, int threads, int items, void (*kernel)(Arguments...),
+                Arguments... arguments)
+    {
+        if (items <= 0) return;
+        cudaLaunchConfig_t config = {};
+        config.gridDim = dim3(grid);
+        config.blockDim = dim3(threads);
+        config.stream = stream;
+        watch.time(name, items, [&] {
+            check(cudaLaunchKernelEx(&config, kernel, arguments...));
+            if (watch.is_on()) check(cudaStreamSynchronize(stream));
+        });
+    }
+
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
 
     Stopwatch watch;

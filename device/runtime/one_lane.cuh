@@ -1,6 +1,10 @@
 // The lanes of a GPU thread, and of the scalar build that the benchmark compares with.
 #pragma once
 
+#ifndef COUNT_LOAD // the emulated GPU has its own
+#define COUNT_LOAD(at, bytes) void()
+#endif
+
 namespace BUILD
 {
 
@@ -12,7 +16,7 @@ struct alignas(16) Quad {
 };
 
 KERNEL_FN void read_ahead(const void *) {}
-KERNEL_FN Real load(const real *at) { return *at; }
+KERNEL_FN Real load(const real *at) { return COUNT_LOAD(at, sizeof *at), *at; }
 KERNEL_FN void store(real *at, Real x) { *at = x; }
 KERNEL_FN double lane_of(Real x, int) { return x; }
 
@@ -51,6 +55,7 @@ KERNEL_FN Real rough_inverse_root(Real x) { return inverse_root(x); }
 // The first N numbers of row i, in rows of WIDTH.
 template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
 {
+    COUNT_LOAD(rows + size_t(i) * (WIDTH ? WIDTH : N), sizeof x);
     EACH(k, N / 4) {
         const Quad quad = reinterpret_cast<const Quad *>(rows + size_t(i) * (WIDTH ? WIDTH : N))[k];
         EACH(j, 4) x[4 * k + j] = quad.x[j];
@@ -69,7 +74,7 @@ template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, 
     load_row(rows, *index, x);
 }
 
-KERNEL_FN Real gather(const real *values, const int *index) { return values[*index]; }
+KERNEL_FN Real gather(const real *values, const int *index) { return load(values + *index); }
 
 // A weighted sum of rows of 8.
 struct RowSums {

@@ -4,6 +4,7 @@
 #include "io/mesh_file.h"
 #include "io/shape_file.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define READ(call)                                                                                 \

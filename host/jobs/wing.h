@@ -21,12 +21,11 @@ typedef struct {
 
 enum { MOST_HALVINGS = 4 };
 
-/* A mesh, and the last flow on it. */
+/* A mesh, and its layout for the kernels. */
 typedef struct {
     PolyMesh mesh;
     MeshQuality quality;
     Grids grids;
-    EulerFlow flow;
 } Stage;
 
 typedef struct {
@@ -44,6 +43,15 @@ static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
 
 /* The mesh whose wall faces carry the flow's wall values. */
 static inline const PolyMesh *walls_of(const EulerFlow *flow) { return skin_of(flow->grids->mesh); }
+
+/* In wing.c. The mesh is adapted to `flow`, unless that is NULL. */
+Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run);
+Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run);
+void free_stage(Stage *stage);
+
+/* In wing_points.c. */
+EulerCase wing_case(const Wing *wing, double mach, double alpha);
+Status solve_wing_points(Wing *wing, Run *run);
 
 /* In wing_options.c. */
 extern const Option WING_OPTIONS[];

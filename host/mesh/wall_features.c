@@ -199,6 +199,7 @@ static int split_face(const Features *features, DraftFace face, DraftFace *piece
     const Misfit whole = misfit_of(features, &face);
     const double area = norm(whole.area);
     if (whole.volume <= 0.01 * area * sqrt(area)) return 1;
+    const double rounding = 1e-6 * whole.volume; /* which breaks no tie */
     DraftFace best[2] = {{.count = 0}};
     double least = 0.4 * whole.volume;
     for (int i = 0; i < face.count; ++i)
@@ -206,7 +207,7 @@ static int split_face(const Features *features, DraftFace face, DraftFace *piece
             const DraftFace one = piece_of(&face, i, j), other = piece_of(&face, j, i + face.count);
             const Misfit a = misfit_of(features, &one), b = misfit_of(features, &other);
             const bool folds = lesser(dot(a.area, whole.area), dot(b.area, whole.area)) < 0;
-            if (a.volume + b.volume < least && (bend_count || !folds))
+            if (a.volume + b.volume < least - rounding && (bend_count || !folds))
                 least = a.volume + b.volume, best[0] = one, best[1] = other;
         }
     if (!best[0].count) return 1;

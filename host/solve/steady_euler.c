@@ -127,10 +127,12 @@ static bool has_settled(const EulerFlow *flow, double scale)
     const double slack =
         greater(flow->problem.tolerance,
                 flow->was_calmed ? 5e-3 : 0); /* calmed air is not worth more digits */
-    const double load_slack = slack * greater(norm(last->force), 0.05 * scale);
-    const double drag_slack = 2 * slack * greater(fabs(last->cd), 0.05 * scale);
+    const Vec3 wind = flow->problem.drag, across = moved(last->force, wind, -last->cd);
+    const double load_slack = slack * greater(norm(across), 0.0125 * scale);
+    const double drag_slack = 2 * slack * greater(fabs(last->cd), 0.0125 * scale);
     for (const EulerRecord *at = last - 1; at >= flow->history; --at) {
-        if (distance(at->force, last->force) > load_slack || fabs(at->cd - last->cd) > drag_slack ||
+        if (distance(moved(at->force, wind, -at->cd), across) > load_slack ||
+            fabs(at->cd - last->cd) > drag_slack ||
             distance(at->moment, last->moment) > load_slack + slack * norm(last->moment))
             return false;
         if (at->iteration <= last->iteration - window) return true;

@@ -55,14 +55,33 @@ def test_single_and_double_precision_agree(fudo, case):
 def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
     def counts(iterations):
         env = {"FUDO_EMULATOR_COUNTS": "1"}
-        run = fudo(*CASES[0], "--max-iterations", iterations, program=EMULATED, env=env, status=3)
+        words = *CASES[0], "--tolerance", 1e-7, "--max-iterations", iterations
+        run = fudo(*words, program=EMULATED, env=env, status=3)
         return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", run.stderr)}
 
     short, long = counts(10), counts(30)
-    assert long["launches"] - short["launches"] == 20
+    once_in_five = 10  # kernels that linearise, a grid each
+    assert 20 <= long["launches"] - short["launches"] <= 20 + 4 * once_in_five
     assert long["waits"] - short["waits"] <= 8
     assert long["bytes_down"] == short["bytes_down"]
     assert long["bytes_up"] - short["bytes_up"] < 200
+    assert long["bytes_asked"] > 0.6 * long["bytes_fetched"]
+
+
+def test_the_points_of_a_section_side_by_side_give_the_digits_of_each_alone(fudo, gpu_program):
+    for how in {}, {"program": gpu_program}:
+        together = fudo(*CASES[0], "--alpha", "0.5,1.25,2", **how).points[1]
+        assert together["force"] == fudo(*CASES[0], **how).point["force"]
+
+
+def test_the_profile_accounts_for_the_whole_run(fudo, gpu_program):
+    for how in {}, {"program": gpu_program}:
+        run = fudo(*CASES[0], "--profile", **how)
+        phases, kernels = run.summary["profile"].values()
+        total = sum(phase["seconds"] for phase in phases.values())
+        assert total == approx(run.summary["seconds"]["total"], rel=1e-6)
+        assert kernels["apply_changes"]["calls"] == run.point["iterations"]
+        assert run.forces() == fudo(*CASES[0], **how).forces()
 
 
 def test_without_a_gpu_auto_says_why_and_gpu_is_refused(fudo):

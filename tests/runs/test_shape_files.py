@@ -20,7 +20,7 @@ def mesh(fudo, path, content, status=0):
 
 
 def measures(run):
-    return run.summary["mesh"]["cells"], approx(run.summary["mesh"]["wall_area"], rel=1e-6)
+    return run.summary["mesh"]["cells"], approx(run.summary["mesh"]["wall_area"], rel=1e-9)
 
 
 OUTLINES = {

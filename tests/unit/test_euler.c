@@ -183,7 +183,8 @@ TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
     backend.euler = &calls;
     device.backend = &backend;
     EulerFlow flow;
-    OK(solve_euler(&device, &solution.grids, &problem, &flow, &run));
+    OK(start_euler(&solution.grids, &problem, NULL, &flow, &run));
+    OK(solve_euler(&device, &flow, &run));
     assert_int_equal(spoilt_steps, 2);
     assert_true(flow.converged);
     assert_near(flow.history[2].cfl, 45, 0); /* a quarter of the 180 that failed */

@@ -25,8 +25,8 @@ static void set_up(Rig *rig, const char *section, OGridPlan plan)
 
 static void start(Rig *rig, double viscosity, double time_step, Vec3 wind)
 {
-    const PseudoProblem problem = {rig->grids.grid, rig->grids.count, 5,
-                                   viscosity,       time_step,        {wind.x, wind.y}};
+    const PseudoProblem problem = {rig->grids.grid, rig->grids.count, 5,   viscosity,
+                                   time_step,       {wind.x, wind.y}, NULL};
     if (rig->solver) rig->device.backend->pseudo->destroy(rig->solver);
     assert_null(rig->device.backend->pseudo->create(&problem, &rig->solver));
 }

@@ -2,7 +2,7 @@
 // as unforgiving as a GPU. It shows that code is right, and says nothing of its speed.
 //
 //   FUDO_EMULATOR_REVERSE=1   runs blocks and threads last to first: other digits mean a race
-//   FUDO_EMULATOR_COUNTS=1    prints the launches, waits and copied bytes at exit
+//   FUDO_EMULATOR_COUNTS=1    prints the launches, waits, copied bytes and loads at exit
 #pragma once
 
 #include <cstddef>
@@ -48,7 +48,12 @@ namespace emulator
 {
 struct Stream;
 struct Graph;
+
+extern const bool IS_COUNTING;
+void count_load(const void *at, size_t bytes);
 } // namespace emulator
+
+#define COUNT_LOAD(at, bytes) (emulator::IS_COUNTING ? emulator::count_load(at, bytes) : void())
 
 using cudaStream_t = emulator::Stream *;
 using cudaGraph_t = emulator::Graph *;

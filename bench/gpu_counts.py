@@ -1,0 +1,61 @@
+"""What can be known of the GPU build without a GPU."""
+
+import json
+import re
+import shutil
+import subprocess
+from argparse import Namespace
+from collections.abc import Iterator
+
+from bench.measure import ROOT, WORK, measure
+from bench.piv import plane_file
+
+
+def registers() -> Iterator[str]:
+    nvcc = shutil.which("nvcc") or shutil.which("/usr/local/cuda/bin/nvcc")
+    if not nvcc:
+        yield "registers: skipped, for want of nvcc"
+        return
+    flags = "-std=c++17 -O3 --extended-lambda -arch=sm_86 -cubin -Xptxas=-v -o /dev/null".split()
+    build = [f"-I{ROOT / 'device'}", "-DON_GPU", "-DBUILD=gpu_single", "-DREAL=float"]
+    for source in sorted(ROOT.glob("device/*/*.cu")):
+        done = subprocess.run(
+            [nvcc, *flags, *build, source], capture_output=True, text=True, check=True
+        )
+        used = [int(count) for count in re.findall(r"Used (\d+) registers", done.stderr)]
+        spilt = sum(int(count) for count in re.findall(r"(\d+) bytes spill stores", done.stderr))
+        yield f"{source.stem}: up to {max(used)} registers, {spilt} bytes spilt"
+
+
+def emulate(words: list[object]) -> dict[str, int]:
+    command = [ROOT / "build/emulated/fudo", *words, "--device=gpu", "--out=."]
+    folder = WORK / "emulated"
+    measure(command, folder, {"FUDO_EMULATOR_COUNTS": "1"}, statuses=(0, 3))
+    counts = {key: int(n) for key, n in re.findall(r"(\w+)=(\d+)", (folder / "log").read_text())}
+    point = json.loads((folder / "summary.json").read_text())["points"][0]
+    return {**counts, "iterations": point["iterations"]}
+
+
+def per_iteration() -> Iterator[str]:
+    """The difference between a short run and a longer one."""
+    piv = f"piv {plane_file(128)} --density 1 --viscosity 0 --max-iterations"
+    for case, short, long in (
+        ("wing onera-m6 --resolution 6 --max-iterations", 5, 10),
+        ("car ahmed --resolution 24 --max-iterations", 5, 10),
+        ("deck cylinder --grid 65x33 --frames 1 --time", 0.1, 0.2),
+        (piv, 1, 3),
+    ):
+        first, second = (emulate([*case.split(), length]) for length in (short, long))
+        more = {key: second[key] - first[key] for key in first}
+        each = {key: count / more["iterations"] for key, count in more.items()}
+        yield (
+            f"{case.split()[0]}, an iteration: {each['launches']:.1f} launches, "
+            f"{each['waits']:.1f} waits, {each['bytes_up']:.0f} bytes up and "
+            f"{each['bytes_down']:.0f} down; {more['bytes_asked'] / more['bytes_fetched']:.0%} of "
+            "the fetched bytes were asked for"
+        )
+
+
+def counts(options: Namespace) -> Iterator[str]:
+    yield from registers()
+    yield from per_iteration()
