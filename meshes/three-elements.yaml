@@ -2,5 +2,5 @@
 job: wing
 shapes: three-elements.dat
 mach: 0.2
-alpha: 6
+alpha: 0
 ref-length: 1

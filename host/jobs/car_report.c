@@ -220,7 +220,7 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"cs", "CS"},
                                          {"drag", "drag, N"},
                                          {"cd_swing", "CD's swing"},
-                                         {"cd_change", "CD less the coarser mesh's"},
+                                         {"cd_change", "ΔCD from coarser"},
                                          {"u_least", "least u"},
                                          {"v_greatest", "greatest v"},
                                          {"v_least", "least v"},

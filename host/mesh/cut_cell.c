@@ -17,6 +17,9 @@
 #include "mesh/cut_draft.h"
 #include "mesh/face_order.h"
 
+/* Each layer that is given up may bend its neighbour, in a long chain of whole passes. */
+enum { FUSSY_PASSES = 4 };
+
 /* Moves a point onto the given sides of the root, and onto any that it has crossed. */
 static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
 {
@@ -277,14 +280,14 @@ Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclos
     SCRATCH(arena);
     bool *is_bare;
     ALLOCATE(&arena, is_bare, tree->count);
-    for (;;) {
+    for (int pass = 0;; ++pass) {
         SCRATCH(scratch);
         Draft draft = {.tree = tree, .is_bare = is_bare};
         while (enclosure->layers[draft.layers] > 0) ++draft.layers;
         TRY(find_fluid_cells(tree, enclosure->seed, &draft.fluid, &scratch, run));
         TRY(connect_mesh(&draft, surface, enclosure, mesh, &scratch, run));
         TRY(poly_mesh_measure(mesh, run));
-        const bool gave_up_layers = give_up_crooked_layers(&draft, mesh);
+        const bool gave_up_layers = give_up_crooked_layers(&draft, mesh, pass < FUSSY_PASSES);
         if (!give_up_shrunken_cells(tree, &draft, mesh) && !gave_up_layers) return FUDO_OK;
         arena_free(&mesh->arena);
     }

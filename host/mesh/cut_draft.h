@@ -61,5 +61,5 @@ Status snap_to_features(Draft *draft, const FacetTree *surface, PolyMesh *mesh, 
 Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run);
 
 /* Layers that fold, as in a tight corner, go back into the cells above them: it sets `is_bare`, and
- * says whether there were any. */
-bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh);
+ * says whether there were any. Unless `is_fussy`, those that are only bent stay. */
+bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh, bool is_fussy);

@@ -64,14 +64,15 @@ Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run)
     return FUDO_OK;
 }
 
-bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh)
+bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh, bool is_fussy)
 {
     bool any = false;
 #pragma omp parallel for schedule(dynamic, 1024) reduction(|| : any)
     for (int top = 0; top < draft->fluid.count; ++top)
         for (int level = 0; level < draft->layers && draft->first_layer[top]; ++level) {
             const int cell = cell_on(draft, top, level);
-            if (!(mesh->volume[cell] > 0 && crookedness(mesh, cell) < MOST_CROOKEDNESS &&
+            if (!(mesh->volume[cell] > 0 &&
+                  (!is_fussy || crookedness(mesh, cell) < MOST_CROOKEDNESS) &&
                   is_manifold(mesh, cell)))
                 any = draft->is_bare[draft->fluid.leaf_of[top]] = true;
         }

@@ -1,8 +1,13 @@
 // A launch runs its blocks in turn, and a block's threads as fibers. One fiber runs thread after
 // thread until one of them has to wait, so a kernel without barriers needs no more.
+//
+// Fibers switch by _longjmp, since swapcontext makes a system call. Fortified, that would refuse to
+// jump to another stack.
+#undef _FORTIFY_SOURCE // NOLINT(bugprone-reserved-identifier)
 #include "emulator.h"
 
 #include <array>
+#include <csetjmp>
 #include <cstdlib>
 #include <deque>
 #include <ucontext.h>
@@ -21,13 +26,14 @@ const bool REVERSED = std::getenv("FUDO_EMULATOR_REVERSE");
 enum class Waiting { NO, FOR_WARP, FOR_BLOCK };
 
 struct Fiber {
-    ucontext_t context = {};
+    jmp_buf place = {};
+    bool has_begun = false;
     std::vector<char> stack = std::vector<char>(size_t(256) * 1024);
     int thread = 0;
     Waiting waiting = Waiting::NO;
 };
 
-ucontext_t scheduler;
+jmp_buf scheduler;
 std::deque<Fiber> fibers;
 Fiber *running;
 const std::function<void()> *kernel;
@@ -38,41 +44,46 @@ int size_of(dim3 size) { return int(size.x * size.y * size.z); }
 
 dim3 place_in(dim3 size, size_t number)
 {
+    if (number < size.x) return {unsigned(number), 0, 0};
     return {unsigned(number % size.x), unsigned(number / size.x % size.y),
             unsigned(number / size.x / size.y)};
 }
 
-void run_threads()
+__attribute__((noinline)) void wait(Waiting kind)
 {
-    while (started < size_of(blockDim)) {
-        running->thread = REVERSED ? size_of(blockDim) - 1 - started : started;
-        ++started;
-        threadIdx = place_in(blockDim, running->thread);
-        (*kernel)();
-    }
+    running->waiting = kind;
+    if (!_setjmp(running->place)) _longjmp(scheduler, 1);
 }
 
-void resume(Fiber &fiber)
+void run_threads()
+{
+    for (;; wait(Waiting::NO))
+        while (started < size_of(blockDim)) {
+            running->thread = REVERSED ? size_of(blockDim) - 1 - started : started;
+            ++started;
+            threadIdx = place_in(blockDim, running->thread);
+            (*kernel)();
+        }
+}
+
+void begin(Fiber &fiber)
+{
+    ucontext_t context;
+    fiber.has_begun = true;
+    getcontext(&context);
+    context.uc_stack = {fiber.stack.data(), 0, fiber.stack.size()};
+    makecontext(&context, run_threads, 0);
+    setcontext(&context);
+}
+
+__attribute__((noinline)) void resume(Fiber &fiber)
 {
     running = &fiber;
     fiber.waiting = Waiting::NO;
     threadIdx = place_in(blockDim, fiber.thread);
-    swapcontext(&scheduler, &fiber.context);
-}
-
-void start(Fiber &fiber)
-{
-    getcontext(&fiber.context);
-    fiber.context.uc_stack = {fiber.stack.data(), 0, fiber.stack.size()};
-    fiber.context.uc_link = &scheduler;
-    makecontext(&fiber.context, run_threads, 0);
-    resume(fiber);
-}
-
-void wait(Waiting kind)
-{
-    running->waiting = kind;
-    swapcontext(&running->context, &scheduler);
+    if (_setjmp(scheduler)) return;
+    if (!running->has_begun) begin(*running);
+    _longjmp(running->place, 1);
 }
 
 bool release(Waiting kind, size_t used)
@@ -90,7 +101,7 @@ void run_block()
 {
     size_t used = 0;
     for (started = 0; started < size_of(blockDim); ++used)
-        start(used < fibers.size() ? fibers[used] : fibers.emplace_back());
+        resume(used < fibers.size() ? fibers[used] : fibers.emplace_back());
     while (release(Waiting::FOR_WARP, used) || release(Waiting::FOR_BLOCK, used)) continue;
 }
 

@@ -209,3 +209,9 @@ def test_the_gpu_gives_the_forces_of_the_cpu_in_either_order(fudo, gpu_program, 
     )
     assert forward == backward
     assert fudo(*case, "--device", "cpu", "--threads", 1).forces() == cpu
+
+
+def test_the_gpu_solves_a_line_that_is_deeper_than_a_block_of_threads(fudo, gpu_program):
+    case = "deck cylinder --reynolds 40 --grid 25x141 --time 0.2".split()
+    gpu = fudo(*case, "--device", "gpu", program=gpu_program)
+    assert gpu.forces() == approx(fudo(*case, "--device", "cpu").forces(), abs=1e-3)

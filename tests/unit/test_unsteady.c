@@ -12,11 +12,11 @@ typedef struct {
     Arena arena;
 } Rig;
 
-static void set_up(Rig *rig, const char *section, OGridPlan plan)
+static void set_up(Rig *rig, DeviceKind kind, const char *section, OGridPlan plan)
 {
     Outline outline = {0};
     Vec3 trouble;
-    OK(device_open(ANY_DEVICE, DOUBLE, 1, &rig->device, &run));
+    OK(device_open(kind, DOUBLE, 1, &rig->device, &run));
     OK(named_section(section, &outline, &rig->arena, &run));
     OK(o_grid_build(&outline, plan, &rig->block, &trouble, &rig->arena, &run));
     rig->grids = (LineGrids){&rig->block, .real_size = sizeof(double)};
@@ -66,7 +66,7 @@ TEST(uniform_flow_stays_uniform_on_a_moving_grid)
 {
     Rig rig = {0};
     Vec3 wind = vec3(0.8, 0.6, 0);
-    set_up(&rig, "rectangle:5", (OGridPlan){62, 24, 0.01, 5});
+    set_up(&rig, ANY_DEVICE, "rectangle:5", (OGridPlan){62, 24, 0.01, 5});
     start(&rig, 0.01, 0.1, wind);
     for (int step = 0; step < 5; ++step)
         advance(&rig, (PseudoStep){{wind.x, wind.y}, {wind.x, wind.y}, .tolerance = 1e-14, 3});
@@ -120,7 +120,7 @@ static double torque_error(Rig *rig, int steps)
 TEST(a_rocking_cylinder_converges_at_second_order_in_time)
 {
     Rig rig = {0};
-    set_up(&rig, "cylinder", (OGridPlan){128, 48, 0.001, 2});
+    set_up(&rig, CPU, "cylinder", (OGridPlan){128, 48, 0.001, 2});
     const double errors[] = {torque_error(&rig, 6), torque_error(&rig, 12), torque_error(&rig, 24)};
     print_message("errors %.3g, %.3g, %.3g\n", errors[0], errors[1], errors[2]);
     assert_true(log2(errors[0] / errors[1]) > 1.75);
