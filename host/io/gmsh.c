@@ -31,7 +31,7 @@ static double next_number(GmshFile *file, Kind kind)
     } bits = {.real = 0};
     const long width = kind == INT || (kind == SIZE && file->is_old) ? 4 : 8;
     char *end = (char *)file->at;
-    if (file->fault) return 0;
+    if (file->fault || !file->at) return 0;
     if (!file->is_binary) {
         bits.real = strtod(file->at, &end);
     } else if (file->end - file->at >= width) {
@@ -306,8 +306,8 @@ Status read_gmsh(FileBytes *bytes, LooseMesh *loose, Run *run)
                      .arena = &scratch};
     TRY(key_map_create(&file.groups, file.most_groups, &scratch, run));
     ALLOCATE(&scratch, file.boundary_of_group, file.most_groups);
-    while ((file.at = memchr(file.at, '$', file.end - file.at))) {
-        ++file.at;
+    for (const char *mark; (mark = memchr(file.at, '$', file.end - file.at));) {
+        file.at = mark + 1;
         TRY(read_section(&file, run));
     }
     return FUDO_OK;

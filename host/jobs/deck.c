@@ -17,8 +17,9 @@ static Status solve_batch(Deck *deck, const WindTest *tests, int count, WindReco
     Run *runs;
     int failed = -1;
     ALLOCATE(&scratch, runs, count);
-    const int threads = device->kind == GPU ? count : omp_get_max_threads();
-#pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(max : failed)
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for_batch(device, count))           \
+    reduction(max                                                                                  \
+              : failed)
     for (int t = count - 1; t >= 0; --t) {
         if (omp_get_thread_num() == 0) runs[t].progress = run->progress, runs[t].user = run->user;
         if (run_wind_test(device, &deck->grids, &tests[t], &records[t], &runs[t]) != FUDO_OK)

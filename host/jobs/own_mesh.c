@@ -152,7 +152,7 @@ static Status name_patches(const Condition *conditions, PolyMesh *mesh, Surface 
     surface->dim = mesh->dim;
     for (int p = 0; p < mesh->patch_count; ++p) {
         Patch *patch = &mesh->patches[p];
-        patch->kind = KIND_OF[conditions[p]];
+        patch->kind = conditions[p] < NO_CONDITION ? KIND_OF[conditions[p]] : SYMMETRY;
         if (patch->kind == WALL) patch->part = patch->name;
         NEED(patch->name = free_patch_name(patch->name, mesh->patches, p, &mesh->arena));
         if (patch->part) TRY(add_to_surface(mesh, patch, surface, run));

@@ -108,8 +108,8 @@ static Status climb_ladders(Wing *wing, Point *points, int count, bool is_last, 
 {
     if (count == 1) return climb_ladder(wing, points, is_last, run);
     PHASE("iterating");
-    const int threads = wing->summary.device.kind == GPU ? count : omp_get_max_threads();
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(threads_for_batch(&wing->summary.device, count))
     for (int p = 0; p < count; ++p)
         points[p].status = climb_ladder(wing, &points[p], false, &points[p].run);
     for (const Point *point = points; point < points + count; ++point) {

@@ -38,7 +38,7 @@ static void add_parents(int dim, int level, uint64_t child, KeyMap *map)
 Status splits_for_wishes(const OctreePlan *plan, Splits *splits, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    const int dim = plan->dim;
+    const int dim = plan->dim == 2 ? 2 : 3;
     int *level_of;
     Groups wishes;
     ALLOCATE(&scratch, level_of, plan->wish_count);

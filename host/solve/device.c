@@ -1,5 +1,7 @@
 #include "solve/device.h"
 
+#include <omp.h>
+
 /* Returns why there is no GPU to use, if there is none. */
 static const char *open_gpu(Precision precision, Device *device)
 {
@@ -27,6 +29,11 @@ Status device_open(DeviceKind wanted, Precision precision, int threads, Device *
     run_say(run, FUDO_NOTE, "Device: %s, %d thread%s, %s precision%s%s", device->name, threads,
             threads > 1 ? "s" : "", digits, no_gpu ? "; no GPU: " : "", no_gpu ? no_gpu : "");
     return FUDO_OK;
+}
+
+int threads_for_batch(const Device *device, int cases)
+{
+    return device->kind == GPU ? cases : omp_get_max_threads();
 }
 
 Status device_check(const Device *device, const char *failure, Run *run)

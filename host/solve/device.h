@@ -17,5 +17,8 @@ typedef struct {
 /* Says which device it took and, if that is not the GPU, why. */
 Status device_open(DeviceKind wanted, Precision precision, int threads, Device *device, Run *run);
 
+/* For that many cases side by side: a GPU needs a thread for each one's stream. */
+int threads_for_batch(const Device *device, int cases);
+
 /* Turns the result of a backend's call into a status. */
 Status device_check(const Device *device, const char *failure, Run *run);
