@@ -3,6 +3,7 @@
 import re
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,6 @@ from bench.peers import OpenFoamCase
 from bench.race import (
     Entry,
     devices,
-    enter_fudo,
     first_settled,
     fudo_entry,
     judge,
@@ -54,14 +54,23 @@ def run_openfoam(stl: str, options: Namespace) -> Entry:
     )
 
 
+def run_stopped(words: list[object]) -> Entry:
+    return fudo_entry(*run_fudo(words, runs=1, statuses=(0, 3)), MEASURED)
+
+
 def ahmed(options: Namespace) -> Iterator[str]:
     stl = ahmed_stl(25)
     WORK.mkdir(parents=True, exist_ok=True)
     (WORK / "ahmed.stl").write_text(stl)
-    words = ["car", WORK / "ahmed.stl"]
-    ours = enter_fudo(words, MEASURED, [["--resolution", 48]], options)
-    like = [*words, "--resolution", LIKE_RESOLUTION, *next(devices(options))]
-    yield f"ahmed, at like cells, {fudo_entry(*run_fudo(like, runs=1), MEASURED).account()}"
+    words, ours = ["car", WORK / "ahmed.stl", "--resolution", LIKE_RESOLUTION], []
+    for device in devices(options):
+        whole = fudo_entry(*run_fudo([*words, *device], runs=1), MEASURED)
+        yield f"ahmed, until it stops itself, {whole.account()}"
+        history = np.genfromtxt(WORK / "fudo/history.csv", delimiter=",", names=True)
+        needed = int(history["iteration"][first_settled(history["cd"], whole.answer["cd"])])
+        stopped = [*words, *device, "--max-iterations", needed]  # by the same rule as the peer
+        ours.append(repeated(partial(run_stopped, stopped), options))
+        ours[-1].trace = [(entry.seconds[0], entry.error) for entry in (ours[-1], whole)]
     theirs = repeated(lambda: run_openfoam(stl, options), options)
     yield from judge("ahmed", ours, [theirs], 10, options)
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from bench import su2
 from bench.measure import WORK, run_fudo, verdict
-from bench.race import enter_fudo, judge
+from bench.race import devices, enter_fudo, fudo_entry, judge
 from bench.su2 import naca0012_mesh, onera_m6_mesh
 
 NACA0012 = "wing naca0012 --mach 0.8 --alpha 1.25".split()
 ONERA_M6 = "wing onera-m6 --mach 0.84 --alpha 3.06".split()
+AS_ACCURATE = 50  # the resolution at which the ONERA M6 has no more error than SU2's
 M6_STEP = "surfaces/AileM6_with_sharp_TE.stp"  # NASA's CAD, from which SU2's mesh is made
 
 
@@ -31,7 +32,10 @@ def onera_m6(options: Namespace) -> Iterator[str]:
             return
         folder.mkdir(parents=True, exist_ok=True)
         onera_m6_mesh.write(folder / "mesh.su2", options.public / M6_STEP, 0.8)
-    ours = enter_fudo(ONERA_M6, reference, [["--resolution", r] for r in (16, 32)], options)
+    plain = fudo_entry(*run_fudo([*ONERA_M6, *next(devices(options))]), reference)
+    yield f"onera-m6, on its defaults, {plain.account()}"
+    words = [*ONERA_M6, "--resolution", AS_ACCURATE]
+    ours = enter_fudo(words, reference, [["--resolution", r] for r in (16, 32)], options)
     yield from judge("onera-m6", ours, su2.enter(folder, 60, reference, options), 10, options)
 
 
