@@ -118,7 +118,8 @@ def draw_traces(races: dict[str, Any]) -> None:
             ylabel="error" if number == 1 else "", ylim=(1e-4 if "piv" not in name else 1e-7, 2)
         )
         axes.grid(alpha=0.3)
-        axes.legend(fontsize=8, loc="lower left")
+        axes.tick_params(which="minor", labelbottom=False)
+        axes.legend(fontsize=8)
     figure.savefig(ROOT / "docs/figures/speed.png", dpi=80, metadata={"Software": None})
 
 

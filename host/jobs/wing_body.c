@@ -180,8 +180,8 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         if (wing->drawing.mirror_axis == Y) mirror = 0;
         resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
     }
-    resolve(&settings->tolerance,
-            settings->wake > 0 ? 2e-4 : 2e-3); /* a wake settles after the forces */
+    /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
+    resolve(&settings->tolerance, settings->wake > 0 || given.mesh ? 2e-4 : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
     TRY(surface->dim == 2 ? measure_section(wing, run) : measure_wing(wing, built_in, mirror, run));
     describe_drawing(&wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,

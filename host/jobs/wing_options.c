@@ -32,7 +32,8 @@ const Option WING_OPTIONS[] = {
     {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
      "of the gradients"},
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
-     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake"},
+     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake or "
+     "--mesh"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},
