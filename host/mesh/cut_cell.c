@@ -17,7 +17,7 @@
 #include "mesh/cut_draft.h"
 #include "mesh/face_order.h"
 
-/* Each layer that is given up may bend its neighbour, in a long chain of whole passes. */
+/* Each layer that is given up may bend its neighbour, in a long chain of passes. */
 enum { FUSSY_PASSES = 4 };
 
 /* Moves a point onto the given sides of the root, and onto any that it has crossed. */
@@ -106,10 +106,11 @@ static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
     const int b = node_on(draft, ridge->b, level + 1), b_foot = node_on(draft, ridge->b, level);
     FaceSides sides = {cell_on(draft, ridge->cell, level),
                        cell_on(draft, ridge->other_cell, level)};
-    if (ridge->sharers == 1)
-        sides.right =
-            on_patch(__builtin_ctz(staircase_sides(draft->tree, &draft->stairs, ridge->a) &
-                                   staircase_sides(draft->tree, &draft->stairs, ridge->b)));
+    if (ridge->sharers == 1) {
+        const unsigned on = staircase_sides(draft->tree, &draft->stairs, ridge->a) &
+                            staircase_sides(draft->tree, &draft->stairs, ridge->b);
+        sides.right = on_patch(on ? __builtin_ctz(on) : 0); /* or cells were left out there */
+    }
     if (ridge->a != ridge->b) return (DraftFace){sides, 4, {a, b, b_foot, a_foot}};
     return ridge->is_start ? (DraftFace){sides, 2, {a, a_foot}}
                            : (DraftFace){sides, 2, {a_foot, a}};
@@ -267,28 +268,47 @@ static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyM
     bool any = false;
     for (int cell = 0; cell < draft->fluid.count; ++cell) {
         const double size = size_of(draft, cell);
-        if (!(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
+        if (is_judged(draft, cell) && !(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
             any = tree->octants[draft->fluid.leaf_of[cell]].meets_wall = true;
     }
     return any;
 }
 
+/* Sets `steps` to 1 where a leaf has turned solid or bare since `states` were noted. */
+static void note_changes(const Draft *draft, uint8_t *states, uint8_t *steps)
+{
+    for (int i = 0; i < draft->tree->count; ++i) {
+        const uint8_t state = draft->fluid.cell_of[i] == SOLID ? 0 : 1 + draft->is_bare[i];
+        steps[i] = state != states[i];
+        states[i] = state;
+    }
+}
+
+/* What is given up may spoil its neighbours, far along a narrow gap. Such a chain is followed by
+ * making only the cells round its end. */
 Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,
                  Run *run)
 {
     PHASE("cut cells");
     SCRATCH(arena);
-    bool *is_bare;
+    bool *is_bare, is_whole = true;
+    uint8_t *states, *steps;
     ALLOCATE(&arena, is_bare, tree->count);
+    ALLOCATE(&arena, states, tree->count);
+    ALLOCATE(&arena, steps, tree->count);
     for (int pass = 0;; ++pass) {
         SCRATCH(scratch);
-        Draft draft = {.tree = tree, .is_bare = is_bare};
+        Draft draft = {.tree = tree, .is_bare = is_bare, .steps = is_whole ? NULL : steps};
         while (enclosure->layers[draft.layers] > 0) ++draft.layers;
         TRY(find_fluid_cells(tree, enclosure->seed, &draft.fluid, &scratch, run));
+        note_changes(&draft, states, steps);
+        if (!is_whole) TRY(keep_cells_near(tree, steps, MADE_STEPS, &draft.fluid, run));
         TRY(connect_mesh(&draft, surface, enclosure, mesh, &scratch, run));
         TRY(poly_mesh_measure(mesh, run));
         const bool gave_up_layers = give_up_crooked_layers(&draft, mesh, pass < FUSSY_PASSES);
-        if (!give_up_shrunken_cells(tree, &draft, mesh) && !gave_up_layers) return FUDO_OK;
+        const bool is_sound = !give_up_shrunken_cells(tree, &draft, mesh) && !gave_up_layers;
+        if (is_sound && is_whole) return FUDO_OK;
+        is_whole = is_sound;
         arena_free(&mesh->arena);
     }
 }

@@ -18,6 +18,7 @@ typedef struct {
     Staircase stairs;
     int layers;
     bool *is_bare;    /* by octant: its cell keeps all that it grows, and has no layers */
+    uint8_t *steps;   /* by octant, if only the cells near a change are made: how near */
     int *ray_of;      /* by staircase node: 1 + the number of its ray, or 0 if it is on no stair */
     int *ray_nodes;   /* by ray and level */
     int *first_layer; /* by cell: the lowest of the cells under it, or 0 */
@@ -42,6 +43,14 @@ static inline int cell_on(const Draft *draft, int cell, int level)
     return cell < 0 || level == draft->layers || !draft->first_layer[cell]
                ? cell
                : draft->first_layer[cell] + level;
+}
+
+/* Of those steps: up to where cells are judged, and up to where they are made to surround them. */
+enum { JUDGED_STEPS = 3, MADE_STEPS = 6 };
+
+static inline bool is_judged(const Draft *draft, int cell)
+{
+    return !draft->steps || draft->steps[draft->fluid.leaf_of[cell]] <= JUDGED_STEPS;
 }
 
 static inline double size_of(const Draft *draft, int cell)

@@ -87,3 +87,26 @@ Status find_fluid_cells(Octree *tree, Vec3 seed, FluidCells *fluid, Arena *arena
     number_cells(tree, 0, 1, fluid);
     return FUDO_OK;
 }
+
+Status keep_cells_near(const Octree *tree, uint8_t *steps, int most, FluidCells *fluid, Run *run)
+{
+    SCRATCH(scratch);
+    int *queue, reached = 0, kept = 0;
+    ALLOCATE(&scratch, queue, tree->count);
+    for (int i = 0; i < tree->count; ++i)
+        if (steps[i]) queue[reached++] = i;
+    for (int next = 0; next < reached && steps[queue[next]] < most; ++next)
+        for (int side = 0; side < 2 * tree->plan.dim; ++side) {
+            int beside[4];
+            const int count = octree_leaves_beside(tree, queue[next], side, beside);
+            for (int k = 0; k < count; ++k)
+                if (!steps[beside[k]]) steps[queue[reached++] = beside[k]] = steps[queue[next]] + 1;
+        }
+    for (int cell = 0; cell < fluid->count; ++cell) {
+        const int leaf = fluid->leaf_of[cell];
+        fluid->cell_of[leaf] = steps[leaf] ? kept : LEFT_OUT;
+        if (steps[leaf]) fluid->leaf_of[kept] = leaf, fluid->family[kept++] = fluid->family[cell];
+    }
+    fluid->count = kept;
+    return FUDO_OK;
+}

@@ -59,8 +59,9 @@ static int squares_of(const Octree *tree, const FluidCells *fluid, int cell, Squ
         if (!others) squares[count++] = (Square){leaf, side, false, {cell, on_patch(side)}};
         for (int k = 0; k < others; ++k) {
             const int other = fluid->cell_of[beside[k]];
-            if (other != SOLID && other < cell) continue;
-            const FaceSides sides = {cell, other == SOLID ? on_patch(STAIR) : other};
+            if (other >= 0 && other < cell) continue;
+            const FaceSides sides = {cell,
+                                     other >= 0 ? other : on_patch(other == SOLID ? STAIR : side)};
             squares[count++] = others == 1 ? (Square){leaf, side, false, sides}
                                            : (Square){beside[k], side ^ 1, true, sides};
         }
