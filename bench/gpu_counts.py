@@ -56,6 +56,20 @@ def per_iteration() -> Iterator[str]:
         )
 
 
+def batch_threads() -> Iterator[str]:
+    """The mean launch of one case, coarse grids and all, times the streams of a batch."""
+    for case, streams, names in (
+        ("wing naca0012 --max-iterations 5", 16, ("find_residuals", "relax")),
+        ("deck great-belt --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),
+    ):
+        emulate([*case.split(), "--profile"])
+        kernels = json.loads((WORK / "emulated/summary.json").read_text())["profile"]["kernels"]
+        for name in names:
+            threads = streams * kernels[name]["items"] / kernels[name]["calls"]
+            yield f"{case.split()[0]}, {streams} points, {name}: {threads:.0f} threads (target 50000)"
+
+
 def counts(options: Namespace) -> Iterator[str]:
     yield from registers()
     yield from per_iteration()
+    yield from batch_threads()

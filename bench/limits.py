@@ -20,6 +20,7 @@ ARITHMETIC = re.compile(
     r"v(fn?m(?:add|sub)\d+|add|sub|mul|div|sqrt|rsqrt|min|max)([ps])s\s.*%(.)mm\d+"
 )
 LINE = 64  # bytes
+MODEL_BANDWIDTH = 600e9  # 60% of a large workstation card's
 
 
 def machine_limits() -> tuple[float, float]:
@@ -98,7 +99,14 @@ def rooflines(options: Namespace) -> Iterator[str]:
     for words, small, large in cases:
         per_item = count_per_item([*words, *small])
         timed = [*words, *large, "--device=cpu", "--threads", options.cores, "--profile"]
-        kernels = run_fudo(timed, runs=1, statuses=(0, 3))[1]["profile"]["kernels"]
+        summary = run_fudo(timed, runs=1, statuses=(0, 3))[1]
+        kernels = summary["profile"]["kernels"]
+        moved = sum(per_item.get(name, (0, 0))[0] * k["items"] for name, k in kernels.items())
+        each = moved / summary["mesh"]["cells"] / summary["points"][0]["iterations"]
+        yield (
+            f"{words[0]}: {each:.0f} bytes a cell and iteration; modelled, not measured, a GPU "
+            f"that reaches {MODEL_BANDWIDTH / 1e9:.0f} GB/s takes {each / MODEL_BANDWIDTH * 1e9:.1f} ns"
+        )
         total, covered = sum(spent["seconds"] for spent in kernels.values()), 0.0
         for name, spent in kernels.items():  # the slowest come first
             if covered > 0.8 * total:

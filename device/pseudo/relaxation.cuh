@@ -76,6 +76,7 @@ inline void factorise(Queue &queue, LineSystem system)
     const Lines lines = system.lines;
     queue.for_each_line(
         0, lines.count, KERNEL(int line) {
+            if (lines.is_padding(line_item(line, lines.depth))) return;
             Real pivot[9] = {};
             Coupling below_to_here = {};
             for (int j = 0, i = line_item(line, lines.depth); j < lines.depth; ++j, i += SLICE) {
@@ -160,6 +161,7 @@ inline void restrict_rows(Queue &queue, Lines coarse, const real *fine_rows, rea
 {
     queue.for_each(
         0, coarse.items(), KERNEL(int i) {
+            if (coarse.is_padding(i)) return;
             const int line = coarse.line_of(i);
             const real *layer = fine_rows + size_t(coarse.layer_of(i)) * SLICE * 4;
             Row first, second;
@@ -179,6 +181,7 @@ inline void prolong_changes(Queue &queue, LineSystem fine, const real *coarse_ch
 {
     queue.for_each(
         first_line * fine.lines.depth, fine.lines.items(), KERNEL(int i) {
+            if (fine.lines.is_padding(i)) return;
             Row change;
             gather_near(coarse_changes + size_t(fine.lines.layer_of(i)) * SLICE * 4,
                         fine.lines.parent + fine.lines.line_of(i), change);

@@ -1,12 +1,13 @@
 // The Queue of a CPU: work is done at once, by OpenMP's threads.
 #pragma once
 
+#include "pages.h"
+
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
 #include <omp.h>
-#include <sys/mman.h>
 #include <vector>
 
 namespace BUILD
@@ -28,10 +29,8 @@ class Queue
         // Arrays that all began on a page would fight over the same sets of the cache.
         const size_t stagger = blocks.size() * 448 % 4096, bytes = stagger + count * sizeof(T) + 1;
         blocks.reserve(blocks.size() + 1);
-        void *start =
-            mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (start == MAP_FAILED) throw std::bad_alloc();
-        madvise(start, bytes, MADV_HUGEPAGE); // gathers would otherwise miss the TLB
+        void *start = map_pages(bytes);
+        if (!start) throw std::bad_alloc();
         blocks.emplace_back(start, Unmap{bytes});
         return reinterpret_cast<T *>(static_cast<char *>(start) + stagger);
     }

@@ -83,8 +83,10 @@ template <int DIM> class Simple final : public SimpleSolver
         queue.upload(controls, &wanted, 1);
         if (was_potential && alpha > 0) find_mobility();
         was_potential = alpha == 0;
+        if (steps.weight < 1 && !has_means) add_to_mean<DIM>(queue, cells, fields, means, 1);
+        has_means = steps.weight < 1;
         queue.repeat(steps.iterations, [this] { iterate(); });
-        add_to_mean<DIM>(queue, cells, fields, means, real(steps.weight));
+        if (has_means) add_to_mean<DIM>(queue, cells, fields, means, real(steps.weight));
         const Totals<3> sums = sum_residuals<DIM>(queue, cells, fields);
         const Totals<6> loads = sum_loads<DIM>(queue, cells, fields);
         return {sums.of[0],
@@ -96,7 +98,9 @@ template <int DIM> class Simple final : public SimpleSolver
 
     void read(void *rows) override
     {
-        queue.download(static_cast<real *>(rows), means, size_t(cells.items) * ROW_SIZE);
+        if (!has_means) add_to_mean<DIM>(queue, cells, fields, fields.drafts, 1);
+        queue.download(static_cast<real *>(rows), has_means ? means : fields.drafts,
+                       size_t(cells.items) * ROW_SIZE);
     }
 
   private:
@@ -137,6 +141,7 @@ template <int DIM> class Simple final : public SimpleSolver
     Controls *controls = nullptr;
     real *means = nullptr;
     bool was_potential = true;
+    bool has_means = false; // which a steady flow never needs, and so never takes memory for
 };
 
 static const char *create(const SimpleProblem *problem, SimpleSolver **solver)

@@ -1,16 +1,17 @@
 #include "core/memory.h"
 
+#include "pages.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { HEADER_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+enum { HEADER_BYTES = 64 };
 
 typedef struct Block {
     struct Block *older;
@@ -20,21 +21,12 @@ typedef struct Block {
 
 static bool is_mapped(size_t bytes) { return bytes >= HUGE_PAGE_BYTES / 2; }
 
-/* A large block comes straight from the system: it is zero without being touched, takes few page
- * faults as huge pages, and goes back to the system when it is freed. */
 static Block *block_create(Block *older, size_t bytes)
 {
-    char *memory;
-    if (is_mapped(bytes)) {
-        memory = mmap(NULL, HEADER_BYTES + bytes, PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (memory == MAP_FAILED) return NULL;
-        madvise(memory, HEADER_BYTES + bytes, MADV_HUGEPAGE);
-    } else {
-        memory = calloc(2 * (size_t)HEADER_BYTES + bytes,
-                        1); /* glibc's aligned calls fragment the heap */
-        if (!memory) return NULL;
-    }
+    /* glibc's aligned calls would fragment the heap. */
+    char *memory = is_mapped(bytes) ? map_pages(HEADER_BYTES + bytes)
+                                    : calloc(2 * (size_t)HEADER_BYTES + bytes, 1);
+    if (!memory) return NULL;
     Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);
     *block = (Block){older, bytes, memory};
     return block;

@@ -116,7 +116,8 @@ static Status measure_cells(const Grids *grids, SimpleProblem *start, Arena *are
     NEED(start->wall_distance = distance = arena_allocate(arena, grids->grid->cells, size));
     NEED(start->trust = trust = arena_allocate(arena, grids->grid->cells, size));
     if (start->model == K_OMEGA_SST) TRY(wall_distances(mesh, &distances, &scratch, run));
-    for (int item = 0; item < grids->grid->cells; ++item) set_real(distance, size, item, 1);
+    for (int item = 0; distances && item < grids->grid->cells; ++item)
+        set_real(distance, size, item, 1);
 #pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int item = grids->item_of_cell[cell];
@@ -199,6 +200,7 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
 {
     const SimpleCalls *calls = device->backend->simple;
     SimpleSteps steps = {.iterations = problem->start_rows ? 0 : POTENTIAL_ITERATIONS,
+                         .weight = 1,
                          .is_consistent = problem->is_consistent};
     SimpleReading reading;
     TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
