@@ -1,10 +1,11 @@
 cmake_minimum_required(VERSION 3.22)
-project(fudo VERSION 0.1.0 LANGUAGES C CXX)
+project(fudo VERSION 0.1.0 DESCRIPTION "A numerical wind tunnel" LANGUAGES C CXX)
 
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
 set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
 option(FUDO_STRICT "Warnings are errors" OFF)
+set(FUDO_SANITIZE "" CACHE STRING "What -fsanitize the host's code gets")
 option(FUDO_TESTS "Build the tests" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -15,6 +16,10 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+foreach(language C CXX CUDA)
+  set(CMAKE_${language}_VISIBILITY_PRESET hidden)
+endforeach()
 
 find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(Threads REQUIRED)
@@ -42,11 +47,27 @@ target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-m
 target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG ZLIB::ZLIB
                       ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} m)
 
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set_source_files_properties(host/jobs/api.c PROPERTIES COMPILE_OPTIONS -march=x86-64)
+endif()
+if(FUDO_SANITIZE)
+  target_compile_options(fudo_library PUBLIC -g -fsanitize=${FUDO_SANITIZE} -fno-sanitize-recover=all)
+  target_link_options(fudo_library PUBLIC -fsanitize=${FUDO_SANITIZE})
+endif()
+
 include(device/kernels.cmake)
+
+# The same objects for other programs. Only what fudo.h declares is visible.
+file(CONFIGURE OUTPUT empty.c CONTENT "")
+add_library(fudo_shared SHARED ${PROJECT_BINARY_DIR}/empty.c)
+set_target_properties(fudo_shared PROPERTIES OUTPUT_NAME fudo EXPORT_NAME fudo VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_link_libraries(fudo_shared PRIVATE -Wl,--whole-archive fudo_library -Wl,--no-whole-archive)
 
 add_executable(fudo host/cli/main.c)
 target_compile_options(fudo PRIVATE ${WARNINGS})
 target_link_libraries(fudo PRIVATE fudo_library)
+
+include(cmake/install.cmake)
 
 if(FUDO_TESTS)
   enable_testing()

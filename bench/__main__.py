@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, cut_cell, deck, gpu_counts, limits, piv, scaling, wing
+from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, scaling, wing
 from bench.measure import ROOT
 
 SUITES = {
@@ -18,6 +18,8 @@ SUITES = {
     "scaling": scaling.scaling,
     "rooflines": limits.rooflines,
     "gpu-counts": gpu_counts.counts,
+    "polar": wing.polar,
+    "classics": classics.classics,
     "great-belt": deck.great_belt,
     "vehicles": car.real_cars,
     "studies": car.studies,
@@ -26,11 +28,14 @@ SUITES = {
     "cad": cad.public_models,
     "meshing": cad.meshing,
 }
+VALIDATION = "classics", "cut-cell", "wing-body", "cad", "vehicles", "studies", "great-belt"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; default: all")
+    parser.add_argument(
+        "suites", nargs="*", help=f"of {', '.join(SUITES)}; or validation; default: all"
+    )
     parser.add_argument("--cores", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--repeats", type=int, default=3, help="of each program in a race")
     parser.add_argument(
@@ -45,6 +50,9 @@ def main() -> None:
         help="public data, in surfaces/ and measurements/; suites skip what it lacks",
     )
     options = parser.parse_args()
+    if "validation" in options.suites:
+        options.suites.remove("validation")
+        options.suites += VALIDATION
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"no suite {', '.join(unknown)}")
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])

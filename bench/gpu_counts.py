@@ -28,7 +28,7 @@ def registers() -> Iterator[str]:
 
 
 def emulate(words: list[object]) -> dict[str, int]:
-    command = [ROOT / "build/emulated/fudo", *words, "--device=gpu", "--out=."]
+    command = [ROOT / "build/emulated/fudo", *words, "--device=gpu", "--out=.", "--overwrite"]
     folder = WORK / "emulated"
     measure(command, folder, {"FUDO_EMULATOR_COUNTS": "1"}, statuses=(0, 3))
     counts = {key: int(n) for key, n in re.findall(r"(\w+)=(\d+)", (folder / "log").read_text())}

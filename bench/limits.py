@@ -67,7 +67,7 @@ def count_per_item(words: list[object]) -> dict[str, tuple[float, float]]:
     tool = """valgrind --tool=callgrind --callgrind-out-file=counts --dump-instr=yes --dump-line=no
         --compress-pos=no --compress-strings=no --simulate-wb=yes
         --D1=32768,8,64 --LL=262144,16,64"""
-    options = "--threads 1 --profile --out .".split()
+    options = "--threads 1 --profile --out . --overwrite".split()
     measure([*tool.split(), COUNTED, *words, *options], WORK / "counted", statuses=(0, 3))
     counts = read_counts(WORK / "counted/counts", operations_by_address())
     kernels = json.loads((WORK / "counted/summary.json").read_text())["profile"]["kernels"]

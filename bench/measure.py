@@ -46,7 +46,7 @@ def run_fudo(
     words: Sequence[object], build: str = "build", runs: int = 3, statuses: Sequence[int] = (0,)
 ) -> tuple[Cost, Any]:
     """The best of the runs, and the summary."""
-    command = [ROOT / build / "fudo", *words, "--out", "."]
+    command = [ROOT / build / "fudo", *words, "--out", ".", "--overwrite"]
     cost = min(measure(command, WORK / "fudo", statuses=statuses) for _ in range(runs))
     return cost, json.loads((WORK / "fudo/summary.json").read_text())
 

@@ -45,3 +45,12 @@ def simd_gain(options: Namespace) -> Iterator[str]:
         simd, scalar = (run_fudo(words, build)[1] for build in ("build", "build/scalar"))
         ratio = scalar["seconds"]["solve"] / simd["seconds"]["solve"]
         yield f"{case[1]}, solve on {simd['device_name']}, over scalar: {verdict(ratio, 2)}"
+
+
+def polar(options: Namespace) -> Iterator[str]:
+    words = [*ONERA_M6, "--threads", options.cores]
+    one = run_fudo(words)[0].seconds
+    for angles in "0:4:0.5", "-2:6:1":
+        ratio = run_fudo([*words, "--alpha", angles], runs=2)[0].seconds / one
+        outcome = "met" if ratio < 5 else "MISSED"
+        yield f"nine angles, {angles}: {ratio:.1f} times one (target under 5: {outcome})"

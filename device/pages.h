@@ -9,7 +9,8 @@
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 /* Straight from the system: zero without being touched, and given back by munmap(). It starts on a
- * huge page, so it takes few faults, and gathers seldom miss the TLB. NULL if memory has run out. */
+ * huge page, so it takes few faults, and gathers seldom miss the TLB. NULL if memory has run out.
+ */
 static inline void *map_pages(size_t bytes)
 {
     const size_t slack = bytes < HUGE_PAGE_BYTES ? 0 : HUGE_PAGE_BYTES;

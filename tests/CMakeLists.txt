@@ -8,3 +8,9 @@ foreach(source ${UNIT_TESTS})
   target_link_libraries(${name} PRIVATE fudo_library ${CMOCKA_LIBRARY})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+
+# Only compiled here, for the warnings and the linter. Each has a project of its own.
+add_library(outlying OBJECT fuzz/readers.c ../examples/polar.c)
+target_include_directories(outlying PRIVATE ../include ../host ../device)
+target_compile_definitions(outlying PRIVATE _GNU_SOURCE)
+target_compile_options(outlying PRIVATE ${WARNINGS})

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grid.h"
+#include "state.h"
 #include "timings.h"
 
 #include <stdbool.h>
@@ -45,5 +46,6 @@ typedef struct {
     const char *(*undo)(EulerSolver *solver); /* the last advance */
     /* The state of each item. That of a wall's or a mirror's ghost is the state on its face. */
     const char *(*read)(EulerSolver *solver, void *states);
+    const char *(*keep)(EulerSolver *solver, const StateKeeper *keeper);
     void (*destroy)(EulerSolver *solver);
 } EulerCalls;

@@ -3,6 +3,7 @@
 #include "euler/implicit.cuh"
 #include "euler/reconstruct.cuh"
 #include "euler/residual.cuh"
+#include "runtime/keeping.cuh"
 
 #include <algorithm>
 #include <vector>
@@ -18,6 +19,7 @@ struct Solver {
     virtual EulerReading advance(const EulerSteps &steps) = 0;
     virtual void undo() = 0;
     virtual void read(real *states) = 0;
+    virtual void keep(const StateKeeper &keeper) = 0;
 };
 
 template <int DIM> class Euler final : public Solver
@@ -76,6 +78,16 @@ template <int DIM> class Euler final : public Solver
     void read(real *states) override
     {
         queue.download(states, flow.states, size_t(cells.items) * STATE_SIZE);
+    }
+
+    // Until the first advance the controls are zero, so an evaluation leaves the cuts as they are.
+    void keep(const StateKeeper &keeper) override
+    {
+        const Keeping state = {queue, keeper};
+        state.array(CELL_ROWS, flow.states, cells.count, STATE_SIZE);
+        state.array(CELL_TILES, flow.cuts, cells.count, DIM + 1);
+        state.array(CELL_TILES, flow.unrest, cells.count, 1);
+        if (keeper.restores) evaluate();
     }
 
   private:
@@ -152,8 +164,13 @@ static const char *read(EulerSolver *solver, void *states)
     return guarded([=] { opened(solver)->read(static_cast<real *>(states)); });
 }
 
+static const char *keep(EulerSolver *solver, const StateKeeper *keeper)
+{
+    return guarded([=] { opened(solver)->keep(*keeper); });
+}
+
 static void destroy(EulerSolver *solver) { delete opened(solver); }
 
-extern const EulerCalls EULER_CALLS = {create, advance, undo, read, destroy};
+extern const EulerCalls EULER_CALLS = {create, advance, undo, read, keep, destroy};
 
 } // namespace BUILD

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "grid.h"
+#include "state.h"
 #include "timings.h"
 
 #include <stdbool.h>
@@ -70,5 +71,6 @@ typedef struct {
     const char *(*create)(const PseudoProblem *problem, PseudoSolver **solver);
     const char *(*advance)(PseudoSolver *solver, const PseudoStep *step, PseudoReading *reading);
     const char *(*read)(PseudoSolver *solver, void *rows); /* u, v, p and vorticity, by item */
+    const char *(*keep)(PseudoSolver *solver, const StateKeeper *keeper);
     void (*destroy)(PseudoSolver *solver);
 } PseudoCalls;

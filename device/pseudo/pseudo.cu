@@ -1,5 +1,6 @@
 // The unsteady solver: second-order backward differences in time, and iterations within each step.
 #include "pseudo/relaxation.cuh"
+#include "runtime/keeping.cuh"
 
 #include <vector>
 
@@ -135,6 +136,21 @@ class Pseudo
         queue.download(rows, stream.east_flux, size_t(systems[0].lines.items()) * 4);
     }
 
+    // The Jacobian is part of it, since it serves several steps.
+    void keep(const StateKeeper &keeper)
+    {
+        const Keeping state = {queue, keeper};
+        state.value(age);
+        state.value(steps);
+        for (real *rows : {stream.states, stream.earlier, stream.history})
+            state.array(PLAIN_BYTES, rows, systems[0].lines.items(), 4);
+        for (const LineSystem &system : systems) {
+            for (real *blocks : system.neighbours)
+                state.array(PLAIN_BYTES, blocks, system.lines.items(), 6);
+            state.array(PLAIN_BYTES, system.pivots, system.lines.items(), 9);
+        }
+    }
+
   private:
     static constexpr int REFRESH = 6;      // iterations between linearisations in one step
     static constexpr int LONGEST_AGE = 12; // of a Jacobian that serves the next step too
@@ -219,6 +235,9 @@ extern const PseudoCalls PSEUDO_CALLS = {
     },
     [](PseudoSolver *solver, void *rows) {
         return guarded([=] { opened(solver)->read(static_cast<real *>(rows)); });
+    },
+    [](PseudoSolver *solver, const StateKeeper *keeper) {
+        return guarded([=] { opened(solver)->keep(*keeper); });
     },
     [](PseudoSolver *solver) { delete opened(solver); },
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "grid.h"
+#include "state.h"
 #include "timings.h"
 
 #include <stdbool.h>
@@ -54,5 +55,6 @@ typedef struct {
     const char *(*create)(const SimpleProblem *problem, SimpleSolver **solver);
     const char *(*advance)(SimpleSolver *solver, const SimpleSteps *steps, SimpleReading *reading);
     const char *(*read)(SimpleSolver *solver, void *rows); /* the running mean */
+    const char *(*keep)(SimpleSolver *solver, const StateKeeper *keeper);
     void (*destroy)(SimpleSolver *solver);
 } SimpleCalls;

@@ -1,4 +1,5 @@
 // The steady incompressible solver: its memory, and the order of its kernels.
+#include "runtime/keeping.cuh"
 #include "simple/boundaries.cuh"
 #include "simple/correct.cuh"
 #include "simple/multigrid.cuh"
@@ -8,6 +9,7 @@ struct SimpleSolver {
     virtual ~SimpleSolver() = default;
     virtual SimpleReading advance(const SimpleSteps &steps) = 0;
     virtual void read(void *rows) = 0;
+    virtual void keep(const StateKeeper &keeper) = 0;
 };
 
 namespace BUILD::simple
@@ -103,6 +105,20 @@ template <int DIM> class Simple final : public SimpleSolver
                        size_t(cells.items) * ROW_SIZE);
     }
 
+    void keep(const StateKeeper &keeper) override
+    {
+        const Keeping state = {queue, keeper};
+        state.value(was_potential);
+        state.value(has_means);
+        state.array(CELL_ROWS, fields.profiles, cells.count, Profile<DIM>::SIZE);
+        state.array(CELL_TILES, fields.shear, cells.count, SHEAR_SIZE);
+        state.array(CELL_TILES, fields.recent, cells.count, DIM);
+        state.array(SLOT_VALUES, fields.flux, slots_of(&grid), 1);
+        if (has_means) state.array(ITEM_ROWS, means, cells.items, ROW_SIZE);
+        if (keeper.restores)
+            fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, fields, fields.profiles);
+    }
+
   private:
     real *reals(size_t items, size_t each) { return queue.allocate<real>(items * each); }
 
@@ -162,8 +178,13 @@ static const char *read(SimpleSolver *solver, void *rows)
     return guarded([=] { solver->read(rows); });
 }
 
+static const char *keep(SimpleSolver *solver, const StateKeeper *keeper)
+{
+    return guarded([=] { solver->keep(*keeper); });
+}
+
 static void destroy(SimpleSolver *solver) { delete solver; }
 
-extern const SimpleCalls CALLS = {create, advance, read, destroy};
+extern const SimpleCalls CALLS = {create, advance, read, keep, destroy};
 
 } // namespace BUILD::simple

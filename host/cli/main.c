@@ -1,6 +1,8 @@
 /* The fudo command. It uses the public interface alone. */
 #include <fudo/fudo.h>
 
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,6 +45,29 @@ static void show(void *user, FudoEvent event, const char *line)
     fflush(stdout);
 }
 
+static atomic_int caught_signal;
+
+static void catch_signal(int number) { caught_signal = number; }
+
+static bool has_caught_signal(void *unused)
+{
+    (void)unused;
+    return caught_signal;
+}
+
+/* A second Ctrl-C ends the run at once. One that is ignored, as in the background, stays so. */
+static void stop_on_signals(FudoCase *fudo)
+{
+    struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESTART}, before;
+    sigaction(SIGTERM, &action, NULL);
+    action.sa_flags |= SA_RESETHAND;
+    if (!sigaction(SIGINT, NULL, &before) && before.sa_handler != SIG_IGN)
+        sigaction(SIGINT, &action, NULL);
+    signal(SIGXFSZ, SIG_IGN); /* so that a file past its limit is an error with a message */
+    signal(SIGPIPE, SIG_IGN); /* and a reader that has gone loses only the log */
+    fudo_set_cancel(fudo, has_caught_signal, NULL);
+}
+
 static bool asks_for_help(const char *word)
 {
     return !strcmp(word, "--help") || !strcmp(word, "-h");
@@ -75,8 +100,10 @@ static FudoStatus run_command(FudoCase *fudo, int count, char **words)
     bool help = !strcmp(words[1], "help");
     for (int i = 1; i < count && strcmp(words[i], "--") != 0; ++i) help |= asks_for_help(words[i]);
     if (help) {
-        fudo_choose_job(fudo, words[count > 2 && !strcmp(words[1], "help") ? 2 : 1]);
-        fputs(fudo_help(fudo), stdout); /* of all jobs, if that was none */
+        const char *topic = words[count > 2 && !strcmp(words[1], "help") ? 2 : 1];
+        const char *manual = fudo_manual(fudo, topic);
+        if (fudo_choose_job(fudo, topic) == FUDO_FAILED) return FUDO_FAILED;
+        fputs(manual ? manual : fudo_help(fudo), stdout); /* of all jobs, if that was none */
         return FUDO_OK;
     }
     FudoStatus status = from_file ? fudo_load(fudo, words[2]) : fudo_choose_job(fudo, words[1]);
@@ -84,6 +111,7 @@ static FudoStatus run_command(FudoCase *fudo, int count, char **words)
     if (status != FUDO_OK) return status;
     const char *terminal = getenv("TERM");
     Console console = {isatty(STDOUT_FILENO) && !(terminal && !strcmp(terminal, "dumb")), false, 0};
+    stop_on_signals(fudo);
     status = fudo_run(fudo, show, &console);
     clear_step(&console);
     return status;
@@ -102,5 +130,7 @@ int main(int count, char **words)
         if (status != FUDO_OK) fprintf(stderr, "fudo: %s\n", fudo_error(fudo));
     }
     fudo_destroy(fudo);
-    return (int)status;
+    if (status != FUDO_STOPPED) return (int)status;
+    signal(caught_signal, SIG_DFL); /* so that a script that runs fudo stops too */
+    return raise(caught_signal);
 }

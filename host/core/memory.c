@@ -19,7 +19,14 @@ typedef struct Block {
     void *allocation; /* which the block lies a little way into */
 } Block;
 
+/* A sanitizer watches only the heap. */
+#if defined(__SANITIZE_ADDRESS__) || defined(FUZZING)
+#include <sanitizer/asan_interface.h>
+#define IS_WATCHED
+static bool is_mapped(size_t bytes) { return bytes == SIZE_MAX; }
+#else
 static bool is_mapped(size_t bytes) { return bytes >= HUGE_PAGE_BYTES / 2; }
+#endif
 
 static Block *block_create(Block *older, size_t bytes)
 {
@@ -29,6 +36,10 @@ static Block *block_create(Block *older, size_t bytes)
     if (!memory) return NULL;
     Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);
     *block = (Block){older, bytes, memory};
+#ifdef IS_WATCHED
+    ASAN_POISON_MEMORY_REGION((char *)block + HEADER_BYTES + bytes,
+                              HEADER_BYTES - ((char *)block - memory));
+#endif
     return block;
 }
 

@@ -83,7 +83,8 @@ static const char *word_of(const char *words, int place, int *length)
 {
     for (; place > 0; --place) {
         words = strchr(words, '|');
-        if (!words++) return NULL;
+        if (!words) return NULL;
+        ++words;
     }
     *length = (int)strcspn(words, "|");
     return words;

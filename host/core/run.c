@@ -3,7 +3,6 @@
 #include "timings.h"
 
 #include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 #include <time.h>
 
@@ -29,6 +28,7 @@ void run_say(Run *run, FudoEvent event, const char *format, ...)
 {
     char line[MESSAGE_SIZE] = "";
     FORMAT_INTO(line, format);
+    if (run->minutes && event != FUDO_STEP) fprintf(run->minutes, "%d%s%c", event, line, 0);
     if (event == FUDO_NOTE || event == FUDO_WARNING) {
         char(*kept)[MESSAGE_SIZE] = event == FUDO_NOTE ? run->notes : run->warnings;
         int *count = event == FUDO_NOTE ? &run->note_count : &run->warning_count;
@@ -37,6 +37,13 @@ void run_say(Run *run, FudoEvent event, const char *format, ...)
         if (*count < MOST_WARNINGS) memcpy(kept[(*count)++], line, sizeof line);
     }
     if (run->progress) run->progress(run->user, event, line);
+}
+
+void run_pass_on(const Run *unheard, Run *run)
+{
+    for (int n = 0; n < unheard->note_count; ++n) run_say(run, FUDO_NOTE, "%s", unheard->notes[n]);
+    for (int n = 0; n < unheard->warning_count; ++n)
+        run_say(run, FUDO_WARNING, "%s", unheard->warnings[n]);
 }
 
 double clock_seconds(void)

@@ -3,7 +3,12 @@
 
 #include "fudo/fudo.h"
 
+#include <stdio.h>
+
 typedef FudoStatus Status;
+
+/* Ends a job early, and is no failure. */
+#define NOTHING_LEFT ((Status)7)
 
 enum { MESSAGE_SIZE = 1024, MOST_WARNINGS = 32 };
 
@@ -14,6 +19,7 @@ typedef struct {
     int warning_count, note_count;
     FudoProgress *progress;
     void *user;
+    FILE *minutes; /* if not NULL, gets all but steps: the event as a digit, the line and a zero */
     struct Timings *phases; /* only for --profile */
     struct Phase *phase;    /* the innermost that has begun */
 } Run;
@@ -37,6 +43,9 @@ void run_locate_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
 
 /* Tells the caller. A note or a warning is given once, and is also kept for the results. */
 void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
+
+/* Says again the notes and warnings of a run that nobody heard. */
+void run_pass_on(const Run *unheard, Run *run);
 
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);

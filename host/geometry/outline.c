@@ -1,5 +1,7 @@
 #include "geometry/outline.h"
 
+#include "core/limits.h"
+
 /* Fewer points than this are the corners of a polygon, not samples of a curve. */
 enum { FEWEST_CURVE_POINTS = 13 };
 
@@ -7,6 +9,7 @@ enum { FEWEST_CURVE_POINTS = 13 };
 
 Status outline_add(Outline *outline, Vec3 point, int line, Arena *arena, Run *run)
 {
+    TRY(check_limit(outline->count, MOST_OUTLINE_POINTS, "points in an outline", NULL, run));
     MAKE_ROOM(arena, outline->points, outline->count);
     MAKE_ROOM(arena, outline->lines, outline->count);
     outline->points[outline->count] = point;
@@ -16,6 +19,7 @@ Status outline_add(Outline *outline, Vec3 point, int line, Arena *arena, Run *ru
 
 Status outlines_add(Outlines *outlines, Outline **added, Arena *arena, Run *run)
 {
+    TRY(check_limit(outlines->count, MOST_OUTLINES, "outlines", NULL, run));
     MAKE_ROOM(arena, outlines->at, outlines->count);
     *added = &outlines->at[outlines->count++];
     return FUDO_OK;

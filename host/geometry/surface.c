@@ -1,12 +1,14 @@
 #include "geometry/surface.h"
 
 #include "core/key_map.h"
+#include "core/limits.h"
 
 #include <string.h>
 
 Status surface_add(Surface *surface, Facet facet, Run *run)
 {
     if (facet_measure(&facet) == 0 || (surface->dim == 3 && is_segment(&facet))) return FUDO_OK;
+    TRY(check_limit(surface->count, MOST_FACETS, "triangles", NULL, run));
     MAKE_ROOM(&surface->arena, surface->facets, surface->count);
     surface->facets[surface->count++] = facet;
     return FUDO_OK;
@@ -17,6 +19,7 @@ Status surface_start_part(Surface *surface, const char *name, Run *run)
     const int parts = surface->part_count;
     if (!parts ||
         surface->parts[parts - 1].first < surface->count) { /* else it takes an empty one's place */
+        TRY(check_limit(parts, MOST_PARTS, "parts", NULL, run));
         MAKE_ROOM(&surface->arena, surface->parts, parts);
         ++surface->part_count;
     }

@@ -12,6 +12,9 @@ static Status write_family(Writer *writer, const PolyResults *results, const Pat
     int family, index;
     CGNS(cg_family_write(writer->file, writer->base, patch->name, &family));
     CGNS(cg_fambc_write(writer->file, writer->base, family, "FamBC", type, &index));
+    if (!patch->part || !*patch->part) return FUDO_OK;
+    CGNS(cg_goto(writer->file, writer->base, "Family_t", family, NULL));
+    CGNS(cg_descriptor_write("Part", patch->part)); /* a node's name has at most 32 bytes */
     return FUDO_OK;
 }
 

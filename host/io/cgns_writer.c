@@ -1,10 +1,24 @@
 #include "io/cgns_writer.h"
 
+#include <dlfcn.h>
 #include <pthread.h>
 
 static pthread_mutex_t library = PTHREAD_MUTEX_INITIALIZER;
 
-int cgns_hold(void) { return pthread_mutex_lock(&library); }
+/* HDF5 1.10 crashes as the program ends if it ever failed to close a file, as on a full disk. */
+static void spare_hdf5_its_exit(void)
+{
+    int (*dont_atexit)(void);
+    *(void **)&dont_atexit = dlsym(RTLD_DEFAULT, "H5dont_atexit");
+    if (dont_atexit) dont_atexit();
+}
+
+int cgns_hold(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, spare_hdf5_its_exit);
+    return pthread_mutex_lock(&library);
+}
 
 void cgns_release(const int *held)
 {

@@ -10,6 +10,13 @@ Status csv_open(Output *csv, const char *folder, const char *name, const char *h
     return FUDO_OK;
 }
 
+void csv_text(Output *csv, const char *text)
+{
+    fputs(*text && strchr("=+-@\t\r", *text) ? "\"'" : "\"", csv->stream);
+    for (; *text; ++text) fprintf(csv->stream, *text == '"' ? "\"%c" : "%c", *text);
+    fputs("\",", csv->stream);
+}
+
 /* As "%.9g" does, several times faster for numbers of everyday size. Returns the end. */
 static char *put_number(char *at, double number)
 {

@@ -1,10 +1,13 @@
 #include "io/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
+
+#define DRAFT_SUFFIX ".fudo-draft"
 
 static const unsigned char GZIP_MAGIC[] = {0x1f, 0x8b, 8};
 
@@ -31,6 +34,12 @@ Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run)
     if (!stream) return BAD_INPUT(run, "%s: cannot open it: %s", path, strerror(errno));
     const Status status = read_stream(stream, bytes, arena, run);
     fclose(stream);
+    return status;
+}
+
+Status naming_file(const char *path, Status status, Run *run)
+{
+    if (status != FUDO_OK && !strstr(run->error, path)) run_locate_error(run, "%s", path);
     return status;
 }
 
@@ -91,6 +100,12 @@ Status make_folder(const char *path, Run *run)
     return FUDO_OK;
 }
 
+bool is_same_file(const char *path, const char *other)
+{
+    struct stat a, b;
+    return !stat(path, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 const char *file_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -100,7 +115,7 @@ const char *file_name(const char *path)
 Status output_open(Output *output, const char *folder, const char *name, Run *run)
 {
     if (snprintf(output->path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX ||
-        snprintf(output->draft, PATH_MAX, "%s/.%s.%d", folder, name, (int)getpid()) >= PATH_MAX)
+        snprintf(output->draft, PATH_MAX, "%s/.%s" DRAFT_SUFFIX, folder, name) >= PATH_MAX)
         return BAD_INPUT(run, "--out: the path is too long");
     output->stream = fopen(output->draft, "w");
     if (!output->stream)
@@ -121,4 +136,15 @@ void output_discard(Output *output)
 {
     fclose(output->stream);
     remove(output->draft);
+}
+
+void remove_drafts(const char *folder)
+{
+    DIR *listing = opendir(folder);
+    if (!listing) return;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        const char *dot = strrchr(entry->d_name, '.');
+        if (dot && !strcmp(dot, DRAFT_SUFFIX)) unlinkat(dirfd(listing), entry->d_name, 0);
+    }
+    closedir(listing);
 }

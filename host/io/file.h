@@ -16,11 +16,16 @@ typedef struct {
 /* An empty file is bad input. */
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run);
 
+/* Returns the status, after putting the path in front of an error that does not name it. */
+Status naming_file(const char *path, Status status, Run *run);
+
 /* Replaces the bytes of a gzip file with what they hold, and leaves any others. */
 Status file_unzip(FileBytes *bytes, Arena *arena, Run *run);
 
 /* With its parents. Also makes sure that files can be written in it. */
 Status make_folder(const char *path, Run *run);
+
+bool is_same_file(const char *path, const char *other);
 
 /* What follows the last slash. */
 const char *file_name(const char *path);
@@ -35,3 +40,6 @@ typedef struct {
 Status output_open(Output *output, const char *folder, const char *name, Run *run);
 Status output_close(Output *output, Run *run);
 void output_discard(Output *output);
+
+/* Those that a killed run has left. */
+void remove_drafts(const char *folder);

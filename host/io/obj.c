@@ -1,4 +1,5 @@
 /* Wavefront OBJ: its vertices, its faces, and the names of its objects and groups. */
+#include "core/limits.h"
 #include "io/shape_file.h"
 
 #include <stdlib.h>
@@ -104,6 +105,7 @@ Status read_obj(Text *text, Surface *surface, Run *run)
         TRY(next_statement(text, &line, &scratch, run));
         if (!line) return FUDO_OK;
         if ((rest = after_word(line, "v"))) {
+            TRY(check_limit(file.count, 3 * MOST_FACETS, "vertices", text->path, run));
             MAKE_ROOM(&scratch, file.vertices, file.count);
             TRY(read_vertex(text, rest, true, &file.vertices[file.count++], run));
         } else if ((rest = after_word(line, "f"))) {

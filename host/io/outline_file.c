@@ -204,8 +204,8 @@ static Status split_outlines(const Outline *all, Outlines *outlines, Arena *aren
     return FUDO_OK;
 }
 
-Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
-                     Run *run)
+static Status read_drawing(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
+                           Run *run)
 {
     SCRATCH(scratch);
     FileBytes bytes;
@@ -227,4 +227,10 @@ Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, 
     for (int k = 0; k < outlines->count; ++k)
         TRY(outline_check(&outlines->at[k], false, path, run));
     return FUDO_OK;
+}
+
+Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
+                     Run *run)
+{
+    return naming_file(path, read_drawing(path, may_be_several, outlines, arena, run), run);
 }

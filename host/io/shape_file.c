@@ -21,9 +21,8 @@ bool is_surface_name(const char *path)
     return !strcasecmp(suffix, "stl") || !strcasecmp(suffix, "obj");
 }
 
-Status shape_read(const char *path, Surface *surface, Run *run)
+static Status read_by_kind(const char *path, Surface *surface, Run *run)
 {
-    PHASE("reading");
     SCRATCH(scratch);
     FileBytes bytes;
     Text text;
@@ -52,4 +51,10 @@ Status shape_read(const char *path, Surface *surface, Run *run)
     if (surface->count == before)
         return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
     return FUDO_OK;
+}
+
+Status shape_read(const char *path, Surface *surface, Run *run)
+{
+    PHASE("reading");
+    return naming_file(path, read_by_kind(path, surface, run), run);
 }

@@ -21,6 +21,9 @@ bool is_binary_stl(const FileBytes *bytes);
 Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run);
 Status read_ascii_stl(Text *text, Surface *surface, Run *run);
 
+void put_stl_header(const char *title, size_t count, FILE *stream);
+void put_stl_facet(const Facet *facet, FILE *stream);
+
 /* One part, as the binary file shape_NAME.stl. */
 Status write_stl(const Surface *surface, int part, const char *folder, Run *run);
 

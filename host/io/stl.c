@@ -1,4 +1,5 @@
 /* STL. Its normals and the order of its corners are often wrong, so neither is used. */
+#include "core/limits.h"
 #include "io/shape_file.h"
 
 #include <ctype.h>
@@ -28,6 +29,10 @@ bool is_binary_stl(const FileBytes *bytes)
     const size_t count = word_at(bytes->data + TITLE_BYTES);
     if (bytes->size == HEADER_BYTES + count * FACET_BYTES) return true;
     const unsigned char *top = (const unsigned char *)bytes->data + HEADER_BYTES - 2;
+    if (count > MOST_FACETS &&
+        (top[1] == 0xff ||
+         memchr(top - 2, 0, (size_t)lesser(FACET_BYTES, (double)bytes->size - TITLE_BYTES))))
+        return !utf16_encoding(bytes);
     return top[1] == 0 && top[0] < 32 && !isspace(top[0]);
 }
 
@@ -35,6 +40,7 @@ Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
 {
     const size_t count = word_at(bytes->data + TITLE_BYTES);
     const size_t held = (bytes->size - HEADER_BYTES) / FACET_BYTES;
+    TRY(check_limit((double)count - 1, MOST_FACETS, "triangles by its header", bytes->path, run));
     if (held != count)
         return BAD_INPUT(run,
                          "%s: as a binary STL it %s: its header counts %zu triangles, and it "
@@ -61,22 +67,30 @@ static void put_word(uint32_t word, FILE *stream)
     fwrite(&(uint32_t){htole32(word)}, sizeof word, 1, stream);
 }
 
+void put_stl_header(const char *title, size_t count, FILE *stream)
+{
+    fprintf(stream, "%-*s", TITLE_BYTES, title);
+    put_word((uint32_t)count, stream);
+}
+
+void put_stl_facet(const Facet *facet, FILE *stream)
+{
+    const Vec3 vectors[] = {unit(facet_normal(facet)), facet->corner[0], facet->corner[1],
+                            facet->corner[2]};
+    for (int k = 0; k < 12; ++k)
+        put_word((FloatBits){.value = (float)vectors[k / 3].at[k % 3]}.bits, stream);
+    fwrite("\0", 2, 1, stream);
+}
+
 Status write_stl(const Surface *surface, int part, const char *folder, Run *run)
 {
     char name[NAME_MAX + 1];
     Output output;
+    const int first = surface->parts[part].first, past = part_end(surface, part);
     snprintf(name, sizeof name, "shape_%s.stl", surface->parts[part].name);
     TRY(output_open(&output, folder, name, run));
-    fprintf(output.stream, "%-*s", TITLE_BYTES, "fudo, in metres");
-    put_word((uint32_t)(part_end(surface, part) - surface->parts[part].first), output.stream);
-    for (int f = surface->parts[part].first; f < part_end(surface, part); ++f) {
-        const Facet *facet = &surface->facets[f];
-        const Vec3 vectors[] = {unit(facet_normal(facet)), facet->corner[0], facet->corner[1],
-                                facet->corner[2]};
-        for (int k = 0; k < 12; ++k)
-            put_word((FloatBits){.value = (float)vectors[k / 3].at[k % 3]}.bits, output.stream);
-        fwrite("\0", 2, 1, output.stream);
-    }
+    put_stl_header("fudo, in metres", past - first, output.stream);
+    for (int f = first; f < past; ++f) put_stl_facet(&surface->facets[f], output.stream);
     return output_close(&output, run);
 }
 

@@ -1,4 +1,5 @@
 /* What each column of a table of vectors holds, from its name. */
+#include "core/limits.h"
 #include "io/vector_table.h"
 
 #include <ctype.h>
@@ -112,6 +113,7 @@ bool is_flag_set(ColumnRole role, double value)
 
 Status table_reserve(VectorTable *table, int count, Run *run)
 {
+    TRY(check_limit(count - 1, MOST_ROWS, "vectors in one table", table->path, run));
     for (ColumnRole role = 0; role < VALUE_COLUMNS; ++role)
         if (has_column(&table->layout, role)) RESIZE(&table->arena, table->values[role], count);
     RESIZE(&table->arena, table->flagged, count);

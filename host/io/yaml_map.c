@@ -1,5 +1,6 @@
 #include "io/yaml_map.h"
 
+#include "core/limits.h"
 #include "io/text.h"
 
 #include <string.h>
@@ -54,14 +55,37 @@ static Status read_document(yaml_document_t *document, const char *path, YamlMap
     return FUDO_OK;
 }
 
+/* Deep nesting takes libyaml long to load, and aliases can make a small file a vast one. */
+static Status check_plainness(const char *text, const char *path, Run *run)
+{
+    enum { DEEPEST = 8 };
+    yaml_parser_t parser;
+    yaml_event_t event;
+    NEED(yaml_parser_initialize(&parser));
+    yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
+    Status status = FUDO_OK;
+    for (int depth = 0; status == FUDO_OK && yaml_parser_parse(&parser, &event) && event.type;) {
+        depth += event.type == YAML_SEQUENCE_START_EVENT || event.type == YAML_MAPPING_START_EVENT;
+        depth -= event.type == YAML_SEQUENCE_END_EVENT || event.type == YAML_MAPPING_END_EVENT;
+        if (depth > DEEPEST || event.type == YAML_ALIAS_EVENT)
+            status = BAD_INPUT(run, "%s:%d: a case has no nested lists and no aliases", path,
+                               (int)event.start_mark.line + 1);
+        yaml_event_delete(&event);
+    }
+    yaml_parser_delete(&parser);
+    return status;
+}
+
 Status yaml_map_read(const char *path, YamlMap *map, Arena *arena, Run *run)
 {
     FileBytes bytes;
     Text text;
     const char *utf8;
     TRY(file_read(path, &bytes, arena, run));
+    TRY(check_limit((double)bytes.size - 1, MOST_CASE_BYTES, "bytes", path, run));
     TRY(text_open(&bytes, &text, arena, run));
     NEED(utf8 = as_utf8(arena, text.rest));
+    TRY(check_plainness(utf8, path, run));
     yaml_parser_t parser;
     NEED(yaml_parser_initialize(&parser));
     yaml_parser_set_input_string(&parser, (const unsigned char *)utf8, strlen(utf8));

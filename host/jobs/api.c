@@ -1,13 +1,22 @@
-/* The public interface, include/fudo/fudo.h. */
-#include "jobs/case.h"
+/* The public interface, include/fudo/fudo.h. This file is built for any processor, so that it can
+ * say when the rest is not. */
+#include "core/processor.h"
+#include "jobs/given.h"
+#include "jobs/results.h"
+#include "jobs/summary.h"
 
 #include <locale.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 struct FudoCase {
     Case task;
     Run run;
-    Arena arena;
+    Results results;
+    FudoCancel *cancel;
+    void *user;
+    atomic_bool is_cancelled;
+    Arena task_arena, arena;
     locale_t plain; /* the C locale: a decimal point is a point, whatever the caller's is */
 };
 
@@ -18,6 +27,16 @@ static void restore_locale(const locale_t *callers) { uselocale(*callers); }
         uselocale((fudo)->plain)
 
 const char *fudo_version(void) { return FUDO_VERSION; }
+
+static Status need_processor(FudoCase *fudo)
+{
+    if (!missing_instructions()) return FUDO_OK;
+    snprintf(fudo->run.error, sizeof fudo->run.error,
+             "this fudo was built for processors with %s, and this one has none; build fudo from "
+             "its source here",
+             missing_instructions());
+    return FUDO_FAILED;
+}
 
 FudoCase *fudo_create(void)
 {
@@ -31,7 +50,11 @@ void fudo_destroy(FudoCase *fudo)
 {
     if (!fudo) return;
     freelocale(fudo->plain);
-    arena_free(&fudo->arena);
+    if (!missing_instructions()) {
+        results_free(&fudo->results);
+        arena_free(&fudo->task_arena);
+        arena_free(&fudo->arena);
+    }
     free(fudo);
 }
 
@@ -39,19 +62,32 @@ const char *fudo_error(const FudoCase *fudo) { return fudo->run.error; }
 
 static Status need_job(FudoCase *fudo)
 {
+    TRY(need_processor(fudo));
     return fudo->task.job ? FUDO_OK : BAD_INPUT(&fudo->run, "choose a job or load a case first");
+}
+
+/* A failure leaves the case as it was. */
+static Status start_anew(FudoCase *fudo, const char *text,
+                         Status (*start)(Case *task, const char *text, Arena *arena, Run *run))
+{
+    IN_C_LOCALE(fudo);
+    TRY(need_processor(fudo));
+    SCRATCH(fresh);
+    TRY(start(&fudo->task, text, &fresh, &fudo->run));
+    const Arena old = fudo->task_arena;
+    fudo->task_arena = fresh;
+    fresh = old;
+    return FUDO_OK;
 }
 
 FudoStatus fudo_choose_job(FudoCase *fudo, const char *job)
 {
-    IN_C_LOCALE(fudo);
-    return case_start(&fudo->task, job, &fudo->arena, &fudo->run);
+    return start_anew(fudo, job, case_start);
 }
 
 FudoStatus fudo_load(FudoCase *fudo, const char *case_file)
 {
-    IN_C_LOCALE(fudo);
-    return case_load(&fudo->task, case_file, &fudo->arena, &fudo->run);
+    return start_anew(fudo, case_file, case_load);
 }
 
 FudoStatus fudo_set(FudoCase *fudo, const char *name, const char *value)
@@ -61,23 +97,101 @@ FudoStatus fudo_set(FudoCase *fudo, const char *name, const char *value)
     TRY(need_job(fudo));
     TRY(job_find_option(fudo->task.job, name, "--", &option, &fudo->run));
     if (!value) return BAD_INPUT(&fudo->run, "--%s needs a value", option->name);
-    const Status status = option_set(option, value, fudo->task.settings, &fudo->arena, &fudo->run);
+    const Status status =
+        option_set(option, value, fudo->task.settings, &fudo->task_arena, &fudo->run);
     if (status != FUDO_OK) run_locate_error(&fudo->run, "--%s", option->name);
     return status;
+}
+
+FudoStatus fudo_set_number(FudoCase *fudo, const char *name, double value)
+{
+    IN_C_LOCALE(fudo);
+    char text[32];
+    snprintf(text, sizeof text, "%.17g", value);
+    return fudo_set(fudo, name, text);
 }
 
 FudoStatus fudo_add_input(FudoCase *fudo, const char *input)
 {
     TRY(need_job(fudo));
-    return case_add_input(&fudo->task, input, &fudo->arena, &fudo->run);
+    return case_add_input(&fudo->task, input, &fudo->task_arena, &fudo->run);
+}
+
+FudoStatus fudo_add_outline(FudoCase *fudo, const char *name, const double *points, size_t count)
+{
+    IN_C_LOCALE(fudo);
+    TRY(need_job(fudo));
+    return give_outline(&fudo->task, name, points, count, &fudo->task_arena, &fudo->run);
+}
+
+FudoStatus fudo_add_triangles(FudoCase *fudo, const char *name, const double *corners, size_t count)
+{
+    TRY(need_job(fudo));
+    return give_triangles(&fudo->task, name, corners, count, &fudo->task_arena, &fudo->run);
+}
+
+FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny, const double *x,
+                          const double *y, const double *u, const double *v)
+{
+    IN_C_LOCALE(fudo);
+    TRY(need_job(fudo));
+    return give_plane(&fudo->task, name, nx, ny, (const double *const[]){x, y, u, v},
+                      &fudo->task_arena, &fudo->run);
+}
+
+void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user)
+{
+    fudo->cancel = cancel, fudo->user = user;
+}
+
+/* One yes holds for all threads. */
+static bool is_cancelled(void *user)
+{
+    FudoCase *fudo = user;
+    if (!fudo->is_cancelled && fudo->cancel && fudo->cancel(fudo->user)) fudo->is_cancelled = true;
+    return fudo->is_cancelled;
 }
 
 FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
 {
     IN_C_LOCALE(fudo);
     TRY(need_job(fudo));
-    fudo->run = (Run){.progress = progress, .user = user};
-    return case_run(&fudo->task, &fudo->run);
+    SCRATCH(scratch);
+    Run *run = &fudo->run;
+    *run = (Run){.progress = progress, .user = user};
+    fudo->is_cancelled = false;
+    fudo->task.cancel = is_cancelled, fudo->task.user = fudo;
+    results_free(&fudo->results);
+    const Status status = case_run(&fudo->task, run);
+    if (status != FUDO_OK && status != FUDO_NOT_CONVERGED) return status;
+    const char *folder;
+    NEED(folder = case_folder(&fudo->task, &scratch));
+    TRY(results_open(folder, &fudo->results, run));
+    return status;
+}
+
+int fudo_point_count(const FudoCase *fudo)
+{
+    return (int)json_array_size(results_points(&fudo->results));
+}
+
+double fudo_result(const FudoCase *fudo, int point, const char *key)
+{
+    const Results *results = &fudo->results;
+    if (!results->summary) return NAN;
+    return number_of(value_at_path(
+        point == -1 ? results->summary : json_array_get(results_points(results), point), key));
+}
+
+FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double **values,
+                      size_t *count)
+{
+    IN_C_LOCALE(fudo);
+    Values field;
+    TRY(need_job(fudo));
+    TRY(results_field(&fudo->results, point, name, &field, &fudo->run));
+    *values = field.values, *count = field.count;
+    return FUDO_OK;
 }
 
 bool fudo_is_switch(const FudoCase *fudo, const char *name)
@@ -92,6 +206,13 @@ bool fudo_is_switch(const FudoCase *fudo, const char *name)
 const char *fudo_help(FudoCase *fudo)
 {
     IN_C_LOCALE(fudo);
+    if (need_processor(fudo) != FUDO_OK) return fudo->run.error;
     const char *text = help_text(fudo->task.job, &fudo->arena);
     return text ? text : "out of memory\n";
+}
+
+const char *fudo_manual(FudoCase *fudo, const char *form)
+{
+    IN_C_LOCALE(fudo);
+    return need_processor(fudo) == FUDO_OK ? manual_text(form, &fudo->arena) : NULL;
 }

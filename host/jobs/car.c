@@ -87,23 +87,25 @@ static Vec3 set_conditions(const Car *car, PatchCondition *conditions)
     return conditions[INLET].velocity;
 }
 
-static Status pose_problem(Car *car, RansCase *problem, Run *run)
+static Status pose_problem(Car *car, int stage, RansCase *problem, Run *run)
 {
     const CarSettings *settings = car->settings;
     PatchCondition *conditions;
     ALLOCATE(&car->trial.arena, conditions, car->trial.made.mesh.patch_count);
-    *problem = (RansCase){conditions,
-                          set_conditions(car, conditions),
-                          reynolds_of(settings),
-                          settings->intensity,
-                          settings->model,
-                          settings->production,
-                          settings->coupling,
-                          settings->relaxation,
-                          settings->tolerance,
-                          car->duct == NO_DUCT,
-                          settings->max_iterations,
-                          .area = solved_area(car)};
+    *problem =
+        (RansCase){conditions,
+                   set_conditions(car, conditions),
+                   reynolds_of(car),
+                   settings->intensity,
+                   settings->model,
+                   settings->production,
+                   settings->coupling,
+                   settings->relaxation,
+                   settings->tolerance,
+                   car->duct == NO_DUCT,
+                   settings->max_iterations,
+                   .area = solved_area(car),
+                   .bookmark = bookmark_of(&car->summary.checkpoints, car->summary.index, stage)};
     return FUDO_OK;
 }
 
@@ -113,7 +115,10 @@ static Status solve_trial(Car *car, const RansCase *problem, Run *run)
     const double start = clock_seconds();
     const GridUnits units = {car->ref_point, car->settings->ref_length,
                              car->summary.device.backend->real_size};
-    TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
+    if (trial->grids.count) /* from another speed */
+        TRY(poly_mesh_restore(&trial->made.mesh, true, run));
+    else
+        TRY(grids_build(&trial->made.mesh, units, BY_CONDUCTANCE, &trial->grids, run));
     TRY(solve_rans(&car->summary.device, &trial->made.mesh, &trial->grids, problem, &trial->flow,
                    run));
     car->summary.solve_seconds += clock_seconds() - start;
@@ -132,10 +137,10 @@ static Status solve_coarser(Car *coarser, Run *run)
 {
     RansCase problem;
     Trial *trial = &coarser->trial;
-    trial->made = (TunnelMesh){0}, trial->arena = (Arena){0};
+    trial->made = (TunnelMesh){0}, trial->grids = (Grids){0}, trial->arena = (Arena){0};
     trial->tunnel.resolution /= 2;
     TRY(generate_mesh(coarser, run));
-    TRY(pose_problem(coarser, &problem, run));
+    TRY(pose_problem(coarser, 0, &problem, run));
     if (!coarser->settings->estimates_error)
         problem.tolerance = GUESS_TOLERANCE, problem.most_iterations = MOST_GUESS_ITERATIONS;
     return solve_trial(coarser, &problem, run);
@@ -159,25 +164,8 @@ static Status use_coarser(Car *car, RansCase *problem, Run *run)
     free_flow(&coarser.trial);
     arena_free(&coarser.trial.arena);
     car->summary.solve_seconds += clock_seconds() - start;
+    if (status == FUDO_STOPPED) return check_for_stop(&car->summary.checkpoints, run), status;
     return settings->estimates_error ? status : FUDO_OK; /* a guess that fails is only no help */
-}
-
-static Status run_trial(const Case *task, Car *car, bool is_first, Run *run)
-{
-    const CarSettings *settings = car->settings;
-    TRY(load_car(task, car, run));
-    TRY(make_mesh(car, run));
-    if (is_first) {
-        TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
-                                  &settings->ref_point, run));
-        TRY(summary_open_folder(task, &car->summary, run));
-    }
-    if (settings->mesh_only) return write_car_mesh(car, run);
-    RansCase problem;
-    TRY(pose_problem(car, &problem, run));
-    TRY(use_coarser(car, &problem, run));
-    TRY(solve_trial(car, &problem, run));
-    return write_car_point(car, run);
 }
 
 static void free_trial(Trial *trial)
@@ -185,6 +173,64 @@ static void free_trial(Trial *trial)
     free_flow(trial);
     arena_free(&trial->surface.arena);
     arena_free(&trial->arena);
+    *trial = (Trial){.slant = trial->slant};
+}
+
+static Status solve_point(Car *car, Run *run)
+{
+    RansCase problem;
+    TRY(check_for_stop(&car->summary.checkpoints, run));
+    describe_car_flow(car, run);
+    TRY(pose_problem(car, 1, &problem, run));
+    TRY(use_coarser(car, &problem, run));
+    return solve_trial(car, &problem, run);
+}
+
+static Status prepare_trial(const Case *task, Car *car, Run *run)
+{
+    TRY(load_car(task, car, run));
+    TRY(make_mesh(car, run));
+    car->trial.is_meshed = true;
+    return FUDO_OK;
+}
+
+static Status make_point(const Case *task, Car *car, int index, Run *run)
+{
+    Summary *summary = &car->summary;
+    Status status = car->trial.is_meshed ? FUDO_OK : prepare_trial(task, car, run);
+    TRY(summary_begin_point(summary, index, run));
+    if (status == FUDO_OK) status = solve_point(car, run);
+    char title[32];
+    snprintf(title, sizeof title, "Point %d", index + 1);
+    TRY(status == FUDO_OK ? write_car_point(car, run)
+                          : summary_fail_point(summary, status, title, car_conditions(car), run));
+    arena_free(&car->trial.flow.arena);
+    if (!car->trial.is_meshed) free_trial(&car->trial);
+    return summary_keep_point(summary, NULL, NULL, run);
+}
+
+/* The speeds share the trial's mesh. The first trial resolves the options for all. */
+static Status run_trial(const Case *task, Car *car, int number, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    const int speeds = settings->speed.count;
+    if (number == 0 || settings->mesh_only) TRY(prepare_trial(task, car, run));
+    if (number == 0) {
+        TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
+                                  &settings->ref_point, run));
+        TRY(summary_open_folder(
+            task, &car->summary,
+            settings->mesh_only ? 0 : speeds * (int)greater(settings->slant.count, 1),
+            least_file_bytes(&car->trial.made.mesh) / (car->trial.made.blocks.nodes ? 3 : 1), run));
+    }
+    if (settings->mesh_only) return write_car_mesh(car, run);
+    for (int k = 0; k < speeds; ++k) {
+        bool lacks;
+        car->speed = settings->speed.at[k];
+        TRY(summary_lacks_point(&car->summary, number * speeds + k, NULL, NULL, &lacks, run));
+        if (lacks) TRY(make_point(task, car, number * speeds + k, run));
+    }
+    return FUDO_OK;
 }
 
 static Status run_steps(Case *task, Car *car, Run *run)
@@ -194,10 +240,11 @@ static Status run_steps(Case *task, Car *car, Run *run)
     TRY(identify_car(task, car, run));
     for (int i = 0; i == 0 || i < slants->count; ++i) {
         car->trial = (Trial){.slant = slants->count ? slants->at[i] : NAN};
-        const Status status = run_trial(task, car, i == 0, run);
+        const Status status = run_trial(task, car, i, run);
         free_trial(&car->trial);
         TRY(status);
     }
+    TRY(summary_collect(&car->summary, NULL, NULL, run));
     TRY(write_car_report(task, car, run));
     return summary_finish(&car->summary, run);
 }

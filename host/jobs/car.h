@@ -11,19 +11,12 @@ typedef enum { FIXED_GROUND, MOVING_GROUND, NO_GROUND } Ground;
 typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
-    List slant, width, ref_point;
-    double speed, viscosity, reynolds, density, intensity, yaw, clearance, resolution;
+    List slant, speed, width, ref_point;
+    double viscosity, reynolds, density, intensity, yaw, clearance, resolution;
     double ref_area, ref_length, relaxation, tolerance;
     int mesher, model, production, ground, coupling, max_iterations;
     bool spoiler, estimates_error, mesh_only;
 } CarSettings;
-
-/* One of the two is given, and the other left open, so that a saved case can be changed. */
-static inline double reynolds_of(const CarSettings *settings)
-{
-    return isnan(settings->reynolds) ? settings->speed * settings->ref_length / settings->viscosity
-                                     : settings->reynolds;
-}
 
 /* One shape, from its surface to its flow. A sweep of the slant has several in turn. */
 typedef struct {
@@ -32,6 +25,7 @@ typedef struct {
     Profile profile; /* has no points unless the shape is one profile */
     Tunnel tunnel;
     TunnelMesh made;
+    bool is_meshed;
     Grids grids;
     RansFlow flow;
     Weighing coarser;
@@ -46,7 +40,16 @@ typedef struct {
     Drawing drawing;
     Vec3 ref_point;
     Trial trial;
+    double speed; /* of the point at hand */
 } Car;
+
+/* One of the two is given, and the other left open, so that a saved case can be changed. */
+static inline double reynolds_of(const Car *car)
+{
+    const CarSettings *settings = car->settings;
+    return isnan(settings->reynolds) ? car->speed * settings->ref_length / settings->viscosity
+                                     : settings->reynolds;
+}
 
 /* The first patch whose load counts. All later ones do too. */
 static inline int first_weighed(const Car *car)
@@ -67,6 +70,7 @@ extern const Option CAR_OPTIONS[];
 Duct duct_named(const char *name);
 Status identify_car(const Case *task, Car *car, Run *run);
 Status load_car(const Case *task, Car *car, Run *run);
+void describe_car_flow(const Car *car, Run *run);
 
 /* In car_own_mesh.c: reads a --mesh into the trial, and finds the tunnel in it. */
 Status load_car_mesh(Car *car, Run *run);
@@ -85,6 +89,7 @@ Status add_duct_results(const Car *car, json_t *point, Run *run);
 
 /* In car_results.c. */
 Status write_car_mesh(Car *car, Run *run);
+json_t *car_conditions(const Car *car);
 Status write_car_point(Car *car, Run *run);
 
 /* In car_report.c. */

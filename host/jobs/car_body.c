@@ -29,6 +29,7 @@ Status identify_car(const Case *task, Car *car, Run *run)
     const bool has_slant = car->vehicle == AHMED || car->vehicle == FASTBACK;
     if (settings->slant.count && !has_slant)
         return BAD_INPUT(run, "only ahmed and fastback have a --slant");
+    if (!settings->speed.count) settings->speed = (List){1, {car->duct == NO_DUCT ? 40 : 1}};
     if (has_slant && !settings->slant.count) settings->slant = (List){1, {25}};
     if (settings->width.count && task->input_count &&
         (has_slant || car->duct != NO_DUCT || is_surface_name(task->inputs[0])))
@@ -257,7 +258,6 @@ static Status resolve_flow(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
     const bool is_duct = car->duct != NO_DUCT;
-    resolve(&settings->speed, is_duct ? 1 : 40);
     resolve(&settings->intensity, is_duct ? 0.008 : 0.005);
     resolve(&settings->tolerance, is_duct ? 1e-4 : car->trial.tunnel.dim == 2 ? 1e-3 : 5e-3);
     resolve(&settings->relaxation, settings->coupling ? 0.96 : 0.7);
@@ -268,15 +268,19 @@ static Status resolve_flow(Car *car, Run *run)
     if (!isnan(settings->viscosity + settings->reynolds))
         return BAD_INPUT(run, "give --viscosity or --reynolds, and leave the other as auto");
     if (isnan(settings->reynolds)) resolve(&settings->viscosity, AIR_VISCOSITY);
-    run_say(run, FUDO_NOTE, "Flow: %g m/s, Reynolds number %.4g", settings->speed,
-            reynolds_of(settings));
-    if (settings->model == LAMINAR && reynolds_of(settings) > 1e4)
+    return FUDO_OK;
+}
+
+void describe_car_flow(const Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    run_say(run, FUDO_NOTE, "Flow: %g m/s, Reynolds number %.4g", car->speed, reynolds_of(car));
+    if (settings->model == LAMINAR && reynolds_of(car) > 1e4)
         run_say(run, FUDO_WARNING,
                 "at this Reynolds number the real flow is turbulent, and --model laminar is not");
-    if (settings->model != LAMINAR && reynolds_of(settings) < 1e4)
+    if (settings->model != LAMINAR && reynolds_of(car) < 1e4)
         run_say(run, FUDO_WARNING,
                 "at this Reynolds number the real flow is largely laminar; see --model");
-    return FUDO_OK;
 }
 
 Status load_car(const Case *task, Car *car, Run *run)

@@ -129,21 +129,21 @@ Status add_loads(const Car *car, json_t *point, Run *run)
     doubt_energy(car, run);
     const double cd = json_real_value(json_object_get(point, "cd")),
                  cl = json_real_value(json_object_get(point, "cl"));
-    const double newtons =
-        settings->density * settings->speed * settings->speed / 2 * settings->ref_area;
+    const double newtons = settings->density * car->speed * car->speed / 2 * settings->ref_area;
     const double cd_swing = force_swing(flow, 0), cl_swing = force_swing(flow, mesh->dim - 1);
     NEED(!json_object_update_new(point, json_pack("{sf sf sf sf}", "drag", cd * newtons, "lift",
                                                   cl * newtons, "cd_swing", cd_swing, "cl_swing",
                                                   cl_swing)));
-    char slant[40] = "";
-    if (!isnan(car->trial.slant)) snprintf(slant, sizeof slant, "slant %g: ", car->trial.slant);
-    run_say(run, FUDO_RESULT, "%sCD %.4f  CL %.4f  CM %.4f  (%s %d iterations)", slant, cd, cl,
+    char title[80] = "", *end = title;
+    if (!isnan(car->trial.slant)) end += sprintf(end, "slant %g: ", car->trial.slant);
+    if (settings->speed.count > 1) sprintf(end, "%g m/s: ", car->speed);
+    run_say(run, FUDO_RESULT, "%sCD %.4f  CL %.4f  CM %.4f  (%s %d iterations)", title, cd, cl,
             json_real_value(json_object_get(point, "cm")),
             flow->converged ? "settled in" : "NOT SETTLED after", flow->iterations);
     if (cd_swing > 0)
         run_say(run, FUDO_NOTE,
                 "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
                 "iteration %d on",
-                slant, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
+                title, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
     return add_coarser(point, &car->trial.coarser, run);
 }

@@ -3,7 +3,7 @@
 #define AT(field) offsetof(CarSettings, field)
 
 const Option CAR_OPTIONS[] = {
-    {"speed", NUMBER, AT(speed), "auto", 1e-6, 150, "m/s",
+    {"speed", LIST, AT(speed), "auto", 1e-6, 150, "m/s",
      "of the wind; auto: 40, but 1 in a verification case"},
     {"viscosity", NUMBER, AT(viscosity), "auto", 1e-12, 1e6, "m2/s",
      "kinematic; auto: air's 1.5e-5, or from --reynolds"},

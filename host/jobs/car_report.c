@@ -177,13 +177,13 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                                               {"cl", "CL"},
                                               {"cm", "CM"},
                                               {0}};
-    if (!is_next_point_drawn(&car->summary)) return FUDO_OK;
+    if (!is_point_drawn(&car->summary)) return FUDO_OK;
     FILE *page = car->summary.figures;
     const char *doubt = car->trial.flow.converged ? "" : ": not settled";
     if (isnan(car->trial.slant))
-        page_heading(page, "The flow%s", doubt);
+        page_heading(page, "The flow at %g m/s%s", car->speed, doubt);
     else
-        page_heading(page, "Slant %g°%s", car->trial.slant, doubt);
+        page_heading(page, "Slant %g°, at %g m/s%s", car->trial.slant, car->speed, doubt);
     if (car->duct == NO_DUCT) {
         page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
         TRY(draw_wake(car, run));
@@ -203,17 +203,23 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
 static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
 {
     if (json_array_size(summary->points) < 2) return FUDO_OK;
+    const bool by_speed =
+        json_equal(json_object_get(json_array_get(summary->points, 0), "speed"),
+                   json_object_get(json_array_get(summary->points, 1), "speed")) == 0;
+    const char *x = by_speed ? "speed" : "slant",
+               *label = by_speed ? "speed, m/s" : "slant, degrees";
+    const char *family = by_speed && json_object_get(last_point(summary), "slant") ? "slant" : NULL;
     page_heading(page, "All settled points");
-    TRY(chart_points(page, summary, &(Chart){"Drag", "slant, degrees", "CD", .marks_points = true},
-                     "slant", "cd", NULL, run));
-    return chart_points(page, summary,
-                        &(Chart){"Lift", "slant, degrees", "CL", .marks_points = true}, "slant",
-                        "cl", NULL, run);
+    TRY(chart_points(page, summary, &(Chart){"Drag", label, "CD", .marks_points = true}, x, "cd",
+                     family, run));
+    return chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
+                        family, run);
 }
 
 Status write_car_report(const Case *task, Car *car, Run *run)
 {
     static const PageColumn COLUMNS[] = {{"slant", "slant, °"},
+                                         {"speed", "speed, m/s"},
                                          {"cd", "CD"},
                                          {"cl", "CL"},
                                          {"cm", "CM"},
@@ -230,15 +236,17 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"iterations", "iterations"},
                                          {"converged", "settled"},
                                          {0}};
-    static const char *const KEYS[] = {"slant",       "cd",          "cl",       "cm",
-                                       "cd_pressure", "cd_friction", "cd_swing", "cl_swing",
-                                       "converged",   NULL};
+    static const char *const KEYS[] = {"slant",    "speed",       "cd",          "cl",
+                                       "cm",       "cd_pressure", "cd_friction", "cd_swing",
+                                       "cl_swing", "converged",   NULL};
     if (car->settings->mesh_only) {
         page_heading(car->summary.figures, "Mesh");
         page_facts(car->summary.figures, json_object_get(car->summary.root, "mesh"));
     } else if (car->duct == NO_DUCT) {
+        TRY(summary_write_parts(&car->summary, run));
         TRY(summary_write_table(&car->summary, "polar.csv", KEYS + !car->settings->slant.count,
                                 run));
     }
-    return write_report(task, &car->summary, COLUMNS, draw_sweep, run);
+    return write_report(task, &car->summary, COLUMNS, car->duct == NO_DUCT ? draw_sweep : NULL,
+                        run);
 }

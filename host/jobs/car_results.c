@@ -49,7 +49,7 @@ static PolyResults bare_mesh(const Car *car)
 static Status write_fields(const Car *car, const char *name, Run *run)
 {
     const CarSettings *settings = car->settings;
-    const double speed = settings->speed, length = settings->ref_length;
+    const double speed = car->speed, length = settings->ref_length;
     const bool has_omega = settings->model == K_OMEGA_SST;
     const Source source = {&car->trial.flow,
                            speed,
@@ -75,7 +75,7 @@ static Status write_fields(const Car *car, const char *name, Run *run)
     const NamedValue reference[] = {{"Density", DENSITY, settings->density},
                                     {"VelocityMagnitude", VELOCITY, speed},
                                     {"LengthReference", LENGTH, length},
-                                    {"Reynolds", RATIO, reynolds_of(settings)},
+                                    {"Reynolds", RATIO, reynolds_of(car)},
                                     {0}};
     PolyResults results = bare_mesh(car);
     results.source = &source;
@@ -122,9 +122,11 @@ static Status write_history(const Car *car, const char *name, Run *run)
 /* NULL when memory has run out. */
 static const char *file_of(Car *car, const char *stem, const char *suffix)
 {
-    if (car->settings->slant.count < 2)
-        return arena_print(&car->trial.arena, "%s.%s", stem, suffix);
-    return arena_print(&car->trial.arena, "%s_s%.12g.%s", stem, car->trial.slant, suffix);
+    char slant[32] = "", speed[32] = "";
+    if (car->settings->slant.count > 1) snprintf(slant, sizeof slant, "_s%.12g", car->trial.slant);
+    if (car->settings->speed.count > 1 && !car->settings->mesh_only)
+        snprintf(speed, sizeof speed, "_v%.12g", car->speed);
+    return arena_print(&car->trial.arena, "%s%s%s.%s", stem, slant, speed, suffix);
 }
 
 Status write_car_mesh(Car *car, Run *run)
@@ -159,15 +161,14 @@ static Status describe_point(Car *car, json_t *point, Run *run)
     return draw_car_point(car, point, run);
 }
 
+json_t *car_conditions(const Car *car)
+{
+    return json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed",
+                     car->speed, "yaw", car->settings->yaw, "reynolds", reynolds_of(car));
+}
+
 Status write_car_point(Car *car, Run *run)
 {
-    const CarSettings *settings = car->settings;
-    json_t *point =
-        json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed",
-                  settings->speed, "yaw", settings->yaw, "reynolds", reynolds_of(settings));
-    NEED(point);
-    const Status status = describe_point(car, point, run);
-    if (status == FUDO_OK) return summary_add_point(&car->summary, point, run);
-    json_decref(point);
-    return status;
+    TRY(summary_add_point(&car->summary, car_conditions(car), run));
+    return describe_point(car, last_point(&car->summary), run);
 }

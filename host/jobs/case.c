@@ -1,33 +1,48 @@
 #include "jobs/case.h"
 
-#include "io/file.h"
+#include "jobs/given.h"
 
 #include <ctype.h>
 #include <omp.h>
 #include <string.h>
 
-const Job *const JOBS[] = {&WING_JOB, &CAR_JOB, &DECK_JOB, &PIV_JOB, NULL};
+const Job *const JOBS[] = {&WING_JOB, &CAR_JOB, &DECK_JOB, &PIV_JOB, &COMPARE_JOB, NULL};
 
 #define AT(field) offsetof(CommonSettings, field)
 
 static const Option COMMON_OPTIONS[] = {
     {"out", PATH, AT(out), "auto", 0, 0, "DIR",
      "folder for the results; auto: results/<input name>"},
+    {"overwrite", SWITCH, AT(overwrite), "false", 0, 0, "",
+     "replace the results of another case in that folder"},
+    {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
+    {"resume", SWITCH, AT(resume), "false", 0, 0, "",
+     "go on from the checkpoint in that folder, and skip finished points"},
+    {"checkpoint-every", NUMBER, AT(checkpoint_every), "300", 0, 1e9, "seconds",
+     "how much work a run that is killed may lose"},
     {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu",
      "where to solve; auto: the GPU if there is one"},
     {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
      "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
     {"profile", SWITCH, AT(profile), "false", 0, 0, "", "print the time by phase and by kernel"},
-    {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
 };
 
-const Option *job_option(const Job *job, int place)
+enum { OPTIONS_OF_ANY_JOB = 3 }; /* the first of those; the rest are for solving */
+
+int own_option_count(const Job *job)
 {
     int own = 0;
     while (job->options[own].name) ++own;
+    return own;
+}
+
+const Option *job_option(const Job *job, int place)
+{
+    const int own = own_option_count(job);
     if (place < own) return &job->options[place];
-    return place - own < COUNT_OF(COMMON_OPTIONS) ? &COMMON_OPTIONS[place - own] : NULL;
+    const int common = job->solves_nothing ? OPTIONS_OF_ANY_JOB : COUNT_OF(COMMON_OPTIONS);
+    return place - own < common ? &COMMON_OPTIONS[place - own] : NULL;
 }
 
 Status job_find_option(const Job *job, const char *name, const char *dashes, const Option **option,
@@ -69,6 +84,7 @@ Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
 {
     MAKE_ROOM(arena, task->inputs, task->input_count);
+    MAKE_ROOM(arena, task->given, task->input_count);
     NEED(task->inputs[task->input_count] = arena_print(arena, "%s", input));
     ++task->input_count;
     return FUDO_OK;
@@ -100,6 +116,18 @@ static void tell_warnings(void *user, FudoEvent event, const char *line)
         listener->progress(listener->user, event, line);
 }
 
+const char *case_folder(const Case *task, Arena *arena)
+{
+    const char *out = ((const CommonSettings *)task->settings)->out;
+    if (out) return out;
+    const char *name = task->file                  ? file_name(task->file)
+                       : task->job->solves_nothing ? task->job->name
+                                                   : file_name(case_subject(task));
+    const char *suffix = strrchr(name, '.');
+    const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
+    return arena_print(arena, "results/%.*s", length, name);
+}
+
 Status case_run(const Case *task, Run *run)
 {
     if (task->input_count && mesh_of(task))
@@ -111,20 +139,16 @@ Status case_run(const Case *task, Run *run)
     Case copy = *task;
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
-    if (!common->out) {
-        const char *name = file_name(task->file ? task->file : case_subject(task));
-        const char *suffix = strrchr(name, '.');
-        const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
-        NEED(common->out = arena_print(&scratch, "results/%.*s", length, name));
-    }
+    NEED(common->out = case_folder(task, &scratch));
+    TRY(save_given(&copy, &scratch, run));
     Listener listener = {run->progress, run->user};
     if (common->quiet) run->progress = tell_warnings, run->user = &listener;
     const int threads_before = omp_get_max_threads();
-    if (common->threads == AUTOMATIC) common->threads = threads_before;
+    if (common->threads < 1) common->threads = threads_before;
     omp_set_num_threads(common->threads);
     const Status status = task->job->run(&copy, run);
-    run->phases = NULL;
+    run->phases = NULL, run->minutes = NULL;
     omp_set_num_threads(threads_before);
     run->progress = listener.progress, run->user = listener.user;
-    return status;
+    return status == NOTHING_LEFT ? FUDO_OK : status;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/options.h"
+#include "io/file.h"
 
 /* Of case.yaml and summary.json. */
 enum { FORMAT_VERSION = 1 };
@@ -10,7 +11,8 @@ enum { FORMAT_VERSION = 1 };
 typedef struct {
     const char *out;
     int device, precision, threads;
-    bool quiet, profile;
+    double checkpoint_every;
+    bool resume, overwrite, quiet, profile;
 } CommonSettings;
 
 typedef struct Case Case;
@@ -25,21 +27,27 @@ typedef struct {
     bool (*is_built_in)(const char *input); /* may be NULL */
     /* Is given its own copy of the settings, in which it resolves those left to it. */
     Status (*run)(Case *task, Run *run);
+    bool solves_nothing;
 } Job;
 
 struct Case {
     const Job *job;
     void *settings;
     const char **inputs;
+    FileBytes *given; /* by input: its bytes, if it came from memory */
     int input_count;
     const char *file; /* that it was loaded from, or NULL */
+    FudoCancel *cancel;
+    void *user;
 };
 
-extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB;
+extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB, COMPARE_JOB;
 extern const Job *const JOBS[]; /* NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */
 const Option *job_option(const Job *job, int place);
+
+int own_option_count(const Job *job);
 
 /* An underscore may stand for a dash. `dashes` goes before the names in the error. */
 Status job_find_option(const Job *job, const char *name, const char *dashes, const Option **option,
@@ -51,6 +59,9 @@ Status case_add_input(Case *task, const char *input, Arena *arena, Run *run);
 /* Its first input, or the --mesh that stands for one; NULL if it has neither. */
 const char *case_subject(const Case *task);
 
+/* --out, or its default; NULL when memory has run out. */
+const char *case_folder(const Case *task, Arena *arena);
+
 Status case_run(const Case *task, Run *run);
 
 /* In case_file.c. A path in a case file starts from that file's folder. */
@@ -59,3 +70,4 @@ Status case_save(const Case *task, Run *run);
 
 /* In help.c. With no job, the list of jobs. */
 const char *help_text(const Job *job, Arena *arena);
+const char *manual_text(const char *form, Arena *arena);

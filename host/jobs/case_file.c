@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static const char *beside(const char *file, const char *path, Arena *arena)
@@ -134,6 +133,7 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
         (YamlEntry){task->job->input_key, inputs, task->input_count, true, 0};
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
+        if (!strcmp(option->name, "resume") || !strcmp(option->name, "overwrite")) continue;
         const char *text = option_text(option, task->settings, arena);
         if (is_file(task->job, option, text)) text = absolute(text, arena);
         TRY(add_entry(map, option->name, text, arena, run));
@@ -152,10 +152,7 @@ static Status keep_users_file(const Case *task, const Output *output, Run *run)
         return FUDO_OK;
     fflush(output->stream);
     TRY(file_read(output->draft, &fresh, &scratch, run));
-    struct stat loaded, saved;
-    const bool is_running = task->file && !stat(task->file, &loaded) &&
-                            !stat(output->path, &saved) && loaded.st_dev == saved.st_dev &&
-                            loaded.st_ino == saved.st_ino;
+    const bool is_running = task->file && is_same_file(task->file, output->path);
     const bool is_ours = !strncmp(old.data, SAVED_HEADING, strlen(SAVED_HEADING));
     if ((is_ours && !is_running) || !strcmp(old.data, fresh.data)) return FUDO_OK;
     const char *kept;

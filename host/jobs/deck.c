@@ -5,46 +5,75 @@
 #include <omp.h>
 #include <string.h>
 
+typedef struct {
+    int index;
+    WindRecord record;
+    Status status;
+    Run run;
+} Point;
+
+static void tell_steps(void *run, FudoEvent event, const char *line)
+{
+    if (event == FUDO_STEP) run_say(run, event, "%s", line);
+}
+
 /* A thread takes whole tests; on a GPU, each has its own stream. Only the caller's thread speaks.
  */
-static Status solve_batch(Deck *deck, const WindTest *tests, int count, WindRecord *records,
-                          Run *run)
+static void solve_batch(Deck *deck, Point *points, int count, Run *run)
 {
     PHASE("iterating");
-    SCRATCH(scratch);
     const Device *device = &deck->summary.device;
-    if (count == 1) return run_wind_test(device, &deck->grids, tests, records, run);
-    Run *runs;
-    int failed = -1;
-    ALLOCATE(&scratch, runs, count);
-#pragma omp parallel for schedule(dynamic) num_threads(threads_for_batch(device, count))           \
-    reduction(max                                                                                  \
-              : failed)
-    for (int t = count - 1; t >= 0; --t) {
-        if (omp_get_thread_num() == 0) runs[t].progress = run->progress, runs[t].user = run->user;
-        if (run_wind_test(device, &deck->grids, &tests[t], &records[t], &runs[t]) != FUDO_OK)
-            failed = t > failed ? t : failed;
+    for (Point *point = points; point < points + count; ++point)
+        deck->tests[point->index].bookmark =
+            bookmark_of(&deck->summary.checkpoints, point->index, 0);
+    if (count == 1) {
+        points->status =
+            run_wind_test(device, &deck->grids, &deck->tests[points->index], &points->record, run);
+        return;
     }
-    return failed < 0 ? FUDO_OK : FAILURE(run, "%s", runs[failed].error);
+#pragma omp parallel for schedule(dynamic) num_threads(threads_for_batch(device, count))
+    for (int p = count - 1; p >= 0; --p) {
+        Point *point = &points[p];
+        if (omp_get_thread_num() == 0) point->run.progress = tell_steps, point->run.user = run;
+        point->status = run_wind_test(device, &deck->grids, &deck->tests[point->index],
+                                      &point->record, &point->run);
+    }
+}
+
+static Status finish_point(Deck *deck, const Point *point, Run *run)
+{
+    run_pass_on(&point->run, run);
+    if (*point->run.error) run_set_error(run, "%s", point->run.error);
+    TRY(point->status);
+    TRY(summary_begin_point(&deck->summary, point->index, run));
+    TRY(write_deck_point(deck, &point->record, run));
+    return summary_keep_point(&deck->summary, NULL, NULL, run);
 }
 
 static Status solve_tests(Deck *deck, Run *run)
 {
-    SCRATCH(scratch);
     const int batch = 4 * deck->settings->common.threads;
-    WindRecord *records;
-    ALLOCATE(&scratch, records, batch);
-    for (int first = 0; first < deck->test_count; first += batch) {
-        const int count = (int)lesser(batch, deck->test_count - first);
+    for (int next = 0; next < deck->test_count;) {
+        SCRATCH(scratch);
+        Point *points;
+        int count = 0;
+        ALLOCATE(&scratch, points, batch);
+        for (bool lacks; count < batch && next < deck->test_count; ++next) {
+            TRY(summary_lacks_point(&deck->summary, next, NULL, NULL, &lacks, run));
+            if (lacks) points[count++].index = next;
+        }
         const double start = clock_seconds();
-        Status status = solve_batch(deck, deck->tests + first, count, records, run);
+        if (count) solve_batch(deck, points, count, run);
         deck->summary.solve_seconds += clock_seconds() - start;
-        for (int t = 0; t < count; ++t) {
-            if (status == FUDO_OK) status = write_deck_point(deck, &records[t], run);
-            arena_free(&records[t].arena);
+        Status status = FUDO_OK;
+        for (Point *point = points; point < points + count; ++point) {
+            const Status own = finish_point(deck, point, run); /* one's failure loses no other */
+            if (own != FUDO_OK) status = own;
+            arena_free(&point->record.arena);
         }
         TRY(status);
     }
+    TRY(summary_collect(&deck->summary, NULL, NULL, run));
     static const char *const KEYS[] = {
         "alpha", "reduced_velocity", "cd",       "cl",        "cm", "cd_depth", "cd_ci", "cl_ci",
         "cm_ci", "cl_rms",           "strouhal", "converged", NULL};
@@ -60,7 +89,8 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     TRY(resolve_deck_options(deck, &plan, run));
     TRY(settings->derivatives ? load_derivatives(deck, run) : plan_tests(deck, run));
     TRY(mesh_section(task, deck, plan, run));
-    TRY(summary_open_folder(task, &deck->summary, run));
+    TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
+                            48.0 * block_size(&deck->block), run));
     if (settings->mesh_only) TRY(write_deck_mesh(deck, run));
     if (!settings->mesh_only && deck->test_count) TRY(solve_tests(deck, run));
     if (!settings->mesh_only && deck->derivative_count) TRY(conclude_flutter(deck, run));

@@ -57,7 +57,7 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
 
 /* In deck_flutter.c. */
 Status load_derivatives(Deck *deck, Run *run);
-Status add_derivatives(Deck *deck, const WindRecord *record, Run *run);
+Status add_derivatives(const WindRecord *record, json_t *point, Run *run);
 Status conclude_flutter(Deck *deck, Run *run);
 
 /* In deck_report.c. */

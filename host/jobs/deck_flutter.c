@@ -1,7 +1,6 @@
 /* The flutter derivatives of a deck job, and the critical speed that follows from them. */
 #include "io/csv.h"
-#include "io/row.h"
-#include "io/text.h"
+#include "io/table.h"
 #include "jobs/deck.h"
 
 #include <stdlib.h>
@@ -10,58 +9,39 @@
 static const char *const KEYS[] = {
     "reduced_velocity", "h1", "h2", "h3", "h4", "a1", "a2", "a3", "a4"};
 
+static const char *const INTERVAL_KEYS[] = {"",      "h1_ci", "h2_ci", "h3_ci", "h4_ci",
+                                            "a1_ci", "a2_ci", "a3_ci", "a4_ci"};
+
 static double *value_of(Derivatives *row, int key)
 {
     return key == 0 ? &row->reduced_velocity : key <= 4 ? &row->h[key - 1] : &row->a[key - 5];
 }
 
 /* "H1*" is h1, and "U/fB" or "Ur" the reduced velocity. */
-static bool is_side_faced_by(int key, const char *name)
+static bool is_heading_of(int key, const char *name)
 {
     return key ? !strncmp(name, KEYS[key], 2)
                : *name == 'u' || !strncmp(name, "reduced", strlen("reduced"));
 }
 
-static Status find_columns(const char *line, const Text *text, int *columns, Run *run)
-{
-    Heading headings[MOST_CELLS_IN_ROW];
-    const int count = row_headings(line, headings);
-    for (int key = 0; key < COUNT_OF(KEYS); ++key) {
-        int k = 0;
-        while (k < count && !is_side_faced_by(key, headings[k].name)) ++k;
-        if (k == count)
-            return BAD_INPUT(run, "%s:%d: the heading has no column %s", text->path, text->line,
-                             KEYS[key]);
-        columns[key] = k;
-    }
-    return FUDO_OK;
-}
-
 static Status read_derivatives(Deck *deck, const char *path, Run *run)
 {
     SCRATCH(scratch);
-    FileBytes bytes;
-    Text text;
-    int columns[COUNT_OF(KEYS)] = {-1};
-    TRY(file_read(path, &bytes, &scratch, run));
-    TRY(text_open(&bytes, &text, &scratch, run));
-    for (const char *line; (line = text_next_line(&text));) {
-        Row row;
-        row_read(line, 0, &row);
-        if (!row.count || is_comment(line)) continue;
-        if (columns[0] < 0) {
-            TRY(find_columns(line, &text, columns, run));
-            continue;
-        }
-        MAKE_ROOM(&deck->arena, deck->derivatives, deck->derivative_count);
-        for (int key = 0; key < COUNT_OF(KEYS); ++key) {
-            const double value = columns[key] < row.count ? row.at[columns[key]] : NAN;
+    Table table;
+    TRY(table_read(path, &table, &scratch, run));
+    ALLOCATE(&deck->arena, deck->derivatives, deck->derivative_count = table.rows);
+    for (int key = 0; key < COUNT_OF(KEYS); ++key) {
+        int k = 0;
+        while (k < table.columns && !is_heading_of(key, table.headings[k].name)) ++k;
+        if (k == table.columns)
+            return BAD_INPUT(run, "%s:%d: the heading has no column %s", path, table.heading_line,
+                             KEYS[key]);
+        for (int row = 0; row < table.rows; ++row) {
+            const double value = *value_of(&deck->derivatives[row], key) = table.values[k][row];
             if (!isfinite(value) || (key == 0 && value <= 0))
-                return BAD_INPUT(run, "%s:%d: %s must be a%s number: \"%.60s\"", path, text.line,
-                                 KEYS[key], key ? "" : " positive", line);
-            *value_of(&deck->derivatives[deck->derivative_count], key) = value;
+                return BAD_INPUT(run, "%s:%d: %s must be a%s number", path, table.lines[row],
+                                 KEYS[key], key ? "" : " positive");
         }
-        ++deck->derivative_count;
     }
     if (deck->derivative_count < 2)
         return BAD_INPUT(run, "%s: it needs two rows of derivatives or more", path);
@@ -80,7 +60,7 @@ Status load_derivatives(Deck *deck, Run *run)
 }
 
 /* The record has heave and lift upward, and Scanlan has both downward. */
-Status add_derivatives(Deck *deck, const WindRecord *record, Run *run)
+Status add_derivatives(const WindRecord *record, json_t *point, Run *run)
 {
     const WindTest *test = &record->test;
     const double K = 2 * M_PI / test->period,
@@ -91,13 +71,29 @@ Status add_derivatives(Deck *deck, const WindRecord *record, Run *run)
         const int key = (is_lift ? 0 : 4) + (is_rate ? with_rate : with_place);
         Average part;
         TRY(harmonic_of(record, is_lift ? LIFT : MOMENT, is_rate ? M_PI / 2 : 0, &part, run));
-        for (int row = 0; row < deck->derivative_count; ++row) {
-            if (deck->derivatives[row].reduced_velocity != test->period) continue;
-            *value_of(&deck->derivatives[row], key) = (is_lift ? -1 : 1) * per_motion * part.mean;
-            *value_of(&deck->intervals[row], key) = fabs(per_motion) * part.confidence;
-        }
+        NEED(!json_object_update_new(
+            point,
+            json_pack("{so* so*}", KEYS[key],
+                      real_if(true, (is_lift ? -1 : 1) * per_motion * part.mean),
+                      INTERVAL_KEYS[key], real_if(true, fabs(per_motion) * part.confidence))));
     }
     return FUDO_OK;
+}
+
+/* Each motion gives four of the eight. */
+static void gather_derivatives(Deck *deck)
+{
+    for (size_t p = 0; p < json_array_size(deck->summary.points); ++p) {
+        const json_t *point = json_array_get(deck->summary.points, p);
+        for (int row = 0; row < deck->derivative_count; ++row)
+            for (int key = 1; key < COUNT_OF(KEYS); ++key) {
+                if (deck->derivatives[row].reduced_velocity != number_at(point, KEYS[0]) ||
+                    !json_object_get(point, KEYS[key]))
+                    continue;
+                *value_of(&deck->derivatives[row], key) = number_at(point, KEYS[key]);
+                *value_of(&deck->intervals[row], key) = number_at(point, INTERVAL_KEYS[key]);
+            }
+    }
 }
 
 static json_t *real_or_null(double value)
@@ -133,6 +129,7 @@ static Status add_critical_speed(const Deck *deck, json_t *flutter, Run *run)
 Status conclude_flutter(Deck *deck, Run *run)
 {
     json_t *flutter = json_pack("{s[]}", "derivatives");
+    gather_derivatives(deck);
     Output csv;
     TRY(summary_set(&deck->summary, "flutter", flutter, run));
     for (int k = 0; k < deck->derivative_count; ++k) {
@@ -141,12 +138,9 @@ Status conclude_flutter(Deck *deck, Run *run)
         for (int key = 0; key < COUNT_OF(KEYS); ++key)
             NEED(!json_object_set_new(row, KEYS[key],
                                       real_or_null(*value_of(&deck->derivatives[k], key))));
-        for (int key = 1; key < COUNT_OF(KEYS) && deck->intervals; ++key) {
-            char name[8];
-            snprintf(name, sizeof name, "%.2s_ci", KEYS[key]);
-            NEED(
-                !json_object_set_new(row, name, real_or_null(*value_of(&deck->intervals[k], key))));
-        }
+        for (int key = 1; key < COUNT_OF(KEYS) && deck->intervals; ++key)
+            NEED(!json_object_set_new(row, INTERVAL_KEYS[key],
+                                      real_or_null(*value_of(&deck->intervals[k], key))));
     }
     TRY(csv_open(&csv, deck->summary.folder, "derivatives.csv",
                  "reduced_velocity,h1,h2,h3,h4,a1,a2,a3,a4", run));

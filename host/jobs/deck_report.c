@@ -105,7 +105,7 @@ static Status draw_wall(const Deck *deck, const WindRecord *record, Run *run)
 
 Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *title, Run *run)
 {
-    if (!is_next_point_drawn(&deck->summary) || !record->kept_count) return FUDO_OK;
+    if (!is_point_drawn(&deck->summary) || !record->kept_count) return FUDO_OK;
     page_heading(deck->summary.figures, "%s%s", title, record->trouble ? ": not converged" : "");
     TRY(draw_fields(deck, record, run));
     TRY(draw_signals(deck, record, run));

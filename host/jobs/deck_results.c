@@ -159,9 +159,8 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
     TRY(write_wall(deck, record, names[2], run));
     TRY(write_history(deck, record, names[3], run));
     TRY(draw_deck_point(deck, record, title, run));
-    if (is_shaking(test->motion)) TRY(add_derivatives(deck, record, run));
     const Structure *structure = &deck->settings->structure;
-    return summary_add_point(
+    TRY(summary_add_point(
         &deck->summary,
         json_pack("{sf sf ss so* so* sf sf sf sf sf sf sf sf sf so? so* so* sf sf si sf sf sb sI "
                   "ss* ss ss ss}",
@@ -179,5 +178,7 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
                   worst_divergence(record), "converged", !record->trouble, "iterations",
                   (json_int_t)record->iterations, "cgns", record->kept_count ? names[0] : NULL,
                   "mean_cgns", names[1], "csv", names[2], "history", names[3]),
-        run);
+        run));
+    return is_shaking(test->motion) ? add_derivatives(record, last_point(&deck->summary), run)
+                                    : FUDO_OK;
 }

@@ -32,9 +32,17 @@ static Status empty_window(Piv *piv, bool more_to_come, Run *run)
         piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
     TRY(clean_frames(piv, piv->window + cleaned, piv->waiting - cleaned, run));
     link_neighbours(piv, piv->window, piv->waiting, run);
-    for (int f = piv->solved; f < piv->waiting - more_to_come; ++f)
-        if (piv->settings->average || is_wanted(piv, &piv->window[f].plane))
-            tasks[count++].frame = &piv->window[f];
+    for (Frame *frame = piv->window + piv->solved;
+         frame < piv->window + piv->waiting - more_to_come; ++frame) {
+        bool lacks;
+        if (!piv->settings->average && !is_wanted(piv, &frame->plane)) continue;
+        if (!piv->has_folder) TRY(open_piv_folder(piv, frame, run));
+        TRY(summary_lacks_point(&piv->summary, frame->point = piv->points++, NULL, NULL, &lacks,
+                                run));
+        if (lacks) tasks[count++].frame = frame;
+    }
+    piv->summary.point_count = piv->points + more_to_come;
+    TRY(check_for_stop(&piv->summary.checkpoints, run));
     if (count) TRY(solve_tasks(piv, tasks, count, run));
     if (count) TRY(write_frames(piv, tasks, count, run));
 
@@ -50,7 +58,8 @@ static Status end_grid(Piv *piv, Run *run)
 {
     TRY(empty_window(piv, false, run));
     pressure_close(&piv->solver);
-    return cgns_series_close(&piv->cgns, FUDO_OK);
+    ++piv->grids;
+    return FUDO_OK;
 }
 
 /* Takes over the frame. */
@@ -86,7 +95,7 @@ static Status solve_frames(Piv *piv, Run *run)
     if (!isnan(piv->settings->frame_rate) && piv->frames_read < 2)
         return BAD_INPUT(run, "--frame-rate needs a series, and there is one frame");
     TRY(end_grid(piv, run));
-    if (piv->has_folder) return FUDO_OK;
+    if (piv->has_folder) return finish_series(piv, run);
     return BAD_INPUT(run,
                      "--plane %s: none of the %d planes lies there; without --plane, each is "
                      "solved and its level shown",

@@ -15,6 +15,8 @@ typedef struct {
     bool average, flip_v;
 } PivSettings;
 
+enum { NAME_SIZE = 64 };
+
 typedef struct {
     Case *task;
     PivSettings *settings;
@@ -22,8 +24,8 @@ typedef struct {
     PlaneReader reader;
     PressureSolver solver;
     Noise noise;
-    double wanted_level; /* of --plane, in the file's unit; else NaN */
-    int frames_read;
+    double wanted_level;            /* of --plane, in the file's unit; else NaN */
+    int frames_read, points, grids; /* so far */
     bool is_series, has_folder;
 
     /* Frames that wait for a batch to fill. The first `solved` of them are only neighbours. */
@@ -31,8 +33,9 @@ typedef struct {
     int waiting, solved;
 
     CgnsSeries *cgns; /* of the frames so far that share a grid and a level */
-    char cgns_name[64];
+    char cgns_name[NAME_SIZE];
     double cgns_level;
+    int cgns_grid;
     Arena arena;
 } Piv;
 
@@ -49,7 +52,34 @@ bool is_wanted(const Piv *piv, const Plane *plane); /* by --plane */
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run);
 
 /* In piv_results.c. */
+void name_piv_file(const Piv *piv, int point, const char *suffix, char *name);
+Status open_piv_folder(Piv *piv, const Frame *first, Run *run);
 Status write_frames(Piv *piv, PressureTask *tasks, int count, Run *run);
+
+/* At z = 0, or with no z at all. */
+static inline bool is_xy_plane(const Plane *plane)
+{
+    return plane->axes[2] == 2 && !(fabs(plane->level) > 0);
+}
+
+static inline double time_of(const Piv *piv, const Frame *frame)
+{
+    return frame->number / (isnan(piv->settings->frame_rate) ? 1 : piv->settings->frame_rate);
+}
+
+/* In piv_series.c. What a frame adds to its CGNS file. */
+typedef struct {
+    Block block;
+    int axes[3], grid; /* the latter counts the job's grids */
+    double level, time;
+    double *values[7]; /* the velocity, pressure, validity, region and deviation; or NULL */
+    Arena arena;
+} FrameFields;
+
+Status frame_fields(const Piv *piv, const Frame *frame, FrameFields *fields, Run *run);
+Status add_to_series(Piv *piv, const FrameFields *fields, Run *run);
+Status carry_frame(Record *record, void *state, Run *run);
+Status finish_series(Piv *piv, Run *run);
 
 /* In piv_doubts.c. */
 void doubt_frame(const Piv *piv, const Frame *frame, Run *run);

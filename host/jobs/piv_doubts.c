@@ -28,7 +28,7 @@ void doubt_frame(const Piv *piv, const Frame *frame, Run *run)
         known += plane->known[n];
         still += plane->known[n] && plane->velocity[0][n] == 0 && plane->velocity[1][n] == 0;
     }
-    if (json_array_size(piv->summary.points) == 0) doubt_handedness(frame, run);
+    if (frame->point == 0) doubt_handedness(frame, run);
     if (frame->regions == 0)
         run_say(run, FUDO_WARNING, "a frame has no two by two good vectors, and so no pressure");
     if (frame->regions > 1)

@@ -13,6 +13,8 @@ Status read_frame(Piv *piv, Frame *frame, Run *run)
     PHASE("reading");
     const bool has_grid = is_one_record(piv->settings) && piv->solver.worker_count;
     *frame = (Frame){.number = piv->frames_read};
+    if (piv->settings->average && piv->task->cancel(piv->task->user))
+        return run_set_error(run, "stopped as asked"), FUDO_STOPPED;
     TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : NULL, &frame->plane, run));
     if (!frame->plane.block.nx) return FUDO_OK;
     ++piv->frames_read;

@@ -55,7 +55,7 @@ static Status draw_velocity(const Piv *piv, const Frame *frame, double *values, 
 Status draw_frame(const Piv *piv, const Frame *frame, const char *name, Run *run)
 {
     static const char *const KINDS[] = {"used", "invalid", "outlier", "isolated", NULL};
-    if (!is_next_point_drawn(&piv->summary)) return FUDO_OK;
+    if (!is_point_drawn(&piv->summary)) return FUDO_OK;
     SCRATCH(scratch);
     const Plane *plane = &frame->plane;
     double *values;

@@ -4,10 +4,7 @@
 
 #include <string.h>
 
-bool is_next_point_drawn(const Summary *summary)
-{
-    return json_array_size(summary->points) < MOST_POINTS_DRAWN;
-}
+bool is_point_drawn(const Summary *summary) { return summary->index < MOST_POINTS_DRAWN; }
 
 static double value_at(const Summary *summary, int point, const char *key)
 {
@@ -41,6 +38,14 @@ Status chart_points(FILE *page, const Summary *summary, const Chart *chart, cons
     return FUDO_OK;
 }
 
+static bool is_about_the_folder(const Option *option)
+{
+    static const char *const NAMES[] = {"out", "overwrite", "resume", "checkpoint-every", "quiet"};
+    for (int k = 0; k < COUNT_OF(NAMES); ++k)
+        if (!strcmp(option->name, NAMES[k])) return true;
+    return false;
+}
+
 static Status write_settings(FILE *page, const Case *task, Run *run)
 {
     SCRATCH(scratch);
@@ -49,7 +54,7 @@ static Status write_settings(FILE *page, const Case *task, Run *run)
     const Option *option;
     for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *text = option_text(option, task->settings, &scratch);
-        if (text && strcmp(option->name, "out") != 0)
+        if (text && !is_about_the_folder(option))
             json_object_set_new(facts, option->name, json_string(as_utf8(&scratch, text)));
     }
     page_heading(page, "Options");
@@ -65,8 +70,10 @@ static Status write_top(FILE *page, const Case *task, const Summary *summary, Ru
     NEED(text = as_utf8(&scratch, file_name(case_subject(task))));
     NEED(title = arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
                              task->input_count - 1));
-    NEED(subtitle = arena_print(&scratch, "fudo %s %s. %s. Solved on %s.", fudo_version(),
-                                task->job->name, task->job->summary, summary->device.name));
+    NEED(subtitle = arena_print(
+             &scratch,
+             task->job->solves_nothing ? "fudo %s %s. %s." : "fudo %s %s. %s. Solved on %s.",
+             fudo_version(), task->job->name, task->job->summary, summary->device.name));
     page_start(page, title, subtitle);
     for (int i = 0; i < run->warning_count; ++i) {
         NEED(text = as_utf8(&scratch, run->warnings[i]));
@@ -84,6 +91,7 @@ static Status write_body(FILE *page, const Case *task, Summary *summary, const P
     if (overview) TRY(overview(page, summary, run));
     NEED(!fflush(summary->figures));
     fwrite(summary->figures_text, 1, summary->figures_size, page);
+    if (task->job->solves_nothing) return page_end(page), FUDO_OK;
     if (json_array_size(summary->points) > MOST_POINTS_DRAWN)
         page_notice(page, "The later points are not drawn; their fields are in the CGNS files.",
                     false);

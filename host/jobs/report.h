@@ -8,8 +8,8 @@
 /* Only so many points get their own figures, or a long series would make a page too big to open. */
 enum { MOST_POINTS_DRAWN = 12 };
 
-/* Whether the next point to be added is one of those. */
-bool is_next_point_drawn(const Summary *summary);
+/* Whether the point that is being written is one of those. */
+bool is_point_drawn(const Summary *summary);
 
 /* A curve for each value of `family`, which may be NULL, through two keys of the points. */
 Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x,

@@ -4,16 +4,20 @@
 #include "io/text.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 Status summary_start(Case *task, Summary *summary, Run *run)
 {
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .start = clock_seconds()};
-    TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
+    summary->kept_at = summary->start;
+    if (!task->job->solves_nothing)
+        TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
     if (common->profile)
         summary->device.timings = &summary->kernels, run->phases = &summary->phases;
     common->device = summary->device.kind;
     NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
+    NEED(summary->minutes = open_memstream(&summary->minutes_text, &summary->minutes_size));
     NEED(summary->points = json_array());
     NEED(summary->root = json_pack(
              "{si ss ss ss ss ss si}", "format", FORMAT_VERSION, "version", fudo_version(), "job",
@@ -21,16 +25,6 @@ Status summary_start(Case *task, Summary *summary, Run *run)
              summary->device.name, "precision", common->precision == SINGLE ? "single" : "double",
              "threads", common->threads));
     return FUDO_OK;
-}
-
-Status summary_open_folder(const Case *task, Summary *summary, Run *run)
-{
-    SCRATCH(scratch);
-    const char *earlier;
-    TRY(make_folder(summary->folder, run));
-    NEED(earlier = arena_print(&scratch, "%s/summary.json", summary->folder));
-    remove(earlier); /* if this run stops short, it would speak for files that are not its own */
-    return case_save(task, run);
 }
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution)
@@ -114,7 +108,6 @@ Status add_coarser(json_t *point, const Weighing *weighing, Run *run)
 
 Status summary_add_point(Summary *summary, json_t *value, Run *run)
 {
-    summary->unconverged += json_is_false(json_object_get(value, "converged"));
     NEED(!json_array_append_new(summary->points, value));
     return FUDO_OK;
 }
@@ -129,15 +122,28 @@ Status summary_write_table(const Summary *summary, const char *name, const char 
         fprintf(csv.stream, "%s%c", keys[columns], keys[columns + 1] ? ',' : '\n');
     for (size_t point = 0; point < json_array_size(summary->points); ++point) {
         double row[MOST_CSV_COLUMNS];
-        for (int k = 0; k < columns; ++k) {
-            const json_t *value = json_object_get(json_array_get(summary->points, point), keys[k]);
-            row[k] = json_is_boolean(value)  ? json_is_true(value)
-                     : json_is_number(value) ? json_number_value(value)
-                                             : NAN;
-        }
+        for (int k = 0; k < columns; ++k)
+            row[k] = number_at(json_array_get(summary->points, point), keys[k]);
         csv_row(&csv, row, columns);
     }
     return output_close(&csv, run);
+}
+
+Status summary_write_parts(const Summary *summary, Run *run)
+{
+    Output csv = {0};
+    for (size_t point = 0; point < json_array_size(summary->points); ++point) {
+        const json_t *parts = json_object_get(json_array_get(summary->points, point), "parts");
+        for (size_t p = 0; p < json_array_size(parts) && json_array_size(parts) > 1; ++p) {
+            const json_t *part = json_array_get(parts, p);
+            if (!csv.stream)
+                TRY(csv_open(&csv, summary->folder, "parts.csv", "part,point,cl,cd,cm", run));
+            csv_text(&csv, json_string_value(json_object_get(part, "name")));
+            CSV_ROW(&csv, (double)point, number_at(part, "cl"), number_at(part, "cd"),
+                    number_at(part, "cm"));
+        }
+    }
+    return csv.stream ? output_close(&csv, run) : FUDO_OK;
 }
 
 Status summary_finish(Summary *summary, Run *run)
@@ -162,16 +168,18 @@ Status summary_finish(Summary *summary, Run *run)
     TRY(output_close(&output, run));
     run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
             total);
-    if (!summary->unconverged) return FUDO_OK;
-    run_set_error(run, "%d of %d points did not converge; their last state is written",
-                  summary->unconverged, (int)json_array_size(summary->points));
-    return FUDO_NOT_CONVERGED;
+    checkpoints_remove(&summary->checkpoints, "");
+    return judge_points(summary->points, run);
 }
 
 void summary_free(Summary *summary)
 {
     if (summary->figures) fclose(summary->figures);
+    if (summary->minutes) fclose(summary->minutes);
+    if (summary->lock) close(summary->lock - 1);
     free(summary->figures_text);
+    free(summary->minutes_text);
+    arena_free(&summary->arena);
     json_decref(summary->root);
     json_decref(summary->points);
 }

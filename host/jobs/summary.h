@@ -1,6 +1,7 @@
 /* What every job leaves in its folder: case.yaml first, and summary.json last. */
 #pragma once
 
+#include "io/checkpoint.h"
 #include "jobs/case.h"
 #include "jobs/drawing.h"
 #include "mesh/quality.h"
@@ -16,20 +17,75 @@ typedef struct {
     char *figures_text;
     size_t figures_size;
     double start, mesh_seconds, solve_seconds;
-    int unconverged;
     Timings phases, kernels;
+
+    int lock; /* 1 + the descriptor of the folder, or 0 */
+    Checkpoints checkpoints;
+    int point_count, index; /* the latter of the point that is being written */
+    int *made, made_count;  /* the indices so far */
+    size_t first_figure;    /* of that point */
+    FILE *minutes;          /* likewise */
+    char *minutes_text;
+    size_t minutes_size;
+    double kept_at;
+    Arena arena;
 } Summary;
 
 /* Opens the device. summary_free() follows, whatever the result. */
 Status summary_start(Case *task, Summary *summary, Run *run);
 
-/* Once the input has proved good: makes the folder, and saves the case as resolved. */
-Status summary_open_folder(const Case *task, Summary *summary, Run *run);
+/* In folder.c, once the input has proved good: claims the folder, and saves the case as resolved.
+ * `point_bytes` is the least that a point's files take. */
+Status summary_open_folder(const Case *task, Summary *summary, int points, double point_bytes,
+                           Run *run);
+
+static inline double least_file_bytes(const PolyMesh *mesh)
+{
+    return (mesh->dim == 2 ? 40.0 : 110.0) * mesh->cell_count;
+}
+
+/* In points.c. A job begins, adds and keeps each point that is lacking, and then collects them all.
+ * `carry_more`, which may be NULL, writes or reads the job's own part of their records. */
+Status summary_lacks_point(Summary *summary, int index, Carry *carry_more, void *more, bool *lacks,
+                           Run *run);
+Status summary_begin_point(Summary *summary, int index, Run *run);
+Status summary_keep_point(Summary *summary, Carry *carry_more, void *more, Run *run);
+Status summary_collect(Summary *summary, Carry *carry_more, void *more, Run *run);
+
+/* In a sweep, adds a point with these conditions and the run's error. Else returns the failure. */
+Status summary_fail_point(Summary *summary, Status failure, const char *title, json_t *conditions,
+                          Run *run);
+
+/* FUDO_NOT_CONVERGED if any of them is not. */
+Status judge_points(const json_t *points, Run *run);
+
+static inline bool is_pieced_together(const Summary *summary)
+{
+    return summary->checkpoints.resumes;
+}
+
+static inline json_t *last_point(const Summary *summary)
+{
+    return json_array_get(summary->points, json_array_size(summary->points) - 1);
+}
 
 /* NULL if the value is not wanted or not finite; json_pack's "o*" then leaves its key out. */
 static inline json_t *real_if(bool wanted, double value)
 {
     return wanted && isfinite(value) ? json_real(value) : NULL;
+}
+
+/* 0 or 1 for a boolean, and NaN for what is no number. */
+static inline double number_of(const json_t *value)
+{
+    return json_is_boolean(value)  ? json_is_true(value)
+           : json_is_number(value) ? json_number_value(value)
+                                   : NAN;
+}
+
+static inline double number_at(const json_t *object, const char *key)
+{
+    return number_of(json_object_get(object, key));
 }
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
@@ -62,6 +118,9 @@ Status summary_add_point(Summary *summary, json_t *value, Run *run);
 /* A CSV file with a row for each point and a column for each key; NULL ends the keys. */
 Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
                            Run *run);
+
+/* parts.csv, with a row for each part of each point, unless the body is one part. */
+Status summary_write_parts(const Summary *summary, Run *run);
 
 /* In profile.c. */
 Status summary_add_profile(Summary *summary, double total, Run *run);

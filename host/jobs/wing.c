@@ -89,7 +89,9 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
                               &settings->ref_point, run));
     TRY(prepare_mesh(wing, run));
     TRY(doubt_shape(wing, run));
-    TRY(summary_open_folder(task, &wing->summary, run));
+    TRY(summary_open_folder(task, &wing->summary,
+                            settings->mesh_only ? 0 : wing_point_count(settings),
+                            least_file_bytes(&wing->plain.mesh), run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(write_wing_report(task, wing, run));
     return summary_finish(&wing->summary, run);

@@ -13,7 +13,7 @@ typedef enum { CUT_CELL, IMMERSED } WallMethod;
 typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
-    List mach, alpha, sections, ref_point;
+    List mach, alpha, target_cl, sections, ref_point;
     double beta, resolution, wake, ref_area, ref_length, tolerance;
     int wall, adapt, limiter, max_iterations;
     bool estimates_error, mesh_only;
@@ -26,6 +26,7 @@ typedef struct {
     PolyMesh mesh;
     MeshQuality quality;
     Grids grids;
+    float *lead; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
 } Stage;
 
 typedef struct {
@@ -37,7 +38,28 @@ typedef struct {
     Vec3 ref_point;
     SizedSurface sized; /* in the surface's arena */
     Stage plain, coarse[MOST_HALVINGS], adapted[2];
+    struct {
+        double mach, alpha, cl; /* a Mach number of 0 if there are no leads */
+    } led;
 } Wing;
+
+typedef struct {
+    int index;
+    double mach, alpha;
+    double target_cl; /* or NaN */
+    int stages;       /* how many solves it has taken so far */
+    EulerFlow flow;
+    Stage *stage; /* that the flow is on */
+    Weighing coarser;
+    Status status;
+    Run run; /* in a batch */
+} WingPoint;
+
+static inline int wing_point_count(const WingSettings *settings)
+{
+    return settings->mach.count *
+           (settings->target_cl.count ? settings->target_cl : settings->alpha).count;
+}
 
 static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
 
@@ -49,8 +71,18 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, 
 Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run);
 void free_stage(Stage *stage);
 
-/* In wing_points.c. */
+/* In wing_flow.c. A ladder is the plain mesh and the coarser ones that start its flow. */
 EulerCase wing_case(const Wing *wing, double mach, double alpha);
+Status lay_out_ladder(Wing *wing, bool has_leads, Run *run);
+
+/* Without leads and unless `is_last`, it only reads the wing. The last frees the coarser meshes. */
+Status climb_ladder(Wing *wing, WingPoint *point, bool is_last, Run *run);
+Status adapt_point(Wing *wing, WingPoint *point, Run *run);
+
+/* Finds the angle that gives the point its target. */
+Status trim_point(Wing *wing, WingPoint *point, Run *run);
+
+/* In wing_points.c. */
 Status solve_wing_points(Wing *wing, Run *run);
 
 /* In wing_options.c. */
@@ -76,6 +108,5 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
 /* In wing_results.c. */
 Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const Weighing *coarser,
-                        Run *run);
+Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run);
 Status write_wing_polar(const Wing *wing, Run *run);

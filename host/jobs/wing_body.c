@@ -109,7 +109,8 @@ static Status choose_symmetry(Wing *wing, const BuiltIn *built_in, Run *run)
 static Status check_wind(const Wing *wing, int mirror_axis, Run *run)
 {
     const WingSettings *settings = wing->settings;
-    const bool is_tilted = settings->alpha.count > 1 || settings->alpha.at[0] != 0;
+    const bool is_tilted =
+        settings->target_cl.count || settings->alpha.count > 1 || settings->alpha.at[0] != 0;
     if (mirror_axis == Z ? !is_tilted : !mirror_axis || settings->beta == 0) return FUDO_OK;
     return BAD_INPUT(run, "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
                      axis_letter(&wing->drawing, mirror_axis), mirror_axis == Z ? "alpha" : "beta");
@@ -166,6 +167,8 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     Surface *surface = &wing->surface;
     const BuiltIn *built_in = NULL;
     double mirror = NAN;
+    if (settings->target_cl.count && settings->alpha.count > 1)
+        return BAD_INPUT(run, "with --target-cl, --alpha is the one angle to start from");
     if (given.mesh) {
         TRY(load_own_mesh(wing, run));
         mirror = mirror_beside(&wing->plain.mesh, surface_bounds(surface));
@@ -181,7 +184,8 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
     }
     /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
-    resolve(&settings->tolerance, settings->wake > 0 || given.mesh ? 2e-4 : 2e-3);
+    resolve(&settings->tolerance,
+            settings->wake > 0 || given.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
     TRY(surface->dim == 2 ? measure_section(wing, run) : measure_wing(wing, built_in, mirror, run));
     describe_drawing(&wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,

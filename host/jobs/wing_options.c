@@ -5,6 +5,8 @@
 const Option WING_OPTIONS[] = {
     {"mach", LIST, AT(mach), "0.3", 0.1, 3, "", "Mach number of the free stream"},
     {"alpha", LIST, AT(alpha), "0", -90, 90, "degrees", "angle of attack"},
+    {"target-cl", LIST, AT(target_cl), "none", -10, 10, "",
+     "find the angle that gives this lift coefficient, starting from --alpha"},
     {"beta", NUMBER, AT(beta), "0", -90, 90, "degrees",
      "sideslip, positive for wind from starboard"},
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
@@ -32,8 +34,8 @@ const Option WING_OPTIONS[] = {
     {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
      "of the gradients"},
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
-     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake or "
-     "--mesh"},
+     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake, "
+     "--mesh or --target-cl"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},

@@ -150,8 +150,7 @@ static Status write_history(const Wing *wing, const EulerFlow *flow, const char 
     return output_close(&csv, run);
 }
 
-static Status write_files(const Wing *wing, double alpha, const EulerFlow *flow, json_t *point,
-                          Run *run)
+static Status write_files(const Wing *wing, const WingPoint *solved, json_t *point, Run *run)
 {
     static const struct {
         const char *key, *stem, *suffix;
@@ -163,11 +162,13 @@ static Status write_files(const Wing *wing, double alpha, const EulerFlow *flow,
     SCRATCH(scratch);
     const WingSettings *settings = wing->settings;
     const char *tag = "", *name;
-    if (settings->mach.count * settings->alpha.count > 1)
-        NEED(tag = arena_print(&scratch, "_m%.12g_a%.12g", flow->mach, alpha));
+    const bool is_trimmed = !isnan(solved->target_cl);
+    if (wing_point_count(settings) > 1)
+        NEED(tag = arena_print(&scratch, "_m%.12g_%s%.12g", solved->mach, is_trimmed ? "cl" : "a",
+                               is_trimmed ? solved->target_cl : solved->alpha));
     for (int f = 0; f < COUNT_OF(FILES) - !settings->sections.count; ++f) {
         NEED(name = arena_print(&scratch, "%s%s.%s", FILES[f].stem, tag, FILES[f].suffix));
-        TRY(FILES[f].write(wing, flow, name, run));
+        TRY(FILES[f].write(wing, &solved->flow, name, run));
         NEED(!json_object_set_new(point, FILES[f].key, json_string(name)));
     }
     return FUDO_OK;
@@ -194,31 +195,32 @@ static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, 
     return FUDO_OK;
 }
 
-Status write_wing_point(Wing *wing, double alpha, const EulerFlow *flow, const Weighing *coarser,
-                        Run *run)
+Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
 {
+    const EulerFlow *flow = &solved->flow;
+    const double alpha = solved->alpha;
     const EulerRecord *last = last_record(flow);
     run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
             flow->mach, alpha, last->cl, last->cd, last->cm,
             flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
     doubt_flow(flow, alpha, run);
-    json_t *point = json_pack("{sf sf sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "beta",
-                              wing->settings->beta, "converged", flow->converged, "iterations",
-                              flow->iterations, "residual", last->residual, "cells",
-                              flow->grids->mesh->cell_count);
+    json_t *point =
+        json_pack("{sf sf so* sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "target_cl",
+                  real_if(true, solved->target_cl), "beta", wing->settings->beta, "converged",
+                  flow->converged, "iterations", flow->iterations, "residual", last->residual,
+                  "cells", flow->grids->mesh->cell_count);
     TRY(summary_add_point(&wing->summary, point, run));
     NEED(!json_object_update_new(point, coefficients(wing, last)));
-    TRY(add_coarser(point, coarser, run));
+    TRY(add_coarser(point, &solved->coarser, run));
     TRY(add_parts(wing, flow, point, run));
-    TRY(write_files(wing, alpha, flow, point, run));
-    return json_array_size(wing->summary.points) > MOST_POINTS_DRAWN
-               ? FUDO_OK
-               : draw_wing_point(wing, flow, point, run);
+    TRY(write_files(wing, solved, point, run));
+    return is_point_drawn(&wing->summary) ? draw_wing_point(wing, flow, point, run) : FUDO_OK;
 }
 
 Status write_wing_polar(const Wing *wing, Run *run)
 {
     static const char *const KEYS[] = {"mach", "alpha", "beta",      "cl",
                                        "cd",   "cm",    "converged", NULL};
+    TRY(summary_write_parts(&wing->summary, run));
     return summary_write_table(&wing->summary, "polar.csv", KEYS, run);
 }

@@ -268,7 +268,8 @@ static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyM
     bool any = false;
     for (int cell = 0; cell < draft->fluid.count; ++cell) {
         const double size = size_of(draft, cell);
-        if (is_judged(draft, cell) && !(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
+        if (is_judged(draft, cell) &&
+            !(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
             any = tree->octants[draft->fluid.leaf_of[cell]].meets_wall = true;
     }
     return any;

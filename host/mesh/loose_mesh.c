@@ -1,14 +1,14 @@
 #include "mesh/loose_mesh.h"
 
+#include "core/limits.h"
 #include "mesh/face_order.h"
 
 #include <string.h>
 
-enum { MOST_BOUNDARIES = 20000 };
-
 Status loose_add_node(LooseMesh *loose, Vec3 node, Run *run)
 {
     PolyMesh *list = &loose->list;
+    TRY(check_limit(list->node_count, MOST_NODES, "nodes", loose->path, run));
     MAKE_ROOM(&list->arena, list->nodes, list->node_count);
     list->nodes[list->node_count++] = node;
     return FUDO_OK;
@@ -17,8 +17,7 @@ Status loose_add_node(LooseMesh *loose, Vec3 node, Run *run)
 Status loose_add_element(LooseMesh *loose, Shape shape, int boundary, const int *corners, int count,
                          Run *run)
 {
-    if (loose->list.face_count > MOST_CELLS)
-        return BAD_INPUT(run, "%s: it has over %d elements", loose->path, MOST_CELLS);
+    TRY(check_limit(loose->list.face_count, MOST_CELLS, "elements", loose->path, run));
     if (shape_dim(shape) > loose->dim) loose->dim = shape_dim(shape);
     return poly_mesh_add_face(&loose->list, (FaceSides){(int)shape, boundary}, corners, count, run);
 }
@@ -32,8 +31,7 @@ Status loose_boundary(LooseMesh *loose, Boundary boundary, int *number, Run *run
         if (known->stated == NO_CONDITION) known->stated = boundary.stated;
         return FUDO_OK;
     }
-    if (loose->boundary_count == MOST_BOUNDARIES)
-        return BAD_INPUT(run, "%s: it has over %d boundaries", loose->path, MOST_BOUNDARIES);
+    TRY(check_limit(loose->boundary_count, MOST_BOUNDARIES, "boundaries", loose->path, run));
     NEED(boundary.name = arena_print(&loose->list.arena, "%s", boundary.name));
     MAKE_ROOM(&loose->list.arena, loose->boundaries, loose->boundary_count);
     loose->boundaries[ *number = loose->boundary_count++] = boundary;

@@ -3,7 +3,6 @@
 #include "core/key_map.h"
 #include "mesh/face_order.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -17,15 +16,29 @@ static bool is_taken(const char *name, const Patch *patches, int count)
     return !*name || !strcmp(name, "Air") || !strcmp(name, "Field");
 }
 
+/* The bytes, up to `most`, that the text starts with in whole letters of UTF-8. */
+static int whole_letters(const char *text, int most)
+{
+    for (int at = 0;;) {
+        const unsigned char first = (unsigned char)text[at];
+        const int size = first < 0x80 ? 1 : first < 0xe0 ? 2 : first < 0xf0 ? 3 : 4;
+        if (!first || (first >= 0x80 && (first < 0xc2 || first > 0xf4)) || at + size > most)
+            return at;
+        for (int k = 1; k < size; ++k)
+            if ((text[at + k] & 0xc0) != 0x80) return at;
+        at += size;
+    }
+}
+
 const char *free_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena)
 {
     char name[LONGEST_NAME + 1], stem[LONGEST_NAME + 1];
-    snprintf(stem, sizeof stem, "%s", wanted);
+    snprintf(stem, sizeof stem, "%.*s", whole_letters(wanted, LONGEST_NAME), wanted);
     for (char *letter = stem; *letter; ++letter)
-        if ((unsigned char)*letter > 127 || !isalnum((unsigned char)*letter)) *letter = '_';
+        if ((unsigned char)*letter <= ' ' || strchr("/.\x7f", *letter)) *letter = '_';
     memcpy(name, stem, sizeof name);
     for (int number = count; is_taken(name, patches, count); ++number)
-        snprintf(name, sizeof name, "%.12s_%d", stem, number);
+        snprintf(name, sizeof name, "%.*s_%d", whole_letters(stem, 12), stem, number);
     return arena_print(arena, "%s", name);
 }
 

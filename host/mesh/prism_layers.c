@@ -69,7 +69,8 @@ bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh, bool is_fu
     bool any = false;
 #pragma omp parallel for schedule(dynamic, 1024) reduction(|| : any)
     for (int top = 0; top < draft->fluid.count; ++top)
-        for (int level = 0; level < draft->layers && draft->first_layer[top] && is_judged(draft, top); ++level) {
+        for (int level = 0;
+             level < draft->layers && draft->first_layer[top] && is_judged(draft, top); ++level) {
             const int cell = cell_on(draft, top, level);
             if (!(mesh->volume[cell] > 0 &&
                   (!is_fussy || crookedness(mesh, cell) < MOST_CROOKEDNESS) &&

@@ -64,17 +64,27 @@ static void put_value(FILE *page, const json_t *value)
         fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
 }
 
+bool any_row_has(const json_t *rows, const char *key)
+{
+    for (size_t row = 0; row < json_array_size(rows); ++row)
+        if (json_object_get(json_array_get(rows, row), key)) return true;
+    return false;
+}
+
 void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
 {
-    const json_t *first = json_array_get(rows, 0);
-    if (!first) return;
+    if (!json_array_size(rows)) return;
+    uint64_t shown = 0;
     fputs("<div class=\"table\"><table>\n<tr>", page);
-    for (const PageColumn *column = columns; column->key; ++column)
-        if (json_object_get(first, column->key)) put_element(page, "th", column->heading, "th");
+    for (const PageColumn *column = columns; column->key; ++column) {
+        if (!any_row_has(rows, column->key)) continue;
+        shown |= (uint64_t)1 << (column - columns);
+        put_element(page, "th", column->heading, "th");
+    }
     for (size_t row = 0; row < json_array_size(rows) && row < LONGEST_TABLE; ++row) {
         fputs("\n<tr>", page);
         for (const PageColumn *column = columns; column->key; ++column) {
-            if (!json_object_get(first, column->key)) continue;
+            if (!(shown >> (column - columns) & 1)) continue;
             fputs("<td>", page);
             put_value(page, json_object_get(json_array_get(rows, row), column->key));
         }

@@ -14,7 +14,9 @@ void page_start(FILE *page, const char *title, const char *subtitle);
 void page_heading(FILE *page, const char *format, ...) PRINTF_LIKE(2);
 void page_notice(FILE *page, const char *text, bool is_warning);
 
-/* A row for each object of the array, and a column for each key that the first one has. */
+bool any_row_has(const json_t *rows, const char *key);
+
+/* A row for each object of the array, and a column for each key that any of them has. */
 void page_table(FILE *page, const json_t *rows, const PageColumn *columns);
 
 /* The keys and values of an object. */

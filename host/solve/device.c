@@ -36,6 +36,17 @@ int threads_for_batch(const Device *device, int cases)
     return device->kind == GPU ? cases : omp_get_max_threads();
 }
 
+static void keep_in_record(void *record, StateLayout layout, int width, void *values, size_t bytes)
+{
+    (void)layout, (void)width;
+    carry_bytes(record, values, bytes);
+}
+
+StateKeeper keeper_of(Record *record)
+{
+    return (StateKeeper){record->is_read, keep_in_record, record};
+}
+
 Status device_check(const Device *device, const char *failure, Run *run)
 {
     return failure ? FAILURE(run, "the solver failed on %s: %s", device->name, failure) : FUDO_OK;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "backend.h"
-#include "core/run.h"
+#include "io/checkpoint.h"
 
 typedef enum { ANY_DEVICE, GPU, CPU } DeviceKind;
 typedef enum { SINGLE, DOUBLE } Precision;
@@ -19,6 +19,9 @@ Status device_open(DeviceKind wanted, Precision precision, int threads, Device *
 
 /* For that many cases side by side: a GPU needs a thread for each one's stream. */
 int threads_for_batch(const Device *device, int cases);
+
+/* Writes a solver's state to the record, or reads it from there. */
+StateKeeper keeper_of(Record *record);
 
 /* Turns the result of a backend's call into a status. */
 Status device_check(const Device *device, const char *failure, Run *run);

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct Frame {
     Plane plane; /* its arena owns all of this */
     int number;  /* from 0, in the order read */
+    int point;   /* likewise, among those that are solved */
 
     /* The frames before and after it, in seconds; or the planes on each side, in metres. */
     const struct Frame *beside[2];

@@ -307,6 +307,8 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
     arena_release(&scratch, forms);
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        grids->key += scramble((uint64_t)cell << 32 | (uint64_t)grids->item_of_cell[cell]);
     const int coarsest_cells = coarsening == BY_FAMILY ? 24 : 2;
     while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
         TRY(add_coarse_level(grids, &level, &scratch, run));

@@ -22,6 +22,7 @@ typedef struct {
     Grid grid[MOST_GRIDS]; /* finest first */
     int *item_of_cell;
     int *item_of_boundary; /* by face, less the mesh's inner_count */
+    uint64_t key;          /* differs between meshes whose cells lie in another order */
     Arena arena;
 } Grids;
 

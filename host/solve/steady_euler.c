@@ -68,6 +68,44 @@ Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow
     return FUDO_OK;
 }
 
+static GasState lead_at(const float *lead)
+{
+    return (GasState){vec3(lead[0], lead[1], lead[2]), lead[3]};
+}
+
+static void set_lead(float *lead, GasState state)
+{
+    for (int d = 0; d < 3; ++d) lead[d] = (float)state.velocity.at[d];
+    lead[3] = (float)state.pressure;
+}
+
+/* Where a shock has moved, the sum may come close to a vacuum, and is then no use. */
+void take_lead(EulerFlow *flow, float *lead, bool is_known)
+{
+    flow->is_warm |= is_known;
+#pragma omp parallel for
+    for (int cell = 0; cell < flow->grids->mesh->cell_count; ++cell) {
+        float *own = lead + (size_t)cell * STATE_SIZE;
+        const GasState guess = cell_state(flow, cell), change = lead_at(own);
+        const GasState led = {plus(guess.velocity, change.velocity),
+                              guess.pressure + change.pressure};
+        if (is_known && density(flow->mach, led) > 0.1 && sound_squared(flow->mach, led) > 0.3)
+            set_state(flow, flow->grids->item_of_cell[cell], led);
+        set_lead(own, guess);
+    }
+}
+
+void note_lead(const EulerFlow *flow, float *lead)
+{
+#pragma omp parallel for
+    for (int cell = 0; cell < flow->grids->mesh->cell_count; ++cell) {
+        float *own = lead + (size_t)cell * STATE_SIZE;
+        const GasState end = cell_state(flow, cell), guess = lead_at(own);
+        set_lead(own,
+                 (GasState){minus(end.velocity, guess.velocity), end.pressure - guess.pressure});
+    }
+}
+
 static EulerRecord record_of(const EulerReading *reading, const EulerCase *problem,
                              const Grids *grids)
 {
@@ -140,6 +178,27 @@ static bool has_settled(const EulerFlow *flow, double scale)
     return false;
 }
 
+typedef struct {
+    const Device *device;
+    EulerSolver *solver;
+    EulerFlow *flow;
+    Pace *pace;
+} March;
+
+static Status carry_march(Record *record, void *state, Run *run)
+{
+    const March *march = state;
+    EulerFlow *flow = march->flow;
+    const StateKeeper keeper = keeper_of(record);
+    CARRY(record, *march->pace);
+    CARRY(record, flow->iterations);
+    CARRY(record, flow->was_calmed);
+    CARRY(record, flow->record_count);
+    CARRY_ARRAY(record, &flow->arena, flow->history, flow->record_count);
+    return device_check(march->device, march->device->backend->euler->keep(march->solver, &keeper),
+                        run);
+}
+
 static Status iterate(const Device *device, EulerSolver *solver, const EulerCase *problem,
                       EulerFlow *flow, Run *run)
 {
@@ -147,9 +206,16 @@ static Status iterate(const Device *device, EulerSolver *solver, const EulerCase
     const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
     Pace pace = first_pace(problem->mach, problem->limiter, flow->is_warm);
     TRY(add_record(flow, (EulerRecord){0}, run));
+    March march = {device, solver, flow, &pace};
+    Bookmark bookmark = problem->bookmark;
+    bool resumed;
+    TRY(bookmark_open(&bookmark, flow->grids->key, carry_march, &march, &resumed, run));
+    if (resumed) run_say(run, FUDO_RESULT, "Going on from iteration %d", flow->iterations);
+    const int first = flow->iterations;
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
                     "them swinging, the flow has no steady state";
     while (!flow->converged && flow->iterations < problem->most_iterations) {
+        if (flow->iterations > first) TRY(bookmark_tend(&bookmark, carry_march, &march, run));
         EulerReading reading;
         pace.steps.iterations =
             (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);

@@ -18,6 +18,7 @@ typedef struct {
     int most_iterations;
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
     double tolerance; /* of the loads, over their size; with 0 it runs all its iterations */
+    Bookmark bookmark;
 } EulerCase;
 
 typedef struct {
@@ -48,6 +49,12 @@ Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow
 /* A flow that did not converge is no error: it holds the last finite state. Of the mesh's measures
  * it needs only those of the boundary. */
 Status solve_euler(const Device *device, EulerFlow *flow, Run *run);
+
+/* A lead is what a solve adds to its first guess: STATE_SIZE numbers for each cell of the mesh.
+ * That of a like case improves the guess, if it `is_known`. Between these calls it holds the guess.
+ */
+void take_lead(EulerFlow *flow, float *lead, bool is_known);
+void note_lead(const EulerFlow *flow, float *lead);
 
 GasState cell_state(const EulerFlow *flow, int cell);
 GasState wall_state(const EulerFlow *flow, int face);

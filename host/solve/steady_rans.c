@@ -195,6 +195,27 @@ static Status watch_swinging(RansFlow *flow, bool *is_averaging, Run *run)
     return FUDO_OK;
 }
 
+typedef struct {
+    const Device *device;
+    SimpleSolver *solver;
+    RansFlow *flow;
+    bool is_averaging;
+} March;
+
+static Status carry_march(Record *record, void *state, Run *run)
+{
+    March *march = state;
+    RansFlow *flow = march->flow;
+    const StateKeeper keeper = keeper_of(record);
+    CARRY(record, march->is_averaging);
+    CARRY(record, flow->iterations);
+    CARRY(record, flow->first_averaged);
+    CARRY(record, flow->record_count);
+    CARRY_ARRAY(record, &flow->arena, flow->history, flow->record_count);
+    return device_check(march->device, march->device->backend->simple->keep(march->solver, &keeper),
+                        run);
+}
+
 static Status iterate(const Device *device, SimpleSolver *solver, const RansCase *problem,
                       double relaxation, RansFlow *flow, Run *run)
 {
@@ -203,12 +224,21 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
                          .weight = 1,
                          .is_consistent = problem->is_consistent};
     SimpleReading reading;
-    TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+    March march = {device, solver, flow, false};
+    Bookmark bookmark = problem->bookmark;
+    bool resumed;
     flow->trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation";
     flow->iterations = flow->record_count = 0;
-    for (bool is_averaging = false;
+    TRY(bookmark_open(&bookmark, flow->grids->key + (uint64_t)(1e6 * relaxation), carry_march,
+                      &march, &resumed, run));
+    if (resumed)
+        run_say(run, FUDO_RESULT, "Going on from iteration %d", flow->iterations);
+    else
+        TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+    for (const int first = flow->iterations;
          !flow->converged && flow->iterations < problem->most_iterations;) {
-        if (!is_averaging) flow->first_averaged = flow->record_count;
+        if (flow->iterations > first) TRY(bookmark_tend(&bookmark, carry_march, &march, run));
+        if (!march.is_averaging) flow->first_averaged = flow->record_count;
         steps.iterations =
             (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
         steps.relaxation =
@@ -226,7 +256,7 @@ static Status iterate(const Device *device, SimpleSolver *solver, const RansCase
                 record.force.at[flow->grids->mesh->dim - 1]);
         flow->converged = stands_still(flow, problem->tolerance);
         if (!flow->converged && problem->may_swing && flow->iterations >= PATIENCE)
-            TRY(watch_swinging(flow, &is_averaging, run));
+            TRY(watch_swinging(flow, &march.is_averaging, run));
     }
     return FUDO_OK;
 }

@@ -27,6 +27,7 @@ typedef struct {
      */
     const void *start_rows;
     const int *start_items;
+    Bookmark bookmark;
 } RansCase;
 
 typedef struct {

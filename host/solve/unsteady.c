@@ -208,13 +208,49 @@ static Status finish_fields(Tunnel *tunnel, Run *run)
     return FUDO_OK;
 }
 
+static Status carry_tunnel(Record *record, void *state, Run *run)
+{
+    Tunnel *tunnel = state;
+    WindRecord *wind = tunnel->record;
+    const int size = FLOW_FIELDS * tunnel->cells;
+    CARRY(record, wind->steps);
+    CARRY(record, wind->iterations);
+    CARRY(record, tunnel->pose);
+    CARRY(record, tunnel->samples);
+    CARRY(record, tunnel->counts);
+    if ((record->is_broken |= wind->steps < 0 || wind->steps >= tunnel->most_steps)) return FUDO_OK;
+    for (int s = 0; s < SIGNALS; ++s)
+        carry_bytes(record, wind->signals[s], wind->steps * sizeof(double));
+    for (int k = 0; k < wind->test.frames && k < tunnel->samples; ++k) {
+        Snapshot *snapshot = &wind->kept[k];
+        CARRY(record, snapshot->time);
+        CARRY(record, snapshot->heave);
+        CARRY(record, snapshot->pitch);
+        CARRY_ARRAY(record, &wind->arena, snapshot->fields, size);
+    }
+    for (int block = 0; block < MOST_BLOCKS; ++block)
+        if (tunnel->counts[block])
+            CARRY_ARRAY(record, &tunnel->arena, tunnel->sums[block],
+                        size + tunnel->grids->block->nx - 1);
+    const StateKeeper keeper = keeper_of(record);
+    return device_check(tunnel->device,
+                        tunnel->device->backend->pseudo->keep(tunnel->solver, &keeper), run);
+}
+
 static Status blow(Tunnel *tunnel, Run *run)
 {
     enum { FEWEST_PERIODS = 20, PERIODS_BETWEEN_CHECKS = 5 };
     WindRecord *record = tunnel->record;
     const WindTest *test = &record->test;
     const int period_steps = (int)ceil(test->usual_period / test->time_step);
+    Bookmark bookmark = test->bookmark;
+    bool resumed;
+    TRY(bookmark_open(&bookmark, tunnel->cells, carry_tunnel, tunnel, &resumed, run));
+    if (resumed) run_say(run, FUDO_RESULT, "Going on from step %d", record->steps);
+    const int first = record->steps;
     for (bool is_done = false; !is_done && !record->trouble;) {
+        if (record->steps > first && record->steps % tunnel->sample_steps == 0)
+            TRY(bookmark_tend(&bookmark, carry_tunnel, tunnel, run));
         TRY(take_step(tunnel, run));
         if (record->trouble) break;
         const int steps = record->steps;
@@ -275,6 +311,7 @@ Status run_wind_test(const Device *device, const LineGrids *grids, const WindTes
 {
     *record = (WindRecord){.test = *test};
     Tunnel tunnel = {device, grids, .record = record};
+    TRY(check_for_stop(test->bookmark.store, run));
     Status status = prepare(&tunnel, run);
     if (status == FUDO_OK) status = blow(&tunnel, run);
     if (tunnel.solver) device->backend->pseudo->destroy(tunnel.solver);

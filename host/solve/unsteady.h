@@ -26,6 +26,7 @@ typedef struct {
     MotionKind motion;
     double period, amplitude; /* of a shaken section */
     Springs springs;
+    Bookmark bookmark;
 } WindTest;
 
 /* Heave is upward and pitch nose up. Drag and lift are along and across the wind. */

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-FUDO = ROOT / "build/fudo"
+BUILD = ROOT / os.environ.get("FUDO_BUILD", "build")
+FUDO = BUILD / "fudo"
+IS_SANITIZED = BUILD.name == "sanitized"
 EMULATED = ROOT / "build/emulated/fudo"
 SHARED = ROOT.parent / "shared"
 
@@ -18,7 +20,15 @@ needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is not 
 
 
 class Run:
-    def __init__(self, folder, *words, program=FUDO, env=None, status=0, out="out"):
+    def __init__(self, folder, *words, program=FUDO, env=None, status=0, out="out", fresh=True):
+        """If `fresh`, it overwrites what the test's last run left, unless that has a checkpoint."""
+        if (
+            fresh
+            and out
+            and (Path(folder) / out / "summary.json").is_file()
+            and "--resume" not in words
+        ):
+            words = *words, "--overwrite"
         command = [program, *map(str, words), *(["--out", out] if out else [])]
         done = subprocess.run(
             command,

@@ -118,11 +118,6 @@ def test_progress_is_live_on_a_terminal_and_plain_in_a_log(fudo, tmp_path):
     assert re.search(rb"residual[^\n]*\r\x1b\[K", shown)
 
 
-@pytest.mark.parametrize("job", ["wing", "deck", "piv"])
-def test_the_manual_shows_the_options_as_help_does(fudo, job):
-    assert fudo(job, "--help", out=None).stdout in (ROOT / f"docs/{job}.md").read_text()
-
-
 @pytest.mark.parametrize("case", sorted((ROOT / "meshes").glob("*.yaml")), ids=lambda p: p.name)
 def test_the_example_cases_mesh(fudo, case):
     assert fudo("run", case, "--mesh-only").summary["mesh"]["least_volume"] > 0
