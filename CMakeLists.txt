@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(fudo VERSION 0.1.0 DESCRIPTION "A numerical wind tunnel" LANGUAGES C CXX)
 
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
+set(FUDO_MPI auto CACHE STRING "auto (if MPI and METIS are found), ON or OFF")
 set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
 option(FUDO_STRICT "Warnings are errors" OFF)
@@ -36,7 +37,7 @@ find_path(RANDOM123_HEADERS Random123/philox.h REQUIRED)
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
 file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c host/*/*.cpp)
-list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/cli/[^/]*$")
+list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks)/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
@@ -56,6 +57,7 @@ if(FUDO_SANITIZE)
 endif()
 
 include(device/kernels.cmake)
+include(cmake/ranks.cmake)
 
 # The same objects for other programs. Only what fudo.h declares is visible.
 file(CONFIGURE OUTPUT empty.c CONTENT "")

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, scaling, wing
+from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
 
 SUITES = {
@@ -18,6 +18,7 @@ SUITES = {
     "scaling": scaling.scaling,
     "rooflines": limits.rooflines,
     "gpu-counts": gpu_counts.counts,
+    "ranks": ranks.ranks,
     "polar": wing.polar,
     "classics": classics.classics,
     "great-belt": deck.great_belt,

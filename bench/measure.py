@@ -43,12 +43,20 @@ def measure(
 
 
 def run_fudo(
-    words: Sequence[object], build: str = "build", runs: int = 3, statuses: Sequence[int] = (0,)
+    words: Sequence[object],
+    build: str = "build",
+    runs: int = 3,
+    statuses: Sequence[int] = (0,),
+    launcher: Sequence[object] = (),
 ) -> tuple[Cost, Any]:
     """The best of the runs, and the summary."""
-    command = [ROOT / build / "fudo", *words, "--out", ".", "--overwrite"]
-    cost = min(measure(command, WORK / "fudo", statuses=statuses) for _ in range(runs))
-    return cost, json.loads((WORK / "fudo/summary.json").read_text())
+    command = [*launcher, ROOT / build / "fudo", *words, "--out", ".", "--overwrite"]
+
+    def attempt() -> tuple[Cost, Any]:
+        cost = measure(command, WORK / "fudo", statuses=statuses)
+        return cost, json.loads((WORK / "fudo/summary.json").read_text())
+
+    return min((attempt() for _ in range(runs)), key=lambda run: run[0])
 
 
 def verdict(ratio: float, target: float) -> str:

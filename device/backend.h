@@ -12,8 +12,9 @@
 
 typedef struct {
     size_t real_size;
-    /* Names the device, or says why it cannot be used. */
-    const char *(*probe)(char *name, size_t name_size);
+    /* Names the device, or says why it cannot be used. The ranks of a machine take its GPUs in
+     * turn, by their `place` on it. */
+    const char *(*probe)(int place, char *name, size_t name_size);
     const EulerCalls *euler;
     const PoissonCalls *poisson;
     const PseudoCalls *pseudo;

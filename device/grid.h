@@ -13,7 +13,9 @@
  * Vectors are stored in tiles: component d of item i is at tile_index(i, dim) + d SLICE. */
 #pragma once
 
-enum { SLICE = 32, MOST_COLOURS = 64, MOST_GRIDS = 24 };
+#include "halo.h"
+
+enum { SLICE = 32, MOST_GRIDS = 24 };
 
 /* Each array of indices is followed by this many zeros, which a CPU reads to prefetch by. */
 enum { LOOK_AHEAD = 256 };
@@ -56,6 +58,11 @@ typedef struct {
      * finer slots merged[first_merged[slot]] and on, and conducts `shrinkage` times their sum. */
     const int *first_merged, *merged;
     const void *shrinkage;
+
+    Halo halo;
 } Grid;
+
+/* All of them, but for a halo. */
+static inline int own_cells(const Grid *grid) { return grid->colour_start[grid->colours]; }
 
 static inline int slots_of(const Grid *grid) { return grid->first_slot[grid->cells / SLICE]; }

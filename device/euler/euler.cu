@@ -3,6 +3,7 @@
 #include "euler/implicit.cuh"
 #include "euler/reconstruct.cuh"
 #include "euler/residual.cuh"
+#include "runtime/exchange.cuh"
 #include "runtime/keeping.cuh"
 
 #include <algorithm>
@@ -34,6 +35,8 @@ template <int DIM> class Euler final : public Solver
                                reals(grid->items, Unknown<DIM>::SIZE),
                                reals(grid->cells + 1, STATE_SIZE), // the last for absent children
                                reals(grid->cells, (DIM + 1) * (DIM + 1))});
+        for (int level = 0; level < problem.grid_count; ++level)
+            halos.emplace_back(queue, grids[level], level ? Unknown<DIM>::SIZE : PROFILE_SIZE<DIM>);
         cells = systems[0].cells;
         saved = reals(cells.count, STATE_SIZE);
         flow = {gas,
@@ -62,8 +65,8 @@ template <int DIM> class Euler final : public Solver
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
         linearise();
         queue.repeat(steps.iterations, [this] { iterate(); });
-        const Totals<6> loads = sum_loads(queue, cells, flow);
-        return {sum_imbalance<DIM>(queue, cells, systems[0].sources),
+        const Totals<6> loads = halos[0].total(sum_loads(queue, cells, flow));
+        return {halos[0].total(sum_imbalance<DIM>(queue, cells, systems[0].sources)).of[0],
                 {loads.of[0], loads.of[1], loads.of[2]},
                 {loads.of[3], loads.of[4], loads.of[5]}};
     }
@@ -95,7 +98,7 @@ template <int DIM> class Euler final : public Solver
 
     void evaluate()
     {
-        reconstruct(queue, cells, flow);
+        halos[0].share(flow.profiles, PROFILE_SIZE<DIM>, [&] { reconstruct(queue, cells, flow); });
         fill_far_field(queue, cells, flow);
         fill_mirrors(queue, cells, flow);
         if (cells.ghost_braking) fill_stairs(queue, cells, flow);
@@ -105,25 +108,37 @@ template <int DIM> class Euler final : public Solver
     // Once for all the iterations of an advance.
     void linearise()
     {
-        linearise_finest(queue, systems[0], flow);
-        for (size_t level = 1; level < systems.size(); ++level)
-            linearise_coarse(queue, systems[level], systems[level - 1]);
+        linearise_cells(queue, systems[0], flow.states);
+        for (size_t level = 1; level < systems.size(); ++level) {
+            const System<DIM> &system = systems[level];
+            halos[level].share(system.sources, STATE_SIZE,
+                               [&] { restrict_velocities(queue, system, systems[level - 1]); });
+            halos[level].gather(system.sources, size_t(system.cells.count) * STATE_SIZE);
+            linearise_cells(queue, system, system.sources);
+        }
+    }
+
+    void sweep(int level)
+    {
+        const int *start = grids[level].colour_start;
+        for (int c = 0; c < grids[level].colours; ++c)
+            halos[level].share(systems[level].unknowns, Unknown<DIM>::SIZE, c, c + 1,
+                               [&] { relax(queue, systems[level], start[c], start[c + 1]); });
     }
 
     // The step's linear system is solved by one sawtooth multigrid cycle.
     void iterate()
     {
         const int coarsest = int(systems.size()) - 1;
-        for (int level = 1; level <= coarsest; ++level)
+        for (int level = 1; level <= coarsest; ++level) {
             restrict_sources(queue, systems[level], systems[level - 1].sources);
+            halos[level].gather(systems[level].sources, size_t(grids[level].cells) * STATE_SIZE);
+        }
         clear_changes(queue, systems[coarsest]);
         for (int level = coarsest; level >= 0; --level) {
             if (level < coarsest)
                 prolong_changes(queue, systems[level], systems[level + 1].unknowns);
-            const int *start = grids[level].colour_start;
-            for (int sweep = 0; sweep < SWEEPS[std::min(level, 2)]; ++sweep)
-                for (int colour = 0; colour < grids[level].colours; ++colour)
-                    relax(queue, systems[level], start[colour], start[colour + 1]);
+            for (int k = 0; k < SWEEPS[std::min(level, 2)]; ++k) sweep(level);
         }
         apply_changes(queue, systems[0], flow);
         evaluate();
@@ -132,6 +147,7 @@ template <int DIM> class Euler final : public Solver
     Queue queue;
     const Grid *grids;
     std::vector<System<DIM>> systems;
+    std::vector<Exchange> halos;
     Cells cells = {};
     Flow<DIM> flow = {};
     Controls *controls = nullptr;

@@ -124,22 +124,24 @@ template <int DIM> KERNEL_FN void start_cell(const System<DIM> &system, int i, c
     store_tile(system.inverses, i, block);
 }
 
-template <int DIM> void linearise_finest(Queue &queue, System<DIM> system, Flow<DIM> flow)
+// About the velocities that these rows start with.
+template <int DIM> void linearise_cells(Queue &queue, System<DIM> system, const real *states)
 {
     queue.for_each(
         0, system.cells.count, KERNEL(int i) {
             State state;
-            load_row(flow.states, i, state);
+            load_row(states, i, state);
             start_cell(system, i, state);
         });
 }
 
-// A coarse cell is linearised about the mean velocity of its children.
-template <int DIM> void linearise_coarse(Queue &queue, System<DIM> system, System<DIM> finer)
+// A coarse cell is linearised about the mean velocity of its children, which waits in its source.
+template <int DIM> void restrict_velocities(Queue &queue, System<DIM> system, System<DIM> finer)
 {
     queue.for_each(
         0, system.cells.count, KERNEL(int i) {
-            Real velocity[DIM] = {}, children = splat(real(1e-20));
+            State velocity = {};
+            Real children = splat(real(1e-20));
             EACH_SLOT(place, system.cells.first_child, i) {
                 Unknown<DIM> child;
                 gather_row(finer.unknowns, system.cells.child + place, child.row);
@@ -147,7 +149,7 @@ template <int DIM> void linearise_coarse(Queue &queue, System<DIM> system, Syste
                 children += 1 - at_least(system.cells.child + place, finer.cells.count);
             }
             EACH(d, DIM) velocity[d] /= children;
-            start_cell(system, i, velocity);
+            store_row(system.sources, i, velocity);
         });
 }
 

@@ -51,7 +51,7 @@ template <int DIM> void find_residuals(Queue &queue, Cells cells, Flow<DIM> flow
 }
 
 // Not a number if any residual is not.
-template <int DIM> double sum_imbalance(Queue &queue, Cells cells, const real *residuals)
+template <int DIM> Totals<1> sum_imbalance(Queue &queue, Cells cells, const real *residuals)
 {
     const auto imbalance = KERNEL(int i, Real(&term)[1])
     {
@@ -61,7 +61,7 @@ template <int DIM> double sum_imbalance(Queue &queue, Cells cells, const real *r
         EACH_FACE(slot, shape, cells, i) surface += Face<DIM>(cells.area, shape).size;
         term[0] = square(residual[DIM] / surface) + 0 * dot<DIM>(residual, residual);
     };
-    return queue.sum<1>(0, cells.count, imbalance).of[0];
+    return queue.sum<1>(0, cells.count, imbalance);
 }
 
 } // namespace BUILD

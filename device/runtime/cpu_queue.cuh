@@ -13,7 +13,7 @@
 namespace BUILD
 {
 
-inline const char *probe(char *name, size_t name_size)
+inline const char *probe(int /* place */, char *name, size_t name_size)
 {
     std::snprintf(name, name_size, "the CPU, %d lane%s wide", LANES, LANES > 1 ? "s" : "");
     return nullptr;
@@ -22,6 +22,8 @@ inline const char *probe(char *name, size_t name_size)
 class Queue
 {
   public:
+    static constexpr bool HAS_OWN_MEMORY = false;
+
     explicit Queue(Timings *timings, int folds = 1) : watch(timings), stretches(folds) {}
 
     template <class T> T *allocate(size_t count)
@@ -35,6 +37,7 @@ class Queue
         return reinterpret_cast<T *>(static_cast<char *>(start) + stagger);
     }
 
+    template <class T> T *allocate_pinned(size_t count) { return allocate<T>(count); }
     template <class T> const T *share(const T *host, size_t) { return host; }
     template <class T> void copy(T *to, const T *from, size_t n)
     {
@@ -50,7 +53,8 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
-        watch.time(name, end - begin, [&] { share_items(begin, end, body); });
+        if (window.clip(begin, end))
+            watch.time(name, end - begin, [&] { share_items(begin, end, body); });
     }
 
     template <class Body>
@@ -93,6 +97,13 @@ class Queue
     }
 
     void prepare_sums() {}
+    void forgo_graphs() {}
+    void wait() {}
+
+    template <class Work> void within(int begin, int end, Work &work)
+    {
+        window.confine(begin, end, work);
+    }
 
     template <class Work> void repeat(int times, Work work)
     {
@@ -178,6 +189,7 @@ class Queue
     }
 
     Stopwatch watch;
+    Window window;
     int stretches; // that each thread takes of a kernel's items
     std::vector<std::unique_ptr<void, Unmap>> blocks;
 };

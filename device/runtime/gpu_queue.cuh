@@ -9,6 +9,7 @@
 #include <thrust/transform_reduce.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdio>
 #include <vector>
 
@@ -20,7 +21,10 @@ inline void check(cudaError_t error)
     if (error != cudaSuccess) throw DeviceError{cudaGetErrorString(error)};
 }
 
-inline const char *probe(char *name, size_t name_size)
+// CUDA keeps a current device for each thread, so each queue makes this one its thread's.
+inline std::atomic<int> chosen_device{0};
+
+inline const char *probe(int place, char *name, size_t name_size)
 {
     return guarded([=] {
         int count = 0;
@@ -29,7 +33,7 @@ inline const char *probe(char *name, size_t name_size)
             throw DeviceError{"the NVIDIA driver is missing, or older than this build's CUDA"};
         check(error);
         cudaDeviceProp device;
-        check(cudaGetDeviceProperties(&device, 0));
+        check(cudaGetDeviceProperties(&device, chosen_device = place % count));
         if (10 * device.major + device.minor < 75)
             throw DeviceError{"the GPU is older than compute capability 7.5"};
         std::snprintf(name, name_size, "%.*s", int(name_size) - 1, device.name);
@@ -92,8 +96,11 @@ template <int N> struct StoredTotals {
 class Queue
 {
   public:
+    static constexpr bool HAS_OWN_MEMORY = true;
+
     explicit Queue(Timings *timings, int /* folds */ = 1) : watch(timings)
     {
+        check(cudaSetDevice(chosen_device));
         check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking));
     }
     Queue(const Queue &) = delete;
@@ -104,6 +111,7 @@ class Queue
         cudaStreamSynchronize(stream);
         if (recording) cudaGraphExecDestroy(recording);
         for (void *block : blocks) cudaFree(block);
+        for (void *block : pinned) cudaFreeHost(block);
         cudaStreamDestroy(stream);
     }
 
@@ -113,6 +121,13 @@ class Queue
         void *&block = blocks.emplace_back();
         check(cudaMalloc(&block, count * sizeof(T)));
         clear(static_cast<T *>(block), count);
+        return static_cast<T *>(block);
+    }
+
+    template <class T> T *allocate_pinned(size_t count)
+    {
+        void *&block = pinned.emplace_back();
+        check(cudaMallocHost(&block, (count + 1) * sizeof(T)));
         return static_cast<T *>(block);
     }
 
@@ -128,7 +143,8 @@ class Queue
         return device;
     }
 
-    // From pageable memory, which CUDA has read by the time the call returns.
+    // CUDA has read pageable memory by the time the call returns, and pinned memory by the next
+    // wait.
     template <class T> void upload(T *to, const T *from, size_t count)
     {
         check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyHostToDevice, stream));
@@ -137,8 +153,10 @@ class Queue
     template <class T> void download(T *to, const T *from, size_t count)
     {
         check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDeviceToHost, stream));
-        check(cudaStreamSynchronize(stream));
+        wait();
     }
+
+    void wait() { check(cudaStreamSynchronize(stream)); }
 
     template <class T> void copy(T *to, const T *from, size_t count)
     {
@@ -147,6 +165,7 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
+        if (!window.clip(begin, end)) return;
         launch(name, (end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE, BLOCK_SIZE, end - begin,
                run_items<Body>, begin, end, body);
     }
@@ -204,10 +223,17 @@ class Queue
 
     void prepare_sums() { partial_sums = allocate<double>(size_t(2) * SUM_THREADS * MOST_TERMS); }
 
+    void forgo_graphs() { makes_graphs = false; }
+
+    template <class Work> void within(int begin, int end, Work &work)
+    {
+        window.confine(begin, end, work);
+    }
+
     // The first call records the work as a graph, which then costs one launch each time.
     template <class Work> void repeat(int times, Work work)
     {
-        if (watch.is_on()) { // a graph would hide its kernels
+        if (watch.is_on() || !makes_graphs) { // a graph would hide its kernels from the watch
             while (times-- > 0) work();
             return;
         }
@@ -243,10 +269,12 @@ class Queue
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
 
     Stopwatch watch;
+    Window window;
+    bool makes_graphs = true;
     double *partial_sums = nullptr;
     cudaStream_t stream = nullptr;
     cudaGraphExec_t recording = nullptr;
-    std::vector<void *> blocks;
+    std::vector<void *> blocks, pinned;
 };
 
 } // namespace BUILD

@@ -1,8 +1,10 @@
 // A Queue owns a solver's device memory and runs its kernels in order. On either machine it has:
 //
-//   Queue(timings, folds)        `folds` is how often the items run through the domain, as by
-//   colours allocate<T>(count)           zeroed memory, freed with the queue share(host, count) a
-//   constant host array, where kernels can read it clear(at, count)             zeroes it again
+//   Queue(timings, folds)        `folds` is how often the items run through the domain
+//   allocate<T>(count)           zeroed memory, freed with the queue
+//   allocate_pinned<T>(count)    host memory that the device copies to and from quickly
+//   share(host, count)           a constant host array, where kernels can read it
+//   clear(at, count)             zeroes it again
 //   upload, download, copy       (to, from, count); `download` waits for the work before it
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
 //   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
@@ -15,11 +17,16 @@
 //   sum_into<N>(totals, ...)     the same, left on the device, so that nothing waits for them
 //   prepare_sums()               once, before that
 //   repeat(times, work)          work(), which only queues kernels, and the same ones each time
+//   forgo_graphs()               from then on, that work may wait for the device too
+//   within(begin, end, work)     work(), whose for_each calls take only the items in that range
+//   wait()                       for all that has been queued
 #pragma once
 
 #include "runtime/lanes.cuh"
 #include "runtime/stopwatch.cuh"
 
+#include <algorithm>
+#include <climits>
 #include <new>
 
 namespace BUILD
@@ -31,6 +38,25 @@ struct DeviceError {
 
 template <int N> struct Totals {
     double of[N];
+};
+
+// The items that a queue's kernels are confined to.
+struct Window {
+    int begin = 0, end = INT_MAX;
+
+    template <class Work> void confine(int from, int to, Work &work)
+    {
+        *this = {from, to};
+        work();
+        *this = {};
+    }
+
+    // Returns whether any are left.
+    bool clip(int &from, int &to) const
+    {
+        from = std::max(from, begin), to = std::min(to, end);
+        return from < to;
+    }
 };
 
 // Turns what `work` throws into the result of a backend call.

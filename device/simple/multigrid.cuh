@@ -6,6 +6,7 @@
 // never waits inside an iteration.
 #pragma once
 
+#include "runtime/exchange.cuh"
 #include "simple/fields.cuh"
 
 #include <vector>
@@ -93,10 +94,10 @@ inline void restrict_residual(Queue &queue, Level fine, Level coarse, int end)
         });
 }
 
-inline void prolong(Queue &queue, Level fine, const real *coarse, int end)
+inline void prolong(Queue &queue, Level fine, const real *coarse, int begin, int end)
 {
     queue.for_each(
-        0, end, KERNEL(int i) {
+        begin, end, KERNEL(int i) {
             store(fine.x + i, load(fine.x + i) + gather(coarse, fine.cells.parent + i));
         });
 }
@@ -110,7 +111,7 @@ struct Search {
 inline void measure_step(Queue &queue, Level level, Search search, int step)
 {
     queue.sum_into<3>(
-        search.products + 3 * step, 0, level.cells.count, KERNEL(int i, Real *terms) {
+        search.products + 3 * step, 0, level.cells.own, KERNEL(int i, Real *terms) {
             const Real z = load(level.x + i), trial = apply(level, i);
             store(search.trial + i, trial);
             terms[0] = z * load(level.source + i);
@@ -154,6 +155,7 @@ class PressureSolver
             levels.push_back({share_grid(queue, *grid), real(problem.is_closed ? 1e-6 : 0),
                               reals(slots_of(grid)), reals(grid->cells), reals(grid->cells),
                               reals(grid->items), reals(grid->items)});
+        for (int l = 0; l < problem.grid_count; ++l) halos.emplace_back(queue, grids[l], 1);
         queue.prepare_sums();
         search = {reals(grids->cells), reals(grids->cells), reals(grids->cells),
                   reals(grids->cells), queue.allocate<double>(3 * size_t(STEPS))};
@@ -166,11 +168,13 @@ class PressureSolver
     {
         for (size_t l = 0; l < levels.size(); ++l) {
             if (l) merge_couplings(queue, levels[l], levels[l - 1].coupling, slots_of(grids + l));
+            halos[l].gather(levels[l].coupling, slots_of(grids + l));
             invert_diagonal(queue, levels[l]);
         }
         for (int step = 0; step < STEPS; ++step) {
             cycle(0);
             measure_step(queue, levels[0], search, step);
+            halos[0].total(search.products + size_t(3) * step, 3);
             take_step(queue, levels[0], search, step);
         }
         return search.solution;
@@ -181,22 +185,33 @@ class PressureSolver
 
     real *reals(size_t count) { return queue.allocate<real>(count); }
 
+    void smooth_colour(size_t l, int c)
+    {
+        const int *start = grids[l].colour_start;
+        halos[l].share(levels[l].x, 1, c, c + 1,
+                       [&] { smooth(queue, levels[l], start[c], start[c + 1]); });
+    }
+
     void cycle(size_t l)
     {
         const int *start = grids[l].colour_start, last = grids[l].colours - 1;
         start_smoothing(queue, levels[l], start[1]);
-        for (int c = 1; c <= last; ++c) smooth(queue, levels[l], start[c], start[c + 1]);
+        halos[l].share(levels[l].x, 1, 0, 1, [] {});
+        for (int c = 1; c <= last; ++c) smooth_colour(l, c);
         if (l + 1 < levels.size()) {
             restrict_residual(queue, levels[l], levels[l + 1], start[last]);
+            halos[l + 1].gather(levels[l + 1].source, grids[l + 1].cells);
             cycle(l + 1);
-            prolong(queue, levels[l], levels[l + 1].x, start[last]);
+            prolong(queue, levels[l], levels[l + 1].x, 0, start[last]);
+            prolong(queue, levels[l], levels[l + 1].x, start[last + 1], grids[l].cells); // the halo
         }
-        for (int c = last; c >= 0; --c) smooth(queue, levels[l], start[c], start[c + 1]);
+        for (int c = last; c >= 0; --c) smooth_colour(l, c);
     }
 
     Queue &queue;
     const Grid *grids;
     std::vector<Level> levels;
+    std::vector<Exchange> halos;
     Search search = {};
 };
 

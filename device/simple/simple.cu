@@ -40,7 +40,7 @@ template <int DIM> class Simple final : public SimpleSolver
   public:
     explicit Simple(const SimpleProblem &problem)
         : queue(problem.timings), grid(*problem.grids), pressure(queue, problem),
-          cells(pressure.finest().cells)
+          halo(queue, grid, Profile<DIM>::SIZE), cells(pressure.finest().cells)
     {
         const size_t ghosts = cells.items - cells.count;
         const real *rows = static_cast<const real *>(problem.rows);
@@ -89,8 +89,8 @@ template <int DIM> class Simple final : public SimpleSolver
         has_means = steps.weight < 1;
         queue.repeat(steps.iterations, [this] { iterate(); });
         if (has_means) add_to_mean<DIM>(queue, cells, fields, means, real(steps.weight));
-        const Totals<3> sums = sum_residuals<DIM>(queue, cells, fields);
-        const Totals<6> loads = sum_loads<DIM>(queue, cells, fields);
+        const Totals<3> sums = halo.total(sum_residuals<DIM>(queue, cells, fields));
+        const Totals<6> loads = halo.total(sum_loads<DIM>(queue, cells, fields));
         return {sums.of[0],
                 sums.of[1],
                 sums.of[2],
@@ -125,7 +125,8 @@ template <int DIM> class Simple final : public SimpleSolver
     void correct()
     {
         fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
-        correct_state<DIM>(queue, cells, fields);
+        halo.share(fields.profiles, Profile<DIM>::SIZE,
+                   [&] { correct_state<DIM>(queue, cells, fields); });
         fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, fields, fields.profiles);
     }
 
@@ -140,10 +141,12 @@ template <int DIM> class Simple final : public SimpleSolver
 
     void iterate()
     {
-        assemble<DIM>(queue, cells, fields);
+        const int *start = grid.colour_start;
+        halo.share(fields.drafts, ROW_SIZE, [&] { assemble<DIM>(queue, cells, fields); });
         for (int sweep = 0; sweep < SWEEPS<DIM>; ++sweep)
             for (int c = 0; c < grid.colours; ++c)
-                relax_changes(queue, cells, fields, grid.colour_start[c], grid.colour_start[c + 1]);
+                halo.share(fields.drafts, ROW_SIZE, c, c + 1,
+                           [&] { relax_changes(queue, cells, fields, start[c], start[c + 1]); });
         predict_fluxes<DIM>(queue, cells, fields, pressure.finest().source);
         draft_state<DIM>(queue, cells, fields, pressure.solve());
         correct();
@@ -152,6 +155,7 @@ template <int DIM> class Simple final : public SimpleSolver
     Queue queue;
     const Grid &grid;
     PressureSolver pressure;
+    Exchange halo;
     Cells cells;
     Fields fields = {};
     Controls *controls = nullptr;

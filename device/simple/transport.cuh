@@ -240,7 +240,7 @@ template <int DIM> void start_fluxes(Queue &queue, Cells cells, Fields fields)
 template <int DIM> Totals<3> sum_residuals(Queue &queue, Cells cells, Fields fields)
 {
     return queue.sum<3>(
-        0, cells.count, KERNEL(int i, Real *terms) {
+        0, cells.own, KERNEL(int i, Real *terms) {
             Real net = {}, surface = {}, equations[EQUATIONS_SIZE], state[4];
             EACH_FACE(slot, shape, cells, i)
             {

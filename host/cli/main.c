@@ -94,7 +94,7 @@ static FudoStatus read_arguments(FudoCase *fudo, char **word)
     return FUDO_OK;
 }
 
-static FudoStatus run_command(FudoCase *fudo, int count, char **words)
+static FudoStatus run_command(FudoCase *fudo, int count, char **words, bool speaks)
 {
     const bool from_file = !strcmp(words[1], "run");
     bool help = !strcmp(words[1], "help");
@@ -103,14 +103,17 @@ static FudoStatus run_command(FudoCase *fudo, int count, char **words)
         const char *topic = words[count > 2 && !strcmp(words[1], "help") ? 2 : 1];
         const char *manual = fudo_manual(fudo, topic);
         if (fudo_choose_job(fudo, topic) == FUDO_FAILED) return FUDO_FAILED;
-        fputs(manual ? manual : fudo_help(fudo), stdout); /* of all jobs, if that was none */
+        if (speaks)
+            fputs(manual ? manual : fudo_help(fudo), stdout); /* of all jobs, if that was none */
         return FUDO_OK;
     }
     FudoStatus status = from_file ? fudo_load(fudo, words[2]) : fudo_choose_job(fudo, words[1]);
     if (status == FUDO_OK) status = read_arguments(fudo, words + 2 + from_file);
     if (status != FUDO_OK) return status;
     const char *terminal = getenv("TERM");
-    Console console = {isatty(STDOUT_FILENO) && !(terminal && !strcmp(terminal, "dumb")), false, 0};
+    const bool is_plain = (terminal && !strcmp(terminal, "dumb")) ||
+                          getenv("OMPI_COMM_WORLD_SIZE"); /* mpirun passes for a terminal */
+    Console console = {isatty(STDOUT_FILENO) && !is_plain, false, 0};
     stop_on_signals(fudo);
     status = fudo_run(fudo, show, &console);
     clear_step(&console);
@@ -123,14 +126,18 @@ int main(int count, char **words)
     FudoCase *fudo = fudo_create();
     if (!fudo) return FUDO_FAILED;
     FudoStatus status = FUDO_BAD_INPUT;
+    const bool speaks = fudo_start_ranks() == 0;
     if (count < 2 || (count == 2 && !strcmp(words[1], "run"))) {
-        fputs(fudo_help(fudo), stderr);
+        if (speaks) fputs(fudo_help(fudo), stderr);
     } else {
-        status = run_command(fudo, count, words);
-        if (status != FUDO_OK) fprintf(stderr, "fudo: %s\n", fudo_error(fudo));
+        status = run_command(fudo, count, words, speaks);
+        if (status != FUDO_OK && speaks) fprintf(stderr, "fudo: %s\n", fudo_error(fudo));
     }
     fudo_destroy(fudo);
+    fudo_end_ranks();
+    if (!speaks) return FUDO_OK; /* the first rank's status is the run's */
     if (status != FUDO_STOPPED) return (int)status;
     signal(caught_signal, SIG_DFL); /* so that a script that runs fudo stops too */
-    return raise(caught_signal);
+    raise(caught_signal);
+    return FUDO_FAILED;
 }

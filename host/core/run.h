@@ -20,6 +20,7 @@ typedef struct {
     FudoProgress *progress;
     void *user;
     FILE *minutes; /* if not NULL, gets all but steps: the event as a digit, the line and a zero */
+    struct Team *team;      /* NULL unless there are other ranks */
     struct Timings *phases; /* only for --profile */
     struct Phase *phase;    /* the innermost that has begun */
 } Run;

@@ -86,10 +86,11 @@ Status yaml_map_read(const char *path, YamlMap *map, Arena *arena, Run *run)
     TRY(text_open(&bytes, &text, arena, run));
     NEED(utf8 = as_utf8(arena, text.rest));
     TRY(check_plainness(utf8, path, run));
+    *map = (YamlMap){0};
+    ALLOCATE(arena, map->entries, 0);
     yaml_parser_t parser;
     NEED(yaml_parser_initialize(&parser));
     yaml_parser_set_input_string(&parser, (const unsigned char *)utf8, strlen(utf8));
-    *map = (YamlMap){0};
     Status status = FUDO_OK;
     for (bool more = true; more && status == FUDO_OK;) {
         yaml_document_t document;

@@ -148,6 +148,8 @@ void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user)
 static bool is_cancelled(void *user)
 {
     FudoCase *fudo = user;
+    Team *team = fudo->run.team;
+    if (team && team->is_alarmed(team)) fudo->is_cancelled = true;
     if (!fudo->is_cancelled && fudo->cancel && fudo->cancel(fudo->user)) fudo->is_cancelled = true;
     return fudo->is_cancelled;
 }
@@ -162,12 +164,23 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
     fudo->is_cancelled = false;
     fudo->task.cancel = is_cancelled, fudo->task.user = fudo;
     results_free(&fudo->results);
+    run->team = team_join(progress, user);
     const Status status = case_run(&fudo->task, run);
-    if (status != FUDO_OK && status != FUDO_NOT_CONVERGED) return status;
+    const bool has_results = is_leader(run) && (status == FUDO_OK || status == FUDO_NOT_CONVERGED);
+    if (run->team) run->team->leave(run->team);
+    run->team = NULL;
+    if (!has_results) return status;
     const char *folder;
     NEED(folder = case_folder(&fudo->task, &scratch));
     TRY(results_open(folder, &fudo->results, run));
     return status;
+}
+
+int fudo_start_ranks(void) { return missing_instructions() ? 0 : ranks_start(); }
+
+void fudo_end_ranks(void)
+{
+    if (!missing_instructions()) ranks_end();
 }
 
 int fudo_point_count(const FudoCase *fudo)

@@ -275,4 +275,5 @@ const Job CAR_JOB = {
     .settings_size = sizeof(CarSettings),
     .is_built_in = is_built_in,
     .run = run_car,
+    .splits_cells = true,
 };

@@ -1,10 +1,12 @@
 #include "jobs/case.h"
 
+#include "core/team.h"
 #include "jobs/given.h"
 
 #include <ctype.h>
 #include <omp.h>
 #include <string.h>
+#include <unistd.h>
 
 const Job *const JOBS[] = {&WING_JOB, &CAR_JOB, &DECK_JOB, &PIV_JOB, &COMPARE_JOB, NULL};
 
@@ -25,6 +27,8 @@ static const Option COMMON_OPTIONS[] = {
     {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
      "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
+    {"share", CHOICE, AT(share), "auto", 0, 0, "cells|points",
+     "between the ranks of mpirun; auto: cells for wing and car, and else points"},
     {"profile", SWITCH, AT(profile), "false", 0, 0, "", "print the time by phase and by kernel"},
 };
 
@@ -128,6 +132,25 @@ const char *case_folder(const Case *task, Arena *arena)
     return arena_print(arena, "results/%.*s", length, name);
 }
 
+/* Unless they are bound to their own, the ranks of a machine share its cores. */
+static int usual_threads(const Team *team)
+{
+    const int threads = omp_get_max_threads();
+    const long each = team ? sysconf(_SC_NPROCESSORS_ONLN) / team->places : threads;
+    return each >= threads ? threads : each > 1 ? (int)each : 1;
+}
+
+static Status run_job(Case *task, Arena *arena, Run *run)
+{
+    const CommonSettings *common = task->settings;
+    if (common->share == SHARE_CELLS && !task->job->splits_cells && !task->job->solves_nothing)
+        return BAD_INPUT(run, "--share: %s shares out only its points", task->job->name);
+    if (run->team)
+        run->team->splits_cells = task->job->splits_cells && common->share != SHARE_POINTS;
+    TRY(agree(save_given(task, is_leader(run), arena, run), run));
+    return is_leader(run) || !task->job->solves_nothing ? task->job->run(task, run) : FUDO_OK;
+}
+
 Status case_run(const Case *task, Run *run)
 {
     if (task->input_count && mesh_of(task))
@@ -140,15 +163,15 @@ Status case_run(const Case *task, Run *run)
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
     NEED(common->out = case_folder(task, &scratch));
-    TRY(save_given(&copy, &scratch, run));
     Listener listener = {run->progress, run->user};
     if (common->quiet) run->progress = tell_warnings, run->user = &listener;
     const int threads_before = omp_get_max_threads();
-    if (common->threads < 1) common->threads = threads_before;
+    if (common->threads < 1) common->threads = usual_threads(run->team);
     omp_set_num_threads(common->threads);
-    const Status status = task->job->run(&copy, run);
+    if (!is_leader(run)) run->progress = NULL;
+    const Status ending = run_job(&copy, &scratch, run);
     run->phases = NULL, run->minutes = NULL;
     omp_set_num_threads(threads_before);
     run->progress = listener.progress, run->user = listener.user;
-    return status == NOTHING_LEFT ? FUDO_OK : status;
+    return agree(ending == NOTHING_LEFT ? FUDO_OK : ending, run);
 }

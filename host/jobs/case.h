@@ -7,10 +7,12 @@
 /* Of case.yaml and summary.json. */
 enum { FORMAT_VERSION = 1 };
 
+typedef enum { SHARE_CELLS, SHARE_POINTS } Sharing;
+
 /* The first member of every job's settings. */
 typedef struct {
     const char *out;
-    int device, precision, threads;
+    int device, precision, threads, share;
     double checkpoint_every;
     bool resume, overwrite, quiet, profile;
 } CommonSettings;
@@ -27,7 +29,7 @@ typedef struct {
     bool (*is_built_in)(const char *input); /* may be NULL */
     /* Is given its own copy of the settings, in which it resolves those left to it. */
     Status (*run)(Case *task, Run *run);
-    bool solves_nothing;
+    bool solves_nothing, splits_cells;
 } Job;
 
 struct Case {

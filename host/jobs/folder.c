@@ -144,5 +144,8 @@ Status summary_open_folder(const Case *task, Summary *summary, int points, doubl
     TRY(case_key(task, &store->key, run));
     TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->key), run));
     summary->point_count = points;
-    return claim_folder(task, summary, point_bytes, run);
+    if (!summary->sharers) return claim_folder(task, summary, point_bytes, run);
+    TRY(agree(is_leader(run) ? claim_folder(task, summary, point_bytes, run) : FUDO_OK, run));
+    if (!points) summary->sharers = NULL;
+    return points || is_leader(run) ? FUDO_OK : NOTHING_LEFT;
 }

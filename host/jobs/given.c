@@ -94,7 +94,7 @@ static Status save_file(const FileBytes *file, const char *folder, bool overwrit
                      output.path);
 }
 
-Status save_given(Case *task, Arena *arena, Run *run)
+Status save_given(Case *task, bool writes, Arena *arena, Run *run)
 {
     const CommonSettings *common = task->settings;
     const char *folder, **inputs;
@@ -103,7 +103,7 @@ Status save_given(Case *task, Arena *arena, Run *run)
     for (int i = 0; i < task->input_count; ++i) {
         inputs[i] = task->inputs[i];
         if (!task->given[i].data) continue;
-        TRY(save_file(&task->given[i], folder, common->overwrite, run));
+        if (writes) TRY(save_file(&task->given[i], folder, common->overwrite, run));
         NEED(inputs[i] = arena_print(arena, "%s/%s", folder, inputs[i]));
     }
     task->inputs = inputs;

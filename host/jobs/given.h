@@ -11,5 +11,5 @@ Status give_triangles(Case *task, const char *name, const double *corners, size_
 Status give_plane(Case *task, const char *name, size_t nx, size_t ny, const double *const xyuv[4],
                   Arena *arena, Run *run);
 
-/* Writes them under --out, and gives the case their paths. */
-Status save_given(Case *task, Arena *arena, Run *run);
+/* Gives the case their paths under --out. One rank `writes` them there. */
+Status save_given(Case *task, bool writes, Arena *arena, Run *run);

@@ -1,5 +1,6 @@
 /* Each finished point leaves a record of what it added to the summary, the report and the log. A
- * resumed run makes only the points that have none, and then puts all together from the records. */
+ * resumed run makes only the points that have none, and then puts all together from the records.
+ * Ranks that share out the points do the same. */
 #include "io/text.h"
 #include "jobs/summary.h"
 
@@ -50,9 +51,10 @@ Status summary_lacks_point(Summary *summary, int index, Carry *carry_more, void 
                            Run *run)
 {
     PointRecord point = {summary, .carry_more = carry_more, .more = more};
-    bool found = false;
+    const Team *team = summary->sharers;
+    bool found = team && index % team->size != team->rank;
     const Status status =
-        summary->checkpoints.resumes
+        summary->checkpoints.resumes && !found
             ? checkpoint_load(&summary->checkpoints, name_of("point", index, "").name, carry_point,
                               &point, &found, run)
             : FUDO_OK;
@@ -122,6 +124,8 @@ static Status add_recalled(const PointRecord *point, bool is_news, Run *run)
 Status summary_collect(Summary *summary, Carry *carry_more, void *more, Run *run)
 {
     if (!is_pieced_together(summary)) return FUDO_OK;
+    if (summary->sharers) TRY(agree(FUDO_OK, run));
+    if (!is_leader(run)) return NOTHING_LEFT;
     json_array_clear(summary->points);
     rewind(summary->figures);
     int made = 0;

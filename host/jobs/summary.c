@@ -6,13 +6,27 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Where the cells are split, only the leader comes back to go on with the job. */
+static Status open_device(const CommonSettings *common, Summary *summary, Run *run)
+{
+    Team *team = run->team;
+    Device *device = &summary->device;
+    TRY(agree(device_open(common->device, common->precision, common->threads, device, run), run));
+    if (!team) return FUDO_OK;
+    run_say(run, FUDO_NOTE, "Ranks: %d, which share the %s", team->size,
+            team->splits_cells ? "cells" : "points");
+    if (!team->splits_cells) return summary->sharers = team, FUDO_OK;
+    if (is_leader(run)) return team->lead(device->team = team), FUDO_OK;
+    team->serve(team, device->backend);
+    return NOTHING_LEFT;
+}
+
 Status summary_start(Case *task, Summary *summary, Run *run)
 {
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .start = clock_seconds()};
     summary->kept_at = summary->start;
-    if (!task->job->solves_nothing)
-        TRY(device_open(common->device, common->precision, common->threads, &summary->device, run));
+    if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
     if (common->profile)
         summary->device.timings = &summary->kernels, run->phases = &summary->phases;
     common->device = summary->device.kind;
@@ -146,6 +160,21 @@ Status summary_write_parts(const Summary *summary, Run *run)
     return csv.stream ? output_close(&csv, run) : FUDO_OK;
 }
 
+static Status add_ranks(Summary *summary, const Team *team, Run *run)
+{
+    TRY(summary_set(summary, "ranks", json_integer(team->size), run));
+    if (!team->tallies->cells) return FUDO_OK;
+    json_t *parts = json_array();
+    TRY(summary_set(summary, "partition", parts, run));
+    for (const Tally *at = team->tallies; at < team->tallies + team->size; ++at)
+        NEED(!json_array_append_new(
+            parts, json_pack("{si si si sf sf sf sI}", "cells", (int)at->cells, "halo_cells",
+                             (int)at->halo_cells, "peers", (int)at->peers, "messages", at->messages,
+                             "bytes_sent", at->bytes_sent, "sums", at->sums, "peak_bytes",
+                             (json_int_t)at->peak_bytes)));
+    return FUDO_OK;
+}
+
 Status summary_finish(Summary *summary, Run *run)
 {
     SCRATCH(scratch);
@@ -155,6 +184,7 @@ Status summary_finish(Summary *summary, Run *run)
                               summary->solve_seconds, "total", total),
                     run));
     TRY(summary_add_profile(summary, total, run));
+    if (run->team) TRY(add_ranks(summary, run->team, run));
     json_t *warnings = json_array();
     TRY(summary_set(summary, "warnings", warnings, run));
     for (int i = 0; i < run->warning_count; ++i)
@@ -174,6 +204,7 @@ Status summary_finish(Summary *summary, Run *run)
 
 void summary_free(Summary *summary)
 {
+    if (summary->device.team) summary->device.team->dismiss(summary->device.team);
     if (summary->figures) fclose(summary->figures);
     if (summary->minutes) fclose(summary->minutes);
     if (summary->lock) close(summary->lock - 1);

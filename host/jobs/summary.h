@@ -21,6 +21,7 @@ typedef struct {
 
     int lock; /* 1 + the descriptor of the folder, or 0 */
     Checkpoints checkpoints;
+    Team *sharers;          /* of the points, or NULL */
     int point_count, index; /* the latter of the point that is being written */
     int *made, made_count;  /* the indices so far */
     size_t first_figure;    /* of that point */
@@ -61,7 +62,7 @@ Status judge_points(const json_t *points, Run *run);
 
 static inline bool is_pieced_together(const Summary *summary)
 {
-    return summary->checkpoints.resumes;
+    return summary->checkpoints.resumes || summary->sharers;
 }
 
 static inline json_t *last_point(const Summary *summary)

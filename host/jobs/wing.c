@@ -121,4 +121,5 @@ const Job WING_JOB = {
     .settings_size = sizeof(WingSettings),
     .is_built_in = is_built_in_wing,
     .run = run_wing,
+    .splits_cells = true,
 };

@@ -106,9 +106,9 @@ static void set_conditions(const WingSettings *settings, int index, WingPoint *p
 Status solve_wing_points(Wing *wing, Run *run)
 {
     Summary *summary = &wing->summary;
-    const int batch = has_leads(wing)               ? 1
-                      : summary->device.kind == GPU ? SECTIONS_ON_A_GPU
-                                                    : 4 * omp_get_max_threads();
+    const int batch = has_leads(wing) || summary->device.team ? 1
+                      : summary->device.kind == GPU           ? SECTIONS_ON_A_GPU
+                                                              : 4 * omp_get_max_threads();
     const double start = solving_clock(wing);
     TRY(lay_out_ladder(wing, has_leads(wing), run));
     summary->solve_seconds += solving_clock(wing) - start;

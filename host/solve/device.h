@@ -1,7 +1,7 @@
 /* Chooses the build of the kernels that a run uses. */
 #pragma once
 
-#include "backend.h"
+#include "core/team.h"
 #include "io/checkpoint.h"
 
 typedef enum { ANY_DEVICE, GPU, CPU } DeviceKind;
@@ -12,6 +12,7 @@ typedef struct {
     DeviceKind kind;
     char name[256];
     Timings *timings; /* of its kernels, if they are wanted */
+    Team *team;       /* if the cells of a mesh are split between its ranks */
 } Device;
 
 /* Says which device it took and, if that is not the GPU, why. */

@@ -180,6 +180,7 @@ static bool has_settled(const EulerFlow *flow, double scale)
 
 typedef struct {
     const Device *device;
+    const EulerCalls *calls;
     EulerSolver *solver;
     EulerFlow *flow;
     Pace *pace;
@@ -195,18 +196,16 @@ static Status carry_march(Record *record, void *state, Run *run)
     CARRY(record, flow->was_calmed);
     CARRY(record, flow->record_count);
     CARRY_ARRAY(record, &flow->arena, flow->history, flow->record_count);
-    return device_check(march->device, march->device->backend->euler->keep(march->solver, &keeper),
-                        run);
+    return device_check(march->device, march->calls->keep(march->solver, &keeper), run);
 }
 
-static Status iterate(const Device *device, EulerSolver *solver, const EulerCase *problem,
-                      EulerFlow *flow, Run *run)
+static Status iterate(const Device *device, const EulerCalls *calls, EulerSolver *solver,
+                      const EulerCase *problem, EulerFlow *flow, Run *run)
 {
-    const EulerCalls *calls = device->backend->euler;
     const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
     Pace pace = first_pace(problem->mach, problem->limiter, flow->is_warm);
     TRY(add_record(flow, (EulerRecord){0}, run));
-    March march = {device, solver, flow, &pace};
+    March march = {device, calls, solver, flow, &pace};
     Bookmark bookmark = problem->bookmark;
     bool resumed;
     TRY(bookmark_open(&bookmark, flow->grids->key, carry_march, &march, &resumed, run));
@@ -249,9 +248,14 @@ Status solve_euler(const Device *device, EulerFlow *flow, Run *run)
     const EulerProblem start = {grids->grid,      grids->count, problem->mach,
                                 problem->limiter, flow->states, device->timings};
     EulerSolver *solver;
-    TRY(device_check(device, device->backend->euler->create(&start, &solver), run));
+    const EulerCalls *calls = device->backend->euler;
+    Team *team = device->team;
+    TRY(device_check(device,
+                     team ? team->create_euler(team, device->backend, &start, &calls, &solver)
+                          : calls->create(&start, &solver),
+                     run));
     release_pages(flow->states, (size_t)grids->grid->items * STATE_SIZE * grids->units.real_size);
-    const Status status = iterate(device, solver, problem, flow, run);
-    device->backend->euler->destroy(solver);
+    const Status status = iterate(device, calls, solver, problem, flow, run);
+    calls->destroy(solver);
     return status;
 }

@@ -197,6 +197,7 @@ static Status watch_swinging(RansFlow *flow, bool *is_averaging, Run *run)
 
 typedef struct {
     const Device *device;
+    const SimpleCalls *calls;
     SimpleSolver *solver;
     RansFlow *flow;
     bool is_averaging;
@@ -212,19 +213,17 @@ static Status carry_march(Record *record, void *state, Run *run)
     CARRY(record, flow->first_averaged);
     CARRY(record, flow->record_count);
     CARRY_ARRAY(record, &flow->arena, flow->history, flow->record_count);
-    return device_check(march->device, march->device->backend->simple->keep(march->solver, &keeper),
-                        run);
+    return device_check(march->device, march->calls->keep(march->solver, &keeper), run);
 }
 
-static Status iterate(const Device *device, SimpleSolver *solver, const RansCase *problem,
-                      double relaxation, RansFlow *flow, Run *run)
+static Status iterate(const Device *device, const SimpleCalls *calls, SimpleSolver *solver,
+                      const RansCase *problem, double relaxation, RansFlow *flow, Run *run)
 {
-    const SimpleCalls *calls = device->backend->simple;
     SimpleSteps steps = {.iterations = problem->start_rows ? 0 : POTENTIAL_ITERATIONS,
                          .weight = 1,
                          .is_consistent = problem->is_consistent};
     SimpleReading reading;
-    March march = {device, solver, flow, false};
+    March march = {device, calls, solver, flow, false};
     Bookmark bookmark = problem->bookmark;
     bool resumed;
     flow->trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation";
@@ -271,9 +270,13 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
     {
         SCRATCH(scratch);
         TRY(guess_rows(flow->grids, problem, start, &scratch, run));
-        TRY(device_check(device, calls->create(start, &solver), run));
+        Team *team = device->team;
+        TRY(device_check(device,
+                         team ? team->create_simple(team, device->backend, start, &calls, &solver)
+                              : calls->create(start, &solver),
+                         run));
     }
-    Status status = iterate(device, solver, problem, relaxation, flow, run);
+    Status status = iterate(device, calls, solver, problem, relaxation, flow, run);
     if (status == FUDO_OK) status = device_check(device, calls->read(solver, flow->rows), run);
     calls->destroy(solver);
     return status;

@@ -91,6 +91,12 @@ void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user);
 /* Solves the case and writes its results to the folder `out`. `progress` may be NULL. */
 FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user);
 
+/* Under mpirun, this makes each later run one of all the ranks, and returns this one's number. They
+ * must then make the same runs, one at a time, on the thread that called it. Only rank 0 hears the
+ * progress and has the results. It starts MPI unless the program has. Elsewhere it returns 0. */
+int fudo_start_ranks(void);
+void fudo_end_ranks(void);
+
 /* ---- The results of the last run, if it wrote any. Points count from 0. ---- */
 
 int fudo_point_count(const FudoCase *fudo);

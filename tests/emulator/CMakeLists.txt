@@ -1,4 +1,4 @@
-add_library(emulator STATIC memory.cpp loads.cpp streams.cpp threads.cpp)
+add_library(emulator STATIC memory.cpp loads.cpp pinned.cpp streams.cpp threads.cpp)
 target_include_directories(emulator PUBLIC include)
 target_compile_definitions(emulator PUBLIC ON_GPU THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 target_compile_options(emulator PRIVATE ${WARNINGS})

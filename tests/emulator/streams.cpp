@@ -108,6 +108,8 @@ cudaError_t cudaGetDeviceCount(int *count)
     return cudaSuccess;
 }
 
+cudaError_t cudaSetDevice(int device) { return device == 0 ? cudaSuccess : cudaErrorInvalidValue; }
+
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
 {
     *properties = {"an emulated GPU", 7, 5};
@@ -132,6 +134,7 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     if (kind != cudaMemcpyHostToDevice)
         return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     counts.bytes_up += bytes;
+    if (is_pinned(from)) return enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     const char *first = static_cast<const char *>(from); // pageable memory is staged at once
     return enqueue(stream, [=, staged = std::vector<char>(first, first + bytes)] {
         std::memcpy(to, staged.data(), bytes);

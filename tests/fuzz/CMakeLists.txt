@@ -4,7 +4,7 @@ project(fudo_fuzz LANGUAGES C)
 
 set(ROOT ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB SOURCES CONFIGURE_DEPENDS ${ROOT}/host/*/*.c)
-list(FILTER SOURCES EXCLUDE REGEX "/host/cli/")
+list(FILTER SOURCES EXCLUDE REGEX "/host/(cli|ranks)/")
 add_executable(fuzz_readers readers.c ${SOURCES})
 target_include_directories(fuzz_readers PRIVATE ${ROOT}/include ${ROOT}/host ${ROOT}/device)
 target_compile_definitions(fuzz_readers PRIVATE _GNU_SOURCE FUZZING FUDO_VERSION="fuzz")

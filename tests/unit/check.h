@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/key_map.h"
+#include "core/team.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,0 +1,145 @@
+/* A part's grids on their way to its rank, and values between a part and the whole. */
+#include "ranks/messages.h"
+#include "ranks/part.h"
+
+#include <string.h>
+
+/* One function both sends and receives. A receiver has the Grid, whose pointers say what follows.
+ */
+typedef struct {
+    GridPart *part;
+    int to; /* 0 when receiving */
+    bool is_out_of_memory;
+} Shipment;
+
+static const void *ship(Shipment *shipment, const void *array, size_t count, size_t size)
+{
+    if (!array || shipment->is_out_of_memory) return NULL;
+    if (shipment->to) return send_bytes(shipment->to, array, count * size), array;
+    void *room = arena_allocate(&shipment->part->arena, count + LOOK_AHEAD, size);
+    if (room) receive_bytes(0, room, count * size);
+    shipment->is_out_of_memory = !room;
+    return room;
+}
+
+#define SHIP(array, count, size) ((array) = ship(shipment, array, (size_t)(count), size))
+
+static void ship_grid(Shipment *shipment, Grid *grid)
+{
+    const size_t real = shipment->part->real_size, vector = grid->dim * real, index = sizeof(int);
+    const int slices = grid->cells / SLICE, ghosts = grid->items - grid->cells;
+    Halo *halo = &grid->halo;
+    if (!SHIP(grid->first_slot, slices + 1, index)) return;
+    SHIP(grid->neighbour, slots_of(grid), index);
+    SHIP(grid->shape_shift, slices, index);
+    SHIP(grid->area, grid->shapes, vector);
+    SHIP(grid->to_face, grid->shapes, vector);
+    SHIP(grid->from_neighbour, grid->shapes, vector);
+    SHIP(grid->owner, ghosts, index);
+    SHIP(grid->ghost_area, ghosts, vector);
+    SHIP(grid->ghost_offset, ghosts, vector);
+    SHIP(grid->ghost_position, ghosts, vector);
+    SHIP(grid->ghost_braking, ghosts, vector);
+    SHIP(grid->parent, grid->cells, index);
+    if (SHIP(grid->first_child, slices + 1, index))
+        SHIP(grid->child, grid->first_child[slices], index);
+    if (SHIP(grid->first_merged, slots_of(grid) + 1, index))
+        SHIP(grid->merged, grid->first_merged[slots_of(grid)], index);
+    SHIP(grid->shrinkage, slots_of(grid), real);
+    SHIP(halo->peer, halo->peers, index);
+    SHIP(halo->first_sent, halo->peers * (grid->colours + 1), index);
+    SHIP(halo->first_received, halo->peers * (grid->colours + 1), index);
+    SHIP(halo->sent, halo->sent_count, index);
+}
+
+void send_part(GridPart *part, int to)
+{
+    send_bytes(to, part, sizeof *part);
+    for (int g = 0; g < part->grid_count; ++g)
+        ship_grid(&(Shipment){part, to, false}, &part->grids[g]);
+}
+
+Status receive_part(GridPart *part, Run *run)
+{
+    Shipment shipment = {part, 0, false};
+    receive_bytes(0, part, sizeof *part);
+    part->arena = (Arena){0};
+    for (int g = 0; g < part->grid_count; ++g) ship_grid(&shipment, &part->grids[g]);
+    NEED(!shipment.is_out_of_memory);
+    return FUDO_OK;
+}
+
+size_t spread_bytes(Spread spread, int cells, int items, const int *first_slot)
+{
+    const size_t count = spread.layout == SLOT_VALUES ? first_slot[cells / SLICE]
+                         : spread.layout == ITEM_ROWS ? items
+                                                      : cells;
+    return count * spread.width * spread.real_size;
+}
+
+static bool is_rows(Spread spread)
+{
+    return spread.layout == CELL_ROWS || spread.layout == ITEM_ROWS;
+}
+
+typedef struct {
+    const void *values;
+    const int *first_slot;
+    int item;
+} Place;
+
+static void copy_item(Spread spread, Place from, Place to)
+{
+    const size_t size = spread.real_size, row = spread.width * size;
+    if (is_rows(spread)) {
+        memcpy((char *)to.values + to.item * row, (const char *)from.values + from.item * row, row);
+        return;
+    }
+    const bool by_slot = spread.layout == SLOT_VALUES;
+    for (int k = 0; by_slot ? k < slice_width(from.first_slot, from.item) &&
+                                  k < slice_width(to.first_slot, to.item)
+                            : k < spread.width;
+         ++k) {
+        size_t at[2];
+        for (int end = 0; end < 2; ++end) {
+            const Place *place = end ? &to : &from;
+            at[end] = by_slot ? (size_t)slot_of(place->first_slot, place->item, k)
+                              : tile_index(place->item, spread.width) + (size_t)k * SLICE;
+        }
+        memcpy((char *)to.values + at[1] * size, (const char *)from.values + at[0] * size, size);
+    }
+}
+
+/* The first cell's row, without the three reals of its velocity. */
+static void put_blank(Spread spread, const void *whole, void *rows, int item)
+{
+    copy_item(spread, (Place){whole, NULL, 0}, (Place){rows, NULL, item});
+    if (spread.width > 3)
+        memset((char *)rows + (size_t)item * spread.width * spread.real_size, 0,
+               3 * spread.real_size);
+}
+
+void copy_to_part(const Grid *grid, const PartMap *map, Spread spread, const void *whole, void *own)
+{
+    for (int i = 0; i < (spread.layout == ITEM_ROWS ? map->items : map->cells); ++i)
+        if (map->whole_item[i] >= 0)
+            copy_item(spread, (Place){whole, grid->first_slot, map->whole_item[i]},
+                      (Place){own, map->first_slot, i});
+        else if (is_rows(spread))
+            put_blank(spread, whole, own, i);
+}
+
+void copy_from_part(const Grid *grid, const PartMap *map, Spread spread, const void *own,
+                    void *whole)
+{
+    for (int i = 0; i < (spread.layout == ITEM_ROWS ? map->items : map->cells); ++i)
+        if (map->whole_item[i] >= 0 && (i < map->own || i >= map->cells))
+            copy_item(spread, (Place){own, map->first_slot, i},
+                      (Place){whole, grid->first_slot, map->whole_item[i]});
+}
+
+void fill_padding(const Grid *grid, Spread spread, void *whole)
+{
+    for (int item = 0; item < grid->cells && is_rows(spread); ++item)
+        if (grid->parent[item] == grid[1].cells) put_blank(spread, whole, whole, item);
+}
