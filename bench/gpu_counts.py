@@ -66,7 +66,7 @@ def batch_threads() -> Iterator[str]:
         kernels = json.loads((WORK / "emulated/summary.json").read_text())["profile"]["kernels"]
         for name in names:
             threads = streams * kernels[name]["items"] / kernels[name]["calls"]
-            yield f"{case.split()[0]}, {streams} points, {name}: {threads:.0f} threads (target 50000)"
+            yield f"{case[:4]}, {streams} points, {name}: {threads:.0f} threads (target 50000)"
 
 
 def counts(options: Namespace) -> Iterator[str]:

@@ -105,7 +105,8 @@ def rooflines(options: Namespace) -> Iterator[str]:
         each = moved / summary["mesh"]["cells"] / summary["points"][0]["iterations"]
         yield (
             f"{words[0]}: {each:.0f} bytes a cell and iteration; modelled, not measured, a GPU "
-            f"that reaches {MODEL_BANDWIDTH / 1e9:.0f} GB/s takes {each / MODEL_BANDWIDTH * 1e9:.1f} ns"
+            f"that reaches {MODEL_BANDWIDTH / 1e9:.0f} GB/s takes "
+            f"{each / MODEL_BANDWIDTH * 1e9:.1f} ns"
         )
         total, covered = sum(spent["seconds"] for spent in kernels.values()), 0.0
         for name, spent in kernels.items():  # the slowest come first

@@ -36,7 +36,8 @@ def model(name: object, part: Any, per_cell: float) -> Iterator[str]:
             seconds = modelled_seconds(part, per_cell, cells, gpus)
             yield (
                 f"{name}, modelled and not measured: {cells:.0e} cells on {gpus} GPUs take "
-                f"{1e3 * seconds:.0f} ms an iteration, {cells / gpus * per_cell / seconds:.0%} efficient"
+                f"{1e3 * seconds:.0f} ms an iteration, "
+                f"{cells / gpus * per_cell / seconds:.0%} efficient"
             )
 
 
@@ -44,7 +45,7 @@ def ranks(options: Namespace) -> Iterator[str]:
     for case, per_cell in CASES:
         words, name = [*case, "--device=cpu"], case[1]
         alone, whole = run_fudo([*words, "--threads=2"])
-        yield f"{name}, two threads: {alone.seconds:.1f} s, {alone.megabytes:.0f} MB, {whole['seconds']}"
+        yield f"{name}, two threads: {alone.seconds:.1f} s, {alone.megabytes:.0f} MB"
         for count in 2, 4:
             runs = 3 if count <= options.cores else 1
             cost, split = run_fudo([*words, "--threads=1"], runs=runs, launcher=mpirun(count))
@@ -54,8 +55,8 @@ def ranks(options: Namespace) -> Iterator[str]:
             memory = max(p["peak_bytes"] for p in parts[1:]) / 2**20 / alone.megabytes
             yield (
                 f"{name}, {count} ranks: {changes}, {ours['iterations']} iterations against "
-                f"{theirs['iterations']}; {cost.seconds / alone.seconds:.2f} times the time (target "
-                f"1.2 on 2), {split['seconds']}; a solver has {held:.0%} of the cells, and its process "
+                f"{theirs['iterations']}; {cost.seconds / alone.seconds:.2f} times the time "
+                f"(target 1.2 on 2); a solver has {held:.0%} of the cells, and its process "
                 f"{memory:.0%} of the memory (target 35% on 4); {parts[-1]}"
             )
             if count == 2:

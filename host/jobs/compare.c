@@ -38,13 +38,15 @@ typedef struct {
 } Comparison;
 
 /* A run goes by its folder's own name, or by its whole path if another has that name too. */
-static Status name_runs(const Case *task, Comparison *all, Run *run)
+static Status name_runs(Case *task, Comparison *all, Run *run)
 {
-    char *paths[MOST_RUNS];
+    char **paths;
+    ALLOCATE(&all->arena, paths, all->count);
     for (int r = 0; r < all->count; ++r) {
         NEED(paths[r] = as_utf8(&all->arena, task->inputs[r]));
         for (char *last = strchr(paths[r], 0) - 1; last > paths[r] && *last == '/';) *last-- = '\0';
     }
+    task->inputs = (const char **)paths; /* so that the report's title has their names */
     for (int r = 0; r < all->count; ++r) {
         all->names[r] = file_name(paths[r]);
         for (int other = 0; other < all->count; ++other)

@@ -68,8 +68,11 @@ static Status write_top(FILE *page, const Case *task, const Summary *summary, Ru
     SCRATCH(scratch);
     const char *title, *subtitle, *text;
     NEED(text = as_utf8(&scratch, file_name(case_subject(task))));
-    NEED(title = arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
-                             task->input_count - 1));
+    NEED(title = task->input_count == 2
+                     ? arena_print(&scratch, "%s and %s", text,
+                                   as_utf8(&scratch, file_name(task->inputs[1])))
+                     : arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
+                                   task->input_count - 1));
     NEED(subtitle = arena_print(
              &scratch,
              task->job->solves_nothing ? "fudo %s %s. %s." : "fudo %s %s. %s. Solved on %s.",

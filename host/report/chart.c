@@ -16,7 +16,8 @@ static Box window_of(const Curve *curves, int count)
     if (box.low.x > box.high.x) box = box_with(box, vec3(0, 0, 0));
     for (int d = 0; d < 2; ++d) {
         const double margin =
-            greater(0.04 * box_size(box).at[d], greater(1e-5 * fabs(box.low.at[d]), 1e-12));
+            greater(0.04 * box_size(box).at[d],
+                    box.low.at[d] == 0 && box.high.at[d] == 0 ? 1 : 1e-5 * fabs(box.low.at[d]));
         box.low.at[d] -= margin, box.high.at[d] += margin;
     }
     return box;

@@ -17,7 +17,8 @@ static const char STYLE[] =
     "figcaption{padding:0 12%;font-size:.93em}svg{max-width:100%;font-size:12px}\n"
     "text{fill:#1d232a}.frame{fill:none;stroke:#56616d}.grid{stroke:#e6e9ed}\n"
     ".curve{fill:none;stroke-width:1.6;stroke-linejoin:round}\n"
-    "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 1.5em}dd{margin:0}\n";
+    "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 1.5em}dd{margin:0}\n"
+    "@media(max-width:520px){svg{font-size:15px}table{font-size:12px}th,td{padding:.25em .4em}}\n";
 
 enum { LONGEST_TABLE = 200 };
 
@@ -55,10 +56,28 @@ void page_notice(FILE *page, const char *text, bool is_warning)
     put_element(page, is_warning ? "p class=\"warning\"" : "p class=\"quiet\"", text, "p");
 }
 
-static void put_value(FILE *page, const json_t *value)
+/* For a column: enough for five digits of its largest number, and at most five. -1 if its numbers
+ * are all short, or all too small for that. */
+static int decimals_of(const json_t *rows, const char *key)
 {
+    double largest = 0;
+    bool is_short = true;
+    for (size_t row = 0; row < json_array_size(rows); ++row) {
+        const double size = fabs(json_real_value(json_object_get(json_array_get(rows, row), key)));
+        largest = greater(largest, size);
+        is_short &= fabs(1000 * size - round(1000 * size)) < 1e-9;
+    }
+    return is_short || largest < 1e-5 ? -1 : (int)clamped(4 - floor(log10(largest)), 0, 5);
+}
+
+static void put_value(FILE *page, const json_t *value, int decimals)
+{
+    if (!value || json_is_null(value)) fputs("–", page);
     if (json_is_string(value)) put_text(page, json_string_value(value));
-    if (json_is_number(value))
+    if (json_is_real(value) && decimals >= 0)
+        fprintf(page, "%.*f", decimals,
+                round(json_real_value(value) * pow(10, decimals)) / pow(10, decimals) + 0.0);
+    else if (json_is_number(value))
         fprintf(page, json_is_integer(value) ? "%.0f" : "%.5g", json_number_value(value));
     if (json_is_boolean(value))
         fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
@@ -75,10 +94,12 @@ void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
 {
     if (!json_array_size(rows)) return;
     uint64_t shown = 0;
+    int decimals[64] = {0};
     fputs("<div class=\"table\"><table>\n<tr>", page);
     for (const PageColumn *column = columns; column->key; ++column) {
         if (!any_row_has(rows, column->key)) continue;
         shown |= (uint64_t)1 << (column - columns);
+        decimals[column - columns] = decimals_of(rows, column->key);
         put_element(page, "th", column->heading, "th");
     }
     for (size_t row = 0; row < json_array_size(rows) && row < LONGEST_TABLE; ++row) {
@@ -86,7 +107,8 @@ void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
         for (const PageColumn *column = columns; column->key; ++column) {
             if (!(shown >> (column - columns) & 1)) continue;
             fputs("<td>", page);
-            put_value(page, json_object_get(json_array_get(rows, row), column->key));
+            put_value(page, json_object_get(json_array_get(rows, row), column->key),
+                      decimals[column - columns]);
         }
     }
     fputs("\n</table></div>\n", page);
@@ -102,7 +124,7 @@ void page_facts(FILE *page, const json_t *facts)
     json_object_foreach((json_t *)facts, key, value) {
         put_element(page, "dt", key, "dt");
         fputs("<dd>", page);
-        put_value(page, value);
+        put_value(page, value, -1);
     }
     fputs("</dl>\n", page);
 }

@@ -10,9 +10,12 @@ from harness import BUILD, ROOT
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 # So that they take seconds. With FUDO_WHOLE_MANUAL=1 they run in full.
-BRIEF = """fudo() {
+BRIEF = """mpirun() { "${@:3}"; }
+fudo() {
     case $1 in
-    wing | car) [[ $* == *--mesh* ]] || set -- "$@" --resolution 16; set -- "$@" --max-iterations 5 ;;
+    wing | car)
+        [[ $* == *--mesh* ]] || set -- "$@" --resolution 16
+        set -- "$@" --max-iterations 5 ;;
     deck) set -- "$@" --mesh-only ;;
     esac
     command fudo "$@" || (($? == 3))
@@ -22,7 +25,7 @@ BRIEF = """fudo() {
 
 def commands_of(page):
     blocks = re.findall(r"```sh\n(.*?)```", page.read_text(), re.DOTALL)
-    return "".join(block for block in blocks if block.startswith("fudo"))
+    return "".join(block for block in blocks if block.startswith(("fudo", "mpirun")))
 
 
 @pytest.mark.parametrize("page", filter(commands_of, PAGES), ids=lambda page: page.name)
@@ -30,6 +33,7 @@ def test_the_commands_of_a_page_run(tmp_path, page):
     (tmp_path / "meshes").symlink_to(ROOT / "meshes")
     script = ("" if os.environ.get("FUDO_WHOLE_MANUAL") else BRIEF) + commands_of(page)
     env = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+    env |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert any(tmp_path.rglob("report.html"))

@@ -44,7 +44,7 @@ def on_ranks(tmp_path):
         ("wing naca0012 --mach 0.8 --alpha 1,2 --resolution 60 --adapt 1".split(), (2,)),
         ("car cavity --resolution 64 --mesher voronoi".split(), (3,)),
         (
-            "car sedan --resolution 40 --mesher multiblock --model k-omega-sst --max-iterations 40".split(),
+            "car sedan --resolution=40 --spoiler --model=k-omega-sst --max-iterations=40".split(),
             (2,),
         ),
     ],
@@ -117,3 +117,40 @@ def test_an_error_on_one_rank_ends_the_others(tmp_path):
     done = subprocess.run(list(map(str, command)), cwd=tmp_path, capture_output=True, timeout=120)
     assert done.returncode == 1
     assert done.stderr.count(b"fudo: ") == done.stderr.count(b"rank 1: out/flow_v2.cgns") == 1
+
+
+@pytest.fixture
+def two_machines():
+    """Network namespaces at the two ends of a cable, as 10.77.0.1 and 10.77.0.2."""
+    names = [f"fudo{os.getpid()}{end}" for end in "ab"]
+    steps = [f"netns add {name}" for name in names]
+    steps += [f"link add cable netns {names[0]} type veth peer name cable netns {names[1]}"]
+    for number, name in enumerate(names, 1):
+        steps += [f"-n {name} address add 10.77.0.{number}/24 dev cable"]
+        steps += [f"-n {name} link set {link} up" for link in ("cable", "lo")]
+    try:
+        if subprocess.run(" && ".join(f"ip {step}" for step in steps), shell=True).returncode:
+            pytest.skip("network namespaces cannot be made here")
+        yield names
+    finally:
+        for name in names:
+            subprocess.run(f"ip netns delete {name}", shell=True)
+
+
+def test_two_machines_solve_over_tcp(fudo, tmp_path, two_machines):
+    first, second = two_machines
+    login = tmp_path / "login"
+    login.write_text(
+        f'#!/bin/sh\nshift\nexec ip netns exec {second} unshare -u sh -c "hostname b; $*"\n'
+    )
+    login.chmod(0o755)
+    options = (
+        f"--host 10.77.0.1,10.77.0.2 --mca plm_rsh_agent {login} --mca btl tcp,self --bind-to none"
+    )
+    inside = "netns", "exec", first
+    split = fudo(*inside, "mpirun", *options.split(), FUDO, *WING, "--threads=1", program="ip")
+    assert split.forces() == approx(fudo(*WING, out="alone").forces(), rel=1e-3, abs=1e-5)
+    received = subprocess.check_output(
+        ["ip", *inside, "cat", "/sys/class/net/cable/statistics/rx_bytes"]
+    )
+    assert int(received) > split.summary["partition"][1]["bytes_sent"] * split.point["iterations"]

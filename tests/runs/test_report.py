@@ -37,6 +37,6 @@ def test_a_wing_report_has_the_forces_the_polar_and_the_warnings(fudo):
     words = "wing naca0012 --alpha 1,2 --resolution 30 --max-iterations 10".split()
     run = fudo(*words, status=3)
     page = Page(run)
-    assert f"{run.point['cl']:.5g}" in page.text
+    assert f"{run.point['cl']:.5f}" in page.text
     assert run.summary["warnings"][0] in page.text
     assert page.tags.count("figure") == 4 + 2 * 4
