@@ -221,7 +221,7 @@ static Status draw_runs(Comparison *all, Run *run)
 
     const json_t *points = results_points(all->runs);
     const json_t *middle = json_array_get(points, json_array_size(points) / 2);
-    int chosen[MOST_RUNS];
+    int chosen[MOST_RUNS] = {0};
     for (int r = 0; r < all->count; ++r) chosen[r] = nearest_point(&all->runs[r], middle);
     if (swept)
         page_heading(page, "Each run's point nearest to %s %g", swept->key,
