@@ -63,7 +63,7 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
         const int remoteness = strstr((*option)->name, spelt) ? 1 : edits;
         if (remoteness < least) least = remoteness, nearest = (*option)->name;
     }
-    if (!*dashes && edit_distance(spelt, job->input_key) < least) nearest = job->input_key;
+    if (!*dashes && edit_distance(spelt, job->input_key) <= least) nearest = job->input_key;
     return BAD_INPUT(run, "%s has no option %s%s; the nearest is %s%s", job->name, dashes, name,
                      dashes, nearest);
 }

@@ -104,9 +104,24 @@ static Status add_point(Piv *piv, const Frame *frame, const char *file, Run *run
         run);
 }
 
+static bool has_a_good_cell(const Plane *plane)
+{
+    const int nx = plane->block.nx;
+    const uint8_t *known = plane->known;
+    for (int n = 0; n + nx + 1 < block_size(&plane->block); ++n)
+        if ((n + 1) % nx && known[n] && known[n + 1] && known[n + nx] && known[n + nx + 1])
+            return true;
+    return false;
+}
+
 Status open_piv_folder(Piv *piv, const Frame *first, Run *run)
 {
     const Block *block = &first->plane.block;
+    if (!piv->is_series && !has_a_good_cell(&first->plane))
+        return BAD_INPUT(run,
+                         "%s: it has no two by two good vectors; is the sense of its flags right? "
+                         "In --columns, valid is 1 and mask is 0 for a good one",
+                         first->plane.path);
     if (piv->settings->solver == SOR) piv->settings->omega = piv->solver.problem.omega;
     TRY(summary_set(&piv->summary, "mesh",
                     json_pack("{si si}", "cells", (block->nx - 1) * (block->ny - 1), "nodes",
@@ -139,11 +154,6 @@ static Status write_frame(Piv *piv, const Frame *frame, FrameFields *fields, Run
 
 Status write_frames(Piv *piv, PressureTask *tasks, int count, Run *run)
 {
-    if (!tasks->frame->regions && !piv->is_series)
-        return BAD_INPUT(run,
-                         "%s: it has no two by two good vectors; is the sense of its flags right? "
-                         "In --columns, valid is 1 and mask is 0 for a good one",
-                         tasks->frame->plane.path);
     TRY(write_tables(piv, tasks, count, run));
     for (int t = 0; t < count; ++t) {
         FrameFields fields = {0};

@@ -60,7 +60,7 @@ def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
         return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", run.stderr)}
 
     short, long = counts(10), counts(30)
-    once_in_five = 10  # kernels that linearise, a grid each
+    once_in_five = 15  # two kernels a grid to linearise, and the sums
     assert 20 <= long["launches"] - short["launches"] <= 20 + 4 * once_in_five
     assert long["waits"] - short["waits"] <= 8
     assert long["bytes_down"] == short["bytes_down"]
