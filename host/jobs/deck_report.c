@@ -116,7 +116,7 @@ Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *t
 static Status draw_grid(const Deck *deck, Run *run)
 {
     SCRATCH(scratch);
-    static const char *const NAMES[] = {"cells", "cells", "furniture", NULL};
+    const char *const names[] = {"", "", deck->grids.drag ? "furniture" : "", NULL};
     const int around = deck->block.nx - 1, cells = around * (deck->block.ny - 1);
     double *values;
     ALLOCATE(&scratch, values, cells);
@@ -127,7 +127,7 @@ static Status draw_grid(const Deck *deck, Run *run)
     page_heading(deck->summary.figures, "Grid");
     return draw_cells(deck,
                       (Map){"The grid, in squares of two by two cells",
-                            .window = near_section(deck, 0), NAMED_COLOURS, .names = NAMES},
+                            .window = near_section(deck, 0), NAMED_COLOURS, .names = names},
                       values, run);
 }
 

@@ -50,8 +50,9 @@ typedef struct {
     const char *caption, *x_label, *y_label;
     Box window;
     Colours colours;
-    double low, high;         /* values beyond them get the end colours */
-    const char *const *names; /* of the values 0, 1, ... for NAMED_COLOURS; NULL ends them */
+    double low, high; /* values beyond them get the end colours */
+    /* Of the values 0, 1, ... for NAMED_COLOURS. NULL ends them, and "" has no place in the key. */
+    const char *const *names;
 
     Scales axes;
     int columns, rows;

@@ -120,11 +120,12 @@ static void draw_key(FILE *page, const Map *map)
 {
     const double x = map->axes.width + 10, height = map->axes.height;
     for (int k = 0; map->names && map->names[k]; ++k)
-        fprintf(page,
-                "<rect x=\"%.0f\" y=\"%d\" width=\"12\" height=\"12\" fill=\"#%06x\"/><text "
-                "x=\"%.0f\" y=\"%d\">%s</text>\n",
-                x, 18 * k, colour_of(map->colours, FIRST_SHADE + k), x + 17, 18 * k + 11,
-                map->names[k]);
+        if (*map->names[k])
+            fprintf(page,
+                    "<rect x=\"%.0f\" y=\"%d\" width=\"12\" height=\"12\" fill=\"#%06x\"/><text "
+                    "x=\"%.0f\" y=\"%d\">%s</text>\n",
+                    x, 18 * k, colour_of(map->colours, FIRST_SHADE + k), x + 17, 18 * k + 11,
+                    map->names[k]);
     if (map->names) return;
     for (int shade = 0; shade < SHADES;
          ++shade) /* each from the top down, and covered by the next */

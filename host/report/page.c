@@ -77,8 +77,9 @@ static void put_value(FILE *page, const json_t *value, int decimals)
     if (json_is_real(value) && decimals >= 0)
         fprintf(page, "%.*f", decimals,
                 round(json_real_value(value) * pow(10, decimals)) / pow(10, decimals) + 0.0);
-    else if (json_is_number(value))
-        fprintf(page, json_is_integer(value) ? "%.0f" : "%.5g", json_number_value(value));
+    else if (json_is_real(value))
+        fprintf(page, "%.*g", fabs(json_real_value(value)) < 1e-5 ? 2 : 5, json_real_value(value));
+    if (json_is_integer(value)) fprintf(page, "%.0f", json_number_value(value));
     if (json_is_boolean(value))
         fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
 }
