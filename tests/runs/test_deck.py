@@ -56,8 +56,17 @@ def test_theodorsen_s_derivatives_give_the_known_flutter_speed(fudo):
     assert again.summary["flutter"]["critical_speed"] == approx(flutter["critical_speed"])
 
 
+@pytest.mark.parametrize("above, below", [("sep=,\n", ""), ("Test 12,,\n\n", "-," * 8 + "-\n")])
+def test_a_table_of_derivatives_may_have_a_title_and_units(fudo, tmp_path, above, below):
+    made = fudo("deck", "plate", "--derivatives", "theodorsen", *GREAT_BELT)
+    heading, rows = (made.out / "derivatives.csv").read_text().split("\n", 1)
+    (tmp_path / "saved.csv").write_text(f"{above}{heading}\n{below}{rows}")
+    read = fudo("deck", "plate", "--derivatives", "saved.csv", *GREAT_BELT, out="b")
+    assert read.summary["flutter"]["critical_speed"] == approx(75.30, abs=0.01)
+
+
 @needs_shared
-def test_so_does_the_reference_table(fudo):
+def test_the_reference_table_gives_that_speed_too(fudo):
     table = SHARED / "reference/theodorsen_flutter_derivatives.csv"
     flutter = fudo("deck", "plate", "--derivatives", table, *GREAT_BELT).summary["flutter"]
     assert flutter["critical_speed"] == approx(75.30, abs=0.1)
