@@ -49,7 +49,7 @@ static void wait_patiently(MPI_Request *request)
         if (!is_done && clock_seconds() - start > 2e-3)
             nanosleep(&(struct timespec){0, 200000}, NULL);
     }
-    MPI_Wait(request, MPI_STATUS_IGNORE); /* NOLINT(*MPI-Checker): the caller started it */
+    MPI_Wait(request, MPI_STATUS_IGNORE);
 }
 
 void broadcast(void *bytes, size_t size)
@@ -82,7 +82,6 @@ typedef struct {
     MPI_Request requests[];
 } Post;
 
-/* NOLINTBEGIN(*MPI-Checker): finish_messages() waits for these */
 static void start_messages(Courier *self, int peer, const void *out, size_t out_bytes, void *in,
                            size_t in_bytes)
 {
@@ -103,7 +102,6 @@ static void finish_messages(Courier *self)
     MPI_Waitall(post->count, post->requests, MPI_STATUSES_IGNORE);
     post->count = 0;
 }
-/* NOLINTEND(*MPI-Checker) */
 
 static void add_up(Courier *self, void *values, size_t count, size_t real_size)
 {

@@ -342,6 +342,7 @@ Status cut_part(const Partition *partition, int rank, GridPart *part, PartMap *m
     SCRATCH(scratch);
     Cut cuts[MOST_GRIDS] = {{0}};
     const int gathered = partition->gathered;
+    if (gathered < 1) return FAILURE(run, "the mesh is too small to split between ranks");
     part->grid_count = partition->grid_count;
     memcpy(part->grids, partition->grids, part->grid_count * sizeof(Grid));
     part->grids[gathered].halo.is_gathered = true;

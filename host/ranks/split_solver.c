@@ -263,10 +263,16 @@ void dismiss_servers(Team *team)
 /* A failure ends all ranks, so none comes back. */
 static const char *give(void *split, Order order)
 {
-    broadcast(&order, sizeof order);
+    Order sent = order;
+    broadcast(&sent, sizeof sent);
     carry_out(split, &order);
-    if (order.verb == DESTROY) free(split);
     return NULL;
+}
+
+static void end_split(void *split)
+{
+    give(split, (Order){.verb = DESTROY});
+    free(split);
 }
 
 static const char *advance_euler(EulerSolver *solver, const EulerSteps *steps,
@@ -287,7 +293,7 @@ static const char *keep_euler(EulerSolver *solver, const StateKeeper *keeper)
     return give(solver, (Order){KEEP, .keeper = *keeper});
 }
 
-static void destroy_euler(EulerSolver *solver) { give(solver, (Order){.verb = DESTROY}); }
+static void destroy_euler(EulerSolver *solver) { end_split(solver); }
 
 static const char *advance_simple(SimpleSolver *solver, const SimpleSteps *steps,
                                   SimpleReading *reading)
@@ -305,7 +311,7 @@ static const char *keep_simple(SimpleSolver *solver, const StateKeeper *keeper)
     return give(solver, (Order){KEEP, .keeper = *keeper});
 }
 
-static void destroy_simple(SimpleSolver *solver) { give(solver, (Order){.verb = DESTROY}); }
+static void destroy_simple(SimpleSolver *solver) { end_split(solver); }
 
 static void *start_split(Team *team, const Backend *backend, Order order)
 {
