@@ -62,11 +62,12 @@ def batch_threads() -> Iterator[str]:
         ("wing naca0012 --max-iterations 5", 16, ("find_residuals", "relax")),
         ("deck great-belt --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),
     ):
-        emulate([*case.split(), "--profile"])
+        words = case.split()
+        emulate([*words, "--profile"])
         kernels = json.loads((WORK / "emulated/summary.json").read_text())["profile"]["kernels"]
         for name in names:
             threads = streams * kernels[name]["items"] / kernels[name]["calls"]
-            yield f"{case[:4]}, {streams} points, {name}: {threads:.0f} threads (target 50000)"
+            yield f"{words[0]}, {streams} points, {name}: {threads:.0f} threads (target 50000)"
 
 
 def counts(options: Namespace) -> Iterator[str]:

@@ -63,16 +63,22 @@ static Status write_settings(FILE *page, const Case *task, Run *run)
     return FUDO_OK;
 }
 
+/* NULL without memory. */
+static const char *title_of(const Case *task, Arena *arena)
+{
+    const char *first = as_utf8(arena, file_name(case_subject(task)));
+    if (!first || task->input_count < 2) return first;
+    if (task->input_count > 2)
+        return arena_print(arena, "%s and %d more", first, task->input_count - 1);
+    const char *second = as_utf8(arena, file_name(task->inputs[1]));
+    return second ? arena_print(arena, "%s and %s", first, second) : NULL;
+}
+
 static Status write_top(FILE *page, const Case *task, const Summary *summary, Run *run)
 {
     SCRATCH(scratch);
     const char *title, *subtitle, *text;
-    NEED(text = as_utf8(&scratch, file_name(case_subject(task))));
-    NEED(title = task->input_count == 2
-                     ? arena_print(&scratch, "%s and %s", text,
-                                   as_utf8(&scratch, file_name(task->inputs[1])))
-                     : arena_print(&scratch, task->input_count > 1 ? "%s and %d more" : "%s", text,
-                                   task->input_count - 1));
+    NEED(title = title_of(task, &scratch));
     NEED(subtitle = arena_print(
              &scratch,
              task->job->solves_nothing ? "fudo %s %s. %s." : "fudo %s %s. %s. Solved on %s.",

@@ -263,7 +263,7 @@ void dismiss_servers(Team *team)
 /* A failure ends all ranks, so none comes back. */
 static const char *give(void *split, Order order)
 {
-    Order sent = order;
+    Order sent = order; /* a copy, so that the analyser sees the verb stay as it is */
     broadcast(&sent, sizeof sent);
     carry_out(split, &order);
     return NULL;

@@ -59,7 +59,8 @@ SEEDS = {
     ],
     "case.yaml": [
         *(path.read_bytes() for path in sorted(ROOT.glob("meshes/*.yaml"))),
-        "format: 1\njob: wing\nshapes: [a, b]\nalpha: '0:4:2'\nref-point: [0, 1]\nup: -z\n",
+        "format: 1\njob: wing\nshapes: [a, b]\nalpha: '0:4:2'\nref-point: [0, 1]\nup: -z\n"
+        "quiet: on\n",
     ],
     "table.csv": ['"U/fB";H1*;A2*\n# note\n4;-1,5;1D-3\n6;;nan\n'],
 }

@@ -4,6 +4,12 @@ import pytest
 from harness import EMULATED, FUDO, Run
 
 
+@pytest.fixture(autouse=True)
+def mpi_as_any_user(monkeypatch):
+    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT", "1")
+    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
+
+
 @pytest.fixture
 def fudo(tmp_path):
     return functools.partial(Run, tmp_path)

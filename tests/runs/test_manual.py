@@ -33,7 +33,6 @@ def test_the_commands_of_a_page_run(tmp_path, page):
     (tmp_path / "meshes").symlink_to(ROOT / "meshes")
     script = ("" if os.environ.get("FUDO_WHOLE_MANUAL") else BRIEF) + commands_of(page)
     env = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
-    env |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert any(tmp_path.rglob("report.html"))

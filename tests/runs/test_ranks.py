@@ -16,8 +16,6 @@ CAR = "car ahmed --resolution 40".split()
 
 @pytest.fixture(autouse=True)
 def any_machine(monkeypatch):
-    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT", "1")
-    monkeypatch.setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
     monkeypatch.setenv("OMPI_MCA_mpi_yield_when_idle", "1")
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")  # Open MPI's own
 
