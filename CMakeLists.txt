@@ -2,10 +2,11 @@ cmake_minimum_required(VERSION 3.22)
 project(fudo VERSION 0.1.0 DESCRIPTION "A numerical wind tunnel" LANGUAGES C CXX)
 
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
+set(FUDO_CUDA_ARCHITECTURES "" CACHE STRING "Such as 86;90; empty for all that the toolkit knows")
 set(FUDO_MPI auto CACHE STRING "auto (if MPI and METIS are found), ON or OFF")
 set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
-option(FUDO_STRICT "Warnings are errors" OFF)
+option(FUDO_STRICT "Warnings are errors" $ENV{FUDO_STRICT})
 set(FUDO_SANITIZE "" CACHE STRING "What -fsanitize the host's code gets")
 option(FUDO_TESTS "Build the tests" OFF)
 
@@ -24,15 +25,35 @@ endforeach()
 
 find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(Threads REQUIRED)
-find_library(CGNS_LIBRARY cgns REQUIRED)
-find_library(YAML_LIBRARY yaml REQUIRED)
-find_library(JANSSON_LIBRARY jansson REQUIRED)
-
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
-find_library(VORO_LIBRARY voro++ REQUIRED)
-find_path(VORO_HEADERS voro++/voro++.hh REQUIRED)
-find_path(RANDOM123_HEADERS Random123/philox.h REQUIRED)
+
+# Sets NAME_HEADERS and, unless the library is "", NAME_LIBRARY.
+function(find_required name header library package)
+  find_path(${name}_HEADERS ${header})
+  if(library)
+    find_library(${name}_LIBRARY ${library})
+  endif()
+  if(NOT ${name}_HEADERS)
+    message(FATAL_ERROR "The header ${header} is missing; on Debian or Ubuntu, install ${package}")
+  elseif(library AND NOT ${name}_LIBRARY)
+    message(FATAL_ERROR "lib${library} is missing; on Debian or Ubuntu, install ${package}")
+  endif()
+  include_directories(SYSTEM ${${name}_HEADERS})
+endfunction()
+
+find_required(CGNS cgnslib.h cgns libcgns-dev)
+find_required(YAML yaml.h yaml libyaml-dev)
+find_required(JANSSON jansson.h jansson libjansson-dev)
+find_required(VORO voro++/voro++.hh voro++ voro++-dev)
+find_required(RANDOM123 Random123/philox.h "" librandom123-dev)
+
+# Before any target is made, since each takes its CUDA_ARCHITECTURES then.
+set(GPU ${FUDO_GPU})
+if(GPU MATCHES "^(auto|cuda)$")
+  include(cmake/cuda.cmake)
+endif()
+message(STATUS "GPU kernels: ${GPU}")
 
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
@@ -41,7 +62,6 @@ list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks)/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
-target_include_directories(fudo_library SYSTEM PRIVATE ${VORO_HEADERS})
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)

@@ -10,11 +10,16 @@
 
 #include <stddef.h>
 
+/* How the text of that failure starts. */
+#define OUT_OF_GPU_MEMORY "out of GPU memory"
+
 typedef struct {
     size_t real_size;
-    /* Names the device, or says why it cannot be used. The ranks of a machine take its GPUs in
-     * turn, by their `place` on it. */
+    /* Names the device and runs a kernel on it, or says why it cannot. The ranks of a machine take
+     * its GPUs in turn, by their `place` on it. */
     const char *(*probe)(int place, char *name, size_t name_size);
+    /* In bytes a second, of a = b + c on arrays that no cache holds. */
+    const char *(*measure_bandwidth)(double *bandwidth);
     const EulerCalls *euler;
     const PoissonCalls *poisson;
     const PseudoCalls *pseudo;

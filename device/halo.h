@@ -13,8 +13,8 @@ enum { MOST_COLOURS = 64 };
 /* The host's way to the other ranks. */
 typedef struct Courier {
     bool takes_device_memory;
-    void (*start)(struct Courier *self, int peer, const void *out, size_t out_bytes, void *in,
-                  size_t in_bytes);
+    void (*start_receive)(struct Courier *self, int peer, void *in, size_t bytes);
+    void (*start_send)(struct Courier *self, int peer, const void *out, size_t bytes);
     void (*finish)(struct Courier *self); /* all that was started */
     void (*add_up)(struct Courier *self, void *values, size_t count,
                    size_t real_size); /* on the host */

@@ -55,6 +55,7 @@ template <int DIM> class Euler final : public Solver
         queue.upload(flow.states, static_cast<const real *>(problem.states),
                      size_t(cells.items) * STATE_SIZE);
         evaluate();
+        queue.wait();
     }
 
     EulerReading advance(const EulerSteps &steps) override

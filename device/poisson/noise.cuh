@@ -4,6 +4,7 @@
 
 #include "poisson/lattice.cuh"
 
+#define R123_USE_SSE 0 // unused, and nvcc 12.0 cannot parse the intrinsics of GCC 12
 #include <Random123/philox.h>
 
 namespace BUILD

@@ -96,6 +96,7 @@ class Pseudo
         for (int colour = 0; colour < LINE_COLOURS; ++colour)
             cells += double(given.grids->colour_end[colour] - given.grids->colour_start[colour]) *
                      given.grids->depth;
+        queue.wait();
     }
 
     PseudoReading advance(const PseudoStep &step)

@@ -13,10 +13,9 @@
 namespace BUILD
 {
 
-inline const char *probe(int /* place */, char *name, size_t name_size)
+inline void name_device(int /* local_rank */, char *name, size_t name_size)
 {
     std::snprintf(name, name_size, "the CPU, %d lane%s wide", LANES, LANES > 1 ? "s" : "");
-    return nullptr;
 }
 
 class Queue

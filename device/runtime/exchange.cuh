@@ -103,14 +103,17 @@ class Exchange
                                out.count * width);
         }
         queue.wait();
-        for (int p = 0; p < halo.peers; ++p) {
-            const Span out = span(halo.first_sent, p, first, past, width);
-            const Span in = span(halo.first_received, p, first, past, width);
-            halo.courier->start(
-                halo.courier, halo.peer[p], (staged_out ? staged_out : packed) + out.first,
-                out.count * sizeof(real), staged_in ? staged(in, width) : rows + in.first,
-                in.count * sizeof(real));
-        }
+        // All receives come first, so that no message arrives unexpected and has to be buffered.
+        for (int p = 0; p < halo.peers; ++p)
+            if (const Span in = span(halo.first_received, p, first, past, width); in.count)
+                halo.courier->start_receive(halo.courier, halo.peer[p],
+                                            staged_in ? staged(in, width) : rows + in.first,
+                                            in.count * sizeof(real));
+        for (int p = 0; p < halo.peers; ++p)
+            if (const Span out = span(halo.first_sent, p, first, past, width); out.count)
+                halo.courier->start_send(halo.courier, halo.peer[p],
+                                         (staged_out ? staged_out : packed) + out.first,
+                                         out.count * sizeof(real));
     }
 
     template <class T> void add_on_host(T *values, size_t count)

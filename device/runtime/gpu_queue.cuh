@@ -1,44 +1,27 @@
 // The Queue of a GPU: one CUDA stream.
 #pragma once
 
+#include "runtime/gpu_memory.cuh"
 #include "runtime/line_scan.cuh"
 
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system/system_error.h>
 #include <thrust/transform_reduce.h>
+#include <thrust/version.h>
 
 #include <algorithm>
-#include <atomic>
-#include <cstdio>
-#include <vector>
+#include <string>
+#include <utility>
 
 namespace BUILD
 {
 
-inline void check(cudaError_t error)
-{
-    if (error != cudaSuccess) throw DeviceError{cudaGetErrorString(error)};
-}
-
-// CUDA keeps a current device for each thread, so each queue makes this one its thread's.
-inline std::atomic<int> chosen_device{0};
-
-inline const char *probe(int place, char *name, size_t name_size)
-{
-    return guarded([=] {
-        int count = 0;
-        const cudaError_t error = cudaGetDeviceCount(&count);
-        if (error == cudaErrorInsufficientDriver)
-            throw DeviceError{"the NVIDIA driver is missing, or older than this build's CUDA"};
-        check(error);
-        cudaDeviceProp device;
-        check(cudaGetDeviceProperties(&device, chosen_device = place % count));
-        if (10 * device.major + device.minor < 75)
-            throw DeviceError{"the GPU is older than compute capability 7.5"};
-        std::snprintf(name, name_size, "%.*s", int(name_size) - 1, device.name);
-    });
-}
+#if THRUST_VERSION >= 101600
+#define THRUST_POLICY thrust::cuda::par_nosync
+#else // that of CUDA 11.8 has no other
+#define THRUST_POLICY thrust::cuda::par
+#endif
 
 constexpr int BLOCK_SIZE = 128;
 
@@ -98,42 +81,23 @@ class Queue
   public:
     static constexpr bool HAS_OWN_MEMORY = true;
 
-    explicit Queue(Timings *timings, int /* folds */ = 1) : watch(timings)
-    {
-        check(cudaSetDevice(chosen_device));
-        check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking));
-    }
-    Queue(const Queue &) = delete;
-    Queue &operator=(const Queue &) = delete;
-
-    ~Queue()
-    {
-        cudaStreamSynchronize(stream);
-        if (recording) cudaGraphExecDestroy(recording);
-        for (void *block : blocks) cudaFree(block);
-        for (void *block : pinned) cudaFreeHost(block);
-        cudaStreamDestroy(stream);
-    }
+    explicit Queue(Timings *timings, int /* folds */ = 1) : watch(timings) {}
 
     template <class T> T *allocate(size_t count)
     {
-        if (count == 0) return nullptr;
-        void *&block = blocks.emplace_back();
-        check(cudaMalloc(&block, count * sizeof(T)));
-        clear(static_cast<T *>(block), count);
-        return static_cast<T *>(block);
+        T *block = static_cast<T *>(memory.allocate(count * sizeof(T)));
+        if (block) clear(block, count);
+        return block;
     }
 
     template <class T> T *allocate_pinned(size_t count)
     {
-        void *&block = pinned.emplace_back();
-        check(cudaMallocHost(&block, (count + 1) * sizeof(T)));
-        return static_cast<T *>(block);
+        return static_cast<T *>(memory.allocate_pinned((count + 1) * sizeof(T)));
     }
 
     template <class T> void clear(T *at, size_t count)
     {
-        check(cudaMemsetAsync(at, 0, count * sizeof(T), stream));
+        if (takes(at, count)) check(cudaMemsetAsync(at, 0, count * sizeof(T), stream.handle));
     }
 
     template <class T> const T *share(const T *host, size_t count)
@@ -147,20 +111,24 @@ class Queue
     // wait.
     template <class T> void upload(T *to, const T *from, size_t count)
     {
-        check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyHostToDevice, stream));
+        transfer(to, from, count * sizeof(T), cudaMemcpyHostToDevice);
     }
 
     template <class T> void download(T *to, const T *from, size_t count)
     {
-        check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDeviceToHost, stream));
+        transfer(to, from, count * sizeof(T), cudaMemcpyDeviceToHost);
         wait();
     }
 
-    void wait() { check(cudaStreamSynchronize(stream)); }
+    void wait()
+    {
+        memory.check_enough();
+        check(cudaStreamSynchronize(stream.handle));
+    }
 
     template <class T> void copy(T *to, const T *from, size_t count)
     {
-        check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDeviceToDevice, stream));
+        transfer(to, from, count * sizeof(T), cudaMemcpyDeviceToDevice);
     }
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
@@ -190,16 +158,19 @@ class Queue
     template <int N, class Body>
     Totals<N> sum(int begin, int end, Body body, const char *name = CALLER)
     {
+        memory.check_enough();
         try {
             Totals<N> totals = {};
+
             watch.time(name, end - begin, [&] {
                 totals = thrust::transform_reduce(
-                    thrust::cuda::par.on(stream), thrust::counting_iterator<int>(begin),
+                    THRUST_POLICY(storage).on(stream.handle), thrust::counting_iterator<int>(begin),
                     thrust::counting_iterator<int>(end), TermsOf<N, Body>{body}, Totals<N>{},
                     AddTotals<N>{});
             });
             return totals;
         } catch (const thrust::system::system_error &error) {
+            cudaGetLastError();
             throw DeviceError{cudaGetErrorString(cudaError_t(error.code().value()))};
         }
     }
@@ -230,39 +201,92 @@ class Queue
         window.confine(begin, end, work);
     }
 
-    // The first call records the work as a graph, which then costs one launch each time.
+    // The work becomes a graph, which costs one launch each time. It is first run dry, to list its
+    // kernels and their arguments; if they differ from the graph's, it is recorded again.
     template <class Work> void repeat(int times, Work work)
     {
+        memory.check_enough();
         if (watch.is_on() || !makes_graphs) { // a graph would hide its kernels from the watch
             while (times-- > 0) work();
             return;
         }
-        if (!recording) {
-            cudaGraph_t graph = nullptr;
-            check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeThreadLocal));
-            const char *failure = guarded(work);
-            cudaError_t error = cudaStreamEndCapture(stream, &graph);
-            if (!failure && !error) error = cudaGraphInstantiateWithFlags(&recording, graph, 0);
-            if (graph) cudaGraphDestroy(graph);
-            if (failure) throw DeviceError{failure};
-            check(error);
-        }
-        while (times-- > 0) check(cudaGraphLaunch(recording, stream));
+        listed.clear();
+        is_listing = true;
+        const char *failure = guarded(work);
+        is_listing = false;
+        if (failure) throw DeviceError{failure};
+        if (!stream.graph || listed != recorded) record(work);
+        while (times-- > 0) check(cudaGraphLaunch(stream.graph, stream.handle));
     }
 
   private:
+    struct Stream {
+        cudaStream_t handle = nullptr;
+        cudaGraphExec_t graph = nullptr;
+
+        Stream()
+        {
+            check(cudaSetDevice(chosen_device));
+            check(cudaStreamCreateWithFlags(&handle, cudaStreamNonBlocking));
+        }
+        Stream(const Stream &) = delete;
+        Stream &operator=(const Stream &) = delete;
+
+        ~Stream()
+        {
+            cudaStreamSynchronize(handle);
+            if (graph) cudaGraphExecDestroy(graph);
+            cudaStreamDestroy(handle);
+            cudaGetLastError();
+        }
+    };
+
+    template <class Work> void record(Work &work)
+    {
+        cudaGraph_t graph = nullptr;
+        if (stream.graph) check(cudaGraphExecDestroy(std::exchange(stream.graph, nullptr)));
+        check(cudaStreamBeginCapture(stream.handle, cudaStreamCaptureModeThreadLocal));
+        const char *failure = guarded(work);
+        cudaError_t error = cudaStreamEndCapture(stream.handle, &graph);
+        if (!failure && !error) error = cudaGraphInstantiateWithFlags(&stream.graph, graph, 0);
+        if (graph) cudaGraphDestroy(graph);
+        if (failure) throw(cudaGetLastError(), DeviceError{failure});
+        check(error);
+        recorded = listed;
+    }
+
+    template <class T> void list(T argument)
+    {
+#if __has_builtin(__builtin_clear_padding) // else stale padding only costs a needless recording
+        __builtin_clear_padding(&argument);
+#endif
+        listed.append(reinterpret_cast<const char *>(&argument), sizeof argument);
+    }
+
+    // Whether an operation with these arguments is to go to the stream.
+    template <class... Arguments> bool takes(const Arguments &...arguments)
+    {
+        if (is_listing) (list(arguments), ...);
+        return !is_listing && !memory.is_short();
+    }
+
+    void transfer(void *to, const void *from, size_t bytes, cudaMemcpyKind kind)
+    {
+        if (takes(to, from, bytes)) check(cudaMemcpyAsync(to, from, bytes, kind, stream.handle));
+    }
+
     template <class... Arguments>
     void launch(const char *name, int grid, int threads, int items, void (*kernel)(Arguments...),
                 Arguments... arguments)
     {
-        if (items <= 0) return;
+        if (items <= 0 || !takes(kernel, grid, threads, arguments...)) return;
         cudaLaunchConfig_t config = {};
         config.gridDim = dim3(grid);
         config.blockDim = dim3(threads);
-        config.stream = stream;
+        config.stream = stream.handle;
         watch.time(name, items, [&] {
-            check(cudaLaunchKernelEx(&config, kernel, arguments...));
-            if (watch.is_on()) check(cudaStreamSynchronize(stream));
+            check_launch(cudaLaunchKernelEx(&config, kernel, arguments...));
+            if (watch.is_on()) wait();
         });
     }
 
@@ -270,11 +294,12 @@ class Queue
 
     Stopwatch watch;
     Window window;
-    bool makes_graphs = true;
+    bool makes_graphs = true, is_listing = false;
+    std::string listed, recorded; // the bytes of each operation's arguments
     double *partial_sums = nullptr;
-    cudaStream_t stream = nullptr;
-    cudaGraphExec_t recording = nullptr;
-    std::vector<void *> blocks, pinned;
+    Stream stream;
+    DeviceMemory memory; // cudaFree waits for the work that still uses it
+    ThrustStorage storage{memory};
 };
 
 } // namespace BUILD

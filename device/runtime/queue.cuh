@@ -16,12 +16,13 @@
 //   sum<N>(begin, end, body)     the totals of the terms of body(i, terms), in a fixed order
 //   sum_into<N>(totals, ...)     the same, left on the device, so that nothing waits for them
 //   prepare_sums()               once, before that
-//   repeat(times, work)          work(), which only queues kernels, and the same ones each time
+//   repeat(times, work)          work(), which only queues kernels, and changes nothing on the host
 //   forgo_graphs()               from then on, that work may wait for the device too
 //   within(begin, end, work)     work(), whose for_each calls take only the items in that range
-//   wait()                       for all that has been queued
+//   wait()                       for all that has been queued; a lack of memory shows here at last
 #pragma once
 
+#include "backend.h"
 #include "runtime/lanes.cuh"
 #include "runtime/stopwatch.cuh"
 
@@ -69,6 +70,8 @@ template <class Work> const char *guarded(Work work)
         return error.text;
     } catch (const std::bad_alloc &) {
         return "out of memory";
+    } catch (const std::exception &) {
+        return "an error in Thrust or in the C++ library";
     }
 }
 

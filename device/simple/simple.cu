@@ -69,6 +69,7 @@ template <int DIM> class Simple final : public SimpleSolver
         fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
         start_fluxes<DIM>(queue, cells, fields);
         correct();
+        queue.wait();
     }
 
     SimpleReading advance(const SimpleSteps &steps) override

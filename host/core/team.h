@@ -45,8 +45,9 @@ struct Team {
 int ranks_start(void);
 void ranks_end(void);
 
-/* NULL if this process is alone. `progress` hears of a failure that ends all ranks at once. */
-Team *team_join(FudoProgress *progress, void *user);
+/* Sets `run->team`, unless this process is alone. The run's `progress` hears of a failure that ends
+ * all ranks at once. */
+Status team_join(Run *run);
 
 static inline Status agree(Status status, Run *run)
 {

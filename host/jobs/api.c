@@ -164,9 +164,10 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
     fudo->is_cancelled = false;
     fudo->task.cancel = is_cancelled, fudo->task.user = fudo;
     results_free(&fudo->results);
-    run->team = team_join(progress, user);
+    TRY(team_join(run));
     const Status status = case_run(&fudo->task, run);
-    const bool has_results = is_leader(run) && (status == FUDO_OK || status == FUDO_NOT_CONVERGED);
+    const bool has_results = is_leader(run) && fudo->task.job->input_key &&
+                             (status == FUDO_OK || status == FUDO_NOT_CONVERGED);
     if (run->team) run->team->leave(run->team);
     run->team = NULL;
     if (!has_results) return status;

@@ -8,7 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-const Job *const JOBS[] = {&WING_JOB, &CAR_JOB, &DECK_JOB, &PIV_JOB, &COMPARE_JOB, NULL};
+const Job *const JOBS[] = {&WING_JOB,    &CAR_JOB,   &DECK_JOB, &PIV_JOB,
+                           &COMPARE_JOB, &CHECK_JOB, NULL};
 
 #define AT(field) offsetof(CommonSettings, field)
 
@@ -23,7 +24,7 @@ static const Option COMMON_OPTIONS[] = {
     {"checkpoint-every", NUMBER, AT(checkpoint_every), "300", 0, 1e9, "seconds",
      "how much work a run that is killed may lose"},
     {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu",
-     "where to solve; auto: the GPU if there is one"},
+     "where to solve; auto: the GPU if it works and has the memory, else the CPU"},
     {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
      "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},
@@ -63,7 +64,8 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
         const int remoteness = strstr((*option)->name, spelt) ? 1 : edits;
         if (remoteness < least) least = remoteness, nearest = (*option)->name;
     }
-    if (!*dashes && edit_distance(spelt, job->input_key) <= least) nearest = job->input_key;
+    if (!*dashes && job->input_key && edit_distance(spelt, job->input_key) <= least)
+        nearest = job->input_key;
     return BAD_INPUT(run, "%s has no option %s%s; the nearest is %s%s", job->name, dashes, name,
                      dashes, nearest);
 }
@@ -87,6 +89,8 @@ Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 
 Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
 {
+    if (!task->job->input_key)
+        return BAD_INPUT(run, "%s takes no input, such as %s", task->job->name, input);
     MAKE_ROOM(arena, task->inputs, task->input_count);
     MAKE_ROOM(arena, task->given, task->input_count);
     NEED(task->inputs[task->input_count] = arena_print(arena, "%s", input));
@@ -147,7 +151,7 @@ static Status run_job(Case *task, Arena *arena, Run *run)
         return BAD_INPUT(run, "--share: %s shares out only its points", task->job->name);
     if (run->team)
         run->team->splits_cells = task->job->splits_cells && common->share != SHARE_POINTS;
-    TRY(agree(save_given(task, is_leader(run), arena, run), run));
+    if (task->input_count) TRY(agree(save_given(task, is_leader(run), arena, run), run));
     return is_leader(run) || !task->job->solves_nothing ? task->job->run(task, run) : FUDO_OK;
 }
 
@@ -155,14 +159,14 @@ Status case_run(const Case *task, Run *run)
 {
     if (task->input_count && mesh_of(task))
         return BAD_INPUT(run, "give %s or a --mesh, not both", task->inputs[0]);
-    if (!case_subject(task))
+    if (task->job->input_key && !case_subject(task))
         return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name,
                          task->job->input_usage);
     SCRATCH(scratch);
     Case copy = *task;
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
-    NEED(common->out = case_folder(task, &scratch));
+    if (task->job->input_key) NEED(common->out = case_folder(task, &scratch));
     Listener listener = {run->progress, run->user};
     if (common->quiet) run->progress = tell_warnings, run->user = &listener;
     const int threads_before = omp_get_max_threads();

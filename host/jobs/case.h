@@ -21,7 +21,7 @@ typedef struct Case Case;
 
 typedef struct {
     const char *name, *summary;
-    const char *input_key;   /* in a case file */
+    const char *input_key;   /* in a case file; NULL if it takes no input */
     const char *input_usage; /* on the command line */
     const char *input_help;
     const Option *options; /* a NULL name ends them */
@@ -43,7 +43,7 @@ struct Case {
     void *user;
 };
 
-extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB, COMPARE_JOB;
+extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB, COMPARE_JOB, CHECK_JOB;
 extern const Job *const JOBS[]; /* NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */

@@ -50,7 +50,8 @@ static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run 
 static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Arena *arena,
                          Run *run)
 {
-    if (!strcmp(entry->key, task->job->input_key)) return load_inputs(task, entry, arena, run);
+    if (task->job->input_key && !strcmp(entry->key, task->job->input_key))
+        return load_inputs(task, entry, arena, run);
     const Option *option;
     const char *text;
     TRY(job_find_option(task->job, entry->key, "", &option, run));

@@ -22,7 +22,7 @@ static void tell_steps(void *run, FudoEvent event, const char *line)
 static void solve_batch(Deck *deck, Point *points, int count, Run *run)
 {
     PHASE("iterating");
-    const Device *device = &deck->summary.device;
+    Device *device = &deck->summary.device;
     for (Point *point = points; point < points + count; ++point)
         deck->tests[point->index].bookmark =
             bookmark_of(&deck->summary.checkpoints, point->index, 0);

@@ -82,7 +82,7 @@ static Status write_top(FILE *page, const Case *task, const Summary *summary, Ru
     NEED(subtitle = arena_print(
              &scratch,
              task->job->solves_nothing ? "fudo %s %s. %s." : "fudo %s %s. %s. Solved on %s.",
-             fudo_version(), task->job->name, task->job->summary, summary->device.name));
+             fudo_version(), task->job->name, task->job->summary, device_name(&summary->device)));
     page_start(page, title, subtitle);
     for (int i = 0; i < run->warning_count; ++i) {
         NEED(text = as_utf8(&scratch, run->warnings[i]));

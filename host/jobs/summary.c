@@ -29,15 +29,14 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
     if (common->profile)
         summary->device.timings = &summary->kernels, run->phases = &summary->phases;
-    common->device = summary->device.kind;
+
     NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
     NEED(summary->minutes = open_memstream(&summary->minutes_text, &summary->minutes_size));
     NEED(summary->points = json_array());
-    NEED(summary->root = json_pack(
-             "{si ss ss ss ss ss si}", "format", FORMAT_VERSION, "version", fudo_version(), "job",
-             task->job->name, "device", common->device == GPU ? "gpu" : "cpu", "device_name",
-             summary->device.name, "precision", common->precision == SINGLE ? "single" : "double",
-             "threads", common->threads));
+    NEED(summary->root = json_pack("{si ss ss ss si}", "format", FORMAT_VERSION, "version",
+                                   fudo_version(), "job", task->job->name, "precision",
+                                   common->precision == SINGLE ? "single" : "double", "threads",
+                                   common->threads));
     return FUDO_OK;
 }
 
@@ -179,10 +178,13 @@ Status summary_finish(Summary *summary, Run *run)
 {
     SCRATCH(scratch);
     const double total = clock_seconds() - summary->start;
-    TRY(summary_set(summary, "seconds",
-                    json_pack("{sf sf sf}", "mesh", summary->mesh_seconds, "solve",
-                              summary->solve_seconds, "total", total),
-                    run));
+    const Device *device = &summary->device;
+    NEED(!json_object_update_new(
+        summary->root,
+        json_pack("{ss ss sf s{sf sf sf sf}}", "device", device->kind == GPU ? "gpu" : "cpu",
+                  "device_name", device_name(device), "cell_iterations", device->cell_iterations,
+                  "seconds", "mesh", summary->mesh_seconds, "solve", summary->solve_seconds,
+                  "iterations", device->seconds, "total", total)));
     TRY(summary_add_profile(summary, total, run));
     if (run->team) TRY(add_ranks(summary, run->team, run));
     json_t *warnings = json_array();

@@ -83,14 +83,14 @@ static Status start_on(Wing *wing, Stage *stage, WingPoint *point, EulerCase pro
     return move_flow(point->stage = stage, &problem, &point->flow, run);
 }
 
-static Status converge(const Wing *wing, WingPoint *point, Run *run)
+static Status converge(Wing *wing, WingPoint *point, Run *run)
 {
     TRY(solve_euler(&wing->summary.device, &point->flow, run));
     if (point->stage->lead) note_lead(&point->flow, point->stage->lead);
     return FUDO_OK;
 }
 
-static Status converge_roughly(const Wing *wing, WingPoint *point, Run *run)
+static Status converge_roughly(Wing *wing, WingPoint *point, Run *run)
 {
     Run unheard = {.phases = run->phases};
     const Status status = converge(wing, point, &unheard);
@@ -125,7 +125,10 @@ static Status climb_rungs(Wing *wing, WingPoint *point, bool is_last, Run *run)
             rough.tolerance = GUESS_TOLERANCE, rough.most_iterations = MOST_GUESS_ITERATIONS;
         TRY(start_on(wing, stage, point, rough, run));
         if (stage->lead) take_lead(&point->flow, stage->lead, is_led);
-        TRY(converge_roughly(wing, point, run));
+        const Status status = converge_roughly(wing, point, run);
+        if (status == FUDO_FAILED && strstr(run->error, OUT_OF_GPU_MEMORY))
+            break; /* the finest mesh then fails too, and says how much it needs */
+        TRY(status);
         if (is_weighed) point->coarser = weighing_of(&point->flow);
         if (k == 1 && leaps && !is_led) TRY(start_lead_from(wing, &point->flow, run));
     }

@@ -82,18 +82,20 @@ typedef struct {
     MPI_Request requests[];
 } Post;
 
-static void start_messages(Courier *self, int peer, const void *out, size_t out_bytes, void *in,
-                           size_t in_bytes)
+static void start_receive(Courier *self, int peer, void *in, size_t bytes)
 {
     Post *post = (Post *)self;
-    if (in_bytes)
-        MPI_Irecv(in, (int)in_bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
-                  &post->requests[post->count++]);
-    if (out_bytes)
-        MPI_Isend(out, (int)out_bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
-                  &post->requests[post->count++]);
-    post->tally->messages += out_bytes > 0;
-    post->tally->bytes_sent += (double)out_bytes;
+    MPI_Irecv(in, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
+              &post->requests[post->count++]);
+}
+
+static void start_send(Courier *self, int peer, const void *out, size_t bytes)
+{
+    Post *post = (Post *)self;
+    MPI_Isend(out, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
+              &post->requests[post->count++]);
+    ++post->tally->messages;
+    post->tally->bytes_sent += (double)bytes;
 }
 
 static void finish_messages(Courier *self)
@@ -114,7 +116,7 @@ Courier *courier_create(const Team *team, Tally *tally)
 {
     Post *post = malloc(sizeof *post + 2 * sizeof(MPI_Request) * team->size);
     if (!post) abandon(team, "out of memory");
-    *post = (Post){{false, start_messages, finish_messages, add_up}, tally, 0};
+    *post = (Post){{false, start_receive, start_send, finish_messages, add_up}, tally, 0};
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
     post->courier.takes_device_memory = MPIX_Query_cuda_support();
 #endif
@@ -170,7 +172,10 @@ static Status agree_on(Team *team, Status status, Run *run)
     int own = (int)status, first = -1;
     if (ranks->has_failed) return status;
     for (int r = 0; r < team->size && status != FUDO_OK; ++r)
-        if (r != team->rank) MPI_Send(NULL, 0, MPI_BYTE, r, ALARM_TAG, process.ranks);
+        if (r != team->rank) { /* its receive comes later, so MPI_Send might block for good */
+            MPI_Isend(NULL, 0, MPI_BYTE, r, ALARM_TAG, process.ranks, &request);
+            MPI_Request_free(&request);
+        }
     MPI_Iallgather(&own, 1, MPI_INT, ranks->statuses, 1, MPI_INT, process.ranks, &request);
     wait_patiently(&request);
     for (int r = 0; r < team->size; ++r) {
@@ -195,7 +200,7 @@ static void leave(Team *team)
     free(team);
 }
 
-Team *team_join(FudoProgress *progress, void *user)
+Status team_join(Run *run)
 {
     Team team = {.agree = agree_on,
                  .is_alarmed = is_alarmed,
@@ -207,18 +212,19 @@ Team *team_join(FudoProgress *progress, void *user)
                  .leave = leave};
     MPI_Comm machine;
     if (process.has_ranks) MPI_Comm_size(process.ranks, &team.size);
-    if (team.size < 2) return NULL;
+    if (team.size < 2) return FUDO_OK;
     MPI_Comm_rank(process.ranks, &team.rank);
     MPI_Comm_split_type(process.ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_rank(machine, &team.place);
     MPI_Comm_size(machine, &team.places);
     team.tallies = calloc(team.size, sizeof *team.tallies);
-    Ranks made = {team, progress, user, .statuses = calloc(team.size, sizeof(int))};
+    Ranks made = {team, run->progress, run->user, .statuses = calloc(team.size, sizeof(int))};
     sched_getaffinity(0, sizeof(cpu_set_t), &made.own_cores);
     MPI_Allreduce(&made.own_cores, &made.all_cores, sizeof(cpu_set_t), MPI_BYTE, MPI_BOR, machine);
     MPI_Comm_free(&machine);
     Ranks *ranks = malloc(sizeof *ranks);
     if (!ranks || !made.statuses || !team.tallies) abandon(&made.team, "out of memory");
     *ranks = made;
-    return &ranks->team;
+    run->team = &ranks->team;
+    return FUDO_OK;
 }

@@ -5,14 +5,17 @@
 enum { FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
 typedef struct Worker {
+    const Backend *backend;
     PoissonSolver *kernels;
-    void *packed;   /* one field, as the kernels hold it */
-    double *values; /* one field, as a plane holds it */
+    const char *failure; /* of its last call */
+    void *packed;        /* one field, as the kernels hold it */
+    double *values;      /* one field, as a plane holds it */
     Run run;
 } Worker;
 
 #define CALL(name, ...)                                                                            \
-    TRY(device_check(solver->device, solver->device->backend->poisson->name(__VA_ARGS__), run))
+    TRY(device_check(solver->device,                                                               \
+                     worker->failure = worker->backend->poisson->name(__VA_ARGS__), run))
 
 static size_t real_size(const PressureSolver *solver) { return solver->device->backend->real_size; }
 
@@ -115,6 +118,16 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
     return FUDO_OK;
 }
 
+static Status create_kernels(PressureSolver *solver, Worker *worker, Run *run)
+{
+    do {
+        if (worker->kernels) worker->backend->poisson->destroy(worker->kernels);
+        worker->kernels = NULL, worker->backend = solver->device->backend;
+        worker->failure = worker->backend->poisson->create(&solver->problem, &worker->kernels);
+    } while (device_falls_back(solver->device, worker->backend, worker->failure, run));
+    return device_check(solver->device, worker->failure, run);
+}
+
 Status pressure_open(PressureSolver *solver, const Plane *first, int expected, Run *run)
 {
     PHASE("laying out grids");
@@ -144,7 +157,7 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
                  &solver->arena, (size_t)solver->problem.stride * block->ny, real_size(solver)));
         ALLOCATE(&solver->arena, worker->values, size);
         if (solver->worker_count == 0) TRY(describe_problem(solver, worker->values, &scratch, run));
-        CALL(create, &solver->problem, &worker->kernels);
+        TRY(create_kernels(solver, worker, run));
     }
     return FUDO_OK;
 }
@@ -152,7 +165,8 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
 void pressure_close(PressureSolver *solver)
 {
     for (int w = 0; w < solver->worker_count; ++w)
-        solver->device->backend->poisson->destroy(solver->workers[w].kernels);
+        if (solver->workers[w].kernels)
+            solver->workers[w].backend->poisson->destroy(solver->workers[w].kernels);
     arena_free(&solver->arena);
     *solver = (PressureSolver){.device = solver->device, .settings = solver->settings};
 }
@@ -177,6 +191,7 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     CALL(clean, worker->kernels, solver->settings.outlier_threshold,
          plane_scatter(plane) / solver->speed);
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
+    frame->outliers = 0;
     for (int n = 0; n < size; ++n) frame->outliers += values[n] > 0;
     if (!frame->outliers) return FUDO_OK;
     ALLOCATE(&plane->arena, frame->outlier, size);
@@ -257,7 +272,10 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
     for (int slot = count; slot < solver->problem.frames; ++slot)
         TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
     PoissonReading reading;
+    const double start = clock_seconds();
     CALL(solve, worker->kernels, across_planes, noise, &reading);
+    device_count(solver->device, (double)block_size(&solver->block) * count * reading.iterations,
+                 start);
     for (int slot = 0; slot < count; ++slot) {
         const Frame *frame = tasks[slot].frame;
         double *pressure = tasks[slot].pressure;
@@ -281,7 +299,23 @@ typedef struct {
     const Noise *noise;
 } Work;
 
-static Status do_share(const PressureSolver *solver, int w, Work work)
+/* The kernels take a field's memory when it is first used, so a GPU may prove too small only now.
+ */
+static Status do_batch(PressureSolver *solver, Worker *worker, Work work, int first, int count,
+                       const Noise *noise)
+{
+    SCRATCH(scratch);
+    Run *run = &worker->run;
+    const Status status = work.frames
+                              ? clean_frame(solver, worker, &work.frames[first], run)
+                              : solve_batch(solver, worker, work.tasks + first, count, noise, run);
+    if (!device_falls_back(solver->device, worker->backend, worker->failure, run)) return status;
+    TRY(describe_problem(solver, worker->values, &scratch, run));
+    TRY(create_kernels(solver, worker, run));
+    return do_batch(solver, worker, work, first, count, noise);
+}
+
+static Status do_share(PressureSolver *solver, int w, Work work)
 {
     Worker *worker = &solver->workers[w];
     const int slots = work.frames ? 1 : solver->problem.frames;
@@ -289,20 +323,19 @@ static Status do_share(const PressureSolver *solver, int w, Work work)
         Noise samples = work.noise ? *work.noise : (Noise){0};
         samples.first_sample += first;
         if (!samples.relative) samples.size /= solver->speed;
-        TRY(work.frames ? clean_frame(solver, worker, &work.frames[first], &worker->run)
-                        : solve_batch(solver, worker, work.tasks + first,
-                                      (int)lesser(work.count - first, slots),
-                                      work.noise ? &samples : NULL, &worker->run));
+        TRY(do_batch(solver, worker, work, first, (int)lesser(work.count - first, slots),
+                     work.noise ? &samples : NULL));
     }
     return FUDO_OK;
 }
 
 /* A lone worker's kernels use the threads themselves. */
-static Status share_out(const PressureSolver *solver, Work work, Run *run)
+static Status share_out(PressureSolver *solver, Work work, Run *run)
 {
     int failed = -1;
     if (solver->worker_count == 1) {
         if (do_share(solver, 0, work) != FUDO_OK) failed = 0;
+        run_pass_on(&solver->workers->run, run);
     } else {
 #pragma omp parallel for reduction(max : failed)
         for (int w = 0; w < solver->worker_count; ++w)

@@ -15,7 +15,7 @@ typedef struct {
 } PressureSettings;
 
 typedef struct {
-    const Device *device;
+    Device *device;
     PressureSettings settings;
     Block block;
     double length, speed; /* the kernels' units */

@@ -179,7 +179,7 @@ static bool has_settled(const EulerFlow *flow, double scale)
 }
 
 typedef struct {
-    const Device *device;
+    Device *device;
     const EulerCalls *calls;
     EulerSolver *solver;
     EulerFlow *flow;
@@ -199,7 +199,7 @@ static Status carry_march(Record *record, void *state, Run *run)
     return device_check(march->device, march->calls->keep(march->solver, &keeper), run);
 }
 
-static Status iterate(const Device *device, const EulerCalls *calls, EulerSolver *solver,
+static Status iterate(Device *device, const EulerCalls *calls, EulerSolver *solver,
                       const EulerCase *problem, EulerFlow *flow, Run *run)
 {
     const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
@@ -218,7 +218,9 @@ static Status iterate(const Device *device, const EulerCalls *calls, EulerSolver
         EulerReading reading;
         pace.steps.iterations =
             (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations);
+        const double start = clock_seconds();
         TRY(device_check(device, calls->advance(solver, &pace.steps, &reading), run));
+        device_count(device, (double)flow->grids->mesh->cell_count * pace.steps.iterations, start);
         EulerRecord record = record_of(&reading, problem, flow->grids);
         record.iteration = flow->iterations += pace.steps.iterations;
         record.cfl = pace.steps.cfl;
@@ -240,7 +242,7 @@ static Status iterate(const Device *device, const EulerCalls *calls, EulerSolver
     return device_check(device, calls->read(solver, flow->states), run);
 }
 
-Status solve_euler(const Device *device, EulerFlow *flow, Run *run)
+Status solve_euler(Device *device, EulerFlow *flow, Run *run)
 {
     PHASE("iterating");
     const Grids *grids = flow->grids;
@@ -248,12 +250,16 @@ Status solve_euler(const Device *device, EulerFlow *flow, Run *run)
     const EulerProblem start = {grids->grid,      grids->count, problem->mach,
                                 problem->limiter, flow->states, device->timings};
     EulerSolver *solver;
-    const EulerCalls *calls = device->backend->euler;
+    const EulerCalls *calls;
+    const Backend *backend;
+    const char *failure;
     Team *team = device->team;
-    TRY(device_check(device,
-                     team ? team->create_euler(team, device->backend, &start, &calls, &solver)
-                          : calls->create(&start, &solver),
-                     run));
+    do {
+        calls = (backend = device->backend)->euler;
+        failure = team ? team->create_euler(team, backend, &start, &calls, &solver)
+                       : calls->create(&start, &solver);
+    } while (device_falls_back(device, backend, failure, run));
+    TRY(device_check(device, failure, run));
     release_pages(flow->states, (size_t)grids->grid->items * STATE_SIZE * grids->units.real_size);
     const Status status = iterate(device, calls, solver, problem, flow, run);
     calls->destroy(solver);

@@ -48,7 +48,7 @@ Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow
 
 /* A flow that did not converge is no error: it holds the last finite state. Of the mesh's measures
  * it needs only those of the boundary. */
-Status solve_euler(const Device *device, EulerFlow *flow, Run *run);
+Status solve_euler(Device *device, EulerFlow *flow, Run *run);
 
 /* A lead is what a solve adds to its first guess: STATE_SIZE numbers for each cell of the mesh.
  * That of a like case improves the guess, if it `is_known`. Between these calls it holds the guess.

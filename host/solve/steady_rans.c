@@ -196,7 +196,7 @@ static Status watch_swinging(RansFlow *flow, bool *is_averaging, Run *run)
 }
 
 typedef struct {
-    const Device *device;
+    Device *device;
     const SimpleCalls *calls;
     SimpleSolver *solver;
     RansFlow *flow;
@@ -216,7 +216,7 @@ static Status carry_march(Record *record, void *state, Run *run)
     return device_check(march->device, march->calls->keep(march->solver, &keeper), run);
 }
 
-static Status iterate(const Device *device, const SimpleCalls *calls, SimpleSolver *solver,
+static Status iterate(Device *device, const SimpleCalls *calls, SimpleSolver *solver,
                       const RansCase *problem, double relaxation, RansFlow *flow, Run *run)
 {
     SimpleSteps steps = {.iterations = problem->start_rows ? 0 : POTENTIAL_ITERATIONS,
@@ -244,7 +244,9 @@ static Status iterate(const Device *device, const SimpleCalls *calls, SimpleSolv
             lesser(relaxation, (problem->start_rows ? 0.9 : 0.7) + 0.02 * flow->iterations);
         steps.damping = flow->iterations >= START_UP ? SWING_DAMPING : 0;
         steps.weight = 1.0 / (1 + flow->record_count - flow->first_averaged);
+        const double start = clock_seconds();
         TRY(device_check(device, calls->advance(solver, &steps, &reading), run));
+        device_count(device, (double)flow->grids->mesh->cell_count * steps.iterations, start);
         RansRecord record = record_of(&reading, problem, flow->grids);
         record.iteration = flow->iterations += steps.iterations;
         MAKE_ROOM(&flow->arena, flow->history, flow->record_count);
@@ -261,20 +263,24 @@ static Status iterate(const Device *device, const SimpleCalls *calls, SimpleSolv
 }
 
 /* FUDO_NOT_CONVERGED if it diverged. */
-static Status attempt(const Device *device, const RansCase *problem, SimpleProblem *start,
+static Status attempt(Device *device, const RansCase *problem, SimpleProblem *start,
                       double relaxation, RansFlow *flow, Run *run)
 {
     PHASE("iterating");
-    const SimpleCalls *calls = device->backend->simple;
+    const SimpleCalls *calls;
     SimpleSolver *solver;
     {
         SCRATCH(scratch);
         TRY(guess_rows(flow->grids, problem, start, &scratch, run));
         Team *team = device->team;
-        TRY(device_check(device,
-                         team ? team->create_simple(team, device->backend, start, &calls, &solver)
-                              : calls->create(start, &solver),
-                         run));
+        const Backend *backend;
+        const char *failure;
+        do {
+            calls = (backend = device->backend)->simple;
+            failure = team ? team->create_simple(team, backend, start, &calls, &solver)
+                           : calls->create(start, &solver);
+        } while (device_falls_back(device, backend, failure, run));
+        TRY(device_check(device, failure, run));
     }
     Status status = iterate(device, calls, solver, problem, relaxation, flow, run);
     if (status == FUDO_OK) status = device_check(device, calls->read(solver, flow->rows), run);
@@ -282,7 +288,7 @@ static Status attempt(const Device *device, const RansCase *problem, SimpleProbl
     return status;
 }
 
-Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
+Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
                   RansFlow *flow, Run *run)
 {
     SCRATCH(scratch);

@@ -50,7 +50,7 @@ typedef struct {
 
 /* `flow->arena` is the caller's to free, whatever the result. `mesh` is that of the grids; it goes
  * without its measures while the solver needs the room. */
-Status solve_rans(const Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
+Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const RansCase *problem,
                   RansFlow *flow, Run *run);
 
 /* Makes the flow on a coarser mesh of the same tree the case's first guess, which the arena holds.

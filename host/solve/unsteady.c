@@ -12,8 +12,9 @@ typedef struct {
 } Pose;
 
 typedef struct {
-    const Device *device;
+    Device *device;
     const LineGrids *grids;
+    const PseudoCalls *calls;
     PseudoSolver *solver;
     WindRecord *record;
     Pose pose;
@@ -97,9 +98,9 @@ static Status take_step(Tunnel *tunnel, Run *run)
                                                                      ? FEWEST_STARTING_ITERATIONS
                                                                      : 0)};
     PseudoReading reading;
-    TRY(device_check(tunnel->device,
-                     tunnel->device->backend->pseudo->advance(tunnel->solver, &step, &reading),
-                     run));
+    const double start = clock_seconds();
+    TRY(device_check(tunnel->device, tunnel->calls->advance(tunnel->solver, &step, &reading), run));
+    device_count(tunnel->device, (double)tunnel->cells * reading.iterations, start);
     const Vec3 force = vec3(2 * reading.force[0], 2 * reading.force[1], 0);
     const double values[SIGNALS] = {dot(force, along),   dot(force, up),
                                     -2 * reading.moment, pose->place[0],
@@ -123,8 +124,7 @@ static Status take_sample(Tunnel *tunnel, Run *run)
     const LineGrids *grids = tunnel->grids;
     const int cells = tunnel->cells, around = grids->block->nx - 1,
               block = (record->steps - 1) / tunnel->block_steps;
-    TRY(device_check(tunnel->device,
-                     tunnel->device->backend->pseudo->read(tunnel->solver, tunnel->rows), run));
+    TRY(device_check(tunnel->device, tunnel->calls->read(tunnel->solver, tunnel->rows), run));
     Snapshot *snapshot = &record->kept[tunnel->samples++ % record->test.frames];
     if (!snapshot->fields) ALLOCATE(&record->arena, snapshot->fields, FLOW_FIELDS * cells);
     if (!tunnel->sums[block])
@@ -233,8 +233,7 @@ static Status carry_tunnel(Record *record, void *state, Run *run)
             CARRY_ARRAY(record, &tunnel->arena, tunnel->sums[block],
                         size + tunnel->grids->block->nx - 1);
     const StateKeeper keeper = keeper_of(record);
-    return device_check(tunnel->device,
-                        tunnel->device->backend->pseudo->keep(tunnel->solver, &keeper), run);
+    return device_check(tunnel->device, tunnel->calls->keep(tunnel->solver, &keeper), run);
 }
 
 static Status blow(Tunnel *tunnel, Run *run)
@@ -302,11 +301,16 @@ static Status prepare(Tunnel *tunnel, Run *run)
                                    test->time_step,
                                    {cos(test->alpha), sin(test->alpha)},
                                    tunnel->device->timings};
-    return device_check(tunnel->device,
-                        tunnel->device->backend->pseudo->create(&problem, &tunnel->solver), run);
+    const Backend *backend;
+    const char *failure;
+    do {
+        tunnel->calls = (backend = tunnel->device->backend)->pseudo;
+        failure = tunnel->calls->create(&problem, &tunnel->solver);
+    } while (device_falls_back(tunnel->device, backend, failure, run));
+    return device_check(tunnel->device, failure, run);
 }
 
-Status run_wind_test(const Device *device, const LineGrids *grids, const WindTest *test,
+Status run_wind_test(Device *device, const LineGrids *grids, const WindTest *test,
                      WindRecord *record, Run *run)
 {
     *record = (WindRecord){.test = *test};
@@ -314,7 +318,7 @@ Status run_wind_test(const Device *device, const LineGrids *grids, const WindTes
     TRY(check_for_stop(test->bookmark.store, run));
     Status status = prepare(&tunnel, run);
     if (status == FUDO_OK) status = blow(&tunnel, run);
-    if (tunnel.solver) device->backend->pseudo->destroy(tunnel.solver);
+    if (tunnel.solver) tunnel.calls->destroy(tunnel.solver);
     arena_free(&tunnel.arena);
     return status;
 }

@@ -55,7 +55,7 @@ typedef struct {
     Arena arena;
 } WindRecord;
 
-Status run_wind_test(const Device *device, const LineGrids *grids, const WindTest *test,
+Status run_wind_test(Device *device, const LineGrids *grids, const WindTest *test,
                      WindRecord *record, Run *run);
 
 /* The part of a shaken section's signal that goes with sin(omega t + lead). Its motion has no lead.

@@ -96,9 +96,22 @@ bool holds_host_pointer(const void *bytes, size_t size)
 
 using namespace emulator;
 
+cudaError_t cudaMemGetInfo(size_t *spare, size_t *total)
+{
+    const std::lock_guard lock(device);
+    *spare = *total = is_injected("memory") ? fault_number("memory") : size_t(8) << 30;
+    for (const auto &[end, buffer] : buffers) *spare -= buffer.bytes;
+    return cudaSuccess;
+}
+
 cudaError_t cudaMalloc(void **pointer, size_t bytes)
 {
     const std::lock_guard lock(device);
+    size_t spare = 0, total = 0;
+    cudaMemGetInfo(&spare, &total);
+    if (sticky_error) return fail(sticky_error);
+    if (++counts.allocations == fault_number("allocation") || bytes > spare)
+        return fail(cudaErrorMemoryAllocation);
     const size_t page_bytes = (bytes + PAGE - 1) / PAGE * PAGE;
     void *mapped =
         mmap(nullptr, page_bytes + 2 * GUARD, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -124,5 +137,5 @@ cudaError_t cudaFree(void *pointer)
     const Buffer buffer = *found;
     buffers.erase(buffer.pages + buffer.page_bytes + GUARD);
     munmap(buffer.pages - GUARD, buffer.page_bytes + 2 * GUARD);
-    return cudaSuccess;
+    return fail(sticky_error);
 }

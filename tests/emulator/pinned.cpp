@@ -19,6 +19,7 @@ bool emulator::is_pinned(const void *start)
 cudaError_t cudaMallocHost(void **pointer, size_t bytes)
 {
     const std::lock_guard lock(guard);
+    ++emulator::counts.allocations;
     *pointer = std::malloc(bytes);
     if (!*pointer) return cudaErrorMemoryAllocation;
     sizes[static_cast<char *>(*pointer)] = bytes;

@@ -2,8 +2,7 @@
 #include "emulator.h"
 
 #include <atomic>
-#include <cstdio>
-#include <cstdlib>
+
 #include <memory>
 #include <mutex>
 #include <set>
@@ -27,22 +26,11 @@ struct Stream {
 namespace
 {
 
-struct Counts {
-    std::atomic<size_t> launches = 0, waits = 0, bytes_up = 0, bytes_down = 0;
-
-    ~Counts()
-    {
-        if (std::getenv("FUDO_EMULATOR_COUNTS"))
-            std::fprintf(stderr,
-                         "emulated GPU: launches=%zu waits=%zu bytes_up=%zu bytes_down=%zu\n",
-                         launches.load(), waits.load(), bytes_up.load(), bytes_down.load());
-    }
-} counts;
-
 thread_local std::set<Stream *> streams;
 
 cudaError_t enqueue(Stream *stream, std::function<void()> work)
 {
+    if (sticky_error) return fail(sticky_error);
     if (!streams.count(stream)) return cudaErrorInvalidValue;
     (stream->capture ? *stream->capture->work : stream->waiting).push_back(std::move(work));
     return cudaSuccess;
@@ -76,45 +64,29 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
         block.x * block.y * block.z > 1024)
         return cudaErrorInvalidConfiguration;
     if (config.dynamicSmemBytes > size_t(48) * 1024) return cudaErrorInvalidValue;
+    static std::atomic<size_t> tried = 0;
+    const size_t number = ++tried;
+    if (is_injected("no-image")) return fail(cudaErrorNoKernelImageForDevice);
+    if (number == fault_number("launch")) return fail(cudaErrorLaunchOutOfResources);
+    if (number == fault_number("execution"))
+        return enqueue(config.stream, [] { sticky_error = cudaErrorIllegalAddress; });
     if (config.stream && !config.stream->capture) ++counts.launches;
     return enqueue(config.stream, [=, body = std::move(thread)] { run_grid(grid, block, body); });
+}
+
+// Two kernels and a wait, and then a copy and another wait, whatever the policy.
+cudaError_t reduce(cudaStream_t stream, size_t result_bytes)
+{
+    static std::atomic<size_t> tried = 0;
+    if (++tried == fault_number("reduction")) fail(cudaErrorLaunchOutOfResources);
+    if (const cudaError_t left = cudaGetLastError()) return fail(left);
+    counts.launches += 2, counts.bytes_down += result_bytes, ++counts.waits;
+    return cudaStreamSynchronize(stream);
 }
 
 } // namespace emulator
 
 using namespace emulator;
-
-const char *cudaGetErrorString(cudaError_t error)
-{
-    switch (error) {
-    case cudaSuccess:
-        return "no error";
-    case cudaErrorMemoryAllocation:
-        return "out of memory";
-    case cudaErrorInvalidConfiguration:
-        return "invalid configuration argument";
-    case cudaErrorIllegalAddress:
-        return "a kernel was given a pointer to host memory";
-    case cudaErrorStreamCaptureUnsupported:
-        return "operation not permitted when stream is capturing";
-    default:
-        return "invalid argument";
-    }
-}
-
-cudaError_t cudaGetDeviceCount(int *count)
-{
-    *count = 1;
-    return cudaSuccess;
-}
-
-cudaError_t cudaSetDevice(int device) { return device == 0 ? cudaSuccess : cudaErrorInvalidValue; }
-
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
-{
-    *properties = {"an emulated GPU", 7, 5};
-    return device == 0 ? cudaSuccess : cudaErrorInvalidValue;
-}
 
 cudaError_t cudaMemsetAsync(void *at, int value, size_t bytes, cudaStream_t stream)
 {
@@ -143,6 +115,7 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned)
 {
+    if (sticky_error) return fail(sticky_error);
     streams.insert(*stream = new Stream);
     return cudaSuccess;
 }
@@ -153,7 +126,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
     if (stream->capture) return cudaErrorStreamCaptureUnsupported;
     ++counts.waits;
     finish(stream);
-    return cudaSuccess;
+    return fail(sticky_error);
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream)
@@ -181,6 +154,7 @@ cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph)
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *runnable, cudaGraph_t graph,
                                           unsigned long long)
 {
+    ++counts.graphs;
     *runnable = new Graph(*graph);
     return cudaSuccess;
 }

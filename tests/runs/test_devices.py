@@ -60,10 +60,10 @@ def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
         return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", run.stderr)}
 
     short, long = counts(10), counts(30)
-    once_in_five = 15  # two kernels a grid to linearise, and the sums
+    once_in_five = 15 + 2 * 2  # two kernels a grid to linearise, and two for each of two sums
     assert 20 <= long["launches"] - short["launches"] <= 20 + 4 * once_in_five
-    assert long["waits"] - short["waits"] <= 8
-    assert long["bytes_down"] == short["bytes_down"]
+    assert long["waits"] - short["waits"] <= 4 * 2 * 2  # Thrust waits twice for a sum
+    assert long["bytes_down"] - short["bytes_down"] == 4 * 7 * 8  # the loads and the residual
     assert long["bytes_up"] - short["bytes_up"] < 200
     assert long["bytes_asked"] > 0.6 * long["bytes_fetched"]
 

@@ -17,6 +17,7 @@ fudo() {
         [[ $* == *--mesh* ]] || set -- "$@" --resolution 16
         set -- "$@" --max-iterations 5 ;;
     deck) set -- "$@" --mesh-only ;;
+    check) set -- "$@" --size small --only piv ;;
     esac
     command fudo "$@" || (($? == 3))
 }
@@ -35,4 +36,4 @@ def test_the_commands_of_a_page_run(tmp_path, page):
     env = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=env, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
-    assert any(tmp_path.rglob("report.html"))
+    assert any(tmp_path.rglob("report.html")) or b"runs agree" in done.stdout

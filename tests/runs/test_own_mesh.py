@@ -7,7 +7,7 @@ import pytest
 from harness import ROOT
 from pytest import approx
 
-from bench.su2 import naca0012_mesh
+from bench import naca0012_mesh
 
 SAMPLES = ROOT / "tests/data/meshes"
 FORMATS = [path.name for path in sorted(SAMPLES.iterdir()) if path.suffix != ".geo"]

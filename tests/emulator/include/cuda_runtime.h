@@ -2,7 +2,14 @@
 // as unforgiving as a GPU. It shows that code is right, and says nothing of its speed.
 //
 //   FUDO_EMULATOR_REVERSE=1   runs blocks and threads last to first: other digits mean a race
-//   FUDO_EMULATOR_COUNTS=1    prints the launches, waits, copied bytes and loads at exit
+//   FUDO_EMULATOR_COUNTS=1    prints the launches, waits, allocations, copied bytes and loads at
+//   exit FUDO_EMULATOR_FAULT=KIND  injects a fault:
+//       old-driver, no-image   the driver is too old, or the card is unknown to the build
+//       memory:BYTES           the card has no more
+//       allocation:N, launch:N, reduction:N   the Nth of its kind fails, and no other
+//       execution:N            the Nth launch meets an illegal address, which as on a GPU spoils
+//                              every later call of the process
+//       wrong-kernel           a reduction adds every 50th term twice
 #pragma once
 
 #include <cstddef>
@@ -18,6 +25,8 @@
 #define __launch_bounds__(...)
 #define __shared__ static // blocks run one at a time
 
+#define CUDART_VERSION 12000
+
 struct dim3 {
     unsigned x, y, z;
     dim3(unsigned nx = 1, unsigned ny = 1, unsigned nz = 1) : x(nx), y(ny), z(nz) {}
@@ -31,8 +40,11 @@ enum cudaError_t {
     cudaErrorMemoryAllocation = 2,
     cudaErrorInvalidConfiguration = 9,
     cudaErrorInsufficientDriver = 35,
+    cudaErrorNoKernelImageForDevice = 209,
+    cudaErrorUnsupportedPtxVersion = 222,
     cudaErrorIllegalState = 401,
     cudaErrorIllegalAddress = 700,
+    cudaErrorLaunchOutOfResources = 701,
     cudaErrorStreamCaptureUnsupported = 900
 };
 
@@ -71,12 +83,15 @@ struct cudaLaunchConfig_t {
 };
 
 const char *cudaGetErrorString(cudaError_t error);
+cudaError_t cudaGetLastError();
+cudaError_t cudaDriverGetVersion(int *version);
 cudaError_t cudaGetDeviceCount(int *count);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device);
 
 cudaError_t cudaMalloc(void **pointer, size_t bytes);
 cudaError_t cudaFree(void *pointer);
+cudaError_t cudaMemGetInfo(size_t *spare, size_t *total);
 cudaError_t cudaMallocHost(void **pointer, size_t bytes);
 cudaError_t cudaFreeHost(void *pointer);
 cudaError_t cudaMemsetAsync(void *at, int value, size_t bytes, cudaStream_t stream);
@@ -106,6 +121,10 @@ struct OnDevice {
 };
 
 cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> thread);
+// Thrust's launch of a reduction, and the copy of its result. Like Thrust's, it fails on an error
+// that an earlier call has left.
+cudaError_t reduce(cudaStream_t stream, size_t result_bytes);
+bool is_injected(const char *fault);
 bool holds_host_pointer(const void *bytes, size_t size);
 
 // Gives the `value` of the thread `lane` of this warp, or the caller's own if there is none.
