@@ -57,7 +57,7 @@ message(STATUS "GPU kernels: ${GPU}")
 
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
-file(GLOB HOST_SOURCES CONFIGURE_DEPENDS host/*/*.c host/*/*.cpp)
+file(GLOB_RECURSE HOST_SOURCES CONFIGURE_DEPENDS host/*.c host/*.cpp)
 list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks)/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)

@@ -17,7 +17,13 @@ def registers() -> Iterator[str]:
         yield "registers: skipped, for want of nvcc"
         return
     flags = "-std=c++17 -O3 --extended-lambda -arch=sm_86 -cubin -Xptxas=-v -o /dev/null".split()
-    build = [f"-I{ROOT / 'device'}", "-DON_GPU", "-DBUILD=gpu_single", "-DREAL=float"]
+    build = [
+        f"-I{ROOT / 'device'}",
+        f"-I{ROOT / 'host'}",
+        "-DON_GPU",
+        "-DBUILD=gpu_single",
+        "-DREAL=float",
+    ]
     for source in sorted(ROOT.glob("device/*/*.cu")):
         done = subprocess.run(
             [nvcc, *flags, *build, source], capture_output=True, text=True, check=True

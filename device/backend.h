@@ -3,10 +3,10 @@
  */
 #pragma once
 
-#include "euler/calls.h"
-#include "poisson/calls.h"
-#include "pseudo/calls.h"
-#include "simple/calls.h"
+#include "compressible/problem.h"
+#include "incompressible/problem.h"
+#include "ogrid/problem.h"
+#include "piv/problem.h"
 
 #include <stddef.h>
 

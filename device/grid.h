@@ -32,7 +32,7 @@ typedef struct {
     int colours, colour_start[MOST_COLOURS + 1];
 
     /* The cells come first, then a ghost for each far-field, symmetry and wall face in turn. */
-    int cells, first_mirror, first_wall, items;
+    int cells, first_symmetry, first_wall, items;
 
     const int *first_slot;
     const int *neighbour; /* by slot */

@@ -11,18 +11,18 @@
 enum { MOST_COLOURS = 64 };
 
 /* The host's way to the other ranks. */
-typedef struct Courier {
+typedef struct Communicator {
     bool takes_device_memory;
-    void (*start_receive)(struct Courier *self, int peer, void *in, size_t bytes);
-    void (*start_send)(struct Courier *self, int peer, const void *out, size_t bytes);
-    void (*finish)(struct Courier *self); /* all that was started */
-    void (*add_up)(struct Courier *self, void *values, size_t count,
+    void (*start_receive)(struct Communicator *self, int peer, void *in, size_t bytes);
+    void (*start_send)(struct Communicator *self, int peer, const void *out, size_t bytes);
+    void (*finish)(struct Communicator *self); /* all that was started */
+    void (*add_up)(struct Communicator *self, void *values, size_t count,
                    size_t real_size); /* on the host */
-} Courier;
+} Communicator;
 
 typedef struct {
-    Courier *courier; /* NULL for a whole mesh */
-    bool is_split;    /* else every rank has all of this grid */
+    Communicator *communicator; /* NULL for a whole mesh */
+    bool is_split;              /* else every rank has all of this grid */
     bool is_gathered; /* the first of those: each rank adds what its own finer cells give it */
     int rim_end[MOST_COLOURS];
     int peers;

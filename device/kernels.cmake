@@ -15,7 +15,7 @@ endfunction()
 
 function(add_kernels build real)
   add_library(${build} OBJECT ${ARGN})
-  target_include_directories(${build} PRIVATE device)
+  target_include_directories(${build} PRIVATE device host)
   target_compile_definitions(${build} PRIVATE BUILD=${build} REAL=${real})
   target_sources(fudo_library PRIVATE $<TARGET_OBJECTS:${build}>)
 endfunction()

@@ -8,7 +8,7 @@ namespace BUILD
 
 // What a kernel captures. grid.h describes the fields.
 struct Cells {
-    int count, own, first_mirror, first_wall, items;
+    int count, own, first_symmetry, first_wall, items;
     const int *first_slot, *shape_shift, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
     const real *ghost_braking;
@@ -38,7 +38,7 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
     };
     return {grid.cells,
             own_cells(&grid),
-            grid.first_mirror,
+            grid.first_symmetry,
             grid.first_wall,
             grid.items,
             queue.share(grid.first_slot, slices + 1),

@@ -1,7 +1,7 @@
 // The Queue of a CPU: work is done at once, by OpenMP's threads.
 #pragma once
 
-#include "pages.h"
+#include "core/pages.h"
 
 #include <algorithm>
 #include <cstdio>

@@ -28,11 +28,11 @@ class Exchange
     // `widest` is the longest row that will be shared.
     Exchange(Queue &on, const Grid &of, int widest) : queue(on), grid(of), halo(of.halo)
     {
-        if (halo.courier) queue.forgo_graphs();
+        if (halo.communicator) queue.forgo_graphs();
         if (!halo.is_split) return;
         sent = queue.share(halo.sent, halo.sent_count);
         packed = queue.allocate<real>(size_t(halo.sent_count) * widest);
-        if (!Queue::HAS_OWN_MEMORY || halo.courier->takes_device_memory) return;
+        if (!Queue::HAS_OWN_MEMORY || halo.communicator->takes_device_memory) return;
         staged_out = queue.allocate_pinned<real>(size_t(halo.sent_count) * widest);
         staged_in = queue.allocate_pinned<real>(size_t(grid.cells - own_cells(&grid)) * widest);
     }
@@ -47,7 +47,7 @@ class Exchange
         send(rows, width, first, past);
         for (int c = first; c < past; ++c)
             queue.within(halo.rim_end[c], grid.colour_start[c + 1], work);
-        halo.courier->finish(halo.courier);
+        halo.communicator->finish(halo.communicator);
         for (int p = 0; p < halo.peers && staged_in; ++p) {
             const Span in = span(halo.first_received, p, first, past, width);
             if (in.count) queue.upload(rows + in.first, staged(in, width), in.count);
@@ -67,7 +67,7 @@ class Exchange
 
     template <int N> Totals<N> total(Totals<N> own)
     {
-        if (halo.is_split) halo.courier->add_up(halo.courier, own.of, N, sizeof(double));
+        if (halo.is_split) halo.communicator->add_up(halo.communicator, own.of, N, sizeof(double));
         return own;
     }
 
@@ -106,21 +106,21 @@ class Exchange
         // All receives come first, so that no message arrives unexpected and has to be buffered.
         for (int p = 0; p < halo.peers; ++p)
             if (const Span in = span(halo.first_received, p, first, past, width); in.count)
-                halo.courier->start_receive(halo.courier, halo.peer[p],
-                                            staged_in ? staged(in, width) : rows + in.first,
-                                            in.count * sizeof(real));
+                halo.communicator->start_receive(halo.communicator, halo.peer[p],
+                                                 staged_in ? staged(in, width) : rows + in.first,
+                                                 in.count * sizeof(real));
         for (int p = 0; p < halo.peers; ++p)
             if (const Span out = span(halo.first_sent, p, first, past, width); out.count)
-                halo.courier->start_send(halo.courier, halo.peer[p],
-                                         (staged_out ? staged_out : packed) + out.first,
-                                         out.count * sizeof(real));
+                halo.communicator->start_send(halo.communicator, halo.peer[p],
+                                              (staged_out ? staged_out : packed) + out.first,
+                                              out.count * sizeof(real));
     }
 
     template <class T> void add_on_host(T *values, size_t count)
     {
         std::vector<T> host(count);
         queue.download(host.data(), values, count);
-        halo.courier->add_up(halo.courier, host.data(), count, sizeof(T));
+        halo.communicator->add_up(halo.communicator, host.data(), count, sizeof(T));
         queue.upload(values, host.data(), count);
     }
 

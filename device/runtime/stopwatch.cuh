@@ -1,7 +1,7 @@
 // Times a Queue's kernels, each under the name of the function that queued it.
 #pragma once
 
-#include "timings.h"
+#include "core/timings.h"
 
 #include <chrono>
 #include <mutex>

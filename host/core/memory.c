@@ -1,6 +1,6 @@
 #include "core/memory.h"
 
-#include "pages.h"
+#include "core/pages.h"
 
 #include <math.h>
 #include <stdarg.h>

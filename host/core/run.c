@@ -1,6 +1,6 @@
 #include "core/run.h"
 
-#include "timings.h"
+#include "core/timings.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -28,7 +28,7 @@ void run_say(Run *run, FudoEvent event, const char *format, ...)
 {
     char line[MESSAGE_SIZE] = "";
     FORMAT_INTO(line, format);
-    if (run->minutes && event != FUDO_STEP) fprintf(run->minutes, "%d%s%c", event, line, 0);
+    if (run->log && event != FUDO_STEP) fprintf(run->log, "%d%s%c", event, line, 0);
     if (event == FUDO_NOTE || event == FUDO_WARNING) {
         char(*kept)[MESSAGE_SIZE] = event == FUDO_NOTE ? run->notes : run->warnings;
         int *count = event == FUDO_NOTE ? &run->note_count : &run->warning_count;
@@ -39,11 +39,11 @@ void run_say(Run *run, FudoEvent event, const char *format, ...)
     if (run->progress) run->progress(run->user, event, line);
 }
 
-void run_pass_on(const Run *unheard, Run *run)
+void run_pass_on(const Run *silent, Run *run)
 {
-    for (int n = 0; n < unheard->note_count; ++n) run_say(run, FUDO_NOTE, "%s", unheard->notes[n]);
-    for (int n = 0; n < unheard->warning_count; ++n)
-        run_say(run, FUDO_WARNING, "%s", unheard->warnings[n]);
+    for (int n = 0; n < silent->note_count; ++n) run_say(run, FUDO_NOTE, "%s", silent->notes[n]);
+    for (int n = 0; n < silent->warning_count; ++n)
+        run_say(run, FUDO_WARNING, "%s", silent->warnings[n]);
 }
 
 double clock_seconds(void)

@@ -19,7 +19,7 @@ typedef struct {
     int warning_count, note_count;
     FudoProgress *progress;
     void *user;
-    FILE *minutes; /* if not NULL, gets all but steps: the event as a digit, the line and a zero */
+    FILE *log; /* if not NULL, gets all but steps: the event as a digit, the line and a zero */
     struct Team *team;      /* NULL unless there are other ranks */
     struct Timings *phases; /* only for --profile */
     struct Phase *phase;    /* the innermost that has begun */
@@ -46,7 +46,7 @@ void run_locate_error(Run *run, const char *format, ...) PRINTF_LIKE(2);
 void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
 
 /* Says again the notes and warnings of a run that nobody heard. */
-void run_pass_on(const Run *unheard, Run *run);
+void run_pass_on(const Run *silent, Run *run);
 
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);

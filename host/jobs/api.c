@@ -1,9 +1,9 @@
 /* The public interface, include/fudo/fudo.h. This file is built for any processor, so that it can
  * say when the rest is not. */
 #include "core/processor.h"
-#include "jobs/given.h"
-#include "jobs/results.h"
-#include "jobs/summary.h"
+#include "run/memory_inputs.h"
+#include "run/results.h"
+#include "run/summary.h"
 
 #include <locale.h>
 #include <stdatomic.h>
@@ -166,7 +166,7 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
     results_free(&fudo->results);
     TRY(team_join(run));
     const Status status = case_run(&fudo->task, run);
-    const bool has_results = is_leader(run) && fudo->task.job->input_key &&
+    const bool has_results = is_root(run) && fudo->task.job->input_key &&
                              (status == FUDO_OK || status == FUDO_NOT_CONVERGED);
     if (run->team) run->team->leave(run->team);
     run->team = NULL;
@@ -210,10 +210,10 @@ FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double 
 
 bool fudo_is_switch(const FudoCase *fudo, const char *name)
 {
-    Run unheard;
+    Run silent;
     const Option *option;
     return fudo->task.job &&
-           job_find_option(fudo->task.job, name, "", &option, &unheard) == FUDO_OK &&
+           job_find_option(fudo->task.job, name, "", &option, &silent) == FUDO_OK &&
            option->type == SWITCH;
 }
 

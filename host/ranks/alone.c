@@ -1,5 +1,5 @@
 /* In place of this folder's other files, for a build without MPI. */
-#include "core/team.h"
+#include "ranks/team.h"
 
 #include <stdlib.h>
 

@@ -76,20 +76,20 @@ void receive_bytes(int from, void *bytes, size_t size)
 }
 
 typedef struct {
-    Courier courier;
+    Communicator communicator;
     Tally *tally;
     int count;
     MPI_Request requests[];
 } Post;
 
-static void start_receive(Courier *self, int peer, void *in, size_t bytes)
+static void start_receive(Communicator *self, int peer, void *in, size_t bytes)
 {
     Post *post = (Post *)self;
     MPI_Irecv(in, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
               &post->requests[post->count++]);
 }
 
-static void start_send(Courier *self, int peer, const void *out, size_t bytes)
+static void start_send(Communicator *self, int peer, const void *out, size_t bytes)
 {
     Post *post = (Post *)self;
     MPI_Isend(out, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
@@ -98,29 +98,29 @@ static void start_send(Courier *self, int peer, const void *out, size_t bytes)
     post->tally->bytes_sent += (double)bytes;
 }
 
-static void finish_messages(Courier *self)
+static void finish_messages(Communicator *self)
 {
     Post *post = (Post *)self;
     MPI_Waitall(post->count, post->requests, MPI_STATUSES_IGNORE);
     post->count = 0;
 }
 
-static void add_up(Courier *self, void *values, size_t count, size_t real_size)
+static void add_up(Communicator *self, void *values, size_t count, size_t real_size)
 {
     MPI_Allreduce(MPI_IN_PLACE, values, (int)count,
                   real_size == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE, MPI_SUM, process.ranks);
     ++((Post *)self)->tally->sums;
 }
 
-Courier *courier_create(const Team *team, Tally *tally)
+Communicator *communicator_create(const Team *team, Tally *tally)
 {
     Post *post = malloc(sizeof *post + 2 * sizeof(MPI_Request) * team->size);
     if (!post) abandon(team, "out of memory");
     *post = (Post){{false, start_receive, start_send, finish_messages, add_up}, tally, 0};
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-    post->courier.takes_device_memory = MPIX_Query_cuda_support();
+    post->communicator.takes_device_memory = MPIX_Query_cuda_support();
 #endif
-    return &post->courier;
+    return &post->communicator;
 }
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* All that fudo asks of MPI. An error in MPI itself ends every rank, as it does by default. */
 #pragma once
 
-#include "core/team.h"
+#include "ranks/team.h"
 
 /* From the leader. A rank that waits long sleeps, and leaves its core to the leader. */
 void broadcast(void *bytes, size_t size);
@@ -10,7 +10,7 @@ void send_bytes(int to, const void *bytes, size_t size);
 void receive_bytes(int from, void *bytes, size_t size);
 
 /* Adds its messages, bytes and sums to the tally. free() frees it. */
-Courier *courier_create(const Team *team, Tally *tally);
+Communicator *communicator_create(const Team *team, Tally *tally);
 
 /* Gives the leader the cores and threads of all ranks on its machine, or takes them back. */
 void lend_cores(Team *team, bool lends);

@@ -111,13 +111,13 @@ static Status add_ghosts(Cut *cut, Run *run)
         for (int k = 0, item = cut->whole_item[i];
              item >= 0 && k < slice_width(whole->first_slot, item); ++k)
             is_met[whole->neighbour[slot_of(whole->first_slot, item, k)]] = true;
-    const int bounds[] = {whole->cells, whole->first_mirror, whole->first_wall, whole->items};
+    const int bounds[] = {whole->cells, whole->first_symmetry, whole->first_wall, whole->items};
     add_item(cut, -1);
     for (int kind = 0; kind < 3; ++kind) {
         for (int item = bounds[kind]; item < bounds[kind + 1]; ++item)
             if (is_met[item]) add_item(cut, item);
         end_slice(cut);
-        if (kind < 2) *(kind ? &grid->first_wall : &grid->first_mirror) = grid->items;
+        if (kind < 2) *(kind ? &grid->first_wall : &grid->first_symmetry) = grid->items;
     }
     return FUDO_OK;
 }

@@ -28,7 +28,7 @@ typedef struct {
     const Backend *backend;
     bool is_euler;
     GridPart part;
-    Courier *courier;
+    Communicator *communicator;
     EulerSolver *euler;
     SimpleSolver *simple;
     Tally tally;
@@ -144,8 +144,9 @@ static void create(Split *split, const Order *order)
     if ((leads(split) ? hand_out_parts(split, grid_count, &run) : receive_part(&split->part, &run)))
         abandon(split->team, run.error);
     if (leads(split)) lend_cores(split->team, false);
-    split->courier = courier_create(split->team, &split->tally);
-    for (int g = 0; g < grid_count; ++g) split->part.grids[g].halo.courier = split->courier;
+    split->communicator = communicator_create(split->team, &split->tally);
+    for (int g = 0; g < grid_count; ++g)
+        split->part.grids[g].halo.communicator = split->communicator;
     insist(split, create_own(split, order));
     split->tally = (Tally){0};
 }
@@ -202,7 +203,7 @@ static void destroy(Split *split)
     if (leads(split)) lend_cores(split->team, true);
     if (split->euler) split->backend->euler->destroy(split->euler);
     if (split->simple) split->backend->simple->destroy(split->simple);
-    free(split->courier);
+    free(split->communicator);
     arena_free(&split->part.arena);
     arena_free(&split->arena);
     *split = (Split){.team = split->team, .backend = split->backend};

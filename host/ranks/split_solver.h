@@ -2,7 +2,7 @@
  * and give the arrays of the whole mesh. So a checkpoint is the same on any number of ranks. */
 #pragma once
 
-#include "core/team.h"
+#include "ranks/team.h"
 
 const char *create_split_euler(Team *team, const Backend *backend, const EulerProblem *problem,
                                const EulerCalls **calls, EulerSolver **solver);

@@ -1,7 +1,7 @@
 /* Maps of values at the nodes of a block. */
 #pragma once
 
-#include "mesh/block.h"
+#include "mesh/structured/block.h"
 #include "report/figure.h"
 
 /* Sets the map's scale to span all but the share `trim` of the values at each end, or evenly about

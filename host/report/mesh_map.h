@@ -1,7 +1,7 @@
 /* Maps of a polyhedral mesh: a cut through its cells, or a view of its walls. */
 #pragma once
 
-#include "mesh/poly_mesh.h"
+#include "mesh/poly/poly_mesh.h"
 #include "report/figure.h"
 
 typedef struct {

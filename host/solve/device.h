@@ -1,8 +1,8 @@
 /* Chooses the build of the kernels that a run uses. */
 #pragma once
 
-#include "core/team.h"
-#include "io/checkpoint.h"
+#include "ranks/team.h"
+#include "run/checkpoint.h"
 
 typedef enum { ANY_DEVICE, GPU, CPU } DeviceKind;
 typedef enum { SINGLE, DOUBLE } Precision;

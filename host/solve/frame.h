@@ -1,8 +1,8 @@
 /* One measured plane on its way to a pressure. */
 #pragma once
 
-#include "mesh/plane.h"
-#include "poisson/calls.h"
+#include "mesh/structured/plane.h"
+#include "piv/problem.h"
 
 /* Of the samples' pressures, against that of the data as measured; in Pa. */
 typedef struct {

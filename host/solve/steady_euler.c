@@ -1,9 +1,9 @@
 #include "solve/steady_euler.h"
 
-#include "mesh/family.h"
-#include "mesh/immersed.h"
-#include "solve/pace.h"
-#include "solve/reals.h"
+#include "layout/reals.h"
+#include "mesh/poly/family.h"
+#include "mesh/poly/immersed.h"
+#include "solve/cfl_control.h"
 
 enum { ITERATIONS_PER_READING = 5 };
 
@@ -164,7 +164,7 @@ static bool has_settled(const EulerFlow *flow, double scale)
     if (last->residual > (window < 100 ? flow->problem.tolerance / 25 : 1e-3)) return false;
     const double slack =
         greater(flow->problem.tolerance,
-                flow->was_calmed ? 5e-3 : 0); /* calmed air is not worth more digits */
+                flow->has_fallback ? 5e-3 : 0); /* calmed air is not worth more digits */
     const Vec3 wind = flow->problem.drag, across = moved(last->force, wind, -last->cd);
     const double load_slack = slack * greater(norm(across), 0.0125 * scale);
     const double drag_slack = 2 * slack * greater(fabs(last->cd), 0.0125 * scale);
@@ -183,7 +183,7 @@ typedef struct {
     const EulerCalls *calls;
     EulerSolver *solver;
     EulerFlow *flow;
-    Pace *pace;
+    CflControl *pace;
 } March;
 
 static Status carry_march(Record *record, void *state, Run *run)
@@ -193,7 +193,7 @@ static Status carry_march(Record *record, void *state, Run *run)
     const StateKeeper keeper = keeper_of(record);
     CARRY(record, *march->pace);
     CARRY(record, flow->iterations);
-    CARRY(record, flow->was_calmed);
+    CARRY(record, flow->has_fallback);
     CARRY(record, flow->record_count);
     CARRY_ARRAY(record, &flow->arena, flow->history, flow->record_count);
     return device_check(march->device, march->calls->keep(march->solver, &keeper), run);
@@ -203,7 +203,7 @@ static Status iterate(Device *device, const EulerCalls *calls, EulerSolver *solv
                       const EulerCase *problem, EulerFlow *flow, Run *run)
 {
     const double scale = wetted_area(skin_of(flow->grids->mesh)) / 2 / problem->area;
-    Pace pace = first_pace(problem->mach, problem->limiter, flow->is_warm);
+    CflControl pace = start_cfl_control(problem->mach, problem->limiter, flow->is_warm);
     TRY(add_record(flow, (EulerRecord){0}, run));
     March march = {device, calls, solver, flow, &pace};
     Bookmark bookmark = problem->bookmark;
@@ -224,7 +224,7 @@ static Status iterate(Device *device, const EulerCalls *calls, EulerSolver *solv
         EulerRecord record = record_of(&reading, problem, flow->grids);
         record.iteration = flow->iterations += pace.steps.iterations;
         record.cfl = pace.steps.cfl;
-        if (!keep_pace(&pace, record.residual + 0 * norm(record.force))) {
+        if (!update_cfl(&pace, record.residual + 0 * norm(record.force))) {
             TRY(device_check(device, calls->undo(solver), run));
             run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g",
                     record.cfl, pace.steps.cfl);
@@ -236,7 +236,7 @@ static Status iterate(Device *device, const EulerCalls *calls, EulerSolver *solv
         TRY(add_record(flow, record, run));
         run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f",
                 record.iteration, record.residual, record.cfl, record.cl, record.cd);
-        flow->was_calmed = pace.steps.calming > 0;
+        flow->has_fallback = pace.steps.fallback_rate > 0;
         flow->converged = problem->tolerance > 0 && has_settled(flow, scale);
     }
     return device_check(device, calls->read(solver, flow->states), run);

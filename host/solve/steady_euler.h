@@ -1,8 +1,8 @@
 /* Drives the Euler kernels to a steady state. */
 #pragma once
 
+#include "layout/grids.h"
 #include "solve/device.h"
-#include "solve/grids.h"
 
 /* In units of the free stream's density and speed of sound. */
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
     void *states;
     EulerRecord *history;
     int record_count, iterations;
-    bool converged, was_calmed;
+    bool converged, has_fallback;
     const char *trouble; /* why not, and what to try */
     bool is_warm;        /* it started from another flow */
     Arena arena;

@@ -1,18 +1,18 @@
 #include "solve/steady_rans.h"
 
-#include "mesh/family.h"
-#include "mesh/quality.h"
-#include "solve/reals.h"
+#include "layout/reals.h"
+#include "layout/wall_distance.h"
+#include "mesh/poly/family.h"
+#include "mesh/poly/quality.h"
 #include "solve/statistics.h"
-#include "solve/wall_distance.h"
 
 enum { ITERATIONS_PER_READING = 5, POTENTIAL_ITERATIONS = 4, START_UP = 15 };
 
 /* A flow that has not settled by then may be swinging. Its mean takes at least as long again. */
 enum { PATIENCE = 200, LEAST_AVERAGED = 150 };
 
-static const double EDDY_RATIO = 10;           /* of the inflow's eddy viscosity to the air's */
-static const double TRUSTED_CROOKEDNESS = 0.1; /* a cell with twice this is first order */
+static const double EDDY_RATIO = 10;             /* of the inflow's eddy viscosity to the air's */
+static const double SECOND_ORDER_SKEWNESS = 0.1; /* a cell with twice this is first order */
 static const double BUSY_RESIDUAL = 1.5e-3;
 static const double SWING_DAMPING = 0.2;
 static const double MEAN_TOLERANCE = 0.01; /* the 95% interval of a swinging drag, over its mean */
@@ -98,7 +98,7 @@ static Status guess_rows(const Grids *grids, const RansCase *problem, SimpleProb
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         const PatchCondition *condition = &problem->conditions[on_patch(mesh->sides[face].right)];
         set_row(rows, size, grids->item_of_boundary[face - mesh->inner_count], problem,
-                condition->velocity, condition->is_outlet || condition->is_weighed);
+                condition->velocity, condition->is_outlet || condition->counts_in_loads);
         if (condition->is_outlet) start->is_closed = false;
     }
     return FUDO_OK;
@@ -123,7 +123,7 @@ static Status measure_cells(const Grids *grids, SimpleProblem *start, Arena *are
         const int item = grids->item_of_cell[cell];
         set_real(volume, size, item, mesh->volume[cell] * per_volume);
         set_real(trust, size, item,
-                 clamped(2 - crookedness(mesh, cell) / TRUSTED_CROOKEDNESS, 0, 1));
+                 clamped(2 - skewness(mesh, cell) / SECOND_ORDER_SKEWNESS, 0, 1));
         if (distances) set_real(distance, size, item, lesser(distances[cell] / length, 1e6));
     }
     return FUDO_OK;

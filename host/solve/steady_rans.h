@@ -1,14 +1,14 @@
 /* Iterates the SIMPLE solver until the loads settle, or until their mean does. */
 #pragma once
 
+#include "layout/grids.h"
 #include "solve/device.h"
-#include "solve/grids.h"
 
 /* What a patch is to the flow. Velocities are over the wind's speed. */
 typedef struct {
     Vec3 velocity; /* of a wall, or of the flow in through the far field */
     bool is_outlet;
-    bool is_weighed; /* a wall whose load is wanted */
+    bool counts_in_loads; /* a wall whose load is wanted */
 } PatchCondition;
 
 typedef struct {
@@ -58,7 +58,7 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
 Status guess_from(const RansFlow *coarser, const PolyMesh *mesh, RansCase *problem, Arena *arena,
                   Run *run);
 
-/* One real of a row of the result, as simple/calls.h describes them. */
+/* One real of a row of the result, as incompressible/problem.h describes them. */
 double cell_value(const RansFlow *flow, int cell, int place);
 double face_value(const RansFlow *flow, int face, int place);
 

@@ -1,6 +1,6 @@
 #include "solve/unsteady.h"
 
-#include "solve/reals.h"
+#include "layout/reals.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
  * U. */
 #pragma once
 
+#include "layout/line_grids.h"
 #include "solve/device.h"
-#include "solve/line_grids.h"
 #include "solve/statistics.h"
 
 typedef enum { HELD, HEAVING, PITCHING, SPRUNG } MotionKind;

@@ -9,7 +9,7 @@ target_compile_options(planted PRIVATE ${WARNINGS})
 target_link_libraries(planted PRIVATE emulator)
 
 add_executable(replay replay.cpp)
-target_include_directories(replay PRIVATE ../../device)
+target_include_directories(replay PRIVATE ../../device ../../host)
 target_compile_definitions(replay PRIVATE BUILD=replay REAL=float)
 target_compile_options(replay PRIVATE ${WARNINGS})
 target_link_libraries(replay PRIVATE emulator)

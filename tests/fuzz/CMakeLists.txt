@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.22)
 project(fudo_fuzz LANGUAGES C)
 
 set(ROOT ${PROJECT_SOURCE_DIR}/../..)
-file(GLOB SOURCES CONFIGURE_DEPENDS ${ROOT}/host/*/*.c)
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS ${ROOT}/host/*.c)
 list(FILTER SOURCES EXCLUDE REGEX "/host/(cli|ranks)/")
 add_executable(fuzz_readers readers.c ${SOURCES})
 target_include_directories(fuzz_readers PRIVATE ${ROOT}/include ${ROOT}/host ${ROOT}/device)

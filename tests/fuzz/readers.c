@@ -1,10 +1,10 @@
 /* libFuzzer's way into each parser. FUDO_FUZZ_FILE is the file to put each input in, and its name
  * chooses the reader. */
-#include "io/mesh_file.h"
-#include "io/plane_reader.h"
-#include "io/shape_file.h"
-#include "io/table.h"
-#include "jobs/case.h"
+#include "case/case.h"
+#include "io/meshes/mesh_file.h"
+#include "io/piv/plane_reader.h"
+#include "io/shapes/shape_file.h"
+#include "io/text/table.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/key_map.h"
-#include "core/team.h"
+#include "ranks/team.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,9 +1,9 @@
 #include "check.h"
 #include "geometry/naca.h"
 #include "geometry/onera_m6.h"
-#include "io/shape_file.h"
-#include "mesh/cut_cell.h"
-#include "mesh/free_air.h"
+#include "io/shapes/shape_file.h"
+#include "mesh/domains/free_air.h"
+#include "mesh/octree/cut_cell.h"
 #include "solve/steady_euler.h"
 
 #include <glob.h>

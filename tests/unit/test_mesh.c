@@ -1,14 +1,15 @@
 #include "check.h"
 #include "geometry/naca.h"
 #include "geometry/onera_m6.h"
-#include "mesh/free_air.h"
-#include "mesh/wall_trace.h"
-#include "solve/cell_graph.h"
+#include "layout/cell_graph.h"
+#include "mesh/domains/free_air.h"
+#include "mesh/poly/wall_trace.h"
 
-static PolyMesh mesh_of(Surface *surface, double resolution, int mirror_axis, MeshQuality *quality)
+static PolyMesh mesh_of(Surface *surface, double resolution, int symmetry_axis,
+                        MeshQuality *quality)
 {
     PolyMesh mesh = {0};
-    const FreeAir air = {1, resolution, mirror_axis, .most_cells = 1e6};
+    const FreeAir air = {1, resolution, symmetry_axis, .most_cells = 1e6};
     SizedSurface sized;
     OK(free_air_sizes(surface, &air, &sized, &surface->arena, &run));
     OK(free_air_mesh(surface, &sized, &air, &mesh, quality, &(Leak){0}, &run));

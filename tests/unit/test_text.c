@@ -1,7 +1,7 @@
 #include "check.h"
-#include "io/csv.h"
-#include "io/row.h"
-#include "io/text.h"
+#include "io/text/csv.h"
+#include "io/text/row.h"
+#include "io/text/text.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 #include "check.h"
 #include "geometry/facet_tree.h"
 #include "geometry/vehicles.h"
-#include "mesh/ducts.h"
-#include "mesh/quality.h"
-#include "solve/wall_distance.h"
+#include "layout/wall_distance.h"
+#include "mesh/domains/ducts.h"
+#include "mesh/poly/quality.h"
 
 typedef struct {
     Profile profile;

@@ -1,0 +1,43 @@
+// The SLAU flux (Shima and Kitamura, AIAA Journal 49, 2011), whose dissipation falls with the Mach
+// number and has no constant to tune. Through a face it carries
+//
+//   mass m,   and momentum m u + p n, with u from the side that m comes from.
+#pragma once
+
+#include "compressible/gas.cuh"
+
+namespace BUILD
+{
+
+struct Crossing {
+    Real mass, pressure;
+};
+
+template <int DIM>
+KERNEL_FN Crossing slau(Gas<DIM> gas, const Real *left, const Real *right, const Real *normal)
+{
+    const real half = real(0.5);
+    const Real v_left = dot<DIM>(left, normal), v_right = dot<DIM>(right, normal);
+    const Real rho_left = gas.density(left), rho_right = gas.density(right);
+    const Real slowness = 1 / sqrt(half * (gas.sound_squared(left) + gas.sound_squared(right)));
+    const Real m_left = clamp(v_left * slowness, -1, 1), m_right = clamp(v_right * slowness, -1, 1);
+    const Real speed = sqrt(half * (dot<DIM>(left, left) + dot<DIM>(right, right)));
+    const Real chi = square(1 - fmin(speed * slowness, splat(1)));
+    const Real jump = right[DIM] - left[DIM];
+
+    const Real mean =
+        (rho_left * fabs(v_left) + rho_right * fabs(v_right)) / (rho_left + rho_right);
+    const Real expansion = -fmin(m_left, Real{}) * fmax(m_right, Real{});
+    const Real forward = v_left + mean + expansion * (fabs(v_left) - mean);
+    const Real backward = v_right - mean - expansion * (fabs(v_right) - mean);
+
+    // The split pressures of each side, less their common half.
+    const Real push_left = real(0.25) * m_left * (3 - square(m_left));
+    const Real push_right = real(0.25) * m_right * (3 - square(m_right));
+    const Real gauge = half * (left[DIM] + right[DIM]);
+    return {half * (rho_left * forward + rho_right * backward - chi * slowness * jump),
+            gauge - half * (push_left + push_right) * jump +
+                (1 - chi) * (push_left - push_right) * (FREE_PRESSURE + gauge)};
+}
+
+} // namespace BUILD

@@ -1,0 +1,76 @@
+/* The host's side of the solver for unsteady incompressible flow on an O-grid.
+ *
+ * A line is the cells from the wall to the far field at one place round the body. Lines are sorted
+ * by colour, and each colour is padded to whole slices. Cell j of line l is item line_item(l) +
+ * j SLICE. Each coarser grid joins the lines of the last in pairs. */
+#pragma once
+
+#include "core/timings.h"
+#include "grid.h"
+#include "state.h"
+
+#include <stdbool.h>
+
+#define line_item(line, depth) ((line) / SLICE * (depth)*SLICE + (line) % SLICE)
+
+enum { WEST, EAST, SOUTH, NORTH }; /* back and on round the body; inwards and outwards */
+enum { REACH = 3, LINE_COLOURS = 3 };
+
+/* The tile of a face, as its cell sees it. */
+enum {
+    FACE_X,
+    FACE_Y,     /* the area vector S, outwards */
+    FACE_SIZE,  /* the sum of |S| over the finest faces in it */
+    FACE_GAP,   /* along the normal, to the next centre or to the boundary */
+    FACE_SWEEP, /* r x S: the volume that it sweeps as the grid turns by a radian */
+    FACE_SKEW_X,
+    FACE_SKEW_Y, /* the part of S that the step to the next centre does not cover */
+    FACE_MIXING, /* the square of the mixing length */
+    FACE_TILE
+};
+
+/* The tile of a cell. Furniture takes a force CELL_DRAG |u| u from it. */
+enum { CELL_VOLUME, CELL_DRAG, CELL_X, CELL_Y, CELL_TILE };
+
+typedef struct {
+    int lines, depth;
+    int colour_start[LINE_COLOURS], colour_end[LINE_COLOURS];
+    const int *beside;   /* [REACH + k][line]: the first item of the line k places on */
+    const int *children; /* [0 or 1][line]: first items on the finer grid, the same for an only
+                            child; [2][line]: how many */
+    const int *parent;   /* [line]: the first item on the coarser grid */
+    const void *faces[4], *cells;
+} LineGrid;
+
+typedef struct {
+    const LineGrid *grids; /* finest first; they outlive the solver */
+    int grid_count, order;
+    double viscosity, time_step;
+    double first_wind[2];
+    Timings *timings; /* may be NULL */
+} PseudoProblem;
+
+/* The grid moves with the body. Vectors are on its axes at the end of the step, and flow velocities
+ * are absolute. */
+typedef struct {
+    double wind[2], velocity[2];
+    double spin, turn; /* anticlockwise: its rate, and the angle since the last step */
+    double tolerance;
+    int most_iterations;
+} PseudoStep;
+
+typedef struct {
+    double force[2], moment; /* on the body and its furniture; anticlockwise about the origin */
+    double divergence;       /* the sum over cells of (net volume flux / surface)^2 */
+    int iterations;
+} PseudoReading;
+
+typedef struct PseudoSolver PseudoSolver;
+
+typedef struct {
+    const char *(*create)(const PseudoProblem *problem, PseudoSolver **solver);
+    const char *(*advance)(PseudoSolver *solver, const PseudoStep *step, PseudoReading *reading);
+    const char *(*read)(PseudoSolver *solver, void *rows); /* u, v, p and vorticity, by item */
+    const char *(*keep)(PseudoSolver *solver, const StateKeeper *keeper);
+    void (*destroy)(PseudoSolver *solver);
+} PseudoCalls;

@@ -1,0 +1,76 @@
+// Frames of nx by ny nodes, stacked in one array, and the weighted links between their nodes.
+//
+// A link that would leave a frame has no weight, and every array has a margin of zeros. So a kernel
+// reads its neighbours without asking whether they exist.
+#pragma once
+
+#include "piv/problem.h"
+#include "runtime/queue.cuh"
+
+namespace BUILD
+{
+
+struct Place {
+    int frame, row, column;
+};
+
+struct Lattice {
+    int nx, ny, stride, frames;
+
+    int count() const { return frames * ny * stride; }
+
+    real *allocate(Queue &queue) const
+    {
+        const size_t margin = 2 * size_t(stride) + SLICE;
+        return queue.allocate<real>(count() + 2 * margin) + margin;
+    }
+
+    KERNEL_FN Place place(unsigned i) const
+    {
+        const unsigned row = i / stride;
+        return {int(row / ny), int(row % ny), int(i % stride)};
+    }
+
+    KERNEL_FN int index(int frame, int row, int column) const
+    {
+        return (frame * ny + row) * stride + column;
+    }
+    KERNEL_FN int within_frame(unsigned i) const { return int(i % (ny * stride)); }
+};
+
+// The five-point operator (A p)_i = sum w (p_i - p_j) + leak p_i. `leak` may be null.
+struct Links {
+    int stride;
+    real *east, *north, *leak;
+
+    KERNEL_FN Real diagonal(int i) const
+    {
+        const Real sum =
+            load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
+        return leak ? sum + load(leak + i) : sum;
+    }
+
+    KERNEL_FN Real apply(const real *p, int i) const
+    {
+        const Real own = load(p + i);
+        const Real sum = load(east + i) * (own - load(p + i + 1)) +
+                         load(east + i - 1) * (own - load(p + i - 1)) +
+                         load(north + i) * (own - load(p + i + stride)) +
+                         load(north + i - stride) * (own - load(p + i - stride));
+        return leak ? sum + load(leak + i) * own : sum;
+    }
+
+    // Node i's share of p . A p.
+    KERNEL_FN Real energy(const real *p, int i) const
+    {
+        const Real own = load(p + i);
+        const Real sum = load(east + i) * square(own - load(p + i + 1)) +
+                         load(north + i) * square(own - load(p + i + stride));
+        return leak ? sum + load(leak + i) * square(own) : sum;
+    }
+};
+
+KERNEL_FN Real one_if_positive(Real x) { return x > 0 ? splat(1) : Real{}; }
+KERNEL_FN Real ratio_or_zero(Real a, Real b) { return b > 0 ? a / b : Real{}; }
+
+} // namespace BUILD

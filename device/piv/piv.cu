@@ -1,0 +1,159 @@
+// Pressure in a measured plane: the solver's memory, and the order of its kernels.
+#include "piv/iteration.cuh"
+#include "piv/noise.cuh"
+#include "piv/outliers.cuh"
+
+#include <optional>
+#include <utility>
+
+namespace BUILD
+{
+
+class Poisson
+{
+  public:
+    explicit Poisson(const PoissonProblem &given)
+        : queue(given.timings),
+          problem(given), lattice{given.nx, given.ny, given.stride, given.frames},
+          frame_size(size_t(given.ny) * given.stride)
+    {
+        Geometry geometry = {{given.nx, given.ny, given.stride, 1}, {}, {}, nullptr};
+        for (int k = 0; k < 4; ++k) {
+            geometry.steps[k] = geometry.lattice.allocate(queue);
+            queue.upload(geometry.steps[k], static_cast<const real *>(given.steps[k]), frame_size);
+        }
+        for (real *&weights : geometry.weights) weights = geometry.lattice.allocate(queue);
+        geometry.area = geometry.lattice.allocate(queue);
+        measure_links(queue, geometry);
+        plane = {lattice, geometry, {lattice.stride, fresh(), fresh(), nullptr},
+                 {},      {},       real(given.viscosity)};
+        for (real *&work : plane.work) work = fresh();
+    }
+
+    void write(PlaneField name, int frame, const real *values)
+    {
+        links_are_stale |= name == FIELD_KIND;
+        if (values)
+            queue.upload(field(name) + frame * frame_size, values, frame_size);
+        else if (plane.fields[name])
+            queue.clear(field(name) + frame * frame_size, frame_size);
+    }
+
+    void read(PlaneField name, int frame, real *values)
+    {
+        queue.download(values, field(name) + frame * frame_size, frame_size);
+    }
+
+    void clean(real threshold, real allowance)
+    {
+        field(FIELD_OUTLIER);
+        find_outliers(queue, plane, threshold, allowance);
+        for (int d = 0; d < 3; ++d)
+            if (plane.fields[FIELD_U + d]) std::swap(plane.fields[FIELD_U + d], plane.work[d]);
+    }
+
+    PoissonReading solve(bool across_planes, const Noise *noise)
+    {
+        Multigrid &grids = linked_grids();
+        const Plane measured = noise ? with_noise(*noise) : plane;
+        const Search search = {field(FIELD_PRESSURE), plane.work[4], plane.work[5]};
+        Progress progress;
+        if (problem.method == GRADIENT_METHOD) {
+            gradient_source(queue, measured, across_planes, grids.finest().source);
+            queue.clear(search.pressure, lattice.count());
+            iterate(queue, grids, search, problem, progress);
+        } else {
+            paper_source(queue, measured);
+            queue.copy(search.pressure, field(FIELD_HELD_PRESSURE), lattice.count());
+            correct_for_skew(grids, search, progress);
+        }
+        return {progress.iterations, progress.converged};
+    }
+
+  private:
+    real *fresh() { return lattice.allocate(queue); }
+    real *field(PlaneField name)
+    {
+        return plane.fields[name] ? plane.fields[name] : plane.fields[name] = fresh();
+    }
+
+    Multigrid &linked_grids()
+    {
+        const bool holds_nodes = problem.method == PAPER_METHOD;
+        if (!multigrid)
+            multigrid.emplace(queue, lattice,
+                              holds_nodes ? Links{lattice.stride, fresh(), fresh(), fresh()}
+                                          : plane.open,
+                              problem.elongation);
+        if (std::exchange(links_are_stale, false)) {
+            open_links(queue, plane);
+            if (holds_nodes) link_free_nodes(queue, plane, multigrid->finest().links);
+            multigrid->coarsen();
+        }
+        return *multigrid;
+    }
+
+    // Random error leaves the Reynolds stresses as they were measured, and a gain scales them.
+    Plane with_noise(const Noise &noise)
+    {
+        Plane noisy_plane = plane;
+        for (int name = FIELD_U; name <= FIELD_VV; ++name) {
+            const bool feels_it =
+                name <= FIELD_V_AFTER || (name >= FIELD_UU && noise.kind == GAIN_NOISE);
+            if (!feels_it || !plane.fields[name]) continue;
+            if (!noisy[name]) noisy[name] = fresh();
+            add_noise(queue, lattice, noise, PlaneField(name), plane.fields[name], noisy[name]);
+            noisy_plane.fields[name] = noisy[name];
+        }
+        return noisy_plane;
+    }
+
+    // The five-point operator is solved against the nine-point residual, again and again. That
+    // residual is worked out from p, so in single precision it may end at p's rounding.
+    void correct_for_skew(Multigrid &grids, Search search, Progress &progress)
+    {
+        for (double last = INFINITY;; last = progress.first_energy) {
+            paper_residual(queue, plane, search.pressure, grids.finest().source);
+            iterate(queue, grids, search, problem, progress);
+            const double energy = progress.first_energy;
+            if (!problem.skewed || !progress.converged || energy <= progress.target) return;
+            if (energy > 0.95 * last) {
+                progress.converged = energy < 1e4 * progress.target;
+                return;
+            }
+        }
+    }
+
+    Queue queue;
+    PoissonProblem problem;
+    Lattice lattice;
+    size_t frame_size;
+    Plane plane = {};
+    real *noisy[PLANE_FIELDS] = {};
+    std::optional<Multigrid> multigrid;
+    bool links_are_stale = true;
+};
+
+static Poisson *opened(PoissonSolver *solver) { return reinterpret_cast<Poisson *>(solver); }
+
+extern const PoissonCalls POISSON_CALLS = {
+    [](const PoissonProblem *problem, PoissonSolver **solver) {
+        return guarded([=] { *solver = reinterpret_cast<PoissonSolver *>(new Poisson(*problem)); });
+    },
+    [](PoissonSolver *solver, PlaneField field, int frame, const void *values) {
+        return guarded(
+            [=] { opened(solver)->write(field, frame, static_cast<const real *>(values)); });
+    },
+    [](PoissonSolver *solver, PlaneField field, int frame, void *values) {
+        return guarded([=] { opened(solver)->read(field, frame, static_cast<real *>(values)); });
+    },
+    [](PoissonSolver *solver, double threshold, double allowance) {
+        return guarded([=] { opened(solver)->clean(real(threshold), real(allowance)); });
+    },
+    [](PoissonSolver *solver, bool across_planes, const Noise *noise, PoissonReading *reading) {
+        return guarded([=] { *reading = opened(solver)->solve(across_planes, noise); });
+    },
+    [](PoissonSolver *solver) { delete opened(solver); },
+};
+
+} // namespace BUILD

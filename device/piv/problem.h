@@ -1,0 +1,82 @@
+/* The host's side of the solver for pressure in a measured plane.
+ *
+ * A field is ny rows of `stride` reals, of which the first nx are nodes. It is zero at masked nodes
+ * and in the padding. A solver holds a batch of frames on one grid, and solves them as one system.
+ */
+#pragma once
+
+#include "core/timings.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum { GRADIENT_METHOD, PAPER_METHOD } PressureMethod;
+typedef enum { MULTIGRID, SOR } PoissonMethod;
+typedef enum { MASKED_NODE, FREE_NODE, HELD_NODE } NodeKind;
+
+/* u and v lie in the plane, and w crosses it. Pressure is over density. */
+typedef enum {
+    FIELD_KIND, /* a NodeKind */
+    FIELD_U,
+    FIELD_V,
+    FIELD_W,
+    /* The frames, or planes, on either side: they add share (u_beside - u) to the acceleration. */
+    FIELD_U_BEFORE,
+    FIELD_V_BEFORE,
+    FIELD_U_AFTER,
+    FIELD_V_AFTER,
+    FIELD_SHARE_BEFORE,
+    FIELD_SHARE_AFTER,
+    FIELD_UU,
+    FIELD_UV,
+    FIELD_VV,
+    FIELD_HELD_PRESSURE,
+    FIELD_OUTLIER,  /* from `clean`: 1 where a vector was replaced */
+    FIELD_PRESSURE, /* from `solve`; each region without a held node has an arbitrary level */
+    PLANE_FIELDS
+} PlaneField;
+
+typedef struct {
+    int nx, ny, stride, frames;
+    /* Fields of one frame: x and y of the step to the next node of the row, then of the column. */
+    const void *steps[4];
+    bool skewed;       /* rows and columns are not at right angles */
+    double elongation; /* a typical cell's height over its width */
+    PressureMethod method;
+    PoissonMethod solver;
+    double omega, viscosity;
+    double tolerance; /* of the error in the pressure gradient, over that gradient */
+    int most_iterations;
+    Timings *timings; /* may be NULL */
+} PoissonProblem;
+
+typedef enum { NORMAL_NOISE, UNIFORM_NOISE, EXPONENTIAL_NOISE, GAIN_NOISE } NoiseKind;
+
+typedef struct {
+    NoiseKind kind;
+    double size;
+    bool relative; /* to each component; else `size` is a speed */
+    uint32_t seed, series;
+    uint32_t first_sample; /* the batch's frames are this sample and the next ones */
+} Noise;
+
+typedef struct {
+    int iterations;
+    bool converged;
+} PoissonReading;
+
+typedef struct PoissonSolver PoissonSolver;
+
+typedef struct {
+    const char *(*create)(const PoissonProblem *problem, PoissonSolver **solver);
+    /* A field that was never written is zero. NULL values make it so again. */
+    const char *(*write)(PoissonSolver *solver, PlaneField field, int frame, const void *values);
+    const char *(*read)(PoissonSolver *solver, PlaneField field, int frame, void *values);
+    /* Mends u, v and w in the first frame, and spoils them in the rest.
+     * `allowance` is the scatter expected of good vectors. */
+    const char *(*clean)(PoissonSolver *solver, double threshold, double allowance);
+    /* With `across_planes` the shares are per unit of w. `noise` may be NULL. */
+    const char *(*solve)(PoissonSolver *solver, bool across_planes, const Noise *noise,
+                         PoissonReading *reading);
+    void (*destroy)(PoissonSolver *solver);
+} PoissonCalls;

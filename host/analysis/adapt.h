@@ -1,0 +1,8 @@
+/* The cell sizes that a flow asks of the next mesh. */
+#pragma once
+
+#include "mesh/octree/octree.h"
+#include "solve/steady_euler.h"
+
+Status refinements_of_flow(const EulerFlow *flow, Refinement **refinements, int *count,
+                           Arena *arena, Run *run);

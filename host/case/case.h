@@ -1,0 +1,75 @@
+/* A case is a job, its inputs and the values of its options. */
+#pragma once
+
+#include "case/options.h"
+#include "io/text/file.h"
+
+/* Of case.yaml and summary.json. */
+enum { FORMAT_VERSION = 1 };
+
+typedef enum { SHARE_CELLS, SHARE_POINTS } Sharing;
+
+/* The first member of every job's settings. */
+typedef struct {
+    const char *out;
+    int device, precision, threads, share;
+    double checkpoint_every;
+    bool resume, overwrite, quiet, profile;
+} CommonSettings;
+
+typedef struct Case Case;
+
+typedef struct {
+    const char *name, *summary;
+    const char *input_key;   /* in a case file; NULL if it takes no input */
+    const char *input_usage; /* on the command line */
+    const char *input_help;
+    const Option *options; /* a NULL name ends them */
+    size_t settings_size;
+    bool (*is_built_in)(const char *input); /* may be NULL */
+    /* Is given its own copy of the settings, in which it resolves those left to it. */
+    Status (*run)(Case *task, Run *run);
+    bool solves_nothing, splits_cells;
+} Job;
+
+struct Case {
+    const Job *job;
+    void *settings;
+    const char **inputs;
+    FileBytes *given; /* by input: its bytes, if it came from memory */
+    int input_count;
+    const char *file; /* that it was loaded from, or NULL */
+    FudoCancel *cancel;
+    void *user;
+};
+
+extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB, COMPARE_JOB, CHECK_JOB;
+extern const Job *const JOBS[]; /* NULL ends them */
+
+/* The job's own options, then those of every job; NULL past the last. */
+const Option *job_option(const Job *job, int place);
+
+int own_option_count(const Job *job);
+
+/* An underscore may stand for a dash. `dashes` goes before the names in the error. */
+Status job_find_option(const Job *job, const char *name, const char *dashes, const Option **option,
+                       Run *run);
+
+Status case_start(Case *task, const char *job, Arena *arena, Run *run);
+Status case_add_input(Case *task, const char *input, Arena *arena, Run *run);
+
+/* Its first input, or the --mesh that stands for one; NULL if it has neither. */
+const char *case_subject(const Case *task);
+
+/* --out, or its default; NULL when memory has run out. */
+const char *case_folder(const Case *task, Arena *arena);
+
+Status case_run(const Case *task, Run *run);
+
+/* In case_file.c. A path in a case file starts from that file's folder. */
+Status case_load(Case *task, const char *path, Arena *arena, Run *run);
+Status case_save(const Case *task, Run *run);
+
+/* In help.c. With no job, the list of jobs. */
+const char *help_text(const Job *job, Arena *arena);
+const char *manual_text(const char *form, Arena *arena);

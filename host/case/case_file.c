@@ -1,0 +1,181 @@
+/* case.yaml: `format`, `job`, the job's inputs, and any of its options. */
+#include "case/case.h"
+#include "io/text/yaml_map.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char *beside(const char *file, const char *path, Arena *arena)
+{
+    if (*path == '/' || !*path) return path;
+    return arena_print(arena, "%.*s%s", (int)(file_name(file) - file), file, path);
+}
+
+static bool is_built_in(const Job *job, const char *input)
+{
+    return job->is_built_in && job->is_built_in(input);
+}
+
+static bool is_file(const Job *job, const Option *option, const char *text)
+{
+    if (option->type != PATH || !strcmp(text, option->preset)) return false;
+    return !strcmp(option->name, "out") || !is_built_in(job, text);
+}
+
+/* The values as a flag would give them. */
+static const char *joined(const YamlEntry *entry, Arena *arena)
+{
+    size_t size = 1;
+    for (int i = 0; i < entry->count; ++i) size += strlen(entry->values[i]) + 1;
+    char *text = arena_allocate(arena, size, 1), *end = text;
+    for (int i = 0; text && i < entry->count; ++i)
+        end += sprintf(end, i ? ",%s" : "%s", entry->values[i]);
+    return entry->count ? text : "none";
+}
+
+static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run *run)
+{
+    if (task->input_count) return BAD_INPUT(run, "%s is given twice", entry->key);
+    for (int i = 0; i < entry->count; ++i) {
+        const char *input = entry->values[i];
+        if (!*input) return BAD_INPUT(run, "%s has no value", entry->key);
+        if (!is_built_in(task->job, input)) NEED(input = beside(task->file, input, arena));
+        TRY(case_add_input(task, input, arena, run));
+    }
+    return FUDO_OK;
+}
+
+/* `given` has a bit for each option that the file has set. */
+static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Arena *arena,
+                         Run *run)
+{
+    if (task->job->input_key && !strcmp(entry->key, task->job->input_key))
+        return load_inputs(task, entry, arena, run);
+    const Option *option;
+    const char *text;
+    TRY(job_find_option(task->job, entry->key, "", &option, run));
+    int place = 0;
+    while (job_option(task->job, place) != option) ++place;
+    if (*given >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
+    *given |= (uint64_t)1 << place;
+    NEED(text = joined(entry, arena));
+    if (is_file(task->job, option, text)) NEED(text = beside(task->file, text, arena));
+    const Status status = option_set(option, text, task->settings, arena, run);
+    if (status != FUDO_OK) run_locate_error(run, "%s", option->name);
+    return status;
+}
+
+static Status load_heading(Case *task, const YamlEntry *entry, Arena *arena, Run *run)
+{
+    const char *text;
+    NEED(text = joined(entry, arena));
+    if (!strcmp(entry->key, "job"))
+        return task->job ? BAD_INPUT(run, "job is given twice")
+                         : case_start(task, text, arena, run);
+    char *end;
+    const long format = strtol(text, &end, 10);
+    if (!*end && format >= 1 && format <= FORMAT_VERSION) return FUDO_OK;
+    return BAD_INPUT(run, "this fudo reads formats up to %d, not \"%s\"; use a later fudo",
+                     FORMAT_VERSION, text);
+}
+
+Status case_load(Case *task, const char *path, Arena *arena, Run *run)
+{
+    YamlMap map;
+    Case loaded = {0};
+    uint64_t given = 0;
+    TRY(yaml_map_read(path, &map, arena, run));
+    for (int pass = 0; pass < 2; ++pass) {
+        for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
+            const bool is_heading = !strcmp(entry->key, "job") || !strcmp(entry->key, "format");
+            if (is_heading != (pass == 0)) continue;
+            const Status status = is_heading ? load_heading(&loaded, entry, arena, run)
+                                             : load_entry(&loaded, entry, &given, arena, run);
+            if (status != FUDO_OK) run_locate_error(run, "%s:%d", path, entry->line);
+            TRY(status);
+        }
+        if (!loaded.job)
+            return BAD_INPUT(run, "%s: it names no job; add a line such as \"job: wing\"", path);
+        NEED(loaded.file = arena_print(arena, "%s", path));
+    }
+    *task = loaded;
+    return FUDO_OK;
+}
+
+static const char *absolute(const char *path, Arena *arena)
+{
+    char resolved[PATH_MAX];
+    return arena_print(arena, "%s", realpath(path, resolved) ? resolved : path);
+}
+
+static Status add_entry(YamlMap *map, const char *key, const char *value, Arena *arena, Run *run)
+{
+    const char **values;
+    ALLOCATE(arena, values, 1);
+    NEED(*values = value);
+    MAKE_ROOM(arena, map->entries, map->count);
+    map->entries[map->count++] = (YamlEntry){key, values, 1, false, 0};
+    return FUDO_OK;
+}
+
+static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *run)
+{
+    TRY(add_entry(map, "format", arena_print(arena, "%d", FORMAT_VERSION), arena, run));
+    TRY(add_entry(map, "job", task->job->name, arena, run));
+    const char **inputs;
+    ALLOCATE(arena, inputs, task->input_count);
+    for (int i = 0; i < task->input_count; ++i) {
+        const char *input = task->inputs[i];
+        NEED(inputs[i] = is_built_in(task->job, input) ? input : absolute(input, arena));
+    }
+    MAKE_ROOM(arena, map->entries, map->count);
+    map->entries[map->count++] =
+        (YamlEntry){task->job->input_key, inputs, task->input_count, true, 0};
+    const Option *option;
+    for (int place = 0; (option = job_option(task->job, place)); ++place) {
+        if (!strcmp(option->name, "resume") || !strcmp(option->name, "overwrite")) continue;
+        const char *text = option_text(option, task->settings, arena);
+        if (is_file(task->job, option, text)) text = absolute(text, arena);
+        TRY(add_entry(map, option->name, text, arena, run));
+    }
+    return FUDO_OK;
+}
+
+#define SAVED_HEADING "# Written by fudo. `fudo run` on this file repeats the run.\n"
+
+/* A case.yaml that fudo did not write is its user's work, and so is the one being run. */
+static Status keep_users_file(const Case *task, const Output *output, Run *run)
+{
+    SCRATCH(scratch);
+    FileBytes old, fresh;
+    if (access(output->path, F_OK) || file_read(output->path, &old, &scratch, run) != FUDO_OK)
+        return FUDO_OK;
+    fflush(output->stream);
+    TRY(file_read(output->draft, &fresh, &scratch, run));
+    const bool is_running = task->file && is_same_file(task->file, output->path);
+    const bool is_ours = !strncmp(old.data, SAVED_HEADING, strlen(SAVED_HEADING));
+    if ((is_ours && !is_running) || !strcmp(old.data, fresh.data)) return FUDO_OK;
+    const char *kept;
+    int copy = 0;
+    do NEED(kept = arena_print(&scratch, "%s.%d", output->path, ++copy));
+    while (!access(kept, F_OK));
+    if (rename(output->path, kept)) return FAILURE(run, "%s: cannot set it aside", output->path);
+    run_say(run, FUDO_NOTE, "Kept your %s as %s", output->path, kept);
+    return FUDO_OK;
+}
+
+Status case_save(const Case *task, Run *run)
+{
+    SCRATCH(scratch);
+    YamlMap map = {0};
+    Output output;
+    TRY(describe_case(task, &map, &scratch, run));
+    TRY(output_open(&output, ((const CommonSettings *)task->settings)->out, "case.yaml", run));
+    fputs(SAVED_HEADING, output.stream);
+    Status status = yaml_map_write(&map, output.stream, run);
+    if (status == FUDO_OK) status = keep_users_file(task, &output, run);
+    if (status == FUDO_OK) return output_close(&output, run);
+    output_discard(&output);
+    return status;
+}

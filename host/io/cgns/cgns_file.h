@@ -1,0 +1,26 @@
+/* CGNS, in the layouts that ParaView and Tecplot open. docs/results.md describes them. */
+#pragma once
+
+#include "geometry/axes.h"
+#include "io/cgns/quantity.h"
+#include "mesh/structured/multiblock.h"
+
+/* Values in SI, by their standard CGNS name. Each is worked out when it is written. */
+typedef struct {
+    const char *name;
+    Quantity quantity;
+    double (*value)(const void *source, int index);
+    Vec3 (*vector)(const void *source, int index); /* in its place; the name gains X, Y and Z */
+} Field;
+
+typedef struct {
+    const PolyMesh *mesh;
+    const void *source;
+    const Field *cell_fields, *wall_fields; /* by cell and by face; a NULL name ends each list */
+    const NamedValue *reference;            /* the free stream; likewise */
+    bool is_viscous;
+    const Multiblock *blocks; /* if the mesh came from these, they are written in its place */
+    const Axes *axes;         /* the file is in the drawing's; NULL if those are the mesh's */
+} PolyResults;
+
+Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

@@ -1,0 +1,36 @@
+/* A CGNS file of one structured block, with a solution at its nodes for each time. */
+#pragma once
+
+#include "io/cgns/quantity.h"
+#include "mesh/structured/block.h"
+
+typedef struct CgnsSeries CgnsSeries;
+
+typedef struct {
+    const char *name;
+    Quantity quantity;
+    const double *values; /* NaN is written as 0; NULL leaves the field out */
+} NodeField;
+
+/* Where the block lies in space: its x and y are the axes[0] and axes[1], at `level` on axes[2]. */
+typedef struct {
+    const Block *block;
+    int space_dim, axes[3];
+    double level;
+    const NamedValue *reference;
+    bool has_steps;
+    bool is_o_grid; /* its rows close on themselves, and its values are in the cells */
+} SeriesGrid;
+
+/* cgns_series_close() follows, whatever the result. */
+Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
+                        CgnsSeries **series, Run *run);
+
+/* Gives a flat block new nodes for its next step. If any step after the first has them, all must.
+ */
+Status cgns_series_move(CgnsSeries *series, const Block *block);
+
+Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count);
+
+/* Keeps the file only if `status` is good, and returns the first thing that went wrong. */
+Status cgns_series_close(CgnsSeries **series, Status status);

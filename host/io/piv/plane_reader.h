@@ -1,0 +1,35 @@
+/* Reads the planes of a list of files, one at a time. */
+#pragma once
+
+#include "io/piv/vector_units.h"
+#include "mesh/structured/plane.h"
+
+typedef struct {
+    const char **paths;
+    int path_count;
+    const char *columns; /* or NULL */
+    GivenUnits units;
+    int normal; /* the axis that the planes cross, or -1 to find it */
+    bool flip_v;
+} PlaneFiles;
+
+typedef struct {
+    PlaneFiles files;
+    int next_path, tables_in_file;
+    Lines lines;
+    CgnsCursor cgns;
+    VectorTable table;
+    TableUnits units;
+    int normal;
+    uint8_t *taken; /* of the table's rows */
+    int first_left;
+} PlaneReader;
+
+/* After the last plane, nx is 0. A plane that lacks some of the nodes of `known` is put on it. */
+Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *run);
+
+/* Whether the file that is being read may hold another plane. */
+bool plane_reader_has_more(const PlaneReader *reader);
+
+/* Closes the file that is being read. A later read goes on with the next. */
+void plane_reader_close(PlaneReader *reader);

@@ -1,0 +1,76 @@
+#include "jobs/body/drawing.h"
+
+enum { MINUS_X = 0, PLUS_Y = 3, PLUS_Z = 5 };
+
+Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run *run)
+{
+    static const double METRES[] = {1, 0.01, 0.001, 0.0254, 0.3048};
+    const int plane = settings->symmetry - 1;
+    if (settings->nose == AUTOMATIC) settings->nose = MINUS_X;
+    if (settings->up == AUTOMATIC)
+        settings->up = dim == 2 || plane == 2 || settings->nose / 2 == 2 ? PLUS_Y : PLUS_Z;
+    if (dim == 2 && (settings->up / 2 == 2 || settings->nose / 2 == 2 || plane >= 0))
+        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
+                         plane >= 0              ? "--symmetry"
+                         : settings->up / 2 == 2 ? "--up z"
+                                                 : "--nose z");
+    if (settings->up / 2 == settings->nose / 2)
+        return BAD_INPUT(run, "--up and --nose both lie along %c; give each",
+                         "xyz"[settings->up / 2]);
+    if (plane == settings->nose / 2)
+        return BAD_INPUT(run, "--symmetry %c would cut the nose from the tail", "xyz"[plane]);
+    if (settings->boundary && !settings->mesh) return BAD_INPUT(run, "--boundary needs a --mesh");
+    *drawing = (Drawing){dim, axes_of(dim, settings->nose, settings->up), METRES[settings->units],
+                         plane < 0                   ? 0
+                         : plane == settings->up / 2 ? 2
+                                                     : 1,
+                         !settings->units && settings->nose == MINUS_X &&
+                             settings->up == (dim == 2 ? PLUS_Y : PLUS_Z)};
+    return FUDO_OK;
+}
+
+void place_surface(const Drawing *drawing, Surface *surface)
+{
+    if (drawing->is_plain) return;
+    for (Facet *facet = surface->facets; facet < surface->facets + surface->count; ++facet)
+        for (int k = 0; k < 3; ++k) facet->corner[k] = placed(drawing, facet->corner[k]);
+}
+
+static char sign_of(Vec3 direction) { return "-+"[side_faced_by(direction) % 2]; }
+
+void describe_drawing(const Drawing *drawing, Box body, double shortest, double longest,
+                      const char *remark, Run *run)
+{
+    const int up = drawing->dim - 1;
+    const Vec3 size = box_size(body), *along = drawing->axes.along;
+    run_say(run, FUDO_NOTE, "Shape: %d-D, %.4g m long and %.4g m high; wind along %c%c, %c%c up%s",
+            drawing->dim, size.x, size.at[up], sign_of(along[0]), axis_letter(drawing, 0),
+            sign_of(along[up]), axis_letter(drawing, up), remark);
+    if (longest_side(body) > longest || longest_side(body) < shortest)
+        run_say(run, FUDO_WARNING, "the body is taken as %.4g m across; %s", longest_side(body),
+                longest_side(body) > longest && drawing->metres == 1
+                    ? "if it is drawn in millimetres, give --units mm"
+                    : "check --units");
+}
+
+Status warn_of_leak(const Drawing *drawing, const Leak *leak, double wetted_area, bool is_mesh_only,
+                    Run *run)
+{
+    if (leak->flooded_area < 0.05 * wetted_area) {
+        if (wetted_area > 1.2 * leak->surface_area)
+            run_say(run, FUDO_WARNING,
+                    "the flow wets both sides of the surface; if it is not meant to be a sheet, "
+                    "close it");
+        return FUDO_OK;
+    }
+    const Vec3 at = scaled(to_drawing(&drawing->axes, box_centre(leak->hole)), 1 / drawing->metres);
+    run_set_error(run,
+                  "the flow gets into the body through a hole %.3g across at (%.4g, %.4g, %.4g), "
+                  "as drawn; close it, or lower --resolution",
+                  longest_side(leak->hole) / drawing->metres, at.x, at.y, at.z);
+    /* A shell without a floor, or a tube, may be meant. */
+    if (!is_mesh_only && leak->flooded_area > 8 * leak->hole_area) return FUDO_BAD_INPUT;
+    run_say(run, FUDO_WARNING, "%s", run->error);
+    *run->error = '\0';
+    return FUDO_OK;
+}

@@ -1,0 +1,82 @@
+/* The user's own mesh as a tunnel. */
+#include "jobs/car/car.h"
+#include "mesh/poly/face_order.h"
+#include "mesh/poly/parts.h"
+
+#include <string.h>
+
+/* The far field takes the wind in, but for where that blows out of it. */
+static int tunnel_patch(const Car *car, Condition condition, int face, double mirror)
+{
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const double yaw = radians(car->settings->yaw);
+    const Vec3 area = mesh->face_area[face];
+    if (condition == FAR_CONDITION)
+        return dot(area, vec3(cos(yaw), sin(yaw), 0)) > 0.1 * norm(area) ? OUTLET : INLET;
+    if (condition != SYMMETRY_CONDITION)
+        return condition == INLET_CONDITION    ? INLET
+               : condition == OUTLET_CONDITION ? OUTLET
+                                               : GROUND;
+    return fabs(mesh->face_centre[face].y - mirror) < 1e-4 * sqrt(norm(area)) ? CENTRE_PLANE
+                                                                              : SLIP_WALLS;
+}
+
+static Status sort_patches(Car *car, const Condition *conditions, double mirror, Run *run)
+{
+    SCRATCH(scratch);
+    PolyMesh *mesh = &car->trial.made.mesh;
+    Patch *patches;
+    int count = FIRST_PART;
+    ALLOCATE(&scratch, patches, FIRST_PART + mesh->patch_count);
+    memcpy(patches, TUNNEL_PATCHES, sizeof TUNNEL_PATCHES);
+    for (int p = 0; p < mesh->patch_count; ++p) {
+        const Patch *own = &mesh->patches[p];
+        for (int face = own->first; face < own->first + own->count; ++face)
+            mesh->sides[face].right =
+                on_patch(own->part ? count : tunnel_patch(car, conditions[p], face, mirror));
+        if (!own->part) continue;
+        patches[count] = *own;
+        NEED(patches[count].name = free_patch_name(own->name, patches, count, &mesh->arena));
+        ++count;
+    }
+    return poly_mesh_sort_faces(mesh, patches, count, run);
+}
+
+Status load_car_mesh(Car *car, Run *run)
+{
+    CarSettings *settings = car->settings;
+    Trial *trial = &car->trial;
+    const PolyMesh *mesh = &trial->made.mesh;
+    const double start = clock_seconds();
+    if (settings->mesher != AUTOMATIC || settings->spoiler || settings->width.count ||
+        settings->estimates_error || !isnan(settings->resolution) || !isnan(settings->clearance) ||
+        settings->ground == NO_GROUND)
+        return BAD_INPUT(run,
+                         "a --mesh is solved as it is, with no --mesher, --resolution, --spoiler, "
+                         "--width, --clearance, --ground none or --estimate-error");
+    const Condition *conditions;
+    TRY(read_own_mesh(&settings->drawing, &car->drawing, &trial->made.mesh, &conditions,
+                      &trial->surface, run));
+    const Box own = surface_bounds(&trial->surface);
+    const double mirror = symmetry_plane_beside(mesh, own);
+    if (!isnan(mirror)) TRY(surface_add_mirror_image(&trial->surface, 1, mirror, run));
+    if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(mirror)))
+        return BAD_INPUT(run, "--yaw needs a mesh round a whole 3-D body");
+    TRY(sort_patches(car, conditions, mirror, run));
+    if (!mesh->patches[INLET].count || !mesh->patches[OUTLET].count)
+        return BAD_INPUT(run, "%s: it needs an inlet and an outlet, or a far field; see --boundary",
+                         settings->drawing.mesh);
+
+    const Patch *ground = &mesh->patches[GROUND];
+    trial->tunnel = (Tunnel){mesh->dim,
+                             surface_bounds(&trial->surface),
+                             ground->count > 0,
+                             settings->ground == MOVING_GROUND,
+                             ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1] : 0,
+                             !isnan(mirror),
+                             radians(settings->yaw),
+                             NAN,
+                             .keeps_lesser_y = box_centre(own).y < mirror};
+    car->summary.mesh_seconds = clock_seconds() - start;
+    return FUDO_OK;
+}

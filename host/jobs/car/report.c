@@ -1,0 +1,252 @@
+/* The figures of a car job. */
+#include "jobs/car/car.h"
+#include "mesh/poly/wall_trace.h"
+#include "report/mesh_map.h"
+#include "run/report_file.h"
+
+static Vec3 velocity_of(const void *flow, int cell) { return cell_velocity(flow, cell); }
+static double axial_speed_of(const void *flow, int cell) { return cell_value(flow, cell, 0); }
+static double wall_cp_of(const void *flow, int face)
+{
+    return 2 * face_value(flow, face, AT_PRESSURE);
+}
+
+static const char *label_of(const Car *car, int axis)
+{
+    return axis_label(&car->drawing.axes, axis);
+}
+
+static View view_of(const Car *car, int right, int up, double (*value)(const void *, int))
+{
+    const Trial *trial = &car->trial;
+    return (View){&trial->made.mesh,
+                  right,
+                  up,
+                  trial->tunnel.is_halved,
+                  box_centre(trial->tunnel.body).y,
+                  value,
+                  velocity_of,
+                  &trial->flow};
+}
+
+/* Just beside it, since the plane itself may bound the mesh. */
+static double centre_plane(const Tunnel *tunnel)
+{
+    return box_centre(tunnel->body).y +
+           (tunnel->keeps_lesser_y ? -1e-4 : 1e-4) * box_size(tunnel->body).y;
+}
+
+/* Its colours run from backwards at the wind's speed, through white at rest, to forwards. */
+static Status draw_flow(const Car *car, const char *caption, int right, Box window, double depth,
+                        Run *run)
+{
+    const int up = car->trial.tunnel.dim - 1;
+    Map map = {caption,
+               label_of(car, right),
+               label_of(car, up),
+               {vec3(window.low.at[right], window.low.at[up], 0),
+                vec3(window.high.at[right], window.high.at[up], 0)},
+               SIGNED_COLOURS,
+               .low = -1.6,
+               .high = 1.6};
+    const View view = view_of(car, right, up, axial_speed_of);
+    return draw_cut(car->summary.figures, &map, &view, depth, run);
+}
+
+static Status draw_wake(const Car *car, Run *run)
+{
+    static const double STATIONS[] = {0.25, 1.5}; /* in heights behind the tail */
+    const Tunnel *tunnel = &car->trial.tunnel;
+    const int up = tunnel->dim - 1;
+    const Box body = tunnel->body;
+    const double height = box_size(body).at[up];
+    const Vec3 margin = scaled(vec3(1, 1, 1), 0.4 * height);
+    Box window = {minus(body.low, margin), plus(body.high, margin)};
+    if (tunnel->has_ground) window.low.at[up] = greater(window.low.at[up], tunnel->ground);
+    window.high.x += 1.6 * height;
+    TRY(draw_flow(car, "The centre plane: u over the wind's speed, and streamlines", 0, window,
+                  centre_plane(tunnel), run));
+    window.low.x = greater(window.low.x, body.high.x - 1.2 * height);
+    TRY(draw_flow(car, "The same at the tail", 0, window, centre_plane(tunnel), run));
+    for (int s = 0; s < COUNT_OF(STATIONS) && tunnel->dim == 3; ++s) {
+        char caption[100];
+        snprintf(caption, sizeof caption,
+                 "The wake %.3g m behind: u, and the streamlines of the cross-flow",
+                 STATIONS[s] * height);
+        TRY(draw_flow(car, caption, 1, window, body.high.x + STATIONS[s] * height, run));
+    }
+    return FUDO_OK;
+}
+
+static Status draw_skin(const Car *car, Run *run)
+{
+    FILE *page = car->summary.figures;
+    const View above = view_of(car, 0, 1, wall_cp_of), beside = view_of(car, 0, 2, wall_cp_of);
+    TRY(draw_wall(page, &(Map){"Cp, from above", label_of(car, 0), .y_label = label_of(car, 1)},
+                  &above, FIRST_PART, 1, run));
+    return draw_wall(page,
+                     &(Map){"Cp, from the side", label_of(car, 0), .y_label = label_of(car, 2)},
+                     &beside, FIRST_PART, 1, run);
+}
+
+/* Cp on a body's centre line, or the friction along a duct's floor. */
+static Status draw_centre_line(const Car *car, Run *run)
+{
+    SCRATCH(scratch);
+    const Trial *trial = &car->trial;
+    const PolyMesh *mesh = &trial->made.mesh;
+    const bool is_body = car->duct == NO_DUCT;
+    WallTrace trace;
+    Vec3 *points;
+    int count = 0;
+    TRY(trace_wall(mesh, mesh->dim == 3 ? 1 : 2, mesh->dim == 3 ? centre_plane(&trial->tunnel) : 0,
+                   &trace, &scratch, run));
+    ALLOCATE(&scratch, points, 2 * trace.count);
+    const TracePiece *last = NULL;
+    for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
+        const int patch = on_patch(mesh->sides[piece->face].right);
+        if (is_body ? patch < FIRST_PART : patch != FLOOR) continue;
+        if (last && distance(last->to, piece->from) > 1e-4 * car->settings->ref_length)
+            points[count++].x = NAN;
+        points[count++] =
+            vec3((piece->from.x + piece->to.x) / 2,
+                 2 * face_value(&trial->flow, piece->face, is_body ? AT_PRESSURE : 0), 0);
+        last = piece;
+    }
+    const Chart chart = {is_body ? "Pressure on the centre line" : "Friction on the floor",
+                         label_of(car, 0), is_body ? "Cp" : "Cf", .y_down = is_body};
+    draw_chart(car->summary.figures, &chart, &(Curve){NULL, points, count}, 1);
+    return FUDO_OK;
+}
+
+static void draw_build_up(const Car *car)
+{
+    enum { STRIPS = 80 };
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const Box body = car->trial.tunnel.body;
+    const double step = greater(box_size(body).x, 1e-30) / STRIPS;
+    Vec3 all[STRIPS + 1] = {{{0}}}, friction[STRIPS + 1] = {{{0}}};
+    for (int face = mesh->patches[FIRST_PART].first; face < mesh->face_count; ++face) {
+        const int strip =
+            1 + (int)clamped((mesh->face_centre[face].x - body.low.x) / step, 0, STRIPS - 1);
+        const FaceLoad load = face_load(car, face);
+        all[strip].y += load.pressure.x + load.friction.x;
+        friction[strip].y += load.friction.x;
+    }
+    for (int s = 0; s <= STRIPS; ++s) {
+        all[s].x = friction[s].x = body.low.x + s * step;
+        if (s) all[s].y += all[s - 1].y, friction[s].y += friction[s - 1].y;
+    }
+    draw_chart(car->summary.figures,
+               &(Chart){"Drag, built up from the nose", label_of(car, 0), .y_label = "CD"},
+               (Curve[]){{"all", all, STRIPS + 1}, {"friction", friction, STRIPS + 1}}, 2);
+}
+
+/* The forces of the first tenth are left out, since they would set the scale. */
+static Status draw_history(const Car *car, Run *run)
+{
+    SCRATCH(scratch);
+    const RansFlow *flow = &car->trial.flow;
+    const int count = flow->record_count, skipped = count / 10;
+    Vec3(*curves)[count];
+    ALLOCATE(&scratch, curves, 4);
+    for (int i = 0; i < count; ++i) {
+        const RansRecord *at = &flow->history[i];
+        const double values[] = {at->force.x, at->force.at[car->trial.tunnel.dim - 1],
+                                 log10(at->residual + 1e-20), log10(at->imbalance + 1e-20)};
+        for (int c = 0; c < 4; ++c) curves[c][i] = vec3(at->iteration, values[c], 0);
+    }
+    FILE *page = car->summary.figures;
+    if (car->duct == NO_DUCT)
+        draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"},
+                   (Curve[]){{"CD", curves[0] + skipped, count - skipped},
+                             {"CL", curves[1] + skipped, count - skipped}},
+                   2);
+    draw_chart(page, &(Chart){"How the residuals fell", "iteration", .y_label = "log10 residual"},
+               (Curve[]){{"momentum", curves[2], count}, {"mass", curves[3], count}}, 2);
+    return FUDO_OK;
+}
+
+Status draw_car_point(const Car *car, const json_t *point, Run *run)
+{
+    PHASE("drawing");
+    static const PageColumn PART_COLUMNS[] = {{"name", "part"},
+                                              {"cd", "CD"},
+                                              {"cd_pressure", "of pressure"},
+                                              {"cd_friction", "of friction"},
+                                              {"cl", "CL"},
+                                              {"cm", "CM"},
+                                              {0}};
+    if (!is_point_drawn(&car->summary)) return FUDO_OK;
+    FILE *page = car->summary.figures;
+    const char *doubt = car->trial.flow.converged ? "" : ": not settled";
+    if (isnan(car->trial.slant))
+        page_heading(page, "The flow at %g m/s%s", car->speed, doubt);
+    else
+        page_heading(page, "Slant %g°, at %g m/s%s", car->trial.slant, car->speed, doubt);
+    if (car->duct == NO_DUCT) {
+        page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
+        TRY(draw_wake(car, run));
+        if (car->trial.tunnel.dim == 3) TRY(draw_skin(car, run));
+        draw_build_up(car);
+    } else {
+        const Box windows[] = {[CAVITY] = {vec3(0, 0, 0), vec3(1, 1, 0)},
+                               [CHANNEL] = {vec3(0, 0, 0), vec3(CHANNEL_LENGTH, 1, 0)},
+                               [STEP] = {vec3(-2, 0, 0), vec3(10, 3, 0)}};
+        TRY(draw_flow(car, "u over the reference speed, and streamlines", 0, windows[car->duct], 0,
+                      run));
+    }
+    TRY(draw_centre_line(car, run));
+    return draw_history(car, run);
+}
+
+static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
+{
+    if (json_array_size(summary->points) < 2) return FUDO_OK;
+    const bool by_speed =
+        json_equal(json_object_get(json_array_get(summary->points, 0), "speed"),
+                   json_object_get(json_array_get(summary->points, 1), "speed")) == 0;
+    const char *x = by_speed ? "speed" : "slant",
+               *label = by_speed ? "speed, m/s" : "slant, degrees";
+    const char *family = by_speed && json_object_get(last_point(summary), "slant") ? "slant" : NULL;
+    page_heading(page, "All settled points");
+    TRY(chart_points(page, summary, &(Chart){"Drag", label, "CD", .marks_points = true}, x, "cd",
+                     family, run));
+    return chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
+                        family, run);
+}
+
+Status write_car_report(const Case *task, Car *car, Run *run)
+{
+    static const PageColumn COLUMNS[] = {{"slant", "slant, °"},
+                                         {"speed", "speed, m/s"},
+                                         {"cd", "CD"},
+                                         {"cl", "CL"},
+                                         {"cm", "CM"},
+                                         {"cs", "CS"},
+                                         {"drag", "drag, N"},
+                                         {"cd_swing", "CD's swing"},
+                                         {"cd_change", "ΔCD from coarser"},
+                                         {"u_least", "least u"},
+                                         {"v_greatest", "greatest v"},
+                                         {"v_least", "least v"},
+                                         {"cf", "Cf"},
+                                         {"reattachment", "reattachment"},
+                                         {"cells", "cells"},
+                                         {"iterations", "iterations"},
+                                         {"converged", "settled"},
+                                         {0}};
+    static const char *const KEYS[] = {"slant",    "speed",       "cd",          "cl",
+                                       "cm",       "cd_pressure", "cd_friction", "cd_swing",
+                                       "cl_swing", "converged",   NULL};
+    if (car->settings->mesh_only) {
+        page_heading(car->summary.figures, "Mesh");
+        page_facts(car->summary.figures, json_object_get(car->summary.root, "mesh"));
+    } else if (car->duct == NO_DUCT) {
+        TRY(summary_write_parts(&car->summary, run));
+        TRY(summary_write_table(&car->summary, "polar.csv", KEYS + !car->settings->slant.count,
+                                run));
+    }
+    return write_report(task, &car->summary, COLUMNS, car->duct == NO_DUCT ? draw_sweep : NULL,
+                        run);
+}

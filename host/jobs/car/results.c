@@ -1,0 +1,174 @@
+/* The files of a car job. Pressures are above the outlet's. */
+#include "io/cgns/cgns_file.h"
+#include "io/text/csv.h"
+#include "jobs/car/car.h"
+
+/* A flow, and the SI values of the solver's units. */
+typedef struct {
+    const RansFlow *flow;
+    double speed, stress, energy, dissipation, diffusivity;
+} Source;
+
+/* Defines a Field's function: one real of a row, times an expression in `si`. */
+#define DEFINE_FIELD(name, value_of, place, unit)                                                  \
+    static double name(const void *source, int index)                                              \
+    {                                                                                              \
+        const Source *si = source;                                                                 \
+        return value_of(si->flow, index, place) * (unit);                                          \
+    }
+
+DEFINE_FIELD(cell_pressure, cell_value, AT_PRESSURE, si->stress)
+DEFINE_FIELD(cell_cp, cell_value, AT_PRESSURE, 2)
+DEFINE_FIELD(cell_k, cell_value, AT_K, si->energy)
+DEFINE_FIELD(cell_dissipation, cell_value, AT_DISSIPATION, si->dissipation)
+DEFINE_FIELD(cell_eddy, cell_value, AT_EDDY_VISCOSITY, si->diffusivity)
+DEFINE_FIELD(wall_pressure, face_value, AT_PRESSURE, si->stress)
+DEFINE_FIELD(wall_cp, face_value, AT_PRESSURE, 2)
+DEFINE_FIELD(wall_y_plus, face_value, AT_SPARE, 1)
+
+static Vec3 velocity_in(const void *source, int cell)
+{
+    const Source *si = source;
+    return scaled(cell_velocity(si->flow, cell), si->speed);
+}
+
+static Vec3 friction_on(const void *source, int face)
+{
+    const Source *si = source;
+    return scaled(wall_shear(si->flow, face), si->stress);
+}
+
+static PolyResults bare_mesh(const Car *car)
+{
+    const TunnelMesh *made = &car->trial.made;
+    return (PolyResults){&made->mesh, .is_viscous = true,
+                         .blocks = made->blocks.nodes ? &made->blocks : NULL,
+                         .axes = &car->drawing.axes};
+}
+
+static Status write_fields(const Car *car, const char *name, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    const double speed = car->speed, length = settings->ref_length;
+    const bool has_omega = settings->model == K_OMEGA_SST;
+    const Source source = {&car->trial.flow,
+                           speed,
+                           settings->density * speed * speed,
+                           speed * speed,
+                           pow(speed, has_omega ? 1 : 3) / length,
+                           speed * length};
+    Field cell_fields[7] = {{"Pressure", PRESSURE, .value = cell_pressure},
+                            {"CoefPressure", RATIO, .value = cell_cp},
+                            {"Velocity", VELOCITY, .vector = velocity_in}};
+    Field *next = cell_fields + 3;
+    if (settings->model != LAMINAR) {
+        next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, .value = cell_k};
+        next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation",
+                          has_omega ? RATE : DISSIPATION, .value = cell_dissipation};
+        next[2] = (Field){"ViscosityEddyKinematic", DIFFUSIVITY, .value = cell_eddy};
+    }
+    const Field wall_fields[] = {{"Pressure", PRESSURE, .value = wall_pressure},
+                                 {"CoefPressure", RATIO, .value = wall_cp},
+                                 {"YPlus", RATIO, .value = wall_y_plus},
+                                 {"SkinFriction", PRESSURE, .vector = friction_on},
+                                 {0}};
+    const NamedValue reference[] = {{"Density", DENSITY, settings->density},
+                                    {"VelocityMagnitude", VELOCITY, speed},
+                                    {"LengthReference", LENGTH, length},
+                                    {"Reynolds", RATIO, reynolds_of(car)},
+                                    {0}};
+    PolyResults results = bare_mesh(car);
+    results.source = &source;
+    results.cell_fields = cell_fields;
+    results.wall_fields = wall_fields;
+    results.reference = reference;
+    return cgns_write_poly(car->summary.folder, name, &results, run);
+}
+
+static Status write_wall(const Car *car, const char *name, Run *run)
+{
+    PHASE("writing CSV");
+    const PolyMesh *mesh = &car->trial.made.mesh;
+    const RansFlow *flow = &car->trial.flow;
+    Output csv;
+    TRY(csv_open(&csv, car->summary.folder, name,
+                 mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus",
+                 run));
+    for (int face = mesh->patches[first_load_patch(car)].first; face < mesh->face_count; ++face) {
+        if (is_collapsed(mesh, face)) continue;
+        const Vec3 at = to_drawing(&car->drawing.axes, mesh->face_centre[face]),
+                   cf = to_drawing(&car->drawing.axes, scaled(wall_shear(flow, face), 2));
+        const double cp = 2 * face_value(flow, face, AT_PRESSURE),
+                     y_plus = face_value(flow, face, AT_SPARE);
+        if (mesh->dim == 2)
+            CSV_ROW(&csv, at.x, at.y, cp, cf.x, cf.y, y_plus);
+        else
+            CSV_ROW(&csv, at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus);
+    }
+    return output_close(&csv, run);
+}
+
+static Status write_history(const Car *car, const char *name, Run *run)
+{
+    const RansFlow *flow = &car->trial.flow;
+    Output csv;
+    TRY(csv_open(&csv, car->summary.folder, name, "iteration,residual,imbalance,cd,cl", run));
+    for (const RansRecord *at = flow->history; at < flow->history + flow->record_count; ++at)
+        CSV_ROW(&csv, at->iteration, at->residual, at->imbalance, at->force.x,
+                at->force.at[car->trial.tunnel.dim - 1]);
+    return output_close(&csv, run);
+}
+
+/* NULL when memory has run out. */
+static const char *file_of(Car *car, const char *stem, const char *suffix)
+{
+    char slant[32] = "", speed[32] = "";
+    if (car->settings->slant.count > 1) snprintf(slant, sizeof slant, "_s%.12g", car->trial.slant);
+    if (car->settings->speed.count > 1 && !car->settings->mesh_only)
+        snprintf(speed, sizeof speed, "_v%.12g", car->speed);
+    return arena_print(&car->trial.arena, "%s%s%s.%s", stem, slant, speed, suffix);
+}
+
+Status write_car_mesh(Car *car, Run *run)
+{
+    const PolyResults results = bare_mesh(car);
+    const char *name;
+    NEED(name = file_of(car, "mesh", "cgns"));
+    TRY(cgns_write_poly(car->summary.folder, name, &results, run));
+    NEED(!json_object_set_new(json_object_get(car->summary.root, "mesh"), "cgns",
+                              json_string(name)));
+    return FUDO_OK;
+}
+
+static Status describe_point(Car *car, json_t *point, Run *run)
+{
+    const RansFlow *flow = &car->trial.flow;
+    const RansRecord *last = &flow->history[flow->record_count - 1];
+    const char *cgns, *wall, *history;
+    NEED(cgns = file_of(car, "flow", "cgns"));
+    NEED(wall = file_of(car, "wall", "csv"));
+    NEED(history = file_of(car, "history", "csv"));
+    TRY(add_loads(car, point, run));
+    if (!flow->converged) run_say(run, FUDO_WARNING, "%s", flow->trouble);
+    NEED(!json_object_update_new(
+        point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations",
+                         flow->iterations, "residual", last->residual, "imbalance", last->imbalance,
+                         "cells", car->trial.made.mesh.cell_count, "cgns", cgns, "csv", wall,
+                         "history", history)));
+    TRY(write_fields(car, cgns, run));
+    TRY(write_wall(car, wall, run));
+    TRY(write_history(car, history, run));
+    return draw_car_point(car, point, run);
+}
+
+json_t *car_conditions(const Car *car)
+{
+    return json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed",
+                     car->speed, "yaw", car->settings->yaw, "reynolds", reynolds_of(car));
+}
+
+Status write_car_point(Car *car, Run *run)
+{
+    TRY(summary_add_point(&car->summary, car_conditions(car), run));
+    return describe_point(car, last_point(&car->summary), run);
+}

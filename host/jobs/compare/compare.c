@@ -1,0 +1,339 @@
+/* Lays finished runs of one job over each other. */
+#include "io/text/csv.h"
+#include "io/text/yaml_map.h"
+#include "run/report_file.h"
+#include "run/results.h"
+
+#include <string.h>
+#include <unistd.h>
+
+enum { MOST_RUNS = 16 };
+
+/* The conditions that a sweep may vary, and then the results. */
+static const PageColumn COLUMNS[] = {{"run", "run"},
+                                     {"alpha", "α, °"},
+                                     {"mach", "Mach"},
+                                     {"slant", "slant, °"},
+                                     {"reduced_velocity", "U/fB"},
+                                     {"speed", "speed, m/s"},
+                                     {"frame", "frame"},
+                                     {"cl", "CL"},
+                                     {"cd", "CD"},
+                                     {"cm", "CM"},
+                                     {"strouhal", "Strouhal number"},
+                                     {"p_min", "least p, Pa"},
+                                     {"p_max", "greatest p, Pa"},
+                                     {"depression", "depression, Pa"},
+                                     {"cells", "cells"},
+                                     {"converged", "converged"},
+                                     {0}};
+enum { FIRST_CONDITION = 1, FIRST_RESULT = 7, PAST_RESULTS = 14 };
+
+typedef struct {
+    int count;
+    Results runs[MOST_RUNS];
+    const char *names[MOST_RUNS], *job;
+    Summary summary; /* its points are those of all runs */
+    Arena arena;
+} Comparison;
+
+/* A run goes by its folder's own name, or by its whole path if another has that name too. */
+static Status name_runs(Case *task, Comparison *all, Run *run)
+{
+    char **paths;
+    ALLOCATE(&all->arena, paths, all->count);
+    for (int r = 0; r < all->count; ++r) {
+        NEED(paths[r] = as_utf8(&all->arena, task->inputs[r]));
+        for (char *last = strchr(paths[r], 0) - 1; last > paths[r] && *last == '/';) *last-- = '\0';
+    }
+    task->inputs = (const char **)paths; /* so that the report's title has their names */
+    for (int r = 0; r < all->count; ++r) {
+        all->names[r] = file_name(paths[r]);
+        for (int other = 0; other < all->count; ++other)
+            if (other != r && !strcmp(file_name(paths[other]), file_name(paths[r])))
+                all->names[r] = paths[r];
+    }
+    return FUDO_OK;
+}
+
+static Status add_run(Comparison *all, int r, Run *run)
+{
+    const Results *results = &all->runs[r];
+    const char *job = json_string_value(json_object_get(results->summary, "job"));
+    if (r == 0) all->job = job;
+    if (strcmp(job, all->job) != 0 || !strcmp(job, COMPARE_JOB.name))
+        return BAD_INPUT(run, "%s is a run of %s; give runs of one of the four jobs",
+                         results->folder, job);
+    const json_t *warnings = json_object_get(results->summary, "warnings");
+    for (size_t w = 0; w < json_array_size(warnings); ++w)
+        if (json_is_string(json_array_get(warnings, w)))
+            run_say(run, FUDO_WARNING, "%s: %s", all->names[r],
+                    json_string_value(json_array_get(warnings, w)));
+    for (int k = 0; k < 2; ++k) {
+        const char *key = k ? "reference.length" : "reference.area";
+        if (fabs(number_of(value_at_path(results->summary, key)) /
+                     number_of(value_at_path(all->runs->summary, key)) -
+                 1) > 1e-3)
+            run_say(run, FUDO_WARNING, "%s and %s have their coefficients by another reference %s",
+                    all->names[0], all->names[r], strchr(key, '.') + 1);
+    }
+    for (size_t p = 0; p < json_array_size(results_points(results)); ++p) {
+        const json_t *given = json_array_get(results_points(results), p);
+        TRY(summary_add_point(&all->summary, json_pack("{ss}", "run", all->names[r]), run));
+        for (const PageColumn *column = COLUMNS + FIRST_CONDITION; column->key; ++column)
+            json_object_set(last_point(&all->summary), column->key,
+                            json_object_get(given, column->key));
+    }
+    return FUDO_OK;
+}
+
+static bool varies_in(const json_t *points, const char *key)
+{
+    for (size_t p = 1; p < json_array_size(points); ++p)
+        if (fabs(number_at(json_array_get(points, p), key) -
+                 number_at(json_array_get(points, 0), key)) > 0)
+            return true;
+    return false;
+}
+
+/* The first condition that varies within a run, or else between them; NULL if none does. */
+static const PageColumn *swept_column(const Comparison *all)
+{
+    for (int between = 0; between < 2; ++between)
+        for (int c = FIRST_CONDITION; c < FIRST_RESULT; ++c)
+            for (int r = 0; r < all->count; ++r)
+                if (varies_in(between ? all->summary.points : results_points(&all->runs[r]),
+                              COLUMNS[c].key))
+                    return &COLUMNS[c];
+    return NULL;
+}
+
+/* A curve breaks where the swept condition starts again. */
+static Status draw_results(Comparison *all, const PageColumn *swept, const PageColumn *x,
+                           const PageColumn *y, Run *run)
+{
+    Curve curves[MOST_RUNS];
+    bool any = false;
+    for (int r = 0; r < all->count; ++r) {
+        const json_t *points = results_points(&all->runs[r]);
+        Vec3 *at;
+        int count = 0;
+        ALLOCATE(&all->arena, at, 2 * json_array_size(points));
+        for (size_t p = 0; p < json_array_size(points); ++p) {
+            const json_t *point = json_array_get(points, p);
+            if (p && number_at(point, swept->key) == at->z) at[count++].x = NAN;
+            at[count++] = vec3(number_at(point, x->key),
+                               number_at(point, "converged") == 0 ? NAN : number_at(point, y->key),
+                               number_at(point, swept->key));
+            any |= isfinite(at[count - 1].x + at[count - 1].y);
+        }
+        curves[r] = (Curve){all->names[r], at, count};
+    }
+    if (any)
+        draw_chart(all->summary.figures,
+                   &(Chart){x == swept ? y->heading : "Polar", x->heading, y->heading,
+                            .marks_points = true},
+                   curves, all->count);
+    return FUDO_OK;
+}
+
+/* The point of a run whose conditions are nearest to those of the given one. */
+static int nearest_point(const Results *results, const json_t *wanted)
+{
+    int nearest = 0;
+    double least = INFINITY;
+    for (size_t p = 0; p < json_array_size(results_points(results)); ++p) {
+        double apart = 0;
+        for (int c = FIRST_CONDITION; c < FIRST_RESULT; ++c)
+            apart +=
+                fmax(fabs(number_at(json_array_get(results_points(results), p), COLUMNS[c].key) -
+                          number_at(wanted, COLUMNS[c].key)),
+                     0);
+        if (apart < least) least = apart, nearest = (int)p;
+    }
+    return nearest;
+}
+
+typedef struct {
+    const char *job, *file, *x, *y;
+    const char *apart; /* a column whose every value has a curve of its own, or NULL */
+    Chart chart;
+} Overlay;
+
+/* Rows of a wall lie in order only in 2-D, and not for a car. */
+static const Overlay OVERLAYS[] = {
+    {"wing", "csv", "x", "cp", "part", {"Pressure on the wall", "x", "Cp", .y_down = true}},
+    {"wing",
+     "sections",
+     "x_over_c",
+     "cp",
+     "span_fraction",
+     {"Pressure on the sections", "x / c", "Cp", .y_down = true}},
+    {"wing",
+     "history",
+     "iteration",
+     "cd",
+     NULL,
+     {"How the drag settled", "iteration", .y_label = "CD"}},
+    {"car",
+     "history",
+     "iteration",
+     "cd",
+     NULL,
+     {"How the drag settled", "iteration", .y_label = "CD"}},
+    {"deck", "csv", "x", "cp", NULL, {"Mean pressure on the wall", "x", "Cp", .y_down = true}},
+    {"deck", "history", "time", "cl", NULL, {"Lift in time", "time, B/U", .y_label = "CL"}}};
+
+static Status draw_overlay(Comparison *all, const Overlay *overlay, const int *chosen, Run *run)
+{
+    Curve curves[MOST_RUNS];
+    int count = 0;
+    for (int r = 0; r < all->count; ++r) {
+        Table table;
+        if (results_table(&all->runs[r], chosen[r], overlay->file, &table, run) != FUDO_OK)
+            run_say(run, FUDO_WARNING, "a curve is left out: %s", run->error);
+        const double *x = table_column(&table, overlay->x), *y = table_column(&table, overlay->y),
+                     *apart = overlay->apart ? table_column(&table, overlay->apart) : NULL;
+        if (!x || !y || (!strcmp(overlay->file, "csv") && table_column(&table, "z"))) continue;
+        Vec3 *at;
+        int points = 0;
+        ALLOCATE(&all->arena, at, 2 * table.rows);
+        for (int row = 0; row < table.rows; ++row) {
+            if (row && apart && apart[row] != apart[row - 1]) at[points++].x = NAN;
+            at[points++] = vec3(x[row], y[row], 0);
+        }
+        curves[count++] = (Curve){all->names[r], at, points};
+    }
+    if (count) draw_chart(all->summary.figures, &overlay->chart, curves, count);
+    return FUDO_OK;
+}
+
+static Status draw_runs(Comparison *all, Run *run)
+{
+    FILE *page = all->summary.figures;
+    const PageColumn *swept = swept_column(all), *results = COLUMNS + FIRST_RESULT;
+    if (swept) page_heading(page, "All converged points");
+    for (int c = FIRST_RESULT; c < PAST_RESULTS && swept; ++c)
+        TRY(draw_results(all, swept, swept, &COLUMNS[c], run));
+    if (swept == COLUMNS + FIRST_CONDITION)
+        TRY(draw_results(all, swept, results + 1, results, run));
+    if (!strcmp(all->job, PIV_JOB.name)) return FUDO_OK;
+
+    const json_t *points = results_points(all->runs);
+    const json_t *middle = json_array_get(points, json_array_size(points) / 2);
+    int chosen[MOST_RUNS] = {0};
+    for (int r = 0; r < all->count; ++r) chosen[r] = nearest_point(&all->runs[r], middle);
+    if (swept)
+        page_heading(page, "Each run's point nearest to %s %g", swept->key,
+                     number_at(middle, swept->key));
+    else
+        page_heading(page, "Side by side");
+    for (int k = 0; k < COUNT_OF(OVERLAYS); ++k)
+        if (!strcmp(OVERLAYS[k].job, all->job)) TRY(draw_overlay(all, &OVERLAYS[k], chosen, run));
+    return FUDO_OK;
+}
+
+static Status add_options(Comparison *all, int r, json_t *options, Run *run)
+{
+    const char *path;
+    YamlMap map;
+    NEED(path = arena_print(&all->arena, "%s/case.yaml", all->runs[r].folder));
+    if (access(path, F_OK)) return FUDO_OK;
+    TRY(yaml_map_read(path, &map, &all->arena, run));
+    for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
+        if (!entry->count || !strcmp(entry->key, "out")) continue;
+        if (!json_object_get(options, entry->key))
+            json_object_set_new(options, entry->key, json_pack("{ss}", "", entry->key));
+        json_object_set_new(json_object_get(options, entry->key), all->names[r],
+                            json_sprintf(entry->count > 1 ? "%s and %d more" : "%s",
+                                         file_name(entry->values[0]), entry->count - 1));
+    }
+    return FUDO_OK;
+}
+
+static Status list_differences(Comparison *all, Run *run)
+{
+    PageColumn columns[MOST_RUNS + 2] = {{"", "option"}};
+    json_t *options = json_object(), *rows = json_array(), *row;
+    const char *key;
+    Status status = FUDO_OK;
+    for (int r = 0; r < all->count && status == FUDO_OK; ++r) {
+        columns[r + 1] = (PageColumn){all->names[r], all->names[r]};
+        status = add_options(all, r, options, run);
+    }
+    json_object_foreach(options, key, row) {
+        bool differs = false;
+        for (int r = 1; r < all->count; ++r)
+            differs |= !json_equal(json_object_get(row, all->names[0]),
+                                   json_object_get(row, all->names[r]));
+        if (differs) json_array_append(rows, row);
+    }
+    if (json_array_size(rows)) page_heading(all->summary.figures, "Where the cases differ");
+    page_table(all->summary.figures, rows, columns);
+    json_decref(options), json_decref(rows);
+    return status;
+}
+
+static Status write_points(const Summary *summary, Run *run)
+{
+    Output csv;
+    const char *keys[COUNT_OF(COLUMNS)];
+    int count = 0;
+    TRY(output_open(&csv, summary->folder, "compare.csv", run));
+    fputs("run", csv.stream);
+    for (const PageColumn *column = COLUMNS + FIRST_CONDITION; column->key; ++column)
+        if (any_row_has(summary->points, column->key))
+            fprintf(csv.stream, ",%s", keys[count++] = column->key);
+    fputc('\n', csv.stream);
+    for (size_t p = 0; p < json_array_size(summary->points); ++p) {
+        const json_t *point = json_array_get(summary->points, p);
+        double row[COUNT_OF(COLUMNS)] = {0};
+        for (int k = 0; k < count; ++k) row[k] = number_at(point, keys[k]);
+        csv_text(&csv, json_string_value(json_object_get(point, "run")));
+        csv_row(&csv, row, count);
+    }
+    return output_close(&csv, run);
+}
+
+static Status run_steps(Case *task, Comparison *all, Run *run)
+{
+    if (task->input_count > MOST_RUNS) return BAD_INPUT(run, "give at most %d runs", MOST_RUNS);
+    TRY(summary_start(task, &all->summary, run));
+    while (all->count < task->input_count) {
+        Results *results = &all->runs[all->count];
+        TRY(results_open(task->inputs[all->count++], results, run));
+        if (is_same_file(results->folder, all->summary.folder))
+            return BAD_INPUT(run, "--out: %s is one of the runs", results->folder);
+    }
+    TRY(name_runs(task, all, run));
+    for (int r = 0; r < all->count; ++r) TRY(add_run(all, r, run));
+    TRY(draw_runs(all, run));
+    TRY(list_differences(all, run));
+    TRY(summary_open_folder(task, &all->summary, 1, 0, run));
+    TRY(write_points(&all->summary, run));
+    TRY(write_report(task, &all->summary, COLUMNS, NULL, run));
+    const Status status = summary_finish(&all->summary, run);
+    return status == FUDO_NOT_CONVERGED ? FUDO_OK : status;
+}
+
+static Status run_compare(Case *task, Run *run)
+{
+    Comparison all = {0};
+    const Status status = run_steps(task, &all, run);
+    for (int r = 0; r < all.count; ++r) results_free(&all.runs[r]);
+    summary_free(&all.summary);
+    arena_free(&all.arena);
+    return status;
+}
+
+const Job COMPARE_JOB = {
+    .name = "compare",
+    .summary = "Several runs of one job, laid over each other in one report",
+    .input_key = "runs",
+    .input_usage = "DIR...",
+    .input_help = "A DIR is the folder of a finished run.",
+    .options = (const Option[]){{0}},
+    .settings_size = sizeof(CommonSettings),
+    .run = run_compare,
+    .solves_nothing = true,
+};

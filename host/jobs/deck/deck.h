@@ -1,0 +1,65 @@
+/* What the parts of the deck job share. */
+#pragma once
+
+#include "analysis/flutter.h"
+#include "run/summary.h"
+#include "solve/unsteady.h"
+
+typedef struct {
+    CommonSettings common;
+    List alpha, reduced_velocity, ref_point;
+    double reynolds, wall_spacing, far_field, time, average_from, time_step, divergence, porosity;
+    double heave_amplitude, pitch_amplitude;
+    Structure structure;
+    const char *grid, *furniture, *derivatives;
+    int screen, order, model, max_iterations, motion, frames;
+    bool flutter, mesh_only;
+} DeckSettings;
+
+typedef struct {
+    DeckSettings *settings;
+    Summary summary;
+
+    /* Measured in widths from the centre of moments, once they are loaded. */
+    Outline section;
+    Outlines furniture;
+    Vec3 origin;  /* in the drawing */
+    double width; /* in the drawing's unit */
+    double depth;
+
+    Block block;
+    LineGrids grids;
+    WindTest *tests;
+    int test_count;
+    Derivatives *derivatives; /* by reduced velocity; NaN where not measured */
+    Derivatives *intervals;   /* half the width of their 95% intervals; NULL if they were read */
+    int derivative_count;
+    Arena arena;
+} Deck;
+
+static inline Vec3 in_drawing(const Deck *deck, Vec3 point)
+{
+    return moved(deck->origin, point, deck->width);
+}
+
+/* In deck_options.c. */
+extern const Option DECK_OPTIONS[];
+Status resolve_deck_options(Deck *deck, OGridPlan *plan, Run *run);
+Status plan_tests(Deck *deck, Run *run);
+
+/* In deck_section.c. */
+Status load_section(const Case *task, Deck *deck, Run *run);
+Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run);
+
+/* In deck_results.c. */
+Status write_deck_mesh(Deck *deck, Run *run);
+Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
+
+/* In deck_flutter.c. */
+Status load_derivatives(Deck *deck, Run *run);
+Status add_derivatives(const WindRecord *record, json_t *point, Run *run);
+Status conclude_flutter(Deck *deck, Run *run);
+
+/* In deck_report.c. */
+Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *title, Run *run);
+Status write_deck_report(const Case *task, Deck *deck, Run *run);

@@ -1,0 +1,142 @@
+/* Pressure from measured planes of velocity. Frames pass through a short window, so a series of any
+ * length takes the memory of one batch. */
+#include "jobs/piv/piv.h"
+
+static Status solve_tasks(Piv *piv, PressureTask *tasks, int count, Run *run)
+{
+    const double start = clock_seconds();
+    for (int t = 0; t < count; ++t) {
+        Frame *frame = tasks[t].frame;
+        ALLOCATE(&frame->plane.arena, frame->pressure, block_size(&frame->plane.block));
+        tasks[t].pressure = frame->pressure;
+    }
+    TRY(pressure_solve(&piv->solver, tasks, count, NULL, run));
+    for (int t = 0; t < count; ++t) {
+        tasks[t].frame->reading = tasks[t].reading;
+        if (piv->settings->noise)
+            TRY(study_noise(&piv->solver, tasks[t].frame, piv->noise, piv->settings->samples, run));
+    }
+    piv->summary.solve_seconds += clock_seconds() - start;
+    return FUDO_OK;
+}
+
+/* Solves and writes the frames in the window. If more are to come, the last waits for its
+ * neighbour. */
+static Status empty_window(Piv *piv, bool more_to_come, Run *run)
+{
+    SCRATCH(scratch);
+    PressureTask *tasks;
+    int count = 0;
+    ALLOCATE(&scratch, tasks, piv->waiting);
+    const int cleaned =
+        piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
+    TRY(clean_frames(piv, piv->window + cleaned, piv->waiting - cleaned, run));
+    link_neighbours(piv, piv->window, piv->waiting, run);
+    for (Frame *frame = piv->window + piv->solved;
+         frame < piv->window + piv->waiting - more_to_come; ++frame) {
+        bool lacks;
+        if (!piv->settings->average && !is_wanted(piv, &frame->plane)) continue;
+        if (!piv->has_folder) TRY(open_piv_folder(piv, frame, run));
+        TRY(summary_lacks_point(&piv->summary, frame->point = piv->points++, NULL, NULL, &lacks,
+                                run));
+        if (lacks) tasks[count++].frame = frame;
+    }
+    piv->summary.point_count = piv->points + more_to_come;
+    TRY(check_for_stop(&piv->summary.checkpoints, run));
+    if (count) TRY(solve_tasks(piv, tasks, count, run));
+    if (count) TRY(write_frames(piv, tasks, count, run));
+
+    const int kept = more_to_come ? 2 : 0, gone = piv->waiting - kept;
+    for (int f = 0; f < gone; ++f) arena_free(&piv->window[f].plane.arena);
+    for (int f = 0; f < kept; ++f) piv->window[f] = piv->window[gone + f];
+    piv->waiting = kept;
+    piv->solved = kept / 2;
+    return FUDO_OK;
+}
+
+static Status end_grid(Piv *piv, Run *run)
+{
+    TRY(empty_window(piv, false, run));
+    pressure_close(&piv->solver);
+    ++piv->grids;
+    return FUDO_OK;
+}
+
+/* Takes over the frame. */
+static Status queue_frame(Piv *piv, Frame *frame, Run *run)
+{
+    piv->is_series = frame->number > 0 && !piv->settings->plane;
+    if (piv->solver.worker_count && !same_block(&piv->solver.block, &frame->plane.block))
+        TRY(end_grid(piv, run));
+    TRY(open_solver(piv, &frame->plane, run));
+    if (piv->waiting == 0) RESIZE(&piv->arena, piv->window, piv->solver.capacity + 2);
+    piv->window[piv->waiting++] = *frame;
+    frame->plane.arena = (Arena){0};
+    return piv->waiting - piv->solved > piv->solver.capacity ? empty_window(piv, true, run)
+                                                             : FUDO_OK;
+}
+
+static Status solve_frames(Piv *piv, Run *run)
+{
+    if (piv->settings->average) {
+        ALLOCATE(&piv->arena, piv->window, 1);
+        const Status status = read_average(piv, piv->window, run);
+        piv->waiting = piv->window->plane.block.nx > 0;
+        TRY(status);
+    }
+    for (bool more = !piv->settings->average; more;) {
+        Frame frame;
+        Status status = read_frame(piv, &frame, run);
+        more = status == FUDO_OK && frame.plane.block.nx;
+        if (more) status = queue_frame(piv, &frame, run);
+        arena_free(&frame.plane.arena);
+        TRY(status);
+    }
+    if (!isnan(piv->settings->frame_rate) && piv->frames_read < 2)
+        return BAD_INPUT(run, "--frame-rate needs a series, and there is one frame");
+    TRY(end_grid(piv, run));
+    if (piv->has_folder) return finish_series(piv, run);
+    return BAD_INPUT(run,
+                     "--plane %s: none of the %d planes lies there; without --plane, each is "
+                     "solved and its level shown",
+                     piv->settings->plane, piv->frames_read);
+}
+
+static Status run_steps(Piv *piv, Run *run)
+{
+    TRY(resolve_piv_options(piv, run));
+    TRY(summary_start(piv->task, &piv->summary, run));
+    piv->solver.device = &piv->summary.device;
+    run_say(run, FUDO_NOTE, "Fluid: density %g kg/m3, kinematic viscosity %g m2/s",
+            piv->settings->density, piv->settings->viscosity);
+    TRY(solve_frames(piv, run));
+    TRY(write_piv_report(piv, run));
+    return summary_finish(&piv->summary, run);
+}
+
+static Status run_piv(Case *task, Run *run)
+{
+    Piv piv = {.task = task, .settings = task->settings};
+    const Status status = run_steps(&piv, run);
+    cgns_series_close(&piv.cgns,
+                      status == FUDO_BAD_INPUT ? FUDO_OK : status); /* the frames so far are good */
+    for (int f = 0; f < piv.waiting; ++f) arena_free(&piv.window[f].plane.arena);
+    pressure_close(&piv.solver);
+    plane_reader_close(&piv.reader);
+    summary_free(&piv.summary);
+    arena_free(&piv.arena);
+    return status;
+}
+
+const Job PIV_JOB = {
+    .name = "piv",
+    .summary = "Pressure from measured planes of velocity",
+    .input_key = "files",
+    .input_usage = "FILE...",
+    .input_help = "A FILE is an export of DaVis, Insight, Dantec, OpenPIV or PIVlab, or Tecplot, "
+                  "CSV or CGNS.\n"
+                  "Several files, or several zones in one, are frames in the order given.",
+    .options = PIV_OPTIONS,
+    .settings_size = sizeof(PivSettings),
+    .run = run_piv,
+};

@@ -1,0 +1,213 @@
+/* The body of a wing job: its surface, its axes and its reference values. */
+#include "geometry/naca.h"
+#include "geometry/onera_m6.h"
+#include "geometry/wing_body.h"
+#include "io/shapes/shape_file.h"
+#include "jobs/wing/wing.h"
+
+#include <string.h>
+
+enum { Y = 1, Z = 2 };
+
+/* Chord over wall cell size. */
+static const double DEFAULT_RESOLUTION[] = {[2] = 200, [3] = 64};
+
+/* With its published reference values. */
+typedef struct {
+    const char *name;
+    Status (*add)(Surface *surface, Run *run);
+    bool is_half;
+    double half_area, mean_chord, semispan;
+} BuiltIn;
+
+static const BuiltIn *built_in_wing(const char *name)
+{
+    static const BuiltIn WINGS[] = {
+        {"onera-m6", onera_m6_wing, true, ONERA_M6_AREA, ONERA_M6_MEAN_CHORD, ONERA_M6_SEMISPAN},
+        {"wing-body", wing_body_parts, false, WING_BODY_AREA / 2, WING_BODY_MEAN_CHORD,
+         WING_BODY_SEMISPAN}};
+    for (int w = 0; w < COUNT_OF(WINGS); ++w)
+        if (!strcasecmp(name, WINGS[w].name)) return &WINGS[w];
+    return NULL;
+}
+
+bool is_built_in_wing(const char *name) { return built_in_wing(name) || is_naca_name(name); }
+
+static Status load_shapes(const Case *task, Surface *surface, Run *run)
+{
+    for (int i = 0; i < task->input_count; ++i) {
+        const char *name = task->inputs[i];
+        const BuiltIn *built_in = built_in_wing(name);
+        const int dim_before = surface->dim;
+        if (is_built_in_wing(name)) {
+            surface->dim = built_in ? 3 : 2;
+            TRY(surface_start_part(surface, name, run));
+            TRY(built_in ? built_in->add(surface, run) : naca_section(name, surface, run));
+        } else {
+            TRY(shape_read(name, surface, run));
+        }
+        if (dim_before && dim_before != surface->dim)
+            return BAD_INPUT(run, "%s is %d-D and %s is %d-D; give shapes of one kind", name,
+                             surface->dim, task->inputs[0], dim_before);
+    }
+    return FUDO_OK;
+}
+
+static Status load_own_mesh(Wing *wing, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    const double start = clock_seconds();
+    if (settings->adapt || settings->estimates_error || settings->wall == IMMERSED ||
+        settings->wake > 0 || !isnan(settings->resolution))
+        return BAD_INPUT(run, "a --mesh is solved as it is, with no --resolution, --wake, --adapt, "
+                              "--estimate-error or --wall");
+    const Condition *conditions;
+    TRY(read_own_mesh(&settings->drawing, &wing->drawing, &wing->plain.mesh, &conditions,
+                      &wing->surface, run));
+    wing->summary.mesh_seconds = clock_seconds() - start;
+    return FUDO_OK;
+}
+
+static Status measure_section(Wing *wing, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    if (settings->beta != 0 || settings->sections.count)
+        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
+                         settings->beta != 0 ? "--beta" : "--sections");
+    const Box box = surface_bounds(&wing->surface);
+    const double chord = box_size(box).x, near = 0.01 * chord;
+    resolve(&settings->ref_length, chord);
+    resolve(&settings->ref_area, settings->ref_length);
+    const bool on_axis = box.low.y < near && box.high.y > -near;
+    wing->ref_point = vec3(box.low.x + chord / 4, on_axis ? 0 : box_centre(box).y, 0);
+    return FUDO_OK;
+}
+
+static Status choose_symmetry(Wing *wing, const BuiltIn *built_in, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    Drawing *drawing = &wing->drawing;
+    bool is_half = built_in && built_in->is_half;
+    if (!built_in) TRY(surface_is_open_at(&wing->surface, Y, &is_half, run));
+    if (settings->drawing.symmetry == AUTOMATIC && (is_half || built_in) && settings->beta == 0) {
+        settings->drawing.symmetry = 1 + drawn_axis(&drawing->axes, Y);
+        drawing->symmetry_axis = Y;
+    }
+    if (drawing->symmetry_axis == Y) return FUDO_OK;
+    if (is_half) {
+        run_say(run, FUDO_NOTE, "The half model is made whole with its mirror image");
+        return surface_add_mirror_image(&wing->surface, Y, 0, run);
+    }
+    if (surface_ends_at(&wing->surface, Y))
+        run_say(run, FUDO_WARNING,
+                "the shape ends at %c = 0, as a half model does, but is "
+                "solved as a whole body; if it is half, give --symmetry %c",
+                axis_letter(drawing, Y), axis_letter(drawing, Y));
+    return FUDO_OK;
+}
+
+static Status check_wind(const Wing *wing, int symmetry_axis, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    const bool is_tilted =
+        settings->target_cl.count || settings->alpha.count > 1 || settings->alpha.at[0] != 0;
+    if (symmetry_axis == Z ? !is_tilted : !symmetry_axis || settings->beta == 0) return FUDO_OK;
+    return BAD_INPUT(run, "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
+                     axis_letter(&wing->drawing, symmetry_axis),
+                     symmetry_axis == Z ? "alpha" : "beta");
+}
+
+/* Keeps the larger half of a model that has both. */
+static Status apply_symmetry(Wing *wing, Run *run)
+{
+    const int axis = wing->drawing.symmetry_axis;
+    if (!axis) return FUDO_OK;
+    const Box box = surface_bounds(&wing->surface);
+    const double low = box.low.at[axis], high = box.high.at[axis], near = 1e-3 * (high - low);
+    if (axis == Y && (low > near || high < -near))
+        run_say(run, FUDO_WARNING,
+                "the shape does not reach the symmetry plane %c = 0: it stops %g m short",
+                axis_letter(&wing->drawing, Y), lesser(fabs(low), fabs(high)));
+    TRY(surface_keep_half(&wing->surface, axis, high + low > -10 * near ? 1 : -1, run));
+    if (!wing->surface.count) return BAD_INPUT(run, "the shape lies flat in the symmetry plane");
+    return FUDO_OK;
+}
+
+/* `mirror` is the y of its symmetry plane, or NaN. */
+static Status measure_wing(Wing *wing, const BuiltIn *built_in, double mirror, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    const Box box = surface_bounds(&wing->surface);
+    const bool is_half = !isnan(mirror);
+    TRY(check_wind(wing, is_half ? Y : wing->drawing.symmetry_axis, run));
+    wing->root = is_half ? mirror : box_centre(box).y;
+    wing->tip = is_half && mirror > box_centre(box).y ? box.low.y : box.high.y;
+
+    /* A fuselage would pull the mean chord forward. */
+    Surface lifting = wing->surface;
+    if (built_in) lifting.count = part_end(&lifting, 0);
+    Planform planform = surface_planform(&lifting, Y, is_half ? mirror : box.low.y, wing->tip);
+    if (!(planform.area > 0))
+        return BAD_INPUT(run, "seen from above the shape has no area; check --up");
+    if (built_in) {
+        wing->tip = built_in->semispan;
+        planform.area = (is_half ? 1 : 2) * built_in->half_area;
+        planform.mean_chord = built_in->mean_chord;
+    }
+    resolve(&settings->ref_length, planform.mean_chord);
+    resolve(&settings->ref_area, planform.area);
+    const bool on_axis = box.low.z <= 0 && box.high.z >= 0;
+    wing->ref_point = vec3(planform.quarter_x, wing->root, on_axis ? 0 : box_centre(box).z);
+    return FUDO_OK;
+}
+
+Status load_wing(const Case *task, Wing *wing, Run *run)
+{
+    WingSettings *settings = wing->settings;
+    const DrawingSettings given = settings->drawing;
+    Surface *surface = &wing->surface;
+    const BuiltIn *built_in = NULL;
+    double mirror = NAN;
+    if (settings->target_cl.count && settings->alpha.count > 1)
+        return BAD_INPUT(run, "with --target-cl, --alpha is the one angle to start from");
+    if (given.mesh) {
+        TRY(load_own_mesh(wing, run));
+        mirror = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
+    } else {
+        TRY(load_shapes(task, surface, run));
+        TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
+        place_surface(&wing->drawing, surface);
+        if (task->input_count == 1 && wing->drawing.is_plain)
+            built_in = built_in_wing(task->inputs[0]);
+        if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
+        TRY(apply_symmetry(wing, run));
+        if (wing->drawing.symmetry_axis == Y) mirror = 0;
+        resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
+    }
+    /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
+    resolve(&settings->tolerance,
+            settings->wake > 0 || given.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
+    if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
+    TRY(surface->dim == 2 ? measure_section(wing, run) : measure_wing(wing, built_in, mirror, run));
+    describe_drawing(&wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
+                     isnan(mirror) ? "" : "; forces are those on one side of the symmetry plane",
+                     run);
+    if (surface->dim == 3) warn_of_attitude(wing, &given, run);
+    return resolve_ref_point(&settings->ref_point, &wing->drawing, &wing->ref_point, run);
+}
+
+Status add_built_in_wing(const char *name, Surface *surface, Run *run)
+{
+    surface->dim = 3;
+    TRY(surface_start_part(surface, name, run));
+    return built_in_wing(name) ? built_in_wing(name)->add(surface, run) : FUDO_OK;
+}
+
+Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
+                Arena *arena, Run *run)
+{
+    const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
+    const double share = fraction == 0 ? inset : fraction * (1 - inset);
+    return trace_wall(skin_of(mesh), mesh->dim == 2 ? Z : Y,
+                      wing->root + share * (wing->tip - wing->root), trace, arena, run);
+}

@@ -1,0 +1,43 @@
+#include "jobs/wing/wing.h"
+
+#define AT(field) offsetof(WingSettings, field)
+
+const Option WING_OPTIONS[] = {
+    {"mach", LIST, AT(mach), "0.3", 0.1, 3, "", "Mach number of the free stream"},
+    {"alpha", LIST, AT(alpha), "0", -90, 90, "degrees", "angle of attack"},
+    {"target-cl", LIST, AT(target_cl), "none", -10, 10, "",
+     "find the angle that gives this lift coefficient, starting from --alpha"},
+    {"beta", NUMBER, AT(beta), "0", -90, 90, "degrees",
+     "sideslip, positive for wind from starboard"},
+    {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
+     "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
+    {"wake", NUMBER, AT(wake), "0", 0, 100, "reference lengths",
+     "keep the cells fine this far behind the body"},
+    {"adapt", INTEGER, AT(adapt), "0", 0, 12, "",
+     "times to refine and coarsen the mesh where the flow asks for it"},
+    {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
+     "also solve at half the resolution, and report how much the forces change"},
+    {"wall", CHOICE, AT(wall), "cut-cell", 0, 0, "cut-cell|immersed",
+     "immersed leaves the cells cubes; it is for comparison"},
+    {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",
+     "solve one side of the plane where that is 0; auto: for a built-in wing, or one that is open "
+     "there"},
+    DRAWING_OPTIONS(WingSettings),
+    {"ref-area", NUMBER, AT(ref_area), "auto", 1e-30, 1e30, "m2",
+     "auto: the planform area of the part solved, or the chord in 2-D"},
+    {"ref-length", NUMBER, AT(ref_length), "auto", 1e-15, 1e15, "m",
+     "auto: the mean aerodynamic chord"},
+    {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "X,Y[,Z]",
+     "centre of moments; auto: the quarter point of that chord"},
+    {"sections", LIST, AT(sections), "none", -1, 1, "",
+     "fractions of the semispan at which to cut Cp"},
+    {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
+     "of the gradients"},
+    {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
+     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake, "
+     "--mesh or --target-cl"},
+    {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
+    {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
+     "write the mesh and its quality, and solve nothing"},
+    {0},
+};

@@ -1,0 +1,169 @@
+/* The figures of a wing job. */
+#include "jobs/wing/wing.h"
+#include "report/mesh_map.h"
+#include "run/report_file.h"
+
+static Box wall_bounds(const PolyMesh *mesh)
+{
+    Box box = empty_box();
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face)) box = box_with(box, mesh->face_centre[face]);
+    return box;
+}
+
+static double cell_mach_of(const void *source, int cell)
+{
+    const EulerFlow *flow = source;
+    return local_mach(flow->mach, cell_state(flow, cell));
+}
+
+static double wall_cp_of(const void *source, int face)
+{
+    const EulerFlow *flow = source;
+    return pressure_coefficient(flow->mach, wall_state(flow, face));
+}
+
+/* Cp along the chord of the section, or of the cuts through a wing. */
+static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
+{
+    SCRATCH(scratch);
+    static const List USUAL = {3, {0.2, 0.5, 0.8}};
+    const List *cuts = wing->settings->sections.count ? &wing->settings->sections : &USUAL;
+    const int count = wing->surface.dim == 2 ? 1 : cuts->count;
+    Curve *curves;
+    ALLOCATE(&scratch, curves, count);
+    for (int c = 0; c < count; ++c) {
+        WallTrace trace;
+        Vec3 *points;
+        TRY(cut_wing(wing, flow->grids->mesh, cuts->at[c], &trace, &scratch, run));
+        ALLOCATE(&scratch, points, 2 * trace.count);
+        curves[c].points = points;
+        for (int i = 0; i < trace.count; ++i) {
+            const TracePiece *piece = &trace.pieces[i];
+            if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length)
+                points[curves[c].count++].x = NAN;
+            points[curves[c].count++] =
+                vec3(chord_fraction(&trace, piece), wall_cp_of(flow, piece->face), 0);
+        }
+        if (wing->surface.dim == 3)
+            NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
+    }
+    const char *caption = wing->surface.dim == 2
+                              ? "Pressure on the wall"
+                              : "Pressure on the wall, at shares of the semispan";
+    draw_chart(wing->summary.figures, &(Chart){caption, "x / c", "Cp", .y_down = true}, curves,
+               count);
+    return FUDO_OK;
+}
+
+static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
+{
+    SCRATCH(scratch);
+    const PolyMesh *mesh = flow->grids->mesh;
+    const Axes *axes = &wing->drawing.axes;
+    const Box body = wall_bounds(mesh);
+    const Vec3 half = scaled(vec3(0.9, 0.68, 0), longest_side(body)), centre = box_centre(body);
+    Map map = {"Mach number",
+               axis_label(axes, 0),
+               axis_label(axes, 1),
+               {minus(centre, half), plus(centre, half)},
+               .low = INFINITY};
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        const double mach = cell_mach_of(flow, cell);
+        map.low = lesser(map.low, mach), map.high = greater(map.high, mach);
+    }
+    TRY(map_start(&map, &scratch, run));
+    map_cells(&map, &(View){mesh, 0, 1, .value = cell_mach_of, .source = flow}, 0);
+    return draw_map(wing->summary.figures, &map, run);
+}
+
+static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, Run *run)
+{
+    const Axes *axes = &wing->drawing.axes;
+    Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", axis_label(axes, 0),
+               .y_label = axis_label(axes, 1)};
+    const View view = {walls_of(flow), 0, 1, .value = wall_cp_of, .source = flow};
+    return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
+}
+
+static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
+{
+    SCRATCH(scratch);
+    const int count = flow->record_count;
+    Vec3 *lift, *drag, *residual;
+    ALLOCATE(&scratch, lift, count);
+    ALLOCATE(&scratch, drag, count);
+    ALLOCATE(&scratch, residual, count);
+    for (int i = 0; i < count; ++i) {
+        const EulerRecord *record = &flow->history[i];
+        lift[i] = vec3(record->iteration, record->cl, 0);
+        drag[i] = vec3(record->iteration, record->cd, 0);
+        residual[i] = vec3(record->iteration, log10(record->residual), 0);
+    }
+    FILE *page = wing->summary.figures;
+    draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"},
+               (Curve[]){{"CL", lift, count}, {"CD", drag, count}}, 2);
+    draw_chart(page, &(Chart){"How the residual fell", "iteration", .y_label = "log10 residual"},
+               &(Curve){NULL, residual, count}, 1);
+    return FUDO_OK;
+}
+
+Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run)
+{
+    PHASE("drawing");
+    static const PageColumn PART_COLUMNS[] = {
+        {"name", "part"}, {"cl", "CL"}, {"cd", "CD"}, {"cm", "CM"}, {0}};
+    const json_t *parts = json_object_get(point, "parts");
+    const double alpha = json_number_value(json_object_get(point, "alpha"));
+    page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha,
+                 flow->converged ? "" : ": not converged");
+    if (json_array_size(parts) > 1) page_table(wing->summary.figures, parts, PART_COLUMNS);
+    if (wing->surface.dim == 2) TRY(draw_field(wing, flow, run));
+    for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
+        TRY(draw_planform(wing, flow, side, run));
+    TRY(draw_sections(wing, flow, run));
+    return draw_history(wing, flow, run);
+}
+
+static Status draw_polar(FILE *page, const Summary *summary, Run *run)
+{
+    const json_t *first = json_array_get(summary->points, 0),
+                 *second = json_array_get(summary->points, 1);
+    if (!second) return FUDO_OK;
+    const bool by_angle =
+        json_equal(json_object_get(first, "mach"), json_object_get(second, "mach"));
+    const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL,
+               *label = by_angle ? "α, degrees" : "Mach number";
+    page_heading(page, "All converged points");
+    TRY(chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
+                     family, run));
+    TRY(chart_points(page, summary,
+                     &(Chart){"Drag, without friction", label, "CD", .marks_points = true}, x, "cd",
+                     family, run));
+    TRY(chart_points(page, summary,
+                     &(Chart){"Pitching moment, nose up", label, "CM", .marks_points = true}, x,
+                     "cm", family, run));
+    return chart_points(page, summary, &(Chart){"Polar", "CD", "CL", .marks_points = true}, "cd",
+                        "cl", family, run);
+}
+
+Status write_wing_report(const Case *task, Wing *wing, Run *run)
+{
+    static const PageColumn COLUMNS[] = {{"mach", "Mach"},
+                                         {"alpha", "α, °"},
+                                         {"beta", "β, °"},
+                                         {"cl", "CL"},
+                                         {"cd", "CD"},
+                                         {"cm", "CM"},
+                                         {"cl_change", "ΔCL from coarser"},
+                                         {"cd_change", "ΔCD from coarser"},
+                                         {"cells", "cells"},
+                                         {"iterations", "iterations"},
+                                         {"converged", "converged"},
+                                         {0}};
+    if (wing->settings->mesh_only) {
+        page_heading(wing->summary.figures, "Mesh");
+        page_facts(wing->summary.figures, json_object_get(wing->summary.root, "mesh"));
+    }
+    return write_report(task, &wing->summary, COLUMNS, draw_polar, run);
+}

@@ -1,0 +1,226 @@
+/* The files of a wing job. */
+#include "io/cgns/cgns_file.h"
+#include "io/shapes/shape_file.h"
+#include "io/text/csv.h"
+#include "jobs/wing/wing.h"
+#include "run/report_file.h"
+
+/* Euler's coefficients depend on the Mach number alone. The fields are given for air at sea level
+ * in the International Standard Atmosphere. */
+#define AIR_PRESSURE 101325.0  /* Pa */
+#define AIR_DENSITY 1.225      /* kg / m^3 */
+#define AIR_TEMPERATURE 288.15 /* K */
+#define AIR_SOUND sqrt(HEAT_RATIO *AIR_PRESSURE / AIR_DENSITY)
+
+/* Defines a Field's function from an expression in the free stream's `mach` and the `state`. */
+#define DEFINE_FIELD(name, state_of, expression)                                                   \
+    static double name(const void *source, int index)                                              \
+    {                                                                                              \
+        __attribute__((unused)) const double mach = ((const EulerFlow *)source)->mach;             \
+        const GasState state = state_of(source, index);                                            \
+        return expression;                                                                         \
+    }
+
+DEFINE_FIELD(cell_density, cell_state, density(mach, state) * AIR_DENSITY)
+DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
+DEFINE_FIELD(cell_mach, cell_state, local_mach(mach, state))
+DEFINE_FIELD(cell_cp, cell_state, pressure_coefficient(mach, state))
+DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
+DEFINE_FIELD(wall_mach, wall_state, local_mach(mach, state))
+DEFINE_FIELD(wall_cp, wall_state, pressure_coefficient(mach, state))
+
+static Vec3 cell_velocity(const void *flow, int cell)
+{
+    return scaled(cell_state(flow, cell).velocity, AIR_SOUND);
+}
+
+static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+{
+    const Field cell_fields[] = {{"Density", DENSITY, .value = cell_density},
+                                 {"Pressure", PRESSURE, .value = cell_pressure},
+                                 {"Mach", RATIO, .value = cell_mach},
+                                 {"CoefPressure", RATIO, .value = cell_cp},
+                                 {"Velocity", VELOCITY, .vector = cell_velocity},
+                                 {0}};
+    const Field wall_fields[] = {{"Pressure", PRESSURE, .value = wall_pressure},
+                                 {"Mach", RATIO, .value = wall_mach},
+                                 {"CoefPressure", RATIO, .value = wall_cp},
+                                 {0}};
+    const NamedValue reference[] = {{"Mach", RATIO, flow->mach},
+                                    {"Density", DENSITY, AIR_DENSITY},
+                                    {"Pressure", PRESSURE, AIR_PRESSURE},
+                                    {"Temperature", TEMPERATURE, AIR_TEMPERATURE},
+                                    {"VelocitySound", VELOCITY, AIR_SOUND},
+                                    {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
+                                    {"LengthReference", LENGTH, wing->settings->ref_length},
+                                    {0}};
+    const PolyResults results = {flow->grids->mesh, flow,      cell_fields,
+                                 wall_fields,       reference, .axes = &wing->drawing.axes};
+    return cgns_write_poly(wing->summary.folder, name, &results, run);
+}
+
+/* So that other programs can be given the same shape. */
+static Status save_built_in(const char *name, const char *folder, Run *run)
+{
+    Surface surface = {0};
+    Status status = add_built_in_wing(name, &surface, run);
+    for (int p = 0; p < surface.part_count && surface.count && status == FUDO_OK; ++p)
+        status = write_stl(&surface, p, folder, run);
+    arena_free(&surface.arena);
+    return status;
+}
+
+Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
+{
+    const PolyResults results = {&wing->plain.mesh, .axes = &wing->drawing.axes};
+    TRY(cgns_write_poly(wing->summary.folder, "mesh.cgns", &results, run));
+    NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns",
+                              json_string("mesh.cgns")));
+    for (int i = 0; i < task->input_count; ++i)
+        TRY(save_built_in(task->inputs[i], wing->summary.folder, run));
+    return FUDO_OK;
+}
+
+static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+{
+    PHASE("writing CSV");
+    SCRATCH(scratch);
+    const PolyMesh *mesh = walls_of(flow);
+    const Axes *axes = &wing->drawing.axes;
+    WallTrace trace = {0};
+    int *part_of; /* by patch: its place among the point's parts */
+    Output csv;
+    ALLOCATE(&scratch, part_of, mesh->patch_count + 1);
+    for (int p = 0; p < mesh->patch_count; ++p)
+        part_of[p + 1] = part_of[p] + (mesh->patches[p].part != NULL);
+    if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
+    TRY(csv_open(&csv, wing->summary.folder, name,
+                 mesh->dim == 2 ? "x,y,cp,mach,part" : "x,y,z,cp,mach,part", run));
+    for (int i = 0; i < trace.count; ++i) {
+        const int face = trace.pieces[i].face;
+        const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
+        CSV_ROW(&csv, at.x, at.y, wall_cp(flow, face), wall_mach(flow, face),
+                part_of[on_patch(mesh->sides[face].right)]);
+    }
+    for (int face = mesh->inner_count; face < mesh->face_count && mesh->dim == 3; ++face) {
+        const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
+        if (is_wall(mesh, face) && !is_collapsed(mesh, face))
+            CSV_ROW(&csv, at.x, at.y, at.z, wall_cp(flow, face), wall_mach(flow, face),
+                    part_of[on_patch(mesh->sides[face].right)]);
+    }
+    return output_close(&csv, run);
+}
+
+static Status add_section(const Wing *wing, const EulerFlow *flow, double fraction, Output *csv,
+                          Run *run)
+{
+    SCRATCH(scratch);
+    WallTrace trace;
+    TRY(cut_wing(wing, flow->grids->mesh, fraction, &trace, &scratch, run));
+    if (!trace.count)
+        run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall",
+                fraction);
+    for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
+        const Vec3 at = to_drawing(&wing->drawing.axes, between(piece->from, piece->to, 0.5));
+        CSV_ROW(csv, fraction, at.x, at.y, at.z, chord_fraction(&trace, piece),
+                wall_cp(flow, piece->face));
+    }
+    return FUDO_OK;
+}
+
+static Status write_sections(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+{
+    const List *sections = &wing->settings->sections;
+    Output csv;
+    TRY(csv_open(&csv, wing->summary.folder, name, "span_fraction,x,y,z,x_over_c,cp", run));
+    for (int i = 0; i < sections->count; ++i) {
+        const Status status = add_section(wing, flow, sections->at[i], &csv, run);
+        if (status != FUDO_OK) output_discard(&csv);
+        TRY(status);
+    }
+    return output_close(&csv, run);
+}
+
+static Status write_history(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+{
+    Output csv;
+    TRY(csv_open(&csv, wing->summary.folder, name, "iteration,residual,cfl,cl,cd,cm", run));
+    for (const EulerRecord *at = flow->history; at <= last_record(flow); ++at)
+        CSV_ROW(&csv, at->iteration, at->residual, at->cfl, at->cl, at->cd, at->cm);
+    return output_close(&csv, run);
+}
+
+static Status write_files(const Wing *wing, const WingPoint *solved, json_t *point, Run *run)
+{
+    static const struct {
+        const char *key, *stem, *suffix;
+        Status (*write)(const Wing *wing, const EulerFlow *flow, const char *name, Run *run);
+    } FILES[] = {{"cgns", "flow", "cgns", write_fields},
+                 {"csv", "wall", "csv", write_wall},
+                 {"history", "history", "csv", write_history},
+                 {"sections", "sections", "csv", write_sections}};
+    SCRATCH(scratch);
+    const WingSettings *settings = wing->settings;
+    const char *tag = "", *name;
+    const bool is_trimmed = !isnan(solved->target_cl);
+    if (wing_point_count(settings) > 1)
+        NEED(tag = arena_print(&scratch, "_m%.12g_%s%.12g", solved->mach, is_trimmed ? "cl" : "a",
+                               is_trimmed ? solved->target_cl : solved->alpha));
+    for (int f = 0; f < COUNT_OF(FILES) - !settings->sections.count; ++f) {
+        NEED(name = arena_print(&scratch, "%s%s.%s", FILES[f].stem, tag, FILES[f].suffix));
+        TRY(FILES[f].write(wing, &solved->flow, name, run));
+        NEED(!json_object_set_new(point, FILES[f].key, json_string(name)));
+    }
+    return FUDO_OK;
+}
+
+static json_t *coefficients(const Wing *wing, const EulerRecord *loads)
+{
+    const Vec3 force = to_drawing(&wing->drawing.axes, loads->force),
+               moment = to_drawing(&wing->drawing.axes, loads->moment);
+    return json_pack("{sf sf sf s[fff] s[fff]}", "cl", loads->cl, "cd", loads->cd, "cm", loads->cm,
+                     "force", force.x, force.y, force.z, "moment", moment.x, moment.y, moment.z);
+}
+
+static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, Run *run)
+{
+    const PolyMesh *mesh = flow->grids->mesh;
+    for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch) {
+        if (!patch->part) continue;
+        const EulerRecord loads = patch_loads(flow, patch);
+        json_t *part;
+        TRY(add_part(point, patch, &part, run));
+        NEED(!json_object_update_new(part, coefficients(wing, &loads)));
+    }
+    return FUDO_OK;
+}
+
+Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
+{
+    const EulerFlow *flow = &solved->flow;
+    const double alpha = solved->alpha;
+    const EulerRecord *last = last_record(flow);
+    run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
+            flow->mach, alpha, last->cl, last->cd, last->cm,
+            flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
+    warn_of_flow(flow, alpha, run);
+    json_t *point =
+        json_pack("{sf sf so* sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "target_cl",
+                  real_if(true, solved->target_cl), "beta", wing->settings->beta, "converged",
+                  flow->converged, "iterations", flow->iterations, "residual", last->residual,
+                  "cells", flow->grids->mesh->cell_count);
+    TRY(summary_add_point(&wing->summary, point, run));
+    NEED(!json_object_update_new(point, coefficients(wing, last)));
+    TRY(add_coarser(point, &solved->coarser, run));
+    TRY(add_parts(wing, flow, point, run));
+    TRY(write_files(wing, solved, point, run));
+    return is_point_drawn(&wing->summary) ? draw_wing_point(wing, flow, point, run) : FUDO_OK;
+}
+
+Status write_wing_polar(const Wing *wing, Run *run)
+{
+    static const char *const KEYS[] = {"mach", "alpha", "beta",      "cl",
+                                       "cd",   "cm",    "converged", NULL};
+    TRY(summary_write_parts(&wing->summary, run));
+    return summary_write_table(&wing->summary, "polar.csv", KEYS, run);
+}

@@ -1,0 +1,108 @@
+/* Where an inviscid answer can look right and be wrong. */
+#include "jobs/wing/wing.h"
+
+/* An aircraft is wider than it is tall, and its fin stands up at its tail. */
+void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run)
+{
+    const Surface *surface = &wing->surface;
+    Vec3 middle = {0}, top = vec3(0, 0, -INFINITY), bottom = vec3(0, 0, INFINITY);
+    double area = 0;
+    for (const Facet *facet = surface->facets; facet < surface->facets + surface->count; ++facet)
+        for (const Vec3 *at = facet->corner; at < facet->corner + 3; ++at) {
+            const double weight = fabs(facet_normal(facet).z) + 1e-300;
+            middle = between(middle, *at, weight / (area += weight));
+            top = at->z > top.z ? *at : top, bottom = at->z < bottom.z ? *at : bottom;
+        }
+    const Box box = surface_bounds(surface);
+    const Vec3 size = box_size(box);
+    const double above = top.z - middle.z, below = middle.z - bottom.z;
+    const bool has_fin = greater(above, below) > greater(2.5 * lesser(above, below), 0.08 * size.x);
+    const double fin_at = ((above > below ? top : bottom).x - box.low.x) / size.x;
+    if (given->up == AUTOMATIC && size.z > 2 * size.y)
+        run_say(run, FUDO_WARNING,
+                "the shape is much taller than it is wide; if its span lies along %c, give --up %c",
+                axis_letter(&wing->drawing, 2), axis_letter(&wing->drawing, 1));
+    else if (given->up == AUTOMATIC && has_fin && below > above && fabs(fin_at - 0.5) > 0.25)
+        run_say(run, FUDO_WARNING,
+                "what looks like a fin points down; if the shape is upside down, give --up");
+    if (given->nose == AUTOMATIC && has_fin && fin_at < 0.25)
+        run_say(
+            run, FUDO_WARNING,
+            "what looks like a fin is at the front; if the shape faces backwards, give --nose +x");
+}
+
+/* Elements that the mesh has joined have no slot between them. */
+static void warn_of_slots(const Wing *wing, const WallTrace *trace, Run *run)
+{
+    const PolyMesh *mesh = &wing->plain.mesh;
+    for (const TracePiece *piece = trace->pieces + 1; piece < trace->pieces + trace->count;
+         ++piece) {
+        const int one = on_patch(mesh->sides[piece[-1].face].right),
+                  other = on_patch(mesh->sides[piece->face].right);
+        if (one >= other || !same_point(piece[-1].to, piece->from)) continue;
+        run_say(run, FUDO_WARNING,
+                "%s and %s are solved as one element; if there is a slot between them, raise "
+                "--resolution",
+                mesh->patches[one].part, mesh->patches[other].part);
+    }
+}
+
+/* Only a sharp trailing edge fixes the circulation: Kutta's condition. Checks the section, or the
+ * wing at half its semispan, 1% of the chord ahead of its tail. */
+Status warn_of_shape(const Wing *wing, Run *run)
+{
+    SCRATCH(scratch);
+    WallTrace trace;
+    TRY(cut_wing(wing, &wing->plain.mesh, 0.5, &trace, &scratch, run));
+    if (wing->surface.dim == 2 && !wing->settings->drawing.mesh) warn_of_slots(wing, &trace, run);
+    Box tail = empty_box();
+    const double chord = box_size(trace.bounds).x, x = trace.bounds.high.x - 0.01 * chord;
+    for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece)
+        if ((piece->from.x > x) != (piece->to.x > x))
+            tail = box_with(tail, between(piece->from, piece->to,
+                                          (x - piece->from.x) / (piece->to.x - piece->from.x)));
+    const double thickness = box_size(tail).at[up_axis(wing)] / chord;
+    if (trace.count && thickness > 0.025)
+        run_say(run, FUDO_WARNING,
+                "the tail is blunt (%.0f%% of the chord thick), or the shape faces backwards: see "
+                "--nose. Without viscosity such a flow may have no steady state, and its "
+                "forces are not to be trusted",
+                100 * thickness);
+    return FUDO_OK;
+}
+
+/* The share of the wall that lies in air which has lost most of its dynamic pressure. */
+static double separated_share(const EulerFlow *flow)
+{
+    const PolyMesh *mesh = walls_of(flow);
+    const double mach = flow->mach;
+    double wetted = 0, dead = 0;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const GasState state = wall_state(flow, face);
+        const double area = norm(mesh->face_area[face]);
+        wetted += area;
+        if (pressure_coefficient(mach, state) < 0.6 && norm(state.velocity) < 0.2 * mach)
+            dead += area;
+    }
+    return dead / wetted;
+}
+
+void warn_of_flow(const EulerFlow *flow, double alpha, Run *run)
+{
+    const double separated = separated_share(flow);
+    if (!flow->converged)
+        run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha,
+                flow->trouble);
+    else if (flow->has_fallback)
+        run_say(run, FUDO_WARNING,
+                "Mach %g, alpha %g settled only once the restless parts of the flow were taken at "
+                "first order. "
+                "Air that is separated or trapped depends on viscosity, so doubt these forces",
+                flow->mach, alpha);
+    else if (separated > 0.02)
+        run_say(run, FUDO_WARNING,
+                "Mach %g, alpha %g: the flow separates from %.0f%% of the wall. Real separation "
+                "depends on viscosity, so doubt these forces",
+                flow->mach, alpha, 100 * separated);
+}

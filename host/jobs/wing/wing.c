@@ -1,0 +1,125 @@
+/* Steady inviscid flow round a body, from its surface alone. */
+#include "jobs/wing/wing.h"
+
+#include "analysis/adapt.h"
+
+/* At the peak of a run in single precision, with some to spare. */
+static const double BYTES_PER_CELL = 900;
+
+/* What the body's tail sweeps as the wind carries it downstream, at any of the angles. */
+static Box wake_of(const Wing *wing)
+{
+    const WingSettings *settings = wing->settings;
+    const double length = settings->wake * settings->ref_length;
+    Box tail = surface_bounds(&wing->surface), wake = empty_box();
+    if (length == 0) return (Box){0};
+    tail.low.x = tail.high.x - settings->ref_length / 2;
+    for (int d = 1; d < wing->surface.dim; ++d) {
+        tail.low.at[d] -= settings->ref_length / 4;
+        tail.high.at[d] += settings->ref_length / 4;
+    }
+    for (int a = 0; a < settings->alpha.count; ++a) {
+        const Vec3 drift = scaled(wing_case(wing, 0, settings->alpha.at[a]).drag, length);
+        wake = box_with(box_with(wake, plus(tail.low, drift)), plus(tail.high, drift));
+    }
+    return box_with(box_with(wake, tail.low), tail.high);
+}
+
+void free_stage(Stage *stage)
+{
+    arena_free(&stage->grids.arena);
+    arena_free(&stage->mesh.arena);
+    *stage = (Stage){0};
+}
+
+static FreeAir air_of(const Wing *wing)
+{
+    const WingSettings *settings = wing->settings;
+    const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    return (FreeAir){settings->ref_length,
+                     settings->resolution,
+                     wing->drawing.symmetry_axis ? wing->drawing.symmetry_axis : NO_AXIS,
+                     lesser(memory_available() / bytes, MOST_CELLS),
+                     wake_of(wing),
+                     .is_immersed = settings->wall == IMMERSED};
+}
+
+Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run)
+{
+    SCRATCH(scratch);
+    const double start = clock_seconds();
+    FreeAir air = air_of(wing);
+    Refinement *refinements = NULL;
+    Leak leak;
+    if (!wing->sized.tree.count)
+        TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
+    if (flow) TRY(refinements_of_flow(flow, &refinements, &air.refinement_count, &scratch, run));
+    air.refinements = refinements, air.halvings = halvings;
+    TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &stage->mesh, &stage->quality, &leak,
+                      run));
+    wing->summary.mesh_seconds += clock_seconds() - start;
+    return warn_of_leak(&wing->drawing, &leak, stage->quality.wall_area, wing->settings->mesh_only,
+                        run);
+}
+
+Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run)
+{
+    return summary_set(&wing->summary, "mesh",
+                       mesh_facts(&stage->mesh, &stage->quality, wing->settings->resolution), run);
+}
+
+static Status prepare_mesh(Wing *wing, Run *run)
+{
+    Stage *plain = &wing->plain;
+    if (wing->settings->drawing.mesh)
+        plain->quality = mesh_quality(&plain->mesh);
+    else
+        TRY(mesh_wing(wing, 0, NULL, plain, run));
+    run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", plain->mesh.cell_count,
+            plain->quality.wall_faces, wing->summary.mesh_seconds);
+    return record_wing_mesh(wing, plain, run);
+}
+
+static Status run_steps(Case *task, Wing *wing, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    TRY(summary_start(task, &wing->summary, run));
+    TRY(load_wing(task, wing, run));
+    TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
+                              &settings->ref_point, run));
+    TRY(prepare_mesh(wing, run));
+    TRY(warn_of_shape(wing, run));
+    TRY(summary_open_folder(task, &wing->summary,
+                            settings->mesh_only ? 0 : wing_point_count(settings),
+                            least_file_bytes(&wing->plain.mesh), run));
+    TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
+    TRY(write_wing_report(task, wing, run));
+    return summary_finish(&wing->summary, run);
+}
+
+static Status run_wing(Case *task, Run *run)
+{
+    Wing wing = {.settings = task->settings};
+    const Status status = run_steps(task, &wing, run);
+    free_stage(&wing.plain);
+    for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_stage(&wing.coarse[s]);
+    for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_stage(&wing.adapted[s]);
+    arena_free(&wing.surface.arena);
+    summary_free(&wing.summary);
+    return status;
+}
+
+const Job WING_JOB = {
+    .name = "wing",
+    .summary = "Inviscid flow round an airfoil or a wing, from Mach 0.1 to 3",
+    .input_key = "shapes",
+    .input_usage = "SHAPE...",
+    .input_help =
+        "A SHAPE is an STL or OBJ file (or its .gz), outlines (Selig, Lednicer or x,y), nacaXXXX,\n"
+        "onera-m6 or wing-body. With --mesh, give none.",
+    .options = WING_OPTIONS,
+    .settings_size = sizeof(WingSettings),
+    .is_built_in = is_built_in_wing,
+    .run = run_wing,
+    .splits_cells = true,
+};

@@ -1,0 +1,112 @@
+/* What the parts of the wing job share. They work in the tunnel's axes, with the span along y. */
+#pragma once
+
+#include "jobs/body/drawing.h"
+#include "mesh/domains/free_air.h"
+#include "mesh/poly/immersed.h"
+#include "mesh/poly/wall_trace.h"
+#include "run/summary.h"
+#include "solve/steady_euler.h"
+
+typedef enum { CUT_CELL, IMMERSED } WallMethod;
+
+typedef struct {
+    CommonSettings common;
+    DrawingSettings drawing;
+    List mach, alpha, target_cl, sections, ref_point;
+    double beta, resolution, wake, ref_area, ref_length, tolerance;
+    int wall, adapt, limiter, max_iterations;
+    bool estimates_error, mesh_only;
+} WingSettings;
+
+enum { MOST_HALVINGS = 4 };
+
+/* A mesh, and its layout for the kernels. */
+typedef struct {
+    PolyMesh mesh;
+    MeshQuality quality;
+    Grids grids;
+    float *lead; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
+} Stage;
+
+typedef struct {
+    WingSettings *settings;
+    Summary summary;
+    Drawing drawing;
+    Surface surface;
+    double root, tip; /* along y: where --sections 0 and 1 cut */
+    Vec3 ref_point;
+    SizedSurface sized; /* in the surface's arena */
+    Stage plain, coarse[MOST_HALVINGS], adapted[2];
+    struct {
+        double mach, alpha, cl; /* a Mach number of 0 if there are no leads */
+    } led;
+} Wing;
+
+typedef struct {
+    int index;
+    double mach, alpha;
+    double target_cl; /* or NaN */
+    int stages;       /* how many solves it has taken so far */
+    EulerFlow flow;
+    Stage *stage; /* that the flow is on */
+    MeshLoads coarser;
+    Status status;
+    Run run; /* in a batch */
+} WingPoint;
+
+static inline int wing_point_count(const WingSettings *settings)
+{
+    return settings->mach.count *
+           (settings->target_cl.count ? settings->target_cl : settings->alpha).count;
+}
+
+static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
+
+/* The mesh whose wall faces carry the flow's wall values. */
+static inline const PolyMesh *walls_of(const EulerFlow *flow) { return skin_of(flow->grids->mesh); }
+
+/* In wing.c. The mesh is adapted to `flow`, unless that is NULL. */
+Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run);
+Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run);
+void free_stage(Stage *stage);
+
+/* In wing_flow.c. A ladder is the plain mesh and the coarser ones that start its flow. */
+EulerCase wing_case(const Wing *wing, double mach, double alpha);
+Status lay_out_ladder(Wing *wing, bool has_leads, Run *run);
+
+/* Without leads and unless `is_last`, it only reads the wing. The last frees the coarser meshes. */
+Status climb_ladder(Wing *wing, WingPoint *point, bool is_last, Run *run);
+Status adapt_point(Wing *wing, WingPoint *point, Run *run);
+
+/* Finds the angle that gives the point its target. */
+Status trim_point(Wing *wing, WingPoint *point, Run *run);
+
+/* In wing_points.c. */
+Status solve_wing_points(Wing *wing, Run *run);
+
+/* In wing_options.c. */
+extern const Option WING_OPTIONS[];
+
+/* In wing_body.c: reads the shapes or the mesh, and resolves the options that follow from them. */
+bool is_built_in_wing(const char *name);
+Status add_built_in_wing(const char *name, Surface *surface, Run *run); /* if it is one, in 3-D */
+Status load_wing(const Case *task, Wing *wing, Run *run);
+
+/* The section, or the cut at that fraction of the semispan. */
+Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
+                Arena *arena, Run *run);
+
+/* In wing_doubts.c: warnings for when the Euler equations do not describe the flow. */
+void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run);
+Status warn_of_shape(const Wing *wing, Run *run);
+void warn_of_flow(const EulerFlow *flow, double alpha, Run *run);
+
+/* In wing_report.c. */
+Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
+Status write_wing_report(const Case *task, Wing *wing, Run *run);
+
+/* In wing_results.c. */
+Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
+Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run);
+Status write_wing_polar(const Wing *wing, Run *run);

@@ -1,0 +1,316 @@
+#include "layout/grids.h"
+
+#include "core/key_map.h"
+#include "layout/cell_order.h"
+#include "layout/reals.h"
+#include "mesh/poly/immersed.h"
+
+/* Less would suit a smooth error, but the steps between groups then overshoot. */
+static const double LEAST_SHRINKAGE = 0.6;
+
+/* One grid while it is laid out. */
+typedef struct {
+    CellGraph graph;
+    Grid *grid;
+    CellOrder order;
+} Level;
+
+/* Where each slice's places start, when cell c needs one for each item of its group. */
+static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *places,
+                          Arena *arena, Run *run)
+{
+    const int slices = level->grid->cells / SLICE;
+    int *sizes;
+    double total = 0;
+    ALLOCATE(arena, sizes, slices + 1);
+    for (int item = 0; item < level->grid->cells; ++item) {
+        const int cell = level->order.cell_of_item[item];
+        const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
+        if (size > sizes[item / SLICE]) sizes[item / SLICE] = size;
+    }
+    for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
+    if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
+    *places = sizes_to_starts(sizes, slices);
+    *first = sizes;
+    return FUDO_OK;
+}
+
+static void *allocate_vectors(Grids *grids, int count)
+{
+    return arena_allocate(&grids->arena, count, grids->mesh->dim * grids->units.real_size);
+}
+
+static void set_vector(const Grids *grids, void *tiles, int i, Vec3 vector, double unit)
+{
+    const int dim = grids->mesh->dim;
+    for (int d = 0; d < dim; ++d)
+        set_real(tiles, grids->units.real_size, tile_index(i, dim) + (size_t)d * SLICE,
+                 vector.at[d] / unit);
+}
+
+static double unit_area(const Grids *grids)
+{
+    return grids->units.length * (grids->mesh->dim == 3 ? grids->units.length : 1);
+}
+
+/* A collapsed face's normal is only rounding, so the kernels get none. */
+static Vec3 boundary_area(const PolyMesh *mesh, int face)
+{
+    return is_collapsed(mesh, face) ? vec3(0, 0, 0) : mesh->face_area[face];
+}
+
+static Status lay_out_images(Grids *grids, int *owner, void *area, void *offset, void *position,
+                             Run *run)
+{
+    const PolyMesh *mesh = grids->mesh, *skin = skin_of(mesh);
+    Grid *grid = grids->grid;
+    void *braking;
+    NEED(grid->ghost_braking = braking = allocate_vectors(grids, grid->items - grid->cells));
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const int ghost = grids->item_of_boundary[face - mesh->inner_count] - grid->cells;
+        const ImagePoint *image = &mesh->immersion->images[face - mesh->inner_count];
+        const double length = grids->units.length;
+        owner[ghost] = grids->item_of_cell[image->cell];
+        set_vector(grids, area, ghost, skin->face_area[face], unit_area(grids));
+        set_vector(grids, offset, ghost, image->offset, length);
+        set_vector(grids, position, ghost, minus(skin->face_centre[face], grids->units.origin),
+                   length);
+        set_vector(grids, braking, ghost, image->braking, 1);
+    }
+    return FUDO_OK;
+}
+
+static Status lay_out_ghosts(Grids *grids, Run *run)
+{
+    const PolyMesh *mesh = grids->mesh;
+    Grid *grid = grids->grid;
+    int next[PATCH_KINDS + 1] = {0}, *owner;
+    for (int p = 0; p < mesh->patch_count; ++p)
+        next[mesh->patches[p].kind] += mesh->patches[p].count;
+    for (int kind = 0; kind < PATCH_KINDS; ++kind) next[kind] = whole_slices(next[kind]);
+    const int ghosts = sizes_to_starts(next, PATCH_KINDS);
+    grid->first_symmetry = grid->cells + next[SYMMETRY];
+    grid->first_wall = grid->cells + next[WALL];
+    grid->items = grid->cells + ghosts;
+
+    void *area, *offset, *position;
+    ALLOCATE(&grids->arena, grids->item_of_boundary, mesh->face_count - mesh->inner_count);
+    ALLOCATE(&grids->arena, owner, ghosts + LOOK_AHEAD);
+    NEED(grid->ghost_area = area = allocate_vectors(grids, ghosts));
+    NEED(grid->ghost_offset = offset = allocate_vectors(grids, ghosts));
+    NEED(grid->ghost_position = position = allocate_vectors(grids, ghosts));
+    grid->owner = owner;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        const FaceSides sides = mesh->sides[face];
+        const int ghost = next[mesh->patches[on_patch(sides.right)].kind]++;
+        const Vec3 centre = mesh->face_centre[face];
+        const double length = grids->units.length;
+        grids->item_of_boundary[face - mesh->inner_count] = grid->cells + ghost;
+        owner[ghost] = grids->item_of_cell[sides.left];
+        set_vector(grids, area, ghost, boundary_area(mesh, face), unit_area(grids));
+        set_vector(grids, offset, ghost, minus(centre, mesh->cell_centre[sides.left]), length);
+        set_vector(grids, position, ghost, minus(centre, grids->units.origin), length);
+    }
+    return mesh->immersion ? lay_out_images(grids, owner, area, offset, position, run) : FUDO_OK;
+}
+
+/* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */
+static int neighbour_item(const Grids *grids, const Level *level, int face, int other)
+{
+    if (other >= 0) return level->order.item_of_cell[other];
+    if (level->grid == grids->grid) return grids->item_of_boundary[face - grids->mesh->inner_count];
+    const bool open = level->graph.patches[on_patch(other)].kind == FAR_FIELD;
+    return open ? level->grid->cells : level->grid->first_symmetry;
+}
+
+/* `owns` is by slice: whether it is the first of its form, or has none. */
+static Status share_shapes(Grids *grids, const Level *level, bool *owns, Run *run)
+{
+    SCRATCH(scratch);
+    Grid *grid = level->grid;
+    const int slices = grid->cells / SLICE;
+    KeyMap forms;
+    int *shift, *first_shape;
+    TRY(key_map_create(&forms, (size_t)slices, &scratch, run));
+    ALLOCATE(&scratch, first_shape, slices);
+    ALLOCATE(&grids->arena, shift, slices);
+    for (int slice = 0; slice < slices; ++slice) {
+        const uint64_t form = level->order.form_of_slice[slice];
+        const int known = forms.count, number = key_map_add(&forms, form ? form : (uint64_t)slice);
+        if ((owns[slice] = number == known)) {
+            first_shape[number] = grid->shapes;
+            grid->shapes += grid->first_slot[slice + 1] - grid->first_slot[slice];
+        }
+        shift[slice] = first_shape[number] - grid->first_slot[slice];
+    }
+    grid->shape_shift = shift;
+    return FUDO_OK;
+}
+
+static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
+{
+    const PolyMesh *mesh = grids->mesh;
+    const CellGraph *graph = &level->graph;
+    Grid *grid = level->grid;
+    SCRATCH(scratch);
+    int slots, *neighbour;
+    bool *owns;
+    void *area = NULL, *to_face = NULL, *from_neighbour = NULL;
+    TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
+    ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
+    grid->neighbour = neighbour;
+    ALLOCATE(&scratch, owns, grid->cells / SLICE);
+    TRY(share_shapes(grids, level, owns, run));
+    if (grid == grids->grid || grids->coarsening == BY_FAMILY)
+        NEED(grid->area = area = allocate_vectors(grids, grid->shapes));
+    if (grid == grids->grid) {
+        NEED(grid->to_face = to_face = allocate_vectors(grids, grid->shapes));
+        NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, grid->shapes));
+    }
+#pragma omp parallel for schedule(static, 4096)
+    for (int item = 0; item < grid->cells; ++item) {
+        const int cell = level->order.cell_of_item[item], *first = grid->first_slot + item / SLICE;
+        int slot = first[0] + item % SLICE;
+        for (int k = 0; cell >= 0 && k < group_size(&graph->faces, cell); ++k, slot += SLICE) {
+            const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
+            neighbour[slot] = neighbour_item(grids, level, face, other);
+            if (!area || !owns[item / SLICE]) continue;
+            const int shape = slot + grid->shape_shift[item / SLICE];
+            const Vec3 leaving =
+                to_face && other < 0 ? boundary_area(mesh, face) : area_leaving(graph, face, cell);
+            set_vector(grids, area, shape, leaving, unit_area(grids));
+            if (!to_face) continue;
+            const Vec3 centre = mesh->face_centre[face];
+            const double length = grids->units.length;
+            set_vector(grids, to_face, shape, minus(centre, mesh->cell_centre[cell]), length);
+            if (other < 0) continue;
+            set_vector(grids, from_neighbour, shape, minus(centre, mesh->cell_centre[other]),
+                       length);
+        }
+        for (; slot < first[1]; slot += SLICE) neighbour[slot] = item;
+    }
+    return FUDO_OK;
+}
+
+static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
+                          Run *run)
+{
+    SCRATCH(scratch);
+    Groups children;
+    TRY(groups_build(parent, fine->graph.cell_count, coarse->graph.cell_count, &children, &scratch,
+                     run));
+    int places, *child, *parent_item;
+    TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &places, &grids->arena, run));
+    ALLOCATE(&grids->arena, child, places + LOOK_AHEAD);
+    ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
+    for (int place = 0; place < places; ++place) child[place] = fine->grid->cells;
+    for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
+    for (int group = 0; group < coarse->graph.cell_count; ++group) {
+        const int item = coarse->order.item_of_cell[group];
+        const int first = coarse->grid->first_child[item / SLICE] + item % SLICE;
+        for (int k = 0; k < group_size(&children, group); ++k) {
+            child[first + k * SLICE] = fine->order.item_of_cell[group_items(&children, group)[k]];
+            parent_item[child[first + k * SLICE]] = item;
+        }
+    }
+    coarse->grid->child = child;
+    fine->grid->parent = parent_item;
+    return FUDO_OK;
+}
+
+static int first_slot_of(const Level *level, int cell)
+{
+    const int item = level->order.item_of_cell[cell];
+    return level->grid->first_slot[item / SLICE] + item % SLICE;
+}
+
+/* The place, among the faces of a coarse cell, of the first towards `other`; or -1. */
+static int place_towards(const CellGraph *graph, int cell, int other)
+{
+    for (int k = 0; k < group_size(&graph->faces, cell); ++k)
+        if (across(graph, group_items(&graph->faces, cell)[k], cell) == other) return k;
+    return -1;
+}
+
+static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
+                          Run *run)
+{
+    SCRATCH(scratch);
+    const int fine_slots = slots_of(fine->grid), slots = slots_of(coarse->grid);
+    int *covering;
+    double *summed;
+    void *shrinkage;
+    ALLOCATE(&scratch, covering, fine_slots);
+    ALLOCATE(&scratch, summed, slots);
+    for (int slot = 0; slot < fine_slots; ++slot) covering[slot] = -1;
+    for (int cell = 0; cell < fine->graph.cell_count; ++cell)
+        for (int k = 0; k < group_size(&fine->graph.faces, cell); ++k) {
+            const int face = group_items(&fine->graph.faces, cell)[k];
+            const int other = across(&fine->graph, face, cell), group = parent[cell];
+            if (other >= 0 && parent[other] == group) continue;
+            const int place =
+                place_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
+            if (place < 0) continue;
+            const int slot = first_slot_of(coarse, group) + place * SLICE;
+            covering[first_slot_of(fine, cell) + k * SLICE] = slot;
+            summed[slot] += face_conductance(&fine->graph, face);
+        }
+    NEED(shrinkage = arena_allocate(&grids->arena, slots, grids->units.real_size));
+    for (int group = 0; group < coarse->graph.cell_count; ++group)
+        for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
+            const int slot = first_slot_of(coarse, group) + k * SLICE;
+            const double own =
+                face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
+            set_real(shrinkage, grids->units.real_size, slot,
+                     clamped(own / (summed[slot] + 1e-300), LEAST_SHRINKAGE, 1));
+        }
+    Groups merged;
+    TRY(groups_build(covering, fine_slots, slots, &merged, &grids->arena, run));
+    coarse->grid->first_merged = merged.start;
+    coarse->grid->merged = merged.items;
+    coarse->grid->shrinkage = shrinkage;
+    return FUDO_OK;
+}
+
+static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *run)
+{
+    Level coarse = {.grid = &grids->grid[grids->count++]};
+    int *parent;
+    const bool conducts = grids->coarsening == BY_CONDUCTANCE;
+    TRY(conducts ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
+                 : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
+    ALLOCATE(arena, coarse.order.item_of_cell, coarse.graph.cell_count);
+    TRY(order_cells(&coarse.graph, NULL, coarse.grid, &coarse.order, arena, run));
+    Grid *grid = coarse.grid;
+    grid->dim = grids->mesh->dim;
+    grid->first_symmetry = grid->cells + SLICE;
+    grid->first_wall = grid->items = grid->first_symmetry + SLICE;
+    TRY(lay_out_slots(grids, &coarse, run));
+    TRY(link_levels(grids, level, &coarse, parent, run));
+    if (conducts) TRY(merge_slots(grids, level, &coarse, parent, run));
+    *level = coarse;
+    return FUDO_OK;
+}
+
+Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids,
+                   Run *run)
+{
+    PHASE("laying out grids");
+    SCRATCH(scratch);
+    *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};
+    ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
+    Level level = {graph_of_mesh(mesh), grids->grid, {.item_of_cell = grids->item_of_cell}};
+    uint64_t *forms;
+    TRY(find_forms(mesh, &forms, &scratch, run));
+    TRY(order_cells(&level.graph, forms, level.grid, &level.order, &scratch, run));
+    arena_release(&scratch, forms);
+    TRY(lay_out_ghosts(grids, run));
+    TRY(lay_out_slots(grids, &level, run));
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        grids->key += scramble((uint64_t)cell << 32 | (uint64_t)grids->item_of_cell[cell]);
+    const int coarsest_cells = coarsening == BY_FAMILY ? 24 : 2;
+    while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
+        TRY(add_coarse_level(grids, &level, &scratch, run));
+    return FUDO_OK;
+}

@@ -1,0 +1,118 @@
+#include "mesh/domains/ducts.h"
+
+#include "mesh/octree/cut_cell.h"
+#include "mesh/poly/face_order.h"
+#include "mesh/voronoi/voronoi.h"
+
+/* Cells up to `to`, of which the last is `ratio` times the first. None ends a list of these. */
+typedef struct {
+    double to, cells, ratio;
+} Stretch;
+
+static Status lay_line(double from, const Stretch *stretches, double scale, Spacing *line,
+                       int *first_end, Arena *arena, Run *run)
+{
+    TRY(spacing_start(line, from, arena, run));
+    for (const Stretch *stretch = stretches; stretch->cells > 0; ++stretch) {
+        TRY(spacing_extend(line, stretch->to, (int)greater(round(scale * stretch->cells), 1),
+                           stretch->ratio, arena, run));
+        if (stretch == stretches) *first_end = line->cells;
+    }
+    return FUDO_OK;
+}
+
+static Status lay_blocks(Duct duct, double resolution, double most_cells, Multiblock *blocks,
+                         Run *run)
+{
+    SCRATCH(scratch);
+    static const struct {
+        double from[2];
+        Stretch along[2][4]; /* their cells are for a resolution of 20 */
+    } PLANS[] = {
+        [CAVITY] = {{0, 0}, {{{0.5, 10, 2.5}, {1, 10, 0.4}}, {{0.5, 10, 2.5}, {1, 10, 0.4}}}},
+        [CHANNEL] = {{0, 0}, {{{CHANNEL_LENGTH, 120, 8}}, {{1, 20, 1}}}},
+        [STEP] = {{-110, 0},
+                  {{{0, 80, 0.008}, {10, 105, 3}, {50, 45, 18}},
+                   {{1, 20, 1}, {5, 30, 5.4}, {9, 30, 0.185}}}}};
+    Spacing lines[2];
+    Index corner = {{0, 0, 1}};
+    for (int d = 0; d < 2; ++d)
+        TRY(lay_line(PLANS[duct].from[d], PLANS[duct].along[d],
+                     duct == CHANNEL && d == 0 ? 1 : resolution / 20, &lines[d], &corner.at[d],
+                     &scratch, run));
+    TRY(multiblock_start(blocks, 2, lines, most_cells, run));
+    for (int d = 0; d < 2 && duct != CHANNEL; ++d) multiblock_cut(blocks, d, corner.at[d]);
+    if (duct == STEP) blocks->blanked.past = corner;
+    return FUDO_OK;
+}
+
+/* The cavity is the root, with cells of half the size along its walls. */
+static Status grow_quadtree(double resolution, double most_cells, Octree *tree, PolyMesh *mesh,
+                            Run *run)
+{
+    SCRATCH(scratch);
+    OctreePlan plan = {2, vec3(0.5, 0.5, 0), 1, (int)lround(log2(resolution)),
+                       .most_leaves = most_cells};
+    for (int side = 0; side < 4; ++side) {
+        Zone *zone = &plan.zones[side];
+        *zone = (Zone){{vec3(0, 0, 0), vec3(1, 1, 0)}, exp2(-plan.least_level - 1)};
+        zone->box.low.at[side / 2] = zone->box.high.at[side / 2] = side % 2;
+    }
+    FacetTree nothing;
+    TRY(facet_tree_build(NULL, 0, &nothing, &scratch, run));
+    TRY(octree_build(&nothing, &plan, tree, run));
+    return cut_cells(tree, &nothing, &(Enclosure){.seed = plan.centre}, mesh, run);
+}
+
+/* The cavity is a hollow body, askew to the background. */
+static Status grow_voronoi(double resolution, double most_cells, Octree *tree, PolyMesh *mesh,
+                           Run *run)
+{
+    SCRATCH(scratch);
+    const Vec3 corners[] = {vec3(0, 0, 0), vec3(1, 0, 0), vec3(1, 1, 0), vec3(0, 1, 0)};
+    Facet walls[4];
+    for (int k = 0; k < 4; ++k) walls[k] = segment(corners[k], corners[(k + 1) % 4]);
+    const double size = 1 / resolution;
+    const int levels = (int)ceil(log2(1.2 * resolution));
+    const OctreePlan plan = {2, vec3(0.5 + 0.3 * size, 0.5 + 0.2 * size, 0), size * exp2(levels),
+                             levels, .most_leaves = most_cells};
+    SizedSurface sized;
+    TRY(size_surface(&(Surface){2, 4, .facets = walls}, (WallSizes){size / 2, size / 2, 1, 45},
+                     &sized, &scratch, run));
+    TRY(octree_build(&sized.tree, &plan, tree, run));
+    return voronoi_mesh(tree, &sized, plan.centre, mesh, run);
+}
+
+static int patch_of(Duct duct, const PolyMesh *mesh, int face)
+{
+    const int side = side_faced_by(mesh->face_area[face]);
+    if (side >= 2) return side == 2 ? FLOOR : ROOF;
+    return duct == CAVITY || is_wall(mesh, face) ? UPRIGHT_WALLS : side ? OUTLET : INLET;
+}
+
+Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells, TunnelMesh *made,
+                 Run *run)
+{
+    static const Patch PATCHES[DUCT_PATCHES] = {{"inlet", .kind = FAR_FIELD},
+                                                {"outlet", .kind = FAR_FIELD},
+                                                {"floor", .kind = WALL},
+                                                {"roof", .kind = WALL},
+                                                {"upright_walls", .kind = WALL}};
+    PolyMesh *mesh = &made->mesh;
+    *made = (TunnelMesh){0};
+    if (mesher == MULTIBLOCK) {
+        TRY(lay_blocks(duct, resolution, most_cells, &made->blocks, run));
+        TRY(multiblock_to_mesh(&made->blocks, mesh, run));
+    } else {
+        if (duct != CAVITY)
+            return BAD_INPUT(run, "the step and the channel have only --mesher multiblock");
+        Octree tree = {0};
+        const Status status = (mesher == OCTREE ? grow_quadtree : grow_voronoi)(
+            resolution, most_cells, &tree, mesh, run);
+        arena_free(&tree.arena);
+        TRY(status);
+    }
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        mesh->sides[face].right = on_patch(patch_of(duct, mesh, face));
+    return poly_mesh_sort_faces(mesh, PATCHES, DUCT_PATCHES, run);
+}

@@ -1,0 +1,116 @@
+#include "mesh/domains/free_air.h"
+
+#include "mesh/octree/cut_cell.h"
+#include "mesh/poly/immersed.h"
+#include "mesh/poly/parts.h"
+
+/* What differs between a section and a whole body. */
+typedef struct {
+    double far_field;   /* in body sizes. A section's circulation dies away only as 1 / r */
+    int edge_levels;    /* halvings of the wall size at sharp edges and tight curves */
+    double flat_radius; /* in reference lengths */
+    /* How far each size of cell reaches from the wall, in its own size. */
+    double wall_reach;  /* on a flat wall; each coarser size reaches 2 more, */
+    double edge_gain;   /* and each finer one this much more, */
+    double field_reach; /* up to this much per unit of resolution, so that the field refines too */
+} Recipe;
+
+static const Recipe RECIPES[] = {[2] = {500, 3, 0.25, 3, 1, 0.04}, [3] = {12, 2, 0.08, 2, 0, 0.05}};
+
+/* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
+static const double FIELD_SIZE = 4;
+
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *enclosure)
+{
+    const Recipe *recipe = &RECIPES[surface->dim];
+    const Box box = surface_bounds(surface);
+    const double resolution = ldexp(air->resolution, -air->halvings),
+                 wall_size = air->length / resolution;
+    const double wall_level = ceil(log2(2 * recipe->far_field * longest_side(box) / wall_size));
+    OctreePlan plan = {.dim = surface->dim,
+                       .centre = box_centre(box),
+                       .size = wall_size * exp2(wall_level),
+                       .most_leaves = air->most_cells,
+                       .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
+                       .refinements = air->refinements,
+                       .refinement_count = air->refinement_count,
+                       .halvings = air->halvings};
+    for (int level = 0; level < MOST_LEVELS; ++level) {
+        const double size = plan.size / exp2(level) / air->length;
+        const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
+        const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
+        plan.reach[level] = size > FIELD_SIZE || air->refinement_count
+                                ? 0
+                                : lesser(reach, recipe->field_reach * resolution);
+    }
+
+    *enclosure = (Enclosure){.keeps_stairs = air->is_immersed};
+    if (air->symmetry_axis != NO_AXIS) {
+        const bool above = plan.centre.at[air->symmetry_axis] > 0;
+        plan.centre.at[air->symmetry_axis] = (above ? 0.5 : -0.5) * plan.size;
+        enclosure->sides[2 * air->symmetry_axis + !above] = SYMMETRY;
+    }
+    enclosure->seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size);
+    return plan;
+}
+
+/* A slat's nose is as much sharper than the main element's as it is smaller. */
+static double extra_levels(const Surface *surface)
+{
+    double least = INFINITY, most = 0;
+    for (int p = 0; p < surface->part_count && surface->dim == 2; ++p) {
+        const Surface part = {2, part_end(surface, p) - surface->parts[p].first,
+                              .facets = surface->facets + surface->parts[p].first};
+        const double length = longest_side(surface_bounds(&part));
+        least = lesser(least, length), most = greater(most, length);
+    }
+    return most > 0 ? lesser(floor(log2(most / least)), 3) : 0;
+}
+
+static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
+                        PolyMesh *mesh, Leak *leak, Run *run)
+{
+    const double least_cells = 4 * sized->wall_cells; /* each level is at least 4 cells thick */
+    if (least_cells > air->most_cells)
+        return BAD_INPUT(run,
+                         "the mesh would not fit in memory: --resolution %g asks for over %.3g "
+                         "cells, and there is room for %.3g; lower it",
+                         air->resolution, least_cells, air->most_cells);
+    Enclosure enclosure;
+    const OctreePlan plan = plan_tree(surface, air, &enclosure);
+    Octree tree;
+    Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, leak, run);
+    if (status == FUDO_OK) status = cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    arena_free(&tree.arena);
+    return status;
+}
+
+Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
+                      Run *run)
+{
+    const Recipe *recipe = &RECIPES[surface->dim];
+    const double wall_size = air->length / air->resolution;
+    const WallSizes sizes = {wall_size,
+                             wall_size / exp2(recipe->edge_levels + extra_levels(surface)),
+                             recipe->flat_radius * air->length, .sharp_degrees = 40};
+    return size_surface(surface, sizes, sized, arena, run);
+}
+
+Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,
+                     PolyMesh *mesh, MeshQuality *quality, Leak *leak, Run *run)
+{
+    TRY(grow_mesh(surface, air, sized, mesh, leak, run));
+    *quality = mesh_quality(mesh);
+    if (!mesh_is_valid(quality))
+        return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
+    if (quality->wall_area < 0.02 * sized->area)
+        return BAD_INPUT(run, "the body is smaller than the cells; raise --resolution, or check "
+                              "--ref-length");
+    TRY(split_into_parts(surface, &sized->tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
+                         run));
+    if (!air->is_immersed) return FUDO_OK;
+    TRY(immerse(&sized->tree, mesh, run));
+    add_up_walls(skin_of(mesh), 0, quality);
+    return FUDO_OK;
+}

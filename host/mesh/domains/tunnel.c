@@ -1,0 +1,142 @@
+#include "mesh/domains/tunnel.h"
+
+#include "mesh/octree/cut_cell.h"
+#include "mesh/poly/parts.h"
+#include "mesh/voronoi/voronoi.h"
+
+const Patch TUNNEL_PATCHES[FIRST_PART] = {{"inlet", .kind = FAR_FIELD},
+                                          {"outlet", .kind = FAR_FIELD},
+                                          {"slip_walls", .kind = SYMMETRY},
+                                          {"centre_plane", .kind = SYMMETRY},
+                                          {"ground", .kind = WALL}};
+
+/* The box round the body, with margins in heights of the body, and its wake, in the same. */
+static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind,
+                       double size)
+{
+    const int up = tunnel->dim - 1;
+    const double height = box_size(tunnel->body).at[up];
+    Box box = tunnel->body;
+    for (int d = 1; d < tunnel->dim && d < 3; ++d) {
+        box.low.at[d] -= margin * height;
+        box.high.at[d] += margin * height;
+    }
+    box.low.x -= ahead * height;
+    box.high.x += behind * height;
+    const double drift = behind * height * sin(tunnel->yaw);
+    *(drift > 0 ? &box.high.y : &box.low.y) += drift;
+    return (Zone){box, size * wall_size_of(tunnel)};
+}
+
+static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
+{
+    const int up = tunnel->dim - 1;
+    const double wall_size = wall_size_of(tunnel),
+                 least = (tunnel->dim == 2 ? 24 : 8) * body_scale(tunnel);
+    OctreePlan plan = {tunnel->dim, box_centre(tunnel->body),
+                       wall_size * exp2(ceil(log2(least / wall_size))), .least_level = 3,
+                       .most_leaves = tunnel->most_cells};
+    for (int level = 0; level < MOST_LEVELS; ++level) plan.reach[level] = tunnel->dim == 2 ? 5 : 0;
+    plan.centre.x += plan.size / 8;
+    if (tunnel->has_ground) plan.centre.at[up] = tunnel->ground + plan.size / 2;
+    if (tunnel->is_halved) plan.centre.y += plan.size / 2;
+
+    plan.zones[0] = zone_round(tunnel, 0.2, 0.1, 2, 2);
+    plan.zones[1] = zone_round(tunnel, 1, 0.5, 5, 4);
+    plan.zones[2] = zone_round(tunnel, 0, 0, 0.5, 1); /* the base, and what sheds onto it */
+    plan.zones[2].box.low.x = tunnel->body.high.x - 0.2 * box_size(tunnel->body).x;
+    if (tunnel->has_ground) {
+        plan.zones[3] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
+        Box *gap = &plan.zones[3].box;
+        gap->low.at[up] = gap->high.at[up] = tunnel->ground;
+        if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
+    }
+    *enclosure = (Enclosure){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    return plan;
+}
+
+static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
+                         TunnelMesh *made, Run *run)
+{
+    PolyMesh *mesh = &made->mesh;
+    if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
+        return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
+    Enclosure enclosure;
+    OctreePlan plan = plan_tree(tunnel, &enclosure);
+    if (mesher == OCTREE) {
+        enclosure.layers[0] = 0.2, enclosure.layers[1] = 0.55;
+        plan.margin = 0.5;
+    }
+    Octree tree;
+    Status status = octree_build(&sized->tree, &plan, &tree, run);
+    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, &made->leak, run);
+    if (status == FUDO_OK)
+        status = mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
+                                   : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    arena_free(&tree.arena);
+    return status;
+}
+
+/* By its place, since a face beside the body may have no normal to tell by. */
+static int side_of_box(const PolyMesh *mesh, Box box, int face)
+{
+    int best = 0;
+    double least = INFINITY;
+    for (int side = 0; side < 2 * mesh->dim && side < 6; ++side) {
+        const double gap = fabs(mesh->face_centre[face].at[side / 2] -
+                                (side % 2 ? box.high : box.low).at[side / 2]);
+        if (gap < least) least = gap, best = side;
+    }
+    return best;
+}
+
+/* A fixed ground starts a body's length ahead, as behind a tunnel's suction slot, so that its
+ * boundary layer does not depend on the size of the mesh. */
+static int patch_of_box(const Tunnel *tunnel, const PolyMesh *mesh, Box box, int face)
+{
+    const int side = side_of_box(mesh, box, face), axis = side / 2;
+    if (axis == 0) return side ? OUTLET : INLET;
+    if (side == 2 * (tunnel->dim - 1) && tunnel->has_ground) {
+        const double start = tunnel->body.low.x - box_size(tunnel->body).x;
+        return tunnel->ground_moves || mesh->face_centre[face].x > start ? GROUND : SLIP_WALLS;
+    }
+    if (axis == 1 && tunnel->yaw != 0) return (tunnel->yaw > 0) == side % 2 ? OUTLET : INLET;
+    return side == 2 && tunnel->is_halved ? CENTRE_PLANE : SLIP_WALLS;
+}
+
+static Status assign_patches(const Surface *surface, const FacetTree *tree, const Tunnel *tunnel,
+                             PolyMesh *mesh, Run *run)
+{
+    Box box = empty_box();
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        box = box_with(box, mesh->face_centre[face]);
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        mesh->sides[face].right =
+            on_patch(is_wall(mesh, face) ? FIRST_PART : patch_of_box(tunnel, mesh, box, face));
+    return split_into_parts(surface, tree, TUNNEL_PATCHES, FIRST_PART, "body", mesh, run);
+}
+
+Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
+                   Mesher mesher, TunnelMesh *made, Run *run)
+{
+    SCRATCH(scratch);
+    const double size = wall_size_of(tunnel);
+    const WallSizes sizes = {size, size / 2, 0.05 * longest_side(tunnel->body),
+                             .sharp_degrees = 15};
+    SizedSurface sized;
+    *made = (TunnelMesh){0};
+    TRY(size_surface(surface, sizes, &sized, &scratch, run));
+    if (mesher == MULTIBLOCK) {
+        TRY(blocks_round_body(profile, tunnel, &made->blocks, run));
+        TRY(multiblock_to_mesh(&made->blocks, &made->mesh, run));
+    } else {
+        TRY(grow_cells(&sized, tunnel, mesher, made, run));
+    }
+    return assign_patches(surface, &sized.tree, tunnel, &made->mesh, run);
+}
+
+void tunnel_mesh_free(TunnelMesh *made)
+{
+    arena_free(&made->mesh.arena);
+    arena_free(&made->blocks.arena);
+}

@@ -1,0 +1,55 @@
+/* A body in a wind tunnel, and the three ways to mesh the air round it. */
+#pragma once
+
+#include "geometry/profile.h"
+#include "mesh/octree/leaks.h"
+#include "mesh/structured/multiblock.h"
+
+typedef enum { OCTREE, MULTIBLOCK, VORONOI } Mesher;
+
+/* The wind blows along +x, and the last axis is up. */
+typedef struct {
+    int dim;
+    Box body;
+    bool has_ground, ground_moves;
+    double ground;     /* its height */
+    bool is_halved;    /* by the body's centre plane; the side of greater y is kept */
+    double yaw;        /* in radians; the wind turns towards +y */
+    double resolution; /* the body's length over the size of a cell on a flat wall */
+    bool has_spoiler;
+    double most_cells;
+    bool keeps_lesser_y; /* as only a user's mesh may */
+} Tunnel;
+
+/* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */
+enum { INLET, OUTLET, SLIP_WALLS, CENTRE_PLANE, GROUND, FIRST_PART };
+
+extern const Patch TUNNEL_PATCHES[FIRST_PART];
+
+/* What the tunnel is sized by: the body's length, or more for a stubby body. */
+static inline double body_scale(const Tunnel *tunnel)
+{
+    const Vec3 size = box_size(tunnel->body);
+    return greater(size.x, 2 * greater(size.y, size.z));
+}
+
+static inline double wall_size_of(const Tunnel *tunnel)
+{
+    return longest_side(tunnel->body) / tunnel->resolution;
+}
+
+/* In body_blocks.c. */
+Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multiblock *blocks,
+                         Run *run);
+
+typedef struct {
+    PolyMesh mesh;
+    Multiblock blocks; /* has no nodes unless that mesher made it */
+    Leak leak;
+} TunnelMesh;
+
+/* Only the multiblock mesher reads the profile. */
+Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
+                   Mesher mesher, TunnelMesh *made, Run *run);
+
+void tunnel_mesh_free(TunnelMesh *made);

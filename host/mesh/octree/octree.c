@@ -1,0 +1,134 @@
+/* The tree grows a level at a time, so each level is one parallel loop.
+ *
+ * It needs no balancing pass. Let an octant of size s / 2 be split, for a facet within k s / 2 of
+ * its centre. An octant of size s that shares a face or an edge with it has its centre 1.09 s away
+ * at most, so a reach of k / 2 + 1.1 splits that one too. */
+#include "mesh/octree/octree.h"
+
+#include "mesh/octree/refinement.h"
+
+#include <limits.h>
+
+static const double BALANCE_MARGIN = 1.1;
+
+/* Wall cells are tested a little oversize, so that no fluid node lies on the surface itself. */
+static const double WALL_MARGIN = 1.02;
+
+static double level_size(const Octree *tree, int level) { return tree->plan.size / (1 << level); }
+
+Vec3 octree_point(const Octree *tree, Vec3 at, int level)
+{
+    /* From the centre, so that mirror images are exact. */
+    Vec3 point = {0};
+    for (int d = 0; d < tree->plan.dim; ++d)
+        point.at[d] =
+            tree->plan.centre.at[d] + (at.at[d] - 0.5 * (1 << level)) * level_size(tree, level);
+    return point;
+}
+
+Vec3 octant_centre(const Octree *tree, const Octant *octant)
+{
+    const int *at = octant->at;
+    return octree_point(tree, vec3(at[0] + 0.5, at[1] + 0.5, at[2] + 0.5), octant->level);
+}
+
+static bool needs_split(const Octree *tree, const FacetTree *surface, const Octant *octant)
+{
+    const OctreePlan *plan = &tree->plan;
+    const double size = level_size(tree, octant->level), reach = plan->reach[octant->level] * size;
+    const double finer = size * (1 - 1e-9); /* past rounding */
+    const Vec3 centre = octant_centre(tree, octant);
+    for (const Zone *zone = plan->zones; zone < plan->zones + MOST_ZONES; ++zone)
+        if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
+            return true;
+    return octant->level < plan->least_level ||
+           facet_tree_asks_finer(surface, centre, reach, finer / (1 << plan->halvings));
+}
+
+static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)
+{
+    Octant child = {.level = (uint8_t)(parent->level + 1)};
+    for (int d = 0; d < tree->plan.dim; ++d) {
+        const int upper = k >> d & 1, mirror = k ^ 1 << d;
+        const int uncle = parent->neighbour[2 * d + upper];
+        const int cousins = uncle == OUTSIDE ? 0 : tree->octants[uncle].first_child;
+        child.at[d] = 2 * parent->at[d] + upper;
+        child.neighbour[2 * d + !upper] = parent->first_child + mirror;
+        child.neighbour[2 * d + upper] = cousins ? cousins + mirror : uncle;
+    }
+    const double half = (WALL_MARGIN / 2 + tree->plan.margin) * level_size(tree, child.level);
+    child.meets_wall =
+        parent->meets_wall && facet_tree_meets_cube(surface, octant_centre(tree, &child), half);
+    return child;
+}
+
+/* Splits what needs it among the octants from `first` on. */
+static Status grow_level(Octree *tree, const FacetTree *surface, const Splits *splits, int first,
+                         Run *run)
+{
+    const int end = tree->count, children = 1 << tree->plan.dim;
+#pragma omp parallel for schedule(dynamic, 256)
+    for (int i = first; i < end; ++i)
+        tree->octants[i].first_child =
+            is_split_requested(splits, tree->plan.dim, &tree->octants[i]) ||
+            needs_split(tree, surface, &tree->octants[i]);
+
+    const double most = lesser(tree->plan.most_leaves * children / (children - 1), INT_MAX / 32.0);
+    for (int i = first; i < end; ++i) {
+        if (!tree->octants[i].first_child) continue;
+        if (tree->count > most)
+            return BAD_INPUT(run,
+                             "the mesh would not fit in memory: it has over %.3g cells; lower "
+                             "--resolution",
+                             most * (children - 1) / children);
+        tree->octants[i].first_child = tree->count;
+        tree->count += children;
+    }
+    if (tree->count == end) return FUDO_OK;
+    if (++tree->depth > deepest_level(tree->plan.dim))
+        return BAD_INPUT(run, "the smallest cell is under 2^-%d of the domain; lower --resolution",
+                         tree->depth - 1);
+
+    RESIZE(&tree->arena, tree->octants, tree->count);
+#pragma omp parallel for schedule(dynamic, 64)
+    for (int i = first; i < end; ++i) {
+        const Octant *parent = &tree->octants[i];
+        for (int k = 0; parent->first_child && k < children; ++k)
+            tree->octants[parent->first_child + k] = make_child(tree, surface, parent, k);
+    }
+    return FUDO_OK;
+}
+
+Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run)
+{
+    PHASE("octree");
+    SCRATCH(scratch);
+    Splits splits;
+    *tree = (Octree){.plan = *plan, .count = 1};
+    TRY(splits_for_refinements(plan, &splits, &scratch, run));
+    double finer = 2 * BALANCE_MARGIN;
+    for (int level = MOST_LEVELS - 1; level >= 0; --level)
+        finer = tree->plan.reach[level] = greater(plan->reach[level], finer / 2 + BALANCE_MARGIN);
+
+    ALLOCATE(&tree->arena, tree->octants, 1);
+    tree->octants->meets_wall = true;
+    for (int side = 0; side < 6; ++side) tree->octants->neighbour[side] = OUTSIDE;
+    for (int first = 0; first < tree->count;) {
+        const int end = tree->count;
+        TRY(grow_level(tree, surface, &splits, first, run));
+        first = end;
+    }
+    return FUDO_OK;
+}
+
+int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4])
+{
+    const int other = tree->octants[leaf].neighbour[side];
+    if (other == OUTSIDE) return 0;
+    const int first_child = tree->octants[other].first_child;
+    int count = 0;
+    if (!first_child) beside[count++] = other;
+    for (int k = 0; first_child && k < 1 << tree->plan.dim; ++k)
+        if ((k >> side / 2 & 1) != side % 2) beside[count++] = first_child + k;
+    return count;
+}

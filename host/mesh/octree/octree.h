@@ -1,0 +1,69 @@
+/* A balanced octree, or in 2-D a quadtree, refined towards a surface. */
+#pragma once
+
+#include "geometry/facet_tree.h"
+
+enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 4 };
+
+/* The deepest level at which a node's coordinates fit one 64-bit key. */
+static inline int deepest_level(int dim) { return dim == 2 ? 30 : 20; }
+
+/* Side 2 d of a cube faces down axis d, and side 2 d + 1 up it. Bit d of a child's number says
+ * whether it is the upper one along axis d. */
+typedef struct {
+    int at[3];        /* its low corner, in its own size from the root's */
+    int neighbour[6]; /* of the same level, or else a coarser leaf, or OUTSIDE */
+    int first_child;  /* 0 for a leaf */
+    uint8_t level;
+    bool meets_wall;
+} Octant;
+
+/* Asks for cells of that size as a facet does, unless it is 0. */
+typedef struct {
+    Box box;
+    double size;
+} Zone;
+
+/* Asks for a cell of that size at one point. */
+typedef struct {
+    Vec3 point;
+    double size;
+} Refinement;
+
+typedef struct {
+    int dim;
+    Vec3 centre; /* of the root */
+    double size;
+    int least_level;
+    /* An octant is split if a facet that asks for smaller cells lies within reach[level] times its
+     * size of its centre. The tree is balanced, as octree_build() raises these where needed. */
+    double reach[MOST_LEVELS];
+    double most_leaves;
+    double margin; /* a leaf meets the wall if that lies within so many of its sizes of it */
+    Zone zones[MOST_ZONES];
+    const Refinement *refinements;
+    int refinement_count;
+    int halvings; /* of the resolution: each doubles the size that every facet asks for */
+} OctreePlan;
+
+typedef struct {
+    OctreePlan plan;
+    int count, depth;
+    Octant *octants; /* level by level */
+    Arena arena;
+} Octree;
+
+Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run);
+
+/* The point with these coordinates, in the size of that level. */
+Vec3 octree_point(const Octree *tree, Vec3 at, int level);
+
+static inline double leaf_size(const Octree *tree, int leaf)
+{
+    return tree->plan.size / (1 << tree->octants[leaf].level);
+}
+
+Vec3 octant_centre(const Octree *tree, const Octant *octant);
+
+/* Stores the leaves across one side of a leaf, and returns their number: 0, 1, 2 or 4. */
+int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4]);

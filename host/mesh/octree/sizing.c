@@ -1,0 +1,125 @@
+/* At a seam the surface turns by an angle t over the distance d between the middles of its two
+ * facets, so its radius of curvature there is d / t. */
+#include "mesh/octree/sizing.h"
+
+#include "geometry/seams.h"
+
+static const double CELLS_ACROSS_A_SLOT = 8;
+
+typedef struct {
+    WallSizes sizes;
+    SizedSurface *sized;
+    SizedFacet *facets; /* the surface's own, then sharp edges and what bridges gaps */
+    int count, room;
+    Arena *arena;
+} Sizer;
+
+static Status add_facet(Sizer *sizer, SizedFacet facet, Run *run)
+{
+    if (sizer->count == sizer->room) RESIZE(sizer->arena, sizer->facets, sizer->room *= 2);
+    sizer->facets[sizer->count++] = facet;
+    return FUDO_OK;
+}
+
+static double size_at(const Seam *seam, double turn, WallSizes sizes)
+{
+    /* The floor keeps the rounding in a sliver's corners from passing for curvature. */
+    const double apart = greater((norm(seam->across[0]) + norm(seam->across[1])) / 2 + seam->gap,
+                                 sizes.finest_size / 8);
+    const double share = apart / (turn * sizes.flat_radius + 1e-300);
+    return greater(sizes.wall_size * lesser(share, 1), sizes.finest_size);
+}
+
+/* The finest cells would pass through a gap that those on a flat wall do not. */
+static Status bridge_gap(Sizer *sizer, const Seam *seam, Run *run)
+{
+    const Facet planks[] = {{{seam->a, seam->b, seam->b_beyond}},
+                            {{seam->a, seam->b_beyond, seam->a_beyond}}};
+    for (int k = 0; k < 2; ++k)
+        if (norm(facet_normal(&planks[k])) > 1e-3 * seam->gap * distance(seam->a, seam->b))
+            TRY(add_facet(sizer, (SizedFacet){planks[k], sizer->sizes.wall_size, seam->facet[0]},
+                          run));
+    return FUDO_OK;
+}
+
+static Status size_seam(void *context, const Seam *seam, Run *run)
+{
+    Sizer *sizer = context;
+    SizedSurface *sized = sizer->sized;
+    const WallSizes sizes = sizer->sizes;
+    const Facet edge = segment(seam->a, seam->b);
+    if (seam->facet[1] < 0) {
+        MAKE_ROOM(sizer->arena, sized->rims, sized->rim_count);
+        sized->rims[sized->rim_count++] = edge;
+        return seam->is_cusp
+                   ? add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run)
+                   : FUDO_OK;
+    }
+    const double turn = seam_turn(seam);
+    const bool is_gap = seam->gap > sizes.finest_size / 4;
+    if (is_gap) TRY(bridge_gap(sizer, seam, run));
+    if (turn > radians(sizes.sharp_degrees)) {
+        MAKE_ROOM(sizer->arena, sized->creases, sized->crease_count);
+        if (!is_gap)
+            sized->creases[sized->crease_count++] =
+                (Crease){seam->a, seam->b, {unit(seam->across[0]), unit(seam->across[1])}};
+        return add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run);
+    }
+    const double size = size_at(seam, turn, sizes);
+    for (int k = 0; k < 2; ++k)
+        sizer->facets[seam->facet[k]].size = lesser(sizer->facets[seam->facet[k]].size, size);
+    return FUDO_OK;
+}
+
+typedef struct {
+    int first, past; /* the facets of the element that is searched from */
+    Vec3 point;
+    double width_squared;
+} Slot;
+
+static double narrow_slot(void *context, const SizedFacet *other)
+{
+    Slot *slot = context;
+    if (other->number < slot->first || other->number >= slot->past)
+        slot->width_squared =
+            lesser(slot->width_squared,
+                   squared(minus(facet_nearest(&other->facet, slot->point), slot->point)));
+    return slot->width_squared;
+}
+
+/* The slot between two elements of a section sets their lift. */
+static Status size_slots(const Surface *surface, Sizer *sizer, Run *run)
+{
+    SCRATCH(scratch);
+    FacetTree tree;
+    TRY(facet_tree_of(surface->facets, surface->count, &tree, &scratch, run));
+    for (int p = 0; p < surface->part_count; ++p)
+        for (int f = surface->parts[p].first; f < part_end(surface, p); ++f) {
+            SizedFacet *facet = &sizer->facets[f];
+            Slot slot = {surface->parts[p].first, part_end(surface, p), facet->facet.corner[0],
+                         pow(CELLS_ACROSS_A_SLOT * facet->size, 2)};
+            facet_tree_visit(&tree, slot.point, narrow_slot, &slot);
+            facet->size =
+                greater(sqrt(slot.width_squared) / CELLS_ACROSS_A_SLOT, sizer->sizes.finest_size);
+        }
+    return FUDO_OK;
+}
+
+Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
+                    Run *run)
+{
+    PHASE("sizing the surface");
+    Sizer sizer = {sizes, sized, NULL, surface->count, 2 * surface->count, arena};
+    *sized = (SizedSurface){0};
+    ALLOCATE(arena, sizer.facets, sizer.room);
+    for (int f = 0; f < surface->count; ++f)
+        sizer.facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
+    TRY(visit_seams(surface, sizes.wall_size, size_seam, &sizer, run));
+    if (surface->dim == 2 && surface->part_count > 1) TRY(size_slots(surface, &sizer, run));
+    for (const SizedFacet *at = sizer.facets; at < sizer.facets + surface->count; ++at) {
+        const double measure = facet_measure(&at->facet);
+        sized->area += measure;
+        sized->wall_cells += measure / (surface->dim == 2 ? at->size : at->size * at->size);
+    }
+    return facet_tree_build(sizer.facets, sizer.count, &sized->tree, arena, run);
+}

@@ -1,0 +1,168 @@
+#include "mesh/octree/staircase.h"
+
+/* A face is one whole side of `leaf`, the smaller of the two leaves that it parts. */
+typedef struct {
+    int leaf, side;
+    bool reversed; /* its normal enters that leaf */
+    FaceSides sides;
+} Square;
+
+enum { MOST_SQUARES = 24 };
+
+static int key_bits(const Octree *tree) { return deepest_level(tree->plan.dim) + 1; }
+
+/* Keys add and halve as coordinates do. */
+static uint64_t key_step(const Octree *tree, int axis, int level)
+{
+    return (uint64_t)1 << (axis * key_bits(tree) + tree->depth - level);
+}
+
+static int key_coordinate(const Octree *tree, uint64_t key, int axis)
+{
+    return (int)(key >> axis * key_bits(tree) & (((uint64_t)1 << key_bits(tree)) - 1));
+}
+
+static uint64_t corner_key(const Octree *tree, const Octant *octant, int corner)
+{
+    uint64_t key = 0;
+    for (int d = 0; d < tree->plan.dim; ++d)
+        key += (uint64_t)(octant->at[d] + (corner >> d & 1)) * key_step(tree, d, octant->level);
+    return key;
+}
+
+Vec3 staircase_point(const Octree *tree, const Staircase *stairs, int node)
+{
+    Vec3 at = {0};
+    for (int d = 0; d < tree->plan.dim; ++d)
+        at.at[d] = key_coordinate(tree, stairs->nodes.keys[node], d);
+    return octree_point(tree, at, tree->depth);
+}
+
+unsigned staircase_sides(const Octree *tree, const Staircase *stairs, int node)
+{
+    unsigned sides = 0;
+    for (int d = 0; d < tree->plan.dim; ++d) {
+        const int at = key_coordinate(tree, stairs->nodes.keys[node], d);
+        sides |= (unsigned)((at == 0) | (at == 1 << tree->depth) << 1) << 2 * d;
+    }
+    return sides;
+}
+
+/* The faces that a cell answers for: on the boundary, and towards cells that come after it. */
+static int squares_of(const Octree *tree, const FluidCells *fluid, int cell, Square *squares)
+{
+    const int leaf = fluid->leaf_of[cell];
+    int count = 0;
+    for (int side = 0; side < 2 * tree->plan.dim; ++side) {
+        int beside[4];
+        const int others = octree_leaves_beside(tree, leaf, side, beside);
+        if (!others) squares[count++] = (Square){leaf, side, false, {cell, on_patch(side)}};
+        for (int k = 0; k < others; ++k) {
+            const int other = fluid->cell_of[beside[k]];
+            if (other >= 0 && other < cell) continue;
+            const FaceSides sides = {cell,
+                                     other >= 0 ? other : on_patch(other == SOLID ? STAIR : side)};
+            squares[count++] = others == 1 ? (Square){leaf, side, false, sides}
+                                           : (Square){beside[k], side ^ 1, true, sides};
+        }
+    }
+    return count;
+}
+
+/* The keys of a square's corners, anticlockwise about its normal. Returns their number. */
+static int square_keys(const Octree *tree, const Square *square, uint64_t keys[4])
+{
+    const Octant *octant = &tree->octants[square->leaf];
+    const int dim = tree->plan.dim, axis = square->side / 2, upper = square->side % 2;
+    const bool forwards = upper != square->reversed;
+    const uint64_t low = corner_key(tree, octant, upper << axis);
+    const uint64_t u = key_step(tree, (axis + 1) % dim, octant->level);
+    if (dim == 2) {
+        keys[forwards == (axis == 1)] = low;
+        keys[forwards != (axis == 1)] = low + u;
+        return 2;
+    }
+    const uint64_t v = key_step(tree, (axis + 2) % dim, octant->level);
+    keys[0] = low;
+    keys[1] = low + (forwards ? u : v);
+    keys[2] = low + u + v;
+    keys[3] = low + (forwards ? v : u);
+    return 4;
+}
+
+/* A node on an edge of the square belongs to a finer leaf, which is a child of a neighbour. */
+static bool has_split_neighbour(const Octree *tree, int index)
+{
+    for (int side = 0; index != OUTSIDE && side < 6; ++side) {
+        const int other = tree->octants[index].neighbour[side];
+        if (other != OUTSIDE && tree->octants[other].first_child) return true;
+    }
+    return false;
+}
+
+static DraftFace draft_face(const Octree *tree, const KeyMap *nodes, const Square *square)
+{
+    uint64_t keys[4];
+    const int corners = square_keys(tree, square, keys);
+    const bool may_hang =
+        corners == 4 &&
+        (has_split_neighbour(tree, square->leaf) ||
+         has_split_neighbour(tree, tree->octants[square->leaf].neighbour[square->side])) &&
+        tree->octants[square->leaf].level < tree->depth;
+    DraftFace face = {.sides = square->sides};
+    for (int k = 0; k < corners; ++k) {
+        face.corner[face.count++] = key_map_find(nodes, keys[k]);
+        const int middle = may_hang ? key_map_find(nodes, (keys[k] + keys[(k + 1) % 4]) / 2) : -1;
+        if (middle >= 0) face.corner[face.count++] = middle;
+    }
+    return face;
+}
+
+/* The corners of the cell, and of any smaller solid leaves where they touch it. */
+static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, bool small_stairs,
+                      KeyMap *nodes)
+{
+    for (int k = 0; k < 1 << tree->plan.dim; ++k)
+        key_map_add(nodes, corner_key(tree, &tree->octants[fluid->leaf_of[cell]], k));
+    Square squares[MOST_SQUARES];
+    const int count = small_stairs ? squares_of(tree, fluid, cell, squares) : 0;
+    for (int s = 0; s < count; ++s) {
+        uint64_t keys[4];
+        const int corners = square_keys(tree, &squares[s], keys);
+        for (int k = 0; k < corners; ++k) key_map_add(nodes, keys[k]);
+    }
+}
+
+Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *stairs, Arena *arena,
+                       Run *run)
+{
+    PHASE("staircase");
+    SCRATCH(scratch);
+    int *first_face;
+    bool *small_stairs;
+    ALLOCATE(&scratch, first_face, fluid->count + 1);
+    ALLOCATE(&scratch, small_stairs, fluid->count);
+#pragma omp parallel for
+    for (int cell = 0; cell < fluid->count; ++cell) {
+        Square squares[MOST_SQUARES];
+        first_face[cell] = squares_of(tree, fluid, cell, squares);
+        for (int s = 0; s < first_face[cell]; ++s)
+            small_stairs[cell] |= squares[s].reversed && squares[s].sides.right < 0;
+    }
+    stairs->face_count = sizes_to_starts(first_face, fluid->count);
+
+    /* Each split adds 2^dim octants and under 3^dim - 2^dim new nodes. */
+    TRY(key_map_create(&stairs->nodes, (size_t)tree->count * 5 / 2 + 8, arena, run));
+    for (int cell = 0; cell < fluid->count; ++cell)
+        add_nodes(tree, fluid, cell, small_stairs[cell], &stairs->nodes);
+
+    ALLOCATE(arena, stairs->faces, stairs->face_count);
+#pragma omp parallel for
+    for (int cell = 0; cell < fluid->count; ++cell) {
+        Square squares[MOST_SQUARES];
+        const int count = squares_of(tree, fluid, cell, squares);
+        for (int s = 0; s < count; ++s)
+            stairs->faces[first_face[cell] + s] = draft_face(tree, &stairs->nodes, &squares[s]);
+    }
+    return FUDO_OK;
+}

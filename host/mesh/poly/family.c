@@ -1,0 +1,54 @@
+#include "mesh/poly/family.h"
+
+#include "core/key_map.h"
+
+Box leaf_of_cell(const PolyMesh *mesh, Box root, int cell)
+{
+    const uint64_t family = mesh->family[cell];
+    Box box = root;
+    for (int bit = 62 - __builtin_clzll(family); bit >= 0; --bit) {
+        const int axis = bit % mesh->dim;
+        (family >> bit & 1 ? &box.low : &box.high)->at[axis] = box_centre(box).at[axis];
+    }
+    return box;
+}
+
+/* Goes from neighbour to neighbour for as long as their centres get nearer to the point. */
+static int nearest_from(const PolyMesh *mesh, int cell, Vec3 point)
+{
+    double least = squared(minus(mesh->cell_centre[cell], point));
+    for (int from = -1; from != cell;) {
+        from = cell;
+        for (int k = 0; k < group_size(&mesh->faces, from); ++k) {
+            const FaceSides sides = mesh->sides[group_items(&mesh->faces, from)[k]];
+            if (sides.right < 0) continue;
+            const int other = sides.left + sides.right - from;
+            const double gap = squared(minus(mesh->cell_centre[other], point));
+            if (gap < least) least = gap, cell = other;
+        }
+    }
+    return cell;
+}
+
+Status match_cells(const PolyMesh *mesh, const PolyMesh *other, int *match, Run *run)
+{
+    SCRATCH(scratch);
+    const size_t most = 3 * (size_t)other->cell_count + 64;
+    KeyMap octants; /* the other's leaves and their forebears */
+    int *cell_in;
+    TRY(key_map_create(&octants, most, &scratch, run));
+    ALLOCATE(&scratch, cell_in, most);
+    for (int cell = 0; cell < other->cell_count; ++cell)
+        for (uint64_t family = other->family[cell];
+             family && key_map_find(&octants, family) < 0 && (size_t)octants.count < most;
+             family >>= other->dim)
+            cell_in[key_map_add(&octants, family)] = cell;
+#pragma omp parallel for
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        uint64_t family = mesh->family[cell];
+        while (key_map_find(&octants, family) < 0) family >>= mesh->dim;
+        match[cell] = cell_in[key_map_find(&octants, family)];
+        match[cell] = nearest_from(other, match[cell], mesh->cell_centre[cell]);
+    }
+    return FUDO_OK;
+}

@@ -1,0 +1,143 @@
+/* Geometry of a polyhedral mesh.
+ *
+ * A face is the fan of triangles about the mean m of its corners. For four corners that has the
+ * area vector S of the bilinear surface through them, and bounds the same volume. Gauss's theorem
+ * then gives a cell's volume as the sum of the pyramids (m - o) . S / dim from any point o. */
+#include "mesh/poly/poly_mesh.h"
+
+Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
+                      Arena *arena, Run *run)
+{
+    TRY(groups_build((const int *)sides, 2 * face_count, cell_count, faces, arena, run));
+    for (int i = 0; i < faces->start[cell_count]; ++i) faces->items[i] /= 2;
+    return FUDO_OK;
+}
+
+static Vec3 corner_mean(const PolyMesh *mesh, int face)
+{
+    const int *corner = group_items(&mesh->corners, face), n = group_size(&mesh->corners, face);
+    Vec3 sum = {0};
+    for (int k = 0; k < n; ++k) sum = plus(sum, mesh->nodes[corner[k]]);
+    return scaled(sum, 1.0 / n);
+}
+
+static void measure_face(PolyMesh *mesh, int face, Vec3 mean)
+{
+    const int *corner = group_items(&mesh->corners, face), n = group_size(&mesh->corners, face);
+    Vec3 area = {0}, moment = {0}, last = minus(mesh->nodes[corner[n - 1]], mean);
+    double weights = 0;
+    if (mesh->dim == 2) area = vec3(2 * last.y, -2 * last.x, 0);
+    for (int k = 0; mesh->dim == 3 && k < n; ++k) {
+        const Vec3 next = minus(mesh->nodes[corner[k]], mean);
+        const Vec3 triangle = scaled(cross(last, next), 0.5);
+        const double weight = norm(triangle);
+        area = plus(area, triangle);
+        moment = moved(moment, plus(last, next), weight / 3);
+        weights += weight;
+        last = next;
+    }
+    mesh->face_area[face] = area;
+    mesh->face_centre[face] = weights > 0 ? moved(mean, moment, 1 / weights) : mean;
+}
+
+void poly_mesh_measure_face(PolyMesh *mesh, int face)
+{
+    measure_face(mesh, face, corner_mean(mesh, face));
+}
+
+static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
+{
+    const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
+    Vec3 apex = {0}, moment = {0};
+    for (int k = 0; k < n; ++k) apex = moved(apex, means[faces[k]], 1.0 / n);
+    double volume = 0;
+    for (int k = 0; k < n; ++k) {
+        const int face = faces[k];
+        const double pyramid = outward(mesh, face, cell) *
+                               dot(minus(means[face], apex), mesh->face_area[face]) / mesh->dim;
+        volume += pyramid;
+        moment = moved(moment, minus(mesh->face_centre[face], apex), pyramid);
+    }
+    mesh->volume[cell] = volume;
+    mesh->cell_centre[cell] = moved(apex, moment, mesh->dim / (mesh->dim + 1.0) / volume);
+}
+
+Status poly_mesh_measure(PolyMesh *mesh, Run *run)
+{
+    PHASE("measuring cells");
+    SCRATCH(scratch);
+    Vec3 *means;
+    TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena,
+                       run));
+    ALLOCATE(&scratch, means, mesh->face_count);
+    ALLOCATE(&mesh->arena, mesh->face_area, mesh->face_count);
+    ALLOCATE(&mesh->arena, mesh->face_centre, mesh->face_count);
+    ALLOCATE(&mesh->arena, mesh->cell_centre, mesh->cell_count);
+    ALLOCATE(&mesh->arena, mesh->volume, mesh->cell_count);
+#pragma omp parallel for
+    for (int face = 0; face < mesh->face_count; ++face) {
+        means[face] = corner_mean(mesh, face);
+        measure_face(mesh, face, means[face]);
+    }
+#pragma omp parallel for
+    for (int cell = 0; cell < mesh->cell_count; ++cell) measure_cell(mesh, cell, means);
+    return FUDO_OK;
+}
+
+void poly_mesh_shed(PolyMesh *mesh)
+{
+    release_pages(mesh->face_area, mesh->inner_count * sizeof(Vec3));
+    release_pages(mesh->face_centre, mesh->inner_count * sizeof(Vec3));
+    if (!mesh->faces.start) return;
+    arena_release(&mesh->arena, mesh->faces.start);
+    arena_release(&mesh->arena, mesh->faces.items);
+    mesh->faces = (Groups){0};
+}
+
+Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run)
+{
+#pragma omp parallel for
+    for (int face = 0; face < (measures_faces ? mesh->inner_count : 0); ++face)
+        poly_mesh_measure_face(mesh, face);
+    if (mesh->faces.start) return FUDO_OK;
+    return faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces,
+                          &mesh->arena, run);
+}
+
+bool is_collapsed(const PolyMesh *mesh, int face)
+{
+    /* An area under 1e-9 of a side of the cell, (V / distance to the face). */
+    const int cell = mesh->sides[face].left;
+    const double reach = squared(minus(mesh->face_centre[face], mesh->cell_centre[cell]));
+    return squared(mesh->face_area[face]) * reach < 1e-18 * mesh->volume[cell] * mesh->volume[cell];
+}
+
+int walk_towards(const PolyMesh *mesh, int cell, Vec3 point)
+{
+    enum { MOST_STEPS = 16 };
+    for (int step = 0, next = cell; step < MOST_STEPS; ++step, cell = next) {
+        double furthest = 0;
+        for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+            const int face = group_items(&mesh->faces, cell)[k];
+            if (face >= mesh->inner_count) continue;
+            const double beyond = outward(mesh, face, cell) *
+                                  dot(minus(point, mesh->face_centre[face]), mesh->face_area[face]);
+            if (beyond > furthest)
+                furthest = beyond, next = mesh->sides[face].left + mesh->sides[face].right - cell;
+        }
+        if (next == cell) break;
+    }
+    return cell;
+}
+
+void cell_polygon(const PolyMesh *mesh, int cell, int *nodes)
+{
+    const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
+    nodes[0] = group_items(&mesh->corners, faces[0])[0];
+    for (int done = 1; done < n; ++done)
+        for (int k = 0; k < n; ++k) {
+            const int *ends = group_items(&mesh->corners, faces[k]);
+            const int tail = outward(mesh, faces[k], cell) < 0;
+            if (ends[tail] == nodes[done - 1]) nodes[done] = ends[!tail];
+        }
+}

@@ -1,0 +1,104 @@
+#include "mesh/poly/quality.h"
+
+double closure(const PolyMesh *mesh, int cell)
+{
+    Vec3 sum = {0};
+    double surface = 0;
+    for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+        const int face = group_items(&mesh->faces, cell)[k];
+        sum = moved(sum, mesh->face_area[face], outward(mesh, face, cell));
+        surface += norm(mesh->face_area[face]);
+    }
+    return norm(sum) / surface;
+}
+
+static double non_orthogonality(const PolyMesh *mesh, int face)
+{
+    const FaceSides sides = mesh->sides[face];
+    const Vec3 step = minus(mesh->cell_centre[sides.right], mesh->cell_centre[sides.left]);
+    const Vec3 area = mesh->face_area[face];
+    const bool square = squared(cross(step, area)) < 1e-16 * squared(step) * squared(area);
+    return square || is_collapsed(mesh, face) ? 0 : angle_between(step, area) / radians(1);
+}
+
+MeshQuality mesh_quality(const PolyMesh *mesh)
+{
+    double least = INFINITY, open = 0, skew = 0;
+    long long millidegrees = 0; /* whole numbers, so that the sum is the same in any order */
+#pragma omp parallel for reduction(min : least) reduction(max : open)
+    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+        least = lesser(least, mesh->volume[cell]);
+        open = greater(open, closure(mesh, cell));
+    }
+#pragma omp parallel for reduction(max : skew) reduction(+ : millidegrees)
+    for (int face = 0; face < mesh->inner_count; ++face) {
+        const double angle = non_orthogonality(mesh, face);
+        skew = greater(skew, angle);
+        millidegrees += (long long)(1000 * angle);
+    }
+    MeshQuality quality = {.least_volume = least,
+                           .worst_closure = open,
+                           .worst_non_orthogonality = skew,
+                           .mean_non_orthogonality =
+                               1e-3 * (double)millidegrees / greater(mesh->inner_count, 1)};
+    add_up_walls(mesh, 0, &quality);
+    return quality;
+}
+
+void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
+{
+    quality->wall_faces = 0;
+    quality->wall_area = 0;
+    for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face) && !is_collapsed(mesh, face)) {
+            ++quality->wall_faces;
+            /* A face that is folded back covers some of the wall twice more. */
+            const Vec3 area = mesh->face_area[face];
+            const Vec3 down =
+                minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]);
+            quality->wall_area += copysign(norm(area), dot(area, down));
+        }
+}
+
+double skewness(const PolyMesh *mesh, int cell)
+{
+    double crooked = 0, surface = 0;
+    for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+        const int face = group_items(&mesh->faces, cell)[k];
+        const FaceSides sides = mesh->sides[face];
+        const Vec3 area = scaled(mesh->face_area[face], outward(mesh, face, cell));
+        const Vec3 to_face = minus(mesh->face_centre[face], mesh->cell_centre[cell]);
+        const Vec3 step = sides.right < 0
+                              ? to_face
+                              : minus(mesh->cell_centre[sides.left + sides.right - cell],
+                                      mesh->cell_centre[cell]);
+        const double size = norm(area);
+        surface += size;
+        const bool leads_astray =
+            dot(area, step) < 0.3 * size * norm(step) || squared(to_face) > 64 * squared(step);
+        if (dot(area, to_face) <= 0 || (sides.right >= 0 && leads_astray)) crooked += size;
+    }
+    return crooked / surface;
+}
+
+bool is_manifold(const PolyMesh *mesh, int cell)
+{
+    enum { MOST_EDGES = 512 };
+    uint64_t edges[MOST_EDGES];
+    int count = 0;
+    for (int f = 0; f < group_size(&mesh->faces, cell) && mesh->dim == 3; ++f) {
+        const int face = group_items(&mesh->faces, cell)[f],
+                  size = group_size(&mesh->corners, face);
+        const int *corner = group_items(&mesh->corners, face),
+                  turned = outward(mesh, face, cell) < 0;
+        for (int k = 0; k < size; ++k) {
+            const uint64_t edge = (uint64_t)corner[(k + turned) % size] << 32 |
+                                  (uint64_t)corner[(k + !turned) % size];
+            for (int e = 0; e < count; ++e)
+                if (edges[e] == edge) return false;
+            if (count == MOST_EDGES) return false;
+            edges[count++] = edge;
+        }
+    }
+    return true;
+}

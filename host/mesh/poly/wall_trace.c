@@ -1,0 +1,113 @@
+#include "mesh/poly/wall_trace.h"
+
+#include "core/key_map.h"
+
+/* A piece, with a key for each of its ends that the next piece shares. */
+typedef struct {
+    TracePiece piece;
+    uint64_t from, to;
+} Link;
+
+typedef struct {
+    int count;
+    Link *at;
+} Links;
+
+static Status add_link(Links *links, Link link, Arena *arena, Run *run)
+{
+    MAKE_ROOM(arena, links->at, links->count);
+    links->at[links->count++] = link;
+    return FUDO_OK;
+}
+
+/* A piece runs from where the face's rim rises through the plane to where it next sinks. */
+static Status cut_face(const PolyMesh *mesh, int face, int axis, double at, Links *links,
+                       Arena *arena, Run *run)
+{
+    const int size = group_size(&mesh->corners, face), *corners = group_items(&mesh->corners, face);
+    int first = 0;
+    while (first < size && mesh->nodes[corners[first]].at[axis] > at) ++first;
+    Link link = {.piece.face = face};
+    for (int k = first; k < first + size; ++k) {
+        const int a = corners[k % size], b = corners[(k + 1) % size];
+        const double height_a = mesh->nodes[a].at[axis] - at,
+                     height_b = mesh->nodes[b].at[axis] - at;
+        if ((height_a > 0) == (height_b > 0)) continue;
+        const Vec3 point =
+            between(mesh->nodes[a], mesh->nodes[b], height_a / (height_a - height_b));
+        if (height_b > 0) {
+            link.piece.from = point, link.from = (uint64_t)a << 32 | (uint64_t)b;
+        } else {
+            link.piece.to = point, link.to = (uint64_t)b << 32 | (uint64_t)a;
+            TRY(add_link(links, link, arena, run));
+        }
+    }
+    return FUDO_OK;
+}
+
+static Status find_links(const PolyMesh *mesh, int axis, double at, Links *links, Arena *arena,
+                         Run *run)
+{
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const int *ends = group_items(&mesh->corners, face);
+        const Link whole = {{face, mesh->nodes[ends[0]], mesh->nodes[ends[1]]}, ends[0], ends[1]};
+        TRY(mesh->dim == 2 ? add_link(links, whole, arena, run)
+                           : cut_face(mesh, face, axis, at, links, arena, run));
+    }
+    return FUDO_OK;
+}
+
+/* Adds a loop to the trace, anticlockwise from its tail and without its collapsed faces. */
+static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, int up,
+                     WallTrace *trace)
+{
+    double area = 0;
+    int tail = 0;
+    for (int i = 0; i < count; ++i) {
+        area += (loop[i].from.x - loop[i].to.x) * (loop[i].from.at[up] + loop[i].to.at[up]);
+        if (loop[i].from.x > loop[tail].from.x) tail = i;
+    }
+    for (int i = 0; i < count; ++i) {
+        const TracePiece piece = loop[(area > 0 ? tail + i : tail + count - 1 - i) % count];
+        trace->bounds = box_with(trace->bounds, piece.from);
+        if (is_collapsed(mesh, piece.face)) continue;
+        trace->pieces[trace->count++] =
+            area > 0 ? piece : (TracePiece){piece.face, piece.to, piece.from};
+    }
+}
+
+Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena,
+                  Run *run)
+{
+    SCRATCH(scratch);
+    Links links = {0};
+    TRY(find_links(mesh, axis, at, &links, &scratch, run));
+    *trace = (WallTrace){.bounds = empty_box()};
+    if (links.count == 0) return FUDO_OK;
+    KeyMap ends;
+    TracePiece *loop;
+    int *waiting, *behind; /* at each end, a stack of 1 + the links that leave it */
+    TRY(key_map_create(&ends, links.count, &scratch, run));
+    ALLOCATE(arena, trace->pieces, links.count);
+    ALLOCATE(&scratch, loop, links.count);
+    ALLOCATE(&scratch, waiting, links.count);
+    ALLOCATE(&scratch, behind, links.count);
+    for (int i = 0; i < links.count; ++i) {
+        const int end = key_map_add(&ends, links.at[i].from);
+        behind[i] = waiting[end];
+        waiting[end] = i + 1;
+    }
+    for (int start = 0; start < ends.count; ++start)
+        while (waiting[start]) {
+            int count = 0;
+            for (int end = start; end >= 0 && waiting[end];) {
+                const int i = waiting[end] - 1;
+                waiting[end] = behind[i];
+                loop[count++] = links.at[i].piece;
+                end = key_map_find(&ends, links.at[i].to);
+            }
+            add_loop(mesh, loop, count, 3 - axis, trace);
+        }
+    return FUDO_OK;
+}

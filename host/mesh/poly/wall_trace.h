@@ -1,0 +1,27 @@
+/* The wall faces in order round a section: of a 2-D mesh, or where a plane cuts a 3-D one. */
+#pragma once
+
+#include "mesh/poly/poly_mesh.h"
+
+typedef struct {
+    int face;
+    Vec3 from, to;
+} TracePiece;
+
+/* Each loop runs from its tail over the top to its nose, and back underneath. */
+typedef struct {
+    int count;
+    TracePiece *pieces;
+    Box bounds;
+} WallTrace;
+
+/* Of the middle of a piece: 0 at the nose, and 1 at the tail. */
+static inline double chord_fraction(const WallTrace *trace, const TracePiece *piece)
+{
+    return ((piece->from.x + piece->to.x) / 2 - trace->bounds.low.x) /
+           greater(box_size(trace->bounds).x, 1e-300);
+}
+
+/* In 3-D the plane is x[axis] = at, and `axis` is 1 or 2. In 2-D, `axis` is 2. */
+Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, Arena *arena,
+                  Run *run);

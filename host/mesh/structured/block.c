@@ -1,0 +1,140 @@
+#include "mesh/structured/block.h"
+
+#include <stdlib.h>
+
+Box block_bounds(const Block *block)
+{
+    const int nx = block->nx, last = block_size(block) - 1;
+    Box box = empty_box();
+    for (int i = 0; i < nx; ++i)
+        box = box_with(box_with(box, block_node(block, i)), block_node(block, last - i));
+    for (int n = 0; n < last; n += nx)
+        box = box_with(box_with(box, block_node(block, n)), block_node(block, last - n));
+    return box;
+}
+
+double block_spacing(const Block *block)
+{
+    const Vec3 size = box_size(block_bounds(block));
+    return sqrt(size.x * size.y / ((block->nx - 1.0) * (block->ny - 1.0)));
+}
+
+bool same_block(const Block *a, const Block *b)
+{
+    if (a->nx != b->nx || a->ny != b->ny) return false;
+    const double slack = 0.01 * block_spacing(a);
+    int apart = 0;
+    for (int n = 0; n < block_size(a); ++n)
+        apart |= fabs(a->x[n] - b->x[n]) + fabs(a->y[n] - b->y[n]) > slack;
+    return !apart;
+}
+
+bool block_is_sound(const Block *block)
+{
+    int left = 0, right = 0;
+    for (int j = 0; j + 1 < block->ny; ++j)
+        for (int n = j * block->nx; n + 1 < (j + 1) * block->nx; ++n) {
+            const Vec3 a = block_node(block, n), b = block_node(block, n + 1);
+            const Vec3 c = block_node(block, n + block->nx + 1),
+                       d = block_node(block, n + block->nx);
+            const double turn = cross(minus(c, a), minus(d, b)).z;
+            const bool is_twisted = dot(minus(b, a), minus(c, d)) <= 0;
+            left += turn > 0 && !is_twisted;
+            right += turn < 0 && !is_twisted;
+        }
+    const int odd_ones = (block->nx - 1) * (block->ny - 1) - (left > right ? left : right);
+    return 4 * odd_ones < lesser(block->nx, block->ny) - 1;
+}
+
+bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n,
+                    Vec3 *gradient)
+{
+    const int nx = block->nx;
+    if (n < nx || n >= block_size(block) - nx || n % nx == 0 || n % nx == nx - 1) return false;
+    if (!known[n] || !known[n - 1] || !known[n + 1] || !known[n - nx] || !known[n + nx])
+        return false;
+    const Vec3 along = minus(block_node(block, n + 1), block_node(block, n - 1));
+    const Vec3 up = minus(block_node(block, n + nx), block_node(block, n - nx));
+    const double a = field[n + 1] - field[n - 1], b = field[n + nx] - field[n - nx];
+    *gradient =
+        scaled(vec3(a * up.y - b * along.y, b * along.x - a * up.x, 0), 1 / cross(along, up).z);
+    return true;
+}
+
+static void drop_loose_nodes(int nx, int ny, int *kept)
+{
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (int j = 0, n = 0; j < ny; ++j)
+            for (int i = 0; i < nx; ++i, ++n) {
+                if (!kept[n]) continue;
+                const bool in_row = (i > 0 && kept[n - 1]) || (i + 1 < nx && kept[n + 1]);
+                const bool in_column = (j > 0 && kept[n - nx]) || (j + 1 < ny && kept[n + nx]);
+                if (!in_row || !in_column) kept[n] = 0, changed = true;
+            }
+    }
+}
+
+/* An unbroken stretch of a row, and its place in a union-find forest. */
+typedef struct {
+    int start, end, parent;
+    int size, number; /* of its region, if it is a root */
+} Stretch;
+
+static int root_of(Stretch *stretches, int s)
+{
+    while (stretches[s].parent != s)
+        s = stretches[s].parent = stretches[stretches[s].parent].parent;
+    return s;
+}
+
+static int larger_first(const void *a, const void *b, void *stretches)
+{
+    const int i = *(const int *)a, j = *(const int *)b;
+    const int order = ((Stretch *)stretches)[j].size - ((Stretch *)stretches)[i].size;
+    return order ? order : i - j;
+}
+
+/* Joins each stretch to those that it touches in the row below. Returns how many there are. */
+static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches)
+{
+    int count = 0, below = 0;
+    for (int j = 0; j < ny; ++j)
+        for (int n = j * nx; n < (j + 1) * nx; ++n) {
+            if (!kept[n]) continue;
+            const int start = n, s = count++;
+            while (n + 1 < (j + 1) * nx && kept[n + 1]) ++n;
+            if (!stretches) continue;
+            stretches[s] = (Stretch){start, n + 1, s, 0, 0};
+            while (stretches[below].end <= start - nx) ++below;
+            for (int b = below; stretches[b].start <= n - nx; ++b) {
+                const int theirs = root_of(stretches, b), ours = root_of(stretches, s);
+                stretches[theirs < ours ? ours : theirs].parent = theirs < ours ? theirs : ours;
+            }
+        }
+    return count;
+}
+
+int block_regions(const Block *block, const uint8_t *known, int *region)
+{
+    SCRATCH(scratch);
+    const int size = block_size(block);
+    for (int n = 0; n < size; ++n) region[n] = known[n];
+    drop_loose_nodes(block->nx, block->ny, region);
+    const int count = find_stretches(block->nx, block->ny, region, NULL);
+    Stretch *stretches = arena_allocate(&scratch, count, sizeof *stretches);
+    int *roots = arena_allocate(&scratch, count, sizeof *roots), regions = 0;
+    if (!stretches || !roots) return -1;
+    find_stretches(block->nx, block->ny, region, stretches);
+    for (int s = 0; s < count; ++s) {
+        stretches[root_of(stretches, s)].size += stretches[s].end - stretches[s].start;
+        if (stretches[s].parent == s) roots[regions++] = s;
+    }
+    qsort_r(roots, regions, sizeof *roots, larger_first, stretches);
+    for (int r = 0; r < regions; ++r) stretches[roots[r]].number = r + 1;
+    for (int s = 0; s < count; ++s) {
+        const int number = stretches[root_of(stretches, s)].number, end = stretches[s].end;
+        for (int n = stretches[s].start; n < end; ++n) region[n] = number;
+    }
+    return regions;
+}

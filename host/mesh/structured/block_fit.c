@@ -1,0 +1,209 @@
+#include "mesh/structured/block_fit.h"
+
+#include "core/key_map.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The different values of one coordinate, and the grid lines that they make. */
+typedef struct {
+    int count, line_count;
+    double *values; /* ascending */
+    int *value_of_point;
+    int *line_of_value;
+    double *lines;
+    double typical_gap;
+} Axis;
+
+static uint64_t key_of(double value)
+{
+    uint64_t key;
+    value += 0.0; /* -0 is 0 */
+    memcpy(&key, &value, sizeof key);
+    return key;
+}
+
+/* The gap that half of the axis's length lies in gaps smaller than. */
+static double typical_gap(const double *values, int count, double *gaps)
+{
+    for (int i = 0; i + 1 < count; ++i) gaps[i] = values[i + 1] - values[i];
+    qsort(gaps, count - 1, sizeof *gaps, ascending);
+    int i = 0;
+    for (double sum = gaps[0]; i + 2 < count && sum < (values[count - 1] - values[0]) / 2;)
+        sum += gaps[++i];
+    return gaps[i];
+}
+
+static Status list_values(const double *coordinate, int points, Axis *axis, Arena *arena, Run *run)
+{
+    KeyMap map;
+    int *rank;
+    TRY(key_map_create(&map, points, arena, run));
+    ALLOCATE(arena, axis->value_of_point, points);
+    for (int p = 0; p < points; ++p)
+        axis->value_of_point[p] = key_map_add(&map, key_of(coordinate[p]));
+    axis->count = map.count;
+    ALLOCATE(arena, axis->values, map.count);
+    ALLOCATE(arena, axis->line_of_value, map.count);
+    ALLOCATE(arena, axis->lines, 4 * map.count);
+    ALLOCATE(arena, rank, map.count);
+    memcpy(axis->values, map.keys, map.count * sizeof(double));
+    qsort(axis->values, map.count, sizeof(double), ascending);
+    for (int v = 0; v < map.count; ++v) rank[key_map_find(&map, key_of(axis->values[v]))] = v;
+    for (int p = 0; p < points; ++p) axis->value_of_point[p] = rank[axis->value_of_point[p]];
+    axis->typical_gap = typical_gap(axis->values, axis->count, axis->lines);
+    return FUDO_OK;
+}
+
+/* Values nearer than `rounding` typical gaps are one line. False if that makes a line too wide. */
+static bool merge_values(Axis *axis, double rounding)
+{
+    axis->line_count = 0;
+    for (int v = 0, first = 0; v < axis->count; ++v) {
+        if (v == 0 || axis->values[v] - axis->values[v - 1] > rounding * axis->typical_gap)
+            first = v, ++axis->line_count;
+        if (axis->values[v] - axis->values[first] > rounding * axis->typical_gap) return false;
+        axis->line_of_value[v] = axis->line_count - 1;
+        axis->lines[axis->line_count - 1] = (axis->values[first] + axis->values[v]) / 2;
+    }
+    return axis->line_count >= 2;
+}
+
+/* If the lines are evenly spaced, but for rounding and for a few that are missing, makes them so.
+ * Wide gaps side by side are a coarser part of the grid, not missing lines. */
+static Status even_out(Axis *axis, Arena *arena, Run *run)
+{
+    const int count = axis->line_count;
+    double *lines = axis->lines, *gaps;
+    int *place;
+    ALLOCATE(arena, gaps, count);
+    ALLOCATE(arena, place, count);
+    for (int i = 0; i + 1 < count; ++i) gaps[i] = lines[i + 1] - lines[i];
+    qsort(gaps, count - 1, sizeof *gaps, ascending);
+    const double usual = gaps[(count - 2) / 2];
+    for (int i = 1; i < count; ++i) {
+        const double steps = round((lines[i] - lines[i - 1]) / usual);
+        if (steps < 1 || place[i - 1] + steps >= 4 * count) return FUDO_OK;
+        if (steps > 1 && i > 1 && place[i - 1] - place[i - 2] > 1) return FUDO_OK;
+        place[i] = place[i - 1] + (int)steps;
+    }
+    const double first = lines[0], step = (lines[count - 1] - first) / place[count - 1];
+    for (int i = 0; i < count; ++i)
+        if (fabs(lines[i] - first - place[i] * step) > 0.08 * step) return FUDO_OK;
+    axis->line_count = place[count - 1] + 1;
+    for (int i = 0; i < axis->line_count; ++i) lines[i] = first + i * step;
+    for (int v = 0; v < axis->count; ++v) axis->line_of_value[v] = place[axis->line_of_value[v]];
+    return FUDO_OK;
+}
+
+/* Whether every value lies on one of `count` lines, which are `jump` apart in `known`. */
+static bool lies_on(Axis *axis, const double *known, int count, int jump)
+{
+    const double slack = 0.08 * (known[(size_t)(count - 1) * jump] - known[0]) / (count - 1);
+    for (int v = 0, line = 0; v < axis->count; ++v) {
+        const double value = axis->values[v];
+        while (line + 1 < count && fabs(known[(size_t)(line + 1) * jump] - value) <
+                                       fabs(known[(size_t)line * jump] - value))
+            ++line;
+        if (!(fabs(known[(size_t)line * jump] - value) < slack) || count > 4 * axis->count)
+            return false;
+        axis->line_of_value[v] = line;
+    }
+    for (int line = 0; line < count; ++line) axis->lines[line] = known[(size_t)line * jump];
+    axis->line_count = count;
+    return true;
+}
+
+/* False if the grid would be nearly empty, or if two different points would share a node. */
+static bool place_points(const PointList *points, const Axis axes[2], int *node_of_point)
+{
+    SCRATCH(scratch);
+    const double nodes = (double)axes[0].line_count * axes[1].line_count;
+    if (nodes > 6.0 * points->count || nodes > 1e9) return false;
+    int *holder = arena_allocate(&scratch, (size_t)nodes, sizeof *holder); /* 1 + its point */
+    for (int p = 0; holder && p < points->count; ++p) {
+        const int node = node_of_point[p] =
+            axes[0].line_of_value[axes[0].value_of_point[p]] +
+            axes[1].line_of_value[axes[1].value_of_point[p]] * axes[0].line_count;
+        const int other = holder[node] - 1;
+        if (other >= 0 && (points->x[other] != points->x[p] || points->y[other] != points->y[p]))
+            return false;
+        holder[node] = p + 1;
+    }
+    return holder;
+}
+
+static Status make_block(Block *block, int nx, int ny, Arena *arena, Run *run)
+{
+    *block = (Block){.nx = nx, .ny = ny};
+    ALLOCATE(arena, block->x, nx * ny);
+    ALLOCATE(arena, block->y, nx * ny);
+    return FUDO_OK;
+}
+
+static Status fit_straight(const PointList *points, Block *block, int *node_of_point, Arena *arena,
+                           Run *run)
+{
+    static const double ROUNDINGS[] = {0.15, 0.01, 1e-5, 0};
+    SCRATCH(scratch);
+    Axis axes[2];
+    TRY(list_values(points->x, points->count, &axes[0], &scratch, run));
+    TRY(list_values(points->y, points->count, &axes[1], &scratch, run));
+    const Block *known = points->known;
+    bool fits = known && lies_on(&axes[0], known->x, known->nx, 1) &&
+                lies_on(&axes[1], known->y, known->ny, known->nx) &&
+                place_points(points, axes, node_of_point);
+    for (int r = 0; !fits && r < COUNT_OF(ROUNDINGS); ++r) {
+        if (!merge_values(&axes[0], ROUNDINGS[r]) || !merge_values(&axes[1], ROUNDINGS[r]))
+            continue;
+        if (points->row_length && (double)axes[0].line_count * axes[1].line_count != points->count)
+            continue;
+        for (int d = 0; d < 2; ++d) TRY(even_out(&axes[d], &scratch, run));
+        fits = place_points(points, axes, node_of_point);
+    }
+    if (!fits) return FUDO_OK;
+    TRY(make_block(block, axes[0].line_count, axes[1].line_count, arena, run));
+    for (int j = 0, n = 0; j < block->ny; ++j)
+        for (int i = 0; i < block->nx; ++i, ++n)
+            block->x[n] = axes[0].lines[i], block->y[n] = axes[1].lines[j];
+    return FUDO_OK;
+}
+
+/* Tries each length of row that divides the list, until the cells all turn one way. */
+static Status fit_curved(const PointList *points, Block *block, int *node_of_point, Arena *arena,
+                         Run *run)
+{
+    TRY(make_block(block, points->count, 1, arena, run));
+    for (int nx = 3; nx <= points->count / 3; ++nx) {
+        if (points->count % nx || (points->row_length && nx != points->row_length)) continue;
+        block->nx = nx, block->ny = points->count / nx;
+        for (int back_and_forth = 0; back_and_forth < 2; ++back_and_forth) {
+            for (int p = 0; p < points->count; ++p) {
+                const int n = back_and_forth && p / nx % 2 ? p + nx - 1 - 2 * (p % nx) : p;
+                block->x[n] = points->x[p], block->y[n] = points->y[p];
+                node_of_point[p] = n;
+            }
+            if (block_is_sound(block)) return FUDO_OK;
+        }
+    }
+    block->nx = 0;
+    return FUDO_OK;
+}
+
+Status fit_block(const PointList *points, Block *block, int *node_of_point, Arena *arena, Run *run)
+{
+    Block straight = {0};
+    TRY(fit_straight(points, &straight, node_of_point, arena, run));
+    *block = straight;
+    if (block_size(&straight) && block_size(&straight) <= 1.5 * points->count) return FUDO_OK;
+    /* A sheared grid's points lie on straight lines too, but leave many nodes empty. */
+    SCRATCH(scratch);
+    int *curved_nodes;
+    ALLOCATE(&scratch, curved_nodes, points->count);
+    TRY(fit_curved(points, block, curved_nodes, arena, run));
+    if (block->nx)
+        memcpy(node_of_point, curved_nodes, points->count * sizeof *node_of_point);
+    else
+        *block = straight;
+    return FUDO_OK;
+}

@@ -1,0 +1,25 @@
+/* An O-grid round a polygon, marched outwards from the wall. */
+#pragma once
+
+#include "geometry/outline.h"
+#include "mesh/structured/block.h"
+
+typedef struct {
+    int around, outward; /* cells */
+    double wall_spacing, far_field;
+} OGridPlan;
+
+/* Row 0 of the block is the wall, clockwise, and each row's last node repeats its first. If no grid
+ * can wrap the outline, that is bad input, and `trouble` is the place on the wall. */
+Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *trouble,
+                    Arena *arena, Run *run);
+
+/* In wall_points.c: `count` points round the outline, clockwise, with one on every corner. */
+Status spread_wall_points(const Outline *outline, int count, Vec3 *points, Run *run);
+
+/* The corners of cell (i, j), anticlockwise. */
+static inline void block_cell(const Block *block, int i, int j, Vec3 corners[4])
+{
+    const int n = j * block->nx + i, nodes[4] = {n, n + 1, n + 1 + block->nx, n + block->nx};
+    for (int k = 0; k < 4; ++k) corners[k] = block_node(block, nodes[k]);
+}

@@ -1,0 +1,31 @@
+/* A measured plane of velocities, in SI. */
+#pragma once
+
+#include "mesh/structured/block.h"
+
+typedef struct {
+    const char *path;
+    Block block;
+    int axes[3];  /* the file's axes that are the block's x and y, and its normal */
+    double level; /* along that normal; NaN if the file has no such coordinate */
+
+    /* By node, and zero where it is not `known`. */
+    uint8_t *known;
+    double *velocity[3]; /* along `axes`; the last may be NULL */
+    double *stress[3];   /* <u'u'>, <u'v'> and <v'v'>; each may be NULL */
+    double *pressure;    /* may be NULL */
+
+    Arena arena;
+} Plane;
+
+/* The root mean square of the speed in the plane; 1 if nothing moves. */
+double plane_speed(const Plane *plane);
+
+/* How much good vectors differ from their neighbours: the median over a sample of them, and at
+ * least 2% of the speed, which is the usual 0.1 pixel in a usual 5. */
+double plane_scatter(const Plane *plane);
+
+static inline bool is_at_level(const Plane *plane, double level)
+{
+    return !(fabs(plane->level - level) > 0.01 * block_spacing(&plane->block));
+}

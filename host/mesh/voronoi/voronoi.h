@@ -1,0 +1,29 @@
+/* Voronoi cells that conform to a wall, from layers of points laid over a background of them. */
+#pragma once
+
+#include "mesh/octree/octree.h"
+#include "mesh/octree/sizing.h"
+#include "mesh/poly/poly_mesh.h"
+
+/* The background is the centres of the tree's leaves, and the root bounds the mesh. `in_flow` is a
+ * point of it. The patches are those of poly_mesh_finish(). */
+Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
+                    Run *run);
+
+typedef struct {
+    Vec3 at;
+    double size;   /* about that of its cell */
+    bool is_solid; /* it is inside the body, and gets no cell */
+} Seed;
+
+typedef struct {
+    int count;
+    Seed *at;
+} Seeds;
+
+/* In voronoi_seeds.c. */
+Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena,
+                 Run *run);
+
+/* A tree of facets that are single points, whose numbers are those of the seeds. */
+Status seed_tree(const Seeds *seeds, FacetTree *tree, Arena *arena, Run *run);

@@ -1,0 +1,151 @@
+/* The folder of results: whose they are, whether there is room, and who is writing there. */
+#include "core/key_map.h"
+#include "run/summary.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+#include <zlib.h>
+
+/* By a file's contents, so that it may move; by the text, if that names none. */
+static uint64_t input_key(const char *path)
+{
+    struct stat facts;
+    FILE *file = !stat(path, &facts) && S_ISREG(facts.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file) return text_key(path);
+    uint64_t key = 0;
+    Bytef chunk[1 << 16];
+    for (size_t size; (size = fread(chunk, 1, sizeof chunk, file));)
+        key = crc32_z(key, chunk, size);
+    fclose(file);
+    return key ^ text_key(file_name(path));
+}
+
+/* Of all that decides the answer. An option at its default has no part in it, so a later fudo with
+ * more options finds the same key. */
+static Status case_key(const Case *task, uint64_t *key, Run *run)
+{
+    SCRATCH(scratch);
+    *key = text_key(task->job->name) + ((const CommonSettings *)task->settings)->precision;
+    for (int i = 0; i < task->input_count; ++i) *key = scramble(*key) + input_key(task->inputs[i]);
+    for (const Option *option = task->job->options; option->name; ++option) {
+        const char *text;
+        NEED(text = option_text(option, task->settings, &scratch));
+        if (strcmp(text, option->preset) != 0)
+            *key += scramble(text_key(option->name) +
+                             (option->type == PATH ? input_key(text) : text_key(text)));
+    }
+    return FUDO_OK;
+}
+
+static bool holds(const Summary *summary, const char *name)
+{
+    return !faccessat(summary->lock - 1, name, F_OK, 0);
+}
+
+static Status lock_folder(Summary *summary, Run *run)
+{
+    summary->lock = 1 + open(summary->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (summary->lock && flock(summary->lock - 1, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+        return BAD_INPUT(run, "%s: another run is writing there; give another --out",
+                         summary->folder);
+    return FUDO_OK;
+}
+
+/* Whether the folder has results that this case would not make again. */
+static bool holds_other_results(const Summary *summary, const json_t *earlier, bool is_same)
+{
+    static const char *const NAMES[] = {"report.html", "flow.cgns", "pressure.cgns", "polar.csv"};
+    if (holds(summary, "summary.json")) {
+        const json_t *points = json_object_get(earlier, "points");
+        const bool is_only_a_mesh = json_object_get(json_object_get(earlier, "mesh"), "cgns");
+        return !is_same && !(is_only_a_mesh && !json_array_size(points));
+    }
+    for (int k = 0; k < COUNT_OF(NAMES) && !holds(summary, "case.yaml"); ++k)
+        if (holds(summary, NAMES[k])) return true;
+    return false;
+}
+
+static Status weigh_earlier_run(Summary *summary, const CommonSettings *common,
+                                const json_t *earlier, Run *run)
+{
+    const bool is_same = json_equal(json_object_get(earlier, "case_key"),
+                                    json_object_get(summary->root, "case_key"));
+    const Holding held = checkpoints_held(&summary->checkpoints);
+    if (is_same && common->resume) {
+        checkpoints_remove(&summary->checkpoints, "");
+        run_say(run, FUDO_RESULT, "The run in %s had finished", summary->folder);
+        TRY(judge_points(json_object_get(earlier, "points"), run));
+        return NOTHING_LEFT;
+    }
+    if (held == OWN_RECORDS && common->resume) return FUDO_OK;
+    if (held == OWN_RECORDS && !common->overwrite)
+        return BAD_INPUT(run,
+                         "%s holds a checkpoint of this run; give --resume to go on from it, or "
+                         "--overwrite to start again",
+                         summary->folder);
+    if (!common->overwrite &&
+        (held == OTHER_RECORDS || holds_other_results(summary, earlier, is_same)))
+        return BAD_INPUT(run,
+                         "%s holds other results; give another --out, or --overwrite to replace "
+                         "them",
+                         summary->folder);
+    if (common->resume)
+        run_say(run, FUDO_RESULT, "%s has no checkpoint, so the run starts anew", summary->folder);
+    checkpoints_remove(&summary->checkpoints, "");
+    return FUDO_OK;
+}
+
+static Status check_room(const Summary *summary, double bytes, Run *run)
+{
+    struct statvfs disk;
+    if (statvfs(summary->folder, &disk) || !disk.f_blocks) return FUDO_OK;
+    const double room = (double)disk.f_bavail * (double)disk.f_frsize;
+    if (room >= bytes) return FUDO_OK;
+    return FAILURE(
+        run,
+        "%s: the results need over %.3g MB, and its disk has %.3g MB free; make room, or "
+        "give another --out",
+        summary->folder, bytes / 1e6, room / 1e6);
+}
+
+static Status claim_folder(const Case *task, Summary *summary, double point_bytes, Run *run)
+{
+    const CommonSettings *common = task->settings;
+    const char *path;
+    TRY(make_folder(summary->folder, run));
+    TRY(lock_folder(summary, run));
+    NEED(path = arena_print(&summary->arena, "%s/summary.json", summary->folder));
+    json_t *earlier = json_load_file(path, 0, NULL);
+    const bool replaces =
+        earlier || common->resume; /* and so may need the room of one point only */
+    const Status status = weigh_earlier_run(summary, common, earlier, run);
+    json_decref(earlier);
+    TRY(status);
+    remove_drafts(summary->folder);
+    TRY(check_room(summary, point_bytes * (replaces ? 1 : greater(summary->point_count, 1)), run));
+    remove(path); /* if this run stops short, it would speak for files that are not its own */
+    return case_save(task, run);
+}
+
+Status summary_open_folder(const Case *task, Summary *summary, int points, double point_bytes,
+                           Run *run)
+{
+    const CommonSettings *common = task->settings;
+    Checkpoints *store = &summary->checkpoints;
+    *store =
+        (Checkpoints){NULL, 0, common->checkpoint_every, common->resume, task->cancel, task->user};
+    NEED(store->folder = arena_print(&summary->arena, "%s/checkpoint", summary->folder));
+    TRY(case_key(task, &store->key, run));
+    TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->key), run));
+    summary->point_count = points;
+    if (!summary->sharers) return claim_folder(task, summary, point_bytes, run);
+    TRY(agree(is_root(run) ? claim_folder(task, summary, point_bytes, run) : FUDO_OK, run));
+    if (!points) summary->sharers = NULL;
+    return points || is_root(run) ? FUDO_OK : NOTHING_LEFT;
+}

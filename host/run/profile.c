@@ -1,0 +1,51 @@
+/* --profile: the time by phase and by kernel, on the screen and in the summary. */
+#include "run/summary.h"
+
+#include <stdlib.h>
+
+static int slowest_first(const void *a, const void *b)
+{
+    return ascending(&((const Timing *)b)->seconds, &((const Timing *)a)->seconds);
+}
+
+static Status add_table(const Timings *given, const char *title, double total, json_t *profile,
+                        Run *run)
+{
+    json_t *rows = json_object();
+    NEED(!json_object_set_new(profile, title, rows));
+    char names[MOST_TIMINGS][64]; /* without a template's arguments */
+    Timings *timings = &(Timings){0};
+    for (int k = 0; k < given->count; ++k) {
+        Timing spent = given->of[k];
+        snprintf(names[k], sizeof *names, "%.*s", (int)strcspn(spent.name, "<"), spent.name);
+        spent.name = names[k];
+        add_timing(timings, spent);
+    }
+    qsort(timings->of, timings->count, sizeof *timings->of, slowest_first);
+    run_say(run, FUDO_RESULT, "%-24s %9s %6s %9s %10s", title, "seconds", "share", "calls",
+            "ns an item");
+    for (const Timing *at = timings->of; at < timings->of + timings->count; ++at) {
+        const char *name = at->name;
+        char pace[16] = "";
+        if (at->items > 0) snprintf(pace, sizeof pace, "%.1f", 1e9 * at->seconds / at->items);
+        if (at->seconds > 0.002 * total)
+            run_say(run, FUDO_RESULT, "  %-22s %9.3f %5.1f%% %9.0f %10s", name, at->seconds,
+                    100 * at->seconds / total, at->calls, pace);
+        NEED(!json_object_set_new(rows, name,
+                                  json_pack("{sf sf sf}", "seconds", at->seconds, "calls",
+                                            at->calls, "items", at->items)));
+    }
+    return FUDO_OK;
+}
+
+Status summary_add_profile(Summary *summary, double total, Run *run)
+{
+    if (!summary->device.timings) return FUDO_OK;
+    json_t *profile = json_object();
+    TRY(summary_set(summary, "profile", profile, run));
+    double rest = total;
+    for (int k = 0; k < summary->phases.count; ++k) rest -= summary->phases.of[k].seconds;
+    add_timing(&summary->phases, (Timing){"the rest", greater(rest, 0), 1, 0});
+    TRY(add_table(&summary->phases, "phases", total, profile, run));
+    return add_table(&summary->kernels, "kernels", total, profile, run);
+}

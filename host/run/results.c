@@ -1,0 +1,77 @@
+#include "run/results.h"
+
+#include "case/case.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+Status results_open(const char *folder, Results *results, Run *run)
+{
+    SCRATCH(scratch);
+    const char *path;
+    FileBytes bytes;
+    json_error_t error;
+    *results = (Results){0};
+    NEED(results->folder = arena_print(&results->arena, "%s", folder));
+    NEED(path = arena_print(&scratch, "%s/summary.json", folder));
+    TRY(file_read(path, &bytes, &scratch, run));
+    results->summary = json_loadb(bytes.data, bytes.size, 0, &error);
+    if (!results->summary) return BAD_INPUT(run, "%s:%d: %s", path, error.line, error.text);
+    const json_int_t format = json_integer_value(json_object_get(results->summary, "format"));
+    if (!format || !json_is_array(results_points(results)) ||
+        !json_is_string(json_object_get(results->summary, "job")))
+        return BAD_INPUT(run, "%s: this is not a summary of fudo's", path);
+    if (format <= FORMAT_VERSION) return FUDO_OK;
+    return BAD_INPUT(run, "%s: this fudo reads formats up to %d, not %lld; use a later fudo", path,
+                     FORMAT_VERSION, format);
+}
+
+void results_free(Results *results)
+{
+    json_decref(results->summary);
+    arena_free(&results->arena);
+    *results = (Results){0};
+}
+
+const json_t *value_at_path(const json_t *value, const char *path)
+{
+    const size_t length = strcspn(path, ".");
+    value = json_is_array(value) && isdigit((unsigned char)*path)
+                ? json_array_get(value, strtoul(path, NULL, 10))
+                : json_object_getn(value, path, length);
+    return path[length] ? value_at_path(value, path + length + 1) : value;
+}
+
+static const char *file_of(const Results *results, int point, const char *key)
+{
+    return json_string_value(json_object_get(json_array_get(results_points(results), point), key));
+}
+
+Status results_table(Results *results, int point, const char *key, Table *table, Run *run)
+{
+    const char *name = file_of(results, point, key);
+    *table = (Table){0};
+    if (!name) return FUDO_OK;
+    NEED(name = arena_print(&results->arena, "%s/%s", results->folder, file_name(name)));
+    return table_read(name, table, &results->arena, run);
+}
+
+Status results_field(Results *results, int point, const char *name, Values *field, Run *run)
+{
+    const char *key = file_of(results, point, "mean_cgns") ? "mean_cgns" : "cgns";
+    const char *file = file_of(results, point, key);
+    if (!file) return BAD_INPUT(run, "the run has no point %d with fields", point);
+    if (isupper((unsigned char)*name)) {
+        int step = 0;
+        for (int p = 0; p < point; ++p)
+            step += file_of(results, p, key) && !strcmp(file_of(results, p, key), file);
+        NEED(file = arena_print(&results->arena, "%s/%s", results->folder, file));
+        return cgns_read_field(file, step, name, field, &results->arena, run);
+    }
+    Table table;
+    TRY(results_table(results, point, "csv", &table, run));
+    *field = (Values){(double *)table_column(&table, name), table.rows};
+    if (field->values) return FUDO_OK;
+    return BAD_INPUT(run, "%s has no column %s", file_of(results, point, "csv"), name);
+}

@@ -1,0 +1,218 @@
+#include "run/summary.h"
+
+#include "io/text/csv.h"
+#include "io/text/text.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Where the cells are split, only the leader comes back to go on with the job. */
+static Status open_device(const CommonSettings *common, Summary *summary, Run *run)
+{
+    Team *team = run->team;
+    Device *device = &summary->device;
+    TRY(agree(device_open(common->device, common->precision, common->threads, device, run), run));
+    if (!team) return FUDO_OK;
+    run_say(run, FUDO_NOTE, "Ranks: %d, which share the %s", team->size,
+            team->splits_cells ? "cells" : "points");
+    if (!team->splits_cells) return summary->sharers = team, FUDO_OK;
+    if (is_root(run)) return team->lead(device->team = team), FUDO_OK;
+    team->serve(team, device->backend);
+    return NOTHING_LEFT;
+}
+
+Status summary_start(Case *task, Summary *summary, Run *run)
+{
+    CommonSettings *common = task->settings;
+    *summary = (Summary){.folder = common->out, .start = clock_seconds()};
+    summary->kept_at = summary->start;
+    if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
+    if (common->profile)
+        summary->device.timings = &summary->kernels, run->phases = &summary->phases;
+
+    NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
+    NEED(summary->log = open_memstream(&summary->log_text, &summary->log_size));
+    NEED(summary->points = json_array());
+    NEED(summary->root = json_pack("{si ss ss ss si}", "format", FORMAT_VERSION, "version",
+                                   fudo_version(), "job", task->job->name, "precision",
+                                   common->precision == SINGLE ? "single" : "double", "threads",
+                                   common->threads));
+    return FUDO_OK;
+}
+
+json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution)
+{
+    return json_pack("{si si si si si so* sf sf sf sf sf}", "dimensions", mesh->dim, "cells",
+                     mesh->cell_count, "faces", mesh->face_count, "nodes", mesh->node_count,
+                     "wall_faces", quality->wall_faces, "resolution", real_if(true, resolution),
+                     "wall_area", quality->wall_area, "least_volume", quality->least_volume,
+                     "worst_closure", quality->worst_closure, "worst_non_orthogonality",
+                     quality->worst_non_orthogonality, "mean_non_orthogonality",
+                     quality->mean_non_orthogonality);
+}
+
+Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)
+{
+    NEED(!json_object_set_new(summary->root, key, value));
+    return FUDO_OK;
+}
+
+Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run)
+{
+    if (given->count && given->count < drawing->dim)
+        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
+    Vec3 drawn = to_drawing(&drawing->axes, *point);
+    for (int d = 0; d < 3; ++d) {
+        if (given->count && d < drawing->dim) drawn.at[d] = given->at[d];
+        given->at[d] = drawn.at[d];
+    }
+    given->count = drawing->dim;
+    *point = to_tunnel(&drawing->axes, drawn);
+    return FUDO_OK;
+}
+
+Status summary_set_reference(Summary *summary, double area, double length, const List *point,
+                             Run *run)
+{
+    const double *at = point->at;
+    if (point->count)
+        run_say(run, FUDO_NOTE,
+                "Reference: area %.5g, length %.5g, moments about (%.4g, %.4g, %.4g)", area, length,
+                at[0], at[1], at[2]);
+    return summary_set(
+        summary, "reference",
+        json_pack("{sf sf s[fff]}", "area", area, "length", length, "point", at[0], at[1], at[2]),
+        run);
+}
+
+Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run)
+{
+    SCRATCH(scratch);
+    if (!json_object_get(point, "parts")) NEED(!json_object_set_new(point, "parts", json_array()));
+    *part = json_pack("{ss ss}", "name", as_utf8(&scratch, patch->part), "patch", patch->name);
+    NEED(!json_array_append_new(json_object_get(point, "parts"), *part));
+    return FUDO_OK;
+}
+
+Status add_coarser(json_t *point, const MeshLoads *loads, Run *run)
+{
+    const double *coefficients = loads->cl_cd_cm;
+    const bool converged = loads->converged;
+    if (!loads->cells) return FUDO_OK;
+    static const char *const KEYS[][2] = {
+        {"cl", "cl_change"}, {"cd", "cd_change"}, {"cm", "cm_change"}};
+    json_t *coarser = json_pack("{si sb}", "cells", loads->cells, "converged", converged);
+    NEED(!json_object_set_new(point, "coarser", coarser));
+    double change[3];
+    for (int k = 0; k < 3; ++k) {
+        change[k] = json_number_value(json_object_get(point, KEYS[k][0])) - coefficients[k];
+        NEED(!json_object_set_new(coarser, KEYS[k][0], json_real(coefficients[k])));
+        NEED(!json_object_set_new(point, KEYS[k][1],
+                                  converged ? json_real(change[k]) : json_null()));
+    }
+    if (converged)
+        run_say(run, FUDO_RESULT, "  changed from the coarser mesh by CL %+.5f  CD %+.5f  CM %+.5f",
+                change[0], change[1], change[2]);
+    else
+        run_say(run, FUDO_WARNING,
+                "the coarser mesh did not converge, so there is no estimate of the error");
+    return FUDO_OK;
+}
+
+Status summary_add_point(Summary *summary, json_t *value, Run *run)
+{
+    NEED(!json_array_append_new(summary->points, value));
+    return FUDO_OK;
+}
+
+Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
+                           Run *run)
+{
+    Output csv;
+    TRY(output_open(&csv, summary->folder, name, run));
+    int columns = 0;
+    for (; keys[columns] && columns < MOST_CSV_COLUMNS; ++columns)
+        fprintf(csv.stream, "%s%c", keys[columns], keys[columns + 1] ? ',' : '\n');
+    for (size_t point = 0; point < json_array_size(summary->points); ++point) {
+        double row[MOST_CSV_COLUMNS];
+        for (int k = 0; k < columns; ++k)
+            row[k] = number_at(json_array_get(summary->points, point), keys[k]);
+        csv_row(&csv, row, columns);
+    }
+    return output_close(&csv, run);
+}
+
+Status summary_write_parts(const Summary *summary, Run *run)
+{
+    Output csv = {0};
+    for (size_t point = 0; point < json_array_size(summary->points); ++point) {
+        const json_t *parts = json_object_get(json_array_get(summary->points, point), "parts");
+        for (size_t p = 0; p < json_array_size(parts) && json_array_size(parts) > 1; ++p) {
+            const json_t *part = json_array_get(parts, p);
+            if (!csv.stream)
+                TRY(csv_open(&csv, summary->folder, "parts.csv", "part,point,cl,cd,cm", run));
+            csv_text(&csv, json_string_value(json_object_get(part, "name")));
+            CSV_ROW(&csv, (double)point, number_at(part, "cl"), number_at(part, "cd"),
+                    number_at(part, "cm"));
+        }
+    }
+    return csv.stream ? output_close(&csv, run) : FUDO_OK;
+}
+
+static Status add_ranks(Summary *summary, const Team *team, Run *run)
+{
+    TRY(summary_set(summary, "ranks", json_integer(team->size), run));
+    if (!team->tallies->cells) return FUDO_OK;
+    json_t *parts = json_array();
+    TRY(summary_set(summary, "partition", parts, run));
+    for (const Tally *at = team->tallies; at < team->tallies + team->size; ++at)
+        NEED(!json_array_append_new(
+            parts, json_pack("{si si si sf sf sf sI}", "cells", (int)at->cells, "halo_cells",
+                             (int)at->halo_cells, "peers", (int)at->peers, "messages", at->messages,
+                             "bytes_sent", at->bytes_sent, "sums", at->sums, "peak_bytes",
+                             (json_int_t)at->peak_bytes)));
+    return FUDO_OK;
+}
+
+Status summary_finish(Summary *summary, Run *run)
+{
+    SCRATCH(scratch);
+    const double total = clock_seconds() - summary->start;
+    const Device *device = &summary->device;
+    NEED(!json_object_update_new(
+        summary->root,
+        json_pack("{ss ss sf s{sf sf sf sf}}", "device", device->kind == GPU ? "gpu" : "cpu",
+                  "device_name", device_name(device), "cell_iterations", device->cell_iterations,
+                  "seconds", "mesh", summary->mesh_seconds, "solve", summary->solve_seconds,
+                  "iterations", device->seconds, "total", total)));
+    TRY(summary_add_profile(summary, total, run));
+    if (run->team) TRY(add_ranks(summary, run->team, run));
+    json_t *warnings = json_array();
+    TRY(summary_set(summary, "warnings", warnings, run));
+    for (int i = 0; i < run->warning_count; ++i)
+        NEED(!json_array_append_new(warnings, json_string(as_utf8(&scratch, run->warnings[i]))));
+    TRY(summary_set(summary, "points", json_incref(summary->points), run));
+
+    Output output;
+    TRY(output_open(&output, summary->folder, "summary.json", run));
+    json_dumpf(summary->root, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
+    fputc('\n', output.stream);
+    TRY(output_close(&output, run));
+    run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
+            total);
+    checkpoints_remove(&summary->checkpoints, "");
+    return judge_points(summary->points, run);
+}
+
+void summary_free(Summary *summary)
+{
+    if (summary->device.team) summary->device.team->dismiss(summary->device.team);
+    if (summary->figures) fclose(summary->figures);
+    if (summary->log) fclose(summary->log);
+    if (summary->lock) close(summary->lock - 1);
+    free(summary->figures_text);
+    free(summary->log_text);
+    arena_free(&summary->arena);
+    json_decref(summary->root);
+    json_decref(summary->points);
+}

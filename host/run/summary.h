@@ -1,0 +1,132 @@
+/* What every job leaves in its folder: case.yaml first, and summary.json last. */
+#pragma once
+
+#include "case/case.h"
+#include "jobs/body/drawing.h"
+#include "mesh/poly/quality.h"
+#include "run/checkpoint.h"
+#include "solve/device.h"
+
+#include <jansson.h>
+
+typedef struct {
+    const char *folder;
+    Device device;
+    json_t *root, *points;
+    FILE *figures; /* for the report */
+    char *figures_text;
+    size_t figures_size;
+    double start, mesh_seconds, solve_seconds;
+    Timings phases, kernels;
+
+    int lock; /* 1 + the descriptor of the folder, or 0 */
+    Checkpoints checkpoints;
+    Team *sharers;          /* of the points, or NULL */
+    int point_count, index; /* the latter of the point that is being written */
+    int *made, made_count;  /* the indices so far */
+    size_t first_figure;    /* of that point */
+    FILE *log;              /* likewise */
+    char *log_text;
+    size_t log_size;
+    double kept_at;
+    Arena arena;
+} Summary;
+
+/* Opens the device. summary_free() follows, whatever the result. */
+Status summary_start(Case *task, Summary *summary, Run *run);
+
+/* In folder.c, once the input has proved good: claims the folder, and saves the case as resolved.
+ * `point_bytes` is the least that a point's files take. */
+Status summary_open_folder(const Case *task, Summary *summary, int points, double point_bytes,
+                           Run *run);
+
+static inline double least_file_bytes(const PolyMesh *mesh)
+{
+    return (mesh->dim == 2 ? 40.0 : 110.0) * mesh->cell_count;
+}
+
+/* In points.c. A job begins, adds and keeps each point that is lacking, and then collects them all.
+ * `carry_more`, which may be NULL, writes or reads the job's own part of their records. */
+Status summary_lacks_point(Summary *summary, int index, Carry *carry_more, void *more, bool *lacks,
+                           Run *run);
+Status summary_begin_point(Summary *summary, int index, Run *run);
+Status summary_keep_point(Summary *summary, Carry *carry_more, void *more, Run *run);
+Status summary_collect(Summary *summary, Carry *carry_more, void *more, Run *run);
+
+/* In a sweep, adds a point with these conditions and the run's error. Else returns the failure. */
+Status summary_fail_point(Summary *summary, Status failure, const char *title, json_t *conditions,
+                          Run *run);
+
+/* FUDO_NOT_CONVERGED if any of them is not. */
+Status judge_points(const json_t *points, Run *run);
+
+static inline bool is_pieced_together(const Summary *summary)
+{
+    return summary->checkpoints.resumes || summary->sharers;
+}
+
+static inline json_t *last_point(const Summary *summary)
+{
+    return json_array_get(summary->points, json_array_size(summary->points) - 1);
+}
+
+/* NULL if the value is not wanted or not finite; json_pack's "o*" then leaves its key out. */
+static inline json_t *real_if(bool wanted, double value)
+{
+    return wanted && isfinite(value) ? json_real(value) : NULL;
+}
+
+/* 0 or 1 for a boolean, and NaN for what is no number. */
+static inline double number_of(const json_t *value)
+{
+    return json_is_boolean(value)  ? json_is_true(value)
+           : json_is_number(value) ? json_number_value(value)
+                                   : NAN;
+}
+
+static inline double number_at(const json_t *object, const char *key)
+{
+    return number_of(json_object_get(object, key));
+}
+
+json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
+
+/* Takes `point` from a given --ref-point, or else gives the option that point. The option is in the
+ * drawing's axes, and `point` in the tunnel's. */
+Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run);
+
+Status summary_set_reference(Summary *summary, double area, double length, const List *point,
+                             Run *run);
+
+/* Adds an entry with its names to the `parts` of a point, which owns it. */
+Status add_part(json_t *point, const Patch *patch, json_t **part, Run *run);
+
+/* The forces on one mesh; of no cells if there was none. */
+typedef struct {
+    int cells;
+    double cl_cd_cm[3];
+    bool converged;
+} MeshLoads;
+
+/* Adds to a point its `cl`, `cd` and `cm` on a coarser mesh, and how much they changed from there.
+ */
+Status add_coarser(json_t *point, const MeshLoads *loads, Run *run);
+
+/* Each takes over `value`, which may be NULL if memory has run out. */
+Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
+Status summary_add_point(Summary *summary, json_t *value, Run *run);
+
+/* A CSV file with a row for each point and a column for each key; NULL ends the keys. */
+Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
+                           Run *run);
+
+/* parts.csv, with a row for each part of each point, unless the body is one part. */
+Status summary_write_parts(const Summary *summary, Run *run);
+
+/* In profile.c. */
+Status summary_add_profile(Summary *summary, double total, Run *run);
+
+/* Writes the summary, and returns FUDO_NOT_CONVERGED if any point is not converged. */
+Status summary_finish(Summary *summary, Run *run);
+
+void summary_free(Summary *summary);
