@@ -1,16 +1,10 @@
 // The table of one build of the kernels. The build defines BUILD, its name, and REAL.
-#include "backend.h"
-#include "runtime/queue.cuh"
+#include "runtime/solver.cuh"
+
+#include <memory>
 
 namespace BUILD
 {
-extern const EulerCalls EULER_CALLS;
-extern const PoissonCalls POISSON_CALLS;
-extern const PseudoCalls PSEUDO_CALLS;
-namespace simple
-{
-extern const SimpleCalls CALLS;
-}
 
 inline void add_arrays(Queue &queue, int count, const real *a, const real *b, real *sum)
 {
@@ -28,10 +22,10 @@ inline void run_a_kernel()
     if (values[0] != 2) throw DeviceError{"a trial kernel gave a wrong result"};
 }
 
-inline const char *probe(int place, char *name, size_t name_size)
+inline const char *probe(int local_rank, char *name, size_t name_size)
 {
     return guarded([=] {
-        name_device(place, name, name_size);
+        name_device(local_rank, name, name_size);
         if (Queue::HAS_OWN_MEMORY) run_a_kernel();
     });
 }
@@ -57,13 +51,24 @@ inline const char *measure_bandwidth(double *bandwidth)
         }
     });
 }
+
+inline const char *create(const Problem *problem, Solver **solver)
+{
+    return guarded([=] {
+        constexpr decltype(&make_piv) MAKERS[] = {make_compressible, make_incompressible,
+                                                  make_ogrid, make_piv};
+        std::unique_ptr<DeviceSolver> made(MAKERS[problem->kind](*problem));
+        made->queue.wait();
+        *solver = made.release();
+    });
+}
+
 } // namespace BUILD
 
 #define PASTE(a, b) a##b
 #define TABLE_OF(build) PASTE(fudo_, build)
 
 #ifndef __CUDA_ARCH__
-const Backend TABLE_OF(BUILD) = {
-    sizeof(REAL),          BUILD::probe,         BUILD::measure_bandwidth, &BUILD::EULER_CALLS,
-    &BUILD::POISSON_CALLS, &BUILD::PSEUDO_CALLS, &BUILD::simple::CALLS};
+const Backend TABLE_OF(BUILD) = {sizeof(REAL), BUILD::probe, BUILD::measure_bandwidth,
+                                 BUILD::create};
 #endif

@@ -4,9 +4,10 @@
 #include "compressible/reconstruct.cuh"
 #include "compressible/residual.cuh"
 #include "runtime/exchange.cuh"
-#include "runtime/keeping.cuh"
+#include "runtime/solver.cuh"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 namespace BUILD
@@ -15,20 +16,13 @@ namespace BUILD
 // On the finest grid, on the next, and on each coarser one, where they cost little.
 constexpr int SWEEPS[] = {3, 4, 6};
 
-struct Solver {
-    virtual ~Solver() = default;
-    virtual EulerReading advance(const EulerSteps &steps) = 0;
-    virtual void undo() = 0;
-    virtual void read(real *states) = 0;
-    virtual void keep(const StateKeeper &keeper) = 0;
-};
-
-template <int DIM> class Euler final : public Solver
+template <int DIM> class Euler final : public DeviceSolver
 {
   public:
-    explicit Euler(const EulerProblem &problem) : queue(problem.timings), grids(problem.grids)
+    explicit Euler(const Problem &problem) : DeviceSolver(problem), grids(problem.grids)
     {
-        const Gas<DIM> gas = {real(1 + (HEAT_RATIO - 1) / 2 * problem.mach * problem.mach)};
+        const double mach = problem.compressible.mach;
+        const Gas<DIM> gas = {real(1 + (HEAT_RATIO - 1) / 2 * mach * mach)};
         controls = queue.allocate<Controls>(1);
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
             systems.push_back({share_grid(queue, *grid), gas, controls,
@@ -40,7 +34,7 @@ template <int DIM> class Euler final : public Solver
         cells = systems[0].cells;
         saved = reals(cells.count, STATE_SIZE);
         flow = {gas,
-                problem.limiter,
+                problem.compressible.limiter,
                 {},
                 controls,
                 reals(cells.items, STATE_SIZE),
@@ -50,52 +44,44 @@ template <int DIM> class Euler final : public Solver
 
         // A tenth of the speed and of twice the dynamic pressure; less in supersonic flow, where a
         // small error in speed is a large one in temperature.
-        const double scale = std::min(problem.mach, 1 / problem.mach);
+        const double scale = std::min(mach, 1 / mach);
         for (int v = 0; v <= DIM; ++v) flow.noise[v] = real(0.1 * scale * (v < DIM ? 1 : scale));
-        queue.upload(flow.states, static_cast<const real *>(problem.states),
-                     size_t(cells.items) * STATE_SIZE);
+        declare("state", ITEM_ROWS, flow.states, cells.items, STATE_SIZE);
+        declare("limiter", CELL_TILES, flow.cuts, cells.count, DIM + 1);
+        declare("oscillation", CELL_TILES, flow.oscillation, cells.count, 1);
+        queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(cells.items) * STATE_SIZE);
         evaluate();
-        queue.wait();
     }
 
-    EulerReading advance(const EulerSteps &steps) override
+  private:
+    Reading take_step(const Step &step) override
     {
-        const Controls wanted = {real(steps.cfl), real(steps.damping), real(steps.relaxation),
-                                 real(steps.recovery), real(steps.fallback_rate)};
-        queue.upload(controls, &wanted, 1);
+        const CompressibleStep &wanted = step.compressible;
+        if (wanted.undoes) return undo(), Reading{};
+        // The controls of a new solver are zero, so this leaves a restored limiter as it is.
+        if (std::exchange(was_written, false)) evaluate();
+        const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
+                              real(wanted.recovery), real(wanted.fallback_rate)};
+        queue.upload(controls, &now, 1);
         queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
         linearise();
-        queue.repeat(steps.iterations, [this] { iterate(); });
+        queue.repeat(step.iterations, [this] { iterate(); });
         const Totals<6> loads = halos[0].total(sum_loads(queue, cells, flow));
-        return {halos[0].total(sum_imbalance<DIM>(queue, cells, systems[0].sources)).of[0],
-                {loads.of[0], loads.of[1], loads.of[2]},
-                {loads.of[3], loads.of[4], loads.of[5]}};
+        Reading reading = {};
+        reading.iterations = step.iterations;
+        reading.imbalance =
+            halos[0].total(sum_imbalance<DIM>(queue, cells, systems[0].sources)).of[0];
+        std::copy_n(loads.of, 3, reading.force);
+        std::copy_n(loads.of + 3, 3, reading.moment);
+        return reading;
     }
 
-    void undo() override
+    void undo()
     {
         queue.copy(flow.states, saved, size_t(cells.count) * STATE_SIZE);
         queue.clear(flow.cuts, size_t(cells.count) * (DIM + 1));
         evaluate();
     }
-
-    void read(real *states) override
-    {
-        queue.download(states, flow.states, size_t(cells.items) * STATE_SIZE);
-    }
-
-    // Until the first advance the controls are zero, so an evaluation leaves the cuts as they are.
-    void keep(const StateKeeper &keeper) override
-    {
-        const Keeping state = {queue, keeper};
-        state.array(CELL_ROWS, flow.states, cells.count, STATE_SIZE);
-        state.array(CELL_TILES, flow.cuts, cells.count, DIM + 1);
-        state.array(CELL_TILES, flow.oscillation, cells.count, 1);
-        if (keeper.restores) evaluate();
-    }
-
-  private:
-    real *reals(size_t items, size_t each) { return queue.allocate<real>(items * each); }
 
     void evaluate()
     {
@@ -145,7 +131,6 @@ template <int DIM> class Euler final : public Solver
         evaluate();
     }
 
-    Queue queue;
     const Grid *grids;
     std::vector<System<DIM>> systems;
     std::vector<Exchange> halos;
@@ -155,39 +140,10 @@ template <int DIM> class Euler final : public Solver
     real *saved = nullptr; // the states before the last advance
 };
 
-static Solver *opened(EulerSolver *solver) { return reinterpret_cast<Solver *>(solver); }
-
-static const char *create(const EulerProblem *problem, EulerSolver **solver)
+DeviceSolver *make_compressible(const Problem &problem)
 {
-    return guarded([=] {
-        Solver *made = problem->grids->dim == 2 ? static_cast<Solver *>(new Euler<2>(*problem))
-                                                : new Euler<3>(*problem);
-        *solver = reinterpret_cast<EulerSolver *>(made);
-    });
+    if (problem.grids->dim == 2) return new Euler<2>(problem);
+    return new Euler<3>(problem);
 }
-
-static const char *advance(EulerSolver *solver, const EulerSteps *steps, EulerReading *reading)
-{
-    return guarded([=] { *reading = opened(solver)->advance(*steps); });
-}
-
-static const char *undo(EulerSolver *solver)
-{
-    return guarded([=] { opened(solver)->undo(); });
-}
-
-static const char *read(EulerSolver *solver, void *states)
-{
-    return guarded([=] { opened(solver)->read(static_cast<real *>(states)); });
-}
-
-static const char *keep(EulerSolver *solver, const StateKeeper *keeper)
-{
-    return guarded([=] { opened(solver)->keep(*keeper); });
-}
-
-static void destroy(EulerSolver *solver) { delete opened(solver); }
-
-extern const EulerCalls EULER_CALLS = {create, advance, undo, read, keep, destroy};
 
 } // namespace BUILD

@@ -3,14 +3,9 @@
 #include "incompressible/correct.cuh"
 #include "incompressible/multigrid.cuh"
 #include "incompressible/transport.cuh"
-#include "runtime/keeping.cuh"
+#include "runtime/solver.cuh"
 
-struct SimpleSolver {
-    virtual ~SimpleSolver() = default;
-    virtual SimpleReading advance(const SimpleSteps &steps) = 0;
-    virtual void read(void *rows) = 0;
-    virtual void keep(const StateKeeper &keeper) = 0;
-};
+#include <utility>
 
 namespace BUILD::simple
 {
@@ -35,45 +30,58 @@ void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real wei
         });
 }
 
-template <int DIM> class Simple final : public SimpleSolver
+template <int DIM> class Simple final : public DeviceSolver
 {
   public:
-    explicit Simple(const SimpleProblem &problem)
-        : queue(problem.timings), grid(*problem.grids), pressure(queue, problem),
+    explicit Simple(const Problem &problem)
+        : DeviceSolver(problem), grid(*problem.grids), pressure(queue, problem),
           halo(queue, grid, Profile<DIM>::SIZE), cells(pressure.finest().cells)
     {
         const size_t ghosts = cells.items - cells.count;
-        const real *rows = static_cast<const real *>(problem.rows);
+        const real *rows = input(problem, INITIAL_FIELD);
         real *given = reals(ghosts, ROW_SIZE);
         controls = queue.allocate<Controls>(1);
         means = reals(cells.items, ROW_SIZE);
-        fields = {real(problem.viscosity),
-                  problem.model,
-                  problem.production,
-                  controls,
-                  queue.share(static_cast<const real *>(problem.volume), cells.count),
-                  queue.share(static_cast<const real *>(problem.wall_distance), cells.count),
-                  queue.share(static_cast<const real *>(problem.trust), cells.count),
-                  given,
-                  reals(cells.items, Profile<DIM>::SIZE),
-                  reals(cells.items, ROW_SIZE),
-                  reals(cells.count, EQUATIONS_SIZE),
-                  reals(cells.count, SHEAR_SIZE),
-                  reals(cells.count, DIM),
-                  reals(ghosts, ROW_SIZE),
-                  reals(slots_of(&grid), 1),
-                  reals(slots_of(&grid), 1),
-                  pressure.finest().coupling};
+        flow = {real(problem.incompressible.viscosity),
+                problem.incompressible.model,
+                problem.incompressible.production,
+                controls,
+                queue.share(input(problem, VOLUME_INPUT), cells.count),
+                queue.share(input(problem, WALL_DISTANCE_INPUT), cells.count),
+                queue.share(input(problem, GRADIENT_FACTOR_INPUT), cells.count),
+                given,
+                reals(cells.items, Profile<DIM>::SIZE),
+                reals(cells.items, ROW_SIZE),
+                reals(cells.count, EQUATIONS_SIZE),
+                reals(cells.count, SHEAR_SIZE),
+                reals(cells.count, DIM),
+                reals(ghosts, ROW_SIZE),
+                reals(slots_of(&grid), 1),
+                reals(slots_of(&grid), 1),
+                pressure.finest().coupling};
+        declare("solution", ITEM_ROWS, flow.drafts, cells.items, ROW_SIZE, false);
+        declare("state", CELL_ROWS, flow.profiles, cells.count, Profile<DIM>::SIZE);
+        declare("shear", CELL_TILES, flow.shear, cells.count, SHEAR_SIZE);
+        declare("smoothed_velocity", CELL_TILES, flow.recent, cells.count, DIM);
+        declare("flux", SLOT_VALUES, flow.flux, slots_of(&grid), 1);
+        mean_field = declare("mean", ITEM_ROWS, means, cells.items, ROW_SIZE, false);
         queue.upload(given, rows + size_t(cells.count) * ROW_SIZE, ghosts * ROW_SIZE);
-        queue.upload(fields.drafts, rows, size_t(cells.count) * ROW_SIZE);
-        fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
-        start_fluxes<DIM>(queue, cells, fields);
+        queue.upload(flow.drafts, rows, size_t(cells.count) * ROW_SIZE);
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.drafts);
+        start_fluxes<DIM>(queue, cells, flow);
         correct();
-        queue.wait();
     }
 
-    SimpleReading advance(const SimpleSteps &steps) override
+  private:
+    bool &has_means() { return fields.of[mean_field].is_state; } // a steady flow never touches them
+
+    Reading take_step(const Step &step) override
     {
+        const IncompressibleStep &steps = step.incompressible;
+        if (std::exchange(was_written, false)) {
+            was_potential = false;
+            fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, flow, flow.profiles);
+        }
         const double alpha = steps.relaxation;
         const bool plain = !steps.is_consistent;
         const Controls wanted = {real(alpha), real(steps.damping),
@@ -86,110 +94,79 @@ template <int DIM> class Simple final : public SimpleSolver
         queue.upload(controls, &wanted, 1);
         if (was_potential && alpha > 0) find_mobility();
         was_potential = alpha == 0;
-        if (steps.weight < 1 && !has_means) add_to_mean<DIM>(queue, cells, fields, means, 1);
-        has_means = steps.weight < 1;
-        queue.repeat(steps.iterations, [this] { iterate(); });
-        if (has_means) add_to_mean<DIM>(queue, cells, fields, means, real(steps.weight));
-        const Totals<3> sums = halo.total(sum_residuals<DIM>(queue, cells, fields));
-        const Totals<6> loads = halo.total(sum_loads<DIM>(queue, cells, fields));
-        return {sums.of[0],
+        if (steps.weight < 1 && !has_means()) add_to_mean<DIM>(queue, cells, flow, means, 1);
+        has_means() = steps.weight < 1;
+        queue.repeat(step.iterations, [this] { iterate(); });
+        if (has_means()) add_to_mean<DIM>(queue, cells, flow, means, real(steps.weight));
+        const Totals<3> sums = halo.total(sum_residuals<DIM>(queue, cells, flow));
+        const Totals<6> loads = halo.total(sum_loads<DIM>(queue, cells, flow));
+        return {step.iterations,
+                false,
+                sums.of[0],
                 sums.of[1],
                 sums.of[2],
                 {loads.of[0], loads.of[1], loads.of[2]},
                 {loads.of[3], loads.of[4], loads.of[5]}};
     }
 
-    void read(void *rows) override
+    void read_field(int field, int frame, real *values) override
     {
-        if (!has_means) add_to_mean<DIM>(queue, cells, fields, fields.drafts, 1);
-        queue.download(static_cast<real *>(rows), has_means ? means : fields.drafts,
-                       size_t(cells.items) * ROW_SIZE);
+        if (field == SOLUTION_FIELD && has_means()) field = mean_field;
+        if (field == SOLUTION_FIELD) add_to_mean<DIM>(queue, cells, flow, flow.drafts, 1);
+        DeviceSolver::read_field(field, frame, values);
     }
 
-    void keep(const StateKeeper &keeper) override
+    void write_field(int field, int frame, const real *values) override
     {
-        const Keeping state = {queue, keeper};
-        state.value(was_potential);
-        state.value(has_means);
-        state.array(CELL_ROWS, fields.profiles, cells.count, Profile<DIM>::SIZE);
-        state.array(CELL_TILES, fields.shear, cells.count, SHEAR_SIZE);
-        state.array(CELL_TILES, fields.recent, cells.count, DIM);
-        state.array(SLOT_VALUES, fields.flux, slots_of(&grid), 1);
-        if (has_means) state.array(ITEM_ROWS, means, cells.items, ROW_SIZE);
-        if (keeper.restores)
-            fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, fields, fields.profiles);
+        has_means() |= field == mean_field;
+        DeviceSolver::write_field(field, frame, values);
     }
-
-  private:
-    real *reals(size_t items, size_t each) { return queue.allocate<real>(items * each); }
 
     void correct()
     {
-        fill_ghosts<DIM, ROW_SIZE>(queue, cells, fields, fields.drafts);
-        halo.share(fields.profiles, Profile<DIM>::SIZE,
-                   [&] { correct_state<DIM>(queue, cells, fields); });
-        fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, fields, fields.profiles);
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.drafts);
+        halo.share(flow.profiles, Profile<DIM>::SIZE,
+                   [&] { correct_state<DIM>(queue, cells, flow); });
+        fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, flow, flow.profiles);
     }
 
     // A correction by nothing, which replaces the uniform D of potential flow.
     void find_mobility()
     {
-        queue.clear(fields.drafts, size_t(cells.count) * ROW_SIZE);
+        queue.clear(flow.drafts, size_t(cells.count) * ROW_SIZE);
         queue.clear(pressure.finest().source, cells.count);
-        draft_state<DIM>(queue, cells, fields, pressure.finest().source);
+        draft_state<DIM>(queue, cells, flow, pressure.finest().source);
         correct();
     }
 
     void iterate()
     {
         const int *start = grid.colour_start;
-        halo.share(fields.drafts, ROW_SIZE, [&] { assemble<DIM>(queue, cells, fields); });
+        halo.share(flow.drafts, ROW_SIZE, [&] { assemble<DIM>(queue, cells, flow); });
         for (int sweep = 0; sweep < SWEEPS<DIM>; ++sweep)
             for (int c = 0; c < grid.colours; ++c)
-                halo.share(fields.drafts, ROW_SIZE, c, c + 1,
-                           [&] { relax_changes(queue, cells, fields, start[c], start[c + 1]); });
-        predict_fluxes<DIM>(queue, cells, fields, pressure.finest().source);
-        draft_state<DIM>(queue, cells, fields, pressure.solve());
+                halo.share(flow.drafts, ROW_SIZE, c, c + 1,
+                           [&] { relax_changes(queue, cells, flow, start[c], start[c + 1]); });
+        predict_fluxes<DIM>(queue, cells, flow, pressure.finest().source);
+        draft_state<DIM>(queue, cells, flow, pressure.solve());
         correct();
     }
 
-    Queue queue;
     const Grid &grid;
     PressureSolver pressure;
     Exchange halo;
     Cells cells;
-    Fields fields = {};
+    Fields flow = {};
     Controls *controls = nullptr;
     real *means = nullptr;
     bool was_potential = true;
-    bool has_means = false; // which a steady flow never needs, and so never takes memory for
+    int mean_field = 0;
 };
 
-static const char *create(const SimpleProblem *problem, SimpleSolver **solver)
-{
-    return guarded([=] {
-        *solver = problem->grids->dim == 2 ? static_cast<SimpleSolver *>(new Simple<2>(*problem))
-                                           : new Simple<3>(*problem);
-    });
-}
-
-static const char *advance(SimpleSolver *solver, const SimpleSteps *steps, SimpleReading *reading)
-{
-    return guarded([=] { *reading = solver->advance(*steps); });
-}
-
-static const char *read(SimpleSolver *solver, void *rows)
-{
-    return guarded([=] { solver->read(rows); });
-}
-
-static const char *keep(SimpleSolver *solver, const StateKeeper *keeper)
-{
-    return guarded([=] { solver->keep(*keeper); });
-}
-
-static void destroy(SimpleSolver *solver) { delete solver; }
-
-extern const SimpleCalls CALLS = {create, advance, read, keep, destroy};
-
 } // namespace BUILD::simple
+
+BUILD::DeviceSolver *BUILD::make_incompressible(const Problem &problem)
+{
+    if (problem.grids->dim == 2) return new simple::Simple<2>(problem);
+    return new simple::Simple<3>(problem);
+}

@@ -149,10 +149,11 @@ inline void take_step(Queue &queue, Level level, Search search, int step)
 class PressureSolver
 {
   public:
-    PressureSolver(Queue &on, const SimpleProblem &problem) : queue(on), grids(problem.grids)
+    PressureSolver(Queue &on, const Problem &problem) : queue(on), grids(problem.grids)
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
-            levels.push_back({share_grid(queue, *grid), real(problem.is_closed ? 1e-6 : 0),
+            levels.push_back({share_grid(queue, *grid),
+                              real(problem.incompressible.is_closed ? 1e-6 : 0),
                               reals(slots_of(grid)), reals(grid->cells), reals(grid->cells),
                               reals(grid->items), reals(grid->items)});
         for (int l = 0; l < problem.grid_count; ++l) halos.emplace_back(queue, grids[l], 1);

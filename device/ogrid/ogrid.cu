@@ -1,7 +1,8 @@
 // The unsteady solver: second-order backward differences in time, and iterations within each step.
 #include "ogrid/relaxation.cuh"
-#include "runtime/keeping.cuh"
+#include "runtime/solver.cuh"
 
+#include <utility>
 #include <vector>
 
 namespace BUILD
@@ -77,14 +78,19 @@ inline void add_vorticity(Queue &queue, Lines lines, Unsteady stream, real *rows
         });
 }
 
-class Pseudo
+class Pseudo final : public DeviceSolver
 {
   public:
-    explicit Pseudo(const PseudoProblem &given)
-        : queue(given.timings, 2), problem(given), motion(queue.allocate<Motion>(1))
+    explicit Pseudo(const Problem &posed)
+        : DeviceSolver(posed, 2), problem(posed.ogrid), motion(queue.allocate<Motion>(1))
     {
+        const OGridProblem &given = problem;
+        size_t items = 0;
+        for (int level = 0; level < given.grid_count; ++level)
+            items += size_t(given.grids[level].lines) * given.grids[level].depth + STAGGER;
+        real *jacobian = reals(items, JACOBIAN_SIZE), *next = jacobian;
         for (const LineGrid *grid = given.grids; grid < given.grids + given.grid_count; ++grid)
-            systems.push_back(make_system(*grid));
+            systems.push_back(make_system(*grid, next));
         const LineSystem &finest = systems[0];
         const size_t size = size_t(finest.lines.items()) * 4;
         const auto rows = [&] { return queue.allocate<real>(size); };
@@ -96,11 +102,19 @@ class Pseudo
         for (int colour = 0; colour < LINE_COLOURS; ++colour)
             cells += double(given.grids->colour_end[colour] - given.grids->colour_start[colour]) *
                      given.grids->depth;
-        queue.wait();
+        declare("solution", CELL_ROWS, stream.east_flux, size / 4, 4, false);
+        declare("state", CELL_ROWS, stream.states, size / 4, 4);
+        declare("previous_state", CELL_ROWS, stream.earlier, size / 4, 4);
+        declare("time_derivative", CELL_ROWS, stream.history, size / 4, 4);
+        declare("jacobian", UNSTRUCTURED, jacobian, items,
+                JACOBIAN_SIZE); // it serves several steps
+        counters_field = declare("counters", UNSTRUCTURED, nullptr, 2, 1);
     }
 
-    PseudoReading advance(const PseudoStep &step)
+  private:
+    Reading take_step(const Step &whole) override
     {
+        const OGridStep &step = whole.ogrid;
         const Lines &lines = systems[0].lines;
         Motion now = {{real(step.wind[0]), real(step.wind[1])},
                       {real(step.velocity[0]), real(step.velocity[1])},
@@ -119,9 +133,10 @@ class Pseudo
             queue.repeat(1, [this] { iterate(); });
             const Totals<5> sums = take_reading(queue, lines, stream);
             const double allowed = step.tolerance * step.tolerance * cells;
-            if (done >= step.most_iterations ||
+            if (done >= whole.iterations ||
                 !(sums.of[0] > allowed || sums.of[1] > MOMENTUM * MOMENTUM * allowed)) {
-                return {{sums.of[2], sums.of[3]}, sums.of[4], sums.of[0], done};
+                return {done, done < whole.iterations,     sums.of[0],        sums.of[1],
+                        0,    {sums.of[2], sums.of[3], 0}, {0, 0, sums.of[4]}};
             }
             if (sums.of[1] > last && now.relaxation > LEAST_RELAXATION) {
                 now.relaxation *= RELAXATION;
@@ -131,41 +146,38 @@ class Pseudo
         }
     }
 
-    void read(real *rows)
+    void read_field(int field, int frame, real *values) override
     {
-        add_vorticity(queue, systems[0].lines, stream, stream.east_flux);
-        queue.download(rows, stream.east_flux, size_t(systems[0].lines.items()) * 4);
+        if (field == SOLUTION_FIELD)
+            add_vorticity(queue, systems[0].lines, stream, stream.east_flux);
+        if (field != counters_field) return DeviceSolver::read_field(field, frame, values);
+        values[0] = real(age), values[1] = real(steps);
     }
 
-    // The Jacobian is part of it, since it serves several steps.
-    void keep(const StateKeeper &keeper)
+    void write_field(int field, int frame, const real *values) override
     {
-        const Keeping state = {queue, keeper};
-        state.value(age);
-        state.value(steps);
-        for (real *rows : {stream.states, stream.earlier, stream.history})
-            state.array(PLAIN_BYTES, rows, systems[0].lines.items(), 4);
-        for (const LineSystem &system : systems) {
-            for (real *blocks : system.neighbours)
-                state.array(PLAIN_BYTES, blocks, system.lines.items(), 6);
-            state.array(PLAIN_BYTES, system.pivots, system.lines.items(), 9);
-        }
+        if (field != counters_field) return DeviceSolver::write_field(field, frame, values);
+        age = int(values[0]), steps = long(values[1]);
     }
 
-  private:
+    static constexpr int JACOBIAN_SIZE = 4 * 6 + 9; // of a cell: its neighbours' blocks and its own
+    static constexpr int STAGGER = SLICE;  // items between its arrays, for the sets of a cache
     static constexpr int REFRESH = 6;      // iterations between linearisations in one step
     static constexpr int LONGEST_AGE = 12; // of a Jacobian that serves the next step too
     static constexpr int SUDDEN_STEPS = 3; // of the start, when the flow changes too fast for that
     static constexpr real RELAXATION = real(0.75), LEAST_RELAXATION = real(0.3);
     static constexpr double MOMENTUM = 0.3; // its tolerance, over that of the divergence
 
-    LineSystem make_system(const LineGrid &grid)
+    LineSystem make_system(const LineGrid &grid, real *&jacobian)
     {
         const size_t items = size_t(grid.lines) * grid.depth;
         const auto tiles = [&](const void *host, int width) {
             return queue.share(static_cast<const real *>(host), items * width);
         };
-        const auto reals = [&](int width) { return queue.allocate<real>(items * width); };
+        const auto blocks = [&](int width) { // null if the GPU is out of memory
+            return jacobian ? std::exchange(jacobian, jacobian + (items + STAGGER) * width)
+                            : nullptr;
+        };
         const Lines lines = {grid.lines,
                              grid.depth,
                              queue.share(grid.beside, size_t(2 * REACH + 1) * grid.lines),
@@ -177,8 +189,12 @@ class Pseudo
                              motion,
                              real(problem.viscosity),
                              real(1 / problem.time_step)};
-        return {lines,   reals(4), reals(4), reals(4), {reals(6), reals(6), reals(6), reals(6)},
-                reals(9)};
+        return {lines,
+                reals(items, 4),
+                reals(items, 4),
+                reals(items, 4),
+                {blocks(6), blocks(6), blocks(6), blocks(6)},
+                blocks(9)};
     }
 
     void linearise()
@@ -215,32 +231,16 @@ class Pseudo
         find_residuals(queue, systems[0].lines, stream);
     }
 
-    Queue queue;
-    PseudoProblem problem;
+    OGridProblem problem;
     Motion *motion;
     std::vector<LineSystem> systems;
     Unsteady stream = {};
     int age = 0; // of the Jacobian, in iterations
     double cells = 0;
     long steps = 0;
+    int counters_field = 0;
 };
 
-static Pseudo *opened(PseudoSolver *solver) { return reinterpret_cast<Pseudo *>(solver); }
-
-extern const PseudoCalls PSEUDO_CALLS = {
-    [](const PseudoProblem *problem, PseudoSolver **solver) {
-        return guarded([=] { *solver = reinterpret_cast<PseudoSolver *>(new Pseudo(*problem)); });
-    },
-    [](PseudoSolver *solver, const PseudoStep *step, PseudoReading *reading) {
-        return guarded([=] { *reading = opened(solver)->advance(*step); });
-    },
-    [](PseudoSolver *solver, void *rows) {
-        return guarded([=] { opened(solver)->read(static_cast<real *>(rows)); });
-    },
-    [](PseudoSolver *solver, const StateKeeper *keeper) {
-        return guarded([=] { opened(solver)->keep(*keeper); });
-    },
-    [](PseudoSolver *solver) { delete opened(solver); },
-};
+DeviceSolver *make_ogrid(const Problem &problem) { return new Pseudo(problem); }
 
 } // namespace BUILD

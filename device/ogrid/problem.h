@@ -2,12 +2,12 @@
  *
  * A line is the cells from the wall to the far field at one place round the body. Lines are sorted
  * by colour, and each colour is padded to whole slices. Cell j of line l is item line_item(l) +
- * j SLICE. Each coarser grid joins the lines of the last in pairs. */
+ * j SLICE. Each coarser grid joins the lines of the last in pairs.
+ *
+ * The solution is a row of u, v, p and the vorticity for each item. */
 #pragma once
 
-#include "core/timings.h"
 #include "grid.h"
-#include "state.h"
 
 #include <stdbool.h>
 
@@ -47,8 +47,7 @@ typedef struct {
     int grid_count, order;
     double viscosity, time_step;
     double first_wind[2];
-    Timings *timings; /* may be NULL */
-} PseudoProblem;
+} OGridProblem;
 
 /* The grid moves with the body. Vectors are on its axes at the end of the step, and flow velocities
  * are absolute. */
@@ -56,21 +55,4 @@ typedef struct {
     double wind[2], velocity[2];
     double spin, turn; /* anticlockwise: its rate, and the angle since the last step */
     double tolerance;
-    int most_iterations;
-} PseudoStep;
-
-typedef struct {
-    double force[2], moment; /* on the body and its furniture; anticlockwise about the origin */
-    double divergence;       /* the sum over cells of (net volume flux / surface)^2 */
-    int iterations;
-} PseudoReading;
-
-typedef struct PseudoSolver PseudoSolver;
-
-typedef struct {
-    const char *(*create)(const PseudoProblem *problem, PseudoSolver **solver);
-    const char *(*advance)(PseudoSolver *solver, const PseudoStep *step, PseudoReading *reading);
-    const char *(*read)(PseudoSolver *solver, void *rows); /* u, v, p and vorticity, by item */
-    const char *(*keep)(PseudoSolver *solver, const StateKeeper *keeper);
-    void (*destroy)(PseudoSolver *solver);
-} PseudoCalls;
+} OGridStep;

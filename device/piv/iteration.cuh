@@ -52,8 +52,8 @@ struct Progress {
 
 // Adds to the pressure what the finest level's source asks for. The conjugate gradients are those
 // of Chronopoulos and Gear (1989), which wait for the device once in each iteration.
-inline void iterate(Queue &queue, Multigrid &multigrid, Search search,
-                    const PoissonProblem &problem, Progress &progress)
+inline void iterate(Queue &queue, Multigrid &multigrid, Search search, const PivProblem &problem,
+                    Progress &progress)
 {
     constexpr int SWEEPS_PER_CHECK = 50;
     const Level &level = multigrid.finest();

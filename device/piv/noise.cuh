@@ -32,10 +32,10 @@ inline void add_noise(Queue &queue, Lattice lattice, Noise noise, PlaneField fie
     queue.for_each(
         0, lattice.count(), KERNEL(int i) {
             const unsigned sample = noise.first_sample + lattice.place(i).frame;
-            const Real error =
-                size * by_lane([&](int lane) {
-                    return real(draw(noise, lattice.within_frame(i) + lane, sample, field));
-                });
+            const Real error = size * by_lane([&](int lane) {
+                                   return real(draw(noise, lattice.within_frame(i) + lane, sample,
+                                                    field - FIELD_KIND));
+                               });
             const Real value = load(clean + i);
             store(noisy + i, is_stress ? value * square(1 + error)
                                        : value + error * (noise.relative ? value : splat(1)));

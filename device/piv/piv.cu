@@ -2,6 +2,7 @@
 #include "piv/iteration.cuh"
 #include "piv/noise.cuh"
 #include "piv/outliers.cuh"
+#include "runtime/solver.cuh"
 
 #include <optional>
 #include <utility>
@@ -9,14 +10,21 @@
 namespace BUILD
 {
 
-class Poisson
+class Poisson final : public DeviceSolver
 {
   public:
-    explicit Poisson(const PoissonProblem &given)
-        : queue(given.timings),
-          problem(given), lattice{given.nx, given.ny, given.stride, given.frames},
-          frame_size(size_t(given.ny) * given.stride)
+    explicit Poisson(const Problem &posed)
+        : DeviceSolver(posed),
+          problem(posed.piv), lattice{problem.nx, problem.ny, problem.stride, problem.frames},
+          frame_size(size_t(problem.ny) * problem.stride)
     {
+        static const char *const NAMES[PLANE_FIELDS] = {
+            "pressure",    "kind",     "u",       "v",       "w",
+            "u_before",    "v_before", "u_after", "v_after", "share_before",
+            "share_after", "uu",       "uv",      "vv",      "held_pressure",
+            "outlier"};
+        for (const char *name : NAMES) declare(name, UNSTRUCTURED, nullptr, frame_size, 1, false);
+        const PivProblem &given = problem;
         Geometry geometry = {{given.nx, given.ny, given.stride, 1}, {}, {}, nullptr};
         for (int k = 0; k < 4; ++k) {
             geometry.steps[k] = geometry.lattice.allocate(queue);
@@ -30,7 +38,15 @@ class Poisson
         for (real *&work : plane.work) work = fresh();
     }
 
-    void write(PlaneField name, int frame, const real *values)
+  private:
+    Reading take_step(const Step &step) override
+    {
+        if (step.piv.outlier_threshold == 0) return solve(step.piv.across_planes, step.piv.noise);
+        clean(real(step.piv.outlier_threshold), real(step.piv.scatter));
+        return {};
+    }
+
+    void write_field(int name, int frame, const real *values) override
     {
         links_are_stale |= name == FIELD_KIND;
         if (values)
@@ -39,7 +55,7 @@ class Poisson
             queue.clear(field(name) + frame * frame_size, frame_size);
     }
 
-    void read(PlaneField name, int frame, real *values)
+    void read_field(int name, int frame, real *values) override
     {
         queue.download(values, field(name) + frame * frame_size, frame_size);
     }
@@ -52,7 +68,7 @@ class Poisson
             if (plane.fields[FIELD_U + d]) std::swap(plane.fields[FIELD_U + d], plane.work[d]);
     }
 
-    PoissonReading solve(bool across_planes, const Noise *noise)
+    Reading solve(bool across_planes, const Noise *noise)
     {
         Multigrid &grids = linked_grids();
         const Plane measured = noise ? with_noise(*noise) : plane;
@@ -67,12 +83,10 @@ class Poisson
             queue.copy(search.pressure, field(FIELD_HELD_PRESSURE), lattice.count());
             correct_for_skew(grids, search, progress);
         }
-        return {progress.iterations, progress.converged};
+        return {progress.iterations, progress.converged, 0, 0, 0, {}, {}};
     }
-
-  private:
     real *fresh() { return lattice.allocate(queue); }
-    real *field(PlaneField name)
+    real *field(int name)
     {
         return plane.fields[name] ? plane.fields[name] : plane.fields[name] = fresh();
     }
@@ -124,8 +138,7 @@ class Poisson
         }
     }
 
-    Queue queue;
-    PoissonProblem problem;
+    PivProblem problem;
     Lattice lattice;
     size_t frame_size;
     Plane plane = {};
@@ -134,26 +147,6 @@ class Poisson
     bool links_are_stale = true;
 };
 
-static Poisson *opened(PoissonSolver *solver) { return reinterpret_cast<Poisson *>(solver); }
-
-extern const PoissonCalls POISSON_CALLS = {
-    [](const PoissonProblem *problem, PoissonSolver **solver) {
-        return guarded([=] { *solver = reinterpret_cast<PoissonSolver *>(new Poisson(*problem)); });
-    },
-    [](PoissonSolver *solver, PlaneField field, int frame, const void *values) {
-        return guarded(
-            [=] { opened(solver)->write(field, frame, static_cast<const real *>(values)); });
-    },
-    [](PoissonSolver *solver, PlaneField field, int frame, void *values) {
-        return guarded([=] { opened(solver)->read(field, frame, static_cast<real *>(values)); });
-    },
-    [](PoissonSolver *solver, double threshold, double allowance) {
-        return guarded([=] { opened(solver)->clean(real(threshold), real(allowance)); });
-    },
-    [](PoissonSolver *solver, bool across_planes, const Noise *noise, PoissonReading *reading) {
-        return guarded([=] { *reading = opened(solver)->solve(across_planes, noise); });
-    },
-    [](PoissonSolver *solver) { delete opened(solver); },
-};
+DeviceSolver *make_piv(const Problem &problem) { return new Poisson(problem); }
 
 } // namespace BUILD

@@ -5,8 +5,6 @@
  */
 #pragma once
 
-#include "core/timings.h"
-
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -14,9 +12,11 @@ typedef enum { GRADIENT_METHOD, PAPER_METHOD } PressureMethod;
 typedef enum { MULTIGRID, SOR } PoissonMethod;
 typedef enum { MASKED_NODE, FREE_NODE, HELD_NODE } NodeKind;
 
-/* u and v lie in the plane, and w crosses it. Pressure is over density. */
+/* u and v lie in the plane, and w crosses it. Pressure is over density. A field that was never
+ * written is zero, and writing NULL makes it so again. */
 typedef enum {
-    FIELD_KIND, /* a NodeKind */
+    FIELD_PRESSURE, /* each region without a held node has an arbitrary level */
+    FIELD_KIND,     /* a NodeKind */
     FIELD_U,
     FIELD_V,
     FIELD_W,
@@ -31,8 +31,7 @@ typedef enum {
     FIELD_UV,
     FIELD_VV,
     FIELD_HELD_PRESSURE,
-    FIELD_OUTLIER,  /* from `clean`: 1 where a vector was replaced */
-    FIELD_PRESSURE, /* from `solve`; each region without a held node has an arbitrary level */
+    FIELD_OUTLIER, /* 1 where a vector was replaced */
     PLANE_FIELDS
 } PlaneField;
 
@@ -47,8 +46,7 @@ typedef struct {
     double omega, viscosity;
     double tolerance; /* of the error in the pressure gradient, over that gradient */
     int most_iterations;
-    Timings *timings; /* may be NULL */
-} PoissonProblem;
+} PivProblem;
 
 typedef enum { NORMAL_NOISE, UNIFORM_NOISE, EXPONENTIAL_NOISE, GAIN_NOISE } NoiseKind;
 
@@ -60,23 +58,11 @@ typedef struct {
     uint32_t first_sample; /* the batch's frames are this sample and the next ones */
 } Noise;
 
+/* A step solves for the pressure or, with a threshold, replaces outliers: in the first frame, and
+ * spoiling the velocities of the rest. */
 typedef struct {
-    int iterations;
-    bool converged;
-} PoissonReading;
-
-typedef struct PoissonSolver PoissonSolver;
-
-typedef struct {
-    const char *(*create)(const PoissonProblem *problem, PoissonSolver **solver);
-    /* A field that was never written is zero. NULL values make it so again. */
-    const char *(*write)(PoissonSolver *solver, PlaneField field, int frame, const void *values);
-    const char *(*read)(PoissonSolver *solver, PlaneField field, int frame, void *values);
-    /* Mends u, v and w in the first frame, and spoils them in the rest.
-     * `allowance` is the scatter expected of good vectors. */
-    const char *(*clean)(PoissonSolver *solver, double threshold, double allowance);
-    /* With `across_planes` the shares are per unit of w. `noise` may be NULL. */
-    const char *(*solve)(PoissonSolver *solver, bool across_planes, const Noise *noise,
-                         PoissonReading *reading);
-    void (*destroy)(PoissonSolver *solver);
-} PoissonCalls;
+    bool across_planes;       /* the shares are per unit of w */
+    const Noise *noise;       /* may be NULL */
+    double outlier_threshold; /* of the normalised median test */
+    double scatter;           /* that is expected of good vectors */
+} PivStep;

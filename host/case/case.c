@@ -1,15 +1,8 @@
 #include "case/case.h"
 
-#include "ranks/team.h"
-#include "run/memory_inputs.h"
-
 #include <ctype.h>
-#include <omp.h>
-#include <string.h>
-#include <unistd.h>
 
-const Job *const JOBS[] = {&WING_JOB,    &CAR_JOB,   &DECK_JOB, &PIV_JOB,
-                           &COMPARE_JOB, &CHECK_JOB, NULL};
+#include <string.h>
 
 #define AT(field) offsetof(CommonSettings, field)
 
@@ -72,7 +65,7 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
 
 Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 {
-    const Job *nearest = &WING_JOB;
+    const Job *nearest = JOBS[0];
     for (int j = 0; JOBS[j]; ++j)
         if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name))
             nearest = JOBS[j];
@@ -92,13 +85,13 @@ Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
     if (!task->job->input_key)
         return BAD_INPUT(run, "%s takes no input, such as %s", task->job->name, input);
     MAKE_ROOM(arena, task->inputs, task->input_count);
-    MAKE_ROOM(arena, task->given, task->input_count);
+    MAKE_ROOM(arena, task->in_memory, task->input_count);
     NEED(task->inputs[task->input_count] = arena_print(arena, "%s", input));
     ++task->input_count;
     return FUDO_OK;
 }
 
-static const char *mesh_of(const Case *task)
+const char *case_mesh(const Case *task)
 {
     for (const Option *option = task->job->options; option->name; ++option)
         if (!strcmp(option->name, "mesh"))
@@ -108,20 +101,7 @@ static const char *mesh_of(const Case *task)
 
 const char *case_subject(const Case *task)
 {
-    return task->input_count ? task->inputs[0] : mesh_of(task);
-}
-
-/* Passes on only what --quiet leaves. */
-typedef struct {
-    FudoProgress *progress;
-    void *user;
-} Listener;
-
-static void tell_warnings(void *user, FudoEvent event, const char *line)
-{
-    const Listener *listener = user;
-    if (event == FUDO_WARNING && listener->progress)
-        listener->progress(listener->user, event, line);
+    return task->input_count ? task->inputs[0] : case_mesh(task);
 }
 
 const char *case_folder(const Case *task, Arena *arena)
@@ -134,48 +114,4 @@ const char *case_folder(const Case *task, Arena *arena)
     const char *suffix = strrchr(name, '.');
     const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
     return arena_print(arena, "results/%.*s", length, name);
-}
-
-/* Unless they are bound to their own, the ranks of a machine share its cores. */
-static int usual_threads(const Team *team)
-{
-    const int threads = omp_get_max_threads();
-    const long each = team ? sysconf(_SC_NPROCESSORS_ONLN) / team->places : threads;
-    return each >= threads ? threads : each > 1 ? (int)each : 1;
-}
-
-static Status run_job(Case *task, Arena *arena, Run *run)
-{
-    const CommonSettings *common = task->settings;
-    if (common->share == SHARE_CELLS && !task->job->splits_cells && !task->job->solves_nothing)
-        return BAD_INPUT(run, "--share: %s shares out only its points", task->job->name);
-    if (run->team)
-        run->team->splits_cells = task->job->splits_cells && common->share != SHARE_POINTS;
-    if (task->input_count) TRY(agree(save_given(task, is_root(run), arena, run), run));
-    return is_root(run) || !task->job->solves_nothing ? task->job->run(task, run) : FUDO_OK;
-}
-
-Status case_run(const Case *task, Run *run)
-{
-    if (task->input_count && mesh_of(task))
-        return BAD_INPUT(run, "give %s or a --mesh, not both", task->inputs[0]);
-    if (task->job->input_key && !case_subject(task))
-        return BAD_INPUT(run, "nothing to solve: fudo %s %s", task->job->name,
-                         task->job->input_usage);
-    SCRATCH(scratch);
-    Case copy = *task;
-    NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
-    CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
-    if (task->job->input_key) NEED(common->out = case_folder(task, &scratch));
-    Listener listener = {run->progress, run->user};
-    if (common->quiet) run->progress = tell_warnings, run->user = &listener;
-    const int threads_before = omp_get_max_threads();
-    if (common->threads < 1) common->threads = usual_threads(run->team);
-    omp_set_num_threads(common->threads);
-    if (!is_root(run)) run->progress = NULL;
-    const Status ending = run_job(&copy, &scratch, run);
-    run->phases = NULL, run->log = NULL;
-    omp_set_num_threads(threads_before);
-    run->progress = listener.progress, run->user = listener.user;
-    return agree(ending == NOTHING_LEFT ? FUDO_OK : ending, run);
 }

@@ -36,15 +36,16 @@ struct Case {
     const Job *job;
     void *settings;
     const char **inputs;
-    FileBytes *given; /* by input: its bytes, if it came from memory */
+    FileBytes *in_memory; /* by input: its bytes, if it came from memory */
     int input_count;
-    const char *file; /* that it was loaded from, or NULL */
+    const char *file;        /* that it was loaded from, or NULL */
+    struct Results *results; /* that a run fills in */
     FudoCancel *cancel;
     void *user;
 };
 
-extern const Job WING_JOB, CAR_JOB, DECK_JOB, PIV_JOB, COMPARE_JOB, CHECK_JOB;
-extern const Job *const JOBS[]; /* NULL ends them */
+extern const Job PIV_JOB, COMPARE_JOB;
+extern const Job *const JOBS[]; /* in jobs/registry.c; NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */
 const Option *job_option(const Job *job, int place);
@@ -64,7 +65,8 @@ const char *case_subject(const Case *task);
 /* --out, or its default; NULL when memory has run out. */
 const char *case_folder(const Case *task, Arena *arena);
 
-Status case_run(const Case *task, Run *run);
+/* The --mesh that it has in place of inputs, or NULL. */
+const char *case_mesh(const Case *task);
 
 /* In case_file.c. A path in a case file starts from that file's folder. */
 Status case_load(Case *task, const char *path, Arena *arena, Run *run);

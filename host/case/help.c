@@ -93,7 +93,7 @@ static void write_man_page(FILE *out, const Job *unused)
         put_man_options(out, JOBS[j], 0, own_option_count(JOBS[j]));
     }
     fputs(".SH \"OPTIONS OF EVERY JOB\"\n", out);
-    put_man_options(out, &WING_JOB, own_option_count(&WING_JOB), INT_MAX);
+    put_man_options(out, JOBS[0], own_option_count(JOBS[0]), INT_MAX);
     fprintf(out, ".SH \"EXIT STATUS\"\n%s\n", STATUSES);
 }
 
@@ -114,7 +114,7 @@ static void write_markdown(FILE *out, const Job *unused)
 {
     (void)unused;
     fprintf(out, "# Options\n\n`fudo help markdown` writes this page. %s\n\n## Every job\n", LISTS);
-    put_markdown_options(out, &WING_JOB, own_option_count(&WING_JOB), INT_MAX);
+    put_markdown_options(out, JOBS[0], own_option_count(JOBS[0]), INT_MAX);
     for (int j = 0; JOBS[j]; ++j) {
         fprintf(out, "\n## %s\n\n`fudo %s %s`: %s.\n%s\n", JOBS[j]->name, JOBS[j]->name,
                 JOBS[j]->input_usage, JOBS[j]->summary, JOBS[j]->input_help);

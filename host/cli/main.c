@@ -115,6 +115,7 @@ static FudoStatus run_command(FudoCase *fudo, int count, char **words, bool spea
                           getenv("OMPI_COMM_WORLD_SIZE"); /* mpirun passes for a terminal */
     Console console = {isatty(STDOUT_FILENO) && !is_plain, false, 0};
     stop_on_signals(fudo);
+    fudo_limit_fields(fudo, 0);
     status = fudo_run(fudo, show, &console);
     clear_step(&console);
     return status;

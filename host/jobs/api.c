@@ -2,7 +2,7 @@
  * say when the rest is not. */
 #include "core/processor.h"
 #include "run/memory_inputs.h"
-#include "run/results.h"
+#include "run/run_case.h"
 #include "run/summary.h"
 
 #include <locale.h>
@@ -13,6 +13,7 @@ struct FudoCase {
     Case task;
     Run run;
     Results results;
+    double field_bytes; /* the most that those may keep in memory */
     FudoCancel *cancel;
     void *user;
     atomic_bool is_cancelled;
@@ -41,6 +42,7 @@ static Status need_processor(FudoCase *fudo)
 FudoCase *fudo_create(void)
 {
     FudoCase *fudo = calloc(1, sizeof *fudo);
+    if (fudo) fudo->field_bytes = INFINITY;
     if (fudo && (fudo->plain = newlocale(LC_ALL_MASK, "C", NULL))) return fudo;
     free(fudo);
     return NULL;
@@ -121,13 +123,13 @@ FudoStatus fudo_add_outline(FudoCase *fudo, const char *name, const double *poin
 {
     IN_C_LOCALE(fudo);
     TRY(need_job(fudo));
-    return give_outline(&fudo->task, name, points, count, &fudo->task_arena, &fudo->run);
+    return add_outline_input(&fudo->task, name, points, count, &fudo->task_arena, &fudo->run);
 }
 
 FudoStatus fudo_add_triangles(FudoCase *fudo, const char *name, const double *corners, size_t count)
 {
     TRY(need_job(fudo));
-    return give_triangles(&fudo->task, name, corners, count, &fudo->task_arena, &fudo->run);
+    return add_triangles_input(&fudo->task, name, corners, count, &fudo->task_arena, &fudo->run);
 }
 
 FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny, const double *x,
@@ -135,8 +137,8 @@ FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny
 {
     IN_C_LOCALE(fudo);
     TRY(need_job(fudo));
-    return give_plane(&fudo->task, name, nx, ny, (const double *const[]){x, y, u, v},
-                      &fudo->task_arena, &fudo->run);
+    return add_plane_input(&fudo->task, name, nx, ny, (const double *const[]){x, y, u, v},
+                           &fudo->task_arena, &fudo->run);
 }
 
 void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user)
@@ -149,7 +151,7 @@ static bool is_cancelled(void *user)
 {
     FudoCase *fudo = user;
     Team *team = fudo->run.team;
-    if (team && team->is_alarmed(team)) fudo->is_cancelled = true;
+    if (team && team->has_alarm(team)) fudo->is_cancelled = true;
     if (!fudo->is_cancelled && fudo->cancel && fudo->cancel(fudo->user)) fudo->is_cancelled = true;
     return fudo->is_cancelled;
 }
@@ -158,24 +160,21 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
 {
     IN_C_LOCALE(fudo);
     TRY(need_job(fudo));
-    SCRATCH(scratch);
     Run *run = &fudo->run;
     *run = (Run){.progress = progress, .user = user};
     fudo->is_cancelled = false;
     fudo->task.cancel = is_cancelled, fudo->task.user = fudo;
     results_free(&fudo->results);
     TRY(team_join(run));
-    const Status status = case_run(&fudo->task, run);
-    const bool has_results = is_root(run) && fudo->task.job->input_key &&
-                             (status == FUDO_OK || status == FUDO_NOT_CONVERGED);
+    fudo->results.room = (size_t)lesser(fudo->field_bytes, memory_available() / 4);
+    const Status status = case_run(&fudo->task, &fudo->results, run);
     if (run->team) run->team->leave(run->team);
     run->team = NULL;
-    if (!has_results) return status;
-    const char *folder;
-    NEED(folder = case_folder(&fudo->task, &scratch));
-    TRY(results_open(folder, &fudo->results, run));
+    if (status != FUDO_OK && status != FUDO_NOT_CONVERGED) results_free(&fudo->results);
     return status;
 }
+
+void fudo_limit_fields(FudoCase *fudo, size_t bytes) { fudo->field_bytes = (double)bytes; }
 
 int fudo_start_ranks(void) { return missing_instructions() ? 0 : ranks_start(); }
 

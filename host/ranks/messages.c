@@ -80,47 +80,48 @@ typedef struct {
     Tally *tally;
     int count;
     MPI_Request requests[];
-} Post;
+} PendingMessages;
 
 static void start_receive(Communicator *self, int peer, void *in, size_t bytes)
 {
-    Post *post = (Post *)self;
+    PendingMessages *pending = (PendingMessages *)self;
     MPI_Irecv(in, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
-              &post->requests[post->count++]);
+              &pending->requests[pending->count++]);
 }
 
 static void start_send(Communicator *self, int peer, const void *out, size_t bytes)
 {
-    Post *post = (Post *)self;
+    PendingMessages *pending = (PendingMessages *)self;
     MPI_Isend(out, (int)bytes, MPI_BYTE, peer, HALO_TAG, process.ranks,
-              &post->requests[post->count++]);
-    ++post->tally->messages;
-    post->tally->bytes_sent += (double)bytes;
+              &pending->requests[pending->count++]);
+    ++pending->tally->messages;
+    pending->tally->bytes_sent += (double)bytes;
 }
 
 static void finish_messages(Communicator *self)
 {
-    Post *post = (Post *)self;
-    MPI_Waitall(post->count, post->requests, MPI_STATUSES_IGNORE);
-    post->count = 0;
+    PendingMessages *pending = (PendingMessages *)self;
+    MPI_Waitall(pending->count, pending->requests, MPI_STATUSES_IGNORE);
+    pending->count = 0;
 }
 
 static void add_up(Communicator *self, void *values, size_t count, size_t real_size)
 {
     MPI_Allreduce(MPI_IN_PLACE, values, (int)count,
                   real_size == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE, MPI_SUM, process.ranks);
-    ++((Post *)self)->tally->sums;
+    ++((PendingMessages *)self)->tally->sums;
 }
 
 Communicator *communicator_create(const Team *team, Tally *tally)
 {
-    Post *post = malloc(sizeof *post + 2 * sizeof(MPI_Request) * team->size);
-    if (!post) abandon(team, "out of memory");
-    *post = (Post){{false, start_receive, start_send, finish_messages, add_up}, tally, 0};
+    PendingMessages *pending = malloc(sizeof *pending + 2 * sizeof(MPI_Request) * team->size);
+    if (!pending) abandon(team, "out of memory");
+    *pending =
+        (PendingMessages){{false, start_receive, start_send, finish_messages, add_up}, tally, 0};
 #if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
-    post->communicator.takes_device_memory = MPIX_Query_cuda_support();
+    pending->communicator.takes_device_memory = MPIX_Query_cuda_support();
 #endif
-    return &post->communicator;
+    return &pending->communicator;
 }
 
 typedef struct {
@@ -137,7 +138,7 @@ void lend_cores(Team *team, bool lends)
 {
     Ranks *ranks = (Ranks *)team;
     if (!ranks->own_threads) ranks->own_threads = omp_get_max_threads();
-    const int wanted = ranks->own_threads * team->places, cores = CPU_COUNT(&ranks->all_cores);
+    const int wanted = ranks->own_threads * team->local_size, cores = CPU_COUNT(&ranks->all_cores);
     sched_setaffinity(0, sizeof(cpu_set_t), lends ? &ranks->all_cores : &ranks->own_cores);
     omp_set_num_threads(!lends || cores < ranks->own_threads ? ranks->own_threads
                         : wanted < cores                     ? wanted
@@ -149,13 +150,13 @@ void abandon(const Team *team, const char *reason)
     const Ranks *ranks = (const Ranks *)team;
     char line[MESSAGE_SIZE];
     snprintf(line, sizeof line, "rank %d cannot go on, and ends the run: %s", team->rank, reason);
-    if (team->rank) nanosleep(&(struct timespec){3, 0}, NULL); /* if all fail, the leader speaks */
+    if (team->rank) nanosleep(&(struct timespec){3, 0}, NULL); /* if all fail, the root speaks */
     if (ranks->progress) ranks->progress(ranks->user, FUDO_WARNING, line);
     MPI_Abort(process.ranks, FUDO_FAILED);
     abort();
 }
 
-static bool is_alarmed(Team *team)
+static bool has_alarm(Team *team)
 {
     int is_main, is_there = 0;
     (void)team;
@@ -203,20 +204,18 @@ static void leave(Team *team)
 Status team_join(Run *run)
 {
     Team team = {.agree = agree_on,
-                 .is_alarmed = is_alarmed,
-                 .lead = lead_servers,
-                 .serve = serve_leader,
+                 .has_alarm = has_alarm,
+                 .serve = serve_root,
                  .dismiss = dismiss_servers,
-                 .create_euler = create_split_euler,
-                 .create_simple = create_split_simple,
+                 .create = create_split_solver,
                  .leave = leave};
     MPI_Comm machine;
     if (process.has_ranks) MPI_Comm_size(process.ranks, &team.size);
     if (team.size < 2) return FUDO_OK;
     MPI_Comm_rank(process.ranks, &team.rank);
     MPI_Comm_split_type(process.ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &team.place);
-    MPI_Comm_size(machine, &team.places);
+    MPI_Comm_rank(machine, &team.local_rank);
+    MPI_Comm_size(machine, &team.local_size);
     team.tallies = calloc(team.size, sizeof *team.tallies);
     Ranks made = {team, run->progress, run->user, .statuses = calloc(team.size, sizeof(int))};
     sched_getaffinity(0, sizeof(cpu_set_t), &made.own_cores);

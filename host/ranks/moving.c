@@ -69,17 +69,17 @@ Status receive_part(GridPart *part, Run *run)
     return FUDO_OK;
 }
 
-size_t spread_bytes(Spread spread, int cells, int items, const int *first_slot)
+size_t field_bytes(FieldShape shape, int cells, int items, const int *first_slot)
 {
-    const size_t count = spread.layout == SLOT_VALUES ? first_slot[cells / SLICE]
-                         : spread.layout == ITEM_ROWS ? items
-                                                      : cells;
-    return count * spread.width * spread.real_size;
+    const size_t count = shape.layout == SLOT_VALUES ? first_slot[cells / SLICE]
+                         : shape.layout == ITEM_ROWS ? items
+                                                     : cells;
+    return count * shape.width * shape.real_size;
 }
 
-static bool is_rows(Spread spread)
+static bool is_rows(FieldShape shape)
 {
-    return spread.layout == CELL_ROWS || spread.layout == ITEM_ROWS;
+    return shape.layout == CELL_ROWS || shape.layout == ITEM_ROWS;
 }
 
 typedef struct {
@@ -88,58 +88,58 @@ typedef struct {
     int item;
 } Place;
 
-static void copy_item(Spread spread, Place from, Place to)
+static void copy_item(FieldShape shape, Place from, Place to)
 {
-    const size_t size = spread.real_size, row = spread.width * size;
-    if (is_rows(spread)) {
+    const size_t size = shape.real_size, row = shape.width * size;
+    if (is_rows(shape)) {
         memcpy((char *)to.values + to.item * row, (const char *)from.values + from.item * row, row);
         return;
     }
-    const bool by_slot = spread.layout == SLOT_VALUES;
+    const bool by_slot = shape.layout == SLOT_VALUES;
     for (int k = 0; by_slot ? k < slice_width(from.first_slot, from.item) &&
                                   k < slice_width(to.first_slot, to.item)
-                            : k < spread.width;
+                            : k < shape.width;
          ++k) {
         size_t at[2];
         for (int end = 0; end < 2; ++end) {
             const Place *place = end ? &to : &from;
             at[end] = by_slot ? (size_t)slot_of(place->first_slot, place->item, k)
-                              : tile_index(place->item, spread.width) + (size_t)k * SLICE;
+                              : tile_index(place->item, shape.width) + (size_t)k * SLICE;
         }
         memcpy((char *)to.values + at[1] * size, (const char *)from.values + at[0] * size, size);
     }
 }
 
 /* The first cell's row, without the three reals of its velocity. */
-static void put_blank(Spread spread, const void *whole, void *rows, int item)
+static void put_blank(FieldShape shape, const void *whole, void *rows, int item)
 {
-    copy_item(spread, (Place){whole, NULL, 0}, (Place){rows, NULL, item});
-    if (spread.width > 3)
-        memset((char *)rows + (size_t)item * spread.width * spread.real_size, 0,
-               3 * spread.real_size);
+    copy_item(shape, (Place){whole, NULL, 0}, (Place){rows, NULL, item});
+    if (shape.width > 3)
+        memset((char *)rows + (size_t)item * shape.width * shape.real_size, 0, 3 * shape.real_size);
 }
 
-void copy_to_part(const Grid *grid, const PartMap *map, Spread spread, const void *whole, void *own)
+void copy_to_part(const Grid *grid, const PartMap *map, FieldShape shape, const void *whole,
+                  void *own)
 {
-    for (int i = 0; i < (spread.layout == ITEM_ROWS ? map->items : map->cells); ++i)
+    for (int i = 0; i < (shape.layout == ITEM_ROWS ? map->items : map->cells); ++i)
         if (map->whole_item[i] >= 0)
-            copy_item(spread, (Place){whole, grid->first_slot, map->whole_item[i]},
+            copy_item(shape, (Place){whole, grid->first_slot, map->whole_item[i]},
                       (Place){own, map->first_slot, i});
-        else if (is_rows(spread))
-            put_blank(spread, whole, own, i);
+        else if (is_rows(shape))
+            put_blank(shape, whole, own, i);
 }
 
-void copy_from_part(const Grid *grid, const PartMap *map, Spread spread, const void *own,
+void copy_from_part(const Grid *grid, const PartMap *map, FieldShape shape, const void *own,
                     void *whole)
 {
-    for (int i = 0; i < (spread.layout == ITEM_ROWS ? map->items : map->cells); ++i)
+    for (int i = 0; i < (shape.layout == ITEM_ROWS ? map->items : map->cells); ++i)
         if (map->whole_item[i] >= 0 && (i < map->own || i >= map->cells))
-            copy_item(spread, (Place){own, map->first_slot, i},
+            copy_item(shape, (Place){own, map->first_slot, i},
                       (Place){whole, grid->first_slot, map->whole_item[i]});
 }
 
-void fill_padding(const Grid *grid, Spread spread, void *whole)
+void fill_padding(const Grid *grid, FieldShape shape, void *whole)
 {
-    for (int item = 0; item < grid->cells && is_rows(spread); ++item)
-        if (grid->parent[item] == grid[1].cells) put_blank(spread, whole, whole, item);
+    for (int item = 0; item < grid->cells && is_rows(shape); ++item)
+        if (grid->parent[item] == grid[1].cells) put_blank(shape, whole, whole, item);
 }

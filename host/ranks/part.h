@@ -3,8 +3,8 @@
  */
 #pragma once
 
+#include "field_set.h"
 #include "ranks/partition.h"
-#include "state.h"
 
 typedef struct {
     Grid grids[MOST_GRIDS];
@@ -30,16 +30,16 @@ void send_part(GridPart *part, int to);
 Status receive_part(GridPart *part, Run *run);
 
 typedef struct {
-    StateLayout layout;
+    FieldLayout layout;
     int width;
     size_t real_size;
-} Spread;
+} FieldShape;
 
-size_t spread_bytes(Spread spread, int cells, int items, const int *first_slot);
+size_t field_bytes(FieldShape shape, int cells, int items, const int *first_slot);
 
 /* Each copies an array's values. Padding gets a row that is at rest and otherwise sane. */
-void copy_to_part(const Grid *grid, const PartMap *map, Spread spread, const void *whole,
+void copy_to_part(const Grid *grid, const PartMap *map, FieldShape shape, const void *whole,
                   void *own);
-void copy_from_part(const Grid *grid, const PartMap *map, Spread spread, const void *own,
+void copy_from_part(const Grid *grid, const PartMap *map, FieldShape shape, const void *own,
                     void *whole);
-void fill_padding(const Grid *grid, Spread spread, void *whole);
+void fill_padding(const Grid *grid, FieldShape shape, void *whole);

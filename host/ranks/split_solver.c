@@ -1,4 +1,4 @@
-/* The leader broadcasts each call as an Order, and then all ranks carry it out together. */
+/* The root broadcasts each call as an Order, and then all ranks carry it out together. */
 #include "ranks/split_solver.h"
 
 #include "ranks/messages.h"
@@ -7,41 +7,36 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-typedef enum { CREATE, ADVANCE, UNDO, READ, KEEP, DESTROY, DISMISS } Verb;
+typedef enum { CREATE, ADVANCE, READ, WRITE, DESTROY, DISMISS } Verb;
 
-/* Its pointers hold only on the leader. */
+/* Its pointers hold only on the root. */
 typedef struct {
     Verb verb;
-    bool is_euler;
+    int field;
     union {
-        EulerProblem euler;
-        SimpleProblem simple;
-        EulerSteps euler_steps;
-        SimpleSteps simple_steps;
-        StateKeeper keeper;
+        Problem problem;
+        Step step;
     };
-    void *result;
+    void *values;
 } Order;
 
 typedef struct {
+    Solver whole; /* as the root's march sees it */
     Team *team;
-    const Backend *backend;
-    bool is_euler;
+    SolverFactory *factory;
     GridPart part;
     Communicator *communicator;
-    EulerSolver *euler;
-    SimpleSolver *simple;
+    Solver *own;
     Tally tally;
     int iterations;
-    const StateKeeper *keeper; /* of the order at hand */
-    const Grid *whole;         /* on the leader, as are the maps */
+    const Grid *grids; /* of the whole mesh; on the root, as are the maps */
     PartMap *maps;
     Arena arena;
 } Split;
 
-static bool leads(const Split *split) { return split->team->rank == 0; }
+static bool is_root_of(const Split *split) { return split->team->rank == 0; }
 
-static void insist(const Split *split, const char *failure)
+static void abort_on_failure(const Split *split, const char *failure)
 {
     if (failure) abandon(split->team, failure);
 }
@@ -53,61 +48,52 @@ static void *take_bytes(const Split *split, size_t bytes, Arena *arena)
     return room;
 }
 
-static Spread spread_of(const Split *split, StateLayout layout, int width)
+static FieldShape shape_of(const Split *split, FieldLayout layout, int width)
 {
-    return (Spread){layout, width, split->backend->real_size};
+    return (FieldShape){layout, width, split->factory->real_size};
 }
 
-static size_t grid_bytes(const Grid *grid, Spread spread)
+static size_t grid_bytes(const Grid *grid, FieldShape shape)
 {
-    return spread_bytes(spread, grid->cells, grid->items, grid->first_slot);
+    return field_bytes(shape, grid->cells, grid->items, grid->first_slot);
 }
 
-static void scatter(const Split *split, Spread spread, const void *whole, void *own)
+static void scatter(const Split *split, FieldShape shape, const void *whole, void *own)
 {
-    if (!leads(split)) return receive_bytes(0, own, grid_bytes(split->part.grids, spread));
+    if (!is_root_of(split)) return receive_bytes(0, own, grid_bytes(split->part.grids, shape));
     for (int r = split->team->size - 1; r >= 0; --r) {
         SCRATCH(scratch);
         const PartMap *map = &split->maps[r];
-        const size_t bytes = spread_bytes(spread, map->cells, map->items, map->first_slot);
+        const size_t bytes = field_bytes(shape, map->cells, map->items, map->first_slot);
         void *values = r ? take_bytes(split, bytes, &scratch) : own;
-        copy_to_part(split->whole, map, spread, whole, values);
+        copy_to_part(split->grids, map, shape, whole, values);
         if (r) send_bytes(r, values, bytes);
     }
 }
 
-static void gather(const Split *split, Spread spread, void *own, void *whole)
+static void gather(const Split *split, FieldShape shape, void *own, void *whole)
 {
-    if (!leads(split)) return send_bytes(0, own, grid_bytes(split->part.grids, spread));
+    if (!is_root_of(split)) return send_bytes(0, own, grid_bytes(split->part.grids, shape));
     for (int r = 0; r < split->team->size; ++r) {
         SCRATCH(scratch);
         const PartMap *map = &split->maps[r];
-        const size_t bytes = spread_bytes(spread, map->cells, map->items, map->first_slot);
+        const size_t bytes = field_bytes(shape, map->cells, map->items, map->first_slot);
         void *values = r ? take_bytes(split, bytes, &scratch) : own;
         if (r) receive_bytes(r, values, bytes);
-        copy_from_part(split->whole, map, spread, values, whole);
+        copy_from_part(split->grids, map, shape, values, whole);
     }
-    fill_padding(split->whole, spread, whole);
+    fill_padding(split->grids, shape, whole);
 }
 
-static const void *own_share(const Split *split, StateLayout layout, int width, const void *whole,
-                             Arena *arena)
-{
-    const Spread spread = spread_of(split, layout, width);
-    void *own = take_bytes(split, grid_bytes(split->part.grids, spread), arena);
-    scatter(split, spread, whole, own);
-    return own;
-}
-
-/* One part at a time, so that the leader never holds a second copy of the whole. */
+/* One part at a time, so that the root never holds a second copy of the whole. */
 static Status hand_out_parts(Split *split, int grid_count, Run *run)
 {
     Partition partition;
     ALLOCATE(&split->arena, split->maps, split->team->size);
-    Status status = partition_grids(split->whole, grid_count, split->team->size, &partition, run);
+    Status status = partition_grids(split->grids, grid_count, split->team->size, &partition, run);
     for (int r = split->team->size - 1; r >= 0 && status == FUDO_OK; --r) {
         arena_free(&split->part.arena);
-        split->part.real_size = split->backend->real_size;
+        split->part.real_size = split->factory->real_size;
         status = cut_part(&partition, r, &split->part, &split->maps[r], &split->arena, run);
         if (r && status == FUDO_OK) send_part(&split->part, r);
     }
@@ -115,67 +101,61 @@ static Status hand_out_parts(Split *split, int grid_count, Run *run)
     return status;
 }
 
-static const char *create_own(Split *split, const Order *order)
+static void create_own(Split *split, Problem own)
 {
     SCRATCH(scratch);
-    if (split->is_euler) {
-        EulerProblem own = order->euler;
-        own.grids = split->part.grids;
-        own.states = own_share(split, ITEM_ROWS, STATE_SIZE, own.states, &scratch);
-        if (!leads(split)) own.timings = NULL;
-        return split->backend->euler->create(&own, &split->euler);
-    }
-    SimpleProblem own = order->simple;
     own.grids = split->part.grids;
-    own.rows = own_share(split, ITEM_ROWS, ROW_SIZE, own.rows, &scratch);
-    own.volume = own_share(split, CELL_TILES, 1, own.volume, &split->arena);
-    own.trust = own_share(split, CELL_TILES, 1, own.trust, &split->arena);
-    own.wall_distance = own_share(split, CELL_ROWS, 1, own.wall_distance, &split->arena);
-    if (!leads(split)) own.timings = NULL;
-    return split->backend->simple->create(&own, &split->simple);
+    if (!is_root_of(split)) own.timings = NULL;
+    for (SolverInput *input = own.inputs; input < own.inputs + MOST_INPUTS && input->width;
+         ++input) {
+        const FieldShape shape = shape_of(split, input->layout, input->width);
+        void *values = take_bytes(split, grid_bytes(own.grids, shape),
+                                  input == &own.inputs[INITIAL_FIELD] ? &scratch : &split->arena);
+        scatter(split, shape, input->values, values);
+        input->values = values;
+    }
+    abort_on_failure(split, split->factory->create(split->factory, &own, &split->own));
 }
 
-static void create(Split *split, const Order *order)
+/* So that the root can say when another rank has fallen back on its CPU. */
+static void gather_no_gpu(const Split *split)
+{
+    char *own = split->factory->no_gpu, other[sizeof split->factory->no_gpu];
+    if (!is_root_of(split)) return send_bytes(0, own, sizeof other);
+    for (int r = 1; r < split->team->size; ++r) {
+        receive_bytes(r, other, sizeof other);
+        if (!*own && *other) snprintf(own, sizeof other, "on rank %d, %.200s", r, other);
+    }
+}
+
+static void create(Split *split, const Problem *problem)
 {
     Run run;
-    const int grid_count = order->is_euler ? order->euler.grid_count : order->simple.grid_count;
-    split->is_euler = order->is_euler;
-    if (leads(split)) split->whole = order->is_euler ? order->euler.grids : order->simple.grids;
-    if ((leads(split) ? hand_out_parts(split, grid_count, &run) : receive_part(&split->part, &run)))
+    if (is_root_of(split)) split->grids = problem->grids;
+    if ((is_root_of(split) ? hand_out_parts(split, problem->grid_count, &run)
+                           : receive_part(&split->part, &run)))
         abandon(split->team, run.error);
-    if (leads(split)) lend_cores(split->team, false);
+    if (is_root_of(split)) lend_cores(split->team, false);
     split->communicator = communicator_create(split->team, &split->tally);
-    for (int g = 0; g < grid_count; ++g)
+    for (int g = 0; g < problem->grid_count; ++g)
         split->part.grids[g].halo.communicator = split->communicator;
-    insist(split, create_own(split, order));
+    create_own(split, *problem);
+    gather_no_gpu(split);
     split->tally = (Tally){0};
 }
 
-static void keep_own(void *context, StateLayout layout, int width, void *values, size_t bytes)
+static void transfer_field(const Split *split, const Order *order)
 {
     SCRATCH(scratch);
-    const Split *split = context;
-    const StateKeeper *keeper = split->keeper;
-    const Spread spread = spread_of(split, layout, width);
-    if (layout == PLAIN_BYTES) {
-        if (leads(split)) keeper->keep(keeper->context, layout, width, values, bytes);
-        return broadcast(values, bytes);
-    }
-    bytes = leads(split) ? grid_bytes(split->whole, spread) : 0;
-    void *whole = take_bytes(split, bytes, &scratch);
-    if (!keeper->restores) gather(split, spread, values, whole);
-    if (leads(split)) keeper->keep(keeper->context, layout, width, whole, bytes);
-    if (keeper->restores) scatter(split, spread, whole, values);
-}
-
-static void read_result(const Split *split, void *whole)
-{
-    SCRATCH(scratch);
-    const Spread spread = spread_of(split, ITEM_ROWS, split->is_euler ? STATE_SIZE : ROW_SIZE);
-    void *own = take_bytes(split, grid_bytes(split->part.grids, spread), &scratch);
-    insist(split, split->is_euler ? split->backend->euler->read(split->euler, own)
-                                  : split->backend->simple->read(split->simple, own));
-    gather(split, spread, own, whole);
+    Solver *solver = split->own;
+    const SolverField *field = &solver->fields.of[order->field];
+    const FieldShape shape = shape_of(split, field->layout, field->width);
+    if (field->layout == UNSTRUCTURED) abandon(split->team, "a split field must follow the mesh");
+    void *own = take_bytes(split, grid_bytes(split->part.grids, shape), &scratch);
+    if (order->verb == WRITE) scatter(split, shape, order->values, own);
+    abort_on_failure(split, order->verb == WRITE ? solver->write(solver, order->field, 0, own)
+                                                 : solver->read(solver, order->field, 0, own));
+    if (order->verb == READ) gather(split, shape, own, order->values);
 }
 
 static void report_tally(const Split *split)
@@ -192,65 +172,38 @@ static void report_tally(const Split *split)
                        each * split->tally.bytes_sent,
                        each * split->tally.sums,
                        1024.0 * (double)usage.ru_maxrss};
-    if (!leads(split)) send_bytes(0, tallies, sizeof *tallies);
-    for (int r = 1; leads(split) && r < split->team->size; ++r)
+    if (!is_root_of(split)) send_bytes(0, tallies, sizeof *tallies);
+    for (int r = 1; is_root_of(split) && r < split->team->size; ++r)
         receive_bytes(r, &tallies[r], sizeof *tallies);
 }
 
 static void destroy(Split *split)
 {
     report_tally(split);
-    if (leads(split)) lend_cores(split->team, true);
-    if (split->euler) split->backend->euler->destroy(split->euler);
-    if (split->simple) split->backend->simple->destroy(split->simple);
+    if (is_root_of(split)) lend_cores(split->team, true);
+    split->own->destroy(split->own);
     free(split->communicator);
     arena_free(&split->part.arena);
     arena_free(&split->arena);
-    *split = (Split){.team = split->team, .backend = split->backend};
+    *split = (Split){.team = split->team, .factory = split->factory};
 }
 
 static void carry_out(Split *split, const Order *order)
 {
-    const EulerCalls *euler = split->backend->euler;
-    const SimpleCalls *simple = split->backend->simple;
-    union {
-        EulerReading euler;
-        SimpleReading simple;
-    } unread;
-    void *reading = leads(split) ? order->result : &unread;
-    switch (order->verb) {
-    case CREATE:
-        return create(split, order);
-    case ADVANCE:
-        split->iterations +=
-            split->is_euler ? order->euler_steps.iterations : order->simple_steps.iterations;
-        return insist(split, split->is_euler
-                                 ? euler->advance(split->euler, &order->euler_steps, reading)
-                                 : simple->advance(split->simple, &order->simple_steps, reading));
-    case UNDO:
-        return insist(split, euler->undo(split->euler));
-    case READ:
-        return read_result(split, order->result);
-    case KEEP: {
-        const StateKeeper own = {order->keeper.restores, keep_own, split};
-        split->keeper = &order->keeper;
-        insist(split, split->is_euler ? euler->keep(split->euler, &own)
-                                      : simple->keep(split->simple, &own));
-        split->keeper = NULL;
-        return;
-    }
-    case DESTROY:
-        return destroy(split);
-    case DISMISS:
-        return;
-    }
+    Reading unread;
+    if (order->verb == CREATE) create(split, &order->problem);
+    if (order->verb == READ || order->verb == WRITE) transfer_field(split, order);
+    if (order->verb == DESTROY) destroy(split);
+    if (order->verb != ADVANCE) return;
+    split->iterations += order->step.iterations;
+    abort_on_failure(split, split->own->advance(split->own, &order->step,
+                                                is_root_of(split) ? order->values : &unread));
 }
 
-void lead_servers(Team *team) { lend_cores(team, true); }
-
-void serve_leader(Team *team, const Backend *backend)
+void serve_root(Team *team, SolverFactory *factory)
 {
-    Split split = {.team = team, .backend = backend};
+    Split split = {.team = team, .factory = factory};
+    if (is_root_of(&split)) return lend_cores(team, true);
     for (Order order = {0}; order.verb != DISMISS; carry_out(&split, &order))
         broadcast(&order, sizeof order);
 }
@@ -262,87 +215,50 @@ void dismiss_servers(Team *team)
 }
 
 /* A failure ends all ranks, so none comes back. */
-static const char *give(void *split, Order order)
+static const char *give(Solver *whole, Order order)
 {
+    Split *split = (Split *)whole;
     Order sent = order; /* a copy, so that the analyser sees the verb stay as it is */
     broadcast(&sent, sizeof sent);
     carry_out(split, &order);
+    if (order.verb == DESTROY) return NULL;
+    whole->fields = split->own->fields;
+    for (SolverField *field = whole->fields.of; field < whole->fields.of + whole->fields.count;
+         ++field)
+        field->count = grid_bytes(split->grids, (FieldShape){field->layout, field->width, 1});
     return NULL;
 }
 
-static void end_split(void *split)
+static const char *advance_split(Solver *whole, const Step *step, Reading *reading)
 {
-    give(split, (Order){.verb = DESTROY});
-    free(split);
+    return give(whole, (Order){ADVANCE, .step = *step, .values = reading});
 }
 
-static const char *advance_euler(EulerSolver *solver, const EulerSteps *steps,
-                                 EulerReading *reading)
+static const char *read_split(Solver *whole, int field, int frame, void *values)
 {
-    return give(solver, (Order){ADVANCE, .euler_steps = *steps, .result = reading});
+    return (void)frame, give(whole, (Order){READ, field, .values = values});
 }
 
-static const char *undo_euler(EulerSolver *solver) { return give(solver, (Order){.verb = UNDO}); }
-
-static const char *read_euler(EulerSolver *solver, void *states)
+static const char *write_split(Solver *whole, int field, int frame, const void *values)
 {
-    return give(solver, (Order){READ, .result = states});
+    return (void)frame, give(whole, (Order){WRITE, field, .values = (void *)values});
 }
 
-static const char *keep_euler(EulerSolver *solver, const StateKeeper *keeper)
+static void destroy_split(Solver *whole)
 {
-    return give(solver, (Order){KEEP, .keeper = *keeper});
+    give(whole, (Order){.verb = DESTROY});
+    free(whole);
 }
 
-static void destroy_euler(EulerSolver *solver) { end_split(solver); }
-
-static const char *advance_simple(SimpleSolver *solver, const SimpleSteps *steps,
-                                  SimpleReading *reading)
+const char *create_split_solver(Team *team, SolverFactory *factory, const Problem *problem,
+                                Solver **solver)
 {
-    return give(solver, (Order){ADVANCE, .simple_steps = *steps, .result = reading});
-}
-
-static const char *read_simple(SimpleSolver *solver, void *rows)
-{
-    return give(solver, (Order){READ, .result = rows});
-}
-
-static const char *keep_simple(SimpleSolver *solver, const StateKeeper *keeper)
-{
-    return give(solver, (Order){KEEP, .keeper = *keeper});
-}
-
-static void destroy_simple(SimpleSolver *solver) { end_split(solver); }
-
-static void *start_split(Team *team, const Backend *backend, Order order)
-{
+    if (!first_gathered(problem->grids, problem->grid_count, team->size))
+        return factory->create(factory, problem, solver);
     Split *split = malloc(sizeof *split);
     if (!split) abandon(team, "out of memory");
-    *split = (Split){.team = team, .backend = backend};
-    give(split, order);
-    return split;
-}
-
-const char *create_split_euler(Team *team, const Backend *backend, const EulerProblem *problem,
-                               const EulerCalls **calls, EulerSolver **solver)
-{
-    static const EulerCalls CALLS = {NULL,       advance_euler, undo_euler,
-                                     read_euler, keep_euler,    destroy_euler};
-    if (!first_gathered(problem->grids, problem->grid_count, team->size))
-        return (*calls = backend->euler)->create(problem, solver);
-    *calls = &CALLS;
-    *solver = start_split(team, backend, (Order){CREATE, true, .euler = *problem});
-    return NULL;
-}
-
-const char *create_split_simple(Team *team, const Backend *backend, const SimpleProblem *problem,
-                                const SimpleCalls **calls, SimpleSolver **solver)
-{
-    static const SimpleCalls CALLS = {NULL, advance_simple, read_simple, keep_simple,
-                                      destroy_simple};
-    if (!first_gathered(problem->grids, problem->grid_count, team->size))
-        return (*calls = backend->simple)->create(problem, solver);
-    *calls = &CALLS;
-    *solver = start_split(team, backend, (Order){CREATE, false, .simple = *problem});
-    return NULL;
+    *split = (Split){{advance_split, read_split, write_split, .destroy = destroy_split},
+                     team,
+                     .factory = factory};
+    return give(*solver = &split->whole, (Order){CREATE, .problem = *problem});
 }

@@ -1,14 +1,10 @@
-/* A solver whose cells are split between ranks. To the leader it is like any other: its calls take
- * and give the arrays of the whole mesh. So a checkpoint is the same on any number of ranks. */
+/* A solver whose cells are split between ranks. To the root it is like any other, so a checkpoint
+ * is the same on any number of ranks. These are the calls of a Team. */
 #pragma once
 
 #include "ranks/team.h"
 
-const char *create_split_euler(Team *team, const Backend *backend, const EulerProblem *problem,
-                               const EulerCalls **calls, EulerSolver **solver);
-const char *create_split_simple(Team *team, const Backend *backend, const SimpleProblem *problem,
-                                const SimpleCalls **calls, SimpleSolver **solver);
-
-void lead_servers(Team *team);
-void serve_leader(Team *team, const Backend *backend);
+const char *create_split_solver(Team *team, SolverFactory *factory, const Problem *problem,
+                                Solver **solver);
+void serve_root(Team *team, SolverFactory *factory);
 void dismiss_servers(Team *team);

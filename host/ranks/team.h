@@ -1,4 +1,4 @@
-/* The ranks of a run under MPI, as all but host/ranks sees them. Rank 0 leads. */
+/* The ranks of a run under MPI, as the other folders see them. Rank 0 is the root. */
 #pragma once
 
 #include "backend.h"
@@ -11,32 +11,36 @@ typedef struct {
     double peak_bytes;                 /* of its process, so far */
 } Tally;
 
+/* How a rank makes a solver on its own device. */
+typedef struct SolverFactory {
+    const char *(*create)(struct SolverFactory *self, const Problem *problem, Solver **solver);
+    size_t real_size;
+    char no_gpu[256]; /* why it, or another rank, does without a GPU; else empty */
+} SolverFactory;
+
 typedef struct Team Team;
 
 struct Team {
     int rank, size;
-    int place, places; /* among the ranks of its machine */
-    bool splits_cells; /* else it shares out points */
-    Tally *tallies;    /* by rank, on the leader; of no cells until then */
+    int local_rank, local_size; /* among the ranks of its machine */
+    bool splits_cells;          /* else it shares out points */
+    Tally *tallies;             /* by rank, on the root; of no cells until a solve is split */
 
     /* All ranks call this in turn, and get the first failure among them, with its message. After a
      * failure it waits for none of them again. */
     Status (*agree)(Team *team, Status status, Run *run);
 
     /* Whether another rank has failed, and waits for that. */
-    bool (*is_alarmed)(Team *team);
+    bool (*has_alarm)(Team *team);
 
-    /* The others solve their parts of the leader's meshes until it dismisses them. Between solves
-     * it has the cores of those on its machine. */
-    void (*lead)(Team *team);
-    void (*serve)(Team *team, const Backend *backend);
+    /* The others solve their parts of the root's meshes until it dismisses them. Between solves
+     * the root has the cores of those on its machine. */
+    void (*serve)(Team *team, SolverFactory *factory);
     void (*dismiss)(Team *team);
 
-    /* Each is like the backend's `create`, and also gives the calls that the solver takes. */
-    const char *(*create_euler)(Team *team, const Backend *backend, const EulerProblem *problem,
-                                const EulerCalls **calls, EulerSolver **solver);
-    const char *(*create_simple)(Team *team, const Backend *backend, const SimpleProblem *problem,
-                                 const SimpleCalls **calls, SimpleSolver **solver);
+    /* On the root: a solver whose calls take and give the arrays of the whole mesh. */
+    const char *(*create)(Team *team, SolverFactory *factory, const Problem *problem,
+                          Solver **solver);
 
     void (*leave)(Team *team);
 };

@@ -71,8 +71,8 @@ static bool holds_other_results(const Summary *summary, const json_t *earlier, b
     return false;
 }
 
-static Status weigh_earlier_run(Summary *summary, const CommonSettings *common,
-                                const json_t *earlier, Run *run)
+static Status check_earlier_run(Summary *summary, const CommonSettings *common, json_t *earlier,
+                                Run *run)
 {
     const bool is_same = json_equal(json_object_get(earlier, "case_key"),
                                     json_object_get(summary->root, "case_key"));
@@ -80,10 +80,12 @@ static Status weigh_earlier_run(Summary *summary, const CommonSettings *common,
     if (is_same && common->resume) {
         checkpoints_remove(&summary->checkpoints, "");
         run_say(run, FUDO_RESULT, "The run in %s had finished", summary->folder);
+        summary->results->summary = json_incref(earlier);
         TRY(judge_points(json_object_get(earlier, "points"), run));
         return NOTHING_LEFT;
     }
-    if (held == OWN_RECORDS && common->resume) return FUDO_OK;
+    if (held == OWN_RECORDS && common->resume)
+        return discard_old_flows(&summary->checkpoints, run), FUDO_OK;
     if (held == OWN_RECORDS && !common->overwrite)
         return BAD_INPUT(run,
                          "%s holds a checkpoint of this run; give --resume to go on from it, or "
@@ -124,7 +126,7 @@ static Status claim_folder(const Case *task, Summary *summary, double point_byte
     json_t *earlier = json_load_file(path, 0, NULL);
     const bool replaces =
         earlier || common->resume; /* and so may need the room of one point only */
-    const Status status = weigh_earlier_run(summary, common, earlier, run);
+    const Status status = check_earlier_run(summary, common, earlier, run);
     json_decref(earlier);
     TRY(status);
     remove_drafts(summary->folder);

@@ -10,72 +10,72 @@ typedef struct {
     FILE *stream;
     char *bytes;
     size_t size;
-} Draft;
+} MemoryFile;
 
-static Status start_draft(Draft *draft, const char *name, double count, int most,
-                          const char *things, Run *run)
+static Status open_memory_file(MemoryFile *text, const char *name, double count, int most,
+                               const char *things, Run *run)
 {
     if (!*name || strchr(name, '/'))
         return BAD_INPUT(run, "\"%s\" cannot name an input: it is empty or has a slash", name);
     TRY(check_limit(count - 1, most, things, name, run));
-    NEED(draft->stream = open_memstream(&draft->bytes, &draft->size));
+    NEED(text->stream = open_memstream(&text->bytes, &text->size));
     return FUDO_OK;
 }
 
-static Status add_draft(Case *task, Draft *draft, const char *name, const char *suffix,
-                        Arena *arena, Run *run)
+static Status add_memory_file(Case *task, MemoryFile *text, const char *name, const char *suffix,
+                              Arena *arena, Run *run)
 {
     FileBytes file = {arena_print(arena, "%s.%s", name, suffix), NULL, 0};
-    if (!fclose(draft->stream)) file.data = arena_allocate(arena, file.size = draft->size, 1);
-    if (file.data) memcpy(file.data, draft->bytes, file.size);
-    free(draft->bytes);
+    if (!fclose(text->stream)) file.data = arena_allocate(arena, file.size = text->size, 1);
+    if (file.data) memcpy(file.data, text->bytes, file.size);
+    free(text->bytes);
     NEED(file.path && file.data);
     for (int i = 0; i < task->input_count; ++i)
         if (!strcmp(task->inputs[i], file.path))
             return BAD_INPUT(run, "the case has an input named %s already", name);
     TRY(case_add_input(task, file.path, arena, run));
-    task->given[task->input_count - 1] = file;
+    task->in_memory[task->input_count - 1] = file;
     return FUDO_OK;
 }
 
-Status give_outline(Case *task, const char *name, const double *points, size_t count, Arena *arena,
-                    Run *run)
+Status add_outline_input(Case *task, const char *name, const double *points, size_t count,
+                         Arena *arena, Run *run)
 {
-    Draft draft;
-    TRY(start_draft(&draft, name, (double)count, MOST_OUTLINE_POINTS, "points", run));
-    fputs("x,y\n", draft.stream);
+    MemoryFile text;
+    TRY(open_memory_file(&text, name, (double)count, MOST_OUTLINE_POINTS, "points", run));
+    fputs("x,y\n", text.stream);
     for (size_t i = 0; i < count; ++i)
-        fprintf(draft.stream, "%.17g,%.17g\n", points[2 * i], points[2 * i + 1]);
-    return add_draft(task, &draft, name, "csv", arena, run);
+        fprintf(text.stream, "%.17g,%.17g\n", points[2 * i], points[2 * i + 1]);
+    return add_memory_file(task, &text, name, "csv", arena, run);
 }
 
-Status give_triangles(Case *task, const char *name, const double *corners, size_t count,
-                      Arena *arena, Run *run)
+Status add_triangles_input(Case *task, const char *name, const double *corners, size_t count,
+                           Arena *arena, Run *run)
 {
-    Draft draft;
-    TRY(start_draft(&draft, name, (double)count, MOST_FACETS, "triangles", run));
-    put_stl_header("fudo", count, draft.stream);
+    MemoryFile text;
+    TRY(open_memory_file(&text, name, (double)count, MOST_FACETS, "triangles", run));
+    put_stl_header("fudo", count, text.stream);
     for (size_t i = 0; i < count; ++i) {
         Facet facet;
         for (int k = 0; k < 9; ++k) facet.corner[k / 3].at[k % 3] = corners[9 * i + k];
-        put_stl_facet(&facet, draft.stream);
+        put_stl_facet(&facet, text.stream);
     }
-    return add_draft(task, &draft, name, "stl", arena, run);
+    return add_memory_file(task, &text, name, "stl", arena, run);
 }
 
-Status give_plane(Case *task, const char *name, size_t nx, size_t ny, const double *const xyuv[4],
-                  Arena *arena, Run *run)
+Status add_plane_input(Case *task, const char *name, size_t nx, size_t ny,
+                       const double *const xyuv[4], Arena *arena, Run *run)
 {
-    Draft draft;
-    TRY(start_draft(&draft, name, (double)nx * (double)ny, MOST_ROWS, "vectors", run));
+    MemoryFile text;
+    TRY(open_memory_file(&text, name, (double)nx * (double)ny, MOST_ROWS, "vectors", run));
     fprintf(
-        draft.stream,
+        text.stream,
         "VARIABLES = \"x [m]\", \"y [m]\", \"u [m/s]\", \"v [m/s]\"\nZONE I=%zu, J=%zu, F=POINT\n",
         nx, ny);
     for (size_t n = 0; n < nx * ny; ++n)
-        fprintf(draft.stream, "%.17g %.17g %.17g %.17g\n", xyuv[0][n], xyuv[1][n], xyuv[2][n],
+        fprintf(text.stream, "%.17g %.17g %.17g %.17g\n", xyuv[0][n], xyuv[1][n], xyuv[2][n],
                 xyuv[3][n]);
-    return add_draft(task, &draft, name, "dat", arena, run);
+    return add_memory_file(task, &text, name, "dat", arena, run);
 }
 
 static Status save_file(const FileBytes *file, const char *folder, bool overwrites, Run *run)
@@ -94,7 +94,7 @@ static Status save_file(const FileBytes *file, const char *folder, bool overwrit
                      output.path);
 }
 
-Status save_given(Case *task, bool writes, Arena *arena, Run *run)
+Status save_memory_inputs(Case *task, bool writes, Arena *arena, Run *run)
 {
     const CommonSettings *common = task->settings;
     const char *folder, **inputs;
@@ -102,8 +102,8 @@ Status save_given(Case *task, bool writes, Arena *arena, Run *run)
     ALLOCATE(arena, inputs, task->input_count);
     for (int i = 0; i < task->input_count; ++i) {
         inputs[i] = task->inputs[i];
-        if (!task->given[i].data) continue;
-        if (writes) TRY(save_file(&task->given[i], folder, common->overwrite, run));
+        if (!task->in_memory[i].data) continue;
+        if (writes) TRY(save_file(&task->in_memory[i], folder, common->overwrite, run));
         NEED(inputs[i] = arena_print(arena, "%s/%s", folder, inputs[i]));
     }
     task->inputs = inputs;

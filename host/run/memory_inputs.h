@@ -4,12 +4,12 @@
 
 #include "case/case.h"
 
-Status give_outline(Case *task, const char *name, const double *points, size_t count, Arena *arena,
-                    Run *run);
-Status give_triangles(Case *task, const char *name, const double *corners, size_t count,
-                      Arena *arena, Run *run);
-Status give_plane(Case *task, const char *name, size_t nx, size_t ny, const double *const xyuv[4],
-                  Arena *arena, Run *run);
+Status add_outline_input(Case *task, const char *name, const double *points, size_t count,
+                         Arena *arena, Run *run);
+Status add_triangles_input(Case *task, const char *name, const double *corners, size_t count,
+                           Arena *arena, Run *run);
+Status add_plane_input(Case *task, const char *name, size_t nx, size_t ny,
+                       const double *const xyuv[4], Arena *arena, Run *run);
 
 /* Gives the case their paths under --out. One rank `writes` them there. */
-Status save_given(Case *task, bool writes, Arena *arena, Run *run);
+Status save_memory_inputs(Case *task, bool writes, Arena *arena, Run *run);

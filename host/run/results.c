@@ -62,6 +62,9 @@ Status results_field(Results *results, int point, const char *name, Values *fiel
     const char *key = file_of(results, point, "mean_cgns") ? "mean_cgns" : "cgns";
     const char *file = file_of(results, point, key);
     if (!file) return BAD_INPUT(run, "the run has no point %d with fields", point);
+    for (const ResultField *own = results->fields; own < results->fields + results->field_count;
+         ++own)
+        if (own->point == point && !strcmp(own->name, name)) return *field = own->values, FUDO_OK;
     if (isupper((unsigned char)*name)) {
         int step = 0;
         for (int p = 0; p < point; ++p)

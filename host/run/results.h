@@ -1,4 +1,4 @@
-/* The results of a finished run, read back from its folder. */
+/* The results of a run: its summary, and the fields of its points. */
 #pragma once
 
 #include "io/cgns/cgns_field.h"
@@ -7,12 +7,21 @@
 #include <jansson.h>
 
 typedef struct {
+    int point;
+    char name[40];
+    Values values;
+} ResultField;
+
+typedef struct Results {
     const char *folder;
-    json_t *summary;
+    json_t *summary; /* NULL until the run has finished */
+    ResultField *fields;
+    int field_count;
+    size_t room; /* the bytes that more fields may take */
     Arena arena;
 } Results;
 
-/* results_free() follows, whatever the result. */
+/* Of a stored run. results_free() follows, whatever the result. */
 Status results_open(const char *folder, Results *results, Run *run);
 void results_free(Results *results);
 
@@ -27,5 +36,7 @@ const json_t *value_at_path(const json_t *value, const char *path);
 /* The file that a point names by this key. The table has no rows if it names none. */
 Status results_table(Results *results, int point, const char *key, Table *table, Run *run);
 
-/* A column of the point's CSV file, or else a field of its CGNS file. */
+/* A column of the point's CSV file, or else a field of its CGNS file. The file itself is read only
+ * if the field is not in memory: for a stored or resumed point, one of another rank, or past the
+ * room. */
 Status results_field(Results *results, int point, const char *name, Values *field, Run *run);

@@ -16,16 +16,16 @@ static Status open_device(const CommonSettings *common, Summary *summary, Run *r
     run_say(run, FUDO_NOTE, "Ranks: %d, which share the %s", team->size,
             team->splits_cells ? "cells" : "points");
     if (!team->splits_cells) return summary->sharers = team, FUDO_OK;
-    if (is_root(run)) return team->lead(device->team = team), FUDO_OK;
-    team->serve(team, device->backend);
-    return NOTHING_LEFT;
+    team->serve(team, &device->factory);
+    if (is_root(run)) device->team = team;
+    return is_root(run) ? FUDO_OK : NOTHING_LEFT;
 }
 
 Status summary_start(Case *task, Summary *summary, Run *run)
 {
     CommonSettings *common = task->settings;
-    *summary = (Summary){.folder = common->out, .start = clock_seconds()};
-    summary->kept_at = summary->start;
+    *summary = (Summary){.folder = common->out, .results = task->results, .start = clock_seconds()};
+    summary->saved_at = summary->start;
     if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
     if (common->profile)
         summary->device.timings = &summary->kernels, run->phases = &summary->phases;
@@ -57,17 +57,9 @@ Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)
     return FUDO_OK;
 }
 
-Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run)
+Status summary_set_mesh_file(Summary *summary, const char *name, Run *run)
 {
-    if (given->count && given->count < drawing->dim)
-        return BAD_INPUT(run, "--ref-point: a 3-D shape needs x,y,z");
-    Vec3 drawn = to_drawing(&drawing->axes, *point);
-    for (int d = 0; d < 3; ++d) {
-        if (given->count && d < drawing->dim) drawn.at[d] = given->at[d];
-        given->at[d] = drawn.at[d];
-    }
-    given->count = drawing->dim;
-    *point = to_tunnel(&drawing->axes, drawn);
+    NEED(!json_object_set_new(json_object_get(summary->root, "mesh"), "cgns", json_string(name)));
     return FUDO_OK;
 }
 
@@ -174,6 +166,17 @@ static Status add_ranks(Summary *summary, const Team *team, Run *run)
     return FUDO_OK;
 }
 
+Status judge_points(const json_t *points, Run *run)
+{
+    int unconverged = 0;
+    for (size_t p = 0; p < json_array_size(points); ++p)
+        unconverged += json_is_false(json_object_get(json_array_get(points, p), "converged"));
+    if (!unconverged) return FUDO_OK;
+    run_set_error(run, "%d of %d points did not converge; their last state is written", unconverged,
+                  (int)json_array_size(points));
+    return FUDO_NOT_CONVERGED;
+}
+
 Status summary_finish(Summary *summary, Run *run)
 {
     SCRATCH(scratch);
@@ -201,6 +204,7 @@ Status summary_finish(Summary *summary, Run *run)
     run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
             total);
     checkpoints_remove(&summary->checkpoints, "");
+    summary->results->summary = json_incref(summary->root);
     return judge_points(summary->points, run);
 }
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "case/case.h"
-#include "jobs/body/drawing.h"
 #include "mesh/poly/quality.h"
 #include "run/checkpoint.h"
+#include "run/results.h"
 #include "solve/device.h"
 
 #include <jansson.h>
@@ -12,6 +12,7 @@
 typedef struct {
     const char *folder;
     Device device;
+    Results *results;
     json_t *root, *points;
     FILE *figures; /* for the report */
     char *figures_text;
@@ -21,14 +22,13 @@ typedef struct {
 
     int lock; /* 1 + the descriptor of the folder, or 0 */
     Checkpoints checkpoints;
-    Team *sharers;          /* of the points, or NULL */
-    int point_count, index; /* the latter of the point that is being written */
-    int *made, made_count;  /* the indices so far */
-    size_t first_figure;    /* of that point */
-    FILE *log;              /* likewise */
+    Team *sharers;             /* of the points, or NULL */
+    int point_count, index;    /* the latter of the point that is being written */
+    int *solved, solved_count; /* the indices of this process's points so far */
+    FILE *log;                 /* of that point */
     char *log_text;
     size_t log_size;
-    double kept_at;
+    double saved_at; /* the time of the last point's checkpoint */
     Arena arena;
 } Summary;
 
@@ -44,18 +44,6 @@ static inline double least_file_bytes(const PolyMesh *mesh)
 {
     return (mesh->dim == 2 ? 40.0 : 110.0) * mesh->cell_count;
 }
-
-/* In points.c. A job begins, adds and keeps each point that is lacking, and then collects them all.
- * `carry_more`, which may be NULL, writes or reads the job's own part of their records. */
-Status summary_lacks_point(Summary *summary, int index, Carry *carry_more, void *more, bool *lacks,
-                           Run *run);
-Status summary_begin_point(Summary *summary, int index, Run *run);
-Status summary_keep_point(Summary *summary, Carry *carry_more, void *more, Run *run);
-Status summary_collect(Summary *summary, Carry *carry_more, void *more, Run *run);
-
-/* In a sweep, adds a point with these conditions and the run's error. Else returns the failure. */
-Status summary_fail_point(Summary *summary, Status failure, const char *title, json_t *conditions,
-                          Run *run);
 
 /* FUDO_NOT_CONVERGED if any of them is not. */
 Status judge_points(const json_t *points, Run *run);
@@ -91,10 +79,6 @@ static inline double number_at(const json_t *object, const char *key)
 
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
 
-/* Takes `point` from a given --ref-point, or else gives the option that point. The option is in the
- * drawing's axes, and `point` in the tunnel's. */
-Status resolve_ref_point(List *given, const Drawing *drawing, Vec3 *point, Run *run);
-
 Status summary_set_reference(Summary *summary, double area, double length, const List *point,
                              Run *run);
 
@@ -111,6 +95,9 @@ typedef struct {
 /* Adds to a point its `cl`, `cd` and `cm` on a coarser mesh, and how much they changed from there.
  */
 Status add_coarser(json_t *point, const MeshLoads *loads, Run *run);
+
+/* Names the file of a --mesh-only run. */
+Status summary_set_mesh_file(Summary *summary, const char *name, Run *run);
 
 /* Each takes over `value`, which may be NULL if memory has run out. */
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);

@@ -2,57 +2,73 @@
 
 #include "geometry/vector.h"
 
-enum { PATIENCE = 5 }; /* readings without progress that make a stall */
+enum { STALL_READINGS = 5 }; /* readings without progress that make a stall */
 
-enum { STALLS_BEFORE_CALMING = 3 };
+enum { STALLS_BEFORE_FALLBACK = 3 };
 
 #define MOST_CFL 1000.0
 
 CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm)
 {
     /* Barth and Jespersen's limiter has corners, and chatters if it is let back up at once. */
-    const EulerSteps steps = {.cfl = is_warm ? 60 : 20,
-                              .damping = 0.3 * mach,
-                              .relaxation = 1,
-                              .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};
-    return (CflControl){steps, .most_cfl = MOST_CFL, .limit = 1, .mark = INFINITY,
+    const CompressibleStep step = {.cfl = is_warm ? 60 : 20,
+                                   .damping = 0.3 * mach,
+                                   .relaxation = 1,
+                                   .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};
+    return (CflControl){step, .most_cfl = MOST_CFL, .limit = 1, .last_progress = INFINITY,
                         .least = INFINITY};
 }
 
-/* The first remedies leave the steady state where it is, and only damp the swing of a shock or of
- * the limiter about it. The last is for separated or trapped air, which has no steady state without
- * it. */
-static void calm_down(CflControl *pace)
+/* The first remedies leave the steady state where it is, and only damp the oscillation of a shock
+ * or of the limiter about it. The last, a first-order fallback, is for separated or trapped air,
+ * which has no steady state without it. */
+static void treat_stall(CflControl *control)
 {
-    EulerSteps *steps = &pace->steps;
-    steps->relaxation = greater(0.7 * steps->relaxation, 0.6);
-    steps->recovery *= 0.2;
-    if (++pace->stalls >= STALLS_BEFORE_CALMING)
-        steps->fallback_rate = lesser(steps->fallback_rate + 0.5, 2);
+    CompressibleStep *step = &control->step;
+    step->relaxation = greater(0.7 * step->relaxation, 0.6);
+    step->recovery *= 0.2;
+    if (++control->stalls >= STALLS_BEFORE_FALLBACK)
+        step->fallback_rate = lesser(step->fallback_rate + 0.5, 2);
 }
 
-bool update_cfl(CflControl *pace, double residual)
+bool update_cfl(CflControl *control, double residual)
 {
-    EulerSteps *steps = &pace->steps;
-    if (!(residual < pace->limit)) {
-        pace->most_cfl = steps->cfl = lesser(steps->cfl, MOST_CFL) / 4;
-        steps->damping = lesser(1.5 * steps->damping, 1.5);
-        pace->limit = lesser(1.5 * pace->limit, 1);
+    CompressibleStep *step = &control->step;
+    if (!(residual < control->limit)) {
+        control->most_cfl = step->cfl = lesser(step->cfl, MOST_CFL) / 4;
+        step->damping = lesser(1.5 * step->damping, 1.5);
+        control->limit = lesser(1.5 * control->limit, 1);
         return false;
     }
-    if (pace->mark == INFINITY) pace->limit = clamped(5 * residual, 0.01, 1);
-    pace->least = lesser(pace->least, residual);
-    if (residual > greater(3 * pace->least, 1e-3)) /* as where trapped air runs away to a vacuum */
-        pace->readings_since_mark = PATIENCE;
-    const bool progressed = residual < 0.8 * pace->mark;
-    if (progressed || ++pace->readings_since_mark > PATIENCE) {
+    if (control->last_progress == INFINITY) control->limit = clamped(5 * residual, 0.01, 1);
+    control->least = lesser(control->least, residual);
+    if (residual >
+        greater(3 * control->least, 1e-3)) /* as where trapped air runs away to a vacuum */
+        control->readings_since_progress = STALL_READINGS;
+    const bool progressed = residual < 0.8 * control->last_progress;
+    if (progressed || ++control->readings_since_progress > STALL_READINGS) {
         if (progressed)
-            pace->most_cfl = lesser(1.2 * pace->most_cfl, MOST_CFL);
+            control->most_cfl = lesser(1.2 * control->most_cfl, MOST_CFL);
         else
-            calm_down(pace);
-        pace->mark = residual;
-        pace->readings_since_mark = 0;
+            treat_stall(control);
+        control->last_progress = residual;
+        control->readings_since_progress = 0;
     }
-    steps->cfl = lesser(3 * steps->cfl, pace->most_cfl);
+    step->cfl = lesser(3 * step->cfl, control->most_cfl);
     return true;
+}
+
+void serialise_cfl_control(Record *record, CflControl *control)
+{
+    SERIALISE(record, "cfl.cfl", control->step.cfl);
+    SERIALISE(record, "cfl.damping", control->step.damping);
+    SERIALISE(record, "cfl.relaxation", control->step.relaxation);
+    SERIALISE(record, "cfl.recovery", control->step.recovery);
+    SERIALISE(record, "cfl.fallback_rate", control->step.fallback_rate);
+    SERIALISE(record, "cfl.most_cfl", control->most_cfl);
+    SERIALISE(record, "cfl.limit", control->limit);
+    SERIALISE(record, "cfl.last_progress", control->last_progress);
+    SERIALISE(record, "cfl.least", control->least);
+    SERIALISE(record, "cfl.readings_since_progress", control->readings_since_progress);
+    SERIALISE(record, "cfl.stalls", control->stalls);
 }

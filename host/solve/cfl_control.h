@@ -1,22 +1,24 @@
-/* How boldly the Euler solver steps: as fast as the flow allows, and gentler when it objects. */
+/* The CFL ramp of the compressible solver, its backing off after a failed step, and its remedies
+ * for a stalled residual. */
 #pragma once
 
 #include "backend.h"
-
-#include <stdbool.h>
+#include "io/record/record.h"
 
 #define LEAST_CFL 0.01
 
 typedef struct {
-    EulerSteps steps;
+    CompressibleStep step;
     double most_cfl;
-    double limit; /* a residual above this has blown up */
-    double mark;  /* the last residual that was real progress */
-    double least; /* of all so far */
-    int readings_since_mark, stalls;
+    double limit;         /* a residual above this has diverged */
+    double last_progress; /* the residual when it last fell by a fifth */
+    double least;         /* residual so far */
+    int readings_since_progress, stalls;
 } CflControl;
 
 CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm);
 
-/* Takes the residual after the last steps and plans the next. False if those must be undone. */
-bool update_cfl(CflControl *pace, double residual);
+/* Takes the residual after the last step and plans the next. False if that step must be undone. */
+bool update_cfl(CflControl *control, double residual);
+
+void serialise_cfl_control(Record *record, CflControl *control);

@@ -1,86 +1,95 @@
 #include "solve/device.h"
 
-#include <omp.h>
+#include <string.h>
 
 static void say_device(const Device *device, Run *run)
 {
-    const char *digits = device->backend->real_size == sizeof(float) ? "single" : "double";
-    if (device->kind == GPU)
-        run_say(run, FUDO_NOTE, "Device: %s, %s precision", device_name(device), digits);
-    else
-        run_say(run, FUDO_NOTE, "Device: %s, %d thread%s, %s precision%s%s", device_name(device),
-                device->threads, device->threads > 1 ? "s" : "", digits,
-                *device->no_gpu ? "; no GPU: " : "", device->no_gpu);
+    const char *digits = device->factory.real_size == sizeof(float) ? "single" : "double";
+    const char *no_gpu = device->factory.no_gpu;
+    char threads[32] = "";
+    if (device->kind == CPU)
+        snprintf(threads, sizeof threads, " %d thread%s,", device->threads,
+                 device->threads > 1 ? "s" : "");
+    run_say(run, FUDO_NOTE, "Device: %s,%s %s precision%s%s", device_name(device), threads, digits,
+            *no_gpu ? "; no GPU: " : "", no_gpu);
 }
 
-static void take_cpu(Device *device, Precision precision, const char *no_gpu)
+static void take_cpu(Device *device, const char *no_gpu)
 {
-    const Backend *backend = precision == SINGLE ? &fudo_cpu_single : &fudo_cpu_double;
-    snprintf(device->no_gpu, sizeof device->no_gpu, "%s", no_gpu);
+    const Backend *backend =
+        device->factory.real_size == sizeof(float) ? &fudo_cpu_single : &fudo_cpu_double;
+    snprintf(device->factory.no_gpu, sizeof device->factory.no_gpu, "%s", no_gpu);
     backend->probe(0, device->names[CPU], sizeof device->names[CPU]);
-    device->kind = CPU;
     device->backend = backend;
+    device->kind = CPU;
 }
 
 /* Returns why there is no GPU to use, if there is none. */
-static const char *take_gpu(Device *device, Precision precision, int place)
+static const char *take_gpu(Device *device, int local_rank)
 {
 #ifdef WITH_GPU
     device->kind = GPU;
-    device->backend = precision == SINGLE ? &fudo_gpu_single : &fudo_gpu_double;
-    return device->backend->probe(place, device->names[GPU], sizeof device->names[GPU]);
+    device->backend =
+        device->factory.real_size == sizeof(float) ? &fudo_gpu_single : &fudo_gpu_double;
+    return device->backend->probe(local_rank, device->names[GPU], sizeof device->names[GPU]);
 #else
-    (void)precision, (void)place, (void)device;
+    (void)local_rank, (void)device;
     return "this fudo was built without CUDA";
 #endif
 }
 
+bool device_fall_back(Device *device, const char *failure)
+{
+    if (!failure || device->wanted != ANY_DEVICE) return false;
+#pragma omp critical(device_change)
+    if (device->kind == GPU) take_cpu(device, failure);
+    return true;
+}
+
+static const char *create_here(SolverFactory *factory, const Problem *problem, Solver **solver)
+{
+    Device *device = (Device *)factory;
+    const bool is_on_gpu = device->kind == GPU;
+    const char *failure = device->backend->create(problem, solver);
+    /* A part of a split mesh can start again only before its first message, as for want of memory.
+     */
+    const bool may_retry = failure && is_on_gpu &&
+                           (!problem->grids || !problem->grids->halo.communicator ||
+                            strstr(failure, OUT_OF_GPU_MEMORY));
+    return may_retry && device_fall_back(device, failure) ? device->backend->create(problem, solver)
+                                                          : failure;
+}
+
 Status device_open(DeviceKind wanted, Precision precision, int threads, Device *device, Run *run)
 {
-    *device = (Device){.wanted = wanted, .threads = threads};
+    *device = (Device){{create_here, precision == SINGLE ? sizeof(float) : sizeof(double), ""},
+                       .wanted = wanted,
+                       .threads = threads};
     const char *no_gpu =
-        wanted == CPU ? "" : take_gpu(device, precision, run->team ? run->team->place : 0);
+        wanted == CPU ? "" : take_gpu(device, run->team ? run->team->local_rank : 0);
     if (no_gpu && wanted == GPU)
         return BAD_INPUT(run, "--device gpu: no GPU can be used (%s); give --device cpu", no_gpu);
-    if (no_gpu) take_cpu(device, precision, no_gpu);
+    if (no_gpu) take_cpu(device, no_gpu);
     say_device(device, run);
     return FUDO_OK;
 }
 
-bool device_falls_back(Device *device, const Backend *tried, const char *failure, Run *run)
+Status device_create(Device *device, const Problem *problem, Solver **solver, Run *run)
 {
-    const bool retries = failure && device->wanted == ANY_DEVICE && tried != &fudo_cpu_single &&
-                         tried != &fudo_cpu_double;
-#pragma omp critical(device_change)
-    if (retries && device->backend == tried) {
-        take_cpu(device, tried->real_size == sizeof(float) ? SINGLE : DOUBLE, failure);
-        device->has_fallen_back = true;
-    }
-    /* A run says a note once, and the solve that met the failure may have been a silent one. */
-    if (device->has_fallen_back) say_device(device, run);
-    return retries;
+    Team *team = device->team;
+    Problem timed = *problem;
+    timed.timings = device->timings;
+    const char *failure = team ? team->create(team, &device->factory, &timed, solver)
+                               : create_here(&device->factory, &timed, solver);
+    /* A run gives a note once, and the solve that met the failure may have been a silent one. */
+    if (*device->names[GPU] && *device->factory.no_gpu) say_device(device, run);
+    return device_check(device, failure, run);
 }
 
 void device_count(Device *device, double cell_iterations, double start)
 {
 #pragma omp critical(device_change)
     device->cell_iterations += cell_iterations, device->seconds += clock_seconds() - start;
-}
-
-int threads_for_batch(const Device *device, int cases)
-{
-    return device->kind == GPU ? cases : omp_get_max_threads();
-}
-
-static void keep_in_record(void *record, StateLayout layout, int width, void *values, size_t bytes)
-{
-    (void)layout, (void)width;
-    carry_bytes(record, values, bytes);
-}
-
-StateKeeper keeper_of(Record *record)
-{
-    return (StateKeeper){record->is_read, keep_in_record, record};
 }
 
 Status device_check(const Device *device, const char *failure, Run *run)

@@ -1,8 +1,8 @@
 /* One measured plane on its way to a pressure. */
 #pragma once
 
+#include "backend.h"
 #include "mesh/structured/plane.h"
-#include "piv/problem.h"
 
 /* Of the samples' pressures, against that of the data as measured; in Pa. */
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct Frame {
     int regions;
     int reference_node; /* or -1 */
     double *pressure;   /* in Pa; NaN outside the regions */
-    PoissonReading reading;
+    Reading reading;
     NoiseStudy noise;
 } Frame;
 

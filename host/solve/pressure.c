@@ -5,8 +5,8 @@
 enum { FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
 typedef struct Worker {
-    const Backend *backend;
-    PoissonSolver *kernels;
+    Solver *kernels;
+    bool is_on_gpu;
     const char *failure; /* of its last call */
     void *packed;        /* one field, as the kernels hold it */
     double *values;      /* one field, as a plane holds it */
@@ -15,9 +15,9 @@ typedef struct Worker {
 
 #define CALL(name, ...)                                                                            \
     TRY(device_check(solver->device,                                                               \
-                     worker->failure = worker->backend->poisson->name(__VA_ARGS__), run))
+                     worker->failure = worker->kernels->name(worker->kernels, __VA_ARGS__), run))
 
-static size_t real_size(const PressureSolver *solver) { return solver->device->backend->real_size; }
+static size_t real_size(const PressureSolver *solver) { return solver->device->factory.real_size; }
 
 /* A small plane's worker is one thread of several. */
 static bool is_large(const PressureSolver *solver)
@@ -44,7 +44,7 @@ static Status send(const PressureSolver *solver, Worker *worker, PlaneField fiel
                    const double *values, double unit, Run *run)
 {
     if (values) pack(solver, values, unit, worker->packed);
-    CALL(write, worker->kernels, field, slot, values ? worker->packed : NULL);
+    CALL(write, field, slot, values ? worker->packed : NULL);
     return FUDO_OK;
 }
 
@@ -52,7 +52,7 @@ static Status fetch(const PressureSolver *solver, Worker *worker, PlaneField fie
                     double *values, double unit, Run *run)
 {
     const int nx = solver->block.nx, stride = solver->problem.stride;
-    CALL(read, worker->kernels, field, slot, worker->packed);
+    CALL(read, field, slot, worker->packed);
 #pragma omp parallel for if (is_large(solver))
     for (size_t j = 0; j < (size_t)solver->block.ny; ++j) {
         double *to = values + j * nx;
@@ -67,7 +67,7 @@ static Status fetch(const PressureSolver *solver, Worker *worker, PlaneField fie
 }
 
 /* Samples the cells for their shape. */
-static void survey_cells(const Block *block, PoissonProblem *problem)
+static void survey_cells(const Block *block, PivProblem *problem)
 {
     double logs = 0, count = 0;
     for (int j = 0; j + 1 < block->ny; j += 1 + block->ny / 61)
@@ -82,7 +82,7 @@ static void survey_cells(const Block *block, PoissonProblem *problem)
 }
 
 /* Young's optimum, for the longest wave that a rectangle without flux through its edges holds. */
-static double best_omega(const PoissonProblem *problem)
+static double best_omega(const PivProblem *problem)
 {
     const double along = problem->elongation * problem->elongation;
     const double slack = lesser(along * (1 - cos(M_PI / problem->nx)), 1 - cos(M_PI / problem->ny));
@@ -94,7 +94,7 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
 {
     const Block *block = &solver->block;
     const PressureSettings *settings = &solver->settings;
-    PoissonProblem *problem = &solver->problem;
+    PivProblem *problem = &solver->problem;
     const int size = block_size(block);
     for (int k = 0; k < 4; ++k) {
         const double *at = k % 2 ? block->y : block->x;
@@ -120,12 +120,12 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
 
 static Status create_kernels(PressureSolver *solver, Worker *worker, Run *run)
 {
-    do {
-        if (worker->kernels) worker->backend->poisson->destroy(worker->kernels);
-        worker->kernels = NULL, worker->backend = solver->device->backend;
-        worker->failure = worker->backend->poisson->create(&solver->problem, &worker->kernels);
-    } while (device_falls_back(solver->device, worker->backend, worker->failure, run));
-    return device_check(solver->device, worker->failure, run);
+    if (worker->kernels) worker->kernels->destroy(worker->kernels);
+    worker->kernels = NULL, worker->failure = NULL;
+    TRY(device_create(solver->device, &(Problem){PIV_SOLVER, .piv = solver->problem},
+                      &worker->kernels, run));
+    worker->is_on_gpu = solver->device->kind == GPU;
+    return FUDO_OK;
 }
 
 Status pressure_open(PressureSolver *solver, const Plane *first, int expected, Run *run)
@@ -148,8 +148,7 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     const int workers =
         on_gpu || size > FITS_IN_CACHE ? 1 : (int)lesser(expected, omp_get_max_threads());
     solver->capacity = workers > 1 ? 4 * workers : slots;
-    solver->problem = (PoissonProblem){block->nx, block->ny, whole_slices(block->nx),
-                                       .frames = slots, .timings = solver->device->timings};
+    solver->problem = (PivProblem){block->nx, block->ny, whole_slices(block->nx), .frames = slots};
     ALLOCATE(&solver->arena, solver->workers, workers);
     for (; solver->worker_count < workers; ++solver->worker_count) {
         Worker *worker = &solver->workers[solver->worker_count];
@@ -166,7 +165,7 @@ void pressure_close(PressureSolver *solver)
 {
     for (int w = 0; w < solver->worker_count; ++w)
         if (solver->workers[w].kernels)
-            solver->workers[w].backend->poisson->destroy(solver->workers[w].kernels);
+            solver->workers[w].kernels->destroy(solver->workers[w].kernels);
     arena_free(&solver->arena);
     *solver = (PressureSolver){.device = solver->device, .settings = solver->settings};
 }
@@ -188,10 +187,11 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
     TRY(send_velocities(solver, worker, 0, plane, run));
-    CALL(clean, worker->kernels, solver->settings.outlier_threshold,
-         plane_scatter(plane) / solver->speed);
+    const Step step = {.piv = {.outlier_threshold = solver->settings.outlier_threshold,
+                               .scatter = plane_scatter(plane) / solver->speed}};
+    CALL(advance, &step, &(Reading){0});
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
-    frame->outliers = 0;
+
     for (int n = 0; n < size; ++n) frame->outliers += values[n] > 0;
     if (!frame->outliers) return FUDO_OK;
     ALLOCATE(&plane->arena, frame->outlier, size);
@@ -271,9 +271,9 @@ static Status solve_batch(const PressureSolver *solver, Worker *worker, Pressure
     }
     for (int slot = count; slot < solver->problem.frames; ++slot)
         TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
-    PoissonReading reading;
+    Reading reading;
     const double start = clock_seconds();
-    CALL(solve, worker->kernels, across_planes, noise, &reading);
+    CALL(advance, &(Step){.piv = {across_planes, .noise = noise}}, &reading);
     device_count(solver->device, (double)block_size(&solver->block) * count * reading.iterations,
                  start);
     for (int slot = 0; slot < count; ++slot) {
@@ -309,7 +309,7 @@ static Status do_batch(PressureSolver *solver, Worker *worker, Work work, int fi
     const Status status = work.frames
                               ? clean_frame(solver, worker, &work.frames[first], run)
                               : solve_batch(solver, worker, work.tasks + first, count, noise, run);
-    if (!device_falls_back(solver->device, worker->backend, worker->failure, run)) return status;
+    if (!worker->is_on_gpu || !device_fall_back(solver->device, worker->failure)) return status;
     TRY(describe_problem(solver, worker->values, &scratch, run));
     TRY(create_kernels(solver, worker, run));
     return do_batch(solver, worker, work, first, count, noise);

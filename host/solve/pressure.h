@@ -19,7 +19,7 @@ typedef struct {
     PressureSettings settings;
     Block block;
     double length, speed; /* the kernels' units */
-    PoissonProblem problem;
+    PivProblem problem;
     int worker_count, capacity; /* the latter is how many tasks are best solved together */
     struct Worker *workers;
     Arena arena;
@@ -35,7 +35,7 @@ Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run
 typedef struct {
     Frame *frame;
     double *pressure;
-    PoissonReading reading;
+    Reading reading;
 } PressureTask;
 
 /* With `noise`, the tasks are consecutive samples of one frame that has been solved without it. */

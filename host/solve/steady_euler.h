@@ -2,7 +2,7 @@
 #pragma once
 
 #include "layout/grids.h"
-#include "solve/device.h"
+#include "solve/march.h"
 
 /* In units of the free stream's density and speed of sound. */
 typedef struct {
@@ -18,24 +18,16 @@ typedef struct {
     int most_iterations;
     GasState (*outside)(Vec3 point); /* in place of the uniform stream, unless NULL */
     double tolerance; /* of the loads, over their size; with 0 it runs all its iterations */
-    Bookmark bookmark;
+    FlowCheckpoint checkpoint;
 } EulerCase;
-
-typedef struct {
-    int iteration;
-    double cfl;
-    double residual; /* root mean square of a cell's net mass flux, over rho U times its surface */
-    double cl, cd, cm;
-    Vec3 force, moment; /* coefficients, on the mesh's axes */
-} EulerRecord;
 
 typedef struct {
     const Grids *grids;
     EulerCase problem;
     double mach;
     void *states;
-    EulerRecord *history;
-    int record_count, iterations;
+    History history; /* its residual is a cell's net mass flux, over rho U times its surface */
+    int iterations;
     bool converged, has_fallback;
     const char *trouble; /* why not, and what to try */
     bool is_warm;        /* it started from another flow */
@@ -50,21 +42,29 @@ Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow
  * it needs only those of the boundary. */
 Status solve_euler(Device *device, EulerFlow *flow, Run *run);
 
-/* A lead is what a solve adds to its first guess: STATE_SIZE numbers for each cell of the mesh.
- * That of a like case improves the guess, if it `is_known`. Between these calls it holds the guess.
- */
-void take_lead(EulerFlow *flow, float *lead, bool is_known);
-void note_lead(const EulerFlow *flow, float *lead);
+/* An increment is what a solve adds to its first guess: STATE_SIZE numbers for each cell of the
+ * mesh. That of a neighbouring point improves the guess, if it `is_known`. Between these calls the
+ * array holds the guess. */
+void apply_increment(EulerFlow *flow, float *increment, bool is_known);
+void store_increment(const EulerFlow *flow, float *increment);
 
 GasState cell_state(const EulerFlow *flow, int cell);
 GasState wall_state(const EulerFlow *flow, int face);
 
-/* The coefficients of one patch alone. */
-EulerRecord patch_loads(const EulerFlow *flow, const Patch *patch);
+typedef struct {
+    double cl, cd, cm;
+} Coefficients;
 
-static inline const EulerRecord *last_record(const EulerFlow *flow)
+static inline Coefficients in_wind_axes(const EulerCase *problem, Vec3 force, Vec3 moment)
 {
-    return &flow->history[flow->record_count - 1];
+    return (Coefficients){dot(force, problem->lift), dot(force, problem->drag),
+                          dot(moment, problem->pitch)};
+}
+
+static inline Coefficients last_coefficients(const EulerFlow *flow)
+{
+    const HistoryRow *last = last_row(&flow->history);
+    return in_wind_axes(&flow->problem, last->force, last->moment);
 }
 
 static inline double sound_squared(double mach, GasState state)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "layout/grids.h"
-#include "solve/device.h"
+#include "solve/march.h"
 
 /* What a patch is to the flow. Velocities are over the wind's speed. */
 typedef struct {
@@ -20,30 +20,23 @@ typedef struct {
     bool is_consistent;
     double relaxation;
     double tolerance; /* of the loads, over the drag */
-    bool may_swing;
+    bool may_oscillate;
     int most_iterations;
     double area; /* that the coefficients are by */
     /* A first guess from another mesh, or NULL: rows by item, and for each cell of ours its item.
      */
     const void *start_rows;
     const int *start_items;
-    Bookmark bookmark;
+    FlowCheckpoint checkpoint;
 } RansCase;
-
-typedef struct {
-    int iteration;
-    double imbalance, residual, energy; /* rms of the terms of a SimpleReading */
-    Vec3 force, moment;                 /* as coefficients */
-} RansRecord;
 
 typedef struct {
     const Grids *grids;
     bool converged;
     const char *trouble; /* if it did not */
     int iterations;
-    int record_count,
-        first_averaged; /* the fields are the mean of that record and the later ones */
-    RansRecord *history;
+    History history;
+    int first_averaged; /* the fields are the mean of that row's and the later ones */
     void *rows;
     Arena arena;
 } RansFlow;
@@ -66,4 +59,4 @@ Vec3 cell_velocity(const RansFlow *flow, int cell);
 Vec3 wall_shear(const RansFlow *flow, int face);
 
 /* The standard deviation of the averaged records' force along an axis; 0 in a steady flow. */
-double force_swing(const RansFlow *flow, int axis);
+double force_rms(const RansFlow *flow, int axis);

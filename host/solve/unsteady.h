@@ -3,7 +3,7 @@
 #pragma once
 
 #include "layout/line_grids.h"
-#include "solve/device.h"
+#include "solve/march.h"
 #include "solve/statistics.h"
 
 typedef enum { HELD, HEAVING, PITCHING, SPRUNG } MotionKind;
@@ -26,7 +26,7 @@ typedef struct {
     MotionKind motion;
     double period, amplitude; /* of a shaken section */
     Springs springs;
-    Bookmark bookmark;
+    FlowCheckpoint checkpoint;
 } WindTest;
 
 /* Heave is upward and pitch nose up. Drag and lift are along and across the wind. */

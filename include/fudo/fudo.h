@@ -112,6 +112,11 @@ double fudo_result(const FudoCase *fudo, int point, const char *key);
 FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double **values,
                       size_t *count);
 
+/* For later runs: the most memory that they keep fields in, which is never over a quarter of what
+ * is free. fudo_field() reads the rest from their files, and also those of resumed points and of
+ * points that other ranks solved. */
+void fudo_limit_fields(FudoCase *fudo, size_t bytes);
+
 /* ---- For a command line ---- */
 
 /* Whether the option `name` is a switch, which is "true" or "false". */

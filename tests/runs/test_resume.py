@@ -104,7 +104,8 @@ def test_what_each_format_stored_still_opens(fudo, tmp_path, sample):
     shutil.copytree(sample, tmp_path / "kept")
     resumed = fudo("run", "kept/stopped/case.yaml", "--resume", out="kept/stopped", status=ENDINGS)
     stored = json.loads((sample / "finished/summary.json").read_text())["points"]
-    assert "Going on from" in resumed.stdout and "damaged" not in resumed.stderr
+    goes_on = "starts again" if sample.parent.name == "format-1" else "Going on from"
+    assert goes_on in resumed.stdout and "damaged" not in resumed.stderr
     assert [p["cd"] for p in resumed.points] == approx([p["cd"] for p in stored], rel=0.02)
     assert len(fudo("compare", "kept/finished").points) == len(stored)
 

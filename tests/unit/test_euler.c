@@ -62,7 +62,7 @@ static void check_uniform_flow(Surface *surface, double resolution, Precision pr
     for (int p = 0; p < solution.mesh.patch_count; ++p) solution.mesh.patches[p].kind = FAR_FIELD;
     const EulerCase problem = stream(0.8, 5);
     solve(&solution, CPU, precision, problem);
-    assert_int_equal(last_record(&solution.flow)->iteration, 5);
+    assert_int_equal(last_row(&solution.flow.history)->iteration, 5);
     const double rounding = precision == DOUBLE ? 1e-11 : 1e-5;
     for (int cell = 0; cell < solution.mesh.cell_count; ++cell) {
         const GasState state = cell_state(&solution.flow, cell);
@@ -135,7 +135,7 @@ static double vortex_error(int level)
     problem.outside = vortex;
     problem.tolerance = 0;
     solve(&solution, ANY_DEVICE, DOUBLE, problem);
-    assert_near(last_record(&solution.flow)->residual, 0, 1e-6);
+    assert_near(last_row(&solution.flow.history)->residual, 0, 1e-6);
     double error = 0, area = 0;
     for (int cell = 0; cell < solution.mesh.cell_count; ++cell) {
         const double exact = density(VORTEX_MACH, vortex(solution.mesh.cell_centre[cell]));
@@ -156,15 +156,24 @@ TEST(the_supersonic_vortex_converges_at_second_order)
 }
 
 /* The real kernels, made to take their first two steps so far that they blow up. */
-static const EulerCalls *real_calls;
+static const Backend *real_backend;
+static Solver real_solver;
 static int spoilt_steps;
 
-static const char *advance_badly(EulerSolver *solver, const EulerSteps *steps,
-                                 EulerReading *reading)
+static const char *advance_badly(Solver *solver, const Step *step, Reading *reading)
 {
-    EulerSteps taken = *steps;
-    if (steps->cfl > 100 && spoilt_steps < 2) taken.relaxation = ++spoilt_steps == 1 ? NAN : 50;
-    return real_calls->advance(solver, &taken, reading);
+    Step taken = *step;
+    if (step->compressible.cfl > 100 && spoilt_steps < 2)
+        taken.compressible.relaxation = ++spoilt_steps == 1 ? NAN : 50;
+    return real_solver.advance(solver, &taken, reading);
+}
+
+static const char *create_badly(const Problem *problem, Solver **solver)
+{
+    assert_null(real_backend->create(problem, solver));
+    real_solver = **solver;
+    (*solver)->advance = advance_badly;
+    return NULL;
 }
 
 TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
@@ -177,18 +186,16 @@ TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
 
     Device device;
     OK(device_open(ANY_DEVICE, SINGLE, 1, &device, &run));
-    Backend backend = *device.backend;
-    EulerCalls calls = *(real_calls = backend.euler);
-    calls.advance = advance_badly;
-    backend.euler = &calls;
+    Backend backend = *(real_backend = device.backend);
+    backend.create = create_badly;
     device.backend = &backend;
     EulerFlow flow;
     OK(start_euler(&solution.grids, &problem, NULL, &flow, &run));
     OK(solve_euler(&device, &flow, &run));
     assert_int_equal(spoilt_steps, 2);
     assert_true(flow.converged);
-    assert_near(flow.history[2].cfl, 45, 0); /* a quarter of the 180 that failed */
-    assert_near(last_record(&flow)->cl, last_record(&solution.flow)->cl, 5e-4);
+    assert_near(flow.history.rows[2].cfl, 45, 0); /* a quarter of the 180 that failed */
+    assert_near(last_coefficients(&flow).cl, last_coefficients(&solution.flow).cl, 5e-4);
     arena_free(&flow.arena);
     release(&solution);
 }

@@ -8,7 +8,7 @@ typedef struct {
     Device device;
     Block block;
     LineGrids grids;
-    PseudoSolver *solver;
+    Solver *solver;
     Arena arena;
 } Rig;
 
@@ -25,22 +25,24 @@ static void set_up(Rig *rig, DeviceKind kind, const char *section, OGridPlan pla
 
 static void start(Rig *rig, double viscosity, double time_step, Vec3 wind)
 {
-    const PseudoProblem problem = {rig->grids.grid, rig->grids.count, 5,   viscosity,
-                                   time_step,       {wind.x, wind.y}, NULL};
-    if (rig->solver) rig->device.backend->pseudo->destroy(rig->solver);
-    assert_null(rig->device.backend->pseudo->create(&problem, &rig->solver));
+    const Problem problem = {
+        OGRID_SOLVER,
+        .ogrid = {rig->grids.grid, rig->grids.count, 5, viscosity, time_step, {wind.x, wind.y}}};
+    if (rig->solver) rig->solver->destroy(rig->solver);
+    OK(device_create(&rig->device, &problem, &rig->solver, &run));
 }
 
-static PseudoReading advance(const Rig *rig, PseudoStep step)
+static Reading advance(const Rig *rig, OGridStep step, int most_iterations)
 {
-    PseudoReading reading;
-    assert_null(rig->device.backend->pseudo->advance(rig->solver, &step, &reading));
+    Reading reading;
+    assert_null(
+        rig->solver->advance(rig->solver, &(Step){most_iterations, .ogrid = step}, &reading));
     return reading;
 }
 
 static void take_down(Rig *rig)
 {
-    rig->device.backend->pseudo->destroy(rig->solver);
+    rig->solver->destroy(rig->solver);
     arena_free(&rig->grids.arena);
     arena_free(&rig->arena);
 }
@@ -51,7 +53,7 @@ static double departure(Rig *rig, Vec3 wind)
     const LineGrid *grid = rig->grids.grid;
     double *rows = arena_allocate(&rig->arena, (size_t)grid->lines * grid->depth, 4 * sizeof *rows),
            largest = 0;
-    assert_null(rig->device.backend->pseudo->read(rig->solver, rows));
+    assert_null(rig->solver->read(rig->solver, SOLUTION_FIELD, 0, rows));
     for (int i = 0; i + 1 < rig->block.nx; ++i)
         for (int j = 0; j < grid->depth; ++j) {
             const double *row = rows + (size_t)(rig->grids.first_item[i] + j * SLICE) * 4;
@@ -69,7 +71,7 @@ TEST(uniform_flow_stays_uniform_on_a_moving_grid)
     set_up(&rig, ANY_DEVICE, "rectangle:5", (OGridPlan){62, 24, 0.01, 5});
     start(&rig, 0.01, 0.1, wind);
     for (int step = 0; step < 5; ++step)
-        advance(&rig, (PseudoStep){{wind.x, wind.y}, {wind.x, wind.y}, .tolerance = 1e-14, 3});
+        advance(&rig, (OGridStep){{wind.x, wind.y}, {wind.x, wind.y}, .tolerance = 1e-14}, 3);
     assert_near(departure(&rig, wind), 0, 1e-11);
 
     for (int i = 0; i < rig.block.nx; ++i) rig.block.x[i] *= 1e-9, rig.block.y[i] *= 1e-9;
@@ -80,8 +82,8 @@ TEST(uniform_flow_stays_uniform_on_a_moving_grid)
         const double turn = 0.02 * (step + 1);
         wind = vec3(cos(turn) * wind.x + sin(turn) * wind.y,
                     cos(turn) * wind.y - sin(turn) * wind.x, 0);
-        advance(&rig,
-                (PseudoStep){{wind.x, wind.y}, {0.3, -0.2 * step}, turn / 0.1, turn, 1e-14, 3});
+        advance(&rig, (OGridStep){{wind.x, wind.y}, {0.3, -0.2 * step}, turn / 0.1, turn, 1e-14},
+                3);
     }
     assert_near(departure(&rig, wind), 0, 1e-7);
     take_down(&rig);
@@ -110,7 +112,7 @@ static double torque_error(Rig *rig, int steps)
         const double phase = omega * step / steps,
                      turn = amplitude * (cos(phase - omega / steps) - cos(phase)) / omega;
         const double torque =
-            advance(rig, (PseudoStep){.spin = amplitude * sin(phase), turn, 1e-9, 30}).moment;
+            advance(rig, (OGridStep){.spin = amplitude * sin(phase), turn, 1e-9}, 30).moment[2];
         if (step > 5 * steps)
             found += 2 * torque / amplitude / steps * (sin(phase) + I * cos(phase));
     }

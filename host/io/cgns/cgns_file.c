@@ -66,13 +66,8 @@ static Status write_fields(Writer *writer, const PolyResults *results, const Fie
             char name[33];
             snprintf(name, sizeof name, "%s%.*s", field->name, field->vector != NULL, &"XYZ"[d]);
 #pragma omp parallel for
-            for (int i = 0; i < count; ++i) {
-                const int item = picked ? picked[i] : i;
-                values[i] = (float)(field->vector ? to_drawing(results->axes,
-                                                               field->vector(results->source, item))
-                                                        .at[d]
-                                                  : field->value(results->source, item));
-            }
+            for (int i = 0; i < count; ++i)
+                values[i] = (float)field_component(results, field, d, picked ? picked[i] : i);
             CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
                                 name, values, &index));
             CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1,
@@ -178,6 +173,14 @@ static Status write_condition(Writer *writer, const PolyMesh *mesh, const Patch 
     return FUDO_OK;
 }
 
+int list_block_cells(const Multiblock *blocks, Index block, int *cells)
+{
+    const Span span = cells_of_block(blocks, block);
+    int count = 0;
+    EACH_INDEX(cell, span) cells[count++] = cell_number(blocks, cell);
+    return count;
+}
+
 static Status write_block(Writer *writer, const PolyResults *results, Index block)
 {
     SCRATCH(scratch);
@@ -189,8 +192,7 @@ static Status write_block(Writer *writer, const PolyResults *results, Index bloc
     ALLOCATE(&scratch, picked, results->mesh->node_count);
     EACH_INDEX(node, nodes) picked[count++] = node_number(blocks, node);
     TRY(write_nodes(writer, results, "Air", picked, count));
-    count = 0;
-    EACH_INDEX(cell, cells) picked[count++] = cell_number(blocks, cell);
+    count = list_block_cells(blocks, block, picked);
     TRY(write_fields(writer, results, results->cell_fields, picked, count));
     return cgns_bound_block(writer, blocks, results->mesh, block);
 }

@@ -23,4 +23,15 @@ typedef struct {
     const Axes *axes;         /* the file is in the drawing's; NULL if those are the mesh's */
 } PolyResults;
 
+/* Of a cell or a face, on the drawing's axes. `axis` is ignored for a scalar. */
+static inline double field_component(const PolyResults *results, const Field *field, int axis,
+                                     int index)
+{
+    return field->vector ? to_drawing(results->axes, field->vector(results->source, index)).at[axis]
+                         : field->value(results->source, index);
+}
+
+/* In the order of the block's zone. Returns their number. */
+int list_block_cells(const Multiblock *blocks, Index block, int *cells);
+
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

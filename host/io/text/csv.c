@@ -49,3 +49,30 @@ void csv_row(Output *csv, const double *numbers, int count)
     }
     fwrite_unlocked(text, 1, end - text, csv->stream);
 }
+
+Status columns_create(Columns *columns, const char *header, size_t most_rows, Arena *arena,
+                      Run *run)
+{
+    *columns = (Columns){.header = header};
+    for (const char *name = header; name; name = strchr(name + 1, ','), ++columns->count)
+        ALLOCATE(arena, columns->values[columns->count], most_rows);
+    return FUDO_OK;
+}
+
+void columns_add_row(Columns *columns, const double *numbers)
+{
+    for (int k = 0; k < columns->count; ++k) columns->values[k][columns->rows] = numbers[k];
+    ++columns->rows;
+}
+
+Status csv_write(const char *folder, const char *name, const Columns *columns, Run *run)
+{
+    Output csv;
+    double numbers[MOST_CSV_COLUMNS];
+    TRY(csv_open(&csv, folder, name, columns->header, run));
+    for (size_t row = 0; row < columns->rows; ++row) {
+        for (int k = 0; k < columns->count; ++k) numbers[k] = columns->values[k][row];
+        csv_row(&csv, numbers, columns->count);
+    }
+    return output_close(&csv, run);
+}

@@ -39,34 +39,34 @@ Status identify_car(const Case *task, Car *car, Run *run)
 
 static Status add_profile(const Outline *side, const char *name, Car *car, Run *run)
 {
-    Trial *trial = &car->trial;
+    Variant *variant = &car->variant;
     const List *widths = &car->settings->width;
-    const bool is_first = trial->surface.count == 0;
-    TRY(profile_from(side, widths->at, widths->count, &trial->profile, &trial->arena, run));
-    TRY(surface_start_part(&trial->surface, name, run));
-    TRY(profile_to_surface(&trial->profile, &trial->surface, run));
-    if (!is_first) trial->profile = (Profile){0};
+    const bool is_first = variant->surface.count == 0;
+    TRY(profile_from(side, widths->at, widths->count, &variant->profile, &variant->arena, run));
+    TRY(surface_start_part(&variant->surface, name, run));
+    TRY(profile_to_surface(&variant->profile, &variant->surface, run));
+    if (!is_first) variant->profile = (Profile){0};
     return FUDO_OK;
 }
 
 static Status read_shapes(const Case *task, Car *car, Run *run)
 {
-    Trial *trial = &car->trial;
+    Variant *variant = &car->variant;
     for (int i = 0; i < task->input_count; ++i) {
         const char *path = task->inputs[i];
         if (is_surface_name(path) != is_surface_name(task->inputs[0]))
             return BAD_INPUT(run, "%s and %s are a surface and a profile; give shapes of one kind",
                              task->inputs[0], path);
         Outlines outlines = {0};
-        TRY(is_surface_name(path) ? shape_read(path, &trial->surface, run)
-                                  : outlines_read(path, true, &outlines, &trial->arena, run));
+        TRY(is_surface_name(path) ? shape_read(path, &variant->surface, run)
+                                  : outlines_read(path, true, &outlines, &variant->arena, run));
         if (outlines.count > 1)
             run_say(run, FUDO_NOTE,
                     "%s holds %d separate outlines; in rows, a blank line parts them", path,
                     outlines.count);
         for (int k = 0; k < outlines.count; ++k) {
             const char *name = file_name(path);
-            if (outlines.count > 1) NEED(name = arena_print(&trial->arena, "%s %d", name, k + 1));
+            if (outlines.count > 1) NEED(name = arena_print(&variant->arena, "%s %d", name, k + 1));
             for (Vec3 *at = outlines.at[k].points;
                  at < outlines.at[k].points + outlines.at[k].count; ++at)
                 *at = scaled(vec3(at->x * car->drawing.axes.along[0].x, at->y, 0),
@@ -79,10 +79,10 @@ static Status read_shapes(const Case *task, Car *car, Run *run)
 
 static Status make_surface(const Case *task, Car *car, Run *run)
 {
-    Trial *trial = &car->trial;
+    Variant *variant = &car->variant;
     DrawingSettings *settings = &car->settings->drawing;
     const bool is_surface = car->vehicle == NO_VEHICLE && is_surface_name(task->inputs[0]);
-    const bool is_solid = is_surface || car->settings->width.count || !isnan(trial->slant);
+    const bool is_solid = is_surface || car->settings->width.count || !isnan(variant->slant);
     TRY(resolve_drawing(settings, is_solid ? 3 : 2, &car->drawing, run));
     if (car->vehicle != NO_VEHICLE && !car->drawing.is_plain)
         return BAD_INPUT(run, "%s is built in, and has its own --units, --up and --nose",
@@ -91,14 +91,14 @@ static Status make_surface(const Case *task, Car *car, Run *run)
         return BAD_INPUT(
             run, "a side profile is drawn upright, with its --nose along x; leave out --up");
     if (car->vehicle == NO_VEHICLE) TRY(read_shapes(task, car, run));
-    if (is_surface) place_surface(&car->drawing, &trial->surface);
+    if (is_surface) place_surface(&car->drawing, &variant->surface);
     if (car->vehicle == NO_VEHICLE) return FUDO_OK;
     Profile built;
-    TRY(vehicle_profile(car->vehicle, trial->slant, &built, &trial->arena, run));
+    TRY(vehicle_profile(car->vehicle, variant->slant, &built, &variant->arena, run));
     if (car->vehicle == SEDAN) return add_profile(&built.side, "body", car, run);
-    trial->profile = built;
-    TRY(surface_start_part(&trial->surface, "body", run));
-    return profile_to_surface(&built, &trial->surface, run);
+    variant->profile = built;
+    TRY(surface_start_part(&variant->surface, "body", run));
+    return profile_to_surface(&built, &variant->surface, run);
 }
 
 /* The share of the area whose image in the centre plane lies off the surface. */
@@ -125,7 +125,7 @@ static Status measure_asymmetry(const Surface *surface, double *share, Run *run)
 static Status choose_symmetry(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
-    Surface *surface = &car->trial.surface;
+    Surface *surface = &car->variant.surface;
     int *symmetry = &settings->drawing.symmetry;
     const char letter = axis_letter(&car->drawing, 1);
     const bool asked = *symmetry > 0;
@@ -165,7 +165,7 @@ static Status choose_symmetry(Car *car, Run *run)
 static Status place_in_tunnel(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
-    const Surface *surface = &car->trial.surface;
+    const Surface *surface = &car->variant.surface;
     const Box box = surface_bounds(surface);
     const int up = surface->dim - 1;
     const double bottom = box.low.at[up], height = box_size(box).at[up];
@@ -180,15 +180,15 @@ static Status place_in_tunnel(Car *car, Run *run)
                     "its lowest point; check --up, or give --clearance or --ground none");
     }
     resolve(&settings->resolution, surface->dim == 2 ? 200 : 128);
-    car->trial.tunnel = (Tunnel){surface->dim,
-                                 box,
-                                 settings->ground != NO_GROUND,
-                                 settings->ground == MOVING_GROUND,
-                                 bottom - settings->clearance,
-                                 settings->drawing.symmetry > 0,
-                                 radians(settings->yaw),
-                                 settings->resolution,
-                                 .has_spoiler = settings->spoiler};
+    car->variant.tunnel = (Tunnel){surface->dim,
+                                   box,
+                                   settings->ground != NO_GROUND,
+                                   settings->ground == MOVING_GROUND,
+                                   bottom - settings->clearance,
+                                   settings->drawing.symmetry > 0,
+                                   radians(settings->yaw),
+                                   settings->resolution,
+                                   .has_spoiler = settings->spoiler};
     if (box_size(box).x < greater(box_size(box).y, box_size(box).z))
         run_say(run, FUDO_WARNING,
                 "the body is wider or taller than it is long; check --nose and --up");
@@ -200,11 +200,11 @@ static Status choose_mesher(Car *car, Run *run)
     CarSettings *settings = car->settings;
     if (settings->mesher == AUTOMATIC)
         settings->mesher = settings->spoiler || car->duct != NO_DUCT ? MULTIBLOCK
-                           : car->trial.tunnel.dim == 2              ? VORONOI
+                           : car->variant.tunnel.dim == 2            ? VORONOI
                                                                      : OCTREE;
     if (settings->spoiler && (settings->mesher != MULTIBLOCK || car->duct != NO_DUCT))
         return BAD_INPUT(run, "--spoiler needs a body on --mesher multiblock");
-    if (settings->mesher == MULTIBLOCK && car->duct == NO_DUCT && !car->trial.profile.side.count)
+    if (settings->mesher == MULTIBLOCK && car->duct == NO_DUCT && !car->variant.profile.side.count)
         return BAD_INPUT(
             run, "--mesher multiblock and --spoiler need one side profile; for a surface, or "
                  "several outlines, use octree or voronoi");
@@ -214,9 +214,9 @@ static Status choose_mesher(Car *car, Run *run)
 static Status measure_body(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
-    const Tunnel *tunnel = &car->trial.tunnel;
+    const Tunnel *tunnel = &car->variant.tunnel;
     double area;
-    TRY(surface_frontal_area(&car->trial.surface, &area, run));
+    TRY(surface_frontal_area(&car->variant.surface, &area, run));
     if (!(area > 0)) return BAD_INPUT(run, "seen from the front the shape has no area");
     resolve(&settings->ref_area, area);
     resolve(&settings->ref_length,
@@ -250,7 +250,7 @@ static Status measure_duct(Car *car, Run *run)
     if (isnan(settings->viscosity)) resolve(&settings->reynolds, REYNOLDS[car->duct]);
     resolve(&settings->ref_area, 1);
     resolve(&settings->ref_length, 1);
-    car->trial.tunnel.dim = 2;
+    car->variant.tunnel.dim = 2;
     return FUDO_OK;
 }
 
@@ -259,11 +259,11 @@ static Status resolve_flow(Car *car, Run *run)
     CarSettings *settings = car->settings;
     const bool is_duct = car->duct != NO_DUCT;
     resolve(&settings->intensity, is_duct ? 0.008 : 0.005);
-    resolve(&settings->tolerance, is_duct ? 1e-4 : car->trial.tunnel.dim == 2 ? 1e-3 : 5e-3);
+    resolve(&settings->tolerance, is_duct ? 1e-4 : car->variant.tunnel.dim == 2 ? 1e-3 : 5e-3);
     resolve(&settings->relaxation, settings->coupling ? 0.96 : 0.7);
     if (settings->model == AUTOMATIC) settings->model = car->duct == CAVITY ? LAMINAR : K_EPSILON;
     if (settings->max_iterations == AUTOMATIC)
-        settings->max_iterations = car->trial.tunnel.dim == 2 ? 20000 : 3000;
+        settings->max_iterations = car->variant.tunnel.dim == 2 ? 20000 : 3000;
 
     if (!isnan(settings->viscosity + settings->reynolds))
         return BAD_INPUT(run, "give --viscosity or --reynolds, and leave the other as auto");

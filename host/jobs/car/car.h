@@ -1,9 +1,11 @@
 /* What the parts of the car job share. */
 #pragma once
 
+#include "analysis/forces.h"
 #include "geometry/vehicles.h"
+#include "jobs/body/ref_point.h"
 #include "mesh/domains/ducts.h"
-#include "run/summary.h"
+#include "run/sweep.h"
 #include "solve/steady_rans.h"
 
 typedef enum { FIXED_GROUND, MOVING_GROUND, NO_GROUND } Ground;
@@ -20,26 +22,28 @@ typedef struct {
 
 /* One shape, from its surface to its flow. A sweep of the slant has several in turn. */
 typedef struct {
+    int number;
     double slant; /* NaN if it has none */
     Surface surface;
     Profile profile; /* has no points unless the shape is one profile */
     Tunnel tunnel;
-    TunnelMesh made;
+    TunnelMesh meshed;
     bool is_meshed;
     Grids grids;
     RansFlow flow;
     MeshLoads coarser;
     Arena arena;
-} Trial;
+} Variant;
 
 typedef struct {
+    const Case *task;
     CarSettings *settings;
     Summary summary;
     Vehicle vehicle;
     Duct duct;
     Drawing drawing;
     Vec3 ref_point;
-    Trial trial;
+    Variant variant;
     double speed; /* of the point at hand */
 } Car;
 
@@ -60,38 +64,34 @@ static inline int first_load_patch(const Car *car)
 /* The area that the forces on the solved part are by. */
 static inline double solved_area(const Car *car)
 {
-    return car->settings->ref_area / (car->trial.tunnel.is_halved ? 2 : 1);
+    return car->settings->ref_area / (car->variant.tunnel.is_halved ? 2 : 1);
 }
 
-/* In car_options.c. */
+/* In options.c. */
 extern const Option CAR_OPTIONS[];
 
-/* In car_body.c: reads the trial's shape, and resolves the options that follow from it. */
+/* In body.c: reads the variant's shape, and resolves the options that follow from it. */
 Duct duct_named(const char *name);
 Status identify_car(const Case *task, Car *car, Run *run);
 Status load_car(const Case *task, Car *car, Run *run);
 void describe_car_flow(const Car *car, Run *run);
 
-/* In car_own_mesh.c: reads a --mesh into the trial, and finds the tunnel in it. */
+/* In own_mesh.c: reads a --mesh into the variant, and finds the tunnel in it. */
 Status load_car_mesh(Car *car, Run *run);
 
-/* In car_loads.c. The coefficients of one wall face are those of the whole body's. */
-typedef struct {
-    Vec3 pressure, friction;
-} FaceLoad;
-
-FaceLoad face_load(const Car *car, int face);
+/* In loads.c. Its coefficients are those of the whole body, if only half is solved. */
+Wall car_wall(const Car *car);
 MeshLoads loads_on_mesh(const Car *car);
 Status add_loads(const Car *car, json_t *point, Run *run);
 
-/* In car_checks.c: what each verification case is judged by. */
+/* In ducts.c: what each verification case is judged by. */
 Status add_duct_results(const Car *car, json_t *point, Run *run);
 
-/* In car_results.c. */
+/* In results.c. */
 Status write_car_mesh(Car *car, Run *run);
 json_t *car_conditions(const Car *car);
 Status write_car_point(Car *car, Run *run);
 
-/* In car_report.c. */
+/* In report.c. */
 Status draw_car_point(const Car *car, const json_t *point, Run *run);
 Status write_car_report(const Case *task, Car *car, Run *run);

@@ -4,7 +4,7 @@
 /* The extremes of the velocity along `axis`, on the line where that coordinate is a half. */
 static void centre_line_extremes(const Car *car, int axis, double *least, double *most)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     *least = INFINITY, *most = -INFINITY;
     for (int face = 0; face < mesh->inner_count; ++face) {
         const FaceSides sides = mesh->sides[face];
@@ -12,8 +12,8 @@ static void centre_line_extremes(const Car *car, int axis, double *least, double
                      b = mesh->cell_centre[sides.right].at[axis];
         if ((a > 0.5) == (b > 0.5)) continue;
         const double value =
-            between(cell_velocity(&car->trial.flow, sides.left),
-                    cell_velocity(&car->trial.flow, sides.right), (0.5 - a) / (b - a))
+            between(cell_velocity(&car->variant.flow, sides.left),
+                    cell_velocity(&car->variant.flow, sides.right), (0.5 - a) / (b - a))
                 .at[axis];
         *least = lesser(*least, value), *most = greater(*most, value);
     }
@@ -31,13 +31,13 @@ static json_t *cavity_results(const Car *car, Run *run)
 
 static double friction_of(const Car *car, int face)
 {
-    return 2 * wall_shear(&car->trial.flow, face).x;
+    return 2 * wall_shear(&car->variant.flow, face).x;
 }
 
 /* The floor's face that is nearest to x. */
 static int floor_at(const Car *car, double x)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     const Patch *floor = &mesh->patches[FLOOR];
     int best = floor->first;
     for (int face = best; face < floor->first + floor->count; ++face)
@@ -48,7 +48,8 @@ static int floor_at(const Car *car, double x)
 static json_t *channel_results(const Car *car, Run *run)
 {
     const int face = floor_at(car, 0.9 * CHANNEL_LENGTH);
-    const double cf = friction_of(car, face), y_plus = face_value(&car->trial.flow, face, AT_SPARE);
+    const double cf = friction_of(car, face),
+                 y_plus = face_value(&car->variant.flow, face, AT_SPARE);
     run_say(run, FUDO_RESULT, "Developed flow: Cf %.5g at y+ %.3g", cf, y_plus);
     return json_pack("{sf sf}", "cf", cf, "developed_y_plus", y_plus);
 }
@@ -56,7 +57,7 @@ static json_t *channel_results(const Car *car, Run *run)
 /* The floor's faces behind the step come first, in the order of x. */
 static json_t *step_results(const Car *car, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     double reattachment = 0, least = 0;
     for (int face = mesh->patches[FLOOR].first;
          mesh->face_centre[face + 1].x > mesh->face_centre[face].x; ++face) {

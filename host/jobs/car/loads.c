@@ -4,12 +4,15 @@
 static const double MOST_SPEED = 4;     /* over the wind's */
 static const double MOST_Y_PLUS = 3000; /* on average; a car's boundary layer ends not far beyond */
 
-FaceLoad face_load(const Car *car, int face)
+static WallStress wall_stress(const void *flow, int face)
 {
-    const RansFlow *flow = &car->trial.flow;
-    const Vec3 area = scaled(car->trial.made.mesh.face_area[face], 2 / solved_area(car));
-    return (FaceLoad){scaled(area, face_value(flow, face, AT_PRESSURE)),
-                      scaled(wall_shear(flow, face), norm(area))};
+    return (WallStress){2 * face_value(flow, face, AT_PRESSURE), scaled(wall_shear(flow, face), 2)};
+}
+
+Wall car_wall(const Car *car)
+{
+    return (Wall){&car->variant.meshed.mesh, &car->variant.flow,       wall_stress, car->ref_point,
+                  solved_area(car),          car->settings->ref_length};
 }
 
 enum { DRAG, LIFT, PITCH, SIDE, COEFFICIENTS };
@@ -21,29 +24,25 @@ typedef struct {
 
 static Sums sum_faces(const Car *car, int first, int past)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
-    const int up = mesh->dim - 1;
-    Sums sums = {0};
-    for (int face = first; face < past; ++face) {
-        const FaceLoad load = face_load(car, face);
-        const Vec3 arm =
-            scaled(minus(mesh->face_centre[face], car->ref_point), 1 / car->settings->ref_length);
-        for (int cause = 0; cause < 2; ++cause) {
-            const Vec3 force = cause ? load.friction : load.pressure;
-            sums.of[DRAG][cause] += force.x;
-            sums.of[LIFT][cause] += force.at[up];
-            sums.of[PITCH][cause] += arm.at[up] * force.x - arm.x * force.at[up];
-            if (mesh->dim == 3 && !car->trial.tunnel.is_halved) sums.of[SIDE][cause] += force.y;
-        }
+    const Wall wall = car_wall(car);
+    const WallLoads loads = integrate_loads(&wall, first, past);
+    const bool is_3d = wall.mesh->dim == 3;
+    Sums sums;
+    for (int cause = 0; cause < 2; ++cause) {
+        const Load load = cause ? loads.friction : loads.pressure;
+        sums.of[DRAG][cause] = load.force.x;
+        sums.of[LIFT][cause] = is_3d ? load.force.z : load.force.y;
+        sums.of[PITCH][cause] = is_3d ? load.moment.y : -load.moment.z;
+        sums.of[SIDE][cause] = is_3d && !car->variant.tunnel.is_halved ? load.force.y : 0;
     }
     return sums;
 }
 
 MeshLoads loads_on_mesh(const Car *car)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     const Sums sums = sum_faces(car, mesh->patches[FIRST_PART].first, mesh->face_count);
-    MeshLoads loads = {mesh->cell_count, .converged = car->trial.flow.converged};
+    MeshLoads loads = {mesh->cell_count, .converged = car->variant.flow.converged};
     for (int k = 0; k < 3; ++k) {
         const double *causes = sums.of[(int[]){LIFT, DRAG, PITCH}[k]];
         loads.cl_cd_cm[k] = causes[0] + causes[1];
@@ -68,7 +67,7 @@ static Status add_coefficients(const Car *car, int first, int past, json_t *obje
 
 static Status add_parts(const Car *car, json_t *point, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     for (const Patch *patch = mesh->patches + FIRST_PART; patch < mesh->patches + mesh->patch_count;
          ++patch) {
         json_t *part;
@@ -80,11 +79,11 @@ static Status add_parts(const Car *car, json_t *point, Run *run)
 
 static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     double least = INFINITY, most = 0, sum = 0, area = 0;
     for (int face = first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
-        const double y_plus = face_value(&car->trial.flow, face, AT_SPARE);
+        const double y_plus = face_value(&car->variant.flow, face, AT_SPARE);
         least = lesser(least, y_plus), most = greater(most, y_plus);
         sum += y_plus * norm(mesh->face_area[face]);
         area += norm(mesh->face_area[face]);
@@ -100,11 +99,11 @@ static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
     return FUDO_OK;
 }
 
-static void warn_of_energy(const Car *car, Run *run)
+static void warn_of_speed(const Car *car, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const double speed = norm(cell_velocity(&car->trial.flow, cell));
+        const double speed = norm(cell_velocity(&car->variant.flow, cell));
         if (speed < MOST_SPEED) continue;
         const Vec3 at = to_drawing(&car->drawing.axes, mesh->cell_centre[cell]);
         run_say(run, FUDO_WARNING,
@@ -117,25 +116,25 @@ static void warn_of_energy(const Car *car, Run *run)
 
 Status add_loads(const Car *car, json_t *point, Run *run)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     const CarSettings *settings = car->settings;
-    const RansFlow *flow = &car->trial.flow;
+    const RansFlow *flow = &car->variant.flow;
     const int first = mesh->patches[first_load_patch(car)].first;
     TRY(add_y_plus(car, first, point, run));
     if (car->duct != NO_DUCT) return add_duct_results(car, point, run);
 
     TRY(add_coefficients(car, first, mesh->face_count, point, run));
     TRY(add_parts(car, point, run));
-    warn_of_energy(car, run);
+    warn_of_speed(car, run);
     const double cd = json_real_value(json_object_get(point, "cd")),
                  cl = json_real_value(json_object_get(point, "cl"));
     const double newtons = settings->density * car->speed * car->speed / 2 * settings->ref_area;
-    const double cd_swing = force_swing(flow, 0), cl_swing = force_swing(flow, mesh->dim - 1);
+    const double cd_swing = force_rms(flow, 0), cl_swing = force_rms(flow, mesh->dim - 1);
     NEED(!json_object_update_new(point, json_pack("{sf sf sf sf}", "drag", cd * newtons, "lift",
                                                   cl * newtons, "cd_swing", cd_swing, "cl_swing",
                                                   cl_swing)));
     char title[80] = "", *end = title;
-    if (!isnan(car->trial.slant)) end += sprintf(end, "slant %g: ", car->trial.slant);
+    if (!isnan(car->variant.slant)) end += sprintf(end, "slant %g: ", car->variant.slant);
     if (settings->speed.count > 1) sprintf(end, "%g m/s: ", car->speed);
     run_say(run, FUDO_RESULT, "%sCD %.4f  CL %.4f  CM %.4f  (%s %d iterations)", title, cd, cl,
             json_real_value(json_object_get(point, "cm")),
@@ -144,6 +143,6 @@ Status add_loads(const Car *car, json_t *point, Run *run)
         run_say(run, FUDO_NOTE,
                 "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
                 "iteration %d on",
-                title, cd_swing, cl_swing, flow->history[flow->first_averaged].iteration);
-    return add_coarser(point, &car->trial.coarser, run);
+                title, cd_swing, cl_swing, flow->history.rows[flow->first_averaged].iteration);
+    return add_coarser(point, &car->variant.coarser, run);
 }

@@ -32,7 +32,7 @@ const Option CAR_OPTIONS[] = {
      "the body's length over the wall cell size; auto: 128 in 3-D, 200 in 2-D"},
     {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
      "also solve at half the resolution, and report how much the forces change"},
-    {"model", CHOICE, AT(model), "auto", 0, 0, "k-epsilon|k-omega-sst|laminar",
+    {"model", CHOICE, AT(model), "auto", 0, 0, TURBULENCE_MODEL_NAMES,
      "of turbulence; auto: k-epsilon, but laminar in the cavity"},
     {"production", CHOICE, AT(production), "kato-launder", 0, 0, "kato-launder|strain",
      "of turbulence; strain, the plain form, makes too much at the nose"},

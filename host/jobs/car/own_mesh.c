@@ -8,7 +8,7 @@
 /* The far field takes the wind in, but for where that blows out of it. */
 static int tunnel_patch(const Car *car, Condition condition, int face, double mirror)
 {
-    const PolyMesh *mesh = &car->trial.made.mesh;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
     const double yaw = radians(car->settings->yaw);
     const Vec3 area = mesh->face_area[face];
     if (condition == FAR_CONDITION)
@@ -24,7 +24,7 @@ static int tunnel_patch(const Car *car, Condition condition, int face, double mi
 static Status sort_patches(Car *car, const Condition *conditions, double mirror, Run *run)
 {
     SCRATCH(scratch);
-    PolyMesh *mesh = &car->trial.made.mesh;
+    PolyMesh *mesh = &car->variant.meshed.mesh;
     Patch *patches;
     int count = FIRST_PART;
     ALLOCATE(&scratch, patches, FIRST_PART + mesh->patch_count);
@@ -45,8 +45,8 @@ static Status sort_patches(Car *car, const Condition *conditions, double mirror,
 Status load_car_mesh(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
-    Trial *trial = &car->trial;
-    const PolyMesh *mesh = &trial->made.mesh;
+    Variant *variant = &car->variant;
+    const PolyMesh *mesh = &variant->meshed.mesh;
     const double start = clock_seconds();
     if (settings->mesher != AUTOMATIC || settings->spoiler || settings->width.count ||
         settings->estimates_error || !isnan(settings->resolution) || !isnan(settings->clearance) ||
@@ -55,11 +55,11 @@ Status load_car_mesh(Car *car, Run *run)
                          "a --mesh is solved as it is, with no --mesher, --resolution, --spoiler, "
                          "--width, --clearance, --ground none or --estimate-error");
     const Condition *conditions;
-    TRY(read_own_mesh(&settings->drawing, &car->drawing, &trial->made.mesh, &conditions,
-                      &trial->surface, run));
-    const Box own = surface_bounds(&trial->surface);
+    TRY(read_own_mesh(&settings->drawing, &car->drawing, &variant->meshed.mesh, &conditions,
+                      &variant->surface, run));
+    const Box own = surface_bounds(&variant->surface);
     const double mirror = symmetry_plane_beside(mesh, own);
-    if (!isnan(mirror)) TRY(surface_add_mirror_image(&trial->surface, 1, mirror, run));
+    if (!isnan(mirror)) TRY(surface_add_mirror_image(&variant->surface, 1, mirror, run));
     if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(mirror)))
         return BAD_INPUT(run, "--yaw needs a mesh round a whole 3-D body");
     TRY(sort_patches(car, conditions, mirror, run));
@@ -68,15 +68,16 @@ Status load_car_mesh(Car *car, Run *run)
                          settings->drawing.mesh);
 
     const Patch *ground = &mesh->patches[GROUND];
-    trial->tunnel = (Tunnel){mesh->dim,
-                             surface_bounds(&trial->surface),
-                             ground->count > 0,
-                             settings->ground == MOVING_GROUND,
-                             ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1] : 0,
-                             !isnan(mirror),
-                             radians(settings->yaw),
-                             NAN,
-                             .keeps_lesser_y = box_centre(own).y < mirror};
+    variant->tunnel =
+        (Tunnel){mesh->dim,
+                 surface_bounds(&variant->surface),
+                 ground->count > 0,
+                 settings->ground == MOVING_GROUND,
+                 ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1] : 0,
+                 !isnan(mirror),
+                 radians(settings->yaw),
+                 NAN,
+                 .keeps_lesser_y = box_centre(own).y < mirror};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }

@@ -18,15 +18,15 @@ static const char *label_of(const Car *car, int axis)
 
 static View view_of(const Car *car, int right, int up, double (*value)(const void *, int))
 {
-    const Trial *trial = &car->trial;
-    return (View){&trial->made.mesh,
+    const Variant *variant = &car->variant;
+    return (View){&variant->meshed.mesh,
                   right,
                   up,
-                  trial->tunnel.is_halved,
-                  box_centre(trial->tunnel.body).y,
+                  variant->tunnel.is_halved,
+                  box_centre(variant->tunnel.body).y,
                   value,
                   velocity_of,
-                  &trial->flow};
+                  &variant->flow};
 }
 
 /* Just beside it, since the plane itself may bound the mesh. */
@@ -40,7 +40,7 @@ static double centre_plane(const Tunnel *tunnel)
 static Status draw_flow(const Car *car, const char *caption, int right, Box window, double depth,
                         Run *run)
 {
-    const int up = car->trial.tunnel.dim - 1;
+    const int up = car->variant.tunnel.dim - 1;
     Map map = {caption,
                label_of(car, right),
                label_of(car, up),
@@ -56,7 +56,7 @@ static Status draw_flow(const Car *car, const char *caption, int right, Box wind
 static Status draw_wake(const Car *car, Run *run)
 {
     static const double STATIONS[] = {0.25, 1.5}; /* in heights behind the tail */
-    const Tunnel *tunnel = &car->trial.tunnel;
+    const Tunnel *tunnel = &car->variant.tunnel;
     const int up = tunnel->dim - 1;
     const Box body = tunnel->body;
     const double height = box_size(body).at[up];
@@ -93,14 +93,14 @@ static Status draw_skin(const Car *car, Run *run)
 static Status draw_centre_line(const Car *car, Run *run)
 {
     SCRATCH(scratch);
-    const Trial *trial = &car->trial;
-    const PolyMesh *mesh = &trial->made.mesh;
+    const Variant *variant = &car->variant;
+    const PolyMesh *mesh = &variant->meshed.mesh;
     const bool is_body = car->duct == NO_DUCT;
     WallTrace trace;
     Vec3 *points;
     int count = 0;
-    TRY(trace_wall(mesh, mesh->dim == 3 ? 1 : 2, mesh->dim == 3 ? centre_plane(&trial->tunnel) : 0,
-                   &trace, &scratch, run));
+    TRY(trace_wall(mesh, mesh->dim == 3 ? 1 : 2,
+                   mesh->dim == 3 ? centre_plane(&variant->tunnel) : 0, &trace, &scratch, run));
     ALLOCATE(&scratch, points, 2 * trace.count);
     const TracePiece *last = NULL;
     for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
@@ -110,7 +110,7 @@ static Status draw_centre_line(const Car *car, Run *run)
             points[count++].x = NAN;
         points[count++] =
             vec3((piece->from.x + piece->to.x) / 2,
-                 2 * face_value(&trial->flow, piece->face, is_body ? AT_PRESSURE : 0), 0);
+                 2 * face_value(&variant->flow, piece->face, is_body ? AT_PRESSURE : 0), 0);
         last = piece;
     }
     const Chart chart = {is_body ? "Pressure on the centre line" : "Friction on the floor",
@@ -122,16 +122,17 @@ static Status draw_centre_line(const Car *car, Run *run)
 static void draw_build_up(const Car *car)
 {
     enum { STRIPS = 80 };
-    const PolyMesh *mesh = &car->trial.made.mesh;
-    const Box body = car->trial.tunnel.body;
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
+    const Box body = car->variant.tunnel.body;
     const double step = greater(box_size(body).x, 1e-30) / STRIPS;
     Vec3 all[STRIPS + 1] = {{{0}}}, friction[STRIPS + 1] = {{{0}}};
     for (int face = mesh->patches[FIRST_PART].first; face < mesh->face_count; ++face) {
         const int strip =
             1 + (int)clamped((mesh->face_centre[face].x - body.low.x) / step, 0, STRIPS - 1);
-        const FaceLoad load = face_load(car, face);
-        all[strip].y += load.pressure.x + load.friction.x;
-        friction[strip].y += load.friction.x;
+        const Wall wall = car_wall(car);
+        const WallLoads load = integrate_loads(&wall, face, face + 1);
+        all[strip].y += load.pressure.force.x + load.friction.force.x;
+        friction[strip].y += load.friction.force.x;
     }
     for (int s = 0; s <= STRIPS; ++s) {
         all[s].x = friction[s].x = body.low.x + s * step;
@@ -146,13 +147,13 @@ static void draw_build_up(const Car *car)
 static Status draw_history(const Car *car, Run *run)
 {
     SCRATCH(scratch);
-    const RansFlow *flow = &car->trial.flow;
-    const int count = flow->record_count, skipped = count / 10;
+    const RansFlow *flow = &car->variant.flow;
+    const int count = flow->history.count, skipped = count / 10;
     Vec3(*curves)[count];
     ALLOCATE(&scratch, curves, 4);
     for (int i = 0; i < count; ++i) {
-        const RansRecord *at = &flow->history[i];
-        const double values[] = {at->force.x, at->force.at[car->trial.tunnel.dim - 1],
+        const HistoryRow *at = &flow->history.rows[i];
+        const double values[] = {at->force.x, at->force.at[car->variant.tunnel.dim - 1],
                                  log10(at->residual + 1e-20), log10(at->imbalance + 1e-20)};
         for (int c = 0; c < 4; ++c) curves[c][i] = vec3(at->iteration, values[c], 0);
     }
@@ -179,15 +180,15 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                                               {0}};
     if (!is_point_drawn(&car->summary)) return FUDO_OK;
     FILE *page = car->summary.figures;
-    const char *doubt = car->trial.flow.converged ? "" : ": not settled";
-    if (isnan(car->trial.slant))
+    const char *doubt = car->variant.flow.converged ? "" : ": not settled";
+    if (isnan(car->variant.slant))
         page_heading(page, "The flow at %g m/s%s", car->speed, doubt);
     else
-        page_heading(page, "Slant %g°, at %g m/s%s", car->trial.slant, car->speed, doubt);
+        page_heading(page, "Slant %g°, at %g m/s%s", car->variant.slant, car->speed, doubt);
     if (car->duct == NO_DUCT) {
         page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
         TRY(draw_wake(car, run));
-        if (car->trial.tunnel.dim == 3) TRY(draw_skin(car, run));
+        if (car->variant.tunnel.dim == 3) TRY(draw_skin(car, run));
         draw_build_up(car);
     } else {
         const Box windows[] = {[CAVITY] = {vec3(0, 0, 0), vec3(1, 1, 0)},

@@ -1,7 +1,7 @@
 /* The files of a car job. Pressures are above the outlet's. */
-#include "io/cgns/cgns_file.h"
-#include "io/text/csv.h"
+
 #include "jobs/car/car.h"
+#include "run/point_fields.h"
 
 /* A flow, and the SI values of the solver's units. */
 typedef struct {
@@ -40,18 +40,19 @@ static Vec3 friction_on(const void *source, int face)
 
 static PolyResults bare_mesh(const Car *car)
 {
-    const TunnelMesh *made = &car->trial.made;
+    const TunnelMesh *made = &car->variant.meshed;
     return (PolyResults){&made->mesh, .is_viscous = true,
                          .blocks = made->blocks.nodes ? &made->blocks : NULL,
                          .axes = &car->drawing.axes};
 }
 
-static Status write_fields(const Car *car, const char *name, Run *run)
+static Status write_fields(Car *car, const char *name, Run *run)
 {
     const CarSettings *settings = car->settings;
     const double speed = car->speed, length = settings->ref_length;
-    const bool has_omega = settings->model == K_OMEGA_SST;
-    const Source source = {&car->trial.flow,
+    const ScaleVariable variable = TURBULENCE_TRAITS[settings->model].scale_variable;
+    const bool has_omega = variable == OMEGA;
+    const Source source = {&car->variant.flow,
                            speed,
                            settings->density * speed * speed,
                            speed * speed,
@@ -61,7 +62,7 @@ static Status write_fields(const Car *car, const char *name, Run *run)
                             {"CoefPressure", RATIO, .value = cell_cp},
                             {"Velocity", VELOCITY, .vector = velocity_in}};
     Field *next = cell_fields + 3;
-    if (settings->model != LAMINAR) {
+    if (variable != NO_TURBULENCE) {
         next[0] = (Field){"TurbulentEnergyKinetic", ENERGY, .value = cell_k};
         next[1] = (Field){has_omega ? "TurbulentDissipationRate" : "TurbulentDissipation",
                           has_omega ? RATE : DISSIPATION, .value = cell_dissipation};
@@ -82,40 +83,40 @@ static Status write_fields(const Car *car, const char *name, Run *run)
     results.cell_fields = cell_fields;
     results.wall_fields = wall_fields;
     results.reference = reference;
-    return cgns_write_poly(car->summary.folder, name, &results, run);
+    return add_flow(&car->summary, name, &results, run);
 }
 
-static Status write_wall(const Car *car, const char *name, Run *run)
+static Status write_wall(Car *car, const char *name, Run *run)
 {
-    PHASE("writing CSV");
-    const PolyMesh *mesh = &car->trial.made.mesh;
-    const RansFlow *flow = &car->trial.flow;
-    Output csv;
-    TRY(csv_open(&csv, car->summary.folder, name,
-                 mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus",
-                 run));
+    SCRATCH(scratch);
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
+    const RansFlow *flow = &car->variant.flow;
+    Columns wall;
+    TRY(columns_create(
+        &wall, mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus",
+        mesh->face_count - mesh->inner_count, &scratch, run));
     for (int face = mesh->patches[first_load_patch(car)].first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
         const Vec3 at = to_drawing(&car->drawing.axes, mesh->face_centre[face]),
                    cf = to_drawing(&car->drawing.axes, scaled(wall_shear(flow, face), 2));
         const double cp = 2 * face_value(flow, face, AT_PRESSURE),
                      y_plus = face_value(flow, face, AT_SPARE);
-        if (mesh->dim == 2)
-            CSV_ROW(&csv, at.x, at.y, cp, cf.x, cf.y, y_plus);
-        else
-            CSV_ROW(&csv, at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus);
+        columns_add_row(&wall, mesh->dim == 2
+                                   ? (double[]){at.x, at.y, cp, cf.x, cf.y, y_plus}
+                                   : (double[]){at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus});
     }
-    return output_close(&csv, run);
+    return add_columns(&car->summary, name, &wall, run);
 }
 
 static Status write_history(const Car *car, const char *name, Run *run)
 {
-    const RansFlow *flow = &car->trial.flow;
+    const RansFlow *flow = &car->variant.flow;
     Output csv;
     TRY(csv_open(&csv, car->summary.folder, name, "iteration,residual,imbalance,cd,cl", run));
-    for (const RansRecord *at = flow->history; at < flow->history + flow->record_count; ++at)
+    for (const HistoryRow *at = flow->history.rows; at < flow->history.rows + flow->history.count;
+         ++at)
         CSV_ROW(&csv, at->iteration, at->residual, at->imbalance, at->force.x,
-                at->force.at[car->trial.tunnel.dim - 1]);
+                at->force.at[car->variant.tunnel.dim - 1]);
     return output_close(&csv, run);
 }
 
@@ -123,10 +124,11 @@ static Status write_history(const Car *car, const char *name, Run *run)
 static const char *file_of(Car *car, const char *stem, const char *suffix)
 {
     char slant[32] = "", speed[32] = "";
-    if (car->settings->slant.count > 1) snprintf(slant, sizeof slant, "_s%.12g", car->trial.slant);
+    if (car->settings->slant.count > 1)
+        snprintf(slant, sizeof slant, "_s%.12g", car->variant.slant);
     if (car->settings->speed.count > 1 && !car->settings->mesh_only)
         snprintf(speed, sizeof speed, "_v%.12g", car->speed);
-    return arena_print(&car->trial.arena, "%s%s%s.%s", stem, slant, speed, suffix);
+    return arena_print(&car->variant.arena, "%s%s%s.%s", stem, slant, speed, suffix);
 }
 
 Status write_car_mesh(Car *car, Run *run)
@@ -135,15 +137,15 @@ Status write_car_mesh(Car *car, Run *run)
     const char *name;
     NEED(name = file_of(car, "mesh", "cgns"));
     TRY(cgns_write_poly(car->summary.folder, name, &results, run));
-    NEED(!json_object_set_new(json_object_get(car->summary.root, "mesh"), "cgns",
-                              json_string(name)));
-    return FUDO_OK;
+    return summary_set_mesh_file(&car->summary, name, run);
 }
 
-static Status describe_point(Car *car, json_t *point, Run *run)
+Status write_car_point(Car *car, Run *run)
 {
-    const RansFlow *flow = &car->trial.flow;
-    const RansRecord *last = &flow->history[flow->record_count - 1];
+    json_t *point = car_conditions(car);
+    TRY(summary_add_point(&car->summary, point, run));
+    const RansFlow *flow = &car->variant.flow;
+    const HistoryRow *last = last_row(&flow->history);
     const char *cgns, *wall, *history;
     NEED(cgns = file_of(car, "flow", "cgns"));
     NEED(wall = file_of(car, "wall", "csv"));
@@ -153,7 +155,7 @@ static Status describe_point(Car *car, json_t *point, Run *run)
     NEED(!json_object_update_new(
         point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations",
                          flow->iterations, "residual", last->residual, "imbalance", last->imbalance,
-                         "cells", car->trial.made.mesh.cell_count, "cgns", cgns, "csv", wall,
+                         "cells", car->variant.meshed.mesh.cell_count, "cgns", cgns, "csv", wall,
                          "history", history)));
     TRY(write_fields(car, cgns, run));
     TRY(write_wall(car, wall, run));
@@ -163,12 +165,6 @@ static Status describe_point(Car *car, json_t *point, Run *run)
 
 json_t *car_conditions(const Car *car)
 {
-    return json_pack("{so* sf sf sf}", "slant", real_if(true, car->trial.slant), "speed",
+    return json_pack("{so* sf sf sf}", "slant", real_if(true, car->variant.slant), "speed",
                      car->speed, "yaw", car->settings->yaw, "reynolds", reynolds_of(car));
-}
-
-Status write_car_point(Car *car, Run *run)
-{
-    TRY(summary_add_point(&car->summary, car_conditions(car), run));
-    return describe_point(car, last_point(&car->summary), run);
 }

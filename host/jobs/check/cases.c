@@ -1,6 +1,6 @@
 /* The cases of `fudo check`, and how each is solved. */
 #include "jobs/check/check.h"
-#include "run/results.h"
+#include "run/run_case.h"
 #include "solve/pressure.h"
 
 static Status set_options(Case *task, const char *options, Arena *arena, Run *run)
@@ -20,14 +20,13 @@ static Status solve_job(const CheckCase *which, const Case *check, const CommonS
 {
     SCRATCH(scratch);
     Case task;
-    Results results;
+    Results results = {0};
     TRY(case_start(&task, which->job, &scratch, run));
     TRY(case_add_input(&task, which->input, &scratch, run));
     TRY(set_options(&task, which->options, &scratch, run));
     *(CommonSettings *)task.settings = *how;
     task.cancel = check->cancel, task.user = check->user;
-    TRY(case_run(&task, run));
-    const Status status = results_open(how->out, &results, run);
+    const Status status = case_run(&task, &results, run);
     const json_t *summary = results.summary, *point = json_array_get(results_points(&results), 0);
     *measured = (Measurement){
         .cells = json_number_value(value_at_path(summary, "mesh.cells")),

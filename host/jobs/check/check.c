@@ -35,8 +35,8 @@ static Status survey_device(Check *check, DeviceKind kind, Run *run)
     TRY(device_open(kind == GPU ? ANY_DEVICE : CPU, SINGLE, settings->common.threads, &device,
                     &silent));
     if (!(check->is_there[kind] = device.kind == kind)) {
-        run_say(run, FUDO_RESULT, "gpu: none, since %s", device.no_gpu);
-        NEED(!json_object_set_new(check->root, "no_gpu", json_string(device.no_gpu)));
+        run_say(run, FUDO_RESULT, "gpu: none, since %s", device.factory.no_gpu);
+        NEED(!json_object_set_new(check->root, "no_gpu", json_string(device.factory.no_gpu)));
         return FUDO_OK;
     }
     double *bandwidth = &check->bandwidth[kind];

@@ -2,78 +2,44 @@
 #include "jobs/deck/deck.h"
 #include "geometry/sections.h"
 
-#include <omp.h>
 #include <string.h>
 
 typedef struct {
-    int index;
+    SweepPoint base;
     WindRecord record;
-    Status status;
-    Run run;
-} Point;
+} DeckPoint;
 
-static void tell_steps(void *run, FudoEvent event, const char *line)
+static Status solve_point(void *job, void *own, Run *run)
 {
-    if (event == FUDO_STEP) run_say(run, event, "%s", line);
+    Deck *deck = job;
+    DeckPoint *point = own;
+    WindTest test = deck->tests[point->base.index];
+    test.checkpoint = flow_checkpoint(&deck->summary.checkpoints, point->base.index, 0);
+    return run_wind_test(&deck->summary.device, &deck->grids, &test, &point->record, run);
 }
 
-/* A thread takes whole tests; on a GPU, each has its own stream. Only the caller's thread speaks.
- */
-static void solve_batch(Deck *deck, Point *points, int count, Run *run)
+static Status describe_point(void *job, void *point, Run *run)
 {
-    PHASE("iterating");
-    Device *device = &deck->summary.device;
-    for (Point *point = points; point < points + count; ++point)
-        deck->tests[point->index].bookmark =
-            bookmark_of(&deck->summary.checkpoints, point->index, 0);
-    if (count == 1) {
-        points->status =
-            run_wind_test(device, &deck->grids, &deck->tests[points->index], &points->record, run);
-        return;
-    }
-#pragma omp parallel for schedule(dynamic) num_threads(threads_for_batch(device, count))
-    for (int p = count - 1; p >= 0; --p) {
-        Point *point = &points[p];
-        if (omp_get_thread_num() == 0) point->run.progress = tell_steps, point->run.user = run;
-        point->status = run_wind_test(device, &deck->grids, &deck->tests[point->index],
-                                      &point->record, &point->run);
-    }
+    return write_deck_point(job, &((DeckPoint *)point)->record, run);
 }
 
-static Status finish_point(Deck *deck, const Point *point, Run *run)
+static json_t *conditions(void *job, void *point, PointTitle title)
 {
-    run_pass_on(&point->run, run);
-    if (*point->run.error) run_set_error(run, "%s", point->run.error);
-    TRY(point->status);
-    TRY(summary_begin_point(&deck->summary, point->index, run));
-    TRY(write_deck_point(deck, &point->record, run));
-    return summary_keep_point(&deck->summary, NULL, NULL, run);
+    return deck_conditions(&((Deck *)job)->tests[((SweepPoint *)point)->index], title);
 }
+
+static void release_point(void *job, void *point)
+{
+    (void)job;
+    arena_free(&((DeckPoint *)point)->record.arena);
+}
+
+static const Sweep DECK_SWEEP = {sizeof(DeckPoint), .solve = solve_point,
+                                 .describe = describe_point, conditions, release_point};
 
 static Status solve_tests(Deck *deck, Run *run)
 {
-    const int batch = 4 * deck->settings->common.threads;
-    for (int next = 0; next < deck->test_count;) {
-        SCRATCH(scratch);
-        Point *points;
-        int count = 0;
-        ALLOCATE(&scratch, points, batch);
-        for (bool lacks; count < batch && next < deck->test_count; ++next) {
-            TRY(summary_lacks_point(&deck->summary, next, NULL, NULL, &lacks, run));
-            if (lacks) points[count++].index = next;
-        }
-        const double start = clock_seconds();
-        if (count) solve_batch(deck, points, count, run);
-        deck->summary.solve_seconds += clock_seconds() - start;
-        Status status = FUDO_OK;
-        for (Point *point = points; point < points + count; ++point) {
-            const Status own = finish_point(deck, point, run); /* one's failure loses no other */
-            if (own != FUDO_OK) status = own;
-            arena_free(&point->record.arena);
-        }
-        TRY(status);
-    }
-    TRY(summary_collect(&deck->summary, NULL, NULL, run));
+    TRY(sweep_run(&DECK_SWEEP, deck, &deck->summary, side_by_side(&deck->summary), run));
     static const char *const KEYS[] = {
         "alpha", "reduced_velocity", "cd",       "cl",        "cm", "cd_depth", "cd_ci", "cl_ci",
         "cm_ci", "cl_rms",           "strouhal", "converged", NULL};

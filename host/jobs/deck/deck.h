@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/flutter.h"
-#include "run/summary.h"
+#include "run/sweep.h"
 #include "solve/unsteady.h"
 
 typedef struct {
@@ -42,24 +42,25 @@ static inline Vec3 in_drawing(const Deck *deck, Vec3 point)
     return moved(deck->origin, point, deck->width);
 }
 
-/* In deck_options.c. */
+/* In options.c. */
 extern const Option DECK_OPTIONS[];
 Status resolve_deck_options(Deck *deck, OGridPlan *plan, Run *run);
 Status plan_tests(Deck *deck, Run *run);
 
-/* In deck_section.c. */
+/* In section.c. */
 Status load_section(const Case *task, Deck *deck, Run *run);
 Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run);
 
-/* In deck_results.c. */
+/* In results.c. */
 Status write_deck_mesh(Deck *deck, Run *run);
+json_t *deck_conditions(const WindTest *test, PointTitle title);
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
 
-/* In deck_flutter.c. */
+/* In flutter.c. */
 Status load_derivatives(Deck *deck, Run *run);
 Status add_derivatives(const WindRecord *record, json_t *point, Run *run);
 Status conclude_flutter(Deck *deck, Run *run);
 
-/* In deck_report.c. */
+/* In report.c. */
 Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *title, Run *run);
 Status write_deck_report(const Case *task, Deck *deck, Run *run);

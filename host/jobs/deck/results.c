@@ -1,7 +1,7 @@
 /* The files of a deck job. Fields are for a wind of 1 m/s, in air of 1 kg/m^3. */
-#include "io/cgns/cgns_series.h"
-#include "io/text/csv.h"
+
 #include "jobs/deck/deck.h"
+#include "run/point_fields.h"
 
 /* The grid in the drawing's own place and unit, moved as the section has. */
 static void place_grid(const Deck *deck, const Snapshot *pose, double alpha, Block *placed)
@@ -16,8 +16,9 @@ static void place_grid(const Deck *deck, const Snapshot *pose, double alpha, Blo
     }
 }
 
-static Status add_step(const Deck *deck, CgnsSeries *series, double time, const double *values,
-                       double *vorticity)
+/* The mean flow, which has `mean_on` for its grid, is also kept in the results. */
+static Status add_step(Deck *deck, CgnsSeries *series, const SeriesGrid *mean_on, double time,
+                       const double *values, double *vorticity, Run *run)
 {
     const int cells = (deck->block.nx - 1) * (deck->block.ny - 1);
     for (int cell = 0; cell < cells; ++cell)
@@ -27,16 +28,18 @@ static Status add_step(const Deck *deck, CgnsSeries *series, double time, const 
                                 {"CoefPressure", RATIO, values + FLOW_CP * cells},
                                 /* VTK 9.1 takes a lone VorticityZ for a vector, and crashes. */
                                 {"Vorticity", RATE, vorticity}};
+    if (mean_on) TRY(keep_block_fields(&deck->summary, mean_on, fields, COUNT_OF(fields), run));
     return cgns_series_add(series, time * deck->width, fields, COUNT_OF(fields));
 }
 
 /* With no record, the grid alone. Else the mean flow, or the snapshots. */
-static Status write_fields(const Deck *deck, const WindRecord *record, bool is_mean,
-                           const char *name, Run *run)
+static Status write_fields(Deck *deck, const WindRecord *record, bool is_mean, const char *name,
+                           Run *run)
 {
     SCRATCH(scratch);
     const int size = FLOW_FIELDS * (deck->block.nx - 1) * (deck->block.ny - 1);
-    const bool is_film = record && !is_mean, moves = is_film && record->test.motion != HELD;
+    const bool is_animation = record && !is_mean,
+               moves = is_animation && record->test.motion != HELD;
     Block placed = deck->block;
     double *values, *vorticity;
     ALLOCATE(&scratch, placed.x, block_size(&placed));
@@ -50,38 +53,39 @@ static Status write_fields(const Deck *deck, const WindRecord *record, bool is_m
                                     {"LengthReference", LENGTH, deck->width},
                                     {"Reynolds", RATIO, deck->settings->reynolds},
                                     {0}};
-    const SeriesGrid grid = {&placed, 2, {0, 1, 2}, 0, reference, is_film, .is_o_grid = true};
+    const SeriesGrid grid = {&placed, 2, {0, 1, 2}, 0, reference, is_animation, .is_o_grid = true};
     CgnsSeries *series = NULL;
     Status status = cgns_series_open(deck->summary.folder, name, &grid, &series, run);
-    if (status == FUDO_OK && is_mean) status = add_step(deck, series, 0, record->mean, vorticity);
-    for (int k = 0; is_film && k < record->kept_count && status == FUDO_OK; ++k) {
+    if (status == FUDO_OK && is_mean)
+        status = add_step(deck, series, &grid, 0, record->mean, vorticity, run);
+    for (int k = 0; is_animation && k < record->kept_count && status == FUDO_OK; ++k) {
         for (int v = 0; v < size; ++v) values[v] = record->kept[k].fields[v];
         if (moves && k) place_grid(deck, &record->kept[k], record->test.alpha, &placed);
         if (moves && k) status = cgns_series_move(series, &placed);
         if (status == FUDO_OK)
-            status = add_step(deck, series, record->kept[k].time, values, vorticity);
+            status = add_step(deck, series, NULL, record->kept[k].time, values, vorticity, run);
     }
     return cgns_series_close(&series, status);
 }
 
 Status write_deck_mesh(Deck *deck, Run *run)
 {
-    NEED(!json_object_set_new(json_object_get(deck->summary.root, "mesh"), "cgns",
-                              json_string("mesh.cgns")));
+    TRY(summary_set_mesh_file(&deck->summary, "mesh.cgns", run));
     return write_fields(deck, NULL, false, "mesh.cgns", run);
 }
 
-static Status write_wall(const Deck *deck, const WindRecord *record, const char *name, Run *run)
+static Status write_wall(Deck *deck, const WindRecord *record, const char *name, Run *run)
 {
-    Output csv;
-    TRY(csv_open(&csv, deck->summary.folder, name, "x,y,cp,cp_rms", run));
+    SCRATCH(scratch);
+    Columns wall;
+    TRY(columns_create(&wall, "x,y,cp,cp_rms", deck->block.nx, &scratch, run));
     for (int i = 0; i + 1 < deck->block.nx; ++i) {
         const Vec3 at = in_drawing(
             deck, between(block_node(&deck->block, i), block_node(&deck->block, i + 1), 0.5));
         const Vec3 cp = wall_pressure(&deck->block, record, i);
-        CSV_ROW(&csv, at.x, at.y, cp.x, cp.y);
+        columns_add_row(&wall, (double[]){at.x, at.y, cp.x, cp.y});
     }
-    return output_close(&csv, run);
+    return add_columns(&deck->summary, name, &wall, run);
 }
 
 static Status write_history(const Deck *deck, const WindRecord *record, const char *name, Run *run)
@@ -104,7 +108,7 @@ static double worst_divergence(const WindRecord *record)
     return worst;
 }
 
-static void doubt(const WindRecord *record, const char *title, Run *run)
+static void warn_of_record(const WindRecord *record, const char *title, Run *run)
 {
     const WindTest *test = &record->test;
     const Average *of = record->averages;
@@ -128,19 +132,32 @@ static void doubt(const WindRecord *record, const char *title, Run *run)
                 title);
 }
 
+static const char *const MOTIONS[] = {"none", "heave", "pitch", "free"};
+
+json_t *deck_conditions(const WindTest *test, PointTitle title)
+{
+    const double alpha = test->alpha * 180 / M_PI;
+    snprintf(title, sizeof(PointTitle),
+             test->motion != HELD ? "alpha %g, %s at U/fB %g" : "alpha %g", alpha,
+             MOTIONS[test->motion], test->period);
+    return json_pack("{sf sf ss so*}", "alpha", alpha, "reynolds", test->reynolds, "motion",
+                     MOTIONS[test->motion], "reduced_velocity",
+                     real_if(test->motion != HELD, test->period));
+}
+
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
 {
     PHASE("writing");
     SCRATCH(scratch);
-    static const char *const MOTIONS[] = {"none", "heave", "pitch", "free"};
+
     const WindTest *test = &record->test;
     const Average *of = record->averages;
     const double alpha = test->alpha * 180 / M_PI, strouhal = record->frequency * deck->depth;
     const bool moves = test->motion != HELD, is_free = test->motion == SPRUNG;
-    const char *title, *tag = "",
-                       *names[4] = {"flow%s.cgns", "mean%s.cgns", "wall%s.csv", "history%s.csv"};
-    NEED(title = arena_print(&scratch, moves ? "alpha %g, %s at U/fB %g" : "alpha %g", alpha,
-                             MOTIONS[test->motion], test->period));
+    const char *tag = "", *names[4] = {"flow%s.cgns", "mean%s.cgns", "wall%s.csv", "history%s.csv"};
+    PointTitle title;
+    json_t *point = deck_conditions(test, title);
+    TRY(summary_add_point(&deck->summary, point, run));
     if (deck->test_count > 1)
         NEED(tag = arena_print(&scratch, moves ? "_a%.10g_%s%.10g" : "_a%.10g", alpha,
                                MOTIONS[test->motion], test->period));
@@ -153,19 +170,18 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
             title, of[DRAG].mean, of[DRAG].confidence, of[LIFT].mean, of[LIFT].confidence,
             of[MOMENT].mean, of[MOMENT].confidence, record->first_averaged * test->time_step,
             record->steps * test->time_step, of[DIVERGENCE].mean, strouhal);
-    doubt(record, title, run);
+    warn_of_record(record, title, run);
     if (record->kept_count) TRY(write_fields(deck, record, false, names[0], run));
     TRY(write_fields(deck, record, true, names[1], run));
     TRY(write_wall(deck, record, names[2], run));
     TRY(write_history(deck, record, names[3], run));
     TRY(draw_deck_point(deck, record, title, run));
     const Structure *structure = &deck->settings->structure;
-    TRY(summary_add_point(
-        &deck->summary,
-        json_pack("{sf sf ss so* so* sf sf sf sf sf sf sf sf sf so? so* so* sf sf si sf sf sb sI "
+    NEED(!json_object_update_new(
+        point,
+        json_pack("{so* sf sf sf sf sf sf sf sf sf so? so* so* sf sf si sf sf sb sI "
                   "ss* ss ss ss}",
-                  "alpha", alpha, "reynolds", test->reynolds, "motion", MOTIONS[test->motion],
-                  "reduced_velocity", real_if(moves, test->period), "speed",
+                  "speed",
                   real_if(is_free, test->period * structure->heave_frequency * structure->width),
                   "cd", of[DRAG].mean, "cl", of[LIFT].mean, "cm", of[MOMENT].mean, "cd_depth",
                   of[DRAG].mean / deck->depth, "cd_ci", of[DRAG].confidence, "cl_ci",
@@ -177,8 +193,6 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
                   "steps", record->steps, "divergence", of[DIVERGENCE].mean, "worst_divergence",
                   worst_divergence(record), "converged", !record->trouble, "iterations",
                   (json_int_t)record->iterations, "cgns", record->kept_count ? names[0] : NULL,
-                  "mean_cgns", names[1], "csv", names[2], "history", names[3]),
-        run));
-    return is_shaking(test->motion) ? add_derivatives(record, last_point(&deck->summary), run)
-                                    : FUDO_OK;
+                  "mean_cgns", names[1], "csv", names[2], "history", names[3])));
+    return is_shaking(test->motion) ? add_derivatives(record, point, run) : FUDO_OK;
 }

@@ -97,7 +97,7 @@ Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run)
                          trouble.x, trouble.y);
     TRY(status);
     deck->grids = (LineGrids){&deck->block, .smagorinsky = deck->settings->model ? 0.1 : 0,
-                              .real_size = deck->summary.device.backend->real_size};
+                              .real_size = deck->summary.device.factory.real_size};
     TRY(place_furniture(deck, run));
     if (deck->test_count) TRY(line_grids_build(&deck->grids, run));
     deck->summary.mesh_seconds = clock_seconds() - start;

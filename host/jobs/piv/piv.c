@@ -2,11 +2,23 @@
  * length takes the memory of one batch. */
 #include "jobs/piv/piv.h"
 
-static Status solve_tasks(Piv *piv, PressureTask *tasks, int count, Run *run)
+enum { SHORT_SERIES = 10 }; /* seconds; its checkpoints would take longer than it does */
+
+static Frame *frame_of(const Piv *piv, const SweepPoint *point)
 {
-    const double start = clock_seconds();
+    Frame *frame = piv->window + piv->solved;
+    while (frame->point != point->index) ++frame;
+    return frame;
+}
+
+static Status solve_together(void *job, void *points, int count, Run *run)
+{
+    SCRATCH(scratch);
+    Piv *piv = job;
+    PressureTask *tasks;
+    ALLOCATE(&scratch, tasks, count);
     for (int t = 0; t < count; ++t) {
-        Frame *frame = tasks[t].frame;
+        Frame *frame = tasks[t].frame = frame_of(piv, (SweepPoint *)points + t);
         ALLOCATE(&frame->plane.arena, frame->pressure, block_size(&frame->plane.block));
         tasks[t].pressure = frame->pressure;
     }
@@ -16,35 +28,50 @@ static Status solve_tasks(Piv *piv, PressureTask *tasks, int count, Run *run)
         if (piv->settings->noise)
             TRY(study_noise(&piv->solver, tasks[t].frame, piv->noise, piv->settings->samples, run));
     }
-    piv->summary.solve_seconds += clock_seconds() - start;
+    const double solved_at = clock_seconds();
+    TRY(write_tables(piv, tasks, count, run));
+    piv->summary.solve_seconds -= clock_seconds() - solved_at; /* writing is not solving */
     return FUDO_OK;
 }
+
+static Status describe_point(void *job, void *point, Run *run)
+{
+    return write_frame(job, frame_of(job, point), run);
+}
+
+static void release_point(void *job, void *point)
+{
+    (void)point;
+    arena_free(&((Piv *)job)->fields.arena);
+}
+
+static const Sweep PIV_SWEEP = {sizeof(SweepPoint),
+                                .solve_together = solve_together,
+                                describe_point,
+                                NULL,
+                                release_point,
+                                serialise_frame,
+                                true,
+                                SHORT_SERIES};
 
 /* Solves and writes the frames in the window. If more are to come, the last waits for its
  * neighbour. */
 static Status empty_window(Piv *piv, bool more_to_come, Run *run)
 {
-    SCRATCH(scratch);
-    PressureTask *tasks;
-    int count = 0;
-    ALLOCATE(&scratch, tasks, piv->waiting);
+    const int first = piv->points;
     const int cleaned =
         piv->settings->average ? piv->waiting : 2 * piv->solved; /* those kept last time */
     TRY(clean_frames(piv, piv->window + cleaned, piv->waiting - cleaned, run));
     link_neighbours(piv, piv->window, piv->waiting, run);
     for (Frame *frame = piv->window + piv->solved;
          frame < piv->window + piv->waiting - more_to_come; ++frame) {
-        bool lacks;
-        if (!piv->settings->average && !is_wanted(piv, &frame->plane)) continue;
-        if (!piv->has_folder) TRY(open_piv_folder(piv, frame, run));
-        TRY(summary_lacks_point(&piv->summary, frame->point = piv->points++, NULL, NULL, &lacks,
-                                run));
-        if (lacks) tasks[count++].frame = frame;
+        const bool is_point = piv->settings->average || is_wanted(piv, &frame->plane);
+        frame->point = is_point ? piv->points++ : -1;
+        if (is_point && !piv->has_folder) TRY(open_piv_folder(piv, frame, run));
     }
     piv->summary.point_count = piv->points + more_to_come;
     TRY(check_for_stop(&piv->summary.checkpoints, run));
-    if (count) TRY(solve_tasks(piv, tasks, count, run));
-    if (count) TRY(write_frames(piv, tasks, count, run));
+    TRY(sweep_points(&PIV_SWEEP, piv, &piv->summary, first, piv->points, piv->waiting, run));
 
     const int kept = more_to_come ? 2 : 0, gone = piv->waiting - kept;
     for (int f = 0; f < gone; ++f) arena_free(&piv->window[f].plane.arena);
@@ -74,6 +101,15 @@ static Status queue_frame(Piv *piv, Frame *frame, Run *run)
     frame->plane.arena = (Arena){0};
     return piv->waiting - piv->solved > piv->solver.capacity ? empty_window(piv, true, run)
                                                              : FUDO_OK;
+}
+
+static Status finish_series(Piv *piv, Run *run)
+{
+    const Status status = sweep_collect(&PIV_SWEEP, piv, &piv->summary, run);
+    for (size_t p = 0; p < json_array_size(piv->cgns_names); ++p)
+        json_object_set(json_array_get(piv->summary.points, p), "cgns",
+                        json_array_get(piv->cgns_names, p));
+    return cgns_series_close(&piv->cgns, status);
 }
 
 static Status solve_frames(Piv *piv, Run *run)
@@ -116,13 +152,14 @@ static Status run_steps(Piv *piv, Run *run)
 
 static Status run_piv(Case *task, Run *run)
 {
-    Piv piv = {.task = task, .settings = task->settings};
+    Piv piv = {.task = task, .settings = task->settings, .cgns_names = json_array()};
     const Status status = run_steps(&piv, run);
     cgns_series_close(&piv.cgns,
                       status == FUDO_BAD_INPUT ? FUDO_OK : status); /* the frames so far are good */
     for (int f = 0; f < piv.waiting; ++f) arena_free(&piv.window[f].plane.arena);
     pressure_close(&piv.solver);
     plane_reader_close(&piv.reader);
+    json_decref(piv.cgns_names);
     summary_free(&piv.summary);
     arena_free(&piv.arena);
     return status;

@@ -1,9 +1,9 @@
 /* What the parts of the piv job share. */
 #pragma once
 
-#include "io/cgns/cgns_series.h"
 #include "io/piv/plane_reader.h"
-#include "run/summary.h"
+#include "run/point_fields.h"
+#include "run/sweep.h"
 #include "solve/pressure.h"
 
 typedef struct {
@@ -16,6 +16,15 @@ typedef struct {
 } PivSettings;
 
 enum { NAME_SIZE = 64 };
+
+/* What a frame adds to its CGNS file. */
+typedef struct {
+    Block block;
+    int axes[3], grid; /* the latter counts the job's grids */
+    double level, time;
+    double *values[7]; /* the velocity, pressure, validity, region and deviation; or NULL */
+    Arena arena;
+} FrameFields;
 
 typedef struct {
     Case *task;
@@ -31,19 +40,21 @@ typedef struct {
     /* Frames that wait for a batch to fill. The first `solved` of them are only neighbours. */
     Frame *window;
     int waiting, solved;
+    FrameFields fields; /* of the frame that is being described */
 
     CgnsSeries *cgns; /* of the frames so far that share a grid and a level */
     char cgns_name[NAME_SIZE];
     double cgns_level;
     int cgns_grid;
+    json_t *cgns_names; /* of the frames that were collected from checkpoints */
     Arena arena;
 } Piv;
 
-/* In piv_options.c: fills in the reader, the solver's settings and the noise. */
+/* In options.c: fills in the reader, the solver's settings and the noise. */
 extern const Option PIV_OPTIONS[];
 Status resolve_piv_options(Piv *piv, Run *run);
 
-/* In piv_frames.c. After the last frame, nx is 0. */
+/* In frames.c. After the last frame, nx is 0. */
 Status read_frame(Piv *piv, Frame *frame, Run *run);
 Status open_solver(Piv *piv, const Plane *plane, Run *run); /* unless it is open */
 Status clean_frames(Piv *piv, Frame *frames, int count, Run *run);
@@ -51,10 +62,11 @@ Status read_average(Piv *piv, Frame *mean, Run *run);
 bool is_wanted(const Piv *piv, const Plane *plane); /* by --plane */
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run);
 
-/* In piv_results.c. */
+/* In results.c. */
 void name_piv_file(const Piv *piv, int point, const char *suffix, char *name);
 Status open_piv_folder(Piv *piv, const Frame *first, Run *run);
-Status write_frames(Piv *piv, PressureTask *tasks, int count, Run *run);
+Status write_tables(const Piv *piv, const PressureTask *tasks, int count, Run *run);
+Status write_frame(Piv *piv, const Frame *frame, Run *run);
 
 /* At z = 0, or with no z at all. */
 static inline bool is_xy_plane(const Plane *plane)
@@ -67,23 +79,17 @@ static inline double time_of(const Piv *piv, const Frame *frame)
     return frame->number / (isnan(piv->settings->frame_rate) ? 1 : piv->settings->frame_rate);
 }
 
-/* In piv_series.c. What a frame adds to its CGNS file. */
-typedef struct {
-    Block block;
-    int axes[3], grid; /* the latter counts the job's grids */
-    double level, time;
-    double *values[7]; /* the velocity, pressure, validity, region and deviation; or NULL */
-    Arena arena;
-} FrameFields;
-
+/* In series.c. */
 Status frame_fields(const Piv *piv, const Frame *frame, FrameFields *fields, Run *run);
 Status add_to_series(Piv *piv, const FrameFields *fields, Run *run);
-Status carry_frame(Record *record, void *state, Run *run);
-Status finish_series(Piv *piv, Run *run);
+Status keep_frame_fields(Piv *piv, const FrameFields *fields, Run *run);
 
-/* In piv_doubts.c. */
+/* Given the Piv. A frame that is read goes into its CGNS file. */
+Status serialise_frame(Record *record, void *state, Run *run);
+
+/* In warnings.c. */
 void warn_of_frame(const Piv *piv, const Frame *frame, Run *run);
 
-/* In piv_report.c. */
+/* In report.c. */
 Status draw_frame(const Piv *piv, const Frame *frame, const char *name, Run *run);
 Status write_piv_report(Piv *piv, Run *run);

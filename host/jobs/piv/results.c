@@ -1,9 +1,7 @@
 /* The files of a piv job. */
-#include "io/text/csv.h"
+
 #include "jobs/piv/piv.h"
 #include "run/report_file.h"
-
-enum { SHORT_SERIES = 10 }; /* seconds */
 
 void name_piv_file(const Piv *piv, int point, const char *suffix, char *name)
 {
@@ -13,25 +11,31 @@ void name_piv_file(const Piv *piv, int point, const char *suffix, char *name)
         snprintf(name, NAME_SIZE, "pressure_%04d.%s", point + 1, suffix);
 }
 
-static Status write_table(const Piv *piv, const Frame *frame, Run *run)
+static Status frame_columns(const Frame *frame, Columns *columns, Arena *arena, Run *run)
 {
     const Block *block = &frame->plane.block;
-    const double *deviation = frame->noise.deviation;
+    double *deviation = frame->noise.deviation, *region;
+    ALLOCATE(arena, region, block_size(block));
+    for (int n = 0; n < block_size(block); ++n) region[n] = frame->region[n];
+    *columns = (Columns){deviation ? "x,y,p,region,p_std" : "x,y,p,region",
+                         deviation ? 5 : 4,
+                         block_size(block),
+                         {block->x, block->y, frame->pressure, region, deviation}};
+    return FUDO_OK;
+}
+
+static Status write_table(const Piv *piv, const Frame *frame, Run *run)
+{
+    SCRATCH(scratch);
     char name[NAME_SIZE];
-    Output csv;
+    Columns columns;
     name_piv_file(piv, frame->point, "csv", name);
-    TRY(csv_open(&csv, piv->summary.folder, name, deviation ? "x,y,p,region,p_std" : "x,y,p,region",
-                 run));
-    for (int n = 0; n < block_size(block); ++n)
-        csv_row(&csv,
-                (double[]){block->x[n], block->y[n], frame->pressure[n], frame->region[n],
-                           deviation ? deviation[n] : 0},
-                deviation ? 5 : 4);
-    return output_close(&csv, run);
+    TRY(frame_columns(frame, &columns, &scratch, run));
+    return csv_write(piv->summary.folder, name, &columns, run);
 }
 
 /* Turning numbers into text takes longer than solving for them, so the threads share the frames. */
-static Status write_tables(const Piv *piv, const PressureTask *tasks, int count, Run *run)
+Status write_tables(const Piv *piv, const PressureTask *tasks, int count, Run *run)
 {
     int failed = -1;
 #pragma omp parallel for schedule(dynamic) reduction(max : failed)
@@ -133,33 +137,20 @@ Status open_piv_folder(Piv *piv, const Frame *first, Run *run)
                                24.0 * block_size(block), run);
 }
 
-/* Records of a short series would take longer to write than to do without. */
-static Status write_frame(Piv *piv, const Frame *frame, FrameFields *fields, Run *run)
+Status write_frame(Piv *piv, const Frame *frame, Run *run)
 {
     SCRATCH(scratch);
-    Summary *summary = &piv->summary;
     const char *file;
+    Columns columns;
     NEED(file = as_utf8(&scratch, file_name(frame->plane.path)));
-    TRY(summary_begin_point(summary, frame->point, run));
     warn_of_frame(piv, frame, run);
-    TRY(frame_fields(piv, frame, fields, run));
-    if (!is_pieced_together(summary)) TRY(add_to_series(piv, fields, run));
-    TRY(draw_frame(piv, frame, file, run));
-    TRY(add_point(piv, frame, file, run));
-    if (!is_pieced_together(summary) &&
-        clock_seconds() - summary->start < lesser(summary->checkpoints.interval, SHORT_SERIES))
-        return FUDO_OK;
-    return summary_keep_point(summary, carry_frame, fields, run);
-}
-
-Status write_frames(Piv *piv, PressureTask *tasks, int count, Run *run)
-{
-    TRY(write_tables(piv, tasks, count, run));
-    for (int t = 0; t < count; ++t) {
-        FrameFields fields = {0};
-        const Status status = write_frame(piv, tasks[t].frame, &fields, run);
-        arena_free(&fields.arena);
-        TRY(status);
+    TRY(frame_fields(piv, frame, &piv->fields, run));
+    if (piv->summary.results->room) {
+        TRY(frame_columns(frame, &columns, &scratch, run));
+        TRY(keep_columns(&piv->summary, &columns, run));
+        TRY(keep_frame_fields(piv, &piv->fields, run));
     }
-    return FUDO_OK;
+    if (!is_pieced_together(&piv->summary)) TRY(add_to_series(piv, &piv->fields, run));
+    TRY(draw_frame(piv, frame, file, run));
+    return add_point(piv, frame, file, run);
 }

@@ -22,14 +22,43 @@ Status frame_fields(const Piv *piv, const Frame *frame, FrameFields *fields, Run
     return FUDO_OK;
 }
 
+static SeriesGrid grid_of(const FrameFields *fields)
+{
+    const int *axes = fields->axes;
+    return (SeriesGrid){&fields->block,
+                        fields->values[2] ? 3 : 2,
+                        {axes[0], axes[1], axes[2]},
+                        .level = isnan(fields->level) ? 0 : fields->level};
+}
+
+typedef struct {
+    NodeField of[7];
+} NamedFields;
+
+static NamedFields named(const FrameFields *fields)
+{
+    double *const *values = fields->values;
+    return (NamedFields){{{"Pressure", PRESSURE, values[3]},
+                          {"VelocityX", VELOCITY, values[0]},
+                          {"VelocityY", VELOCITY, values[1]},
+                          {"VelocityZ", VELOCITY, values[2]},
+                          {"Valid", RATIO, values[4]},
+                          {"Region", RATIO, values[5]},
+                          {"PressureDeviation", PRESSURE, values[6]}}};
+}
+
+Status keep_frame_fields(Piv *piv, const FrameFields *fields, Run *run)
+{
+    const SeriesGrid grid = grid_of(fields);
+    const NamedFields all = named(fields);
+    return keep_block_fields(&piv->summary, &grid, all.of, COUNT_OF(all.of), run);
+}
+
 static Status open_series(Piv *piv, const FrameFields *fields, Run *run)
 {
     const NamedValue reference[] = {{"Density", DENSITY, piv->settings->density}, {0}};
-    const Block *block = &fields->block;
-    SeriesGrid grid = {block,     fields->values[2] ? 3 : 2,
-                       {0},       isnan(fields->level) ? 0 : fields->level,
-                       reference, .has_steps = piv->frames_read > 1};
-    memcpy(grid.axes, fields->axes, sizeof grid.axes);
+    SeriesGrid grid = grid_of(fields);
+    grid.reference = reference, grid.has_steps = piv->frames_read > 1;
     name_piv_file(piv, piv->summary.index, "cgns", piv->cgns_name);
     if (piv->summary.index == 0) strcpy(piv->cgns_name, "pressure.cgns");
     piv->cgns_level = fields->level;
@@ -39,67 +68,45 @@ static Status open_series(Piv *piv, const FrameFields *fields, Run *run)
 
 Status add_to_series(Piv *piv, const FrameFields *fields, Run *run)
 {
-    double *const *values = fields->values;
-    const NodeField named[] = {{"Pressure", PRESSURE, values[3]},
-                               {"VelocityX", VELOCITY, values[0]},
-                               {"VelocityY", VELOCITY, values[1]},
-                               {"VelocityZ", VELOCITY, values[2]},
-                               {"Valid", RATIO, values[4]},
-                               {"Region", RATIO, values[5]},
-                               {"PressureDeviation", PRESSURE, values[6]}};
+    const NamedFields all = named(fields);
     if (fields->grid != piv->cgns_grid ||
         !is_at_level(&(Plane){.block = fields->block, .level = fields->level}, piv->cgns_level))
         TRY(cgns_series_close(&piv->cgns, FUDO_OK));
     if (!piv->cgns) TRY(open_series(piv, fields, run));
-    return cgns_series_add(piv->cgns, fields->time, named, COUNT_OF(named));
+    return cgns_series_add(piv->cgns, fields->time, all.of, COUNT_OF(all.of));
 }
 
-Status carry_frame(Record *record, void *state, Run *run)
+static Status serialise_fields(Record *record, FrameFields *fields, Run *run)
 {
-    FrameFields *fields = state;
     Block *block = &fields->block;
-    CARRY(record, block->nx);
-    CARRY(record, block->ny);
-    CARRY(record, fields->axes);
-    CARRY(record, fields->grid);
-    CARRY(record, fields->level);
-    CARRY(record, fields->time);
+    SERIALISE(record, "nx", block->nx);
+    SERIALISE(record, "ny", block->ny);
+    SERIALISE(record, "axes", fields->axes);
+    SERIALISE(record, "grid", fields->grid);
+    SERIALISE(record, "level", fields->level);
+    SERIALISE(record, "time", fields->time);
     const double size = (double)block->nx * block->ny;
-    CARRY_ARRAY(record, &fields->arena, block->x, size);
-    CARRY_ARRAY(record, &fields->arena, block->y, size);
+    SERIALISE_ARRAY(record, "x", &fields->arena, block->x, size);
+    SERIALISE_ARRAY(record, "y", &fields->arena, block->y, size);
     for (int k = 0; k < COUNT_OF(fields->values); ++k) {
         bool is_there = fields->values[k];
-        CARRY(record, is_there);
-        if (is_there) CARRY_ARRAY(record, &fields->arena, fields->values[k], size);
+        SERIALISE(record, numbered("has_field", k).text, is_there);
+        if (is_there)
+            SERIALISE_ARRAY(record, numbered("field", k).text, &fields->arena, fields->values[k],
+                            size);
     }
     return FUDO_OK;
 }
 
-typedef struct {
-    Piv *piv;
-    json_t *names; /* of each frame's file */
-} Gathering;
-
-static Status gather_frame(Record *record, void *state, Run *run)
+Status serialise_frame(Record *record, void *state, Run *run)
 {
-    const Gathering *gathering = state;
+    Piv *piv = state;
+    if (!record->is_read) return serialise_fields(record, &piv->fields, run);
     FrameFields fields = {0};
-    Status status = carry_frame(record, &fields, run);
-    if (status == FUDO_OK && !record->is_broken)
-        status = add_to_series(gathering->piv, &fields, run);
+    Status status = serialise_fields(record, &fields, run);
+    if (status == FUDO_OK && !record->is_broken) status = add_to_series(piv, &fields, run);
     arena_free(&fields.arena);
     TRY(status);
-    NEED(!json_array_append_new(gathering->names, json_string(gathering->piv->cgns_name)));
+    NEED(!json_array_append_new(piv->cgns_names, json_string(piv->cgns_name)));
     return FUDO_OK;
-}
-
-Status finish_series(Piv *piv, Run *run)
-{
-    Gathering gathering = {piv, json_array()};
-    Status status = summary_collect(&piv->summary, gather_frame, &gathering, run);
-    for (size_t p = 0; p < json_array_size(gathering.names); ++p)
-        json_object_set(json_array_get(piv->summary.points, p), "cgns",
-                        json_array_get(gathering.names, p));
-    json_decref(gathering.names);
-    return cgns_series_close(&piv->cgns, status);
 }

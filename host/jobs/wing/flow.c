@@ -6,7 +6,7 @@ static const double LEAST_RESOLUTION[] = {[2] = 40, [3] = 12};
 static const double GUESS_TOLERANCE = 0.02;
 enum { MOST_GUESS_ITERATIONS = 40 };
 
-/* How far away the last point may be for its leads to help. */
+/* How far away the last point may be for its increments to help. */
 static const double NEAR_DEGREES = 4.5, NEAR_MACH = 0.045;
 
 EulerCase wing_case(const Wing *wing, double mach, double alpha)
@@ -25,17 +25,17 @@ EulerCase wing_case(const Wing *wing, double mach, double alpha)
                        .tolerance = settings->tolerance};
 }
 
-static Status lay_out(const Wing *wing, Stage *stage, Run *run)
+static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)
 {
     const GridUnits units = {wing->ref_point, wing->settings->ref_length,
-                             wing->summary.device.backend->real_size};
-    TRY(grids_build(&stage->mesh, units, BY_FAMILY, &stage->grids, run));
-    poly_mesh_shed(&stage->mesh);
+                             wing->summary.device.factory.real_size};
+    TRY(grids_build(&level->mesh, units, BY_FAMILY, &level->grids, run));
+    poly_mesh_shed(&level->mesh);
     return FUDO_OK;
 }
 
 /* A coarser mesh that cannot be made is only no help, unless its forces are wanted. */
-Status lay_out_ladder(Wing *wing, bool has_leads, Run *run)
+Status lay_out_sequence(Wing *wing, bool has_increments, Run *run)
 {
     const WingSettings *settings = wing->settings;
     const double room = settings->drawing.mesh
@@ -43,50 +43,51 @@ Status lay_out_ladder(Wing *wing, bool has_leads, Run *run)
                             : log2(settings->resolution / LEAST_RESOLUTION[wing->surface.dim]);
     TRY(lay_out(wing, &wing->plain, run));
     for (int k = 0; k < (int)clamped(room, settings->estimates_error, MOST_HALVINGS); ++k) {
-        Stage *stage = &wing->coarse[k];
+        MeshLevel *level = &wing->coarse[k];
         Run *told = k == 0 && settings->estimates_error ? run : &(Run){.phases = run->phases};
-        Status status = mesh_wing(wing, k + 1, NULL, stage, told);
-        if (status == FUDO_OK) status = lay_out(wing, stage, told);
-        if (status == FUDO_OK) status = poly_mesh_restore(&stage->mesh, false, told);
-        if (status != FUDO_OK) free_stage(stage);
+        Status status = mesh_wing(wing, k + 1, NULL, level, told);
+        if (status == FUDO_OK) status = lay_out(wing, level, told);
+        if (status == FUDO_OK) status = poly_mesh_restore(&level->mesh, false, told);
+        if (status != FUDO_OK) free_level(level);
         if (told == run) TRY(status);
     }
-    for (int k = -1; k < MOST_HALVINGS && has_leads; ++k) {
-        Stage *stage = k < 0 ? &wing->plain : &wing->coarse[k];
-        if (stage->grids.count)
-            ALLOCATE(&stage->mesh.arena, stage->lead, (size_t)STATE_SIZE * stage->mesh.cell_count);
+    for (int k = -1; k < MOST_HALVINGS && has_increments; ++k) {
+        MeshLevel *level = k < 0 ? &wing->plain : &wing->coarse[k];
+        if (level->grids.count)
+            ALLOCATE(&level->mesh.arena, level->increment,
+                     (size_t)STATE_SIZE * level->mesh.cell_count);
     }
     return FUDO_OK;
 }
 
 static MeshLoads loads_on_mesh(const EulerFlow *flow)
 {
-    const EulerRecord *last = last_record(flow);
-    return (MeshLoads){
-        flow->grids->mesh->cell_count, {last->cl, last->cd, last->cm}, flow->converged};
+    const Coefficients last = last_coefficients(flow);
+    return (MeshLoads){flow->grids->mesh->cell_count, {last.cl, last.cd, last.cm}, flow->converged};
 }
 
 /* Replaces a flow, which may be empty, with the first guess that it gives on another mesh. */
-static Status move_flow(const Stage *stage, const EulerCase *problem, EulerFlow *flow, Run *run)
+static Status move_flow(const MeshLevel *level, const EulerCase *problem, EulerFlow *flow, Run *run)
 {
     EulerFlow before = *flow;
     const bool is_sound =
-        before.iterations && (before.converged || last_record(&before)->residual < 0.01);
-    const Status status = start_euler(&stage->grids, problem, is_sound ? &before : NULL, flow, run);
+        before.iterations && (before.converged || last_row(&before.history)->residual < 0.01);
+    const Status status = start_euler(&level->grids, problem, is_sound ? &before : NULL, flow, run);
     arena_free(&before.arena);
     return status;
 }
 
-static Status start_on(Wing *wing, Stage *stage, WingPoint *point, EulerCase problem, Run *run)
+static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, EulerCase problem, Run *run)
 {
-    problem.bookmark = bookmark_of(&wing->summary.checkpoints, point->index, point->stages++);
-    return move_flow(point->stage = stage, &problem, &point->flow, run);
+    problem.checkpoint =
+        flow_checkpoint(&wing->summary.checkpoints, point->base.index, point->marches++);
+    return move_flow(point->level = level, &problem, &point->flow, run);
 }
 
 static Status converge(Wing *wing, WingPoint *point, Run *run)
 {
     TRY(solve_euler(&wing->summary.device, &point->flow, run));
-    if (point->stage->lead) note_lead(&point->flow, point->stage->lead);
+    if (point->level->increment) store_increment(&point->flow, point->level->increment);
     return FUDO_OK;
 }
 
@@ -98,54 +99,56 @@ static Status converge_roughly(Wing *wing, WingPoint *point, Run *run)
     return status;
 }
 
-/* So that the plain mesh's lead will count from this flow. */
-static Status start_lead_from(Wing *wing, const EulerFlow *rough, Run *run)
+/* So that the plain mesh's increment will count from this flow. */
+static Status start_increment_from(Wing *wing, const EulerFlow *rough, Run *run)
 {
     EulerFlow guess;
     const Status status = start_euler(&wing->plain.grids, &rough->problem, rough, &guess, run);
-    if (status == FUDO_OK) take_lead(&guess, wing->plain.lead, false);
+    if (status == FUDO_OK) apply_increment(&guess, wing->plain.increment, false);
     arena_free(&guess.arena);
     return status;
 }
 
-/* With a lead, the costly mesh of half the resolution is no more help than the one below it. */
-static Status climb_rungs(Wing *wing, WingPoint *point, bool is_last, Run *run)
+/* With an increment, the costly mesh of half the resolution is no more help than the one below it.
+ */
+static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
     const EulerCase problem = wing_case(wing, point->mach, point->alpha);
-    const bool is_led = fabs(wing->led.mach - point->mach) < NEAR_MACH &&
-                        fabs(wing->led.alpha - point->alpha) < NEAR_DEGREES;
-    const bool leaps = wing->coarse[1].lead && !wing->settings->estimates_error;
-    TRY(check_for_stop(&wing->summary.checkpoints, run));
-    for (int k = MOST_HALVINGS - 1; k >= (leaps && is_led); --k) {
-        Stage *stage = &wing->coarse[k];
-        if (!stage->grids.count) continue;
+    const bool is_near = fabs(wing->previous.mach - point->mach) < NEAR_MACH &&
+                         fabs(wing->previous.alpha - point->alpha) < NEAR_DEGREES;
+    const bool skips_level = wing->coarse[1].increment && !wing->settings->estimates_error;
+
+    for (int k = MOST_HALVINGS - 1; k >= (skips_level && is_near); --k) {
+        MeshLevel *level = &wing->coarse[k];
+        if (!level->grids.count) continue;
         EulerCase rough = problem;
-        const bool counts_in_loads = k == 0 && wing->settings->estimates_error;
-        if (!counts_in_loads)
+        const bool is_compared = k == 0 && wing->settings->estimates_error;
+        if (!is_compared)
             rough.tolerance = GUESS_TOLERANCE, rough.most_iterations = MOST_GUESS_ITERATIONS;
-        TRY(start_on(wing, stage, point, rough, run));
-        if (stage->lead) take_lead(&point->flow, stage->lead, is_led);
+        TRY(start_on(wing, level, point, rough, run));
+        if (level->increment) apply_increment(&point->flow, level->increment, is_near);
         const Status status = converge_roughly(wing, point, run);
         if (status == FUDO_FAILED && strstr(run->error, OUT_OF_GPU_MEMORY))
             break; /* the finest mesh then fails too, and says how much it needs */
         TRY(status);
-        if (counts_in_loads) point->coarser = loads_on_mesh(&point->flow);
-        if (k == 1 && leaps && !is_led) TRY(start_lead_from(wing, &point->flow, run));
+        if (is_compared) point->coarser = loads_on_mesh(&point->flow);
+        if (k == 1 && skips_level && !is_near) TRY(start_increment_from(wing, &point->flow, run));
     }
     TRY(start_on(wing, &wing->plain, point, problem, run));
-    if (wing->plain.lead && (is_led || !leaps)) take_lead(&point->flow, wing->plain.lead, is_led);
-    for (int k = 0; k < MOST_HALVINGS && is_last; ++k) free_stage(&wing->coarse[k]);
+    if (wing->plain.increment && (is_near || !skips_level))
+        apply_increment(&point->flow, wing->plain.increment, is_near);
+    for (int k = 0; k < MOST_HALVINGS && is_last; ++k) free_level(&wing->coarse[k]);
     return converge(wing, point, run);
 }
 
-Status climb_ladder(Wing *wing, WingPoint *point, bool is_last, Run *run)
+Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
-    const Status status = climb_rungs(wing, point, is_last, run);
-    if (!wing->plain.lead) return status;
-    const bool leads = status == FUDO_OK && point->flow.converged;
-    wing->led.mach = leads ? point->mach : 0;
-    wing->led.alpha = point->alpha;
-    wing->led.cl = leads ? last_record(&point->flow)->cl : 0;
+    const Status status = solve_levels(wing, point, is_last, run);
+    if (!wing->plain.increment) return status;
+    const bool is_usable = status == FUDO_OK && point->flow.converged;
+    wing->previous.mach = is_usable ? point->mach : 0;
+    wing->previous.alpha = point->alpha;
+    wing->previous.cl = is_usable ? last_coefficients(&point->flow).cl : 0;
     return status;
 }
 
@@ -155,13 +158,13 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
         const MeshLoads last = point->coarser = loads_on_mesh(&point->flow);
         run_say(run, FUDO_RESULT, "  on %d cells: CL %.5f  CD %.5f", last.cells, last.cl_cd_cm[0],
                 last.cl_cd_cm[1]);
-        TRY(poly_mesh_restore(&point->stage->mesh, true, run));
-        Stage *stage = &wing->adapted[pass % 2];
-        free_stage(stage);
-        TRY(mesh_wing(wing, 0, &point->flow, stage, run));
-        TRY(lay_out(wing, stage, run));
-        TRY(start_on(wing, stage, point, point->flow.problem, run));
-        free_stage(&wing->adapted[1 - pass % 2]);
+        TRY(poly_mesh_restore(&point->level->mesh, true, run));
+        MeshLevel *level = &wing->adapted[pass % 2];
+        free_level(level);
+        TRY(mesh_wing(wing, 0, &point->flow, level, run));
+        TRY(lay_out(wing, level, run));
+        TRY(start_on(wing, level, point, point->flow.problem, run));
+        free_level(&wing->adapted[1 - pass % 2]);
         TRY(converge(wing, point, run));
     }
     return FUDO_OK;
@@ -175,17 +178,18 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
     const double usual = radians(point->mach < 1 ? 2 * M_PI : 4) *
                          (wing->surface.dim == 3 ? 0.6 : 1) /
                          sqrt(greater(fabs(1 - point->mach * point->mach), 0.25));
-    double slope = usual, alpha = wing->led.alpha, cl = wing->led.cl;
+    double slope = usual, alpha = wing->previous.alpha, cl = wing->previous.cl;
     for (int trial = 0; trial < MOST_TRIALS; ++trial) {
-        if (trial || wing->led.mach == point->mach)
+        if (trial || wing->previous.mach == point->mach)
             point->alpha = clamped(
                 alpha + clamped((point->target_cl - cl) / slope, -longest_step, longest_step), -90,
                 90);
         arena_free(&point->flow.arena);
         point->flow = (EulerFlow){0};
-        TRY(climb_ladder(wing, point, false, run));
+        TRY(check_for_stop(&wing->summary.checkpoints, run));
+        TRY(solve_sequence(wing, point, false, run));
         TRY(adapt_point(wing, point, run));
-        const double found = last_record(&point->flow)->cl;
+        const double found = last_coefficients(&point->flow).cl;
         if (!point->flow.converged || fabs(found - point->target_cl) < miss) return FUDO_OK;
         run_say(run, FUDO_RESULT, "  alpha %.4f gives CL %.5f", point->alpha, found);
         if (trial && fabs(point->alpha - alpha) > 0.05)

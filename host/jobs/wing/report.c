@@ -89,15 +89,17 @@ static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, R
 static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
 {
     SCRATCH(scratch);
-    const int count = flow->record_count;
+    const int count = flow->history.count;
     Vec3 *lift, *drag, *residual;
     ALLOCATE(&scratch, lift, count);
     ALLOCATE(&scratch, drag, count);
     ALLOCATE(&scratch, residual, count);
     for (int i = 0; i < count; ++i) {
-        const EulerRecord *record = &flow->history[i];
-        lift[i] = vec3(record->iteration, record->cl, 0);
-        drag[i] = vec3(record->iteration, record->cd, 0);
+        const HistoryRow *record = &flow->history.rows[i];
+        lift[i] = vec3(record->iteration,
+                       in_wind_axes(&flow->problem, record->force, record->moment).cl, 0);
+        drag[i] = vec3(record->iteration,
+                       in_wind_axes(&flow->problem, record->force, record->moment).cd, 0);
         residual[i] = vec3(record->iteration, log10(record->residual), 0);
     }
     FILE *page = wing->summary.figures;

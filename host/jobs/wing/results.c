@@ -1,8 +1,8 @@
 /* The files of a wing job. */
-#include "io/cgns/cgns_file.h"
+#include "analysis/forces.h"
 #include "io/shapes/shape_file.h"
-#include "io/text/csv.h"
 #include "jobs/wing/wing.h"
+#include "run/point_fields.h"
 #include "run/report_file.h"
 
 /* Euler's coefficients depend on the Mach number alone. The fields are given for air at sea level
@@ -34,7 +34,7 @@ static Vec3 cell_velocity(const void *flow, int cell)
     return scaled(cell_state(flow, cell).velocity, AIR_SOUND);
 }
 
-static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_fields(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
     const Field cell_fields[] = {{"Density", DENSITY, .value = cell_density},
                                  {"Pressure", PRESSURE, .value = cell_pressure},
@@ -56,7 +56,7 @@ static Status write_fields(const Wing *wing, const EulerFlow *flow, const char *
                                     {0}};
     const PolyResults results = {flow->grids->mesh, flow,      cell_fields,
                                  wall_fields,       reference, .axes = &wing->drawing.axes};
-    return cgns_write_poly(wing->summary.folder, name, &results, run);
+    return add_flow(&wing->summary, name, &results, run);
 }
 
 /* So that other programs can be given the same shape. */
@@ -74,41 +74,38 @@ Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
 {
     const PolyResults results = {&wing->plain.mesh, .axes = &wing->drawing.axes};
     TRY(cgns_write_poly(wing->summary.folder, "mesh.cgns", &results, run));
-    NEED(!json_object_set_new(json_object_get(wing->summary.root, "mesh"), "cgns",
-                              json_string("mesh.cgns")));
+    TRY(summary_set_mesh_file(&wing->summary, "mesh.cgns", run));
     for (int i = 0; i < task->input_count; ++i)
         TRY(save_built_in(task->inputs[i], wing->summary.folder, run));
     return FUDO_OK;
 }
 
-static Status write_wall(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
-    PHASE("writing CSV");
+
     SCRATCH(scratch);
     const PolyMesh *mesh = walls_of(flow);
     const Axes *axes = &wing->drawing.axes;
     WallTrace trace = {0};
     int *part_of; /* by patch: its place among the point's parts */
-    Output csv;
+    Columns wall;
     ALLOCATE(&scratch, part_of, mesh->patch_count + 1);
     for (int p = 0; p < mesh->patch_count; ++p)
         part_of[p + 1] = part_of[p] + (mesh->patches[p].part != NULL);
     if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
-    TRY(csv_open(&csv, wing->summary.folder, name,
-                 mesh->dim == 2 ? "x,y,cp,mach,part" : "x,y,z,cp,mach,part", run));
-    for (int i = 0; i < trace.count; ++i) {
-        const int face = trace.pieces[i].face;
+    TRY(columns_create(&wall, mesh->dim == 2 ? "x,y,cp,mach,part" : "x,y,z,cp,mach,part",
+                       mesh->face_count - mesh->inner_count, &scratch, run));
+    for (int i = 0; i < (mesh->dim == 2 ? trace.count : mesh->face_count - mesh->inner_count);
+         ++i) {
+        const int face = mesh->dim == 2 ? trace.pieces[i].face : mesh->inner_count + i;
+        if (mesh->dim == 3 && (!is_wall(mesh, face) || is_collapsed(mesh, face))) continue;
         const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
-        CSV_ROW(&csv, at.x, at.y, wall_cp(flow, face), wall_mach(flow, face),
-                part_of[on_patch(mesh->sides[face].right)]);
+        const double cp = wall_cp(flow, face), mach = wall_mach(flow, face),
+                     part = part_of[on_patch(mesh->sides[face].right)];
+        columns_add_row(&wall, mesh->dim == 2 ? (double[]){at.x, at.y, cp, mach, part}
+                                              : (double[]){at.x, at.y, at.z, cp, mach, part});
     }
-    for (int face = mesh->inner_count; face < mesh->face_count && mesh->dim == 3; ++face) {
-        const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
-        if (is_wall(mesh, face) && !is_collapsed(mesh, face))
-            CSV_ROW(&csv, at.x, at.y, at.z, wall_cp(flow, face), wall_mach(flow, face),
-                    part_of[on_patch(mesh->sides[face].right)]);
-    }
-    return output_close(&csv, run);
+    return add_columns(&wing->summary, name, &wall, run);
 }
 
 static Status add_section(const Wing *wing, const EulerFlow *flow, double fraction, Output *csv,
@@ -128,7 +125,7 @@ static Status add_section(const Wing *wing, const EulerFlow *flow, double fracti
     return FUDO_OK;
 }
 
-static Status write_sections(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_sections(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
     const List *sections = &wing->settings->sections;
     Output csv;
@@ -141,20 +138,22 @@ static Status write_sections(const Wing *wing, const EulerFlow *flow, const char
     return output_close(&csv, run);
 }
 
-static Status write_history(const Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_history(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
     Output csv;
     TRY(csv_open(&csv, wing->summary.folder, name, "iteration,residual,cfl,cl,cd,cm", run));
-    for (const EulerRecord *at = flow->history; at <= last_record(flow); ++at)
-        CSV_ROW(&csv, at->iteration, at->residual, at->cfl, at->cl, at->cd, at->cm);
+    for (const HistoryRow *at = flow->history.rows; at <= last_row(&flow->history); ++at) {
+        const Coefficients then = in_wind_axes(&flow->problem, at->force, at->moment);
+        CSV_ROW(&csv, at->iteration, at->residual, at->cfl, then.cl, then.cd, then.cm);
+    }
     return output_close(&csv, run);
 }
 
-static Status write_files(const Wing *wing, const WingPoint *solved, json_t *point, Run *run)
+static Status write_files(Wing *wing, const WingPoint *solved, json_t *point, Run *run)
 {
     static const struct {
         const char *key, *stem, *suffix;
-        Status (*write)(const Wing *wing, const EulerFlow *flow, const char *name, Run *run);
+        Status (*write)(Wing *wing, const EulerFlow *flow, const char *name, Run *run);
     } FILES[] = {{"cgns", "flow", "cgns", write_fields},
                  {"csv", "wall", "csv", write_wall},
                  {"history", "history", "csv", write_history},
@@ -174,23 +173,32 @@ static Status write_files(const Wing *wing, const WingPoint *solved, json_t *poi
     return FUDO_OK;
 }
 
-static json_t *coefficients(const Wing *wing, const EulerRecord *loads)
+static json_t *coefficients(const Wing *wing, const EulerFlow *flow, Load load)
 {
-    const Vec3 force = to_drawing(&wing->drawing.axes, loads->force),
-               moment = to_drawing(&wing->drawing.axes, loads->moment);
-    return json_pack("{sf sf sf s[fff] s[fff]}", "cl", loads->cl, "cd", loads->cd, "cm", loads->cm,
-                     "force", force.x, force.y, force.z, "moment", moment.x, moment.y, moment.z);
+    const Coefficients of = in_wind_axes(&flow->problem, load.force, load.moment);
+    const Vec3 force = to_drawing(&wing->drawing.axes, load.force),
+               moment = to_drawing(&wing->drawing.axes, load.moment);
+    return json_pack("{sf sf sf s[fff] s[fff]}", "cl", of.cl, "cd", of.cd, "cm", of.cm, "force",
+                     force.x, force.y, force.z, "moment", moment.x, moment.y, moment.z);
+}
+
+static WallStress wall_stress(const void *flow, int face)
+{
+    return (WallStress){.cp = wall_cp(flow, face)};
 }
 
 static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, Run *run)
 {
     const PolyMesh *mesh = flow->grids->mesh;
+    const Wall wall = {walls_of(flow),     flow,
+                       wall_stress,        wing->ref_point,
+                       flow->problem.area, wing->settings->ref_length};
     for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch) {
         if (!patch->part) continue;
-        const EulerRecord loads = patch_loads(flow, patch);
+        const WallLoads loads = integrate_loads(&wall, patch->first, patch->first + patch->count);
         json_t *part;
         TRY(add_part(point, patch, &part, run));
-        NEED(!json_object_update_new(part, coefficients(wing, &loads)));
+        NEED(!json_object_update_new(part, coefficients(wing, flow, loads.pressure)));
     }
     return FUDO_OK;
 }
@@ -199,9 +207,10 @@ Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
 {
     const EulerFlow *flow = &solved->flow;
     const double alpha = solved->alpha;
-    const EulerRecord *last = last_record(flow);
+    const HistoryRow *last = last_row(&flow->history);
+    const Coefficients of = last_coefficients(flow);
     run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
-            flow->mach, alpha, last->cl, last->cd, last->cm,
+            flow->mach, alpha, of.cl, of.cd, of.cm,
             flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
     warn_of_flow(flow, alpha, run);
     json_t *point =
@@ -210,7 +219,8 @@ Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
                   flow->converged, "iterations", flow->iterations, "residual", last->residual,
                   "cells", flow->grids->mesh->cell_count);
     TRY(summary_add_point(&wing->summary, point, run));
-    NEED(!json_object_update_new(point, coefficients(wing, last)));
+    NEED(!json_object_update_new(point,
+                                 coefficients(wing, flow, (Load){last->force, last->moment})));
     TRY(add_coarser(point, &solved->coarser, run));
     TRY(add_parts(wing, flow, point, run));
     TRY(write_files(wing, solved, point, run));

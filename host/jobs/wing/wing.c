@@ -25,11 +25,11 @@ static Box wake_of(const Wing *wing)
     return box_with(box_with(wake, tail.low), tail.high);
 }
 
-void free_stage(Stage *stage)
+void free_level(MeshLevel *level)
 {
-    arena_free(&stage->grids.arena);
-    arena_free(&stage->mesh.arena);
-    *stage = (Stage){0};
+    arena_free(&level->grids.arena);
+    arena_free(&level->mesh.arena);
+    *level = (MeshLevel){0};
 }
 
 static FreeAir air_of(const Wing *wing)
@@ -44,7 +44,7 @@ static FreeAir air_of(const Wing *wing)
                      .is_immersed = settings->wall == IMMERSED};
 }
 
-Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run)
+Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run)
 {
     SCRATCH(scratch);
     const double start = clock_seconds();
@@ -55,22 +55,22 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, 
         TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
     if (flow) TRY(refinements_of_flow(flow, &refinements, &air.refinement_count, &scratch, run));
     air.refinements = refinements, air.halvings = halvings;
-    TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &stage->mesh, &stage->quality, &leak,
+    TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh, &level->quality, &leak,
                       run));
     wing->summary.mesh_seconds += clock_seconds() - start;
-    return warn_of_leak(&wing->drawing, &leak, stage->quality.wall_area, wing->settings->mesh_only,
+    return warn_of_leak(&wing->drawing, &leak, level->quality.wall_area, wing->settings->mesh_only,
                         run);
 }
 
-Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run)
+Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
 {
     return summary_set(&wing->summary, "mesh",
-                       mesh_facts(&stage->mesh, &stage->quality, wing->settings->resolution), run);
+                       mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run);
 }
 
 static Status prepare_mesh(Wing *wing, Run *run)
 {
-    Stage *plain = &wing->plain;
+    MeshLevel *plain = &wing->plain;
     if (wing->settings->drawing.mesh)
         plain->quality = mesh_quality(&plain->mesh);
     else
@@ -101,9 +101,9 @@ static Status run_wing(Case *task, Run *run)
 {
     Wing wing = {.settings = task->settings};
     const Status status = run_steps(task, &wing, run);
-    free_stage(&wing.plain);
-    for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_stage(&wing.coarse[s]);
-    for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_stage(&wing.adapted[s]);
+    free_level(&wing.plain);
+    for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_level(&wing.coarse[s]);
+    for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_level(&wing.adapted[s]);
     arena_free(&wing.surface.arena);
     summary_free(&wing.summary);
     return status;

@@ -1,11 +1,11 @@
 /* What the parts of the wing job share. They work in the tunnel's axes, with the span along y. */
 #pragma once
 
-#include "jobs/body/drawing.h"
+#include "jobs/body/ref_point.h"
 #include "mesh/domains/free_air.h"
 #include "mesh/poly/immersed.h"
 #include "mesh/poly/wall_trace.h"
-#include "run/summary.h"
+#include "run/sweep.h"
 #include "solve/steady_euler.h"
 
 typedef enum { CUT_CELL, IMMERSED } WallMethod;
@@ -26,8 +26,8 @@ typedef struct {
     PolyMesh mesh;
     MeshQuality quality;
     Grids grids;
-    float *lead; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
-} Stage;
+    float *increment; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
+} MeshLevel;
 
 typedef struct {
     WingSettings *settings;
@@ -37,22 +37,21 @@ typedef struct {
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
     SizedSurface sized; /* in the surface's arena */
-    Stage plain, coarse[MOST_HALVINGS], adapted[2];
+    MeshLevel plain, coarse[MOST_HALVINGS], adapted[2];
     struct {
-        double mach, alpha, cl; /* a Mach number of 0 if there are no leads */
-    } led;
+        double mach, alpha, cl; /* a Mach number of 0 if there are no increments */
+    } previous;
 } Wing;
 
 typedef struct {
-    int index;
+    SweepPoint base;
     double mach, alpha;
     double target_cl; /* or NaN */
-    int stages;       /* how many solves it has taken so far */
+    int marches;      /* how many solves it has taken so far */
     EulerFlow flow;
-    Stage *stage; /* that the flow is on */
+    MeshLevel *level; /* that the flow is on */
     MeshLoads coarser;
-    Status status;
-    Run run; /* in a batch */
+
 } WingPoint;
 
 static inline int wing_point_count(const WingSettings *settings)
@@ -67,28 +66,29 @@ static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
 static inline const PolyMesh *walls_of(const EulerFlow *flow) { return skin_of(flow->grids->mesh); }
 
 /* In wing.c. The mesh is adapted to `flow`, unless that is NULL. */
-Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, Stage *stage, Run *run);
-Status record_wing_mesh(Wing *wing, const Stage *stage, Run *run);
-void free_stage(Stage *stage);
+Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run);
+Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run);
+void free_level(MeshLevel *level);
 
-/* In wing_flow.c. A ladder is the plain mesh and the coarser ones that start its flow. */
+/* In flow.c. Grid sequencing: flows on coarser meshes give the plain one its first guess. */
 EulerCase wing_case(const Wing *wing, double mach, double alpha);
-Status lay_out_ladder(Wing *wing, bool has_leads, Run *run);
+Status lay_out_sequence(Wing *wing, bool has_increments, Run *run);
 
-/* Without leads and unless `is_last`, it only reads the wing. The last frees the coarser meshes. */
-Status climb_ladder(Wing *wing, WingPoint *point, bool is_last, Run *run);
+/* Without increments and unless `is_last`, it only reads the wing. The last frees the coarser
+ * meshes. */
+Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run);
 Status adapt_point(Wing *wing, WingPoint *point, Run *run);
 
 /* Finds the angle that gives the point its target. */
 Status trim_point(Wing *wing, WingPoint *point, Run *run);
 
-/* In wing_points.c. */
+/* In sweep.c. */
 Status solve_wing_points(Wing *wing, Run *run);
 
-/* In wing_options.c. */
+/* In options.c. */
 extern const Option WING_OPTIONS[];
 
-/* In wing_body.c: reads the shapes or the mesh, and resolves the options that follow from them. */
+/* In body.c: reads the shapes or the mesh, and resolves the options that follow from them. */
 bool is_built_in_wing(const char *name);
 Status add_built_in_wing(const char *name, Surface *surface, Run *run); /* if it is one, in 3-D */
 Status load_wing(const Case *task, Wing *wing, Run *run);
@@ -97,16 +97,16 @@ Status load_wing(const Case *task, Wing *wing, Run *run);
 Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
                 Arena *arena, Run *run);
 
-/* In wing_doubts.c: warnings for when the Euler equations do not describe the flow. */
+/* In warnings.c: warnings for when the Euler equations do not describe the flow. */
 void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run);
 Status warn_of_shape(const Wing *wing, Run *run);
 void warn_of_flow(const EulerFlow *flow, double alpha, Run *run);
 
-/* In wing_report.c. */
+/* In report.c. */
 Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
-/* In wing_results.c. */
+/* In results.c. */
 Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
 Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run);
 Status write_wing_polar(const Wing *wing, Run *run);

@@ -1,0 +1,28 @@
+/* Where the faces of an item lie among the slots of a Grid. */
+#pragma once
+
+#include "grid.h"
+
+static inline int slot_of(const int *first_slot, int item, int k)
+{
+    return first_slot[item / SLICE] + item % SLICE + k * SLICE;
+}
+
+/* The places that the item's slice has for each of its items. */
+static inline int slice_width(const int *first_slot, int item)
+{
+    return (first_slot[item / SLICE + 1] - first_slot[item / SLICE]) / SLICE;
+}
+
+/* How many of an item's places come before those that hold `empty`. */
+static inline int places_used(const int *first, const int *values, int item, int empty)
+{
+    int count = slice_width(first, item);
+    while (count && values[slot_of(first, item, count - 1)] == empty) --count;
+    return count;
+}
+
+static inline int face_count(const Grid *grid, int item)
+{
+    return places_used(grid->first_slot, grid->neighbour, item, item);
+}

@@ -1,0 +1,117 @@
+#include "run/point_fields.h"
+
+#include <string.h>
+
+/* Sets `values` to room for the field, or to NULL if the results have none left. */
+static Status new_field(Summary *summary, const char *name, int length, int axis, size_t count,
+                        double **values, Run *run)
+{
+    Results *results = summary->results;
+    *values = NULL;
+    if (count * sizeof **values > results->room) return FUDO_OK;
+    results->room -= count * sizeof **values;
+    ALLOCATE(&results->arena, *values, count);
+    MAKE_ROOM(&results->arena, results->fields, results->field_count);
+    ResultField *field = &results->fields[results->field_count++];
+    *field = (ResultField){summary->index, .values = {*values, count}};
+    snprintf(field->name, sizeof field->name, "%.*s%.*s", length, name, axis >= 0,
+             &"XYZ"[axis < 0 ? 0 : axis]);
+    return FUDO_OK;
+}
+
+enum { SCALAR = -1, WHOLE_NAME = -1 };
+
+Status keep_columns(Summary *summary, const Columns *columns, Run *run)
+{
+    const char *name = columns->header;
+    for (int k = 0; k < columns->count; ++k, name += strcspn(name, ",") + 1) {
+        double *values;
+        TRY(new_field(summary, name, (int)strcspn(name, ","), SCALAR, columns->rows, &values, run));
+        if (values) memcpy(values, columns->values[k], columns->rows * sizeof *values);
+    }
+    return FUDO_OK;
+}
+
+Status add_columns(Summary *summary, const char *file, const Columns *columns, Run *run)
+{
+    PHASE("writing CSV");
+    TRY(keep_columns(summary, columns, run));
+    return csv_write(summary->folder, file, columns, run);
+}
+
+/* The mean of the means of its faces' corners. */
+static Vec3 cell_middle(const void *source, int cell)
+{
+    const PolyMesh *mesh = source;
+    const int faces = group_size(&mesh->faces, cell);
+    Vec3 mean = {0};
+    for (int k = 0; k < faces; ++k) {
+        const int face = group_items(&mesh->faces, cell)[k],
+                  corners = group_size(&mesh->corners, face);
+        for (int c = 0; c < corners; ++c)
+            mean = moved(mean, mesh->nodes[group_items(&mesh->corners, face)[c]],
+                         1.0 / (faces * corners));
+    }
+    return mean;
+}
+
+static Status keep_cell_field(Summary *summary, const PolyResults *flow, const Field *field,
+                              const int *cells, Run *run)
+{
+    const PolyMesh *mesh = flow->mesh;
+    for (int d = 0; d < (field->vector ? mesh->dim : 1); ++d) {
+        double *values;
+        TRY(new_field(summary, field->name, WHOLE_NAME, field->vector ? d : SCALAR,
+                      mesh->cell_count, &values, run));
+        if (!values) break;
+#pragma omp parallel for
+        for (int i = 0; i < mesh->cell_count; ++i)
+            values[i] = field_component(flow, field, d, cells ? cells[i] : i);
+    }
+    return FUDO_OK;
+}
+
+Status add_flow(Summary *summary, const char *file, const PolyResults *flow, Run *run)
+{
+    SCRATCH(scratch);
+    int *cells = NULL; /* in the order of the file: block by block */
+    if (flow->blocks) {
+        int count = 0;
+        ALLOCATE(&scratch, cells, flow->mesh->cell_count);
+        EACH_INDEX(block, all_blocks(flow->blocks))
+            if (is_air_block(flow->blocks, block))
+                count += list_block_cells(flow->blocks, block, cells + count);
+    }
+    const PolyResults places = {flow->mesh, flow->mesh, .axes = flow->axes};
+    TRY(keep_cell_field(summary, &places, &(Field){"Centre", LENGTH, .vector = cell_middle}, cells,
+                        run));
+    for (const Field *field = flow->cell_fields; field->name; ++field)
+        TRY(keep_cell_field(summary, flow, field, cells, run));
+    return cgns_write_poly(summary->folder, file, flow, run);
+}
+
+Status keep_block_fields(Summary *summary, const SeriesGrid *grid, const NodeField *fields,
+                         int count, Run *run)
+{
+    const Block *block = grid->block;
+    const int in_cells = grid->is_o_grid, row = block->nx - in_cells,
+              size = row * (block->ny - in_cells);
+    double *values;
+    for (int d = 0; d < grid->space_dim; ++d) {
+        const double *at = d ? block->y : block->x;
+        TRY(new_field(summary, "Centre", WHOLE_NAME, grid->axes[d], size, &values, run));
+        for (int i = 0; values && i < size; ++i) {
+            const int n = i / row * block->nx + i % row, above = n + block->nx;
+            values[i] = d == 2     ? grid->level
+                        : in_cells ? (at[n] + at[n + 1] + at[above] + at[above + 1]) / 4
+                                   : at[n];
+        }
+    }
+    for (const NodeField *field = fields; field < fields + count; ++field) {
+        if (!field->values) continue;
+        TRY(new_field(summary, field->name, WHOLE_NAME, SCALAR, size, &values, run));
+        for (int i = 0; values && i < size; ++i)
+            values[i] = isnan(field->values[i]) ? 0 : field->values[i];
+    }
+    return FUDO_OK;
+}

@@ -1,0 +1,121 @@
+#include "solve/march.h"
+
+#include <string.h>
+
+typedef struct {
+    March *march;
+    bool has_other_mesh;
+} SavedMarch;
+
+/* A field that a record lacks keeps its initial values, so a new field needs no new format. */
+static Status serialise_field(Record *record, March *march, int number, Run *run)
+{
+    SCRATCH(scratch);
+    Solver *solver = march->solver;
+    const SolverField *field = &solver->fields.of[number];
+    const size_t real_size = march->order.real_size;
+    char name[RECORD_NAME_SIZE];
+    void *laid_out, *ordered;
+    size_t count;
+    snprintf(name, sizeof name, "field.%s", field->name);
+    if (record->is_read ? !record_has(record, name) : !field->is_state) return FUDO_OK;
+    NEED(laid_out = arena_allocate(&scratch, field->count, real_size));
+    NEED(ordered = arena_allocate(&scratch, field->count, real_size));
+    TRY(device_check(march->device, solver->read(solver, number, 0, laid_out), run));
+    TRY(reorder_field(&march->order, field, TO_MESH_ORDER, laid_out, ordered, &count, run));
+    if (!serialise_bytes(record, name, ordered, count * real_size) || !record->is_read)
+        return FUDO_OK;
+    TRY(reorder_field(&march->order, field, TO_KERNEL_ORDER, laid_out, ordered, &count, run));
+    return device_check(march->device, solver->write(solver, number, 0, laid_out), run);
+}
+
+static Status serialise_march(Record *record, void *state, Run *run)
+{
+    SavedMarch *saved = state;
+    March *march = saved->march;
+    const uint32_t own_key = mesh_checksum(&march->order);
+    uint32_t key = own_key;
+    SERIALISE(record, "mesh_checksum", key);
+    if ((saved->has_other_mesh = key != own_key)) return FUDO_OK;
+    SERIALISE(record, "progress", *march->progress);
+    TRY(march->serialise(record, march, run));
+    for (int number = 0; number < march->solver->fields.count; ++number)
+        TRY(serialise_field(record, march, number, run));
+    return FUDO_OK;
+}
+
+Status march_step(March *march, const Step *step, Reading *reading, Run *run)
+{
+    const double start = clock_seconds();
+    TRY(device_check(march->device, march->solver->advance(march->solver, step, reading), run));
+    device_count(march->device, (double)march->order.cells * reading->iterations, start);
+    return FUDO_OK;
+}
+
+static Status iterate(March *march, Run *run)
+{
+    FlowCheckpoint *checkpoint = &march->checkpoint;
+    SavedMarch saved = {march, false};
+    bool found = false;
+    if (checkpoint->load) TRY(checkpoint->load(checkpoint, serialise_march, &saved, &found, run));
+    if (saved.has_other_mesh)
+        run_say(run, FUDO_RESULT, "The checkpoint is of another mesh, so that flow starts again");
+    else if (found)
+        run_say(run, FUDO_RESULT, "Going on from %s %d", march->progress_unit, *march->progress);
+    for (const int first = *march->progress; !march->is_done;) {
+        if (checkpoint->load && *march->progress > first)
+            TRY(checkpoint->save_if_due(checkpoint, serialise_march, &saved, run));
+        const Step step = march->plan(march);
+        Reading reading;
+        TRY(march_step(march, &step, &reading, run));
+        TRY(march->assess(march, &step, &reading, run));
+    }
+    if (!march->solution) return FUDO_OK;
+    return device_check(
+        march->device, march->solver->read(march->solver, SOLUTION_FIELD, 0, march->solution), run);
+}
+
+Status march_flow(March *march, Run *run)
+{
+    PHASE("iterating");
+    TRY(device_create(march->device, &march->problem, &march->solver, run));
+    if (march->solution) /* its memory is not needed until the end */
+        release_pages(march->solution,
+                      march->solver->fields.of[SOLUTION_FIELD].count * march->order.real_size);
+    const Status status = iterate(march, run);
+    march->solver->destroy(march->solver);
+    return status;
+}
+
+HistoryRow history_row(const Reading *reading, int cells, double per_load)
+{
+    HistoryRow row = {.imbalance = sqrt(reading->imbalance / cells),
+                      .residual = sqrt(reading->residual / cells),
+                      .speed = sqrt(reading->speed_squared / cells)};
+    for (int d = 0; d < 3; ++d) {
+        row.force.at[d] = per_load * reading->force[d];
+        row.moment.at[d] = per_load * reading->moment[d];
+    }
+    return row;
+}
+
+Status history_add(History *history, HistoryRow row, Arena *arena, Run *run)
+{
+    MAKE_ROOM(arena, history->rows, history->count);
+    history->rows[history->count++] = row;
+    return FUDO_OK;
+}
+
+Status serialise_history(Record *record, History *history, Arena *arena, Run *run)
+{
+    SERIALISE(record, "history.count", history->count);
+    ALLOCATE_IF_READ(record, arena, history->rows, history->count);
+    SERIALISE_COLUMN(record, "history.iteration", history->rows, history->count, iteration);
+    SERIALISE_COLUMN(record, "history.cfl", history->rows, history->count, cfl);
+    SERIALISE_COLUMN(record, "history.imbalance", history->rows, history->count, imbalance);
+    SERIALISE_COLUMN(record, "history.residual", history->rows, history->count, residual);
+    SERIALISE_COLUMN(record, "history.speed", history->rows, history->count, speed);
+    SERIALISE_COLUMN(record, "history.force", history->rows, history->count, force);
+    SERIALISE_COLUMN(record, "history.moment", history->rows, history->count, moment);
+    return FUDO_OK;
+}
