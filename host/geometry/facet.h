@@ -23,6 +23,11 @@ double facet_measure(const Facet *facet);
 
 Vec3 facet_nearest(const Facet *facet, Vec3 point);
 
+static inline double facet_distance_squared(const Facet *facet, Vec3 point)
+{
+    return squared(minus(facet_nearest(facet, point), point));
+}
+
 /* Whether the facet meets the closed cube of that centre and half side. */
 bool facet_meets_cube(const Facet *facet, Vec3 centre, double half);
 

@@ -72,15 +72,6 @@ Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *are
     return facet_tree_build(copies, count, tree, arena, run);
 }
 
-/* From the point to the box, along each axis. */
-static inline Vec3 gap_to(const Box *box, Vec3 p)
-{
-    Vec3 gap;
-    for (int d = 0; d < 3; ++d)
-        gap.at[d] = clamped(p.at[d], box->low.at[d], box->high.at[d]) - p.at[d];
-    return gap;
-}
-
 /* A depth-first walk that visits the child nearer to a point first. */
 typedef struct {
     int pending[MOST_DEPTH];
@@ -105,8 +96,8 @@ static inline const Node *next_leaf(const FacetTree *tree, Walk *walk, Vec3 poin
         if (walk->gap[walk->count] > within || node->least_size >= size) continue;
         if (node->count <= LEAF_FACETS) return node;
         const int first = 2 * index + 1;
-        const double gap[2] = {squared(gap_to(&tree->nodes[first].box, point)),
-                               squared(gap_to(&tree->nodes[first + 1].box, point))};
+        const double gap[2] = {squared(offset_to_box(&tree->nodes[first].box, point)),
+                               squared(offset_to_box(&tree->nodes[first + 1].box, point))};
         const int nearer = gap[1] < gap[0];
         walk->pending[walk->count] = first + !nearer;
         walk->gap[walk->count++] = gap[!nearer];
@@ -116,7 +107,8 @@ static inline const Node *next_leaf(const FacetTree *tree, Walk *walk, Vec3 poin
     return NULL;
 }
 
-const SizedFacet *facet_tree_nearest_facet(const FacetTree *tree, Vec3 point, Vec3 *foot)
+/* NULL if the tree is empty. Sets `nearest` to the closest point on the facet. */
+static const SizedFacet *closest_facet(const FacetTree *tree, Vec3 point, Vec3 *nearest)
 {
     const SizedFacet *best = NULL;
     double best_gap = INFINITY;
@@ -126,16 +118,21 @@ const SizedFacet *facet_tree_nearest_facet(const FacetTree *tree, Vec3 point, Ve
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
             const Vec3 candidate = facet_nearest(&tree->facets[i].facet, point);
             const double gap = squared(minus(candidate, point));
-            if (gap < best_gap) best = &tree->facets[i], *foot = candidate, best_gap = gap;
+            if (gap < best_gap) best = &tree->facets[i], *nearest = candidate, best_gap = gap;
         }
     return best;
 }
 
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point)
 {
-    Vec3 foot = point;
-    facet_tree_nearest_facet(tree, point, &foot);
-    return foot;
+    closest_facet(tree, point, &point);
+    return point;
+}
+
+int facet_tree_nearest_number(const FacetTree *tree, Vec3 point)
+{
+    const SizedFacet *facet = closest_facet(tree, point, &point);
+    return facet ? facet->number : -1;
 }
 
 void facet_tree_visit(const FacetTree *tree, Vec3 point,
@@ -154,7 +151,7 @@ bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)
     Walk walk;
     start_walk(&walk);
     for (const Node *leaf; (leaf = next_leaf(tree, &walk, centre, 3 * half * half, INFINITY));) {
-        const Vec3 gap = gap_to(&leaf->box, centre);
+        const Vec3 gap = offset_to_box(&leaf->box, centre);
         if (fabs(gap.x) > half || fabs(gap.y) > half || fabs(gap.z) > half) continue;
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
             if (facet_meets_cube(&tree->facets[i].facet, centre, half)) return true;
@@ -167,11 +164,9 @@ bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, doub
     Walk walk;
     start_walk(&walk);
     for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, reach * reach, size));)
-        for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
-            const SizedFacet *sized = &tree->facets[i];
-            if (sized->size < size &&
-                squared(minus(facet_nearest(&sized->facet, point), point)) <= reach * reach)
+        for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
+            if (tree->facets[i].size < size &&
+                facet_distance_squared(&tree->facets[i].facet, point) <= reach * reach)
                 return true;
-        }
     return false;
 }

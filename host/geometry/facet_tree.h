@@ -25,8 +25,8 @@ Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *are
 
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
 
-/* NULL if the tree is empty. Sets `foot` to the facet's nearest point. */
-const SizedFacet *facet_tree_nearest_facet(const FacetTree *tree, Vec3 point, Vec3 *foot);
+/* The `number` of the facet closest to the point; -1 if the tree is empty. */
+int facet_tree_nearest_number(const FacetTree *tree, Vec3 point);
 
 /* Calls `visit` for the facets round a point, the nearer ones mostly first. It returns the squared
  * distance beyond which no more are wanted. */

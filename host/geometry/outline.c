@@ -50,35 +50,32 @@ static Vec3 edge_after(const Outline *outline, int i)
     return minus(point_at(outline, i + 1), point_at(outline, i));
 }
 
-/* Whether a and b lie on opposite sides of edge i's line, each by more than `margin`. */
-static bool straddles(const Outline *outline, int i, Vec3 a, Vec3 b, double margin)
+/* Whether c and d lie on opposite sides of the line ab, each by more than `margin`. */
+static bool straddles(Vec3 a, Vec3 b, Vec3 c, Vec3 d, double margin)
 {
-    const Vec3 start = point_at(outline, i), along = unit(edge_after(outline, i));
-    const double side_a = cross(along, minus(a, start)).z, side_b = cross(along, minus(b, start)).z;
-    return side_a * side_b < 0 && lesser(fabs(side_a), fabs(side_b)) > margin;
+    const Vec3 edge = minus(b, a);
+    const double side_c = cross(edge, minus(c, a)).z, side_d = cross(edge, minus(d, a)).z;
+    return side_c * side_d < 0 && lesser(fabs(side_c), fabs(side_d)) > margin * norm(edge);
 }
 
-static bool overlap_in_x(Vec3 a, Vec3 b, Vec3 c, Vec3 d)
+static bool ranges_overlap(double a, double b, double c, double d)
 {
-    return greater(a.x, b.x) >= lesser(c.x, d.x) && greater(c.x, d.x) >= lesser(a.x, b.x);
+    return greater(a, b) >= lesser(c, d) && greater(c, d) >= lesser(a, b);
 }
 
-static Status refuse_crossing(const Outline *outline, double margin, const char *path, Run *run)
+bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2])
 {
-    for (int i = 0; i + 2 < outline->count; ++i)
-        for (int j = i + 2; j < outline->count; ++j) {
-            const Vec3 a = outline->points[i], b = outline->points[i + 1];
-            const Vec3 c = outline->points[j];
-            const Vec3 d = outline->points[j + 1 < outline->count ? j + 1 : 0];
-            if (overlap_in_x(a, b, c, d) && straddles(outline, i, c, d, margin) &&
-                straddles(outline, j, a, b, margin))
-                return BAD_INPUT(
-                    run,
-                    "%s:%d: the outline crosses itself near (%g, %g), where it meets "
-                    "the side from line %d; list the points in order round the section",
-                    path, outline->lines[i], a.x, a.y, outline->lines[j]);
+    for (int i = 0; i + 2 < count; ++i)
+        for (int j = i + 2; j < count; ++j) {
+            const Vec3 a = points[i], b = points[i + 1];
+            const Vec3 c = points[j], d = points[j + 1 < count ? j + 1 : 0];
+            if (ranges_overlap(a.x, b.x, c.x, d.x) && ranges_overlap(a.y, b.y, c.y, d.y) &&
+                straddles(a, b, c, d, margin) && straddles(c, d, a, b, margin)) {
+                edges[0] = i, edges[1] = j;
+                return true;
+            }
         }
-    return FUDO_OK;
+    return false;
 }
 
 /* A list that was cut short leaves a closing side that is long, and runs along the chord. */
@@ -113,7 +110,13 @@ Status outline_check(Outline *outline, bool must_close, const char *path, Run *r
         return BAD_INPUT(run, "%s: an outline needs 3 different x, y points or more; this has %d",
                          path, outline->count);
     if (!closed && must_close) TRY(refuse_open(outline, size, path, run));
-    TRY(refuse_crossing(outline, 2 * rounding, path, run));
+    int edges[2];
+    if (polygon_crosses_itself(outline->points, outline->count, 2 * rounding, edges))
+        return BAD_INPUT(run,
+                         "%s:%d: the outline crosses itself near (%g, %g), where it meets "
+                         "the side from line %d; list the points in order round the section",
+                         path, outline->lines[edges[0]], outline->points[edges[0]].x,
+                         outline->points[edges[0]].y, outline->lines[edges[1]]);
     if (!(fabs(polygon_area(outline->points, outline->count)) > rounding * size))
         return BAD_INPUT(run, "%s: the outline encloses no area", path);
     return FUDO_OK;

@@ -24,6 +24,9 @@ Box outline_bounds(const Outline *outline);
 /* Positive if the points run anticlockwise. */
 double polygon_area(const Vec3 *points, int count);
 
+/* Finds the first two edges that cross by more than `margin`. Edge i starts at point i. */
+bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2]);
+
 /* Removes repeated points, and refuses an outline that has no inside or crosses itself. With
  * `must_close`, also one whose ends lie so far apart that it may have been cut short. */
 Status outline_check(Outline *outline, bool must_close, const char *path, Run *run);

@@ -31,18 +31,12 @@ double half_width_at(const Profile *profile, double x)
     return height_at(at[0], at[1], x);
 }
 
-static Status add_quad(Surface *surface, Vec3 a, Vec3 b, Vec3 c, Vec3 d, Run *run)
-{
-    TRY(surface_add(surface, (Facet){{a, b, c}}, run));
-    return surface_add(surface, (Facet){{a, c, d}}, run);
-}
-
 /* The strip across the body between two points of its side view. */
 static Status add_strip(const Profile *profile, Vec3 a, Vec3 b, Surface *surface, Run *run)
 {
     const double at_a = half_width_at(profile, a.x), at_b = half_width_at(profile, b.x);
-    return add_quad(surface, vec3(a.x, -at_a, a.y), vec3(a.x, at_a, a.y), vec3(b.x, at_b, b.y),
-                    vec3(b.x, -at_b, b.y), run);
+    return surface_add_quad(surface, vec3(a.x, -at_a, a.y), vec3(a.x, at_a, a.y),
+                            vec3(b.x, at_b, b.y), vec3(b.x, -at_b, b.y), run);
 }
 
 typedef struct {
@@ -67,8 +61,9 @@ static Status add_slab(const Profile *profile, double front, double back, Crossi
         for (int sign = -1; sign <= 1; sign += 2) {
             const double from = sign * half_width_at(profile, front),
                          to = sign * half_width_at(profile, back);
-            TRY(add_quad(surface, vec3(front, from, low->front), vec3(back, to, low->back),
-                         vec3(back, to, low[1].back), vec3(front, from, low[1].front), run));
+            TRY(surface_add_quad(surface, vec3(front, from, low->front), vec3(back, to, low->back),
+                                 vec3(back, to, low[1].back), vec3(front, from, low[1].front),
+                                 run));
         }
     return FUDO_OK;
 }

@@ -7,10 +7,8 @@ typedef struct {
     const Surface *surface;
     double rounding; /* of an STL's floats: a thinner triangle has no direction */
     double widest_gap;
-    Groups shared; /* edges, by their ends */
+    Groups shared; /* facet edges, grouped by their end points */
     int shared_count;
-    Seam *loose;
-    int loose_count;
 } Seams;
 
 /* From the line through a and b, square to it. */
@@ -146,20 +144,22 @@ Status visit_seams(const Surface *surface, double widest_gap, SeamVisitor *visit
     Seams seams = {surface, 5e-7 * greater(norm(box.low), norm(box.high)),
                    .widest_gap = widest_gap};
     TRY(match_edges(&seams, &scratch, run));
+    Seam *unmatched = NULL;
+    int unmatched_count = 0;
     for (int group = 0; group < seams.shared_count; ++group) {
         const Seam seam = shared_seam(&seams, group);
         if (seam.facet[1] >= 0) {
             TRY(visit(context, &seam, run));
         } else {
-            MAKE_ROOM(&scratch, seams.loose, seams.loose_count);
-            seams.loose[seams.loose_count++] = seam;
+            MAKE_ROOM(&scratch, unmatched, unmatched_count);
+            unmatched[unmatched_count++] = seam;
         }
     }
-    if (!seams.loose_count) return FUDO_OK;
+    if (!unmatched_count) return FUDO_OK;
     FacetTree tree;
     TRY(facet_tree_of(surface->facets, surface->count, &tree, &scratch, run));
 #pragma omp parallel for schedule(dynamic, 64)
-    for (int i = 0; i < seams.loose_count; ++i) find_neighbour(&seams, &tree, &seams.loose[i]);
-    for (int i = 0; i < seams.loose_count; ++i) TRY(visit(context, &seams.loose[i], run));
+    for (int i = 0; i < unmatched_count; ++i) find_neighbour(&seams, &tree, &unmatched[i]);
+    for (int i = 0; i < unmatched_count; ++i) TRY(visit(context, &unmatched[i], run));
     return FUDO_OK;
 }

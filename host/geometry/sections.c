@@ -24,10 +24,8 @@ static Status add_rounded(Outline *outline, double depth, int pieces, Arena *are
     for (int end = 1; end >= -1; end -= 2)
         for (int k = 0; k < pieces + (depth < 1); ++k) {
             const double angle = M_PI * k / pieces;
-            TRY(outline_add(
-                outline,
-                scaled(vec3(1 - depth + depth * sin(angle), -depth * cos(angle), 0), end * 0.5), 0,
-                arena, run));
+            const Vec3 point = vec3(1 - depth + depth * sin(angle), -depth * cos(angle), 0);
+            TRY(outline_add(outline, scaled(point, end * 0.5), 0, arena, run));
         }
     return FUDO_OK;
 }

@@ -14,11 +14,17 @@ Status surface_add(Surface *surface, Facet facet, Run *run)
     return FUDO_OK;
 }
 
+Status surface_add_quad(Surface *surface, Vec3 a, Vec3 b, Vec3 c, Vec3 d, Run *run)
+{
+    TRY(surface_add(surface, (Facet){{a, b, c}}, run));
+    return surface_add(surface, (Facet){{a, c, d}}, run);
+}
+
 Status surface_start_part(Surface *surface, const char *name, Run *run)
 {
     const int parts = surface->part_count;
-    if (!parts ||
-        surface->parts[parts - 1].first < surface->count) { /* else it takes an empty one's place */
+    /* An empty last part is replaced. */
+    if (!parts || surface->parts[parts - 1].first < surface->count) {
         TRY(check_limit(parts, MOST_PARTS, "parts", NULL, run));
         MAKE_ROOM(&surface->arena, surface->parts, parts);
         ++surface->part_count;
@@ -146,23 +152,23 @@ static Status add_part_above(const Facet *facet, const double height[3], Surface
 Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
     const double rounding = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
-    Surface old = *surface;
-    Status status = FUDO_OK;
+    SCRATCH(old_arena);
+    const Surface old = *surface;
+    old_arena = old.arena;
     *surface = (Surface){.dim = old.dim};
-    for (int i = 0, part = 0; i < old.count && status == FUDO_OK; ++i) {
+    for (int i = 0, part = 0; i < old.count; ++i) {
         const Facet *facet = &old.facets[i];
         if (part < old.part_count && old.parts[part].first == i)
-            status = surface_start_part(surface, old.parts[part++].name, run);
+            TRY(surface_start_part(surface, old.parts[part++].name, run));
         double height[3];
         for (int k = 0; k < 3; ++k) {
             height[k] = copysign(1, side) * facet->corner[k].at[axis];
             if (fabs(height[k]) <= rounding) height[k] = 0;
         }
-        if (status == FUDO_OK && (height[0] > 0 || height[1] > 0 || height[2] > 0))
-            status = add_part_above(facet, height, surface, run);
+        if (height[0] > 0 || height[1] > 0 || height[2] > 0)
+            TRY(add_part_above(facet, height, surface, run));
     }
-    arena_free(&old.arena);
-    return status;
+    return FUDO_OK;
 }
 
 Planform surface_planform(const Surface *surface, int span_axis, double from, double to)

@@ -27,6 +27,9 @@ static inline int part_end(const Surface *surface, int part)
 /* A facet of no area or length is passed over. */
 Status surface_add(Surface *surface, Facet facet, Run *run);
 
+/* Adds the triangles abc and acd. */
+Status surface_add_quad(Surface *surface, Vec3 a, Vec3 b, Vec3 c, Vec3 d, Run *run);
+
 /* The facets that are added next belong to a part with a copy of this name. */
 Status surface_start_part(Surface *surface, const char *name, Run *run);
 

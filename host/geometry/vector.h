@@ -37,6 +37,13 @@ static inline Vec3 cross(Vec3 a, Vec3 b)
 static inline double angle_between(Vec3 a, Vec3 b) { return atan2(norm(cross(a, b)), dot(a, b)); }
 static inline double radians(double degrees) { return degrees * M_PI / 180; }
 
+/* Turning angle in the x-y plane at b of the polyline a, b, c; positive if clockwise. */
+static inline double clockwise_turn(Vec3 a, Vec3 b, Vec3 c)
+{
+    const Vec3 in = minus(b, a), out = minus(c, b);
+    return atan2(cross(out, in).z, dot(in, out));
+}
+
 /* Single instructions, which fmin and fmax are not: those must look out for NaN. */
 static inline double lesser(double a, double b) { return a < b ? a : b; }
 static inline double greater(double a, double b) { return a > b ? a : b; }
@@ -68,12 +75,16 @@ static inline Box box_with(Box box, Vec3 p)
 static inline Vec3 box_centre(Box box) { return scaled(plus(box.low, box.high), 0.5); }
 static inline Vec3 box_size(Box box) { return minus(box.high, box.low); }
 
-static inline double distance_to_box(Box box, Vec3 p)
+/* The vector from p to the nearest point of the box; zero inside it. */
+static inline Vec3 offset_to_box(const Box *box, Vec3 p)
 {
-    Vec3 nearest;
-    for (int d = 0; d < 3; ++d) nearest.at[d] = clamped(p.at[d], box.low.at[d], box.high.at[d]);
-    return distance(p, nearest);
+    Vec3 offset;
+    for (int d = 0; d < 3; ++d)
+        offset.at[d] = clamped(p.at[d], box->low.at[d], box->high.at[d]) - p.at[d];
+    return offset;
 }
+
+static inline double distance_to_box(Box box, Vec3 p) { return norm(offset_to_box(&box, p)); }
 
 static inline int longest_axis(Box box)
 {

@@ -10,12 +10,9 @@ typedef Vec3 Loft(int row, int column);
 static Status add_loft(Loft *loft, int rows, int columns, Surface *surface, Run *run)
 {
     for (int i = 0; i < rows; ++i)
-        for (int j = 0; j < columns; ++j) {
-            const int next = (j + 1) % columns;
-            const Vec3 a = loft(i, j), b = loft(i + 1, j), c = loft(i + 1, next), d = loft(i, next);
-            TRY(surface_add(surface, (Facet){{a, b, c}}, run));
-            TRY(surface_add(surface, (Facet){{a, c, d}}, run));
-        }
+        for (int j = 0; j < columns; ++j)
+            TRY(surface_add_quad(surface, loft(i, j), loft(i + 1, j),
+                                 loft(i + 1, (j + 1) % columns), loft(i, (j + 1) % columns), run));
     return FUDO_OK;
 }
 

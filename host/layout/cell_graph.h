@@ -19,8 +19,7 @@ CellGraph graph_of_mesh(const PolyMesh *mesh);
 /* The cell across a face, or on_patch() of its patch. */
 static inline int across(const CellGraph *graph, int face, int cell)
 {
-    const FaceSides sides = graph->sides[face];
-    return sides.left == cell ? sides.right : sides.left;
+    return other_side(graph->sides[face], cell);
 }
 
 static inline Vec3 area_leaving(const CellGraph *graph, int face, int cell)

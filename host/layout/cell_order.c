@@ -26,14 +26,12 @@ static uint64_t form_of(const PolyMesh *mesh, int cell)
     uint64_t keys[MOST_SORTED], form = (uint64_t)exponent;
     for (int k = 0; k < count; ++k) {
         const int face = faces[k];
-        const FaceSides sides = mesh->sides[face];
+        const int other = other_side(mesh->sides[face], cell);
         const Vec3 centre = mesh->face_centre[face];
         uint64_t key = mixed(0, minus(centre, mesh->cell_centre[cell]), scale);
         key = mixed(key, mesh->face_area[face],
                     outward(mesh, face, cell) * scale * (mesh->dim == 3 ? per_length : 1));
-        if (sides.right >= 0)
-            key = mixed(key, minus(centre, mesh->cell_centre[sides.left + sides.right - cell]),
-                        scale);
+        if (other >= 0) key = mixed(key, minus(centre, mesh->cell_centre[other]), scale);
         form += scramble(key);
         int place = k;
         for (; place > 0 && keys[place - 1] > key; --place)

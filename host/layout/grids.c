@@ -59,28 +59,6 @@ static Vec3 boundary_area(const PolyMesh *mesh, int face)
     return is_collapsed(mesh, face) ? vec3(0, 0, 0) : mesh->face_area[face];
 }
 
-static Status lay_out_images(Grids *grids, int *owner, void *area, void *offset, void *position,
-                             Run *run)
-{
-    const PolyMesh *mesh = grids->mesh, *skin = skin_of(mesh);
-    Grid *grid = grids->grid;
-    void *braking;
-    NEED(grid->ghost_braking = braking = allocate_vectors(grids, grid->items - grid->cells));
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        if (!is_wall(mesh, face)) continue;
-        const int ghost = grids->item_of_boundary[face - mesh->inner_count] - grid->cells;
-        const ImagePoint *image = &mesh->immersion->images[face - mesh->inner_count];
-        const double length = grids->units.length;
-        owner[ghost] = grids->item_of_cell[image->cell];
-        set_vector(grids, area, ghost, skin->face_area[face], unit_area(grids));
-        set_vector(grids, offset, ghost, image->offset, length);
-        set_vector(grids, position, ghost, minus(skin->face_centre[face], grids->units.origin),
-                   length);
-        set_vector(grids, braking, ghost, image->braking, 1);
-    }
-    return FUDO_OK;
-}
-
 static Status lay_out_ghosts(Grids *grids, Run *run)
 {
     const PolyMesh *mesh = grids->mesh;
@@ -94,25 +72,34 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
     grid->first_wall = grid->cells + next[WALL];
     grid->items = grid->cells + ghosts;
 
-    void *area, *offset, *position;
+    void *area, *offset, *position, *damping = NULL;
     ALLOCATE(&grids->arena, grids->item_of_boundary, mesh->face_count - mesh->inner_count);
     ALLOCATE(&grids->arena, owner, ghosts + LOOK_AHEAD);
     NEED(grid->ghost_area = area = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_offset = offset = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_position = position = allocate_vectors(grids, ghosts));
+    if (mesh->immersion) NEED(grid->ghost_braking = damping = allocate_vectors(grids, ghosts));
     grid->owner = owner;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        const FaceSides sides = mesh->sides[face];
-        const int ghost = next[mesh->patches[on_patch(sides.right)].kind]++;
-        const Vec3 centre = mesh->face_centre[face];
+        const int cell = mesh->sides[face].left, boundary = face - mesh->inner_count;
+        const int ghost = next[mesh->patches[on_patch(mesh->sides[face].right)].kind]++;
         const double length = grids->units.length;
-        grids->item_of_boundary[face - mesh->inner_count] = grid->cells + ghost;
-        owner[ghost] = grids->item_of_cell[sides.left];
-        set_vector(grids, area, ghost, boundary_area(mesh, face), unit_area(grids));
-        set_vector(grids, offset, ghost, minus(centre, mesh->cell_centre[sides.left]), length);
+        /* An immersed wall takes its state from the image point, and its geometry from the true
+         * surface. */
+        const ImagePoint *image =
+            damping && is_wall(mesh, face) ? &mesh->immersion->images[boundary] : NULL;
+        const Vec3 centre = (image ? skin_of(mesh) : mesh)->face_centre[face];
+        grids->item_of_boundary[boundary] = grid->cells + ghost;
+        owner[ghost] = grids->item_of_cell[image ? image->cell : cell];
+        set_vector(grids, area, ghost,
+                   image ? skin_of(mesh)->face_area[face] : boundary_area(mesh, face),
+                   unit_area(grids));
+        set_vector(grids, offset, ghost,
+                   image ? image->offset : minus(centre, mesh->cell_centre[cell]), length);
         set_vector(grids, position, ghost, minus(centre, grids->units.origin), length);
+        if (image) set_vector(grids, damping, ghost, image->braking, 1);
     }
-    return mesh->immersion ? lay_out_images(grids, owner, area, offset, position, run) : FUDO_OK;
+    return FUDO_OK;
 }
 
 /* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */

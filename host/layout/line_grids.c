@@ -59,15 +59,13 @@ static void describe_face(const LineGrids *grids, const Level *level, const Leve
                                                  j + (side == NORTH) - (side == SOUTH));
         const Vec3 step = minus(other.centre, own.centre);
         const double gap = greater(dot(step, unit(area)), 0.2 * norm(step));
-        const double height =
-            distance(middle, between(block_node(block, i), block_node(block, i + 1),
-                                     side == WEST   ? 0
-                                     : side == EAST ? 1
-                                                    : 0.5));
+        const double across = side == WEST ? 0 : side == EAST ? 1 : 0.5;
+        const Vec3 wall = between(block_node(block, i), block_node(block, i + 1), across);
+        const double height = distance(middle, wall);
         conductance += norm(area) / gap;
         tile[FACE_X] += area.x, tile[FACE_Y] += area.y, tile[FACE_SIZE] += norm(area);
         tile[FACE_SWEEP] += cross(middle, area).z;
-        tile[FACE_SKEW_X] = area.x - norm(area) / gap * step.x,
+        tile[FACE_SKEW_X] = area.x - norm(area) / gap * step.x;
         tile[FACE_SKEW_Y] = area.y - norm(area) / gap * step.y;
         tile[FACE_MIXING] = pow(
             lesser(grids->smagorinsky * sqrt((own.volume + other.volume) / 2), 0.41 * height), 2);

@@ -50,9 +50,8 @@ Status wall_distances(const PolyMesh *mesh, double **distances, Arena *arena, Ru
         --wave.count;
         wave.is_waiting[cell] = false;
         for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
-            const FaceSides sides = mesh->sides[group_items(&mesh->faces, cell)[k]];
-            if (sides.right >= 0)
-                try_face(&wave, sides.left + sides.right - cell, wave.nearest[cell]);
+            const int other = other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+            if (other >= 0) try_face(&wave, other, wave.nearest[cell]);
         }
     }
     *distances = wave.distance;

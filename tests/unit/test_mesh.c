@@ -1,9 +1,11 @@
 #include "check.h"
 #include "geometry/naca.h"
 #include "geometry/onera_m6.h"
+#include "geometry/sections.h"
 #include "layout/cell_graph.h"
 #include "mesh/domains/free_air.h"
 #include "mesh/poly/wall_trace.h"
+#include "mesh/structured/o_grid.h"
 
 static PolyMesh mesh_of(Surface *surface, double resolution, int symmetry_axis,
                         MeshQuality *quality)
@@ -47,7 +49,7 @@ static Surface box_surface(const Vec3 edges[3])
     return surface;
 }
 
-TEST(the_mesh_leaves_out_the_area_of_a_naca_section)
+TEST(the_wall_encloses_the_area_of_a_naca_section)
 {
     Surface surface = {.dim = 2};
     MeshQuality quality;
@@ -134,14 +136,38 @@ TEST(coarse_cells_are_closed_and_no_neighbours_share_a_colour)
     arena_free(&mesh.arena);
 }
 
+TEST(the_o_grid_of_a_box_girder_is_valid)
+{
+    SCRATCH(scratch);
+    Outline outline = {0};
+    Block block;
+    Vec3 failure;
+    OK(named_section("great-belt", &outline, &scratch, &run));
+    OK(o_grid_build(&outline, (OGridPlan){120, 60, 0.02, 300}, &block, &failure, &scratch, &run));
+    assert_true(block_is_sound(&block));
+}
+
+TEST(a_bow_tie_crosses_itself_and_a_square_does_not)
+{
+    const Vec3 a = vec3(0, 0, 0), b = vec3(1, 0, 0), c = vec3(1, 1, 0), d = vec3(0, 1, 0);
+    int edges[2];
+    assert_false(polygon_crosses_itself((Vec3[]){a, b, c, d}, 4, 0, edges));
+    assert_false(polygon_crosses_itself((Vec3[]){a, b, d, c}, 4, 0.8, edges));
+    assert_true(polygon_crosses_itself((Vec3[]){a, b, d, c}, 4, 0.6, edges));
+    assert_int_equal(edges[0], 1);
+    assert_int_equal(edges[1], 3);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_mesh_leaves_out_the_area_of_a_naca_section),
+        cmocka_unit_test(the_wall_encloses_the_area_of_a_naca_section),
         cmocka_unit_test(boxes_at_any_angle_give_valid_meshes_of_the_right_volume),
         cmocka_unit_test(a_plate_thinner_than_its_cells_is_wetted_on_both_sides),
         cmocka_unit_test(any_naca_section_meshes_and_is_traced_once_round_from_its_tail),
         cmocka_unit_test(coarse_cells_are_closed_and_no_neighbours_share_a_colour),
+        cmocka_unit_test(the_o_grid_of_a_box_girder_is_valid),
+        cmocka_unit_test(a_bow_tie_crosses_itself_and_a_square_does_not),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -52,7 +52,7 @@ static double farthest_wall_node(const Model *model)
     return farthest;
 }
 
-TEST(every_mesher_leaves_out_the_ahmed_body_at_any_slant)
+TEST(every_mesher_recovers_the_volume_of_the_ahmed_body_at_any_slant)
 {
     uint64_t seed = 6;
     for (int trial = 0; trial < 6; ++trial) {
@@ -76,7 +76,7 @@ TEST(every_mesher_leaves_out_the_ahmed_body_at_any_slant)
     }
 }
 
-TEST(any_star_shaped_outline_gets_voronoi_and_layered_cells_of_its_area)
+TEST(voronoi_and_layered_meshes_recover_the_area_of_star_shaped_outlines)
 {
     uint64_t seed = 2;
     for (int trial = 0; trial < 24; ++trial) {
@@ -101,6 +101,8 @@ TEST(the_wall_distance_in_a_cavity_is_that_to_its_nearest_side)
         TunnelMesh made;
         double *distances;
         OK(duct_mesh(CAVITY, mesher, 32, 1e6, &made, &run));
+        const MeshQuality quality = mesh_quality(&made.mesh);
+        assert_true(mesh_is_valid(&quality));
         OK(wall_distances(&made.mesh, &distances, &made.mesh.arena, &run));
         for (int cell = 0; cell < made.mesh.cell_count; ++cell) {
             const Vec3 at = made.mesh.cell_centre[cell];
@@ -111,7 +113,18 @@ TEST(the_wall_distance_in_a_cavity_is_that_to_its_nearest_side)
     }
 }
 
-TEST(overlapping_parts_cast_one_shadow)
+TEST(the_channel_and_step_meshes_are_valid)
+{
+    for (Duct duct = CHANNEL; duct <= STEP; ++duct) {
+        TunnelMesh made;
+        OK(duct_mesh(duct, MULTIBLOCK, 8, 1e6, &made, &run));
+        const MeshQuality quality = mesh_quality(&made.mesh);
+        assert_true(mesh_is_valid(&quality));
+        tunnel_mesh_free(&made);
+    }
+}
+
+TEST(the_frontal_area_counts_overlapping_parts_once)
 {
     Surface surface = {.dim = 3};
     double area;
@@ -125,10 +138,11 @@ TEST(overlapping_parts_cast_one_shadow)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_mesher_leaves_out_the_ahmed_body_at_any_slant),
-        cmocka_unit_test(any_star_shaped_outline_gets_voronoi_and_layered_cells_of_its_area),
+        cmocka_unit_test(every_mesher_recovers_the_volume_of_the_ahmed_body_at_any_slant),
+        cmocka_unit_test(voronoi_and_layered_meshes_recover_the_area_of_star_shaped_outlines),
         cmocka_unit_test(the_wall_distance_in_a_cavity_is_that_to_its_nearest_side),
-        cmocka_unit_test(overlapping_parts_cast_one_shadow),
+        cmocka_unit_test(the_channel_and_step_meshes_are_valid),
+        cmocka_unit_test(the_frontal_area_counts_overlapping_parts_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -73,9 +73,7 @@ static Status find_edges(Body *body, Arena *arena, Run *run)
 static double turn_at(const Edge *edge, int i)
 {
     if (i == 0 || i == edge->count - 1) return 0;
-    const Vec3 in = minus(edge->points[i], edge->points[i - 1]),
-               out = minus(edge->points[i + 1], edge->points[i]);
-    return atan2(cross(out, in).z, dot(in, out));
+    return clockwise_turn(edge->points[i - 1], edge->points[i], edge->points[i + 1]);
 }
 
 static bool is_sharp(const Edge *edge, int i)

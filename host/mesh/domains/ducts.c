@@ -47,10 +47,10 @@ static Status lay_blocks(Duct duct, double resolution, double most_cells, Multib
 }
 
 /* The cavity is the root, with cells of half the size along its walls. */
-static Status grow_quadtree(double resolution, double most_cells, Octree *tree, PolyMesh *mesh,
-                            Run *run)
+static Status grow_quadtree(double resolution, double most_cells, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
+    SCRATCH_OCTREE(tree);
     OctreePlan plan = {2, vec3(0.5, 0.5, 0), 1, (int)lround(log2(resolution)),
                        .most_leaves = most_cells};
     for (int side = 0; side < 4; ++side) {
@@ -60,15 +60,15 @@ static Status grow_quadtree(double resolution, double most_cells, Octree *tree, 
     }
     FacetTree nothing;
     TRY(facet_tree_build(NULL, 0, &nothing, &scratch, run));
-    TRY(octree_build(&nothing, &plan, tree, run));
-    return cut_cells(tree, &nothing, &(Enclosure){.seed = plan.centre}, mesh, run);
+    TRY(octree_build(&nothing, &plan, &tree, run));
+    return cut_cells(&tree, &nothing, &(Enclosure){.seed = plan.centre}, mesh, run);
 }
 
 /* The cavity is a hollow body, askew to the background. */
-static Status grow_voronoi(double resolution, double most_cells, Octree *tree, PolyMesh *mesh,
-                           Run *run)
+static Status grow_voronoi(double resolution, double most_cells, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
+    SCRATCH_OCTREE(tree);
     const Vec3 corners[] = {vec3(0, 0, 0), vec3(1, 0, 0), vec3(1, 1, 0), vec3(0, 1, 0)};
     Facet walls[4];
     for (int k = 0; k < 4; ++k) walls[k] = segment(corners[k], corners[(k + 1) % 4]);
@@ -79,8 +79,8 @@ static Status grow_voronoi(double resolution, double most_cells, Octree *tree, P
     SizedSurface sized;
     TRY(size_surface(&(Surface){2, 4, .facets = walls}, (WallSizes){size / 2, size / 2, 1, 45},
                      &sized, &scratch, run));
-    TRY(octree_build(&sized.tree, &plan, tree, run));
-    return voronoi_mesh(tree, &sized, plan.centre, mesh, run);
+    TRY(octree_build(&sized.tree, &plan, &tree, run));
+    return voronoi_mesh(&tree, &sized, plan.centre, mesh, run);
 }
 
 static int patch_of(Duct duct, const PolyMesh *mesh, int face)
@@ -106,11 +106,7 @@ Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells,
     } else {
         if (duct != CAVITY)
             return BAD_INPUT(run, "the step and the channel have only --mesher multiblock");
-        Octree tree = {0};
-        const Status status = (mesher == OCTREE ? grow_quadtree : grow_voronoi)(
-            resolution, most_cells, &tree, mesh, run);
-        arena_free(&tree.arena);
-        TRY(status);
+        TRY((mesher == OCTREE ? grow_quadtree : grow_voronoi)(resolution, most_cells, mesh, run));
     }
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         mesh->sides[face].right = on_patch(patch_of(duct, mesh, face));

@@ -78,12 +78,10 @@ static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedS
                          air->resolution, least_cells, air->most_cells);
     Enclosure enclosure;
     const OctreePlan plan = plan_tree(surface, air, &enclosure);
-    Octree tree;
-    Status status = octree_build(&sized->tree, &plan, &tree, run);
-    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, leak, run);
-    if (status == FUDO_OK) status = cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
-    arena_free(&tree.arena);
-    return status;
+    SCRATCH_OCTREE(tree);
+    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(find_leak(&tree, sized, enclosure.seed, leak, run));
+    return cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
 }
 
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,

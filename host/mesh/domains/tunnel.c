@@ -67,14 +67,11 @@ static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher
         enclosure.layers[0] = 0.2, enclosure.layers[1] = 0.55;
         plan.margin = 0.5;
     }
-    Octree tree;
-    Status status = octree_build(&sized->tree, &plan, &tree, run);
-    if (status == FUDO_OK) status = find_leak(&tree, sized, enclosure.seed, &made->leak, run);
-    if (status == FUDO_OK)
-        status = mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
-                                   : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
-    arena_free(&tree.arena);
-    return status;
+    SCRATCH_OCTREE(tree);
+    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(find_leak(&tree, sized, enclosure.seed, &made->leak, run));
+    return mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
+                             : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
 }
 
 /* By its place, since a face beside the body may have no normal to tell by. */

@@ -23,12 +23,11 @@ enum { FUSSY_PASSES = 4 };
 /* Moves a point onto the given sides of the root, and onto any that it has crossed. */
 static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
 {
-    const Vec3 low = octree_point(tree, vec3(0, 0, 0), 0);
-    const Vec3 high = octree_point(tree, vec3(1, 1, 1), 0);
+    const Box root = root_box(tree);
     for (int d = 0; d < tree->plan.dim; ++d)
-        point.at[d] = sides >> 2 * d & 1   ? low.at[d]
-                      : sides >> 2 * d & 2 ? high.at[d]
-                                           : clamped(point.at[d], low.at[d], high.at[d]);
+        point.at[d] = sides >> 2 * d & 1   ? root.low.at[d]
+                      : sides >> 2 * d & 2 ? root.high.at[d]
+                                           : clamped(point.at[d], root.low.at[d], root.high.at[d]);
     return point;
 }
 
@@ -43,23 +42,19 @@ Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigne
     return point;
 }
 
-/* `sizes` is by staircase node: that of its least cell. */
-static Status number_rays(Draft *draft, double *sizes, int *rays, Arena *scratch, Run *run)
+/* Numbers the projection lines and returns their count. Sets `sizes`, by staircase node, to the
+ * size of its smallest cell. */
+static int number_rays(Draft *draft, double *sizes)
 {
     const Staircase *stairs = &draft->stairs;
-    ALLOCATE(scratch, draft->ray_of, stairs->nodes.count);
-    *rays = 0;
-    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face) {
-        if (!is_stair(face)) continue;
-        const int cell = face->sides.left;
-        for (int k = 0; k < face->count; ++k) {
+    int rays = 0;
+    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face)
+        for (int k = 0; is_stair(face) && k < face->count; ++k) {
             const int node = face->corner[k];
-            sizes[node] =
-                lesser(size_of(draft, cell), draft->ray_of[node] ? sizes[node] : INFINITY);
-            if (!draft->ray_of[node]) draft->ray_of[node] = ++*rays;
+            if (!draft->ray_of[node]) draft->ray_of[node] = ++rays, sizes[node] = INFINITY;
+            sizes[node] = lesser(size_of(draft, face->sides.left), sizes[node]);
         }
-    }
-    return FUDO_OK;
+    return rays;
 }
 
 /* The staircase's nodes, then those on their rays. Feet that coincide are one node. */
@@ -68,11 +63,11 @@ static Status place_nodes(Draft *draft, const FacetTree *surface, const double *
 {
     const Staircase *stairs = &draft->stairs;
     const int plain = stairs->nodes.count, levels = draft->layers + 1;
-    int rays;
     double *sizes;
     Vec3 *found;
     ALLOCATE(scratch, sizes, plain);
-    TRY(number_rays(draft, sizes, &rays, scratch, run));
+    ALLOCATE(scratch, draft->ray_of, plain);
+    const int rays = number_rays(draft, sizes);
     ALLOCATE(scratch, found, rays * levels);
     ALLOCATE(scratch, draft->ray_nodes, rays * levels);
     ALLOCATE(&mesh->arena, mesh->nodes, plain + rays * levels);
@@ -129,20 +124,17 @@ static Status find_ridges(Draft *draft, Arena *scratch, Run *run)
     for (const DraftFace *face = faces; face < end; ++face)
         if (is_stair(face)) most += (size_t)face->count;
     KeyMap map;
-    Ridge *ridges;
     TRY(key_map_create(&map, most, scratch, run));
-    ALLOCATE(scratch, ridges, most);
+    ALLOCATE(scratch, draft->ridges, most);
     for (const DraftFace *face = faces; face < end; ++face)
         for (int k = 0; is_stair(face) && k < face->count; ++k) {
             const int a = face->corner[k];
             const int b = face->count == 2 ? a : face->corner[(k + 1) % face->count];
-            const uint64_t key = (uint64_t)(a < b ? a : b) << 32 | (uint64_t)(a < b ? b : a);
-            Ridge *ridge = &ridges[key_map_add(&map, key)];
+            Ridge *ridge = &draft->ridges[key_map_add(&map, edge_key(a, b))];
             if (!ridge->sharers) *ridge = (Ridge){a, b, face->sides.left, .is_start = k == 0};
             if (ridge->sharers++) ridge->other_cell = face->sides.left;
         }
     ALLOCATE(scratch, draft->added, (size_t)(draft->layers + 1) * (map.count + most / 2));
-    draft->ridges = ridges;
     draft->ridge_count = map.count;
     return FUDO_OK;
 }

@@ -5,9 +5,7 @@ static int leaf_at(const Octree *tree, Vec3 point)
     int index = 0;
     while (tree->octants[index].first_child) {
         const Octant *octant = &tree->octants[index];
-        const int *at = octant->at;
-        const Vec3 middle =
-            octree_point(tree, vec3(at[0] + 0.5, at[1] + 0.5, at[2] + 0.5), octant->level);
+        const Vec3 middle = octant_centre(tree, octant);
         index = octant->first_child;
         for (int d = 0; d < tree->plan.dim; ++d) index += (point.at[d] > middle.at[d]) << d;
     }
@@ -53,14 +51,12 @@ static int flood(const Octree *tree, int start, int *cell_of, int *queue)
     if (tree->octants[start].meets_wall) return 0;
     int reached = 0;
     cell_of[queue[reached++] = start] = 0;
-    for (int next = 0; next < reached; ++next)
-        for (int side = 0; side < 2 * tree->plan.dim; ++side) {
-            int beside[4];
-            const int count = octree_leaves_beside(tree, queue[next], side, beside);
-            for (int k = 0; k < count; ++k)
-                if (cell_of[beside[k]] == SOLID && !tree->octants[beside[k]].meets_wall)
-                    cell_of[queue[reached++] = beside[k]] = 0;
-        }
+    for (int next = 0; next < reached; ++next) {
+        int beside[MOST_FACE_NEIGHBOURS];
+        for (int k = 0, count = octree_neighbours(tree, queue[next], beside); k < count; ++k)
+            if (cell_of[beside[k]] == SOLID && !tree->octants[beside[k]].meets_wall)
+                cell_of[queue[reached++] = beside[k]] = 0;
+    }
     return reached;
 }
 
@@ -88,6 +84,14 @@ Status find_fluid_cells(Octree *tree, Vec3 seed, FluidCells *fluid, Arena *arena
     return FUDO_OK;
 }
 
+bool touches_solid(const Octree *tree, const FluidCells *fluid, int leaf)
+{
+    int beside[MOST_FACE_NEIGHBOURS];
+    for (int k = 0, count = octree_neighbours(tree, leaf, beside); k < count; ++k)
+        if (fluid->cell_of[beside[k]] == SOLID) return true;
+    return false;
+}
+
 Status keep_cells_near(const Octree *tree, uint8_t *steps, int most, FluidCells *fluid, Run *run)
 {
     SCRATCH(scratch);
@@ -95,13 +99,11 @@ Status keep_cells_near(const Octree *tree, uint8_t *steps, int most, FluidCells 
     ALLOCATE(&scratch, queue, tree->count);
     for (int i = 0; i < tree->count; ++i)
         if (steps[i]) queue[reached++] = i;
-    for (int next = 0; next < reached && steps[queue[next]] < most; ++next)
-        for (int side = 0; side < 2 * tree->plan.dim; ++side) {
-            int beside[4];
-            const int count = octree_leaves_beside(tree, queue[next], side, beside);
-            for (int k = 0; k < count; ++k)
-                if (!steps[beside[k]]) steps[queue[reached++] = beside[k]] = steps[queue[next]] + 1;
-        }
+    for (int next = 0; next < reached && steps[queue[next]] < most; ++next) {
+        int beside[MOST_FACE_NEIGHBOURS];
+        for (int k = 0, count = octree_neighbours(tree, queue[next], beside); k < count; ++k)
+            if (!steps[beside[k]]) steps[queue[reached++] = beside[k]] = steps[queue[next]] + 1;
+    }
     for (int cell = 0; cell < fluid->count; ++cell) {
         const int leaf = fluid->leaf_of[cell];
         fluid->cell_of[leaf] = steps[leaf] ? kept : LEFT_OUT;

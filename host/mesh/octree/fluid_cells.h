@@ -16,6 +16,8 @@ typedef struct {
  * meeting the wall, since the cut cell cannot grow it both ways. */
 Status find_fluid_cells(Octree *tree, Vec3 seed, FluidCells *fluid, Arena *arena, Run *run);
 
+bool touches_solid(const Octree *tree, const FluidCells *fluid, int leaf);
+
 /* `steps` is by octant: 1 for those to start from, and else 0. Counts on from them, leaf by leaf,
  * up to `most`, and leaves out the cells that it does not reach. */
 Status keep_cells_near(const Octree *tree, uint8_t *steps, int most, FluidCells *fluid, Run *run);

@@ -60,21 +60,9 @@ static void shut_holes(Octree *tree, const FluidCells *fluid, const FacetTree *l
     }
     for (const int *leaf = fluid->leaf_of; leaf < fluid->leaf_of + fluid->count; ++leaf) {
         if (!tree->octants[*leaf].meets_wall) continue;
-        Vec3 foot;
         const Vec3 centre = octant_centre(tree, &tree->octants[*leaf]);
-        holes[facet_tree_nearest_facet(lids, centre, &foot)->number].open_area +=
-            pow(leaf_size(tree, *leaf), 2);
+        holes[facet_tree_nearest_number(lids, centre)].open_area += pow(leaf_size(tree, *leaf), 2);
     }
-}
-
-static bool touches_wall(const Octree *tree, const FluidCells *fluid, int leaf)
-{
-    for (int side = 0; side < 6; ++side) {
-        int beside[4];
-        for (int k = octree_leaves_beside(tree, leaf, side, beside); k-- > 0;)
-            if (fluid->cell_of[beside[k]] == SOLID) return true;
-    }
-    return false;
 }
 
 Status find_leak(const Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak, Run *run)
@@ -102,10 +90,9 @@ Status find_leak(const Octree *tree, const SizedSurface *sized, Vec3 seed, Leak 
         if (shut.cell_of[*leaf] != SOLID || copy.octants[*leaf].meets_wall) continue;
         const double size = leaf_size(tree, *leaf);
         const Vec3 centre = octant_centre(tree, &tree->octants[*leaf]);
-        Vec3 foot;
-        if (touches_wall(tree, &open, *leaf)) leak->flooded_area += size * size;
+        if (touches_solid(tree, &open, *leaf)) leak->flooded_area += size * size;
         if (facet_tree_meets_cube(&lids, centre, 3 * size))
-            leaks[facet_tree_nearest_facet(&lids, centre, &foot)->number] = true;
+            leaks[facet_tree_nearest_number(&lids, centre)] = true;
     }
     for (int h = 0; h < sized->rim_count; ++h) {
         if (!leaks[h]) continue;

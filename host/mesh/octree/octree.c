@@ -14,8 +14,6 @@ static const double BALANCE_MARGIN = 1.1;
 /* Wall cells are tested a little oversize, so that no fluid node lies on the surface itself. */
 static const double WALL_MARGIN = 1.02;
 
-static double level_size(const Octree *tree, int level) { return tree->plan.size / (1 << level); }
-
 Vec3 octree_point(const Octree *tree, Vec3 at, int level)
 {
     /* From the centre, so that mirror images are exact. */
@@ -130,5 +128,13 @@ int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4])
     if (!first_child) beside[count++] = other;
     for (int k = 0; first_child && k < 1 << tree->plan.dim; ++k)
         if ((k >> side / 2 & 1) != side % 2) beside[count++] = first_child + k;
+    return count;
+}
+
+int octree_neighbours(const Octree *tree, int leaf, int neighbours[MOST_FACE_NEIGHBOURS])
+{
+    int count = 0;
+    for (int side = 0; side < 2 * tree->plan.dim; ++side)
+        count += octree_leaves_beside(tree, leaf, side, neighbours + count);
     return count;
 }

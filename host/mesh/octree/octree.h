@@ -3,10 +3,11 @@
 
 #include "geometry/facet_tree.h"
 
-enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 4 };
+enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 4, MOST_FACE_NEIGHBOURS = 24 };
 
 /* The deepest level at which a node's coordinates fit one 64-bit key. */
 static inline int deepest_level(int dim) { return dim == 2 ? 30 : 20; }
+static inline int key_bits(int dim) { return deepest_level(dim) + 1; }
 
 /* Side 2 d of a cube faces down axis d, and side 2 d + 1 up it. Bit d of a child's number says
  * whether it is the upper one along axis d. */
@@ -55,15 +56,33 @@ typedef struct {
 
 Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run);
 
+static inline void octree_free(Octree *tree) { arena_free(&tree->arena); }
+
+/* An octree that is freed on every path out of its scope. */
+#define SCRATCH_OCTREE(name) __attribute__((cleanup(octree_free))) Octree name = {0}
+
 /* The point with these coordinates, in the size of that level. */
 Vec3 octree_point(const Octree *tree, Vec3 at, int level);
 
+static inline double level_size(const Octree *tree, int level)
+{
+    return tree->plan.size / (1 << level);
+}
+
 static inline double leaf_size(const Octree *tree, int leaf)
 {
-    return tree->plan.size / (1 << tree->octants[leaf].level);
+    return level_size(tree, tree->octants[leaf].level);
+}
+
+static inline Box root_box(const Octree *tree)
+{
+    return (Box){octree_point(tree, vec3(0, 0, 0), 0), octree_point(tree, vec3(1, 1, 1), 0)};
 }
 
 Vec3 octant_centre(const Octree *tree, const Octant *octant);
 
 /* Stores the leaves across one side of a leaf, and returns their number: 0, 1, 2 or 4. */
 int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4]);
+
+/* The same for all its sides together. */
+int octree_neighbours(const Octree *tree, int leaf, int neighbours[MOST_FACE_NEIGHBOURS]);

@@ -3,8 +3,6 @@
 
 #include "core/groups.h"
 
-static int key_bits(int dim) { return deepest_level(dim) + 1; }
-
 static uint64_t key_of(int dim, const int at[3])
 {
     uint64_t key = 0;
@@ -42,10 +40,10 @@ Status splits_for_refinements(const OctreePlan *plan, Splits *splits, Arena *are
     int *level_of;
     Groups refinements;
     ALLOCATE(&scratch, level_of, plan->refinement_count);
-    for (int w = 0; w < plan->refinement_count; ++w)
-        level_of[w] =
-            (int)lesser(round(log2(plan->size / plan->refinements[w].size)), deepest_level(dim)) -
-            1;
+    for (int r = 0; r < plan->refinement_count; ++r) {
+        const double level = round(log2(plan->size / plan->refinements[r].size));
+        level_of[r] = (int)lesser(level, deepest_level(dim)) - 1;
+    }
     TRY(groups_build(level_of, plan->refinement_count, MOST_LEVELS, &refinements, &scratch, run));
     KeyMap finer = {0};
     for (int level = MOST_LEVELS - 1; level >= 0; --level) {

@@ -14,10 +14,11 @@ typedef struct {
     Arena *arena;
 } Sizer;
 
-static Status add_facet(Sizer *sizer, SizedFacet facet, Run *run)
+/* Adds a refinement source that takes the number of the seam's first facet. */
+static Status add_source(Sizer *sizer, const Seam *seam, Facet facet, double size, Run *run)
 {
     if (sizer->count == sizer->room) RESIZE(sizer->arena, sizer->facets, sizer->room *= 2);
-    sizer->facets[sizer->count++] = facet;
+    sizer->facets[sizer->count++] = (SizedFacet){facet, size, seam->facet[0]};
     return FUDO_OK;
 }
 
@@ -37,8 +38,7 @@ static Status bridge_gap(Sizer *sizer, const Seam *seam, Run *run)
                             {{seam->a, seam->b_beyond, seam->a_beyond}}};
     for (int k = 0; k < 2; ++k)
         if (norm(facet_normal(&planks[k])) > 1e-3 * seam->gap * distance(seam->a, seam->b))
-            TRY(add_facet(sizer, (SizedFacet){planks[k], sizer->sizes.wall_size, seam->facet[0]},
-                          run));
+            TRY(add_source(sizer, seam, planks[k], sizer->sizes.wall_size, run));
     return FUDO_OK;
 }
 
@@ -51,9 +51,7 @@ static Status size_seam(void *context, const Seam *seam, Run *run)
     if (seam->facet[1] < 0) {
         MAKE_ROOM(sizer->arena, sized->rims, sized->rim_count);
         sized->rims[sized->rim_count++] = edge;
-        return seam->is_cusp
-                   ? add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run)
-                   : FUDO_OK;
+        return seam->is_cusp ? add_source(sizer, seam, edge, sizes.finest_size, run) : FUDO_OK;
     }
     const double turn = seam_turn(seam);
     const bool is_gap = seam->gap > sizes.finest_size / 4;
@@ -63,7 +61,7 @@ static Status size_seam(void *context, const Seam *seam, Run *run)
         if (!is_gap)
             sized->creases[sized->crease_count++] =
                 (Crease){seam->a, seam->b, {unit(seam->across[0]), unit(seam->across[1])}};
-        return add_facet(sizer, (SizedFacet){edge, sizes.finest_size, seam->facet[0]}, run);
+        return add_source(sizer, seam, edge, sizes.finest_size, run);
     }
     const double size = size_at(seam, turn, sizes);
     for (int k = 0; k < 2; ++k)
@@ -82,8 +80,7 @@ static double narrow_slot(void *context, const SizedFacet *other)
     Slot *slot = context;
     if (other->number < slot->first || other->number >= slot->past)
         slot->width_squared =
-            lesser(slot->width_squared,
-                   squared(minus(facet_nearest(&other->facet, slot->point), slot->point)));
+            lesser(slot->width_squared, facet_distance_squared(&other->facet, slot->point));
     return slot->width_squared;
 }
 

@@ -7,19 +7,16 @@ typedef struct {
     FaceSides sides;
 } Square;
 
-enum { MOST_SQUARES = 24 };
-
-static int key_bits(const Octree *tree) { return deepest_level(tree->plan.dim) + 1; }
-
 /* Keys add and halve as coordinates do. */
 static uint64_t key_step(const Octree *tree, int axis, int level)
 {
-    return (uint64_t)1 << (axis * key_bits(tree) + tree->depth - level);
+    return (uint64_t)1 << (axis * key_bits(tree->plan.dim) + tree->depth - level);
 }
 
 static int key_coordinate(const Octree *tree, uint64_t key, int axis)
 {
-    return (int)(key >> axis * key_bits(tree) & (((uint64_t)1 << key_bits(tree)) - 1));
+    const int bits = key_bits(tree->plan.dim);
+    return (int)(key >> axis * bits & (((uint64_t)1 << bits) - 1));
 }
 
 static uint64_t corner_key(const Octree *tree, const Octant *octant, int corner)
@@ -124,7 +121,7 @@ static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, boo
 {
     for (int k = 0; k < 1 << tree->plan.dim; ++k)
         key_map_add(nodes, corner_key(tree, &tree->octants[fluid->leaf_of[cell]], k));
-    Square squares[MOST_SQUARES];
+    Square squares[MOST_FACE_NEIGHBOURS];
     const int count = small_stairs ? squares_of(tree, fluid, cell, squares) : 0;
     for (int s = 0; s < count; ++s) {
         uint64_t keys[4];
@@ -144,7 +141,7 @@ Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *s
     ALLOCATE(&scratch, small_stairs, fluid->count);
 #pragma omp parallel for
     for (int cell = 0; cell < fluid->count; ++cell) {
-        Square squares[MOST_SQUARES];
+        Square squares[MOST_FACE_NEIGHBOURS];
         first_face[cell] = squares_of(tree, fluid, cell, squares);
         for (int s = 0; s < first_face[cell]; ++s)
             small_stairs[cell] |= squares[s].reversed && squares[s].sides.right < 0;
@@ -159,7 +156,7 @@ Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *s
     ALLOCATE(arena, stairs->faces, stairs->face_count);
 #pragma omp parallel for
     for (int cell = 0; cell < fluid->count; ++cell) {
-        Square squares[MOST_SQUARES];
+        Square squares[MOST_FACE_NEIGHBOURS];
         const int count = squares_of(tree, fluid, cell, squares);
         for (int s = 0; s < count; ++s)
             stairs->faces[first_face[cell] + s] = draft_face(tree, &stairs->nodes, &squares[s]);

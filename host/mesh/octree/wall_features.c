@@ -23,11 +23,6 @@ typedef struct {
     int *bend_of;               /* by edge: a node, or 0 */
 } Features;
 
-static uint64_t edge_key(int a, int b)
-{
-    return a < b ? (uint64_t)a << 32 | (uint64_t)b : (uint64_t)b << 32 | (uint64_t)a;
-}
-
 static int edges_of(const DraftFace *face)
 {
     return face->count > 2 ? face->count : face->count - 1;
@@ -96,7 +91,7 @@ static bool find_bend(const Features *features, int edge, Vec3 *bend)
     *bend = find_foot(features->draft->tree, features->surface, target,
                       features->sides[a - first] & features->sides[b - first]);
     const Facet chord = segment(start, end);
-    const double bulge = distance(*bend, facet_nearest(&chord, *bend));
+    const double bulge = sqrt(facet_distance_squared(&chord, *bend));
     return bulge > LEAST_BULGE * length && distance(*bend, target) < 0.3 * bulge;
 }
 

@@ -140,7 +140,7 @@ static Status match_faces(const LooseMesh *loose, const FacetTree *cells, KeyMap
         for (int k = 0; face_of(loose, element, k, &ring); ++k)
             if (ring.count >= loose->dim) TRY(add_side(loose, &ring, turned, faces, mesh, run));
     }
-    return FUDO_OK;
+    return mesh->face_count ? FUDO_OK : BAD_INPUT(run, "%s: its cells have no size", loose->path);
 }
 
 /* `reach` is by node: how near another must lie to be the same one, or 0 if it is not to be joined.
@@ -256,7 +256,6 @@ Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
     ALLOCATE(&scratch, reach, loose->list.node_count);
     TRY(list_cells(loose, &cells, &scratch, run));
     TRY(match_faces(loose, &cells, &faces, mesh, &scratch, run));
-    if (!mesh->face_count) return BAD_INPUT(run, "%s: its cells have no size", loose->path);
     label_faces(loose, &faces, false, mesh, reach);
     for (int f = 0; f < mesh->face_count; ++f)
         if (mesh->sides[f].right == UNMATCHED)
@@ -265,7 +264,6 @@ Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
     TRY(join_nodes(loose, reach, &joined, run));
     if (joined) {
         TRY(match_faces(loose, &cells, &faces, mesh, &scratch, run));
-        if (!mesh->face_count) return BAD_INPUT(run, "%s: its cells have no size", loose->path);
         label_faces(loose, &faces, false, mesh, NULL);
     }
     label_faces(loose, &faces, true, mesh, NULL);

@@ -1,7 +1,5 @@
 #include "mesh/poly/immersed.h"
 
-#include <string.h>
-
 static ImagePoint image_of(const FacetTree *surface, const PolyMesh *mesh, int face)
 {
     const int owner = mesh->sides[face].left;

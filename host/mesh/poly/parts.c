@@ -80,12 +80,9 @@ Status split_into_parts(const Surface *surface, const FacetTree *tree, const Pat
         return poly_mesh_sort_faces(mesh, patches, fixed_count + 1, run);
     }
 #pragma omp parallel for schedule(dynamic, 512)
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        Vec3 foot;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (mesh->sides[face].right == on_patch(fixed_count))
-            mesh->sides[face].right = on_patch(
-                patch_of_facet[facet_tree_nearest_facet(tree, mesh->face_centre[face], &foot)
-                                   ->number]);
-    }
+            mesh->sides[face].right =
+                on_patch(patch_of_facet[facet_tree_nearest_number(tree, mesh->face_centre[face])]);
     return poly_mesh_sort_faces(mesh, patches, count, run);
 }

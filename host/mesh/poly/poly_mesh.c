@@ -122,8 +122,7 @@ int walk_towards(const PolyMesh *mesh, int cell, Vec3 point)
             if (face >= mesh->inner_count) continue;
             const double beyond = outward(mesh, face, cell) *
                                   dot(minus(point, mesh->face_centre[face]), mesh->face_area[face]);
-            if (beyond > furthest)
-                furthest = beyond, next = mesh->sides[face].left + mesh->sides[face].right - cell;
+            if (beyond > furthest) furthest = beyond, next = other_side(mesh->sides[face], cell);
         }
         if (next == cell) break;
     }

@@ -26,6 +26,19 @@ typedef struct {
 /* Its own inverse: also gives the patch of a boundary face from `right`. */
 static inline int on_patch(int patch) { return -1 - patch; }
 
+/* The cell on the other side of a face, or on_patch() of the face's patch. */
+static inline int other_side(FaceSides sides, int cell)
+{
+    return sides.left == cell ? sides.right : sides.left;
+}
+
+/* A hash key for the edge from node a to node b, and one for that edge in either direction. */
+static inline uint64_t directed_edge_key(int a, int b) { return (uint64_t)a << 32 | (uint64_t)b; }
+static inline uint64_t edge_key(int a, int b)
+{
+    return a < b ? directed_edge_key(a, b) : directed_edge_key(b, a);
+}
+
 typedef struct {
     int dim;
     int node_count, cell_count, patch_count;

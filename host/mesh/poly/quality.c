@@ -65,18 +65,16 @@ double skewness(const PolyMesh *mesh, int cell)
     double crooked = 0, surface = 0;
     for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
         const int face = group_items(&mesh->faces, cell)[k];
-        const FaceSides sides = mesh->sides[face];
+        const int other = other_side(mesh->sides[face], cell);
         const Vec3 area = scaled(mesh->face_area[face], outward(mesh, face, cell));
         const Vec3 to_face = minus(mesh->face_centre[face], mesh->cell_centre[cell]);
-        const Vec3 step = sides.right < 0
-                              ? to_face
-                              : minus(mesh->cell_centre[sides.left + sides.right - cell],
-                                      mesh->cell_centre[cell]);
+        const Vec3 step =
+            other < 0 ? to_face : minus(mesh->cell_centre[other], mesh->cell_centre[cell]);
         const double size = norm(area);
         surface += size;
         const bool leads_astray =
             dot(area, step) < 0.3 * size * norm(step) || squared(to_face) > 64 * squared(step);
-        if (dot(area, to_face) <= 0 || (sides.right >= 0 && leads_astray)) crooked += size;
+        if (dot(area, to_face) <= 0 || (other >= 0 && leads_astray)) crooked += size;
     }
     return crooked / surface;
 }
@@ -92,8 +90,8 @@ bool is_manifold(const PolyMesh *mesh, int cell)
         const int *corner = group_items(&mesh->corners, face),
                   turned = outward(mesh, face, cell) < 0;
         for (int k = 0; k < size; ++k) {
-            const uint64_t edge = (uint64_t)corner[(k + turned) % size] << 32 |
-                                  (uint64_t)corner[(k + !turned) % size];
+            const uint64_t edge =
+                directed_edge_key(corner[(k + turned) % size], corner[(k + !turned) % size]);
             for (int e = 0; e < count; ++e)
                 if (edges[e] == edge) return false;
             if (count == MOST_EDGES) return false;

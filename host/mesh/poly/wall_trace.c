@@ -36,9 +36,9 @@ static Status cut_face(const PolyMesh *mesh, int face, int axis, double at, Link
         const Vec3 point =
             between(mesh->nodes[a], mesh->nodes[b], height_a / (height_a - height_b));
         if (height_b > 0) {
-            link.piece.from = point, link.from = (uint64_t)a << 32 | (uint64_t)b;
+            link.piece.from = point, link.from = directed_edge_key(a, b);
         } else {
-            link.piece.to = point, link.to = (uint64_t)b << 32 | (uint64_t)a;
+            link.piece.to = point, link.to = directed_edge_key(b, a);
             TRY(add_link(links, link, arena, run));
         }
     }

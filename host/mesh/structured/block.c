@@ -1,6 +1,16 @@
 #include "mesh/structured/block.h"
 
+#include "core/groups.h"
+
 #include <stdlib.h>
+
+Status block_allocate(Block *block, int nx, int ny, Arena *arena, Run *run)
+{
+    *block = (Block){.nx = nx, .ny = ny};
+    ALLOCATE(arena, block->x, nx * ny);
+    ALLOCATE(arena, block->y, nx * ny);
+    return FUDO_OK;
+}
 
 Box block_bounds(const Block *block)
 {
@@ -75,18 +85,11 @@ static void drop_loose_nodes(int nx, int ny, int *kept)
     }
 }
 
-/* An unbroken stretch of a row, and its place in a union-find forest. */
+/* Consecutive known nodes of one row. Regions are found by union-find over these runs. */
 typedef struct {
-    int start, end, parent;
+    int start, end;
     int size, number; /* of its region, if it is a root */
 } Stretch;
-
-static int root_of(Stretch *stretches, int s)
-{
-    while (stretches[s].parent != s)
-        s = stretches[s].parent = stretches[stretches[s].parent].parent;
-    return s;
-}
 
 static int larger_first(const void *a, const void *b, void *stretches)
 {
@@ -96,7 +99,7 @@ static int larger_first(const void *a, const void *b, void *stretches)
 }
 
 /* Joins each stretch to those that it touches in the row below. Returns how many there are. */
-static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches)
+static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches, int *parent)
 {
     int count = 0, below = 0;
     for (int j = 0; j < ny; ++j)
@@ -105,11 +108,12 @@ static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches)
             const int start = n, s = count++;
             while (n + 1 < (j + 1) * nx && kept[n + 1]) ++n;
             if (!stretches) continue;
-            stretches[s] = (Stretch){start, n + 1, s, 0, 0};
+            stretches[s] = (Stretch){start, n + 1, 0, 0};
+            parent[s] = s;
             while (stretches[below].end <= start - nx) ++below;
             for (int b = below; stretches[b].start <= n - nx; ++b) {
-                const int theirs = root_of(stretches, b), ours = root_of(stretches, s);
-                stretches[theirs < ours ? ours : theirs].parent = theirs < ours ? theirs : ours;
+                const int theirs = leader_of(parent, b), ours = leader_of(parent, s);
+                parent[theirs < ours ? ours : theirs] = theirs < ours ? theirs : ours;
             }
         }
     return count;
@@ -121,19 +125,20 @@ int block_regions(const Block *block, const uint8_t *known, int *region)
     const int size = block_size(block);
     for (int n = 0; n < size; ++n) region[n] = known[n];
     drop_loose_nodes(block->nx, block->ny, region);
-    const int count = find_stretches(block->nx, block->ny, region, NULL);
+    const int count = find_stretches(block->nx, block->ny, region, NULL, NULL);
     Stretch *stretches = arena_allocate(&scratch, count, sizeof *stretches);
     int *roots = arena_allocate(&scratch, count, sizeof *roots), regions = 0;
-    if (!stretches || !roots) return -1;
-    find_stretches(block->nx, block->ny, region, stretches);
+    int *parent = arena_allocate(&scratch, count, sizeof *parent);
+    if (!stretches || !roots || !parent) return -1;
+    find_stretches(block->nx, block->ny, region, stretches, parent);
     for (int s = 0; s < count; ++s) {
-        stretches[root_of(stretches, s)].size += stretches[s].end - stretches[s].start;
-        if (stretches[s].parent == s) roots[regions++] = s;
+        stretches[leader_of(parent, s)].size += stretches[s].end - stretches[s].start;
+        if (parent[s] == s) roots[regions++] = s;
     }
     qsort_r(roots, regions, sizeof *roots, larger_first, stretches);
     for (int r = 0; r < regions; ++r) stretches[roots[r]].number = r + 1;
     for (int s = 0; s < count; ++s) {
-        const int number = stretches[root_of(stretches, s)].number, end = stretches[s].end;
+        const int number = stretches[leader_of(parent, s)].number, end = stretches[s].end;
         for (int n = stretches[s].start; n < end; ++n) region[n] = number;
     }
     return regions;

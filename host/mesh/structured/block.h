@@ -17,6 +17,15 @@ static inline Vec3 block_node(const Block *block, int n)
     return vec3(block->x[n], block->y[n], 0);
 }
 
+/* The corners of cell (i, j), in the order (i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1). */
+static inline void block_cell(const Block *block, int i, int j, Vec3 corners[4])
+{
+    const int n = j * block->nx + i, nodes[4] = {n, n + 1, n + 1 + block->nx, n + block->nx};
+    for (int k = 0; k < 4; ++k) corners[k] = block_node(block, nodes[k]);
+}
+
+Status block_allocate(Block *block, int nx, int ny, Arena *arena, Run *run);
+
 Box block_bounds(const Block *block);
 
 /* To within a hundredth of a typical cell. */

@@ -23,11 +23,16 @@ static uint64_t key_of(double value)
     return key;
 }
 
-/* The gap that half of the axis's length lies in gaps smaller than. */
-static double typical_gap(const double *values, int count, double *gaps)
+static void sort_gaps(const double *values, int count, double *gaps)
 {
     for (int i = 0; i + 1 < count; ++i) gaps[i] = values[i + 1] - values[i];
     qsort(gaps, count - 1, sizeof *gaps, ascending);
+}
+
+/* The length-weighted median of the gaps between successive values. */
+static double typical_gap(const double *values, int count, double *gaps)
+{
+    sort_gaps(values, count, gaps);
     int i = 0;
     for (double sum = gaps[0]; i + 2 < count && sum < (values[count - 1] - values[0]) / 2;)
         sum += gaps[++i];
@@ -78,8 +83,7 @@ static Status even_out(Axis *axis, Arena *arena, Run *run)
     int *place;
     ALLOCATE(arena, gaps, count);
     ALLOCATE(arena, place, count);
-    for (int i = 0; i + 1 < count; ++i) gaps[i] = lines[i + 1] - lines[i];
-    qsort(gaps, count - 1, sizeof *gaps, ascending);
+    sort_gaps(lines, count, gaps);
     const double usual = gaps[(count - 2) / 2];
     for (int i = 1; i < count; ++i) {
         const double steps = round((lines[i] - lines[i - 1]) / usual);
@@ -133,14 +137,6 @@ static bool place_points(const PointList *points, const Axis axes[2], int *node_
     return holder;
 }
 
-static Status make_block(Block *block, int nx, int ny, Arena *arena, Run *run)
-{
-    *block = (Block){.nx = nx, .ny = ny};
-    ALLOCATE(arena, block->x, nx * ny);
-    ALLOCATE(arena, block->y, nx * ny);
-    return FUDO_OK;
-}
-
 static Status fit_straight(const PointList *points, Block *block, int *node_of_point, Arena *arena,
                            Run *run)
 {
@@ -162,7 +158,7 @@ static Status fit_straight(const PointList *points, Block *block, int *node_of_p
         fits = place_points(points, axes, node_of_point);
     }
     if (!fits) return FUDO_OK;
-    TRY(make_block(block, axes[0].line_count, axes[1].line_count, arena, run));
+    TRY(block_allocate(block, axes[0].line_count, axes[1].line_count, arena, run));
     for (int j = 0, n = 0; j < block->ny; ++j)
         for (int i = 0; i < block->nx; ++i, ++n)
             block->x[n] = axes[0].lines[i], block->y[n] = axes[1].lines[j];
@@ -173,7 +169,7 @@ static Status fit_straight(const PointList *points, Block *block, int *node_of_p
 static Status fit_curved(const PointList *points, Block *block, int *node_of_point, Arena *arena,
                          Run *run)
 {
-    TRY(make_block(block, points->count, 1, arena, run));
+    TRY(block_allocate(block, points->count, 1, arena, run));
     for (int nx = 3; nx <= points->count / 3; ++nx) {
         if (points->count % nx || (points->row_length && nx != points->row_length)) continue;
         block->nx = nx, block->ny = points->count / nx;

@@ -48,16 +48,16 @@ static double aim(Front *front, double body_size)
                    ahead = minus(front->at[on(front, i + 1)], front->at[i]);
         const Vec3 tangent = unit(minus(unit(ahead), unit(back))),
                    normal = vec3(-tangent.y, tangent.x, 0);
-        const double bend = dot(normal, unit(ahead)),
-                     spacing = front->spacing[i]; /* positive where concave */
+        const double bend = dot(normal, unit(ahead)); /* positive where concave */
+        const double spacing = front->spacing[i];
         const double speed =
             clamped((front->area[i] + 0.3 * far * (mean - front->area[i])) / spacing, 0.3, 3) /
             sqrt(greater(1 - greater(bend, 0) * bend, 0.2));
         const double near = lesser(front->distance / spacing, 1);
         const double dissipation = front->smoothing * (0.25 * near + 2 * greater(bend, 0));
         const Vec3 pull = scaled(plus(back, ahead), dissipation / spacing);
-        const double lift =
-            dot(pull, normal); /* smoothing may hold a convex point back, but not stop it */
+        /* Smoothing may slow a convex point, but not stop it. */
+        const double lift = dot(pull, normal);
         front->velocity[i] = moved(pull, normal, speed + greater(lift, -0.3 * speed) - lift);
         longest =
             lesser(longest, lesser(norm(back), norm(ahead)) * 0.2 / (speed + 2 * dissipation));
@@ -82,11 +82,10 @@ static int first_fold(const Block *block, int j)
     for (int i = 0; i + 1 < block->nx; ++i) {
         Vec3 corners[4];
         block_cell(block, i, j, corners);
-        for (int k = 0; k < 4; ++k)
-            if (!(cross(minus(corners[(k + 1) % 4], corners[k]),
-                        minus(corners[(k + 3) % 4], corners[k]))
-                      .z > 0))
-                return i;
+        for (int k = 0; k < 4; ++k) {
+            const Facet corner = {{corners[k], corners[(k + 1) % 4], corners[(k + 3) % 4]}};
+            if (!(facet_normal(&corner).z > 0)) return i;
+        }
     }
     return -1;
 }
@@ -97,24 +96,6 @@ static int narrowest(const Front *front)
     for (int i = 0; i < front->count; ++i)
         if (front->spacing[i] < front->spacing[found]) found = i;
     return found;
-}
-
-/* A point where the front has run into itself, or -1. */
-static int first_crossing(const Front *front)
-{
-    for (int i = 0; i < front->count; ++i) {
-        const Vec3 a = front->at[i], b = front->at[on(front, i + 1)];
-        for (int k = i + 2; k < front->count - (i == 0); ++k) {
-            const Vec3 c = front->at[k], d = front->at[k + 1 < front->count ? k + 1 : 0];
-            if (greater(c.x, d.x) < lesser(a.x, b.x) || lesser(c.x, d.x) > greater(a.x, b.x) ||
-                greater(c.y, d.y) < lesser(a.y, b.y) || lesser(c.y, d.y) > greater(a.y, b.y))
-                continue;
-            if (cross(minus(b, a), minus(c, a)).z * cross(minus(b, a), minus(d, a)).z < 0 &&
-                cross(minus(d, c), minus(a, c)).z * cross(minus(d, c), minus(b, c)).z < 0)
-                return i;
-        }
-    }
-    return -1;
 }
 
 /* Returns the line at which it failed, or -1. */
@@ -136,9 +117,12 @@ static int march(Front *front, OGridPlan plan, double body_size, Block *block)
             block->x[j * block->nx + i] = front->at[on(front, i)].x;
             block->y[j * block->nx + i] = front->at[on(front, i)].y;
         }
-        int failed = j ? first_fold(block, j - 1) : -1;
-        if (failed < 0 && front->distance < body_size) failed = first_crossing(front);
-        if (failed >= 0) return failed;
+        int crossing[2];
+        const int fold = j ? first_fold(block, j - 1) : -1;
+        if (fold >= 0) return fold;
+        if (front->distance < body_size &&
+            polygon_crosses_itself(front->at, front->count, 0, crossing))
+            return crossing[0];
     }
     return -1;
 }
@@ -150,9 +134,7 @@ Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *
     Front front = {.count = plan.around};
     Vec3 *wall;
     *trouble = vec3(NAN, NAN, 0);
-    *block = (Block){.nx = plan.around + 1, .ny = plan.outward + 1};
-    ALLOCATE(arena, block->x, block_size(block));
-    ALLOCATE(arena, block->y, block_size(block));
+    TRY(block_allocate(block, plan.around + 1, plan.outward + 1, arena, run));
     ALLOCATE(&scratch, wall, plan.around);
     ALLOCATE(&scratch, front.at, plan.around);
     ALLOCATE(&scratch, front.velocity, plan.around);

@@ -16,10 +16,3 @@ Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *
 
 /* In wall_points.c: `count` points round the outline, clockwise, with one on every corner. */
 Status spread_wall_points(const Outline *outline, int count, Vec3 *points, Run *run);
-
-/* The corners of cell (i, j), anticlockwise. */
-static inline void block_cell(const Block *block, int i, int j, Vec3 corners[4])
-{
-    const int n = j * block->nx + i, nodes[4] = {n, n + 1, n + 1 + block->nx, n + block->nx};
-    for (int k = 0; k < 4; ++k) corners[k] = block_node(block, nodes[k]);
-}

@@ -52,10 +52,11 @@ Status spacing_extend(Spacing *spacing, double to, int cells, double ratio, Aren
     RESIZE(arena, spacing->at, spacing->cells + cells + 1);
     double *at = spacing->at + spacing->cells;
     const double factor = pow(ratio, 1 / greater(cells - 1, 1));
-    for (int i = 1; i <= cells; ++i)
-        at[i] =
-            at[0] + (to - at[0]) * (ratio == 1 ? (double)i / cells
-                                               : (pow(factor, i) - 1) / (pow(factor, cells) - 1));
+    for (int i = 1; i <= cells; ++i) {
+        const double fraction =
+            ratio == 1 ? (double)i / cells : (pow(factor, i) - 1) / (pow(factor, cells) - 1);
+        at[i] = at[0] + (to - at[0]) * fraction;
+    }
     spacing->cells += cells;
     return FUDO_OK;
 }

@@ -33,10 +33,11 @@ static Status trace(const Outline *outline, Wall *wall, Arena *arena, Run *run)
     for (int i = 0; i < count; ++i)
         wall->along[i + 1] = wall->along[i] + distance(wall->points[i], wall->points[i + 1]);
     for (int i = 0; i <= count; ++i) {
-        const Vec3 in = minus(wall->points[i], wall->points[(i + count - 1) % count]),
-                   out = minus(wall->points[i % count + 1], wall->points[i]);
-        wall->turn[i] = atan2(cross(out, in).z, dot(in, out));
-        const bool joins_long_sides = lesser(norm(in), norm(out)) > 0.04 * wall->along[count];
+        const Vec3 a = wall->points[(i + count - 1) % count], b = wall->points[i];
+        const Vec3 c = wall->points[i % count + 1];
+        wall->turn[i] = clockwise_turn(a, b, c);
+        const bool joins_long_sides =
+            lesser(distance(a, b), distance(b, c)) > 0.04 * wall->along[count];
         wall->is_kept[i] =
             i % count == 0 || fabs(wall->turn[i]) > radians(joins_long_sides ? 0.5 : 15);
     }

@@ -136,9 +136,8 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
                         Run *run)
 {
     SCRATCH(scratch);
-    Diagram diagram = {tree->plan.dim,
-                       {octree_point(tree, vec3(0, 0, 0), 0), octree_point(tree, vec3(1, 1, 1), 0)},
-                       .grain = 1e-4 * tree->plan.size / (1 << tree->depth)};
+    Diagram diagram = {tree->plan.dim, root_box(tree),
+                       .grain = 1e-4 * level_size(tree, tree->depth)};
     VoronoiCell *cells;
     *mesh = (PolyMesh){.dim = diagram.dim};
     TRY(sow_seeds(tree, sized, in_flow, &diagram.seeds, &scratch, run));

@@ -12,8 +12,10 @@ Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyM
 
 typedef struct {
     Vec3 at;
-    double size;   /* about that of its cell */
-    bool is_solid; /* it is inside the body, and gets no cell */
+    double size;      /* about that of its cell */
+    bool is_solid;    /* inside the body: it gets no cell */
+    double clearance; /* to any earlier seed, in its own size; a closer one drops it */
+    Vec3 normal;      /* of a wall site, into the flow */
 } Seed;
 
 typedef struct {
