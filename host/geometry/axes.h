@@ -1,14 +1,14 @@
-/* A shape is drawn in its own axes, and solved in the tunnel's: x aft, and the last axis up. */
+/* The rotation from a shape's drawing axes to tunnel axes: x aft, the last axis up. */
 #pragma once
 
 #include "geometry/vector.h"
 
-/* The tunnel's x, y and z, as directions in the drawing. */
+/* The tunnel's x, y and z as unit vectors in the drawing. */
 typedef struct {
     Vec3 along[3];
 } Axes;
 
-/* Directions are numbered as side_faced_by() numbers them. */
+/* Directions 0 to 5 are -x, +x, -y, +y, -z, +z. */
 static inline Vec3 direction_vector(int direction)
 {
     return scaled(axis_vector(direction / 2), direction % 2 ? 1 : -1);
@@ -27,7 +27,7 @@ static inline Vec3 to_tunnel(const Axes *axes, Vec3 v)
                 dot(v, axes->along[2]) + 0.0);
 }
 
-/* Without axes, the drawing's are the tunnel's. */
+/* NULL `axes` are the identity. */
 static inline Vec3 to_drawing(const Axes *axes, Vec3 v)
 {
     if (!axes) return v;
@@ -35,13 +35,13 @@ static inline Vec3 to_drawing(const Axes *axes, Vec3 v)
     return moved(moved(along_x, axes->along[1], v.y), axes->along[2], v.z);
 }
 
-/* The drawing's axis that one of the tunnel's lies along. */
+/* The drawing axis parallel to a tunnel axis. */
 static inline int drawn_axis(const Axes *axes, int axis)
 {
     return side_faced_by(axes->along[axis]) / 2;
 }
 
-/* For a figure in the tunnel's axes. */
+/* The label, in drawing terms, of a plot axis along a tunnel axis. */
 static inline const char *axis_label(const Axes *axes, int axis)
 {
     static const char *const LABELS[] = {"−x, m", "x, m", "−y, m", "y, m", "−z, m", "z, m"};

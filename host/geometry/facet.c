@@ -10,7 +10,7 @@ double facet_measure(const Facet *facet)
                              : 0.5 * norm(facet_normal(facet));
 }
 
-/* An end is returned exactly, so that the points that it attracts coincide. */
+/* End points are returned exactly, so that all points projected onto one coincide. */
 static Vec3 segment_nearest(Vec3 a, Vec3 b, Vec3 point)
 {
     const Vec3 edge = minus(b, a);
@@ -46,7 +46,8 @@ static bool separates(Vec3 axis, const Vec3 *corner, double half)
     return lesser(a, lesser(b, c)) > radius || greater(a, greater(b, c)) < -radius;
 }
 
-/* Two convex bodies are apart only if a face normal or a product of two edges separates them. */
+/* Separating axis test: the facet normal, the cube's axes, and the cross products of their edges.
+ */
 bool facet_meets_cube(const Facet *facet, Vec3 centre, double half)
 {
     Vec3 corner[3];

@@ -31,5 +31,5 @@ static inline double facet_distance_squared(const Facet *facet, Vec3 point)
 /* Whether the facet meets the closed cube of that centre and half side. */
 bool facet_meets_cube(const Facet *facet, Vec3 centre, double half);
 
-/* The same for equal points and, but for a chance of 2^-64, different for others. */
+/* A hash of the exact coordinates. Distinct points collide with probability 2^-64. */
 uint64_t point_key(Vec3 point);

@@ -5,7 +5,7 @@ enum { LEAF_FACETS = 4, MOST_DEPTH = 64, TASK_FACETS = 4096 };
 /* Node n has the children 2n + 1 and 2n + 2, and each takes half of its facets. */
 typedef struct FacetNode {
     Box box;
-    double least_size;
+    double min_size;
     int first, count;
 } Node;
 
@@ -15,7 +15,7 @@ static double position(const SizedFacet *sized, int axis)
     return corner[0].at[axis] + corner[1].at[axis] + corner[2].at[axis];
 }
 
-/* Hoare's selection: puts the lower half of the facets, along the axis, first. */
+/* Quickselect: moves the lower half of the facets along the axis to the front. */
 static void split_at_median(SizedFacet *facets, int count, int axis)
 {
     const int middle = count / 2;
@@ -42,7 +42,7 @@ static void build_node(FacetTree *tree, int index, int first, int count)
     for (const SizedFacet *f = tree->facets + first; f < tree->facets + first + count; ++f) {
         for (int k = 0; k < 3; ++k) node.box = box_with(node.box, f->facet.corner[k]);
         positions = box_with(positions, vec3(position(f, 0), position(f, 1), position(f, 2)));
-        node.least_size = lesser(node.least_size, f->size);
+        node.min_size = lesser(node.min_size, f->size);
     }
     tree->nodes[index] = node;
     if (count <= LEAF_FACETS) return;
@@ -72,37 +72,37 @@ Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *are
     return facet_tree_build(copies, count, tree, arena, run);
 }
 
-/* A depth-first walk that visits the child nearer to a point first. */
+/* The stack of a depth-first traversal that visits the nearer child first. */
 typedef struct {
     int pending[MOST_DEPTH];
     double gap[MOST_DEPTH]; /* squared */
     int count;
-} Walk;
+} Traversal;
 
-static inline void start_walk(Walk *walk)
+static inline void start_traversal(Traversal *stack)
 {
-    walk->pending[0] = 0;
-    walk->gap[0] = 0;
-    walk->count = 1;
+    stack->pending[0] = 0;
+    stack->gap[0] = 0;
+    stack->count = 1;
 }
 
-/* The next leaf within the squared distance that asks for less than `size`, or NULL. */
-static inline const Node *next_leaf(const FacetTree *tree, Walk *walk, Vec3 point, double within,
-                                    double size)
+/* The next leaf within the squared distance that requests cells smaller than `size`, or NULL. */
+static inline const Node *next_leaf(const FacetTree *tree, Traversal *stack, Vec3 point,
+                                    double within, double size)
 {
-    while (walk->count) {
-        const int index = walk->pending[--walk->count];
+    while (stack->count) {
+        const int index = stack->pending[--stack->count];
         const Node *node = &tree->nodes[index];
-        if (walk->gap[walk->count] > within || node->least_size >= size) continue;
+        if (stack->gap[stack->count] > within || node->min_size >= size) continue;
         if (node->count <= LEAF_FACETS) return node;
         const int first = 2 * index + 1;
         const double gap[2] = {squared(offset_to_box(&tree->nodes[first].box, point)),
                                squared(offset_to_box(&tree->nodes[first + 1].box, point))};
         const int nearer = gap[1] < gap[0];
-        walk->pending[walk->count] = first + !nearer;
-        walk->gap[walk->count++] = gap[!nearer];
-        walk->pending[walk->count] = first + nearer;
-        walk->gap[walk->count++] = gap[nearer];
+        stack->pending[stack->count] = first + !nearer;
+        stack->gap[stack->count++] = gap[!nearer];
+        stack->pending[stack->count] = first + nearer;
+        stack->gap[stack->count++] = gap[nearer];
     }
     return NULL;
 }
@@ -112,9 +112,9 @@ static const SizedFacet *closest_facet(const FacetTree *tree, Vec3 point, Vec3 *
 {
     const SizedFacet *best = NULL;
     double best_gap = INFINITY;
-    Walk walk;
-    start_walk(&walk);
-    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, best_gap, INFINITY));)
+    Traversal stack;
+    start_traversal(&stack);
+    for (const Node *leaf; (leaf = next_leaf(tree, &stack, point, best_gap, INFINITY));)
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i) {
             const Vec3 candidate = facet_nearest(&tree->facets[i].facet, point);
             const double gap = squared(minus(candidate, point));
@@ -139,18 +139,18 @@ void facet_tree_visit(const FacetTree *tree, Vec3 point,
                       double (*visit)(void *context, const SizedFacet *facet), void *context)
 {
     double within = INFINITY;
-    Walk walk;
-    start_walk(&walk);
-    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, within, INFINITY));)
+    Traversal stack;
+    start_traversal(&stack);
+    for (const Node *leaf; (leaf = next_leaf(tree, &stack, point, within, INFINITY));)
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
             within = visit(context, &tree->facets[i]);
 }
 
 bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)
 {
-    Walk walk;
-    start_walk(&walk);
-    for (const Node *leaf; (leaf = next_leaf(tree, &walk, centre, 3 * half * half, INFINITY));) {
+    Traversal stack;
+    start_traversal(&stack);
+    for (const Node *leaf; (leaf = next_leaf(tree, &stack, centre, 3 * half * half, INFINITY));) {
         const Vec3 gap = offset_to_box(&leaf->box, centre);
         if (fabs(gap.x) > half || fabs(gap.y) > half || fabs(gap.z) > half) continue;
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
@@ -161,9 +161,9 @@ bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)
 
 bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size)
 {
-    Walk walk;
-    start_walk(&walk);
-    for (const Node *leaf; (leaf = next_leaf(tree, &walk, point, reach * reach, size));)
+    Traversal stack;
+    start_traversal(&stack);
+    for (const Node *leaf; (leaf = next_leaf(tree, &stack, point, reach * reach, size));)
         for (int i = leaf->first; i < leaf->first + leaf->count; ++i)
             if (tree->facets[i].size < size &&
                 facet_distance_squared(&tree->facets[i].facet, point) <= reach * reach)

@@ -1,14 +1,14 @@
-/* A hierarchy of bounding boxes over facets, for searches in double precision. */
+/* A bounding volume hierarchy over facets, for proximity queries in double precision. */
 #pragma once
 
 #include "core/memory.h"
 #include "geometry/facet.h"
 
-/* A facet, and the size of the cells that it asks for. */
+/* A facet, and the cell size that it requests. */
 typedef struct {
     Facet facet;
     double size;
-    int number; /* its owner's, since the tree reorders them */
+    int number; /* the caller's index, since the tree reorders facets */
 } SizedFacet;
 
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
 /* Reorders `facets`, which must outlive the tree. */
 Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
 
-/* Over numbered copies of them, with no sizes. */
+/* Builds the tree over copies of the facets, numbered by index and of size 0. */
 Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
 
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
@@ -28,12 +28,12 @@ Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
 /* The `number` of the facet closest to the point; -1 if the tree is empty. */
 int facet_tree_nearest_number(const FacetTree *tree, Vec3 point);
 
-/* Calls `visit` for the facets round a point, the nearer ones mostly first. It returns the squared
- * distance beyond which no more are wanted. */
+/* Calls `visit` for the facets round a point, roughly nearest first. `visit` returns the squared
+ * radius within which to go on searching. */
 void facet_tree_visit(const FacetTree *tree, Vec3 point,
                       double (*visit)(void *context, const SizedFacet *facet), void *context);
 
 bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half);
 
-/* Whether a facet within `reach` of the point asks for cells smaller than `size`. */
+/* Whether a facet within `reach` of the point requests cells smaller than `size`. */
 bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size);

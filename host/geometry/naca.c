@@ -9,7 +9,7 @@ bool is_naca_name(const char *name)
            strspn(name + 4, "0123456789") == 4;
 }
 
-/* The thickness law is carried on to where it closes, and scaled back to unit chord. */
+/* The NACA thickness law, extended to its zero at x = 1.0089 and rescaled to unit chord. */
 static double half_thickness(double thickness, double x)
 {
     const double closes_at = 1.008930411365, s = x * closes_at;
@@ -17,11 +17,11 @@ static double half_thickness(double thickness, double x)
            (0.2969 * sqrt(s) - s * (0.1260 + s * (0.3516 - s * (0.2843 - s * 0.1015))));
 }
 
-Vec3 naca_point(double camber, double crest, double thickness, double x, int side)
+Vec3 naca_point(double camber, double camber_x, double thickness, double x, int side)
 {
     if (x >= 1) return vec3(1, 0, 0);
-    const double reach = x < crest ? crest : 1 - crest, u = (x - crest) / reach;
-    const Vec3 normal = unit(vec3(2 * camber * u / reach, 1, 0));
+    const double extent = x < camber_x ? camber_x : 1 - camber_x, u = (x - camber_x) / extent;
+    const Vec3 normal = unit(vec3(2 * camber * u / extent, 1, 0));
     return moved(vec3(x, camber * (1 - u * u), 0), normal, side * half_thickness(thickness, x));
 }
 
@@ -29,16 +29,16 @@ Status naca_section(const char *name, Surface *surface, Run *run)
 {
     enum { PIECES = 1000 };
     const char *digit = name + 4;
-    const double camber = (digit[0] - '0') / 100.0, crest = (digit[1] - '0') / 10.0;
+    const double camber = (digit[0] - '0') / 100.0, camber_x = (digit[1] - '0') / 10.0;
     const double thickness = (digit[2] - '0') / 10.0 + (digit[3] - '0') / 100.0;
     if (thickness == 0) return BAD_INPUT(run, "%s: the thickness, its last two digits, is 0", name);
-    if (camber > 0 && crest == 0)
+    if (camber > 0 && camber_x == 0)
         return BAD_INPUT(run, "%s: the place of the camber, its second digit, is 0", name);
     for (int side = -1; side <= 1; side += 2) {
-        Vec3 last = naca_point(camber, crest, thickness, 0, side);
+        Vec3 last = naca_point(camber, camber_x, thickness, 0, side);
         for (int k = 1; k <= PIECES; ++k) {
             const double x = (1 - cos(M_PI * k / PIECES)) / 2;
-            const Vec3 next = naca_point(camber, crest, thickness, x, side);
+            const Vec3 next = naca_point(camber, camber_x, thickness, x, side);
             TRY(surface_add(surface, segment(last, next), run));
             last = next;
         }

@@ -8,5 +8,6 @@ bool is_naca_name(const char *name);
 
 Status naca_section(const char *name, Surface *surface, Run *run);
 
-/* The point above (side 1) or below (side -1) the mean line, two parabolas that meet at `crest`. */
-Vec3 naca_point(double camber, double crest, double thickness, double x, int side);
+/* The upper (side 1) or lower (side -1) surface point. The camber line is two parabolas that meet
+ * at its maximum, x = camber_x. */
+Vec3 naca_point(double camber, double camber_x, double thickness, double x, int side);

@@ -14,13 +14,14 @@ static const double HALF_THICKNESS[TABLE_STEPS + 1] = {
     0.0117584, 0.0099678, 0.0082897, 0.0067455, 0.0053503, 0.0041104, 0.0030290, 0.0021088,
     0.0013524, 0.0007620, 0.0003390, 0.0000848, 0.0000000};
 
-/* In the angle, the thickness is odd about the nose and even about the tail. */
+/* As a function of k, the thickness is odd about the leading edge and even about the trailing edge.
+ */
 static double table_at(int k)
 {
     return k < 0 ? -HALF_THICKNESS[-k] : HALF_THICKNESS[k > TABLE_STEPS ? 2 * TABLE_STEPS - k : k];
 }
 
-/* Every second station lies between two of the table's, on the cubic through four. */
+/* Odd stations are cubic interpolations, midway between two table entries. */
 static double half_thickness(int station)
 {
     const int k = station / 2;
@@ -33,8 +34,8 @@ static Vec3 wing_point(int rib, int station)
 {
     const double root_chord = 0.810491, tip_chord = 0.455914, sweep = radians(30);
     const double from_root = lesser(rib, 2 * SPAN_STEPS + TIP_STEPS - rib);
-    const double share = lesser(from_root / SPAN_STEPS, 1), y = share * ONERA_M6_SEMISPAN;
-    const double chord = root_chord + share * (tip_chord - root_chord);
+    const double eta = lesser(from_root / SPAN_STEPS, 1), y = eta * ONERA_M6_SEMISPAN;
+    const double chord = root_chord + eta * (tip_chord - root_chord);
     const double x = y * tan(sweep) + chord * (1 - cos(M_PI * station / CHORD_STEPS)) / 2;
     const double turn = M_PI * clamped((double)(rib - SPAN_STEPS) / TIP_STEPS, 0, 1);
     const double radius = chord * half_thickness(station);

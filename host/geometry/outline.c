@@ -1,3 +1,4 @@
+/* Checks of a closed outline, and a cubic spline through its points that is broken at corners. */
 #include "geometry/outline.h"
 
 #include "core/limits.h"
@@ -78,8 +79,8 @@ bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int ed
     return false;
 }
 
-/* A list that was cut short leaves a closing side that is long, and runs along the chord. */
-static Status refuse_open(const Outline *outline, double size, const char *path, Run *run)
+/* A truncated file shows as a long, chordwise closing edge. */
+static Status check_not_truncated(const Outline *outline, double size, const char *path, Run *run)
 {
     const int last = outline->count - 1;
     double longest = 0;
@@ -96,28 +97,28 @@ static Status refuse_open(const Outline *outline, double size, const char *path,
 
 Status outline_check(Outline *outline, bool must_close, const char *path, Run *run)
 {
-    const double size = longest_side(outline_bounds(outline)), rounding = 1e-5 * size;
+    const double size = longest_side(outline_bounds(outline)), tolerance = 1e-5 * size;
     int kept = 0;
     for (int i = 0; i < outline->count; ++i)
-        if (!kept || distance(outline->points[i], outline->points[kept - 1]) > rounding) {
+        if (!kept || distance(outline->points[i], outline->points[kept - 1]) > tolerance) {
             outline->points[kept] = outline->points[i];
             outline->lines[kept++] = outline->lines[i];
         }
     const bool closed =
-        kept > 1 && distance(outline->points[0], outline->points[kept - 1]) <= rounding;
+        kept > 1 && distance(outline->points[0], outline->points[kept - 1]) <= tolerance;
     outline->count = kept - closed;
     if (outline->count < 3)
         return BAD_INPUT(run, "%s: an outline needs 3 different x, y points or more; this has %d",
                          path, outline->count);
-    if (!closed && must_close) TRY(refuse_open(outline, size, path, run));
+    if (!closed && must_close) TRY(check_not_truncated(outline, size, path, run));
     int edges[2];
-    if (polygon_crosses_itself(outline->points, outline->count, 2 * rounding, edges))
+    if (polygon_crosses_itself(outline->points, outline->count, 2 * tolerance, edges))
         return BAD_INPUT(run,
                          "%s:%d: the outline crosses itself near (%g, %g), where it meets "
                          "the side from line %d; list the points in order round the section",
                          path, outline->lines[edges[0]], outline->points[edges[0]].x,
                          outline->points[edges[0]].y, outline->lines[edges[1]]);
-    if (!(fabs(polygon_area(outline->points, outline->count)) > rounding * size))
+    if (!(fabs(polygon_area(outline->points, outline->count)) > tolerance * size))
         return BAD_INPUT(run, "%s: the outline encloses no area", path);
     return FUDO_OK;
 }
@@ -136,8 +137,8 @@ static bool ends_abruptly(const Outline *outline, int i, int step)
     return true;
 }
 
-/* A corner, or a run of them as at a blunt edge, turns far more than the points on both sides do.
- * A coarsely sampled nose does not. */
+/* A corner, or a run of corners as at a blunt trailing edge, turns far more than its neighbours do.
+ * A coarsely sampled leading edge does not. */
 static bool is_corner(const Outline *outline, int i)
 {
     const double turn = turn_at(outline, i);
@@ -173,7 +174,7 @@ static void solve_tangents(const Outline *outline, const bool *corner, Vec3 *tan
         }
 }
 
-/* Hermite's cubic from a to b, in pieces that each turn by less than half a degree. */
+/* The cubic Hermite arc from a to b, in segments that each turn by less than half a degree. */
 static Status add_arc(Vec3 a, Vec3 b, Vec3 leaving, Vec3 arriving, Surface *surface, Run *run)
 {
     const Vec3 chord = minus(b, a);

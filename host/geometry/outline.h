@@ -6,7 +6,7 @@
 typedef struct {
     int count;
     Vec3 *points;
-    int *lines; /* where each point stands in its file */
+    int *lines; /* the line of each point in its file, for messages */
 } Outline;
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
 
 Status outline_add(Outline *outline, Vec3 point, int line, Arena *arena, Run *run);
 
-/* Adds an empty outline, which lasts until the next is added. */
+/* Appends an empty outline. `added` is valid until the next call. */
 Status outlines_add(Outlines *outlines, Outline **added, Arena *arena, Run *run);
 
 Box outline_bounds(const Outline *outline);
@@ -27,8 +27,8 @@ double polygon_area(const Vec3 *points, int count);
 /* Finds the first two edges that cross by more than `margin`. Edge i starts at point i. */
 bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2]);
 
-/* Removes repeated points, and refuses an outline that has no inside or crosses itself. With
- * `must_close`, also one whose ends lie so far apart that it may have been cut short. */
+/* Removes repeated points, and rejects an outline that has no area or crosses itself. With
+ * `must_close`, also rejects one whose ends are so far apart that the file may be truncated. */
 Status outline_check(Outline *outline, bool must_close, const char *path, Run *run);
 
 /* Adds the smooth curve through the points to a 2-D surface. Corners stay corners. */

@@ -18,7 +18,7 @@ Status profile_from(const Outline *side, const double *widths, int count, Profil
     return FUDO_OK;
 }
 
-/* The y of the line from a to b; exactly an end's own at its x. */
+/* Linear interpolation of y at x, exact at both ends. */
 static double height_at(Vec3 a, Vec3 b, double x)
 {
     return x == b.x ? b.y : a.y + (b.y - a.y) * (x - a.x) / (b.x - a.x);
@@ -40,7 +40,7 @@ static Status add_strip(const Profile *profile, Vec3 a, Vec3 b, Surface *surface
 }
 
 typedef struct {
-    double middle, front, back;
+    double middle, front, back; /* heights; `middle` is the sort key, front + back */
 } Crossing;
 
 /* Between two stations, with no corner in between, the sides are trapezia. */

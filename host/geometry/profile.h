@@ -1,4 +1,4 @@
-/* A body given by its side view and its widths: what lies inside both that view and its plan. */
+/* A body defined as the intersection of its extruded side view and plan view. */
 #pragma once
 
 #include "geometry/outline.h"
@@ -10,7 +10,7 @@ typedef struct {
 
 static inline int profile_dim(const Profile *profile) { return profile->plan.count ? 3 : 2; }
 
-/* With the widths at even steps from nose to tail; one width holds throughout. */
+/* The widths are at equal steps from nose to tail; a single width is constant. */
 Status profile_from(const Outline *side, const double *widths, int count, Profile *profile,
                     Arena *arena, Run *run);
 

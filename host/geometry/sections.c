@@ -18,7 +18,7 @@ static Status add_box(Outline *outline, Vec3 low, Vec3 high, Arena *arena, Run *
     return FUDO_OK;
 }
 
-/* Two half circles of that diameter, a unit apart at their tips. */
+/* A section of unit width with semicircular ends of diameter `depth`; 1 gives a circle. */
 static Status add_rounded(Outline *outline, double depth, int pieces, Arena *arena, Run *run)
 {
     for (int end = 1; end >= -1; end -= 2)
@@ -50,7 +50,7 @@ Status named_section(const char *name, Outline *outline, Arena *arena, Run *run)
     return add_box(outline, vec3(-0.5, -0.5 / ratio, 0), vec3(0.5, 0.5 / ratio, 0), arena, run);
 }
 
-/* The highest side of the outline at x: the height there, and whether it is nearly level. */
+/* The height of the top surface at x, and whether its slope there is under 0.1. */
 static double top_at(const Outline *deck, double x, bool *is_level)
 {
     double top = -INFINITY;
@@ -76,11 +76,11 @@ Status add_railings(const Outline *deck, Outlines *furniture, Arena *arena, Run 
         double x = box_centre(box).x + side * (box_size(box).x / 2 - thickness);
         while (top_at(deck, x, &is_level), !is_level && side * (x - box_centre(box).x) > 0)
             x -= side * thickness;
-        const double foot = top_at(deck, x, &is_level);
+        const double base = top_at(deck, x, &is_level);
         Outline *barrier;
         TRY(outlines_add(furniture, &barrier, arena, run));
-        TRY(add_box(barrier, vec3(x - thickness / 2, foot, 0),
-                    vec3(x + thickness / 2, foot + height, 0), arena, run));
+        TRY(add_box(barrier, vec3(x - thickness / 2, base, 0),
+                    vec3(x + thickness / 2, base + height, 0), arena, run));
     }
     return FUDO_OK;
 }

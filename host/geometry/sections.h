@@ -8,6 +8,6 @@ bool is_section_name(const char *name);
 /* great-belt is in metres; the others have a width of 1. */
 Status named_section(const char *name, Outline *outline, Arena *arena, Run *run);
 
-/* Generic railings for a deck drawn in metres: barriers 1.1 high at each edge of the road, which is
- * the top between its outermost corners of gentle slope, and at mid-width. */
+/* Generic railings for a deck drawn in metres: barriers 1.1 m high at mid-width and at each edge of
+ * the roadway, which is the top surface between its outermost points of gentle slope. */
 Status add_railings(const Outline *deck, Outlines *furniture, Arena *arena, Run *run);

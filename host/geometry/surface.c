@@ -48,10 +48,10 @@ Status surface_add_mirror_image(Surface *surface, int axis, double at, Run *run)
     return FUDO_OK;
 }
 
-enum { SHADOW_PIXELS = 2048 };
+enum { PIXELS = 2048 };
 
-/* The corners' y counts rows of pixels, and their z columns. */
-static void cast_shadow(const Vec3 *corner, bool (*shadow)[SHADOW_PIXELS])
+/* Rasterises a triangle whose y is in pixel rows and z in pixel columns. */
+static void rasterise(const Vec3 *corner, bool (*image)[PIXELS])
 {
     const double low = lesser(corner[0].y, lesser(corner[1].y, corner[2].y));
     const double high = greater(corner[0].y, greater(corner[1].y, corner[2].y));
@@ -62,7 +62,7 @@ static void cast_shadow(const Vec3 *corner, bool (*shadow)[SHADOW_PIXELS])
             const double t = (row + 0.5 - a.y) / (b.y - a.y), z = between(a, b, t).z;
             if (t >= 0 && t <= 1) from = lesser(from, z), to = greater(to, z);
         }
-        if (from <= to) memset(shadow[row] + lround(from), true, lround(to) - lround(from));
+        if (from <= to) memset(image[row] + lround(from), true, lround(to) - lround(from));
     }
 }
 
@@ -70,23 +70,23 @@ Status surface_frontal_area(const Surface *surface, double *area, Run *run)
 {
     SCRATCH(scratch);
     const Box box = surface_bounds(surface);
-    const Vec3 pixel = scaled(box_size(box), 1.0 / SHADOW_PIXELS);
+    const Vec3 pixel = scaled(box_size(box), 1.0 / PIXELS);
     *area = surface->dim == 2 ? box_size(box).y : 0;
     if (!(pixel.y * pixel.z > 0)) return FUDO_OK;
-    bool(*shadow)[SHADOW_PIXELS];
-    ALLOCATE(&scratch, shadow, SHADOW_PIXELS);
+    bool(*image)[PIXELS];
+    ALLOCATE(&scratch, image, PIXELS);
     for (int i = 0; i < surface->count; ++i) {
         Vec3 corner[3];
         for (int k = 0; k < 3; ++k) {
             const Vec3 at = minus(surface->facets[i].corner[k], box.low);
             corner[k] = vec3(0, at.y / pixel.y, at.z / pixel.z);
         }
-        cast_shadow(corner, shadow);
+        rasterise(corner, image);
     }
-    long dark = 0;
-    for (int row = 0; row < SHADOW_PIXELS; ++row)
-        for (int column = 0; column < SHADOW_PIXELS; ++column) dark += shadow[row][column];
-    *area = (double)dark * pixel.y * pixel.z;
+    long covered = 0;
+    for (int row = 0; row < PIXELS; ++row)
+        for (int column = 0; column < PIXELS; ++column) covered += image[row][column];
+    *area = (double)covered * pixel.y * pixel.z;
     return FUDO_OK;
 }
 
@@ -106,7 +106,7 @@ bool surface_ends_at(const Surface *surface, int axis)
     return lesser(fabs(box.low.at[axis]), fabs(box.high.at[axis])) < plane_tolerance(box, axis);
 }
 
-/* An edge of a rim in the plane has one facet, where that of a closed end has two or a cap. */
+/* At an open end, edges in the plane have one facet. At a closed end they have two, or a cap. */
 Status surface_is_open_at(const Surface *surface, int axis, bool *is_open, Run *run)
 {
     SCRATCH(scratch);
@@ -132,7 +132,7 @@ Status surface_is_open_at(const Surface *surface, int axis, bool *is_open, Run *
     return FUDO_OK;
 }
 
-/* Adds the part of a triangle whose corners have these heights that lies above height 0. */
+/* Clips a triangle to height >= 0, given its corners' heights, and adds the result. */
 static Status add_part_above(const Facet *facet, const double height[3], Surface *half, Run *run)
 {
     Vec3 polygon[4];
@@ -140,7 +140,7 @@ static Status add_part_above(const Facet *facet, const double height[3], Surface
     for (int k = 0; k < 3; ++k) {
         const int next = (k + 1) % 3, in = height[k] > 0 ? k : next, out = k + next - in;
         if (height[k] >= 0) polygon[count++] = facet->corner[k];
-        if (height[k] * height[next] < 0) /* from the inside, as the neighbour does too */
+        if (height[k] * height[next] < 0) /* from the inside, so that both facets agree */
             polygon[count++] = between(facet->corner[in], facet->corner[out],
                                        height[in] / (height[in] - height[out]));
     }
@@ -151,7 +151,7 @@ static Status add_part_above(const Facet *facet, const double height[3], Surface
 
 Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
-    const double rounding = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
+    const double tolerance = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
     SCRATCH(old_arena);
     const Surface old = *surface;
     old_arena = old.arena;
@@ -163,7 +163,7 @@ Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
         double height[3];
         for (int k = 0; k < 3; ++k) {
             height[k] = copysign(1, side) * facet->corner[k].at[axis];
-            if (fabs(height[k]) <= rounding) height[k] = 0;
+            if (fabs(height[k]) <= tolerance) height[k] = 0;
         }
         if (height[0] > 0 || height[1] > 0 || height[2] > 0)
             TRY(add_part_above(facet, height, surface, run));
@@ -174,8 +174,8 @@ Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 Planform surface_planform(const Surface *surface, int span_axis, double from, double to)
 {
     enum { STATIONS = 512 };
-    double nose[STATIONS], tail[STATIONS];
-    for (int s = 0; s < STATIONS; ++s) nose[s] = INFINITY, tail[s] = -INFINITY;
+    double leading[STATIONS], trailing[STATIONS];
+    for (int s = 0; s < STATIONS; ++s) leading[s] = INFINITY, trailing[s] = -INFINITY;
     const double step = (to - from) / STATIONS;
     for (int edge = 0; edge < 3 * surface->count; ++edge) {
         const Vec3 *corner = surface->facets[edge / 3].corner;
@@ -186,17 +186,17 @@ Planform surface_planform(const Surface *surface, int span_axis, double from, do
         const double last = lesser(greater(start, end), STATIONS - 1);
         for (int s = (int)ceil(clamped(lesser(start, end), 0, STATIONS)); s <= last; ++s) {
             const double x = a.x + (b.x - a.x) * (s - start) / (end - start);
-            nose[s] = lesser(nose[s], x);
-            tail[s] = greater(tail[s], x);
+            leading[s] = lesser(leading[s], x);
+            trailing[s] = greater(trailing[s], x);
         }
     }
     double chords = 0, squares = 0, moment = 0;
     for (int s = 0; s < STATIONS; ++s) {
-        const double chord = tail[s] - nose[s];
+        const double chord = trailing[s] - leading[s];
         if (!(chord > 0)) continue;
         chords += chord;
         squares += chord * chord;
-        moment += chord * (nose[s] + chord / 4);
+        moment += chord * (leading[s] + chord / 4);
     }
     return (Planform){chords * fabs(step), squares / chords, moment / chords};
 }

@@ -1,4 +1,4 @@
-/* A body's skin: loose triangles in 3-D, loose segments in 2-D, in no order or direction. */
+/* A body's surface: triangles in 3-D or segments in 2-D, unconnected and unoriented. */
 #pragma once
 
 #include "core/memory.h"
@@ -24,7 +24,7 @@ static inline int part_end(const Surface *surface, int part)
     return part + 1 < surface->part_count ? surface->parts[part + 1].first : surface->count;
 }
 
-/* A facet of no area or length is passed over. */
+/* Degenerate facets are skipped. */
 Status surface_add(Surface *surface, Facet facet, Run *run);
 
 /* Adds the triangles abc and acd. */
@@ -36,7 +36,7 @@ Status surface_start_part(Surface *surface, const char *name, Run *run);
 /* Adds the image of each part in the plane x[axis] = at. */
 Status surface_add_mirror_image(Surface *surface, int axis, double at, Run *run);
 
-/* The area of its shadow along x; in 2-D, its height. */
+/* The area projected along x; in 2-D, the height. */
 Status surface_frontal_area(const Surface *surface, double *area, Run *run);
 
 Box surface_bounds(const Surface *surface);
@@ -44,17 +44,17 @@ Box surface_bounds(const Surface *surface);
 /* Whether it ends at the plane x[axis] = 0, as a half model does. */
 bool surface_ends_at(const Surface *surface, int axis);
 
-/* Whether it does so in an open rim. */
+/* Whether it ends at that plane and is open there. */
 Status surface_is_open_at(const Surface *surface, int axis, bool *is_open, Run *run);
 
-/* Cuts at the plane x[axis] = 0, and keeps what lies to the side of the sign of `side`. */
+/* Clips at the plane x[axis] = 0, and keeps the half where x[axis] has the sign of `side`. */
 Status surface_keep_half(Surface *surface, int axis, double side, Run *run);
 
-/* The wing as seen from above, from its chord c(s) at each station s of the span. */
+/* Planform integrals of the chord c(s) over the span s. */
 typedef struct {
     double area;       /* integral of c ds */
     double mean_chord; /* integral of c^2 ds / area */
-    double quarter_x;  /* x of the mean chord's quarter point */
+    double quarter_x;  /* x of the quarter point of the mean aerodynamic chord */
 } Planform;
 
 /* Over the stations `from` to `to` of `span_axis`. */

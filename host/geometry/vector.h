@@ -44,7 +44,7 @@ static inline double clockwise_turn(Vec3 a, Vec3 b, Vec3 c)
     return atan2(cross(out, in).z, dot(in, out));
 }
 
-/* Single instructions, which fmin and fmax are not: those must look out for NaN. */
+/* min and max as single instructions; fmin and fmax are slower because they handle NaN. */
 static inline double lesser(double a, double b) { return a < b ? a : b; }
 static inline double greater(double a, double b) { return a > b ? a : b; }
 static inline double clamped(double x, double low, double high)
@@ -94,7 +94,7 @@ static inline int longest_axis(Box box)
 
 static inline double longest_side(Box box) { return box_size(box).at[longest_axis(box)]; }
 
-/* Twice the axis that a vector mostly lies along, and 1 more if it points up that axis. */
+/* The axis direction closest to a vector: 0 to 5 for -x, +x, -y, +y, -z, +z. */
 static inline int side_faced_by(Vec3 a)
 {
     const int axis = longest_axis((Box){.high = vec3(fabs(a.x), fabs(a.y), fabs(a.z))});

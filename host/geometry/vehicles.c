@@ -16,9 +16,9 @@ Vehicle vehicle_named(const char *name)
     return vehicle;
 }
 
-static Vec3 place_of(Corner corner) { return vec3(corner.x, corner.y, 0); }
+static Vec3 corner_point(Corner corner) { return vec3(corner.x, corner.y, 0); }
 
-/* To a nanometre, so that points that should share an x do. */
+/* Rounds to a nanometre, so that points meant to share an x do so exactly. */
 static Status add_point(Outline *outline, Vec3 at, Arena *arena, Run *run)
 {
     at = vec3(round(at.x * 1e9) / 1e9, round(at.y * 1e9) / 1e9, 0);
@@ -29,9 +29,10 @@ static Status add_point(Outline *outline, Vec3 at, Arena *arena, Run *run)
 static Status add_fillet(Corner before, Corner corner, Corner after, Outline *outline, Arena *arena,
                          Run *run)
 {
-    const Vec3 at = place_of(corner);
+    const Vec3 at = corner_point(corner);
     if (corner.radius == 0) return add_point(outline, at, arena, run);
-    const Vec3 in = unit(minus(at, place_of(before))), out = unit(minus(place_of(after), at));
+    const Vec3 in = unit(minus(at, corner_point(before))),
+               out = unit(minus(corner_point(after), at));
     const double turn = angle_between(in, out);
     const Vec3 inwards = unit(moved(out, in, -dot(in, out)));
     const Vec3 start = moved(at, in, -corner.radius * tan(turn / 2));
@@ -53,30 +54,32 @@ static Status add_corners(const Corner *corners, int count, Outline *outline, Ar
     return FUDO_OK;
 }
 
-/* Of one width, but for its round front corners. */
+/* A plan view of constant width with filleted front corners. */
 static Status add_plan(double nose, double width, double radius, Profile *profile, Arena *arena,
                        Run *run)
 {
     const Corner tail = {0, width / 2, 0};
     TRY(add_fillet((Corner){nose, 0, 0}, (Corner){nose, width / 2, radius}, tail, &profile->plan,
                    arena, run));
-    return add_point(&profile->plan, place_of(tail), arena, run);
+    return add_point(&profile->plan, corner_point(tail), arena, run);
 }
 
-/* Each has its tail at x = 0. The first is that of Ahmed, Ramm and Faltin (1984), without stilts.
- */
+/* The base is at x = 0. AHMED is the body of Ahmed, Ramm and Faltin (1984), without stilts. */
 Status vehicle_profile(Vehicle vehicle, double slant, Profile *profile, Arena *arena, Run *run)
 {
-    const double run_of = cos(radians(slant)), drop = sin(radians(slant));
+    const double cos_slant = cos(radians(slant)), sin_slant = sin(radians(slant));
     const Corner ahmed[] = {{0, 0.05, 0},
-                            {0, 0.338 - 0.222 * drop, 0},
-                            {-0.222 * run_of, 0.338, 0},
+                            {0, 0.338 - 0.222 * sin_slant, 0},
+                            {-0.222 * cos_slant, 0.338, 0},
                             {-1.044, 0.338, 0.1},
                             {-1.044, 0.05, 0.1}};
-    const Corner fastback[] = {
-        {0, 0.04, 0},        {0, 0.32 - 0.26 * drop, 0}, {-0.26 * run_of, 0.32, 0},
-        {-0.58, 0.32, 0.15}, {-0.74, 0.21, 0},           {-1, 0.18, 0.05},
-        {-1, 0.04, 0.05}};
+    const Corner fastback[] = {{0, 0.04, 0},
+                               {0, 0.32 - 0.26 * sin_slant, 0},
+                               {-0.26 * cos_slant, 0.32, 0},
+                               {-0.58, 0.32, 0.15},
+                               {-0.74, 0.21, 0},
+                               {-1, 0.18, 0.05},
+                               {-1, 0.04, 0.05}};
     const Corner sedan[] = {{0, 0.06, 0},       {0, 0.24, 0},        {-0.12, 0.245, 0},
                             {-0.33, 0.32, 0.3}, {-0.57, 0.32, 0.15}, {-0.73, 0.21, 0},
                             {-1, 0.18, 0.05},   {-1, 0.06, 0.04}};

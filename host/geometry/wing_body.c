@@ -4,7 +4,7 @@
 
 enum { CHORD_STEPS = 80, RIBS_A_SIDE = 20, FRAMES = 160, STRINGERS = 128 };
 
-/* Rows of points, which close up round each row. */
+/* A lofted surface: each row of points is a closed section. */
 typedef Vec3 Loft(int row, int column);
 
 static Status add_loft(Loft *loft, int rows, int columns, Surface *surface, Run *run)
@@ -21,21 +21,21 @@ static Vec3 wing_point(int rib, int station)
 {
     const double semispan = WING_BODY_SEMISPAN, kink = 0.4,
                  root_chord = WING_BODY_AREA / (1.3 * semispan);
-    const double side = (double)(rib - RIBS_A_SIDE) / RIBS_A_SIDE, share = fabs(side);
-    const double inboard = greater(kink - share, 0), sweep = semispan * tan(radians(27.1));
-    const double chord = root_chord * (1 - 0.7 * greater(share, kink)) + inboard * sweep;
-    const double twist = radians(3 - 3.5 * share);
+    const double side = (double)(rib - RIBS_A_SIDE) / RIBS_A_SIDE, eta = fabs(side);
+    const double inboard = greater(kink - eta, 0), sweep = semispan * tan(radians(27.1));
+    const double chord = root_chord * (1 - 0.7 * greater(eta, kink)) + inboard * sweep;
+    const double twist = radians(3 - 3.5 * eta);
     const int from_nose = station > CHORD_STEPS ? 2 * CHORD_STEPS - station : station;
     const Vec3 at =
         naca_point(0.015, 0.6, 0.11 + 0.075 * inboard,
                    (1 - cos(M_PI * from_nose / CHORD_STEPS)) / 2, station > CHORD_STEPS ? -1 : 1);
-    return vec3(0.38 + share * sweep + chord * (at.x * cos(twist) + at.y * sin(twist)),
+    return vec3(0.38 + eta * sweep + chord * (at.x * cos(twist) + at.y * sin(twist)),
                 side * semispan,
-                -0.03 + share * semispan * tan(radians(4.8)) +
+                -0.03 + eta * semispan * tan(radians(4.8)) +
                     chord * (at.y * cos(twist) - at.x * sin(twist)));
 }
 
-/* The first and last rows fold the tips' sections onto their mean lines. */
+/* The first and last rows close the tips by collapsing their sections onto the camber line. */
 static Vec3 closed_wing_point(int row, int station)
 {
     const int rib = (int)clamped(row - 1, 0, 2 * RIBS_A_SIDE);

@@ -1,4 +1,4 @@
-/* A transport with the planform of the DLR-F4. Its sections and fuselage are only a likeness. */
+/* A transport aircraft with the DLR-F4 planform. Its sections and fuselage are approximate. */
 #pragma once
 
 #include "geometry/surface.h"

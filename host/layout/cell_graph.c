@@ -1,3 +1,6 @@
+/* Agglomeration for multigrid. Octree meshes merge sibling leaves. Other meshes, and the Poisson
+ * equation, use pairwise agglomeration across the face of greatest conductance |S|^2 / (S . d), for
+ * face area vector S and centre-to-centre vector d. */
 #include "layout/cell_graph.h"
 
 #include "grid.h"
@@ -5,20 +8,21 @@
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
     return (CellGraph){mesh->dim,         mesh->cell_count, mesh->face_count, mesh->patches,
-                       mesh->sides,       mesh->face_area,  mesh->faces,      mesh->family,
+                       mesh->sides,       mesh->face_area,  mesh->faces,      mesh->morton_key,
                        mesh->cell_centre, mesh->volume};
 }
 
-/* Makes a group of `seed` and the kin that connect to it. Kin across a thin wall stay apart. */
-static int gather_kin(const CellGraph *graph, int seed, int group, int *parent, int *members)
+/* Groups `seed` with the siblings connected to it. Siblings across a thin wall stay apart. */
+static int group_siblings(const CellGraph *graph, int seed, int group, int *parent, int *members)
 {
-    const uint64_t kin = graph->family[seed] >> graph->dim;
+    const uint64_t parent_key = graph->morton_key[seed] >> graph->dim;
     int count = 0;
     parent[members[count++] = seed] = group;
     for (int m = 0; m < count; ++m)
         for (int k = 0; k < group_size(&graph->faces, members[m]); ++k) {
             const int other = across(graph, group_items(&graph->faces, members[m])[k], members[m]);
-            if (other >= 0 && parent[other] < 0 && graph->family[other] >> graph->dim == kin)
+            if (other >= 0 && parent[other] < 0 &&
+                graph->morton_key[other] >> graph->dim == parent_key)
                 parent[members[count++] = other] = group;
         }
     return count;
@@ -39,29 +43,30 @@ static int closest_group(const CellGraph *graph, int cell, const int *parent)
     return group;
 }
 
-static Status choose_parents(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
+static Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
                              Run *run)
 {
     SCRATCH(scratch);
-    uint64_t *family;
+    uint64_t *morton_key;
     int *members, *chosen, count = 0;
-    ALLOCATE(arena, family, fine->cell_count);
+    ALLOCATE(arena, morton_key, fine->cell_count);
     ALLOCATE(&scratch, members, fine->cell_count);
     ALLOCATE(&scratch, chosen, fine->cell_count);
     for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = -1;
     for (int cell = 0; cell < fine->cell_count; ++cell) {
         if (parent[cell] >= 0) continue;
-        if (gather_kin(fine, cell, count, parent, members) > 1)
-            family[count++] = fine->family[cell] >> fine->dim;
+        if (group_siblings(fine, cell, count, parent, members) > 1)
+            morton_key[count++] = fine->morton_key[cell] >> fine->dim;
         else
             parent[cell] = -1;
     }
-    for (int cell = 0; cell < fine->cell_count; ++cell) { /* those without kin join a neighbour */
+    for (int cell = 0; cell < fine->cell_count; ++cell) { /* lone cells join a neighbour */
         chosen[cell] = parent[cell] >= 0 ? parent[cell] : closest_group(fine, cell, parent);
-        if (chosen[cell] < 0) family[chosen[cell] = count++] = fine->family[cell] >> fine->dim;
+        if (chosen[cell] < 0)
+            morton_key[chosen[cell] = count++] = fine->morton_key[cell] >> fine->dim;
     }
     for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = chosen[cell];
-    *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .family = family};
+    *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .morton_key = morton_key};
     return FUDO_OK;
 }
 
@@ -71,26 +76,26 @@ typedef struct {
     int count;
 } Faces;
 
-/* Areas that cancel would hide a wall, or cut a group off from the one that surrounds it. So
- * boundary faces merge only if they face the same way, and for waves no faces merge that are
- * opposed. */
-static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool for_waves)
+/* Area vectors that cancel would hide a wall, or disconnect a group from one that surrounds it. So
+ * boundary faces merge only if they face the same way, and for a hyperbolic system no opposed faces
+ * merge. */
+static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool hyperbolic)
 {
     if (sides.right < 0) return side_faced_by(merged) == side_faced_by(area);
-    return !for_waves || dot(merged, area) >= 0;
+    return !hyperbolic || dot(merged, area) >= 0;
 }
 
-static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool for_waves)
+static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool hyperbolic)
 {
     int face = first;
     while (face < faces->count && (faces->sides[face].right != sides.right ||
-                                   !may_merge(sides, area, faces->area[face], for_waves)))
+                                   !may_merge(sides, area, faces->area[face], hyperbolic)))
         ++face;
     if (face == faces->count) faces->sides[faces->count++] = sides;
     faces->area[face] = plus(faces->area[face], area);
 }
 
-static Status merge_faces(const CellGraph *fine, const int *parent, bool for_waves,
+static Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic,
                           CellGraph *coarse, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -108,9 +113,9 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool for_wav
                 const int face = group_items(&fine->faces, cell)[k],
                           other = across(fine, face, cell);
                 const FaceSides sides = {group, other < 0 ? other : parent[other]};
-                if (other < 0 ? for_waves || fine->patches[on_patch(other)].kind == FAR_FIELD
+                if (other < 0 ? hyperbolic || fine->patches[on_patch(other)].kind == FAR_FIELD
                               : sides.right > group)
-                    merge_face(&faces, first, sides, area_leaving(fine, face, cell), for_waves);
+                    merge_face(&faces, first, sides, area_leaving(fine, face, cell), hyperbolic);
             }
         }
     }
@@ -130,20 +135,21 @@ double face_conductance(const CellGraph *graph, int face)
     return squared(area) / (greater(dot(area, step), least) + 1e-300);
 }
 
-/* A cell whose good neighbours are all taken joins the best one's pair. Returns the groups. */
+/* Pairs each cell with its most strongly coupled free neighbour. If that coupling is weak, the cell
+ * joins the pair of its strongest neighbour instead. Returns the number of groups. */
 static int choose_pairs(const CellGraph *graph, const float *conductance, int *parent)
 {
     int count = 0;
     for (int cell = 0; cell < graph->cell_count; ++cell) parent[cell] = -1;
     for (int cell = 0; cell < graph->cell_count; ++cell) {
         if (parent[cell] >= 0) continue;
-        int best[2] = {cell, cell}; /* of the free neighbours, and of the others */
+        int best[2] = {cell, cell}; /* among the free and the paired neighbours */
         double strength[2] = {0, 0};
         for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
             const int face = group_items(&graph->faces, cell)[k], other = across(graph, face, cell);
             if (other < 0) continue;
             const bool taken = parent[other] >= 0;
-            if (conductance[face] > 1.1 * strength[taken]) /* so that rounding breaks no tie */
+            if (conductance[face] > 1.1 * strength[taken]) /* rounding must not break ties */
                 strength[taken] = conductance[face], best[taken] = other;
         }
         if (strength[0] >= 0.3 * strength[1])
@@ -154,7 +160,7 @@ static int choose_pairs(const CellGraph *graph, const float *conductance, int *p
     return count;
 }
 
-static Status pair_once(const CellGraph *fine, bool for_waves, CellGraph *coarse, int *parent,
+static Status pair_once(const CellGraph *fine, bool hyperbolic, CellGraph *coarse, int *parent,
                         Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -176,28 +182,29 @@ static Status pair_once(const CellGraph *fine, bool for_waves, CellGraph *coarse
     }
     *coarse =
         (CellGraph){fine->dim, count, .patches = fine->patches, .centre = centre, .volume = volume};
-    return merge_faces(fine, parent, for_waves, coarse, arena, run);
+    return merge_faces(fine, parent, hyperbolic, coarse, arena, run);
 }
 
-Status pair_cells(const CellGraph *fine, int times, bool for_waves, CellGraph *coarse, int **parent,
-                  Arena *arena, Run *run)
+Status pair_cells(const CellGraph *fine, int times, bool hyperbolic, CellGraph *coarse,
+                  int **parent, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    CellGraph halved;
-    int *onward;
+    CellGraph paired;
+    int *next_parent;
     ALLOCATE(arena, *parent, fine->cell_count);
-    if (times == 1) return pair_once(fine, for_waves, coarse, *parent, arena, run);
-    TRY(pair_once(fine, for_waves, &halved, *parent, &scratch, run));
-    TRY(pair_cells(&halved, times - 1, for_waves, coarse, &onward, arena, run));
-    for (int cell = 0; cell < fine->cell_count; ++cell) (*parent)[cell] = onward[(*parent)[cell]];
+    if (times == 1) return pair_once(fine, hyperbolic, coarse, *parent, arena, run);
+    TRY(pair_once(fine, hyperbolic, &paired, *parent, &scratch, run));
+    TRY(pair_cells(&paired, times - 1, hyperbolic, coarse, &next_parent, arena, run));
+    for (int cell = 0; cell < fine->cell_count; ++cell)
+        (*parent)[cell] = next_parent[(*parent)[cell]];
     return FUDO_OK;
 }
 
 Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run)
 {
-    if (!fine->family) return pair_cells(fine, fine->dim, true, coarse, parent, arena, run);
+    if (!fine->morton_key) return pair_cells(fine, fine->dim, true, coarse, parent, arena, run);
     ALLOCATE(arena, *parent, fine->cell_count);
-    TRY(choose_parents(fine, coarse, *parent, arena, run));
+    TRY(merge_siblings(fine, coarse, *parent, arena, run));
     return merge_faces(fine, *parent, true, coarse, arena, run);
 }
 

@@ -1,4 +1,4 @@
-/* Cells and the faces between them: all that a coarse grid keeps of a mesh. */
+/* Cells and the faces between them: what a multigrid level keeps of a mesh. */
 #pragma once
 
 #include "mesh/poly/poly_mesh.h"
@@ -9,7 +9,7 @@ typedef struct {
     const FaceSides *sides;
     const Vec3 *face_area;
     Groups faces; /* of each cell */
-    const uint64_t *family;
+    const uint64_t *morton_key;
     const Vec3 *centre;
     const double *volume;
 } CellGraph;
@@ -27,16 +27,17 @@ static inline Vec3 area_leaving(const CellGraph *graph, int face, int cell)
     return scaled(graph->face_area[face], graph->sides[face].left == cell ? 1 : -1);
 }
 
-/* For waves: joins cells into groups of about 2^dim, which are the cells of `coarse`. */
+/* For a hyperbolic system: merges cells into groups of about 2^dim, the cells of `coarse`. */
 Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena *arena, Run *run);
 
-/* The flux through a face for a unit difference of potential across it. */
+/* |S|^2 / (S . d): the diffusive flux through a face per unit difference across it. */
 double face_conductance(const CellGraph *graph, int face);
 
-/* Joins each cell with the neighbour that conducts best, `times` over, so that thin cells thicken
- * first. Of the boundary, a Poisson equation keeps only the far field. */
-Status pair_cells(const CellGraph *fine, int times, bool for_waves, CellGraph *coarse, int **parent,
-                  Arena *arena, Run *run);
+/* Pairwise agglomeration by conductance, repeated `times`; stretched cells merge across their thin
+ * direction first. Unless `hyperbolic`, only far-field boundary faces are kept, which is all that a
+ * Poisson equation needs. */
+Status pair_cells(const CellGraph *fine, int times, bool hyperbolic, CellGraph *coarse,
+                  int **parent, Arena *arena, Run *run);
 
-/* Gives each cell the lowest colour that no earlier neighbour has. Returns how many were used. */
+/* Greedy colouring, in which no neighbours share a colour. Returns the number of colours. */
 int colour_cells(const CellGraph *graph, int *colour);

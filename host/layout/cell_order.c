@@ -1,6 +1,6 @@
-/* Cells go by colour. Within a colour the mesh's order, which keeps neighbours close, is changed
- * only inside windows. There cells of one form fill slices, which then share their geometry, and
- * the rest go by their number of faces, so that a slice has few empty slots. */
+/* Cells are sorted by colour. Within a colour they are reordered only inside windows, to preserve
+ * the mesh's locality. In each window, cells with one stencil hash fill whole slices, which then
+ * share their geometry. The rest are sorted by face count, so that a slice needs little padding. */
 #include "layout/cell_order.h"
 
 #include "core/key_map.h"
@@ -9,67 +9,67 @@
 
 enum { FACE_CLASSES = 32, WINDOW = 128 * SLICE, MOST_SORTED = 32 };
 
-/* To 30 bits of `1 / scale`. */
-static uint64_t mixed(uint64_t key, Vec3 v, double scale)
+/* Adds the vector, rounded to multiples of 1 / scale, to a hash. */
+static uint64_t hash_vector(uint64_t key, Vec3 v, double scale)
 {
     for (int d = 0; d < 3; ++d) key = key * 0x9e3779b97f4a7c15U + (uint64_t)llrint(v.at[d] * scale);
     return key;
 }
 
-static uint64_t form_of(const PolyMesh *mesh, int cell)
+static uint64_t stencil_hash(const PolyMesh *mesh, int cell)
 {
     int *faces = group_items(&mesh->faces, cell), exponent;
     const int count = group_size(&mesh->faces, cell);
     if (count > MOST_SORTED) return 0;
     frexp(mesh->volume[cell], &exponent);
     const double per_length = ldexp(1, -exponent / mesh->dim), scale = 0x1p30 * per_length;
-    uint64_t keys[MOST_SORTED], form = (uint64_t)exponent;
+    uint64_t keys[MOST_SORTED], hash = (uint64_t)exponent;
     for (int k = 0; k < count; ++k) {
         const int face = faces[k];
         const int other = other_side(mesh->sides[face], cell);
         const Vec3 centre = mesh->face_centre[face];
-        uint64_t key = mixed(0, minus(centre, mesh->cell_centre[cell]), scale);
-        key = mixed(key, mesh->face_area[face],
-                    outward(mesh, face, cell) * scale * (mesh->dim == 3 ? per_length : 1));
-        if (other >= 0) key = mixed(key, minus(centre, mesh->cell_centre[other]), scale);
-        form += scramble(key);
+        uint64_t key = hash_vector(0, minus(centre, mesh->cell_centre[cell]), scale);
+        key = hash_vector(key, mesh->face_area[face],
+                          outward(mesh, face, cell) * scale * (mesh->dim == 3 ? per_length : 1));
+        if (other >= 0) key = hash_vector(key, minus(centre, mesh->cell_centre[other]), scale);
+        hash += scramble(key);
         int place = k;
         for (; place > 0 && keys[place - 1] > key; --place)
             keys[place] = keys[place - 1], faces[place] = faces[place - 1];
         keys[place] = key, faces[place] = face;
     }
-    return form;
+    return hash;
 }
 
-Status find_forms(const PolyMesh *mesh, uint64_t **forms, Arena *arena, Run *run)
+Status hash_stencils(const PolyMesh *mesh, uint64_t **hashes, Arena *arena, Run *run)
 {
     uint64_t *found;
     ALLOCATE(arena, found, mesh->cell_count);
 #pragma omp parallel for schedule(static, 4096)
-    for (int cell = 0; cell < mesh->cell_count; ++cell) found[cell] = form_of(mesh, cell);
-    *forms = found;
+    for (int cell = 0; cell < mesh->cell_count; ++cell) found[cell] = stencil_hash(mesh, cell);
+    *hashes = found;
     return FUDO_OK;
 }
 
 typedef struct {
     uint64_t keys[WINDOW];
     int buckets[2 * WINDOW];
-    int left[WINDOW]; /* by form: how many more of its cells fit its own slices */
-    int next[WINDOW + FACE_CLASSES + 1]; /* by rank: the forms, and then the numbers of faces */
+    int remaining[WINDOW]; /* by hash: how many more of its cells fit in whole slices */
+    int next[WINDOW + FACE_CLASSES + 1]; /* by rank: the hashes, then the face counts */
     int rank[WINDOW];
 } Window;
 
-static void place_cells(const CellGraph *graph, const uint64_t *forms, const int *cells, int count,
+static void place_cells(const CellGraph *graph, const uint64_t *hashes, const int *cells, int count,
                         int first_item, Window *window, CellOrder *order)
 {
     memset(window, 0, sizeof *window);
     KeyMap known = {window->keys, window->buckets, 2 * WINDOW - 1, 0};
     for (int i = 0; i < count; ++i)
-        ++window->left[window->rank[i] = key_map_add(&known, forms ? forms[cells[i]] : 0)];
+        ++window->remaining[window->rank[i] = key_map_add(&known, hashes ? hashes[cells[i]] : 0)];
     for (int f = 0; f < known.count; ++f)
-        window->left[f] = known.keys[f] ? window->left[f] / SLICE * SLICE : 0;
+        window->remaining[f] = known.keys[f] ? window->remaining[f] / SLICE * SLICE : 0;
     for (int i = 0; i < count; ++i) {
-        if (window->left[window->rank[i]]-- <= 0)
+        if (window->remaining[window->rank[i]]-- <= 0)
             window->rank[i] =
                 known.count + (int)lesser(group_size(&graph->faces, cells[i]), FACE_CLASSES - 1);
         ++window->next[window->rank[i]];
@@ -79,11 +79,11 @@ static void place_cells(const CellGraph *graph, const uint64_t *forms, const int
         const int rank = window->rank[i], item = first_item + window->next[rank]++;
         order->item_of_cell[cells[i]] = item;
         order->cell_of_item[item] = cells[i];
-        if (rank < known.count) order->form_of_slice[item / SLICE] = known.keys[rank];
+        if (rank < known.count) order->hash_of_slice[item / SLICE] = known.keys[rank];
     }
 }
 
-Status order_cells(const CellGraph *graph, const uint64_t *forms, Grid *grid, CellOrder *order,
+Status order_cells(const CellGraph *graph, const uint64_t *hashes, Grid *grid, CellOrder *order,
                    Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -97,12 +97,12 @@ Status order_cells(const CellGraph *graph, const uint64_t *forms, Grid *grid, Ce
     TRY(groups_build(colour_of, graph->cell_count, grid->colours, &colours, &scratch, run));
 
     ALLOCATE(arena, order->cell_of_item, graph->cell_count + grid->colours * SLICE);
-    ALLOCATE(arena, order->form_of_slice, graph->cell_count / SLICE + grid->colours);
+    ALLOCATE(arena, order->hash_of_slice, graph->cell_count / SLICE + grid->colours);
     int item = 0;
     for (int colour = 0; colour < grid->colours; ++colour) {
         const int count = group_size(&colours, colour);
         for (int first = 0; first < count; first += WINDOW)
-            place_cells(graph, forms, group_items(&colours, colour) + first,
+            place_cells(graph, hashes, group_items(&colours, colour) + first,
                         (int)lesser(count - first, WINDOW), item + first, window, order);
         for (item += count; item % SLICE; ++item) order->cell_of_item[item] = -1;
         grid->colour_start[colour + 1] = item;

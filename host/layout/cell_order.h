@@ -6,13 +6,13 @@
 
 typedef struct {
     int *item_of_cell, *cell_of_item; /* the latter is -1 for padding */
-    uint64_t *form_of_slice;          /* what its cells are, if they all have one shape; else 0 */
+    uint64_t *hash_of_slice;          /* the stencil hash that its cells share, or 0 */
 } CellOrder;
 
-/* By cell: a number that only cells share whose faces and neighbours lie alike. It also puts each
- * cell's faces in the order that such cells have in common. */
-Status find_forms(const PolyMesh *mesh, uint64_t **forms, Arena *arena, Run *run);
+/* By cell: a hash of its stencil, that is of the positions of its faces and neighbours relative to
+ * it. Also sorts each cell's faces, so that cells with equal hashes list them in the same order. */
+Status hash_stencils(const PolyMesh *mesh, uint64_t **hashes, Arena *arena, Run *run);
 
-/* Sets the grid's colours and cells. `item_of_cell` is the caller's, and `forms` may be NULL. */
-Status order_cells(const CellGraph *graph, const uint64_t *forms, Grid *grid, CellOrder *order,
+/* Sets the grid's colours and cells. The caller allocates `item_of_cell`; `hashes` may be NULL. */
+Status order_cells(const CellGraph *graph, const uint64_t *hashes, Grid *grid, CellOrder *order,
                    Arena *arena, Run *run);

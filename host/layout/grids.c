@@ -5,18 +5,19 @@
 #include "layout/reals.h"
 #include "mesh/poly/immersed.h"
 
-/* Less would suit a smooth error, but the steps between groups then overshoot. */
+/* Lower bound on a coarse face's conductance over the sum of its fine faces'. A lower value would
+ * suit smooth errors, but the piecewise-constant correction then overshoots. */
 static const double LEAST_SHRINKAGE = 0.6;
 
-/* One grid while it is laid out. */
+/* One multigrid level under construction. */
 typedef struct {
     CellGraph graph;
     Grid *grid;
     CellOrder order;
 } Level;
 
-/* Where each slice's places start, when cell c needs one for each item of its group. */
-static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *places,
+/* The first entry of each slice in a padded list, where cell c has the items of group c. */
+static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *entries,
                           Arena *arena, Run *run)
 {
     const int slices = level->grid->cells / SLICE;
@@ -30,7 +31,7 @@ static Status plan_slices(const Level *level, const Groups *groups, const int **
     }
     for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
     if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
-    *places = sizes_to_starts(sizes, slices);
+    *entries = sizes_to_starts(sizes, slices);
     *first = sizes;
     return FUDO_OK;
 }
@@ -53,7 +54,7 @@ static double unit_area(const Grids *grids)
     return grids->units.length * (grids->mesh->dim == 3 ? grids->units.length : 1);
 }
 
-/* A collapsed face's normal is only rounding, so the kernels get none. */
+/* The normal of a collapsed face is round-off, so its area is set to zero. */
 static Vec3 boundary_area(const PolyMesh *mesh, int face)
 {
     return is_collapsed(mesh, face) ? vec3(0, 0, 0) : mesh->face_area[face];
@@ -97,12 +98,12 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
         set_vector(grids, offset, ghost,
                    image ? image->offset : minus(centre, mesh->cell_centre[cell]), length);
         set_vector(grids, position, ghost, minus(centre, grids->units.origin), length);
-        if (image) set_vector(grids, damping, ghost, image->braking, 1);
+        if (image) set_vector(grids, damping, ghost, image->damping, 1);
     }
     return FUDO_OK;
 }
 
-/* A coarse grid's ghosts only tell the far field from a mirror, so one of each serves all faces. */
+/* Coarse grids have one ghost for the far field, and one for all symmetry planes and walls. */
 static int neighbour_item(const Grids *grids, const Level *level, int face, int other)
 {
     if (other >= 0) return level->order.item_of_cell[other];
@@ -111,20 +112,21 @@ static int neighbour_item(const Grids *grids, const Level *level, int face, int 
     return open ? level->grid->cells : level->grid->first_symmetry;
 }
 
-/* `owns` is by slice: whether it is the first of its form, or has none. */
+/* Slices with one stencil hash share their geometry. `owns` marks the slices that store it. */
 static Status share_shapes(Grids *grids, const Level *level, bool *owns, Run *run)
 {
     SCRATCH(scratch);
     Grid *grid = level->grid;
     const int slices = grid->cells / SLICE;
-    KeyMap forms;
+    KeyMap hashes;
     int *shift, *first_shape;
-    TRY(key_map_create(&forms, (size_t)slices, &scratch, run));
+    TRY(key_map_create(&hashes, (size_t)slices, &scratch, run));
     ALLOCATE(&scratch, first_shape, slices);
     ALLOCATE(&grids->arena, shift, slices);
     for (int slice = 0; slice < slices; ++slice) {
-        const uint64_t form = level->order.form_of_slice[slice];
-        const int known = forms.count, number = key_map_add(&forms, form ? form : (uint64_t)slice);
+        const uint64_t hash = level->order.hash_of_slice[slice];
+        const int known = hashes.count,
+                  number = key_map_add(&hashes, hash ? hash : (uint64_t)slice);
         if ((owns[slice] = number == known)) {
             first_shape[number] = grid->shapes;
             grid->shapes += grid->first_slot[slice + 1] - grid->first_slot[slice];
@@ -187,11 +189,11 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, 
     Groups children;
     TRY(groups_build(parent, fine->graph.cell_count, coarse->graph.cell_count, &children, &scratch,
                      run));
-    int places, *child, *parent_item;
-    TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &places, &grids->arena, run));
-    ALLOCATE(&grids->arena, child, places + LOOK_AHEAD);
+    int entries, *child, *parent_item;
+    TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &entries, &grids->arena, run));
+    ALLOCATE(&grids->arena, child, entries + LOOK_AHEAD);
     ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
-    for (int place = 0; place < places; ++place) child[place] = fine->grid->cells;
+    for (int place = 0; place < entries; ++place) child[place] = fine->grid->cells;
     for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
     for (int group = 0; group < coarse->graph.cell_count; ++group) {
         const int item = coarse->order.item_of_cell[group];
@@ -212,8 +214,8 @@ static int first_slot_of(const Level *level, int cell)
     return level->grid->first_slot[item / SLICE] + item % SLICE;
 }
 
-/* The place, among the faces of a coarse cell, of the first towards `other`; or -1. */
-static int place_towards(const CellGraph *graph, int cell, int other)
+/* The index, among a cell's faces, of the first that it shares with `other`; or -1. */
+static int face_index_towards(const CellGraph *graph, int cell, int other)
 {
     for (int k = 0; k < group_size(&graph->faces, cell); ++k)
         if (across(graph, group_items(&graph->faces, cell)[k], cell) == other) return k;
@@ -225,22 +227,22 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
 {
     SCRATCH(scratch);
     const int fine_slots = slots_of(fine->grid), slots = slots_of(coarse->grid);
-    int *covering;
+    int *coarse_slot;
     double *summed;
     void *shrinkage;
-    ALLOCATE(&scratch, covering, fine_slots);
+    ALLOCATE(&scratch, coarse_slot, fine_slots);
     ALLOCATE(&scratch, summed, slots);
-    for (int slot = 0; slot < fine_slots; ++slot) covering[slot] = -1;
+    for (int slot = 0; slot < fine_slots; ++slot) coarse_slot[slot] = -1;
     for (int cell = 0; cell < fine->graph.cell_count; ++cell)
         for (int k = 0; k < group_size(&fine->graph.faces, cell); ++k) {
             const int face = group_items(&fine->graph.faces, cell)[k];
             const int other = across(&fine->graph, face, cell), group = parent[cell];
             if (other >= 0 && parent[other] == group) continue;
             const int place =
-                place_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
+                face_index_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
             if (place < 0) continue;
             const int slot = first_slot_of(coarse, group) + place * SLICE;
-            covering[first_slot_of(fine, cell) + k * SLICE] = slot;
+            coarse_slot[first_slot_of(fine, cell) + k * SLICE] = slot;
             summed[slot] += face_conductance(&fine->graph, face);
         }
     NEED(shrinkage = arena_allocate(&grids->arena, slots, grids->units.real_size));
@@ -253,7 +255,7 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
                      clamped(own / (summed[slot] + 1e-300), LEAST_SHRINKAGE, 1));
         }
     Groups merged;
-    TRY(groups_build(covering, fine_slots, slots, &merged, &grids->arena, run));
+    TRY(groups_build(coarse_slot, fine_slots, slots, &merged, &grids->arena, run));
     coarse->grid->first_merged = merged.start;
     coarse->grid->merged = merged.items;
     coarse->grid->shrinkage = shrinkage;
@@ -264,9 +266,9 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
 {
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
-    const bool conducts = grids->coarsening == BY_CONDUCTANCE;
-    TRY(conducts ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
-                 : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
+    const bool by_conductance = grids->coarsening == BY_CONDUCTANCE;
+    TRY(by_conductance ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
+                       : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.order.item_of_cell, coarse.graph.cell_count);
     TRY(order_cells(&coarse.graph, NULL, coarse.grid, &coarse.order, arena, run));
     Grid *grid = coarse.grid;
@@ -275,7 +277,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     grid->first_wall = grid->items = grid->first_symmetry + SLICE;
     TRY(lay_out_slots(grids, &coarse, run));
     TRY(link_levels(grids, level, &coarse, parent, run));
-    if (conducts) TRY(merge_slots(grids, level, &coarse, parent, run));
+    if (by_conductance) TRY(merge_slots(grids, level, &coarse, parent, run));
     *level = coarse;
     return FUDO_OK;
 }
@@ -288,10 +290,10 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
     *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};
     ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
     Level level = {graph_of_mesh(mesh), grids->grid, {.item_of_cell = grids->item_of_cell}};
-    uint64_t *forms;
-    TRY(find_forms(mesh, &forms, &scratch, run));
-    TRY(order_cells(&level.graph, forms, level.grid, &level.order, &scratch, run));
-    arena_release(&scratch, forms);
+    uint64_t *hashes;
+    TRY(hash_stencils(mesh, &hashes, &scratch, run));
+    TRY(order_cells(&level.graph, hashes, level.grid, &level.order, &scratch, run));
+    arena_release(&scratch, hashes);
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
     for (int cell = 0; cell < mesh->cell_count; ++cell)

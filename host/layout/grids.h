@@ -1,4 +1,4 @@
-/* A mesh and its coarser copies, laid out for the kernels as device/grid.h describes. */
+/* A mesh and its multigrid levels, laid out for the kernels as device/grid.h describes. */
 #pragma once
 
 #include "grid.h"
@@ -11,7 +11,8 @@ typedef struct {
     size_t real_size;
 } GridUnits;
 
-/* Into compact groups, for waves; or along what conducts best, for a Poisson equation. */
+/* Compact groups for a hyperbolic system, or along the strongest couplings for a Poisson equation.
+ */
 typedef enum { BY_FAMILY, BY_CONDUCTANCE } Coarsening;
 
 typedef struct {
@@ -21,8 +22,8 @@ typedef struct {
     int count;
     Grid grid[MOST_GRIDS]; /* finest first */
     int *item_of_cell;
-    int *item_of_boundary; /* by face, less the mesh's inner_count */
-    uint64_t key;          /* differs between meshes whose cells lie in another order */
+    int *item_of_boundary; /* indexed by face - inner_count */
+    uint64_t key;          /* a hash of the cell order */
     Arena arena;
 } Grids;
 

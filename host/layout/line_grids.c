@@ -1,13 +1,15 @@
+/* Metrics of an O-grid, stored by wall-normal line. Multigrid levels are semi-coarsened: they merge
+ * neighbouring lines and keep every cell along a line. */
 #include "layout/line_grids.h"
 
 #include "layout/reals.h"
 
 enum { FEWEST_LINES = 12 };
 
-/* Line l of a level is the block's lines from edge[l] up to edge[l + 1]. */
+/* Line l of a level merges the block's lines from edge[l] up to edge[l + 1]. */
 typedef struct {
     int count;
-    int *edge, *place; /* the latter is where each stands among the sorted lines */
+    int *edge, *place; /* `place` is a line's index after sorting by colour */
 } Level;
 
 typedef struct {
@@ -39,9 +41,9 @@ static void set_tile(const LineGrids *grids, void *tiles, int item, const double
         set_real(tiles, grids->real_size, tile_index(item, width) + (size_t)k * SLICE, values[k]);
 }
 
-/* On a coarse grid a face is several of the block's, and only its area and stiffness matter. */
-static void describe_face(const LineGrids *grids, const Level *level, const Level *finest, int line,
-                          int j, int side, double *tile)
+/* A coarse face merges several of the block's; only its area and conductance are used. */
+static void face_metrics(const LineGrids *grids, const Level *level, const Level *finest, int line,
+                         int j, int side, double *tile)
 {
     static const int FIRST_CORNER[] = {[WEST] = 3, [EAST] = 1, [SOUTH] = 0, [NORTH] = 2};
     const Block *block = grids->block;
@@ -73,7 +75,7 @@ static void describe_face(const LineGrids *grids, const Level *level, const Leve
     tile[FACE_GAP] = tile[FACE_SIZE] / conductance * (side < SOUTH ? past - from : 1);
 }
 
-/* Neighbours differ in colour. With an odd number of lines the last has a third. */
+/* Red-black colouring. With an odd number of lines the last takes a third colour. */
 static Status sort_lines(Level *level, LineGrid *grid, Arena *arena, Run *run)
 {
     ALLOCATE(arena, level->place, level->count);
@@ -114,7 +116,7 @@ static Status lay_out(LineGrids *grids, const Level *level, const Level *finest,
                      (double[]){cell.volume, cell.drag, cell.centre.x, cell.centre.y}, CELL_TILE);
             for (int side = 0; side < 4; ++side) {
                 double tile[FACE_TILE] = {0};
-                describe_face(grids, level, finest, line, j, side, tile);
+                face_metrics(grids, level, finest, line, j, side, tile);
                 set_tile(grids, faces[side], item, tile, FACE_TILE);
             }
         }

@@ -1,5 +1,4 @@
-/* An O-grid and its coarser copies, laid out for the kernels as device/ogrid/problem.h describes.
- */
+/* An O-grid and its multigrid levels, laid out as device/ogrid/problem.h describes. */
 #pragma once
 
 #include "mesh/structured/o_grid.h"
@@ -8,7 +7,7 @@
 typedef struct {
     const Block *block;
     const double *drag; /* of the furniture in each cell, row by row; or NULL */
-    double smagorinsky; /* its constant, or 0 */
+    double smagorinsky; /* the Smagorinsky constant, or 0 */
     size_t real_size;
 
     int count;
@@ -17,5 +16,5 @@ typedef struct {
     Arena arena;
 } LineGrids;
 
-/* Fills in what follows the first four fields. */
+/* The caller sets the first four members; this fills in the rest. */
 Status line_grids_build(LineGrids *grids, Run *run);

@@ -2,7 +2,7 @@
  * body three) across it, and three upwards, with the body as the blanked one among them.
  *
  * The body's block is a box mapped onto its surface. Every other block is the transfinite
- * interpolation of its faces. Those on the tunnel's walls are the body's shadows, so that the thin
+ * interpolation of its faces. Those on the tunnel's walls are projections of the body, so the thin
  * cells far away do not taper. For each coordinate, the interpolation then reduces to
  *
  *   x(i, j, k) = X(i) + f(i) (x - X)(nearest node of the body's block)
@@ -11,18 +11,18 @@
  */
 #include "mesh/domains/tunnel.h"
 
-/* Sizes of cells, in wall sizes, and their growth. */
+/* Cell sizes in wall cell sizes, and their growth per unit length. */
 static const double END_SIZE = 0.4, LENGTHWISE_SIZE = 3, CROSSWISE_SIZE = 2.2, GROWTH = 0.27;
 
-static const double SHARP_DEGREES = 10, DEGREES_PER_CELL = 6; /* the latter on a curve */
+static const double SHARP_DEGREES = 10, DEGREES_PER_CELL = 6; /* turn per cell on a curve */
 
 enum { BOTTOM, REAR, TOP, FRONT, FACES };
 
-/* One face of the side view, running downstream or upwards. */
+/* One of the four edges of the side view, running downstream or upwards. */
 typedef struct {
     int count;
     Vec3 *points;
-    double *share; /* of its length, up to each point */
+    double *arc; /* normalised arc length at each point */
     double length;
     Vec3 *nodes;
 } Edge;
@@ -31,7 +31,7 @@ typedef struct {
     const Profile *profile;
     const Tunnel *tunnel;
     Edge edges[FACES];
-    Spacing along, across, upwards; /* shares of the body's block */
+    Spacing along, across, upwards; /* normalised, over the body's block */
     Span block;                     /* its cells */
 } Body;
 
@@ -58,13 +58,13 @@ static Status find_edges(Body *body, Arena *arena, Run *run)
                              "pointed at (%.4g, %.4g); use --mesher voronoi",
                              side->points[corner[e]].x, side->points[corner[e]].y);
         ALLOCATE(arena, edge->points, edge->count);
-        ALLOCATE(arena, edge->share, edge->count);
+        ALLOCATE(arena, edge->arc, edge->count);
         for (int i = 0; i < edge->count; ++i) {
             edge->points[i] =
                 side->points[(corner[e] + (e < TOP ? i : edge->count - 1 - i)) % side->count];
-            if (i) edge->share[i] = edge->length += distance(edge->points[i - 1], edge->points[i]);
+            if (i) edge->arc[i] = edge->length += distance(edge->points[i - 1], edge->points[i]);
         }
-        for (int i = 0; i < edge->count; ++i) edge->share[i] /= edge->length;
+        for (int i = 0; i < edge->count; ++i) edge->arc[i] /= edge->length;
     }
     return FUDO_OK;
 }
@@ -81,7 +81,7 @@ static bool is_sharp(const Edge *edge, int i)
     return fabs(turn_at(edge, i)) > radians(SHARP_DEGREES);
 }
 
-static int nearest_place(const Spacing *spacing, double at)
+static int nearest_node(const Spacing *spacing, double at)
 {
     int best = 0;
     for (int i = 1; i <= spacing->cells; ++i)
@@ -89,59 +89,59 @@ static int nearest_place(const Spacing *spacing, double at)
     return best;
 }
 
-/* Each sharp corner draws the nearest node onto itself. */
-static Status place_nodes(Edge *edge, const Spacing *shares, Arena *arena, Run *run)
+/* Distributes nodes by arc length, and snaps the nearest one to each sharp corner. */
+static Status place_nodes(Edge *edge, const Spacing *fractions, Arena *arena, Run *run)
 {
-    ALLOCATE(arena, edge->nodes, shares->cells + 1);
-    for (int n = 0, i = 0; n <= shares->cells; ++n) {
-        while (i + 2 < edge->count && edge->share[i + 1] < shares->at[n]) ++i;
+    ALLOCATE(arena, edge->nodes, fractions->cells + 1);
+    for (int n = 0, i = 0; n <= fractions->cells; ++n) {
+        while (i + 2 < edge->count && edge->arc[i + 1] < fractions->at[n]) ++i;
         edge->nodes[n] =
             between(edge->points[i], edge->points[i + 1],
-                    (shares->at[n] - edge->share[i]) / (edge->share[i + 1] - edge->share[i]));
+                    (fractions->at[n] - edge->arc[i]) / (edge->arc[i + 1] - edge->arc[i]));
     }
     for (int i = 0; i < edge->count; ++i) {
-        const int n = nearest_place(shares, edge->share[i]);
-        if (is_sharp(edge, i) && n > 0 && n < shares->cells) edge->nodes[n] = edge->points[i];
+        const int n = nearest_node(fractions, edge->arc[i]);
+        if (is_sharp(edge, i) && n > 0 && n < fractions->cells) edge->nodes[n] = edge->points[i];
     }
     return FUDO_OK;
 }
 
-/* Two opposite edges share one spacing, which is close at their ends and corners. */
-static Status space_edges(Edge *one, Edge *other, double wall_size, double largest, Spacing *shares,
-                          Arena *arena, Run *run)
+/* Opposite edges share one distribution, clustered at their ends, corners and curves. */
+static Status space_edges(Edge *one, Edge *other, double wall_size, double largest,
+                          Spacing *fractions, Arena *arena, Run *run)
 {
     const double per_size = wall_size / greater(one->length, other->length);
-    Anchor *anchors;
+    Cluster *clusters;
     int count = 0;
-    ALLOCATE(arena, anchors, one->count + other->count);
+    ALLOCATE(arena, clusters, one->count + other->count);
     for (const Edge *edge = one; edge; edge = edge == one ? other : NULL)
         for (int i = 0; i < edge->count; ++i) {
             const double bend = fabs(turn_at(edge, i));
-            const double size = bend == 0 || is_sharp(edge, i)
-                                    ? 0
-                                    : (edge->share[i + 1] - edge->share[i - 1]) / 2 *
-                                          radians(DEGREES_PER_CELL) / bend;
+            const double size =
+                bend == 0 || is_sharp(edge, i)
+                    ? 0
+                    : (edge->arc[i + 1] - edge->arc[i - 1]) / 2 * radians(DEGREES_PER_CELL) / bend;
             if (bend > 0 || i % (edge->count - 1) == 0)
-                anchors[count++] = (Anchor){edge->share[i], greater(size, END_SIZE * per_size)};
+                clusters[count++] = (Cluster){edge->arc[i], greater(size, END_SIZE * per_size)};
         }
-    TRY(spacing_stretched(&(Stretching){1, anchors, count, GROWTH, largest * per_size, 1}, shares,
-                          arena, run));
-    TRY(place_nodes(one, shares, arena, run));
-    return place_nodes(other, shares, arena, run);
+    TRY(spacing_stretched(&(Stretching){1, clusters, count, GROWTH, largest * per_size, 1},
+                          fractions, arena, run));
+    TRY(place_nodes(one, fractions, arena, run));
+    return place_nodes(other, fractions, arena, run);
 }
 
-/* From the body to a wall of the tunnel, with cells that stay small for the length `calm`. */
-static Status space_air(const Tunnel *tunnel, double length, double calm, bool ends_on_ground,
-                        Spacing *spacing, Arena *arena, Run *run)
+/* From the body to a tunnel wall. Cells stay small for the first `fine_length`. */
+static Status space_to_wall(const Tunnel *tunnel, double length, double fine_length,
+                            bool ends_on_ground, Spacing *spacing, Arena *arena, Run *run)
 {
     const double size = wall_size_of(tunnel), first = lesser(END_SIZE * size, length / 6);
-    const Anchor anchors[] = {{0, first}, {length, first}};
-    return spacing_stretched(
-        &(Stretching){length, anchors, 1 + ends_on_ground, GROWTH, LENGTHWISE_SIZE * size, calm},
-        spacing, arena, run);
+    const Cluster clusters[] = {{0, first}, {length, first}};
+    return spacing_stretched(&(Stretching){length, clusters, 1 + ends_on_ground, GROWTH,
+                                           LENGTHWISE_SIZE * size, fine_length},
+                             spacing, arena, run);
 }
 
-/* Air, body and air along one axis. */
+/* Concatenates the distributions before, along and after the body on one axis. */
 static Status join_line(Body *body, int axis, const Spacing *before, const Spacing *middle,
                         const Spacing *after, Spacing *line, Arena *arena, Run *run)
 {
@@ -154,21 +154,22 @@ static Status join_line(Body *body, int axis, const Spacing *before, const Spaci
     return spacing_append(line, after, 1, arena, run);
 }
 
-static Status spread(const Spacing *shares, double from, double to, Spacing *spacing, Arena *arena,
-                     Run *run)
+static Status rescale(const Spacing *fractions, double from, double to, Spacing *spacing,
+                      Arena *arena, Run *run)
 {
-    spacing->cells = shares->cells;
-    ALLOCATE(arena, spacing->at, shares->cells + 1);
-    for (int i = 0; i <= shares->cells; ++i) spacing->at[i] = from + shares->at[i] * (to - from);
+    spacing->cells = fractions->cells;
+    ALLOCATE(arena, spacing->at, fractions->cells + 1);
+    for (int i = 0; i <= fractions->cells; ++i)
+        spacing->at[i] = from + fractions->at[i] * (to - from);
     return FUDO_OK;
 }
 
-/* Shares of the half width: from 0, or for a whole body from -1. */
+/* Fractions of the half width: from 0, or for a whole body from -1. */
 static Status space_across(Body *body, Arena *arena, Run *run)
 {
     const double per_size = wall_size_of(body->tunnel) / body->tunnel->body.high.y;
     Spacing half;
-    TRY(spacing_stretched(&(Stretching){1, &(Anchor){1, END_SIZE * per_size}, 1, GROWTH,
+    TRY(spacing_stretched(&(Stretching){1, &(Cluster){1, END_SIZE * per_size}, 1, GROWTH,
                                         CROSSWISE_SIZE * per_size, 1},
                           &half, arena, run));
     TRY(spacing_start(&body->across, body->tunnel->is_halved ? 0 : -1, arena, run));
@@ -176,30 +177,30 @@ static Status space_across(Body *body, Arena *arena, Run *run)
     return spacing_append(&body->across, &half, 1, arena, run);
 }
 
-static Status lay_lines(Body *body, Spacing *lines, Arena *arena, Run *run)
+static Status distribute_lines(Body *body, Spacing *lines, Arena *arena, Run *run)
 {
     const Tunnel *tunnel = body->tunnel;
     const int up = tunnel->dim - 1;
     const Box box = tunnel->body;
     const double scale = body_scale(tunnel), far = (tunnel->dim == 2 ? 12 : 4) * scale;
     Spacing air, wake, under, middle;
-    TRY(space_air(tunnel, far, 0.1 * scale, false, &air, arena, run));
-    TRY(space_air(tunnel, 1.5 * far, 0.5 * scale, false, &wake, arena, run));
+    TRY(space_to_wall(tunnel, far, 0.1 * scale, false, &air, arena, run));
+    TRY(space_to_wall(tunnel, 1.5 * far, 0.5 * scale, false, &wake, arena, run));
     under = air;
     if (tunnel->has_ground)
-        TRY(space_air(tunnel, box.low.at[up] - tunnel->ground, 0.1 * scale, true, &under, arena,
-                      run));
+        TRY(space_to_wall(tunnel, box.low.at[up] - tunnel->ground, 0.1 * scale, true, &under, arena,
+                          run));
 
-    /* The lattice follows the bottom, so that the lines under the body are upright. */
+    /* x follows the nodes of the underside, so that grid lines under the body are vertical. */
     const Vec3 *bottom = body->edges[BOTTOM].nodes;
-    TRY(spread(&body->along, 0, 1, &middle, arena, run));
+    TRY(rescale(&body->along, 0, 1, &middle, arena, run));
     for (int i = 0; i <= middle.cells; ++i) middle.at[i] = bottom[i].x;
     TRY(join_line(body, 0, &air, &middle, &wake, &lines[0], arena, run));
-    TRY(spread(&body->upwards, box.low.at[up], box.high.at[up], &middle, arena, run));
+    TRY(rescale(&body->upwards, box.low.at[up], box.high.at[up], &middle, arena, run));
     TRY(join_line(body, up, &under, &middle, &air, &lines[up], arena, run));
     if (tunnel->dim == 2) return FUDO_OK;
     TRY(space_across(body, arena, run));
-    TRY(spread(&body->across, 0, box.high.y, &middle, arena, run));
+    TRY(rescale(&body->across, 0, box.high.y, &middle, arena, run));
     return join_line(body, 1, tunnel->is_halved ? &(Spacing){0} : &air, &middle, &air, &lines[1],
                      arena, run);
 }
@@ -216,7 +217,7 @@ static double reaches_width(const Outline *plan, int inwards, double half_width)
 }
 
 /* Node k of the line where the front or the rear meets the side, in the side view. */
-static Vec3 post_node(const Body *body, int face, int k)
+static Vec3 pillar_node(const Body *body, int face, int k)
 {
     const Vec3 *nodes = body->edges[face].nodes;
     const Outline *plan = &body->profile->plan;
@@ -233,14 +234,14 @@ static Vec3 side_node(const Body *body, int i, int k)
     const Vec3 *bottom = body->edges[BOTTOM].nodes, *top = body->edges[TOP].nodes;
     const double s = body->along.at[i], t = body->upwards.at[k];
     const int last = body->along.cells;
-    const Vec3 lengthwise = between(post_node(body, FRONT, k), post_node(body, REAR, k), s);
+    const Vec3 lengthwise = between(pillar_node(body, FRONT, k), pillar_node(body, REAR, k), s);
     const Vec3 corners =
         between(between(bottom[0], top[0], t), between(bottom[last], top[last], t), s);
     return minus(plus(lengthwise, between(bottom[i], top[i], t)), corners);
 }
 
-/* `node` counts from the corner of the body's block, and lies on its skin. */
-static Vec3 skin_node(const Body *body, Index node)
+/* `node` is indexed from the corner of the body's block, and lies on its surface. */
+static Vec3 surface_node(const Body *body, Index node)
 {
     const int i = node.at[0], k = node.at[body->tunnel->dim - 1];
     const bool on_end = i % body->along.cells == 0;
@@ -260,17 +261,17 @@ static void interpolate(const Body *body, const Spacing *lines, Multiblock *bloc
     const Span nodes = all_nodes(blocks);
     EACH_INDEX(node, nodes) {
         Index nearest = {0};
-        Vec3 plain = {0}, *place = &blocks->nodes[node_number(blocks, node)];
-        Vec3 share = vec3(1, 1, 1);
+        Vec3 cartesian = {0}, *place = &blocks->nodes[node_number(blocks, node)];
+        Vec3 blend = vec3(1, 1, 1);
         for (int d = 0; d < blocks->dim && d < 3; ++d) {
             const int n = (int)clamped(node.at[d], body->block.low.at[d], body->block.past.at[d]);
             const double wall = lines[d].at[node.at[d] < n ? 0 : lines[d].cells];
             nearest.at[d] = n - body->block.low.at[d];
-            plain.at[d] = lines[d].at[n];
-            if (n != node.at[d]) share.at[d] = (place->at[d] - wall) / (plain.at[d] - wall);
+            cartesian.at[d] = lines[d].at[n];
+            if (n != node.at[d]) blend.at[d] = (place->at[d] - wall) / (cartesian.at[d] - wall);
         }
-        const Vec3 shift = minus(skin_node(body, nearest), plain);
-        for (int d = 0; d < 3; ++d) place->at[d] += share.at[d] * shift.at[d];
+        const Vec3 shift = minus(surface_node(body, nearest), cartesian);
+        for (int d = 0; d < 3; ++d) place->at[d] += blend.at[d] * shift.at[d];
     }
 }
 
@@ -281,9 +282,9 @@ static Span place_spoiler(const Body *body)
     const int up = body->tunnel->dim - 1;
     int best = top->count - 1;
     for (int i = 0; i < top->count; ++i)
-        if (top->share[i] > 0.5 && turn_at(top, i) > turn_at(top, best) + 1e-9) best = i;
+        if (top->arc[i] > 0.5 && turn_at(top, i) > turn_at(top, best) + 1e-9) best = i;
     Span span = body->block;
-    span.low.at[0] += nearest_place(&body->along, top->share[best]);
+    span.low.at[0] += nearest_node(&body->along, top->arc[best]);
     span.past.at[0] = span.low.at[0] + 1;
     span.low.at[up] = span.past.at[up]++;
     return span;
@@ -303,7 +304,7 @@ Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multibloc
                     run));
     TRY(space_edges(&edges[FRONT], &edges[REAR], size, CROSSWISE_SIZE, &body.upwards, &scratch,
                     run));
-    TRY(lay_lines(&body, lines, &scratch, run));
+    TRY(distribute_lines(&body, lines, &scratch, run));
     TRY(multiblock_start(blocks, tunnel->dim, lines, tunnel->most_cells, run));
     for (int d = 0; d < tunnel->dim && d < 3; ++d) {
         if (body.block.low.at[d]) multiblock_cut(blocks, d, body.block.low.at[d]);

@@ -4,30 +4,30 @@
 #include "mesh/poly/face_order.h"
 #include "mesh/voronoi/voronoi.h"
 
-/* Cells up to `to`, of which the last is `ratio` times the first. None ends a list of these. */
+/* Geometric grading up to `to`: the last cell is `ratio` times the first. 0 cells end a list. */
 typedef struct {
     double to, cells, ratio;
-} Stretch;
+} Grading;
 
-static Status lay_line(double from, const Stretch *stretches, double scale, Spacing *line,
-                       int *first_end, Arena *arena, Run *run)
+static Status graded_line(double from, const Grading *gradings, double scale, Spacing *line,
+                          int *first_end, Arena *arena, Run *run)
 {
     TRY(spacing_start(line, from, arena, run));
-    for (const Stretch *stretch = stretches; stretch->cells > 0; ++stretch) {
-        TRY(spacing_extend(line, stretch->to, (int)greater(round(scale * stretch->cells), 1),
-                           stretch->ratio, arena, run));
-        if (stretch == stretches) *first_end = line->cells;
+    for (const Grading *grading = gradings; grading->cells > 0; ++grading) {
+        TRY(spacing_extend(line, grading->to, (int)greater(round(scale * grading->cells), 1),
+                           grading->ratio, arena, run));
+        if (grading == gradings) *first_end = line->cells;
     }
     return FUDO_OK;
 }
 
-static Status lay_blocks(Duct duct, double resolution, double most_cells, Multiblock *blocks,
-                         Run *run)
+static Status build_blocks(Duct duct, double resolution, double most_cells, Multiblock *blocks,
+                           Run *run)
 {
     SCRATCH(scratch);
     static const struct {
         double from[2];
-        Stretch along[2][4]; /* their cells are for a resolution of 20 */
+        Grading along[2][4]; /* their cells are for a resolution of 20 */
     } PLANS[] = {
         [CAVITY] = {{0, 0}, {{{0.5, 10, 2.5}, {1, 10, 0.4}}, {{0.5, 10, 2.5}, {1, 10, 0.4}}}},
         [CHANNEL] = {{0, 0}, {{{CHANNEL_LENGTH, 120, 8}}, {{1, 20, 1}}}},
@@ -37,17 +37,17 @@ static Status lay_blocks(Duct duct, double resolution, double most_cells, Multib
     Spacing lines[2];
     Index corner = {{0, 0, 1}};
     for (int d = 0; d < 2; ++d)
-        TRY(lay_line(PLANS[duct].from[d], PLANS[duct].along[d],
-                     duct == CHANNEL && d == 0 ? 1 : resolution / 20, &lines[d], &corner.at[d],
-                     &scratch, run));
+        TRY(graded_line(PLANS[duct].from[d], PLANS[duct].along[d],
+                        duct == CHANNEL && d == 0 ? 1 : resolution / 20, &lines[d], &corner.at[d],
+                        &scratch, run));
     TRY(multiblock_start(blocks, 2, lines, most_cells, run));
     for (int d = 0; d < 2 && duct != CHANNEL; ++d) multiblock_cut(blocks, d, corner.at[d]);
     if (duct == STEP) blocks->blanked.past = corner;
     return FUDO_OK;
 }
 
-/* The cavity is the root, with cells of half the size along its walls. */
-static Status grow_quadtree(double resolution, double most_cells, PolyMesh *mesh, Run *run)
+/* The root is the cavity, with cells of half the size along its walls. */
+static Status quadtree_cavity(double resolution, double most_cells, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
     SCRATCH_OCTREE(tree);
@@ -58,14 +58,14 @@ static Status grow_quadtree(double resolution, double most_cells, PolyMesh *mesh
         *zone = (Zone){{vec3(0, 0, 0), vec3(1, 1, 0)}, exp2(-plan.least_level - 1)};
         zone->box.low.at[side / 2] = zone->box.high.at[side / 2] = side % 2;
     }
-    FacetTree nothing;
-    TRY(facet_tree_build(NULL, 0, &nothing, &scratch, run));
-    TRY(octree_build(&nothing, &plan, &tree, run));
-    return cut_cells(&tree, &nothing, &(Enclosure){.seed = plan.centre}, mesh, run);
+    FacetTree no_surface;
+    TRY(facet_tree_build(NULL, 0, &no_surface, &scratch, run));
+    TRY(octree_build(&no_surface, &plan, &tree, run));
+    return cut_cells(&tree, &no_surface, &(Enclosure){.seed = plan.centre}, mesh, run);
 }
 
-/* The cavity is a hollow body, askew to the background. */
-static Status grow_voronoi(double resolution, double most_cells, PolyMesh *mesh, Run *run)
+/* The cavity is a closed surface, offset from the background lattice. */
+static Status voronoi_cavity(double resolution, double most_cells, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
     SCRATCH_OCTREE(tree);
@@ -101,12 +101,13 @@ Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells,
     PolyMesh *mesh = &made->mesh;
     *made = (TunnelMesh){0};
     if (mesher == MULTIBLOCK) {
-        TRY(lay_blocks(duct, resolution, most_cells, &made->blocks, run));
+        TRY(build_blocks(duct, resolution, most_cells, &made->blocks, run));
         TRY(multiblock_to_mesh(&made->blocks, mesh, run));
     } else {
         if (duct != CAVITY)
             return BAD_INPUT(run, "the step and the channel have only --mesher multiblock");
-        TRY((mesher == OCTREE ? grow_quadtree : grow_voronoi)(resolution, most_cells, mesh, run));
+        TRY((mesher == OCTREE ? quadtree_cavity : voronoi_cavity)(resolution, most_cells, mesh,
+                                                                  run));
     }
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         mesh->sides[face].right = on_patch(patch_of(duct, mesh, face));

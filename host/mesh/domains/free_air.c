@@ -4,29 +4,30 @@
 #include "mesh/poly/immersed.h"
 #include "mesh/poly/parts.h"
 
-/* What differs between a section and a whole body. */
+/* Sizing constants, by dimension. */
 typedef struct {
-    double far_field;   /* in body sizes. A section's circulation dies away only as 1 / r */
-    int edge_levels;    /* halvings of the wall size at sharp edges and tight curves */
+    double far_field;   /* in body sizes; in 2-D the induced velocity decays only as 1 / r */
+    int edge_levels;    /* extra levels at sharp edges and high curvature */
     double flat_radius; /* in reference lengths */
-    /* How far each size of cell reaches from the wall, in its own size. */
-    double wall_reach;  /* on a flat wall; each coarser size reaches 2 more, */
-    double edge_gain;   /* and each finer one this much more, */
-    double field_reach; /* up to this much per unit of resolution, so that the field refines too */
-} Recipe;
+    /* The distance from the wall to which each cell size extends, in cells of that size. */
+    double wall_reach;  /* for the flat-wall size; each coarser size adds 2 */
+    double edge_gain;   /* added by each finer size */
+    double field_reach; /* upper limit per unit of resolution, so the field refines too */
+} SizingRules;
 
-static const Recipe RECIPES[] = {[2] = {500, 3, 0.25, 3, 1, 0.04}, [3] = {12, 2, 0.08, 2, 0, 0.05}};
+static const SizingRules SIZING_RULES[] = {
+    [2] = {500, 3, 0.25, 3, 1, 0.04}, [3] = {12, 2, 0.08, 2, 0, 0.05}};
 
 /* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
 static const double FIELD_SIZE = 4;
 
-static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *enclosure)
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *options)
 {
-    const Recipe *recipe = &RECIPES[surface->dim];
+    const SizingRules *rules = &SIZING_RULES[surface->dim];
     const Box box = surface_bounds(surface);
     const double resolution = ldexp(air->resolution, -air->halvings),
                  wall_size = air->length / resolution;
-    const double wall_level = ceil(log2(2 * recipe->far_field * longest_side(box) / wall_size));
+    const double wall_level = ceil(log2(2 * rules->far_field * longest_side(box) / wall_size));
     OctreePlan plan = {.dim = surface->dim,
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
@@ -38,23 +39,23 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
     for (int level = 0; level < MOST_LEVELS; ++level) {
         const double size = plan.size / exp2(level) / air->length;
         const double finer = level + 1 - wall_level; /* of the cells that this level splits into */
-        const double reach = recipe->wall_reach + (finer > 0 ? recipe->edge_gain : -2) * finer;
+        const double reach = rules->wall_reach + (finer > 0 ? rules->edge_gain : -2) * finer;
         plan.reach[level] = size > FIELD_SIZE || air->refinement_count
                                 ? 0
-                                : lesser(reach, recipe->field_reach * resolution);
+                                : lesser(reach, rules->field_reach * resolution);
     }
 
-    *enclosure = (Enclosure){.keeps_stairs = air->is_immersed};
+    *options = (Enclosure){.is_immersed = air->is_immersed};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = plan.centre.at[air->symmetry_axis] > 0;
         plan.centre.at[air->symmetry_axis] = (above ? 0.5 : -0.5) * plan.size;
-        enclosure->sides[2 * air->symmetry_axis + !above] = SYMMETRY;
+        options->sides[2 * air->symmetry_axis + !above] = SYMMETRY;
     }
-    enclosure->seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size);
+    options->seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size);
     return plan;
 }
 
-/* A slat's nose is as much sharper than the main element's as it is smaller. */
+/* Extra levels for a multi-element section: a smaller element has a tighter leading edge. */
 static double extra_levels(const Surface *surface)
 {
     double least = INFINITY, most = 0;
@@ -67,8 +68,8 @@ static double extra_levels(const Surface *surface)
     return most > 0 ? lesser(floor(log2(most / least)), 3) : 0;
 }
 
-static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
-                        PolyMesh *mesh, Leak *leak, Run *run)
+static Status build_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
+                         PolyMesh *mesh, Leak *leak, Run *run)
 {
     const double least_cells = 4 * sized->wall_cells; /* each level is at least 4 cells thick */
     if (least_cells > air->most_cells)
@@ -76,29 +77,29 @@ static Status grow_mesh(const Surface *surface, const FreeAir *air, const SizedS
                          "the mesh would not fit in memory: --resolution %g asks for over %.3g "
                          "cells, and there is room for %.3g; lower it",
                          air->resolution, least_cells, air->most_cells);
-    Enclosure enclosure;
-    const OctreePlan plan = plan_tree(surface, air, &enclosure);
+    Enclosure options;
+    const OctreePlan plan = plan_tree(surface, air, &options);
     SCRATCH_OCTREE(tree);
     TRY(octree_build(&sized->tree, &plan, &tree, run));
-    TRY(find_leak(&tree, sized, enclosure.seed, leak, run));
-    return cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    TRY(find_leak(&tree, sized, options.seed, leak, run));
+    return cut_cells(&tree, &sized->tree, &options, mesh, run);
 }
 
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
                       Run *run)
 {
-    const Recipe *recipe = &RECIPES[surface->dim];
+    const SizingRules *rules = &SIZING_RULES[surface->dim];
     const double wall_size = air->length / air->resolution;
     const WallSizes sizes = {wall_size,
-                             wall_size / exp2(recipe->edge_levels + extra_levels(surface)),
-                             recipe->flat_radius * air->length, .sharp_degrees = 40};
+                             wall_size / exp2(rules->edge_levels + extra_levels(surface)),
+                             rules->flat_radius * air->length, .feature_degrees = 40};
     return size_surface(surface, sizes, sized, arena, run);
 }
 
 Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,
                      PolyMesh *mesh, MeshQuality *quality, Leak *leak, Run *run)
 {
-    TRY(grow_mesh(surface, air, sized, mesh, leak, run));
+    TRY(build_mesh(surface, air, sized, mesh, leak, run));
     *quality = mesh_quality(mesh);
     if (!mesh_is_valid(quality))
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");

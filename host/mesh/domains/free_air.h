@@ -10,18 +10,18 @@ enum { NO_AXIS = -1 };
 
 typedef struct {
     double length;     /* the reference length */
-    double resolution; /* that length over the size of a cell on a flat wall */
+    double resolution; /* reference length / cell size on a flat wall */
     int symmetry_axis; /* the plane x[symmetry_axis] = 0 bounds the flow, unless NO_AXIS */
-    double most_cells; /* that memory holds */
-    Box wake;          /* gets cells twice the wall's size, if it has any length */
+    double most_cells; /* that fit in memory */
+    Box wake;          /* refined to twice the wall cell size, unless empty */
     bool is_immersed;
-    /* If there are any, they size the field, and only the wall keeps to the resolution. */
+    /* If there are any, these set the field's cell sizes, and the resolution only the wall's. */
     const Refinement *refinements;
     int refinement_count;
     int halvings; /* of the resolution, for a coarser mesh on the same tree */
 } FreeAir;
 
-/* Serves every mesh of that length and resolution. */
+/* The result can be reused for every mesh with that length and resolution. */
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
                       Run *run);
 

@@ -10,7 +10,8 @@ const Patch TUNNEL_PATCHES[FIRST_PART] = {{"inlet", .kind = FAR_FIELD},
                                           {"centre_plane", .kind = SYMMETRY},
                                           {"ground", .kind = WALL}};
 
-/* The box round the body, with margins in heights of the body, and its wake, in the same. */
+/* A refinement box round the body and its wake. Margins are in body heights, and `size` is in wall
+ * cell sizes. */
 static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double behind,
                        double size)
 {
@@ -28,7 +29,7 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
     return (Zone){box, size * wall_size_of(tunnel)};
 }
 
-static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
+static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *options)
 {
     const int up = tunnel->dim - 1;
     const double wall_size = wall_size_of(tunnel),
@@ -43,7 +44,7 @@ static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
 
     plan.zones[0] = zone_round(tunnel, 0.2, 0.1, 2, 2);
     plan.zones[1] = zone_round(tunnel, 1, 0.5, 5, 4);
-    plan.zones[2] = zone_round(tunnel, 0, 0, 0.5, 1); /* the base, and what sheds onto it */
+    plan.zones[2] = zone_round(tunnel, 0, 0, 0.5, 1); /* the base and near wake */
     plan.zones[2].box.low.x = tunnel->body.high.x - 0.2 * box_size(tunnel->body).x;
     if (tunnel->has_ground) {
         plan.zones[3] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
@@ -51,30 +52,30 @@ static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *enclosure)
         gap->low.at[up] = gap->high.at[up] = tunnel->ground;
         if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
     }
-    *enclosure = (Enclosure){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    *options = (Enclosure){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
     return plan;
 }
 
-static Status grow_cells(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
-                         TunnelMesh *made, Run *run)
+static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
+                               TunnelMesh *result, Run *run)
 {
-    PolyMesh *mesh = &made->mesh;
+    PolyMesh *mesh = &result->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
-    Enclosure enclosure;
-    OctreePlan plan = plan_tree(tunnel, &enclosure);
+    Enclosure options;
+    OctreePlan plan = plan_tree(tunnel, &options);
     if (mesher == OCTREE) {
-        enclosure.layers[0] = 0.2, enclosure.layers[1] = 0.55;
+        options.layers[0] = 0.2, options.layers[1] = 0.55;
         plan.margin = 0.5;
     }
     SCRATCH_OCTREE(tree);
     TRY(octree_build(&sized->tree, &plan, &tree, run));
-    TRY(find_leak(&tree, sized, enclosure.seed, &made->leak, run));
-    return mesher == VORONOI ? voronoi_mesh(&tree, sized, enclosure.seed, mesh, run)
-                             : cut_cells(&tree, &sized->tree, &enclosure, mesh, run);
+    TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
+    return mesher == VORONOI ? voronoi_mesh(&tree, sized, options.seed, mesh, run)
+                             : cut_cells(&tree, &sized->tree, &options, mesh, run);
 }
 
-/* By its place, since a face beside the body may have no normal to tell by. */
+/* Decided by position, since a collapsed face beside the body has no usable normal. */
 static int side_of_box(const PolyMesh *mesh, Box box, int face)
 {
     int best = 0;
@@ -114,26 +115,26 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
 }
 
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
-                   Mesher mesher, TunnelMesh *made, Run *run)
+                   Mesher mesher, TunnelMesh *result, Run *run)
 {
     SCRATCH(scratch);
     const double size = wall_size_of(tunnel);
     const WallSizes sizes = {size, size / 2, 0.05 * longest_side(tunnel->body),
-                             .sharp_degrees = 15};
+                             .feature_degrees = 15};
     SizedSurface sized;
-    *made = (TunnelMesh){0};
+    *result = (TunnelMesh){0};
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
     if (mesher == MULTIBLOCK) {
-        TRY(blocks_round_body(profile, tunnel, &made->blocks, run));
-        TRY(multiblock_to_mesh(&made->blocks, &made->mesh, run));
+        TRY(blocks_round_body(profile, tunnel, &result->blocks, run));
+        TRY(multiblock_to_mesh(&result->blocks, &result->mesh, run));
     } else {
-        TRY(grow_cells(&sized, tunnel, mesher, made, run));
+        TRY(mesh_from_octree(&sized, tunnel, mesher, result, run));
     }
-    return assign_patches(surface, &sized.tree, tunnel, &made->mesh, run);
+    return assign_patches(surface, &sized.tree, tunnel, &result->mesh, run);
 }
 
-void tunnel_mesh_free(TunnelMesh *made)
+void tunnel_mesh_free(TunnelMesh *result)
 {
-    arena_free(&made->mesh.arena);
-    arena_free(&made->blocks.arena);
+    arena_free(&result->mesh.arena);
+    arena_free(&result->blocks.arena);
 }

@@ -18,7 +18,7 @@ typedef struct {
     double resolution; /* the body's length over the size of a cell on a flat wall */
     bool has_spoiler;
     double most_cells;
-    bool keeps_lesser_y; /* as only a user's mesh may */
+    bool keeps_lesser_y; /* instead; only for a user's mesh */
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */
@@ -26,7 +26,7 @@ enum { INLET, OUTLET, SLIP_WALLS, CENTRE_PLANE, GROUND, FIRST_PART };
 
 extern const Patch TUNNEL_PATCHES[FIRST_PART];
 
-/* What the tunnel is sized by: the body's length, or more for a stubby body. */
+/* The length that sizes the domain: the body's length, or twice its width or height if greater. */
 static inline double body_scale(const Tunnel *tunnel)
 {
     const Vec3 size = box_size(tunnel->body);
@@ -44,12 +44,12 @@ Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multibloc
 
 typedef struct {
     PolyMesh mesh;
-    Multiblock blocks; /* has no nodes unless that mesher made it */
+    Multiblock blocks; /* empty for the other meshers */
     Leak leak;
 } TunnelMesh;
 
 /* Only the multiblock mesher reads the profile. */
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
-                   Mesher mesher, TunnelMesh *made, Run *run);
+                   Mesher mesher, TunnelMesh *result, Run *run);
 
-void tunnel_mesh_free(TunnelMesh *made);
+void tunnel_mesh_free(TunnelMesh *result);

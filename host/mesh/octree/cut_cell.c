@@ -1,27 +1,28 @@
-/* The simple cut cell of Sugaya, Tamaki and Imamura.
+/* The simple cut-cell method of Sugaya, Tamaki and Imamura.
  *
- * No cell is cut. Each node of the staircase is joined to its foot, the nearest point of the
- * surface, and the cells beside the wall grow to meet it:
+ * No cell is actually cut. Each node of the staircase is projected to the nearest point of the
+ * surface, and the cells beside the wall are extended to it:
  *
- *         a-------b        a, b    the ends of a stair, which is no longer a face
- *         |       |        a'b'    the wall face
- *         a'      |        aa', bb'  new faces, towards the cells of the next stairs
+ *         a-------b        ab        a step face, which is removed
+ *         |       |        a'b'      the wall face
+ *         a'      |        aa', bb'  new side faces, shared with the neighbouring wall cells
  *           ` - - b'
  *
- * So there are no small cells, no cells in two pieces, and no table of cases.
+ * So there are no small cells, no split cells, and no table of cases.
  *
- * For a boundary layer, aa' and bb' are divided at given heights, and what a cell has grown is
- * sliced into prism layers there. Level 0 is the wall, and the top level is the staircase. */
+ * For a boundary layer, the projection lines aa' and bb' are divided at set heights, which slices
+ * the extension into prism layers. Level 0 is the wall, and the top level is the staircase. */
 #include "mesh/octree/cut_cell.h"
 
 #include "mesh/octree/cut_draft.h"
 #include "mesh/poly/face_order.h"
 
-/* Each layer that is given up may bend its neighbour, in a long chain of passes. */
-enum { FUSSY_PASSES = 4 };
+/* Skewed layers are removed only in the first passes: each removal can skew a neighbour, and the
+ * chain of passes can be long. */
+enum { SKEWNESS_PASSES = 4 };
 
-/* Moves a point onto the given sides of the root, and onto any that it has crossed. */
-static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
+/* Clamps a point to the root box, and snaps it to the box's sides in the mask `sides`. */
+static Vec3 clamp_to_root(const Octree *tree, Vec3 point, unsigned sides)
 {
     const Box root = root_box(tree);
     for (int d = 0; d < tree->plan.dim; ++d)
@@ -31,12 +32,12 @@ static Vec3 confine(const Octree *tree, Vec3 point, unsigned sides)
     return point;
 }
 
-/* On a side of the root, alternate projections find the line where the surface meets that side. */
-Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides)
+/* On a side of the root, alternating projections converge to its intersection with the surface. */
+Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides)
 {
     for (int pass = 0; pass < 40; ++pass) {
         const Vec3 nearest = facet_tree_nearest(surface, point);
-        point = confine(tree, nearest, sides);
+        point = clamp_to_root(tree, nearest, sides);
         if (same_point(point, nearest)) break;
     }
     return point;
@@ -44,125 +45,127 @@ Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigne
 
 /* Numbers the projection lines and returns their count. Sets `sizes`, by staircase node, to the
  * size of its smallest cell. */
-static int number_rays(Draft *draft, double *sizes)
+static int number_projections(CutMesh *cut, double *sizes)
 {
-    const Staircase *stairs = &draft->stairs;
-    int rays = 0;
-    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face)
-        for (int k = 0; is_stair(face) && k < face->count; ++k) {
+    const Staircase *staircase = &cut->staircase;
+    int projections = 0;
+    for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
+         ++face)
+        for (int k = 0; is_step_face(face) && k < face->count; ++k) {
             const int node = face->corner[k];
-            if (!draft->ray_of[node]) draft->ray_of[node] = ++rays, sizes[node] = INFINITY;
-            sizes[node] = lesser(size_of(draft, face->sides.left), sizes[node]);
+            if (!cut->projection_of[node])
+                cut->projection_of[node] = ++projections, sizes[node] = INFINITY;
+            sizes[node] = lesser(size_of(cut, face->sides.left), sizes[node]);
         }
-    return rays;
+    return projections;
 }
 
-/* The staircase's nodes, then those on their rays. Feet that coincide are one node. */
-static Status place_nodes(Draft *draft, const FacetTree *surface, const double *heights,
+/* Staircase nodes first, then those on projection lines. Coincident wall nodes are merged. */
+static Status place_nodes(CutMesh *cut, const FacetTree *surface, const double *heights,
                           PolyMesh *mesh, Arena *scratch, Run *run)
 {
-    const Staircase *stairs = &draft->stairs;
-    const int plain = stairs->nodes.count, levels = draft->layers + 1;
+    const Staircase *staircase = &cut->staircase;
+    const int stair_count = staircase->nodes.count, levels = cut->layers + 1;
     double *sizes;
     Vec3 *found;
-    ALLOCATE(scratch, sizes, plain);
-    ALLOCATE(scratch, draft->ray_of, plain);
-    const int rays = number_rays(draft, sizes);
-    ALLOCATE(scratch, found, rays * levels);
-    ALLOCATE(scratch, draft->ray_nodes, rays * levels);
-    ALLOCATE(&mesh->arena, mesh->nodes, plain + rays * levels);
+    ALLOCATE(scratch, sizes, stair_count);
+    ALLOCATE(scratch, cut->projection_of, stair_count);
+    const int projections = number_projections(cut, sizes);
+    ALLOCATE(scratch, found, projections * levels);
+    ALLOCATE(scratch, cut->projection_nodes, projections * levels);
+    ALLOCATE(&mesh->arena, mesh->nodes, stair_count + projections * levels);
 #pragma omp parallel for schedule(dynamic, 512)
-    for (int node = 0; node < plain; ++node) {
-        const Vec3 top = mesh->nodes[node] = staircase_point(draft->tree, stairs, node);
-        if (!draft->ray_of[node]) continue;
-        Vec3 *ray = found + (size_t)(draft->ray_of[node] - 1) * levels;
-        ray[0] = find_foot(draft->tree, surface, top, staircase_sides(draft->tree, stairs, node));
+    for (int node = 0; node < stair_count; ++node) {
+        const Vec3 top = mesh->nodes[node] = staircase_point(cut->tree, staircase, node);
+        if (!cut->projection_of[node]) continue;
+        Vec3 *line = found + (size_t)(cut->projection_of[node] - 1) * levels;
+        line[0] = project_to_surface(cut->tree, surface, top,
+                                     staircase_sides(cut->tree, staircase, node));
         for (int k = 1; k < levels; ++k) {
             const double length =
-                greater(distance(ray[0], top), 1.01 * heights[levels - 2] * sizes[node]);
-            ray[k] = between(ray[0], top, heights[k - 1] * sizes[node] / length);
+                greater(distance(line[0], top), 1.01 * heights[levels - 2] * sizes[node]);
+            line[k] = between(line[0], top, heights[k - 1] * sizes[node] / length);
         }
     }
     KeyMap distinct;
-    TRY(key_map_create(&distinct, (size_t)rays * levels, scratch, run));
-    for (int i = 0; i < rays * levels; ++i) {
-        draft->ray_nodes[i] =
-            plain + key_map_add(&distinct, i % levels ? (uint64_t)i : point_key(found[i]));
-        mesh->nodes[draft->ray_nodes[i]] = found[i];
+    TRY(key_map_create(&distinct, (size_t)projections * levels, scratch, run));
+    for (int i = 0; i < projections * levels; ++i) {
+        cut->projection_nodes[i] =
+            stair_count + key_map_add(&distinct, i % levels ? (uint64_t)i : point_key(found[i]));
+        mesh->nodes[cut->projection_nodes[i]] = found[i];
     }
-    mesh->node_count = plain + distinct.count;
+    mesh->node_count = stair_count + distinct.count;
     return FUDO_OK;
 }
 
-/* Between that level and the next. */
-static DraftFace side_face(const Draft *draft, const Ridge *ridge, int level)
+/* The side face under a step edge, between `level` and the next level up. */
+static CutFace side_face(const CutMesh *cut, const StepEdge *edge, int level)
 {
-    const int a = node_on(draft, ridge->a, level + 1), a_foot = node_on(draft, ridge->a, level);
-    const int b = node_on(draft, ridge->b, level + 1), b_foot = node_on(draft, ridge->b, level);
-    FaceSides sides = {cell_on(draft, ridge->cell, level),
-                       cell_on(draft, ridge->other_cell, level)};
-    if (ridge->sharers == 1) {
-        const unsigned on = staircase_sides(draft->tree, &draft->stairs, ridge->a) &
-                            staircase_sides(draft->tree, &draft->stairs, ridge->b);
-        sides.right = on_patch(on ? __builtin_ctz(on) : 0); /* or cells were left out there */
+    const int a = node_on(cut, edge->a, level + 1), a_below = node_on(cut, edge->a, level);
+    const int b = node_on(cut, edge->b, level + 1), b_below = node_on(cut, edge->b, level);
+    FaceSides sides = {cell_on(cut, edge->cell, level), cell_on(cut, edge->other_cell, level)};
+    if (edge->sharers == 1) {
+        const unsigned on = staircase_sides(cut->tree, &cut->staircase, edge->a) &
+                            staircase_sides(cut->tree, &cut->staircase, edge->b);
+        sides.right = on_patch(on ? __builtin_ctz(on) : 0); /* 0: at the border of a local pass */
     }
-    if (ridge->a != ridge->b) return (DraftFace){sides, 4, {a, b, b_foot, a_foot}};
-    return ridge->is_start ? (DraftFace){sides, 2, {a, a_foot}}
-                           : (DraftFace){sides, 2, {a_foot, a}};
+    if (edge->a != edge->b) return (CutFace){sides, 4, {a, b, b_below, a_below}};
+    return edge->is_start ? (CutFace){sides, 2, {a, a_below}} : (CutFace){sides, 2, {a_below, a}};
 }
 
-static void add_face(Draft *draft, DraftFace face)
+static void add_face(CutMesh *cut, CutFace face)
 {
     face.count = drop_repeated_corners(face.corner, face.count);
-    draft->added[draft->added_count++] = face;
+    cut->added[cut->added_count++] = face;
 }
 
-static Status find_ridges(Draft *draft, Arena *scratch, Run *run)
+static Status find_step_edges(CutMesh *cut, Arena *scratch, Run *run)
 {
-    const DraftFace *faces = draft->stairs.faces, *end = faces + draft->stairs.face_count;
+    const CutFace *faces = cut->staircase.faces, *end = faces + cut->staircase.face_count;
     size_t most = 0;
-    for (const DraftFace *face = faces; face < end; ++face)
-        if (is_stair(face)) most += (size_t)face->count;
+    for (const CutFace *face = faces; face < end; ++face)
+        if (is_step_face(face)) most += (size_t)face->count;
     KeyMap map;
     TRY(key_map_create(&map, most, scratch, run));
-    ALLOCATE(scratch, draft->ridges, most);
-    for (const DraftFace *face = faces; face < end; ++face)
-        for (int k = 0; is_stair(face) && k < face->count; ++k) {
+    ALLOCATE(scratch, cut->step_edges, most);
+    for (const CutFace *face = faces; face < end; ++face)
+        for (int k = 0; is_step_face(face) && k < face->count; ++k) {
             const int a = face->corner[k];
             const int b = face->count == 2 ? a : face->corner[(k + 1) % face->count];
-            Ridge *ridge = &draft->ridges[key_map_add(&map, edge_key(a, b))];
-            if (!ridge->sharers) *ridge = (Ridge){a, b, face->sides.left, .is_start = k == 0};
-            if (ridge->sharers++) ridge->other_cell = face->sides.left;
+            StepEdge *edge = &cut->step_edges[key_map_add(&map, edge_key(a, b))];
+            if (!edge->sharers) *edge = (StepEdge){a, b, face->sides.left, .is_start = k == 0};
+            if (edge->sharers++) edge->other_cell = face->sides.left;
         }
-    ALLOCATE(scratch, draft->added, (size_t)(draft->layers + 1) * (map.count + most / 2));
-    draft->ridge_count = map.count;
+    ALLOCATE(scratch, cut->added, (size_t)(cut->layers + 1) * (map.count + most / 2));
+    cut->step_edge_count = map.count;
     return FUDO_OK;
 }
 
-/* A ridge gets a face unless its stairs belong to one cell. Where four stairs share a ridge, two
- * cells touch along it and each has two of them. */
-static void add_side_faces(Draft *draft)
+/* A step edge gets side faces unless both its step faces belong to one cell. If four step faces
+ * share it, two cells touch along the edge and each owns two of them. */
+static void add_side_faces(CutMesh *cut)
 {
-    for (const Ridge *ridge = draft->ridges; ridge < draft->ridges + draft->ridge_count; ++ridge)
-        for (int level = 0; level <= draft->layers && ridge->sharers <= 2; ++level) {
-            const DraftFace face = side_face(draft, ridge, level);
-            if (face.sides.left != face.sides.right) add_face(draft, face);
+    for (const StepEdge *edge = cut->step_edges; edge < cut->step_edges + cut->step_edge_count;
+         ++edge)
+        for (int level = 0; level <= cut->layers && edge->sharers <= 2; ++level) {
+            const CutFace face = side_face(cut, edge, level);
+            if (face.sides.left != face.sides.right) add_face(cut, face);
         }
 }
 
-/* Each stair is left on the wall, and a copy of it on top of each layer. */
-static void carry_stairs_to_wall(Draft *draft)
+/* Moves each step face onto the wall, and adds a copy on top of each prism layer. */
+static void project_step_faces(CutMesh *cut)
 {
-    for (int f = 0; f < draft->stairs.face_count; ++f) {
-        DraftFace *face = &draft->stairs.faces[f];
-        for (int level = draft->layers; is_stair(face) && level >= 0; --level) {
-            DraftFace copy = *face;
+    for (int f = 0; f < cut->staircase.face_count; ++f) {
+        CutFace *face = &cut->staircase.faces[f];
+        for (int level = cut->layers; is_step_face(face) && level >= 0; --level) {
+            CutFace copy = *face;
             for (int k = 0; k < face->count; ++k)
-                copy.corner[k] = node_on(draft, face->corner[k], level);
-            copy.sides.left = cell_on(draft, face->sides.left, level);
+                copy.corner[k] = node_on(cut, face->corner[k], level);
+            copy.sides.left = cell_on(cut, face->sides.left, level);
             if (level) {
-                copy.sides.right = cell_on(draft, face->sides.left, level - 1);
-                if (copy.sides.left != copy.sides.right) add_face(draft, copy);
+                copy.sides.right = cell_on(cut, face->sides.left, level - 1);
+                if (copy.sides.left != copy.sides.right) add_face(cut, copy);
             } else {
                 copy.count = drop_repeated_corners(copy.corner, copy.count);
                 *face = copy;
@@ -171,42 +174,42 @@ static void carry_stairs_to_wall(Draft *draft)
     }
 }
 
-static const DraftFace *draft_face_at(const Draft *draft, int f)
+static const CutFace *face_at(const CutMesh *cut, int f)
 {
-    const int plain = draft->stairs.face_count;
-    return f < plain ? &draft->stairs.faces[f] : &draft->added[f - plain];
+    const int stair_count = cut->staircase.face_count;
+    return f < stair_count ? &cut->staircase.faces[f] : &cut->added[f - stair_count];
 }
 
-/* Puts the faces in the mesh's order: inner ones, then a patch for each kind that has any. */
-static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyMesh *mesh,
+/* Copies the faces to the mesh: interior ones first, then one patch for each kind in use. */
+static Status gather_faces(const CutMesh *cut, const Enclosure *options, PolyMesh *mesh,
                            Arena *scratch, Run *run)
 {
     static const char *const NAMES[PATCH_KINDS] = {"far_field", "symmetry", "wall"};
-    const int drafts = draft->stairs.face_count + draft->added_count;
+    const int total = cut->staircase.face_count + cut->added_count;
     int *group;
-    ALLOCATE(scratch, group, drafts);
+    ALLOCATE(scratch, group, total);
 #pragma omp parallel for
-    for (int f = 0; f < drafts; ++f) {
-        const DraftFace *face = draft_face_at(draft, f);
+    for (int f = 0; f < total; ++f) {
+        const CutFace *face = face_at(cut, f);
         group[f] = face->count < mesh->dim  ? -1
                    : face->sides.right >= 0 ? 0
-                   : is_stair(face)         ? 1 + WALL
-                                    : 1 + (int)enclosure->sides[on_patch(face->sides.right)];
+                   : is_step_face(face)     ? 1 + WALL
+                                            : 1 + (int)options->sides[on_patch(face->sides.right)];
     }
     Groups order;
-    TRY(groups_build(group, drafts, 1 + PATCH_KINDS, &order, scratch, run));
+    TRY(groups_build(group, total, 1 + PATCH_KINDS, &order, scratch, run));
     mesh->inner_count = order.start[1];
     mesh->face_count = order.start[1 + PATCH_KINDS];
 
     ALLOCATE(&mesh->arena, mesh->sides, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->corners.start, mesh->face_count + 1);
     for (int f = 0; f < mesh->face_count; ++f)
-        mesh->corners.start[f] = draft_face_at(draft, order.items[f])->count;
+        mesh->corners.start[f] = face_at(cut, order.items[f])->count;
     ALLOCATE(&mesh->arena, mesh->corners.items,
              sizes_to_starts(mesh->corners.start, mesh->face_count));
 #pragma omp parallel for
     for (int f = 0; f < mesh->face_count; ++f) {
-        const DraftFace *face = draft_face_at(draft, order.items[f]);
+        const CutFace *face = face_at(cut, order.items[f]);
         mesh->sides[f] = face->sides;
         for (int k = 0; k < face->count; ++k) group_items(&mesh->corners, f)[k] = face->corner[k];
     }
@@ -222,86 +225,88 @@ static Status gather_faces(const Draft *draft, const Enclosure *enclosure, PolyM
     return FUDO_OK;
 }
 
-static Status set_feet_aside(const Draft *draft, PolyMesh *mesh, Run *run)
+static Status store_projected_nodes(const CutMesh *cut, PolyMesh *mesh, Run *run)
 {
-    mesh->node_count = draft->stairs.nodes.count;
-    ALLOCATE(&mesh->arena, mesh->feet, mesh->node_count);
+    mesh->node_count = cut->staircase.nodes.count;
+    ALLOCATE(&mesh->arena, mesh->projected_nodes, mesh->node_count);
     for (int node = 0; node < mesh->node_count; ++node)
-        mesh->feet[node] = mesh->nodes[draft->ray_of[node] ? node_on(draft, node, 0) : node];
+        mesh->projected_nodes[node] =
+            mesh->nodes[cut->projection_of[node] ? node_on(cut, node, 0) : node];
     return FUDO_OK;
 }
 
-static Status connect_mesh(Draft *draft, const FacetTree *surface, const Enclosure *enclosure,
+static Status connect_mesh(CutMesh *cut, const FacetTree *surface, const Enclosure *options,
                            PolyMesh *mesh, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    *mesh = (PolyMesh){.dim = draft->tree->plan.dim, .cell_count = draft->fluid.count};
-    TRY(staircase_build(draft->tree, &draft->fluid, &draft->stairs, &scratch, run));
-    TRY(place_nodes(draft, surface, enclosure->layers, mesh, &scratch, run));
-    TRY(find_ridges(draft, &scratch, run));
-    TRY(number_layers(draft, mesh, arena, run));
-    ALLOCATE(&mesh->arena, mesh->family, mesh->cell_count);
-    for (int cell = 0; cell < draft->fluid.count; ++cell)
-        for (int level = 0; level <= draft->layers; ++level)
-            mesh->family[cell_on(draft, cell, level)] = draft->fluid.family[cell];
-    if (enclosure->keeps_stairs) {
-        TRY(set_feet_aside(draft, mesh, run));
+    *mesh = (PolyMesh){.dim = cut->tree->plan.dim, .cell_count = cut->fluid.count};
+    TRY(staircase_build(cut->tree, &cut->fluid, &cut->staircase, &scratch, run));
+    TRY(place_nodes(cut, surface, options->layers, mesh, &scratch, run));
+    TRY(find_step_edges(cut, &scratch, run));
+    TRY(number_layers(cut, mesh, arena, run));
+    ALLOCATE(&mesh->arena, mesh->morton_key, mesh->cell_count);
+    for (int cell = 0; cell < cut->fluid.count; ++cell)
+        for (int level = 0; level <= cut->layers; ++level)
+            mesh->morton_key[cell_on(cut, cell, level)] = cut->fluid.morton_key[cell];
+    if (options->is_immersed) {
+        TRY(store_projected_nodes(cut, mesh, run));
     } else {
-        add_side_faces(draft);
-        carry_stairs_to_wall(draft);
-        TRY(snap_to_features(draft, surface, mesh, &scratch, run));
+        add_side_faces(cut);
+        project_step_faces(cut);
+        TRY(snap_to_features(cut, surface, mesh, &scratch, run));
     }
-    return gather_faces(draft, enclosure, mesh, &scratch, run);
+    return gather_faces(cut, options, mesh, &scratch, run);
 }
 
-/* Growing can turn a cell inside out in a narrow gap. Such cells become wall cells. */
-static bool give_up_shrunken_cells(Octree *tree, const Draft *draft, const PolyMesh *mesh)
+/* In a narrow gap, projection can invert a cell. Cells under 10% of their leaf's volume become
+ * solid. */
+static bool reject_shrunken_cells(Octree *tree, const CutMesh *cut, const PolyMesh *mesh)
 {
     bool any = false;
-    for (int cell = 0; cell < draft->fluid.count; ++cell) {
-        const double size = size_of(draft, cell);
-        if (is_judged(draft, cell) &&
+    for (int cell = 0; cell < cut->fluid.count; ++cell) {
+        const double size = size_of(cut, cell);
+        if (is_checked(cut, cell) &&
             !(mesh->volume[cell] > 0.1 * size * size * (mesh->dim == 3 ? size : 1)))
-            any = tree->octants[draft->fluid.leaf_of[cell]].meets_wall = true;
+            any = tree->octants[cut->fluid.leaf_of[cell]].meets_wall = true;
     }
     return any;
 }
 
-/* Sets `steps` to 1 where a leaf has turned solid or bare since `states` were noted. */
-static void note_changes(const Draft *draft, uint8_t *states, uint8_t *steps)
+/* Sets `hops` to 1 where a leaf has become solid or lost its layers since the last call. */
+static void mark_changes(const CutMesh *cut, uint8_t *states, uint8_t *hops)
 {
-    for (int i = 0; i < draft->tree->count; ++i) {
-        const uint8_t state = draft->fluid.cell_of[i] == SOLID ? 0 : 1 + draft->is_bare[i];
-        steps[i] = state != states[i];
+    for (int i = 0; i < cut->tree->count; ++i) {
+        const uint8_t state = cut->fluid.cell_of[i] == SOLID ? 0 : 1 + cut->no_layers[i];
+        hops[i] = state != states[i];
         states[i] = state;
     }
 }
 
-/* What is given up may spoil its neighbours, far along a narrow gap. Such a chain is followed by
- * making only the cells round its end. */
-Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,
+/* Repeats until no cell is rejected. A rejection can spoil its neighbours, far along a narrow gap,
+ * so such chains are followed with local passes that mesh only the cells near the last change. */
+Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *options, PolyMesh *mesh,
                  Run *run)
 {
     PHASE("cut cells");
     SCRATCH(arena);
-    bool *is_bare, is_whole = true;
-    uint8_t *states, *steps;
-    ALLOCATE(&arena, is_bare, tree->count);
+    bool *no_layers, is_global = true;
+    uint8_t *states, *hops;
+    ALLOCATE(&arena, no_layers, tree->count);
     ALLOCATE(&arena, states, tree->count);
-    ALLOCATE(&arena, steps, tree->count);
+    ALLOCATE(&arena, hops, tree->count);
     for (int pass = 0;; ++pass) {
         SCRATCH(scratch);
-        Draft draft = {.tree = tree, .is_bare = is_bare, .steps = is_whole ? NULL : steps};
-        while (enclosure->layers[draft.layers] > 0) ++draft.layers;
-        TRY(find_fluid_cells(tree, enclosure->seed, &draft.fluid, &scratch, run));
-        note_changes(&draft, states, steps);
-        if (!is_whole) TRY(keep_cells_near(tree, steps, MADE_STEPS, &draft.fluid, run));
-        TRY(connect_mesh(&draft, surface, enclosure, mesh, &scratch, run));
+        CutMesh cut = {.tree = tree, .no_layers = no_layers, .hops = is_global ? NULL : hops};
+        while (options->layers[cut.layers] > 0) ++cut.layers;
+        TRY(find_fluid_cells(tree, options->seed, &cut.fluid, &scratch, run));
+        mark_changes(&cut, states, hops);
+        if (!is_global) TRY(keep_cells_near(tree, hops, MESHED_HOPS, &cut.fluid, run));
+        TRY(connect_mesh(&cut, surface, options, mesh, &scratch, run));
         TRY(poly_mesh_measure(mesh, run));
-        const bool gave_up_layers = give_up_crooked_layers(&draft, mesh, pass < FUSSY_PASSES);
-        const bool is_sound = !give_up_shrunken_cells(tree, &draft, mesh) && !gave_up_layers;
-        if (is_sound && is_whole) return FUDO_OK;
-        is_whole = is_sound;
+        const bool rejected_layers = reject_bad_layers(&cut, mesh, pass < SKEWNESS_PASSES);
+        const bool is_valid = !reject_shrunken_cells(tree, &cut, mesh) && !rejected_layers;
+        if (is_valid && is_global) return FUDO_OK;
+        is_global = is_valid;
         arena_free(&mesh->arena);
     }
 }

@@ -7,13 +7,13 @@
 enum { MOST_LAYERS = 4 };
 
 typedef struct {
-    PatchKind sides[6]; /* of the root */
+    PatchKind sides[6]; /* of the root box */
     Vec3 seed;          /* a point in the flow */
-    /* Prism layers: the height of each one's top, in sizes of the leaf above; then 0. The tree's
-     * margin must leave room for them. */
+    /* Height of the top of each prism layer, in sizes of the leaf above; 0 ends the list. The
+     * tree's `margin` must leave room for them. */
     double layers[MOST_LAYERS + 1];
-    bool keeps_stairs; /* no cell grows, and the mesh has `feet`, for an immersed boundary */
+    bool is_immersed; /* for an immersed boundary: only store `projected_nodes` */
 } Enclosure;
 
-Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *enclosure, PolyMesh *mesh,
+Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *options, PolyMesh *mesh,
                  Run *run);

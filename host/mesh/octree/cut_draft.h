@@ -1,74 +1,78 @@
-/* A cut-cell mesh while it is made. A ray runs from a node of the staircase to its foot. */
+/* A cut-cell mesh under construction, shared by cut_cell.c, prism_layers.c and wall_features.c.
+ * A step face is a wall face of the staircase. A projection line runs from a node of a step face
+ * to the nearest point of the surface. */
 #pragma once
 
 #include "mesh/octree/staircase.h"
 
-/* What stairs share: in 3-D the edge from corner k to the next, in 2-D corner k itself. */
+/* Where step faces meet: the edge from node a to node b, or in 2-D the node a = b. */
 typedef struct {
     int a, b;
-    int cell;
-    int sharers;
-    int other_cell;
-    bool is_start;
-} Ridge;
+    int cell, other_cell;
+    int sharers;   /* the number of step faces that meet here */
+    bool is_start; /* in 2-D: it is the first node of the step face of `cell` */
+} StepEdge;
 
 typedef struct {
     const Octree *tree;
     FluidCells fluid;
-    Staircase stairs;
+    Staircase staircase;
     int layers;
-    bool *is_bare;    /* by octant: its cell keeps all that it grows, and has no layers */
-    uint8_t *steps;   /* by octant, if only the cells near a change are made: how near */
-    int *ray_of;      /* by staircase node: 1 + the number of its ray, or 0 if it is on no stair */
-    int *ray_nodes;   /* by ray and level */
-    int *first_layer; /* by cell: the lowest of the cells under it, or 0 */
-    int ridge_count;
-    Ridge *ridges;
+    bool *no_layers;       /* by octant: its cell gets no prism layers */
+    uint8_t *hops;         /* by octant, in a local pass: 1 + leaves from the nearest change */
+    int *projection_of;    /* by staircase node: 1 + its projection line, or 0 */
+    int *projection_nodes; /* by projection line and level */
+    int *first_layer;      /* by cell: its lowest prism cell, or 0 */
+    int step_edge_count;
+    StepEdge *step_edges;
     int added_count;
-    DraftFace *added; /* to the staircase's faces */
-} Draft;
+    CutFace *added; /* to the staircase's faces */
+} CutMesh;
 
-static inline bool is_stair(const DraftFace *face) { return face->sides.right == on_patch(STAIR); }
-
-static inline int node_on(const Draft *draft, int node, int level)
+static inline bool is_step_face(const CutFace *face)
 {
-    return level > draft->layers
+    return face->sides.right == on_patch(STEP_FACE);
+}
+
+static inline int node_on(const CutMesh *cut, int node, int level)
+{
+    return level > cut->layers
                ? node
-               : draft->ray_nodes[(draft->ray_of[node] - 1) * (draft->layers + 1) + level];
+               : cut->projection_nodes[(cut->projection_of[node] - 1) * (cut->layers + 1) + level];
 }
 
 /* The cell above that level, in the column of `cell`. */
-static inline int cell_on(const Draft *draft, int cell, int level)
+static inline int cell_on(const CutMesh *cut, int cell, int level)
 {
-    return cell < 0 || level == draft->layers || !draft->first_layer[cell]
+    return cell < 0 || level == cut->layers || !cut->first_layer[cell]
                ? cell
-               : draft->first_layer[cell] + level;
+               : cut->first_layer[cell] + level;
 }
 
-/* Of those steps: up to where cells are judged, and up to where they are made to surround them. */
-enum { JUDGED_STEPS = 3, MADE_STEPS = 6 };
+/* A local pass meshes the cells within MESHED_HOPS of a change, and checks those within
+ * CHECKED_HOPS. */
+enum { CHECKED_HOPS = 3, MESHED_HOPS = 6 };
 
-static inline bool is_judged(const Draft *draft, int cell)
+static inline bool is_checked(const CutMesh *cut, int cell)
 {
-    return !draft->steps || draft->steps[draft->fluid.leaf_of[cell]] <= JUDGED_STEPS;
+    return !cut->hops || cut->hops[cut->fluid.leaf_of[cell]] <= CHECKED_HOPS;
 }
 
-static inline double size_of(const Draft *draft, int cell)
+static inline double size_of(const CutMesh *cut, int cell)
 {
-    return leaf_size(draft->tree, draft->fluid.leaf_of[cell]);
+    return leaf_size(cut->tree, cut->fluid.leaf_of[cell]);
 }
 
 /* In cut_cell.c: the nearest point of the surface that lies on these sides of the root. */
-Vec3 find_foot(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides);
+Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides);
 
-/* In wall_features.c, once the stairs lie on the wall. Adds to the mesh's nodes and to the faces.
- */
-Status snap_to_features(Draft *draft, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
+/* In wall_features.c, after the step faces are projected. Adds nodes and faces. */
+Status snap_to_features(CutMesh *cut, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
                         Run *run);
 
-/* In prism_layers.c. Adds the layers' cells to the mesh's count, and sets `first_layer`. */
-Status number_layers(Draft *draft, PolyMesh *mesh, Arena *scratch, Run *run);
+/* In prism_layers.c. Adds the prism cells to the mesh's cell count, and sets `first_layer`. */
+Status number_layers(CutMesh *cut, PolyMesh *mesh, Arena *scratch, Run *run);
 
-/* Layers that fold, as in a tight corner, go back into the cells above them: it sets `is_bare`, and
- * says whether there were any. Unless `is_fussy`, those that are only bent stay. */
-bool give_up_crooked_layers(const Draft *draft, const PolyMesh *mesh, bool is_fussy);
+/* Sets `no_layers` where prism cells are inverted or non-manifold, as in a tight corner, or with
+ * `check_skewness` skewed. Returns whether there were any. */
+bool reject_bad_layers(const CutMesh *cut, const PolyMesh *mesh, bool check_skewness);

@@ -28,7 +28,8 @@ static bool is_pinched(const Octree *tree, int leaf)
     return false;
 }
 
-/* All at once in each pass, so that a symmetric body keeps a symmetric mesh. */
+/* Marks leaves with a wall on two opposite sides. Each pass is a Jacobi update, so that a symmetric
+ * body keeps a symmetric mesh. */
 static void close_pinches(Octree *tree, int *pinched)
 {
     for (bool again = true; again;) {
@@ -44,7 +45,7 @@ static void close_pinches(Octree *tree, int *pinched)
     }
 }
 
-/* Sets cell_of to 0 where the flood arrives, and returns the number of those leaves. */
+/* Flood fill: sets cell_of to 0 for the leaves that it reaches, and returns their number. */
 static int flood(const Octree *tree, int start, int *cell_of, int *queue)
 {
     for (int i = 0; i < tree->count; ++i) cell_of[i] = SOLID;
@@ -60,14 +61,14 @@ static int flood(const Octree *tree, int start, int *cell_of, int *queue)
     return reached;
 }
 
-static void number_cells(const Octree *tree, int index, uint64_t family, FluidCells *fluid)
+static void number_cells(const Octree *tree, int index, uint64_t morton_key, FluidCells *fluid)
 {
     const int first_child = tree->octants[index].first_child, dim = tree->plan.dim;
     for (int k = 0; first_child && k < 1 << dim; ++k)
-        number_cells(tree, first_child + k, family << dim | (uint64_t)k, fluid);
+        number_cells(tree, first_child + k, morton_key << dim | (uint64_t)k, fluid);
     if (fluid->cell_of[index] == SOLID) return;
     fluid->leaf_of[fluid->count] = index;
-    fluid->family[fluid->count] = family;
+    fluid->morton_key[fluid->count] = morton_key;
     fluid->cell_of[index] = fluid->count++;
 }
 
@@ -79,7 +80,7 @@ Status find_fluid_cells(Octree *tree, Vec3 seed, FluidCells *fluid, Arena *arena
     close_pinches(tree, fluid->cell_of);
     const int count = flood(tree, leaf_at(tree, seed), fluid->cell_of, fluid->leaf_of);
     if (!count) return BAD_INPUT(run, "the body leaves no room for the flow");
-    ALLOCATE(arena, fluid->family, count);
+    ALLOCATE(arena, fluid->morton_key, count);
     number_cells(tree, 0, 1, fluid);
     return FUDO_OK;
 }
@@ -92,22 +93,23 @@ bool touches_solid(const Octree *tree, const FluidCells *fluid, int leaf)
     return false;
 }
 
-Status keep_cells_near(const Octree *tree, uint8_t *steps, int most, FluidCells *fluid, Run *run)
+Status keep_cells_near(const Octree *tree, uint8_t *hops, int max_hops, FluidCells *fluid, Run *run)
 {
     SCRATCH(scratch);
     int *queue, reached = 0, kept = 0;
     ALLOCATE(&scratch, queue, tree->count);
     for (int i = 0; i < tree->count; ++i)
-        if (steps[i]) queue[reached++] = i;
-    for (int next = 0; next < reached && steps[queue[next]] < most; ++next) {
+        if (hops[i]) queue[reached++] = i;
+    for (int next = 0; next < reached && hops[queue[next]] < max_hops; ++next) {
         int beside[MOST_FACE_NEIGHBOURS];
         for (int k = 0, count = octree_neighbours(tree, queue[next], beside); k < count; ++k)
-            if (!steps[beside[k]]) steps[queue[reached++] = beside[k]] = steps[queue[next]] + 1;
+            if (!hops[beside[k]]) hops[queue[reached++] = beside[k]] = hops[queue[next]] + 1;
     }
     for (int cell = 0; cell < fluid->count; ++cell) {
         const int leaf = fluid->leaf_of[cell];
-        fluid->cell_of[leaf] = steps[leaf] ? kept : LEFT_OUT;
-        if (steps[leaf]) fluid->leaf_of[kept] = leaf, fluid->family[kept++] = fluid->family[cell];
+        fluid->cell_of[leaf] = hops[leaf] ? kept : LEFT_OUT;
+        if (hops[leaf])
+            fluid->leaf_of[kept] = leaf, fluid->morton_key[kept++] = fluid->morton_key[cell];
     }
     fluid->count = kept;
     return FUDO_OK;

@@ -5,8 +5,8 @@
 #include "mesh/octree/sizing.h"
 
 typedef struct {
-    Box hole;            /* round the rim of the largest that lets the flow in */
-    double hole_area;    /* of them all */
+    Box hole;            /* bounds of the largest leaking hole */
+    double hole_area;    /* of all leaking holes */
     double flooded_area; /* of the wall that is wetted only through them; 0 if none is */
     double surface_area;
 } Leak;

@@ -1,8 +1,8 @@
 /* The tree grows a level at a time, so each level is one parallel loop.
  *
- * It needs no balancing pass. Let an octant of size s / 2 be split, for a facet within k s / 2 of
- * its centre. An octant of size s that shares a face or an edge with it has its centre 1.09 s away
- * at most, so a reach of k / 2 + 1.1 splits that one too. */
+ * 2:1 balance needs no extra pass. Let an octant of size s / 2 be split, for a facet within k s / 2
+ * of its centre. An octant of size s that shares a face or an edge with it has its centre 1.09 s
+ * away at most, so a reach of k / 2 + 1.1 splits that one too. */
 #include "mesh/octree/octree.h"
 
 #include "mesh/octree/refinement.h"
@@ -34,7 +34,7 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
 {
     const OctreePlan *plan = &tree->plan;
     const double size = level_size(tree, octant->level), reach = plan->reach[octant->level] * size;
-    const double finer = size * (1 - 1e-9); /* past rounding */
+    const double finer = size * (1 - 1e-9); /* tolerates round-off */
     const Vec3 centre = octant_centre(tree, octant);
     for (const Zone *zone = plan->zones; zone < plan->zones + MOST_ZONES; ++zone)
         if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
@@ -47,12 +47,13 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
 {
     Octant child = {.level = (uint8_t)(parent->level + 1)};
     for (int d = 0; d < tree->plan.dim; ++d) {
-        const int upper = k >> d & 1, mirror = k ^ 1 << d;
-        const int uncle = parent->neighbour[2 * d + upper];
-        const int cousins = uncle == OUTSIDE ? 0 : tree->octants[uncle].first_child;
+        const int upper = k >> d & 1, sibling = k ^ 1 << d;
+        const int parent_neighbour = parent->neighbour[2 * d + upper];
+        const int its_children =
+            parent_neighbour == OUTSIDE ? 0 : tree->octants[parent_neighbour].first_child;
         child.at[d] = 2 * parent->at[d] + upper;
-        child.neighbour[2 * d + !upper] = parent->first_child + mirror;
-        child.neighbour[2 * d + upper] = cousins ? cousins + mirror : uncle;
+        child.neighbour[2 * d + !upper] = parent->first_child + sibling;
+        child.neighbour[2 * d + upper] = its_children ? its_children + sibling : parent_neighbour;
     }
     const double half = (WALL_MARGIN / 2 + tree->plan.margin) * level_size(tree, child.level);
     child.meets_wall =
@@ -61,8 +62,8 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
 }
 
 /* Splits what needs it among the octants from `first` on. */
-static Status grow_level(Octree *tree, const FacetTree *surface, const Splits *splits, int first,
-                         Run *run)
+static Status refine_level(Octree *tree, const FacetTree *surface, const Splits *splits, int first,
+                           Run *run)
 {
     const int end = tree->count, children = 1 << tree->plan.dim;
 #pragma omp parallel for schedule(dynamic, 256)
@@ -113,7 +114,7 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
     for (int side = 0; side < 6; ++side) tree->octants->neighbour[side] = OUTSIDE;
     for (int first = 0; first < tree->count;) {
         const int end = tree->count;
-        TRY(grow_level(tree, surface, &splits, first, run));
+        TRY(refine_level(tree, surface, &splits, first, run));
         first = end;
     }
     return FUDO_OK;

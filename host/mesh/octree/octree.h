@@ -1,4 +1,4 @@
-/* A balanced octree, or in 2-D a quadtree, refined towards a surface. */
+/* A 2:1 balanced octree, or in 2-D a quadtree, refined towards a surface. */
 #pragma once
 
 #include "geometry/facet_tree.h"
@@ -12,20 +12,20 @@ static inline int key_bits(int dim) { return deepest_level(dim) + 1; }
 /* Side 2 d of a cube faces down axis d, and side 2 d + 1 up it. Bit d of a child's number says
  * whether it is the upper one along axis d. */
 typedef struct {
-    int at[3];        /* its low corner, in its own size from the root's */
+    int at[3];        /* its low corner relative to the root's, in units of its own size */
     int neighbour[6]; /* of the same level, or else a coarser leaf, or OUTSIDE */
     int first_child;  /* 0 for a leaf */
     uint8_t level;
     bool meets_wall;
 } Octant;
 
-/* Asks for cells of that size as a facet does, unless it is 0. */
+/* A refinement box. Size 0 turns it off. */
 typedef struct {
     Box box;
     double size;
 } Zone;
 
-/* Asks for a cell of that size at one point. */
+/* A refinement request: a cell of this size at this point. */
 typedef struct {
     Vec3 point;
     double size;
@@ -36,15 +36,15 @@ typedef struct {
     Vec3 centre; /* of the root */
     double size;
     int least_level;
-    /* An octant is split if a facet that asks for smaller cells lies within reach[level] times its
-     * size of its centre. The tree is balanced, as octree_build() raises these where needed. */
+    /* An octant is split if a facet that requests smaller cells lies within reach[level] octant
+     * sizes of its centre. octree_build() raises these where 2:1 balance needs it. */
     double reach[MOST_LEVELS];
     double most_leaves;
-    double margin; /* a leaf meets the wall if that lies within so many of its sizes of it */
+    double margin; /* in leaf sizes: a leaf this close to the surface meets the wall */
     Zone zones[MOST_ZONES];
     const Refinement *refinements;
     int refinement_count;
-    int halvings; /* of the resolution: each doubles the size that every facet asks for */
+    int halvings; /* of the resolution: each doubles every facet's requested size */
 } OctreePlan;
 
 typedef struct {
@@ -61,7 +61,7 @@ static inline void octree_free(Octree *tree) { arena_free(&tree->arena); }
 /* An octree that is freed on every path out of its scope. */
 #define SCRATCH_OCTREE(name) __attribute__((cleanup(octree_free))) Octree name = {0}
 
-/* The point with these coordinates, in the size of that level. */
+/* The point with these coordinates, in units of that level's cell size. */
 Vec3 octree_point(const Octree *tree, Vec3 at, int level);
 
 static inline double level_size(const Octree *tree, int level)

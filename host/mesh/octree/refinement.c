@@ -1,4 +1,5 @@
-/* If an octant is split, its neighbours must exist: so their parents are split, and so on up. */
+/* Requests propagate from fine levels to coarse. For 2:1 balance a split octant's neighbours must
+ * exist, so their parents are split too. */
 #include "mesh/octree/refinement.h"
 
 #include "core/groups.h"
@@ -14,8 +15,8 @@ static void add_octant_at(const OctreePlan *plan, int level, Vec3 point, KeyMap 
 {
     int at[3] = {0};
     for (int d = 0; d < plan->dim && d < 3; ++d) {
-        const double share = (point.at[d] - plan->centre.at[d]) / plan->size + 0.5;
-        at[d] = (int)clamped(ldexp(share, level), 0, (1 << level) - 1);
+        const double fraction = (point.at[d] - plan->centre.at[d]) / plan->size + 0.5;
+        at[d] = (int)clamped(ldexp(fraction, level), 0, (1 << level) - 1);
     }
     key_map_add(map, key_of(plan->dim, at));
 }

@@ -1,4 +1,4 @@
-/* Cell sizes that are asked for point by point, as the octants that must be split for them. */
+/* Converts pointwise refinement requests into the set of octants to split. */
 #pragma once
 
 #include "core/key_map.h"
@@ -8,7 +8,7 @@ typedef struct {
     KeyMap at_level[MOST_LEVELS];
 } Splits;
 
-/* Includes what the tree's balance needs. */
+/* Includes the splits that 2:1 balance needs. */
 Status splits_for_refinements(const OctreePlan *plan, Splits *splits, Arena *arena, Run *run);
 
 bool is_split_requested(const Splits *splits, int dim, const Octant *octant);

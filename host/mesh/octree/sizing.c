@@ -1,5 +1,6 @@
-/* At a seam the surface turns by an angle t over the distance d between the middles of its two
- * facets, so its radius of curvature there is d / t. */
+/* Curvature-based sizing. Across a seam the surface turns by an angle t over the distance d between
+ * the centres of its two facets, so the radius of curvature is R = d / t, and the size is wall_size
+ * min(1, R / flat_radius), but at least finest_size. */
 #include "mesh/octree/sizing.h"
 
 #include "geometry/seams.h"
@@ -9,36 +10,36 @@ static const double CELLS_ACROSS_A_SLOT = 8;
 typedef struct {
     WallSizes sizes;
     SizedSurface *sized;
-    SizedFacet *facets; /* the surface's own, then sharp edges and what bridges gaps */
-    int count, room;
+    SizedFacet *facets; /* the surface's own, then feature edges and gap bridges */
+    int count, capacity;
     Arena *arena;
 } Sizer;
 
 /* Adds a refinement source that takes the number of the seam's first facet. */
 static Status add_source(Sizer *sizer, const Seam *seam, Facet facet, double size, Run *run)
 {
-    if (sizer->count == sizer->room) RESIZE(sizer->arena, sizer->facets, sizer->room *= 2);
+    if (sizer->count == sizer->capacity) RESIZE(sizer->arena, sizer->facets, sizer->capacity *= 2);
     sizer->facets[sizer->count++] = (SizedFacet){facet, size, seam->facet[0]};
     return FUDO_OK;
 }
 
 static double size_at(const Seam *seam, double turn, WallSizes sizes)
 {
-    /* The floor keeps the rounding in a sliver's corners from passing for curvature. */
+    /* The lower bound keeps round-off in sliver triangles from passing for curvature. */
     const double apart = greater((norm(seam->across[0]) + norm(seam->across[1])) / 2 + seam->gap,
                                  sizes.finest_size / 8);
-    const double share = apart / (turn * sizes.flat_radius + 1e-300);
-    return greater(sizes.wall_size * lesser(share, 1), sizes.finest_size);
+    const double ratio = apart / (turn * sizes.flat_radius + 1e-300);
+    return greater(sizes.wall_size * lesser(ratio, 1), sizes.finest_size);
 }
 
-/* The finest cells would pass through a gap that those on a flat wall do not. */
+/* Closes a gap with two triangles, since the finest cells could leak through it. */
 static Status bridge_gap(Sizer *sizer, const Seam *seam, Run *run)
 {
-    const Facet planks[] = {{{seam->a, seam->b, seam->b_beyond}},
+    const Facet bridge[] = {{{seam->a, seam->b, seam->b_beyond}},
                             {{seam->a, seam->b_beyond, seam->a_beyond}}};
     for (int k = 0; k < 2; ++k)
-        if (norm(facet_normal(&planks[k])) > 1e-3 * seam->gap * distance(seam->a, seam->b))
-            TRY(add_source(sizer, seam, planks[k], sizer->sizes.wall_size, run));
+        if (norm(facet_normal(&bridge[k])) > 1e-3 * seam->gap * distance(seam->a, seam->b))
+            TRY(add_source(sizer, seam, bridge[k], sizer->sizes.wall_size, run));
     return FUDO_OK;
 }
 
@@ -49,18 +50,18 @@ static Status size_seam(void *context, const Seam *seam, Run *run)
     const WallSizes sizes = sizer->sizes;
     const Facet edge = segment(seam->a, seam->b);
     if (seam->facet[1] < 0) {
-        MAKE_ROOM(sizer->arena, sized->rims, sized->rim_count);
-        sized->rims[sized->rim_count++] = edge;
+        MAKE_ROOM(sizer->arena, sized->free_edges, sized->free_edge_count);
+        sized->free_edges[sized->free_edge_count++] = edge;
         return seam->is_cusp ? add_source(sizer, seam, edge, sizes.finest_size, run) : FUDO_OK;
     }
     const double turn = seam_turn(seam);
     const bool is_gap = seam->gap > sizes.finest_size / 4;
     if (is_gap) TRY(bridge_gap(sizer, seam, run));
-    if (turn > radians(sizes.sharp_degrees)) {
-        MAKE_ROOM(sizer->arena, sized->creases, sized->crease_count);
+    if (turn > radians(sizes.feature_degrees)) {
+        MAKE_ROOM(sizer->arena, sized->feature_edges, sized->feature_edge_count);
         if (!is_gap)
-            sized->creases[sized->crease_count++] =
-                (Crease){seam->a, seam->b, {unit(seam->across[0]), unit(seam->across[1])}};
+            sized->feature_edges[sized->feature_edge_count++] =
+                (FeatureEdge){seam->a, seam->b, {unit(seam->across[0]), unit(seam->across[1])}};
         return add_source(sizer, seam, edge, sizes.finest_size, run);
     }
     const double size = size_at(seam, turn, sizes);
@@ -84,7 +85,7 @@ static double narrow_slot(void *context, const SizedFacet *other)
     return slot->width_squared;
 }
 
-/* The slot between two elements of a section sets their lift. */
+/* Resolves the slots of a multi-element section, which govern its lift. */
 static Status size_slots(const Surface *surface, Sizer *sizer, Run *run)
 {
     SCRATCH(scratch);
@@ -108,7 +109,7 @@ Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized
     PHASE("sizing the surface");
     Sizer sizer = {sizes, sized, NULL, surface->count, 2 * surface->count, arena};
     *sized = (SizedSurface){0};
-    ALLOCATE(arena, sizer.facets, sizer.room);
+    ALLOCATE(arena, sizer.facets, sizer.capacity);
     for (int f = 0; f < surface->count; ++f)
         sizer.facets[f] = (SizedFacet){surface->facets[f], sizes.wall_size, f};
     TRY(visit_seams(surface, sizes.wall_size, size_seam, &sizer, run));

@@ -1,28 +1,28 @@
-/* The size of cell that each part of a surface asks for. */
+/* The cell size that each part of a surface requests. */
 #pragma once
 
 #include "geometry/facet_tree.h"
 #include "geometry/surface.h"
 
 typedef struct {
-    double wall_size;     /* where the wall is flat */
-    double finest_size;   /* at sharp edges */
-    double flat_radius;   /* below this radius of curvature the size falls in proportion to it */
-    double sharp_degrees; /* the turn at which an edge is sharp */
+    double wall_size;       /* where the wall is flat */
+    double finest_size;     /* at sharp edges */
+    double flat_radius;     /* below this radius of curvature the size falls in proportion to it */
+    double feature_degrees; /* the feature angle */
 } WallSizes;
 
-/* A sharp edge, or in 2-D a corner, and the directions in which its two facets leave it. */
+/* A sharp edge, or in 2-D a corner. `across` are the unit vectors from it into its two facets. */
 typedef struct {
     Vec3 a, b, across[2];
-} Crease;
+} FeatureEdge;
 
 typedef struct {
-    FacetTree tree;    /* the surface's facets, its sharp edges, and bridges over its narrow gaps */
+    FacetTree tree;    /* the facets, the feature edges, and bridges over narrow gaps */
     double wall_cells; /* about how many cells touch the wall */
     double area;
-    int crease_count, rim_count;
-    Crease *creases;
-    Facet *rims; /* edges where the surface ends */
+    int feature_edge_count, free_edge_count;
+    FeatureEdge *feature_edges;
+    Facet *free_edges; /* edges with only one facet */
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,

@@ -1,13 +1,14 @@
 #include "mesh/octree/staircase.h"
 
-/* A face is one whole side of `leaf`, the smaller of the two leaves that it parts. */
+/* A face is one whole side of `leaf`, the smaller of the two leaves that share it. */
 typedef struct {
     int leaf, side;
     bool reversed; /* its normal enters that leaf */
     FaceSides sides;
 } Square;
 
-/* Keys add and halve as coordinates do. */
+/* A node's key packs its integer coordinates on the finest level, so keys add and average as
+ * coordinates do. */
 static uint64_t key_step(const Octree *tree, int axis, int level)
 {
     return (uint64_t)1 << (axis * key_bits(tree->plan.dim) + tree->depth - level);
@@ -27,25 +28,25 @@ static uint64_t corner_key(const Octree *tree, const Octant *octant, int corner)
     return key;
 }
 
-Vec3 staircase_point(const Octree *tree, const Staircase *stairs, int node)
+Vec3 staircase_point(const Octree *tree, const Staircase *staircase, int node)
 {
     Vec3 at = {0};
     for (int d = 0; d < tree->plan.dim; ++d)
-        at.at[d] = key_coordinate(tree, stairs->nodes.keys[node], d);
+        at.at[d] = key_coordinate(tree, staircase->nodes.keys[node], d);
     return octree_point(tree, at, tree->depth);
 }
 
-unsigned staircase_sides(const Octree *tree, const Staircase *stairs, int node)
+unsigned staircase_sides(const Octree *tree, const Staircase *staircase, int node)
 {
     unsigned sides = 0;
     for (int d = 0; d < tree->plan.dim; ++d) {
-        const int at = key_coordinate(tree, stairs->nodes.keys[node], d);
+        const int at = key_coordinate(tree, staircase->nodes.keys[node], d);
         sides |= (unsigned)((at == 0) | (at == 1 << tree->depth) << 1) << 2 * d;
     }
     return sides;
 }
 
-/* The faces that a cell answers for: on the boundary, and towards cells that come after it. */
+/* The faces that a cell owns: boundary faces, and those shared with cells of higher number. */
 static int squares_of(const Octree *tree, const FluidCells *fluid, int cell, Square *squares)
 {
     const int leaf = fluid->leaf_of[cell];
@@ -57,8 +58,8 @@ static int squares_of(const Octree *tree, const FluidCells *fluid, int cell, Squ
         for (int k = 0; k < others; ++k) {
             const int other = fluid->cell_of[beside[k]];
             if (other >= 0 && other < cell) continue;
-            const FaceSides sides = {cell,
-                                     other >= 0 ? other : on_patch(other == SOLID ? STAIR : side)};
+            const FaceSides sides = {
+                cell, other >= 0 ? other : on_patch(other == SOLID ? STEP_FACE : side)};
             squares[count++] = others == 1 ? (Square){leaf, side, false, sides}
                                            : (Square){beside[k], side ^ 1, true, sides};
         }
@@ -87,7 +88,7 @@ static int square_keys(const Octree *tree, const Square *square, uint64_t keys[4
     return 4;
 }
 
-/* A node on an edge of the square belongs to a finer leaf, which is a child of a neighbour. */
+/* A hanging node on an edge of the square belongs to a child of a neighbour. */
 static bool has_split_neighbour(const Octree *tree, int index)
 {
     for (int side = 0; index != OUTSIDE && side < 6; ++side) {
@@ -97,7 +98,8 @@ static bool has_split_neighbour(const Octree *tree, int index)
     return false;
 }
 
-static DraftFace draft_face(const Octree *tree, const KeyMap *nodes, const Square *square)
+static CutFace face_with_hanging_nodes(const Octree *tree, const KeyMap *nodes,
+                                       const Square *square)
 {
     uint64_t keys[4];
     const int corners = square_keys(tree, square, keys);
@@ -106,7 +108,7 @@ static DraftFace draft_face(const Octree *tree, const KeyMap *nodes, const Squar
         (has_split_neighbour(tree, square->leaf) ||
          has_split_neighbour(tree, tree->octants[square->leaf].neighbour[square->side])) &&
         tree->octants[square->leaf].level < tree->depth;
-    DraftFace face = {.sides = square->sides};
+    CutFace face = {.sides = square->sides};
     for (int k = 0; k < corners; ++k) {
         face.corner[face.count++] = key_map_find(nodes, keys[k]);
         const int middle = may_hang ? key_map_find(nodes, (keys[k] + keys[(k + 1) % 4]) / 2) : -1;
@@ -116,13 +118,13 @@ static DraftFace draft_face(const Octree *tree, const KeyMap *nodes, const Squar
 }
 
 /* The corners of the cell, and of any smaller solid leaves where they touch it. */
-static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, bool small_stairs,
+static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, bool has_finer_solid,
                       KeyMap *nodes)
 {
     for (int k = 0; k < 1 << tree->plan.dim; ++k)
         key_map_add(nodes, corner_key(tree, &tree->octants[fluid->leaf_of[cell]], k));
     Square squares[MOST_FACE_NEIGHBOURS];
-    const int count = small_stairs ? squares_of(tree, fluid, cell, squares) : 0;
+    const int count = has_finer_solid ? squares_of(tree, fluid, cell, squares) : 0;
     for (int s = 0; s < count; ++s) {
         uint64_t keys[4];
         const int corners = square_keys(tree, &squares[s], keys);
@@ -130,36 +132,37 @@ static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, boo
     }
 }
 
-Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *stairs, Arena *arena,
-                       Run *run)
+Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *staircase,
+                       Arena *arena, Run *run)
 {
     PHASE("staircase");
     SCRATCH(scratch);
     int *first_face;
-    bool *small_stairs;
+    bool *has_finer_solid;
     ALLOCATE(&scratch, first_face, fluid->count + 1);
-    ALLOCATE(&scratch, small_stairs, fluid->count);
+    ALLOCATE(&scratch, has_finer_solid, fluid->count);
 #pragma omp parallel for
     for (int cell = 0; cell < fluid->count; ++cell) {
         Square squares[MOST_FACE_NEIGHBOURS];
         first_face[cell] = squares_of(tree, fluid, cell, squares);
         for (int s = 0; s < first_face[cell]; ++s)
-            small_stairs[cell] |= squares[s].reversed && squares[s].sides.right < 0;
+            has_finer_solid[cell] |= squares[s].reversed && squares[s].sides.right < 0;
     }
-    stairs->face_count = sizes_to_starts(first_face, fluid->count);
+    staircase->face_count = sizes_to_starts(first_face, fluid->count);
 
     /* Each split adds 2^dim octants and under 3^dim - 2^dim new nodes. */
-    TRY(key_map_create(&stairs->nodes, (size_t)tree->count * 5 / 2 + 8, arena, run));
+    TRY(key_map_create(&staircase->nodes, (size_t)tree->count * 5 / 2 + 8, arena, run));
     for (int cell = 0; cell < fluid->count; ++cell)
-        add_nodes(tree, fluid, cell, small_stairs[cell], &stairs->nodes);
+        add_nodes(tree, fluid, cell, has_finer_solid[cell], &staircase->nodes);
 
-    ALLOCATE(arena, stairs->faces, stairs->face_count);
+    ALLOCATE(arena, staircase->faces, staircase->face_count);
 #pragma omp parallel for
     for (int cell = 0; cell < fluid->count; ++cell) {
         Square squares[MOST_FACE_NEIGHBOURS];
         const int count = squares_of(tree, fluid, cell, squares);
         for (int s = 0; s < count; ++s)
-            stairs->faces[first_face[cell] + s] = draft_face(tree, &stairs->nodes, &squares[s]);
+            staircase->faces[first_face[cell] + s] =
+                face_with_hanging_nodes(tree, &staircase->nodes, &squares[s]);
     }
     return FUDO_OK;
 }

@@ -9,24 +9,24 @@
 enum { MOST_CORNERS = 8 };
 
 /* On the boundary, `sides.right` is on_patch() of the root's side, or of STAIR. */
-enum { STAIR = 6 };
+enum { STEP_FACE = 6 };
 
 typedef struct {
     FaceSides sides;
     int count;
     int corner[MOST_CORNERS];
-} DraftFace;
+} CutFace;
 
 typedef struct {
     KeyMap nodes; /* keyed by their coordinates on the finest level */
     int face_count;
-    DraftFace *faces;
+    CutFace *faces;
 } Staircase;
 
-Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *stairs, Arena *arena,
-                       Run *run);
+Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *staircase,
+                       Arena *arena, Run *run);
 
-Vec3 staircase_point(const Octree *tree, const Staircase *stairs, int node);
+Vec3 staircase_point(const Octree *tree, const Staircase *staircase, int node);
 
 /* Bit s is set if the node lies on side s of the root. */
-unsigned staircase_sides(const Octree *tree, const Staircase *stairs, int node);
+unsigned staircase_sides(const Octree *tree, const Staircase *staircase, int node);

@@ -1,85 +1,84 @@
-/* Gives the wall back its edges: convex, concave, and the lines where parts meet.
+/* Feature snapping: restores convex and concave edges, and the lines where parts intersect.
  *
- *      |                  |          Two neighbouring feet a and b on either side of such a line
- *      a                  a          would cut the corner. So a bend is put where their tangent
- *        `        ->      |          planes meet, and each wall face is split along its bends.
+ *      |                  |          Neighbouring wall nodes a and b on either side of a feature
+ *      a                  a          cut the corner. A feature node * is inserted where their
+ *        `        ->      |          tangent planes meet, and wall faces are split through it.
  *     .    b---           *--b---
  *
- * Only nearest points are asked for, so no line has to be known, or parts to be intersected. */
+ * Only nearest-point queries are used, so no feature line or intersection has to be computed. */
 #include "mesh/octree/cut_draft.h"
 
-static const double LEAST_TURN_COSINE = 0.94; /* 20 degrees */
-static const double LEAST_BULGE = 0.03;       /* of a bend off its edge, over that edge's length */
+static const double FEATURE_COSINE = 0.94; /* 20 degrees */
+static const double MIN_OFFSET = 0.03;     /* of a feature node from its edge, in edge lengths */
 
 typedef struct {
-    Draft *draft;
+    CutMesh *cut;
     const FacetTree *surface;
     PolyMesh *mesh;
-    int first_foot, first_bend; /* among the nodes */
-    Vec3 *normals;              /* by foot, into the flow */
-    Vec3 *tops;                 /* by foot: a node of the staircase whose foot it is */
-    unsigned *sides;            /* by foot: those of the root that it lies on */
-    KeyMap edges;               /* of the wall, across which it turns */
-    int *bend_of;               /* by edge: a node, or 0 */
+    int first_wall_node, first_feature_node; /* among the nodes */
+    Vec3 *normals;                           /* by wall node, into the flow */
+    Vec3 *origins;     /* by wall node: a staircase node that projects to it */
+    unsigned *sides;   /* by wall node: the sides of the root that it lies on */
+    KeyMap edges;      /* wall edges along which the normal turns */
+    int *feature_node; /* by edge: its feature node, or 0 */
 } Features;
 
-static int edges_of(const DraftFace *face)
-{
-    return face->count > 2 ? face->count : face->count - 1;
-}
+static int edges_of(const CutFace *face) { return face->count > 2 ? face->count : face->count - 1; }
 
 static bool turns(const Features *features, int a, int b)
 {
-    const Vec3 *normal = features->normals - features->first_foot;
-    return dot(normal[a], normal[b]) < LEAST_TURN_COSINE;
+    const Vec3 *normal = features->normals - features->first_wall_node;
+    return dot(normal[a], normal[b]) < FEATURE_COSINE;
 }
 
 static Status find_normals(Features *features, Arena *scratch, Run *run)
 {
-    const Draft *draft = features->draft;
+    const CutMesh *cut = features->cut;
     const Vec3 *nodes = features->mesh->nodes;
-    const int first = features->first_foot, feet = features->mesh->node_count - first;
-    ALLOCATE(scratch, features->normals, feet);
-    ALLOCATE(scratch, features->tops, feet);
-    ALLOCATE(scratch, features->sides, feet);
+    const int first = features->first_wall_node, count = features->mesh->node_count - first;
+    ALLOCATE(scratch, features->normals, count);
+    ALLOCATE(scratch, features->origins, count);
+    ALLOCATE(scratch, features->sides, count);
     for (int node = 0; node < first; ++node) {
-        if (!draft->ray_of[node]) continue;
-        const int foot = node_on(draft, node, 0);
-        Vec3 *normal = &features->normals[foot - first];
-        *normal = plus(*normal, unit(minus(nodes[node], nodes[foot])));
-        features->tops[foot - first] = nodes[node];
-        features->sides[foot - first] |= staircase_sides(draft->tree, &draft->stairs, node);
+        if (!cut->projection_of[node]) continue;
+        const int wall_node = node_on(cut, node, 0);
+        Vec3 *normal = &features->normals[wall_node - first];
+        *normal = plus(*normal, unit(minus(nodes[node], nodes[wall_node])));
+        features->origins[wall_node - first] = nodes[node];
+        features->sides[wall_node - first] |= staircase_sides(cut->tree, &cut->staircase, node);
     }
-    for (int foot = 0; foot < feet; ++foot) features->normals[foot] = unit(features->normals[foot]);
+    for (int wall_node = 0; wall_node < count; ++wall_node)
+        features->normals[wall_node] = unit(features->normals[wall_node]);
     return FUDO_OK;
 }
 
 static Status list_edges(Features *features, Arena *scratch, Run *run)
 {
-    const Staircase *stairs = &features->draft->stairs;
-    TRY(key_map_create(&features->edges, (size_t)features->draft->ridge_count, scratch, run));
-    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face)
-        for (int k = 0; is_stair(face) && k < edges_of(face); ++k) {
+    const Staircase *staircase = &features->cut->staircase;
+    TRY(key_map_create(&features->edges, (size_t)features->cut->step_edge_count, scratch, run));
+    for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
+         ++face)
+        for (int k = 0; is_step_face(face) && k < edges_of(face); ++k) {
             const int a = face->corner[k], b = face->corner[(k + 1) % face->count];
-            if (turns(features, a, b) && features->edges.count < features->draft->ridge_count)
+            if (turns(features, a, b) && features->edges.count < features->cut->step_edge_count)
                 key_map_add(&features->edges, edge_key(a, b));
         }
     return FUDO_OK;
 }
 
-/* Where the two tangent planes meet, below the point of the stair's edge that is as far from one as
- * from the other. On a smooth curve that lies off the surface, and a wedge that is too deep would
- * make a needle of a cell. */
-static bool find_bend(const Features *features, int edge, Vec3 *bend)
+/* Intersects the two tangent planes, below the point of the step edge that is equidistant from
+ * them. Rejects a point off the surface, as on a smooth curve, and one so deep in a wedge that its
+ * cell would be a sliver. */
+static bool find_feature_point(const Features *features, int edge, Vec3 *feature)
 {
     const uint64_t key = features->edges.keys[edge];
-    const int a = (int)(key >> 32), b = (int)(key & UINT32_MAX), first = features->first_foot;
+    const int a = (int)(key >> 32), b = (int)(key & UINT32_MAX), first = features->first_wall_node;
     const Vec3 start = features->mesh->nodes[a], end = features->mesh->nodes[b];
     const Vec3 n_a = features->normals[a - first], n_b = features->normals[b - first];
-    const Vec3 top_a = features->tops[a - first], top_b = features->tops[b - first];
-    const double lead_a = fabs(dot(minus(top_a, end), n_b) - distance(top_a, start));
-    const double lead_b = fabs(dot(minus(top_b, start), n_a) - distance(top_b, end));
-    const Vec3 middle = between(start, end, lead_a / (lead_a + lead_b + 1e-300));
+    const Vec3 origin_a = features->origins[a - first], origin_b = features->origins[b - first];
+    const double excess_a = fabs(dot(minus(origin_a, end), n_b) - distance(origin_a, start));
+    const double excess_b = fabs(dot(minus(origin_b, start), n_a) - distance(origin_b, end));
+    const Vec3 middle = between(start, end, excess_a / (excess_a + excess_b + 1e-300));
     const double c = dot(n_a, n_b), h_a = dot(minus(start, middle), n_a),
                  h_b = dot(minus(end, middle), n_b);
     const double length = distance(start, end);
@@ -88,78 +87,81 @@ static bool find_bend(const Features *features, int edge, Vec3 *bend)
     if (!(norm(step) < 1.5 * length)) return false;
 
     const Vec3 target = plus(middle, step);
-    *bend = find_foot(features->draft->tree, features->surface, target,
-                      features->sides[a - first] & features->sides[b - first]);
+    *feature = project_to_surface(features->cut->tree, features->surface, target,
+                                  features->sides[a - first] & features->sides[b - first]);
     const Facet chord = segment(start, end);
-    const double bulge = sqrt(facet_distance_squared(&chord, *bend));
-    return bulge > LEAST_BULGE * length && distance(*bend, target) < 0.3 * bulge;
+    const double offset = sqrt(facet_distance_squared(&chord, *feature));
+    return offset > MIN_OFFSET * length && distance(*feature, target) < 0.3 * offset;
 }
 
-static int *bend_between(const Features *features, int a, int b)
+static int *feature_between(const Features *features, int a, int b)
 {
-    if (a < features->first_foot || b < features->first_foot || !turns(features, a, b)) return NULL;
+    if (a < features->first_wall_node || b < features->first_wall_node || !turns(features, a, b))
+        return NULL;
     const int edge = key_map_find(&features->edges, edge_key(a, b));
-    return edge >= 0 && features->bend_of[edge] ? &features->bend_of[edge] : NULL;
+    return edge >= 0 && features->feature_node[edge] ? &features->feature_node[edge] : NULL;
 }
 
-static void drop_bends_without_room(const Features *features, const DraftFace *face)
+static void drop_excess_features(const Features *features, const CutFace *face)
 {
     for (int k = 0, count = face->count; k < edges_of(face); ++k) {
-        int *bend = bend_between(features, face->corner[k], face->corner[(k + 1) % face->count]);
-        if (bend && ++count > MOST_CORNERS) *bend = 0;
+        int *feature =
+            feature_between(features, face->corner[k], face->corner[(k + 1) % face->count]);
+        if (feature && ++count > MOST_CORNERS) *feature = 0;
     }
 }
 
-static Status place_bends(Features *features, Arena *scratch, Run *run)
+static Status add_feature_nodes(Features *features, Arena *scratch, Run *run)
 {
-    const Staircase *stairs = &features->draft->stairs;
+    const Staircase *staircase = &features->cut->staircase;
     PolyMesh *mesh = features->mesh;
     const int edges = features->edges.count;
-    Vec3 *bends;
-    ALLOCATE(scratch, bends, edges);
-    ALLOCATE(scratch, features->bend_of, edges);
+    Vec3 *found;
+    ALLOCATE(scratch, found, edges);
+    ALLOCATE(scratch, features->feature_node, edges);
 #pragma omp parallel for schedule(dynamic, 256)
     for (int edge = 0; edge < edges; ++edge)
-        features->bend_of[edge] = find_bend(features, edge, &bends[edge]);
-    for (const DraftFace *face = stairs->faces; face < stairs->faces + stairs->face_count; ++face)
-        if (is_stair(face)) drop_bends_without_room(features, face);
+        features->feature_node[edge] = find_feature_point(features, edge, &found[edge]);
+    for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
+         ++face)
+        if (is_step_face(face)) drop_excess_features(features, face);
     RESIZE(&mesh->arena, mesh->nodes, mesh->node_count + edges);
     for (int edge = 0; edge < edges; ++edge)
-        if (features->bend_of[edge])
-            mesh->nodes[features->bend_of[edge] = mesh->node_count++] = bends[edge];
+        if (features->feature_node[edge])
+            mesh->nodes[features->feature_node[edge] = mesh->node_count++] = found[edge];
     return FUDO_OK;
 }
 
 /* Returns whether the wall turns across the face. */
-static bool insert_bends(const Features *features, DraftFace *face)
+static bool insert_feature_nodes(const Features *features, CutFace *face)
 {
-    const DraftFace plain = *face;
+    const CutFace original = *face;
     bool is_turning = false;
     face->count = 0;
-    for (int k = 0; k < plain.count; ++k) {
-        const int a = plain.corner[k], b = plain.corner[(k + 1) % plain.count];
-        const int *bend = k < edges_of(&plain) ? bend_between(features, a, b) : NULL;
+    for (int k = 0; k < original.count; ++k) {
+        const int a = original.corner[k], b = original.corner[(k + 1) % original.count];
+        const int *feature = k < edges_of(&original) ? feature_between(features, a, b) : NULL;
         face->corner[face->count++] = a;
-        if (bend) face->corner[face->count++] = *bend;
-        is_turning |= is_stair(&plain) && turns(features, a, b);
+        if (feature) face->corner[face->count++] = *feature;
+        is_turning |= is_step_face(&original) && turns(features, a, b);
     }
     return is_turning;
 }
 
-/* The corners from one place to another, both included. */
-static DraftFace piece_of(const DraftFace *face, int from, int to)
+/* The sub-polygon with the corners `from` to `to`, inclusive. */
+static CutFace piece_of(const CutFace *face, int from, int to)
 {
-    DraftFace piece = {.sides = face->sides};
+    CutFace piece = {.sides = face->sides};
     for (int k = from; k <= to; ++k) piece.corner[piece.count++] = face->corner[k % face->count];
     return piece;
 }
 
 typedef struct {
     Vec3 area;
-    double volume; /* about that between the face and the surface */
-} Misfit;
+    double volume; /* estimated, between the face and the surface */
+} Deviation;
 
-static Misfit misfit_of(const Features *features, const DraftFace *face)
+static Deviation deviation_of(const Features *features, const CutFace *face)
 {
     const Vec3 *nodes = features->mesh->nodes;
     Vec3 mean = {0}, area = {0};
@@ -170,12 +172,13 @@ static Misfit misfit_of(const Features *features, const DraftFace *face)
             {nodes[face->corner[0]], nodes[face->corner[k - 1]], nodes[face->corner[k]]}};
         area = moved(area, facet_normal(&fan), 0.5);
     }
-    return (Misfit){area, norm(area) * distance(mean, facet_tree_nearest(features->surface, mean))};
+    return (Deviation){area,
+                       norm(area) * distance(mean, facet_tree_nearest(features->surface, mean))};
 }
 
-/* Between its two bends; or else along the diagonal that brings it nearest to the surface, if that
- * is much nearer. Stores the pieces, and returns their number. */
-static int split_face(const Features *features, DraftFace face, DraftFace *pieces)
+/* Splits a face between its two feature nodes, or else along the diagonal that most reduces its
+ * deviation from the surface, if by over 60%. Returns the number of pieces. */
+static int split_face(const Features *features, CutFace face, CutFace *pieces)
 {
     pieces[0] = face;
     if (features->mesh->dim == 2 && face.count == 3) {
@@ -183,26 +186,26 @@ static int split_face(const Features *features, DraftFace face, DraftFace *piece
         return 2;
     }
     if (face.count < 4) return 1;
-    int bends[MOST_CORNERS], bend_count = 0;
+    int found[MOST_CORNERS], found_count = 0;
     for (int k = 0; k < face.count; ++k)
-        if (face.corner[k] >= features->first_bend) bends[bend_count++] = k;
-    if (bend_count == 2 && bends[1] - bends[0] > 1 && bends[1] - bends[0] < face.count - 1) {
-        pieces[0] = piece_of(&face, bends[0], bends[1]);
-        pieces[1] = piece_of(&face, bends[1], bends[0] + face.count);
+        if (face.corner[k] >= features->first_feature_node) found[found_count++] = k;
+    if (found_count == 2 && found[1] - found[0] > 1 && found[1] - found[0] < face.count - 1) {
+        pieces[0] = piece_of(&face, found[0], found[1]);
+        pieces[1] = piece_of(&face, found[1], found[0] + face.count);
         return 2;
     }
-    const Misfit whole = misfit_of(features, &face);
+    const Deviation whole = deviation_of(features, &face);
     const double area = norm(whole.area);
     if (whole.volume <= 0.01 * area * sqrt(area)) return 1;
-    const double rounding = 1e-6 * whole.volume; /* which breaks no tie */
-    DraftFace best[2] = {{.count = 0}};
+    const double tolerance = 1e-6 * whole.volume; /* so that round-off breaks no tie */
+    CutFace best[2] = {{.count = 0}};
     double least = 0.4 * whole.volume;
     for (int i = 0; i < face.count; ++i)
         for (int j = i + 2; j < face.count - (i == 0); ++j) {
-            const DraftFace one = piece_of(&face, i, j), other = piece_of(&face, j, i + face.count);
-            const Misfit a = misfit_of(features, &one), b = misfit_of(features, &other);
+            const CutFace one = piece_of(&face, i, j), other = piece_of(&face, j, i + face.count);
+            const Deviation a = deviation_of(features, &one), b = deviation_of(features, &other);
             const bool folds = lesser(dot(a.area, whole.area), dot(b.area, whole.area)) < 0;
-            if (a.volume + b.volume < least - rounding && (bend_count || !folds))
+            if (a.volume + b.volume < least - tolerance && (found_count || !folds))
                 least = a.volume + b.volume, best[0] = one, best[1] = other;
         }
     if (!best[0].count) return 1;
@@ -213,35 +216,35 @@ static int split_face(const Features *features, DraftFace face, DraftFace *piece
 static Status split_faces(const Features *features, Arena *scratch, Run *run)
 {
     enum { MOST_PIECES = MOST_CORNERS - 2 };
-    Draft *draft = features->draft;
-    DraftFace *faces = draft->stairs.faces, (*pieces)[MOST_PIECES];
-    int *turning = NULL, count = 0, total = draft->added_count;
-    for (int f = 0; f < draft->added_count && features->mesh->dim == 3; ++f)
-        insert_bends(features, &draft->added[f]);
-    for (int f = 0; f < draft->stairs.face_count; ++f)
-        if (is_stair(&faces[f]) && insert_bends(features, &faces[f])) {
+    CutMesh *cut = features->cut;
+    CutFace *faces = cut->staircase.faces, (*pieces)[MOST_PIECES];
+    int *turning = NULL, count = 0, total = cut->added_count;
+    for (int f = 0; f < cut->added_count && features->mesh->dim == 3; ++f)
+        insert_feature_nodes(features, &cut->added[f]);
+    for (int f = 0; f < cut->staircase.face_count; ++f)
+        if (is_step_face(&faces[f]) && insert_feature_nodes(features, &faces[f])) {
             MAKE_ROOM(scratch, turning, count);
             turning[count++] = f;
         }
     ALLOCATE(scratch, pieces, count);
 #pragma omp parallel for schedule(dynamic, 64) reduction(+ : total)
     for (int i = 0; i < count; ++i) total += split_face(features, faces[turning[i]], pieces[i]) - 1;
-    RESIZE(scratch, draft->added, total);
+    RESIZE(scratch, cut->added, total);
     for (int i = 0; i < count; ++i) {
         faces[turning[i]] = pieces[i][0];
         for (int k = 1; k < MOST_PIECES && pieces[i][k].count; ++k)
-            draft->added[draft->added_count++] = pieces[i][k];
+            cut->added[cut->added_count++] = pieces[i][k];
     }
     return FUDO_OK;
 }
 
-Status snap_to_features(Draft *draft, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
+Status snap_to_features(CutMesh *cut, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
                         Run *run)
 {
-    Features features = {draft, surface, mesh, draft->stairs.nodes.count,
-                         .first_bend = mesh->node_count};
+    Features features = {cut, surface, mesh, cut->staircase.nodes.count,
+                         .first_feature_node = mesh->node_count};
     TRY(find_normals(&features, scratch, run));
     TRY(list_edges(&features, scratch, run));
-    TRY(place_bends(&features, scratch, run));
+    TRY(add_feature_nodes(&features, scratch, run));
     return split_faces(&features, scratch, run);
 }

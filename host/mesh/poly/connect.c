@@ -1,4 +1,5 @@
-/* From loose elements to a polyhedral mesh. Faces with the same set of nodes are one face. */
+/* Builds face connectivity from a file's elements. Faces with the same set of nodes are one face.
+ * Coincident nodes on unmatched faces are then merged, and the matching is repeated. */
 #include "core/key_map.h"
 #include "geometry/facet_tree.h"
 #include "mesh/poly/face_order.h"
@@ -23,7 +24,7 @@ static const struct {
 typedef struct {
     int count;
     int corner[MOST_FACE_CORNERS];
-} Ring;
+} FaceNodes;
 
 static Shape shape_of(const LooseMesh *loose, int element)
 {
@@ -37,15 +38,16 @@ static uint64_t set_key(const int *nodes, int count)
     return key;
 }
 
-static void element_ring(const LooseMesh *loose, int element, Ring *ring)
+static void element_nodes(const LooseMesh *loose, int element, FaceNodes *polygon)
 {
-    ring->count = (int)lesser(group_size(&loose->list.corners, element), MOST_FACE_CORNERS);
-    memcpy(ring->corner, group_items(&loose->list.corners, element), ring->count * sizeof(int));
-    ring->count = drop_repeated_corners(ring->corner, ring->count);
+    polygon->count = (int)lesser(group_size(&loose->list.corners, element), MOST_FACE_CORNERS);
+    memcpy(polygon->corner, group_items(&loose->list.corners, element),
+           polygon->count * sizeof(int));
+    polygon->count = drop_repeated_corners(polygon->corner, polygon->count);
 }
 
 /* Face k of the cell that starts at that element; false past the last. It may have collapsed. */
-static bool face_of(const LooseMesh *loose, int element, int k, Ring *ring)
+static bool face_of(const LooseMesh *loose, int element, int k, FaceNodes *polygon)
 {
     const Shape shape = shape_of(loose, element);
     const int *nodes = group_items(&loose->list.corners, element);
@@ -54,30 +56,30 @@ static bool face_of(const LooseMesh *loose, int element, int k, Ring *ring)
         if (k &&
             (element + k == loose->list.face_count || shape_of(loose, element + k) != NEXT_FACE))
             return false;
-        element_ring(loose, element + k, ring);
+        element_nodes(loose, element + k, polygon);
         return true;
     }
     if (k == (shape == POLYGON ? size : FACES[shape].count)) return false;
-    ring->count = shape == POLYGON ? 2 : 4;
-    for (int c = 0; c < ring->count; ++c)
-        ring->corner[c] = nodes[shape == POLYGON ? (k + c) % size : FACES[shape].corner[k][c]];
-    ring->count = drop_repeated_corners(ring->corner, ring->count);
+    polygon->count = shape == POLYGON ? 2 : 4;
+    for (int c = 0; c < polygon->count; ++c)
+        polygon->corner[c] = nodes[shape == POLYGON ? (k + c) % size : FACES[shape].corner[k][c]];
+    polygon->count = drop_repeated_corners(polygon->corner, polygon->count);
     return true;
 }
 
-static bool is_inside_out(const LooseMesh *loose, int element)
+static bool is_inverted(const LooseMesh *loose, int element)
 {
     const Vec3 *nodes = loose->list.nodes,
                apex = nodes[*group_items(&loose->list.corners, element)];
     double volume = 0;
-    Ring ring;
-    for (int k = 0; face_of(loose, element, k, &ring); ++k) {
+    FaceNodes polygon;
+    for (int k = 0; face_of(loose, element, k, &polygon); ++k) {
         Vec3 mean = {0};
-        for (int c = 0; c < ring.count; ++c)
-            mean = moved(mean, minus(nodes[ring.corner[c]], apex), 1.0 / ring.count);
-        for (int c = 0; c < (loose->dim == 2 ? ring.count - 1 : ring.count); ++c)
-            volume += dot(cross(minus(nodes[ring.corner[c]], apex),
-                                minus(nodes[ring.corner[(c + 1) % ring.count]], apex)),
+        for (int c = 0; c < polygon.count; ++c)
+            mean = moved(mean, minus(nodes[polygon.corner[c]], apex), 1.0 / polygon.count);
+        for (int c = 0; c < (loose->dim == 2 ? polygon.count - 1 : polygon.count); ++c)
+            volume += dot(cross(minus(nodes[polygon.corner[c]], apex),
+                                minus(nodes[polygon.corner[(c + 1) % polygon.count]], apex)),
                           loose->dim == 2 ? axis_vector(2) : mean);
     }
     return volume < 0;
@@ -89,10 +91,10 @@ static Status list_cells(const LooseMesh *loose, FacetTree *cells, Arena *arena,
     SCRATCH(scratch);
     const PolyMesh *list = &loose->list;
     KeyMap seen; /* Gmsh lists a cell once for each group that it is in */
-    SizedFacet *places;
+    SizedFacet *locators;
     int count = 0;
     TRY(key_map_create(&seen, (size_t)list->face_count, &scratch, run));
-    ALLOCATE(arena, places, list->face_count);
+    ALLOCATE(arena, locators, list->face_count);
     for (int e = 0; e < list->face_count; ++e) {
         const Shape shape = shape_of(loose, e);
         const int *nodes = group_items(&list->corners, e), size = group_size(&list->corners, e);
@@ -101,29 +103,29 @@ static Status list_cells(const LooseMesh *loose, FacetTree *cells, Arena *arena,
         if (shape != FIRST_FACE && key_map_add(&seen, set_key(nodes, size)) < known) continue;
         const Facet some = {
             {list->nodes[nodes[0]], list->nodes[nodes[size / 2]], list->nodes[nodes[size - 1]]}};
-        places[count++] = (SizedFacet){some, 0, e};
+        locators[count++] = (SizedFacet){some, 0, e};
     }
-    return facet_tree_build(places, count, cells, arena, run);
+    return facet_tree_build(locators, count, cells, arena, run);
 }
 
-static Status add_side(const LooseMesh *loose, Ring *ring, bool turned, KeyMap *faces,
+static Status add_side(const LooseMesh *loose, FaceNodes *polygon, bool reversed, KeyMap *faces,
                        PolyMesh *mesh, Run *run)
 {
-    const int face = key_map_add(faces, set_key(ring->corner, ring->count));
+    const int face = key_map_add(faces, set_key(polygon->corner, polygon->count));
     if (face < mesh->face_count) {
-        const Vec3 at = loose->list.nodes[ring->corner[0]];
+        const Vec3 at = loose->list.nodes[polygon->corner[0]];
         if (mesh->sides[face].right != UNMATCHED || mesh->sides[face].left == mesh->cell_count)
             return BAD_INPUT(run, "%s: cells overlap near (%.4g, %.4g, %.4g)", loose->path, at.x,
                              at.y, at.z);
         mesh->sides[face].right = mesh->cell_count;
         return FUDO_OK;
     }
-    for (int i = 0, j = ring->count - 1; turned && i < j; ++i, --j) {
-        const int held = ring->corner[i];
-        ring->corner[i] = ring->corner[j], ring->corner[j] = held;
+    for (int i = 0, j = polygon->count - 1; reversed && i < j; ++i, --j) {
+        const int held = polygon->corner[i];
+        polygon->corner[i] = polygon->corner[j], polygon->corner[j] = held;
     }
-    return poly_mesh_add_face(mesh, (FaceSides){mesh->cell_count, UNMATCHED}, ring->corner,
-                              ring->count, run);
+    return poly_mesh_add_face(mesh, (FaceSides){mesh->cell_count, UNMATCHED}, polygon->corner,
+                              polygon->count, run);
 }
 
 static Status match_faces(const LooseMesh *loose, const FacetTree *cells, KeyMap *faces,
@@ -135,17 +137,18 @@ static Status match_faces(const LooseMesh *loose, const FacetTree *cells, KeyMap
     TRY(key_map_create(faces, (size_t)list->corners.start[list->face_count], arena, run));
     for (; mesh->cell_count < cells->count; ++mesh->cell_count) {
         const int element = cells->facets[mesh->cell_count].number;
-        const bool turned = is_inside_out(loose, element);
-        Ring ring;
-        for (int k = 0; face_of(loose, element, k, &ring); ++k)
-            if (ring.count >= loose->dim) TRY(add_side(loose, &ring, turned, faces, mesh, run));
+        const bool reversed = is_inverted(loose, element);
+        FaceNodes polygon;
+        for (int k = 0; face_of(loose, element, k, &polygon); ++k)
+            if (polygon.count >= loose->dim)
+                TRY(add_side(loose, &polygon, reversed, faces, mesh, run));
     }
     return mesh->face_count ? FUDO_OK : BAD_INPUT(run, "%s: its cells have no size", loose->path);
 }
 
-/* `reach` is by node: how near another must lie to be the same one, or 0 if it is not to be joined.
- */
-static void loosen(const Vec3 *nodes, const int *corner, int count, double *reach)
+/* Marks a face's nodes for merging. `tolerance` is by node: 1% of the shortest edge of its marked
+ * faces, or 0 if it is not to be merged. */
+static void mark_for_merging(const Vec3 *nodes, const int *corner, int count, double *tolerance)
 {
     double shortest = INFINITY;
     for (int k = 0; k < count; ++k) {
@@ -153,22 +156,25 @@ static void loosen(const Vec3 *nodes, const int *corner, int count, double *reac
         if (length > 0) shortest = lesser(shortest, 0.01 * length);
     }
     for (int k = 0; k < count && isfinite(shortest); ++k)
-        reach[corner[k]] = reach[corner[k]] > 0 ? lesser(reach[corner[k]], shortest) : shortest;
+        tolerance[corner[k]] =
+            tolerance[corner[k]] > 0 ? lesser(tolerance[corner[k]], shortest) : shortest;
 }
 
-/* Gives open faces their boundaries. If there is a `reach`, it loosens those that fit no cell. */
+/* Assigns unmatched faces to boundaries. If `tolerance` is not NULL, boundary elements that match
+ * no face are marked for merging. */
 static void label_faces(const LooseMesh *loose, const KeyMap *faces, bool fallbacks, PolyMesh *mesh,
-                        double *reach)
+                        double *tolerance)
 {
     for (int e = 0; e < loose->list.face_count; ++e) {
         const int boundary = loose->list.sides[e].right;
         if (shape_dim(shape_of(loose, e)) != loose->dim - 1 || boundary == NO_BOUNDARY ||
             loose->boundaries[boundary].is_fallback != fallbacks)
             continue;
-        Ring ring;
-        element_ring(loose, e, &ring);
-        const int face = key_map_find(faces, set_key(ring.corner, ring.count));
-        if (face < 0 && reach) loosen(loose->list.nodes, ring.corner, ring.count, reach);
+        FaceNodes polygon;
+        element_nodes(loose, e, &polygon);
+        const int face = key_map_find(faces, set_key(polygon.corner, polygon.count));
+        if (face < 0 && tolerance)
+            mark_for_merging(loose->list.nodes, polygon.corner, polygon.count, tolerance);
         if (face >= 0 && mesh->sides[face].right == UNMATCHED)
             mesh->sides[face].right = on_patch(boundary);
     }
@@ -176,45 +182,46 @@ static void label_faces(const LooseMesh *loose, const KeyMap *faces, bool fallba
 
 typedef struct {
     Vec3 point;
-    double reach;
+    double tolerance;
     int lowest;
-} Twins;
+} Duplicate;
 
-static double find_twin(void *context, const SizedFacet *node)
+static double find_duplicate(void *context, const SizedFacet *node)
 {
-    Twins *twins = context;
-    if (node->number < twins->lowest &&
-        distance(node->facet.corner[0], twins->point) < lesser(twins->reach, node->size))
-        twins->lowest = node->number;
-    return twins->reach * twins->reach;
+    Duplicate *duplicate = context;
+    if (node->number < duplicate->lowest && distance(node->facet.corner[0], duplicate->point) <
+                                                lesser(duplicate->tolerance, node->size))
+        duplicate->lowest = node->number;
+    return duplicate->tolerance * duplicate->tolerance;
 }
 
-/* Zones, and the two sides of a cut in one, each have their own nodes where they meet. */
-static Status join_nodes(LooseMesh *loose, const double *reach, bool *joined, Run *run)
+/* Merges the duplicate nodes at zone interfaces and at a zone's wake cut. */
+static Status merge_nodes(LooseMesh *loose, const double *tolerance, bool *merged, Run *run)
 {
     SCRATCH(scratch);
     PolyMesh *list = &loose->list;
-    SizedFacet *loosened;
+    SizedFacet *marked;
     FacetTree tree;
     int count = 0, *same;
-    ALLOCATE(&scratch, loosened, list->node_count);
+    ALLOCATE(&scratch, marked, list->node_count);
     ALLOCATE(&scratch, same, list->node_count);
     for (int n = 0; n < list->node_count; ++n)
-        if (reach[n] > 0)
-            loosened[count++] = (SizedFacet){segment(list->nodes[n], list->nodes[n]), reach[n], n};
-    TRY(facet_tree_build(loosened, count, &tree, &scratch, run));
+        if (tolerance[n] > 0)
+            marked[count++] =
+                (SizedFacet){segment(list->nodes[n], list->nodes[n]), tolerance[n], n};
+    TRY(facet_tree_build(marked, count, &tree, &scratch, run));
     for (int n = 0; n < list->node_count; ++n) {
-        Twins twins = {list->nodes[n], reach[n], n};
-        if (reach[n] > 0) facet_tree_visit(&tree, twins.point, find_twin, &twins);
-        same[n] = twins.lowest == n ? n : same[twins.lowest];
-        *joined |= same[n] != n;
+        Duplicate duplicate = {list->nodes[n], tolerance[n], n};
+        if (tolerance[n] > 0) facet_tree_visit(&tree, duplicate.point, find_duplicate, &duplicate);
+        same[n] = duplicate.lowest == n ? n : same[duplicate.lowest];
+        *merged |= same[n] != n;
     }
     for (int *n = list->corners.items; n < group_items(&list->corners, list->face_count); ++n)
         *n = same[*n];
     return FUDO_OK;
 }
 
-/* Only those that the faces use. */
+/* Copies the nodes that faces use, and renumbers them. */
 static Status copy_nodes(const PolyMesh *list, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
@@ -251,18 +258,18 @@ Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
     SCRATCH(scratch);
     FacetTree cells;
     KeyMap faces;
-    double *reach;
-    bool joined = false;
-    ALLOCATE(&scratch, reach, loose->list.node_count);
+    double *tolerance;
+    bool merged = false;
+    ALLOCATE(&scratch, tolerance, loose->list.node_count);
     TRY(list_cells(loose, &cells, &scratch, run));
     TRY(match_faces(loose, &cells, &faces, mesh, &scratch, run));
-    label_faces(loose, &faces, false, mesh, reach);
+    label_faces(loose, &faces, false, mesh, tolerance);
     for (int f = 0; f < mesh->face_count; ++f)
         if (mesh->sides[f].right == UNMATCHED)
-            loosen(loose->list.nodes, group_items(&mesh->corners, f), group_size(&mesh->corners, f),
-                   reach);
-    TRY(join_nodes(loose, reach, &joined, run));
-    if (joined) {
+            mark_for_merging(loose->list.nodes, group_items(&mesh->corners, f),
+                             group_size(&mesh->corners, f), tolerance);
+    TRY(merge_nodes(loose, tolerance, &merged, run));
+    if (merged) {
         TRY(match_faces(loose, &cells, &faces, mesh, &scratch, run));
         label_faces(loose, &faces, false, mesh, NULL);
     }

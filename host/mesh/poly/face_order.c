@@ -28,23 +28,23 @@ Status poly_mesh_add_face(PolyMesh *mesh, FaceSides sides, const int *corners, i
     return FUDO_OK;
 }
 
-Status poly_mesh_drop_pockets(PolyMesh *mesh, Run *run)
+Status poly_mesh_keep_largest_region(PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
-    int *leaders, *numbers, largest = 0, cells = 0, faces = 0, *start = mesh->corners.start;
-    ALLOCATE(&scratch, leaders, mesh->cell_count);
-    ALLOCATE(&scratch, numbers, mesh->cell_count); /* first the size of each leader's set */
-    for (int cell = 0; cell < mesh->cell_count; ++cell) leaders[cell] = cell;
+    int *roots, *numbers, largest = 0, cells = 0, faces = 0, *start = mesh->corners.start;
+    ALLOCATE(&scratch, roots, mesh->cell_count);
+    ALLOCATE(&scratch, numbers, mesh->cell_count); /* first the size of each root's region */
+    for (int cell = 0; cell < mesh->cell_count; ++cell) roots[cell] = cell;
     for (const FaceSides *sides = mesh->sides; sides < mesh->sides + mesh->face_count; ++sides) {
-        const int leader = leader_of(leaders, sides->left);
-        if (sides->right >= 0) leaders[leader_of(leaders, sides->right)] = leader;
+        const int root = leader_of(roots, sides->left);
+        if (sides->right >= 0) roots[leader_of(roots, sides->right)] = root;
     }
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const int leader = leader_of(leaders, cell);
-        if (++numbers[leader] > numbers[largest]) largest = leader;
+        const int root = leader_of(roots, cell);
+        if (++numbers[root] > numbers[largest]) largest = root;
     }
     for (int cell = 0; cell < mesh->cell_count; ++cell)
-        numbers[cell] = leader_of(leaders, cell) == largest ? cells++ : -1;
+        numbers[cell] = leader_of(roots, cell) == largest ? cells++ : -1;
     for (int face = 0; face < mesh->face_count; ++face) {
         const FaceSides sides = mesh->sides[face];
         const int from = start[face], size = start[face + 1] - from;
@@ -88,7 +88,7 @@ static Status permute_corners(PolyMesh *mesh, int first, const int *order, int c
 }
 
 /* `place` has room for the new number of each face from `first` on. */
-static Status permute_measures(PolyMesh *mesh, int first, const int *order, int *place, Run *run)
+static Status permute_metrics(PolyMesh *mesh, int first, const int *order, int *place, Run *run)
 {
     const int count = mesh->face_count - first;
     for (int i = 0; i < count; ++i) place[order[i]] = first + i;
@@ -112,7 +112,7 @@ Status poly_mesh_sort_faces(PolyMesh *mesh, const Patch *patches, int patch_coun
     TRY(groups_build(group, count, 1 + patch_count, &order, &scratch, run));
     TRY(permute(mesh->sides + first, sizeof *mesh->sides, order.items, count, run));
     TRY(permute_corners(mesh, first, order.items, count, run));
-    if (mesh->face_area) TRY(permute_measures(mesh, first, order.items, group, run));
+    if (mesh->face_area) TRY(permute_metrics(mesh, first, order.items, group, run));
 
     mesh->inner_count += group_size(&order, 0);
     mesh->patch_count = patch_count;

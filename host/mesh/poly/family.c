@@ -4,16 +4,16 @@
 
 Box leaf_of_cell(const PolyMesh *mesh, Box root, int cell)
 {
-    const uint64_t family = mesh->family[cell];
+    const uint64_t morton_key = mesh->morton_key[cell];
     Box box = root;
-    for (int bit = 62 - __builtin_clzll(family); bit >= 0; --bit) {
+    for (int bit = 62 - __builtin_clzll(morton_key); bit >= 0; --bit) {
         const int axis = bit % mesh->dim;
-        (family >> bit & 1 ? &box.low : &box.high)->at[axis] = box_centre(box).at[axis];
+        (morton_key >> bit & 1 ? &box.low : &box.high)->at[axis] = box_centre(box).at[axis];
     }
     return box;
 }
 
-/* Goes from neighbour to neighbour for as long as their centres get nearer to the point. */
+/* Greedy walk from a cell to the cell centre nearest the point. */
 static int nearest_from(const PolyMesh *mesh, int cell, Vec3 point)
 {
     double least = squared(minus(mesh->cell_centre[cell], point));
@@ -33,20 +33,20 @@ Status match_cells(const PolyMesh *mesh, const PolyMesh *other, int *match, Run 
 {
     SCRATCH(scratch);
     const size_t most = 3 * (size_t)other->cell_count + 64;
-    KeyMap octants; /* the other's leaves and their forebears */
+    KeyMap octants; /* the leaves of `other` and their ancestors */
     int *cell_in;
     TRY(key_map_create(&octants, most, &scratch, run));
     ALLOCATE(&scratch, cell_in, most);
     for (int cell = 0; cell < other->cell_count; ++cell)
-        for (uint64_t family = other->family[cell];
-             family && key_map_find(&octants, family) < 0 && (size_t)octants.count < most;
-             family >>= other->dim)
-            cell_in[key_map_add(&octants, family)] = cell;
+        for (uint64_t morton_key = other->morton_key[cell];
+             morton_key && key_map_find(&octants, morton_key) < 0 && (size_t)octants.count < most;
+             morton_key >>= other->dim)
+            cell_in[key_map_add(&octants, morton_key)] = cell;
 #pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        uint64_t family = mesh->family[cell];
-        while (key_map_find(&octants, family) < 0) family >>= mesh->dim;
-        match[cell] = cell_in[key_map_find(&octants, family)];
+        uint64_t morton_key = mesh->morton_key[cell];
+        while (key_map_find(&octants, morton_key) < 0) morton_key >>= mesh->dim;
+        match[cell] = cell_in[key_map_find(&octants, morton_key)];
         match[cell] = nearest_from(other, match[cell], mesh->cell_centre[cell]);
     }
     return FUDO_OK;

@@ -1,10 +1,8 @@
-/* The immersed boundary: the cells stay cubes, and each stair looks to an image point for the flow
- * that it shows them.
+/* Immersed boundary: the cells stay cubes, and each step face takes its state from an image point.
  *
- *          I        I  the image point, on the normal through the stair
- *      +---S---+    S  the stair's centre
- *    ......W.....   W  the wall
- */
+ *          I        I  the image point, on the wall normal through S
+ *      +---S---+    S  the centre of the step face
+ *    ......W.....   W  the nearest point of the wall */
 #pragma once
 
 #include "geometry/facet_tree.h"
@@ -13,19 +11,19 @@
 typedef struct {
     int cell;     /* that holds I */
     Vec3 offset;  /* of I from that cell's centre */
-    Vec3 braking; /* the normal, times the share of I's speed along it that S lacks: 1 - SW / IW */
+    Vec3 damping; /* n (1 - SW / IW): normal velocity falls linearly from I to W */
 } ImagePoint;
 
 typedef struct Immersion {
-    PolyMesh skin; /* the mesh, with its stairs laid on the surface; only its walls are of use */
-    ImagePoint *images; /* by face, less the mesh's inner_count */
+    PolyMesh projected; /* with its step faces projected; only the walls are valid */
+    ImagePoint *images; /* indexed by face - inner_count */
 } Immersion;
 
-/* For a mesh of cubes that has `feet`. */
+/* For a staircase mesh that has `projected_nodes`. */
 Status immerse(const FacetTree *surface, PolyMesh *mesh, Run *run);
 
 /* The mesh whose wall faces lie on the surface. */
 static inline const PolyMesh *skin_of(const PolyMesh *mesh)
 {
-    return mesh->immersion ? &mesh->immersion->skin : mesh;
+    return mesh->immersion ? &mesh->immersion->projected : mesh;
 }

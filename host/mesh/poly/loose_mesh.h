@@ -1,4 +1,4 @@
-/* A mesh as a file lists it: nodes, and elements that do not know their neighbours. */
+/* An element-based mesh as a file lists it: nodes and elements, with no face connectivity. */
 #pragma once
 
 #include "mesh/poly/poly_mesh.h"
@@ -29,22 +29,22 @@ typedef enum {
 
 typedef struct {
     const char *name;
-    Condition stated; /* by the file */
-    bool is_fallback; /* it gives way to any other, and to a neighbouring zone */
+    Condition stated; /* the boundary condition in the file */
+    bool is_fallback; /* it yields to any other boundary, and to a zone interface */
 } Boundary;
 
 enum { NO_BOUNDARY = -1 };
 
 typedef struct {
     const char *path;
-    PolyMesh
-        list; /* has the nodes; each face is an element, with its Shape and boundary as sides */
-    int dim;  /* of the elements that have most */
+    /* The nodes, and a "face" for each element, whose `sides` hold its Shape and its boundary. */
+    PolyMesh list;
+    int dim; /* the highest among the elements */
     int boundary_count;
     Boundary *boundaries;
 } LooseMesh;
 
-/* Its memory is that of `list.arena`. */
+/* Everything is allocated in `list.arena`. */
 Status loose_add_node(LooseMesh *loose, Vec3 node, Run *run);
 Status loose_add_element(LooseMesh *loose, Shape shape, int boundary, const int *corners, int count,
                          Run *run);
@@ -52,8 +52,7 @@ Status loose_add_element(LooseMesh *loose, Shape shape, int boundary, const int 
 /* Finds the boundary of that name, or adds it with a copy of the name. */
 Status loose_boundary(LooseMesh *loose, Boundary boundary, int *number, Run *run);
 
-/* In connect.c. The mesh is measured, and has a wall patch for each boundary, which may be empty.
- */
+/* In connect.c. The mesh gets its metrics, and a wall patch, perhaps empty, for each boundary. */
 Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run);
 
 static inline int shape_dim(Shape shape) { return shape < TETRAHEDRON ? (int)shape : 3; }

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A name has 32 letters at most, and a zone adds "_surface" to its patch's. */
+/* CGNS names have at most 32 bytes, and a surface zone adds "_surface" to its patch's name. */
 enum { LONGEST_NAME = 24 };
 
 static bool is_taken(const char *name, const Patch *patches, int count)
@@ -16,8 +16,8 @@ static bool is_taken(const char *name, const Patch *patches, int count)
     return !*name || !strcmp(name, "Air") || !strcmp(name, "Field");
 }
 
-/* The bytes, up to `most`, that the text starts with in whole letters of UTF-8. */
-static int whole_letters(const char *text, int most)
+/* The length in bytes, at most `most`, of the text's prefix of complete UTF-8 characters. */
+static int utf8_prefix(const char *text, int most)
 {
     for (int at = 0;;) {
         const unsigned char first = (unsigned char)text[at];
@@ -33,12 +33,12 @@ static int whole_letters(const char *text, int most)
 const char *free_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena)
 {
     char name[LONGEST_NAME + 1], stem[LONGEST_NAME + 1];
-    snprintf(stem, sizeof stem, "%.*s", whole_letters(wanted, LONGEST_NAME), wanted);
+    snprintf(stem, sizeof stem, "%.*s", utf8_prefix(wanted, LONGEST_NAME), wanted);
     for (char *letter = stem; *letter; ++letter)
         if ((unsigned char)*letter <= ' ' || strchr("/.\x7f", *letter)) *letter = '_';
     memcpy(name, stem, sizeof name);
     for (int number = count; is_taken(name, patches, count); ++number)
-        snprintf(name, sizeof name, "%.*s_%d", whole_letters(stem, 12), stem, number);
+        snprintf(name, sizeof name, "%.*s_%d", utf8_prefix(stem, 12), stem, number);
     return arena_print(arena, "%s", name);
 }
 

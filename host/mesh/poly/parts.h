@@ -8,7 +8,7 @@
 /* A name that CGNS allows, and that none of the `count` patches has; NULL without memory. */
 const char *free_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena);
 
-/* Each boundary face lies on one of the `fixed` patches, or on the next, which stands for the body.
- * That becomes a patch for each name among the parts; if there is only one, it is `lone_name`. */
+/* Boundary faces must lie on the `fixed` patches or on the next one, the body. Splits the body into
+ * one patch for each part name; a single part gets `lone_name`. */
 Status split_into_parts(const Surface *surface, const FacetTree *tree, const Patch *fixed,
                         int fixed_count, const char *lone_name, PolyMesh *mesh, Run *run);

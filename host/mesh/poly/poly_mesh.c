@@ -94,10 +94,10 @@ void poly_mesh_shed(PolyMesh *mesh)
     mesh->faces = (Groups){0};
 }
 
-Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run)
+Status poly_mesh_restore(PolyMesh *mesh, bool with_face_metrics, Run *run)
 {
 #pragma omp parallel for
-    for (int face = 0; face < (measures_faces ? mesh->inner_count : 0); ++face)
+    for (int face = 0; face < (with_face_metrics ? mesh->inner_count : 0); ++face)
         poly_mesh_measure_face(mesh, face);
     if (mesh->faces.start) return FUDO_OK;
     return faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces,
@@ -106,10 +106,11 @@ Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run)
 
 bool is_collapsed(const PolyMesh *mesh, int face)
 {
-    /* An area under 1e-9 of a side of the cell, (V / distance to the face). */
+    /* |S| < 1e-9 V / d, where d is the distance from the cell centre to the face. */
     const int cell = mesh->sides[face].left;
-    const double reach = squared(minus(mesh->face_centre[face], mesh->cell_centre[cell]));
-    return squared(mesh->face_area[face]) * reach < 1e-18 * mesh->volume[cell] * mesh->volume[cell];
+    const double d_squared = squared(minus(mesh->face_centre[face], mesh->cell_centre[cell]));
+    return squared(mesh->face_area[face]) * d_squared <
+           1e-18 * mesh->volume[cell] * mesh->volume[cell];
 }
 
 int walk_towards(const PolyMesh *mesh, int cell, Vec3 point)

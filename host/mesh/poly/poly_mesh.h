@@ -15,7 +15,7 @@ typedef struct {
     const char *name;
     PatchKind kind;
     int first, count; /* of faces */
-    const char *part; /* its user's name for it, if it is a part of the body */
+    const char *part; /* the name of the body's part, as in its file; else NULL */
 } Patch;
 
 /* A face's normal leaves `left`. On the boundary, `right` is on_patch(p). */
@@ -47,13 +47,13 @@ typedef struct {
     Groups corners; /* of each face: anticlockwise about its normal; in 2-D, about `left` */
     FaceSides *sides;
     Patch *patches;
-    uint64_t *family; /* cells that agree in all but the last `dim` bits are a compact group */
+    uint64_t *morton_key; /* for octree meshes, by cell: a 1, then `dim` bits per level */
 
     /* Only with an immersed boundary. */
-    Vec3 *feet; /* the nodes, with those of the wall moved onto the surface */
+    Vec3 *projected_nodes; /* the nodes, with wall nodes projected onto the surface */
     const struct Immersion *immersion;
 
-    /* From poly_mesh_measure(). */
+    /* Metrics, from poly_mesh_measure(). */
     Groups faces; /* of each cell */
     Vec3 *face_area, *face_centre, *cell_centre;
     double *volume;
@@ -65,12 +65,11 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run);
 
 void poly_mesh_measure_face(PolyMesh *mesh, int face);
 
-/* Frees the measures of the inner faces, and the lists of each cell's faces: over half of the mesh.
- */
+/* Frees the interior faces' metrics and the cell-to-face lists: over half of the mesh's memory. */
 void poly_mesh_shed(PolyMesh *mesh);
 
-/* Lists each cell's faces again and, if asked, measures the inner faces too. */
-Status poly_mesh_restore(PolyMesh *mesh, bool measures_faces, Run *run);
+/* Rebuilds the cell-to-face lists and, if asked, the interior faces' metrics. */
+Status poly_mesh_restore(PolyMesh *mesh, bool with_face_metrics, Run *run);
 
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
                       Arena *arena, Run *run);
@@ -90,7 +89,7 @@ static inline bool is_wall(const PolyMesh *mesh, int face)
            mesh->patches[on_patch(mesh->sides[face].right)].kind == WALL;
 }
 
-/* The cell that holds the point, or the last before a boundary, on the way there from `cell`. */
+/* Walks from `cell` to the cell that contains the point, or to the last one before a boundary. */
 int walk_towards(const PolyMesh *mesh, int cell, Vec3 point);
 
 /* The nodes of a 2-D cell, anticlockwise: as many as it has faces. */

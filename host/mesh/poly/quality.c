@@ -17,28 +17,28 @@ static double non_orthogonality(const PolyMesh *mesh, int face)
     const FaceSides sides = mesh->sides[face];
     const Vec3 step = minus(mesh->cell_centre[sides.right], mesh->cell_centre[sides.left]);
     const Vec3 area = mesh->face_area[face];
-    const bool square = squared(cross(step, area)) < 1e-16 * squared(step) * squared(area);
-    return square || is_collapsed(mesh, face) ? 0 : angle_between(step, area) / radians(1);
+    const bool is_orthogonal = squared(cross(step, area)) < 1e-16 * squared(step) * squared(area);
+    return is_orthogonal || is_collapsed(mesh, face) ? 0 : angle_between(step, area) / radians(1);
 }
 
 MeshQuality mesh_quality(const PolyMesh *mesh)
 {
-    double least = INFINITY, open = 0, skew = 0;
-    long long millidegrees = 0; /* whole numbers, so that the sum is the same in any order */
-#pragma omp parallel for reduction(min : least) reduction(max : open)
+    double min_volume = INFINITY, worst_closure = 0, worst_angle = 0;
+    long long millidegrees = 0; /* an integer sum is the same in any order */
+#pragma omp parallel for reduction(min : min_volume) reduction(max : worst_closure)
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        least = lesser(least, mesh->volume[cell]);
-        open = greater(open, closure(mesh, cell));
+        min_volume = lesser(min_volume, mesh->volume[cell]);
+        worst_closure = greater(worst_closure, closure(mesh, cell));
     }
-#pragma omp parallel for reduction(max : skew) reduction(+ : millidegrees)
+#pragma omp parallel for reduction(max : worst_angle) reduction(+ : millidegrees)
     for (int face = 0; face < mesh->inner_count; ++face) {
         const double angle = non_orthogonality(mesh, face);
-        skew = greater(skew, angle);
+        worst_angle = greater(worst_angle, angle);
         millidegrees += (long long)(1000 * angle);
     }
-    MeshQuality quality = {.least_volume = least,
-                           .worst_closure = open,
-                           .worst_non_orthogonality = skew,
+    MeshQuality quality = {.least_volume = min_volume,
+                           .worst_closure = worst_closure,
+                           .worst_non_orthogonality = worst_angle,
                            .mean_non_orthogonality =
                                1e-3 * (double)millidegrees / greater(mesh->inner_count, 1)};
     add_up_walls(mesh, 0, &quality);
@@ -52,7 +52,7 @@ void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
     for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face)
         if (is_wall(mesh, face) && !is_collapsed(mesh, face)) {
             ++quality->wall_faces;
-            /* A face that is folded back covers some of the wall twice more. */
+            /* A folded face covers its part of the wall twice more, so it counts negative. */
             const Vec3 area = mesh->face_area[face];
             const Vec3 down =
                 minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]);
@@ -62,7 +62,7 @@ void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
 
 double skewness(const PolyMesh *mesh, int cell)
 {
-    double crooked = 0, surface = 0;
+    double skewed = 0, surface = 0;
     for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
         const int face = group_items(&mesh->faces, cell)[k];
         const int other = other_side(mesh->sides[face], cell);
@@ -72,11 +72,11 @@ double skewness(const PolyMesh *mesh, int cell)
             other < 0 ? to_face : minus(mesh->cell_centre[other], mesh->cell_centre[cell]);
         const double size = norm(area);
         surface += size;
-        const bool leads_astray =
+        const bool is_skewed =
             dot(area, step) < 0.3 * size * norm(step) || squared(to_face) > 64 * squared(step);
-        if (dot(area, to_face) <= 0 || (other >= 0 && leads_astray)) crooked += size;
+        if (dot(area, to_face) <= 0 || (other >= 0 && is_skewed)) skewed += size;
     }
-    return crooked / surface;
+    return skewed / surface;
 }
 
 bool is_manifold(const PolyMesh *mesh, int cell)
@@ -88,10 +88,10 @@ bool is_manifold(const PolyMesh *mesh, int cell)
         const int face = group_items(&mesh->faces, cell)[f],
                   size = group_size(&mesh->corners, face);
         const int *corner = group_items(&mesh->corners, face),
-                  turned = outward(mesh, face, cell) < 0;
+                  reversed = outward(mesh, face, cell) < 0;
         for (int k = 0; k < size; ++k) {
             const uint64_t edge =
-                directed_edge_key(corner[(k + turned) % size], corner[(k + !turned) % size]);
+                directed_edge_key(corner[(k + reversed) % size], corner[(k + !reversed) % size]);
             for (int e = 0; e < count; ++e)
                 if (edges[e] == edge) return false;
             if (count == MOST_EDGES) return false;

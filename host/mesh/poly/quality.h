@@ -1,4 +1,4 @@
-/* How good a polyhedral mesh is. */
+/* Quality metrics and the validity check of a polyhedral mesh. */
 #pragma once
 
 #include "mesh/poly/poly_mesh.h"
@@ -7,8 +7,9 @@ typedef struct {
     int wall_faces;
     double wall_area;
     double least_volume;
-    double worst_closure;           /* |sum of S| / sum of |S|, over a cell's faces */
-    double worst_non_orthogonality; /* degrees from an inner face's normal to the next centre */
+    double worst_closure; /* |sum of S| / sum of |S|, over a cell's faces */
+    double
+        worst_non_orthogonality; /* degrees between a face normal and its centre-to-centre line */
     double mean_non_orthogonality;
 } MeshQuality;
 
@@ -16,7 +17,7 @@ MeshQuality mesh_quality(const PolyMesh *mesh);
 
 double closure(const PolyMesh *mesh, int cell);
 
-/* Counts only the walls from that patch on. */
+/* Sets `wall_faces` and `wall_area` from the wall patches from `first_patch` on. */
 void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality);
 
 /* Every cell is closed and has a positive volume. */
@@ -25,9 +26,9 @@ static inline bool mesh_is_valid(const MeshQuality *quality)
     return quality->least_volume > 0 && quality->worst_closure < 1e-8;
 }
 
-/* The share of a cell's surface that its centre sees from behind, or that lies far aslant or aside
- * of the line to the next centre. */
+/* The fraction of a cell's surface area in bad faces: those that face its centre, have a
+ * non-orthogonality over 72.5 degrees, or lie over 8 centre-to-centre distances away. */
 double skewness(const PolyMesh *mesh, int cell);
 
-/* Whether only two of the cell's faces meet in each edge. */
+/* Whether no edge is shared by more than two of the cell's faces. */
 bool is_manifold(const PolyMesh *mesh, int cell);

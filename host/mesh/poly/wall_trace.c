@@ -2,7 +2,7 @@
 
 #include "core/key_map.h"
 
-/* A piece, with a key for each of its ends that the next piece shares. */
+/* A piece, with keys for its two ends by which pieces are chained. */
 typedef struct {
     TracePiece piece;
     uint64_t from, to;
@@ -20,7 +20,8 @@ static Status add_link(Links *links, Link link, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
-/* A piece runs from where the face's rim rises through the plane to where it next sinks. */
+/* A piece runs from where the face's perimeter crosses the plane upwards to where it crosses back.
+ */
 static Status cut_face(const PolyMesh *mesh, int face, int axis, double at, Links *links,
                        Arena *arena, Run *run)
 {
@@ -58,7 +59,7 @@ static Status find_links(const PolyMesh *mesh, int axis, double at, Links *links
     return FUDO_OK;
 }
 
-/* Adds a loop to the trace, anticlockwise from its tail and without its collapsed faces. */
+/* Adds a loop, anticlockwise from its trailing edge and without its collapsed faces. */
 static void add_loop(const PolyMesh *mesh, const TracePiece *loop, int count, int up,
                      WallTrace *trace)
 {
@@ -87,23 +88,23 @@ Status trace_wall(const PolyMesh *mesh, int axis, double at, WallTrace *trace, A
     if (links.count == 0) return FUDO_OK;
     KeyMap ends;
     TracePiece *loop;
-    int *waiting, *behind; /* at each end, a stack of 1 + the links that leave it */
+    int *first_link, *next_link; /* at each end, a stack of 1 + the links that leave it */
     TRY(key_map_create(&ends, links.count, &scratch, run));
     ALLOCATE(arena, trace->pieces, links.count);
     ALLOCATE(&scratch, loop, links.count);
-    ALLOCATE(&scratch, waiting, links.count);
-    ALLOCATE(&scratch, behind, links.count);
+    ALLOCATE(&scratch, first_link, links.count);
+    ALLOCATE(&scratch, next_link, links.count);
     for (int i = 0; i < links.count; ++i) {
         const int end = key_map_add(&ends, links.at[i].from);
-        behind[i] = waiting[end];
-        waiting[end] = i + 1;
+        next_link[i] = first_link[end];
+        first_link[end] = i + 1;
     }
     for (int start = 0; start < ends.count; ++start)
-        while (waiting[start]) {
+        while (first_link[start]) {
             int count = 0;
-            for (int end = start; end >= 0 && waiting[end];) {
-                const int i = waiting[end] - 1;
-                waiting[end] = behind[i];
+            for (int end = start; end >= 0 && first_link[end];) {
+                const int i = first_link[end] - 1;
+                first_link[end] = next_link[i];
                 loop[count++] = links.at[i].piece;
                 end = key_map_find(&ends, links.at[i].to);
             }

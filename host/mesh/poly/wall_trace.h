@@ -8,14 +8,14 @@ typedef struct {
     Vec3 from, to;
 } TracePiece;
 
-/* Each loop runs from its tail over the top to its nose, and back underneath. */
+/* Each loop runs from the trailing edge over the upper surface, and back along the lower. */
 typedef struct {
     int count;
     TracePiece *pieces;
     Box bounds;
 } WallTrace;
 
-/* Of the middle of a piece: 0 at the nose, and 1 at the tail. */
+/* x/c at the middle of a piece. */
 static inline double chord_fraction(const WallTrace *trace, const TracePiece *piece)
 {
     return ((piece->from.x + piece->to.x) / 2 - trace->bounds.low.x) /

@@ -32,14 +32,14 @@ double block_spacing(const Block *block)
 bool same_block(const Block *a, const Block *b)
 {
     if (a->nx != b->nx || a->ny != b->ny) return false;
-    const double slack = 0.01 * block_spacing(a);
+    const double tolerance = 0.01 * block_spacing(a);
     int apart = 0;
     for (int n = 0; n < block_size(a); ++n)
-        apart |= fabs(a->x[n] - b->x[n]) + fabs(a->y[n] - b->y[n]) > slack;
+        apart |= fabs(a->x[n] - b->x[n]) + fabs(a->y[n] - b->y[n]) > tolerance;
     return !apart;
 }
 
-bool block_is_sound(const Block *block)
+bool block_is_valid(const Block *block)
 {
     int left = 0, right = 0;
     for (int j = 0; j + 1 < block->ny; ++j)
@@ -52,8 +52,8 @@ bool block_is_sound(const Block *block)
             left += turn > 0 && !is_twisted;
             right += turn < 0 && !is_twisted;
         }
-    const int odd_ones = (block->nx - 1) * (block->ny - 1) - (left > right ? left : right);
-    return 4 * odd_ones < lesser(block->nx, block->ny) - 1;
+    const int folded = (block->nx - 1) * (block->ny - 1) - (left > right ? left : right);
+    return 4 * folded < lesser(block->nx, block->ny) - 1;
 }
 
 bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n,
@@ -71,7 +71,7 @@ bool block_gradient(const Block *block, const double *field, const uint8_t *know
     return true;
 }
 
-static void drop_loose_nodes(int nx, int ny, int *kept)
+static void drop_isolated_nodes(int nx, int ny, int *kept)
 {
     for (bool changed = true; changed;) {
         changed = false;
@@ -89,17 +89,18 @@ static void drop_loose_nodes(int nx, int ny, int *kept)
 typedef struct {
     int start, end;
     int size, number; /* of its region, if it is a root */
-} Stretch;
+} RowRun;
 
-static int larger_first(const void *a, const void *b, void *stretches)
+static int larger_first(const void *a, const void *b, void *runs)
 {
     const int i = *(const int *)a, j = *(const int *)b;
-    const int order = ((Stretch *)stretches)[j].size - ((Stretch *)stretches)[i].size;
+    const int order = ((RowRun *)runs)[j].size - ((RowRun *)runs)[i].size;
     return order ? order : i - j;
 }
 
-/* Joins each stretch to those that it touches in the row below. Returns how many there are. */
-static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches, int *parent)
+/* Joins each run to those that it touches in the row below, and returns the number of runs. With
+ * NULL `runs` it only counts. */
+static int find_runs(int nx, int ny, const int *kept, RowRun *runs, int *parent)
 {
     int count = 0, below = 0;
     for (int j = 0; j < ny; ++j)
@@ -107,11 +108,11 @@ static int find_stretches(int nx, int ny, const int *kept, Stretch *stretches, i
             if (!kept[n]) continue;
             const int start = n, s = count++;
             while (n + 1 < (j + 1) * nx && kept[n + 1]) ++n;
-            if (!stretches) continue;
-            stretches[s] = (Stretch){start, n + 1, 0, 0};
+            if (!runs) continue;
+            runs[s] = (RowRun){start, n + 1, 0, 0};
             parent[s] = s;
-            while (stretches[below].end <= start - nx) ++below;
-            for (int b = below; stretches[b].start <= n - nx; ++b) {
+            while (runs[below].end <= start - nx) ++below;
+            for (int b = below; runs[b].start <= n - nx; ++b) {
                 const int theirs = leader_of(parent, b), ours = leader_of(parent, s);
                 parent[theirs < ours ? ours : theirs] = theirs < ours ? theirs : ours;
             }
@@ -124,22 +125,22 @@ int block_regions(const Block *block, const uint8_t *known, int *region)
     SCRATCH(scratch);
     const int size = block_size(block);
     for (int n = 0; n < size; ++n) region[n] = known[n];
-    drop_loose_nodes(block->nx, block->ny, region);
-    const int count = find_stretches(block->nx, block->ny, region, NULL, NULL);
-    Stretch *stretches = arena_allocate(&scratch, count, sizeof *stretches);
+    drop_isolated_nodes(block->nx, block->ny, region);
+    const int count = find_runs(block->nx, block->ny, region, NULL, NULL);
+    RowRun *runs = arena_allocate(&scratch, count, sizeof *runs);
     int *roots = arena_allocate(&scratch, count, sizeof *roots), regions = 0;
     int *parent = arena_allocate(&scratch, count, sizeof *parent);
-    if (!stretches || !roots || !parent) return -1;
-    find_stretches(block->nx, block->ny, region, stretches, parent);
+    if (!runs || !roots || !parent) return -1;
+    find_runs(block->nx, block->ny, region, runs, parent);
     for (int s = 0; s < count; ++s) {
-        stretches[leader_of(parent, s)].size += stretches[s].end - stretches[s].start;
+        runs[leader_of(parent, s)].size += runs[s].end - runs[s].start;
         if (parent[s] == s) roots[regions++] = s;
     }
-    qsort_r(roots, regions, sizeof *roots, larger_first, stretches);
-    for (int r = 0; r < regions; ++r) stretches[roots[r]].number = r + 1;
+    qsort_r(roots, regions, sizeof *roots, larger_first, runs);
+    for (int r = 0; r < regions; ++r) runs[roots[r]].number = r + 1;
     for (int s = 0; s < count; ++s) {
-        const int number = stretches[leader_of(parent, s)].number, end = stretches[s].end;
-        for (int n = stretches[s].start; n < end; ++n) region[n] = number;
+        const int number = runs[leader_of(parent, s)].number, end = runs[s].end;
+        for (int n = runs[s].start; n < end; ++n) region[n] = number;
     }
     return regions;
 }

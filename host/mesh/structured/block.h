@@ -28,15 +28,15 @@ Status block_allocate(Block *block, int nx, int ny, Arena *arena, Run *run);
 
 Box block_bounds(const Block *block);
 
-/* To within a hundredth of a typical cell. */
+/* Whether the nodes agree to 1% of the mean spacing. */
 bool same_block(const Block *a, const Block *b);
 
-/* The side of a square of the mean area of a cell of the bounds. */
+/* The mean spacing: sqrt(area of the bounds / number of cells). */
 double block_spacing(const Block *block);
 
-/* Whether the cells all turn one way, but for the odd slip of a probe. A wrong length of row folds
- * a cell in every row. */
-bool block_is_sound(const Block *block);
+/* The validity check: all cells have one orientation, apart from a few misplaced probe positions. A
+ * wrong row length folds a cell in every row. */
+bool block_is_valid(const Block *block);
 
 /* Central differences at node n. False at the border, or next to a node that is not `known`. */
 bool block_gradient(const Block *block, const double *field, const uint8_t *known, int n,

@@ -1,3 +1,5 @@
+/* First tries a rectilinear grid, whose lines are the distinct x and y values merged within a
+ * tolerance. Then tries a curvilinear grid, with the points in row order. */
 #include "mesh/structured/block_fit.h"
 
 #include "core/key_map.h"
@@ -60,23 +62,23 @@ static Status list_values(const double *coordinate, int points, Axis *axis, Aren
     return FUDO_OK;
 }
 
-/* Values nearer than `rounding` typical gaps are one line. False if that makes a line too wide. */
-static bool merge_values(Axis *axis, double rounding)
+/* Merges values closer than `tolerance` typical gaps. False if a line gets wider than that. */
+static bool merge_values(Axis *axis, double tolerance)
 {
     axis->line_count = 0;
     for (int v = 0, first = 0; v < axis->count; ++v) {
-        if (v == 0 || axis->values[v] - axis->values[v - 1] > rounding * axis->typical_gap)
+        if (v == 0 || axis->values[v] - axis->values[v - 1] > tolerance * axis->typical_gap)
             first = v, ++axis->line_count;
-        if (axis->values[v] - axis->values[first] > rounding * axis->typical_gap) return false;
+        if (axis->values[v] - axis->values[first] > tolerance * axis->typical_gap) return false;
         axis->line_of_value[v] = axis->line_count - 1;
         axis->lines[axis->line_count - 1] = (axis->values[first] + axis->values[v]) / 2;
     }
     return axis->line_count >= 2;
 }
 
-/* If the lines are evenly spaced, but for rounding and for a few that are missing, makes them so.
- * Wide gaps side by side are a coarser part of the grid, not missing lines. */
-static Status even_out(Axis *axis, Arena *arena, Run *run)
+/* Makes the lines uniform if they are so apart from round-off and a few missing lines. Adjacent
+ * wide gaps are a coarser part of the grid, not missing lines. */
+static Status make_uniform(Axis *axis, Arena *arena, Run *run)
 {
     const int count = axis->line_count;
     double *lines = axis->lines, *gaps;
@@ -84,9 +86,9 @@ static Status even_out(Axis *axis, Arena *arena, Run *run)
     ALLOCATE(arena, gaps, count);
     ALLOCATE(arena, place, count);
     sort_gaps(lines, count, gaps);
-    const double usual = gaps[(count - 2) / 2];
+    const double median = gaps[(count - 2) / 2];
     for (int i = 1; i < count; ++i) {
-        const double steps = round((lines[i] - lines[i - 1]) / usual);
+        const double steps = round((lines[i] - lines[i - 1]) / median);
         if (steps < 1 || place[i - 1] + steps >= 4 * count) return FUDO_OK;
         if (steps > 1 && i > 1 && place[i - 1] - place[i - 2] > 1) return FUDO_OK;
         place[i] = place[i - 1] + (int)steps;
@@ -100,20 +102,20 @@ static Status even_out(Axis *axis, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
-/* Whether every value lies on one of `count` lines, which are `jump` apart in `known`. */
-static bool lies_on(Axis *axis, const double *known, int count, int jump)
+/* Whether every value lies on one of `count` lines, stored `stride` apart in `known`. */
+static bool lies_on(Axis *axis, const double *known, int count, int stride)
 {
-    const double slack = 0.08 * (known[(size_t)(count - 1) * jump] - known[0]) / (count - 1);
+    const double tolerance = 0.08 * (known[(size_t)(count - 1) * stride] - known[0]) / (count - 1);
     for (int v = 0, line = 0; v < axis->count; ++v) {
         const double value = axis->values[v];
-        while (line + 1 < count && fabs(known[(size_t)(line + 1) * jump] - value) <
-                                       fabs(known[(size_t)line * jump] - value))
+        while (line + 1 < count && fabs(known[(size_t)(line + 1) * stride] - value) <
+                                       fabs(known[(size_t)line * stride] - value))
             ++line;
-        if (!(fabs(known[(size_t)line * jump] - value) < slack) || count > 4 * axis->count)
+        if (!(fabs(known[(size_t)line * stride] - value) < tolerance) || count > 4 * axis->count)
             return false;
         axis->line_of_value[v] = line;
     }
-    for (int line = 0; line < count; ++line) axis->lines[line] = known[(size_t)line * jump];
+    for (int line = 0; line < count; ++line) axis->lines[line] = known[(size_t)line * stride];
     axis->line_count = count;
     return true;
 }
@@ -137,10 +139,10 @@ static bool place_points(const PointList *points, const Axis axes[2], int *node_
     return holder;
 }
 
-static Status fit_straight(const PointList *points, Block *block, int *node_of_point, Arena *arena,
-                           Run *run)
+static Status fit_rectilinear(const PointList *points, Block *block, int *node_of_point,
+                              Arena *arena, Run *run)
 {
-    static const double ROUNDINGS[] = {0.15, 0.01, 1e-5, 0};
+    static const double TOLERANCES[] = {0.15, 0.01, 1e-5, 0};
     SCRATCH(scratch);
     Axis axes[2];
     TRY(list_values(points->x, points->count, &axes[0], &scratch, run));
@@ -149,12 +151,12 @@ static Status fit_straight(const PointList *points, Block *block, int *node_of_p
     bool fits = known && lies_on(&axes[0], known->x, known->nx, 1) &&
                 lies_on(&axes[1], known->y, known->ny, known->nx) &&
                 place_points(points, axes, node_of_point);
-    for (int r = 0; !fits && r < COUNT_OF(ROUNDINGS); ++r) {
-        if (!merge_values(&axes[0], ROUNDINGS[r]) || !merge_values(&axes[1], ROUNDINGS[r]))
+    for (int r = 0; !fits && r < COUNT_OF(TOLERANCES); ++r) {
+        if (!merge_values(&axes[0], TOLERANCES[r]) || !merge_values(&axes[1], TOLERANCES[r]))
             continue;
         if (points->row_length && (double)axes[0].line_count * axes[1].line_count != points->count)
             continue;
-        for (int d = 0; d < 2; ++d) TRY(even_out(&axes[d], &scratch, run));
+        for (int d = 0; d < 2; ++d) TRY(make_uniform(&axes[d], &scratch, run));
         fits = place_points(points, axes, node_of_point);
     }
     if (!fits) return FUDO_OK;
@@ -165,21 +167,21 @@ static Status fit_straight(const PointList *points, Block *block, int *node_of_p
     return FUDO_OK;
 }
 
-/* Tries each length of row that divides the list, until the cells all turn one way. */
-static Status fit_curved(const PointList *points, Block *block, int *node_of_point, Arena *arena,
-                         Run *run)
+/* Tries each row length that divides the point count, until no cells are folded. */
+static Status fit_curvilinear(const PointList *points, Block *block, int *node_of_point,
+                              Arena *arena, Run *run)
 {
     TRY(block_allocate(block, points->count, 1, arena, run));
     for (int nx = 3; nx <= points->count / 3; ++nx) {
         if (points->count % nx || (points->row_length && nx != points->row_length)) continue;
         block->nx = nx, block->ny = points->count / nx;
-        for (int back_and_forth = 0; back_and_forth < 2; ++back_and_forth) {
+        for (int serpentine = 0; serpentine < 2; ++serpentine) {
             for (int p = 0; p < points->count; ++p) {
-                const int n = back_and_forth && p / nx % 2 ? p + nx - 1 - 2 * (p % nx) : p;
+                const int n = serpentine && p / nx % 2 ? p + nx - 1 - 2 * (p % nx) : p;
                 block->x[n] = points->x[p], block->y[n] = points->y[p];
                 node_of_point[p] = n;
             }
-            if (block_is_sound(block)) return FUDO_OK;
+            if (block_is_valid(block)) return FUDO_OK;
         }
     }
     block->nx = 0;
@@ -188,18 +190,18 @@ static Status fit_curved(const PointList *points, Block *block, int *node_of_poi
 
 Status fit_block(const PointList *points, Block *block, int *node_of_point, Arena *arena, Run *run)
 {
-    Block straight = {0};
-    TRY(fit_straight(points, &straight, node_of_point, arena, run));
-    *block = straight;
-    if (block_size(&straight) && block_size(&straight) <= 1.5 * points->count) return FUDO_OK;
+    Block rectilinear = {0};
+    TRY(fit_rectilinear(points, &rectilinear, node_of_point, arena, run));
+    *block = rectilinear;
+    if (block_size(&rectilinear) && block_size(&rectilinear) <= 1.5 * points->count) return FUDO_OK;
     /* A sheared grid's points lie on straight lines too, but leave many nodes empty. */
     SCRATCH(scratch);
     int *curved_nodes;
     ALLOCATE(&scratch, curved_nodes, points->count);
-    TRY(fit_curved(points, block, curved_nodes, arena, run));
+    TRY(fit_curvilinear(points, block, curved_nodes, arena, run));
     if (block->nx)
         memcpy(node_of_point, curved_nodes, points->count * sizeof *node_of_point);
     else
-        *block = straight;
+        *block = rectilinear;
     return FUDO_OK;
 }

@@ -10,7 +10,7 @@ typedef struct {
     const Block *known; /* a grid that they may be a part of, or NULL */
 } PointList;
 
-/* Points on straight rows and columns may come in any order, with rounded coordinates, and with
- * some missing. The block then runs up x and up y. Points on a curved grid must all be there, row
- * by row or back and forth. Two points may share a node. If there is no such grid, nx is 0. */
+/* Points of a rectilinear grid may come in any order, with rounded coordinates and with some
+ * missing; i then runs along +x and j along +y. Points of a curvilinear grid must all be present,
+ * in row or serpentine order. Two points may share a node. If no grid fits, nx is 0. */
 Status fit_block(const PointList *points, Block *block, int *node_of_point, Arena *arena, Run *run);

@@ -1,7 +1,6 @@
 #include "mesh/structured/furniture.h"
 
-/* The signed area of a triangle's part inside a convex cell, by Sutherland and Hodgman's clipping.
- */
+/* Sutherland-Hodgman clipping: the signed area of a triangle's part inside a convex cell. */
 static double area_inside(Vec3 a, Vec3 b, Vec3 c, const Vec3 cell[4])
 {
     Vec3 points[12] = {a, b, c}, kept[12];
@@ -42,13 +41,13 @@ double add_furniture_drag(const Block *block, const Outline *part, double loss, 
             if (distance_to_box(bounds, cell[0]) >
                 distance(cell[0], cell[2]) + distance(cell[1], cell[3]))
                 continue;
-            double share = 0;
+            double fraction = 0;
             for (int k = 2; k < part->count; ++k)
-                share +=
+                fraction +=
                     area_inside(part->points[0], part->points[k - 1], part->points[k], cell) / area;
             drag[j * (block->nx - 1) + i] +=
-                greater(share, 0) * fabs(area) * loss / (2 * thickness);
-            wetted += share;
+                greater(fraction, 0) * fabs(area) * loss / (2 * thickness);
+            wetted += fraction;
         }
     return wetted;
 }

@@ -11,7 +11,7 @@ typedef struct {
     int at[3];
 } Index;
 
-/* From `low` up to, and without, `past`. */
+/* The half-open index range [low, past). */
 typedef struct {
     Index low, past;
 } Span;
@@ -52,7 +52,7 @@ typedef struct {
 Status multiblock_start(Multiblock *blocks, int dim, const Spacing *lines, double most_cells,
                         Run *run);
 
-/* Parts the last block along an axis at that node. */
+/* Splits the last block along an axis at that node. */
 void multiblock_cut(Multiblock *blocks, int axis, int node);
 
 Span all_blocks(const Multiblock *blocks);

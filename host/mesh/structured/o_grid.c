@@ -2,8 +2,8 @@
  *
  *   r_xi . r_eta = 0,      r_xi x r_eta = V:
  *
- * at right angles to itself, and sweeping a given area V. That area is the front's own spacing,
- * smoothed, so a crowded part runs ahead and fans out. As in Chan and Steger's scheme (1992),
+ * orthogonally, and sweeping a prescribed cell area V. V is the front's own spacing, smoothed, so
+ * closely spaced points advance faster and fan out. As in Chan and Steger's scheme (1992),
  * dissipation grows with the distance and where the front is concave. The steps are explicit. */
 #include "mesh/structured/o_grid.h"
 
@@ -16,17 +16,17 @@ typedef struct {
     double distance, smoothing;
 } Front;
 
-static int on(const Front *front, int i) { return (i + front->count) % front->count; }
+static int wrap(const Front *front, int i) { return (i + front->count) % front->count; }
 
-/* Sets each point's velocity, and returns the longest step that is stable. */
-static double aim(Front *front, double body_size)
+/* Sets each point's marching velocity, and returns the longest stable step. */
+static double marching_velocity(Front *front, double body_size)
 {
     const int count = front->count;
-    double mean = 0, longest = INFINITY;
+    double mean = 0, max_step = INFINITY;
     for (int i = 0; i < count; ++i) {
         const Vec3 here = front->at[i];
-        front->spacing[i] = (distance(here, front->at[on(front, i - 1)]) +
-                             distance(here, front->at[on(front, i + 1)])) /
+        front->spacing[i] = (distance(here, front->at[wrap(front, i - 1)]) +
+                             distance(here, front->at[wrap(front, i + 1)])) /
                             2;
         mean += front->spacing[i] / count;
     }
@@ -44,29 +44,30 @@ static double aim(Front *front, double body_size)
         }
     }
     for (int i = 0; i < count; ++i) {
-        const Vec3 back = minus(front->at[on(front, i - 1)], front->at[i]),
-                   ahead = minus(front->at[on(front, i + 1)], front->at[i]);
+        const Vec3 back = minus(front->at[wrap(front, i - 1)], front->at[i]),
+                   ahead = minus(front->at[wrap(front, i + 1)], front->at[i]);
         const Vec3 tangent = unit(minus(unit(ahead), unit(back))),
                    normal = vec3(-tangent.y, tangent.x, 0);
-        const double bend = dot(normal, unit(ahead)); /* positive where concave */
+        const double concavity = dot(normal, unit(ahead)); /* positive where concave */
         const double spacing = front->spacing[i];
         const double speed =
             clamped((front->area[i] + 0.3 * far * (mean - front->area[i])) / spacing, 0.3, 3) /
-            sqrt(greater(1 - greater(bend, 0) * bend, 0.2));
+            sqrt(greater(1 - greater(concavity, 0) * concavity, 0.2));
         const double near = lesser(front->distance / spacing, 1);
-        const double dissipation = front->smoothing * (0.25 * near + 2 * greater(bend, 0));
-        const Vec3 pull = scaled(plus(back, ahead), dissipation / spacing);
+        const double dissipation = front->smoothing * (0.25 * near + 2 * greater(concavity, 0));
+        const Vec3 diffusion = scaled(plus(back, ahead), dissipation / spacing);
         /* Smoothing may slow a convex point, but not stop it. */
-        const double lift = dot(pull, normal);
-        front->velocity[i] = moved(pull, normal, speed + greater(lift, -0.3 * speed) - lift);
-        longest =
-            lesser(longest, lesser(norm(back), norm(ahead)) * 0.2 / (speed + 2 * dissipation));
+        const double normal_diffusion = dot(diffusion, normal);
+        front->velocity[i] = moved(
+            diffusion, normal, speed + greater(normal_diffusion, -0.3 * speed) - normal_diffusion);
+        max_step =
+            lesser(max_step, lesser(norm(back), norm(ahead)) * 0.2 / (speed + 2 * dissipation));
     }
-    return longest;
+    return max_step;
 }
 
 /* The ratio of a geometric series of `count` terms from `first` that adds up to `total`. */
-static double growth_for(double first, int count, double total)
+static double growth_ratio(double first, int count, double total)
 {
     double low = 1, high = 10;
     for (int k = 0; k < 60; ++k) {
@@ -98,24 +99,24 @@ static int narrowest(const Front *front)
     return found;
 }
 
-/* Returns the line at which it failed, or -1. */
+/* Returns the grid line i at which the front folded or crossed itself, or -1. */
 static int march(Front *front, OGridPlan plan, double body_size, Block *block)
 {
     enum { MOST_STEPS = 20000 }; /* in one row */
-    const double growth = growth_for(plan.wall_spacing, plan.outward, plan.far_field);
+    const double growth = growth_ratio(plan.wall_spacing, plan.outward, plan.far_field);
     front->distance = 0;
     for (int j = 0; j <= plan.outward; ++j) {
-        double left = j ? plan.wall_spacing * pow(growth, j - 1) : 0;
-        for (int steps = 0; left > 0; ++steps) {
-            const double step = lesser(aim(front, body_size), left);
+        double remaining = j ? plan.wall_spacing * pow(growth, j - 1) : 0;
+        for (int steps = 0; remaining > 0; ++steps) {
+            const double step = lesser(marching_velocity(front, body_size), remaining);
             if (steps == MOST_STEPS || !(step > 0)) return narrowest(front);
             for (int i = 0; i < front->count; ++i)
                 front->at[i] = moved(front->at[i], front->velocity[i], step);
-            front->distance += step, left -= step;
+            front->distance += step, remaining -= step;
         }
         for (int i = 0; i < block->nx; ++i) {
-            block->x[j * block->nx + i] = front->at[on(front, i)].x;
-            block->y[j * block->nx + i] = front->at[on(front, i)].y;
+            block->x[j * block->nx + i] = front->at[wrap(front, i)].x;
+            block->y[j * block->nx + i] = front->at[wrap(front, i)].y;
         }
         int crossing[2];
         const int fold = j ? first_fold(block, j - 1) : -1;
@@ -127,13 +128,13 @@ static int march(Front *front, OGridPlan plan, double body_size, Block *block)
     return -1;
 }
 
-Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *trouble,
+Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *failed_at,
                     Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Front front = {.count = plan.around};
     Vec3 *wall;
-    *trouble = vec3(NAN, NAN, 0);
+    *failed_at = vec3(NAN, NAN, 0);
     TRY(block_allocate(block, plan.around + 1, plan.outward + 1, arena, run));
     ALLOCATE(&scratch, wall, plan.around);
     ALLOCATE(&scratch, front.at, plan.around);
@@ -146,7 +147,7 @@ Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *
         memcpy(front.at, wall, plan.around * sizeof *wall);
         const int failed = march(&front, plan, longest_side(outline_bounds(outline)), block);
         if (failed < 0) return FUDO_OK;
-        *trouble = wall[failed];
+        *failed_at = wall[failed];
     }
     return BAD_INPUT(run, "no O-grid can wrap it; fill in the slot or the pocket there, or give "
                           "thin parts as --furniture");

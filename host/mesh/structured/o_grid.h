@@ -9,9 +9,9 @@ typedef struct {
     double wall_spacing, far_field;
 } OGridPlan;
 
-/* Row 0 of the block is the wall, clockwise, and each row's last node repeats its first. If no grid
- * can wrap the outline, that is bad input, and `trouble` is the place on the wall. */
-Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *trouble,
+/* Row 0 is the wall, clockwise, and each row's last node repeats its first. If marching fails, the
+ * status is bad input and `failed_at` is the place on the wall. */
+Status o_grid_build(const Outline *outline, OGridPlan plan, Block *block, Vec3 *failed_at,
                     Arena *arena, Run *run);
 
 /* In wall_points.c: `count` points round the outline, clockwise, with one on every corner. */

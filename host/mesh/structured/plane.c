@@ -21,7 +21,7 @@ double plane_speed(const Plane *plane)
 double plane_scatter(const Plane *plane)
 {
     enum { SAMPLES = 255 };
-    double kinks[SAMPLES];
+    double residuals[SAMPLES];
     const int nx = plane->block.nx;
     int count = 0;
     for (uint64_t draw = 1; draw <= (uint64_t)8 * SAMPLES && count < SAMPLES; ++draw) {
@@ -29,13 +29,13 @@ double plane_scatter(const Plane *plane)
         if (n % nx == 0 || n % nx == nx - 1 || !plane->known[n - 1] || !plane->known[n] ||
             !plane->known[n + 1])
             continue;
-        double kink = 0;
+        double residual = 0;
         for (int d = 0; d < 3 && plane->velocity[d]; ++d) {
             const double *u = plane->velocity[d] + n;
-            kink = greater(kink, fabs(u[0] - (u[-1] + u[1]) / 2));
+            residual = greater(residual, fabs(u[0] - (u[-1] + u[1]) / 2));
         }
-        kinks[count++] = kink;
+        residuals[count++] = residual;
     }
-    qsort(kinks, count, sizeof *kinks, ascending);
-    return greater(0.02 * plane_speed(plane), count ? kinks[count / 2] : 0);
+    qsort(residuals, count, sizeof *residuals, ascending);
+    return greater(0.02 * plane_speed(plane), count ? residuals[count / 2] : 0);
 }

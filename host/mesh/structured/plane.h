@@ -21,8 +21,8 @@ typedef struct {
 /* The root mean square of the speed in the plane; 1 if nothing moves. */
 double plane_speed(const Plane *plane);
 
-/* How much good vectors differ from their neighbours: the median over a sample of them, and at
- * least 2% of the speed, which is the usual 0.1 pixel in a usual 5. */
+/* The noise level: the median of |u - the mean of its two neighbours| over a sample of vectors. At
+ * least 2% of the speed, the typical PIV error of 0.1 pixel in a displacement of 5. */
 double plane_scatter(const Plane *plane);
 
 static inline bool is_at_level(const Plane *plane, double level)

@@ -1,3 +1,4 @@
+/* Equidistribution of the size function h(x) = min over the clusters of size + growth |x - at|. */
 #include "mesh/structured/spacing.h"
 
 #include "geometry/vector.h"
@@ -6,15 +7,16 @@ enum { STEPS_PER_CELL = 16 };
 
 static double size_at(const Stretching *stretching, double at)
 {
-    double size = stretching->largest + stretching->growth * greater(at - stretching->calm, 0);
-    for (int k = 0; k < stretching->anchor_count; ++k) {
-        const Anchor anchor = stretching->anchors[k];
-        size = lesser(size, anchor.size + stretching->growth * fabs(at - anchor.at));
+    double size =
+        stretching->largest + stretching->growth * greater(at - stretching->fine_length, 0);
+    for (int k = 0; k < stretching->cluster_count; ++k) {
+        const Cluster cluster = stretching->clusters[k];
+        size = lesser(size, cluster.size + stretching->growth * fabs(at - cluster.at));
     }
     return size;
 }
 
-/* The line is walked in steps of a fixed share of the size, and these are dealt out to the cells.
+/* Integrates dx / h in steps of h / STEPS_PER_CELL, and divides the steps equally among the cells.
  */
 Status spacing_stretched(const Stretching *stretching, Spacing *spacing, Arena *arena, Run *run)
 {

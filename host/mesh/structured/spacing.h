@@ -1,25 +1,25 @@
-/* Stretching: where the nodes go along one line of a block. */
+/* Node distributions along one grid line. */
 #pragma once
 
 #include "core/memory.h"
 
 typedef struct {
     int cells;
-    double *at; /* cells + 1 places, rising */
+    double *at; /* cells + 1 ascending coordinates */
 } Spacing;
 
-/* A place that asks for cells of a size. */
+/* A clustering point, and the cell size there. */
 typedef struct {
     double at, size;
-} Anchor;
+} Cluster;
 
 typedef struct {
     double length;
-    const Anchor *anchors;
-    int anchor_count;
-    double growth;  /* of the size, per length from an anchor */
-    double largest; /* size, up to `calm`; it too grows beyond that */
-    double calm;
+    const Cluster *clusters;
+    int cluster_count;
+    double growth;  /* of the size, per unit distance from a cluster */
+    double largest; /* size up to `fine_length`; beyond that this limit grows too */
+    double fine_length;
 } Stretching;
 
 /* From 0 to the length, with at least two cells. */

@@ -1,4 +1,5 @@
-/* Points along a wall: close at corners and on tight curves, and growing gently between them. */
+/* The wall distribution of an O-grid: equidistribution of a size function that is small at corners
+ * and high curvature, and of bounded gradient. Bisection on the base size gives the point count. */
 #include "mesh/structured/o_grid.h"
 
 enum { SAMPLES = 16384 };
@@ -7,10 +8,10 @@ static const double GROWTH = 0.12; /* of the spacing, per unit of length */
 typedef struct {
     int count;
     Vec3 *points;  /* clockwise from a corner, if there is one, and back to it */
-    double *along; /* the length up to each */
+    double *along; /* arc length at each point */
     double *turn;  /* positive where convex */
-    bool *is_kept;
-    double *cells; /* up to each sample */
+    bool *is_corner;
+    double *cells; /* the integral of ds / size, at each sample */
 } Wall;
 
 static Status trace(const Outline *outline, Wall *wall, Arena *arena, Run *run)
@@ -20,7 +21,7 @@ static Status trace(const Outline *outline, Wall *wall, Arena *arena, Run *run)
     ALLOCATE(arena, wall->points, count + 1);
     ALLOCATE(arena, wall->along, count + 1);
     ALLOCATE(arena, wall->turn, count + 1);
-    ALLOCATE(arena, wall->is_kept, count + 1);
+    ALLOCATE(arena, wall->is_corner, count + 1);
     ALLOCATE(arena, wall->cells, SAMPLES + 1);
     int nose = 0;
     for (int i = 0; i < count; ++i) {
@@ -38,32 +39,32 @@ static Status trace(const Outline *outline, Wall *wall, Arena *arena, Run *run)
         wall->turn[i] = clockwise_turn(a, b, c);
         const bool joins_long_sides =
             lesser(distance(a, b), distance(b, c)) > 0.04 * wall->along[count];
-        wall->is_kept[i] =
+        wall->is_corner[i] =
             i % count == 0 || fabs(wall->turn[i]) > radians(joins_long_sides ? 0.5 : 15);
     }
     return FUDO_OK;
 }
 
-static double size_at_vertex(const Wall *wall, int i, double usual)
+static double size_at_vertex(const Wall *wall, int i, double base_size)
 {
     const int count = wall->count;
     const double before =
         i ? wall->along[i] - wall->along[i - 1] : wall->along[count] - wall->along[count - 1];
     const double after = wall->along[i + 1] - wall->along[i];
     if (fabs(wall->turn[i]) <= radians(15))
-        return lesser(usual, 0.3 * (before + after) / 2 / (fabs(wall->turn[i]) + 1e-12));
-    return lesser((wall->turn[i] > 0 ? 0.25 : 0.7) * usual, lesser(before, after) / 2);
+        return lesser(base_size, 0.3 * (before + after) / 2 / (fabs(wall->turn[i]) + 1e-12));
+    return lesser((wall->turn[i] > 0 ? 0.25 : 0.7) * base_size, lesser(before, after) / 2);
 }
 
-/* Fills in `cells`, and returns how many the whole wall asks for. */
-static double count_cells(Wall *wall, double usual)
+/* Fills in `cells`, and returns the total for this base size. */
+static double count_cells(Wall *wall, double base_size)
 {
     const double step = wall->along[wall->count] / SAMPLES;
     double *size = wall->cells + 1;
-    for (int s = 0; s < SAMPLES; ++s) size[s] = usual;
+    for (int s = 0; s < SAMPLES; ++s) size[s] = base_size;
     for (int i = 0; i < wall->count; ++i) {
         const int s = (int)(wall->along[i] / step) % SAMPLES;
-        size[s] = lesser(size[s], greater(size_at_vertex(wall, i, usual), usual / 40));
+        size[s] = lesser(size[s], greater(size_at_vertex(wall, i, base_size), base_size / 40));
     }
     for (int s = 1; s < 2 * SAMPLES; ++s)
         size[s % SAMPLES] = lesser(size[s % SAMPLES], size[(s - 1) % SAMPLES] + GROWTH * step);
@@ -97,7 +98,7 @@ Status spread_wall_points(const Outline *outline, int count, Vec3 *points, Run *
     Wall wall;
     TRY(trace(outline, &wall, &scratch, run));
     int corners = 0;
-    for (int i = 0; i < wall.count; ++i) corners += wall.is_kept[i];
+    for (int i = 0; i < wall.count; ++i) corners += wall.is_corner[i];
     if (count < 3 * corners)
         return BAD_INPUT(run, "its %d corners need over %d points round it; raise --grid", corners,
                          3 * corners);
@@ -106,7 +107,7 @@ Status spread_wall_points(const Outline *outline, int count, Vec3 *points, Run *
         *(count_cells(&wall, sqrt(low * high)) > count ? &low : &high) = sqrt(low * high);
 
     for (int first = 0, last = 1, placed = 0; first < wall.count; first = last++) {
-        while (!wall.is_kept[last]) ++last;
+        while (!wall.is_corner[last]) ++last;
         const double from = cells_up_to(&wall, wall.along[first]),
                      to = cells_up_to(&wall, wall.along[last]);
         const int past = (int)clamped(round(to / wall.cells[SAMPLES] * count), placed + 1,

@@ -1,6 +1,6 @@
-/* Each cell is cut on its own, in units of its size, by the seeds round it. The cells are then sewn
- * together: vertices in one small cube are one node, and a face comes from the earlier of its two
- * cells. A 2-D cell is the bottom of a thin prism. */
+/* Each cell is clipped independently by its neighbours' bisector planes, in units of its own size.
+ * The cells are then stitched: vertices in one bin of a fine lattice become one node, and each face
+ * is taken from the lower-numbered cell. A 2-D cell is the base of a thin prism. */
 #include "mesh/voronoi/voronoi.h"
 
 #include "core/key_map.h"
@@ -9,7 +9,8 @@
 
 enum { BATCH = 512, SOLID_SEED = -1 };
 
-/* In its sizes: the box that a cell is cut from. The whole tunnel would cost digits. */
+/* Half side of the box that a cell is clipped from, in cell sizes. The whole domain would lose
+ * precision. */
 static const double FARTHEST = 64;
 
 typedef struct {
@@ -18,7 +19,7 @@ typedef struct {
     Seeds seeds;
     FacetTree tree;
     int *cell_of_seed, *seed_of_cell;
-    double grain; /* the side of those cubes */
+    double bin_size; /* the bin size for merging vertices */
     KeyMap nodes;
     size_t most_nodes;
 } Diagram;
@@ -26,8 +27,7 @@ typedef struct {
 typedef struct {
     CellCutter *cutter;
     const Seed *seed;
-    /* Squared, in the seed's sizes: the shell of seeds being tried, and the farthest that can cut.
-     */
+    /* Squared radii, in seed sizes: the shell being tried, and the farthest seed that can cut. */
     double inner, outer, within;
 } Cutting;
 
@@ -77,12 +77,12 @@ static void cut_batch(const Diagram *diagram, int first, int count, VoronoiCell 
 
 static Status find_node(Diagram *diagram, Vec3 at, PolyMesh *mesh, int *node, Run *run)
 {
-    Vec3 cube; /* shifted, so that the lattice of the background lies on no cube's side */
+    Vec3 bin; /* offset, so that no background vertex lies on a bin's side */
     for (int d = 0; d < 3; ++d)
-        cube.at[d] = floor((at.at[d] - diagram->root.low.at[d]) / diagram->grain + M_1_PI);
+        bin.at[d] = floor((at.at[d] - diagram->root.low.at[d]) / diagram->bin_size + M_1_PI);
     if ((size_t)mesh->node_count == diagram->most_nodes)
         return FAILURE(run, "the Voronoi cells have too many corners");
-    *node = key_map_add(&diagram->nodes, point_key(cube));
+    *node = key_map_add(&diagram->nodes, point_key(bin));
     if (*node < mesh->node_count) return FUDO_OK;
     MAKE_ROOM(&mesh->arena, mesh->nodes, mesh->node_count);
     mesh->nodes[mesh->node_count++] = at;
@@ -132,15 +132,15 @@ static Status number_cells(Diagram *diagram, PolyMesh *mesh, Arena *arena, Run *
     return FUDO_OK;
 }
 
-static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
-                        Run *run)
+static Status stitch_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
+                           Run *run)
 {
     SCRATCH(scratch);
     Diagram diagram = {tree->plan.dim, root_box(tree),
-                       .grain = 1e-4 * level_size(tree, tree->depth)};
+                       .bin_size = 1e-4 * level_size(tree, tree->depth)};
     VoronoiCell *cells;
     *mesh = (PolyMesh){.dim = diagram.dim};
-    TRY(sow_seeds(tree, sized, in_flow, &diagram.seeds, &scratch, run));
+    TRY(place_seeds(tree, sized, in_flow, &diagram.seeds, &scratch, run));
     TRY(seed_tree(&diagram.seeds, &diagram.tree, &scratch, run));
     TRY(number_cells(&diagram, mesh, &scratch, run));
     diagram.most_nodes = (size_t)diagram.seeds.count * (diagram.dim == 2 ? 3 : 8) + 64;
@@ -161,7 +161,7 @@ static Status sew_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow, P
 Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh, Run *run)
 {
     PHASE("Voronoi cells");
-    TRY(sew_cells(tree, sized, in_flow, mesh, run));
-    TRY(poly_mesh_drop_pockets(mesh, run));
+    TRY(stitch_cells(tree, sized, in_flow, mesh, run));
+    TRY(poly_mesh_keep_largest_region(mesh, run));
     return poly_mesh_finish(mesh, run);
 }

@@ -1,12 +1,12 @@
-/* Voronoi cells that conform to a wall, from layers of points laid over a background of them. */
+/* A body-fitted Voronoi mesh, from layers of seeds overlaid on a background of seeds. */
 #pragma once
 
 #include "mesh/octree/octree.h"
 #include "mesh/octree/sizing.h"
 #include "mesh/poly/poly_mesh.h"
 
-/* The background is the centres of the tree's leaves, and the root bounds the mesh. `in_flow` is a
- * point of it. The patches are those of poly_mesh_finish(). */
+/* The background seeds are the centres of the tree's leaves, and the root bounds the mesh.
+ * `in_flow` is a point in the fluid. The patches are those of poly_mesh_finish(). */
 Status voronoi_mesh(Octree *tree, const SizedSurface *sized, Vec3 in_flow, PolyMesh *mesh,
                     Run *run);
 
@@ -24,8 +24,8 @@ typedef struct {
 } Seeds;
 
 /* In voronoi_seeds.c. */
-Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena,
-                 Run *run);
+Status place_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds,
+                   Arena *arena, Run *run);
 
 /* A tree of facets that are single points, whose numbers are those of the seeds. */
 Status seed_tree(const Seeds *seeds, FacetTree *tree, Arena *arena, Run *run);

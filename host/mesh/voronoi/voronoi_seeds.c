@@ -1,13 +1,13 @@
 /* The seeds of a Voronoi mesh.
  *
  * Two seeds that are mirror images in the wall have the wall's tangent plane between them. So each
- * site on the wall gets such a pair, and more seeds above it. The sites beside a sharp edge stand
- * equally far from it on both sides, which makes the edge one of the diagram's. The others are the
- * feet of the tree's leaves, so only wetted surface has any, and each knows which way is out. */
+ * wall site gets such a pair, and layers of seeds above it. Sites beside a feature edge are equally
+ * far from it on both sides, which makes it an edge of the diagram. The other sites are projections
+ * of the fluid leaves at the wall, so they cover only the wetted surface and give its normal. */
 #include "mesh/octree/fluid_cells.h"
 #include "mesh/voronoi/voronoi.h"
 
-/* In sizes of the site. */
+/* In cell sizes at the site. */
 static const double LAYER_HEIGHTS[] = {0.22, 0.72, 1.4}, SITE_GAP = 0.6;
 
 static Status add_seed(Seeds *seeds, Seed seed, Arena *arena, Run *run)
@@ -59,65 +59,70 @@ static bool has_seed_within(const FacetTree *tree, Search search, double radius)
     return search.within < 0;
 }
 
-static Status find_feet(const Octree *tree, const FluidCells *fluid, const FacetTree *surface,
-                        Seeds *feet, Arena *arena, Run *run)
+static Status project_wall_leaves(const Octree *tree, const FluidCells *fluid,
+                                  const FacetTree *surface, Seeds *projections, Arena *arena,
+                                  Run *run)
 {
     for (int cell = 0; cell < fluid->count; ++cell) {
         const int leaf = fluid->leaf_of[cell];
         if (!touches_solid(tree, fluid, leaf)) continue;
         const Vec3 centre = octant_centre(tree, &tree->octants[leaf]),
-                   foot = facet_tree_nearest(surface, centre);
-        const Vec3 normal = unit(minus(centre, foot));
-        TRY(add_seed(feet, wall_site(foot, normal, leaf_size(tree, leaf)), arena, run));
+                   projection = facet_tree_nearest(surface, centre);
+        const Vec3 normal = unit(minus(centre, projection));
+        TRY(add_seed(projections, wall_site(projection, normal, leaf_size(tree, leaf)), arena,
+                     run));
     }
     return FUDO_OK;
 }
 
-/* A facet may be wetted on one side, both or none: a foot close by with that normal tells. */
-static Status line_crease(const Crease *crease, double size, const Seeds *feet,
-                          const FacetTree *foot_tree, Seeds *sites, Arena *arena, Run *run)
+/* Adds sites on both sides of a feature edge. A facet may be wetted on one side, both or neither; a
+ * nearby projection with the same normal shows which. */
+static Status add_feature_sites(const FeatureEdge *edge, double size, const Seeds *projections,
+                                const FacetTree *projection_tree, Seeds *sites, Arena *arena,
+                                Run *run)
 {
-    const double length = distance(crease->a, crease->b);
-    const Vec3 along = length > 0 ? unit(minus(crease->b, crease->a)) : axis_vector(2);
+    const double length = distance(edge->a, edge->b);
+    const Vec3 along = length > 0 ? unit(minus(edge->b, edge->a)) : axis_vector(2);
     const int steps = (int)greater(round(length / size), 1);
     for (int k = 0; k < 4 * steps; ++k) {
         const int step = k / 4;
-        const Vec3 across = crease->across[k % 2];
-        const Vec3 at =
-            moved(between(crease->a, crease->b, (step + 0.5) / steps), across, size / 2);
+        const Vec3 across = edge->across[k % 2];
+        const Vec3 at = moved(between(edge->a, edge->b, (step + 0.5) / steps), across, size / 2);
         const Vec3 normal = scaled(cross(along, across), k & 2 ? 1 : -1);
-        if (has_seed_within(foot_tree, (Search){feet, at, normal, .least_cosine = 0.95},
-                            2.5 * size))
+        if (has_seed_within(projection_tree,
+                            (Search){projections, at, normal, .least_cosine = 0.95}, 2.5 * size))
             TRY(add_seed(sites, wall_site(at, normal, size), arena, run));
     }
     return FUDO_OK;
 }
 
-static Status crease_tree(const SizedSurface *sized, FacetTree *tree, Arena *arena, Run *run)
+static Status feature_tree(const SizedSurface *sized, FacetTree *tree, Arena *arena, Run *run)
 {
     SizedFacet *edges;
-    ALLOCATE(arena, edges, sized->crease_count);
-    for (int c = 0; c < sized->crease_count; ++c)
-        edges[c] = (SizedFacet){segment(sized->creases[c].a, sized->creases[c].b), 0, c};
-    return facet_tree_build(edges, sized->crease_count, tree, arena, run);
+    ALLOCATE(arena, edges, sized->feature_edge_count);
+    for (int c = 0; c < sized->feature_edge_count; ++c)
+        edges[c] =
+            (SizedFacet){segment(sized->feature_edges[c].a, sized->feature_edges[c].b), 0, c};
+    return facet_tree_build(edges, sized->feature_edge_count, tree, arena, run);
 }
 
-/* Those beside the creases first, since the earlier of two that crowd each other is kept. */
+/* Sites beside feature edges come first, since thin_out() keeps the earlier of two close sites. */
 static Status find_sites(const Octree *tree, const FluidCells *fluid, const SizedSurface *sized,
                          Seeds *sites, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    Seeds feet = {0};
-    FacetTree foot_tree, creases;
+    Seeds projections = {0};
+    FacetTree projection_tree, feature_edges;
     const double finest = level_size(tree, tree->depth);
-    TRY(find_feet(tree, fluid, &sized->tree, &feet, &scratch, run));
-    TRY(seed_tree(&feet, &foot_tree, &scratch, run));
-    TRY(crease_tree(sized, &creases, &scratch, run));
-    for (int c = 0; c < sized->crease_count; ++c)
-        TRY(line_crease(&sized->creases[c], finest, &feet, &foot_tree, sites, arena, run));
-    for (int i = 0; i < feet.count; ++i)
-        if (!facet_tree_asks_finer(&creases, feet.at[i].at, finest, INFINITY))
-            TRY(add_seed(sites, feet.at[i], arena, run));
+    TRY(project_wall_leaves(tree, fluid, &sized->tree, &projections, &scratch, run));
+    TRY(seed_tree(&projections, &projection_tree, &scratch, run));
+    TRY(feature_tree(sized, &feature_edges, &scratch, run));
+    for (int c = 0; c < sized->feature_edge_count; ++c)
+        TRY(add_feature_sites(&sized->feature_edges[c], finest, &projections, &projection_tree,
+                              sites, arena, run));
+    for (int i = 0; i < projections.count; ++i)
+        if (!facet_tree_asks_finer(&feature_edges, projections.at[i].at, finest, INFINITY))
+            TRY(add_seed(sites, projections.at[i], arena, run));
     return FUDO_OK;
 }
 
@@ -174,8 +179,8 @@ static Status add_layer_seeds(const OctreePlan *plan, const FacetTree *surface, 
     return FUDO_OK;
 }
 
-Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds, Arena *arena,
-                 Run *run)
+Status place_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *seeds,
+                   Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     FluidCells fluid;
@@ -187,7 +192,7 @@ Status sow_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds *s
     for (int layer = 0; layer < COUNT_OF(LAYER_HEIGHTS); ++layer)
         for (int i = 0; i < sites.count; ++i)
             TRY(add_layer_seeds(&tree->plan, &sized->tree, sites.at[i], layer, seeds, arena, run));
-    /* The background goes on inside the body, where it stops any cell that gets past the pairs. */
+    /* The background continues inside the body, to bound any cell that slips between the pairs. */
     for (int leaf = 0; leaf < tree->count; ++leaf) {
         if (tree->octants[leaf].first_child) continue;
         const Seed seed = {octant_centre(tree, &tree->octants[leaf]), leaf_size(tree, leaf),
