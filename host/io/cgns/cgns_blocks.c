@@ -25,7 +25,7 @@ Status cgns_start_block(Writer *writer, const Multiblock *blocks, Index block)
     return FUDO_OK;
 }
 
-/* The first and last node on one side of some cells, as a block numbers them. */
+/* The first and last node of one side of a range of cells, in the block's indices from 1. */
 static void side_range(const Multiblock *blocks, Index block, Span cells, int side, cgsize_t *range)
 {
     const Index origin = cells_of_block(blocks, block).low;
@@ -54,19 +54,20 @@ static int patch_beside(const Multiblock *blocks, const PolyMesh *mesh, Index ce
     return 0;
 }
 
-/* Along the wind, a side may pass from one patch to another. */
+/* A side may lie on several patches, one after another along x. */
 static Status write_conditions(Writer *writer, const Multiblock *blocks, const PolyMesh *mesh,
                                Index block, int side)
 {
-    Span skin = cells_of_block(blocks, block);
+    Span layer = cells_of_block(blocks, block);
     if (side % 2)
-        skin.low.at[side / 2] = skin.past.at[side / 2] - 1;
+        layer.low.at[side / 2] = layer.past.at[side / 2] - 1;
     else
-        skin.past.at[side / 2] = skin.low.at[side / 2] + 1;
-    for (Span piece = skin; piece.low.at[0] < skin.past.at[0]; piece.low.at[0] = piece.past.at[0]) {
+        layer.past.at[side / 2] = layer.low.at[side / 2] + 1;
+    for (Span piece = layer; piece.low.at[0] < layer.past.at[0];
+         piece.low.at[0] = piece.past.at[0]) {
         const int patch = patch_beside(blocks, mesh, piece.low, side);
         Index next = piece.low;
-        while (next.at[0] < skin.past.at[0] && patch_beside(blocks, mesh, next, side) == patch)
+        while (next.at[0] < layer.past.at[0] && patch_beside(blocks, mesh, next, side) == patch)
             ++next.at[0];
         piece.past.at[0] = next.at[0];
         cgsize_t range[6];

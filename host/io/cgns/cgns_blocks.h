@@ -1,4 +1,4 @@
-/* What makes a block a structured zone of CGNS. */
+/* A block of a multiblock mesh as a structured CGNS zone. */
 #pragma once
 
 #include "io/cgns/cgns_writer.h"
@@ -6,6 +6,7 @@
 
 Status cgns_start_block(Writer *writer, const Multiblock *blocks, Index block);
 
-/* Joins each side of the block to the next block, or to the families of the mesh's patches. */
+/* Writes for each side of the block a 1-to-1 connection, or the boundary conditions of its patches.
+ */
 Status cgns_bound_block(Writer *writer, const Multiblock *blocks, const PolyMesh *mesh,
                         Index block);

@@ -18,15 +18,15 @@ struct CgnsSeries {
 
 static void name_step(char *name, bool of_grid, int step)
 {
-    snprintf(name, NAME_BYTES + 1,
-             !of_grid ? "FlowSolution%06d"
-             : step   ? "GridCoordinates%06d"
-                      : "GridCoordinates",
-             step + 1);
+    if (of_grid && step == 0) /* the standard fixes the name of a zone's first grid */
+        snprintf(name, NAME_BYTES + 1, "GridCoordinates");
+    else
+        snprintf(name, NAME_BYTES + 1, "%s%06d", of_grid ? "GridCoordinates" : "FlowSolution",
+                 step + 1);
 }
 
 /* The wall and the far field get no BC_t: VTK 9.1 crashes on those of a 2-D structured zone. */
-static Status close_seam(Writer *writer, const Block *block)
+static Status write_seam_connectivity(Writer *writer, const Block *block)
 {
     const cgsize_t ends[2][4] = {{1, 1, 1, block->ny}, {block->nx, 1, block->nx, block->ny}};
     for (int k = 0, index; k < 2; ++k)
@@ -49,40 +49,34 @@ static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
     CGNS(cg_zone_write(writer->file, writer->base, "Field", size, Structured, &writer->zone));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
     CGNS(cg_famname_write("Fluid"));
-    for (int axis = 0; axis < grid->space_dim; ++axis) {
-        char name[] = "Coordinate?";
-        name[sizeof name - 2] = (char)('X' + axis);
-        const double *values = axis == grid->axes[0]   ? block->x
-                               : axis == grid->axes[1] ? block->y
-                                                       : levels;
-        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, name, values,
-                            &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
-                     NULL));
-        TRY(cgns_describe(writer, name, LENGTH));
-    }
-    return grid->is_o_grid ? close_seam(writer, block) : FUDO_OK;
+    const double *coordinates[3] = {0};
+    coordinates[grid->axes[2]] = levels;
+    coordinates[grid->axes[0]] = block->x;
+    coordinates[grid->axes[1]] = block->y;
+    for (int axis = 0; axis < grid->space_dim && axis < 3; ++axis)
+        TRY(cgns_write_coordinate(writer, axis, coordinates[axis]));
+    return grid->is_o_grid ? write_seam_connectivity(writer, block) : FUDO_OK;
 }
 
 Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
                         CgnsSeries **series, Run *run)
 {
     HOLD_CGNS();
-    CgnsSeries *made = calloc(1, sizeof *made);
-    NEED(made);
+    CgnsSeries *opened = calloc(1, sizeof *opened);
+    NEED(opened);
     /* Over HDF5 the library keeps 100 kB for each step until the file is closed. */
     if (grid->has_steps) cg_set_file_type(CG_FILE_ADF);
-    const Status status = cgns_open(&made->writer, folder, name, run);
+    const Status status = cgns_open(&opened->writer, folder, name, run);
     cg_set_file_type(CG_FILE_NONE);
     if (status != FUDO_OK) {
-        free(made);
+        free(opened);
         return status;
     }
-    *series = made;
-    made->in_cells = grid->is_o_grid;
-    made->nodes = (grid->block->nx - made->in_cells) * (grid->block->ny - made->in_cells);
-    ALLOCATE(&made->arena, made->values, made->nodes);
-    return write_grid(&made->writer, grid, run);
+    *series = opened;
+    opened->in_cells = grid->is_o_grid;
+    opened->nodes = (grid->block->nx - opened->in_cells) * (grid->block->ny - opened->in_cells);
+    ALLOCATE(&opened->arena, opened->values, opened->nodes);
+    return write_grid(&opened->writer, grid, run);
 }
 
 Status cgns_series_move(CgnsSeries *series, const Block *block)
@@ -111,7 +105,7 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
     Writer *writer = &series->writer;
     Run *run = writer->run;
     char name[NAME_BYTES + 1];
-    int solution, index;
+    int solution;
     name_step(name, false, series->steps);
     MAKE_ROOM(&series->arena, series->times, series->steps);
     series->times[series->steps++] = time;
@@ -121,11 +115,7 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
         if (!field->values) continue;
         for (int n = 0; n < series->nodes; ++n)
             series->values[n] = isnan(field->values[n]) ? 0 : (float)field->values[n];
-        CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
-                            field->name, series->values, &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", solution,
-                     NULL));
-        TRY(cgns_describe(writer, field->name, field->quantity));
+        TRY(cgns_write_field(writer, solution, field->name, field->quantity, series->values));
     }
     return FUDO_OK;
 }

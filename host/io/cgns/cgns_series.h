@@ -19,18 +19,17 @@ typedef struct {
     double level;
     const NamedValue *reference;
     bool has_steps;
-    bool is_o_grid; /* its rows close on themselves, and its values are in the cells */
+    bool is_o_grid; /* periodic in i, with cell-centred values */
 } SeriesGrid;
 
-/* cgns_series_close() follows, whatever the result. */
+/* Call cgns_series_close() afterwards, even on failure. */
 Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *grid,
                         CgnsSeries **series, Run *run);
 
-/* Gives a flat block new nodes for its next step. If any step after the first has them, all must.
- */
+/* New node positions of a 2-D block for the next step: for all steps after the first, or none. */
 Status cgns_series_move(CgnsSeries *series, const Block *block);
 
 Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count);
 
-/* Keeps the file only if `status` is good, and returns the first thing that went wrong. */
+/* Keeps the file only if `status` is FUDO_OK. Returns the first error. */
 Status cgns_series_close(CgnsSeries **series, Status status);

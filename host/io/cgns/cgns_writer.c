@@ -1,30 +1,5 @@
 #include "io/cgns/cgns_writer.h"
 
-#include <dlfcn.h>
-#include <pthread.h>
-
-static pthread_mutex_t library = PTHREAD_MUTEX_INITIALIZER;
-
-/* HDF5 1.10 crashes as the program ends if it ever failed to close a file, as on a full disk. */
-static void spare_hdf5_its_exit(void)
-{
-    int (*dont_atexit)(void);
-    *(void **)&dont_atexit = dlsym(RTLD_DEFAULT, "H5dont_atexit");
-    if (dont_atexit) dont_atexit();
-}
-
-int cgns_hold(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, spare_hdf5_its_exit);
-    return pthread_mutex_lock(&library);
-}
-
-void cgns_release(const int *held)
-{
-    if (*held == 0) pthread_mutex_unlock(&library);
-}
-
 Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run)
 {
     writer->run = run;
@@ -46,7 +21,7 @@ Status cgns_close(Writer *writer, Status status)
 
 Status cgns_describe(Writer *writer, const char *name, Quantity quantity)
 {
-    /* Of mass, length, time, temperature and angle. */
+    /* Exponents of mass, length, time, temperature and angle. */
     static const float EXPONENTS[][5] = {
         [LENGTH] = {0, 1},         [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3},
         [PRESSURE] = {1, -1, -2},  [TEMPERATURE] = {0, 0, 0, 1}, [TIME] = {0, 0, 1},
@@ -76,4 +51,25 @@ Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space
         TRY(cgns_describe(writer, reference->name, reference->quantity));
     }
     return FUDO_OK;
+}
+
+Status cgns_write_coordinate(Writer *writer, int axis, const double *values)
+{
+    static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
+    int index;
+    CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, NAMES[axis], values,
+                        &index));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1, NULL));
+    return cgns_describe(writer, NAMES[axis], LENGTH);
+}
+
+Status cgns_write_field(Writer *writer, int solution, const char *name, Quantity quantity,
+                        const float *values)
+{
+    int index;
+    CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle, name,
+                        values, &index));
+    CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", solution,
+                 NULL));
+    return cgns_describe(writer, name, quantity);
 }

@@ -1,17 +1,11 @@
-/* What the readers and writers of CGNS share. */
+/* What the writers of CGNS files share. */
 #pragma once
 
+#include "io/cgns/cgns_library.h"
 #include "io/cgns/quantity.h"
 #include "io/text/file.h"
 
-#include <cgnslib.h>
-
-/* The library keeps global state, so a thread holds it until the end of the scope. */
-int cgns_hold(void);
-void cgns_release(const int *held);
-#define HOLD_CGNS() __attribute__((cleanup(cgns_release), unused)) const int held = cgns_hold()
-
-/* The place in the file that is being written. */
+/* The file, base and zone that are being written. */
 typedef struct {
     int file, base, zone;
     Output output;
@@ -27,12 +21,17 @@ typedef struct {
 
 Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run);
 
-/* Keeps the file only if `status` is good, and returns the first thing that went wrong. */
+/* Keeps the file only if `status` is FUDO_OK. Returns the first error. */
 Status cgns_close(Writer *writer, Status status);
 
-/* In SI. A NULL name ends `reference`, which may itself be NULL. */
+/* Starts a base in SI units. `reference` is the free stream, ended by a NULL name; or NULL. */
 Status cgns_start_base(Writer *writer, const char *name, int cell_dim, int space_dim,
                        const NamedValue *reference);
 
-/* Gives the array of that name, under the current node, its units. */
+/* Writes the dimensions of the named array under the current node. */
 Status cgns_describe(Writer *writer, const char *name, Quantity quantity);
+
+/* Each writes an array of the current zone, with its dimensions. */
+Status cgns_write_coordinate(Writer *writer, int axis, const double *values);
+Status cgns_write_field(Writer *writer, int solution, const char *name, Quantity quantity,
+                        const float *values);

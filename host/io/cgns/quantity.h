@@ -1,4 +1,4 @@
-/* The kinds of value that a result file gives units to. */
+/* The physical dimensions of the values in a result file. */
 #pragma once
 
 typedef enum {

@@ -1,49 +1,49 @@
-/* Gmsh's formats 2.2 and 4.1, as text or binary. Of a second-order element it takes the corners. */
+/* Gmsh's formats 2.2 and 4.1, text or binary. Only the corners of second-order elements are used.
+ */
 #include "core/key_map.h"
 #include "io/meshes/mesh_file.h"
-#include "io/shapes/shape_file.h"
 
 #include <stdlib.h>
-#include <string.h>
+
+enum { MOST_GROUPS = 1 << 18 };
 
 typedef struct {
     const FileBytes *bytes;
     const char *at, *end;
-    bool is_old, is_binary;
-    const char *fault; /* where a number first was not as expected */
+    bool is_version_2, is_binary;
+    const char *bad_at; /* the first missing or invalid number, or NULL */
     LooseMesh *loose;
     KeyMap nodes;  /* by tag */
     KeyMap groups; /* physical groups and entities, by group_key() */
     int *boundary_of_group;
-    size_t most_groups;
     Arena *arena;
 } GmshFile;
 
-typedef enum { INT, SIZE, REAL } Kind;
+typedef enum { INT, SIZE, REAL } NumberType;
 
-/* After a fault every number is 0, so that loops end. */
-static double next_number(GmshFile *file, Kind kind)
+/* After an invalid number every number is 0, so that loops end. */
+static double next_number(GmshFile *file, NumberType kind)
 {
     union {
-        int32_t whole;
+        int32_t integer;
         uint64_t size;
         double real;
     } bits = {.real = 0};
-    const long width = kind == INT || (kind == SIZE && file->is_old) ? 4 : 8;
+    const long width = kind == INT || (kind == SIZE && file->is_version_2) ? 4 : 8;
     char *end = (char *)file->at;
-    if (file->fault || !file->at) return 0;
+    if (file->bad_at || !file->at) return 0;
     if (!file->is_binary) {
         bits.real = strtod(file->at, &end);
     } else if (file->end - file->at >= width) {
         memcpy(&bits, file->at, width);
-        bits.real = kind == REAL ? bits.real : width == 4 ? bits.whole : (double)bits.size;
+        bits.real = kind == REAL ? bits.real : width == 4 ? bits.integer : (double)bits.size;
         end += width;
     }
     const double least = kind == SIZE ? 0 : -INT32_MAX;
     if (end == file->at || !isfinite(bits.real) ||
         (kind != REAL &&
          (bits.real < least || bits.real > INT32_MAX || bits.real != floor(bits.real))))
-        return file->fault = file->at + (file->is_binary ? 0 : strspn(file->at, " \t\r\n")), 0;
+        return file->bad_at = file->at + (file->is_binary ? 0 : strspn(file->at, " \t\r\n")), 0;
     file->at = end;
     return bits.real;
 }
@@ -51,9 +51,9 @@ static double next_number(GmshFile *file, Kind kind)
 static int next_int(GmshFile *file) { return (int)next_number(file, INT); }
 static int next_size(GmshFile *file) { return (int)next_number(file, SIZE); }
 
-static void skip(GmshFile *file, Kind kind, int count)
+static void skip(GmshFile *file, NumberType kind, int count)
 {
-    while (count-- > 0 && !file->fault) next_number(file, kind);
+    while (count-- > 0 && !file->bad_at) next_number(file, kind);
 }
 
 static void skip_line_end(GmshFile *file)
@@ -62,7 +62,8 @@ static void skip_line_end(GmshFile *file)
     file->at += *file->at == '\n';
 }
 
-/* Of items that each take a byte at least. Some counts are text in a binary file too. */
+/* A count of items, which cannot exceed the bytes that are left. Some counts are text even in a
+ * binary file. */
 static int next_count(GmshFile *file, bool is_text)
 {
     const bool is_binary = file->is_binary;
@@ -70,11 +71,11 @@ static int next_count(GmshFile *file, bool is_text)
     const int count = next_size(file);
     file->is_binary = is_binary;
     if (is_text) skip_line_end(file);
-    if (count > file->end - file->at) return file->fault = file->end, 0;
+    if (count > file->end - file->at) return file->bad_at = file->end, 0;
     return count;
 }
 
-static Status refuse(const GmshFile *file, const char *where, const char *cause, Run *run)
+static Status bad_input_at(const GmshFile *file, const char *where, const char *cause, Run *run)
 {
     const char *start = file->bytes->data;
     if (file->is_binary)
@@ -93,13 +94,13 @@ static uint64_t group_key(bool is_entity, int dim, int tag)
 
 static Status set_group(GmshFile *file, uint64_t key, int boundary, Run *run)
 {
-    if ((size_t)file->groups.count == file->most_groups)
-        return refuse(file, file->at, "it has too many groups", run);
+    if (file->groups.count == MOST_GROUPS)
+        return bad_input_at(file, file->at, "it has too many groups", run);
     file->boundary_of_group[key_map_add(&file->groups, key)] = boundary;
     return FUDO_OK;
 }
 
-/* One without a name is called by its number. */
+/* The boundary of a physical group or an entity. An unnamed one is named after its tag. */
 static Status boundary_of(GmshFile *file, bool is_entity, int dim, int tag, int *boundary, Run *run)
 {
     const int known = key_map_find(&file->groups, group_key(is_entity, dim, tag));
@@ -116,11 +117,12 @@ static Status read_format(GmshFile *file, Run *run)
     const double version = next_number(file, REAL);
     const int binary = next_int(file), width = next_int(file);
     skip_line_end(file);
-    file->is_old = version < 3;
-    if (!file->fault && (version < 2 || (version >= 3 && version != 4.1) || width != 8))
-        return refuse(file, file->at - 1, "save it in Gmsh's format 2.2 or 4.1", run);
+    file->is_version_2 = version < 3;
+    if (!file->bad_at && (version < 2 || (version >= 3 && version != 4.1) || width != 8))
+        return bad_input_at(file, file->at - 1, "save it in Gmsh's format 2.2 or 4.1", run);
     file->is_binary = binary;
-    if (binary && next_int(file) != 1) return refuse(file, file->at, "its bytes are reversed", run);
+    if (binary && next_int(file) != 1)
+        return bad_input_at(file, file->at, "its byte order is not this machine's", run);
     return FUDO_OK;
 }
 
@@ -128,7 +130,7 @@ static Status read_names(GmshFile *file, Run *run)
 {
     const bool is_binary = file->is_binary;
     file->is_binary = false;
-    for (int count = next_count(file, true), boundary; count > 0 && !file->fault; --count) {
+    for (int count = next_count(file, true), boundary; count > 0 && !file->bad_at; --count) {
         const int dim = next_int(file), tag = next_int(file);
         const char *name = file->at + strspn(file->at, " \t\"");
         const int length = (int)strcspn(name, "\"\r\n");
@@ -146,7 +148,7 @@ static Status read_entities(GmshFile *file, Run *run)
     int counts[4];
     for (int dim = 0; dim < 4; ++dim) counts[dim] = next_count(file, false);
     for (int dim = 0; dim < 4; ++dim)
-        for (int i = 0, boundary; i < counts[dim] && !file->fault; ++i) {
+        for (int i = 0, boundary; i < counts[dim] && !file->bad_at; ++i) {
             const int tag = next_int(file);
             skip(file, REAL, dim ? 6 : 3);
             const int groups = next_count(file, false);
@@ -160,39 +162,40 @@ static Status read_entities(GmshFile *file, Run *run)
     return FUDO_OK;
 }
 
-static void read_tag(GmshFile *file, int most)
+static void read_node_tag(GmshFile *file, int most)
 {
     const int known = file->nodes.count, tag = next_size(file);
-    if (!file->fault && (known == most || key_map_add(&file->nodes, tag) < known))
-        file->fault = file->at;
+    if (!file->bad_at && (known == most || key_map_add(&file->nodes, tag) < known))
+        file->bad_at = file->at;
 }
 
-static Status read_place(GmshFile *file, int parameters, Run *run)
+static Status read_coordinates(GmshFile *file, int parameters, Run *run)
 {
     Vec3 node;
     for (int d = 0; d < 3; ++d) node.at[d] = next_number(file, REAL);
     skip(file, REAL, parameters);
-    if (!is_usable(node)) file->fault = file->at;
+    if (!is_finite_point(node)) file->bad_at = file->at;
     return loose_add_node(file->loose, node, run);
 }
 
 static Status read_nodes(GmshFile *file, Run *run)
 {
-    const int blocks = file->is_old ? 0 : next_count(file, false),
-              total = next_count(file, file->is_old);
-    if (file->nodes.keys) return refuse(file, file->at, "it has a second list of nodes", run);
+    const int blocks = file->is_version_2 ? 0 : next_count(file, false),
+              total = next_count(file, file->is_version_2);
+    if (file->nodes.keys) return bad_input_at(file, file->at, "it has a second list of nodes", run);
     TRY(key_map_create(&file->nodes, (size_t)total + 1, file->arena, run));
-    for (int i = 0; file->is_old && i < total && !file->fault; ++i) {
-        read_tag(file, total);
-        TRY(read_place(file, 0, run));
+    for (int i = 0; file->is_version_2 && i < total && !file->bad_at; ++i) {
+        read_node_tag(file, total);
+        TRY(read_coordinates(file, 0, run));
     }
-    skip(file, SIZE, file->is_old ? 0 : 2);
-    for (int block = 0; block < blocks && !file->fault; ++block) {
+    skip(file, SIZE, file->is_version_2 ? 0 : 2);
+    for (int block = 0; block < blocks && !file->bad_at; ++block) {
         const int dim = next_int(file);
         skip(file, INT, 1);
         const int parameters = next_int(file) ? dim : 0, count = next_count(file, false);
-        for (int i = 0; i < count; ++i) read_tag(file, total);
-        for (int i = 0; i < count && !file->fault; ++i) TRY(read_place(file, parameters, run));
+        for (int i = 0; i < count; ++i) read_node_tag(file, total);
+        for (int i = 0; i < count && !file->bad_at; ++i)
+            TRY(read_coordinates(file, parameters, run));
     }
     return FUDO_OK;
 }
@@ -202,7 +205,7 @@ typedef struct {
     int corners, nodes;
 } ElementKind;
 
-static Status kind_of(const GmshFile *file, int type, ElementKind *kind, Run *run)
+static Status element_kind(const GmshFile *file, int type, ElementKind *kind, Run *run)
 {
     static const ElementKind KINDS[] = {
         {DOT, 0, 0},         {BAR, 2, 2},         {POLYGON, 3, 3},  {POLYGON, 4, 4},
@@ -211,8 +214,8 @@ static Status kind_of(const GmshFile *file, int type, ElementKind *kind, Run *ru
         {HEXAHEDRON, 8, 27}, {PRISM, 6, 18},      {PYRAMID, 5, 14}, {DOT, 1, 1},
         {POLYGON, 4, 8},     {HEXAHEDRON, 8, 20}, {PRISM, 6, 15},   {PYRAMID, 5, 13}};
     *kind = KINDS[type > 0 && type < COUNT_OF(KINDS) ? type : 0];
-    if (kind->corners || file->fault) return FUDO_OK;
-    return refuse(file, file->at, "this is no element of first or second order", run);
+    if (kind->corners || file->bad_at) return FUDO_OK;
+    return bad_input_at(file, file->at, "this is not an element of first or second order", run);
 }
 
 static Status read_corners(GmshFile *file, ElementKind kind, int boundary, Run *run)
@@ -220,27 +223,27 @@ static Status read_corners(GmshFile *file, ElementKind kind, int boundary, Run *
     int corners[8];
     for (int k = 0; k < kind.corners; ++k) {
         corners[k] = file->nodes.keys ? key_map_find(&file->nodes, next_size(file)) : -1;
-        if (corners[k] < 0 && !file->fault)
-            return refuse(file, file->at, "an element has a node that is not listed", run);
+        if (corners[k] < 0 && !file->bad_at)
+            return bad_input_at(file, file->at, "an element has a node that is not listed", run);
     }
     skip(file, SIZE, kind.nodes - kind.corners);
-    if (file->fault) return FUDO_OK;
+    if (file->bad_at) return FUDO_OK;
     return loose_add_element(file->loose, kind.shape, boundary, corners, kind.corners, run);
 }
 
 /* A binary file gives the type and the number of tags once for each run of elements. */
-static Status read_old_elements(GmshFile *file, Run *run)
+static Status read_version_2_elements(GmshFile *file, Run *run)
 {
-    int type = 0, alike = 0, tags = 0, boundary;
-    for (int count = next_count(file, true); count > 0 && !file->fault; --count, --alike) {
-        if (file->is_binary && alike <= 0)
-            type = next_int(file), alike = next_int(file), tags = next_size(file);
+    int type = 0, left_in_run = 0, tags = 0, boundary;
+    for (int count = next_count(file, true); count > 0 && !file->bad_at; --count, --left_in_run) {
+        if (file->is_binary && left_in_run <= 0)
+            type = next_int(file), left_in_run = next_int(file), tags = next_size(file);
         skip(file, INT, 1);
         if (!file->is_binary) type = next_int(file), tags = next_size(file);
         const int group = tags > 0 ? next_int(file) : 0, entity = tags > 1 ? next_int(file) : 0;
         skip(file, INT, tags - 2);
         ElementKind kind;
-        TRY(kind_of(file, type, &kind, run));
+        TRY(element_kind(file, type, &kind, run));
         TRY(boundary_of(file, !group, shape_dim(kind.shape), group ? group : entity, &boundary,
                         run));
         TRY(read_corners(file, kind, boundary, run));
@@ -250,14 +253,14 @@ static Status read_old_elements(GmshFile *file, Run *run)
 
 static Status read_elements(GmshFile *file, Run *run)
 {
-    if (file->is_old) return read_old_elements(file, run);
+    if (file->is_version_2) return read_version_2_elements(file, run);
     int blocks = next_count(file, false), boundary;
-    for (skip(file, SIZE, 3); blocks > 0 && !file->fault; --blocks) {
+    for (skip(file, SIZE, 3); blocks > 0 && !file->bad_at; --blocks) {
         const int dim = next_int(file), entity = next_int(file);
         ElementKind kind;
-        TRY(kind_of(file, next_int(file), &kind, run));
+        TRY(element_kind(file, next_int(file), &kind, run));
         TRY(boundary_of(file, true, dim, entity, &boundary, run));
-        for (int count = next_count(file, false); count > 0 && !file->fault; --count) {
+        for (int count = next_count(file, false); count > 0 && !file->bad_at; --count) {
             skip(file, SIZE, 1);
             TRY(read_corners(file, kind, boundary, run));
         }
@@ -265,7 +268,7 @@ static Status read_elements(GmshFile *file, Run *run)
     return FUDO_OK;
 }
 
-/* From just after its $ to just after its $End. Those that are not known are passed over. */
+/* Reads from just after "$" to just after "$End<name>". Unknown sections are skipped. */
 static Status read_section(GmshFile *file, Run *run)
 {
     static const struct {
@@ -285,30 +288,28 @@ static Status read_section(GmshFile *file, Run *run)
         if (strcmp(closing, SECTIONS[s].closing) != 0) continue;
         TRY(SECTIONS[s].read(file, run));
         file->at += strspn(file->at, " \t\r\n");
-        if (!file->fault && *file->at != '$') file->fault = file->at;
+        if (!file->bad_at && *file->at != '$') file->bad_at = file->at;
     }
     const char *end = memmem(file->at, file->end - file->at, closing, strlen(closing));
-    if (!end) return refuse(file, file->end, "the file is cut short", run);
-    if (file->fault)
-        return refuse(file, file->fault, "a number is missing, repeated or wrong", run);
+    if (!end) return bad_input_at(file, file->end, "the file is cut short", run);
+    if (file->bad_at)
+        return bad_input_at(file, file->bad_at, "a number is missing, repeated or wrong", run);
     file->at = end + strlen(closing);
     return FUDO_OK;
 }
 
-Status read_gmsh(FileBytes *bytes, LooseMesh *loose, Run *run)
+static Status read_gmsh(FileBytes *bytes, LooseMesh *loose, Run *run)
 {
     SCRATCH(scratch);
-    GmshFile file = {bytes,
-                     bytes->data,
-                     bytes->data + bytes->size,
-                     .loose = loose,
-                     .most_groups = 1 << 18,
+    GmshFile file = {bytes, bytes->data, bytes->data + bytes->size, .loose = loose,
                      .arena = &scratch};
-    TRY(key_map_create(&file.groups, file.most_groups, &scratch, run));
-    ALLOCATE(&scratch, file.boundary_of_group, file.most_groups);
+    TRY(key_map_create(&file.groups, MOST_GROUPS, &scratch, run));
+    ALLOCATE(&scratch, file.boundary_of_group, MOST_GROUPS);
     for (const char *mark; (mark = memchr(file.at, '$', file.end - file.at));) {
         file.at = mark + 1;
         TRY(read_section(&file, run));
     }
     return FUDO_OK;
 }
+
+const MeshFormat GMSH_FORMAT = {".msh", "$MeshFormat", read_gmsh};

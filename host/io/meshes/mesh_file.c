@@ -1,30 +1,33 @@
 #include "io/meshes/mesh_file.h"
 
-#include <string.h>
+extern const MeshFormat CGNS_FORMAT, GMSH_FORMAT, SU2_FORMAT;
+static const MeshFormat *const FORMATS[] = {&CGNS_FORMAT, &GMSH_FORMAT, &SU2_FORMAT, NULL};
 
-static bool has_suffix(const char *path, const char *suffix)
+static const MeshFormat *format_by_suffix(const char *path)
 {
-    const char *dot = strrchr(path, '.');
-    return dot && !strcasecmp(dot + 1, suffix);
+    const MeshFormat *const *format = FORMATS;
+    while (*format && !has_suffix(path, (*format)->suffix)) ++format;
+    return *format;
 }
 
-bool is_mesh_name(const char *path)
-{
-    return has_suffix(path, "cgns") || has_suffix(path, "su2") || has_suffix(path, "msh");
-}
+bool is_mesh_name(const char *path) { return format_by_suffix(path); }
 
-static Status read_by_content(LooseMesh *loose, Run *run)
+static Status read_any_format(LooseMesh *loose, Run *run)
 {
     SCRATCH(scratch);
-    FileBytes bytes;
+    FileBytes bytes = {.path = loose->path};
     Text text;
+    const MeshFormat *named = format_by_suffix(loose->path);
+    if (named && !named->keyword) return named->read(&bytes, loose, run);
     TRY(file_read(loose->path, &bytes, &scratch, run));
-    TRY(file_unzip(&bytes, &scratch, run));
-    if (!strncmp(bytes.data, "$MeshFormat", 11)) return read_gmsh(&bytes, loose, run);
+    for (int f = 0; FORMATS[f]; ++f)
+        if (FORMATS[f]->keyword && after_prefix(bytes.data, FORMATS[f]->keyword))
+            return FORMATS[f]->read(&bytes, loose, run);
     TRY(text_open(&bytes, &text, &scratch, run));
-    if (strstr(text.rest, "$MeshFormat"))
-        return read_gmsh(&(FileBytes){loose->path, text.rest, strlen(text.rest)}, loose, run);
-    if (strstr(text.rest, "NDIME")) return read_su2(&text, loose, run);
+    for (int f = 0; FORMATS[f]; ++f)
+        if (FORMATS[f]->keyword && strstr(text.rest, FORMATS[f]->keyword))
+            return FORMATS[f]->read(&(FileBytes){text.path, text.rest, strlen(text.rest)}, loose,
+                                    run);
     return BAD_INPUT(run, "%s: this is not a CGNS, SU2 or Gmsh mesh", loose->path);
 }
 
@@ -32,7 +35,7 @@ Status mesh_read(const char *path, LooseMesh *loose, Run *run)
 {
     PHASE("reading");
     *loose = (LooseMesh){.path = path};
-    TRY(has_suffix(path, "cgns") ? read_cgns_mesh(loose, run) : read_by_content(loose, run));
+    TRY(naming_file(path, read_any_format(loose, run), run));
     if (loose->dim < 2)
         return BAD_INPUT(run, "%s: it holds no cells; Gmsh saves only those in a physical group",
                          path);

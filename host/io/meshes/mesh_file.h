@@ -1,15 +1,18 @@
-/* Reads volume meshes: CGNS, SU2 and Gmsh. */
+/* Reads volume meshes. */
 #pragma once
 
-#include "io/text/text.h"
+#include "io/text/point.h"
 #include "mesh/poly/loose_mesh.h"
 
-/* `loose->list.arena` is the caller's to free, whatever the result. */
+/* The caller frees `loose->list.arena`, even on failure. */
 Status mesh_read(const char *path, LooseMesh *loose, Run *run);
 
-/* Whether its name ends in .cgns, .su2 or .msh. */
+/* Whether the name has the suffix of a mesh format. */
 bool is_mesh_name(const char *path);
 
-Status read_su2(Text *text, LooseMesh *loose, Run *run);
-Status read_gmsh(FileBytes *bytes, LooseMesh *loose, Run *run);
-Status read_cgns_mesh(LooseMesh *loose, Run *run);
+/* A file is in the format whose keyword it starts with, or else holds as text. A format without a
+ * keyword is chosen by its suffix, and opens the file itself: it gets only the path. */
+typedef struct {
+    const char *suffix, *keyword;
+    Status (*read)(FileBytes *bytes, LooseMesh *loose, Run *run);
+} MeshFormat;

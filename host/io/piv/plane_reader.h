@@ -21,11 +21,12 @@ typedef struct {
     VectorTable table;
     TableUnits units;
     int normal;
-    uint8_t *taken; /* of the table's rows */
-    int first_left;
+    uint8_t *is_read; /* for each row of the table */
+    int first_unread;
 } PlaneReader;
 
-/* After the last plane, nx is 0. A plane that lacks some of the nodes of `known` is put on it. */
+/* After the last plane, nx is 0. A plane whose points are a subset of the grid `known` is put on
+ * that grid. */
 Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *run);
 
 /* Whether the file that is being read may hold another plane. */

@@ -1,25 +1,12 @@
 /* Vectors from the first base of a CGNS file: each solution of each zone in turn. */
-#include "io/cgns/cgns_writer.h"
+#include "core/limits.h"
+#include "io/cgns/cgns_library.h"
 #include "io/piv/vector_table.h"
-
-#include <string.h>
-
-#define READ(call)                                                                                 \
-    do {                                                                                           \
-        if ((call) != CG_OK)                                                                       \
-            return BAD_INPUT(run, "%s: cannot read it as CGNS: %s", table->path, cg_get_error());  \
-    } while (0)
-
-bool is_cgns_file(const char *path)
-{
-    const char *suffix = strrchr(path, '.');
-    return suffix && !strcasecmp(suffix, ".cgns");
-}
 
 /* The extent of a zone along each index; 1 along those that it lacks. */
 typedef struct {
     int dim;
-    cgsize_t nodes[3], places[3]; /* `places` is where the values are: at nodes, or in cells */
+    cgsize_t nodes[3], samples[3]; /* the values are at the nodes, or at the cell centres */
 } Extent;
 
 static const cgsize_t FIRST[3] = {1, 1, 1};
@@ -30,10 +17,10 @@ static Status read_extent(const CgnsCursor *at, const VectorTable *table, Extent
     cgsize_t size[9];
     ZoneType_t type;
     GridLocation_t location;
-    READ(cg_zone_type(at->file, 1, at->zone, &type));
-    READ(cg_index_dim(at->file, 1, at->zone, &extent->dim));
-    READ(cg_zone_read(at->file, 1, at->zone, name, size));
-    READ(cg_sol_info(at->file, 1, at->zone, at->solution, name, &location));
+    CGNS_READ(cg_zone_type(at->file, 1, at->zone, &type));
+    CGNS_READ(cg_index_dim(at->file, 1, at->zone, &extent->dim));
+    CGNS_READ(cg_zone_read(at->file, 1, at->zone, name, size));
+    CGNS_READ(cg_sol_info(at->file, 1, at->zone, at->solution, name, &location));
     if (location != Vertex && (type != Structured || location != CellCenter))
         return BAD_INPUT(run,
                          "%s: this is a mesh of cells, not a plane of vectors; in ParaView, probe "
@@ -41,23 +28,22 @@ static Status read_extent(const CgnsCursor *at, const VectorTable *table, Extent
                          table->path);
     for (int d = 0; d < 3; ++d) {
         extent->nodes[d] = d < extent->dim ? size[d] : 1;
-        extent->places[d] = extent->nodes[d] - (d < extent->dim && location == CellCenter);
+        extent->samples[d] = extent->nodes[d] - (d < extent->dim && location == CellCenter);
     }
-    if (200.0 * extent->nodes[0] * extent->nodes[1] * extent->nodes[2] > memory_available())
-        return BAD_INPUT(run, "%s: the zone would not fit in memory", table->path);
-    return FUDO_OK;
+    const double nodes = (double)extent->nodes[0] * extent->nodes[1] * extent->nodes[2];
+    return check_fits(200 * nodes, "the zone", table->path, run);
 }
 
 /* A cell's centre is the mean of its corners. */
-static void move_to_places(const Extent *extent, const double *at_nodes, double *at_places)
+static void average_to_samples(const Extent *extent, const double *at_nodes, double *at_samples)
 {
-    const int corners = extent->places[0] == extent->nodes[0] ? 1 : 1 << extent->dim;
-    const cgsize_t *nodes = extent->nodes, *places = extent->places;
-    for (int p = 0; p < places[0] * places[1] * places[2]; ++p)
+    const int corners = extent->samples[0] == extent->nodes[0] ? 1 : 1 << extent->dim;
+    const cgsize_t *nodes = extent->nodes, *samples = extent->samples;
+    for (int p = 0; p < samples[0] * samples[1] * samples[2]; ++p)
         for (int c = 0; c < corners; ++c) {
-            const int i = p % places[0] + (c & 1), j = p / places[0] % places[1] + (c >> 1 & 1),
-                      k = p / places[0] / places[1] + (c >> 2);
-            at_places[p] += at_nodes[i + nodes[0] * (j + nodes[1] * k)] / corners;
+            const int i = p % samples[0] + (c & 1), j = p / samples[0] % samples[1] + (c >> 1 & 1),
+                      k = p / samples[0] / samples[1] + (c >> 2);
+            at_samples[p] += at_nodes[i + nodes[0] * (j + nodes[1] * k)] / corners;
         }
 }
 
@@ -73,10 +59,9 @@ static void read_units(const CgnsCursor *at, TableLayout *layout)
     if (cg_goto(at->file, 1, NULL) || cg_units_read(&mass, &length, &time, &temperature, &angle) ||
         !NAMES[length])
         return;
-    for (int d = 0; d < 3; ++d) {
-        snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%s", NAMES[length]);
-        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%s/s", NAMES[length]);
-    }
+    char speed[8];
+    snprintf(speed, sizeof speed, "%s/s", NAMES[length]);
+    set_units(layout, NAMES[length], speed);
 }
 
 static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
@@ -88,24 +73,24 @@ static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
     char names[MOST_CELLS_IN_ROW][33];
     Heading headings[MOST_CELLS_IN_ROW];
     TRY(read_extent(at, table, &extent, run));
-    READ(cg_ncoords(at->file, 1, at->zone, &coordinates));
-    READ(cg_nfields(at->file, 1, at->zone, at->solution, &fields));
+    CGNS_READ(cg_ncoords(at->file, 1, at->zone, &coordinates));
+    CGNS_READ(cg_nfields(at->file, 1, at->zone, at->solution, &fields));
     int count = 0;
     for (; count < coordinates + fields && count < MOST_CELLS_IN_ROW; ++count) {
-        READ(count < coordinates
-                 ? cg_coord_info(at->file, 1, at->zone, count + 1, &type, names[count])
-                 : cg_field_info(at->file, 1, at->zone, at->solution, count - coordinates + 1,
-                                 &type, names[count]));
+        CGNS_READ(count < coordinates
+                      ? cg_coord_info(at->file, 1, at->zone, count + 1, &type, names[count])
+                      : cg_field_info(at->file, 1, at->zone, at->solution, count - coordinates + 1,
+                                      &type, names[count]));
         headings[count] = heading_of(names[count], (int)strlen(names[count]));
     }
     TableLayout *layout = &table->layout;
     *layout = (TableLayout){.format = "CGNS"};
     name_columns(layout, headings, count);
     read_units(at, layout);
-    const cgsize_t *places = extent.places;
-    if ((places[0] > 1) + (places[1] > 1) + (places[2] > 1) == 2)
-        layout->row_length = places[0] > 1 ? places[0] : places[1];
-    table->count = places[0] * places[1] * places[2];
+    const cgsize_t *samples = extent.samples;
+    if ((samples[0] > 1) + (samples[1] > 1) + (samples[2] > 1) == 2)
+        layout->row_length = samples[0] > 1 ? samples[0] : samples[1];
+    table->count = samples[0] * samples[1] * samples[2];
     TRY(table_reserve(table, table->count, run));
 
     double *values;
@@ -114,13 +99,13 @@ static Status read_solution(const CgnsCursor *at, VectorTable *table, Run *run)
         const ColumnRole role = layout->role[k];
         if (role == COLUMN_UNUSED) continue;
         if (k < coordinates) {
-            READ(cg_coord_read(at->file, 1, at->zone, names[k], RealDouble, FIRST, extent.nodes,
-                               values));
-            if (role < VALUE_COLUMNS) move_to_places(&extent, values, table->values[role]);
+            CGNS_READ(cg_coord_read(at->file, 1, at->zone, names[k], RealDouble, FIRST,
+                                    extent.nodes, values));
+            if (role < VALUE_COLUMNS) average_to_samples(&extent, values, table->values[role]);
             continue;
         }
-        READ(cg_field_read(at->file, 1, at->zone, at->solution, names[k], RealDouble, FIRST, places,
-                           role < VALUE_COLUMNS ? table->values[role] : values));
+        CGNS_READ(cg_field_read(at->file, 1, at->zone, at->solution, names[k], RealDouble, FIRST,
+                                samples, role < VALUE_COLUMNS ? table->values[role] : values));
         for (int p = 0; p < table->count && role >= VALUE_COLUMNS; ++p)
             table->flagged[p] |= is_flag_set(role, values[p]);
     }
@@ -133,12 +118,12 @@ Status read_cgns_table(CgnsCursor *cursor, VectorTable *table, Run *run)
     HOLD_CGNS();
     int zones, solutions;
     if (!cursor->zone) {
-        READ(cg_open(table->path, CG_MODE_READ, &cursor->file));
+        CGNS_READ(cg_open(table->path, CG_MODE_READ, &cursor->file));
         cursor->zone = 1;
     }
-    READ(cg_nzones(cursor->file, 1, &zones));
+    CGNS_READ(cg_nzones(cursor->file, 1, &zones));
     for (; cursor->zone <= zones; ++cursor->zone, cursor->solution = 0) {
-        READ(cg_nsols(cursor->file, 1, cursor->zone, &solutions));
+        CGNS_READ(cg_nsols(cursor->file, 1, cursor->zone, &solutions));
         if (++cursor->solution <= solutions) return read_solution(cursor, table, run);
     }
     return FUDO_OK;

@@ -4,9 +4,8 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <string.h>
 
-/* In lower case, without blanks or marks. */
+/* The names of each column, in lower case, without blanks or punctuation. */
 static const char *const NAMES[COLUMN_UNUSED] = {
     [COLUMN_X] = " x coordinatex positionx xposition xpos posx points0 ",
     [COLUMN_Y] = " y coordinatey positiony yposition ypos posy points1 ",
@@ -30,26 +29,25 @@ static const char *const NAMES[COLUMN_UNUSED] = {
 /* "u/U_in" is u, and so is "Velocity:0". But "du/dx" is not, nor is "u'" or "|V|". */
 ColumnRole role_of(const char *name)
 {
-    char word[64] = " ";
-    size_t length = 1;
-    for (const char *c = name; *c && *c != '/' && length + 2 < sizeof word; ++c)
+    char word[64] = "";
+    size_t length = 0;
+    for (const char *c = name; *c && *c != '/' && length + 1 < sizeof word; ++c)
         if (isalnum((unsigned char)*c)) word[length++] = (char)tolower((unsigned char)*c);
-    const bool is_derived = strchr(name, '|') || (length == 2 && strchr(name, '\''));
-    const bool is_numbered = length == 3 && isdigit((unsigned char)word[2]) && !strchr(name, ':');
-    word[length] = ' ';
+    const bool is_derived = strchr(name, '|') || (length == 1 && strchr(name, '\''));
+    const bool is_numbered = length == 2 && isdigit((unsigned char)word[1]) && !strchr(name, ':');
     for (ColumnRole role = 0; role < COLUMN_UNUSED && !is_derived && !is_numbered; ++role)
-        if (strstr(NAMES[role], word)) return role;
+        if (is_listed(word, length, NAMES[role])) return role;
     return COLUMN_UNUSED;
 }
 
-static int place_of(const TableLayout *layout, ColumnRole role)
+static int column_of(const TableLayout *layout, ColumnRole role)
 {
     for (int k = 0; k < layout->count; ++k)
         if (layout->role[k] == role) return k;
     return -1;
 }
 
-bool has_column(const TableLayout *layout, ColumnRole role) { return place_of(layout, role) >= 0; }
+bool has_column(const TableLayout *layout, ColumnRole role) { return column_of(layout, role) >= 0; }
 
 static bool is_in_pixels(const char *unit)
 {
@@ -64,7 +62,7 @@ void name_columns(TableLayout *layout, const Heading *headings, int count)
     for (layout->count = 0; layout->count < count; ++layout->count) {
         const Heading *heading = &headings[layout->count];
         ColumnRole role = role_of(heading->name);
-        const int earlier = role < VALUE_COLUMNS ? place_of(layout, role) : -1;
+        const int earlier = role < VALUE_COLUMNS ? column_of(layout, role) : -1;
         if (earlier >= 0 && is_in_pixels(layout->unit[role]) && !is_in_pixels(heading->unit))
             layout->role[earlier] = COLUMN_UNUSED;
         else if (earlier >= 0)
@@ -81,8 +79,7 @@ Status check_columns(const char *names, Run *run)
     for (int k = 0; k < count; ++k) {
         const char *name = headings[k].name;
         const ColumnRole role = role_of(name);
-        if (role == COLUMN_UNUSED && *name && strcmp(name, "-") != 0 && strcmp(name, "_") != 0 &&
-            strcmp(name, "skip") != 0)
+        if (role == COLUMN_UNUSED && *name && !is_listed(name, strlen(name), " - _ skip "))
             return BAD_INPUT(run,
                              "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, "
                              "frame, valid, mask, or - to skip",
@@ -97,11 +94,19 @@ Status check_columns(const char *names, Run *run)
 void impose_columns(TableLayout *layout, const char *names)
 {
     Heading headings[MOST_CELLS_IN_ROW] = {0};
-    const int given = row_headings(names, headings);
-    for (int k = 0; k < given && k < layout->count; ++k) /* the file may know the unit */
+    const int named = row_headings(names, headings);
+    for (int k = 0; k < named && k < layout->count; ++k) /* the file may know the unit */
         if (!*headings[k].unit && layout->role[k] < VALUE_COLUMNS)
             memcpy(headings[k].unit, layout->unit[layout->role[k]], sizeof headings[k].unit);
-    name_columns(layout, headings, given > layout->count ? given : layout->count);
+    name_columns(layout, headings, named > layout->count ? named : layout->count);
+}
+
+void set_units(TableLayout *layout, const char *length, const char *velocity)
+{
+    for (int d = 0; d < 3; ++d) {
+        snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%.23s", length);
+        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%.23s", velocity);
+    }
 }
 
 bool is_flag_set(ColumnRole role, double value)

@@ -4,47 +4,32 @@
 
 #include <ctype.h>
 #include <stdlib.h>
-#include <string.h>
-
-static bool starts_with(const char *line, const char *word)
-{
-    return !strncasecmp(line, word, strlen(word));
-}
 
 static bool is_tecplot_record(const char *line)
 {
-    static const char *const KEYWORDS[] = {"title",          "variables", "zone",    "filetype",
-                                           "datasetauxdata", "text",      "geometry"};
-    for (int k = 0; k < COUNT_OF(KEYWORDS); ++k)
-        if (starts_with(line, KEYWORDS[k]) && !isalnum((unsigned char)line[strlen(KEYWORDS[k])]))
-            return true;
-    return false;
+    size_t length = 0;
+    while (isalnum((unsigned char)line[length])) ++length;
+    return is_listed(line, length, " title variables zone filetype datasetauxdata text geometry ");
 }
 
 /* Whether the line names two coordinates and a velocity. */
 static bool names_vectors(const Heading *headings, int count)
 {
-    int places = 0, speeds = 0;
+    int coordinates = 0, velocities = 0;
     for (int k = 0; k < count; ++k) {
         const ColumnRole role = role_of(headings[k].name);
-        places += role <= COLUMN_Z;
-        speeds += role >= COLUMN_U && role <= COLUMN_W;
+        coordinates += role <= COLUMN_Z;
+        velocities += role >= COLUMN_U && role <= COLUMN_W;
     }
-    return places + speeds >= 3 && places && speeds;
+    return coordinates + velocities >= 3 && coordinates && velocities;
 }
 
 bool starts_header(const char *line)
 {
     Heading headings[MOST_CELLS_IN_ROW];
-    return is_tecplot_record(line) || starts_with(line, "#DaVis") || starts_with(line, "PIVlab") ||
-           starts_with(line, ">>*") || names_vectors(headings, row_headings(line, headings));
-}
-
-bool is_mostly_numbers(const Row *row)
-{
-    const int words = __builtin_popcountll(row->words),
-              numbers = row->count - words - __builtin_popcountll(row->empty);
-    return numbers > words || (numbers >= 2 && !(row->words & 3));
+    return is_tecplot_record(line) || after_prefix(line, "#DaVis") ||
+           after_prefix(line, "PIVlab") || after_prefix(line, ">>*") ||
+           names_vectors(headings, row_headings(line, headings));
 }
 
 /* What follows `key =`, where the key is a whole word outside quotes; or NULL. */
@@ -53,7 +38,7 @@ static const char *value_of(const char *text, const char *key)
     bool quoted = false;
     for (const char *at = text; *at; ++at) {
         quoted = *at != '\n' && quoted != (*at == '"');
-        if (quoted || !starts_with(at, key) || (at > text && isalnum((unsigned char)at[-1])))
+        if (quoted || !after_prefix(at, key) || (at > text && isalnum((unsigned char)at[-1])))
             continue;
         const char *after = at + strlen(key) + strspn(at + strlen(key), " \t");
         if (*after == '=') return after + 1 + strspn(after + 1, " \t\n");
@@ -67,7 +52,7 @@ static double number_of(const char *text, const char *key)
     return value ? strtod(value + (*value == '"'), NULL) : 0;
 }
 
-/* Names in quotes, or bare ones up to the end of the line. */
+/* Tecplot's VARIABLES: quoted names, or bare ones up to the end of the line. */
 static int list_variables(const char *at, Heading *headings)
 {
     const bool quoted = *at == '"' || *at == '\'';
@@ -83,7 +68,7 @@ static int list_variables(const char *at, Heading *headings)
     return count;
 }
 
-static Status read_tecplot(const char *text, const Text *place, TableLayout *layout, Run *run)
+static Status read_tecplot(const char *text, const Text *header_end, TableLayout *layout, Run *run)
 {
     const char *variables = value_of(text, "variables");
     if (variables) {
@@ -100,24 +85,19 @@ static Status read_tecplot(const char *text, const Text *place, TableLayout *lay
     const char *packing =
         value_of(text, "datapacking") ? value_of(text, "datapacking") : value_of(text, "f");
     const char *type = value_of(text, "zonetype") ? value_of(text, "zonetype") : packing;
-    if ((type && starts_with(type, "fe")) || value_of(text, "varsharelist") ||
+    if ((type && after_prefix(type, "fe")) || value_of(text, "varsharelist") ||
         strcasestr(text, "cellcentered"))
-        return BAD_INPUT(
-            run,
-            "%s:%d: this Tecplot zone has elements, cell-centred values or shared variables; "
-            "export an ordered zone with every value at its nodes",
-            place->path, place->line - 1);
-    layout->is_block = packing && starts_with(packing, "block");
+        return BAD_LINE(run, header_end,
+                        "this Tecplot zone has elements, cell-centred values or shared variables; "
+                        "export an ordered zone with every value at its nodes");
+    layout->is_block = packing && after_prefix(packing, "block");
     const double i = greater(number_of(text, "i"), 1), j = greater(number_of(text, "j"), 1),
                  k = greater(number_of(text, "k"), 1);
-    if (i * j * k > 1e9)
-        return BAD_INPUT(run, "%s:%d: the zone's I, J and K are too large", place->path,
-                         place->line - 1);
+    if (i * j * k > 1e9) return BAD_LINE(run, header_end, "the zone's I, J and K are too large");
     layout->row_count = i * j * k > 1 ? (int)(i * j * k) : 0;
     layout->row_length = (i > 1) + (j > 1) + (k > 1) == 2 ? (int)(i > 1 ? i : j) : 0;
     if (layout->is_block && (!layout->row_count || !layout->count))
-        return BAD_INPUT(run, "%s:%d: a BLOCK zone needs VARIABLES, I and J", place->path,
-                         place->line - 1);
+        return BAD_LINE(run, header_end, "a BLOCK zone needs VARIABLES, I and J");
     return FUDO_OK;
 }
 
@@ -133,11 +113,7 @@ static void read_davis(const char *line, TableLayout *layout)
     if (names_vectors(quoted, count)) return name_columns(layout, quoted, count);
     const bool is_stereo = strstr(line, "3D-vector") || strstr(line, " 3C");
     impose_columns(layout, is_stereo ? "x,y,z,u,v,w" : "x,y,u,v");
-    for (int d = 0; d < 3 && count >= 6; ++d) {
-        snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%.23s", quoted[1].name);
-        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%.23s",
-                 quoted[count - 1].name);
-    }
+    if (count >= 6) set_units(layout, quoted[1].name, quoted[count - 1].name);
     const char *sizes = strstr(line, "-vector ");
     char *end = NULL;
     if (!sizes || strtol(sizes + strlen("-vector "), &end, 10) <= 0) return;
@@ -182,13 +158,13 @@ Status read_header(Lines *lines, TableLayout *layout, Run *run)
         if (row.count == 0) continue;
         if (!is_comment(line) && !starts_header(line) && is_mostly_numbers(&row)) break;
         const bool was_named = layout->is_named;
-        if (starts_with(line, "#DaVis"))
+        const bool starts_tecplot =
+            is_tecplot_record(line) && (strchr(line, '=') || after_prefix(line, "zone"));
+        if (after_prefix(line, "#DaVis"))
             read_davis(line, layout);
-        else if (starts_with(line, ">>*HEADER*<<"))
+        else if (after_prefix(line, ">>*HEADER*<<"))
             layout->format = "Dantec";
-        else if (!is_comment(line) &&
-                 (length ||
-                  (is_tecplot_record(line) && (strchr(line, '=') || starts_with(line, "zone")))))
+        else if (!is_comment(line) && (length || starts_tecplot))
             length = (size_t)lesser(
                 (double)length + snprintf(tecplot + length, LONGEST_HEADER - length, "%s\n", line),
                 LONGEST_HEADER - 1);
@@ -197,5 +173,6 @@ Status read_header(Lines *lines, TableLayout *layout, Run *run)
         follows_names = layout->is_named && !was_named;
     }
     lines_put_back(lines, line);
-    return length ? read_tecplot(tecplot, &lines->text, layout, run) : FUDO_OK;
+    const Text header_end = {.path = lines->text.path, .line = lines->text.line - 1};
+    return length ? read_tecplot(tecplot, &header_end, layout, run) : FUDO_OK;
 }

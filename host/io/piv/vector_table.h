@@ -37,7 +37,7 @@ typedef struct {
 
     /* Of the zone that follows. */
     int row_length, row_count; /* 0 if the file does not say */
-    bool is_block;             /* all of one column, then all of the next */
+    bool is_block;             /* Tecplot's BLOCK packing: one whole column after another */
 } TableLayout;
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
     int count;
     double *values[VALUE_COLUMNS]; /* NULL where there is no such column */
     uint8_t *flagged;
-    int *lines; /* of the rows; or their numbers, in a file without lines */
+    int *lines; /* each row's line in the file; in CGNS, its number */
     Arena arena;
 } VectorTable;
 
@@ -54,19 +54,21 @@ typedef struct {
 ColumnRole role_of(const char *name);
 bool has_column(const TableLayout *layout, ColumnRole role);
 void name_columns(TableLayout *layout, const Heading *headings, int count);
+void set_units(TableLayout *layout, const char *length, const char *velocity);
+
+/* Whether this value of a validity, mask or status column marks the vector as invalid. */
 bool is_flag_set(ColumnRole role, double value);
 
 /* Names the columns from --columns, which the caller has checked. */
 void impose_columns(TableLayout *layout, const char *names);
 Status check_columns(const char *names, Run *run);
 
-/* Room for `count` rows of the layout's columns, keeping those that are there. */
+/* Resizes the columns to `count` rows, keeping their contents. */
 Status table_reserve(VectorTable *table, int count, Run *run);
 
 /* In vector_header.c: reads on to the first row of numbers, which is put back. */
 Status read_header(Lines *lines, TableLayout *layout, Run *run);
 bool starts_header(const char *line);
-bool is_mostly_numbers(const Row *row);
 
 /* Each reads the file's next zone or frame; after the last, the table has no rows. A text file's
  * table keeps its layout from one call to the next. `columns` is --columns, or NULL. */
@@ -76,6 +78,5 @@ typedef struct {
     int file, zone, solution;
 } CgnsCursor;
 
-bool is_cgns_file(const char *path);
 Status read_cgns_table(CgnsCursor *cursor, VectorTable *table, Run *run);
 void close_cgns_cursor(CgnsCursor *cursor);

@@ -1,7 +1,6 @@
 #include "io/piv/vector_units.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { PIXEL = 6, UNKNOWN = -1 };
 
@@ -18,26 +17,19 @@ static const struct {
 
 typedef struct {
     int length;
-    bool per_pulse; /* a displacement between the pulses, not a speed */
-    const char *source;
+    bool per_pulse;     /* a displacement between the pulses, not a speed */
+    const char *remark; /* " (assumed)", or empty */
 } Unit;
 
 static Unit parse_unit(const char *text, bool is_velocity)
 {
-    char word[32];
-    const int length = (int)strcspn(text, "/ .*");
-    snprintf(word, sizeof word, " %.*s ", length, text);
+    const size_t length = strcspn(text, "/ .*");
     const char *time = text + length + strspn(text + length, "/ .*");
-    Unit unit = {UNKNOWN,
-                 is_velocity && (!*time || strcasestr(" frame dt deltat ", time)) &&
-                     strcasecmp(time, "s") != 0,
-                 ""};
-    char spaced[32];
-    snprintf(spaced, sizeof spaced, " %s ", time);
-    const bool fits =
-        is_velocity ? unit.per_pulse || strcasestr(" s sec s-1 s^-1 ", spaced) : !*time;
+    const bool per_second = is_listed(time, strlen(time), " s sec s-1 s^-1 ");
+    Unit unit = {UNKNOWN, is_velocity && !per_second && strcasestr(" frame dt deltat ", time), ""};
+    const bool fits = is_velocity ? unit.per_pulse || per_second : !*time;
     for (int k = 0; fits && k < COUNT_OF(LENGTHS); ++k)
-        if (strcasestr(LENGTHS[k].spellings, word)) unit.length = k;
+        if (is_listed(text, length, LENGTHS[k].spellings)) unit.length = k;
     return unit;
 }
 
@@ -52,16 +44,16 @@ static bool looks_like_pixels(const VectorTable *table)
     return true;
 }
 
-static Status choose_unit(const VectorTable *table, const GivenUnits *given, ColumnRole role,
+static Status choose_unit(const VectorTable *table, const GivenUnits *options, ColumnRole role,
                           Unit *unit, Run *run)
 {
     const bool is_velocity = role >= COLUMN_U;
-    const int place = is_velocity ? given->velocity : given->length;
+    const int choice = is_velocity ? options->velocity : options->length;
     const char *text = table->layout.unit[role], *usual = table->layout.usual_length_unit;
     for (int d = 0; d < 3 && !*text; ++d)
         text = table->layout.unit[(is_velocity ? COLUMN_U : COLUMN_X) + d];
-    if (place >= 0) {
-        *unit = (Unit){place < PIXEL ? place : PIXEL, is_velocity && place == PIXEL, ""};
+    if (choice >= 0) {
+        *unit = (Unit){choice < PIXEL ? choice : PIXEL, is_velocity && choice == PIXEL, ""};
     } else if (*text && strcmp(text, "-") != 0) {
         *unit = parse_unit(text, is_velocity);
         if (unit->length == UNKNOWN)
@@ -69,29 +61,26 @@ static Status choose_unit(const VectorTable *table, const GivenUnits *given, Col
                              text, is_velocity ? "velocity" : "length");
     } else {
         const bool in_pixels =
-            given->length == PIXEL ||
-            (given->length < 0 && (!isnan(given->scale) || looks_like_pixels(table)));
-        *unit = in_pixels ? (Unit){PIXEL, is_velocity, ""}
-                          : parse_unit(is_velocity ? "m/s"
-                                       : usual     ? usual
-                                                   : "m",
-                                       is_velocity);
-        unit->source = " (assumed)";
+            options->length == PIXEL ||
+            (options->length < 0 && (!isnan(options->scale) || looks_like_pixels(table)));
+        const char *assumed = is_velocity ? "m/s" : usual ? usual : "m";
+        *unit = in_pixels ? (Unit){PIXEL, is_velocity, ""} : parse_unit(assumed, is_velocity);
+        unit->remark = " (assumed)";
     }
     return FUDO_OK;
 }
 
-Status find_units(const VectorTable *table, const GivenUnits *given, TableUnits *units, Run *run)
+Status find_units(const VectorTable *table, const GivenUnits *options, TableUnits *units, Run *run)
 {
     const TableLayout *layout = &table->layout;
-    const double scale = isnan(given->scale) ? layout->pixel_metres : given->scale;
-    const double dt = isnan(given->dt) ? layout->pulse_seconds : given->dt;
+    const double scale = isnan(options->scale) ? layout->pixel_metres : options->scale;
+    const double dt = isnan(options->dt) ? layout->pulse_seconds : options->dt;
     Unit shown[2] = {0};
     bool needs_scale = false, needs_dt = false;
     for (int role = COLUMN_W; role >= COLUMN_X; --role) {
         if (!table->values[role]) continue;
         Unit *unit = &shown[role >= COLUMN_U];
-        TRY(choose_unit(table, given, role, unit, run));
+        TRY(choose_unit(table, options, role, unit, run));
         needs_scale |= unit->length == PIXEL;
         needs_dt |= unit->per_pulse;
         units->to_si[role] = (unit->length == PIXEL ? scale : LENGTHS[unit->length].metres) /
@@ -104,18 +93,19 @@ Status find_units(const VectorTable *table, const GivenUnits *given, TableUnits 
     if (lacks_scale || lacks_dt)
         return BAD_INPUT(
             run, "%s: it %s in %s; give %s%s%s%s", table->path,
-            *shown[0].source ? "seems to be" : "is", needs_scale ? "pixels" : "displacements",
+            *shown[0].remark ? "seems to be" : "is", needs_scale ? "pixels" : "displacements",
             lacks_scale ? "--scale (metres a pixel)" : "", lacks_scale && lacks_dt ? " and " : "",
             lacks_dt ? "--dt (seconds between the pulses)" : "",
-            *shown[0].source ? ", or else --length-unit" : "");
-    if ((!isnan(given->scale) && !needs_scale) || (!isnan(given->dt) && !needs_dt))
+            *shown[0].remark ? ", or else --length-unit" : "");
+    if ((!isnan(options->scale) && !needs_scale) || (!isnan(options->dt) && !needs_dt))
         run_say(run, FUDO_WARNING, "--%s is not used, since the data are not in pixels%s",
-                needs_scale || isnan(given->scale) ? "dt" : "scale",
-                needs_scale || isnan(given->scale) ? " a frame; a series takes --frame-rate" : "");
-    char *at = units->account;
+                needs_scale || isnan(options->scale) ? "dt" : "scale",
+                needs_scale || isnan(options->scale) ? " a frame; a series takes --frame-rate"
+                                                     : "");
+    char *at = units->description;
     at += sprintf(at, "positions in %s%s, velocities in %s/%s%s", LENGTHS[shown[0].length].name,
-                  shown[0].source, LENGTHS[shown[1].length].name,
-                  shown[1].per_pulse ? "frame" : "s", shown[1].source);
+                  shown[0].remark, LENGTHS[shown[1].length].name,
+                  shown[1].per_pulse ? "frame" : "s", shown[1].remark);
     if (needs_scale) at += sprintf(at, ", %g m a pixel", scale);
     if (needs_dt) sprintf(at, ", %g s between pulses", dt);
     return FUDO_OK;

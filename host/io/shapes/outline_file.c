@@ -1,17 +1,14 @@
-/* An outline is rows of x, y under any title. Selig's format runs once round the section.
- * Lednicer's gives the number of points on each side, and then each side from nose to tail. */
-#include "geometry/outline.h"
-#include "io/shapes/shape_file.h"
-
-#include <string.h>
+/* Outlines as rows of x, y under any title. Selig's format runs once round the airfoil. Lednicer's
+ * gives the number of points on each side, and then each side from leading to trailing edge. */
+#include "io/shapes/formats.h"
 
 /* Which cells of a row hold the point. */
 typedef struct {
     int x, y;
     bool named;
-} Layout;
+} PointColumns;
 
-static void read_header(const char *line, Layout *layout)
+static void read_header(const char *line, PointColumns *columns)
 {
     Heading headings[MOST_CELLS_IN_ROW];
     const int count = row_headings(line, headings);
@@ -23,30 +20,31 @@ static void read_header(const char *line, Layout *layout)
     }
     const int up = place[1] >= 0 ? place[1] : place[2];
     if (place[0] >= 0 && up >= 0 && (place[1] < 0 || place[2] < 0))
-        *layout = (Layout){place[0], up, true};
+        *columns = (PointColumns){place[0], up, true};
 }
 
-/* A third number, where no heading explains it, is z. */
-static bool read_point(const Row *row, Layout layout, Vec3 *point)
+/* Without named columns, a third number is z. */
+static bool read_point(const Row *row, PointColumns columns, Vec3 *point)
 {
-    const uint64_t needed = (uint64_t)1 << layout.x | (uint64_t)1 << layout.y;
-    const uint64_t unread = row->words | row->empty;
-    if (layout.named ? row->count <= greater(layout.x, layout.y) || unread & needed
-                     : row->count < 2 || row->count > 3 || unread)
+    const uint64_t needed = (uint64_t)1 << columns.x | (uint64_t)1 << columns.y;
+    const uint64_t not_numbers = row->words | row->empty;
+    if (columns.named ? row->count <= greater(columns.x, columns.y) || not_numbers & needed
+                      : row->count < 2 || row->count > 3 || not_numbers)
         return false;
-    *point =
-        vec3(row->at[layout.x], row->at[layout.y], layout.named || row->count < 3 ? 0 : row->at[2]);
+    *point = vec3(row->at[columns.x], row->at[columns.y],
+                  columns.named || row->count < 3 ? 0 : row->at[2]);
     return true;
 }
 
-/* A row that was damaged, rather than a title or a note. */
+/* Whether a row that is not a point is a damaged one, rather than a title or a note. */
 static bool looks_like_point(const Row *row, const char *line)
 {
-    const int unread = __builtin_popcountll(row->words | row->empty);
-    return unread < row->count && (row->count <= 2 || (row->count == 3 && strpbrk(line, ",;\t")));
+    const int not_numbers = __builtin_popcountll(row->words | row->empty);
+    return not_numbers < row->count &&
+           (row->count <= 2 || (row->count == 3 && strpbrk(line, ",;\t")));
 }
 
-static Status refuse_row(const Text *text, int line, const char *content, Run *run)
+static Status bad_row(const Text *text, int line, const char *content, Run *run)
 {
     return BAD_INPUT(
         run,
@@ -54,8 +52,8 @@ static Status refuse_row(const Text *text, int line, const char *content, Run *r
         text->path, line, content);
 }
 
-/* Whether the points from `first` on have gone once round, as a whole element does. */
-static bool has_come_round(const Outline *outline, int first)
+/* Whether the points from `first` on end near their start, as a complete element does. */
+static bool is_closed_from(const Outline *outline, int first)
 {
     const Outline last = {outline->count - first, outline->points + first, NULL};
     return last.count > 3 && distance(last.points[0], last.points[last.count - 1]) <
@@ -68,29 +66,30 @@ typedef struct {
     Part at[64];
 } Elements;
 
-/* An element that has come round ends at its first point, or where a line without one follows. */
+/* A closed element ends when it repeats its first point, or at a line that holds no point. If it
+ * has ended, this starts the next. */
 static bool starts_element(const Outline *outline, int line, const char *title, Elements *elements)
 {
     if (!elements || !outline->count || elements->count == COUNT_OF(elements->at)) return false;
     const int first = elements->at[elements->count - 1].first, last = outline->count - 1;
-    const bool is_parted = last > first && line - outline->lines[last] >
-                                               outline->lines[first + 1] - outline->lines[first];
-    if (!is_parted && !same_point(outline->points[first], outline->points[last])) return false;
-    if (!has_come_round(outline, first)) return false;
+    const bool follows_gap = last > first && line - outline->lines[last] >
+                                                 outline->lines[first + 1] - outline->lines[first];
+    if (!follows_gap && !same_point(outline->points[first], outline->points[last])) return false;
+    if (!is_closed_from(outline, first)) return false;
     elements->at[elements->count++] = (Part){title, outline->count};
     return true;
 }
 
-/* Words may stand before the points and after them. If there are `elements`, also between those. */
+/* Text may precede and follow the points. With `elements`, it may also stand between elements. */
 static Status read_points(Text *text, Outline *outline, Elements *elements, Arena *arena, Run *run)
 {
-    Layout layout = {0, 1, false};
+    PointColumns columns = {0, 1, false};
     const char *note = NULL;
     int note_line = 0;
     bool titled = false;
     double plane = 0;
     for (char *line; (line = text_next_line(text));) {
-        if (!outline->count) read_header(line, &layout);
+        if (!outline->count) read_header(line, &columns);
         if (is_comment(line)) continue;
         char *comment = strstr(line, " #");
         if (comment) *comment = '\0';
@@ -98,35 +97,34 @@ static Status read_points(Text *text, Outline *outline, Elements *elements, Aren
         Vec3 point;
         row_read(line, 0, &row);
         if (row.count == 0) continue;
-        if (!read_point(&row, layout, &point)) {
-            const bool may_be_title = !titled && !outline->count && !layout.named;
+        if (!read_point(&row, columns, &point)) {
+            const bool may_be_title = !titled && !outline->count && !columns.named;
             if (looks_like_point(&row, line) && !may_be_title)
-                return refuse_row(text, text->line, line, run);
+                return bad_row(text, text->line, line, run);
             if (outline->count && !note) note = line, note_line = text->line;
             if (!outline->count && elements) elements->at[0].name = line;
             titled = true;
             continue;
         }
-        if (elements && point.x == 999 && point.y == 999) continue; /* as MSES parts its elements */
+        if (elements && point.x == 999 && point.y == 999) continue; /* MSES's element separator */
         const bool repeats =
             outline->count && same_point(point, outline->points[outline->count - 1]);
         if (!repeats && starts_element(outline, text->line, note, elements)) note = NULL;
-        if (note) return refuse_row(text, note_line, note, run);
-        if (!(squared(point) < 1e60))
-            return BAD_INPUT(run, "%s:%d: x and y must be finite numbers, not \"%.60s\"",
-                             text->path, text->line, line);
+        if (note) return bad_row(text, note_line, note, run);
+        if (!is_finite_point(point))
+            return BAD_LINE(run, text, "x and y must be finite numbers, not \"%.60s\"", line);
         if (outline->count && point.z != plane)
-            return BAD_INPUT(run,
-                             "%s:%d: a third column must be the same z on every row; or put "
-                             "a heading x, y over the two that hold the outline",
-                             text->path, text->line);
+            return BAD_LINE(run, text,
+                            "a third column must be the same z on every row; or put "
+                            "a heading x, y over the two that hold the outline");
         plane = point.z;
         TRY(outline_add(outline, vec3(point.x, point.y, 0), text->line, arena, run));
     }
     return FUDO_OK;
 }
 
-/* Whole numbers that either add up to the rows below, or lie far outside them. */
+/* Whether the first row is Lednicer's point counts: whole numbers that either add up to the rows
+ * below, or lie far outside the outline. */
 static bool starts_with_counts(const Outline *outline)
 {
     if (outline->count < 5) return false;
@@ -141,6 +139,7 @@ static bool starts_with_counts(const Outline *outline)
     return counts.y > box.high.y + 2 * size;
 }
 
+/* From Lednicer's order to Selig's. */
 static Status join_sides(Outline *outline, const char *path, Run *run)
 {
     const Vec3 counts = outline->points[0];
@@ -159,7 +158,7 @@ static Status join_sides(Outline *outline, const char *path, Run *run)
     return FUDO_OK;
 }
 
-Status read_outline(Text *text, Surface *surface, Run *run)
+Status read_airfoil(Text *text, Surface *surface, Run *run)
 {
     SCRATCH(scratch);
     Outline outline = {0};
@@ -186,18 +185,21 @@ Status read_outline(Text *text, Surface *surface, Run *run)
     return FUDO_OK;
 }
 
-/* A new outline starts after a blank line with room for one on each side, or once one has come back
- * to its first point. */
-static Status split_outlines(const Outline *all, Outlines *outlines, Arena *arena, Run *run)
+/* A new outline starts after a blank line that has 3 or more points on each side, or after an
+ * outline has returned to its first point. */
+static Status split_outlines(const Outline *all, bool may_be_several, Outlines *outlines,
+                             Arena *arena, Run *run)
 {
     int spacing = INT_MAX;
     for (int i = 1; i < all->count; ++i)
         spacing = (int)lesser(spacing, all->lines[i] - all->lines[i - 1]);
     Outline *outline = NULL;
     for (int i = 0; i < all->count; ++i) {
-        const bool may_part = outline && outline->count >= 3 && all->count - i >= 3;
-        if (!outline || (may_part && all->lines[i] - all->lines[i - 1] > spacing) ||
-            (outline->count > 3 && same_point(outline->points[0], all->points[i - 1])))
+        const bool follows_gap = outline && outline->count >= 3 && all->count - i >= 3 &&
+                                 all->lines[i] - all->lines[i - 1] > spacing;
+        const bool has_closed =
+            outline && outline->count > 3 && same_point(outline->points[0], all->points[i - 1]);
+        if (!outline || (may_be_several && (follows_gap || has_closed)))
             TRY(outlines_add(outlines, &outline, arena, run));
         TRY(outline_add(outline, all->points[i], all->lines[i], arena, run));
     }
@@ -210,19 +212,16 @@ static Status read_drawing(const char *path, bool may_be_several, Outlines *outl
     SCRATCH(scratch);
     FileBytes bytes;
     Text text;
-    Outline all = {0}, *only;
     TRY(file_read(path, &bytes, &scratch, run));
     TRY(text_open(&bytes, &text, &scratch, run));
-    const char *suffix = strrchr(path, '.');
-    const bool is_dxf = (suffix && !strcasecmp(suffix, ".dxf")) || strstr(text.rest, "ENTITIES");
-    TRY(is_dxf ? read_dxf(&text, outlines, arena, run)
-               : read_points(&text, &all, NULL, arena, run));
-    if (!is_dxf && !all.count)
-        return BAD_INPUT(run, "%s: this is neither a DXF drawing nor rows of x, y", path);
-    if (!is_dxf && may_be_several) TRY(split_outlines(&all, outlines, arena, run));
-    if (!is_dxf && !may_be_several) {
-        TRY(outlines_add(outlines, &only, arena, run));
-        *only = all;
+    if (has_suffix(path, ".dxf") || strstr(text.rest, "ENTITIES")) {
+        TRY(read_dxf(&text, outlines, arena, run));
+    } else {
+        Outline all = {0};
+        TRY(read_points(&text, &all, NULL, &scratch, run));
+        if (!all.count)
+            return BAD_INPUT(run, "%s: this is neither a DXF drawing nor rows of x, y", path);
+        TRY(split_outlines(&all, may_be_several, outlines, arena, run));
     }
     for (int k = 0; k < outlines->count; ++k)
         TRY(outline_check(&outlines->at[k], false, path, run));

@@ -1,60 +1,44 @@
-#include "io/shapes/shape_file.h"
+#include "io/shapes/formats.h"
 
-#include "io/meshes/mesh_file.h"
+extern const SurfaceFormat STL_FORMAT, OBJ_FORMAT;
+static const SurfaceFormat *const FORMATS[] = {&STL_FORMAT, &OBJ_FORMAT, NULL};
 
-#include <string.h>
-
-/* Ends the name at its last dot but for that of .gz, and returns what followed. */
-static const char *cut_suffixes(char *name)
+static const SurfaceFormat *format_by_suffix(const char *path)
 {
-    char *dot = strrchr(name, '.');
-    if (!dot || dot == name) return "";
-    *dot = '\0';
-    return strcasecmp(dot + 1, "gz") ? dot + 1 : cut_suffixes(name);
+    const SurfaceFormat *const *format = FORMATS;
+    while (*format && !has_suffix(path, (*format)->suffix)) ++format;
+    return *format;
 }
 
-bool is_surface_name(const char *path)
-{
-    char name[NAME_MAX + 1];
-    snprintf(name, sizeof name, "%s", file_name(path));
-    const char *suffix = cut_suffixes(name);
-    return !strcasecmp(suffix, "stl") || !strcasecmp(suffix, "obj");
-}
+bool is_surface_name(const char *path) { return format_by_suffix(path); }
 
-static Status read_by_kind(const char *path, Surface *surface, Run *run)
+static Status read_any_format(const char *path, Surface *surface, Run *run)
 {
     SCRATCH(scratch);
     FileBytes bytes;
     Text text;
-    if (is_mesh_name(path)) return BAD_INPUT(run, "%s is a mesh; give it as --mesh", path);
+    const char *name = file_name(path);
     TRY(file_read(path, &bytes, &scratch, run));
-    TRY(file_unzip(&bytes, &scratch, run));
-    char *name;
-    NEED(name = arena_print(&scratch, "%s", file_name(path)));
-    const char *suffix = cut_suffixes(name);
+    NEED(name = arena_print(&scratch, "%.*s", (int)(file_suffix(path) - name), name));
     TRY(surface_start_part(surface, name, run));
     surface->dim = 3;
-    const int before = surface->count;
-    if (is_binary_stl(&bytes)) {
-        TRY(read_binary_stl(&bytes, surface, run));
-    } else {
-        TRY(text_open(&bytes, &text, &scratch, run));
-        if (!strcasecmp(suffix, "obj")) {
-            TRY(read_obj(&text, surface, run));
-        } else if (!strcasecmp(suffix, "stl") || strcasestr(text.rest, "outer loop")) {
-            TRY(read_ascii_stl(&text, surface, run));
-        } else {
-            surface->dim = 2;
-            TRY(read_outline(&text, surface, run));
-        }
-    }
-    if (surface->count == before)
-        return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
-    return FUDO_OK;
+    for (int f = 0; FORMATS[f]; ++f)
+        if (FORMATS[f]->is_binary && FORMATS[f]->is_binary(&bytes))
+            return FORMATS[f]->read_binary(&bytes, surface, run);
+    TRY(text_open(&bytes, &text, &scratch, run));
+    const SurfaceFormat *format = format_by_suffix(path);
+    for (int f = 0; FORMATS[f] && !format; ++f)
+        if (FORMATS[f]->is_text && FORMATS[f]->is_text(text.rest)) format = FORMATS[f];
+    if (format && format->read_text) return format->read_text(&text, surface, run);
+    surface->dim = 2;
+    return read_airfoil(&text, surface, run);
 }
 
 Status shape_read(const char *path, Surface *surface, Run *run)
 {
     PHASE("reading");
-    return naming_file(path, read_by_kind(path, surface, run), run);
+    const int before = surface->count;
+    TRY(naming_file(path, read_any_format(path, surface, run), run));
+    if (surface->count > before) return FUDO_OK;
+    return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
 }

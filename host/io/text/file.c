@@ -1,5 +1,7 @@
 #include "io/text/file.h"
 
+#include "core/limits.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <string.h>
@@ -7,33 +9,39 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#define DRAFT_SUFFIX ".fudo-draft"
+#define TEMPORARY_SUFFIX ".fudo-draft"
 
-static const unsigned char GZIP_MAGIC[] = {0x1f, 0x8b, 8};
-
-static Status read_stream(FILE *stream, FileBytes *bytes, Arena *arena, Run *run)
+static Status read_stream(gzFile stream, FileBytes *bytes, Arena *arena, Run *run)
 {
-    struct stat facts;
-    const bool sized = !fstat(fileno(stream), &facts) && S_ISREG(facts.st_mode);
-    for (size_t room = sized ? (size_t)facts.st_size + 1 : 1 << 16;; room *= 2) {
-        if ((double)room > memory_available() / 2)
-            return BAD_INPUT(run, "%s: the file would not fit in memory", bytes->path);
-        RESIZE(arena, bytes->data, room + 1);
-        bytes->size += fread(bytes->data + bytes->size, 1, room - bytes->size, stream);
-        if (bytes->size < room) break;
+    struct stat info;
+    const bool is_regular = !stat(bytes->path, &info) && S_ISREG(info.st_mode);
+    size_t capacity = is_regular ? (size_t)info.st_size + 1 : 1 << 16;
+    gzbuffer(stream, 1 << 17);
+    if (!gzdirect(stream)) capacity *= 4; /* a usual compression ratio */
+    for (;; capacity *= 2) {
+        TRY(check_fits(2 * (double)capacity, "the file", bytes->path, run));
+        RESIZE(arena, bytes->data, capacity + 1);
+        bytes->size += gzfread(bytes->data + bytes->size, 1, capacity - bytes->size, stream);
+        if (bytes->size < capacity) break;
     }
-    if (ferror(stream))
-        return BAD_INPUT(run, "%s: cannot read it: %s", bytes->path, strerror(errno));
+    int error;
+    const char *cause = gzerror(stream, &error); /* "path: reason" */
+    NEED(error != Z_MEM_ERROR);
+    if (error == Z_ERRNO)
+        return BAD_INPUT(run, "%s: cannot read it%s", bytes->path, strrchr(cause, ':'));
+    if (error != Z_OK)
+        return BAD_INPUT(run, "%s: the gzip file is %s; zip it again", bytes->path,
+                         error == Z_BUF_ERROR ? "cut short" : "damaged");
     return bytes->size ? FUDO_OK : BAD_INPUT(run, "%s: the file is empty", bytes->path);
 }
 
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run)
 {
     *bytes = (FileBytes){.path = path};
-    FILE *stream = fopen(path, "rb");
+    gzFile stream = gzopen(path, "rb");
     if (!stream) return BAD_INPUT(run, "%s: cannot open it: %s", path, strerror(errno));
     const Status status = read_stream(stream, bytes, arena, run);
-    fclose(stream);
+    gzclose(stream);
     return status;
 }
 
@@ -41,45 +49,6 @@ Status naming_file(const char *path, Status status, Run *run)
 {
     if (status != FUDO_OK && !strstr(run->error, path)) run_locate_error(run, "%s", path);
     return status;
-}
-
-static Status inflate_all(z_stream *stream, const FileBytes *packed, FileBytes *plain, Arena *arena,
-                          Run *run)
-{
-    const Bytef *end = (const Bytef *)packed->data + packed->size;
-    for (size_t room = 0;;) {
-        if (plain->size == room) {
-            room = room ? 2 * room : 4 * packed->size;
-            if ((double)room > memory_available() / 2)
-                return BAD_INPUT(run, "%s: unzipped, the file would not fit in memory",
-                                 plain->path);
-            RESIZE(arena, plain->data, room + 1);
-        }
-        const size_t left = (size_t)(end - stream->next_in), space = room - plain->size;
-        stream->avail_in = left < UINT_MAX ? (uInt)left : UINT_MAX;
-        stream->avail_out = space < UINT_MAX ? (uInt)space : UINT_MAX;
-        stream->next_out = (Bytef *)plain->data + plain->size;
-        const int result = inflate(stream, Z_NO_FLUSH);
-        plain->size = (size_t)((char *)stream->next_out - plain->data);
-        if (result == Z_STREAM_END && *stream->next_in != GZIP_MAGIC[0]) return FUDO_OK;
-        if (result == Z_STREAM_END ? inflateReset(stream) != Z_OK : result != Z_OK)
-            return BAD_INPUT(run, "%s: the gzip file is %s; zip it again", plain->path,
-                             result == Z_BUF_ERROR ? "cut short" : "damaged");
-    }
-}
-
-Status file_unzip(FileBytes *bytes, Arena *arena, Run *run)
-{
-    if (bytes->size < sizeof GZIP_MAGIC || memcmp(bytes->data, GZIP_MAGIC, sizeof GZIP_MAGIC) != 0)
-        return FUDO_OK;
-    const FileBytes packed = *bytes;
-    z_stream stream = {.next_in = (Bytef *)packed.data};
-    NEED(inflateInit2(&stream, 16 + MAX_WBITS) == Z_OK); /* 16 asks for gzip's framing */
-    *bytes = (FileBytes){.path = packed.path};
-    const Status status = inflate_all(&stream, &packed, bytes, arena, run);
-    inflateEnd(&stream);
-    TRY(status);
-    return bytes->size ? FUDO_OK : BAD_INPUT(run, "%s: the file is empty", bytes->path);
 }
 
 Status make_folder(const char *path, Run *run)
@@ -112,10 +81,25 @@ const char *file_name(const char *path)
     return slash ? slash + 1 : path;
 }
 
+const char *file_suffix(const char *path)
+{
+    const char *name = file_name(path), *end = strchr(name, '\0');
+    while (end > name + 3 && !strncasecmp(end - 3, ".gz", 3)) end -= 3;
+    const char *dot = memrchr(name, '.', end - name);
+    return dot && dot > name ? dot : end;
+}
+
+bool has_suffix(const char *path, const char *suffix)
+{
+    const char *own = file_suffix(path);
+    const size_t length = strlen(suffix);
+    return !strncasecmp(own, suffix, length) && (!own[length] || own[length] == '.');
+}
+
 Status output_open(Output *output, const char *folder, const char *name, Run *run)
 {
     if (snprintf(output->path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX ||
-        snprintf(output->draft, PATH_MAX, "%s/.%s" DRAFT_SUFFIX, folder, name) >= PATH_MAX)
+        snprintf(output->draft, PATH_MAX, "%s/.%s" TEMPORARY_SUFFIX, folder, name) >= PATH_MAX)
         return BAD_INPUT(run, "--out: the path is too long");
     output->stream = fopen(output->draft, "w");
     if (!output->stream)
@@ -125,8 +109,9 @@ Status output_open(Output *output, const char *folder, const char *name, Run *ru
 
 Status output_close(Output *output, Run *run)
 {
-    const bool spoilt = ferror(output->stream);
-    if (!fclose(output->stream) && !spoilt && !rename(output->draft, output->path)) return FUDO_OK;
+    const bool has_failed = ferror(output->stream);
+    if (!fclose(output->stream) && !has_failed && !rename(output->draft, output->path))
+        return FUDO_OK;
     run_set_error(run, "%s: cannot write it: %s", output->path, strerror(errno));
     remove(output->draft);
     return FUDO_FAILED;
@@ -144,7 +129,7 @@ void remove_drafts(const char *folder)
     if (!listing) return;
     for (const struct dirent *entry; (entry = readdir(listing));) {
         const char *dot = strrchr(entry->d_name, '.');
-        if (dot && !strcmp(dot, DRAFT_SUFFIX)) unlinkat(dirfd(listing), entry->d_name, 0);
+        if (dot && !strcmp(dot, TEMPORARY_SUFFIX)) unlinkat(dirfd(listing), entry->d_name, 0);
     }
     closedir(listing);
 }

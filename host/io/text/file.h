@@ -1,4 +1,4 @@
-/* Whole files in, and whole files out. */
+/* Reading whole files, and writing them atomically. */
 #pragma once
 
 #include "core/memory.h"
@@ -13,16 +13,13 @@ typedef struct {
     size_t size;
 } FileBytes;
 
-/* An empty file is bad input. */
+/* Decompresses a gzip file. An empty file is bad input. */
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run);
 
-/* Returns the status, after putting the path in front of an error that does not name it. */
+/* Returns `status`, after prefixing the path to an error message that lacks it. */
 Status naming_file(const char *path, Status status, Run *run);
 
-/* Replaces the bytes of a gzip file with what they hold, and leaves any others. */
-Status file_unzip(FileBytes *bytes, Arena *arena, Run *run);
-
-/* With its parents. Also makes sure that files can be written in it. */
+/* Makes the folder and its parents, and checks that it is writable. */
 Status make_folder(const char *path, Run *run);
 
 bool is_same_file(const char *path, const char *other);
@@ -30,8 +27,14 @@ bool is_same_file(const char *path, const char *other);
 /* What follows the last slash. */
 const char *file_name(const char *path);
 
-/* A file is written under a draft name, and takes its own once it is whole. So a run that fails or
- * is killed leaves no half file, and spoils no earlier one. */
+/* The suffix with its dot, and any .gz after it: ".stl.gz". Empty if there is none. */
+const char *file_suffix(const char *path);
+
+/* Whether the name ends in `suffix`, such as ".stl", in any case and with or without .gz. */
+bool has_suffix(const char *path, const char *suffix);
+
+/* A file is written under a temporary name and renamed when complete. So a run that fails or is
+ * killed leaves no partial file, and damages no earlier one. */
 typedef struct {
     char path[PATH_MAX], draft[PATH_MAX];
     FILE *stream;
@@ -41,5 +44,5 @@ Status output_open(Output *output, const char *folder, const char *name, Run *ru
 Status output_close(Output *output, Run *run);
 void output_discard(Output *output);
 
-/* Those that a killed run has left. */
+/* Deletes the temporary files that a killed run has left. */
 void remove_drafts(const char *folder);

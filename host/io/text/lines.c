@@ -1,30 +1,30 @@
 #include "io/text/lines.h"
 
 #include <errno.h>
-#include <string.h>
 
 enum { CHUNK_BYTES = 1 << 18 };
 
-/* Keeps the part of a line that the last chunk ended in, and reads on to the last line end. */
+/* Moves the last chunk's unfinished line to the front, refills the buffer, and ends the text at its
+ * last line end. */
 static Status read_chunk(Lines *lines, Run *run)
 {
     char *chunk = lines->chunk;
-    chunk[lines->used] = lines->after_used;
-    lines->held -= lines->used;
-    memmove(chunk, chunk + lines->used, lines->held);
-    lines->held += fread(chunk + lines->held, 1, CHUNK_BYTES - lines->held, lines->stream);
+    chunk[lines->used] = lines->saved_byte;
+    lines->filled -= lines->used;
+    memmove(chunk, chunk + lines->used, lines->filled);
+    lines->filled += fread(chunk + lines->filled, 1, CHUNK_BYTES - lines->filled, lines->stream);
     if (ferror(lines->stream))
         return BAD_INPUT(run, "%s: cannot read it: %s", lines->text.path, strerror(errno));
-    lines->used = lines->held;
+    lines->used = lines->filled;
     if (!feof(lines->stream)) {
-        const char *end = memrchr(chunk, '\n', lines->held);
-        if (!end) end = memrchr(chunk, '\r', lines->held - 1);
+        const char *end = memrchr(chunk, '\n', lines->filled);
+        if (!end) end = memrchr(chunk, '\r', lines->filled - 1);
         if (!end)
             return BAD_INPUT(run, "%s:%d: this is not a line of text", lines->text.path,
                              lines->text.line + 1);
         lines->used = end + 1 - chunk;
     }
-    lines->after_used = chunk[lines->used];
+    lines->saved_byte = chunk[lines->used];
     chunk[lines->used] = '\0';
     return FUDO_OK;
 }
@@ -44,7 +44,7 @@ Status lines_open(Lines *lines, const char *path, Run *run)
     ALLOCATE(&lines->arena, lines->chunk, CHUNK_BYTES + 1);
     TRY(read_chunk(lines, run));
     FileBytes bytes = {path, lines->chunk, lines->used};
-    if (!lines->held) return BAD_INPUT(run, "%s: the file is empty", path);
+    if (!lines->filled) return BAD_INPUT(run, "%s: the file is empty", path);
     if (utf16_encoding(&bytes)) { /* rare enough to be read whole */
         TRY(file_read(path, &bytes, &lines->arena, run));
         fclose(lines->stream);
@@ -55,8 +55,8 @@ Status lines_open(Lines *lines, const char *path, Run *run)
 
 Status lines_next(Lines *lines, char **line, Run *run)
 {
-    *line = lines->again ? lines->again : text_next_line(&lines->text);
-    lines->again = NULL;
+    *line = lines->put_back ? lines->put_back : text_next_line(&lines->text);
+    lines->put_back = NULL;
     if (*line || !lines->stream || feof(lines->stream)) return FUDO_OK;
     TRY(read_chunk(lines, run));
     TRY(start_text(lines, (FileBytes){lines->text.path, lines->chunk, lines->used}, run));

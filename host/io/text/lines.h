@@ -6,19 +6,19 @@
 typedef struct {
     Text text; /* its path and line number are the file's */
     FILE *stream;
-    char *chunk, *again;
-    size_t used, held; /* of the chunk: in whole lines, and in all */
-    char after_used;
+    char *chunk, *put_back;
+    size_t used, filled; /* bytes of the chunk: in complete lines, and in all */
+    char saved_byte;     /* chunk[used], which the text's terminating zero replaces */
     Arena arena;
 } Lines;
 
-/* lines_close() follows, whatever the result. */
+/* Call lines_close() afterwards, even on failure. */
 Status lines_open(Lines *lines, const char *path, Run *run);
 
-/* NULL after the last. A line lasts until the next call. */
+/* *line is NULL after the last line, and is valid until the next call. */
 Status lines_next(Lines *lines, char **line, Run *run);
 
-/* Has the next call return this line once more. */
-static inline void lines_put_back(Lines *lines, char *line) { lines->again = line; }
+/* Makes the next call return this line again. */
+static inline void lines_put_back(Lines *lines, char *line) { lines->put_back = line; }
 
 void lines_close(Lines *lines);

@@ -1,10 +1,10 @@
 #include "io/text/row.h"
 
+#include "io/text/text.h"
+
 #include <ctype.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
@@ -14,14 +14,14 @@ static int blank_length(const char *at)
     return *at == ' ' || *at == '\t' ? 1 : at[0] == '\xc2' && at[1] == '\xa0' ? 2 : 0;
 }
 
-static const char *past_blanks(const char *at, char separator)
+static const char *skip_blanks(const char *at, char separator)
 {
     while (*at != separator && blank_length(at)) at += blank_length(at);
     return at;
 }
 
-/* A blank stands for any run of blanks. "0,5;0,1" and "0,5 0,1" are two numbers each, and so are
- * "0.5,0.1", "1,0" and "1, 0". */
+/* The line's separator; ' ' means any run of blanks. "0,5;0,1" and "0,5 0,1" are two numbers each,
+ * and so are "0.5,0.1", "1,0" and "1, 0". */
 static char separator_of(const char *line)
 {
     if (strchr(line, ';')) return ';';
@@ -34,7 +34,7 @@ static char separator_of(const char *line)
 
 /* Plain decimals of up to 15 digits are exact in one multiplication or division (Clinger 1990).
  * Returns the end of such a number, or NULL. */
-static const char *quick_number(const char *at, double *number)
+static const char *parse_plain_number(const char *at, double *number)
 {
     static const double TENS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                   1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -56,12 +56,12 @@ static const char *quick_number(const char *at, double *number)
     return at;
 }
 
-static bool any_number(const char *at, const char *end, double *number)
+static bool parse_any_number(const char *at, const char *end, double *number)
 {
     char word[64], *stop;
     size_t length = 0;
     for (; at < end && length + 1 < sizeof word; ++at) {
-        const bool is_minus = !strncmp(at, "\xe2\x88\x92", 3); /* the typographer's */
+        const bool is_minus = !strncmp(at, "\xe2\x88\x92", 3); /* U+2212 */
         word[length++] = (char)(is_minus                   ? '-'
                                 : *at == ','               ? '.'
                                 : *at == 'D' || *at == 'd' ? 'e'
@@ -70,7 +70,7 @@ static bool any_number(const char *at, const char *end, double *number)
     }
     word[length] = '\0';
     *number = strtod(word, &stop);
-    return at == end && stop > word && !*past_blanks(stop, '"');
+    return at == end && stop > word && !*skip_blanks(stop, '"');
 }
 
 typedef struct {
@@ -97,10 +97,10 @@ static void read_cells(const char *at, char separator, Row *row)
     bool has_points = false;
     row->count = 0;
     row->words = row->empty = 0;
-    for (int k = 0; at && *(at = past_blanks(at, kept_blank)); ++k) {
+    for (int k = 0; at && *(at = skip_blanks(at, kept_blank)); ++k) {
         const uint64_t bit = k < MOST_CELLS_IN_ROW ? (uint64_t)1 << k : 0;
         double number;
-        const char *end = quick_number(at, &number);
+        const char *end = parse_plain_number(at, &number);
         if (end && (!*end || *end == separator || (separator == ' ' && *end == '\t'))) {
             for (; !has_points && at < end; ++at) has_points = *at == '.';
             at = *end ? end + 1 : NULL;
@@ -108,7 +108,7 @@ static void read_cells(const char *at, char separator, Row *row)
         } else {
             const Cell cell = cell_at(at, separator);
             const bool is_empty = cell.start == cell.end;
-            if (is_empty || !any_number(cell.start, cell.end, &number)) {
+            if (is_empty || !parse_any_number(cell.start, cell.end, &number)) {
                 number = NAN;
                 *(is_empty ? &row->empty : &row->words) |= bit;
             } else {
@@ -120,7 +120,7 @@ static void read_cells(const char *at, char separator, Row *row)
         }
         if (bit) row->at[k] = number;
     }
-    if (has_points && with_commas) { /* one of the two marks thousands, and which is a guess */
+    if (has_points && with_commas) { /* ambiguous: either may separate thousands */
         row->words |= with_commas;
         for (; with_commas; with_commas &= with_commas - 1)
             row->at[__builtin_ctzll(with_commas)] = NAN;
@@ -149,6 +149,13 @@ bool is_comment(const char *line)
     return strncmp(line, "#N/A", 4) != 0 && !(capitals >= 3 && (after == '!' || after == '?'));
 }
 
+bool is_mostly_numbers(const Row *row)
+{
+    const int words = __builtin_popcountll(row->words),
+              numbers = row->count - words - __builtin_popcountll(row->empty);
+    return numbers > words || (numbers >= 2 && !(row->words & 3));
+}
+
 int line_numbers(const char *line, double *numbers, int most)
 {
     Row row;
@@ -159,23 +166,14 @@ int line_numbers(const char *line, double *numbers, int most)
 
 static void copy_trimmed(char *to, size_t room, const char *from, const char *end)
 {
-    from = past_blanks(from, '\0');
+    from = skip_blanks(from, '\0');
     while (end > from && isspace((unsigned char)end[-1])) --end;
     snprintf(to, room, "%.*s", end > from ? (int)(end - from) : 0, from);
 }
 
-static bool looks_like_unit(const char *word)
-{
-    static const char *const UNITS[] = {"m",  "mm",  "cm",    "um",     "in", "ft",
-                                        "px", "pix", "pixel", "pixels", "s"};
-    const size_t length = strcspn(word, "/");
-    for (size_t i = 0; i < sizeof UNITS / sizeof *UNITS; ++i)
-        if (strlen(UNITS[i]) == length && !strncasecmp(word, UNITS[i], length)) return true;
-    return false;
-}
-
 Heading heading_of(const char *text, int length)
 {
+    static const char UNITS[] = " m mm cm um in ft px pix pixel pixels s ";
     Heading heading = {"", ""};
     char whole[128];
     copy_trimmed(whole, sizeof whole, text, text + length);
@@ -187,7 +185,7 @@ Heading heading_of(const char *text, int length)
         copy_trimmed(heading.unit, sizeof heading.unit, opening + 1, end - 1);
         name_end = whole + 1 + strcspn(whole + 1, "([");
     } else if (last_word && !memchr(whole, '/', last_word - whole) &&
-               looks_like_unit(last_word + 1)) {
+               is_listed(last_word + 1, strcspn(last_word + 1, "/"), UNITS)) {
         copy_trimmed(heading.unit, sizeof heading.unit, last_word + 1, end);
         name_end = last_word;
     }
@@ -199,16 +197,14 @@ Heading heading_of(const char *text, int length)
 int row_headings(const char *line, Heading *headings)
 {
     const char *at = line + strspn(line, "#% ");
-    const char *marked = strchr(at, '\t')  ? "\t"
-                         : strchr(at, ';') ? ";"
-                         : strchr(at, ',') ? ","
-                                           : " ";
-    const char separator = *marked;
+    const char *separators = "\t;, "; /* in order of preference */
+    while (*separators != ' ' && !strchr(at, *separators)) ++separators;
+    const char separator = *separators;
     int count = 0;
-    while (at && *(at = past_blanks(at, separator == '\t' ? '\t' : '\0')) &&
+    while (at && *(at = skip_blanks(at, separator == '\t' ? '\t' : '\0')) &&
            count < MOST_CELLS_IN_ROW) {
         Cell cell = cell_at(at, separator);
-        const char *after = cell.next && separator == ' ' ? past_blanks(cell.next, '\0') : "";
+        const char *after = cell.next && separator == ' ' ? skip_blanks(cell.next, '\0') : "";
         if (*after == '[' || *after == '(') { /* a unit belongs to the name before it */
             const Cell unit = cell_at(after, separator);
             cell.end = unit.end, cell.next = unit.next;

@@ -1,4 +1,4 @@
-/* One line of a table, as people and programs write them.
+/* Parses one line of a table.
  *
  * Blanks, commas or semicolons separate the cells, which may be quoted. Decimal commas and
  * Fortran's 1.0D-3 are understood. NaN and infinity count as numbers. */
@@ -11,18 +11,21 @@ enum { MOST_CELLS_IN_ROW = 64 };
 
 typedef struct {
     int count;                    /* without empty cells at the end; may exceed what is stored */
-    uint64_t words, empty;        /* a bit for each cell that is not a number */
-    double at[MOST_CELLS_IN_ROW]; /* NaN in those */
+    uint64_t words, empty;        /* bit masks of the cells that hold text, or nothing */
+    double at[MOST_CELLS_IN_ROW]; /* NaN in those cells */
 } Row;
 
-/* `columns`, if not 0, is how many cells are expected: it settles what two tabs in a row mean. */
+/* `columns` is the expected number of cells, or 0. It decides whether two tabs enclose an empty
+ * cell. */
 void row_read(const char *line, int columns, Row *row);
+
+/* Tells data from headings: it has more numbers than words, or two and no word in front. */
+bool is_mostly_numbers(const Row *row);
 
 /* Starts with #, % or !, but not as a spreadsheet's #DIV/0! or #N/A does. */
 bool is_comment(const char *line);
 
-/* Stores up to `most` numbers, and returns how many the line holds, or -1 if it holds more than
- * numbers. */
+/* Stores up to `most` numbers. Returns how many the line has, or -1 if a cell is not a number. */
 int line_numbers(const char *line, double *numbers, int most);
 
 /* "U [m/s]", "u (m/s)" and "U m/s" are each the name "u" and the unit "m/s". */

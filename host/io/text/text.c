@@ -1,10 +1,7 @@
 #include "io/text/text.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <iconv.h>
-#include <stdlib.h>
-#include <string.h>
 
 const char *utf16_encoding(const FileBytes *bytes)
 {
@@ -37,8 +34,8 @@ Status text_open(FileBytes *bytes, Text *text, Arena *arena, Run *run)
         if (convert(encoding, bytes->data, bytes->size, &end))
             return BAD_INPUT(run, "%s: this is neither UTF-8 nor whole UTF-16 text", text->path);
     }
-    char *padding =
-        text->rest + strcspn(text->rest, "\x1a"); /* old programs end a file with these */
+    /* DOS programs end a file with Ctrl-Z; zero bytes may pad it too. */
+    char *padding = text->rest + strcspn(text->rest, "\x1a");
     for (const char *at = padding; at < end; ++at)
         if (*at && *at != '\x1a' && !isspace((unsigned char)*at))
             return BAD_INPUT(run, "%s: this is not a text file", text->path);
@@ -57,9 +54,25 @@ char *text_next_line(Text *text)
     text->end_tabs = 0;
     while (end > line && isspace((unsigned char)end[-1])) text->end_tabs += *--end == '\t';
     *end = '\0';
-    if (!strncmp(line, "\xef\xbb\xbf", 3)) line += 3; /* of a file joined on */
+    if (!strncmp(line, "\xef\xbb\xbf", 3))
+        line += 3; /* the byte-order mark of a concatenated file */
     while (isspace((unsigned char)*line)) ++line;
     return line;
+}
+
+char *text_next_data_line(Text *text, char comment_mark)
+{
+    char *line = text_next_line(text);
+    while (line && (!*line || *line == comment_mark)) line = text_next_line(text);
+    if (line) *strchrnul(line, comment_mark) = '\0';
+    return line;
+}
+
+bool is_listed(const char *word, size_t length, const char *list)
+{
+    char spaced[64];
+    return snprintf(spaced, sizeof spaced, " %.*s ", (int)length, word) < (int)sizeof spaced &&
+           strcasestr(list, spaced);
 }
 
 char *as_utf8(Arena *arena, const char *text)

@@ -1,4 +1,4 @@
-/* The YAML of a case file: one mapping, whose values are words or lists of words. */
+/* The YAML of a case file: one mapping, whose values are scalars or lists of scalars. */
 #pragma once
 
 #include "io/text/file.h"

@@ -1,5 +1,8 @@
 #include "jobs/body/drawing.h"
 
+#include "io/meshes/mesh_file.h"
+#include "io/shapes/shape_file.h"
+
 enum { MINUS_X = 0, PLUS_Y = 3, PLUS_Z = 5 };
 
 Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run *run)
@@ -27,6 +30,12 @@ Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run
                          !settings->units && settings->nose == MINUS_X &&
                              settings->up == (dim == 2 ? PLUS_Y : PLUS_Z)};
     return FUDO_OK;
+}
+
+Status read_body_shape(const char *path, Surface *surface, Run *run)
+{
+    if (is_mesh_name(path)) return BAD_INPUT(run, "%s is a mesh; give it as --mesh", path);
+    return shape_read(path, surface, run);
 }
 
 void place_surface(const Drawing *drawing, Surface *surface)

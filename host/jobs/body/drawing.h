@@ -69,6 +69,9 @@ static inline Vec3 placed(const Drawing *drawing, Vec3 drawn)
     return scaled(to_tunnel(&drawing->axes, drawn), drawing->metres);
 }
 
+/* As shape_read(), but tells a user who gives a mesh in place of a shape to use --mesh. */
+Status read_body_shape(const char *path, Surface *surface, Run *run);
+
 void place_surface(const Drawing *drawing, Surface *surface);
 
 static inline char axis_letter(const Drawing *drawing, int axis)

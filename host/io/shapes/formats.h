@@ -1,0 +1,26 @@
+/* What the readers of shapes share. */
+#pragma once
+
+#include "core/limits.h"
+#include "io/shapes/shape_file.h"
+#include "io/text/point.h"
+
+/* A file is binary if `is_binary` says so. A text file's format is chosen by its suffix, or else by
+ * `is_text`. A format leaves out the functions that it has no use for. */
+typedef struct {
+    const char *suffix;
+    bool (*is_text)(const char *content);
+    Status (*read_text)(Text *text, Surface *surface, Run *run);
+    bool (*is_binary)(const FileBytes *bytes);
+    Status (*read_binary)(const FileBytes *bytes, Surface *surface, Run *run);
+} SurfaceFormat;
+
+enum { MOST_FACE_CORNERS = 4096 };
+
+/* Triangulates a polygon of 3 or more corners, and overwrites them. */
+Status add_polygon(Vec3 *corner, int count, Surface *surface, Run *run);
+
+/* Selig's format, Lednicer's, or plain x, y rows. Each element becomes a part. */
+Status read_airfoil(Text *text, Surface *surface, Run *run);
+
+Status read_dxf(Text *text, Outlines *outlines, Arena *arena, Run *run);
