@@ -1,4 +1,4 @@
-/* Items sorted into numbered groups, in their own order within each group. */
+/* Items sorted into numbered groups (compressed sparse rows), keeping their order in each group. */
 #pragma once
 
 #include "core/memory.h"
@@ -11,7 +11,7 @@ typedef struct {
 /* Replaces `count` sizes with their start offsets, and stores the total after them. */
 int sizes_to_starts(int *sizes, int count);
 
-/* An item whose group is negative joins none. */
+/* An item with a negative group is left out. */
 Status groups_build(const int *group_of, int item_count, int group_count, Groups *groups,
                     Arena *arena, Run *run);
 
@@ -25,9 +25,9 @@ static inline int *group_items(const Groups *groups, int g)
     return groups->items + groups->start[g];
 }
 
-/* For sets that merge: each item points to another of its set, and the leader to itself. */
-static inline int leader_of(int *leaders, int item)
+/* Union-find with path halving: each item points to its parent, and a root to itself. */
+static inline int leader_of(int *parents, int item)
 {
-    while (leaders[item] != item) item = leaders[item] = leaders[leaders[item]];
+    while (parents[item] != item) item = parents[item] = parents[parents[item]];
     return item;
 }

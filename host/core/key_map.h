@@ -1,4 +1,4 @@
-/* A hash table that numbers 64-bit keys in the order of their first arrival. */
+/* A hash table that numbers 64-bit keys from 0, in order of insertion. */
 #pragma once
 
 #include "core/memory.h"

@@ -16,13 +16,13 @@ enum { HEADER_BYTES = 64 };
 typedef struct Block {
     struct Block *older;
     size_t bytes;
-    void *allocation; /* which the block lies a little way into */
+    void *allocation; /* what to free; the block is aligned within it */
 } Block;
 
-/* A sanitizer watches only the heap. */
+/* AddressSanitizer checks only the heap, so nothing is mapped under it. */
 #if defined(__SANITIZE_ADDRESS__) || defined(FUZZING)
 #include <sanitizer/asan_interface.h>
-#define IS_WATCHED
+#define HAS_ADDRESS_SANITIZER
 static bool is_mapped(size_t bytes) { return bytes == SIZE_MAX; }
 #else
 static bool is_mapped(size_t bytes) { return bytes >= HUGE_PAGE_BYTES / 2; }
@@ -36,7 +36,7 @@ static Block *block_create(Block *older, size_t bytes)
     if (!memory) return NULL;
     Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);
     *block = (Block){older, bytes, memory};
-#ifdef IS_WATCHED
+#ifdef HAS_ADDRESS_SANITIZER
     ASAN_POISON_MEMORY_REGION((char *)block + HEADER_BYTES + bytes,
                               HEADER_BYTES - ((char *)block - memory));
 #endif
@@ -80,9 +80,9 @@ void *arena_resize(Arena *arena, void *old, size_t count, size_t size)
 
 void release_pages(void *start, size_t bytes)
 {
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)start % page;
-    if (bytes >= lead + page)
-        madvise((char *)start + lead, (bytes - lead) / page * page, MADV_DONTNEED);
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), to_boundary = -(uintptr_t)start % page;
+    if (bytes >= to_boundary + page)
+        madvise((char *)start + to_boundary, (bytes - to_boundary) / page * page, MADV_DONTNEED);
 }
 
 void arena_free(Arena *arena)

@@ -18,7 +18,7 @@ void *arena_resize(Arena *arena, void *old, size_t count, size_t size);
 /* Frees one allocation early. */
 void arena_release(Arena *arena, void *allocation);
 
-/* Gives the whole pages in part of an allocation back to the system. What they held is lost. */
+/* Returns the whole pages within part of an allocation to the system. Their contents are lost. */
 void release_pages(void *start, size_t bytes);
 
 void arena_free(Arena *arena);

@@ -8,19 +8,18 @@
 
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
-/* Straight from the system: zero without being touched, and given back by munmap(). It starts on a
- * huge page, so it takes few faults, and gathers seldom miss the TLB. NULL if memory has run out.
- */
+/* Zeroed pages from mmap(), to be freed by munmap(); NULL if memory has run out. They are aligned
+ * to a huge page, for fewer page faults and TLB misses. */
 static inline void *map_pages(size_t bytes)
 {
-    const size_t slack = bytes < HUGE_PAGE_BYTES ? 0 : HUGE_PAGE_BYTES;
-    char *start = (char *)mmap(NULL, bytes + slack, PROT_READ | PROT_WRITE,
+    const size_t padding = bytes < HUGE_PAGE_BYTES ? 0 : HUGE_PAGE_BYTES;
+    char *start = (char *)mmap(NULL, bytes + padding, PROT_READ | PROT_WRITE,
                                MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED) return NULL;
-    if (!slack) return start;
-    const size_t lead = -(uintptr_t)start % HUGE_PAGE_BYTES, page = (size_t)getpagesize();
-    if (lead) munmap(start, lead);
-    munmap(start + lead + (bytes + page - 1) / page * page, slack - lead);
-    madvise(start + lead, bytes, MADV_HUGEPAGE);
-    return start + lead;
+    if (!padding) return start;
+    const size_t to_boundary = -(uintptr_t)start % HUGE_PAGE_BYTES, page = (size_t)getpagesize();
+    if (to_boundary) munmap(start, to_boundary);
+    munmap(start + to_boundary + (bytes + page - 1) / page * page, padding - to_boundary);
+    madvise(start + to_boundary, bytes, MADV_HUGEPAGE);
+    return start + to_boundary;
 }

@@ -6,7 +6,7 @@
 enum { MOST_TIMINGS = 64 };
 
 typedef struct {
-    const char *name; /* lasts as long as the program */
+    const char *name; /* a static string */
     double seconds, calls, items;
 } Timing;
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* The range of the values, or with `trim` the quantiles of a sample of them. */
 static Status choose_scale(Map *map, const double *values, int size, double trim, Run *run)
 {
     SCRATCH(scratch);

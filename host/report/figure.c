@@ -11,57 +11,54 @@ void put_text(FILE *page, const char *text)
             fputc(*text, page);
 }
 
-int choose_ticks(double low, double high, double room, double ticks[MOST_TICKS])
+Ticks choose_ticks(double low, double high, double intervals)
 {
-    const double least = fabs(high - low) / clamped(room, 1, MOST_TICKS - 1),
+    const double least = fabs(high - low) / clamped(intervals, 1, MOST_TICKS - 1),
                  decade = pow(10, floor(log10(least)));
-    const double step = decade * (least <= decade       ? 1
-                                  : least <= 2 * decade ? 2
-                                  : least <= 5 * decade ? 5
-                                                        : 10);
-    const double first = ceil(lesser(low, high) / step - 1e-9);
-    int count = 0;
-    for (; count < MOST_TICKS && (first + count) * step <= greater(low, high) + 1e-9 * step;
-         ++count)
-        ticks[count] = (first + count) * step + 0.0;
-    return count;
+    const int multiple = least <= decade       ? 1
+                         : least <= 2 * decade ? 2
+                         : least <= 5 * decade ? 5
+                                               : 10;
+    const double step = multiple * decade, first = ceil(lesser(low, high) / step - 1e-9);
+    Ticks ticks = {0};
+    for (int k = 0; k < MOST_TICKS && (first + k) * step <= greater(low, high) + 1e-9 * step; ++k)
+        ticks.at[ticks.count++] = (first + k) * step + 0.0; /* never -0 */
+    return ticks;
 }
 
-Vec3 figure_place(const Scales *axes, Vec3 point)
+Vec3 to_figure(const PlotAxes *axes, Vec3 point)
 {
     const Box *window = &axes->window;
     return vec3(axes->width * (point.x - window->low.x) / box_size(*window).x,
                 axes->height * (window->high.y - point.y) / box_size(*window).y, 0);
 }
 
-void figure_open(FILE *page, const Scales *axes, double aside)
+void figure_open(FILE *page, const PlotAxes *axes, double key_width)
 {
-    const double width = LEFT_MARGIN + axes->width + 20 + aside,
+    const double width = LEFT_MARGIN + axes->width + 20 + key_width,
                  height = TOP_MARGIN + axes->height + BOTTOM_MARGIN;
     fprintf(page, "<figure><svg role=\"img\" width=\"%.0f\" viewBox=\"%d %d %.0f %.0f\">\n", width,
             -LEFT_MARGIN, -TOP_MARGIN, width, height);
 }
 
-void figure_close(FILE *page, const Scales *axes, const char *caption)
+void figure_close(FILE *page, const PlotAxes *axes, const char *caption)
 {
     const Box *window = &axes->window;
-    double ticks[MOST_TICKS];
-    for (int k = 0, count = choose_ticks(window->low.x, window->high.x, axes->width / 48, ticks);
-         k < count; ++k) {
-        const double x = figure_place(axes, vec3(ticks[k], 0, 0)).x;
+    Ticks ticks = choose_ticks(window->low.x, window->high.x, axes->width / 48);
+    for (int k = 0; k < ticks.count; ++k) {
+        const double x = to_figure(axes, vec3(ticks.at[k], 0, 0)).x;
         fprintf(page,
                 "<path class=\"frame\" d=\"M%.1f %.0fv5\"/><text x=\"%.1f\" y=\"%.0f\" "
                 "text-anchor=\"middle\">%.7g</text>\n",
-                x, axes->height, x, axes->height + 19, ticks[k]);
+                x, axes->height, x, axes->height + 19, ticks.at[k]);
     }
-    for (int k = 0, count = choose_ticks(window->low.y, window->high.y,
-                                         greater(axes->height / 30, 3), ticks);
-         k < count; ++k) {
-        const double y = figure_place(axes, vec3(0, ticks[k], 0)).y;
+    ticks = choose_ticks(window->low.y, window->high.y, greater(axes->height / 30, 3));
+    for (int k = 0; k < ticks.count; ++k) {
+        const double y = to_figure(axes, vec3(0, ticks.at[k], 0)).y;
         fprintf(page,
                 "<path class=\"frame\" d=\"M0 %.1fh-5\"/><text x=\"-8\" y=\"%.1f\" "
                 "text-anchor=\"end\">%.7g</text>\n",
-                y, y + 4, ticks[k]);
+                y, y + 4, ticks.at[k]);
     }
     fprintf(page,
             "<rect class=\"frame\" width=\"%.0f\" height=\"%.0f\"/>\n"

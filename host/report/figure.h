@@ -7,27 +7,34 @@
 #include <stdint.h>
 #include <stdio.h>
 
-/* Writes text so that no character of it is markup. */
+/* Writes text, escaped for HTML. */
 void put_text(FILE *page, const char *text);
 
-/* A frame with ticks round the window of x and y. The window may run backwards. */
+/* A frame with ticks. An axis is reversed if its window runs from high to low. */
 typedef struct {
     Box window;
     const char *x_label, *y_label;
     double width, height; /* inside the frame */
-} Scales;
+} PlotAxes;
 
-/* Starts a figure whose frame's corner is the origin, with `aside` more room on its right. */
-void figure_open(FILE *page, const Scales *axes, double aside);
+/* Starts a figure with its origin at the frame's top left, and room for a key on its right. */
+void figure_open(FILE *page, const PlotAxes *axes, double key_width);
 
 /* Draws the frame over what has been drawn, and ends the figure. */
-void figure_close(FILE *page, const Scales *axes, const char *caption);
+void figure_close(FILE *page, const PlotAxes *axes, const char *caption);
 
-Vec3 figure_place(const Scales *axes, Vec3 point);
+/* From data to the figure's coordinates, in which y points down. */
+Vec3 to_figure(const PlotAxes *axes, Vec3 point);
 
-/* Round values from `low` to `high`: at most `room` + 1 of them, and no more than MOST_TICKS. */
 enum { MOST_TICKS = 16 };
-int choose_ticks(double low, double high, double room, double ticks[MOST_TICKS]);
+
+typedef struct {
+    int count;
+    double at[MOST_TICKS];
+} Ticks;
+
+/* Round values from `low` to `high`, with at most `intervals` between them. */
+Ticks choose_ticks(double low, double high, double intervals);
 
 /* In chart.c. A point with a NaN breaks the line. */
 typedef struct {
@@ -51,14 +58,15 @@ typedef struct {
     Box window;
     Colours colours;
     double low, high; /* values beyond them get the end colours */
-    /* Of the values 0, 1, ... for NAMED_COLOURS. NULL ends them, and "" has no place in the key. */
+    /* For NAMED_COLOURS, the names of the values 0, 1, ..., ended by NULL. The key omits "". */
     const char *const *names;
 
-    Scales axes;
+    /* The raster, set up by map_start(). */
+    PlotAxes axes;
     int columns, rows;
     uint8_t *pixels;
-    int *owners, owner;  /* if there are any: by pixel, the `owner` when it was last painted */
-    const char *overlay; /* an SVG path of thin lines, or NULL */
+    int *pixel_ids, polygon_id; /* if not NULL, gets the `polygon_id` of each painted pixel */
+    const char *streamlines;    /* an SVG path, or NULL */
 } Map;
 
 Status map_start(Map *map, Arena *arena, Run *run);

@@ -4,7 +4,7 @@
 #include <png.h>
 #include <string.h>
 
-/* Pixel values. The shades of the scale follow these two. */
+/* Palette indices. The shades of the colour scale follow BLANK and GREY. */
 enum { BLANK, GREY, FIRST_SHADE, SHADES = 64 };
 
 static const double PIXELS_PER_POINT = 1.5;
@@ -34,8 +34,9 @@ static uint32_t colour_of(Colours colours, int pixel)
 Status map_start(Map *map, Arena *arena, Run *run)
 {
     const Vec3 size = box_size(map->window);
-    const double shape = clamped(size.y / size.x, 0.2, 4), width = round(lesser(400, 420 / shape));
-    map->axes = (Scales){map->window, map->x_label, map->y_label, width, round(width * shape)};
+    const double aspect = clamped(size.y / size.x, 0.2, 4),
+                 width = round(lesser(400, 420 / aspect));
+    map->axes = (PlotAxes){map->window, map->x_label, map->y_label, width, round(width * aspect)};
     map->columns = (int)(PIXELS_PER_POINT * map->axes.width);
     map->rows = (int)(PIXELS_PER_POINT * map->axes.height);
     if (!(map->high > map->low))
@@ -45,7 +46,7 @@ Status map_start(Map *map, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
-/* Fills, in each row of pixels, from the polygon's first crossing to its last. */
+/* Scan-line fill, from the polygon's first crossing of each row to its last. */
 void map_polygon(Map *map, const Vec3 *corners, int count, double value)
 {
     const double shade = map->colours == NAMED_COLOURS
@@ -74,8 +75,8 @@ void map_polygon(Map *map, const Vec3 *corners, int count, double value)
                   past = (int)clamped(right + 1, 0, map->columns);
         if (past > first)
             memset(map->pixels + (size_t)row * map->columns + first, pixel, past - first);
-        for (int column = first; map->owners && column < past; ++column)
-            map->owners[(size_t)row * map->columns + column] = map->owner;
+        for (int column = first; map->pixel_ids && column < past; ++column)
+            map->pixel_ids[(size_t)row * map->columns + column] = map->polygon_id;
     }
 }
 
@@ -127,24 +128,23 @@ static void draw_key(FILE *page, const Map *map)
                     x, 18 * k, colour_of(map->colours, FIRST_SHADE + k), x + 17, 18 * k + 11,
                     map->names[k]);
     if (map->names) return;
-    for (int shade = 0; shade < SHADES;
-         ++shade) /* each from the top down, and covered by the next */
+    /* Each bar hangs from the top, and the next covers all but its lowest strip. */
+    for (int shade = 0; shade < SHADES; ++shade)
         fprintf(page, "<rect x=\"%.0f\" width=\"12\" height=\"%.1f\" fill=\"#%06x\"/>", x,
                 height * (SHADES - shade) / SHADES, colour_of(map->colours, FIRST_SHADE + shade));
-    double ticks[MOST_TICKS];
-    for (int k = 0, count = choose_ticks(map->low, map->high, greater(height / 28, 4), ticks);
-         k < count; ++k)
+    const Ticks ticks = choose_ticks(map->low, map->high, greater(height / 28, 4));
+    for (int k = 0; k < ticks.count; ++k)
         fprintf(page, "<text x=\"%.0f\" y=\"%.1f\">%.8g</text>\n", x + 17,
-                height * (map->high - ticks[k]) / (map->high - map->low) + 4, ticks[k]);
+                height * (map->high - ticks.at[k]) / (map->high - map->low) + 4, ticks.at[k]);
 }
 
 Status draw_map(FILE *page, const Map *map, Run *run)
 {
     figure_open(page, &map->axes, 80);
     TRY(put_picture(page, map, run));
-    if (map->overlay)
+    if (map->streamlines)
         fprintf(page, "<path fill=\"none\" stroke=\"#111\" stroke-width=\"0.45\" d=\"%s\"/>\n",
-                map->overlay);
+                map->streamlines);
     draw_key(page, map);
     figure_close(page, &map->axes, map->caption);
     return FUDO_OK;

@@ -8,15 +8,15 @@ enum { MOST_POLYGON = 128 };
 
 static int depth_axis(const View *view) { return 3 - view->right - view->up; }
 
-static Vec3 on_paper(const View *view, Vec3 point, bool is_image)
+static Vec3 projected(const View *view, Vec3 point, bool is_reflected)
 {
-    if (is_image) point.y = 2 * view->mirror - point.y;
+    if (is_reflected) point.y = 2 * view->symmetry_y - point.y;
     return vec3(point.at[view->right], point.at[view->up], 0);
 }
 
 static int images_of(const View *view)
 {
-    return view->is_mirrored && depth_axis(view) != 1 ? 2 : 1;
+    return view->is_half_model && depth_axis(view) != 1 ? 2 : 1;
 }
 
 /* Where the cell's edges cross the plane: two points for each face that it cuts. */
@@ -43,22 +43,23 @@ static int cut_cell_edges(const PolyMesh *mesh, int cell, int axis, double depth
 typedef struct {
     double key;
     int index;
-} Ranked;
+} SortKey;
 
+/* Unless the points are `in_order`, sorts them by angle about their centre. */
 static void paint(Map *map, const View *view, const Vec3 *points, int count, int index,
                   bool in_order)
 {
     for (int image = 0; image < images_of(view); ++image) {
         Vec3 flat[MOST_POLYGON], ring[MOST_POLYGON], middle = {0};
-        Ranked order[MOST_POLYGON];
+        SortKey order[MOST_POLYGON];
         for (int k = 0; k < count; ++k)
-            middle = moved(middle, flat[k] = on_paper(view, points[k], image), 1.0 / count);
+            middle = moved(middle, flat[k] = projected(view, points[k], image), 1.0 / count);
         for (int k = 0; k < count; ++k)
             order[k] =
-                (Ranked){in_order ? k : atan2(flat[k].y - middle.y, flat[k].x - middle.x), k};
+                (SortKey){in_order ? k : atan2(flat[k].y - middle.y, flat[k].x - middle.x), k};
         qsort(order, count, sizeof *order, ascending);
         for (int k = 0; k < count; ++k) ring[k] = flat[order[k].index];
-        map->owner = image ? -1 - index : 1 + index;
+        map->polygon_id = image ? -1 - index : 1 + index; /* 0 is no cell */
         map_polygon(map, ring, count, view->value(view->source, index));
     }
 }
@@ -77,21 +78,21 @@ void map_cells(Map *map, const View *view, double depth)
 Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run)
 {
     SCRATCH(scratch);
-    Vec3 *drift;
+    Vec3 *pixel_velocity;
     TRY(map_start(map, &scratch, run));
     const int pixels = map->columns * map->rows;
-    ALLOCATE(&scratch, map->owners, pixels);
-    ALLOCATE(&scratch, drift, pixels);
+    ALLOCATE(&scratch, map->pixel_ids, pixels);
+    ALLOCATE(&scratch, pixel_velocity, pixels);
     const Vec3 low = map->window.low, high = map->window.high; /* what no cell covers is grey */
     map_polygon(map, (Vec3[]){low, vec3(high.x, low.y, 0), high, vec3(low.x, high.y, 0)}, 4, NAN);
     map_cells(map, view, depth);
     for (int p = 0; p < pixels; ++p) {
-        if (!map->owners[p]) continue;
-        Vec3 velocity = view->velocity(view->source, abs(map->owners[p]) - 1);
-        if (map->owners[p] < 0) velocity.y = -velocity.y;
-        drift[p] = on_paper(view, velocity, false);
+        if (!map->pixel_ids[p]) continue;
+        Vec3 velocity = view->velocity(view->source, abs(map->pixel_ids[p]) - 1);
+        if (map->pixel_ids[p] < 0) velocity.y = -velocity.y;
+        pixel_velocity[p] = projected(view, velocity, false);
     }
-    TRY(trace_streamlines(map, drift, &scratch, run));
+    TRY(trace_streamlines(map, pixel_velocity, &scratch, run));
     return draw_map(page, map, run);
 }
 
@@ -101,28 +102,29 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
     SCRATCH(scratch);
     const PolyMesh *mesh = view->mesh;
     const int axis = depth_axis(view);
-    Ranked *layers;
+    SortKey *faces;
     int count = 0;
-    ALLOCATE(&scratch, layers, mesh->face_count - mesh->inner_count);
+    ALLOCATE(&scratch, faces, mesh->face_count - mesh->inner_count);
     map->window = empty_box(), map->low = INFINITY, map->high = -INFINITY;
     for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face) {
         if (!is_wall(mesh, face)) continue;
         const double value = view->value(view->source, face);
-        map->low = lesser(map->low, greater(value, -3)); /* an edge's spike of Cp aside */
+        map->low = lesser(map->low,
+                          greater(value, -3)); /* ignores the suction spikes of Cp at sharp edges */
         map->high = greater(map->high, value);
         for (int image = 0; image < images_of(view); ++image)
-            map->window = box_with(map->window, on_paper(view, mesh->face_centre[face], image));
+            map->window = box_with(map->window, projected(view, mesh->face_centre[face], image));
         if (side * mesh->face_area[face].at[axis] < 0)
-            layers[count++] = (Ranked){side * mesh->face_centre[face].at[axis], face};
+            faces[count++] = (SortKey){side * mesh->face_centre[face].at[axis], face};
     }
-    qsort(layers, count, sizeof *layers, ascending);
+    qsort(faces, count, sizeof *faces, ascending);
     TRY(map_start(map, &scratch, run));
-    for (const Ranked *layer = layers; layer < layers + count; ++layer) {
+    for (const SortKey *next = faces; next < faces + count; ++next) {
         Vec3 corners[MOST_POLYGON];
-        const int size = (int)lesser(group_size(&mesh->corners, layer->index), MOST_POLYGON);
+        const int size = (int)lesser(group_size(&mesh->corners, next->index), MOST_POLYGON);
         for (int k = 0; k < size; ++k)
-            corners[k] = mesh->nodes[group_items(&mesh->corners, layer->index)[k]];
-        paint(map, view, corners, size, layer->index, true);
+            corners[k] = mesh->nodes[group_items(&mesh->corners, next->index)[k]];
+        paint(map, view, corners, size, next->index, true);
     }
     return draw_map(page, map, run);
 }

@@ -7,9 +7,9 @@
 typedef struct {
     const PolyMesh *mesh;
     int right, up; /* the axes of the picture */
-    /* If `is_mirrored`, the image of the mesh in the plane y = `mirror` is drawn too. */
-    bool is_mirrored;
-    double mirror;
+    /* A half model is drawn with its reflection in the symmetry plane y = `symmetry_y`. */
+    bool is_half_model;
+    double symmetry_y;
     double (*value)(const void *source, int index); /* by cell, or for a wall by face */
     Vec3 (*velocity)(const void *source, int cell); /* for streamlines */
     const void *source;
@@ -21,6 +21,6 @@ void map_cells(Map *map, const View *view, double depth);
 /* The same as a whole figure, with streamlines of the velocity in that plane. */
 Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run);
 
-/* The walls from `first_patch` on, as seen from up (`side` 1) or down (-1) the third axis. It sets
- * the map's window and range. */
+/* The walls from `first_patch` on, seen from the positive (`side` 1) or negative (-1) end of the
+ * third axis. Sets the map's window and range. */
 Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int side, Run *run);

@@ -20,7 +20,7 @@ static const char STYLE[] =
     "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 1.5em}dd{margin:0}\n"
     "@media(max-width:520px){svg{font-size:15px}table{font-size:12px}th,td{padding:.25em .4em}}\n";
 
-enum { LONGEST_TABLE = 200 };
+enum { LONGEST_TABLE = 200, MOST_COLUMNS = 64 };
 
 static void put_element(FILE *page, const char *opening, const char *text, const char *name)
 {
@@ -56,8 +56,8 @@ void page_notice(FILE *page, const char *text, bool is_warning)
     put_element(page, is_warning ? "p class=\"warning\"" : "p class=\"quiet\"", text, "p");
 }
 
-/* For a column: enough for five digits of its largest number, and at most five. -1 if its numbers
- * are all short, or all too small for that. */
+/* A column's decimals: enough for five digits of its largest number, and at most five. -1, for %g,
+ * if no number has over three decimals or all are below 1e-5. */
 static int decimals_of(const json_t *rows, const char *key)
 {
     double largest = 0;
@@ -94,22 +94,20 @@ bool any_row_has(const json_t *rows, const char *key)
 void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
 {
     if (!json_array_size(rows)) return;
-    uint64_t shown = 0;
-    int decimals[64] = {0};
+    const char *keys[MOST_COLUMNS];
+    int decimals[MOST_COLUMNS], count = 0;
     fputs("<div class=\"table\"><table>\n<tr>", page);
-    for (const PageColumn *column = columns; column->key; ++column) {
+    for (const PageColumn *column = columns; column->key && count < MOST_COLUMNS; ++column) {
         if (!any_row_has(rows, column->key)) continue;
-        shown |= (uint64_t)1 << (column - columns);
-        decimals[column - columns] = decimals_of(rows, column->key);
+        keys[count] = column->key;
+        decimals[count++] = decimals_of(rows, column->key);
         put_element(page, "th", column->heading, "th");
     }
     for (size_t row = 0; row < json_array_size(rows) && row < LONGEST_TABLE; ++row) {
         fputs("\n<tr>", page);
-        for (const PageColumn *column = columns; column->key; ++column) {
-            if (!(shown >> (column - columns) & 1)) continue;
+        for (int c = 0; c < count; ++c) {
             fputs("<td>", page);
-            put_value(page, json_object_get(json_array_get(rows, row), column->key),
-                      decimals[column - columns]);
+            put_value(page, json_object_get(json_array_get(rows, row), keys[c]), decimals[c]);
         }
     }
     fputs("\n</table></div>\n", page);

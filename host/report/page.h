@@ -9,7 +9,7 @@ typedef struct {
     const char *key, *heading; /* a NULL key ends a list of them */
 } PageColumn;
 
-/* Each may write users' text, which stays text. */
+/* These escape their text, so it may come from the user. */
 void page_start(FILE *page, const char *title, const char *subtitle);
 void page_heading(FILE *page, const char *format, ...) PRINTF_LIKE(2);
 void page_notice(FILE *page, const char *text, bool is_warning);

@@ -3,5 +3,5 @@
 
 #include "report/figure.h"
 
-/* Sets the map's overlay. `drift` is the velocity at each pixel, and 0 where there is no flow. */
-Status trace_streamlines(Map *map, const Vec3 *drift, Arena *arena, Run *run);
+/* Sets the map's streamlines. The velocity is 0 at pixels outside the flow. */
+Status trace_streamlines(Map *map, const Vec3 *pixel_velocity, Arena *arena, Run *run);

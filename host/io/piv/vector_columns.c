@@ -29,14 +29,15 @@ static const char *const NAMES[COLUMN_UNUSED] = {
 /* "u/U_in" is u, and so is "Velocity:0". But "du/dx" is not, nor is "u'" or "|V|". */
 ColumnRole role_of(const char *name)
 {
-    char word[64] = "";
-    size_t length = 0;
-    for (const char *c = name; *c && *c != '/' && length + 1 < sizeof word; ++c)
+    char word[64] = " "; /* between blanks, as in NAMES */
+    size_t length = 1;
+    for (const char *c = name; *c && *c != '/' && length + 2 < sizeof word; ++c)
         if (isalnum((unsigned char)*c)) word[length++] = (char)tolower((unsigned char)*c);
-    const bool is_derived = strchr(name, '|') || (length == 1 && strchr(name, '\''));
-    const bool is_numbered = length == 2 && isdigit((unsigned char)word[1]) && !strchr(name, ':');
+    const bool is_derived = strchr(name, '|') || (length == 2 && strchr(name, '\''));
+    const bool is_numbered = length == 3 && isdigit((unsigned char)word[2]) && !strchr(name, ':');
+    word[length] = ' ';
     for (ColumnRole role = 0; role < COLUMN_UNUSED && !is_derived && !is_numbered; ++role)
-        if (is_listed(word, length, NAMES[role])) return role;
+        if (strstr(NAMES[role], word)) return role;
     return COLUMN_UNUSED;
 }
 
@@ -79,7 +80,7 @@ Status check_columns(const char *names, Run *run)
     for (int k = 0; k < count; ++k) {
         const char *name = headings[k].name;
         const ColumnRole role = role_of(name);
-        if (role == COLUMN_UNUSED && *name && !is_listed(name, strlen(name), " - _ skip "))
+        if (role == COLUMN_UNUSED && *name && !is_listed(name, strlen(name), "- _ skip"))
             return BAD_INPUT(run,
                              "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, "
                              "frame, valid, mask, or - to skip",

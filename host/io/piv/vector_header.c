@@ -9,7 +9,7 @@ static bool is_tecplot_record(const char *line)
 {
     size_t length = 0;
     while (isalnum((unsigned char)line[length])) ++length;
-    return is_listed(line, length, " title variables zone filetype datasetauxdata text geometry ");
+    return is_listed(line, length, "title variables zone filetype datasetauxdata text geometry");
 }
 
 /* Whether the line names two coordinates and a velocity. */

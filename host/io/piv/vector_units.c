@@ -7,13 +7,13 @@ enum { PIXEL = 6, UNKNOWN = -1 };
 static const struct {
     const char *name, *spellings;
     double metres;
-} LENGTHS[] = {{"m", " m meter metre meters metres ", 1},
-               {"mm", " mm ", 1e-3},
-               {"cm", " cm ", 1e-2},
-               {"um", " um \xc2\xb5m \xce\xbcm \xb5m micron ", 1e-6},
-               {"in", " in inch inches ", 0.0254},
-               {"ft", " ft feet ", 0.3048},
-               [PIXEL] = {"px", " px pix pixel pixels ", NAN}};
+} LENGTHS[] = {{"m", "m meter metre meters metres", 1},
+               {"mm", "mm", 1e-3},
+               {"cm", "cm", 1e-2},
+               {"um", "um \xc2\xb5m \xce\xbcm \xb5m micron", 1e-6},
+               {"in", "in inch inches", 0.0254},
+               {"ft", "ft feet", 0.3048},
+               [PIXEL] = {"px", "px pix pixel pixels", NAN}};
 
 typedef struct {
     int length;
@@ -25,9 +25,10 @@ static Unit parse_unit(const char *text, bool is_velocity)
 {
     const size_t length = strcspn(text, "/ .*");
     const char *time = text + length + strspn(text + length, "/ .*");
-    const bool per_second = is_listed(time, strlen(time), " s sec s-1 s^-1 ");
-    Unit unit = {UNKNOWN, is_velocity && !per_second && strcasestr(" frame dt deltat ", time), ""};
-    const bool fits = is_velocity ? unit.per_pulse || per_second : !*time;
+    const bool per_pulse = !*time || strcasestr(" frame dt deltat ", time);
+    const bool fits =
+        is_velocity ? per_pulse || is_listed(time, strlen(time), "s sec s-1 s^-1") : !*time;
+    Unit unit = {UNKNOWN, is_velocity && per_pulse, ""};
     for (int k = 0; fits && k < COUNT_OF(LENGTHS); ++k)
         if (is_listed(text, length, LENGTHS[k].spellings)) unit.length = k;
     return unit;

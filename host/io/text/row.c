@@ -173,7 +173,7 @@ static void copy_trimmed(char *to, size_t room, const char *from, const char *en
 
 Heading heading_of(const char *text, int length)
 {
-    static const char UNITS[] = " m mm cm um in ft px pix pixel pixels s ";
+    static const char UNITS[] = "m mm cm um in ft px pix pixel pixels s";
     Heading heading = {"", ""};
     char whole[128];
     copy_trimmed(whole, sizeof whole, text, text + length);

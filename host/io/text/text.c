@@ -70,9 +70,9 @@ char *text_next_data_line(Text *text, char comment_mark)
 
 bool is_listed(const char *word, size_t length, const char *list)
 {
-    char spaced[64];
-    return snprintf(spaced, sizeof spaced, " %.*s ", (int)length, word) < (int)sizeof spaced &&
-           strcasestr(list, spaced);
+    for (size_t size; (size = strcspn(list, " ")); list += size + (list[size] == ' '))
+        if (size == length && !strncasecmp(word, list, length)) return true;
+    return false;
 }
 
 char *as_utf8(Arena *arena, const char *text)

@@ -35,7 +35,7 @@ static inline const char *after_prefix(const char *line, const char *prefix)
     return strncasecmp(line, prefix, strlen(prefix)) ? NULL : line + strlen(prefix);
 }
 
-/* Whether the first `length` bytes of `word` are, in any case, in a list such as " mm cm ". */
+/* Whether the first `length` bytes of `word` are, in any case, in a list such as "mm cm". */
 bool is_listed(const char *word, size_t length, const char *list);
 
 /* A copy in valid UTF-8, in which each stray byte is read as Latin-1; NULL without memory. */

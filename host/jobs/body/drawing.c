@@ -23,12 +23,11 @@ Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run
     if (plane == settings->nose / 2)
         return BAD_INPUT(run, "--symmetry %c would cut the nose from the tail", "xyz"[plane]);
     if (settings->boundary && !settings->mesh) return BAD_INPUT(run, "--boundary needs a --mesh");
-    *drawing = (Drawing){dim, axes_of(dim, settings->nose, settings->up), METRES[settings->units],
-                         plane < 0                   ? 0
-                         : plane == settings->up / 2 ? 2
-                                                     : 1,
-                         !settings->units && settings->nose == MINUS_X &&
-                             settings->up == (dim == 2 ? PLUS_Y : PLUS_Z)};
+    *drawing = (Drawing){dim, axes_of(dim, settings->nose, settings->up),
+                         .metres = METRES[settings->units]};
+    if (plane >= 0) drawing->symmetry_axis = plane == settings->up / 2 ? 2 : 1;
+    drawing->is_plain = !settings->units && settings->nose == MINUS_X &&
+                        settings->up == (dim == 2 ? PLUS_Y : PLUS_Z);
     return FUDO_OK;
 }
 
@@ -72,12 +71,12 @@ Status warn_of_leak(const Drawing *drawing, const Leak *leak, double wetted_area
                     "close it");
         return FUDO_OK;
     }
-    const Vec3 at = scaled(to_drawing(&drawing->axes, box_centre(leak->hole)), 1 / drawing->metres);
+    const Vec3 at = as_drawn(drawing, box_centre(leak->hole));
     run_set_error(run,
                   "the flow gets into the body through a hole %.3g across at (%.4g, %.4g, %.4g), "
                   "as drawn; close it, or lower --resolution",
                   longest_side(leak->hole) / drawing->metres, at.x, at.y, at.z);
-    /* A shell without a floor, or a tube, may be meant. */
+    /* A large opening may be intended, as in a tube or a shell without a floor. */
     if (!is_mesh_only && leak->flooded_area > 8 * leak->hole_area) return FUDO_BAD_INPUT;
     run_say(run, FUDO_WARNING, "%s", run->error);
     *run->error = '\0';

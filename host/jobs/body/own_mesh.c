@@ -1,4 +1,4 @@
-/* The user's own mesh, and what each of its patches is to the flow. */
+/* The user's own mesh, and the boundary condition of each of its patches. */
 #include "io/meshes/mesh_file.h"
 #include "jobs/body/drawing.h"
 #include "mesh/poly/parts.h"
@@ -7,11 +7,12 @@
 #include <fnmatch.h>
 #include <string.h>
 
-static const char *const KINDS[] = {"wall", "far-field", "symmetry", "inlet", "outlet", "ground"};
+static const char *const CONDITION_NAMES[] = {"wall",  "far-field", "symmetry",
+                                              "inlet", "outlet",    "ground"};
 
-/* What --boundary says of each patch. A name may have wildcards, and the last match counts. */
-static Status take_given(const DrawingSettings *settings, const PolyMesh *mesh,
-                         Condition *conditions, Run *run)
+/* Applies NAME=KIND,... from --boundary. A name may have wildcards, and the last match counts. */
+static Status apply_boundary_option(const DrawingSettings *settings, const PolyMesh *mesh,
+                                    Condition *conditions, Run *run)
 {
     SCRATCH(scratch);
     char *rest;
@@ -19,7 +20,8 @@ static Status take_given(const DrawingSettings *settings, const PolyMesh *mesh,
     for (char *name; (name = strtok_r(rest, ",", &rest));) {
         char *kind = strrchr(name += strspn(name, " "), '=');
         Condition condition = BODY_CONDITION;
-        while (kind && condition < NO_CONDITION && strcasecmp(kind + 1, KINDS[condition]) != 0)
+        while (kind && condition < NO_CONDITION &&
+               strcasecmp(kind + 1, CONDITION_NAMES[condition]) != 0)
             ++condition;
         if (!kind || condition == NO_CONDITION)
             return BAD_INPUT(run,
@@ -43,7 +45,7 @@ static Status take_given(const DrawingSettings *settings, const PolyMesh *mesh,
     return FUDO_OK;
 }
 
-static Condition condition_named(const char *name)
+static Condition condition_from_name(const char *name)
 {
     static const struct {
         const char *word;
@@ -81,15 +83,17 @@ static Condition guess_condition(const PolyMesh *mesh, const Patch *patch, Condi
                                  Box domain)
 {
     const Box box = bounds_of(mesh, patch->first, patch->count);
-    const double near = 0.01 * box_size(domain).x;
+    const double tolerance = 0.01 * box_size(domain).x;
     bool is_outer = false;
     for (int d = 0; d < mesh->dim; ++d)
         is_outer |= lesser(box.low.at[d] - domain.low.at[d], domain.high.at[d] - box.high.at[d]) <
                     1e-6 * box_size(domain).at[d];
-    Condition condition =
-        stated == BODY_CONDITION || stated == NO_CONDITION ? condition_named(patch->name) : stated;
+    Condition condition = stated == BODY_CONDITION || stated == NO_CONDITION
+                              ? condition_from_name(patch->name)
+                              : stated;
     if (condition != NO_CONDITION && is_outer) return condition;
-    const bool is_inner = box.low.x > domain.low.x + near && box.high.x < domain.high.x - near &&
+    const bool is_inner = box.low.x > domain.low.x + tolerance &&
+                          box.high.x < domain.high.x - tolerance &&
                           box_size(box).x < box_size(domain).x / 2;
     const bool is_nameless = !strcmp(patch->name, "unnamed");
     return is_inner && !is_nameless && (stated == BODY_CONDITION || condition == NO_CONDITION)
@@ -97,7 +101,7 @@ static Condition guess_condition(const PolyMesh *mesh, const Patch *patch, Condi
                : NO_CONDITION;
 }
 
-static Status settle_conditions(const DrawingSettings *settings, const LooseMesh *loose,
+static Status assign_conditions(const DrawingSettings *settings, const LooseMesh *loose,
                                 const PolyMesh *mesh, Condition *conditions, Run *run)
 {
     SCRATCH(scratch);
@@ -106,21 +110,22 @@ static Status settle_conditions(const DrawingSettings *settings, const LooseMesh
     for (int p = 0; p < mesh->patch_count; ++p)
         conditions[p] =
             guess_condition(mesh, &mesh->patches[p], loose->boundaries[p].stated, domain);
-    TRY(take_given(settings, mesh, conditions, run));
+    TRY(apply_boundary_option(settings, mesh, conditions, run));
     for (int p = 0; p < mesh->patch_count; ++p) {
         const Patch *patch = &mesh->patches[p];
         if (!patch->count &&
             (loose->boundaries[p].stated == BODY_CONDITION || strcasestr(patch->name, "wall")))
             run_say(run, FUDO_WARNING,
                     "%s: the patch %s bounds no cell, or has cells on both sides; "
-                    "it is passed over",
+                    "it is ignored",
                     loose->path, patch->name);
         if (!patch->count) conditions[p] = SYMMETRY_CONDITION;
         const bool is_known = conditions[p] != NO_CONDITION;
         const char **list = is_known ? &known : &unknown;
         if (patch->count)
-            NEED(*list = arena_print(&scratch, "%.600s%s%s=%s", *list, **list ? "," : "",
-                                     patch->name, is_known ? KINDS[conditions[p]] : "KIND"));
+            NEED(*list =
+                     arena_print(&scratch, "%.600s%s%s=%s", *list, **list ? "," : "", patch->name,
+                                 is_known ? CONDITION_NAMES[conditions[p]] : "KIND"));
     }
     if (*unknown)
         return BAD_INPUT(run,
@@ -146,7 +151,9 @@ static Status add_to_surface(const PolyMesh *mesh, const Patch *patch, Surface *
     return FUDO_OK;
 }
 
-static Status name_patches(const Condition *conditions, PolyMesh *mesh, Surface *surface, Run *run)
+/* Gives each patch its kind and a unique name, and adds the walls to the surface. */
+static Status set_up_patches(const Condition *conditions, PolyMesh *mesh, Surface *surface,
+                             Run *run)
 {
     static const PatchKind KIND_OF[] = {WALL, FAR_FIELD, SYMMETRY, FAR_FIELD, FAR_FIELD, SYMMETRY};
     surface->dim = mesh->dim;
@@ -165,18 +172,17 @@ static Status check_cells(const char *path, const Drawing *drawing, const PolyMe
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         if (mesh->volume[cell] > 0 && closure(mesh, cell) < 1e-8) continue;
         const int face = group_size(&mesh->faces, cell) ? *group_items(&mesh->faces, cell) : 0;
-        const Vec3 at =
-            scaled(to_drawing(&drawing->axes, mesh->face_centre[face]), 1 / drawing->metres);
-        return BAD_INPUT(run, "%s: a cell near (%.6g, %.6g, %.6g) is flat, folded or open", path,
-                         at.x, at.y, at.z);
+        const Vec3 at = as_drawn(drawing, mesh->face_centre[face]);
+        return BAD_INPUT(run, "%s: a cell tolerance (%.6g, %.6g, %.6g) is flat, folded or open",
+                         path, at.x, at.y, at.z);
     }
     return FUDO_OK;
 }
 
-static Status take_mesh(DrawingSettings *settings, Drawing *drawing, LooseMesh *loose,
+static Status load_mesh(DrawingSettings *settings, Drawing *drawing, LooseMesh *loose,
                         PolyMesh *mesh, const Condition **conditions, Run *run)
 {
-    Condition *settled;
+    Condition *assigned;
     TRY(mesh_read(settings->mesh, loose, run));
     if (settings->symmetry > 0)
         return BAD_INPUT(
@@ -186,34 +192,34 @@ static Status take_mesh(DrawingSettings *settings, Drawing *drawing, LooseMesh *
         loose->list.nodes[n] = placed(drawing, loose->list.nodes[n]);
     TRY(connect_elements(loose, mesh, run));
     TRY(check_cells(loose->path, drawing, mesh, run));
-    ALLOCATE(&mesh->arena, settled, mesh->patch_count);
-    *conditions = settled;
-    return settle_conditions(settings, loose, mesh, settled, run);
+    ALLOCATE(&mesh->arena, assigned, mesh->patch_count);
+    *conditions = assigned;
+    return assign_conditions(settings, loose, mesh, assigned, run);
 }
 
 Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh,
                      const Condition **conditions, Surface *surface, Run *run)
 {
     LooseMesh loose;
-    const Status status = take_mesh(settings, drawing, &loose, mesh, conditions, run);
+    const Status status = load_mesh(settings, drawing, &loose, mesh, conditions, run);
     arena_free(&loose.list.arena);
     TRY(status);
-    TRY(name_patches(*conditions, mesh, surface, run));
-    bool is_open = false;
-    for (int p = 0; p < mesh->patch_count; ++p) is_open |= mesh->patches[p].kind == FAR_FIELD;
-    if (surface->count && is_open) return FUDO_OK;
+    TRY(set_up_patches(*conditions, mesh, surface, run));
+    bool has_far_field = false;
+    for (int p = 0; p < mesh->patch_count; ++p) has_far_field |= mesh->patches[p].kind == FAR_FIELD;
+    if (surface->count && has_far_field) return FUDO_OK;
     return BAD_INPUT(run, "%s: no patch is %s; see --boundary", settings->mesh,
-                     is_open ? "a wall of the body" : "a far field, an inlet or an outlet");
+                     has_far_field ? "a wall of the body" : "a far field, an inlet or an outlet");
 }
 
 double symmetry_plane_beside(const PolyMesh *mesh, Box body)
 {
-    const double near = 1e-6 * longest_side(body);
+    const double tolerance = 1e-6 * longest_side(body);
     for (int face = mesh->inner_count; face < mesh->face_count && mesh->dim == 3; ++face) {
         const double y = mesh->face_centre[face].y;
         if (mesh->patches[on_patch(mesh->sides[face].right)].kind == SYMMETRY &&
             side_faced_by(mesh->face_area[face]) / 2 == 1 &&
-            lesser(fabs(y - body.low.y), fabs(y - body.high.y)) < near)
+            lesser(fabs(y - body.low.y), fabs(y - body.high.y)) < tolerance)
             return y;
     }
     return NAN;

@@ -1,10 +1,10 @@
-/* Lays finished runs of one job over each other. */
+/* Compares finished runs of one job, in one report. */
 #include "io/text/csv.h"
+#include "io/text/text.h"
 #include "io/text/yaml_map.h"
 #include "run/report_file.h"
 #include "run/results.h"
 
-#include <string.h>
 #include <unistd.h>
 
 enum { MOST_RUNS = 16 };
@@ -37,7 +37,7 @@ typedef struct {
     Arena arena;
 } Comparison;
 
-/* A run goes by its folder's own name, or by its whole path if another has that name too. */
+/* A run is named after its folder, or by its whole path if two folders have one name. */
 static Status name_runs(Case *task, Comparison *all, Run *run)
 {
     char **paths;
@@ -64,25 +64,23 @@ static Status add_run(Comparison *all, int r, Run *run)
     if (strcmp(job, all->job) != 0 || !strcmp(job, COMPARE_JOB.name))
         return BAD_INPUT(run, "%s is a run of %s; give runs of one of the four jobs",
                          results->folder, job);
-    const json_t *warnings = json_object_get(results->summary, "warnings");
-    for (size_t w = 0; w < json_array_size(warnings); ++w)
-        if (json_is_string(json_array_get(warnings, w)))
-            run_say(run, FUDO_WARNING, "%s: %s", all->names[r],
-                    json_string_value(json_array_get(warnings, w)));
+    size_t index;
+    json_t *item;
+    json_array_foreach(json_object_get(results->summary, "warnings"), index, item)
+        if (json_is_string(item))
+            run_say(run, FUDO_WARNING, "%s: %s", all->names[r], json_string_value(item));
     for (int k = 0; k < 2; ++k) {
         const char *key = k ? "reference.length" : "reference.area";
-        if (fabs(number_of(value_at_path(results->summary, key)) /
-                     number_of(value_at_path(all->runs->summary, key)) -
-                 1) > 1e-3)
-            run_say(run, FUDO_WARNING, "%s and %s have their coefficients by another reference %s",
+        const double own = number_of(value_at_path(results->summary, key));
+        if (fabs(own / number_of(value_at_path(all->runs->summary, key)) - 1) > 1e-3)
+            run_say(run, FUDO_WARNING, "the coefficients of %s and %s use a different reference %s",
                     all->names[0], all->names[r], strchr(key, '.') + 1);
     }
-    for (size_t p = 0; p < json_array_size(results_points(results)); ++p) {
-        const json_t *given = json_array_get(results_points(results), p);
+    json_array_foreach(results_points(results), index, item) {
         TRY(summary_add_point(&all->summary, json_pack("{ss}", "run", all->names[r]), run));
         for (const PageColumn *column = COLUMNS + FIRST_CONDITION; column->key; ++column)
             json_object_set(last_point(&all->summary), column->key,
-                            json_object_get(given, column->key));
+                            json_object_get(item, column->key));
     }
     return FUDO_OK;
 }
@@ -137,52 +135,43 @@ static Status draw_results(Comparison *all, const PageColumn *swept, const PageC
     return FUDO_OK;
 }
 
-/* The point of a run whose conditions are nearest to those of the given one. */
-static int nearest_point(const Results *results, const json_t *wanted)
+/* The point of a run whose conditions are nearest to the target's. */
+static int nearest_point(const Results *results, const json_t *target)
 {
     int nearest = 0;
     double least = INFINITY;
-    for (size_t p = 0; p < json_array_size(results_points(results)); ++p) {
-        double apart = 0;
-        for (int c = FIRST_CONDITION; c < FIRST_RESULT; ++c)
-            apart +=
-                fmax(fabs(number_at(json_array_get(results_points(results), p), COLUMNS[c].key) -
-                          number_at(wanted, COLUMNS[c].key)),
-                     0);
-        if (apart < least) least = apart, nearest = (int)p;
+    const json_t *points = results_points(results);
+    for (size_t p = 0; p < json_array_size(points); ++p) {
+        double gap = 0;
+        for (const PageColumn *c = COLUMNS + FIRST_CONDITION; c < COLUMNS + FIRST_RESULT; ++c) {
+            const double own = number_at(json_array_get(points, p), c->key);
+            gap += fmax(fabs(own - number_at(target, c->key)), 0); /* 0 for a missing one */
+        }
+        if (gap < least) least = gap, nearest = (int)p;
     }
     return nearest;
 }
 
+/* A chart of two columns of a file that each run has written. */
 typedef struct {
-    const char *job, *file, *x, *y;
-    const char *apart; /* a column whose every value has a curve of its own, or NULL */
-    Chart chart;
+    const char *jobs, *file, *x, *y;
+    const char *split_by; /* the curve breaks where this column changes; or NULL */
+    const Chart *chart;
 } Overlay;
 
-/* Rows of a wall lie in order only in 2-D, and not for a car. */
+static const Chart WALL_CP = {"Pressure on the wall", "x", "Cp", .y_down = true},
+                   MEAN_CP = {"Mean pressure on the wall", "x", "Cp", .y_down = true},
+                   SECTION_CP = {"Pressure on the sections", "x / c", "Cp", .y_down = true},
+                   DRAG_HISTORY = {"Convergence of the drag", "iteration", .y_label = "CD"},
+                   LIFT_HISTORY = {"Lift in time", "time, B/U", .y_label = "CL"};
+
+/* A wall's rows are in order along it only in 2-D, and never for a car. */
 static const Overlay OVERLAYS[] = {
-    {"wing", "csv", "x", "cp", "part", {"Pressure on the wall", "x", "Cp", .y_down = true}},
-    {"wing",
-     "sections",
-     "x_over_c",
-     "cp",
-     "span_fraction",
-     {"Pressure on the sections", "x / c", "Cp", .y_down = true}},
-    {"wing",
-     "history",
-     "iteration",
-     "cd",
-     NULL,
-     {"How the drag settled", "iteration", .y_label = "CD"}},
-    {"car",
-     "history",
-     "iteration",
-     "cd",
-     NULL,
-     {"How the drag settled", "iteration", .y_label = "CD"}},
-    {"deck", "csv", "x", "cp", NULL, {"Mean pressure on the wall", "x", "Cp", .y_down = true}},
-    {"deck", "history", "time", "cl", NULL, {"Lift in time", "time, B/U", .y_label = "CL"}}};
+    {"wing", "csv", "x", "cp", "part", &WALL_CP},
+    {"wing", "sections", "x_over_c", "cp", "span_fraction", &SECTION_CP},
+    {"wing car", "history", "iteration", "cd", NULL, &DRAG_HISTORY},
+    {"deck", "csv", "x", "cp", NULL, &MEAN_CP},
+    {"deck", "history", "time", "cl", NULL, &LIFT_HISTORY}};
 
 static Status draw_overlay(Comparison *all, const Overlay *overlay, const int *chosen, Run *run)
 {
@@ -193,18 +182,18 @@ static Status draw_overlay(Comparison *all, const Overlay *overlay, const int *c
         if (results_table(&all->runs[r], chosen[r], overlay->file, &table, run) != FUDO_OK)
             run_say(run, FUDO_WARNING, "a curve is left out: %s", run->error);
         const double *x = table_column(&table, overlay->x), *y = table_column(&table, overlay->y),
-                     *apart = overlay->apart ? table_column(&table, overlay->apart) : NULL;
+                     *split_by = overlay->split_by ? table_column(&table, overlay->split_by) : NULL;
         if (!x || !y || (!strcmp(overlay->file, "csv") && table_column(&table, "z"))) continue;
         Vec3 *at;
         int points = 0;
         ALLOCATE(&all->arena, at, 2 * table.rows);
         for (int row = 0; row < table.rows; ++row) {
-            if (row && apart && apart[row] != apart[row - 1]) at[points++].x = NAN;
+            if (row && split_by && split_by[row] != split_by[row - 1]) at[points++].x = NAN;
             at[points++] = vec3(x[row], y[row], 0);
         }
         curves[count++] = (Curve){all->names[r], at, points};
     }
-    if (count) draw_chart(all->summary.figures, &overlay->chart, curves, count);
+    if (count) draw_chart(all->summary.figures, overlay->chart, curves, count);
     return FUDO_OK;
 }
 
@@ -229,7 +218,8 @@ static Status draw_runs(Comparison *all, Run *run)
     else
         page_heading(page, "Side by side");
     for (int k = 0; k < COUNT_OF(OVERLAYS); ++k)
-        if (!strcmp(OVERLAYS[k].job, all->job)) TRY(draw_overlay(all, &OVERLAYS[k], chosen, run));
+        if (is_listed(all->job, strlen(all->job), OVERLAYS[k].jobs))
+            TRY(draw_overlay(all, &OVERLAYS[k], chosen, run));
     return FUDO_OK;
 }
 
