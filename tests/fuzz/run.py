@@ -30,6 +30,10 @@ SEEDS = {
         bytes(80) + struct.pack("<I12fH", 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0),
     ],
     "shape.obj": ["o a\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 \\\n1\ng b\nf 1/1/1 2//2 3 -1 # c\n"],
+    "shape.off": [
+        "OFF\n# c\n4 1 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n4 0 1 2 3 255 0 0\n",
+        "COFF 3 1 3\n0 0 0 1 1 1 1\n1 0 0 1 1 1 1\n0 1 0 1 1 1 1\n3 0 1 2\n",
+    ],
     "shape.dat": [
         "name\n" + RING + "flap\n" + RING,
         "name\n3. 3.\n\n0 0\n.5 .1\n1 0\n\n0 0\n.5 -.1\n1 0\n",

@@ -39,6 +39,7 @@ OUTLINES = {
     "utf-16": SELIG.encode("utf-16"),
     "utf-16 big-endian": SELIG.encode("utf-16-be"),
     "latin-1 title": ("Göttingen\n" + rows(RING)).encode("latin-1"),
+    "titled OFF": LEDNICER.replace("NACA 2412", "OFF"),
     "notes": "# from the tunnel\n2412\n" + rows(RING) + "\nsmoothed in 1987\n\x1a",
 }
 
@@ -65,6 +66,34 @@ def test_every_way_to_save_a_surface_gives_one_mesh(fudo, tmp_path, kind):
     assert measures(mesh(fudo, tmp_path / "b.STL", SURFACES[kind])) == clean
 
 
+def off(heading="OFF\n", colour=""):
+    """The plank, with each pair of triangles round its side as one quadrilateral."""
+    vertices, numbers = np.unique(plank().reshape(-1, 3), axis=0, return_inverse=True)
+    triangles = numbers.reshape(-1, 3).tolist()
+    sides = zip(triangles[:48:2], triangles[1:48:2], strict=True)
+    faces = [[a[0], a[1], b[2], a[2]] for a, b in sides] + triangles[48:]
+    lines = [f"{heading}{len(vertices)} {len(faces)} 0"]
+    lines += [" ".join(map(repr, vertex)) + colour for vertex in vertices.tolist()]
+    lines += [" ".join(map(str, [len(face), *face])) + colour for face in faces]
+    return "\n".join([*lines, ""])
+
+
+OFF_FILES = {
+    "plain.off": off(),
+    "counts_beside_the_keyword.OFF": off("OFF "),
+    "no_keyword.off": off(""),
+    "colours.off": off("COFF\n", " 0.5 0.5 0.5 1"),
+    "comments.off": off("# a plank\nOFF # text\n\n", " # note"),
+    "known_by_content.txt": off(),
+}
+
+
+@pytest.mark.parametrize("name", OFF_FILES)
+def test_an_off_file_gives_the_mesh_of_the_stl(fudo, tmp_path, name):
+    clean = measures(mesh(fudo, tmp_path / "a.stl", BINARY))
+    assert measures(mesh(fudo, tmp_path / name, OFF_FILES[name])) == clean
+
+
 def test_a_blunt_trailing_edge_converges_near_the_sharp_one(fudo, tmp_path):
     (tmp_path / "sharp.dat").write_text(SELIG)
     (tmp_path / "blunt.dat").write_text(rows(selig(*naca_points(closed=False))))
@@ -72,6 +101,7 @@ def test_a_blunt_trailing_edge_converges_near_the_sharp_one(fudo, tmp_path):
     assert blunt["cl"] == approx(sharp["cl"], rel=0.02)
 
 
+TRIANGLE = "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n"
 BROKEN = [
     ("a.dat", "", "a.dat: the file is empty"),
     ("a.csv", "x,y\nn/a,0\n" + rows(RING[1:], ","), "a.csv:2: expected the two numbers"),
@@ -89,6 +119,13 @@ BROKEN = [
     ("a.stl", ASCII.replace("vertex 1.0", "vertex nan", 1), "a.stl:4: a vertex needs 3 finite"),
     ("a.stl", BINARY[:-70], "cut short"),
     ("a.stl", binary_stl(WITH_NAN), "triangle 5 has a corner that is not a finite number"),
+    ("a.off", "OFF BINARY\n", "a.off:1: expected the numbers of vertices and faces"),
+    ("a.off", "OFF\n3 4000000000 0\n", "a.off: it has over 200000000 faces"),
+    ("a.off", TRIANGLE.replace("1 0 0", "1 0"), "a.off:4: a vertex needs 3 finite"),
+    ("a.off", TRIANGLE, "a.off:5: the file is cut short"),
+    ("a.off", TRIANGLE + "2 0 1\n", "a.off:6: a face starts with its number of vertices"),
+    ("a.off", TRIANGLE + "3 1 2 3\n", "a.off:6: this face needs 3 vertex numbers from 0 to 2"),
+    ("a.off", TRIANGLE + "3 0 1 2\n" * 2, "a.off:7: more follows the 1 faces"),
 ]
 
 

@@ -1,7 +1,7 @@
 #include "io/shapes/formats.h"
 
-extern const SurfaceFormat STL_FORMAT, OBJ_FORMAT;
-static const SurfaceFormat *const FORMATS[] = {&STL_FORMAT, &OBJ_FORMAT, NULL};
+extern const SurfaceFormat STL_FORMAT, OBJ_FORMAT, OFF_FORMAT;
+static const SurfaceFormat *const FORMATS[] = {&STL_FORMAT, &OBJ_FORMAT, &OFF_FORMAT, NULL};
 
 static const SurfaceFormat *format_by_suffix(const char *path)
 {
