@@ -44,6 +44,8 @@ static Status read_entry(YamlReader *reader, YamlEntry *entry, Arena *arena, Run
     if (!entry->is_list) return read_scalar(reader, &entry->values[entry->count++], arena, run);
     TRY(next_event(reader, run));
     while (reader->event.type != YAML_SEQUENCE_END_EVENT) {
+        if (reader->event.type == YAML_MAPPING_START_EVENT)
+            return BAD_LINE(run, &reader->text, "a list holds no keys; is its closing ] missing?");
         MAKE_ROOM(arena, entry->values, entry->count);
         TRY(read_scalar(reader, &entry->values[entry->count++], arena, run));
     }
