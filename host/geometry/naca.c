@@ -33,7 +33,7 @@ Status naca_section(const char *name, Surface *surface, Run *run)
     const double thickness = (digit[2] - '0') / 10.0 + (digit[3] - '0') / 100.0;
     if (thickness == 0) return BAD_INPUT(run, "%s: the thickness, its last two digits, is 0", name);
     if (camber > 0 && camber_x == 0)
-        return BAD_INPUT(run, "%s: the place of the camber, its second digit, is 0", name);
+        return BAD_INPUT(run, "%s: the position of maximum camber, its second digit, is 0", name);
     for (int side = -1; side <= 1; side += 2) {
         Vec3 last = naca_point(camber, camber_x, thickness, 0, side);
         for (int k = 1; k <= PIECES; ++k) {

@@ -59,23 +59,23 @@ static bool straddles(Vec3 a, Vec3 b, Vec3 c, Vec3 d, double margin)
     return side_c * side_d < 0 && lesser(fabs(side_c), fabs(side_d)) > margin * norm(edge);
 }
 
-static bool ranges_overlap(double a, double b, double c, double d)
-{
-    return greater(a, b) >= lesser(c, d) && greater(c, d) >= lesser(a, b);
-}
-
 bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2])
 {
-    for (int i = 0; i + 2 < count; ++i)
+    for (int i = 0; i + 2 < count; ++i) {
+        const Vec3 a = points[i], b = points[i + 1];
+        const double left = lesser(a.x, b.x), right = greater(a.x, b.x);
+        const double bottom = lesser(a.y, b.y), top = greater(a.y, b.y);
         for (int j = i + 2; j < count; ++j) {
-            const Vec3 a = points[i], b = points[i + 1];
-            const Vec3 c = points[j], d = points[j + 1 < count ? j + 1 : 0];
-            if (ranges_overlap(a.x, b.x, c.x, d.x) && ranges_overlap(a.y, b.y, c.y, d.y) &&
-                straddles(a, b, c, d, margin) && straddles(c, d, a, b, margin)) {
+            const Vec3 *c = &points[j], *d = j + 1 < count ? c + 1 : points;
+            if (greater(c->x, d->x) < left || lesser(c->x, d->x) > right ||
+                greater(c->y, d->y) < bottom || lesser(c->y, d->y) > top)
+                continue;
+            if (straddles(a, b, *c, *d, margin) && straddles(*c, *d, a, b, margin)) {
                 edges[0] = i, edges[1] = j;
                 return true;
             }
         }
+    }
     return false;
 }
 

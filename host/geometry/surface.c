@@ -149,12 +149,12 @@ static Status add_part_above(const Facet *facet, const double height[3], Surface
     return FUDO_OK;
 }
 
+static void surface_free(Surface *surface) { arena_free(&surface->arena); }
+
 Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
     const double tolerance = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
-    SCRATCH(old_arena);
-    const Surface old = *surface;
-    old_arena = old.arena;
+    __attribute__((cleanup(surface_free))) Surface old = *surface;
     *surface = (Surface){.dim = old.dim};
     for (int i = 0, part = 0; i < old.count; ++i) {
         const Facet *facet = &old.facets[i];

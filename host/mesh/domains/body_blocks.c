@@ -116,12 +116,12 @@ static Status space_edges(Edge *one, Edge *other, double wall_size, double large
     ALLOCATE(arena, clusters, one->count + other->count);
     for (const Edge *edge = one; edge; edge = edge == one ? other : NULL)
         for (int i = 0; i < edge->count; ++i) {
-            const double bend = fabs(turn_at(edge, i));
+            const double turn = fabs(turn_at(edge, i));
             const double size =
-                bend == 0 || is_sharp(edge, i)
+                turn == 0 || is_sharp(edge, i)
                     ? 0
-                    : (edge->arc[i + 1] - edge->arc[i - 1]) / 2 * radians(DEGREES_PER_CELL) / bend;
-            if (bend > 0 || i % (edge->count - 1) == 0)
+                    : (edge->arc[i + 1] - edge->arc[i - 1]) / 2 * radians(DEGREES_PER_CELL) / turn;
+            if (turn > 0 || i % (edge->count - 1) == 0)
                 clusters[count++] = (Cluster){edge->arc[i], greater(size, END_SIZE * per_size)};
         }
     TRY(spacing_stretched(&(Stretching){1, clusters, count, GROWTH, largest * per_size, 1},

@@ -14,7 +14,7 @@
  * the extension into prism layers. Level 0 is the wall, and the top level is the staircase. */
 #include "mesh/octree/cut_cell.h"
 
-#include "mesh/octree/cut_draft.h"
+#include "mesh/octree/cut_mesh.h"
 #include "mesh/poly/face_order.h"
 
 /* Skewed layers are removed only in the first passes: each removal can skew a neighbour, and the

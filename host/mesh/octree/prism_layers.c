@@ -1,5 +1,5 @@
 /* Prism layers: which cut cells get them, which share them, and where they are rejected. */
-#include "mesh/octree/cut_draft.h"
+#include "mesh/octree/cut_mesh.h"
 #include "mesh/poly/quality.h"
 
 static const double MIN_FOOTPRINT = 0.15;      /* of a prism, over the face area of its leaf */

@@ -8,7 +8,7 @@
 /* A square has four corners, and a hanging node at most on each edge. */
 enum { MOST_CORNERS = 8 };
 
-/* On the boundary, `sides.right` is on_patch() of the root's side, or of STAIR. */
+/* On the boundary, `sides.right` is on_patch() of the root's side, or of STEP_FACE. */
 enum { STEP_FACE = 6 };
 
 typedef struct {

@@ -26,8 +26,9 @@ static inline bool mesh_is_valid(const MeshQuality *quality)
     return quality->least_volume > 0 && quality->worst_closure < 1e-8;
 }
 
-/* The fraction of a cell's surface area in bad faces: those that face its centre, have a
- * non-orthogonality over 72.5 degrees, or lie over 8 centre-to-centre distances away. */
+/* The fraction of a cell's surface area in bad faces: those whose outward normal points towards its
+ * centre, and interior faces with a non-orthogonality over 72.5 degrees or further than 8
+ * centre-to-centre distances from it. */
 double skewness(const PolyMesh *mesh, int cell);
 
 /* Whether no edge is shared by more than two of the cell's faces. */

@@ -81,7 +81,7 @@ static Status find_node(Diagram *diagram, Vec3 at, PolyMesh *mesh, int *node, Ru
     for (int d = 0; d < 3; ++d)
         bin.at[d] = floor((at.at[d] - diagram->root.low.at[d]) / diagram->bin_size + M_1_PI);
     if ((size_t)mesh->node_count == diagram->most_nodes)
-        return FAILURE(run, "the Voronoi cells have too many corners");
+        return FAILURE(run, "the Voronoi cells have too many vertices");
     *node = key_map_add(&diagram->nodes, point_key(bin));
     if (*node < mesh->node_count) return FUDO_OK;
     MAKE_ROOM(&mesh->arena, mesh->nodes, mesh->node_count);
@@ -151,7 +151,7 @@ static Status stitch_cells(Octree *tree, const SizedSurface *sized, Vec3 in_flow
             cut_batch(&diagram, cell, (int)lesser(BATCH, mesh->cell_count - cell), cells);
         const VoronoiCell *cut = &cells[cell % BATCH];
         if (!cut->face_count)
-            return FAILURE(run, "a Voronoi cell could not be cut; try another --resolution");
+            return FAILURE(run, "a Voronoi cell could not be built; try another --resolution");
         for (int face = 0; face < cut->face_count; ++face)
             TRY(add_face(&diagram, cell, cut, face, mesh, run));
     }

@@ -1,6 +1,5 @@
-/* A cut-cell mesh under construction, shared by cut_cell.c, prism_layers.c and wall_features.c.
- * A step face is a wall face of the staircase. A projection line runs from a node of a step face
- * to the nearest point of the surface. */
+/* A cut-cell mesh under construction. A step face is a wall face of the staircase. A projection
+ * line runs from a node of a step face to the nearest point of the surface. */
 #pragma once
 
 #include "mesh/octree/staircase.h"
@@ -34,6 +33,7 @@ static inline bool is_step_face(const CutFace *face)
     return face->sides.right == on_patch(STEP_FACE);
 }
 
+/* The node at that level of a staircase node's projection line. Level 0 is on the wall. */
 static inline int node_on(const CutMesh *cut, int node, int level)
 {
     return level > cut->layers
@@ -66,7 +66,7 @@ static inline double size_of(const CutMesh *cut, int cell)
 /* In cut_cell.c: the nearest point of the surface that lies on these sides of the root. */
 Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides);
 
-/* In wall_features.c, after the step faces are projected. Adds nodes and faces. */
+/* In feature_snapping.c, after the step faces are projected. Adds nodes and faces. */
 Status snap_to_features(CutMesh *cut, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
                         Run *run);
 

@@ -6,7 +6,7 @@
  *     .    b---           *--b---
  *
  * Only nearest-point queries are used, so no feature line or intersection has to be computed. */
-#include "mesh/octree/cut_draft.h"
+#include "mesh/octree/cut_mesh.h"
 
 static const double FEATURE_COSINE = 0.94; /* 20 degrees */
 static const double MIN_OFFSET = 0.03;     /* of a feature node from its edge, in edge lengths */
