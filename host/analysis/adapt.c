@@ -8,8 +8,8 @@
  * root of the cell's size. */
 #include "analysis/adapt.h"
 
-#include "mesh/poly/family.h"
 #include "mesh/poly/immersed.h"
+#include "mesh/poly/morton.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -105,7 +105,7 @@ Status refinements_of_flow(const EulerFlow *flow, Refinement **refinements, int 
     *count = cells;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (is_wall(mesh, face)) /* the leaves that the wall runs through follow their neighbours */
-            (*refinements)[(*count)++] = (Refinement){skin_of(mesh)->face_centre[face],
+            (*refinements)[(*count)++] = (Refinement){projected_mesh(mesh)->face_centre[face],
                                                       (*refinements)[mesh->sides[face].left].size};
     return FUDO_OK;
 }

@@ -152,7 +152,7 @@ static Status keep_users_file(const Case *task, const Output *output, Run *run)
     if (access(output->path, F_OK) || file_read(output->path, &old, &scratch, run) != FUDO_OK)
         return FUDO_OK;
     fflush(output->stream);
-    TRY(file_read(output->draft, &fresh, &scratch, run));
+    TRY(file_read(output->temporary_path, &fresh, &scratch, run));
     const bool is_running = task->file && is_same_file(task->file, output->path);
     const bool is_ours = !strncmp(old.data, SAVED_HEADING, strlen(SAVED_HEADING));
     if ((is_ours && !is_running) || !strcmp(old.data, fresh.data)) return FUDO_OK;

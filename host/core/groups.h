@@ -26,7 +26,7 @@ static inline int *group_items(const Groups *groups, int g)
 }
 
 /* Union-find with path halving: each item points to its parent, and a root to itself. */
-static inline int leader_of(int *parents, int item)
+static inline int find_root(int *parents, int item)
 {
     while (parents[item] != item) item = parents[item] = parents[parents[item]];
     return item;

@@ -38,12 +38,12 @@ static inline Vec3 to_drawing(const Axes *axes, Vec3 v)
 /* The drawing axis parallel to a tunnel axis. */
 static inline int drawn_axis(const Axes *axes, int axis)
 {
-    return side_faced_by(axes->along[axis]) / 2;
+    return nearest_direction(axes->along[axis]) / 2;
 }
 
 /* The label, in drawing terms, of a plot axis along a tunnel axis. */
 static inline const char *axis_label(const Axes *axes, int axis)
 {
     static const char *const LABELS[] = {"−x, m", "x, m", "−y, m", "y, m", "−z, m", "z, m"};
-    return LABELS[side_faced_by(axes->along[axis])];
+    return LABELS[nearest_direction(axes->along[axis])];
 }

@@ -159,7 +159,7 @@ bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half)
     return false;
 }
 
-bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size)
+bool facet_tree_requests_finer(const FacetTree *tree, Vec3 point, double reach, double size)
 {
     Traversal stack;
     start_traversal(&stack);

@@ -36,4 +36,4 @@ void facet_tree_visit(const FacetTree *tree, Vec3 point,
 bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half);
 
 /* Whether a facet within `reach` of the point requests cells smaller than `size`. */
-bool facet_tree_asks_finer(const FacetTree *tree, Vec3 point, double reach, double size);
+bool facet_tree_requests_finer(const FacetTree *tree, Vec3 point, double reach, double size);

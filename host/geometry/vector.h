@@ -95,7 +95,7 @@ static inline int longest_axis(Box box)
 static inline double longest_side(Box box) { return box_size(box).at[longest_axis(box)]; }
 
 /* The axis direction closest to a vector: 0 to 5 for -x, +x, -y, +y, -z, +z. */
-static inline int side_faced_by(Vec3 a)
+static inline int nearest_direction(Vec3 a)
 {
     const int axis = longest_axis((Box){.high = vec3(fabs(a.x), fabs(a.y), fabs(a.z))});
     return 2 * axis + (a.at[axis] > 0);

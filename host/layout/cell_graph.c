@@ -81,7 +81,7 @@ typedef struct {
  * merge. */
 static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool hyperbolic)
 {
-    if (sides.right < 0) return side_faced_by(merged) == side_faced_by(area);
+    if (sides.right < 0) return nearest_direction(merged) == nearest_direction(area);
     return !hyperbolic || dot(merged, area) >= 0;
 }
 

@@ -89,11 +89,11 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
          * surface. */
         const ImagePoint *image =
             damping && is_wall(mesh, face) ? &mesh->immersion->images[boundary] : NULL;
-        const Vec3 centre = (image ? skin_of(mesh) : mesh)->face_centre[face];
+        const Vec3 centre = (image ? projected_mesh(mesh) : mesh)->face_centre[face];
         grids->item_of_boundary[boundary] = grid->cells + ghost;
         owner[ghost] = grids->item_of_cell[image ? image->cell : cell];
         set_vector(grids, area, ghost,
-                   image ? skin_of(mesh)->face_area[face] : boundary_area(mesh, face),
+                   image ? projected_mesh(mesh)->face_area[face] : boundary_area(mesh, face),
                    unit_area(grids));
         set_vector(grids, offset, ghost,
                    image ? image->offset : minus(centre, mesh->cell_centre[cell]), length);
@@ -151,7 +151,7 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     grid->neighbour = neighbour;
     ALLOCATE(&scratch, owns, grid->cells / SLICE);
     TRY(share_shapes(grids, level, owns, run));
-    if (grid == grids->grid || grids->coarsening == BY_FAMILY)
+    if (grid == grids->grid || grids->coarsening == BY_OCTANT)
         NEED(grid->area = area = allocate_vectors(grids, grid->shapes));
     if (grid == grids->grid) {
         NEED(grid->to_face = to_face = allocate_vectors(grids, grid->shapes));
@@ -298,7 +298,7 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
     TRY(lay_out_slots(grids, &level, run));
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         grids->key += scramble((uint64_t)cell << 32 | (uint64_t)grids->item_of_cell[cell]);
-    const int coarsest_cells = coarsening == BY_FAMILY ? 24 : 2;
+    const int coarsest_cells = coarsening == BY_OCTANT ? 24 : 2;
     while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
         TRY(add_coarse_level(grids, &level, &scratch, run));
     return FUDO_OK;

@@ -13,7 +13,7 @@ typedef struct {
 
 /* Compact groups for a hyperbolic system, or along the strongest couplings for a Poisson equation.
  */
-typedef enum { BY_FAMILY, BY_CONDUCTANCE } Coarsening;
+typedef enum { BY_OCTANT, BY_CONDUCTANCE } Coarsening;
 
 typedef struct {
     const PolyMesh *mesh;

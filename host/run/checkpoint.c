@@ -95,7 +95,7 @@ void checkpoints_remove(const Checkpoints *store, const char *prefix)
     for (const char *path; (path = next_record(listing, store, prefix, &scratch));) remove(path);
     closedir(listing);
     if (*prefix) return;
-    remove_drafts(store->folder);
+    remove_temporary_files(store->folder);
     rmdir(store->folder);
 }
 

@@ -129,7 +129,7 @@ static Status claim_folder(const Case *task, Summary *summary, double point_byte
     const Status status = check_earlier_run(summary, common, earlier, run);
     json_decref(earlier);
     TRY(status);
-    remove_drafts(summary->folder);
+    remove_temporary_files(summary->folder);
     TRY(check_room(summary, point_bytes * (replaces ? 1 : greater(summary->point_count, 1)), run));
     remove(path); /* if this run stops short, it would speak for files that are not its own */
     return case_save(task, run);

@@ -79,7 +79,7 @@ Status add_flow(Summary *summary, const char *file, const PolyResults *flow, Run
         int count = 0;
         ALLOCATE(&scratch, cells, flow->mesh->cell_count);
         EACH_INDEX(block, all_blocks(flow->blocks))
-            if (is_air_block(flow->blocks, block))
+            if (is_fluid_block(flow->blocks, block))
                 count += list_block_cells(flow->blocks, block, cells + count);
     }
     const PolyResults places = {flow->mesh, flow->mesh, .axes = flow->axes};

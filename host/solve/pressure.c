@@ -188,7 +188,7 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
     TRY(send_velocities(solver, worker, 0, plane, run));
     const Step step = {.piv = {.outlier_threshold = solver->settings.outlier_threshold,
-                               .scatter = plane_scatter(plane) / solver->speed}};
+                               .scatter = plane_noise(plane) / solver->speed}};
     CALL(advance, &step, &(Reading){0});
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
 

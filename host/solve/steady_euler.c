@@ -1,8 +1,8 @@
 #include "solve/steady_euler.h"
 
 #include "layout/reals.h"
-#include "mesh/poly/family.h"
 #include "mesh/poly/immersed.h"
+#include "mesh/poly/morton.h"
 #include "solve/cfl_control.h"
 
 static GasState state_of_item(const EulerFlow *flow, int item)
@@ -220,7 +220,7 @@ Status solve_euler(Device *device, EulerFlow *flow, Run *run)
                          .serialise = serialise_euler},
                         flow,
                         start_cfl_control(problem->mach, problem->limiter, flow->is_warm),
-                        wetted_area(skin_of(grids->mesh)) / 2 / problem->area};
+                        wetted_area(projected_mesh(grids->mesh)) / 2 / problem->area};
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
                     "them swinging, the flow has no steady state";
     /* A row that stands until the first sound step, in case there is none. */

@@ -2,7 +2,7 @@
 
 #include "layout/reals.h"
 #include "layout/wall_distance.h"
-#include "mesh/poly/family.h"
+#include "mesh/poly/morton.h"
 #include "mesh/poly/quality.h"
 #include "solve/statistics.h"
 
@@ -128,7 +128,7 @@ static Status measure_cells(const Grids *grids, Problem *posed, Arena *arena, Ru
         const int item = grids->item_of_cell[cell];
         set_real(volume, size, item, mesh->volume[cell] * per_volume);
         set_real(gradient_factor, size, item,
-                 clamped(2 - skewness(mesh, cell) / SECOND_ORDER_SKEWNESS, 0, 1));
+                 clamped(2 - skewed_fraction(mesh, cell) / SECOND_ORDER_SKEWNESS, 0, 1));
         if (distances) set_real(distance, size, item, lesser(distances[cell] / length, 1e6));
     }
     return FUDO_OK;
@@ -253,7 +253,7 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
         {{ITEM_ROWS, ROW_SIZE, flow->rows}},
         .incompressible = {1 / problem->reynolds, problem->model, problem->production, false}};
     TRY(measure_cells(grids, &posed, &scratch, run));
-    poly_mesh_shed(mesh);
+    poly_mesh_release_interior(mesh);
     double relaxation = problem->relaxation;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; ++attempt) {
         posed.incompressible.is_closed = !set_initial_rows(grids, problem, flow->rows);
@@ -266,7 +266,7 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
         rans.march.checkpoint.attempt = attempt;
         flow->iterations = flow->history.count = 0;
         const Status status = march_flow(&rans.march, run);
-        if (status == FUDO_OK) return poly_mesh_restore(mesh, false, run);
+        if (status == FUDO_OK) return poly_mesh_restore_interior(mesh, false, run);
         if (status != FUDO_NOT_CONVERGED) return status;
         run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
         relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */

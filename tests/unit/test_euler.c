@@ -30,7 +30,7 @@ static void solve(Solution *solution, DeviceKind kind, Precision precision, Eule
     Device device;
     OK(device_open(kind, precision, 1, &device, &run));
     const GridUnits units = {vec3(0, 0, 0), 1, device.backend->real_size};
-    OK(grids_build(&solution->mesh, units, BY_FAMILY, &solution->grids, &run));
+    OK(grids_build(&solution->mesh, units, BY_OCTANT, &solution->grids, &run));
     OK(start_euler(&solution->grids, &problem, NULL, &solution->flow, &run));
     OK(solve_euler(&device, &solution->flow, &run));
 }
@@ -128,7 +128,8 @@ static double vortex_error(int level)
     Solution solution = {0};
     OK(facet_tree_build(facets, PIECES, &circle, &scratch, &run));
     OK(octree_build(&circle, &plan, &tree, &run));
-    OK(cut_cells(&tree, &circle, &(Enclosure){.seed = vec3(1.3, 1.3, 0)}, &solution.mesh, &run));
+    OK(cut_cells(&tree, &circle, &(CutCellOptions){.seed = vec3(1.3, 1.3, 0)}, &solution.mesh,
+                 &run));
     arena_free(&tree.arena);
 
     EulerCase problem = stream(VORTEX_MACH, 100);

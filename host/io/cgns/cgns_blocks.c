@@ -90,7 +90,7 @@ Status cgns_bound_block(Writer *writer, const Multiblock *blocks, const PolyMesh
         const int axis = side / 2;
         const Index other = stepped(block, axis, side % 2 ? 1 : -1);
         if (other.at[axis] < 0 || other.at[axis] == blocks->blocks[axis] ||
-            !is_air_block(blocks, other)) {
+            !is_fluid_block(blocks, other)) {
             TRY(write_conditions(writer, blocks, mesh, block, side));
             continue;
         }

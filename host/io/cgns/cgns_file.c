@@ -201,7 +201,7 @@ static Status write_blocks(Writer *writer, const PolyResults *results)
 {
     const Span blocks = all_blocks(results->blocks);
     EACH_INDEX(block, blocks)
-        if (is_air_block(results->blocks, block)) TRY(write_block(writer, results, block));
+        if (is_fluid_block(results->blocks, block)) TRY(write_block(writer, results, block));
     return FUDO_OK;
 }
 
@@ -260,7 +260,7 @@ static Status write_patch(Writer *writer, const PolyResults *results, const Patc
 /* ParaView refuses a zone that mixes polygons and lines, so in 2-D every patch is written here. */
 static Status write_boundary(Writer *writer, const PolyResults *results)
 {
-    const PolyMesh *mesh = skin_of(results->mesh);
+    const PolyMesh *mesh = projected_mesh(results->mesh);
     PolyResults on_skin = *results;
     on_skin.mesh = mesh;
     TRY(cgns_start_base(writer, "Surface", mesh->dim - 1, mesh->dim, results->reference));

@@ -4,7 +4,8 @@ Status cgns_open(Writer *writer, const char *folder, const char *name, Run *run)
 {
     writer->run = run;
     TRY(output_open(&writer->output, folder, name, run));
-    if (cg_open(writer->output.draft, CG_MODE_WRITE, &writer->file) == CG_OK) return FUDO_OK;
+    if (cg_open(writer->output.temporary_path, CG_MODE_WRITE, &writer->file) == CG_OK)
+        return FUDO_OK;
     output_discard(&writer->output);
     return FAILURE(run, "%s: cannot write it: %s", writer->output.path, cg_get_error());
 }

@@ -35,7 +35,7 @@ Status mesh_read(const char *path, LooseMesh *loose, Run *run)
 {
     PHASE("reading");
     *loose = (LooseMesh){.path = path};
-    TRY(naming_file(path, read_any_format(loose, run), run));
+    TRY(add_path_to_error(path, read_any_format(loose, run), run));
     if (loose->dim < 2)
         return BAD_INPUT(run, "%s: it holds no cells; Gmsh saves only those in a physical group",
                          path);

@@ -88,7 +88,7 @@ static Status next_table(PlaneReader *reader, Run *run)
         arena_free(&table->arena);
         *table = (VectorTable){.path = table->path, .layout = table->layout};
         TRY(has_suffix(table->path, ".cgns")
-                ? naming_file(table->path, read_cgns_table(&reader->cgns, table, run), run)
+                ? add_path_to_error(table->path, read_cgns_table(&reader->cgns, table, run), run)
                 : read_text_table(&reader->lines, reader->files.columns, table, run));
         if (table->count) break;
         if (!reader->tables_in_file)

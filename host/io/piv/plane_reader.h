@@ -8,7 +8,7 @@ typedef struct {
     const char **paths;
     int path_count;
     const char *columns; /* or NULL */
-    GivenUnits units;
+    UnitOptions units;
     int normal; /* the axis that the planes cross, or -1 to find it */
     bool flip_v;
 } PlaneFiles;

@@ -45,7 +45,7 @@ static bool looks_like_pixels(const VectorTable *table)
     return true;
 }
 
-static Status choose_unit(const VectorTable *table, const GivenUnits *options, ColumnRole role,
+static Status choose_unit(const VectorTable *table, const UnitOptions *options, ColumnRole role,
                           Unit *unit, Run *run)
 {
     const bool is_velocity = role >= COLUMN_U;
@@ -71,7 +71,7 @@ static Status choose_unit(const VectorTable *table, const GivenUnits *options, C
     return FUDO_OK;
 }
 
-Status find_units(const VectorTable *table, const GivenUnits *options, TableUnits *units, Run *run)
+Status find_units(const VectorTable *table, const UnitOptions *options, TableUnits *units, Run *run)
 {
     const TableLayout *layout = &table->layout;
     const double scale = isnan(options->scale) ? layout->pixel_metres : options->scale;

@@ -10,11 +10,12 @@
 typedef struct {
     int length, velocity; /* indices into those lists, or -1 */
     double scale, dt;     /* metres a pixel, and seconds between the pulses; or NaN */
-} GivenUnits;
+} UnitOptions;
 
 typedef struct {
     double to_si[VALUE_COLUMNS];
     char description[256];
 } TableUnits;
 
-Status find_units(const VectorTable *table, const GivenUnits *options, TableUnits *units, Run *run);
+Status find_units(const VectorTable *table, const UnitOptions *options, TableUnits *units,
+                  Run *run);

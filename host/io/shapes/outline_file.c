@@ -231,5 +231,5 @@ static Status read_drawing(const char *path, bool may_be_several, Outlines *outl
 Status outlines_read(const char *path, bool may_be_several, Outlines *outlines, Arena *arena,
                      Run *run)
 {
-    return naming_file(path, read_drawing(path, may_be_several, outlines, arena, run), run);
+    return add_path_to_error(path, read_drawing(path, may_be_several, outlines, arena, run), run);
 }

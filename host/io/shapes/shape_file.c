@@ -38,7 +38,7 @@ Status shape_read(const char *path, Surface *surface, Run *run)
 {
     PHASE("reading");
     const int before = surface->count;
-    TRY(naming_file(path, read_any_format(path, surface, run), run));
+    TRY(add_path_to_error(path, read_any_format(path, surface, run), run));
     if (surface->count > before) return FUDO_OK;
     return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
 }

@@ -45,7 +45,7 @@ Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run)
     return status;
 }
 
-Status naming_file(const char *path, Status status, Run *run)
+Status add_path_to_error(const char *path, Status status, Run *run)
 {
     if (status != FUDO_OK && !strstr(run->error, path)) run_locate_error(run, "%s", path);
     return status;
@@ -99,9 +99,10 @@ bool has_suffix(const char *path, const char *suffix)
 Status output_open(Output *output, const char *folder, const char *name, Run *run)
 {
     if (snprintf(output->path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX ||
-        snprintf(output->draft, PATH_MAX, "%s/.%s" TEMPORARY_SUFFIX, folder, name) >= PATH_MAX)
+        snprintf(output->temporary_path, PATH_MAX, "%s/.%s" TEMPORARY_SUFFIX, folder, name) >=
+            PATH_MAX)
         return BAD_INPUT(run, "--out: the path is too long");
-    output->stream = fopen(output->draft, "w");
+    output->stream = fopen(output->temporary_path, "w");
     if (!output->stream)
         return FAILURE(run, "%s: cannot write it: %s", output->path, strerror(errno));
     return FUDO_OK;
@@ -110,20 +111,20 @@ Status output_open(Output *output, const char *folder, const char *name, Run *ru
 Status output_close(Output *output, Run *run)
 {
     const bool has_failed = ferror(output->stream);
-    if (!fclose(output->stream) && !has_failed && !rename(output->draft, output->path))
+    if (!fclose(output->stream) && !has_failed && !rename(output->temporary_path, output->path))
         return FUDO_OK;
     run_set_error(run, "%s: cannot write it: %s", output->path, strerror(errno));
-    remove(output->draft);
+    remove(output->temporary_path);
     return FUDO_FAILED;
 }
 
 void output_discard(Output *output)
 {
     fclose(output->stream);
-    remove(output->draft);
+    remove(output->temporary_path);
 }
 
-void remove_drafts(const char *folder)
+void remove_temporary_files(const char *folder)
 {
     DIR *listing = opendir(folder);
     if (!listing) return;

@@ -17,7 +17,7 @@ typedef struct {
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run);
 
 /* Returns `status`, after prefixing the path to an error message that lacks it. */
-Status naming_file(const char *path, Status status, Run *run);
+Status add_path_to_error(const char *path, Status status, Run *run);
 
 /* Makes the folder and its parents, and checks that it is writable. */
 Status make_folder(const char *path, Run *run);
@@ -36,7 +36,7 @@ bool has_suffix(const char *path, const char *suffix);
 /* A file is written under a temporary name and renamed when complete. So a run that fails or is
  * killed leaves no partial file, and damages no earlier one. */
 typedef struct {
-    char path[PATH_MAX], draft[PATH_MAX];
+    char path[PATH_MAX], temporary_path[PATH_MAX];
     FILE *stream;
 } Output;
 
@@ -45,4 +45,4 @@ Status output_close(Output *output, Run *run);
 void output_discard(Output *output);
 
 /* Deletes the temporary files that a killed run has left. */
-void remove_drafts(const char *folder);
+void remove_temporary_files(const char *folder);

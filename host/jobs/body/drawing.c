@@ -26,8 +26,8 @@ Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run
     *drawing = (Drawing){dim, axes_of(dim, settings->nose, settings->up),
                          .metres = METRES[settings->units]};
     if (plane >= 0) drawing->symmetry_axis = plane == settings->up / 2 ? 2 : 1;
-    drawing->is_plain = !settings->units && settings->nose == MINUS_X &&
-                        settings->up == (dim == 2 ? PLUS_Y : PLUS_Z);
+    drawing->is_identity = !settings->units && settings->nose == MINUS_X &&
+                           settings->up == (dim == 2 ? PLUS_Y : PLUS_Z);
     return FUDO_OK;
 }
 
@@ -39,12 +39,12 @@ Status read_body_shape(const char *path, Surface *surface, Run *run)
 
 void place_surface(const Drawing *drawing, Surface *surface)
 {
-    if (drawing->is_plain) return;
+    if (drawing->is_identity) return;
     for (Facet *facet = surface->facets; facet < surface->facets + surface->count; ++facet)
         for (int k = 0; k < 3; ++k) facet->corner[k] = placed(drawing, facet->corner[k]);
 }
 
-static char sign_of(Vec3 direction) { return "-+"[side_faced_by(direction) % 2]; }
+static char sign_of(Vec3 direction) { return "-+"[nearest_direction(direction) % 2]; }
 
 void describe_drawing(const Drawing *drawing, Box body, double shortest, double longest,
                       const char *remark, Run *run)
@@ -61,8 +61,8 @@ void describe_drawing(const Drawing *drawing, Box body, double shortest, double 
                     : "check --units");
 }
 
-Status warn_of_leak(const Drawing *drawing, const Leak *leak, double wetted_area, bool is_mesh_only,
-                    Run *run)
+Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_area,
+                      bool is_mesh_only, Run *run)
 {
     if (leak->flooded_area < 0.05 * wetted_area) {
         if (wetted_area > 1.2 * leak->surface_area)

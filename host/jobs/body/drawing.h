@@ -38,7 +38,7 @@ typedef struct {
     Axes axes;
     double metres;     /* per drawing unit */
     int symmetry_axis; /* the tunnel's axis that --symmetry names, or 0 for none */
-    bool is_plain;     /* already in metres and in the tunnel's axes */
+    bool is_identity;  /* already in metres and in the tunnel's axes */
 } Drawing;
 
 /* Replaces the automatic settings by their values, and checks them. */
@@ -71,8 +71,8 @@ void describe_drawing(const Drawing *drawing, Box body, double shortest, double 
                       const char *remark, Run *run);
 
 /* Flow that leaks into the body is bad input, but only a warning with --mesh-only. */
-Status warn_of_leak(const Drawing *drawing, const Leak *leak, double wetted_area, bool is_mesh_only,
-                    Run *run);
+Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_area,
+                      bool is_mesh_only, Run *run);
 
 /* In own_mesh.c. Reads --mesh into the tunnel's axes, and the body's walls into `surface`.
  * `conditions` has one for each patch, and lives in the mesh's arena. */

@@ -161,7 +161,7 @@ static Status set_up_patches(const Condition *conditions, PolyMesh *mesh, Surfac
         Patch *patch = &mesh->patches[p];
         patch->kind = conditions[p] < NO_CONDITION ? KIND_OF[conditions[p]] : SYMMETRY;
         if (patch->kind == WALL) patch->part = patch->name;
-        NEED(patch->name = free_patch_name(patch->name, mesh->patches, p, &mesh->arena));
+        NEED(patch->name = unique_patch_name(patch->name, mesh->patches, p, &mesh->arena));
         if (patch->part) TRY(add_to_surface(mesh, patch, surface, run));
     }
     return FUDO_OK;
@@ -218,7 +218,7 @@ double symmetry_plane_beside(const PolyMesh *mesh, Box body)
     for (int face = mesh->inner_count; face < mesh->face_count && mesh->dim == 3; ++face) {
         const double y = mesh->face_centre[face].y;
         if (mesh->patches[on_patch(mesh->sides[face].right)].kind == SYMMETRY &&
-            side_faced_by(mesh->face_area[face]) / 2 == 1 &&
+            nearest_direction(mesh->face_area[face]) / 2 == 1 &&
             lesser(fabs(y - body.low.y), fabs(y - body.high.y)) < tolerance)
             return y;
     }

@@ -84,7 +84,7 @@ static Status make_surface(const Case *task, Car *car, Run *run)
     const bool is_surface = car->vehicle == NO_VEHICLE && is_surface_name(task->inputs[0]);
     const bool is_solid = is_surface || car->settings->width.count || !isnan(variant->slant);
     TRY(resolve_drawing(settings, is_solid ? 3 : 2, &car->drawing, run));
-    if (car->vehicle != NO_VEHICLE && !car->drawing.is_plain)
+    if (car->vehicle != NO_VEHICLE && !car->drawing.is_identity)
         return BAD_INPUT(run, "%s is built in, and has its own --units, --up and --nose",
                          task->inputs[0]);
     if (!is_surface && (settings->nose / 2 != 0 || settings->up != 2 * car->drawing.dim - 1))
@@ -115,7 +115,8 @@ static Status measure_asymmetry(const Surface *surface, double *share, Run *run)
         image.y = box.low.y + box.high.y - image.y;
         const double area = facet_measure(&surface->facets[i]);
         all += area;
-        if (!facet_tree_asks_finer(&tree, image, 1e-3 * longest_side(box), INFINITY)) off += area;
+        if (!facet_tree_requests_finer(&tree, image, 1e-3 * longest_side(box), INFINITY))
+            off += area;
     }
     *share = off / all;
     return FUDO_OK;
@@ -244,7 +245,7 @@ static Status measure_duct(Car *car, Run *run)
         return BAD_INPUT(run, "a verification case has no --yaw, --symmetry, --ground, --clearance "
                               "or --estimate-error");
     TRY(resolve_drawing(&settings->drawing, 2, &car->drawing, run));
-    if (!car->drawing.is_plain)
+    if (!car->drawing.is_identity)
         return BAD_INPUT(run, "a verification case has its own --units, --up and --nose");
     resolve(&settings->resolution, RESOLUTION[car->duct]);
     if (isnan(settings->viscosity)) resolve(&settings->reynolds, REYNOLDS[car->duct]);

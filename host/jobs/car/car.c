@@ -24,8 +24,8 @@ static Status warn_of_mesh(const Car *car, const MeshQuality *quality, Run *run)
     Leak leak = car->variant.meshed.leak;
     if (tunnel->is_halved) leak.surface_area /= 2;
     if (car->settings->mesher == OCTREE || leak.flooded_area > 0.05 * quality->wall_area)
-        return warn_of_leak(&car->drawing, &leak, quality->wall_area, car->settings->mesh_only,
-                            run);
+        return check_for_leak(&car->drawing, &leak, quality->wall_area, car->settings->mesh_only,
+                              run);
     if (car->settings->mesher == VORONOI && quality->wall_area > 1.2 * leak.surface_area)
         run_say(run, FUDO_WARNING,
                 "the mesh's wall is much larger than the surface, which is open or has "
@@ -65,7 +65,7 @@ static Status make_mesh(Car *car, Run *run)
     const double start = clock_seconds();
     if (!is_given) TRY(generate_mesh(car, run));
     MeshQuality quality = mesh_quality(mesh);
-    add_up_walls(mesh, first_load_patch(car), &quality);
+    sum_wall_faces(mesh, first_load_patch(car), &quality);
     if (!is_given) TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
@@ -117,7 +117,7 @@ static Status solve_variant(Car *car, Device *device, const RansCase *problem, R
     const GridUnits units = {car->ref_point, car->settings->ref_length,
                              car->summary.device.factory.real_size};
     if (variant->grids.count) /* from another speed */
-        TRY(poly_mesh_restore(&variant->meshed.mesh, true, run));
+        TRY(poly_mesh_restore_interior(&variant->meshed.mesh, true, run));
     else
         TRY(grids_build(&variant->meshed.mesh, units, BY_CONDUCTANCE, &variant->grids, run));
     return solve_rans(device, &variant->meshed.mesh, &variant->grids, problem, &variant->flow, run);

@@ -1,6 +1,6 @@
 /* The user's own mesh as a tunnel. */
 #include "jobs/car/car.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 #include "mesh/poly/parts.h"
 
 #include <string.h>
@@ -36,7 +36,7 @@ static Status sort_patches(Car *car, const Condition *conditions, double mirror,
                 on_patch(own->part ? count : tunnel_patch(car, conditions[p], face, mirror));
         if (!own->part) continue;
         patches[count] = *own;
-        NEED(patches[count].name = free_patch_name(own->name, patches, count, &mesh->arena));
+        NEED(patches[count].name = unique_patch_name(own->name, patches, count, &mesh->arena));
         ++count;
     }
     return poly_mesh_sort_faces(mesh, patches, count, run);
@@ -77,7 +77,7 @@ Status load_car_mesh(Car *car, Run *run)
                  !isnan(mirror),
                  radians(settings->yaw),
                  NAN,
-                 .keeps_lesser_y = box_centre(own).y < mirror};
+                 .keeps_negative_y = box_centre(own).y < mirror};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }

@@ -33,7 +33,7 @@ static View view_of(const Car *car, int right, int up, double (*value)(const voi
 static double centre_plane(const Tunnel *tunnel)
 {
     return box_centre(tunnel->body).y +
-           (tunnel->keeps_lesser_y ? -1e-4 : 1e-4) * box_size(tunnel->body).y;
+           (tunnel->keeps_negative_y ? -1e-4 : 1e-4) * box_size(tunnel->body).y;
 }
 
 /* Its colours run from backwards at the wind's speed, through white at rest, to forwards. */

@@ -44,7 +44,7 @@ static Status load_shapes(const Case *task, Surface *surface, Run *run)
             TRY(surface_start_part(surface, name, run));
             TRY(built_in ? built_in->add(surface, run) : naca_section(name, surface, run));
         } else {
-            TRY(shape_read(name, surface, run));
+            TRY(read_body_shape(name, surface, run));
         }
         if (dim_before && dim_before != surface->dim)
             return BAD_INPUT(run, "%s is %d-D and %s is %d-D; give shapes of one kind", name,
@@ -177,7 +177,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         TRY(load_shapes(task, surface, run));
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
         place_surface(&wing->drawing, surface);
-        if (task->input_count == 1 && wing->drawing.is_plain)
+        if (task->input_count == 1 && wing->drawing.is_identity)
             built_in = built_in_wing(task->inputs[0]);
         if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
         TRY(apply_symmetry(wing, run));
@@ -208,6 +208,6 @@ Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTra
 {
     const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
     const double share = fraction == 0 ? inset : fraction * (1 - inset);
-    return trace_wall(skin_of(mesh), mesh->dim == 2 ? Z : Y,
+    return trace_wall(projected_mesh(mesh), mesh->dim == 2 ? Z : Y,
                       wing->root + share * (wing->tip - wing->root), trace, arena, run);
 }

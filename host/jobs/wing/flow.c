@@ -29,8 +29,8 @@ static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)
 {
     const GridUnits units = {wing->ref_point, wing->settings->ref_length,
                              wing->summary.device.factory.real_size};
-    TRY(grids_build(&level->mesh, units, BY_FAMILY, &level->grids, run));
-    poly_mesh_shed(&level->mesh);
+    TRY(grids_build(&level->mesh, units, BY_OCTANT, &level->grids, run));
+    poly_mesh_release_interior(&level->mesh);
     return FUDO_OK;
 }
 
@@ -47,7 +47,7 @@ Status lay_out_sequence(Wing *wing, bool has_increments, Run *run)
         Run *told = k == 0 && settings->estimates_error ? run : &(Run){.phases = run->phases};
         Status status = mesh_wing(wing, k + 1, NULL, level, told);
         if (status == FUDO_OK) status = lay_out(wing, level, told);
-        if (status == FUDO_OK) status = poly_mesh_restore(&level->mesh, false, told);
+        if (status == FUDO_OK) status = poly_mesh_restore_interior(&level->mesh, false, told);
         if (status != FUDO_OK) free_level(level);
         if (told == run) TRY(status);
     }
@@ -158,7 +158,7 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
         const MeshLoads last = point->coarser = loads_on_mesh(&point->flow);
         run_say(run, FUDO_RESULT, "  on %d cells: CL %.5f  CD %.5f", last.cells, last.cl_cd_cm[0],
                 last.cl_cd_cm[1]);
-        TRY(poly_mesh_restore(&point->level->mesh, true, run));
+        TRY(poly_mesh_restore_interior(&point->level->mesh, true, run));
         MeshLevel *level = &wing->adapted[pass % 2];
         free_level(level);
         TRY(mesh_wing(wing, 0, &point->flow, level, run));

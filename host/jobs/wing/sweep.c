@@ -53,7 +53,7 @@ static Status solve(void *job, void *own, Run *run)
 static Status describe(void *job, void *own, Run *run)
 {
     const WingPoint *point = own;
-    TRY(poly_mesh_restore(&point->level->mesh, false, run));
+    TRY(poly_mesh_restore_interior(&point->level->mesh, false, run));
     TRY(record_wing_mesh(job, point->level, run));
     return write_wing_point(job, point, run);
 }
@@ -69,7 +69,7 @@ static json_t *conditions(void *job, void *own, PointTitle title)
 static void release(void *job, void *own)
 {
     arena_free(&((WingPoint *)own)->flow.arena);
-    poly_mesh_shed(&((Wing *)job)->plain.mesh);
+    poly_mesh_release_interior(&((Wing *)job)->plain.mesh);
 }
 
 static const Sweep WING_SWEEP = {

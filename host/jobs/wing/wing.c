@@ -58,8 +58,8 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
     TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh, &level->quality, &leak,
                       run));
     wing->summary.mesh_seconds += clock_seconds() - start;
-    return warn_of_leak(&wing->drawing, &leak, level->quality.wall_area, wing->settings->mesh_only,
-                        run);
+    return check_for_leak(&wing->drawing, &leak, level->quality.wall_area,
+                          wing->settings->mesh_only, run);
 }
 
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)

@@ -63,7 +63,10 @@ static inline int wing_point_count(const WingSettings *settings)
 static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
 
 /* The mesh whose wall faces carry the flow's wall values. */
-static inline const PolyMesh *walls_of(const EulerFlow *flow) { return skin_of(flow->grids->mesh); }
+static inline const PolyMesh *walls_of(const EulerFlow *flow)
+{
+    return projected_mesh(flow->grids->mesh);
+}
 
 /* In wing.c. The mesh is adapted to `flow`, unless that is NULL. */
 Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run);

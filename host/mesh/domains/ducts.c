@@ -1,7 +1,7 @@
 #include "mesh/domains/ducts.h"
 
 #include "mesh/octree/cut_cell.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 #include "mesh/voronoi/voronoi.h"
 
 /* Geometric grading up to `to`: the last cell is `ratio` times the first. 0 cells end a list. */
@@ -61,7 +61,7 @@ static Status quadtree_cavity(double resolution, double most_cells, PolyMesh *me
     FacetTree no_surface;
     TRY(facet_tree_build(NULL, 0, &no_surface, &scratch, run));
     TRY(octree_build(&no_surface, &plan, &tree, run));
-    return cut_cells(&tree, &no_surface, &(Enclosure){.seed = plan.centre}, mesh, run);
+    return cut_cells(&tree, &no_surface, &(CutCellOptions){.seed = plan.centre}, mesh, run);
 }
 
 /* The cavity is a closed surface, offset from the background lattice. */
@@ -85,9 +85,9 @@ static Status voronoi_cavity(double resolution, double most_cells, PolyMesh *mes
 
 static int patch_of(Duct duct, const PolyMesh *mesh, int face)
 {
-    const int side = side_faced_by(mesh->face_area[face]);
+    const int side = nearest_direction(mesh->face_area[face]);
     if (side >= 2) return side == 2 ? FLOOR : ROOF;
-    return duct == CAVITY || is_wall(mesh, face) ? UPRIGHT_WALLS : side ? OUTLET : INLET;
+    return duct == CAVITY || is_wall(mesh, face) ? VERTICAL_WALLS : side ? OUTLET : INLET;
 }
 
 Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells, TunnelMesh *made,

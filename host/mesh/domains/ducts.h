@@ -12,7 +12,7 @@ typedef enum { CAVITY, CHANNEL, STEP, NO_DUCT } Duct;
 enum { CHANNEL_LENGTH = 200 };
 
 /* After INLET and OUTLET. */
-enum { FLOOR = OUTLET + 1, ROOF, UPRIGHT_WALLS, DUCT_PATCHES };
+enum { FLOOR = OUTLET + 1, ROOF, VERTICAL_WALLS, DUCT_PATCHES };
 
 /* `resolution` is the number of cells in a metre of height. Only the cavity has every mesher. */
 Status duct_mesh(Duct duct, Mesher mesher, double resolution, double most_cells, TunnelMesh *made,

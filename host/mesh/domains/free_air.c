@@ -21,7 +21,7 @@ static const SizingRules SIZING_RULES[] = {
 /* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
 static const double FIELD_SIZE = 4;
 
-static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosure *options)
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellOptions *options)
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
     const Box box = surface_bounds(surface);
@@ -45,7 +45,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, Enclosur
                                 : lesser(reach, rules->field_reach * resolution);
     }
 
-    *options = (Enclosure){.is_immersed = air->is_immersed};
+    *options = (CutCellOptions){.is_immersed = air->is_immersed};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = plan.centre.at[air->symmetry_axis] > 0;
         plan.centre.at[air->symmetry_axis] = (above ? 0.5 : -0.5) * plan.size;
@@ -77,7 +77,7 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
                          "the mesh would not fit in memory: --resolution %g asks for over %.3g "
                          "cells, and there is room for %.3g; lower it",
                          air->resolution, least_cells, air->most_cells);
-    Enclosure options;
+    CutCellOptions options;
     const OctreePlan plan = plan_tree(surface, air, &options);
     SCRATCH_OCTREE(tree);
     TRY(octree_build(&sized->tree, &plan, &tree, run));
@@ -110,6 +110,6 @@ Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const Fr
                          run));
     if (!air->is_immersed) return FUDO_OK;
     TRY(immerse(&sized->tree, mesh, run));
-    add_up_walls(skin_of(mesh), 0, quality);
+    sum_wall_faces(projected_mesh(mesh), 0, quality);
     return FUDO_OK;
 }

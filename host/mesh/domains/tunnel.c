@@ -29,7 +29,7 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
     return (Zone){box, size * wall_size_of(tunnel)};
 }
 
-static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *options)
+static OctreePlan plan_tree(const Tunnel *tunnel, CutCellOptions *options)
 {
     const int up = tunnel->dim - 1;
     const double wall_size = wall_size_of(tunnel),
@@ -52,7 +52,7 @@ static OctreePlan plan_tree(const Tunnel *tunnel, Enclosure *options)
         gap->low.at[up] = gap->high.at[up] = tunnel->ground;
         if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
     }
-    *options = (Enclosure){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    *options = (CutCellOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
     return plan;
 }
 
@@ -62,7 +62,7 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
     PolyMesh *mesh = &result->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
-    Enclosure options;
+    CutCellOptions options;
     OctreePlan plan = plan_tree(tunnel, &options);
     if (mesher == OCTREE) {
         options.layers[0] = 0.2, options.layers[1] = 0.55;

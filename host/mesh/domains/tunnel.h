@@ -18,7 +18,7 @@ typedef struct {
     double resolution; /* the body's length over the size of a cell on a flat wall */
     bool has_spoiler;
     double most_cells;
-    bool keeps_lesser_y; /* instead; only for a user's mesh */
+    bool keeps_negative_y; /* instead; only for a user's mesh */
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */

@@ -15,7 +15,7 @@
 #include "mesh/octree/cut_cell.h"
 
 #include "mesh/octree/cut_mesh.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 
 /* Skewed layers are removed only in the first passes: each removal can skew a neighbour, and the
  * chain of passes can be long. */
@@ -181,7 +181,7 @@ static const CutFace *face_at(const CutMesh *cut, int f)
 }
 
 /* Copies the faces to the mesh: interior ones first, then one patch for each kind in use. */
-static Status gather_faces(const CutMesh *cut, const Enclosure *options, PolyMesh *mesh,
+static Status gather_faces(const CutMesh *cut, const CutCellOptions *options, PolyMesh *mesh,
                            Arena *scratch, Run *run)
 {
     static const char *const NAMES[PATCH_KINDS] = {"far_field", "symmetry", "wall"};
@@ -235,7 +235,7 @@ static Status store_projected_nodes(const CutMesh *cut, PolyMesh *mesh, Run *run
     return FUDO_OK;
 }
 
-static Status connect_mesh(CutMesh *cut, const FacetTree *surface, const Enclosure *options,
+static Status connect_mesh(CutMesh *cut, const FacetTree *surface, const CutCellOptions *options,
                            PolyMesh *mesh, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -284,8 +284,8 @@ static void mark_changes(const CutMesh *cut, uint8_t *states, uint8_t *hops)
 
 /* Repeats until no cell is rejected. A rejection can spoil its neighbours, far along a narrow gap,
  * so such chains are followed with local passes that mesh only the cells near the last change. */
-Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *options, PolyMesh *mesh,
-                 Run *run)
+Status cut_cells(Octree *tree, const FacetTree *surface, const CutCellOptions *options,
+                 PolyMesh *mesh, Run *run)
 {
     PHASE("cut cells");
     SCRATCH(arena);
@@ -302,7 +302,7 @@ Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *option
         mark_changes(&cut, states, hops);
         if (!is_global) TRY(keep_cells_near(tree, hops, MESHED_HOPS, &cut.fluid, run));
         TRY(connect_mesh(&cut, surface, options, mesh, &scratch, run));
-        TRY(poly_mesh_measure(mesh, run));
+        TRY(poly_mesh_metrics(mesh, run));
         const bool rejected_layers = reject_bad_layers(&cut, mesh, pass < SKEWNESS_PASSES);
         const bool is_valid = !reject_shrunken_cells(tree, &cut, mesh) && !rejected_layers;
         if (is_valid && is_global) return FUDO_OK;

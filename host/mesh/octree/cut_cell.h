@@ -13,7 +13,7 @@ typedef struct {
      * tree's `margin` must leave room for them. */
     double layers[MOST_LAYERS + 1];
     bool is_immersed; /* for an immersed boundary: only store `projected_nodes` */
-} Enclosure;
+} CutCellOptions;
 
-Status cut_cells(Octree *tree, const FacetTree *surface, const Enclosure *options, PolyMesh *mesh,
-                 Run *run);
+Status cut_cells(Octree *tree, const FacetTree *surface, const CutCellOptions *options,
+                 PolyMesh *mesh, Run *run);

@@ -34,18 +34,18 @@ static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps,
             const int known = ends.count,
                       end = key_map_add(&ends, point_key(sized->free_edges[r].corner[k]));
             if (end == known) first_at[end] = r;
-            roots[leader_of(roots, first_at[end])] = r;
+            roots[find_root(roots, first_at[end])] = r;
         }
     }
     for (int r = 0; r < count; ++r) {
         const Vec3 a = sized->free_edges[r].corner[0], b = sized->free_edges[r].corner[1];
-        Hole *hole = &holes[leader_of(roots, r)];
+        Hole *hole = &holes[find_root(roots, r)];
         hole->box = box_with(box_with(hole->box, a), b);
         hole->length += distance(a, b);
         hole->middle = between(hole->middle, between(a, b, 0.5), distance(a, b) / hole->length);
     }
     for (int r = 0; r < count; ++r) {
-        fans[r] = (SizedFacet){sized->free_edges[r], 0, leader_of(roots, r)};
+        fans[r] = (SizedFacet){sized->free_edges[r], 0, find_root(roots, r)};
         fans[r].facet.corner[2] = holes[fans[r].number].middle;
     }
     return facet_tree_build(fans, count, caps, arena, run);

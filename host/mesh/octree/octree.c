@@ -40,7 +40,7 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
         if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
             return true;
     return octant->level < plan->least_level ||
-           facet_tree_asks_finer(surface, centre, reach, finer / (1 << plan->halvings));
+           facet_tree_requests_finer(surface, centre, reach, finer / (1 << plan->halvings));
 }
 
 static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)

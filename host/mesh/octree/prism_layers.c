@@ -31,7 +31,7 @@ static void join_slivers(const CutMesh *cut, double *footprint, int *joins)
             if (edge->sharers != 2 || cut->no_layers[cut->fluid.leaf_of[edge->cell]] ||
                 cut->no_layers[cut->fluid.leaf_of[edge->other_cell]])
                 continue;
-            const int a = leader_of(joins, edge->cell), b = leader_of(joins, edge->other_cell);
+            const int a = find_root(joins, edge->cell), b = find_root(joins, edge->other_cell);
             const int thin = footprint[a] < footprint[b] ? a : b, wide = a + b - thin;
             const double least = MIN_FOOTPRINT * pow(lesser(size_of(cut, a), size_of(cut, b)),
                                                      cut->tree->plan.dim - 1);
@@ -58,7 +58,7 @@ Status number_layers(CutMesh *cut, PolyMesh *mesh, Arena *scratch, Run *run)
     for (const CutFace *face = faces; face < end; ++face) {
         if (!is_step_face(face)) continue;
         if (cut->no_layers[cut->fluid.leaf_of[face->sides.left]]) continue;
-        int *first = &cut->first_layer[leader_of(joins, face->sides.left)];
+        int *first = &cut->first_layer[find_root(joins, face->sides.left)];
         if (!*first) *first = mesh->cell_count, mesh->cell_count += cut->layers;
         cut->first_layer[face->sides.left] = *first;
     }
@@ -74,7 +74,7 @@ bool reject_bad_layers(const CutMesh *cut, const PolyMesh *mesh, bool check_skew
              ++level) {
             const int cell = cell_on(cut, top, level);
             if (!(mesh->volume[cell] > 0 &&
-                  (!check_skewness || skewness(mesh, cell) < MAX_SKEWED_FRACTION) &&
+                  (!check_skewness || skewed_fraction(mesh, cell) < MAX_SKEWED_FRACTION) &&
                   is_manifold(mesh, cell)))
                 any = cut->no_layers[cut->fluid.leaf_of[top]] = true;
         }

@@ -2,7 +2,7 @@
  * Coincident nodes on unmatched faces are then merged, and the matching is repeated. */
 #include "core/key_map.h"
 #include "geometry/facet_tree.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 #include "mesh/poly/loose_mesh.h"
 
 #include <string.h>
@@ -276,5 +276,5 @@ Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
     label_faces(loose, &faces, true, mesh, NULL);
     TRY(copy_nodes(&loose->list, mesh, run));
     TRY(make_patches(loose, mesh, run));
-    return poly_mesh_measure(mesh, run);
+    return poly_mesh_metrics(mesh, run);
 }

@@ -31,7 +31,7 @@ Status immerse(const FacetTree *surface, PolyMesh *mesh, Run *run)
     ALLOCATE(&mesh->arena, projected->face_centre, mesh->face_count);
 #pragma omp parallel for schedule(dynamic, 512)
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        poly_mesh_measure_face(projected, face);
+        poly_mesh_face_metrics(projected, face);
         if (is_wall(mesh, face))
             immersion->images[face - mesh->inner_count] = image_of(surface, mesh, face);
     }

@@ -23,7 +23,7 @@ typedef struct Immersion {
 Status immerse(const FacetTree *surface, PolyMesh *mesh, Run *run);
 
 /* The mesh whose wall faces lie on the surface. */
-static inline const PolyMesh *skin_of(const PolyMesh *mesh)
+static inline const PolyMesh *projected_mesh(const PolyMesh *mesh)
 {
     return mesh->immersion ? &mesh->immersion->projected : mesh;
 }

@@ -1,7 +1,7 @@
 #include "mesh/poly/loose_mesh.h"
 
 #include "core/limits.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "mesh/poly/parts.h"
 
 #include "core/key_map.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -30,7 +30,7 @@ static int utf8_prefix(const char *text, int most)
     }
 }
 
-const char *free_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena)
+const char *unique_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena)
 {
     char name[LONGEST_NAME + 1], stem[LONGEST_NAME + 1];
     snprintf(stem, sizeof stem, "%.*s", utf8_prefix(wanted, LONGEST_NAME), wanted);
@@ -54,7 +54,7 @@ static Status list_parts(const Surface *surface, Patch *patches, int *count, int
         const char *name = surface->parts[p].name;
         const int patch = first + key_map_add(&names, text_key(name));
         if (patch == *count) {
-            patches[patch] = (Patch){free_patch_name(name, patches, *count, arena), WALL,
+            patches[patch] = (Patch){unique_patch_name(name, patches, *count, arena), WALL,
                                      .part = arena_print(arena, "%s", name)};
             NEED(patches[patch].name && patches[patch].part);
             ++*count;

@@ -6,7 +6,7 @@
 #include "mesh/poly/poly_mesh.h"
 
 /* A name that CGNS allows, and that none of the `count` patches has; NULL without memory. */
-const char *free_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena);
+const char *unique_patch_name(const char *wanted, const Patch *patches, int count, Arena *arena);
 
 /* Boundary faces must lie on the `fixed` patches or on the next one, the body. Splits the body into
  * one patch for each part name; a single part gets `lone_name`. */

@@ -40,7 +40,7 @@ static void measure_face(PolyMesh *mesh, int face, Vec3 mean)
     mesh->face_centre[face] = weights > 0 ? moved(mean, moment, 1 / weights) : mean;
 }
 
-void poly_mesh_measure_face(PolyMesh *mesh, int face)
+void poly_mesh_face_metrics(PolyMesh *mesh, int face)
 {
     measure_face(mesh, face, corner_mean(mesh, face));
 }
@@ -62,7 +62,7 @@ static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
     mesh->cell_centre[cell] = moved(apex, moment, mesh->dim / (mesh->dim + 1.0) / volume);
 }
 
-Status poly_mesh_measure(PolyMesh *mesh, Run *run)
+Status poly_mesh_metrics(PolyMesh *mesh, Run *run)
 {
     PHASE("measuring cells");
     SCRATCH(scratch);
@@ -84,7 +84,7 @@ Status poly_mesh_measure(PolyMesh *mesh, Run *run)
     return FUDO_OK;
 }
 
-void poly_mesh_shed(PolyMesh *mesh)
+void poly_mesh_release_interior(PolyMesh *mesh)
 {
     release_pages(mesh->face_area, mesh->inner_count * sizeof(Vec3));
     release_pages(mesh->face_centre, mesh->inner_count * sizeof(Vec3));
@@ -94,11 +94,11 @@ void poly_mesh_shed(PolyMesh *mesh)
     mesh->faces = (Groups){0};
 }
 
-Status poly_mesh_restore(PolyMesh *mesh, bool with_face_metrics, Run *run)
+Status poly_mesh_restore_interior(PolyMesh *mesh, bool with_face_metrics, Run *run)
 {
 #pragma omp parallel for
     for (int face = 0; face < (with_face_metrics ? mesh->inner_count : 0); ++face)
-        poly_mesh_measure_face(mesh, face);
+        poly_mesh_face_metrics(mesh, face);
     if (mesh->faces.start) return FUDO_OK;
     return faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces,
                           &mesh->arena, run);

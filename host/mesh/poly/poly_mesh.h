@@ -53,7 +53,7 @@ typedef struct {
     Vec3 *projected_nodes; /* the nodes, with wall nodes projected onto the surface */
     const struct Immersion *immersion;
 
-    /* Metrics, from poly_mesh_measure(). */
+    /* Metrics, from poly_mesh_metrics(). */
     Groups faces; /* of each cell */
     Vec3 *face_area, *face_centre, *cell_centre;
     double *volume;
@@ -61,15 +61,15 @@ typedef struct {
     Arena arena;
 } PolyMesh;
 
-Status poly_mesh_measure(PolyMesh *mesh, Run *run);
+Status poly_mesh_metrics(PolyMesh *mesh, Run *run);
 
-void poly_mesh_measure_face(PolyMesh *mesh, int face);
+void poly_mesh_face_metrics(PolyMesh *mesh, int face);
 
 /* Frees the interior faces' metrics and the cell-to-face lists: over half of the mesh's memory. */
-void poly_mesh_shed(PolyMesh *mesh);
+void poly_mesh_release_interior(PolyMesh *mesh);
 
 /* Rebuilds the cell-to-face lists and, if asked, the interior faces' metrics. */
-Status poly_mesh_restore(PolyMesh *mesh, bool with_face_metrics, Run *run);
+Status poly_mesh_restore_interior(PolyMesh *mesh, bool with_face_metrics, Run *run);
 
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
                       Arena *arena, Run *run);

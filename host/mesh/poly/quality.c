@@ -41,11 +41,11 @@ MeshQuality mesh_quality(const PolyMesh *mesh)
                            .worst_non_orthogonality = worst_angle,
                            .mean_non_orthogonality =
                                1e-3 * (double)millidegrees / greater(mesh->inner_count, 1)};
-    add_up_walls(mesh, 0, &quality);
+    sum_wall_faces(mesh, 0, &quality);
     return quality;
 }
 
-void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
+void sum_wall_faces(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
 {
     quality->wall_faces = 0;
     quality->wall_area = 0;
@@ -60,7 +60,7 @@ void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality)
         }
 }
 
-double skewness(const PolyMesh *mesh, int cell)
+double skewed_fraction(const PolyMesh *mesh, int cell)
 {
     double skewed = 0, surface = 0;
     for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {

@@ -18,7 +18,7 @@ MeshQuality mesh_quality(const PolyMesh *mesh);
 double closure(const PolyMesh *mesh, int cell);
 
 /* Sets `wall_faces` and `wall_area` from the wall patches from `first_patch` on. */
-void add_up_walls(const PolyMesh *mesh, int first_patch, MeshQuality *quality);
+void sum_wall_faces(const PolyMesh *mesh, int first_patch, MeshQuality *quality);
 
 /* Every cell is closed and has a positive volume. */
 static inline bool mesh_is_valid(const MeshQuality *quality)
@@ -29,7 +29,7 @@ static inline bool mesh_is_valid(const MeshQuality *quality)
 /* The fraction of a cell's surface area in bad faces: those whose outward normal points towards its
  * centre, and interior faces with a non-orthogonality over 72.5 degrees or further than 8
  * centre-to-centre distances from it. */
-double skewness(const PolyMesh *mesh, int cell);
+double skewed_fraction(const PolyMesh *mesh, int cell);
 
 /* Whether no edge is shared by more than two of the cell's faces. */
 bool is_manifold(const PolyMesh *mesh, int cell);

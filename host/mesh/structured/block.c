@@ -113,7 +113,7 @@ static int find_runs(int nx, int ny, const int *kept, RowRun *runs, int *parent)
             parent[s] = s;
             while (runs[below].end <= start - nx) ++below;
             for (int b = below; runs[b].start <= n - nx; ++b) {
-                const int theirs = leader_of(parent, b), ours = leader_of(parent, s);
+                const int theirs = find_root(parent, b), ours = find_root(parent, s);
                 parent[theirs < ours ? ours : theirs] = theirs < ours ? theirs : ours;
             }
         }
@@ -133,13 +133,13 @@ int block_regions(const Block *block, const uint8_t *known, int *region)
     if (!runs || !roots || !parent) return -1;
     find_runs(block->nx, block->ny, region, runs, parent);
     for (int s = 0; s < count; ++s) {
-        runs[leader_of(parent, s)].size += runs[s].end - runs[s].start;
+        runs[find_root(parent, s)].size += runs[s].end - runs[s].start;
         if (parent[s] == s) roots[regions++] = s;
     }
     qsort_r(roots, regions, sizeof *roots, larger_first, runs);
     for (int r = 0; r < regions; ++r) runs[roots[r]].number = r + 1;
     for (int s = 0; s < count; ++s) {
-        const int number = runs[leader_of(parent, s)].number, end = runs[s].end;
+        const int number = runs[find_root(parent, s)].number, end = runs[s].end;
         for (int n = runs[s].start; n < end; ++n) region[n] = number;
     }
     return regions;

@@ -1,6 +1,6 @@
 #include "mesh/structured/multiblock.h"
 
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 
 static bool holds(Span span, Index index)
 {

@@ -64,7 +64,7 @@ int node_number(const Multiblock *blocks, Index node);
 /* NO_CELL in the body, and outside the lattice. */
 int cell_number(const Multiblock *blocks, Index cell);
 
-static inline bool is_air_block(const Multiblock *blocks, Index block)
+static inline bool is_fluid_block(const Multiblock *blocks, Index block)
 {
     return cell_number(blocks, cells_of_block(blocks, block).low) != NO_CELL;
 }

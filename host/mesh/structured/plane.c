@@ -18,7 +18,7 @@ double plane_speed(const Plane *plane)
     return sum > 0 ? sqrt(2 * sum / count) : 1;
 }
 
-double plane_scatter(const Plane *plane)
+double plane_noise(const Plane *plane)
 {
     enum { SAMPLES = 255 };
     double residuals[SAMPLES];

@@ -23,7 +23,7 @@ double plane_speed(const Plane *plane);
 
 /* The noise level: the median of |u - the mean of its two neighbours| over a sample of vectors. At
  * least 2% of the speed, the typical PIV error of 0.1 pixel in a displacement of 5. */
-double plane_scatter(const Plane *plane);
+double plane_noise(const Plane *plane);
 
 static inline bool is_at_level(const Plane *plane, double level)
 {

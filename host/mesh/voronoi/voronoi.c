@@ -4,7 +4,7 @@
 #include "mesh/voronoi/voronoi.h"
 
 #include "core/key_map.h"
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 #include "mesh/voronoi/voronoi_cell.h"
 
 enum { BATCH = 512, SOLID_SEED = -1 };

@@ -121,7 +121,7 @@ static Status find_sites(const Octree *tree, const FluidCells *fluid, const Size
         TRY(add_feature_sites(&sized->feature_edges[c], finest, &projections, &projection_tree,
                               sites, arena, run));
     for (int i = 0; i < projections.count; ++i)
-        if (!facet_tree_asks_finer(&feature_edges, projections.at[i].at, finest, INFINITY))
+        if (!facet_tree_requests_finer(&feature_edges, projections.at[i].at, finest, INFINITY))
             TRY(add_seed(sites, projections.at[i], arena, run));
     return FUDO_OK;
 }
@@ -149,7 +149,7 @@ static Status thin_out(Seeds *seeds, double least_cosine, Run *run)
 
 static bool is_clear(const FacetTree *surface, Vec3 at, double height)
 {
-    return !facet_tree_asks_finer(surface, at, 0.85 * height, INFINITY);
+    return !facet_tree_requests_finer(surface, at, 0.85 * height, INFINITY);
 }
 
 static bool is_in_root(const OctreePlan *plan, Vec3 at, double margin)

@@ -1,4 +1,4 @@
-#include "mesh/poly/family.h"
+#include "mesh/poly/morton.h"
 
 #include "core/key_map.h"
 

@@ -1,4 +1,4 @@
-#include "mesh/poly/face_order.h"
+#include "mesh/poly/assembly.h"
 
 #include <string.h>
 
@@ -36,15 +36,15 @@ Status poly_mesh_keep_largest_region(PolyMesh *mesh, Run *run)
     ALLOCATE(&scratch, numbers, mesh->cell_count); /* first the size of each root's region */
     for (int cell = 0; cell < mesh->cell_count; ++cell) roots[cell] = cell;
     for (const FaceSides *sides = mesh->sides; sides < mesh->sides + mesh->face_count; ++sides) {
-        const int root = leader_of(roots, sides->left);
-        if (sides->right >= 0) roots[leader_of(roots, sides->right)] = root;
+        const int root = find_root(roots, sides->left);
+        if (sides->right >= 0) roots[find_root(roots, sides->right)] = root;
     }
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const int root = leader_of(roots, cell);
+        const int root = find_root(roots, cell);
         if (++numbers[root] > numbers[largest]) largest = root;
     }
     for (int cell = 0; cell < mesh->cell_count; ++cell)
-        numbers[cell] = leader_of(roots, cell) == largest ? cells++ : -1;
+        numbers[cell] = find_root(roots, cell) == largest ? cells++ : -1;
     for (int face = 0; face < mesh->face_count; ++face) {
         const FaceSides sides = mesh->sides[face];
         const int from = start[face], size = start[face + 1] - from;
@@ -128,5 +128,5 @@ Status poly_mesh_finish(PolyMesh *mesh, Run *run)
     static const Patch PATCHES[] = {
         [BOX_PATCH] = {"far_field", .kind = FAR_FIELD}, [BODY_PATCH] = {"wall", .kind = WALL}};
     TRY(poly_mesh_sort_faces(mesh, PATCHES, COUNT_OF(PATCHES), run));
-    return poly_mesh_measure(mesh, run);
+    return poly_mesh_metrics(mesh, run);
 }
