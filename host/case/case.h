@@ -44,7 +44,6 @@ struct Case {
     void *user;
 };
 
-extern const Job PIV_JOB, COMPARE_JOB;
 extern const Job *const JOBS[]; /* in jobs/registry.c; NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */

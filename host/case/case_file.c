@@ -46,9 +46,8 @@ static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run 
     return FUDO_OK;
 }
 
-/* `given` has a bit for each option that the file has set. */
-static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Arena *arena,
-                         Run *run)
+/* `seen` has a bit for each option that the file has set. */
+static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *seen, Arena *arena, Run *run)
 {
     if (task->job->input_key && !strcmp(entry->key, task->job->input_key))
         return load_inputs(task, entry, arena, run);
@@ -57,8 +56,8 @@ static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *given, Ar
     TRY(job_find_option(task->job, entry->key, "", &option, run));
     int place = 0;
     while (job_option(task->job, place) != option) ++place;
-    if (*given >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
-    *given |= (uint64_t)1 << place;
+    if (*seen >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
+    *seen |= (uint64_t)1 << place;
     NEED(text = joined(entry, arena));
     if (is_file(task->job, option, text)) NEED(text = beside(task->file, text, arena));
     const Status status = option_set(option, text, task->settings, arena, run);
@@ -84,14 +83,14 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
 {
     YamlMap map;
     Case loaded = {0};
-    uint64_t given = 0;
+    uint64_t seen = 0;
     TRY(yaml_map_read(path, &map, arena, run));
     for (int pass = 0; pass < 2; ++pass) {
         for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
             const bool is_heading = !strcmp(entry->key, "job") || !strcmp(entry->key, "format");
             if (is_heading != (pass == 0)) continue;
             const Status status = is_heading ? load_heading(&loaded, entry, arena, run)
-                                             : load_entry(&loaded, entry, &given, arena, run);
+                                             : load_entry(&loaded, entry, &seen, arena, run);
             if (status != FUDO_OK) run_locate_error(run, "%s:%d", path, entry->line);
             TRY(status);
         }

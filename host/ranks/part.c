@@ -30,13 +30,14 @@ static int end_slice(Cut *cut)
     return cut->grid->items;
 }
 
-static Status order_own_cells(Cut *cut, const Division *division, int rank, Run *run)
+static Status order_own_cells(Cut *cut, const GridPartition *division, int rank, Run *run)
 {
     SCRATCH(scratch);
     bool *is_lent;
     ALLOCATE(&scratch, is_lent, cut->whole->cells);
-    for (const Loan *loan = division->loans; loan < division->loans + division->loan_count; ++loan)
-        is_lent[loan->item] = true;
+    for (const HaloCell *shared = division->halo_cells;
+         shared < division->halo_cells + division->halo_count; ++shared)
+        is_lent[shared->item] = true;
     const int *first = group_items(&division->cells, rank),
               *end = group_items(&division->cells, rank + 1);
     for (int c = 0; c < cut->whole->colours; ++c) {
@@ -52,25 +53,25 @@ static Status order_own_cells(Cut *cut, const Division *division, int rank, Run 
     return FUDO_OK;
 }
 
-/* The first loan that is not before this one. */
-static const Loan *loans_from(const Division *division, int reader, int holder, int item)
+/* The first shared that is not before this one. */
+static const HaloCell *loans_from(const GridPartition *division, int reader, int owner, int item)
 {
-    int low = 0, high = division->loan_count;
+    int low = 0, high = division->halo_count;
     while (low < high) {
         const int middle = (low + high) / 2;
-        const Loan *loan = &division->loans[middle];
-        const bool is_before = loan->reader != reader   ? loan->reader < reader
-                               : loan->holder != holder ? loan->holder < holder
-                                                        : loan->item < item;
+        const HaloCell *shared = &division->halo_cells[middle];
+        const bool is_before = shared->reader != reader ? shared->reader < reader
+                               : shared->owner != owner ? shared->owner < owner
+                                                        : shared->item < item;
         if (is_before)
             low = middle + 1;
         else
             high = middle;
     }
-    return division->loans + low;
+    return division->halo_cells + low;
 }
 
-static Status add_halo(Cut *cut, const Division *division, int rank, int ranks, Arena *arena,
+static Status add_halo(Cut *cut, const GridPartition *division, int rank, int ranks, Arena *arena,
                        Run *run)
 {
     const int colours = cut->whole->colours, *start = cut->whole->colour_start;
@@ -79,15 +80,17 @@ static Status add_halo(Cut *cut, const Division *division, int rank, int ranks, 
     ALLOCATE(arena, peer, ranks);
     ALLOCATE(arena, first_sent, ranks * (colours + 1));
     ALLOCATE(arena, first_received, ranks * (colours + 1));
-    ALLOCATE(arena, sent, division->loan_count);
-    for (int other = 0; other < ranks && division->loan_count; ++other) {
-        const Loan *out = loans_from(division, other, rank, 0),
-                   *in = loans_from(division, rank, other, 0);
+    ALLOCATE(arena, sent, division->halo_count);
+    for (int other = 0; other < ranks && division->halo_count; ++other) {
+        const HaloCell *out = loans_from(division, other, rank, 0),
+                       *in = loans_from(division, rank, other, 0);
         const int before = halo->sent_count + cut->grid->items, row = halo->peers * (colours + 1);
         for (int c = 0; c <= colours; ++c) {
-            for (const Loan *past = loans_from(division, other, rank, start[c]); out < past; ++out)
+            for (const HaloCell *past = loans_from(division, other, rank, start[c]); out < past;
+                 ++out)
                 sent[halo->sent_count++] = cut->local[out->item] - 1;
-            for (const Loan *past = loans_from(division, rank, other, start[c]); in < past; ++in)
+            for (const HaloCell *past = loans_from(division, rank, other, start[c]); in < past;
+                 ++in)
                 add_item(cut, in->item);
             first_sent[row + c] = halo->sent_count, first_received[row + c] = cut->grid->items;
         }

@@ -25,7 +25,7 @@ typedef struct {
 Status cut_part(const Partition *partition, int rank, GridPart *part, PartMap *map, Arena *arena,
                 Run *run);
 
-/* In moving.c. */
+/* In transfer.c. */
 void send_part(GridPart *part, int to);
 Status receive_part(GridPart *part, Run *run);
 

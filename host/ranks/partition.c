@@ -70,14 +70,14 @@ static Status divide_coarse_grid(Partition *partition, int *rank_of, Run *run)
 
 static int loan_order(const void *first, const void *second)
 {
-    const Loan *a = first, *b = second;
-    return a->reader != b->reader   ? a->reader - b->reader
-           : a->holder != b->holder ? a->holder - b->holder
-                                    : a->item - b->item;
+    const HaloCell *a = first, *b = second;
+    return a->reader != b->reader ? a->reader - b->reader
+           : a->owner != b->owner ? a->owner - b->owner
+                                  : a->item - b->item;
 }
 
 /* An immersed boundary's ghost may read a cell other than the one beside it. */
-static Status list_loans(const Grid *grid, Division *division, Arena *arena, Run *run)
+static Status list_loans(const Grid *grid, GridPartition *division, Arena *arena, Run *run)
 {
     const int *rank_of = division->rank_of;
     int count = 0;
@@ -86,13 +86,14 @@ static Status list_loans(const Grid *grid, Division *division, Arena *arena, Run
             int other = grid->neighbour[slot_of(grid->first_slot, item, k)];
             if (other >= grid->cells) other = grid->owner ? grid->owner[other - grid->cells] : item;
             if (rank_of[other] == rank_of[item]) continue;
-            MAKE_ROOM(arena, division->loans, count);
-            division->loans[count++] = (Loan){rank_of[item], rank_of[other], other};
+            MAKE_ROOM(arena, division->halo_cells, count);
+            division->halo_cells[count++] = (HaloCell){rank_of[item], rank_of[other], other};
         }
-    if (count) qsort(division->loans, count, sizeof(Loan), loan_order);
+    if (count) qsort(division->halo_cells, count, sizeof(HaloCell), loan_order);
     for (int k = 0; k < count; ++k)
-        if (!k || loan_order(&division->loans[k], &division->loans[division->loan_count - 1]))
-            division->loans[division->loan_count++] = division->loans[k];
+        if (!k ||
+            loan_order(&division->halo_cells[k], &division->halo_cells[division->halo_count - 1]))
+            division->halo_cells[division->halo_count++] = division->halo_cells[k];
     return FUDO_OK;
 }
 
@@ -103,7 +104,7 @@ Status partition_grids(const Grid *grids, int grid_count, int ranks, Partition *
     Arena *arena = &partition->arena;
     for (int level = partition->gathered; level >= 0; --level) {
         const Grid *grid = &grids[level];
-        Division *division = &partition->of[level];
+        GridPartition *division = &partition->of[level];
         ALLOCATE(arena, division->rank_of, grid->cells);
         if (level == partition->gathered) {
             TRY(divide_coarse_grid(partition, division->rank_of, run));

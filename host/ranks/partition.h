@@ -9,21 +9,21 @@
 
 /* A cell that one rank has, and another reads. */
 typedef struct {
-    int reader, holder, item;
-} Loan;
+    int reader, owner, item;
+} HaloCell;
 
 typedef struct {
     int *rank_of; /* by cell; -1 for padding */
     Groups cells; /* by rank */
-    int loan_count;
-    Loan *loans; /* in the order of their fields */
-} Division;
+    int halo_count;
+    HaloCell *halo_cells; /* in the order of their fields */
+} GridPartition;
 
 typedef struct {
     const Grid *grids;
     int grid_count, ranks;
     int gathered; /* the first such grid */
-    Division of[MOST_GRIDS];
+    GridPartition of[MOST_GRIDS];
     Arena arena;
 } Partition;
 

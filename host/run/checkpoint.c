@@ -71,10 +71,10 @@ static const char *next_record(DIR *listing, const Checkpoints *store, const cha
     return NULL;
 }
 
-Holding checkpoints_held(const Checkpoints *store)
+RecordsHeld checkpoints_held(const Checkpoints *store)
 {
     DIR *listing = opendir(store->folder);
-    Holding holding = NO_RECORDS;
+    RecordsHeld holding = NO_RECORDS;
     while (holding == NO_RECORDS) {
         SCRATCH(scratch);
         Record record;

@@ -23,9 +23,9 @@ Status checkpoint_save(const Checkpoints *store, const char *name, Serialiser *s
 Status checkpoint_load(const Checkpoints *store, const char *name, Serialiser *serialise,
                        void *state, bool *found, Run *run);
 
-typedef enum { NO_RECORDS, OWN_RECORDS, OTHER_RECORDS } Holding;
+typedef enum { NO_RECORDS, OWN_RECORDS, OTHER_RECORDS } RecordsHeld;
 
-Holding checkpoints_held(const Checkpoints *store);
+RecordsHeld checkpoints_held(const Checkpoints *store);
 
 /* Those whose names start so; with "", all of them and their folder. */
 void checkpoints_remove(const Checkpoints *store, const char *prefix);

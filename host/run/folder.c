@@ -76,12 +76,12 @@ static Status check_earlier_run(Summary *summary, const CommonSettings *common, 
 {
     const bool is_same = json_equal(json_object_get(earlier, "case_key"),
                                     json_object_get(summary->root, "case_key"));
-    const Holding held = checkpoints_held(&summary->checkpoints);
+    const RecordsHeld held = checkpoints_held(&summary->checkpoints);
     if (is_same && common->resume) {
         checkpoints_remove(&summary->checkpoints, "");
         run_say(run, FUDO_RESULT, "The run in %s had finished", summary->folder);
         summary->results->summary = json_incref(earlier);
-        TRY(judge_points(json_object_get(earlier, "points"), run));
+        TRY(check_convergence(json_object_get(earlier, "points"), run));
         return NOTHING_LEFT;
     }
     if (held == OWN_RECORDS && common->resume)
@@ -146,8 +146,8 @@ Status summary_open_folder(const Case *task, Summary *summary, int points, doubl
     TRY(case_key(task, &store->key, run));
     TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->key), run));
     summary->point_count = points;
-    if (!summary->sharers) return claim_folder(task, summary, point_bytes, run);
+    if (!summary->point_team) return claim_folder(task, summary, point_bytes, run);
     TRY(agree(is_root(run) ? claim_folder(task, summary, point_bytes, run) : FUDO_OK, run));
-    if (!points) summary->sharers = NULL;
+    if (!points) summary->point_team = NULL;
     return points || is_root(run) ? FUDO_OK : NOTHING_LEFT;
 }

@@ -8,15 +8,15 @@ static int slowest_first(const void *a, const void *b)
     return ascending(&((const Timing *)b)->seconds, &((const Timing *)a)->seconds);
 }
 
-static Status add_table(const Timings *given, const char *title, double total, json_t *profile,
+static Status add_table(const Timings *measured, const char *title, double total, json_t *profile,
                         Run *run)
 {
     json_t *rows = json_object();
     NEED(!json_object_set_new(profile, title, rows));
     char names[MOST_TIMINGS][64]; /* without a template's arguments */
     Timings *timings = &(Timings){0};
-    for (int k = 0; k < given->count; ++k) {
-        Timing spent = given->of[k];
+    for (int k = 0; k < measured->count; ++k) {
+        Timing spent = measured->of[k];
         snprintf(names[k], sizeof *names, "%.*s", (int)strcspn(spent.name, "<"), spent.name);
         spent.name = names[k];
         add_timing(timings, spent);
@@ -26,11 +26,12 @@ static Status add_table(const Timings *given, const char *title, double total, j
             "ns an item");
     for (const Timing *at = timings->of; at < timings->of + timings->count; ++at) {
         const char *name = at->name;
-        char pace[16] = "";
-        if (at->items > 0) snprintf(pace, sizeof pace, "%.1f", 1e9 * at->seconds / at->items);
+        char per_item[16] = "";
+        if (at->items > 0)
+            snprintf(per_item, sizeof per_item, "%.1f", 1e9 * at->seconds / at->items);
         if (at->seconds > 0.002 * total)
             run_say(run, FUDO_RESULT, "  %-22s %9.3f %5.1f%% %9.0f %10s", name, at->seconds,
-                    100 * at->seconds / total, at->calls, pace);
+                    100 * at->seconds / total, at->calls, per_item);
         NEED(!json_object_set_new(rows, name,
                                   json_pack("{sf sf sf}", "seconds", at->seconds, "calls",
                                             at->calls, "items", at->items)));

@@ -12,8 +12,8 @@ static double value_at(const Summary *summary, int point, const char *key)
                : 0;
 }
 
-Status chart_points(FILE *page, const Summary *summary, const Chart *chart, const char *x,
-                    const char *y, const char *family, Run *run)
+static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, const char *x,
+                        const char *y, const char *family, Run *run)
 {
     SCRATCH(scratch);
     const int total = (int)json_array_size(summary->points);
@@ -35,6 +35,44 @@ Status chart_points(FILE *page, const Summary *summary, const Chart *chart, cons
         ++curves[count - 1].count;
     }
     draw_chart(page, chart, curves, count);
+    return FUDO_OK;
+}
+
+Status chart_points(FILE *page, const Summary *summary, const PointChart *charts, const char *x,
+                    const char *x_label, const char *family, Run *run)
+{
+    const bool is_series = !strcmp(x, "frame");
+    for (; charts->caption; ++charts)
+        TRY(chart_key(page, summary,
+                      &(Chart){charts->caption, x_label, charts->label, .marks_points = !is_series},
+                      x, charts->key, family, run));
+    return FUDO_OK;
+}
+
+Status chart_history(FILE *page, const History *history, Vec3 lift, Vec3 drag, int first_force,
+                     Run *run)
+{
+    SCRATCH(scratch);
+    const int count = history->count, shown = count - first_force;
+    Vec3(*curves)[count];
+    ALLOCATE(&scratch, curves, 4);
+    for (int i = 0; i < count; ++i) {
+        const HistoryRow *at = &history->rows[i];
+        const double values[] = {dot(at->force, lift), dot(at->force, drag),
+                                 log10(at->residual + 1e-20), log10(at->imbalance + 1e-20)};
+        for (int c = 0; c < 4; ++c) curves[c][i] = vec3(at->iteration, values[c], 0);
+    }
+    if (first_force >= 0)
+        draw_chart(page,
+                   &(Chart){"Convergence of the forces", "iteration", .y_label = "coefficient"},
+                   (Curve[]){{"CL", curves[0] + first_force, shown},
+                             {"CD", curves[1] + first_force, shown}},
+                   2);
+    const bool has_momentum = history->has_momentum;
+    draw_chart(page, &(Chart){"Residuals", "iteration", .y_label = "log10 residual"},
+               (Curve[]){{has_momentum ? "momentum" : "mass", curves[2], count},
+                         {"mass", curves[3], count}},
+               1 + has_momentum);
     return FUDO_OK;
 }
 
@@ -98,6 +136,8 @@ static Status write_body(FILE *page, const Case *task, Summary *summary, const P
     TRY(write_top(page, task, summary, run));
     page_table(page, summary->points, columns);
     if (overview) TRY(overview(page, summary, run));
+    const json_t *mesh = json_object_get(summary->root, "mesh");
+    if (json_object_get(mesh, "cgns")) page_heading(page, "Mesh"), page_facts(page, mesh);
     NEED(!fflush(summary->figures));
     fwrite(summary->figures_text, 1, summary->figures_size, page);
     if (task->job->solves_nothing) return page_end(page), FUDO_OK;

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Where the cells are split, only the leader comes back to go on with the job. */
+/* Where the cells are split, only the root comes back to go on with the job. */
 static Status open_device(const CommonSettings *common, Summary *summary, Run *run)
 {
     Team *team = run->team;
@@ -15,7 +15,7 @@ static Status open_device(const CommonSettings *common, Summary *summary, Run *r
     if (!team) return FUDO_OK;
     run_say(run, FUDO_NOTE, "Ranks: %d, which share the %s", team->size,
             team->splits_cells ? "cells" : "points");
-    if (!team->splits_cells) return summary->sharers = team, FUDO_OK;
+    if (!team->splits_cells) return summary->point_team = team, FUDO_OK;
     team->serve(team, &device->factory);
     if (is_root(run)) device->team = team;
     return is_root(run) ? FUDO_OK : NOTHING_LEFT;
@@ -166,7 +166,7 @@ static Status add_ranks(Summary *summary, const Team *team, Run *run)
     return FUDO_OK;
 }
 
-Status judge_points(const json_t *points, Run *run)
+Status check_convergence(const json_t *points, Run *run)
 {
     int unconverged = 0;
     for (size_t p = 0; p < json_array_size(points); ++p)
@@ -205,7 +205,7 @@ Status summary_finish(Summary *summary, Run *run)
             total);
     checkpoints_remove(&summary->checkpoints, "");
     summary->results->summary = json_incref(summary->root);
-    return judge_points(summary->points, run);
+    return check_convergence(summary->points, run);
 }
 
 void summary_free(Summary *summary)

@@ -22,7 +22,7 @@ typedef struct {
 
     int lock; /* 1 + the descriptor of the folder, or 0 */
     Checkpoints checkpoints;
-    Team *sharers;             /* of the points, or NULL */
+    Team *point_team;          /* of the points, or NULL */
     int point_count, index;    /* the latter of the point that is being written */
     int *solved, solved_count; /* the indices of this process's points so far */
     FILE *log;                 /* of that point */
@@ -46,11 +46,11 @@ static inline double least_file_bytes(const PolyMesh *mesh)
 }
 
 /* FUDO_NOT_CONVERGED if any of them is not. */
-Status judge_points(const json_t *points, Run *run);
+Status check_convergence(const json_t *points, Run *run);
 
-static inline bool is_pieced_together(const Summary *summary)
+static inline bool collects_from_checkpoints(const Summary *summary)
 {
-    return summary->checkpoints.resumes || summary->sharers;
+    return summary->checkpoints.resumes || summary->point_team;
 }
 
 static inline json_t *last_point(const Summary *summary)

@@ -54,7 +54,7 @@ static Status load_point(Sweeper self, bool is_end, PointRecord *point, bool *fo
 static Status is_done_elsewhere(Sweeper self, int index, bool *is_done, Run *run)
 {
     Summary *summary = self.summary;
-    const Team *team = summary->sharers;
+    const Team *team = summary->point_team;
     PointRecord point;
     *is_done = team && index % team->size != team->rank;
     if (*is_done || !summary->checkpoints.resumes) return FUDO_OK;
@@ -68,7 +68,7 @@ static Status save_point(Sweeper self, size_t first_figure, Run *run)
 {
     Summary *summary = self.summary;
     const double least_seconds = lesser(summary->checkpoints.interval, self.sweep->least_seconds);
-    if (!is_pieced_together(summary) &&
+    if (!collects_from_checkpoints(summary) &&
         (summary->point_count == 1 || clock_seconds() - summary->start < least_seconds))
         return FUDO_OK;
     NEED(!fflush(summary->figures) && !fflush(summary->log));
@@ -231,8 +231,8 @@ static Status add_stored_point(Summary *summary, const PointRecord *point, bool 
 
 Status sweep_collect(const Sweep *sweep, void *job, Summary *summary, Run *run)
 {
-    if (!is_pieced_together(summary)) return FUDO_OK;
-    if (summary->sharers) TRY(agree(FUDO_OK, run));
+    if (!collects_from_checkpoints(summary)) return FUDO_OK;
+    if (summary->point_team) TRY(agree(FUDO_OK, run));
     if (!is_root(run)) return NOTHING_LEFT;
     json_array_clear(summary->points);
     rewind(summary->figures);

@@ -55,6 +55,7 @@ typedef struct {
 typedef struct {
     HistoryRow *rows;
     int count;
+    bool has_momentum; /* else its residual is that of the mass */
 } History;
 
 static inline const HistoryRow *last_row(const History *history)

@@ -222,7 +222,7 @@ Status solve_euler(Device *device, EulerFlow *flow, Run *run)
                         start_cfl_control(problem->mach, problem->limiter, flow->is_warm),
                         wetted_area(projected_mesh(grids->mesh)) / 2 / problem->area};
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
-                    "them swinging, the flow has no steady state";
+                    "them oscillating, the flow has no steady state";
     /* A row that stands until the first sound step, in case there is none. */
     TRY(history_add(&flow->history, (HistoryRow){0}, &flow->arena, run));
     return march_flow(&euler.march, run);

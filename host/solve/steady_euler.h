@@ -86,3 +86,14 @@ static inline double pressure_coefficient(double mach, GasState state)
 {
     return 2 * state.pressure / (mach * mach);
 }
+
+/* As the writers and the maps take them: `flow` is an EulerFlow. */
+static inline double cell_mach(const void *flow, int cell)
+{
+    return local_mach(((const EulerFlow *)flow)->mach, cell_state(flow, cell));
+}
+
+static inline double wall_cp(const void *flow, int face)
+{
+    return pressure_coefficient(((const EulerFlow *)flow)->mach, wall_state(flow, face));
+}

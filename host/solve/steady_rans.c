@@ -264,7 +264,7 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
                           flow,
                           .relaxation = relaxation};
         rans.march.checkpoint.attempt = attempt;
-        flow->iterations = flow->history.count = 0;
+        flow->iterations = 0, flow->history = (History){.has_momentum = true};
         const Status status = march_flow(&rans.march, run);
         if (status == FUDO_OK) return poly_mesh_restore_interior(mesh, false, run);
         if (status != FUDO_NOT_CONVERGED) return status;

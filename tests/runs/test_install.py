@@ -38,6 +38,16 @@ def test_the_c_example_builds_with_cmake_and_with_pkg_config(prefix, tmp_path):
     assert lift == pytest.approx([0.3, 0.6, 0.9], abs=0.03)
 
 
+def test_a_program_written_for_the_first_release_runs_unchanged(prefix, tmp_path):
+    released = ROOT / "tests/data/released-api"
+    (libraries,) = (path.parent for path in prefix.rglob("libfudo.so"))
+    linking = f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lfudo"
+    output_of("cc", released / "polar.c", f"-I{released}", *linking, "-o", tmp_path / "polar")
+    printed = output_of(tmp_path / "polar", cwd=tmp_path)
+    lift = [float(number) for number in re.findall(r"CL (\S+),", printed)]
+    assert lift == pytest.approx([0.3, 0.6, 0.9], abs=0.03)
+
+
 def test_the_python_example_lowers_the_drag(prefix, tmp_path):
     (library,) = prefix.rglob("libfudo.so")
     printed = output_of(

@@ -103,6 +103,38 @@ static void planes_from_memory_give_their_pressures(void **state)
     fudo_destroy(fudo);
 }
 
+/* The second run keeps nothing, and so reads its files. Those of the first are gone. */
+static void fields_in_memory_are_those_of_the_files(void **state)
+{
+    (void)state;
+    static const char *const CASES[][5] = {{"wing", "naca2412", "max-iterations", "5", "Density"},
+                                           {"car", "ahmed", "mesher", "multiblock", "VelocityZ"},
+                                           {"deck", "cylinder", "time", "0.05", "Vorticity"}};
+    for (int c = 0; c < 3; ++c) {
+        FudoCase *runs[2];
+        for (int k = 0; k < 2; ++k) {
+            runs[k] = case_of(CASES[c][0], CASES[c][1], k ? "stored" : "gone", c < 2 ? "16" : NULL);
+            fudo_set(runs[k], CASES[c][2], CASES[c][3]);
+            fudo_set(runs[k], "max-iterations", "5");
+            fudo_set(runs[k], "overwrite", "true");
+            if (k) fudo_limit_fields(runs[k], 0);
+            const FudoStatus status = fudo_run(runs[k], NULL, NULL);
+            assert_true(status == FUDO_OK || status == FUDO_NOT_CONVERGED);
+        }
+        assert_int_equal(rename("gone", CASES[c][0]), 0);
+        const char *const names[] = {"x", "cp", "CentreX", "CentreY", "CoefPressure", CASES[c][4]};
+        for (int n = 0; n < 6; ++n) {
+            size_t count, stored_count;
+            const double *kept = field_of(runs[0], 0, names[n], &count),
+                         *stored = field_of(runs[1], 0, names[n], &stored_count);
+            assert_int_equal(count, stored_count);
+            for (size_t i = 0; i < count; ++i)
+                assert_near(kept[i], stored[i], 1e-6 * fabs(kept[i]) + 1e-12);
+        }
+        fudo_destroy(runs[0]), fudo_destroy(runs[1]);
+    }
+}
+
 static bool cancels_once(void *calls) { return ++*(int *)calls == 4; }
 
 static void a_cancelled_run_resumes_to_the_same_digits(void **state)
@@ -162,6 +194,7 @@ int main(void)
         cmocka_unit_test(an_outline_from_memory_has_a_diamonds_drag),
         cmocka_unit_test(triangles_from_memory_keep_the_air_out),
         cmocka_unit_test(planes_from_memory_give_their_pressures),
+        cmocka_unit_test(fields_in_memory_are_those_of_the_files),
         cmocka_unit_test(a_cancelled_run_resumes_to_the_same_digits),
         cmocka_unit_test(runs_at_once_and_in_another_locale_are_as_one_alone)};
     char folder[] = "/tmp/fudo-api-XXXXXX";

@@ -1,14 +1,9 @@
 #include "io/cgns/cgns_field.h"
 
-#include "io/cgns/cgns_writer.h"
+#include "io/cgns/cgns_library.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-#define READ(call)                                                                                 \
-    do {                                                                                           \
-        if ((call) != CG_OK) return BAD_INPUT(run, "%s", cg_get_error());                          \
-    } while (0)
 
 typedef struct {
     int file, number;
@@ -25,10 +20,10 @@ static Status open_zone(Zone *zone, int step, Run *run)
     int indices;
     ZoneType_t type;
     GridLocation_t location;
-    READ(cg_zone_read(zone->file, 1, zone->number, name, size));
-    READ(cg_zone_type(zone->file, 1, zone->number, &type));
-    READ(cg_index_dim(zone->file, 1, zone->number, &indices));
-    READ(cg_sol_info(zone->file, 1, zone->number, step + 1, name, &location));
+    CGNS_READ(cg_zone_read(zone->file, 1, zone->number, name, size));
+    CGNS_READ(cg_zone_type(zone->file, 1, zone->number, &type));
+    CGNS_READ(cg_index_dim(zone->file, 1, zone->number, &indices));
+    CGNS_READ(cg_sol_info(zone->file, 1, zone->number, step + 1, name, &location));
     zone->is_structured = type == Structured, zone->in_cells = location == CellCenter;
     for (int d = 0; d < 3; ++d) {
         zone->nodes[d] = d < indices ? size[d] : 1;
@@ -54,20 +49,20 @@ static Status average_elements(const Zone *zone, const double *values, double *m
 {
     SCRATCH(scratch);
     int sections;
-    READ(cg_nsections(zone->file, 1, zone->number, &sections));
+    CGNS_READ(cg_nsections(zone->file, 1, zone->number, &sections));
     for (int section = 1; section <= sections; ++section) {
         char name[33];
         ElementType_t type;
         cgsize_t first, last, size, *items, *start;
         int unused;
         double *next = means;
-        READ(cg_section_read(zone->file, 1, zone->number, section, name, &type, &first, &last,
-                             &unused, &unused));
-        READ(cg_ElementDataSize(zone->file, 1, zone->number, section, &size));
+        CGNS_READ(cg_section_read(zone->file, 1, zone->number, section, name, &type, &first, &last,
+                                  &unused, &unused));
+        CGNS_READ(cg_ElementDataSize(zone->file, 1, zone->number, section, &size));
         ALLOCATE(&scratch, items, size);
         ALLOCATE(&scratch, start, last - first + 2);
         if (section < sections) ALLOCATE(&scratch, next, last - first + 1);
-        READ(cg_poly_elements_read(zone->file, 1, zone->number, section, items, start, NULL));
+        CGNS_READ(cg_poly_elements_read(zone->file, 1, zone->number, section, items, start, NULL));
         for (cgsize_t e = 0; e <= last - first; ++e)
             for (cgsize_t k = start[e]; k < start[e + 1]; ++k)
                 next[e] += values[labs(items[k]) - 1] / (double)(start[e + 1] - start[e]);
@@ -81,14 +76,14 @@ static Status read_zone(const Zone *zone, int step, const char *name, double *va
     SCRATCH(scratch);
     const cgsize_t first[3] = {1, 1, 1};
     if (strncmp(name, "Centre", strlen("Centre")) != 0) {
-        READ(cg_field_read(zone->file, 1, zone->number, step + 1, name, RealDouble, first,
-                           zone->places, values));
+        CGNS_READ(cg_field_read(zone->file, 1, zone->number, step + 1, name, RealDouble, first,
+                                zone->places, values));
         return FUDO_OK;
     }
     double *at_nodes;
     ALLOCATE(&scratch, at_nodes, product(zone->nodes));
     NEED(name = arena_print(&scratch, "Coordinate%s", name + strlen("Centre")));
-    READ(
+    CGNS_READ(
         cg_coord_read(zone->file, 1, zone->number, name, RealDouble, first, zone->nodes, at_nodes));
     if (!zone->is_structured) return average_elements(zone, at_nodes, values, run);
     average_corners(zone, at_nodes, values);
@@ -99,7 +94,7 @@ static Status read_zones(int file, int step, const char *name, Values *field, Ar
                          Run *run)
 {
     int zones;
-    READ(cg_nzones(file, 1, &zones));
+    CGNS_READ(cg_nzones(file, 1, &zones));
     for (Zone zone = {file, .number = 1}; zone.number <= zones; ++zone.number) {
         TRY(open_zone(&zone, step, run));
         RESIZE(arena, field->values, field->count + product(zone.places));
@@ -115,7 +110,7 @@ Status cgns_read_field(const char *path, int step, const char *name, Values *fie
     HOLD_CGNS();
     int file;
     *field = (Values){0};
-    READ(cg_open(path, CG_MODE_READ, &file));
+    CGNS_READ(cg_open(path, CG_MODE_READ, &file));
     const Status status = read_zones(file, step, name, field, arena, run);
     cg_close(file);
     if (status != FUDO_OK) run_locate_error(run, "%s", path);

@@ -22,7 +22,7 @@ static Status write_family(Writer *writer, const PolyResults *results, const Pat
 static Status write_nodes(Writer *writer, const PolyResults *results, const char *family,
                           const int *picked, int nodes)
 {
-    static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
+
     SCRATCH(scratch);
     Run *run = writer->run;
     const PolyMesh *mesh = results->mesh;
@@ -30,14 +30,10 @@ static Status write_nodes(Writer *writer, const PolyResults *results, const char
     CGNS(cg_famname_write(family));
     double *values;
     ALLOCATE(&scratch, values, nodes);
-    for (int d = 0, index; d < mesh->dim && d < COUNT_OF(NAMES); ++d) {
+    for (int d = 0; d < mesh->dim; ++d) {
         for (int i = 0; i < nodes; ++i)
             values[i] = to_drawing(results->axes, mesh->nodes[picked ? picked[i] : i]).at[d];
-        CGNS(cg_coord_write(writer->file, writer->base, writer->zone, RealDouble, NAMES[d], values,
-                            &index));
-        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
-                     NULL));
-        TRY(cgns_describe(writer, NAMES[d], LENGTH));
+        TRY(cgns_write_coordinate(writer, d, values));
     }
     return FUDO_OK;
 }
@@ -58,7 +54,7 @@ static Status write_fields(Writer *writer, const PolyResults *results, const Fie
     Run *run = writer->run;
     float *values;
     ALLOCATE(&scratch, values, count);
-    int solution, index;
+    int solution;
     CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter,
                       &solution));
     for (const Field *field = fields; field->name; ++field)
@@ -68,11 +64,7 @@ static Status write_fields(Writer *writer, const PolyResults *results, const Fie
 #pragma omp parallel for
             for (int i = 0; i < count; ++i)
                 values[i] = (float)field_component(results, field, d, picked ? picked[i] : i);
-            CGNS(cg_field_write(writer->file, writer->base, writer->zone, solution, RealSingle,
-                                name, values, &index));
-            CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t", 1,
-                         NULL));
-            TRY(cgns_describe(writer, name, field->quantity));
+            TRY(cgns_write_field(writer, solution, name, field->quantity, values));
         }
     return FUDO_OK;
 }

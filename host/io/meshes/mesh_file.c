@@ -1,7 +1,12 @@
 #include "io/meshes/mesh_file.h"
 
-extern const MeshFormat CGNS_FORMAT, GMSH_FORMAT, SU2_FORMAT;
-static const MeshFormat *const FORMATS[] = {&CGNS_FORMAT, &GMSH_FORMAT, &SU2_FORMAT, NULL};
+#define FORMAT_LIST(X) X(CGNS_FORMAT) X(GMSH_FORMAT) X(SU2_FORMAT)
+
+#define DECLARED(format) extern const MeshFormat format;
+#define LISTED(format) &format,
+
+FORMAT_LIST(DECLARED)
+static const MeshFormat *const FORMATS[] = {FORMAT_LIST(LISTED) NULL};
 
 static const MeshFormat *format_by_suffix(const char *path)
 {

@@ -1,7 +1,12 @@
 #include "io/shapes/formats.h"
 
-extern const SurfaceFormat STL_FORMAT, OBJ_FORMAT, OFF_FORMAT;
-static const SurfaceFormat *const FORMATS[] = {&STL_FORMAT, &OBJ_FORMAT, &OFF_FORMAT, NULL};
+#define FORMAT_LIST(X) X(STL_FORMAT) X(OBJ_FORMAT) X(OFF_FORMAT)
+
+#define DECLARED(format) extern const SurfaceFormat format;
+#define LISTED(format) &format,
+
+FORMAT_LIST(DECLARED)
+static const SurfaceFormat *const FORMATS[] = {FORMAT_LIST(LISTED) NULL};
 
 static const SurfaceFormat *format_by_suffix(const char *path)
 {

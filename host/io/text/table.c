@@ -5,12 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-static bool is_mostly_words(const Row *row)
-{
-    const uint64_t no_numbers = row->words | row->empty;
-    return no_numbers & 1 && 2 * __builtin_popcountll(no_numbers) >= row->count;
-}
-
 static int names_among(const Heading *headings, int count)
 {
     int names = 0;
@@ -43,7 +37,8 @@ Status table_read(const char *path, Table *table, Arena *arena, Run *run)
         Row row;
         row_read(line, 0, &row);
         if (!row.count || is_comment(line)) continue;
-        if (!table->heading_line || (!table->rows && is_mostly_words(&row))) {
+        if (!table->heading_line ||
+            (!table->rows && (row.words | row.empty) & 1 && !is_mostly_numbers(&row))) {
             consider_headings(table, line, text.line);
             continue;
         }

@@ -61,12 +61,12 @@ static Status generate_mesh(Car *car, Run *run)
 static Status make_mesh(Car *car, Run *run)
 {
     const PolyMesh *mesh = &car->variant.meshed.mesh;
-    const bool is_given = car->settings->drawing.mesh;
+    const bool is_own_mesh = car->settings->drawing.mesh;
     const double start = clock_seconds();
-    if (!is_given) TRY(generate_mesh(car, run));
+    if (!is_own_mesh) TRY(generate_mesh(car, run));
     MeshQuality quality = mesh_quality(mesh);
     sum_wall_faces(mesh, first_load_patch(car), &quality);
-    if (!is_given) TRY(check_mesh(car, &quality, run));
+    if (!is_own_mesh) TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
             quality.wall_faces, clock_seconds() - start);
@@ -263,7 +263,7 @@ const Job CAR_JOB = {
     .input_key = "shapes",
     .input_usage = "SHAPE...",
     .input_help =
-        "A SHAPE is an STL or OBJ file (or its .gz), a side profile (rows of x,y or "
+        "A SHAPE is an STL, OBJ or OFF file (or its .gz), a side profile (rows of x,y or "
         "DXF), ahmed, fastback or\n"
         "sedan; or one of the verification cases cavity, channel and step. With --mesh, give none.",
     .options = CAR_OPTIONS,

@@ -140,9 +140,10 @@ Status add_loads(const Car *car, json_t *point, Run *run)
             json_real_value(json_object_get(point, "cm")),
             flow->converged ? "settled in" : "NOT SETTLED after", flow->iterations);
     if (cd_swing > 0)
-        run_say(run, FUDO_NOTE,
-                "%sThe forces swing, CD by %.2g and CL by %.2g (rms); all results are means from "
-                "iteration %d on",
-                title, cd_swing, cl_swing, flow->history.rows[flow->first_averaged].iteration);
+        run_say(
+            run, FUDO_NOTE,
+            "%sThe forces oscillate, CD by %.2g and CL by %.2g (rms); all results are means from "
+            "iteration %d on",
+            title, cd_swing, cl_swing, flow->history.rows[flow->first_averaged].iteration);
     return add_coarser(point, &car->variant.coarser, run);
 }

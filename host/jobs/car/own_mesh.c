@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The far field takes the wind in, but for where that blows out of it. */
-static int tunnel_patch(const Car *car, Condition condition, int face, double mirror)
+static int tunnel_patch(const Car *car, Condition condition, int face, double symmetry_y)
 {
     const PolyMesh *mesh = &car->variant.meshed.mesh;
     const double yaw = radians(car->settings->yaw);
@@ -17,11 +17,11 @@ static int tunnel_patch(const Car *car, Condition condition, int face, double mi
         return condition == INLET_CONDITION    ? INLET
                : condition == OUTLET_CONDITION ? OUTLET
                                                : GROUND;
-    return fabs(mesh->face_centre[face].y - mirror) < 1e-4 * sqrt(norm(area)) ? CENTRE_PLANE
-                                                                              : SLIP_WALLS;
+    return fabs(mesh->face_centre[face].y - symmetry_y) < 1e-4 * sqrt(norm(area)) ? CENTRE_PLANE
+                                                                                  : SLIP_WALLS;
 }
 
-static Status sort_patches(Car *car, const Condition *conditions, double mirror, Run *run)
+static Status sort_patches(Car *car, const Condition *conditions, double symmetry_y, Run *run)
 {
     SCRATCH(scratch);
     PolyMesh *mesh = &car->variant.meshed.mesh;
@@ -33,7 +33,7 @@ static Status sort_patches(Car *car, const Condition *conditions, double mirror,
         const Patch *own = &mesh->patches[p];
         for (int face = own->first; face < own->first + own->count; ++face)
             mesh->sides[face].right =
-                on_patch(own->part ? count : tunnel_patch(car, conditions[p], face, mirror));
+                on_patch(own->part ? count : tunnel_patch(car, conditions[p], face, symmetry_y));
         if (!own->part) continue;
         patches[count] = *own;
         NEED(patches[count].name = unique_patch_name(own->name, patches, count, &mesh->arena));
@@ -58,11 +58,11 @@ Status load_car_mesh(Car *car, Run *run)
     TRY(read_own_mesh(&settings->drawing, &car->drawing, &variant->meshed.mesh, &conditions,
                       &variant->surface, run));
     const Box own = surface_bounds(&variant->surface);
-    const double mirror = symmetry_plane_beside(mesh, own);
-    if (!isnan(mirror)) TRY(surface_add_mirror_image(&variant->surface, 1, mirror, run));
-    if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(mirror)))
+    const double symmetry_y = symmetry_plane_beside(mesh, own);
+    if (!isnan(symmetry_y)) TRY(surface_add_mirror_image(&variant->surface, 1, symmetry_y, run));
+    if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(symmetry_y)))
         return BAD_INPUT(run, "--yaw needs a mesh round a whole 3-D body");
-    TRY(sort_patches(car, conditions, mirror, run));
+    TRY(sort_patches(car, conditions, symmetry_y, run));
     if (!mesh->patches[INLET].count || !mesh->patches[OUTLET].count)
         return BAD_INPUT(run, "%s: it needs an inlet and an outlet, or a far field; see --boundary",
                          settings->drawing.mesh);
@@ -74,10 +74,10 @@ Status load_car_mesh(Car *car, Run *run)
                  ground->count > 0,
                  settings->ground == MOVING_GROUND,
                  ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1] : 0,
-                 !isnan(mirror),
+                 !isnan(symmetry_y),
                  radians(settings->yaw),
                  NAN,
-                 .keeps_negative_y = box_centre(own).y < mirror};
+                 .keeps_negative_y = box_centre(own).y < symmetry_y};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }

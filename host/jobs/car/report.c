@@ -78,7 +78,7 @@ static Status draw_wake(const Car *car, Run *run)
     return FUDO_OK;
 }
 
-static Status draw_skin(const Car *car, Run *run)
+static Status draw_wall_pressure(const Car *car, Run *run)
 {
     FILE *page = car->summary.figures;
     const View above = view_of(car, 0, 1, wall_cp_of), beside = view_of(car, 0, 2, wall_cp_of);
@@ -143,31 +143,6 @@ static void draw_build_up(const Car *car)
                (Curve[]){{"all", all, STRIPS + 1}, {"friction", friction, STRIPS + 1}}, 2);
 }
 
-/* The forces of the first tenth are left out, since they would set the scale. */
-static Status draw_history(const Car *car, Run *run)
-{
-    SCRATCH(scratch);
-    const RansFlow *flow = &car->variant.flow;
-    const int count = flow->history.count, skipped = count / 10;
-    Vec3(*curves)[count];
-    ALLOCATE(&scratch, curves, 4);
-    for (int i = 0; i < count; ++i) {
-        const HistoryRow *at = &flow->history.rows[i];
-        const double values[] = {at->force.x, at->force.at[car->variant.tunnel.dim - 1],
-                                 log10(at->residual + 1e-20), log10(at->imbalance + 1e-20)};
-        for (int c = 0; c < 4; ++c) curves[c][i] = vec3(at->iteration, values[c], 0);
-    }
-    FILE *page = car->summary.figures;
-    if (car->duct == NO_DUCT)
-        draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"},
-                   (Curve[]){{"CD", curves[0] + skipped, count - skipped},
-                             {"CL", curves[1] + skipped, count - skipped}},
-                   2);
-    draw_chart(page, &(Chart){"How the residuals fell", "iteration", .y_label = "log10 residual"},
-               (Curve[]){{"momentum", curves[2], count}, {"mass", curves[3], count}}, 2);
-    return FUDO_OK;
-}
-
 Status draw_car_point(const Car *car, const json_t *point, Run *run)
 {
     PHASE("drawing");
@@ -180,15 +155,15 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                                               {0}};
     if (!is_point_drawn(&car->summary)) return FUDO_OK;
     FILE *page = car->summary.figures;
-    const char *doubt = car->variant.flow.converged ? "" : ": not settled";
+    const char *remark = car->variant.flow.converged ? "" : ": not settled";
     if (isnan(car->variant.slant))
-        page_heading(page, "The flow at %g m/s%s", car->speed, doubt);
+        page_heading(page, "The flow at %g m/s%s", car->speed, remark);
     else
-        page_heading(page, "Slant %g°, at %g m/s%s", car->variant.slant, car->speed, doubt);
+        page_heading(page, "Slant %g°, at %g m/s%s", car->variant.slant, car->speed, remark);
     if (car->duct == NO_DUCT) {
         page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
         TRY(draw_wake(car, run));
-        if (car->variant.tunnel.dim == 3) TRY(draw_skin(car, run));
+        if (car->variant.tunnel.dim == 3) TRY(draw_wall_pressure(car, run));
         draw_build_up(car);
     } else {
         const Box windows[] = {[CAVITY] = {vec3(0, 0, 0), vec3(1, 1, 0)},
@@ -198,7 +173,10 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                       run));
     }
     TRY(draw_centre_line(car, run));
-    return draw_history(car, run);
+    /* The forces of the first tenth are left out, since they would set the scale. */
+    const History *history = &car->variant.flow.history;
+    return chart_history(page, history, axis_vector(car->variant.tunnel.dim - 1), axis_vector(0),
+                         car->duct == NO_DUCT ? history->count / 10 : -1, run);
 }
 
 static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
@@ -211,10 +189,8 @@ static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
                *label = by_speed ? "speed, m/s" : "slant, degrees";
     const char *family = by_speed && json_object_get(last_point(summary), "slant") ? "slant" : NULL;
     page_heading(page, "All settled points");
-    TRY(chart_points(page, summary, &(Chart){"Drag", label, "CD", .marks_points = true}, x, "cd",
-                     family, run));
-    return chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
-                        family, run);
+    static const PointChart CHARTS[] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}, {0}};
+    return chart_points(page, summary, CHARTS, x, label, family, run);
 }
 
 Status write_car_report(const Case *task, Car *car, Run *run)
@@ -226,7 +202,7 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"cm", "CM"},
                                          {"cs", "CS"},
                                          {"drag", "drag, N"},
-                                         {"cd_swing", "CD's swing"},
+                                         {"cd_swing", "CD rms"},
                                          {"cd_change", "ΔCD from coarser"},
                                          {"u_least", "least u"},
                                          {"v_greatest", "greatest v"},
@@ -240,10 +216,7 @@ Status write_car_report(const Case *task, Car *car, Run *run)
     static const char *const KEYS[] = {"slant",    "speed",       "cd",          "cl",
                                        "cm",       "cd_pressure", "cd_friction", "cd_swing",
                                        "cl_swing", "converged",   NULL};
-    if (car->settings->mesh_only) {
-        page_heading(car->summary.figures, "Mesh");
-        page_facts(car->summary.figures, json_object_get(car->summary.root, "mesh"));
-    } else if (car->duct == NO_DUCT) {
+    if (!car->settings->mesh_only && car->duct == NO_DUCT) {
         TRY(summary_write_parts(&car->summary, run));
         TRY(summary_write_table(&car->summary, "polar.csv", KEYS + !car->settings->slant.count,
                                 run));

@@ -61,7 +61,7 @@ static Status add_run(Comparison *all, int r, Run *run)
     const Results *results = &all->runs[r];
     const char *job = json_string_value(json_object_get(results->summary, "job"));
     if (r == 0) all->job = job;
-    if (strcmp(job, all->job) != 0 || !strcmp(job, COMPARE_JOB.name))
+    if (strcmp(job, all->job) != 0 || !strcmp(job, "compare"))
         return BAD_INPUT(run, "%s is a run of %s; give runs of one of the four jobs",
                          results->folder, job);
     size_t index;
@@ -206,7 +206,7 @@ static Status draw_runs(Comparison *all, Run *run)
         TRY(draw_results(all, swept, swept, &COLUMNS[c], run));
     if (swept == COLUMNS + FIRST_CONDITION)
         TRY(draw_results(all, swept, results + 1, results, run));
-    if (!strcmp(all->job, PIV_JOB.name)) return FUDO_OK;
+    if (!strcmp(all->job, "piv")) return FUDO_OK;
 
     const json_t *points = results_points(all->runs);
     const json_t *middle = json_array_get(points, json_array_size(points) / 2);

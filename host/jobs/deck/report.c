@@ -196,23 +196,15 @@ static Status draw_overview(FILE *page, const Summary *summary, Run *run)
     if (flutter) return draw_derivatives(page, flutter, run);
     if (!second) return FUDO_OK;
     page_heading(page, "All converged points");
-    if (json_object_get(second, "speed")) {
-        TRY(chart_points(page, summary,
-                         &(Chart){"Heave", "wind, m/s", "rms / B", .marks_points = true}, "speed",
-                         "heave_rms", "alpha", run));
-        return chart_points(page, summary,
-                            &(Chart){"Pitch", "wind, m/s", "rms, degrees", .marks_points = true},
-                            "speed", "pitch_rms", "alpha", run);
-    }
-    TRY(chart_points(page, summary,
-                     &(Chart){"Drag, by the depth", "α, degrees", "CD", .marks_points = true},
-                     "alpha", "cd_depth", NULL, run));
-    TRY(chart_points(page, summary,
-                     &(Chart){"Lift, by the width", "α, degrees", "CL", .marks_points = true},
-                     "alpha", "cl", NULL, run));
-    return chart_points(page, summary,
-                        &(Chart){"Moment, nose up", "α, degrees", "CM", .marks_points = true},
-                        "alpha", "cm", NULL, run);
+    static const PointChart MOTIONS[] = {
+        {"Heave", "heave_rms", "rms / B"}, {"Pitch", "pitch_rms", "rms, degrees"}, {0}};
+    static const PointChart LOADS[] = {{"Drag, by the depth", "cd_depth", "CD"},
+                                       {"Lift, by the width", "cl", "CL"},
+                                       {"Moment, nose up", "cm", "CM"},
+                                       {0}};
+    if (json_object_get(second, "speed"))
+        return chart_points(page, summary, MOTIONS, "speed", "wind, m/s", "alpha", run);
+    return chart_points(page, summary, LOADS, "alpha", "α, degrees", NULL, run);
 }
 
 Status write_deck_report(const Case *task, Deck *deck, Run *run)

@@ -86,12 +86,11 @@ static Status draw_series(FILE *page, const Summary *summary, Run *run)
 {
     if (json_array_size(summary->points) < 2) return FUDO_OK;
     page_heading(page, "All frames");
-    TRY(chart_points(
-        page, summary,
-        &(Chart){"The lowest pressure, below the mean round the rim", "frame", .y_label = "Pa"},
-        "frame", "depression", NULL, run));
-    return chart_points(page, summary, &(Chart){"Outliers", "frame", .y_label = "vectors"}, "frame",
-                        "outliers", NULL, run);
+    static const PointChart CHARTS[] = {
+        {"The lowest pressure, below the mean round the rim", "depression", "Pa"},
+        {"Outliers", "outliers", "vectors"},
+        {0}};
+    return chart_points(page, summary, CHARTS, "frame", "frame", NULL, run);
 }
 
 Status write_piv_report(Piv *piv, Run *run)

@@ -150,7 +150,7 @@ Status write_frame(Piv *piv, const Frame *frame, Run *run)
         TRY(keep_columns(&piv->summary, &columns, run));
         TRY(keep_frame_fields(piv, &piv->fields, run));
     }
-    if (!is_pieced_together(&piv->summary)) TRY(add_to_series(piv, &piv->fields, run));
+    if (!collects_from_checkpoints(&piv->summary)) TRY(add_to_series(piv, &piv->fields, run));
     TRY(draw_frame(piv, frame, file, run));
     return add_point(piv, frame, file, run);
 }

@@ -133,20 +133,20 @@ static Status apply_symmetry(Wing *wing, Run *run)
     return FUDO_OK;
 }
 
-/* `mirror` is the y of its symmetry plane, or NaN. */
-static Status measure_wing(Wing *wing, const BuiltIn *built_in, double mirror, Run *run)
+/* `symmetry_y` is the y of its symmetry plane, or NaN. */
+static Status measure_wing(Wing *wing, const BuiltIn *built_in, double symmetry_y, Run *run)
 {
     WingSettings *settings = wing->settings;
     const Box box = surface_bounds(&wing->surface);
-    const bool is_half = !isnan(mirror);
+    const bool is_half = !isnan(symmetry_y);
     TRY(check_wind(wing, is_half ? Y : wing->drawing.symmetry_axis, run));
-    wing->root = is_half ? mirror : box_centre(box).y;
-    wing->tip = is_half && mirror > box_centre(box).y ? box.low.y : box.high.y;
+    wing->root = is_half ? symmetry_y : box_centre(box).y;
+    wing->tip = is_half && symmetry_y > box_centre(box).y ? box.low.y : box.high.y;
 
     /* A fuselage would pull the mean chord forward. */
     Surface lifting = wing->surface;
     if (built_in) lifting.count = part_end(&lifting, 0);
-    Planform planform = surface_planform(&lifting, Y, is_half ? mirror : box.low.y, wing->tip);
+    Planform planform = surface_planform(&lifting, Y, is_half ? symmetry_y : box.low.y, wing->tip);
     if (!(planform.area > 0))
         return BAD_INPUT(run, "seen from above the shape has no area; check --up");
     if (built_in) {
@@ -164,15 +164,15 @@ static Status measure_wing(Wing *wing, const BuiltIn *built_in, double mirror, R
 Status load_wing(const Case *task, Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
-    const DrawingSettings given = settings->drawing;
+    const DrawingSettings asked = settings->drawing;
     Surface *surface = &wing->surface;
     const BuiltIn *built_in = NULL;
-    double mirror = NAN;
+    double symmetry_y = NAN;
     if (settings->target_cl.count && settings->alpha.count > 1)
         return BAD_INPUT(run, "with --target-cl, --alpha is the one angle to start from");
-    if (given.mesh) {
+    if (asked.mesh) {
         TRY(load_own_mesh(wing, run));
-        mirror = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
+        symmetry_y = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
     } else {
         TRY(load_shapes(task, surface, run));
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
@@ -181,18 +181,19 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
             built_in = built_in_wing(task->inputs[0]);
         if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
         TRY(apply_symmetry(wing, run));
-        if (wing->drawing.symmetry_axis == Y) mirror = 0;
+        if (wing->drawing.symmetry_axis == Y) symmetry_y = 0;
         resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
     }
     /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
     resolve(&settings->tolerance,
-            settings->wake > 0 || given.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
+            settings->wake > 0 || asked.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
-    TRY(surface->dim == 2 ? measure_section(wing, run) : measure_wing(wing, built_in, mirror, run));
-    describe_drawing(&wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
-                     isnan(mirror) ? "" : "; forces are those on one side of the symmetry plane",
-                     run);
-    if (surface->dim == 3) warn_of_attitude(wing, &given, run);
+    TRY(surface->dim == 2 ? measure_section(wing, run)
+                          : measure_wing(wing, built_in, symmetry_y, run));
+    describe_drawing(
+        &wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
+        isnan(symmetry_y) ? "" : "; forces are those on one side of the symmetry plane", run);
+    if (surface->dim == 3) warn_of_attitude(wing, &asked, run);
     return resolve_ref_point(&settings->ref_point, &wing->drawing, &wing->ref_point, run);
 }
 

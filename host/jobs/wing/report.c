@@ -11,18 +11,6 @@ static Box wall_bounds(const PolyMesh *mesh)
     return box;
 }
 
-static double cell_mach_of(const void *source, int cell)
-{
-    const EulerFlow *flow = source;
-    return local_mach(flow->mach, cell_state(flow, cell));
-}
-
-static double wall_cp_of(const void *source, int face)
-{
-    const EulerFlow *flow = source;
-    return pressure_coefficient(flow->mach, wall_state(flow, face));
-}
-
 /* Cp along the chord of the section, or of the cuts through a wing. */
 static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
 {
@@ -43,7 +31,7 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
             if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length)
                 points[curves[c].count++].x = NAN;
             points[curves[c].count++] =
-                vec3(chord_fraction(&trace, piece), wall_cp_of(flow, piece->face), 0);
+                vec3(chord_fraction(&trace, piece), wall_cp(flow, piece->face), 0);
         }
         if (wing->surface.dim == 3)
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
@@ -69,11 +57,11 @@ static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
                {minus(centre, half), plus(centre, half)},
                .low = INFINITY};
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const double mach = cell_mach_of(flow, cell);
+        const double mach = cell_mach(flow, cell);
         map.low = lesser(map.low, mach), map.high = greater(map.high, mach);
     }
     TRY(map_start(&map, &scratch, run));
-    map_cells(&map, &(View){mesh, 0, 1, .value = cell_mach_of, .source = flow}, 0);
+    map_cells(&map, &(View){mesh, 0, 1, .value = cell_mach, .source = flow}, 0);
     return draw_map(wing->summary.figures, &map, run);
 }
 
@@ -82,32 +70,8 @@ static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, R
     const Axes *axes = &wing->drawing.axes;
     Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", axis_label(axes, 0),
                .y_label = axis_label(axes, 1)};
-    const View view = {walls_of(flow), 0, 1, .value = wall_cp_of, .source = flow};
+    const View view = {walls_of(flow), 0, 1, .value = wall_cp, .source = flow};
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
-}
-
-static Status draw_history(const Wing *wing, const EulerFlow *flow, Run *run)
-{
-    SCRATCH(scratch);
-    const int count = flow->history.count;
-    Vec3 *lift, *drag, *residual;
-    ALLOCATE(&scratch, lift, count);
-    ALLOCATE(&scratch, drag, count);
-    ALLOCATE(&scratch, residual, count);
-    for (int i = 0; i < count; ++i) {
-        const HistoryRow *record = &flow->history.rows[i];
-        lift[i] = vec3(record->iteration,
-                       in_wind_axes(&flow->problem, record->force, record->moment).cl, 0);
-        drag[i] = vec3(record->iteration,
-                       in_wind_axes(&flow->problem, record->force, record->moment).cd, 0);
-        residual[i] = vec3(record->iteration, log10(record->residual), 0);
-    }
-    FILE *page = wing->summary.figures;
-    draw_chart(page, &(Chart){"How the forces settled", "iteration", .y_label = "coefficient"},
-               (Curve[]){{"CL", lift, count}, {"CD", drag, count}}, 2);
-    draw_chart(page, &(Chart){"How the residual fell", "iteration", .y_label = "log10 residual"},
-               &(Curve){NULL, residual, count}, 1);
-    return FUDO_OK;
 }
 
 Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run)
@@ -124,7 +88,8 @@ Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *po
     for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
         TRY(draw_planform(wing, flow, side, run));
     TRY(draw_sections(wing, flow, run));
-    return draw_history(wing, flow, run);
+    return chart_history(wing->summary.figures, &flow->history, flow->problem.lift,
+                         flow->problem.drag, 0, run);
 }
 
 static Status draw_polar(FILE *page, const Summary *summary, Run *run)
@@ -137,16 +102,13 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
     const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL,
                *label = by_angle ? "α, degrees" : "Mach number";
     page_heading(page, "All converged points");
-    TRY(chart_points(page, summary, &(Chart){"Lift", label, "CL", .marks_points = true}, x, "cl",
-                     family, run));
-    TRY(chart_points(page, summary,
-                     &(Chart){"Drag, without friction", label, "CD", .marks_points = true}, x, "cd",
-                     family, run));
-    TRY(chart_points(page, summary,
-                     &(Chart){"Pitching moment, nose up", label, "CM", .marks_points = true}, x,
-                     "cm", family, run));
-    return chart_points(page, summary, &(Chart){"Polar", "CD", "CL", .marks_points = true}, "cd",
-                        "cl", family, run);
+    static const PointChart CHARTS[] = {{"Lift", "cl", "CL"},
+                                        {"Drag, without friction", "cd", "CD"},
+                                        {"Pitching moment, nose up", "cm", "CM"},
+                                        {0}};
+    TRY(chart_points(page, summary, CHARTS, x, label, family, run));
+    return chart_points(page, summary, (PointChart[]){{"Polar", "cl", "CL"}, {0}}, "cd", "CD",
+                        family, run);
 }
 
 Status write_wing_report(const Case *task, Wing *wing, Run *run)
@@ -163,9 +125,5 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run)
                                          {"iterations", "iterations"},
                                          {"converged", "converged"},
                                          {0}};
-    if (wing->settings->mesh_only) {
-        page_heading(wing->summary.figures, "Mesh");
-        page_facts(wing->summary.figures, json_object_get(wing->summary.root, "mesh"));
-    }
     return write_report(task, &wing->summary, COLUMNS, draw_polar, run);
 }

@@ -23,11 +23,9 @@
 
 DEFINE_FIELD(cell_density, cell_state, density(mach, state) * AIR_DENSITY)
 DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
-DEFINE_FIELD(cell_mach, cell_state, local_mach(mach, state))
 DEFINE_FIELD(cell_cp, cell_state, pressure_coefficient(mach, state))
 DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
 DEFINE_FIELD(wall_mach, wall_state, local_mach(mach, state))
-DEFINE_FIELD(wall_cp, wall_state, pressure_coefficient(mach, state))
 
 static Vec3 cell_velocity(const void *flow, int cell)
 {

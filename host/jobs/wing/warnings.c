@@ -2,7 +2,7 @@
 #include "jobs/wing/wing.h"
 
 /* An aircraft is wider than it is tall, and its fin stands up at its tail. */
-void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run)
+void warn_of_attitude(const Wing *wing, const DrawingSettings *asked, Run *run)
 {
     const Surface *surface = &wing->surface;
     Vec3 middle = {0}, top = vec3(0, 0, -INFINITY), bottom = vec3(0, 0, INFINITY);
@@ -18,14 +18,14 @@ void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run)
     const double above = top.z - middle.z, below = middle.z - bottom.z;
     const bool has_fin = greater(above, below) > greater(2.5 * lesser(above, below), 0.08 * size.x);
     const double fin_at = ((above > below ? top : bottom).x - box.low.x) / size.x;
-    if (given->up == AUTOMATIC && size.z > 2 * size.y)
+    if (asked->up == AUTOMATIC && size.z > 2 * size.y)
         run_say(run, FUDO_WARNING,
                 "the shape is much taller than it is wide; if its span lies along %c, give --up %c",
                 axis_letter(&wing->drawing, 2), axis_letter(&wing->drawing, 1));
-    else if (given->up == AUTOMATIC && has_fin && below > above && fabs(fin_at - 0.5) > 0.25)
+    else if (asked->up == AUTOMATIC && has_fin && below > above && fabs(fin_at - 0.5) > 0.25)
         run_say(run, FUDO_WARNING,
                 "what looks like a fin points down; if the shape is upside down, give --up");
-    if (given->nose == AUTOMATIC && has_fin && fin_at < 0.25)
+    if (asked->nose == AUTOMATIC && has_fin && fin_at < 0.25)
         run_say(
             run, FUDO_WARNING,
             "what looks like a fin is at the front; if the shape faces backwards, give --nose +x");
@@ -95,14 +95,15 @@ void warn_of_flow(const EulerFlow *flow, double alpha, Run *run)
         run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha,
                 flow->trouble);
     else if (flow->has_fallback)
-        run_say(run, FUDO_WARNING,
-                "Mach %g, alpha %g settled only once the restless parts of the flow were taken at "
-                "first order. "
-                "Air that is separated or trapped depends on viscosity, so doubt these forces",
-                flow->mach, alpha);
+        run_say(
+            run, FUDO_WARNING,
+            "Mach %g, alpha %g settled only once the oscillating cells were taken at "
+            "first order. "
+            "Air that is separated or trapped depends on viscosity, so these forces are uncertain",
+            flow->mach, alpha);
     else if (separated > 0.02)
         run_say(run, FUDO_WARNING,
                 "Mach %g, alpha %g: the flow separates from %.0f%% of the wall. Real separation "
-                "depends on viscosity, so doubt these forces",
+                "depends on viscosity, so these forces are uncertain",
                 flow->mach, alpha, 100 * separated);
 }

@@ -114,9 +114,9 @@ const Job WING_JOB = {
     .summary = "Inviscid flow round an airfoil or a wing, from Mach 0.1 to 3",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help =
-        "A SHAPE is an STL or OBJ file (or its .gz), outlines (Selig, Lednicer or x,y), nacaXXXX,\n"
-        "onera-m6 or wing-body. With --mesh, give none.",
+    .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer or "
+                  "x,y), nacaXXXX,\n"
+                  "onera-m6 or wing-body. With --mesh, give none.",
     .options = WING_OPTIONS,
     .settings_size = sizeof(WingSettings),
     .is_built_in = is_built_in_wing,

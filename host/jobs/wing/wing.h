@@ -101,7 +101,7 @@ Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTra
                 Arena *arena, Run *run);
 
 /* In warnings.c: warnings for when the Euler equations do not describe the flow. */
-void warn_of_attitude(const Wing *wing, const DrawingSettings *given, Run *run);
+void warn_of_attitude(const Wing *wing, const DrawingSettings *asked, Run *run);
 Status warn_of_shape(const Wing *wing, Run *run);
 void warn_of_flow(const EulerFlow *flow, double alpha, Run *run);
 

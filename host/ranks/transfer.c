@@ -10,62 +10,63 @@ typedef struct {
     GridPart *part;
     int to; /* 0 when receiving */
     bool is_out_of_memory;
-} Shipment;
+} Transfer;
 
-static const void *ship(Shipment *shipment, const void *array, size_t count, size_t size)
+static const void *transfer_array(Transfer *transfer, const void *array, size_t count, size_t size)
 {
-    if (!array || shipment->is_out_of_memory) return NULL;
-    if (shipment->to) return send_bytes(shipment->to, array, count * size), array;
-    void *room = arena_allocate(&shipment->part->arena, count + LOOK_AHEAD, size);
+    if (!array || transfer->is_out_of_memory) return NULL;
+    if (transfer->to) return send_bytes(transfer->to, array, count * size), array;
+    void *room = arena_allocate(&transfer->part->arena, count + LOOK_AHEAD, size);
     if (room) receive_bytes(0, room, count * size);
-    shipment->is_out_of_memory = !room;
+    transfer->is_out_of_memory = !room;
     return room;
 }
 
-#define SHIP(array, count, size) ((array) = ship(shipment, array, (size_t)(count), size))
+#define TRANSFER(array, count, size)                                                               \
+    ((array) = transfer_array(transfer, array, (size_t)(count), size))
 
-static void ship_grid(Shipment *shipment, Grid *grid)
+static void transfer_grid(Transfer *transfer, Grid *grid)
 {
-    const size_t real = shipment->part->real_size, vector = grid->dim * real, index = sizeof(int);
+    const size_t real = transfer->part->real_size, vector = grid->dim * real, index = sizeof(int);
     const int slices = grid->cells / SLICE, ghosts = grid->items - grid->cells;
     Halo *halo = &grid->halo;
-    if (!SHIP(grid->first_slot, slices + 1, index)) return;
-    SHIP(grid->neighbour, slots_of(grid), index);
-    SHIP(grid->shape_shift, slices, index);
-    SHIP(grid->area, grid->shapes, vector);
-    SHIP(grid->to_face, grid->shapes, vector);
-    SHIP(grid->from_neighbour, grid->shapes, vector);
-    SHIP(grid->owner, ghosts, index);
-    SHIP(grid->ghost_area, ghosts, vector);
-    SHIP(grid->ghost_offset, ghosts, vector);
-    SHIP(grid->ghost_position, ghosts, vector);
-    SHIP(grid->ghost_braking, ghosts, vector);
-    SHIP(grid->parent, grid->cells, index);
-    if (SHIP(grid->first_child, slices + 1, index))
-        SHIP(grid->child, grid->first_child[slices], index);
-    if (SHIP(grid->first_merged, slots_of(grid) + 1, index))
-        SHIP(grid->merged, grid->first_merged[slots_of(grid)], index);
-    SHIP(grid->shrinkage, slots_of(grid), real);
-    SHIP(halo->peer, halo->peers, index);
-    SHIP(halo->first_sent, halo->peers * (grid->colours + 1), index);
-    SHIP(halo->first_received, halo->peers * (grid->colours + 1), index);
-    SHIP(halo->sent, halo->sent_count, index);
+    if (!TRANSFER(grid->first_slot, slices + 1, index)) return;
+    TRANSFER(grid->neighbour, slots_of(grid), index);
+    TRANSFER(grid->shape_shift, slices, index);
+    TRANSFER(grid->area, grid->shapes, vector);
+    TRANSFER(grid->to_face, grid->shapes, vector);
+    TRANSFER(grid->from_neighbour, grid->shapes, vector);
+    TRANSFER(grid->owner, ghosts, index);
+    TRANSFER(grid->ghost_area, ghosts, vector);
+    TRANSFER(grid->ghost_offset, ghosts, vector);
+    TRANSFER(grid->ghost_position, ghosts, vector);
+    TRANSFER(grid->ghost_braking, ghosts, vector);
+    TRANSFER(grid->parent, grid->cells, index);
+    if (TRANSFER(grid->first_child, slices + 1, index))
+        TRANSFER(grid->child, grid->first_child[slices], index);
+    if (TRANSFER(grid->first_merged, slots_of(grid) + 1, index))
+        TRANSFER(grid->merged, grid->first_merged[slots_of(grid)], index);
+    TRANSFER(grid->shrinkage, slots_of(grid), real);
+    TRANSFER(halo->peer, halo->peers, index);
+    TRANSFER(halo->first_sent, halo->peers * (grid->colours + 1), index);
+    TRANSFER(halo->first_received, halo->peers * (grid->colours + 1), index);
+    TRANSFER(halo->sent, halo->sent_count, index);
 }
 
 void send_part(GridPart *part, int to)
 {
     send_bytes(to, part, sizeof *part);
     for (int g = 0; g < part->grid_count; ++g)
-        ship_grid(&(Shipment){part, to, false}, &part->grids[g]);
+        transfer_grid(&(Transfer){part, to, false}, &part->grids[g]);
 }
 
 Status receive_part(GridPart *part, Run *run)
 {
-    Shipment shipment = {part, 0, false};
+    Transfer transfer = {part, 0, false};
     receive_bytes(0, part, sizeof *part);
     part->arena = (Arena){0};
-    for (int g = 0; g < part->grid_count; ++g) ship_grid(&shipment, &part->grids[g]);
-    NEED(!shipment.is_out_of_memory);
+    for (int g = 0; g < part->grid_count; ++g) transfer_grid(&transfer, &part->grids[g]);
+    NEED(!transfer.is_out_of_memory);
     return FUDO_OK;
 }
 
