@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from flows import csv, cylinder, grid
 from harness import SHARED
-from paraview import field, read_zones
+from paraview import cell_centres, field, read_zones
 from pytest import approx
 
 CASES = {
@@ -54,3 +54,14 @@ def test_a_piv_series_is_one_file_with_its_times(piv):
     zone, table = read_zones(path, time=0.5)["Field"], run.table("csv", 2)
     assert field(zone, "Pressure") == approx(np.nan_to_num(table["p"]), rel=1e-6)
     assert (field(zone, "Valid") == np.isfinite(table["p"])).all()
+
+
+def test_the_fields_of_a_wing_are_in_the_free_stream_that_is_given(fudo):
+    case = "wing naca0012 --mach 0.5 --resolution 16".split()
+    high = fudo(*case, "--pressure", 22632, "--temperature", 216.65, out="high")
+    air = read_zones(high.out / "flow.cgns")["Field"]
+    far = abs(cell_centres(air)[:, 1]).argmax()
+    # The standard atmosphere at 11 km.
+    assert field(air, "Pressure")[far] == approx(22632, rel=1e-3)
+    assert field(air, "Density")[far] == approx(0.3639, rel=1e-3)
+    assert high.forces() == fudo(*case).forces()

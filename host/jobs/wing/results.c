@@ -5,54 +5,61 @@
 #include "run/point_fields.h"
 #include "run/report_file.h"
 
-/* Euler's coefficients depend on the Mach number alone. The fields are given for air at sea level
- * in the International Standard Atmosphere. */
-#define AIR_PRESSURE 101325.0  /* Pa */
-#define AIR_DENSITY 1.225      /* kg / m^3 */
-#define AIR_TEMPERATURE 288.15 /* K */
-#define AIR_SOUND sqrt(HEAT_RATIO *AIR_PRESSURE / AIR_DENSITY)
+/* A flow, and its free stream in SI. */
+typedef struct {
+    const EulerFlow *flow;
+    double pressure, density, sound;
+} Source;
 
-/* Defines a Field's function from an expression in the free stream's `mach` and the `state`. */
+/* Defines a Field's function from an expression in the `source`, its `mach` and the `state`. */
 #define DEFINE_FIELD(name, state_of, expression)                                                   \
-    static double name(const void *source, int index)                                              \
+    static double name(const void *untyped, int index)                                             \
     {                                                                                              \
-        __attribute__((unused)) const double mach = ((const EulerFlow *)source)->mach;             \
-        const GasState state = state_of(source, index);                                            \
+        const Source *source = untyped;                                                            \
+        __attribute__((unused)) const double mach = source->flow->mach;                            \
+        const GasState state = state_of(source->flow, index);                                      \
         return expression;                                                                         \
     }
 
-DEFINE_FIELD(cell_density, cell_state, density(mach, state) * AIR_DENSITY)
-DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
+DEFINE_FIELD(cell_density, cell_state, density(mach, state) * source->density)
+DEFINE_FIELD(cell_pressure, cell_state, (1 + HEAT_RATIO * state.pressure) * source->pressure)
+DEFINE_FIELD(cell_mach_number, cell_state, local_mach(mach, state))
 DEFINE_FIELD(cell_cp, cell_state, pressure_coefficient(mach, state))
-DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * AIR_PRESSURE)
+DEFINE_FIELD(wall_pressure, wall_state, (1 + HEAT_RATIO * state.pressure) * source->pressure)
 DEFINE_FIELD(wall_mach, wall_state, local_mach(mach, state))
+DEFINE_FIELD(wall_coefficient, wall_state, pressure_coefficient(mach, state))
 
-static Vec3 cell_velocity(const void *flow, int cell)
+static Vec3 cell_velocity(const void *untyped, int cell)
 {
-    return scaled(cell_state(flow, cell).velocity, AIR_SOUND);
+    const Source *source = untyped;
+    return scaled(cell_state(source->flow, cell).velocity, source->sound);
 }
 
 static Status write_fields(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
 {
+    /* A perfect gas, from the standard atmosphere at sea level. */
+    const double pressure = wing->settings->pressure, temperature = wing->settings->temperature;
+    const double rho = 1.225 * (pressure / 101325) * (288.15 / temperature);
+    const Source source = {flow, pressure, rho, sqrt(HEAT_RATIO * pressure / rho)};
     const Field cell_fields[] = {{"Density", DENSITY, .value = cell_density},
                                  {"Pressure", PRESSURE, .value = cell_pressure},
-                                 {"Mach", RATIO, .value = cell_mach},
+                                 {"Mach", RATIO, .value = cell_mach_number},
                                  {"CoefPressure", RATIO, .value = cell_cp},
                                  {"Velocity", VELOCITY, .vector = cell_velocity},
                                  {0}};
     const Field wall_fields[] = {{"Pressure", PRESSURE, .value = wall_pressure},
                                  {"Mach", RATIO, .value = wall_mach},
-                                 {"CoefPressure", RATIO, .value = wall_cp},
+                                 {"CoefPressure", RATIO, .value = wall_coefficient},
                                  {0}};
     const NamedValue reference[] = {{"Mach", RATIO, flow->mach},
-                                    {"Density", DENSITY, AIR_DENSITY},
-                                    {"Pressure", PRESSURE, AIR_PRESSURE},
-                                    {"Temperature", TEMPERATURE, AIR_TEMPERATURE},
-                                    {"VelocitySound", VELOCITY, AIR_SOUND},
-                                    {"VelocityMagnitude", VELOCITY, flow->mach * AIR_SOUND},
+                                    {"Density", DENSITY, rho},
+                                    {"Pressure", PRESSURE, pressure},
+                                    {"Temperature", TEMPERATURE, temperature},
+                                    {"VelocitySound", VELOCITY, source.sound},
+                                    {"VelocityMagnitude", VELOCITY, flow->mach * source.sound},
                                     {"LengthReference", LENGTH, wing->settings->ref_length},
                                     {0}};
-    const PolyResults results = {flow->grids->mesh, flow,      cell_fields,
+    const PolyResults results = {flow->grids->mesh, &source,   cell_fields,
                                  wall_fields,       reference, .axes = &wing->drawing.axes};
     return add_flow(&wing->summary, name, &results, run);
 }
@@ -98,7 +105,8 @@ static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Ru
         const int face = mesh->dim == 2 ? trace.pieces[i].face : mesh->inner_count + i;
         if (mesh->dim == 3 && (!is_wall(mesh, face) || is_collapsed(mesh, face))) continue;
         const Vec3 at = to_drawing(axes, mesh->face_centre[face]);
-        const double cp = wall_cp(flow, face), mach = wall_mach(flow, face),
+        const double cp = wall_cp(flow, face),
+                     mach = local_mach(flow->mach, wall_state(flow, face)),
                      part = part_of[on_patch(mesh->sides[face].right)];
         columns_add_row(&wall, mesh->dim == 2 ? (double[]){at.x, at.y, cp, mach, part}
                                               : (double[]){at.x, at.y, at.z, cp, mach, part});

@@ -14,7 +14,7 @@ typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
     List mach, alpha, target_cl, sections, ref_point;
-    double beta, resolution, wake, ref_area, ref_length, tolerance;
+    double pressure, temperature, beta, resolution, wake, ref_area, ref_length, tolerance;
     int wall, adapt, limiter, max_iterations;
     bool estimates_error, mesh_only;
 } WingSettings;
