@@ -74,13 +74,17 @@ static Status keep_cell_field(Summary *summary, const PolyResults *flow, const F
 Status add_flow(Summary *summary, const char *file, const PolyResults *flow, Run *run)
 {
     SCRATCH(scratch);
-    int *cells = NULL; /* in the order of the file: block by block */
+    int *cells = NULL; /* as CGNS reads them: block by block, in the order of their names */
     if (flow->blocks) {
         int count = 0;
         ALLOCATE(&scratch, cells, flow->mesh->cell_count);
-        EACH_INDEX(block, all_blocks(flow->blocks))
+        const Index past = all_blocks(flow->blocks).past;
+        for (int n = 0; n < past.at[0] * past.at[1] * past.at[2]; ++n) {
+            const Index block = {
+                {n / past.at[2] / past.at[1], n / past.at[2] % past.at[1], n % past.at[2]}};
             if (is_fluid_block(flow->blocks, block))
                 count += list_block_cells(flow->blocks, block, cells + count);
+        }
     }
     const PolyResults places = {flow->mesh, flow->mesh, .axes = flow->axes};
     TRY(keep_cell_field(summary, &places, &(Field){"Centre", LENGTH, .vector = cell_middle}, cells,
