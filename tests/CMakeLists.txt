@@ -1,4 +1,5 @@
 find_required(CMOCKA cmocka.h cmocka libcmocka-dev)
+add_subdirectory(orders)
 file(GLOB UNIT_TESTS CONFIGURE_DEPENDS unit/test_*.c)
 foreach(source ${UNIT_TESTS})
   get_filename_component(name ${source} NAME_WE)

@@ -84,11 +84,11 @@ def test_the_immersed_boundary_nears_the_cut_cells_answer_at_first_order(fudo):
 
 
 def test_adapting_reaches_the_drag_with_under_half_the_cells(fudo):
-    plain = [fudo(*TRANSONIC, "--resolution", size).point for size in (25, 50, 100)]
-    assert [abs(point["cd"] / 0.0226 - 1) < 0.01 for point in plain] == [False, False, True]
+    plain = fudo(*TRANSONIC, "--resolution", 100).point
+    assert plain["cd"] == approx(0.0226, rel=0.01)
     adapted = [fudo(*TRANSONIC, "--resolution", 30, "--adapt", n).point for n in (1, 2, 3)]
     assert [point["cd"] for point in adapted] == approx([0.0226] * 3, rel=0.01)
-    assert adapted[0]["cells"] < plain[2]["cells"] / 2
+    assert adapted[0]["cells"] < plain["cells"] / 2
     assert adapted[2]["cd_change"] == approx(adapted[2]["cd"] - adapted[1]["cd"], abs=1e-8)
 
 

@@ -3,7 +3,6 @@
 #include "geometry/onera_m6.h"
 #include "io/shapes/shape_file.h"
 #include "mesh/domains/free_air.h"
-#include "mesh/octree/cut_cell.h"
 #include "solve/steady_euler.h"
 
 #include <glob.h>
@@ -101,61 +100,6 @@ TEST(uniform_flow_stays_uniform_on_the_public_shapes)
     globfree(&files);
 }
 
-/* The supersonic vortex (Aftosmis, Gaitonde and Tavares 1995): speed falls as 1 / r, at one
- * entropy. */
-#define VORTEX_MACH 1.5
-
-static GasState vortex(Vec3 at)
-{
-    GasState state = {scaled(vec3(at.y, -at.x, 0), VORTEX_MACH / squared(at)), 0};
-    state.pressure = (pow(sound_squared(VORTEX_MACH, state), 3.5) - 1) / HEAT_RATIO;
-    return state;
-}
-
-/* The mean error in density round a quarter of the unit circle, on 2^level cells a side. */
-static double vortex_error(int level)
-{
-    SCRATCH(scratch);
-    enum { PIECES = 8192 };
-    const OctreePlan plan = {2, vec3(0.7, 0.7, 0), 1.4, level, .most_leaves = 1e6};
-    SizedFacet *facets = arena_allocate(&scratch, PIECES, sizeof *facets);
-    for (int i = 0; i < PIECES; ++i) {
-        const double a = 2 * M_PI * i / PIECES, b = 2 * M_PI * ((i + 1) % PIECES) / PIECES;
-        facets[i] = (SizedFacet){segment(vec3(cos(a), sin(a), 0), vec3(cos(b), sin(b), 0)), 1, i};
-    }
-    FacetTree circle;
-    Octree tree;
-    Solution solution = {0};
-    OK(facet_tree_build(facets, PIECES, &circle, &scratch, &run));
-    OK(octree_build(&circle, &plan, &tree, &run));
-    OK(cut_cells(&tree, &circle, &(CutCellOptions){.seed = vec3(1.3, 1.3, 0)}, &solution.mesh,
-                 &run));
-    arena_free(&tree.arena);
-
-    EulerCase problem = stream(VORTEX_MACH, 100);
-    problem.outside = vortex;
-    problem.tolerance = 0;
-    solve(&solution, ANY_DEVICE, DOUBLE, problem);
-    assert_near(last_row(&solution.flow.history)->residual, 0, 1e-6);
-    double error = 0, area = 0;
-    for (int cell = 0; cell < solution.mesh.cell_count; ++cell) {
-        const double exact = density(VORTEX_MACH, vortex(solution.mesh.cell_centre[cell]));
-        error += solution.mesh.volume[cell] *
-                 fabs(density(VORTEX_MACH, cell_state(&solution.flow, cell)) - exact);
-        area += solution.mesh.volume[cell];
-    }
-    release(&solution);
-    return error / area;
-}
-
-TEST(the_supersonic_vortex_converges_at_second_order)
-{
-    const double errors[] = {vortex_error(5), vortex_error(6), vortex_error(7)};
-    print_message("errors %.3g, %.3g, %.3g\n", errors[0], errors[1], errors[2]);
-    assert_true(log2(errors[0] / errors[1]) > 1.8);
-    assert_true(log2(errors[1] / errors[2]) > 1.8);
-}
-
 /* The real kernels, made to take their first two steps so far that they blow up. */
 static const Backend *real_backend;
 static Solver real_solver;
@@ -206,7 +150,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(uniform_flow_stays_uniform_on_the_built_in_meshes),
         cmocka_unit_test(uniform_flow_stays_uniform_on_the_public_shapes),
-        cmocka_unit_test(the_supersonic_vortex_converges_at_second_order),
         cmocka_unit_test(a_failed_step_is_undone_and_the_answer_is_the_same),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,16 +1,4 @@
-#include "check.h"
-#include "solve/pressure.h"
-
-typedef bool Mask(double x, double y, double spacing);
-
-static bool nothing(double x, double y, double spacing)
-{
-    return (void)x, (void)y, (void)spacing, false;
-}
-static bool cylinder(double x, double y, double spacing)
-{
-    return (void)spacing, x * x + y * y < 1;
-}
+#include "../orders/taylor_green.h"
 
 /* A plate one node thick, and a shadow that cuts a corner off. */
 static bool plate_and_shadow(double x, double y, double spacing)
@@ -25,52 +13,12 @@ static bool dropouts(double x, double y, double spacing)
            0;
 }
 
-/* The Taylor-Green vortex. */
-static Frame frame_of(int n, Mask *mask)
-{
-    Frame frame = {.plane.block = {.nx = n, .ny = n}};
-    Plane *plane = &frame.plane;
-    double **fields[] = {&plane->block.x, &plane->block.y, plane->velocity, plane->velocity + 1,
-                         &frame.pressure};
-    for (int k = 0; k < COUNT_OF(fields); ++k)
-        *fields[k] = arena_allocate(&plane->arena, (size_t)n * n, sizeof(double));
-    plane->known = arena_allocate(&plane->arena, (size_t)n * n, 1);
-    const double spacing = 6.0 / (n - 1);
-    for (int j = 0, node = 0; j < n; ++j)
-        for (int i = 0; i < n; ++i, ++node) {
-            const double x = plane->block.x[node] = i * spacing - 3,
-                         y = plane->block.y[node] = j * spacing - 3;
-            plane->known[node] = !mask(x, y, spacing);
-            plane->velocity[0][node] = plane->known[node] * sin(x) * cos(y);
-            plane->velocity[1][node] = -plane->known[node] * cos(x) * sin(y);
-        }
-    return frame;
-}
-
 /* Also checks the answer, which must go on improving in single precision. */
 static int cycles(int n, Mask *mask)
 {
-    Device device;
-    OK(device_open(CPU, SINGLE, 1, &device, &run));
-    PressureSolver solver = {.device = &device,
-                             .settings = {.tolerance = 1e-5, .density = 1, .most_iterations = 100}};
-    Frame frame = frame_of(n, mask);
-    PressureTask task = {&frame, .pressure = frame.pressure};
-    OK(pressure_open(&solver, &frame.plane, 1, &run));
-    OK(pressure_solve(&solver, &task, 1, NULL, &run));
-    assert_true(task.reading.converged);
-    double sum = 0, squares = 0, count = 0;
-    for (int node = 0; node < n * n; ++node) {
-        if (frame.region[node] != 1) continue;
-        const double error =
-            frame.pressure[node] -
-            (cos(2 * frame.plane.block.x[node]) + cos(2 * frame.plane.block.y[node])) / 4;
-        sum += error, squares += error * error, ++count;
-    }
-    assert_near(sqrt(squares / count - sum * sum / count / count), 0, 10.0 / (n * n) + 5e-5);
-    pressure_close(&solver);
-    arena_free(&frame.plane.arena);
-    return task.reading.iterations;
+    const PressureResult result = solve_taylor_green(n, uniform_grid, mask, SINGLE);
+    assert_near(result.error, 0, 10.0 / (n * n) + 5e-5);
+    return result.cycles;
 }
 
 TEST(the_cycle_count_stays_flat_as_the_grid_grows)

@@ -1,51 +1,4 @@
-#include "check.h"
-#include "geometry/sections.h"
-#include "solve/unsteady.h"
-
-#include <complex.h>
-
-typedef struct {
-    Device device;
-    Block block;
-    LineGrids grids;
-    Solver *solver;
-    Arena arena;
-} Rig;
-
-static void set_up(Rig *rig, DeviceKind kind, const char *section, OGridPlan plan)
-{
-    Outline outline = {0};
-    Vec3 trouble;
-    OK(device_open(kind, DOUBLE, 1, &rig->device, &run));
-    OK(named_section(section, &outline, &rig->arena, &run));
-    OK(o_grid_build(&outline, plan, &rig->block, &trouble, &rig->arena, &run));
-    rig->grids = (LineGrids){&rig->block, .real_size = sizeof(double)};
-    OK(line_grids_build(&rig->grids, &run));
-}
-
-static void start(Rig *rig, double viscosity, double time_step, Vec3 wind)
-{
-    const Problem problem = {
-        OGRID_SOLVER,
-        .ogrid = {rig->grids.grid, rig->grids.count, 5, viscosity, time_step, {wind.x, wind.y}}};
-    if (rig->solver) rig->solver->destroy(rig->solver);
-    OK(device_create(&rig->device, &problem, &rig->solver, &run));
-}
-
-static Reading advance(const Rig *rig, OGridStep step, int most_iterations)
-{
-    Reading reading;
-    assert_null(
-        rig->solver->advance(rig->solver, &(Step){most_iterations, .ogrid = step}, &reading));
-    return reading;
-}
-
-static void take_down(Rig *rig)
-{
-    rig->solver->destroy(rig->solver);
-    arena_free(&rig->grids.arena);
-    arena_free(&rig->arena);
-}
+#include "../orders/ogrid_rig.h"
 
 /* The largest difference of u, v and p from the wind. */
 static double departure(Rig *rig, Vec3 wind)
@@ -89,47 +42,6 @@ TEST(uniform_flow_stays_uniform_on_a_moving_grid)
     take_down(&rig);
 }
 
-static double complex bessel_k(int order, double complex z)
-{
-    double complex sum = 0;
-    for (int k = 0; k < 4000; ++k)
-        sum += cexp(-z * cosh((k + 0.5) / 500)) * cosh(order * (k + 0.5) / 500) / 500;
-    return sum;
-}
-
-/* A cylinder of radius a that rocks about its axis in still fluid, at the rate sin(omega t), drives
- * the swirl K1(k r), k^2 = i omega / nu. Its torque is -2 pi nu a^3 k K2(k a) / K1(k a) times that
- * rate. */
-static double torque_error(Rig *rig, int steps)
-{
-    const double viscosity = 0.02, omega = 2 * M_PI, amplitude = 0.01;
-    const double complex k = csqrt(I * omega / viscosity);
-    const double complex exact =
-        -2 * M_PI * viscosity / 8 * k * bessel_k(2, k / 2) / bessel_k(1, k / 2);
-    double complex found = 0;
-    start(rig, viscosity, 1.0 / steps, vec3(0, 0, 0));
-    for (int step = 1; step <= 6 * steps; ++step) {
-        const double phase = omega * step / steps,
-                     turn = amplitude * (cos(phase - omega / steps) - cos(phase)) / omega;
-        const double torque =
-            advance(rig, (OGridStep){.spin = amplitude * sin(phase), turn, 1e-9}, 30).moment[2];
-        if (step > 5 * steps)
-            found += 2 * torque / amplitude / steps * (sin(phase) + I * cos(phase));
-    }
-    return cabs(found / exact - 1);
-}
-
-TEST(a_rocking_cylinder_converges_at_second_order_in_time)
-{
-    Rig rig = {0};
-    set_up(&rig, CPU, "cylinder", (OGridPlan){128, 48, 0.001, 2});
-    const double errors[] = {torque_error(&rig, 6), torque_error(&rig, 12), torque_error(&rig, 24)};
-    print_message("errors %.3g, %.3g, %.3g\n", errors[0], errors[1], errors[2]);
-    assert_true(log2(errors[0] / errors[1]) > 1.75);
-    assert_true(log2(errors[1] / errors[2]) > 1.75);
-    take_down(&rig);
-}
-
 TEST(a_signal_gives_up_its_transient_its_frequency_and_its_mean)
 {
     enum { COUNT = 4000 };
@@ -152,7 +64,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(uniform_flow_stays_uniform_on_a_moving_grid),
-        cmocka_unit_test(a_rocking_cylinder_converges_at_second_order_in_time),
         cmocka_unit_test(a_signal_gives_up_its_transient_its_frequency_and_its_mean),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
