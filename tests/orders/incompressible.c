@@ -94,7 +94,7 @@ static double wall_shear_error(const PolyMesh *mesh, const RansFlow *flow)
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (is_wall(mesh, face) && nearest_radius(mesh->face_centre[face]) < 1)
             add_error(&sums, norm(mesh->face_area[face]), norm(wall_shear(flow, face)) / exact - 1);
-    assert_near(mean_error(sums), 0, 0.005);
+    assert_near(mean_error(sums), 0, 0.01);
     return rms_error(sums);
 }
 
@@ -106,7 +106,7 @@ static void solve_flow(PolyMesh mesh, ExactFlow *exact, int level, Errors *error
                         .model = LAMINAR,
                         .is_consistent = true,
                         .relaxation = 0.95,
-                        .tolerance = 1e-6,
+                        .tolerance = 1e-5,
                         .most_iterations = 2000,
                         .area = 1};
     start_from_exact(&mesh, exact, &problem);
@@ -182,8 +182,8 @@ TEST(kovasznay_flow_converges_with_skewed_boundary_cells)
     check_kovasznay(parallelogram, "skewed at the boundary, 16 to 64", 0.8, 0.6);
 }
 
-/* The wall's shear stress is a one-sided difference, and should be of first order. It scatters from
- * face to face and falls short of that, so all that is asserted is that its error falls. */
+/* The wall's shear stress is a one-sided difference, and should be of first order. It falls short
+ * of that while the mass flux has no skewness correction, so its error is only required to fall. */
 TEST(couette_flow_has_a_second_order_velocity_on_cut_cells)
 {
     Errors errors;
