@@ -8,8 +8,7 @@ namespace BUILD
 
 inline void add_arrays(Queue &queue, int count, const real *a, const real *b, real *sum)
 {
-    queue.for_each(
-        0, count, KERNEL(int i) { store(sum + i, load(a + i) + load(b + i)); });
+    queue.for_each(0, count, [=] ON_DEVICE(int i) { store(sum + i, load(a + i) + load(b + i)); });
 }
 
 inline void run_a_kernel()

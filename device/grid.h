@@ -47,7 +47,8 @@ typedef struct {
 
     /* By ghost, only with an immersed boundary, as mesh/immersed.h describes it. A wall ghost's
      * owner and offset are then its image point's, and its area and position lie on the true
-     * surface. */
+     * surface. This is the wall's normal, times the share of the normal velocity that is removed.
+     */
     const void *ghost_braking;
 
     /* Between grids. Children are stored as slots are; an empty place holds the finer `cells`. */

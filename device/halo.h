@@ -1,8 +1,8 @@
 /* What a Grid needs when it is one rank's part of a larger one.
  *
- * Its own cells come first, by colour, and in each colour the rim that other ranks read comes
- * first. The halo follows: copies of other ranks' cells, by peer and colour. They have no slots, so
- * to a kernel they are padding. */
+ * Its own cells come first, by colour, and in each colour the border that other ranks read
+ * comes first. The halo follows: copies of other ranks' cells, by peer and colour. They have no
+ * slots, so to a kernel they are padding. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,149 +1,135 @@
-// The steady Euler solver: its memory, and the order of its kernels.
-#include "compressible/boundaries.cuh"
+// The steady compressible solver: its memory, and the order of its kernels.
 #include "compressible/implicit.cuh"
-#include "compressible/reconstruct.cuh"
-#include "compressible/residual.cuh"
-#include "runtime/exchange.cuh"
+#include "fv/multigrid.cuh"
+#include "physics/euler.cuh"
 #include "runtime/solver.cuh"
 
-#include <algorithm>
-#include <utility>
-#include <vector>
-
-namespace BUILD
+namespace BUILD::compressible
 {
 
 // On the finest grid, on the next, and on each coarser one, where they cost little.
 constexpr int SWEEPS[] = {3, 4, 6};
 
-template <int DIM> class Euler final : public DeviceSolver
+template <class Equations> class SteadySolver final : public DeviceSolver
 {
-  public:
-    explicit Euler(const Problem &problem) : DeviceSolver(problem), grids(problem.grids)
-    {
-        const double mach = problem.compressible.mach;
-        const Gas<DIM> gas = {real(1 + (HEAT_RATIO - 1) / 2 * mach * mach)};
-        controls = queue.allocate<Controls>(1);
-        for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
-            systems.push_back({share_grid(queue, *grid), gas, controls,
-                               reals(grid->items, Unknown<DIM>::SIZE),
-                               reals(grid->cells + 1, STATE_SIZE), // the last for absent children
-                               reals(grid->cells, (DIM + 1) * (DIM + 1))});
-        for (int level = 0; level < problem.grid_count; ++level)
-            halos.emplace_back(queue, grids[level], level ? Unknown<DIM>::SIZE : PROFILE_SIZE<DIM>);
-        cells = systems[0].cells;
-        saved = reals(cells.count, STATE_SIZE);
-        flow = {gas,
-                problem.compressible.limiter,
-                {},
-                controls,
-                reals(cells.items, STATE_SIZE),
-                reals(cells.items, PROFILE_SIZE<DIM>),
-                reals(cells.count, DIM + 1),
-                reals(cells.count, 1)};
+    static constexpr int N = Equations::UNKNOWNS, ROW = Equations::ROW;
+    static constexpr int WIDTH = System<Equations>::WIDTH, LINEAR_ROW = Flow<Equations>::LINEAR_ROW;
 
-        // A tenth of the speed and of twice the dynamic pressure; less in supersonic flow, where a
-        // small error in speed is a large one in temperature.
-        const double scale = std::min(mach, 1 / mach);
-        for (int v = 0; v <= DIM; ++v) flow.noise[v] = real(0.1 * scale * (v < DIM ? 1 : scale));
-        declare("state", ITEM_ROWS, flow.states, cells.items, STATE_SIZE);
-        declare("limiter", CELL_TILES, flow.cuts, cells.count, DIM + 1);
-        declare("oscillation", CELL_TILES, flow.oscillation, cells.count, 1);
-        queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(cells.items) * STATE_SIZE);
+  public:
+    SteadySolver(const Problem &problem, const Equations &equations)
+        : DeviceSolver(problem), grids(problem.grids), controls(queue.allocate<Controls>(1)),
+          saved(reals(grids->cells, ROW)), flow{share_grid(queue, *grids),
+                                                equations,
+                                                problem.compressible.limiter,
+                                                controls,
+                                                reals(grids->items, ROW),
+                                                reals(grids->items, LINEAR_ROW),
+                                                reals(grids->cells, N),
+                                                reals(grids->cells, 1)}
+    {
+        for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
+            systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid), equations,
+                               controls, reals(grid->items, WIDTH),
+                               reals(grid->cells + 1, ROW), // the last for absent children
+                               reals(grid->cells, N * N)});
+            halos.emplace_back(queue, *grid, grid == grids ? LINEAR_ROW : WIDTH);
+        }
+        declare("state", ITEM_ROWS, flow.states, grids->items, ROW);
+        declare("limiter", CELL_TILES, flow.limiting, grids->cells, N);
+        declare("oscillation", CELL_TILES, flow.oscillation, grids->cells, 1);
+        queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(grids->items) * ROW);
         evaluate();
+    }
+
+    // The operator of a sawtooth multigrid cycle, which solves each step's linear system.
+    int level_count() const { return int(systems.size()); }
+    void prolong(int l) { prolong_changes(queue, systems[l], systems[l + 1].unknowns); }
+
+    void presmooth(int l)
+    {
+        if (l + 1 == level_count()) prolong_changes(queue, systems[l], nullptr);
+    }
+
+    void restrict_residual(int l)
+    {
+        restrict_rows<false>(queue, systems[l + 1], systems[l]);
+        halos[l + 1].gather(systems[l + 1].sources, size_t(grids[l + 1].cells) * ROW);
+    }
+
+    void postsmooth(int l)
+    {
+        const int *start = grids[l].colour_start;
+        for (int sweep = 0; sweep < SWEEPS[std::min(l, 2)]; ++sweep)
+            for (int c = 0; c < grids[l].colours; ++c)
+                halos[l].share(systems[l].unknowns, WIDTH, c, c + 1,
+                               [&] { relax(queue, systems[l], start[c], start[c + 1]); });
     }
 
   private:
     Reading take_step(const Step &step) override
     {
         const CompressibleStep &wanted = step.compressible;
-        if (wanted.undoes) return undo(), Reading{};
+        if (wanted.undoes) return roll_back(), Reading{};
         // The controls of a new solver are zero, so this leaves a restored limiter as it is.
         if (std::exchange(was_written, false)) evaluate();
         const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
                               real(wanted.recovery), real(wanted.fallback_rate)};
         queue.upload(controls, &now, 1);
-        queue.copy(saved, flow.states, size_t(cells.count) * STATE_SIZE);
+        queue.copy(saved, flow.states, size_t(grids->cells) * ROW);
         linearise();
-        queue.repeat(step.iterations, [this] { iterate(); });
-        const Totals<6> loads = halos[0].total(sum_loads(queue, cells, flow));
-        Reading reading = {};
+        queue.repeat(step.iterations, [this] {
+            multigrid_cycle(*this);
+            apply_changes(queue, flow, systems[0].unknowns);
+            evaluate();
+        });
+        Reading reading = take_reading(queue, halos[0], flow, systems[0].sources);
         reading.iterations = step.iterations;
-        reading.imbalance =
-            halos[0].total(sum_imbalance<DIM>(queue, cells, systems[0].sources)).of[0];
-        std::copy_n(loads.of, 3, reading.force);
-        std::copy_n(loads.of + 3, 3, reading.moment);
         return reading;
     }
 
-    void undo()
+    void roll_back()
     {
-        queue.copy(flow.states, saved, size_t(cells.count) * STATE_SIZE);
-        queue.clear(flow.cuts, size_t(cells.count) * (DIM + 1));
+        queue.copy(flow.states, saved, size_t(grids->cells) * ROW);
+        queue.clear(flow.limiting, size_t(grids->cells) * N);
         evaluate();
     }
 
     void evaluate()
     {
-        halos[0].share(flow.profiles, PROFILE_SIZE<DIM>, [&] { reconstruct(queue, cells, flow); });
-        fill_far_field(queue, cells, flow);
-        fill_symmetry(queue, cells, flow);
-        if (cells.ghost_braking) fill_stairs(queue, cells, flow);
-        find_residuals(queue, cells, flow, systems[0].sources);
+        halos[0].share(flow.linear, LINEAR_ROW, [&] { reconstruct(queue, flow); });
+        const int first_immersed = grids->ghost_braking ? grids->first_wall : grids->items;
+        fill_ghosts<FAR_FIELD>(queue, flow, grids->cells, grids->first_symmetry);
+        fill_ghosts<SLIP_WALL>(queue, flow, grids->first_symmetry, first_immersed);
+        fill_ghosts<IMMERSED_WALL>(queue, flow, first_immersed, grids->items);
+        find_residuals(queue, flow, systems[0].sources);
     }
 
-    // Once for all the iterations of an advance.
+    // Once for all the iterations of an advance. A coarse grid's sources hold its states meanwhile.
     void linearise()
     {
         linearise_cells(queue, systems[0], flow.states);
-        for (size_t level = 1; level < systems.size(); ++level) {
-            const System<DIM> &system = systems[level];
-            halos[level].share(system.sources, STATE_SIZE,
-                               [&] { restrict_velocities(queue, system, systems[level - 1]); });
-            halos[level].gather(system.sources, size_t(system.cells.count) * STATE_SIZE);
-            linearise_cells(queue, system, system.sources);
+        for (int l = 1; l < level_count(); ++l) {
+            halos[l].share(systems[l].sources, ROW,
+                           [&] { restrict_rows<true>(queue, systems[l], systems[l - 1]); });
+            halos[l].gather(systems[l].sources, size_t(grids[l].cells) * ROW);
+            linearise_cells(queue, systems[l], systems[l].sources);
         }
-    }
-
-    void sweep(int level)
-    {
-        const int *start = grids[level].colour_start;
-        for (int c = 0; c < grids[level].colours; ++c)
-            halos[level].share(systems[level].unknowns, Unknown<DIM>::SIZE, c, c + 1,
-                               [&] { relax(queue, systems[level], start[c], start[c + 1]); });
-    }
-
-    // The step's linear system is solved by one sawtooth multigrid cycle.
-    void iterate()
-    {
-        const int coarsest = int(systems.size()) - 1;
-        for (int level = 1; level <= coarsest; ++level) {
-            restrict_sources(queue, systems[level], systems[level - 1].sources);
-            halos[level].gather(systems[level].sources, size_t(grids[level].cells) * STATE_SIZE);
-        }
-        clear_changes(queue, systems[coarsest]);
-        for (int level = coarsest; level >= 0; --level) {
-            if (level < coarsest)
-                prolong_changes(queue, systems[level], systems[level + 1].unknowns);
-            for (int k = 0; k < SWEEPS[std::min(level, 2)]; ++k) sweep(level);
-        }
-        apply_changes(queue, systems[0], flow);
-        evaluate();
     }
 
     const Grid *grids;
-    std::vector<System<DIM>> systems;
+    Controls *controls;
+    real *saved; // the states before the last advance
+    Flow<Equations> flow;
+    std::vector<System<Equations>> systems;
     std::vector<Exchange> halos;
-    Cells cells = {};
-    Flow<DIM> flow = {};
-    Controls *controls = nullptr;
-    real *saved = nullptr; // the states before the last advance
 };
 
-DeviceSolver *make_compressible(const Problem &problem)
-{
-    if (problem.grids->dim == 2) return new Euler<2>(problem);
-    return new Euler<3>(problem);
-}
+} // namespace BUILD::compressible
 
-} // namespace BUILD
+BUILD::DeviceSolver *BUILD::make_compressible(const Problem &problem)
+{
+    static_assert(Euler<2>::ROW == STATE_SIZE && Euler<3>::ROW == STATE_SIZE, "the host's rows");
+    const double mach = problem.compressible.mach;
+    if (problem.grids->dim == 2) return new compressible::SteadySolver(problem, Euler<2>(mach));
+    return new compressible::SteadySolver(problem, Euler<3>(mach));
+}

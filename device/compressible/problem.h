@@ -19,9 +19,9 @@ typedef struct {
 
 typedef struct {
     double cfl;
-    double damping;    /* the least wave speed of the implicit operator, over that of sound */
-    double relaxation; /* the share of each change that is applied */
-    double recovery;   /* the share of a rise in a cell's limiter that an iteration lets through */
+    double damping;       /* the least wave speed of the implicit operator, over that of sound */
+    double relaxation;    /* the share of each change that is applied */
+    double recovery;      /* the share of a rise in the limiter phi that one iteration applies */
     double fallback_rate; /* at which oscillating cells fall back to first order; 0 turns it off */
     bool undoes;          /* only go back to the state before the last step */
 } CompressibleStep;

@@ -1,114 +1,98 @@
-// Boundary conditions. A ghost holds the state on its face. Where the flux is given, its D is 0.
-//
-// Each fills either the drafts, whose rows have ROW_SIZE reals, or the profiles.
+// Boundary conditions. A ghost holds the state on its face. Where the flux is prescribed, D is 0.
+// The kernel fills either `predicted`, whose rows have ROW_SIZE reals, or `states`.
 #pragma once
 
-#include "incompressible/turbulence.cuh"
+#include "fv/forces.cuh"
+#include "incompressible/fields.cuh"
 
-namespace BUILD::simple
+namespace BUILD::incompressible
 {
 
-template <int DIM, int SIZE> void fill_open(Queue &queue, Cells cells, Fields fields, real *rows)
+// An outlet has its cell's values and p = 0. An inlet has the imposed ones, and its cell's
+// pressure.
+template <int SIZE> KERNEL_FN void inlet_or_outlet(const Real *imposed, Real (&row)[SIZE])
 {
-    queue.for_each(
-        cells.count, cells.first_symmetry, KERNEL(int i) {
-            Real row[SIZE], given[ROW_SIZE];
-            gather_row(rows, cells.owner + (i - cells.count), row);
-            load_row(fields.given, i - cells.count, given);
-            const auto is_outlet = given[AT_SPARE] > 0;
-            EACH(v, AT_SPARE)
-                if (v != AT_PRESSURE) row[v] = is_outlet ? row[v] : given[v];
-            row[AT_PRESSURE] = is_outlet ? Real{} : row[AT_PRESSURE];
-            row[AT_SPARE] *= SIZE == ROW_SIZE ? 1 - given[AT_SPARE] : given[AT_SPARE];
-            store_row(rows, i, row);
-        });
-}
-
-template <int DIM, int SIZE> void fill_symmetry(Queue &queue, Cells cells, real *rows)
-{
-    queue.for_each(
-        cells.first_symmetry, cells.first_wall, KERNEL(int i) {
-            Real row[SIZE];
-            gather_row(rows, cells.owner + (i - cells.count), row);
-            const Face<DIM> face(cells.ghost_area, i - cells.count);
-            const Real through = dot<DIM>(row, face.normal);
-            EACH(d, DIM) row[d] -= through * face.normal[d];
-            row[AT_SPARE] *= real(SIZE == ROW_SIZE);
-            store_row(rows, i, row);
-        });
+    const auto is_outlet = imposed[AT_SPARE] > 0;
+    EACH(v, AT_SPARE)
+        if (v != AT_PRESSURE) row[v] = is_outlet ? row[v] : imposed[v];
+    row[AT_PRESSURE] = is_outlet ? Real{} : row[AT_PRESSURE];
+    row[AT_SPARE] *= SIZE == ROW_SIZE ? 1 - imposed[AT_SPARE] : imposed[AT_SPARE];
 }
 
 // The ghost's velocity lies on the tangent to the wall law at the cell's centre, so that the cell
 // gets the law's gradient. Its viscosity is that which turns this gradient into the law's stress.
 // Its pressure is extrapolated, since cells on a curved wall are too thick to leave that out;
-// but by no more than stopping or turning the flow could give, since a sliver's gradient is loose.
-template <int DIM, int SIZE> void fill_walls(Queue &queue, Cells cells, Fields fields, real *rows)
-{
-    using P = Profile<DIM>;
-    queue.for_each(
-        cells.first_wall, cells.items, KERNEL(int i) {
-            const int ghost = i - cells.count;
-            Real row[SIZE], given[ROW_SIZE], offset[DIM], slip[DIM], slope[4];
-            gather_row(rows, cells.owner + ghost, row);
-            gather_row<P::SIZE>(fields.profiles + P::SIZE - 4, cells.owner + ghost, slope);
-            load_row(fields.given, ghost, given);
-            load_tile(cells.ghost_offset, ghost, offset);
-            const Face<DIM> face(cells.ghost_area, ghost);
-            const Real least = real(LEAST_COSINE) * sqrt(dot<DIM>(offset, offset)) + real(1e-9);
-            const Real y = fmax(dot<DIM>(offset, face.normal), least);
-
-            const Real through = dot<DIM>(row, face.normal), lift = dot<DIM>(given, face.normal);
-            EACH(d, DIM) slip[d] = row[d] - given[d] - (through - lift) * face.normal[d];
-            const Real speed = sqrt(dot<DIM>(slip, slip));
-            const WallLaw law = wall_law(fields, y, speed, row[AT_K]);
-            EACH(d, DIM) row[d] -= through * face.normal[d] + law.steepness * slip[d];
-            row[AT_EDDY_VISCOSITY] = law.friction * y / law.steepness - fields.viscosity;
-            const Real rise = dot<DIM>(slope + P::AT_PRESSURE_SLOPE % 4, offset);
-            const Real head =
-                real(0.5) * fmin(square(through) + real(0.4) * square(speed), splat(1));
-            row[AT_PRESSURE] += fmax(fmin(rise, head), -head);
-
-            if (SIZE > ROW_SIZE) {
-                Real load[ROW_SIZE] = {};
-                EACH(d, DIM) load[d] = law.friction * slip[d];
-                load[AT_PRESSURE] = row[AT_PRESSURE];
-                load[AT_SPARE] = sqrt(law.friction * speed) * y / fields.viscosity;
-                store_row(fields.loads, ghost, load);
-                row[P::AT_MOBILITY] = Real{};
-                row[P::AT_WALL_PRODUCTION % SIZE] = law.production;
-                row[P::AT_WALL_DISSIPATION % SIZE] = law.dissipation;
-            }
-            store_row(rows, i, row);
-        });
-}
-
+// but within the dynamic pressure, since a sliver cell's gradient is ill-conditioned.
 template <int DIM, int SIZE>
-void fill_ghosts(Queue &queue, const Cells &cells, const Fields &fields, real *rows)
+KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
+                            const Real *imposed, Real (&row)[SIZE])
 {
-    fill_open<DIM, SIZE>(queue, cells, fields, rows);
-    fill_symmetry<DIM, SIZE>(queue, cells, rows);
-    fill_walls<DIM, SIZE>(queue, cells, fields, rows);
+    using S = State<DIM>;
+    Real offset[DIM], slip[DIM], grad_p[4];
+    gather_row<S::SIZE>(fields.states + S::SIZE - 4, cells.owner + ghost, grad_p);
+    load_tile(cells.ghost_offset, ghost, offset);
+    const Face<DIM> face(cells.ghost_area, ghost);
+    const Real least = real(LEAST_COSINE) * sqrt(dot<DIM>(offset, offset)) + real(1e-9);
+    const Real y = fmax(dot<DIM>(offset, face.normal), least);
+
+    const Real u_n = dot<DIM>(row, face.normal), wall_u_n = dot<DIM>(imposed, face.normal);
+    EACH(d, DIM) slip[d] = row[d] - imposed[d] - (u_n - wall_u_n) * face.normal[d];
+    const Real speed = sqrt(dot<DIM>(slip, slip));
+    const WallValues law = with_model(fields.model, [&](auto model) {
+        return model.wall(fields.viscosity, y, speed, row[AT_K]);
+    });
+    EACH(d, DIM) row[d] -= u_n * face.normal[d] + law.log_slope * slip[d];
+    row[AT_EDDY_VISCOSITY] = law.friction * y / law.log_slope - fields.viscosity;
+    const Real rise = dot<DIM>(grad_p + S::AT_PRESSURE_GRADIENT % 4, offset);
+    const Real bound = real(0.5) * fmin(square(u_n) + real(0.4) * square(speed), splat(1));
+    row[AT_PRESSURE] += fmax(fmin(rise, bound), -bound);
+
+    if (SIZE > ROW_SIZE) {
+        Real load[ROW_SIZE] = {};
+        EACH(d, DIM) load[d] = law.friction * slip[d];
+        load[AT_PRESSURE] = row[AT_PRESSURE];
+        load[AT_SPARE] = sqrt(law.friction * speed) * y / fields.viscosity;
+        store_row(fields.wall_loads, ghost, load);
+        row[S::AT_D] = Real{};
+        row[S::AT_WALL_PRODUCTION % SIZE] = law.production;
+        row[S::AT_WALL_SCALE % SIZE] = law.scale;
+    }
 }
 
-template <int DIM> Totals<6> sum_loads(Queue &queue, Cells cells, Fields fields)
+template <int DIM, int SIZE> void fill_ghosts(Queue &queue, Cells cells, Fields fields, real *rows)
 {
-    return queue.sum<6>(
-        cells.first_wall - cells.count, cells.items - cells.count, KERNEL(int ghost, Real *terms) {
-            Real load[ROW_SIZE], given[ROW_SIZE], at[DIM], r[3] = {};
-            load_row(fields.loads, ghost, load);
-            load_row(fields.given, ghost, given);
-            load_tile(cells.ghost_position, ghost, at);
+    queue.for_each(cells.count, cells.items, [=] ON_DEVICE(int i) {
+        const int ghost = i - cells.count;
+        Real row[SIZE], imposed[ROW_SIZE];
+        gather_row(rows, cells.owner + ghost, row);
+        load_row(fields.boundary_values, ghost, imposed);
+        if (i < cells.first_symmetry) {
+            inlet_or_outlet(imposed, row);
+        } else if (i < cells.first_wall) {
             const Face<DIM> face(cells.ghost_area, ghost);
-            terms[2] = Real{};
-            EACH(d, DIM) {
-                terms[d] =
-                    given[AT_SPARE] * face.size * (load[AT_PRESSURE] * face.normal[d] + load[d]);
-                r[d] = at[d];
-            }
-            EACH(d, 3)
-                terms[3 + d] =
-                    r[(d + 1) % 3] * terms[(d + 2) % 3] - r[(d + 2) % 3] * terms[(d + 1) % 3];
-        });
+            const Real u_n = dot<DIM>(row, face.normal);
+            EACH(d, DIM) row[d] -= u_n * face.normal[d];
+            row[AT_SPARE] *= real(SIZE == ROW_SIZE);
+        } else {
+            no_slip_wall<DIM>(cells, fields, ghost, imposed, row);
+        }
+        store_row(rows, i, row);
+    });
 }
 
-} // namespace BUILD::simple
+// Pressure and shear stress, on the walls that count.
+template <int DIM> Reading sum_wall_loads(Queue &queue, Exchange &halo, Cells cells, Fields fields)
+{
+    const auto face_force = [=] ON_DEVICE(int ghost, Real *force) {
+        Real load[ROW_SIZE], imposed[ROW_SIZE];
+        load_row(fields.wall_loads, ghost, load);
+        load_row(fields.boundary_values, ghost, imposed);
+        const Face<DIM> face(cells.ghost_area, ghost);
+        EACH(d, DIM)
+            force[d] =
+                imposed[AT_SPARE] * face.size * (load[AT_PRESSURE] * face.normal[d] + load[d]);
+    };
+    return sum_loads<DIM>(queue, halo, cells, face_force);
+}
+
+} // namespace BUILD::incompressible

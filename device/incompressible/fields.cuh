@@ -1,52 +1,49 @@
 // What the kernels of the SIMPLE solver share.
 #pragma once
 
-#include "incompressible/problem.h"
+#include "physics/turbulence.cuh"
 #include "runtime/cells.cuh"
 
-namespace BUILD::simple
+namespace BUILD::incompressible
 {
-
-constexpr real TINY = real(1e-30);
 
 // What changes between readings, and so lives on the device, where a recorded graph finds it.
 struct Controls {
     real relaxation;
-    real damping;        // of swings: the pull towards the recent velocity, over the inertia
+    real damping;        // the gain of selective frequency damping, over the inertia
     real gain;           // a correction p' changes the velocity by -gain D grad p'
     real pressure_share; // of p' that joins the pressure
 };
 
-// A profile is a row, whose spare is D = V / a_P, and then the gradients of velocity and pressure.
-template <int DIM> struct Profile {
-    static constexpr int SIZE = ROW_SIZE + (DIM * (DIM + 1) + 3) / 4 * 4;
-    static constexpr int AT_PRESSURE_SLOPE = ROW_SIZE + DIM * DIM;
-    static constexpr int AT_MOBILITY = AT_SPARE;
-    // A wall's ghost has no use for a velocity gradient, and keeps its wall law's results there.
-    static constexpr int AT_WALL_PRODUCTION = ROW_SIZE, AT_WALL_DISSIPATION = ROW_SIZE + 1;
+// A row of `states`: the primitive variables with D = V / a_P, and then grad u and grad p.
+template <int DIM> struct State {
+    static constexpr int SIZE = ROW_SIZE + PADDED<DIM *(DIM + 1)>;
+    static constexpr int AT_D = AT_SPARE, AT_PRESSURE_GRADIENT = ROW_SIZE + DIM * DIM;
+    // A wall's ghost has no use for a velocity gradient, and keeps its wall function's values
+    // there.
+    static constexpr int AT_WALL_PRODUCTION = ROW_SIZE, AT_WALL_SCALE = ROW_SIZE + 1;
 };
 
-// A cell's equations, each divided by its diagonal: five residuals, and three inverse diagonals.
-enum { OF_ENERGY = 3, OF_DISSIPATION, PER_MOMENTUM, PER_ENERGY, PER_DISSIPATION, EQUATIONS_SIZE };
+// A cell's equations: the residuals of u, k and the scale over their diagonals, and 1 / diagonal.
+enum { K_RESIDUAL = 3, SCALE_RESIDUAL, U_INVERSE, K_INVERSE, SCALE_INVERSE, EQUATIONS_SIZE };
 
-// What the turbulence model takes from a cell's gradients.
-enum { STRAINING, BLEND, CROSS_DIFFUSION, SHEAR_SIZE };
+// A tile of `closure`: P / nu_t, and the turbulence model's two auxiliary values.
+enum { PRODUCTION_RATE, MODEL_AUXILIARY, CLOSURE_SIZE = MODEL_AUXILIARY + 2 };
 
 struct Fields {
     real viscosity;
     TurbulenceModel model;
     Production production;
     const Controls *controls;
-    const real *volume, *wall_distance, *trust; // by cell
-    const real *given;                          // rows by ghost
-    real *profiles;                             // by item
-    real *drafts; // rows by item: changes, and then the uncorrected state with p' as its spare
-    real *equations, *shear; // tiles by cell
-    real *recent;            // tiles by cell: the velocity, smoothed over some iterations
-    real *loads;             // rows by ghost
-    real *flux;              // by slot, outwards, as are these two:
-    real *transport;         // the coefficient of the neighbour in the transport equations
-    real *coupling;          // and in the pressure correction's
+    const real *volume, *wall_distance, *gradient_factor; // by cell
+    const real *boundary_values;                          // rows by ghost
+    real *states;                                         // rows by item
+    real *predicted; // rows by item: the changes, and then the predicted state with p' as its last
+    real *equations, *closure, *filtered_velocity; // tiles by cell
+    real *wall_loads;                              // rows by ghost
+    real *flux;                                    // by slot, outwards, as are these two:
+    real *transport; // the neighbour's coefficient a_N in the transport equations
+    real *coupling;  // and its c in the pressure correction
 };
 
 // A face between the centres of two cells, or of a cell and a ghost, which lies on the face.
@@ -55,9 +52,10 @@ template <int DIM> struct Link {
     Real size, length; // of the area and of the step
     Real inner;        // 1 towards a cell, and 0 towards a ghost
     // The neighbour's weight on an inner face is a half wherever the face lies. Only then is the
-    // pressure force the adjoint of the divergence; otherwise crooked cells act as pumps.
+    // pressure force the adjoint of the divergence; otherwise skewed cells create energy.
     Real weight;
-    Real conductance; // S^2 / S . d, the over-relaxed form, which is stable on a skewed mesh
+    Real
+        conductance; // S^2 / S . d, the over-relaxed form, which is stable on a non-orthogonal mesh
 
     KERNEL_FN Link(const Cells &cells, int slot, int shape)
     {
@@ -67,7 +65,7 @@ template <int DIM> struct Link {
         EACH(d, DIM) step[d] = to_face[d] - from_neighbour[d];
         size = sqrt(dot<DIM>(area, area));
         length = sqrt(dot<DIM>(step, step));
-        inner = 1 - at_least(cells.neighbour + slot, cells.count);
+        inner = cells.is_inner(slot);
         weight = 1 - inner / 2;
         const Real least = real(LEAST_COSINE) * size * length;
         conductance = size * size / (fmax(dot<DIM>(area, step), least) + TINY);
@@ -76,4 +74,4 @@ template <int DIM> struct Link {
     KERNEL_FN Real between(Real own, Real other) const { return own + weight * (other - own); }
 };
 
-} // namespace BUILD::simple
+} // namespace BUILD::incompressible

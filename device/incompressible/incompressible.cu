@@ -5,9 +5,7 @@
 #include "incompressible/transport.cuh"
 #include "runtime/solver.cuh"
 
-#include <utility>
-
-namespace BUILD::simple
+namespace BUILD::incompressible
 {
 
 // Sweeps carry a change a few cells each. Too few shorten the step in pseudo-time, and a wake then
@@ -17,31 +15,28 @@ template <int DIM> constexpr int SWEEPS = DIM == 2 ? 24 : 12;
 template <int DIM>
 void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
 {
-    queue.for_each(
-        0, cells.items, KERNEL(int i) {
-            Real row[ROW_SIZE], mean[ROW_SIZE];
-            if (i < cells.first_wall)
-                load_row<Profile<DIM>::SIZE>(fields.profiles, i, row);
-            else
-                load_row(fields.loads, i - cells.count, row);
-            load_row(means, i, mean);
-            EACH(v, ROW_SIZE) row[v] = weight * row[v] + (1 - weight) * mean[v];
-            store_row(means, i, row);
-        });
+    queue.for_each(0, cells.items, [=] ON_DEVICE(int i) {
+        Real row[ROW_SIZE], mean[ROW_SIZE];
+        if (i < cells.first_wall)
+            load_row<State<DIM>::SIZE>(fields.states, i, row);
+        else
+            load_row(fields.wall_loads, i - cells.count, row);
+        load_row(means, i, mean);
+        EACH(v, ROW_SIZE) row[v] = weight * row[v] + (1 - weight) * mean[v];
+        store_row(means, i, row);
+    });
 }
 
-template <int DIM> class Simple final : public DeviceSolver
+template <int DIM> class SimpleSolver final : public DeviceSolver
 {
   public:
-    explicit Simple(const Problem &problem)
+    explicit SimpleSolver(const Problem &problem)
         : DeviceSolver(problem), grid(*problem.grids), pressure(queue, problem),
-          halo(queue, grid, Profile<DIM>::SIZE), cells(pressure.finest().cells)
+          halo(queue, grid, State<DIM>::SIZE), cells(pressure.finest().cells)
     {
         const size_t ghosts = cells.items - cells.count;
         const real *rows = input(problem, INITIAL_FIELD);
-        real *given = reals(ghosts, ROW_SIZE);
-        controls = queue.allocate<Controls>(1);
-        means = reals(cells.items, ROW_SIZE);
+        real *boundary_values = reals(ghosts, ROW_SIZE);
         flow = {real(problem.incompressible.viscosity),
                 problem.incompressible.model,
                 problem.incompressible.production,
@@ -49,25 +44,25 @@ template <int DIM> class Simple final : public DeviceSolver
                 queue.share(input(problem, VOLUME_INPUT), cells.count),
                 queue.share(input(problem, WALL_DISTANCE_INPUT), cells.count),
                 queue.share(input(problem, GRADIENT_FACTOR_INPUT), cells.count),
-                given,
-                reals(cells.items, Profile<DIM>::SIZE),
+                boundary_values,
+                reals(cells.items, State<DIM>::SIZE),
                 reals(cells.items, ROW_SIZE),
                 reals(cells.count, EQUATIONS_SIZE),
-                reals(cells.count, SHEAR_SIZE),
+                reals(cells.count, CLOSURE_SIZE),
                 reals(cells.count, DIM),
                 reals(ghosts, ROW_SIZE),
                 reals(slots_of(&grid), 1),
                 reals(slots_of(&grid), 1),
                 pressure.finest().coupling};
-        declare("solution", ITEM_ROWS, flow.drafts, cells.items, ROW_SIZE, false);
-        declare("state", CELL_ROWS, flow.profiles, cells.count, Profile<DIM>::SIZE);
-        declare("shear", CELL_TILES, flow.shear, cells.count, SHEAR_SIZE);
-        declare("smoothed_velocity", CELL_TILES, flow.recent, cells.count, DIM);
+        declare("solution", ITEM_ROWS, flow.predicted, cells.items, ROW_SIZE, false);
+        declare("state", CELL_ROWS, flow.states, cells.count, State<DIM>::SIZE);
+        declare("shear", CELL_TILES, flow.closure, cells.count, CLOSURE_SIZE);
+        declare("smoothed_velocity", CELL_TILES, flow.filtered_velocity, cells.count, DIM);
         declare("flux", SLOT_VALUES, flow.flux, slots_of(&grid), 1);
         mean_field = declare("mean", ITEM_ROWS, means, cells.items, ROW_SIZE, false);
-        queue.upload(given, rows + size_t(cells.count) * ROW_SIZE, ghosts * ROW_SIZE);
-        queue.upload(flow.drafts, rows, size_t(cells.count) * ROW_SIZE);
-        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.drafts);
+        queue.upload(boundary_values, rows + size_t(cells.count) * ROW_SIZE, ghosts * ROW_SIZE);
+        queue.upload(flow.predicted, rows, size_t(cells.count) * ROW_SIZE);
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.predicted);
         start_fluxes<DIM>(queue, cells, flow);
         correct();
     }
@@ -80,39 +75,31 @@ template <int DIM> class Simple final : public DeviceSolver
         const IncompressibleStep &steps = step.incompressible;
         if (std::exchange(was_written, false)) {
             was_potential = false;
-            fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, flow, flow.profiles);
+            fill_ghosts<DIM, State<DIM>::SIZE>(queue, cells, flow, flow.states);
         }
         const double alpha = steps.relaxation;
-        const bool plain = !steps.is_consistent;
-        const Controls wanted = {real(alpha), real(steps.damping),
-                                 real(alpha == 0 ? 1
-                                      : plain    ? alpha
-                                                 : alpha / (1 - alpha)),
-                                 real(alpha == 0 ? 0
-                                      : plain    ? 1 - alpha
-                                                 : 1)};
+        Controls wanted = {real(alpha), real(steps.damping), real(alpha), real(1 - alpha)};
+        if (steps.is_consistent) wanted.gain = real(alpha / (1 - alpha)), wanted.pressure_share = 1;
+        if (alpha == 0) wanted.gain = 1, wanted.pressure_share = 0; // potential flow
         queue.upload(controls, &wanted, 1);
-        if (was_potential && alpha > 0) find_mobility();
+        if (was_potential && alpha > 0) reset_d();
         was_potential = alpha == 0;
         if (steps.weight < 1 && !has_means()) add_to_mean<DIM>(queue, cells, flow, means, 1);
         has_means() = steps.weight < 1;
         queue.repeat(step.iterations, [this] { iterate(); });
         if (has_means()) add_to_mean<DIM>(queue, cells, flow, means, real(steps.weight));
         const Totals<3> sums = halo.total(sum_residuals<DIM>(queue, cells, flow));
-        const Totals<6> loads = halo.total(sum_loads<DIM>(queue, cells, flow));
-        return {step.iterations,
-                false,
-                sums.of[0],
-                sums.of[1],
-                sums.of[2],
-                {loads.of[0], loads.of[1], loads.of[2]},
-                {loads.of[3], loads.of[4], loads.of[5]}};
+        Reading reading = sum_wall_loads<DIM>(queue, halo, cells, flow);
+        reading.iterations = step.iterations;
+        reading.imbalance = sums.of[0], reading.residual = sums.of[1];
+        reading.speed_squared = sums.of[2];
+        return reading;
     }
 
     void read_field(int field, int frame, real *values) override
     {
         if (field == SOLUTION_FIELD && has_means()) field = mean_field;
-        if (field == SOLUTION_FIELD) add_to_mean<DIM>(queue, cells, flow, flow.drafts, 1);
+        if (field == SOLUTION_FIELD) add_to_mean<DIM>(queue, cells, flow, flow.predicted, 1);
         DeviceSolver::read_field(field, frame, values);
     }
 
@@ -124,31 +111,30 @@ template <int DIM> class Simple final : public DeviceSolver
 
     void correct()
     {
-        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.drafts);
-        halo.share(flow.profiles, Profile<DIM>::SIZE,
-                   [&] { correct_state<DIM>(queue, cells, flow); });
-        fill_ghosts<DIM, Profile<DIM>::SIZE>(queue, cells, flow, flow.profiles);
+        fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.predicted);
+        halo.share(flow.states, State<DIM>::SIZE, [&] { correct_state<DIM>(queue, cells, flow); });
+        fill_ghosts<DIM, State<DIM>::SIZE>(queue, cells, flow, flow.states);
     }
 
-    // A correction by nothing, which replaces the uniform D of potential flow.
-    void find_mobility()
+    // A zero correction, which replaces the uniform D of potential flow.
+    void reset_d()
     {
-        queue.clear(flow.drafts, size_t(cells.count) * ROW_SIZE);
+        queue.clear(flow.predicted, size_t(cells.count) * ROW_SIZE);
         queue.clear(pressure.finest().source, cells.count);
-        draft_state<DIM>(queue, cells, flow, pressure.finest().source);
+        predict_state<DIM>(queue, cells, flow, pressure.finest().source);
         correct();
     }
 
     void iterate()
     {
         const int *start = grid.colour_start;
-        halo.share(flow.drafts, ROW_SIZE, [&] { assemble<DIM>(queue, cells, flow); });
+        halo.share(flow.predicted, ROW_SIZE, [&] { assemble<DIM>(queue, cells, flow); });
         for (int sweep = 0; sweep < SWEEPS<DIM>; ++sweep)
             for (int c = 0; c < grid.colours; ++c)
-                halo.share(flow.drafts, ROW_SIZE, c, c + 1,
+                halo.share(flow.predicted, ROW_SIZE, c, c + 1,
                            [&] { relax_changes(queue, cells, flow, start[c], start[c + 1]); });
         predict_fluxes<DIM>(queue, cells, flow, pressure.finest().source);
-        draft_state<DIM>(queue, cells, flow, pressure.solve());
+        predict_state<DIM>(queue, cells, flow, pressure.solve());
         correct();
     }
 
@@ -157,16 +143,16 @@ template <int DIM> class Simple final : public DeviceSolver
     Exchange halo;
     Cells cells;
     Fields flow = {};
-    Controls *controls = nullptr;
-    real *means = nullptr;
+    Controls *controls = queue.allocate<Controls>(1);
+    real *means = reals(cells.items, ROW_SIZE);
     bool was_potential = true;
     int mean_field = 0;
 };
 
-} // namespace BUILD::simple
+} // namespace BUILD::incompressible
 
 BUILD::DeviceSolver *BUILD::make_incompressible(const Problem &problem)
 {
-    if (problem.grids->dim == 2) return new simple::Simple<2>(problem);
-    return new simple::Simple<3>(problem);
+    if (problem.grids->dim == 2) return new incompressible::SimpleSolver<2>(problem);
+    return new incompressible::SimpleSolver<3>(problem);
 }

@@ -1,13 +1,12 @@
-// A LineGrid on the device, and what a face needs to know of the flow through it.
+// A LineGrid on the device, and what a face needs to know of the flow relative_flux it.
 #pragma once
 
-#include "ogrid/problem.h"
 #include "runtime/queue.cuh"
 
-namespace BUILD
+namespace BUILD::ogrid
 {
 
-using Row = Real[4]; // u, v, p, and a spare
+using Row = Real[4]; // u, v, p, and one more that each array names
 
 // What the host changes between steps.
 struct Motion {
@@ -36,22 +35,28 @@ struct Lines {
         gather_near(rows + size_t(j) * SLICE * 4, beside + (REACH + places) * count + line, row);
     }
 
-    // Of the grid at a point.
-    KERNEL_FN Real grid_velocity(int d, Real x, Real y) const
+    // The item `places` further out than item i, which is in layer j; or the end of its line.
+    KERNEL_FN int along(int i, int j, int places) const
     {
-        return motion->velocity[d] + motion->spin * (d ? x : -y);
+        return i + (j + places < 0 ? -j : j + places >= depth ? depth - 1 - j : places) * SLICE;
+    }
+
+    // Component d of the grid's velocity at a cell's centre.
+    KERNEL_FN Real grid_velocity(int d, const Real *cell) const
+    {
+        return motion->velocity[d] + motion->spin * (d ? cell[CELL_X] : -cell[CELL_Y]);
     }
 };
 
 struct Side {
     Real tile[FACE_TILE], normal[2];
     Real grid_flux; // these add up to zero round a cell: the geometric conservation law
-    Real beta;
+    Real beta;      // the pseudocompressibility parameter
 
     KERNEL_FN Side(const Lines &lines, int side, int i)
     {
         load_tile(lines.faces[side], i, tile);
-        const Real per_length = 1 / sqrt(dot<2>(tile, tile) + real(1e-30));
+        const Real per_length = 1 / sqrt(dot<2>(tile, tile) + TINY);
         EACH(d, 2) normal[d] = tile[d] * per_length;
         grid_flux = lines.motion->velocity[0] * tile[FACE_X] +
                     lines.motion->velocity[1] * tile[FACE_Y] +
@@ -61,22 +66,22 @@ struct Side {
         beta = 4 + square(real(0.4) * tile[FACE_GAP] * lines.per_step);
     }
 
-    KERNEL_FN Real through(const Real *velocity) const
+    KERNEL_FN Real relative_flux(const Real *velocity) const
     {
         return dot<2>(velocity, tile) - grid_flux;
     }
     KERNEL_FN Real conductance() const { return tile[FACE_SIZE] / (tile[FACE_GAP] + real(1e-20)); }
 };
 
-// |A| of the pseudocompressible equations at a face, times half its size. With w the speed through
-// it, the waves run at w and w / 2 +- c, where c^2 = w^2 / 4 + beta.
+// |A| of the pseudocompressible equations at a face, times half its size. With w the speed
+// relative_flux it, the waves run at w and w / 2 +- c, where c^2 = w^2 / 4 + beta.
 struct Upwinding {
     Real shear, normal, cross, pressure;
 
-    KERNEL_FN Upwinding(const Side &side, Real through)
+    KERNEL_FN Upwinding(const Side &side, Real relative_flux)
     {
         const Real half = side.tile[FACE_SIZE] / 2,
-                   speed = through / (side.tile[FACE_SIZE] + real(1e-20));
+                   speed = relative_flux / (side.tile[FACE_SIZE] + real(1e-20));
         pressure = half / sqrt(square(speed) / 4 + side.beta);
         shear = half * fabs(speed);
         normal = pressure * (square(speed) / 2 + side.beta) - shear;
@@ -84,4 +89,4 @@ struct Upwinding {
     }
 };
 
-} // namespace BUILD
+} // namespace BUILD::ogrid

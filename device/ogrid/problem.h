@@ -24,7 +24,7 @@ enum {
     FACE_GAP,   /* along the normal, to the next centre or to the boundary */
     FACE_SWEEP, /* r x S: the volume that it sweeps as the grid turns by a radian */
     FACE_SKEW_X,
-    FACE_SKEW_Y, /* the part of S that the step to the next centre does not cover */
+    FACE_SKEW_Y, /* the non-orthogonal part of S */
     FACE_MIXING, /* the square of the mixing length */
     FACE_TILE
 };

@@ -10,14 +10,14 @@
 
 #include "ogrid/lines.cuh"
 
-namespace BUILD
+namespace BUILD::ogrid
 {
 
-struct Unsteady {
+struct Fields {
     int order;
-    real *states, *earlier; // rows: now, and a step ago
-    real *history;          // rows: the part of du/dt that past steps give; the last step in u
-    real *gradients;        // rows: u_x, u_y, v_x, v_y
+    real *states, *previous; // rows: now, and a step ago
+    real *history;   // rows: the part of du/dt that past steps give, then the last change in u
+    real *gradients; // rows: u_x, u_y, v_x, v_y
     real *east_flux, *north_flux, *residuals;
 };
 
@@ -42,9 +42,9 @@ KERNEL_FN void inner_flux(const Lines &lines, const Side &side, const Row (&q)[6
         const Real right = upwind_value(right_order, q[5][v], q[4][v], q[3][v], q[2][v], q[1][v]);
         mean[v] = (left + right) / 2, jump[v] = right - left;
     }
-    const Upwinding upwind(side, side.through(mean));
-    const Real closing = dot<2>(jump, side.normal);
-    flux[2] = dot<2>(mean, side.tile) - upwind.pressure * jump[2] - upwind.cross * closing;
+    const Upwinding upwind(side, side.relative_flux(mean));
+    const Real normal_jump = dot<2>(jump, side.normal);
+    flux[2] = dot<2>(mean, side.tile) - upwind.pressure * jump[2] - upwind.cross * normal_jump;
     flux[3] = Real{};
 
     EACH(k, 4) gradient[k] = (own_gradient[k] + other_gradient[k]) / 2;
@@ -52,14 +52,14 @@ KERNEL_FN void inner_flux(const Lines &lines, const Side &side, const Row (&q)[6
         sqrt(2 * (square(gradient[0]) + square(gradient[3])) + square(gradient[1] + gradient[2]));
     const Real eddy = side.tile[FACE_MIXING] * strain; // Smagorinsky's viscosity
     EACH(d, 2) {
-        const Real slope = side.conductance() * (q[3][d] - q[2][d]) +
-                           dot<2>(gradient + 2 * d, side.tile + FACE_SKEW_X);
+        const Real normal_gradient = side.conductance() * (q[3][d] - q[2][d]) +
+                                     dot<2>(gradient + 2 * d, side.tile + FACE_SKEW_X);
         const Real transposed =
             gradient[d] * side.tile[FACE_X] + gradient[2 + d] * side.tile[FACE_Y];
         flux[d] = (flux[2] - side.grid_flux) * mean[d] + mean[2] * side.tile[d] -
                   upwind.shear * jump[d] -
-                  (upwind.normal * closing + upwind.cross * jump[2]) * side.normal[d] -
-                  (lines.viscosity + eddy) * slope - eddy * transposed;
+                  (upwind.normal * normal_jump + upwind.cross * jump[2]) * side.normal[d] -
+                  (lines.viscosity + eddy) * normal_gradient - eddy * transposed;
     }
 }
 
@@ -81,9 +81,9 @@ KERNEL_FN void far_flux(const Lines &lines, const Side &side, const Row &own, Ro
     const Real speed = outlet > 0 ? wave / sound : dot<2>(wind, side.normal);
     flux[2] = speed * side.tile[FACE_SIZE];
     flux[3] = Real{};
-    const Real through = flux[2] - side.grid_flux;
+    const Real relative_flux = flux[2] - side.grid_flux;
     EACH(d, 2)
-        flux[d] = through * (through > 0 ? own[d] : wind[d]) +
+        flux[d] = relative_flux * (relative_flux > 0 ? own[d] : wind[d]) +
                   (1 - outlet) * (wave - sound * speed) * side.tile[d];
 }
 
@@ -92,155 +92,137 @@ KERNEL_FN void wall_force(const Lines &lines, const Side &side, const Real *cell
                           Real *force)
 {
     const Real pressure =
-        own[2] + sqrt(side.beta) * side.through(own) / (side.tile[FACE_SIZE] + real(1e-20));
+        own[2] + sqrt(side.beta) * side.relative_flux(own) / (side.tile[FACE_SIZE] + real(1e-20));
     EACH(d, 2)
         force[d] = pressure * side.tile[d] +
-                   lines.viscosity * side.conductance() *
-                       (own[d] - lines.grid_velocity(d, cell[CELL_X], cell[CELL_Y]));
+                   lines.viscosity * side.conductance() * (own[d] - lines.grid_velocity(d, cell));
 }
 
 KERNEL_FN void furniture_force(const Lines &lines, const Real *cell, const Row &own, Real *force)
 {
-    EACH(d, 2) force[d] = own[d] - lines.grid_velocity(d, cell[CELL_X], cell[CELL_Y]);
+    EACH(d, 2) force[d] = own[d] - lines.grid_velocity(d, cell);
     const Real drag = cell[CELL_DRAG] * sqrt(dot<2>(force, force));
     EACH(d, 2) force[d] *= drag;
 }
 
-// By Gauss's theorem.
-inline void find_gradients(Queue &queue, Lines lines, Unsteady stream)
+// Green-Gauss gradients of the velocity.
+inline void find_gradients(Queue &queue, Lines lines, Fields flow)
 {
-    queue.for_each(
-        0, lines.items(), KERNEL(int i) {
-            const int line = lines.line_of(i), j = lines.layer_of(i);
-            Row own, other, gradient = {};
-            Real cell[CELL_TILE];
-            load_row(stream.states, i, own);
-            load_tile(lines.cells, i, cell);
-            const Real share = real(0.5) / (cell[CELL_VOLUME] + real(1e-30));
-            EACH(side, 4) {
-                if (side < SOUTH)
-                    lines.gather(stream.states, line, j, 2 * side - 1, other);
-                else if (side == NORTH || j > 0)
-                    load_row(stream.states,
-                             side == SOUTH         ? i - SLICE
-                             : j + 1 < lines.depth ? i + SLICE
-                                                   : i,
-                             other);
-                else
-                    EACH(d, 2)
-                        other[d] = 2 * lines.grid_velocity(d, cell[CELL_X], cell[CELL_Y]) - own[d];
-                EACH(k, 4)
-                    gradient[k] +=
-                        share * (other[k / 2] - own[k / 2]) *
-                        load(lines.faces[side] + tile_index(i, FACE_TILE) + k % 2 * SLICE);
-            }
-            store_row(stream.gradients, i, gradient);
-        });
+    queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
+        const int line = lines.line_of(i), j = lines.layer_of(i);
+        Row own, other, gradient = {};
+        Real cell[CELL_TILE];
+        load_row(flow.states, i, own);
+        load_tile(lines.cells, i, cell);
+        const Real share = real(0.5) / (cell[CELL_VOLUME] + TINY);
+        EACH(side, 4) {
+            if (side < SOUTH)
+                lines.gather(flow.states, line, j, 2 * side - 1, other);
+            else if (side == NORTH || j > 0)
+                load_row(flow.states, lines.along(i, j, side == SOUTH ? -1 : 1), other);
+            else
+                EACH(d, 2) other[d] = 2 * lines.grid_velocity(d, cell) - own[d];
+            EACH(k, 4)
+                gradient[k] += share * (other[k / 2] - own[k / 2]) *
+                               load(lines.faces[side] + tile_index(i, FACE_TILE) + k % 2 * SLICE);
+        }
+        store_row(flow.gradients, i, gradient);
+    });
 }
 
-inline void find_fluxes(Queue &queue, Lines lines, Unsteady stream)
+inline void find_fluxes(Queue &queue, Lines lines, Fields flow)
 {
-    queue.for_each(
-        0, lines.items(), KERNEL(int i) {
-            const int line = lines.line_of(i), j = lines.layer_of(i), left = lines.depth - 1 - j;
-            Row q[6], own_gradient, other_gradient, flux;
-            load_row(stream.states, i, q[2]);
-            load_row(stream.gradients, i, own_gradient);
+    queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
+        const int line = lines.line_of(i), j = lines.layer_of(i), left = lines.depth - 1 - j;
+        Row q[6], own_gradient, other_gradient, flux;
+        load_row(flow.states, i, q[2]);
+        load_row(flow.gradients, i, own_gradient);
+        EACH(k, 6)
+            if (k != 2) lines.gather(flow.states, line, j, k - 2, q[k]);
+        lines.gather(flow.gradients, line, j, 1, other_gradient);
+        inner_flux(lines, Side(lines, EAST, i), q, flow.order, flow.order, own_gradient,
+                   other_gradient, flux);
+        store_row(flow.east_flux, i, flux);
+
+        const Side north(lines, NORTH, i);
+        if (left == 0) {
+            far_flux(lines, north, q[2], flux);
+        } else {
             EACH(k, 6)
-                if (k != 2) lines.gather(stream.states, line, j, k - 2, q[k]);
-            lines.gather(stream.gradients, line, j, 1, other_gradient);
-            inner_flux(lines, Side(lines, EAST, i), q, stream.order, stream.order, own_gradient,
+                if (k != 2) load_row(flow.states, lines.along(i, j, k - 2), q[k]);
+            load_row(flow.gradients, i + SLICE, other_gradient);
+            const auto order = [&](int behind, int ahead) {
+                return behind >= 2 && ahead >= 2 ? flow.order : behind >= 1 ? 3 : 2;
+            };
+            inner_flux(lines, north, q, order(j, left), order(left - 1, j + 1), own_gradient,
                        other_gradient, flux);
-            store_row(stream.east_flux, i, flux);
-
-            const Side north(lines, NORTH, i);
-            if (left == 0) {
-                far_flux(lines, north, q[2], flux);
-            } else {
-                EACH(k, 6)
-                    if (k != 2)
-                        load_row(stream.states,
-                                 i + (k - 2 < -j     ? -j
-                                      : k - 2 > left ? left
-                                                     : k - 2) *
-                                         SLICE,
-                                 q[k]);
-                load_row(stream.gradients, i + SLICE, other_gradient);
-                const auto order = [&](int behind, int ahead) {
-                    return behind >= 2 && ahead >= 2 ? stream.order : behind >= 1 ? 3 : 2;
-                };
-                inner_flux(lines, north, q, order(j, left), order(left - 1, j + 1), own_gradient,
-                           other_gradient, flux);
-            }
-            store_row(stream.north_flux, i, flux);
-        });
+        }
+        store_row(flow.north_flux, i, flux);
+    });
 }
 
-// The spare of a residual's row is what it is measured against: the cell's surface.
-inline void find_residuals(Queue &queue, Lines lines, Unsteady stream)
+// The fourth number of a residual's row is the cell's perimeter, which scales it.
+inline void find_residuals(Queue &queue, Lines lines, Fields flow)
 {
-    find_gradients(queue, lines, stream);
-    find_fluxes(queue, lines, stream);
-    queue.for_each(
-        0, lines.items(), KERNEL(int i) {
-            const int j = lines.layer_of(i);
-            Row own, history, flux[4], residual = {};
-            Real cell[CELL_TILE], drag[2];
-            load_row(stream.states, i, own);
-            load_row(stream.history, i, history);
-            load_tile(lines.cells, i, cell);
-            lines.gather(stream.east_flux, lines.line_of(i), j, -1, flux[WEST]);
-            load_row(stream.east_flux, i, flux[EAST]);
-            load_row(stream.north_flux, i, flux[NORTH]);
-            if (j > 0) {
-                load_row(stream.north_flux, i - SLICE, flux[SOUTH]);
-            } else {
-                const Side wall(lines, SOUTH, i);
-                wall_force(lines, wall, cell, own, flux[SOUTH]);
-                EACH(d, 2)
-                    flux[SOUTH][d] = lines.viscosity * lines.motion->spin *
-                                         (d ? wall.tile[FACE_X] : -wall.tile[FACE_Y]) -
-                                     flux[SOUTH][d];
-                flux[SOUTH][2] = -wall.grid_flux;
-            }
-            furniture_force(lines, cell, own, drag);
-            EACH(v, 3)
-                residual[v] = (flux[WEST][v] - flux[EAST][v]) + (flux[SOUTH][v] - flux[NORTH][v]);
+    find_gradients(queue, lines, flow);
+    find_fluxes(queue, lines, flow);
+    queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
+        const int j = lines.layer_of(i);
+        Row own, history, flux[4], residual = {};
+        Real cell[CELL_TILE], drag[2];
+        load_row(flow.states, i, own);
+        load_row(flow.history, i, history);
+        load_tile(lines.cells, i, cell);
+        lines.gather(flow.east_flux, lines.line_of(i), j, -1, flux[WEST]);
+        load_row(flow.east_flux, i, flux[EAST]);
+        load_row(flow.north_flux, i, flux[NORTH]);
+        if (j > 0) {
+            load_row(flow.north_flux, i - SLICE, flux[SOUTH]);
+        } else {
+            const Side wall(lines, SOUTH, i);
+            wall_force(lines, wall, cell, own, flux[SOUTH]);
             EACH(d, 2)
-                residual[d] -=
-                    cell[CELL_VOLUME] * (lines.motion->inertia * own[d] - history[d]) + drag[d];
-            EACH(side, 4)
-                residual[3] +=
-                    load(lines.faces[side] + tile_index(i, FACE_TILE) + FACE_SIZE * SLICE);
-            store_row(stream.residuals, i, residual);
-        });
+                flux[SOUTH][d] = lines.viscosity * lines.motion->spin *
+                                     (d ? wall.tile[FACE_X] : -wall.tile[FACE_Y]) -
+                                 flux[SOUTH][d];
+            flux[SOUTH][2] = -wall.grid_flux;
+        }
+        furniture_force(lines, cell, own, drag);
+        EACH(v, 3)
+            residual[v] = (flux[WEST][v] - flux[EAST][v]) + (flux[SOUTH][v] - flux[NORTH][v]);
+        EACH(d, 2)
+            residual[d] -=
+                cell[CELL_VOLUME] * (lines.motion->inertia * own[d] - history[d]) + drag[d];
+        EACH(side, 4)
+            residual[3] += load(lines.faces[side] + tile_index(i, FACE_TILE) + FACE_SIZE * SLICE);
+        store_row(flow.residuals, i, residual);
+    });
 }
 
 // The squares of the errors in volume and in momentum, as speeds; then the force and the moment.
-inline Totals<5> take_reading(Queue &queue, Lines lines, Unsteady stream)
+inline Totals<5> take_reading(Queue &queue, Lines lines, Fields flow)
 {
-    return queue.sum<5>(
-        0, lines.items(), KERNEL(int i, Real(&terms)[5]) {
-            Row own, residual;
-            Real cell[CELL_TILE], force[2], on_wall[2] = {}, arm[2] = {};
-            load_row(stream.residuals, i, residual);
-            load_row(stream.states, i, own);
-            load_tile(lines.cells, i, cell);
-            const Real surface = residual[3] + real(1e-10),
-                       stiffness =
-                           surface + cell[CELL_VOLUME] * lines.motion->inertia + cell[CELL_DRAG];
-            terms[0] = square(residual[2] / surface);
-            terms[1] = dot<2>(residual, residual) / square(stiffness);
-            furniture_force(lines, cell, own, force);
-            if (lines.layer_of(i) == 0) {
-                const Side wall(lines, SOUTH, i);
-                wall_force(lines, wall, cell, own, on_wall);
-                EACH(d, 2) arm[d] = wall.tile[FACE_GAP] * wall.normal[d];
-            }
-            EACH(d, 2) terms[2 + d] = force[d] + on_wall[d];
-            terms[4] = cell[CELL_X] * terms[3] - cell[CELL_Y] * terms[2] + arm[0] * on_wall[1] -
-                       arm[1] * on_wall[0];
-        });
+    return queue.sum<5>(0, lines.items(), [=] ON_DEVICE(int i, Real(&terms)[5]) {
+        Row own, residual;
+        Real cell[CELL_TILE], force[2], on_wall[2] = {}, arm[2] = {};
+        load_row(flow.residuals, i, residual);
+        load_row(flow.states, i, own);
+        load_tile(lines.cells, i, cell);
+        const Real surface = residual[3] + real(1e-10),
+                   stiffness =
+                       surface + cell[CELL_VOLUME] * lines.motion->inertia + cell[CELL_DRAG];
+        terms[0] = square(residual[2] / surface);
+        terms[1] = dot<2>(residual, residual) / square(stiffness);
+        furniture_force(lines, cell, own, force);
+        if (lines.layer_of(i) == 0) {
+            const Side wall(lines, SOUTH, i);
+            wall_force(lines, wall, cell, own, on_wall);
+            EACH(d, 2) arm[d] = wall.tile[FACE_GAP] * wall.normal[d];
+        }
+        EACH(d, 2) terms[2 + d] = force[d] + on_wall[d];
+        terms[4] = cell[CELL_X] * terms[3] - cell[CELL_Y] * terms[2] + arm[0] * on_wall[1] -
+                   arm[1] * on_wall[0];
+    });
 }
 
-} // namespace BUILD
+} // namespace BUILD::ogrid

@@ -3,7 +3,7 @@
 
 #include "piv/lattice.cuh"
 
-namespace BUILD
+namespace BUILD::piv
 {
 
 struct Pair {
@@ -13,7 +13,7 @@ struct Pair {
 KERNEL_FN Pair operator+(Pair a, Pair b) { return {a.x + b.x, a.y + b.y}; }
 KERNEL_FN Pair operator*(Real s, Pair a) { return {s * a.x, s * a.y}; }
 KERNEL_FN Real inner(Pair a, Pair b) { return a.x * b.x + a.y * b.y; }
-KERNEL_FN Real wedge(Pair a, Pair b) { return a.x * b.y - a.y * b.x; }
+KERNEL_FN Real cross(Pair a, Pair b) { return a.x * b.y - a.y * b.x; }
 
 // Fields of one frame. Axis 0 runs along a row, and axis 1 along a column.
 struct Geometry {
@@ -38,23 +38,22 @@ struct Geometry {
 // weight.
 inline void measure_links(Queue &queue, Geometry geometry)
 {
-    queue.for_each(
-        0, geometry.lattice.count(), KERNEL(int g) {
-            Real area = {};
-            EACH(axis, 2) {
-                Real weight = {};
-                EACH(side, 2) {
-                    const Pair across = geometry.across(axis, g, side);
-                    const Real size = fabs(wedge(geometry.step(axis, g), across));
-                    weight += ratio_or_zero(inner(across, across), 2 * size);
-                    if (axis == 0)
-                        area += size + fabs(wedge(geometry.step(0, g - 1),
-                                                  geometry.across(0, g - 1, side)));
-                }
-                store(geometry.weights[axis] + g, weight);
+    queue.for_each(0, geometry.lattice.count(), [=] ON_DEVICE(int g) {
+        Real area = {};
+        EACH(axis, 2) {
+            Real weight = {};
+            EACH(side, 2) {
+                const Pair across = geometry.across(axis, g, side);
+                const Real size = fabs(cross(geometry.step(axis, g), across));
+                weight += ratio_or_zero(inner(across, across), 2 * size);
+                if (axis == 0)
+                    area += size +
+                            fabs(cross(geometry.step(0, g - 1), geometry.across(0, g - 1, side)));
             }
-            store(geometry.area + g, area / 4);
-        });
+            store(geometry.weights[axis] + g, weight);
+        }
+        store(geometry.area + g, area / 4);
+    });
 }
 
 // Central differences where both links are open. Else one-sided ones, of second order if they can
@@ -103,7 +102,7 @@ struct Gradient {
         : along(geometry, 0, open.east, i, geometry.lattice.within_frame(i)),
           up(geometry, 1, open.north, i, geometry.lattice.within_frame(i)), node(i)
     {
-        const Real area = wedge(along.tangent, up.tangent);
+        const Real area = cross(along.tangent, up.tangent);
         per_area = ratio_or_zero(area, square(area));
     }
 
@@ -114,4 +113,4 @@ struct Gradient {
     }
 };
 
-} // namespace BUILD
+} // namespace BUILD::piv

@@ -4,10 +4,9 @@
 // reads its neighbours without asking whether they exist.
 #pragma once
 
-#include "piv/problem.h"
 #include "runtime/queue.cuh"
 
-namespace BUILD
+namespace BUILD::piv
 {
 
 struct Place {
@@ -38,16 +37,17 @@ struct Lattice {
     KERNEL_FN int within_frame(unsigned i) const { return int(i % (ny * stride)); }
 };
 
-// The five-point operator (A p)_i = sum w (p_i - p_j) + leak p_i. `leak` may be null.
+// (A p)_i = sum w (p_i - p_j) + dirichlet p_i. That is the weight of links to Dirichlet nodes, or
+// null.
 struct Links {
     int stride;
-    real *east, *north, *leak;
+    real *east, *north, *dirichlet;
 
     KERNEL_FN Real diagonal(int i) const
     {
         const Real sum =
             load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
-        return leak ? sum + load(leak + i) : sum;
+        return dirichlet ? sum + load(dirichlet + i) : sum;
     }
 
     KERNEL_FN Real apply(const real *p, int i) const
@@ -57,7 +57,7 @@ struct Links {
                          load(east + i - 1) * (own - load(p + i - 1)) +
                          load(north + i) * (own - load(p + i + stride)) +
                          load(north + i - stride) * (own - load(p + i - stride));
-        return leak ? sum + load(leak + i) * own : sum;
+        return dirichlet ? sum + load(dirichlet + i) * own : sum;
     }
 
     // Node i's share of p . A p.
@@ -66,11 +66,11 @@ struct Links {
         const Real own = load(p + i);
         const Real sum = load(east + i) * square(own - load(p + i + 1)) +
                          load(north + i) * square(own - load(p + i + stride));
-        return leak ? sum + load(leak + i) * square(own) : sum;
+        return dirichlet ? sum + load(dirichlet + i) * square(own) : sum;
     }
 };
 
 KERNEL_FN Real one_if_positive(Real x) { return x > 0 ? splat(1) : Real{}; }
 KERNEL_FN Real ratio_or_zero(Real a, Real b) { return b > 0 ? a / b : Real{}; }
 
-} // namespace BUILD
+} // namespace BUILD::piv

@@ -1,44 +1,43 @@
-// Red-black SOR, and a multigrid cycle that smooths with it.
+// Solves A p = b, by multigrid-preconditioned conjugate gradients, or by red-black SOR.
+//
+// Both carry the residual r along, instead of working it out from p. So single precision is enough
+// on any grid. Both stop on r . z, with z = cycle(r): that estimates the error's energy norm.
 //
 // A coarse node is two by two fine ones, and its links are half the sum of the fine links that they
-// replace. So a mask of any shape needs no special case. Long cells are first joined only side by
-// side. The cycle is symmetric, and conjugate gradients round it mend what the coarse grids miss.
+// replace. So a mask of any shape needs no special case. Stretched cells are first semi-coarsened.
+// The cycle is symmetric, so that it can precondition conjugate gradients.
 #pragma once
 
+#include "fv/multigrid.cuh"
 #include "piv/lattice.cuh"
 
-#include <algorithm>
-#include <vector>
-
-namespace BUILD
+namespace BUILD::piv
 {
 
 struct Level {
     Lattice lattice;
     Links links;
-    real *source, *solution, *spare;
+    real *source, *solution, *scratch;
     int join_x, join_y; // how many of the finer level's nodes make one of these: 1 or 2
 };
 
-// Moves the nodes of one colour omega times the way to their own equation. `from` may be null for
-// zero.
+// One SOR step for the nodes of one colour. A null `from` stands for zero.
 inline void relax(Queue &queue, Level level, int colour, real omega, const real *from, real *to)
 {
-    queue.for_each(
-        0, level.lattice.count(), KERNEL(int i) {
-            const int row = int(unsigned(i) / level.lattice.stride); // the stride is even
-            const Real rest =
-                from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
-            const Real step = omega * alternating(row + i + colour) *
-                              ratio_or_zero(rest, level.links.diagonal(i));
-            store(to + i, from ? load(from + i) + step : step);
-        });
+    queue.for_each(0, level.lattice.count(), [=] ON_DEVICE(int i) {
+        const int row = int(unsigned(i) / level.lattice.stride); // the stride is even
+        const Real rest =
+            from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
+        const Real step =
+            omega * alternating(row + i + colour) * ratio_or_zero(rest, level.links.diagonal(i));
+        store(to + i, from ? load(from + i) + step : step);
+    });
 }
 
 inline void sweep(Queue &queue, const Level &level, int first_colour, real omega, bool from_zero)
 {
-    relax(queue, level, first_colour, omega, from_zero ? nullptr : level.solution, level.spare);
-    relax(queue, level, 1 - first_colour, omega, level.spare, level.solution);
+    relax(queue, level, first_colour, omega, from_zero ? nullptr : level.solution, level.scratch);
+    relax(queue, level, 1 - first_colour, omega, level.scratch, level.solution);
 }
 
 // The sum of value(fine index) over a coarse node's children: all, or those of its last column or
@@ -67,43 +66,40 @@ KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, bo
 
 inline void coarsen_links(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(
-        0, coarse.lattice.count(), KERNEL(int i) {
-            const auto sum = [&](const real *field, bool last_column, bool last_row) {
-                return over_children(coarse, fine.lattice, i, last_column, last_row,
-                                     [=](int j) { return load(field + j); });
-            };
-            store(coarse.links.east + i, sum(fine.links.east, true, false) / real(coarse.join_x));
-            store(coarse.links.north + i, sum(fine.links.north, false, true) / real(coarse.join_y));
-            if (fine.links.leak) // a held node is about half as far again from a coarse centre
-                store(coarse.links.leak + i, sum(fine.links.leak, false, false) * real(0.7));
-        });
+    queue.for_each(0, coarse.lattice.count(), [=] ON_DEVICE(int i) {
+        const auto sum = [&](const real *field, bool last_column, bool last_row) {
+            return over_children(coarse, fine.lattice, i, last_column, last_row,
+                                 [=](int j) { return load(field + j); });
+        };
+        store(coarse.links.east + i, sum(fine.links.east, true, false) / real(coarse.join_x));
+        store(coarse.links.north + i, sum(fine.links.north, false, true) / real(coarse.join_y));
+        if (fine.links
+                .dirichlet) // a Dirichlet node is about half as far again from a coarse centre
+            store(coarse.links.dirichlet + i, sum(fine.links.dirichlet, false, false) * real(0.7));
+    });
 }
 
 inline void restrict_residual(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(
-        0, coarse.lattice.count(), KERNEL(int i) {
-            const auto residual = [&](int j) {
-                return load(fine.source + j) - fine.links.apply(fine.solution, j);
-            };
-            store(coarse.source + i,
-                  over_children(coarse, fine.lattice, i, false, false, residual));
-        });
+    queue.for_each(0, coarse.lattice.count(), [=] ON_DEVICE(int i) {
+        const auto residual = [&](int j) {
+            return load(fine.source + j) - fine.links.apply(fine.solution, j);
+        };
+        store(coarse.source + i, over_children(coarse, fine.lattice, i, false, false, residual));
+    });
 }
 
 inline void add_correction(Queue &queue, Level coarse, Level fine)
 {
-    queue.for_each(
-        0, fine.lattice.count(), KERNEL(int i) {
-            const Place at = fine.lattice.place(i);
-            const int parent = coarse.lattice.index(at.frame, at.row >> (coarse.join_y - 1),
-                                                    at.column >> (coarse.join_x - 1));
-            if (at.column >= fine.lattice.nx) return;
-            const Real correction = load(coarse.solution + parent);
-            store(fine.solution + i, load(fine.solution + i) +
-                                         (coarse.join_x == 2 ? doubled(correction) : correction));
-        });
+    queue.for_each(0, fine.lattice.count(), [=] ON_DEVICE(int i) {
+        const Place at = fine.lattice.place(i);
+        const int parent = coarse.lattice.index(at.frame, at.row >> (coarse.join_y - 1),
+                                                at.column >> (coarse.join_x - 1));
+        if (at.column >= fine.lattice.nx) return;
+        const Real correction = load(coarse.solution + parent);
+        store(fine.solution + i,
+              load(fine.solution + i) + (coarse.join_x == 2 ? doubled(correction) : correction));
+    });
 }
 
 class Multigrid
@@ -121,7 +117,7 @@ class Multigrid
             lattice.ny = (lattice.ny + join_y - 1) / join_y;
             lattice.stride = whole_slices(lattice.nx);
             links = {lattice.stride, lattice.allocate(queue), lattice.allocate(queue),
-                     links.leak ? lattice.allocate(queue) : nullptr};
+                     links.dirichlet ? lattice.allocate(queue) : nullptr};
             add_level(lattice, links, join_x, join_y);
         }
     }
@@ -137,8 +133,14 @@ class Multigrid
     // Roughly solves the finest level's equations, from zero.
     void cycle()
     {
-        queue.repeat(1, [this] { visit(0); });
+        queue.repeat(1, [this] { multigrid_cycle(*this); });
     }
+
+    int level_count() const { return int(levels.size()); }
+    void presmooth(int l) { smooth(l, 0, true); }
+    void restrict_residual(int l) { piv::restrict_residual(queue, levels[l + 1], levels[l]); }
+    void prolong(int l) { add_correction(queue, levels[l + 1], levels[l]); }
+    void postsmooth(int l) { smooth(l, 1, false); }
 
   private:
     void add_level(Lattice lattice, Links links, int join_x, int join_y)
@@ -147,22 +149,75 @@ class Multigrid
                           lattice.allocate(queue), join_x, join_y});
     }
 
-    void visit(size_t l)
+    // More sweeps cost little on coarse grids, and help at thin walls.
+    void smooth(int l, int first_colour, bool from_zero)
     {
         const int across = std::max(levels[l].lattice.nx, levels[l].lattice.ny);
-        // More sweeps cost little on coarse grids, and help at thin walls.
-        const int sweeps = std::min(1 << std::min(l, size_t(3)), (across + 1) / 2);
-        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 0, 1, k == 0);
-        if (l + 1 < levels.size()) {
-            restrict_residual(queue, levels[l + 1], levels[l]);
-            visit(l + 1);
-            add_correction(queue, levels[l + 1], levels[l]);
-        }
-        for (int k = 0; k < sweeps; ++k) sweep(queue, levels[l], 1, 1, false);
+        for (int k = 0; k < std::min(1 << std::min(l, 3), (across + 1) / 2); ++k)
+            sweep(queue, levels[l], first_colour, 1, from_zero && k == 0);
     }
 
     Queue &queue;
     std::vector<Level> levels;
 };
 
-} // namespace BUILD
+// r . z, then z . A z.
+inline Totals<2> products(Queue &queue, Level level)
+{
+    return queue.sum<2>(0, level.lattice.count(), [=] ON_DEVICE(int i, Real(&terms)[2]) {
+        terms[0] = load(level.source + i) * load(level.solution + i);
+        terms[1] = level.links.energy(level.solution, i);
+    });
+}
+
+inline void step(Queue &queue, Level level, ConjugateGradients cg, real alpha, real beta)
+{
+    queue.for_each(0, level.lattice.count(), [=] ON_DEVICE(int i) {
+        const Real z = load(level.solution + i) * one_if_positive(level.links.diagonal(i));
+        cg.step(i, z, level.links.apply(level.solution, i), load(cg.x + i), alpha, beta);
+    });
+}
+
+struct Progress {
+    double target = -1;      // the energy at which to stop; set from the first
+    double first_energy = 0; // of the last call
+    int iterations = 0;
+    bool converged = false;
+};
+
+// Adds A^-1 r to the pressure, for r in the finest source. The conjugate gradients are those
+// of Chronopoulos and Gear (1989), which wait for the device once in each iteration.
+inline void iterate(Queue &queue, Multigrid &multigrid, ConjugateGradients cg,
+                    const PivProblem &problem, Progress &progress)
+{
+    constexpr int SWEEPS_PER_CHECK = 50;
+    const Level &level = multigrid.finest();
+    const int before = progress.iterations;
+    for (double last_energy = 0, alpha = 0;;) {
+        multigrid.cycle();
+        const Totals<2> sums = products(queue, level);
+        const double energy = sums.of[0];
+        if (progress.iterations == before) progress.first_energy = energy;
+        if (progress.target < 0) progress.target = problem.tolerance * problem.tolerance * energy;
+        progress.converged = energy <= progress.target;
+        if (!(energy > progress.target) || progress.iterations >= problem.most_iterations) return;
+        if (problem.solver == SOR) {
+            const int sweeps =
+                std::min(SWEEPS_PER_CHECK, problem.most_iterations - progress.iterations);
+            for (int k = 0; k < sweeps; ++k) sweep(queue, level, 0, real(problem.omega), k == 0);
+            step(queue, level, cg, 1, 0);
+            progress.iterations += sweeps;
+        } else {
+            const double beta = last_energy > 0 ? energy / last_energy : 0;
+            alpha = energy / (sums.of[1] - (beta > 0 ? beta * energy / alpha : 0));
+            step(queue, level, cg, real(alpha), real(beta));
+            ++progress.iterations;
+            // Skips the last check if, at the present rate, this step went well past the target.
+            progress.converged = beta > 0 && 4 * beta * energy <= progress.target;
+            if (progress.converged) return;
+            last_energy = energy;
+        }
+    }
+}
+
+} // namespace BUILD::piv

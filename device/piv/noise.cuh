@@ -7,7 +7,7 @@
 #define R123_USE_SSE 0 // unused, and nvcc 12.0 cannot parse the intrinsics of GCC 12
 #include <Random123/philox.h>
 
-namespace BUILD
+namespace BUILD::piv
 {
 
 // Of unit size: the standard deviation, the half width, or the mean magnitude.
@@ -29,17 +29,16 @@ inline void add_noise(Queue &queue, Lattice lattice, Noise noise, PlaneField fie
 {
     const real size = real(noise.size);
     const bool is_stress = field >= FIELD_UU;
-    queue.for_each(
-        0, lattice.count(), KERNEL(int i) {
-            const unsigned sample = noise.first_sample + lattice.place(i).frame;
-            const Real error = size * by_lane([&](int lane) {
-                                   return real(draw(noise, lattice.within_frame(i) + lane, sample,
-                                                    field - FIELD_KIND));
-                               });
-            const Real value = load(clean + i);
-            store(noisy + i, is_stress ? value * square(1 + error)
-                                       : value + error * (noise.relative ? value : splat(1)));
-        });
+    queue.for_each(0, lattice.count(), [=] ON_DEVICE(int i) {
+        const unsigned sample = noise.first_sample + lattice.place(i).frame;
+        const Real error = size * by_lane([&](int lane) {
+                               return real(draw(noise, lattice.within_frame(i) + lane, sample,
+                                                field - FIELD_KIND));
+                           });
+        const Real value = load(clean + i);
+        store(noisy + i, is_stress ? value * square(1 + error)
+                                   : value + error * (noise.relative ? value : splat(1)));
+    });
 }
 
-} // namespace BUILD
+} // namespace BUILD::piv

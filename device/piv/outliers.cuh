@@ -1,18 +1,17 @@
 // The normalised median test (Westerweel and Scarano, Experiments in Fluids 39, 2005). With m the
 // median of a vector's neighbours, and s the median of their distances from m, it is an outlier if
 //
-//   sum over the components of ((u - m) / (s + allowance))^2 > threshold^2.
+//   sum over the components of ((u - m) / (s + noise_level))^2 > threshold^2.
 //
 // Neighbours count only in opposite pairs. Else the median at an edge lies to one side, and a
 // boundary layer's first row would be taken for outliers. Where the spacing changes, a pair is
 // shifted until its mean is the value interpolated at the node, and the diagonal pairs are left
-// out.
-// A node in a corner has no pair. It is compared with what it has, and must be far more wrong.
+// out. A corner node has no pair: it is compared with its neighbours, at 8 times the threshold.
 #pragma once
 
 #include "piv/sources.cuh"
 
-namespace BUILD
+namespace BUILD::piv
 {
 
 KERNEL_FN void order(Real &a, Real &b)
@@ -37,7 +36,7 @@ KERNEL_FN Real median(const Real (&values)[8], const Real (&counts)[4])
 struct Neighbours {
     int jumps[4];
     Real counts[4], has_pair = {}, has_any = {};
-    Real lean[2], has_behind[2], has_ahead[2];
+    Real offset[2], has_behind[2], has_ahead[2];
 
     KERNEL_FN Neighbours(const Plane &plane, int i)
         : jumps{1, plane.lattice.stride, plane.lattice.stride + 1, plane.lattice.stride - 1}
@@ -47,12 +46,12 @@ struct Neighbours {
                        behind = plane.geometry.step(axis, i - jumps[axis]);
             const Real a = sqrt(inner(ahead, ahead)), b = sqrt(inner(behind, behind));
             counts[axis] = a * b;
-            lean[axis] = ratio_or_zero(b - a, 2 * (a + b));
+            offset[axis] = ratio_or_zero(b - a, 2 * (a + b));
             has_ahead[axis] = a * plane.at(FIELD_KIND, i + jumps[axis]);
             has_behind[axis] = b * plane.at(FIELD_KIND, i - jumps[axis]);
         }
         counts[2] = counts[3] =
-            counts[0] * counts[1] * one_if_positive(real(0.02) - fabs(lean[0]) - fabs(lean[1]));
+            counts[0] * counts[1] * one_if_positive(real(0.02) - fabs(offset[0]) - fabs(offset[1]));
         EACH(k, 4) {
             counts[k] *= plane.at(FIELD_KIND, i + jumps[k]) * plane.at(FIELD_KIND, i - jumps[k]);
             has_pair += counts[k];
@@ -69,37 +68,36 @@ struct Neighbours {
         EACH(axis, 2) {
             const Real behind = has_behind[axis] > 0 ? around[2 * axis] : around[2 * axis + 1];
             const Real ahead = has_ahead[axis] > 0 ? around[2 * axis + 1] : behind;
-            around[2 * axis] = behind + lean[axis] * (ahead - behind);
-            around[2 * axis + 1] = ahead + lean[axis] * (ahead - behind);
+            around[2 * axis] = behind + offset[axis] * (ahead - behind);
+            around[2 * axis + 1] = ahead + offset[axis] * (ahead - behind);
         }
     }
 };
 
-// In the first frame. Leaves the mended u, v and w in work 0 to 2.
-inline void find_outliers(Queue &queue, Plane plane, real threshold, real allowance)
+// In the first frame. Leaves the corrected u, v and w in work 0 to 2.
+inline void find_outliers(Queue &queue, Plane plane, real threshold, real noise_level)
 {
-    queue.for_each(
-        0, plane.geometry.lattice.count(), KERNEL(int i) {
-            const Neighbours neighbours(plane, i);
-            Real score = {}, medians[3] = {};
-            EACH(d, 3) {
-                const real *field = plane.fields[FIELD_U + d];
-                if (!field) continue;
-                Real around[8];
-                neighbours.gather(field + i, around);
-                medians[d] = median(around, neighbours.counts);
-                EACH(k, 8) around[k] = fabs(around[k] - medians[d]);
-                score += square((load(field + i) - medians[d]) /
-                                (median(around, neighbours.counts) + allowance));
-            }
-            const Real limit = neighbours.has_pair > 0 ? splat(threshold) : splat(8 * threshold);
-            const Real is_outlier = one_if_positive(score - square(limit)) *
-                                    one_if_positive(neighbours.has_any * plane.at(FIELD_KIND, i));
-            store(plane.fields[FIELD_OUTLIER] + i, is_outlier);
-            EACH(d, 3)
-                store(plane.work[d] + i,
-                      is_outlier > 0 ? medians[d] : plane.at(PlaneField(FIELD_U + d), i));
-        });
+    queue.for_each(0, plane.geometry.lattice.count(), [=] ON_DEVICE(int i) {
+        const Neighbours neighbours(plane, i);
+        Real score = {}, medians[3] = {};
+        EACH(d, 3) {
+            const real *field = plane.fields[FIELD_U + d];
+            if (!field) continue;
+            Real around[8];
+            neighbours.gather(field + i, around);
+            medians[d] = median(around, neighbours.counts);
+            EACH(k, 8) around[k] = fabs(around[k] - medians[d]);
+            score += square((load(field + i) - medians[d]) /
+                            (median(around, neighbours.counts) + noise_level));
+        }
+        const Real limit = neighbours.has_pair > 0 ? splat(threshold) : splat(8 * threshold);
+        const Real is_outlier = one_if_positive(score - square(limit)) *
+                                one_if_positive(neighbours.has_any * plane.at(FIELD_KIND, i));
+        store(plane.fields[FIELD_OUTLIER] + i, is_outlier);
+        EACH(d, 3)
+            store(plane.work[d] + i,
+                  is_outlier > 0 ? medians[d] : plane.at(PlaneField(FIELD_U + d), i));
+    });
 }
 
-} // namespace BUILD
+} // namespace BUILD::piv

@@ -1,19 +1,18 @@
 // Pressure in a measured plane: the solver's memory, and the order of its kernels.
-#include "piv/iteration.cuh"
+#include "piv/multigrid.cuh"
 #include "piv/noise.cuh"
 #include "piv/outliers.cuh"
 #include "runtime/solver.cuh"
 
 #include <optional>
-#include <utility>
 
-namespace BUILD
+namespace BUILD::piv
 {
 
-class Poisson final : public DeviceSolver
+class PoissonSolver final : public DeviceSolver
 {
   public:
-    explicit Poisson(const Problem &posed)
+    explicit PoissonSolver(const Problem &posed)
         : DeviceSolver(posed),
           problem(posed.piv), lattice{problem.nx, problem.ny, problem.stride, problem.frames},
           frame_size(size_t(problem.ny) * problem.stride)
@@ -24,25 +23,25 @@ class Poisson final : public DeviceSolver
             "share_after", "uu",       "uv",      "vv",      "held_pressure",
             "outlier"};
         for (const char *name : NAMES) declare(name, UNSTRUCTURED, nullptr, frame_size, 1, false);
-        const PivProblem &given = problem;
-        Geometry geometry = {{given.nx, given.ny, given.stride, 1}, {}, {}, nullptr};
+        Geometry geometry = {{problem.nx, problem.ny, problem.stride, 1}, {}, {}, nullptr};
         for (int k = 0; k < 4; ++k) {
             geometry.steps[k] = geometry.lattice.allocate(queue);
-            queue.upload(geometry.steps[k], static_cast<const real *>(given.steps[k]), frame_size);
+            queue.upload(geometry.steps[k], static_cast<const real *>(problem.steps[k]),
+                         frame_size);
         }
         for (real *&weights : geometry.weights) weights = geometry.lattice.allocate(queue);
         geometry.area = geometry.lattice.allocate(queue);
         measure_links(queue, geometry);
-        plane = {lattice, geometry, {lattice.stride, fresh(), fresh(), nullptr},
-                 {},      {},       real(given.viscosity)};
-        for (real *&work : plane.work) work = fresh();
+        plane = {lattice, geometry, {lattice.stride, new_field(), new_field(), nullptr},
+                 {},      {},       real(problem.viscosity)};
+        for (real *&work : plane.work) work = new_field();
     }
 
   private:
     Reading take_step(const Step &step) override
     {
         if (step.piv.outlier_threshold == 0) return solve(step.piv.across_planes, step.piv.noise);
-        clean(real(step.piv.outlier_threshold), real(step.piv.scatter));
+        replace_outliers(real(step.piv.outlier_threshold), real(step.piv.scatter));
         return {};
     }
 
@@ -60,10 +59,10 @@ class Poisson final : public DeviceSolver
         queue.download(values, field(name) + frame * frame_size, frame_size);
     }
 
-    void clean(real threshold, real allowance)
+    void replace_outliers(real threshold, real noise_level)
     {
         field(FIELD_OUTLIER);
-        find_outliers(queue, plane, threshold, allowance);
+        find_outliers(queue, plane, threshold, noise_level);
         for (int d = 0; d < 3; ++d)
             if (plane.fields[FIELD_U + d]) std::swap(plane.fields[FIELD_U + d], plane.work[d]);
     }
@@ -72,36 +71,39 @@ class Poisson final : public DeviceSolver
     {
         Multigrid &grids = linked_grids();
         const Plane measured = noise ? with_noise(*noise) : plane;
-        const Search search = {field(FIELD_PRESSURE), plane.work[4], plane.work[5]};
+        const ConjugateGradients cg = {field(FIELD_PRESSURE), plane.work[4], plane.work[5],
+                                       grids.finest().source};
         Progress progress;
         if (problem.method == GRADIENT_METHOD) {
-            gradient_source(queue, measured, across_planes, grids.finest().source);
-            queue.clear(search.pressure, lattice.count());
-            iterate(queue, grids, search, problem, progress);
+            gradient_source(queue, measured, across_planes, cg.r);
+            queue.clear(cg.x, lattice.count());
+            iterate(queue, grids, cg, problem, progress);
         } else {
             paper_source(queue, measured);
-            queue.copy(search.pressure, field(FIELD_HELD_PRESSURE), lattice.count());
-            correct_for_skew(grids, search, progress);
+            queue.copy(cg.x, field(FIELD_HELD_PRESSURE), lattice.count());
+            correct_non_orthogonality(grids, cg, progress);
         }
         return {progress.iterations, progress.converged, 0, 0, 0, {}, {}};
     }
-    real *fresh() { return lattice.allocate(queue); }
+
+    real *new_field() { return lattice.allocate(queue); }
     real *field(int name)
     {
-        return plane.fields[name] ? plane.fields[name] : plane.fields[name] = fresh();
+        return plane.fields[name] ? plane.fields[name] : plane.fields[name] = new_field();
     }
 
     Multigrid &linked_grids()
     {
-        const bool holds_nodes = problem.method == PAPER_METHOD;
+        const bool has_dirichlet = problem.method == PAPER_METHOD;
         if (!multigrid)
             multigrid.emplace(queue, lattice,
-                              holds_nodes ? Links{lattice.stride, fresh(), fresh(), fresh()}
-                                          : plane.open,
+                              has_dirichlet
+                                  ? Links{lattice.stride, new_field(), new_field(), new_field()}
+                                  : plane.open,
                               problem.elongation);
         if (std::exchange(links_are_stale, false)) {
             open_links(queue, plane);
-            if (holds_nodes) link_free_nodes(queue, plane, multigrid->finest().links);
+            if (has_dirichlet) link_free_nodes(queue, plane, multigrid->finest().links);
             multigrid->coarsen();
         }
         return *multigrid;
@@ -112,23 +114,23 @@ class Poisson final : public DeviceSolver
     {
         Plane noisy_plane = plane;
         for (int name = FIELD_U; name <= FIELD_VV; ++name) {
-            const bool feels_it =
+            const bool is_affected =
                 name <= FIELD_V_AFTER || (name >= FIELD_UU && noise.kind == GAIN_NOISE);
-            if (!feels_it || !plane.fields[name]) continue;
-            if (!noisy[name]) noisy[name] = fresh();
+            if (!is_affected || !plane.fields[name]) continue;
+            if (!noisy[name]) noisy[name] = new_field();
             add_noise(queue, lattice, noise, PlaneField(name), plane.fields[name], noisy[name]);
             noisy_plane.fields[name] = noisy[name];
         }
         return noisy_plane;
     }
 
-    // The five-point operator is solved against the nine-point residual, again and again. That
+    // Deferred correction: the five-point operator is solved for the nine-point residual. That
     // residual is worked out from p, so in single precision it may end at p's rounding.
-    void correct_for_skew(Multigrid &grids, Search search, Progress &progress)
+    void correct_non_orthogonality(Multigrid &grids, ConjugateGradients cg, Progress &progress)
     {
         for (double last = INFINITY;; last = progress.first_energy) {
-            paper_residual(queue, plane, search.pressure, grids.finest().source);
-            iterate(queue, grids, search, problem, progress);
+            paper_residual(queue, plane, cg.x, cg.r);
+            iterate(queue, grids, cg, problem, progress);
             const double energy = progress.first_energy;
             if (!problem.skewed || !progress.converged || energy <= progress.target) return;
             if (energy > 0.95 * last) {
@@ -147,6 +149,9 @@ class Poisson final : public DeviceSolver
     bool links_are_stale = true;
 };
 
-DeviceSolver *make_piv(const Problem &problem) { return new Poisson(problem); }
+} // namespace BUILD::piv
 
-} // namespace BUILD
+BUILD::DeviceSolver *BUILD::make_piv(const Problem &problem)
+{
+    return new piv::PoissonSolver(problem);
+}

@@ -15,7 +15,7 @@ typedef enum { MASKED_NODE, FREE_NODE, HELD_NODE } NodeKind;
 /* u and v lie in the plane, and w crosses it. Pressure is over density. A field that was never
  * written is zero, and writing NULL makes it so again. */
 typedef enum {
-    FIELD_PRESSURE, /* each region without a held node has an arbitrary level */
+    FIELD_PRESSURE, /* each region without a Dirichlet node has an arbitrary level */
     FIELD_KIND,     /* a NodeKind */
     FIELD_U,
     FIELD_V,
@@ -59,7 +59,7 @@ typedef struct {
 } Noise;
 
 /* A step solves for the pressure or, with a threshold, replaces outliers: in the first frame, and
- * spoiling the velocities of the rest. */
+ * leaving the velocities of the rest undefined. */
 typedef struct {
     bool across_planes;       /* the shares are per unit of w */
     const Noise *noise;       /* may be NULL */

@@ -11,9 +11,11 @@ struct Cells {
     int count, own, first_symmetry, first_wall, items;
     const int *first_slot, *shape_shift, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
-    const real *ghost_braking;
+    const real *ghost_braking, *shrinkage;
     const int *first_merged, *merged;
-    const real *shrinkage;
+
+    // 1 where a slot leads to a cell, and 0 where it leads to a ghost.
+    KERNEL_FN Real is_inner(int slot) const { return 1 - at_least(neighbour + slot, count); }
 };
 
 // Visits the slots, or the children, of cell i.
@@ -55,9 +57,9 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.ghost_offset, ghosts),
             vectors(grid.ghost_position, ghosts),
             vectors(grid.ghost_braking, ghosts),
+            queue.share(static_cast<const real *>(grid.shrinkage), slots),
             queue.share(grid.first_merged, slots + 1),
-            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
-            queue.share(static_cast<const real *>(grid.shrinkage), slots)};
+            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0)};
 }
 
 // A face's unit normal and size. Both are zero for an empty slot.
@@ -68,7 +70,7 @@ template <int DIM> struct Face {
     {
         load_tile(areas, shape, normal);
         const Real size_squared = dot<DIM>(normal, normal);
-        const Real floored = size_squared + real(1e-30);
+        const Real floored = size_squared + TINY;
         const Real per_size = is_rough ? rough_inverse_root(floored) : inverse_root(floored);
         EACH(d, DIM) normal[d] *= per_size;
         size = size_squared * per_size;

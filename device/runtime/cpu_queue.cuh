@@ -3,12 +3,10 @@
 
 #include "core/pages.h"
 
-#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
 #include <omp.h>
-#include <vector>
 
 namespace BUILD
 {
@@ -18,12 +16,12 @@ inline void name_device(int /* local_rank */, char *name, size_t name_size)
     std::snprintf(name, name_size, "the CPU, %d lane%s wide", LANES, LANES > 1 ? "s" : "");
 }
 
-class Queue
+class Queue : public Window
 {
   public:
     static constexpr bool HAS_OWN_MEMORY = false;
 
-    explicit Queue(Timings *timings, int folds = 1) : watch(timings), stretches(folds) {}
+    explicit Queue(Timings *timings, int passes = 1) : watch(timings), segments(passes) {}
 
     template <class T> T *allocate(size_t count)
     {
@@ -52,8 +50,7 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
-        if (window.clip(begin, end))
-            watch.time(name, end - begin, [&] { share_items(begin, end, body); });
+        if (clip(begin, end)) watch.time(name, end - begin, [&] { share_items(begin, end, body); });
     }
 
     template <class Body>
@@ -99,11 +96,6 @@ class Queue
     void forgo_graphs() {}
     void wait() {}
 
-    template <class Work> void within(int begin, int end, Work &work)
-    {
-        window.confine(begin, end, work);
-    }
-
     template <class Work> void repeat(int times, Work work)
     {
         while (times-- > 0) work();
@@ -135,9 +127,9 @@ class Queue
 #pragma omp parallel
         { // Few and long, so that neighbours stay in one core's cache.
             const long slices = (end - begin + SLICE - 1) / SLICE,
-                       all = stretches * omp_get_num_threads();
-            const auto start = [=](long stretch) {
-                return begin + int(slices * stretch / all) * SLICE;
+                       all = segments * omp_get_num_threads();
+            const auto start = [=](long segment) {
+                return begin + int(slices * segment / all) * SLICE;
             };
             for (int k = omp_get_thread_num(); k < all; k += omp_get_num_threads())
                 run(start(k), std::min(start(k + 1), end), body);
@@ -188,8 +180,7 @@ class Queue
     }
 
     Stopwatch watch;
-    Window window;
-    int stretches; // that each thread takes of a kernel's items
+    int segments; // that each thread takes of a kernel's items
     std::vector<std::unique_ptr<void, Unmap>> blocks;
 };
 

@@ -6,27 +6,25 @@
 
 #include "runtime/queue.cuh"
 
-#include <vector>
-
 namespace BUILD
 {
 
 inline void pack_rows(Queue &queue, const real *rows, int width, const int *items, int first,
                       int past, real *packed)
 {
-    queue.for_each(
-        0, whole_slices(past - first), KERNEL(int i) {
-            for (int k = first + i; k < first + i + LANES && k < past; ++k)
-                for (int v = 0; v < width; ++v)
-                    packed[size_t(k) * width + v] = rows[size_t(items[k]) * width + v];
-        });
+    queue.for_each(0, whole_slices(past - first), [=] ON_DEVICE(int i) {
+        for (int k = first + i; k < first + i + LANES && k < past; ++k)
+            for (int v = 0; v < width; ++v)
+                packed[size_t(k) * width + v] = rows[size_t(items[k]) * width + v];
+    });
 }
 
 class Exchange
 {
   public:
     // `widest` is the longest row that will be shared.
-    Exchange(Queue &on, const Grid &of, int widest) : queue(on), grid(of), halo(of.halo)
+    Exchange(Queue &on, const Grid &of, int widest)
+        : queue(on), grid(of), halo(of.halo), max_width(widest)
     {
         if (halo.communicator) queue.forgo_graphs();
         if (!halo.is_split) return;
@@ -37,10 +35,11 @@ class Exchange
         staged_in = queue.allocate_pinned<real>(size_t(grid.cells - own_cells(&grid)) * widest);
     }
 
-    // work() fills in the rows of the cells of these colours. The rim goes first, and is on its way
-    // while the rest is computed.
+    // work() fills in the rows of the cells of these colours. Those that other ranks read go first,
+    // and are on their way while the rest is computed.
     template <class Work> void share(real *rows, int width, int first, int past, Work work)
     {
+        if (width > max_width) throw DeviceError{"a row is wider than the halo's buffers"};
         if (!halo.is_split) return work();
         for (int c = first; c < past; ++c)
             queue.within(grid.colour_start[c], halo.rim_end[c], work);
@@ -127,6 +126,7 @@ class Exchange
     Queue &queue;
     const Grid &grid;
     const Halo &halo;
+    int max_width;
     const int *sent = nullptr;
     real *packed = nullptr, *staged_out = nullptr, *staged_in = nullptr;
 };

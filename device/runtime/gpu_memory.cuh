@@ -3,8 +3,6 @@
 
 #include "runtime/gpu_device.cuh"
 
-#include <vector>
-
 namespace BUILD
 {
 

@@ -10,9 +10,7 @@
 #include <thrust/transform_reduce.h>
 #include <thrust/version.h>
 
-#include <algorithm>
 #include <string>
-#include <utility>
 
 namespace BUILD
 {
@@ -76,12 +74,12 @@ template <int N> struct StoredTotals {
     }
 };
 
-class Queue
+class Queue : public Window
 {
   public:
     static constexpr bool HAS_OWN_MEMORY = true;
 
-    explicit Queue(Timings *timings, int /* folds */ = 1) : watch(timings) {}
+    explicit Queue(Timings *timings, int /* passes */ = 1) : watch(timings) {}
 
     template <class T> T *allocate(size_t count)
     {
@@ -133,7 +131,7 @@ class Queue
 
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
-        if (!window.clip(begin, end)) return;
+        if (!clip(begin, end)) return;
         launch(name, (end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE, BLOCK_SIZE, end - begin,
                run_items<Body>, begin, end, body);
     }
@@ -195,11 +193,6 @@ class Queue
     void prepare_sums() { partial_sums = allocate<double>(size_t(2) * SUM_THREADS * MOST_TERMS); }
 
     void forgo_graphs() { makes_graphs = false; }
-
-    template <class Work> void within(int begin, int end, Work &work)
-    {
-        window.confine(begin, end, work);
-    }
 
     // The work becomes a graph, which costs one launch each time. It is first run dry, to list its
     // kernels and their arguments; if they differ from the graph's, it is recorded again.
@@ -293,7 +286,6 @@ class Queue
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
 
     Stopwatch watch;
-    Window window;
     bool makes_graphs = true, is_listing = false;
     std::string listed, recorded; // the bytes of each operation's arguments
     double *partial_sums = nullptr;

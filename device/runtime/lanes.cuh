@@ -17,12 +17,13 @@
 
 #ifdef ON_GPU
 #include <cuda_runtime.h>
-#define KERNEL [=] __device__
+#define ON_DEVICE __device__
 #define KERNEL_FN __device__ __forceinline__
 #else
-#define KERNEL [=]
+#define ON_DEVICE
 #define KERNEL_FN inline __attribute__((always_inline))
 #endif
+#define KERNEL [=] ON_DEVICE
 
 #ifdef __CUDACC__
 #define UNROLL _Pragma("unroll")
@@ -46,6 +47,8 @@ using real = REAL;
 namespace BUILD
 {
 
+constexpr real TINY = real(1e-30); // keeps a denominator from zero
+
 KERNEL_FN Real splat(real x) { return Real{} + x; }
 KERNEL_FN Real square(Real x) { return x * x; }
 KERNEL_FN Real clamp(Real x, real low, real high) { return fmin(fmax(x, splat(low)), splat(high)); }
@@ -68,6 +71,40 @@ template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&
 template <int N> KERNEL_FN void store_tile(real *tiles, unsigned i, const Real (&x)[N])
 {
     EACH(k, N) store(tiles + tile_index(i, N) + k * SLICE, x[k]);
+}
+
+// The length of the shortest row that holds N numbers.
+template <int N> constexpr int PADDED = (N + 3) / 4 * 4;
+
+// Every access to the first N numbers of a row goes through this. A WIDTH of 0 stands for N.
+template <int WIDTH, int N> struct RowLayout {
+    static constexpr int STRIDE = WIDTH ? WIDTH : N;
+    static_assert(N % 4 == 0 && STRIDE % 4 == 0, "a row's length must be a multiple of 4");
+    static_assert(N <= STRIDE, "the access is wider than the row");
+};
+
+template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
+{
+    load_rows<RowLayout<WIDTH, N>::STRIDE>(x, rows, [=](int lane) { return size_t(i) + lane; });
+}
+
+template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
+{
+    store_rows<RowLayout<WIDTH, N>::STRIDE>(rows, i, x);
+}
+
+// Without prefetching: for rows that are near in memory, and indices with no LOOK_AHEAD.
+template <int WIDTH = 0, int N>
+KERNEL_FN void gather_near(const real *rows, const int *at, Real (&x)[N])
+{
+    load_rows<RowLayout<WIDTH, N>::STRIDE>(x, rows, [=](int lane) { return size_t(at[lane]); });
+}
+
+template <int WIDTH = 0, int N>
+KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
+{
+    prefetch_rows(rows, RowLayout<WIDTH, N>::STRIDE, index);
+    gather_near<WIDTH>(rows, index, x);
 }
 
 } // namespace BUILD

@@ -16,8 +16,10 @@ struct alignas(16) Quad {
 };
 
 KERNEL_FN void read_ahead(const void *) {}
+KERNEL_FN void prefetch_rows(const real *, int, const int *) {}
 KERNEL_FN Real load(const real *at) { return COUNT_LOAD(at, sizeof *at), *at; }
 KERNEL_FN void store(real *at, Real x) { *at = x; }
+KERNEL_FN Real gather(const real *values, const int *index) { return load(values + *index); }
 KERNEL_FN double lane_of(Real x, int) { return x; }
 
 // 1 where the index is at least `bound`, else 0.
@@ -52,54 +54,37 @@ KERNEL_FN Real inverse_root(Real x) { return 1 / sqrt(x); }
 
 KERNEL_FN Real rough_inverse_root(Real x) { return inverse_root(x); }
 
-// The first N numbers of row i, in rows of WIDTH.
-template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
+// The first N numbers of row row_of(lane), in each lane.
+template <int STRIDE, int N, class RowOf>
+KERNEL_FN void load_rows(Real (&x)[N], const real *rows, RowOf row_of)
 {
-    COUNT_LOAD(rows + size_t(i) * (WIDTH ? WIDTH : N), sizeof x);
+    COUNT_LOAD(rows + row_of(0) * STRIDE, sizeof x);
     EACH(k, N / 4) {
-        const Quad quad = reinterpret_cast<const Quad *>(rows + size_t(i) * (WIDTH ? WIDTH : N))[k];
+        const Quad quad = reinterpret_cast<const Quad *>(rows + row_of(0) * STRIDE)[k];
         EACH(j, 4) x[4 * k + j] = quad.x[j];
     }
 }
 
-template <int WIDTH = 0, int N>
-KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
+template <int STRIDE, int N> KERNEL_FN void store_rows(real *rows, int i, const Real (&x)[N])
 {
-    load_row<WIDTH>(rows, *index, x);
+    EACH(k, N / 4)
+        reinterpret_cast<Quad *>(rows + size_t(i) * STRIDE)[k] =
+            Quad{{x[4 * k], x[4 * k + 1], x[4 * k + 2], x[4 * k + 3]}};
 }
 
-// Without prefetching: for rows that are near in memory, and indices with no LOOK_AHEAD.
-template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, Real (&x)[N])
-{
-    load_row(rows, *index, x);
-}
-
-KERNEL_FN Real gather(const real *values, const int *index) { return load(values + *index); }
-
-// A weighted sum of rows of 8.
-struct RowSums {
-    Real of[8] = {};
+// A weighted sum of whole rows.
+template <int N> struct RowSums {
+    static_assert(N == 4 || N == 8 || N == 16, "RowSums takes rows of 4, 8 or 16");
+    Real of[N] = {};
 
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
-        Real row[8];
-        load_row(rows, *index, row);
-        EACH(k, 8) of[k] += *weight * row[k];
+        Real row[N];
+        load_rows<N>(row, rows, [=](int) { return size_t(*index); });
+        EACH(k, N) of[k] += *weight * row[k];
     }
 
-    KERNEL_FN void read(Real (&x)[8]) const
-    {
-        EACH(k, 8) x[k] = of[k];
-    }
+    KERNEL_FN void read(Real (&x)[N]) const { memcpy(x, of, sizeof x); }
 };
-
-KERNEL_FN Real as_real(const int *at) { return real(*at); }
-
-template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
-{
-    EACH(k, N / 4)
-        reinterpret_cast<Quad *>(rows + size_t(i) * (WIDTH ? WIDTH : N))[k] =
-            Quad{{x[4 * k], x[4 * k + 1], x[4 * k + 2], x[4 * k + 3]}};
-}
 
 } // namespace BUILD

@@ -1,6 +1,6 @@
 // A Queue owns a solver's device memory and runs its kernels in order. On either machine it has:
 //
-//   Queue(timings, folds)        `folds` is how often the items run through the domain
+//   Queue(timings, passes)       the items' order runs through the domain `passes` times
 //   allocate<T>(count)           zeroed memory, freed with the queue
 //   allocate_pinned<T>(count)    host memory that the device copies to and from quickly
 //   share(host, count)           a constant host array, where kernels can read it
@@ -29,6 +29,8 @@
 #include <algorithm>
 #include <climits>
 #include <new>
+#include <utility>
+#include <vector>
 
 namespace BUILD
 {
@@ -41,23 +43,27 @@ template <int N> struct Totals {
     double of[N];
 };
 
-// The items that a queue's kernels are confined to.
-struct Window {
-    int begin = 0, end = INT_MAX;
-
-    template <class Work> void confine(int from, int to, Work &work)
+// What the two queues have in common: the range of items that their kernels are confined to.
+class Window
+{
+  public:
+    template <class Work> void within(int begin, int end, Work &work)
     {
-        *this = {from, to};
+        window_begin = begin, window_end = end;
         work();
-        *this = {};
+        window_begin = 0, window_end = INT_MAX;
     }
 
-    // Returns whether any are left.
-    bool clip(int &from, int &to) const
+  protected:
+    // Returns whether any items are left.
+    bool clip(int &begin, int &end) const
     {
-        from = std::max(from, begin), to = std::min(to, end);
-        return from < to;
+        begin = std::max(begin, window_begin), end = std::min(end, window_end);
+        return begin < end;
     }
+
+  private:
+    int window_begin = 0, window_end = INT_MAX;
 };
 
 // Turns what `work` throws into the result of a backend call.

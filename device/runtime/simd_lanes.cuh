@@ -1,7 +1,6 @@
 // The lanes of a CPU: the widest SIMD register that the compiler targets.
 #pragma once
 
-#include <type_traits>
 #include <utility>
 
 #ifdef __AVX__
@@ -84,10 +83,16 @@ KERNEL_FN __m512 rough_inverse_root(__m512 x) { return _mm512_maskz_rsqrt14_ps(-
 KERNEL_FN __m256 rough_inverse_root(__m256 x) { return _mm256_rsqrt_ps(x); }
 #endif
 
+template <class Value> KERNEL_FN Real by_lane(Value value)
+{
+    Real x = {};
+    for (int lane = 0; lane < LANES; ++lane) x[lane] = value(lane);
+    return x;
+}
+
 KERNEL_FN Real log(Real x)
 {
-    for (int lane = 0; lane < LANES; ++lane) x[lane] = std::log(x[lane]);
-    return x;
+    return by_lane([=](int lane) { return std::log(x[lane]); });
 }
 
 template <int TIMES, int OVER, int PLUS, size_t... L>
@@ -96,17 +101,10 @@ KERNEL_FN Real spread(Real a, Real b, std::index_sequence<L...>)
     return __builtin_shufflevector(a, b, (L * TIMES / OVER + PLUS)...);
 }
 
-// one_lane.cuh describes these five.
+// one_lane.cuh describes these four.
 KERNEL_FN Real evens(Real a, Real b) { return spread<2, 1, 0>(a, b, EachLane{}); }
 KERNEL_FN Real odds(Real a, Real b) { return spread<2, 1, 1>(a, b, EachLane{}); }
 KERNEL_FN Real doubled(Real x) { return spread<1, 2, 0>(x, x, EachLane{}); }
-
-template <class Value> KERNEL_FN Real by_lane(Value value)
-{
-    Real x = {};
-    for (int lane = 0; lane < LANES; ++lane) x[lane] = value(lane);
-    return x;
-}
 
 KERNEL_FN Real alternating(int first)
 {
@@ -151,37 +149,20 @@ template <int COUNT, class Address> KERNEL_FN auto load_quads(Address at, int la
                     std::make_index_sequence<COUNT>{});
 }
 
-template <int WIDTH, int N, class RowOf>
-KERNEL_FN void load_rows(const real *rows, RowOf row_of, Real (&x)[N])
+template <int STRIDE, int N, class RowOf>
+KERNEL_FN void load_rows(Real (&x)[N], const real *rows, RowOf row_of)
 {
     EACH(k, N / 4) {
-        const auto at = [=](int lane) { return rows + row_of(lane) * (WIDTH ? WIDTH : N) + 4 * k; };
+        const auto at = [=](int lane) { return rows + row_of(lane) * STRIDE + 4 * k; };
         EACH(j, 4) x[4 * k + j] = load_quads<LANES>(at, j);
         transpose(x + 4 * k);
     }
 }
 
-// The first N numbers of row i, in rows of WIDTH.
-template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
-{
-    load_rows<WIDTH>(
-        rows, [=](int lane) { return size_t(i) + lane; }, x);
-}
-
-template <int WIDTH = 0, int N>
-KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
+KERNEL_FN void prefetch_rows(const real *rows, int stride, const int *index)
 {
     read_ahead(index);
-    EACH(lane, LANES)
-        __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * (WIDTH ? WIDTH : N));
-    load_rows<WIDTH>(
-        rows, [=](int lane) { return size_t(index[lane]); }, x);
-}
-
-template <int N> KERNEL_FN void gather_near(const real *rows, const int *index, Real (&x)[N])
-{
-    load_rows<0>(
-        rows, [=](int lane) { return size_t(index[lane]); }, x);
+    EACH(lane, LANES) __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * stride);
 }
 
 KERNEL_FN Real gather(const real *values, const int *index)
@@ -191,35 +172,35 @@ KERNEL_FN Real gather(const real *values, const int *index)
     return x;
 }
 
+template <int N> struct VectorOf { // GCC drops a dependent size from a plain alias
+    typedef real Type __attribute__((vector_size(N * sizeof(real))));
+};
+
 // Each lane adds whole rows, so that they are transposed once and not one by one.
-struct RowSums {
-    using Row = real __attribute__((vector_size(8 * sizeof(real))));
+template <int N> struct RowSums {
+    static_assert(N == 4 || N == 8 || N == 16, "RowSums takes rows of 4, 8 or 16");
+    using Row = typename VectorOf<N>::Type;
     Row of[LANES] = {};
 
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
         read_ahead(index), read_ahead(weight);
         EACH(lane, LANES)
-            of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * 8);
+            of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * N);
     }
 
-    KERNEL_FN void read(Real (&x)[8]) const
+    KERNEL_FN void read(Real (&x)[N]) const
     {
-        real rows[LANES * 8];
+        real rows[LANES * N];
         EACH(lane, LANES) {
             const Row row = of[lane];
-            std::memcpy(rows + 8 * size_t(lane), &row, sizeof row);
+            std::memcpy(rows + N * size_t(lane), &row, sizeof row);
         }
-        load_row(rows, 0, x);
+        load_rows<N>(x, rows, [](int lane) { return size_t(lane); });
     }
 };
 
-KERNEL_FN Real as_real(const int *at)
-{
-    return __builtin_convertvector(load_vector<Indices>(at), Real);
-}
-
-template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
+template <int STRIDE, int N> KERNEL_FN void store_rows(real *rows, int i, const Real (&x)[N])
 {
     EACH(k, N / 4) {
         Real block[4] = {x[4 * k], x[4 * k + 1], x[4 * k + 2], x[4 * k + 3]};
@@ -228,8 +209,7 @@ template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, cons
             EACH(g, LANES / 4) {
                 const Real &from = block[j];
                 const Quad quad = {from[4 * g], from[4 * g + 1], from[4 * g + 2], from[4 * g + 3]};
-                real *row = rows + (size_t(i) + 4 * g + j) * (WIDTH ? WIDTH : N);
-                std::memcpy(row + 4 * k, &quad, sizeof quad);
+                std::memcpy(rows + (size_t(i) + 4 * g + j) * STRIDE + 4 * k, &quad, sizeof quad);
             }
     }
 }

@@ -9,7 +9,7 @@ namespace BUILD
 class DeviceSolver : public Solver
 {
   public:
-    explicit DeviceSolver(const Problem &problem, int folds = 1)
+    explicit DeviceSolver(const Problem &problem, int passes = 1)
         : Solver{[](Solver *self, const Step *step, Reading *reading) {
                      return guarded([=] { *reading = of(self).take_step(*step); });
                  },
@@ -24,7 +24,7 @@ class DeviceSolver : public Solver
                  },
                  [](Solver *self) { delete &of(self); },
                  {}},
-          queue(problem.timings, folds)
+          queue(problem.timings, passes)
     {
     }
 

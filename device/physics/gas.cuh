@@ -9,8 +9,7 @@
 // speed.
 #pragma once
 
-#include "compressible/problem.h"
-#include "runtime/lanes.cuh"
+#include "runtime/cells.cuh"
 
 namespace BUILD
 {
@@ -18,13 +17,11 @@ namespace BUILD
 constexpr real GAMMA = real(HEAT_RATIO);
 constexpr real FREE_PRESSURE = 1 / GAMMA;
 
-// Floors, far below any flow that the solver is meant for, that keep a wild iterate finite.
-constexpr real LEAST_PRESSURE = real(1e-4), LEAST_SOUND_SQUARED = real(0.02);
+// Floors, far below any flow that the solver is meant for, that keep a diverging iterate finite.
+constexpr real MIN_PRESSURE = real(1e-4), MIN_SOUND_SQUARED = real(0.02);
 
-using State = Real[STATE_SIZE];
-
-// The ratio of pressures that goes with a ratio of c^2 at one entropy: its power 3.5.
-KERNEL_FN Real isentropic_ratio(Real warming) { return warming * square(warming) * sqrt(warming); }
+// The isentropic pressure ratio for a ratio of temperatures: its power gamma / (gamma - 1) = 3.5.
+KERNEL_FN Real isentropic_ratio(Real ratio) { return ratio * square(ratio) * sqrt(ratio); }
 
 template <int DIM> struct Gas {
     real stagnation; // c0^2
@@ -32,12 +29,12 @@ template <int DIM> struct Gas {
     KERNEL_FN Real sound_squared(const Real *velocity) const
     {
         return fmax(stagnation - (GAMMA - 1) / 2 * dot<DIM>(velocity, velocity),
-                    splat(LEAST_SOUND_SQUARED));
+                    splat(MIN_SOUND_SQUARED));
     }
 
     KERNEL_FN Real pressure(const Real *state) const
     {
-        return fmax(FREE_PRESSURE + state[DIM], splat(LEAST_PRESSURE));
+        return fmax(FREE_PRESSURE + state[DIM], splat(MIN_PRESSURE));
     }
 
     KERNEL_FN Real density(const Real *state) const

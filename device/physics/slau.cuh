@@ -4,25 +4,26 @@
 //   mass m,   and momentum m u + p n, with u from the side that m comes from.
 #pragma once
 
-#include "compressible/gas.cuh"
+#include "physics/gas.cuh"
 
 namespace BUILD
 {
 
-struct Crossing {
+struct SlauFlux {
     Real mass, pressure;
 };
 
 template <int DIM>
-KERNEL_FN Crossing slau(Gas<DIM> gas, const Real *left, const Real *right, const Real *normal)
+KERNEL_FN SlauFlux slau(Gas<DIM> gas, const Real *left, const Real *right, const Real *normal)
 {
     const real half = real(0.5);
     const Real v_left = dot<DIM>(left, normal), v_right = dot<DIM>(right, normal);
     const Real rho_left = gas.density(left), rho_right = gas.density(right);
-    const Real slowness = 1 / sqrt(half * (gas.sound_squared(left) + gas.sound_squared(right)));
-    const Real m_left = clamp(v_left * slowness, -1, 1), m_right = clamp(v_right * slowness, -1, 1);
+    const Real per_sound = 1 / sqrt(half * (gas.sound_squared(left) + gas.sound_squared(right)));
+    const Real m_left = clamp(v_left * per_sound, -1, 1),
+               m_right = clamp(v_right * per_sound, -1, 1);
     const Real speed = sqrt(half * (dot<DIM>(left, left) + dot<DIM>(right, right)));
-    const Real chi = square(1 - fmin(speed * slowness, splat(1)));
+    const Real chi = square(1 - fmin(speed * per_sound, splat(1)));
     const Real jump = right[DIM] - left[DIM];
 
     const Real mean =
@@ -31,13 +32,13 @@ KERNEL_FN Crossing slau(Gas<DIM> gas, const Real *left, const Real *right, const
     const Real forward = v_left + mean + expansion * (fabs(v_left) - mean);
     const Real backward = v_right - mean - expansion * (fabs(v_right) - mean);
 
-    // The split pressures of each side, less their common half.
-    const Real push_left = real(0.25) * m_left * (3 - square(m_left));
-    const Real push_right = real(0.25) * m_right * (3 - square(m_right));
+    // The pressure splitting functions: beta+ = 1/2 + beta_left, and beta- = 1/2 - beta_right.
+    const Real beta_left = real(0.25) * m_left * (3 - square(m_left));
+    const Real beta_right = real(0.25) * m_right * (3 - square(m_right));
     const Real gauge = half * (left[DIM] + right[DIM]);
-    return {half * (rho_left * forward + rho_right * backward - chi * slowness * jump),
-            gauge - half * (push_left + push_right) * jump +
-                (1 - chi) * (push_left - push_right) * (FREE_PRESSURE + gauge)};
+    return {half * (rho_left * forward + rho_right * backward - chi * per_sound * jump),
+            gauge - half * (beta_left + beta_right) * jump +
+                (1 - chi) * (beta_left - beta_right) * (FREE_PRESSURE + gauge)};
 }
 
 } // namespace BUILD
