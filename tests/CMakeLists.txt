@@ -9,6 +9,7 @@ foreach(source ${UNIT_TESTS})
   target_link_libraries(${name} PRIVATE fudo_library ${CMOCKA_LIBRARY})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+add_subdirectory(numerics)
 
 # Only compiled here, for the warnings and the linter. Each has a project of its own.
 add_library(outlying OBJECT fuzz/readers.c ../examples/polar.c)
