@@ -3,6 +3,7 @@
 
 #include "physics/k_epsilon.cuh"
 #include "physics/k_omega_sst.cuh"
+#include "physics/rng_k_epsilon.cuh"
 
 namespace BUILD
 {

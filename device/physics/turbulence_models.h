@@ -12,7 +12,8 @@ typedef enum { NO_TURBULENCE, EPSILON, OMEGA } ScaleVariable;
 #define TURBULENCE_MODELS(X)                                                                       \
     X(K_EPSILON, KEpsilon, "k-epsilon", EPSILON, false)                                            \
     X(K_OMEGA_SST, KOmegaSst, "k-omega-sst", OMEGA, true)                                          \
-    X(LAMINAR, Laminar, "laminar", NO_TURBULENCE, false)
+    X(LAMINAR, Laminar, "laminar", NO_TURBULENCE, false)                                           \
+    X(RNG_K_EPSILON, RngKEpsilon, "rng-k-epsilon", EPSILON, false)
 
 #define MODEL_CONSTANT(constant, ...) constant,
 #define MODEL_NAME(constant, type, name, ...) "|" name

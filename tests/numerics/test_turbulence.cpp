@@ -14,6 +14,7 @@ struct Published {
 static const Published MODELS[] = {
     {K_EPSILON, 0.09, 0.4327, 1 / (1.92 - 1)},
     {K_OMEGA_SST, 0.09, 0.4082, 0.09 / 0.0828},
+    {RNG_K_EPSILON, 0.0845, 0.3976, 1 / (1.68 - 1)},
 };
 
 static bool has_omega(const Published &of)
