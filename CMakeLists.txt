@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(fudo VERSION 0.1.0 DESCRIPTION "A numerical wind tunnel" LANGUAGES C CXX)
 
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
-set(FUDO_CUDA_ARCHITECTURES "" CACHE STRING "Such as 86;90; empty for all that the toolkit knows")
+set(FUDO_CUDA_ARCHITECTURES "$ENV{FUDO_CUDA_ARCHITECTURES}" CACHE STRING "Such as 86;90; empty for all that the toolkit knows")
 set(FUDO_MPI auto CACHE STRING "auto (if MPI and METIS are found), ON or OFF")
 set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)

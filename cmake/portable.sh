@@ -14,7 +14,7 @@ mapfile -t libraries < <(ldd "$top/libexec/fudo" | grep -o '/[^ ]*')
 glibc=$(dirname "$(ldd "$top/libexec/fudo" | grep -o '/[^ ]*/libc\.so\.6')")
 # NVIDIA's driver loads these, and they must be of the same C library.
 libraries+=("$glibc"/lib{dl.so.2,pthread.so.0,rt.so.1})
-cp -L "${libraries[@]}" "$top/lib"
+for library in "${libraries[@]}"; do cp -L "$library" "$top/lib"; done
 cp -r "$glibc"/gconv/{gconv-modules*,UTF-16.so,ISO8859-1.so,CP1252.so} "$top/lib/gconv"
 rm -f "$top/lib/gconv/gconv-modules.cache"
 for library in "${libraries[@]}"; do

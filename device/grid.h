@@ -21,7 +21,7 @@ enum { SLICE = 32, MOST_GRIDS = 24 };
 enum { LOOK_AHEAD = 256 };
 
 /* A face's conductance is S^2 / S . d, with the cosine between S and d taken as at least this. */
-#define LEAST_COSINE 0.2
+#define MIN_COSINE 0.2
 
 static inline int whole_slices(int count) { return (count + SLICE - 1) / SLICE * SLICE; }
 
@@ -49,16 +49,17 @@ typedef struct {
      * owner and offset are then its image point's, and its area and position lie on the true
      * surface. This is the wall's normal, times the share of the normal velocity that is removed.
      */
-    const void *ghost_braking;
+    const void *ghost_wall_normal;
 
     /* Between grids. Children are stored as slots are; an empty place holds the finer `cells`. */
     const int *parent;
     const int *first_child, *child;
 
     /* Only on grids that are coarsened by conductance, which have no areas. A slot covers the
-     * finer slots merged[first_merged[slot]] and on, and conducts `shrinkage` times their sum. */
+     * finer slots merged[first_merged[slot]] and on, and conducts `coarse_scale` times their sum.
+     */
     const int *first_merged, *merged;
-    const void *shrinkage;
+    const void *coarse_scale;
 
     Halo halo;
 } Grid;

@@ -24,7 +24,7 @@ typedef struct {
     Communicator *communicator; /* NULL for a whole mesh */
     bool is_split;              /* else every rank has all of this grid */
     bool is_gathered; /* the first of those: each rank adds what its own finer cells give it */
-    int rim_end[MOST_COLOURS];
+    int border_end[MOST_COLOURS];
     int peers;
     const int *peer;
     /* By peer and colour, with one more for each peer's end: places in `sent`, and items. */

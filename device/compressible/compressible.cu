@@ -69,7 +69,7 @@ template <class Equations> class SteadySolver final : public DeviceSolver
     Reading take_step(const Step &step) override
     {
         const CompressibleStep &wanted = step.compressible;
-        if (wanted.undoes) return roll_back(), Reading{};
+        if (wanted.rolls_back) return roll_back(), Reading{};
         // The controls of a new solver are zero, so this leaves a restored limiter as it is.
         if (std::exchange(was_written, false)) evaluate();
         const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
@@ -97,7 +97,7 @@ template <class Equations> class SteadySolver final : public DeviceSolver
     void evaluate()
     {
         halos[0].share(flow.linear, LINEAR_ROW, [&] { reconstruct(queue, flow); });
-        const int first_immersed = grids->ghost_braking ? grids->first_wall : grids->items;
+        const int first_immersed = grids->ghost_wall_normal ? grids->first_wall : grids->items;
         fill_ghosts<FAR_FIELD>(queue, flow, grids->cells, grids->first_symmetry);
         fill_ghosts<SLIP_WALL>(queue, flow, grids->first_symmetry, first_immersed);
         fill_ghosts<IMMERSED_WALL>(queue, flow, first_immersed, grids->items);

@@ -41,7 +41,7 @@ template <class S> void linearise_cells(Queue &queue, S system, const real *stat
             const typename S::template Jacobian<1> jacobian(system.equations, row + S::ROW, face,
                                                             system.controls->damping);
             Real reflection = at_least(cells.neighbour + slot, cells.first_symmetry);
-            if (cells.ghost_braking) // an immersed wall's faces let the tangential flow pass
+            if (cells.ghost_wall_normal) // an immersed wall's faces let the tangential flow pass
                 reflection -= real(0.5) * at_least(cells.neighbour + slot, cells.first_wall);
             const Real inertia = jacobian.half_spectral_radius / system.controls->cfl;
             EACH(k, N) {

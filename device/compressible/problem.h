@@ -23,5 +23,5 @@ typedef struct {
     double relaxation;    /* the share of each change that is applied */
     double recovery;      /* the share of a rise in the limiter phi that one iteration applies */
     double fallback_rate; /* at which oscillating cells fall back to first order; 0 turns it off */
-    bool undoes;          /* only go back to the state before the last step */
+    bool rolls_back;      /* only go back to the state before the last step */
 } CompressibleStep;

@@ -107,7 +107,8 @@ template <Boundary KIND, class Equations>
 void fill_ghosts(Queue &queue, Flow<Equations> flow, int begin, int end)
 {
     constexpr int DIM = Equations::DIM, ROW = Equations::ROW, WIDTH = Flow<Equations>::LINEAR_ROW;
-    const real *normals = KIND == IMMERSED_WALL ? flow.cells.ghost_braking : flow.cells.ghost_area;
+    const real *normals =
+        KIND == IMMERSED_WALL ? flow.cells.ghost_wall_normal : flow.cells.ghost_area;
     queue.for_each(begin, end, [=] ON_DEVICE(int i) {
         const int ghost = i - flow.cells.count;
         Real owner[WIDTH], inside[ROW], outer[ROW] = {}, state[ROW] = {};

@@ -12,11 +12,11 @@ namespace BUILD::incompressible
 // pressure.
 template <int SIZE> KERNEL_FN void inlet_or_outlet(const Real *imposed, Real (&row)[SIZE])
 {
-    const auto is_outlet = imposed[AT_SPARE] > 0;
-    EACH(v, AT_SPARE)
+    const auto is_outlet = imposed[AT_EXTRA] > 0;
+    EACH(v, AT_EXTRA)
         if (v != AT_PRESSURE) row[v] = is_outlet ? row[v] : imposed[v];
     row[AT_PRESSURE] = is_outlet ? Real{} : row[AT_PRESSURE];
-    row[AT_SPARE] *= SIZE == ROW_SIZE ? 1 - imposed[AT_SPARE] : imposed[AT_SPARE];
+    row[AT_EXTRA] *= SIZE == ROW_SIZE ? 1 - imposed[AT_EXTRA] : imposed[AT_EXTRA];
 }
 
 // The ghost's velocity lies on the tangent to the wall law at the cell's centre, so that the cell
@@ -32,7 +32,7 @@ KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
     gather_row<S::SIZE>(fields.states + S::SIZE - 4, cells.owner + ghost, grad_p);
     load_tile(cells.ghost_offset, ghost, offset);
     const Face<DIM> face(cells.ghost_area, ghost);
-    const Real least = real(LEAST_COSINE) * sqrt(dot<DIM>(offset, offset)) + real(1e-9);
+    const Real least = real(MIN_COSINE) * sqrt(dot<DIM>(offset, offset)) + real(1e-9);
     const Real y = fmax(dot<DIM>(offset, face.normal), least);
 
     const Real u_n = dot<DIM>(row, face.normal), wall_u_n = dot<DIM>(imposed, face.normal);
@@ -51,7 +51,7 @@ KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
         Real load[ROW_SIZE] = {};
         EACH(d, DIM) load[d] = law.friction * slip[d];
         load[AT_PRESSURE] = row[AT_PRESSURE];
-        load[AT_SPARE] = sqrt(law.friction * speed) * y / fields.viscosity;
+        load[AT_EXTRA] = sqrt(law.friction * speed) * y / fields.viscosity;
         store_row(fields.wall_loads, ghost, load);
         row[S::AT_D] = Real{};
         row[S::AT_WALL_PRODUCTION % SIZE] = law.production;
@@ -72,7 +72,7 @@ template <int DIM, int SIZE> void fill_ghosts(Queue &queue, Cells cells, Fields 
             const Face<DIM> face(cells.ghost_area, ghost);
             const Real u_n = dot<DIM>(row, face.normal);
             EACH(d, DIM) row[d] -= u_n * face.normal[d];
-            row[AT_SPARE] *= real(SIZE == ROW_SIZE);
+            row[AT_EXTRA] *= real(SIZE == ROW_SIZE);
         } else {
             no_slip_wall<DIM>(cells, fields, ghost, imposed, row);
         }
@@ -90,7 +90,7 @@ template <int DIM> Reading sum_wall_loads(Queue &queue, Exchange &halo, Cells ce
         const Face<DIM> face(cells.ghost_area, ghost);
         EACH(d, DIM)
             force[d] =
-                imposed[AT_SPARE] * face.size * (load[AT_PRESSURE] * face.normal[d] + load[d]);
+                imposed[AT_EXTRA] * face.size * (load[AT_PRESSURE] * face.normal[d] + load[d]);
     };
     return sum_loads<DIM>(queue, halo, cells, face_force);
 }

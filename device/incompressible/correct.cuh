@@ -24,8 +24,8 @@ void predict_state(Queue &queue, Cells cells, Fields fields, const real *correct
             const Real old = row[AT_K + t], next = old + change[K_RESIDUAL + t];
             row[AT_K + t] = fmax(fmin(next, 10 * old), fmax(real(0.2) * old, splat(real(1e-12))));
         }
-        row[AT_SPARE] = load(correction + i);
-        row[AT_PRESSURE] += fields.controls->pressure_share * row[AT_SPARE];
+        row[AT_EXTRA] = load(correction + i);
+        row[AT_PRESSURE] += fields.controls->pressure_share * row[AT_EXTRA];
         store_row(fields.predicted, i, row);
     });
 }
@@ -44,7 +44,7 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
             const Link<DIM> link(cells, slot, shape);
             EACH(v, ROW_SIZE) difference[v] = other[v] - own[v];
             const Real flux =
-                load(fields.flux + slot) - load(fields.coupling + slot) * difference[AT_SPARE];
+                load(fields.flux + slot) - load(fields.coupling + slot) * difference[AT_EXTRA];
             store(fields.flux + slot, flux);
             const Real viscosity =
                 fields.viscosity + link.between(own[AT_EDDY_VISCOSITY], other[AT_EDDY_VISCOSITY]);
@@ -57,10 +57,10 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
         fit.solve_by_volume(volume, load(fields.gradient_factor + i), grad);
 
         load_row<S::SIZE>(fields.states, i, before);
-        EACH(v, AT_SPARE) row[v] = own[v];
+        EACH(v, AT_EXTRA) row[v] = own[v];
         Real strain = {}, vorticity = {}; // both squared
         EACH(d, DIM) {
-            row[d] -= fields.controls->gain * before[S::AT_D] * grad[AT_SPARE][d];
+            row[d] -= fields.controls->gain * before[S::AT_D] * grad[AT_EXTRA][d];
             row[S::AT_PRESSURE_GRADIENT + d] = grad[AT_PRESSURE][d];
             EACH(e, DIM) {
                 row[ROW_SIZE + d * DIM + e] = grad[d][e];

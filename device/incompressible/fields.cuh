@@ -18,7 +18,7 @@ struct Controls {
 // A row of `states`: the primitive variables with D = V / a_P, and then grad u and grad p.
 template <int DIM> struct State {
     static constexpr int SIZE = ROW_SIZE + PADDED<DIM *(DIM + 1)>;
-    static constexpr int AT_D = AT_SPARE, AT_PRESSURE_GRADIENT = ROW_SIZE + DIM * DIM;
+    static constexpr int AT_D = AT_EXTRA, AT_PRESSURE_GRADIENT = ROW_SIZE + DIM * DIM;
     // A wall's ghost has no use for a velocity gradient, and keeps its wall function's values
     // there.
     static constexpr int AT_WALL_PRODUCTION = ROW_SIZE, AT_WALL_SCALE = ROW_SIZE + 1;
@@ -67,7 +67,7 @@ template <int DIM> struct Link {
         length = sqrt(dot<DIM>(step, step));
         inner = cells.is_inner(slot);
         weight = 1 - inner / 2;
-        const Real least = real(LEAST_COSINE) * size * length;
+        const Real least = real(MIN_COSINE) * size * length;
         conductance = size * size / (fmax(dot<DIM>(area, step), least) + TINY);
     }
 

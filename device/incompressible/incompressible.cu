@@ -79,7 +79,7 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
         }
         const double alpha = steps.relaxation;
         Controls wanted = {real(alpha), real(steps.damping), real(alpha), real(1 - alpha)};
-        if (steps.is_consistent) wanted.gain = real(alpha / (1 - alpha)), wanted.pressure_share = 1;
+        if (steps.is_simplec) wanted.gain = real(alpha / (1 - alpha)), wanted.pressure_share = 1;
         if (alpha == 0) wanted.gain = 1, wanted.pressure_share = 0; // potential flow
         queue.upload(controls, &wanted, 1);
         if (was_potential && alpha > 0) reset_d();

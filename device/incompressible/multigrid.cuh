@@ -30,7 +30,7 @@ inline void merge_couplings(Queue &queue, Level level, const real *fine, int slo
                 total += fine[cells.merged[k]];
             return total;
         });
-        store(level.coupling + slot, sum * load(cells.shrinkage + slot));
+        store(level.coupling + slot, sum * load(cells.coarse_scale + slot));
     });
 }
 

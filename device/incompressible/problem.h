@@ -13,7 +13,7 @@ typedef enum { KATO_LAUNDER, PLAIN_STRAIN } Production;
  * The initial field also gives the inflow and the velocity of each wall, and there the last real of
  * a boundary face is 1 for an outlet, and for a wall whose load counts. In the solution, a wall has
  * its shear stress in place of a velocity, and y+ as its last real. */
-enum { AT_PRESSURE = 3, AT_K, AT_DISSIPATION, AT_EDDY_VISCOSITY, AT_SPARE, ROW_SIZE };
+enum { AT_PRESSURE = 3, AT_K, AT_DISSIPATION, AT_EDDY_VISCOSITY, AT_EXTRA, ROW_SIZE };
 
 /* The other inputs, by cell. The gradient factor falls from 1 to 0, first order, with skewness. */
 enum { VOLUME_INPUT = 1, GRADIENT_FACTOR_INPUT, WALL_DISTANCE_INPUT };
@@ -26,8 +26,8 @@ typedef struct {
 } IncompressibleProblem;
 
 typedef struct {
-    double relaxation;  /* of momentum; 0 only projects the flow onto a potential one */
-    double damping;     /* the gain of selective frequency damping */
-    bool is_consistent; /* SIMPLEC, not SIMPLE */
-    double weight;      /* of the state after these iterations, in the running mean */
+    double relaxation; /* of momentum; 0 only projects the flow onto a potential one */
+    double damping;    /* the gain of selective frequency damping */
+    bool is_simplec;   /* SIMPLEC, not SIMPLE */
+    double weight;     /* of the state after these iterations, in the running mean */
 } IncompressibleStep;

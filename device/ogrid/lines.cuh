@@ -63,14 +63,17 @@ struct Side {
                     lines.motion->spin * tile[FACE_SWEEP];
         // Pseudo-waves cross about half a cell or more in a time step. Were they slower, the
         // iteration would be too; were they much faster, they would smear the flow.
-        beta = 4 + square(real(0.4) * tile[FACE_GAP] * lines.per_step);
+        beta = 4 + square(real(0.4) * tile[FACE_DISTANCE] * lines.per_step);
     }
 
     KERNEL_FN Real relative_flux(const Real *velocity) const
     {
         return dot<2>(velocity, tile) - grid_flux;
     }
-    KERNEL_FN Real conductance() const { return tile[FACE_SIZE] / (tile[FACE_GAP] + real(1e-20)); }
+    KERNEL_FN Real conductance() const
+    {
+        return tile[FACE_SIZE] / (tile[FACE_DISTANCE] + real(1e-20));
+    }
 };
 
 // |A| of the pseudocompressible equations at a face, times half its size. With w the speed

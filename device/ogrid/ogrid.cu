@@ -80,7 +80,8 @@ class UnsteadySolver final : public DeviceSolver
         flow = {problem.order, finest.states, rows(), rows(),
                 rows(),        rows(),        rows(), finest.sources};
         std::vector<real> wind(size);
-        for (size_t k = 0; k < size; ++k) wind[k] = k % 4 < 2 ? real(problem.first_wind[k % 4]) : 0;
+        for (size_t k = 0; k < size; ++k)
+            wind[k] = k % 4 < 2 ? real(problem.initial_wind[k % 4]) : 0;
         queue.upload(flow.states, wind.data(), size);
         for (int colour = 0; colour < LINE_COLOURS; ++colour)
             cells += double(grids->colour_end[colour] - grids->colour_start[colour]) * grids->depth;

@@ -19,10 +19,10 @@ enum { REACH = 3, LINE_COLOURS = 3 };
 /* The tile of a face, as its cell sees it. */
 enum {
     FACE_X,
-    FACE_Y,     /* the area vector S, outwards */
-    FACE_SIZE,  /* the sum of |S| over the finest faces in it */
-    FACE_GAP,   /* along the normal, to the next centre or to the boundary */
-    FACE_SWEEP, /* r x S: the volume that it sweeps as the grid turns by a radian */
+    FACE_Y,        /* the area vector S, outwards */
+    FACE_SIZE,     /* the sum of |S| over the finest faces in it */
+    FACE_DISTANCE, /* along the normal, to the next centre or to the boundary */
+    FACE_SWEEP,    /* r x S: the volume that it sweeps as the grid turns by a radian */
     FACE_SKEW_X,
     FACE_SKEW_Y, /* the non-orthogonal part of S */
     FACE_MIXING, /* the square of the mixing length */
@@ -46,7 +46,7 @@ typedef struct {
     const LineGrid *grids; /* finest first; they outlive the solver */
     int grid_count, order;
     double viscosity, time_step;
-    double first_wind[2];
+    double initial_wind[2];
 } OGridProblem;
 
 /* The grid moves with the body. Vectors are on its axes at the end of the step, and flow velocities

@@ -217,7 +217,7 @@ inline Totals<5> take_reading(Queue &queue, Lines lines, Fields flow)
         if (lines.layer_of(i) == 0) {
             const Side wall(lines, SOUTH, i);
             wall_force(lines, wall, cell, own, on_wall);
-            EACH(d, 2) arm[d] = wall.tile[FACE_GAP] * wall.normal[d];
+            EACH(d, 2) arm[d] = wall.tile[FACE_DISTANCE] * wall.normal[d];
         }
         EACH(d, 2) terms[2 + d] = force[d] + on_wall[d];
         terms[4] = cell[CELL_X] * terms[3] - cell[CELL_Y] * terms[2] + arm[0] * on_wall[1] -

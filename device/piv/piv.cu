@@ -80,7 +80,7 @@ class PoissonSolver final : public DeviceSolver
             iterate(queue, grids, cg, problem, progress);
         } else {
             paper_source(queue, measured);
-            queue.copy(cg.x, field(FIELD_HELD_PRESSURE), lattice.count());
+            queue.copy(cg.x, field(FIELD_EDGE_PRESSURE), lattice.count());
             correct_non_orthogonality(grids, cg, progress);
         }
         return {progress.iterations, progress.converged, 0, 0, 0, {}, {}};

@@ -10,7 +10,7 @@
 
 typedef enum { GRADIENT_METHOD, PAPER_METHOD } PressureMethod;
 typedef enum { MULTIGRID, SOR } PoissonMethod;
-typedef enum { MASKED_NODE, FREE_NODE, HELD_NODE } NodeKind;
+typedef enum { MASKED_NODE, FREE_NODE, DIRICHLET_NODE } NodeKind;
 
 /* u and v lie in the plane, and w crosses it. Pressure is over density. A field that was never
  * written is zero, and writing NULL makes it so again. */
@@ -30,7 +30,7 @@ typedef enum {
     FIELD_UU,
     FIELD_UV,
     FIELD_VV,
-    FIELD_HELD_PRESSURE,
+    FIELD_EDGE_PRESSURE,
     FIELD_OUTLIER, /* 1 where a vector was replaced */
     PLANE_FIELDS
 } PlaneField;

@@ -11,7 +11,7 @@ struct Cells {
     int count, own, first_symmetry, first_wall, items;
     const int *first_slot, *shape_shift, *neighbour, *owner, *parent, *first_child, *child;
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
-    const real *ghost_braking, *shrinkage;
+    const real *ghost_wall_normal, *coarse_scale;
     const int *first_merged, *merged;
 
     // 1 where a slot leads to a cell, and 0 where it leads to a ghost.
@@ -56,8 +56,8 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.ghost_area, ghosts),
             vectors(grid.ghost_offset, ghosts),
             vectors(grid.ghost_position, ghosts),
-            vectors(grid.ghost_braking, ghosts),
-            queue.share(static_cast<const real *>(grid.shrinkage), slots),
+            vectors(grid.ghost_wall_normal, ghosts),
+            queue.share(static_cast<const real *>(grid.coarse_scale), slots),
             queue.share(grid.first_merged, slots + 1),
             queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0)};
 }

@@ -42,10 +42,10 @@ class Exchange
         if (width > max_width) throw DeviceError{"a row is wider than the halo's buffers"};
         if (!halo.is_split) return work();
         for (int c = first; c < past; ++c)
-            queue.within(grid.colour_start[c], halo.rim_end[c], work);
+            queue.within(grid.colour_start[c], halo.border_end[c], work);
         send(rows, width, first, past);
         for (int c = first; c < past; ++c)
-            queue.within(halo.rim_end[c], grid.colour_start[c + 1], work);
+            queue.within(halo.border_end[c], grid.colour_start[c + 1], work);
         halo.communicator->finish(halo.communicator);
         for (int p = 0; p < halo.peers && staged_in; ++p) {
             const Span in = span(halo.first_received, p, first, past, width);

@@ -23,7 +23,6 @@
 #define ON_DEVICE
 #define KERNEL_FN inline __attribute__((always_inline))
 #endif
-#define KERNEL [=] ON_DEVICE
 
 #ifdef __CUDACC__
 #define UNROLL _Pragma("unroll")

@@ -131,7 +131,7 @@ double face_conductance(const CellGraph *graph, int face)
     const Vec3 area = graph->face_area[face];
     if (sides.right < 0) return 2 * squared(area) / graph->volume[sides.left];
     const Vec3 step = minus(graph->centre[sides.right], graph->centre[sides.left]);
-    const double least = LEAST_COSINE * sqrt(squared(area) * squared(step));
+    const double least = MIN_COSINE * sqrt(squared(area) * squared(step));
     return squared(area) / (greater(dot(area, step), least) + 1e-300);
 }
 

@@ -79,7 +79,7 @@ static Status lay_out_ghosts(Grids *grids, Run *run)
     NEED(grid->ghost_area = area = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_offset = offset = allocate_vectors(grids, ghosts));
     NEED(grid->ghost_position = position = allocate_vectors(grids, ghosts));
-    if (mesh->immersion) NEED(grid->ghost_braking = damping = allocate_vectors(grids, ghosts));
+    if (mesh->immersion) NEED(grid->ghost_wall_normal = damping = allocate_vectors(grids, ghosts));
     grid->owner = owner;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         const int cell = mesh->sides[face].left, boundary = face - mesh->inner_count;
@@ -229,7 +229,7 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
     const int fine_slots = slots_of(fine->grid), slots = slots_of(coarse->grid);
     int *coarse_slot;
     double *summed;
-    void *shrinkage;
+    void *coarse_scale;
     ALLOCATE(&scratch, coarse_slot, fine_slots);
     ALLOCATE(&scratch, summed, slots);
     for (int slot = 0; slot < fine_slots; ++slot) coarse_slot[slot] = -1;
@@ -245,20 +245,20 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
             coarse_slot[first_slot_of(fine, cell) + k * SLICE] = slot;
             summed[slot] += face_conductance(&fine->graph, face);
         }
-    NEED(shrinkage = arena_allocate(&grids->arena, slots, grids->units.real_size));
+    NEED(coarse_scale = arena_allocate(&grids->arena, slots, grids->units.real_size));
     for (int group = 0; group < coarse->graph.cell_count; ++group)
         for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
             const int slot = first_slot_of(coarse, group) + k * SLICE;
             const double own =
                 face_conductance(&coarse->graph, group_items(&coarse->graph.faces, group)[k]);
-            set_real(shrinkage, grids->units.real_size, slot,
+            set_real(coarse_scale, grids->units.real_size, slot,
                      clamped(own / (summed[slot] + 1e-300), LEAST_SHRINKAGE, 1));
         }
     Groups merged;
     TRY(groups_build(coarse_slot, fine_slots, slots, &merged, &grids->arena, run));
     coarse->grid->first_merged = merged.start;
     coarse->grid->merged = merged.items;
-    coarse->grid->shrinkage = shrinkage;
+    coarse->grid->coarse_scale = coarse_scale;
     return FUDO_OK;
 }
 

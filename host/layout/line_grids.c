@@ -72,7 +72,7 @@ static void face_metrics(const LineGrids *grids, const Level *level, const Level
         tile[FACE_MIXING] = pow(
             lesser(grids->smagorinsky * sqrt((own.volume + other.volume) / 2), 0.41 * height), 2);
     }
-    tile[FACE_GAP] = tile[FACE_SIZE] / conductance * (side < SOUTH ? past - from : 1);
+    tile[FACE_DISTANCE] = tile[FACE_SIZE] / conductance * (side < SOUTH ? past - from : 1);
 }
 
 /* Red-black colouring. With an odd number of lines the last takes a third colour. */

@@ -46,7 +46,8 @@ static Status order_own_cells(Cut *cut, const GridPartition *division, int rank,
         for (int rim = 1; rim >= 0; --rim) {
             for (const int *item = first; item < past; ++item)
                 if (is_lent[*item] == rim) add_item(cut, *item);
-            *(rim ? &cut->grid->halo.rim_end[c] : &cut->grid->colour_start[c + 1]) = end_slice(cut);
+            *(rim ? &cut->grid->halo.border_end[c] : &cut->grid->colour_start[c + 1]) =
+                end_slice(cut);
         }
         first = past;
     }
@@ -252,7 +253,7 @@ static Status copy_ghosts(const Cut *cut, GridPart *part, Run *run)
     Grid *grid = cut->grid;
     const int ghosts = grid->items - grid->cells;
     const void *const wholes[] = {whole->ghost_area, whole->ghost_offset, whole->ghost_position,
-                                  whole->ghost_braking};
+                                  whole->ghost_wall_normal};
     void *made[COUNT_OF(wholes)] = {0};
     int *owner;
     TRY(allocate_vectors(wholes, made, COUNT_OF(wholes), ghosts, part, &part->arena, run));
@@ -266,7 +267,7 @@ static Status copy_ghosts(const Cut *cut, GridPart *part, Run *run)
     }
     grid->owner = owner;
     grid->ghost_area = made[0], grid->ghost_offset = made[1];
-    grid->ghost_position = made[2], grid->ghost_braking = made[3];
+    grid->ghost_position = made[2], grid->ghost_wall_normal = made[3];
     return FUDO_OK;
 }
 
@@ -307,16 +308,17 @@ static Status merge_slots(const Cut *cut, const Cut *fine, GridPart *part, Run *
     Grid *grid = cut->grid;
     const size_t size = part->real_size;
     int *covering;
-    char *shrinkage;
+    char *coarse_scale;
     ALLOCATE(&scratch, covering, slots_of(fine->grid));
-    ALLOCATE(&part->arena, shrinkage, slots_of(grid) * size);
+    ALLOCATE(&part->arena, coarse_scale, slots_of(grid) * size);
     memset(covering, -1, slots_of(fine->grid) * sizeof *covering);
     for (int i = 0; i < grid->cells; ++i) {
         const int item = computed_item(cut, i), faces = item < 0 ? 0 : face_count(whole, item);
         for (int k = 0; k < faces; ++k) {
             const int slot = slot_of(grid->first_slot, i, k),
                       from = slot_of(whole->first_slot, item, k);
-            memcpy(shrinkage + slot * size, (const char *)whole->shrinkage + from * size, size);
+            memcpy(coarse_scale + slot * size, (const char *)whole->coarse_scale + from * size,
+                   size);
             for (int m = whole->first_merged[from]; m < whole->first_merged[from + 1]; ++m)
                 if (fine->local_slot[whole->merged[m]])
                     covering[fine->local_slot[whole->merged[m]] - 1] = slot;
@@ -324,7 +326,8 @@ static Status merge_slots(const Cut *cut, const Cut *fine, GridPart *part, Run *
     }
     Groups merged;
     TRY(groups_build(covering, slots_of(fine->grid), slots_of(grid), &merged, &part->arena, run));
-    grid->first_merged = merged.start, grid->merged = merged.items, grid->shrinkage = shrinkage;
+    grid->first_merged = merged.start, grid->merged = merged.items,
+    grid->coarse_scale = coarse_scale;
     return FUDO_OK;
 }
 

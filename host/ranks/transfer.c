@@ -40,13 +40,13 @@ static void transfer_grid(Transfer *transfer, Grid *grid)
     TRANSFER(grid->ghost_area, ghosts, vector);
     TRANSFER(grid->ghost_offset, ghosts, vector);
     TRANSFER(grid->ghost_position, ghosts, vector);
-    TRANSFER(grid->ghost_braking, ghosts, vector);
+    TRANSFER(grid->ghost_wall_normal, ghosts, vector);
     TRANSFER(grid->parent, grid->cells, index);
     if (TRANSFER(grid->first_child, slices + 1, index))
         TRANSFER(grid->child, grid->first_child[slices], index);
     if (TRANSFER(grid->first_merged, slots_of(grid) + 1, index))
         TRANSFER(grid->merged, grid->first_merged[slots_of(grid)], index);
-    TRANSFER(grid->shrinkage, slots_of(grid), real);
+    TRANSFER(grid->coarse_scale, slots_of(grid), real);
     TRANSFER(halo->peer, halo->peers, index);
     TRANSFER(halo->first_sent, halo->peers * (grid->colours + 1), index);
     TRANSFER(halo->first_received, halo->peers * (grid->colours + 1), index);

@@ -242,11 +242,11 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
     if (solver->problem.method == PAPER_METHOD) {
         TRY(hold_nodes(frame, &solver->settings.level, held, run));
         for (int n = 0; n < size; ++n) {
-            if (!isnan(held[n])) kinds[n] = HELD_NODE;
+            if (!isnan(held[n])) kinds[n] = DIRICHLET_NODE;
             if (isnan(*datum)) *datum = held[n];
             held[n] = isnan(held[n]) ? 0 : held[n] - *datum;
         }
-        TRY(send(solver, worker, FIELD_HELD_PRESSURE, slot, held, pressure_unit(solver), run));
+        TRY(send(solver, worker, FIELD_EDGE_PRESSURE, slot, held, pressure_unit(solver), run));
     }
     TRY(send(solver, worker, FIELD_KIND, slot, kinds, 1, run));
     TRY(send_velocities(solver, worker, slot, &frame->plane, run));

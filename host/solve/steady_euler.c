@@ -166,7 +166,7 @@ static Step plan_euler(March *march)
 static Status back_off(EulerMarch *euler, double failed_cfl, Run *run)
 {
     const double cfl = euler->control.step.cfl;
-    TRY(march_step(&euler->march, &(Step){.compressible.undoes = true}, &(Reading){0}, run));
+    TRY(march_step(&euler->march, &(Step){.compressible.rolls_back = true}, &(Reading){0}, run));
     run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g", failed_cfl,
             cfl);
     if (cfl >= LEAST_CFL) return FUDO_OK;

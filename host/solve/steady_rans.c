@@ -93,7 +93,7 @@ static bool set_initial_rows(const Grids *grids, const RansCase *problem, void *
         const size_t item = grids->item_of_cell[cell];
         memcpy((char *)rows + item * bytes,
                (const char *)problem->start_rows + problem->start_items[cell] * bytes, bytes);
-        set_real(rows, size, item * ROW_SIZE + AT_SPARE, 0);
+        set_real(rows, size, item * ROW_SIZE + AT_EXTRA, 0);
     }
     bool has_outlet = false;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
@@ -204,13 +204,13 @@ static Step plan_rans(March *march)
     RansFlow *flow = rans->flow;
     if (!rans->has_started)
         return (Step){problem->start_rows ? 0 : POTENTIAL_ITERATIONS,
-                      .incompressible = {0, 0, problem->is_consistent, 1}};
+                      .incompressible = {0, 0, problem->is_simplec, 1}};
     if (!rans->is_averaging) flow->first_averaged = flow->history.count;
     return (Step){
         (int)lesser(ITERATIONS_PER_READING, problem->most_iterations - flow->iterations),
         .incompressible = {
             lesser(rans->relaxation, (problem->start_rows ? 0.9 : 0.7) + 0.02 * flow->iterations),
-            flow->iterations >= START_UP ? OSCILLATION_DAMPING : 0, problem->is_consistent,
+            flow->iterations >= START_UP ? OSCILLATION_DAMPING : 0, problem->is_simplec,
             1.0 / (1 + flow->history.count - flow->first_averaged)}};
 }
 

@@ -17,7 +17,7 @@ typedef struct {
     double reynolds, intensity; /* the former on the grids' unit of length */
     TurbulenceModel model;
     Production production;
-    bool is_consistent;
+    bool is_simplec;
     double relaxation;
     double tolerance; /* of the loads, over the drag */
     bool may_oscillate;

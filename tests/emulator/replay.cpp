@@ -5,14 +5,12 @@ using namespace BUILD;
 
 static void add(Queue &queue, real *x, real term)
 {
-    queue.for_each(
-        0, SLICE, KERNEL(int i) { x[i] += term; });
+    queue.for_each(0, SLICE, [=] ON_DEVICE(int i) { x[i] += term; });
 }
 
 static void scale(Queue &queue, real *x, real factor)
 {
-    queue.for_each(
-        0, SLICE, KERNEL(int i) { x[i] *= factor; });
+    queue.for_each(0, SLICE, [=] ON_DEVICE(int i) { x[i] *= factor; });
 }
 
 int main()

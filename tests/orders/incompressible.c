@@ -104,7 +104,7 @@ static void solve_flow(PolyMesh mesh, ExactFlow *exact, int level, Errors *error
     RansCase problem = {impose_velocity(&mesh, exact),
                         .reynolds = REYNOLDS,
                         .model = LAMINAR,
-                        .is_consistent = true,
+                        .is_simplec = true,
                         .relaxation = 0.95,
                         .tolerance = 1e-5,
                         .most_iterations = 2000,

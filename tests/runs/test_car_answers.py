@@ -82,7 +82,7 @@ def downwash(run, point):
     return (velocity[outside, 2].mean() - velocity[inside, 2].mean()) / 40
 
 
-@pytest.mark.parametrize("mesher", ["octree", "multiblock"])
+@pytest.mark.parametrize("mesher", ["octree", pytest.param("multiblock", marks=pytest.mark.long)])
 def test_the_ahmed_body_has_its_measured_drag_and_separates_at_35_degrees(fudo, mesher):
     run = fudo("car", "ahmed", "--slant", "25,35", "--mesher", mesher)
     assert run.summary["reference"]["area"] == approx(0.389 * 0.288, rel=1e-3)

@@ -72,6 +72,7 @@ def test_the_reference_table_gives_that_speed_too(fudo):
     assert flutter["critical_speed"] == approx(75.30, abs=0.1)
 
 
+@pytest.mark.long
 def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
     theory = fudo("deck", "plate", "--derivatives", "theodorsen").summary["flutter"]["derivatives"]
     options = "--reynolds 3e4 --grid 129x65 --time-step 0.04 --reduced-velocity 4,6,8,10,12"
@@ -84,6 +85,7 @@ def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
             assert found[key] == approx(exact[key], rel=0.15)
 
 
+@pytest.mark.long
 def test_a_sprung_cylinder_locks_in_near_its_shedding_frequency(fudo):
     options = (
         "--reynolds 100 --motion free --reduced-velocity 3,5.5 --width 1 --density 1 --mass 7.85"

@@ -66,7 +66,7 @@ def test_the_library_shows_only_its_interface(prefix):
 @pytest.mark.parametrize(
     "line, offered",
     [
-        ("fudo c", "car compare"),
+        ("fudo c", "car compare check"),
         ("fudo wing a --tar", "--target-cl"),
         ("fudo car --mesher v", "voronoi"),
     ],

@@ -7,6 +7,9 @@ from harness import Run, binary_stl, plank
 from paraview import cell_centres, field, read_zones
 
 
+pytestmark = pytest.mark.long
+
+
 @pytest.fixture(scope="module")
 def wake(tmp_path_factory):
     """y, z, and u, v, w, p by row and column, 4.5 chords behind a wing at 3.27 degrees."""

@@ -49,7 +49,7 @@ static json_t *channel_results(const Car *car, Run *run)
 {
     const int face = floor_at(car, 0.9 * CHANNEL_LENGTH);
     const double cf = friction_of(car, face),
-                 y_plus = face_value(&car->variant.flow, face, AT_SPARE);
+                 y_plus = face_value(&car->variant.flow, face, AT_EXTRA);
     run_say(run, FUDO_RESULT, "Developed flow: Cf %.5g at y+ %.3g", cf, y_plus);
     return json_pack("{sf sf}", "cf", cf, "developed_y_plus", y_plus);
 }

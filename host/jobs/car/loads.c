@@ -83,7 +83,7 @@ static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
     double least = INFINITY, most = 0, sum = 0, area = 0;
     for (int face = first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
-        const double y_plus = face_value(&car->variant.flow, face, AT_SPARE);
+        const double y_plus = face_value(&car->variant.flow, face, AT_EXTRA);
         least = lesser(least, y_plus), most = greater(most, y_plus);
         sum += y_plus * norm(mesh->face_area[face]);
         area += norm(mesh->face_area[face]);

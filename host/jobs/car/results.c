@@ -24,7 +24,7 @@ DEFINE_FIELD(cell_dissipation, cell_value, AT_DISSIPATION, si->dissipation)
 DEFINE_FIELD(cell_eddy, cell_value, AT_EDDY_VISCOSITY, si->diffusivity)
 DEFINE_FIELD(wall_pressure, face_value, AT_PRESSURE, si->stress)
 DEFINE_FIELD(wall_cp, face_value, AT_PRESSURE, 2)
-DEFINE_FIELD(wall_y_plus, face_value, AT_SPARE, 1)
+DEFINE_FIELD(wall_y_plus, face_value, AT_EXTRA, 1)
 
 static Vec3 velocity_in(const void *source, int cell)
 {
@@ -100,7 +100,7 @@ static Status write_wall(Car *car, const char *name, Run *run)
         const Vec3 at = to_drawing(&car->drawing.axes, mesh->face_centre[face]),
                    cf = to_drawing(&car->drawing.axes, scaled(wall_shear(flow, face), 2));
         const double cp = 2 * face_value(flow, face, AT_PRESSURE),
-                     y_plus = face_value(flow, face, AT_SPARE);
+                     y_plus = face_value(flow, face, AT_EXTRA);
         columns_add_row(&wall, mesh->dim == 2
                                    ? (double[]){at.x, at.y, cp, cf.x, cf.y, y_plus}
                                    : (double[]){at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus});
