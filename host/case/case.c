@@ -115,3 +115,18 @@ const char *case_folder(const Case *task, Arena *arena)
     const int length = suffix && suffix > name ? (int)(suffix - name) : (int)strlen(name);
     return arena_print(arena, "results/%.*s", length, name);
 }
+
+void warn_if_unused(const Case *task, bool applies, const char *options, const char *reason,
+                    Run *run)
+{
+    SCRATCH(scratch);
+    char name[32];
+    for (int used = 0; !applies && sscanf(options, "%31s%n", name, &used) == 1; options += used) {
+        const Option *option;
+        int place = 0;
+        while ((option = job_option(task->job, place)) && strcmp(option->name, name) != 0) ++place;
+        const char *text = option ? option_text(option, task->asked, &scratch) : NULL;
+        if (text && strcmp(text, option->preset) != 0 && !(task->inherited >> place & 1))
+            run_say(run, FUDO_WARNING, "--%s has no effect %s", name, reason);
+    }
+}

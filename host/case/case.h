@@ -35,6 +35,8 @@ typedef struct {
 struct Case {
     const Job *job;
     void *settings;
+    const void *asked;  /* during a run: the settings before the job resolved any */
+    uint64_t inherited; /* a bit for each option that may be one that an earlier run resolved */
     const char **inputs;
     FileBytes *in_memory; /* by input: its bytes, if it came from memory */
     int input_count;
@@ -66,6 +68,11 @@ const char *case_folder(const Case *task, Arena *arena);
 
 /* The --mesh that it has in place of inputs, or NULL. */
 const char *case_mesh(const Case *task);
+
+/* Unless `applies`, warns of each of these options, as in "samples seed", that the user has given
+ * another value than its default: "--seed has no effect " and then `reason`. */
+void warn_if_unused(const Case *task, bool applies, const char *options, const char *reason,
+                    Run *run);
 
 /* In case_file.c. A path in a case file starts from that file's folder. */
 Status case_load(Case *task, const char *path, Arena *arena, Run *run);

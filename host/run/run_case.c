@@ -48,7 +48,7 @@ Status case_run(const Case *task, Results *results, Run *run)
                          task->job->input_usage);
     SCRATCH(scratch);
     Case copy = *task;
-    copy.results = results;
+    copy.results = results, copy.asked = task->settings;
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
     if (task->job->input_key) NEED(common->out = case_folder(task, &scratch));
