@@ -26,6 +26,7 @@ done
 cat >"$top/bin/fudo" <<'END'
 #!/bin/sh
 top=$(dirname "$(readlink -f "$0")")/..
+case $top in *[:\;]*) echo "fudo: the loader cannot take a : or ; in $top; move it" >&2 && exit 1 ;; esac
 GCONV_PATH=$top/lib/gconv exec "$top/lib/ld-linux-x86-64.so.2" \
     --library-path "$top/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}:/usr/lib64" "$top/libexec/fudo" "$@"
 END

@@ -54,7 +54,9 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
     for (int place = 0; (*option = job_option(job, place)); ++place) {
         const int edits = edit_distance(spelt, (*option)->name);
         if (edits == 0) return FUDO_OK;
-        const int remoteness = strstr((*option)->name, spelt) ? 1 : edits;
+        const int remoteness = !strncmp((*option)->name, spelt, strlen(spelt)) ? 0
+                               : strstr((*option)->name, spelt)                ? 1
+                                                                               : edits;
         if (remoteness < least) least = remoteness, nearest = (*option)->name;
     }
     if (!*dashes && job->input_key && edit_distance(spelt, job->input_key) <= least)
@@ -91,12 +93,23 @@ Status case_add_input(Case *task, const char *input, Arena *arena, Run *run)
     return FUDO_OK;
 }
 
+int option_place(const Job *job, const char *name)
+{
+    for (int place = 0; job_option(job, place); ++place)
+        if (!strcmp(job_option(job, place)->name, name)) return place;
+    return -1;
+}
+
 const char *case_mesh(const Case *task)
 {
-    for (const Option *option = task->job->options; option->name; ++option)
-        if (!strcmp(option->name, "mesh"))
-            return *(const char *const *)((const char *)task->settings + option->offset);
-    return NULL;
+    const int place = option_place(task->job, "mesh");
+    return place < 0 ? NULL : *path_of(job_option(task->job, place), task->settings);
+}
+
+bool case_switch(const Case *task, const char *name)
+{
+    const int place = option_place(task->job, name);
+    return place >= 0 && ((const bool *)task->settings)[job_option(task->job, place)->offset];
 }
 
 const char *case_subject(const Case *task)
@@ -122,9 +135,8 @@ void warn_if_unused(const Case *task, bool applies, const char *options, const c
     SCRATCH(scratch);
     char name[32];
     for (int used = 0; !applies && sscanf(options, "%31s%n", name, &used) == 1; options += used) {
-        const Option *option;
-        int place = 0;
-        while ((option = job_option(task->job, place)) && strcmp(option->name, name) != 0) ++place;
+        const int place = option_place(task->job, name);
+        const Option *option = place < 0 ? NULL : job_option(task->job, place);
         const char *text = option ? option_text(option, task->asked, &scratch) : NULL;
         if (text && strcmp(text, option->preset) != 0 && !(task->inherited >> place & 1))
             run_say(run, FUDO_WARNING, "--%s has no effect %s", name, reason);

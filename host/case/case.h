@@ -4,8 +4,7 @@
 #include "case/options.h"
 #include "io/text/file.h"
 
-/* Of case.yaml and summary.json. */
-enum { FORMAT_VERSION = 1 };
+enum { CASE_FORMAT = 2, SUMMARY_FORMAT = 1 };
 
 typedef enum { SHARE_CELLS, SHARE_POINTS } Sharing;
 
@@ -29,7 +28,9 @@ typedef struct {
     bool (*is_built_in)(const char *input); /* may be NULL */
     /* Is given its own copy of the settings, in which it resolves those left to it. */
     Status (*run)(Case *task, Run *run);
-    bool solves_nothing, splits_cells;
+    bool solves_nothing;
+    bool
+        splits_cells; /* a steady flow: a resumed run may also have other limits of its iteration */
 } Job;
 
 struct Case {
@@ -41,6 +42,7 @@ struct Case {
     FileBytes *in_memory; /* by input: its bytes, if it came from memory */
     int input_count;
     const char *file;        /* that it was loaded from, or NULL */
+    const char *saved_as;    /* where fudo wrote that file, or NULL */
     struct Results *results; /* that a run fills in */
     FudoCancel *cancel;
     void *user;
@@ -50,6 +52,9 @@ extern const Job *const JOBS[]; /* in jobs/registry.c; NULL ends them */
 
 /* The job's own options, then those of every job; NULL past the last. */
 const Option *job_option(const Job *job, int place);
+
+/* -1 if the job has no option of that very name. */
+int option_place(const Job *job, const char *name);
 
 int own_option_count(const Job *job);
 
@@ -68,6 +73,9 @@ const char *case_folder(const Case *task, Arena *arena);
 
 /* The --mesh that it has in place of inputs, or NULL. */
 const char *case_mesh(const Case *task);
+
+/* False if the job has no such switch. */
+bool case_switch(const Case *task, const char *name);
 
 /* Unless `applies`, warns of each of these options, as in "samples seed", that the user has given
  * another value than its default: "--seed has no effect " and then `reason`. */

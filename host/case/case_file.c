@@ -12,6 +12,19 @@ static const char *beside(const char *file, const char *path, Arena *arena)
     return arena_print(arena, "%.*s%s", (int)(file_name(file) - file), file, path);
 }
 
+/* From the file's folder; or, if only that folder has moved since fudo wrote it, from where it was.
+ */
+static const char *input_path(const Case *task, const char *path, Arena *arena)
+{
+    const char *here = beside(task->file, path, arena);
+    if (!here || !access(here, F_OK) || !task->saved_as) return here;
+    char *there = (char *)beside(task->saved_as, path, arena);
+    /* That folder may be gone, so each ".." takes a name off it. */
+    for (char *up; there && (up = strstr(there, "/../")) && up > there;)
+        memmove(memrchr(there, '/', up - there), up + 3, strlen(up + 3) + 1);
+    return there && !access(there, F_OK) ? there : here;
+}
+
 static bool is_built_in(const Job *job, const char *input)
 {
     return job->is_built_in && job->is_built_in(input);
@@ -40,7 +53,7 @@ static Status load_inputs(Case *task, const YamlEntry *entry, Arena *arena, Run 
     for (int i = 0; i < entry->count; ++i) {
         const char *input = entry->values[i];
         if (!*input) return BAD_INPUT(run, "%s has no value", entry->key);
-        if (!is_built_in(task->job, input)) NEED(input = beside(task->file, input, arena));
+        if (!is_built_in(task->job, input)) NEED(input = input_path(task, input, arena));
         TRY(case_add_input(task, input, arena, run));
     }
     return FUDO_OK;
@@ -54,12 +67,13 @@ static Status load_entry(Case *task, const YamlEntry *entry, uint64_t *seen, Are
     const Option *option;
     const char *text;
     TRY(job_find_option(task->job, entry->key, "", &option, run));
-    int place = 0;
-    while (job_option(task->job, place) != option) ++place;
+    const int place = option_place(task->job, option->name);
     if (*seen >> place & 1) return BAD_INPUT(run, "%s is given twice", option->name);
     *seen |= (uint64_t)1 << place;
     NEED(text = joined(entry, arena));
-    if (is_file(task->job, option, text)) NEED(text = beside(task->file, text, arena));
+    if (is_file(task->job, option, text))
+        NEED(text = strcmp(option->name, "out") ? input_path(task, text, arena)
+                                                : beside(task->file, text, arena));
     const Status status = option_set(option, text, task->settings, arena, run);
     if (status != FUDO_OK) run_locate_error(run, "%s", option->name);
     return status;
@@ -74,9 +88,9 @@ static Status load_heading(Case *task, const YamlEntry *entry, Arena *arena, Run
                          : case_start(task, text, arena, run);
     char *end;
     const long format = strtol(text, &end, 10);
-    if (!*end && format >= 1 && format <= FORMAT_VERSION) return FUDO_OK;
+    if (!*end && format >= 1 && format <= CASE_FORMAT) return FUDO_OK;
     return BAD_INPUT(run, "this fudo reads formats up to %d, not \"%s\"; use a later fudo",
-                     FORMAT_VERSION, text);
+                     CASE_FORMAT, text);
 }
 
 Status case_load(Case *task, const char *path, Arena *arena, Run *run)
@@ -84,11 +98,14 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
     YamlMap map;
     Case loaded = {0};
     uint64_t seen = 0;
+    const char *saved_as = NULL;
     TRY(yaml_map_read(path, &map, arena, run));
     for (int pass = 0; pass < 2; ++pass) {
         for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
             const bool is_heading = !strcmp(entry->key, "job") || !strcmp(entry->key, "format");
-            if (is_heading != (pass == 0)) continue;
+            const bool is_place = !strcmp(entry->key, "saved-as");
+            if (is_place && entry->count && *entry->values[0] == '/') saved_as = entry->values[0];
+            if (is_place || !strcmp(entry->key, "derived") || is_heading != (pass == 0)) continue;
             const Status status = is_heading ? load_heading(&loaded, entry, arena, run)
                                              : load_entry(&loaded, entry, &seen, arena, run);
             if (status != FUDO_OK) run_locate_error(run, "%s:%d", path, entry->line);
@@ -97,15 +114,27 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
         if (!loaded.job)
             return BAD_INPUT(run, "%s: it names no job; add a line such as \"job: wing\"", path);
         NEED(loaded.file = arena_print(arena, "%s", path));
+        loaded.saved_as = saved_as;
     }
+    /* A run of format 1 saved every option, as it had resolved them. */
+    if (!saved_as && map.count > own_option_count(loaded.job)) loaded.inherited = seen;
     *task = loaded;
     return FUDO_OK;
 }
 
-static const char *absolute(const char *path, Arena *arena)
+/* The way to a file from a folder, whose own path is absolute and ends in a slash. */
+static const char *relative(const char *folder, const char *path, Arena *arena)
 {
     char resolved[PATH_MAX];
-    return arena_print(arena, "%s", realpath(path, resolved) ? resolved : path);
+    if (!realpath(path, resolved)) return path;
+    size_t shared = 0;
+    for (size_t k = 0; folder[k] && folder[k] == resolved[k]; ++k)
+        if (folder[k] == '/') shared = k + 1;
+    const char *way =
+        arena_print(arena, strchr(folder + shared, '/') ? "%s" : "./%s", resolved + shared);
+    for (const char *slash = folder + shared; way && (slash = strchr(slash, '/')); ++slash)
+        way = arena_print(arena, "../%s", way);
+    return way;
 }
 
 static Status add_entry(YamlMap *map, const char *key, const char *value, Arena *arena, Run *run)
@@ -118,27 +147,52 @@ static Status add_entry(YamlMap *map, const char *key, const char *value, Arena 
     return FUDO_OK;
 }
 
+static Status add_list(YamlMap *map, const char *key, const char **values, int count, Arena *arena,
+                       Run *run)
+{
+    MAKE_ROOM(arena, map->entries, map->count);
+    map->entries[map->count++] = (YamlEntry){key, values, count, true, 0};
+    return FUDO_OK;
+}
+
+/* The options as they were asked for, and then apart from them what the run made of those left to
+ * it. */
+static Status describe_options(const Case *task, const char *folder, YamlMap *map, Arena *arena,
+                               Run *run)
+{
+    const char **derived = NULL, *text, *resolved;
+    const Option *option;
+    int count = 0;
+    for (int place = 0; (option = job_option(task->job, place)); ++place) {
+        if (!strcmp(option->name, "resume") || !strcmp(option->name, "overwrite")) continue;
+        const bool is_out = !strcmp(option->name, "out");
+        NEED(resolved = option_text(option, task->settings, arena));
+        NEED(text = option->type == PATH ? resolved : option_text(option, task->asked, arena));
+        if (strcmp(text, resolved) != 0) {
+            MAKE_ROOM(arena, derived, count);
+            NEED(derived[count++] = arena_print(arena, "%s=%s", option->name, resolved));
+        }
+        if (is_file(task->job, option, text)) text = is_out ? "." : relative(folder, text, arena);
+        TRY(add_entry(map, option->name, text, arena, run));
+    }
+    return add_list(map, "derived", derived, count, arena, run);
+}
+
 static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *run)
 {
-    TRY(add_entry(map, "format", arena_print(arena, "%d", FORMAT_VERSION), arena, run));
+    char resolved[PATH_MAX];
+    const char **inputs, *folder, *out = ((const CommonSettings *)task->settings)->out;
+    NEED(folder = arena_print(arena, "%s/", realpath(out, resolved) ? resolved : out));
+    TRY(add_entry(map, "format", arena_print(arena, "%d", CASE_FORMAT), arena, run));
     TRY(add_entry(map, "job", task->job->name, arena, run));
-    const char **inputs;
     ALLOCATE(arena, inputs, task->input_count);
     for (int i = 0; i < task->input_count; ++i) {
         const char *input = task->inputs[i];
-        NEED(inputs[i] = is_built_in(task->job, input) ? input : absolute(input, arena));
+        NEED(inputs[i] = is_built_in(task->job, input) ? input : relative(folder, input, arena));
     }
-    MAKE_ROOM(arena, map->entries, map->count);
-    map->entries[map->count++] =
-        (YamlEntry){task->job->input_key, inputs, task->input_count, true, 0};
-    const Option *option;
-    for (int place = 0; (option = job_option(task->job, place)); ++place) {
-        if (!strcmp(option->name, "resume") || !strcmp(option->name, "overwrite")) continue;
-        const char *text = option_text(option, task->settings, arena);
-        if (is_file(task->job, option, text)) text = absolute(text, arena);
-        TRY(add_entry(map, option->name, text, arena, run));
-    }
-    return FUDO_OK;
+    TRY(add_list(map, task->job->input_key, inputs, task->input_count, arena, run));
+    TRY(describe_options(task, folder, map, arena, run));
+    return add_entry(map, "saved-as", arena_print(arena, "%scase.yaml", folder), arena, run);
 }
 
 #define SAVED_HEADING "# Written by fudo. `fudo run` on this file repeats the run.\n"

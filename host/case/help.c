@@ -113,7 +113,10 @@ static void put_markdown_options(FILE *out, const Job *job, int first, int past)
 static void write_markdown(FILE *out, const Job *unused)
 {
     (void)unused;
-    fprintf(out, "# Options\n\n`fudo help markdown` writes this page. %s\n\n## Every job\n", LISTS);
+    fprintf(out,
+            "# Options\n\n`fudo help markdown` writes this page. %s\n\n## Every job\n\n`compare` "
+            "and `check` take the first three.\n",
+            LISTS);
     put_markdown_options(out, JOBS[0], own_option_count(JOBS[0]), INT_MAX);
     for (int j = 0; JOBS[j]; ++j) {
         fprintf(out, "\n## %s\n\n`fudo %s %s`: %s.\n%s\n", JOBS[j]->name, JOBS[j]->name,

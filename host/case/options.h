@@ -42,6 +42,12 @@ static inline void resolve(double *setting, double value)
     if (isnan(*setting)) *setting = value;
 }
 
+/* The field of a TEXT or a PATH. */
+static inline const char **path_of(const Option *option, void *settings)
+{
+    return (const char **)((char *)settings + option->offset);
+}
+
 /* Parses `text` into the option's field of `settings`, which an error leaves as it was. */
 Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run);
 

@@ -34,14 +34,18 @@ double memory_available(void);
 /* An arena that is freed on every path out of its scope. */
 #define SCRATCH(name) __attribute__((cleanup(arena_free))) Arena name = {0}
 
-/* These macros return from the calling function, which has a `run`, if memory has run out. */
+/* These macros return from the calling function, which has a `run`, if memory has run out; and
+ * ALLOCATE if the run is to stop. */
 #define NEED(allocation)                                                                           \
     do {                                                                                           \
         if (!(allocation)) return FAILURE(run, "out of memory");                                   \
     } while (0)
 
 #define ALLOCATE(arena, pointer, count)                                                            \
-    NEED((pointer) = arena_allocate(arena, (size_t)(count), sizeof *(pointer)))
+    do {                                                                                           \
+        TRY(poll_interrupt(run));                                                                  \
+        NEED((pointer) = arena_allocate(arena, (size_t)(count), sizeof *(pointer)));               \
+    } while (0)
 
 #define RESIZE(arena, pointer, count)                                                              \
     NEED((pointer) = arena_resize(arena, pointer, (size_t)(count), sizeof *(pointer)))

@@ -46,6 +46,27 @@ void run_pass_on(const Run *silent, Run *run)
         run_say(run, FUDO_WARNING, "%s", silent->warnings[n]);
 }
 
+static _Thread_local Interrupt own_interrupt;
+
+Interrupt set_interrupt(Interrupt interrupt)
+{
+    const Interrupt before = own_interrupt;
+    own_interrupt = interrupt;
+    return before;
+}
+
+Status check_interrupt(Interrupt interrupt, Run *run)
+{
+    if (!interrupt.cancel || !interrupt.cancel(interrupt.user)) return FUDO_OK;
+    run_set_error(run, "stopped as asked; the same command with --resume goes on from here");
+    return FUDO_STOPPED;
+}
+
+Status poll_interrupt(Run *run)
+{
+    return own_interrupt.cancel && run->phase ? check_interrupt(own_interrupt, run) : FUDO_OK;
+}
+
 double clock_seconds(void)
 {
     struct timespec now;

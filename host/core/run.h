@@ -48,6 +48,21 @@ void run_say(Run *run, FudoEvent event, const char *format, ...) PRINTF_LIKE(3);
 /* Says again the notes and warnings of a run that nobody heard. */
 void run_pass_on(const Run *silent, Run *run);
 
+/* Whom this thread asks whether to stop, at each allocation inside a PHASE. So reading and meshing
+ * stop soon, without a check of their own. It is off, with no `cancel`, while there is work to
+ * save. */
+typedef struct {
+    FudoCancel *cancel;
+    void *user;
+} Interrupt;
+
+/* Returns the one that it replaces. */
+Interrupt set_interrupt(Interrupt interrupt);
+
+/* FUDO_STOPPED if the caller has asked for that. */
+Status check_interrupt(Interrupt interrupt, Run *run);
+Status poll_interrupt(Run *run);
+
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);
 

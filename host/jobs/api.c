@@ -60,7 +60,19 @@ void fudo_destroy(FudoCase *fudo)
     free(fudo);
 }
 
-const char *fudo_error(const FudoCase *fudo) { return fudo->run.error; }
+const char *fudo_error(const FudoCase *fudo) { return fudo ? fudo->run.error : "the case is NULL"; }
+
+/* Starts each call that returns a status. */
+#define ENTER(fudo, has_arguments)                                                                 \
+    if (!(fudo)) return FUDO_BAD_INPUT;                                                            \
+    if (!(has_arguments)) return refuse_null(fudo, __func__);                                      \
+    IN_C_LOCALE(fudo)
+
+static Status refuse_null(FudoCase *fudo, const char *function)
+{
+    snprintf(fudo->run.error, sizeof fudo->run.error, "%s: an argument is NULL", function);
+    return FUDO_BAD_INPUT;
+}
 
 static Status need_job(FudoCase *fudo)
 {
@@ -72,7 +84,6 @@ static Status need_job(FudoCase *fudo)
 static Status start_anew(FudoCase *fudo, const char *text,
                          Status (*start)(Case *task, const char *text, Arena *arena, Run *run))
 {
-    IN_C_LOCALE(fudo);
     TRY(need_processor(fudo));
     SCRATCH(fresh);
     TRY(start(&fudo->task, text, &fresh, &fudo->run));
@@ -84,17 +95,19 @@ static Status start_anew(FudoCase *fudo, const char *text,
 
 FudoStatus fudo_choose_job(FudoCase *fudo, const char *job)
 {
+    ENTER(fudo, job);
     return start_anew(fudo, job, case_start);
 }
 
 FudoStatus fudo_load(FudoCase *fudo, const char *case_file)
 {
+    ENTER(fudo, case_file);
     return start_anew(fudo, case_file, case_load);
 }
 
 FudoStatus fudo_set(FudoCase *fudo, const char *name, const char *value)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, name);
     const Option *option;
     TRY(need_job(fudo));
     TRY(job_find_option(fudo->task.job, name, "--", &option, &fudo->run));
@@ -102,12 +115,14 @@ FudoStatus fudo_set(FudoCase *fudo, const char *name, const char *value)
     const Status status =
         option_set(option, value, fudo->task.settings, &fudo->task_arena, &fudo->run);
     if (status != FUDO_OK) run_locate_error(&fudo->run, "--%s", option->name);
+    if (status == FUDO_OK)
+        fudo->task.inherited &= ~((uint64_t)1 << option_place(fudo->task.job, option->name));
     return status;
 }
 
 FudoStatus fudo_set_number(FudoCase *fudo, const char *name, double value)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, name);
     char text[32];
     snprintf(text, sizeof text, "%.17g", value);
     return fudo_set(fudo, name, text);
@@ -115,19 +130,21 @@ FudoStatus fudo_set_number(FudoCase *fudo, const char *name, double value)
 
 FudoStatus fudo_add_input(FudoCase *fudo, const char *input)
 {
+    ENTER(fudo, input);
     TRY(need_job(fudo));
     return case_add_input(&fudo->task, input, &fudo->task_arena, &fudo->run);
 }
 
 FudoStatus fudo_add_outline(FudoCase *fudo, const char *name, const double *points, size_t count)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, name && points);
     TRY(need_job(fudo));
     return add_outline_input(&fudo->task, name, points, count, &fudo->task_arena, &fudo->run);
 }
 
 FudoStatus fudo_add_triangles(FudoCase *fudo, const char *name, const double *corners, size_t count)
 {
+    ENTER(fudo, name && corners);
     TRY(need_job(fudo));
     return add_triangles_input(&fudo->task, name, corners, count, &fudo->task_arena, &fudo->run);
 }
@@ -135,7 +152,7 @@ FudoStatus fudo_add_triangles(FudoCase *fudo, const char *name, const double *co
 FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny, const double *x,
                           const double *y, const double *u, const double *v)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, name && x && y && u && v);
     TRY(need_job(fudo));
     return add_plane_input(&fudo->task, name, nx, ny, (const double *const[]){x, y, u, v},
                            &fudo->task_arena, &fudo->run);
@@ -143,7 +160,7 @@ FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny
 
 void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user)
 {
-    fudo->cancel = cancel, fudo->user = user;
+    if (fudo) fudo->cancel = cancel, fudo->user = user;
 }
 
 /* One yes holds for all threads. */
@@ -158,7 +175,7 @@ static bool is_cancelled(void *user)
 
 FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, true);
     TRY(need_job(fudo));
     Run *run = &fudo->run;
     *run = (Run){.progress = progress, .user = user};
@@ -174,7 +191,10 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
     return status;
 }
 
-void fudo_limit_fields(FudoCase *fudo, size_t bytes) { fudo->field_bytes = (double)bytes; }
+void fudo_limit_fields(FudoCase *fudo, size_t bytes)
+{
+    if (fudo) fudo->field_bytes = (double)bytes;
+}
 
 int fudo_start_ranks(void) { return missing_instructions() ? 0 : ranks_start(); }
 
@@ -185,13 +205,13 @@ void fudo_end_ranks(void)
 
 int fudo_point_count(const FudoCase *fudo)
 {
-    return (int)json_array_size(results_points(&fudo->results));
+    return fudo ? (int)json_array_size(results_points(&fudo->results)) : 0;
 }
 
 double fudo_result(const FudoCase *fudo, int point, const char *key)
 {
+    if (!fudo || !key || !fudo->results.summary) return NAN;
     const Results *results = &fudo->results;
-    if (!results->summary) return NAN;
     return number_of(value_at_path(
         point == -1 ? results->summary : json_array_get(results_points(results), point), key));
 }
@@ -199,7 +219,7 @@ double fudo_result(const FudoCase *fudo, int point, const char *key)
 FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double **values,
                       size_t *count)
 {
-    IN_C_LOCALE(fudo);
+    ENTER(fudo, name && values && count);
     Values field;
     TRY(need_job(fudo));
     TRY(results_field(&fudo->results, point, name, &field, &fudo->run));
@@ -211,13 +231,14 @@ bool fudo_is_switch(const FudoCase *fudo, const char *name)
 {
     Run silent;
     const Option *option;
-    return fudo->task.job &&
+    return fudo && name && fudo->task.job &&
            job_find_option(fudo->task.job, name, "", &option, &silent) == FUDO_OK &&
            option->type == SWITCH;
 }
 
 const char *fudo_help(FudoCase *fudo)
 {
+    if (!fudo) return fudo_error(fudo);
     IN_C_LOCALE(fudo);
     if (need_processor(fudo) != FUDO_OK) return fudo->run.error;
     const char *text = help_text(fudo->task.job, &fudo->arena);
@@ -226,6 +247,7 @@ const char *fudo_help(FudoCase *fudo)
 
 const char *fudo_manual(FudoCase *fudo, const char *form)
 {
+    if (!fudo || !form) return NULL;
     IN_C_LOCALE(fudo);
     return need_processor(fudo) == FUDO_OK ? manual_text(form, &fudo->arena) : NULL;
 }

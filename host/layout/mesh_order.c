@@ -67,12 +67,16 @@ Status reorder_field(const MeshOrder *order, const SolverField *field, Reorderin
         return copy_reals(way, *count * size, laid_out, ordered), FUDO_OK;
     if (field->layout == SLOT_VALUES)
         return reorder_slots(order, way, laid_out, ordered, count, run);
-    for (int k = 0; k < order->cells + (field->layout == ITEM_ROWS) * order->boundary_faces; ++k)
-        for (size_t v = 0, item = item_at(order, k); v < width; ++v) {
-            const size_t at = field->layout == CELL_TILES ? tile_index(item, width) + v * SLICE
-                                                          : item * width + v;
-            copy_reals(way, size, (char *)laid_out + at * size,
-                       (char *)ordered + (*count)++ * size);
+    const int items = order->cells + (field->layout == ITEM_ROWS) * order->boundary_faces;
+    const size_t together = field->layout == CELL_TILES ? 1 : width;
+    *count = items * width;
+#pragma omp parallel for
+    for (int k = 0; k < items; ++k)
+        for (size_t v = 0, item = item_at(order, k); v < width; v += together) {
+            const size_t at =
+                field->layout == CELL_TILES ? tile_index(item, width) + v * SLICE : item * width;
+            copy_reals(way, together * size, (char *)laid_out + at * size,
+                       (char *)ordered + (k * width + v) * size);
         }
     return FUDO_OK;
 }

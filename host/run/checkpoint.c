@@ -30,6 +30,11 @@ Status checkpoint_save(const Checkpoints *store, const char *name, Serialiser *s
     return output_close(&output, run);
 }
 
+static bool is_own(const Checkpoints *store, const Record *record)
+{
+    return record->key == (record->format == 1 ? store->case_key : store->key);
+}
+
 Status checkpoint_load(const Checkpoints *store, const char *name, Serialiser *serialise,
                        void *state, bool *found, Run *run)
 {
@@ -49,7 +54,7 @@ Status checkpoint_load(const Checkpoints *store, const char *name, Serialiser *s
         if (record.format > RECORD_FORMAT)
             return BAD_INPUT(run, "%s: this fudo reads formats up to %d, not %u; use a later fudo",
                              path, RECORD_FORMAT, record.format);
-        if (record.key != store->key) continue;
+        if (!is_own(store, &record)) continue;
         TRY(serialise(&record, state, run));
         if (record.is_broken)
             return BAD_INPUT(run, "%s does not fit this run; remove it, and --resume again", path);
@@ -81,7 +86,7 @@ RecordsHeld checkpoints_held(const Checkpoints *store)
         const char *path = next_record(listing, store, "", &scratch);
         if (!path) break;
         if (record_open(path, &record, &scratch))
-            holding = record.key == store->key ? OWN_RECORDS : OTHER_RECORDS;
+            holding = is_own(store, &record) ? OWN_RECORDS : OTHER_RECORDS;
     }
     if (listing) closedir(listing);
     return holding;
@@ -101,9 +106,7 @@ void checkpoints_remove(const Checkpoints *store, const char *prefix)
 
 Status check_for_stop(const Checkpoints *store, Run *run)
 {
-    if (!store->cancel || !store->cancel(store->user)) return FUDO_OK;
-    run_set_error(run, "stopped as asked; the same command with --resume goes on from here");
-    return FUDO_STOPPED;
+    return check_interrupt(store->interrupt, run);
 }
 
 void discard_old_flows(const Checkpoints *store, Run *run)
@@ -133,12 +136,63 @@ static RecordName flow_name(const FlowCheckpoint *flow)
     return name;
 }
 
+static Checkpoints restarts_of(const Checkpoints *store)
+{
+    Checkpoints restarts = *store;
+    restarts.folder = store->restart_folder;
+    return restarts;
+}
+
+void restarts_remove(const Checkpoints *store)
+{
+    const Checkpoints restarts = restarts_of(store);
+    checkpoints_remove(&restarts, "");
+}
+
+typedef struct {
+    uint64_t case_key;
+    Serialiser *serialise;
+    void *state;
+    bool has_same_limits;
+} Restart;
+
+/* One with this run's own limits has ended, and so is nothing to go on from. */
+static Status serialise_restart(Record *record, void *state, Run *run)
+{
+    Restart *restart = state;
+    uint64_t key = restart->case_key;
+    SERIALISE(record, "case_key", key);
+    restart->has_same_limits = record->is_read && key == restart->case_key;
+    return restart->has_same_limits ? FUDO_OK : restart->serialise(record, restart->state, run);
+}
+
+/* The results do not depend on it, so a failure is none of the run's. */
+static void save_restart(FlowCheckpoint *flow, Serialiser *serialise, void *state)
+{
+    SCRATCH(scratch);
+    const Checkpoints restarts = restarts_of(flow->store);
+    const RecordName name = numbered("point", flow->point);
+    Restart restart = {restarts.case_key, serialise, state, false};
+    if (checkpoint_save(&restarts, name.text, serialise_restart, &restart, false, &(Run){0}) !=
+        FUDO_OK)
+        rmdir(restarts.folder);
+    const char *earlier = arena_print(&scratch, "%s/%s.old" SUFFIX, restarts.folder, name.text);
+    if (earlier) remove(earlier);
+}
+
 static Status load_flow(FlowCheckpoint *flow, Serialiser *serialise, void *state, bool *found,
                         Run *run)
 {
     flow->saved_at = clock_seconds();
     if (!flow->store->resumes) return FUDO_OK;
-    return checkpoint_load(flow->store, flow_name(flow).text, serialise, state, found, run);
+    TRY(checkpoint_load(flow->store, flow_name(flow).text, serialise, state, found, run));
+    if (*found || !flow->is_last || flow->attempt) return FUDO_OK;
+    const Checkpoints restarts = restarts_of(flow->store);
+    Restart restart = {restarts.case_key, serialise, state, false};
+    TRY(checkpoint_load(&restarts, numbered("point", flow->point).text, serialise_restart, &restart,
+                        found, run));
+    *found = *found && !restart.has_same_limits;
+    return FUDO_OK;
 }
 
 static Status save_flow_if_due(FlowCheckpoint *flow, Serialiser *serialise, void *state, Run *run)
@@ -154,5 +208,6 @@ static Status save_flow_if_due(FlowCheckpoint *flow, Serialiser *serialise, void
 
 FlowCheckpoint flow_checkpoint(const Checkpoints *store, int point, int stage)
 {
-    return (FlowCheckpoint){load_flow, save_flow_if_due, store, point, .stage = stage};
+    return (FlowCheckpoint){load_flow, save_flow_if_due, save_restart, store,
+                            point,     .stage = stage};
 }

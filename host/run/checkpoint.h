@@ -7,11 +7,13 @@ enum { WORTH_A_SYNC = 2 }; /* seconds of work */
 
 typedef struct Checkpoints {
     const char *folder;
-    uint64_t key;    /* of the case; a record with another is not this run's */
+    const char *restart_folder; /* for each point's last flow, from which other limits go on */
+    uint64_t case_key;
+    uint64_t key;    /* likewise, without the limits of the iteration; a record with another is not
+                        this run's */
     double interval; /* in seconds */
     bool resumes;
-    FudoCancel *cancel; /* may be NULL */
-    void *user;
+    Interrupt interrupt;
 } Checkpoints;
 
 /* The record that it replaces is kept too. With `syncs`, it and all files before it are on the disk
@@ -29,6 +31,8 @@ RecordsHeld checkpoints_held(const Checkpoints *store);
 
 /* Those whose names start so; with "", all of them and their folder. */
 void checkpoints_remove(const Checkpoints *store, const char *prefix);
+
+void restarts_remove(const Checkpoints *store);
 
 /* Format 1 stored a flow in the kernels' own order, so one that was under way starts again. */
 void discard_old_flows(const Checkpoints *store, Run *run);

@@ -1,5 +1,6 @@
 /* The folder of results: whose they are, whether there is room, and who is writing there. */
 #include "core/key_map.h"
+#include "run/earlier_run.h"
 #include "run/summary.h"
 
 #include <errno.h>
@@ -28,18 +29,24 @@ static uint64_t input_key(const char *path)
 
 /* Of all that decides the answer. An option at its default has no part in it, so a later fudo with
  * more options finds the same key. */
-static Status case_key(const Case *task, uint64_t *key, Run *run)
+static Status case_keys(const Case *task, Checkpoints *store, Run *run)
 {
     SCRATCH(scratch);
+    uint64_t *key = &store->case_key, limits = 0;
     *key = text_key(task->job->name) + ((const CommonSettings *)task->settings)->precision;
     for (int i = 0; i < task->input_count; ++i) *key = scramble(*key) + input_key(task->inputs[i]);
     for (const Option *option = task->job->options; option->name; ++option) {
         const char *text;
         NEED(text = option_text(option, task->settings, &scratch));
-        if (strcmp(text, option->preset) != 0)
-            *key += scramble(text_key(option->name) +
-                             (option->type == PATH ? input_key(text) : text_key(text)));
+        if (!strcmp(text, option->preset)) continue;
+        const uint64_t term = scramble(text_key(option->name) +
+                                       (option->type == PATH ? input_key(text) : text_key(text)));
+        *key += term;
+        if (task->job->splits_cells &&
+            (!strcmp(option->name, "tolerance") || !strcmp(option->name, "max-iterations")))
+            limits += term;
     }
+    store->key = *key - limits;
     return FUDO_OK;
 }
 
@@ -71,14 +78,18 @@ static bool holds_other_results(const Summary *summary, const json_t *earlier, b
     return false;
 }
 
-static Status check_earlier_run(Summary *summary, const CommonSettings *common, json_t *earlier,
-                                Run *run)
+static bool has_same(const Summary *summary, const json_t *earlier, const char *key)
 {
-    const bool is_same = json_equal(json_object_get(earlier, "case_key"),
-                                    json_object_get(summary->root, "case_key"));
+    return json_equal(json_object_get(earlier, key), json_object_get(summary->root, key));
+}
+
+static Status check_earlier_run(const Case *task, Summary *summary, json_t *earlier, Run *run)
+{
+    const CommonSettings *common = task->settings;
+    const bool is_same = has_same(summary, earlier, "case_key");
+    const bool has_other_limits = !is_same && has_same(summary, earlier, "restart_key");
     const RecordsHeld held = checkpoints_held(&summary->checkpoints);
-    if (is_same && common->resume) {
-        checkpoints_remove(&summary->checkpoints, "");
+    if (is_same && common->resume && held != OWN_RECORDS) {
         run_say(run, FUDO_RESULT, "The run in %s had finished", summary->folder);
         summary->results->summary = json_incref(earlier);
         TRY(check_convergence(json_object_get(earlier, "points"), run));
@@ -86,7 +97,14 @@ static Status check_earlier_run(Summary *summary, const CommonSettings *common, 
     }
     if (held == OWN_RECORDS && common->resume)
         return discard_old_flows(&summary->checkpoints, run), FUDO_OK;
-    if (held == OWN_RECORDS && !common->overwrite)
+    if (has_other_limits && common->resume)
+        return remove_earlier_run(task, summary->folder, earlier), FUDO_OK;
+    if (has_other_limits && !common->overwrite)
+        return BAD_INPUT(run,
+                         "%s holds other results, of this case with other limits; give --resume to "
+                         "go on from them, or --overwrite to start again",
+                         summary->folder);
+    if (held == OWN_RECORDS && !is_same && !common->overwrite)
         return BAD_INPUT(run,
                          "%s holds a checkpoint of this run; give --resume to go on from it, or "
                          "--overwrite to start again",
@@ -99,7 +117,9 @@ static Status check_earlier_run(Summary *summary, const CommonSettings *common, 
                          summary->folder);
     if (common->resume)
         run_say(run, FUDO_RESULT, "%s has no checkpoint, so the run starts anew", summary->folder);
+    if (earlier || held != NO_RECORDS) remove_earlier_run(task, summary->folder, earlier);
     checkpoints_remove(&summary->checkpoints, "");
+    if (earlier || !common->resume) restarts_remove(&summary->checkpoints);
     return FUDO_OK;
 }
 
@@ -122,11 +142,12 @@ static Status claim_folder(const Case *task, Summary *summary, double point_byte
     const char *path;
     TRY(make_folder(summary->folder, run));
     TRY(lock_folder(summary, run));
+    TRY(guard_inputs(task, summary->folder, run));
     NEED(path = arena_print(&summary->arena, "%s/summary.json", summary->folder));
     json_t *earlier = json_load_file(path, 0, NULL);
     const bool replaces =
         earlier || common->resume; /* and so may need the room of one point only */
-    const Status status = check_earlier_run(summary, common, earlier, run);
+    const Status status = check_earlier_run(task, summary, earlier, run);
     json_decref(earlier);
     TRY(status);
     remove_temporary_files(summary->folder);
@@ -140,11 +161,13 @@ Status summary_open_folder(const Case *task, Summary *summary, int points, doubl
 {
     const CommonSettings *common = task->settings;
     Checkpoints *store = &summary->checkpoints;
-    *store =
-        (Checkpoints){NULL, 0, common->checkpoint_every, common->resume, task->cancel, task->user};
+    *store = (Checkpoints){
+        .interval = common->checkpoint_every, common->resume, {task->cancel, task->user}};
     NEED(store->folder = arena_print(&summary->arena, "%s/checkpoint", summary->folder));
-    TRY(case_key(task, &store->key, run));
-    TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->key), run));
+    NEED(store->restart_folder = arena_print(&summary->arena, "%s/restart", summary->folder));
+    TRY(case_keys(task, store, run));
+    TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->case_key), run));
+    TRY(summary_set(summary, "restart_key", json_sprintf("%016" PRIx64, store->key), run));
     summary->point_count = points;
     if (!summary->point_team) return claim_folder(task, summary, point_bytes, run);
     TRY(agree(is_root(run) ? claim_folder(task, summary, point_bytes, run) : FUDO_OK, run));

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 typedef struct {
     FILE *stream;
@@ -90,22 +91,42 @@ static Status save_file(const FileBytes *file, const char *folder, bool overwrit
         (old.size == file->size && !memcmp(old.data, file->data, old.size)))
         return output_close(&output, run);
     output_discard(&output);
-    return BAD_INPUT(run, "%s is the input of other results; set another out, or overwrite",
+    return BAD_INPUT(run, "%s is the input of other results; give another --out, or --overwrite",
                      output.path);
+}
+
+/* A pipe can be read only once, so it too is saved, under its place among the inputs. */
+static Status save_input(const char **path, FileBytes file, int number,
+                         const CommonSettings *common, bool writes, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    struct stat facts;
+    const char *folder;
+    if (!file.data) {
+        if (stat(*path, &facts) || !S_ISFIFO(facts.st_mode)) return FUDO_OK;
+        if (writes) TRY(file_read(*path, &file, &scratch, run));
+        NEED(file.path = arena_print(&scratch, "piped-%d%s", number, file_suffix(*path)));
+    }
+    NEED(folder = arena_print(&scratch, "%s/inputs", common->out));
+    if (writes) TRY(save_file(&file, folder, common->overwrite, run));
+    NEED(*path = arena_print(arena, "%s/%s", folder, file.path));
+    return FUDO_OK;
 }
 
 Status save_memory_inputs(Case *task, bool writes, Arena *arena, Run *run)
 {
-    const CommonSettings *common = task->settings;
-    const char *folder, **inputs;
-    NEED(folder = arena_print(arena, "%s/inputs", common->out));
+    const char **inputs;
+    int number = 0;
     ALLOCATE(arena, inputs, task->input_count);
     for (int i = 0; i < task->input_count; ++i) {
         inputs[i] = task->inputs[i];
-        if (!task->in_memory[i].data) continue;
-        if (writes) TRY(save_file(&task->in_memory[i], folder, common->overwrite, run));
-        NEED(inputs[i] = arena_print(arena, "%s/%s", folder, inputs[i]));
+        TRY(save_input(&inputs[i], task->in_memory[i], ++number, task->settings, writes, arena,
+                       run));
     }
     task->inputs = inputs;
+    for (const Option *option = task->job->options; option->name; ++option)
+        if (option->type == PATH && *path_of(option, task->settings))
+            TRY(save_input(path_of(option, task->settings), (FileBytes){0}, ++number,
+                           task->settings, writes, arena, run));
     return FUDO_OK;
 }

@@ -22,9 +22,9 @@ Status results_open(const char *folder, Results *results, Run *run)
     if (!format || !json_is_array(results_points(results)) ||
         !json_is_string(json_object_get(results->summary, "job")))
         return BAD_INPUT(run, "%s: this is not a summary of fudo's", path);
-    if (format <= FORMAT_VERSION) return FUDO_OK;
+    if (format <= SUMMARY_FORMAT) return FUDO_OK;
     return BAD_INPUT(run, "%s: this fudo reads formats up to %d, not %lld; use a later fudo", path,
-                     FORMAT_VERSION, format);
+                     SUMMARY_FORMAT, format);
 }
 
 void results_free(Results *results)
@@ -70,7 +70,13 @@ Status results_field(Results *results, int point, const char *name, Values *fiel
         for (int p = 0; p < point; ++p)
             step += file_of(results, p, key) && !strcmp(file_of(results, p, key), file);
         NEED(file = arena_print(&results->arena, "%s/%s", results->folder, file));
-        return cgns_read_field(file, step, name, field, &results->arena, run);
+        const Status status = cgns_read_field(file, step, name, field, &results->arena, run);
+        if (status == FUDO_BAD_INPUT)
+            run_locate_error(
+                run,
+                "point %d has no field %s in its flow (a wall's values are the CSV file's columns)",
+                point, name);
+        return status;
     }
     Table table;
     TRY(results_table(results, point, "csv", &table, run));

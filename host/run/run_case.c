@@ -28,14 +28,29 @@ static int usual_threads(const Team *team)
     return each >= threads ? threads : each > 1 ? (int)each : 1;
 }
 
+/* A run of format 1 saved what it had derived as if the user had asked for it. */
+static void warn_of_inherited(const Case *task, Run *run)
+{
+    static const char *const NAMES[] = {"symmetry", "units", "up", "nose"};
+    const int area = option_place(task->job, "ref-area");
+    for (int k = 0; k < COUNT_OF(NAMES) && area >= 0 && task->inherited >> area & 1; ++k)
+        if (!(task->inherited >> option_place(task->job, NAMES[k]) & 1))
+            run_say(
+                run, FUDO_WARNING,
+                "%s is of format 1, and holds the reference values of its own run; with another "
+                "--%s, give --ref-area auto --ref-length auto --ref-point auto",
+                task->file, NAMES[k]);
+}
+
 static Status run_job(Case *task, Arena *arena, Run *run)
 {
     const CommonSettings *common = task->settings;
     if (common->share == SHARE_CELLS && !task->job->splits_cells && !task->job->solves_nothing)
         return BAD_INPUT(run, "--share: %s shares out only its points", task->job->name);
+    warn_of_inherited(task, run);
     if (run->team)
         run->team->splits_cells = task->job->splits_cells && common->share != SHARE_POINTS;
-    if (task->input_count) TRY(agree(save_memory_inputs(task, is_root(run), arena, run), run));
+    if (task->job->input_key) TRY(agree(save_memory_inputs(task, is_root(run), arena, run), run));
     return is_root(run) || !task->job->solves_nothing ? task->job->run(task, run) : FUDO_OK;
 }
 
@@ -59,7 +74,9 @@ Status case_run(const Case *task, Results *results, Run *run)
     if (common->threads < 1) common->threads = usual_threads(run->team);
     omp_set_num_threads(common->threads);
     if (!is_root(run)) run->progress = NULL;
+    const Interrupt outer = set_interrupt((Interrupt){task->cancel, task->user});
     const Status ending = run_job(&copy, &scratch, run);
+    set_interrupt(outer);
     run->phases = NULL, run->log = NULL;
     omp_set_num_threads(threads_before);
     run->progress = listener.progress, run->user = listener.user;

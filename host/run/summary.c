@@ -16,6 +16,7 @@ static Status open_device(const CommonSettings *common, Summary *summary, Run *r
     run_say(run, FUDO_NOTE, "Ranks: %d, which share the %s", team->size,
             team->splits_cells ? "cells" : "points");
     if (!team->splits_cells) return summary->point_team = team, FUDO_OK;
+    if (!is_root(run)) set_interrupt((Interrupt){0}); /* the root stops them */
     team->serve(team, &device->factory);
     if (is_root(run)) device->team = team;
     return is_root(run) ? FUDO_OK : NOTHING_LEFT;
@@ -33,7 +34,7 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     NEED(summary->figures = open_memstream(&summary->figures_text, &summary->figures_size));
     NEED(summary->log = open_memstream(&summary->log_text, &summary->log_size));
     NEED(summary->points = json_array());
-    NEED(summary->root = json_pack("{si ss ss ss si}", "format", FORMAT_VERSION, "version",
+    NEED(summary->root = json_pack("{si ss ss ss si}", "format", SUMMARY_FORMAT, "version",
                                    fudo_version(), "job", task->job->name, "precision",
                                    common->precision == SINGLE ? "single" : "double", "threads",
                                    common->threads));
@@ -166,15 +167,27 @@ static Status add_ranks(Summary *summary, const Team *team, Run *run)
     return FUDO_OK;
 }
 
+static int count_failed(const json_t *points)
+{
+    int failed = 0;
+    for (size_t p = 0; p < json_array_size(points); ++p)
+        failed += json_object_get(json_array_get(points, p), "error") != NULL;
+    return failed;
+}
+
 Status check_convergence(const json_t *points, Run *run)
 {
-    int unconverged = 0;
-    for (size_t p = 0; p < json_array_size(points); ++p)
+    const int count = (int)json_array_size(points), failed = count_failed(points);
+    int unconverged = -failed;
+    for (int p = 0; p < count; ++p)
         unconverged += json_is_false(json_object_get(json_array_get(points, p), "converged"));
-    if (!unconverged) return FUDO_OK;
-    run_set_error(run, "%d of %d points did not converge; their last state is written", unconverged,
-                  (int)json_array_size(points));
-    return FUDO_NOT_CONVERGED;
+    if (failed)
+        run_set_error(run, "%d of %d points failed, and %d more did not converge", failed, count,
+                      unconverged);
+    else if (unconverged)
+        run_set_error(run, "%d of %d points did not converge; their last state is written",
+                      unconverged, count);
+    return failed || unconverged ? FUDO_NOT_CONVERGED : FUDO_OK;
 }
 
 Status summary_finish(Summary *summary, Run *run)
@@ -203,7 +216,8 @@ Status summary_finish(Summary *summary, Run *run)
     TRY(output_close(&output, run));
     run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
             total);
-    checkpoints_remove(&summary->checkpoints, "");
+    if (!count_failed(summary->points)) /* else --resume tries those again */
+        checkpoints_remove(&summary->checkpoints, "");
     summary->results->summary = json_incref(summary->root);
     return check_convergence(summary->points, run);
 }

@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     char *json, *figures, *log;
     uint64_t sizes[3];
+    uint64_t case_key;         /* 0 after reading one that was solved to other limits */
     Serialiser *serialise_job; /* may be NULL */
     void *job;
     Arena arena;
@@ -35,6 +36,9 @@ typedef struct {
 static Status serialise_point(Record *record, void *state, Run *run)
 {
     PointRecord *point = state;
+    uint64_t key = point->case_key;
+    if (record->format > 1) SERIALISE(record, "case_key", key);
+    if (key != point->case_key) return point->case_key = 0, FUDO_OK;
     SERIALISE(record, "sizes", point->sizes);
     SERIALISE_ARRAY(record, "json", &point->arena, point->json, point->sizes[0]);
     SERIALISE_ARRAY(record, "figures", &point->arena, point->figures, point->sizes[1]);
@@ -45,10 +49,12 @@ static Status serialise_point(Record *record, void *state, Run *run)
 /* Of the summary's current index. The caller frees its arena. */
 static Status load_point(Sweeper self, bool is_end, PointRecord *point, bool *found, Run *run)
 {
-    *point = (PointRecord){.job = self.job};
+    *point = (PointRecord){.case_key = self.summary->checkpoints.case_key, .job = self.job};
     if (self.sweep->reads_at_end == is_end) point->serialise_job = self.sweep->serialise;
-    return checkpoint_load(&self.summary->checkpoints, numbered("point", self.summary->index).text,
-                           serialise_point, point, found, run);
+    TRY(checkpoint_load(&self.summary->checkpoints, numbered("point", self.summary->index).text,
+                        serialise_point, point, found, run));
+    *found = *found && point->case_key;
+    return FUDO_OK;
 }
 
 static Status is_done_elsewhere(Sweeper self, int index, bool *is_done, Run *run)
@@ -60,6 +66,10 @@ static Status is_done_elsewhere(Sweeper self, int index, bool *is_done, Run *run
     if (*is_done || !summary->checkpoints.resumes) return FUDO_OK;
     summary->index = index;
     const Status status = load_point(self, false, &point, is_done, run);
+    json_t *stored = status == FUDO_OK && *is_done ? json_loads(point.json, 0, NULL) : NULL;
+    if (json_object_get(json_object_get(stored, "point"), "error")) *is_done = false;
+    if (*is_done) run_say(run, FUDO_NOTE, "The points that had finished are kept");
+    json_decref(stored);
     arena_free(&point.arena);
     return status;
 }
@@ -81,6 +91,7 @@ static Status save_point(Sweeper self, size_t first_figure, Run *run)
                          summary->figures_text + first_figure,
                          summary->log_text,
                          {strlen(text), summary->figures_size - first_figure, summary->log_size},
+                         summary->checkpoints.case_key,
                          self.sweep->serialise,
                          .job = self.job};
     const Status status = checkpoint_save(
@@ -116,7 +127,10 @@ static double solving_clock(const Summary *summary)
 static Status solve_one(Sweeper self, void *point, Run *run)
 {
     TRY(check_for_stop(&self.summary->checkpoints, run));
-    return self.sweep->solve(self.job, point, run);
+    set_interrupt(self.summary->checkpoints.interrupt);
+    const Status status = self.sweep->solve(self.job, point, run);
+    set_interrupt((Interrupt){0});
+    return status;
 }
 
 /* How a point that was solved in a batch ended, and what it had to say. */
@@ -135,10 +149,17 @@ static Status finish_point(Sweeper self, SweepPoint *point, const Outcome *outco
     summary->solved[summary->solved_count++] = summary->index = point->index;
     rewind(run->log = summary->log);
     const double start = solving_clock(summary);
-    const Status status = outcome ? outcome->status : solve_one(self, point, run);
-    summary->solve_seconds += solving_clock(summary) - start;
+    Status status = outcome ? outcome->status : solve_one(self, point, run);
     if (outcome) run_pass_on(&outcome->run, run);
     if (outcome && status != FUDO_OK) run_set_error(run, "%s", outcome->run.error);
+    /* The CPU may have taken over, or the GPU may hold one point where it could not hold all. */
+    if (status == FUDO_FAILED &&
+        (has_lost_gpu(&summary->device) || (outcome && strstr(run->error, OUT_OF_GPU_MEMORY)))) {
+        self.sweep->release(self.job, point);
+        memset(point + 1, 0, self.sweep->point_size - sizeof *point);
+        status = solve_one(self, point, run);
+    }
+    summary->solve_seconds += solving_clock(summary) - start;
     if (status == FUDO_STOPPED || summary->point_count == 1) TRY(status);
     TRY(status == FUDO_OK ? self.sweep->describe(self.job, point, run)
                           : add_failed_point(self, point, run));
@@ -200,6 +221,7 @@ Status sweep_points(const Sweep *sweep, void *job, Summary *summary, int first, 
                     Run *run)
 {
     const Sweeper self = {sweep, job, summary};
+    if (first < past) set_interrupt((Interrupt){0}); /* a solved point is written whole */
     for (int next = first; next < past;) {
         SCRATCH(scratch);
         char *points;

@@ -82,7 +82,7 @@ Status device_create(Device *device, const Problem *problem, Solver **solver, Ru
     const char *failure = team ? team->create(team, &device->factory, &timed, solver)
                                : create_here(&device->factory, &timed, solver);
     /* A run gives a note once, and the solve that met the failure may have been a silent one. */
-    if (*device->names[GPU] && *device->factory.no_gpu) say_device(device, run);
+    if (has_lost_gpu(device)) say_device(device, run);
     return device_check(device, failure, run);
 }
 
@@ -92,9 +92,11 @@ void device_count(Device *device, double cell_iterations, double start)
     device->cell_iterations += cell_iterations, device->seconds += clock_seconds() - start;
 }
 
-Status device_check(const Device *device, const char *failure, Run *run)
+Status device_check(Device *device, const char *failure, Run *run)
 {
     if (!failure) return FUDO_OK;
-    return FAILURE(run, "the solver failed on %s: %s%s", device_name(device), failure,
-                   device->kind == GPU ? "; --device cpu solves it without the GPU" : "");
+    run_set_error(run, "the solver failed on %s: %s%s", device_name(device), failure,
+                  device->kind == GPU ? "; --device cpu solves it without the GPU" : "");
+    device_fall_back(device, failure);
+    return FUDO_FAILED;
 }

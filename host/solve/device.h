@@ -20,6 +20,11 @@ typedef struct {
 
 static inline const char *device_name(const Device *device) { return device->names[device->kind]; }
 
+static inline bool has_lost_gpu(const Device *device)
+{
+    return *device->names[GPU] && *device->factory.no_gpu;
+}
+
 /* Says which device it took and, if that is not the GPU, why. */
 Status device_open(DeviceKind wanted, Precision precision, int threads, Device *device, Run *run);
 
@@ -33,5 +38,6 @@ bool device_fall_back(Device *device, const char *failure);
 /* Counts the iterations that began at that time. */
 void device_count(Device *device, double cell_iterations, double start);
 
-/* Turns the result of a solver's call into a status. */
-Status device_check(const Device *device, const char *failure, Run *run);
+/* Turns the result of a solver's call into a status. After a GPU's failure, the CPU takes over as
+ * above. */
+Status device_check(Device *device, const char *failure, Run *run);

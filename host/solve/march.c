@@ -1,9 +1,10 @@
 #include "solve/march.h"
 
-#include <string.h>
+#include <zlib.h>
 
 typedef struct {
     March *march;
+    uint32_t conditions; /* a checksum of those on the boundary */
     bool has_other_mesh;
 } SavedMarch;
 
@@ -33,7 +34,7 @@ static Status serialise_march(Record *record, void *state, Run *run)
 {
     SavedMarch *saved = state;
     March *march = saved->march;
-    const uint32_t own_key = mesh_checksum(&march->order);
+    const uint32_t own_key = mesh_checksum(&march->order) ^ saved->conditions;
     uint32_t key = own_key;
     SERIALISE(record, "mesh_checksum", key);
     if ((saved->has_other_mesh = key != own_key)) return FUDO_OK;
@@ -52,38 +53,63 @@ Status march_step(March *march, const Step *step, Reading *reading, Run *run)
     return FUDO_OK;
 }
 
-static Status iterate(March *march, Run *run)
+static Status iterate(March *march, uint32_t conditions, Run *run)
 {
     FlowCheckpoint *checkpoint = &march->checkpoint;
-    SavedMarch saved = {march, false};
+    SavedMarch saved = {march, conditions, false};
     bool found = false;
     if (checkpoint->load) TRY(checkpoint->load(checkpoint, serialise_march, &saved, &found, run));
     if (saved.has_other_mesh)
-        run_say(run, FUDO_RESULT, "The checkpoint is of another mesh, so that flow starts again");
+        run_say(run, FUDO_NOTE,
+                "The checkpoint is of another mesh or angle, so that flow starts again");
     else if (found)
-        run_say(run, FUDO_RESULT, "Going on from %s %d", march->progress_unit, *march->progress);
+        run_say(run, FUDO_NOTE, "Going on from %s %d", march->progress_unit, *march->progress);
     for (const int first = *march->progress; !march->is_done;) {
         if (checkpoint->load && *march->progress > first)
             TRY(checkpoint->save_if_due(checkpoint, serialise_march, &saved, run));
-        const Step step = march->plan(march);
+        Step step = march->plan(march);
+        if (step.iterations < 0) step.iterations = 0; /* it was resumed past a lower limit */
         Reading reading;
         TRY(march_step(march, &step, &reading, run));
         TRY(march->assess(march, &step, &reading, run));
     }
+    if (checkpoint->is_last) checkpoint->save_restart(checkpoint, serialise_march, &saved);
     if (!march->solution) return FUDO_OK;
     return device_check(
         march->device, march->solver->read(march->solver, SOLUTION_FIELD, 0, march->solution), run);
 }
 
-Status march_flow(March *march, Run *run)
+static uint32_t boundary_checksum(const March *march)
 {
-    PHASE("iterating");
+    const SolverInput *initial = &march->problem.inputs[INITIAL_FIELD];
+    const Grid *grid = march->order.grid;
+    const size_t row = initial->width * march->order.real_size;
+    uint32_t checksum = 0;
+    for (int face = 0; grid && face < march->order.boundary_faces; ++face)
+        checksum = (uint32_t)crc32_z(
+            checksum, (const Bytef *)initial->values + row * march->order.item_of_boundary[face],
+            row);
+    return checksum;
+}
+
+static Status solve(March *march, Run *run)
+{
+    const uint32_t conditions = boundary_checksum(march);
     TRY(device_create(march->device, &march->problem, &march->solver, run));
     if (march->solution) /* its memory is not needed until the end */
         release_pages(march->solution,
                       march->solver->fields.of[SOLUTION_FIELD].count * march->order.real_size);
-    const Status status = iterate(march, run);
+    const Status status = iterate(march, conditions, run);
     march->solver->destroy(march->solver);
+    return status;
+}
+
+Status march_flow(March *march, Run *run)
+{
+    PHASE("iterating");
+    const Interrupt outer = set_interrupt((Interrupt){0}); /* it stops at a checkpoint instead */
+    const Status status = solve(march, run);
+    set_interrupt(outer);
     return status;
 }
 

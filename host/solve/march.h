@@ -14,8 +14,10 @@ typedef struct FlowCheckpoint {
     /* Also when the run is asked to stop, which gives FUDO_STOPPED. */
     Status (*save_if_due)(struct FlowCheckpoint *self, Serialiser *serialise, void *state,
                           Run *run);
+    void (*save_restart)(struct FlowCheckpoint *self, Serialiser *serialise, void *state);
     const struct Checkpoints *store;
     int point, stage, attempt;
+    bool is_last; /* it gives the point's answer, so its end is kept for a run with other limits */
     double saved_at;
 } FlowCheckpoint;
 

@@ -8,7 +8,8 @@
  *     fudo_destroy(fudo);
  *
  * The library never prints and never exits. A call that fails returns a status other than FUDO_OK,
- * and fudo_error() then says what went wrong, where, and what to do about it.
+ * and fudo_error() then says what went wrong, where, and what to do about it. NULL for a case, a
+ * name or an array is FUDO_BAD_INPUT.
  *
  * A case belongs to one thread at a time. Several cases may run at once, each with its own `out`.
  */
@@ -81,8 +82,8 @@ typedef enum {
 /* Receives one line of text, without its newline, on the thread that called fudo_run(). */
 typedef void FudoProgress(void *user, FudoEvent event, const char *line);
 
-/* Is asked between iterations, on any of the run's threads. Once it returns true, the run writes a
- * checkpoint and ends with FUDO_STOPPED. */
+/* Is asked while meshing and between iterations, on any of the run's threads. Once it returns true,
+ * the run writes a checkpoint and ends with FUDO_STOPPED. */
 typedef bool FudoCancel(void *user);
 
 /* For later runs; `cancel` may be NULL. */

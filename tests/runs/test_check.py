@@ -28,6 +28,13 @@ def test_a_wrong_kernel_fails_the_check(fudo):
     assert {(each["device"], each["ok"]) for each in runs} == {("cpu", True), ("gpu", False)}
 
 
+def test_the_check_can_insist_on_the_gpu(fudo):
+    how = {"program": EMULATED, "env": {"FUDO_EMULATOR_FAULT": "old-driver"}}
+    case = "check", "--only", "piv", "--size", "small"
+    assert "no GPU was checked" in fudo(*case, **how).stdout
+    assert "driver is for CUDA 11.4" in fudo(*case, "--device", "gpu", status=1, **how).stderr
+
+
 def test_the_check_takes_no_input(fudo):
     assert "takes no input" in fudo("check", "wing.stl", status=2).stderr
 

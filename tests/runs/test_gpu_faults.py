@@ -130,3 +130,22 @@ def test_a_fault_is_an_error_and_the_next_case_runs(solve, tmp_path, job, fault,
     first, second = map(json.loads, done.stdout.splitlines())
     assert first[0] == 1 and reason in first[1] and second[0] in (0, 3)
     assert json.loads((tmp_path / "by-auto/summary.json").read_text())["device"] == then
+
+
+SWEEP = "--resolution", 12, "--alpha", "0:2:1"
+
+
+def test_a_sweep_outlasts_a_fault_or_resumes_after_it(solve):
+    expected = [point["cl"] for point in solve("wing", *SWEEP, "--device", "cpu").points]
+    run = solve("wing", *SWEEP, fault="execution:100")
+    assert [point["cl"] for point in run.points] == approx(expected, abs=1e-4)
+    assert run.summary["device"] == "cpu" and run.stdout.count("no GPU: ") == 1
+    failed = solve("wing", *SWEEP, "--device", "gpu", fault="execution:100")
+    assert "3 of 3 points failed" in failed.stderr
+    resumed = solve("wing", *SWEEP, "--device", "cpu", "--resume")
+    assert [point["cl"] for point in resumed.points] == expected
+
+
+def test_points_that_do_not_fit_the_gpu_together_take_turns(solve):
+    run = solve("wing", *SWEEP, "--device", "gpu", fault="memory:1.3e6")
+    assert not any("error" in point for point in run.points)

@@ -115,9 +115,9 @@ def test_other_results_are_replaced_only_with_overwrite(fudo, tmp_path):
     assert (
         fudo(*SMALL, "--quiet", fresh=False).points == first.points
     )  # the same case loses nothing
-    kept = {path: path.read_bytes() for path in first.out.iterdir()}
+    kept = {path: path.read_bytes() for path in first.out.glob("*.*")}
     assert "--overwrite" in fudo(*SMALL, "--alpha", 1, status=2, fresh=False).stderr
-    assert kept == {path: path.read_bytes() for path in first.out.iterdir()}
+    assert kept == {path: path.read_bytes() for path in first.out.glob("*.*")}
     assert fudo(*SMALL, "--alpha", 1, "--overwrite", fresh=False).point["alpha"] == 1
     assert "overwrite" not in (first.out / "case.yaml").read_text()
     (tmp_path / "flow.cgns").write_text("from elsewhere")

@@ -135,16 +135,55 @@ static void fields_in_memory_are_those_of_the_files(void **state)
     }
 }
 
-static bool cancels_once(void *calls) { return ++*(int *)calls == 4; }
+static void null_is_bad_input(void **state)
+{
+    (void)state;
+    FudoCase *fudo = case_of("wing", "naca0012", "null", "10");
+    const double x[9] = {0}, *values;
+    size_t count;
+    for (FudoCase *own = NULL;; own = fudo) {
+        const FudoStatus statuses[] = {fudo_choose_job(own, NULL),
+                                       fudo_load(own, NULL),
+                                       fudo_set(own, NULL, "1"),
+                                       fudo_set(own, "mach", NULL),
+                                       fudo_set_number(own, NULL, 1),
+                                       fudo_add_input(own, NULL),
+                                       fudo_add_outline(own, "a", NULL, 20),
+                                       fudo_add_outline(own, NULL, x, 3),
+                                       fudo_add_triangles(own, "a", NULL, 1),
+                                       fudo_add_plane(own, "a", 3, 3, x, x, x, NULL),
+                                       fudo_field(own, 0, NULL, &values, &count),
+                                       fudo_field(own, 0, "cp", NULL, &count),
+                                       fudo_run(NULL, NULL, NULL)};
+        for (size_t k = 0; k < sizeof statuses / sizeof *statuses; ++k)
+            assert_int_equal(statuses[k], FUDO_BAD_INPUT);
+        assert_true(isnan(fudo_result(own, 0, NULL)) && !fudo_is_switch(own, NULL) &&
+                    !fudo_manual(own, NULL));
+        assert_true(*fudo_error(own) && *fudo_help(own) && !fudo_point_count(own));
+        fudo_set_cancel(own, NULL, NULL);
+        fudo_limit_fields(own, 0);
+        if (own) break;
+    }
+    assert_int_equal(fudo_run(fudo, NULL, NULL), FUDO_OK);
+    fudo_destroy(fudo), fudo_destroy(NULL);
+}
+
+static void count_steps(void *steps, FudoEvent event, const char *line)
+{
+    (void)line;
+    *(int *)steps += event == FUDO_STEP;
+}
+
+static bool cancels_once(void *steps) { return *(int *)steps == 4 && ++*(int *)steps; }
 
 static void a_cancelled_run_resumes_to_the_same_digits(void **state)
 {
     (void)state;
     FudoCase *whole = case_of("wing", "naca2412", "whole", "30"),
              *broken = case_of("wing", "naca2412", "broken", "30");
-    int calls = 0;
-    fudo_set_cancel(broken, cancels_once, &calls);
-    assert_int_equal(fudo_run(broken, NULL, NULL), FUDO_STOPPED);
+    int steps = 0;
+    fudo_set_cancel(broken, cancels_once, &steps);
+    assert_int_equal(fudo_run(broken, count_steps, &steps), FUDO_STOPPED);
     assert_int_equal(fudo_point_count(broken), 0);
     fudo_set(broken, "resume", "true");
     assert_int_equal(fudo_run(broken, NULL, NULL), FUDO_OK);
@@ -195,6 +234,7 @@ int main(void)
         cmocka_unit_test(triangles_from_memory_keep_the_air_out),
         cmocka_unit_test(planes_from_memory_give_their_pressures),
         cmocka_unit_test(fields_in_memory_are_those_of_the_files),
+        cmocka_unit_test(null_is_bad_input),
         cmocka_unit_test(a_cancelled_run_resumes_to_the_same_digits),
         cmocka_unit_test(runs_at_once_and_in_another_locale_are_as_one_alone)};
     char folder[] = "/tmp/fudo-api-XXXXXX";

@@ -6,13 +6,13 @@
 #include <errno.h>
 #include <ftw.h>
 #include <stdlib.h>
+#include <sys/utsname.h>
 
 enum { ALL_SIZES, SMALL_CASES, LARGE_CASES };
 
 typedef struct {
     CommonSettings common;
-    int size;
-    const char *only;
+    int size, only; /* the latter is 0, or 1 more than a place in JOBS */
 } CheckSettings;
 
 typedef struct {
@@ -35,6 +35,8 @@ static Status survey_device(Check *check, DeviceKind kind, Run *run)
     TRY(device_open(kind == GPU ? ANY_DEVICE : CPU, SINGLE, settings->common.threads, &device,
                     &silent));
     if (!(check->is_there[kind] = device.kind == kind)) {
+        if (settings->common.device == GPU)
+            return FAILURE(run, "no GPU can be used: %s", device.factory.no_gpu);
         run_say(run, FUDO_RESULT, "gpu: none, since %s", device.factory.no_gpu);
         NEED(!json_object_set_new(check->root, "no_gpu", json_string(device.factory.no_gpu)));
         return FUDO_OK;
@@ -88,7 +90,8 @@ static Status record_run(Check *check, const CheckCase *which, const CommonSetti
                  measured->values[q]);
         json_object_set_new(values, quantity->key,
                             json_pack("{so* sf sf}", "value", real_if(true, measured->values[q]),
-                                      "known", quantity->known, "tolerance", quantity->tolerance));
+                                      "known", quantity->known, "relative_tolerance",
+                                      quantity->tolerance));
     }
     if (measured->cells)
         run_say(run, FUDO_RESULT, "  %s %s %9.0f %8.2f %9.1f %9s  %-5s%s", KIND_NAMES[how->device],
@@ -115,7 +118,7 @@ static Status check_case(Check *check, const CheckCase *which, Run *run)
                           .threads = ((const CommonSettings *)check->task->settings)->threads,
                           .overwrite = true};
     Measurement first = {0};
-    run_say(run, FUDO_RESULT, "%s %s, %s (known from %s)", which->job, which->input,
+    run_say(run, FUDO_RESULT, "%s %s, %s (reference: %s)", which->job, which->input,
             which->is_large ? "large" : "small", which->source);
     for (how.device = CPU; how.device >= GPU && check->is_there[how.device]; --how.device)
         for (how.precision = DOUBLE; how.precision >= SINGLE; --how.precision) {
@@ -149,22 +152,26 @@ static Status run_steps(Check *check, Run *run)
              "{ss si so so}", "version", fudo_version(), "threads", settings->common.threads,
              "devices", check->devices = json_object(), "runs", check->runs = json_array()));
     if (settings->common.out) TRY(make_folder(settings->common.out, run));
-    run_say(run, FUDO_RESULT, "fudo %s, on %d CPU thread%s", fudo_version(),
+    struct utsname system;
+    uname(&system);
+    run_say(run, FUDO_RESULT,
+            "fudo %s, built by GCC " __VERSION__ ", on %s %s %s with %d CPU thread%s",
+            fudo_version(), system.sysname, system.release, system.machine,
             settings->common.threads, settings->common.threads > 1 ? "s" : "");
     TRY(survey_device(check, CPU, run));
-    TRY(survey_device(check, GPU, run));
+    if (settings->common.device != CPU) TRY(survey_device(check, GPU, run));
     run_say(run, FUDO_RESULT, "\n%22s %8s %9s %9s", "cells", "seconds", "Mcells/s", "bandwidth");
     for (const CheckCase *which = CHECK_CASES; which->job; ++which)
         if (settings->size != (which->is_large ? SMALL_CASES : LARGE_CASES) &&
-            (!settings->only || !strcmp(settings->only, which->job)))
+            (!settings->only || !strcmp(JOBS[settings->only - 1]->name, which->job)))
             TRY(check_case(check, which, run));
     if (settings->common.out) TRY(write_check(check, settings->common.out, run));
     const int count = (int)json_array_size(check->runs);
-    if (!count) return BAD_INPUT(run, "--only: there are no cases of \"%s\"", settings->only);
+
     if (check->faults) return FAILURE(run, "%d of %d runs are not right", check->faults, count);
     run_say(run, FUDO_RESULT,
-            "\nAll %d runs agree with each other and with the known values (%.0f s)", count,
-            clock_seconds() - start);
+            "\nAll %d runs agree with each other and with the known values (%.0f s)%s", count,
+            clock_seconds() - start, check->is_there[GPU] ? "" : "; no GPU was checked");
     return FUDO_OK;
 }
 
@@ -178,7 +185,9 @@ static Status run_check(Case *task, Run *run)
     Check check = {.task = task};
     const char *temporary = getenv("TMPDIR");
     snprintf(check.folder, sizeof check.folder, "%s/fudo-XXXXXX", temporary ? temporary : P_tmpdir);
-    if (!mkdtemp(check.folder)) return FAILURE(run, "%s: %s", check.folder, strerror(errno));
+    if (!mkdtemp(check.folder))
+        return FAILURE(run, "%s: %s; set TMPDIR to a folder that can be written", check.folder,
+                       strerror(errno));
     const Status status = run_steps(&check, run);
     nftw(check.folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
     json_decref(check.root);
@@ -190,11 +199,16 @@ const Job CHECK_JOB = {
     .summary = "Whether each solver is right on this machine's CPU and GPU, and how fast",
     .input_usage = "",
     .input_help = "It takes no input, and writes check.json only if --out names a folder.",
-    .options = (const Option[]){{"size", CHOICE, offsetof(CheckSettings, size), "all", 0, 0,
-                                 "all|small|large", "which cases to solve"},
-                                {"only", TEXT, offsetof(CheckSettings, only), "none", 0, 0, "JOB",
-                                 "solve only the cases of this job"},
-                                {0}},
+    .options =
+        (const Option[]){{"size", CHOICE, offsetof(CheckSettings, size), "all", 0, 0,
+                          "all|small|large", "which cases to solve"},
+                         {"only", CHOICE, offsetof(CheckSettings, only), "all", 0, 0,
+                          "all|wing|car|deck|piv", "solve only the cases of this job"},
+                         {"device", CHOICE, offsetof(CommonSettings, device), "auto", 0, 0,
+                          "auto|gpu|cpu", "gpu: fail if none can be used; cpu: leave it out"},
+                         {"threads", INTEGER, offsetof(CommonSettings, threads), "auto", 1, 1024,
+                          "", "CPU threads; auto: one for each core"},
+                         {0}},
     .settings_size = sizeof(CheckSettings),
     .run = run_check,
     .solves_nothing = true,

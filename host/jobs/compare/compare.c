@@ -231,7 +231,9 @@ static Status add_options(Comparison *all, int r, json_t *options, Run *run)
     if (access(path, F_OK)) return FUDO_OK;
     TRY(yaml_map_read(path, &map, &all->arena, run));
     for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
-        if (!entry->count || !strcmp(entry->key, "out")) continue;
+        if (!entry->count || !strcmp(entry->key, "out") || !strcmp(entry->key, "derived") ||
+            !strcmp(entry->key, "saved-as"))
+            continue;
         if (!json_object_get(options, entry->key))
             json_object_set_new(options, entry->key, json_pack("{ss}", "", entry->key));
         json_object_set_new(json_object_get(options, entry->key), all->names[r],
