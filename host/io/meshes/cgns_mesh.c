@@ -1,86 +1,80 @@
 /* A mesh from CGNS: the structured and unstructured zones of its first base. A later base of one
  * dimension less, as fudo writes it, may name their boundaries. */
-#include "io/cgns/cgns_library.h"
+#include "io/cgns/cgns_tree.h"
 #include "io/meshes/mesh_file.h"
 
 #include <stdlib.h>
 
 #define BAD_ZONE(what) BAD_INPUT(run, "%s: in zone %s, %s", zone->loose->path, zone->name, what)
 
-/* A family's name may be a path. */
-enum { NAME_SIZE = 33 * 21 };
-
-typedef struct {
-    ElementType_t type;
-    int count, boundary;
-    const cgsize_t *items;
-} Element;
-
 typedef struct {
     LooseMesh *loose;
-    int file, base, number, cell_dim;
-    char name[33];
-    bool is_structured;
-    cgsize_t nodes[3]; /* along each index */
+    const CgnsNode *node;
+    const char *name;
+    ZoneSize size;
     int first_node, node_count;
     int element_count;
-    Element *elements; /* by their number, from 1 */
+    CgnsElement *elements; /* by their number, from 1 */
+    int *boundaries;       /* likewise: of each one's section, or LISTED */
     Arena *arena;
 } CgnsZone;
 
-static Condition condition_of(BCType_t type)
+/* A boundary condition has added the element. */
+enum { LISTED = NO_BOUNDARY - 1 };
+
+static Condition condition_of(const char *type)
 {
-    const char *name = cg_BCTypeName(type);
-    return strstr(name, "Wall")            ? BODY_CONDITION
-           : strstr(name, "Farfield")      ? FAR_CONDITION
-           : strstr(name, "SymmetryPlane") ? SYMMETRY_CONDITION
-           : strstr(name, "Inflow")        ? INLET_CONDITION
-           : strstr(name, "Outflow")       ? OUTLET_CONDITION
-                                           : NO_CONDITION;
+    static const char *const TYPES[] = {
+        [BODY_CONDITION] = "bcwall bcwallinviscid bcwallviscous bcwallviscousheatflux "
+                           "bcwallviscousisothermal",
+        [FAR_CONDITION] = "bcfarfield",
+        [SYMMETRY_CONDITION] = "bcsymmetryplane",
+        [INLET_CONDITION] = "bcinflow bcinflowsubsonic bcinflowsupersonic bctunnelinflow",
+        [OUTLET_CONDITION] = "bcoutflow bcoutflowsubsonic bcoutflowsupersonic bctunneloutflow"};
+    for (int c = 0; c < COUNT_OF(TYPES); ++c)
+        if (*type && is_listed(type, strlen(type), TYPES[c])) return (Condition)c;
+    return NO_CONDITION;
 }
 
-/* The boundary of the current CGNS node: its family's if it has one, or else `name` and `type`. */
-static Status boundary_of_node(const CgnsZone *zone, const char *name, BCType_t type, int *boundary,
-                               Run *run)
+/* A family's name may be a path, from the root or the base. */
+static const CgnsNode *family_named(const CgnsNode *base, const char *path)
 {
-    char family[NAME_SIZE] = "", other[33];
-    int families, conditions, shapes, groups;
-    if (cg_famname_read(family) != CG_OK) *family = '\0';
-    CGNS_READ(cg_nfamilies(zone->file, zone->base, &families));
-    for (int f = 1; f <= families && *family; ++f) {
-        CGNS_READ(cg_family_read(zone->file, zone->base, f, other, &conditions, &shapes));
-        if (strcmp(other, family) != 0) continue;
-        if (conditions && condition_of(type) == NO_CONDITION)
-            CGNS_READ(cg_fambc_read(zone->file, zone->base, f, 1, other, &type));
-        CGNS_READ(cg_nfamily_names(zone->file, zone->base, f, &groups));
-        if (groups) /* Gmsh has a family for each surface, and names its physical group there */
-            CGNS_READ(cg_family_name_read(zone->file, zone->base, f, 1, other, family));
-        break;
+    const CgnsNode *node = *path == '/' ? base->parent : base;
+    for (size_t length; node && (length = strcspn(path += *path == '/', "/")); path += length) {
+        char name[33];
+        snprintf(name, sizeof name, "%.*s", (int)length, path);
+        node = cgns_named(node, name);
     }
-    const bool has_family = *family && strcmp(family, "Unspecified") != 0;
+    return node && !strcmp(node->label, "Family_t") ? node : NULL;
+}
+
+/* The boundary of a condition or a zone: its family's if it has one, or else its own. */
+static Status boundary_of_node(const CgnsZone *zone, const CgnsNode *node, int *boundary, Run *run)
+{
+    const char *name = cgns_text(node, "FamilyName_t", "");
+    const CgnsNode *family = family_named(zone->node->parent, name);
+    Condition stated = condition_of(node->text);
+    if (stated == NO_CONDITION) stated = condition_of(cgns_text(family, "FamilyBC_t", ""));
+    /* Gmsh has a family for each surface, and names its physical group there. */
+    name = cgns_text(family, "FamilyName_t", family ? family->name : name);
     return loose_boundary(zone->loose,
-                          (Boundary){has_family ? family : name, condition_of(type), false},
-                          boundary, run);
+                          *name && strcmp(name, "Unspecified") != 0 ? name : node->name, stated,
+                          false, boundary, run);
 }
 
 static Status read_nodes(CgnsZone *zone, Run *run)
 {
     static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
-    const double count = (double)zone->nodes[0] * zone->nodes[1] * zone->nodes[2];
-    if (zone->nodes[0] < 1 || zone->nodes[1] < 1 || zone->nodes[2] < 1 || count > MOST_CELLS ||
-        200 * count > memory_available())
-        return BAD_ZONE("there are no nodes, or more than memory holds");
+    const CgnsNode *grid = zone->size.grid;
     zone->first_node = zone->loose->list.node_count;
-    zone->node_count = (int)count;
+    zone->node_count = (int)product_of(zone->size.nodes);
     double *at[3];
-    int axes;
-    CGNS_READ(cg_ncoords(zone->file, zone->base, zone->number, &axes));
     for (int d = 0; d < 3; ++d) {
         ALLOCATE(zone->arena, at[d], zone->node_count);
-        if (d < 2 || axes > 2)
-            CGNS_READ(cg_coord_read(zone->file, zone->base, zone->number, NAMES[d], RealDouble,
-                                    (cgsize_t[]){1, 1, 1}, zone->nodes, at[d]));
+        if (d < 2 || cgns_named(grid, NAMES[d]))
+            TRY(cgns_reals(grid, NAMES[d], zone->size.nodes, at[d], run));
     }
+    if (!zone->loose->unit) zone->loose->unit = cgns_length_unit(cgns_named(grid, *NAMES));
     for (int n = 0; n < zone->node_count; ++n) {
         const Vec3 node = vec3(at[0][n], at[1][n], at[2][n]);
         if (!is_finite_point(node)) return BAD_ZONE("a node has a coordinate that is not finite");
@@ -90,13 +84,14 @@ static Status read_nodes(CgnsZone *zone, Run *run)
 }
 
 /* The cells or faces between two nodes of a structured zone, which are counted from 1. */
-static Status add_range(const CgnsZone *zone, const cgsize_t *from, const cgsize_t *to,
-                        int boundary, Run *run)
+static Status add_range(const CgnsZone *zone, const int *from, const int *to, int boundary,
+                        Run *run)
 {
     int step[3] = {0}, count[3] = {1, 1, 1}, dim = 0, first = zone->first_node;
-    for (int d = 0, stride = 1; d < zone->cell_dim && d < 3; stride *= zone->nodes[d++]) {
+    for (int d = 0, stride = 1; d < zone->size.indices && d < 3; stride *= zone->size.nodes[d++]) {
         const int low = (int)lesser(from[d], to[d]), high = (int)greater(from[d], to[d]);
-        if (low < 1 || high > zone->nodes[d]) return BAD_ZONE("a boundary lies outside the block");
+        if (low < 1 || high > zone->size.nodes[d])
+            return BAD_ZONE("a boundary lies outside the block");
         first += (low - 1) * stride;
         if (high > low) step[dim] = stride, count[dim++] = high - low;
     }
@@ -112,56 +107,79 @@ static Status add_range(const CgnsZone *zone, const cgsize_t *from, const cgsize
     return FUDO_OK;
 }
 
-static Status read_section(CgnsZone *zone, int section, int boundary, Run *run)
+static Status add_corners(const CgnsZone *zone, const CgnsElement *element, int boundary,
+                          Shape shape, int count, bool is_reversed, Run *run)
 {
-    char name[33];
-    ElementType_t type;
-    cgsize_t first, last, size, *items, *starts;
-    int unused, nodes = 0;
-    CGNS_READ(cg_section_read(zone->file, zone->base, zone->number, section, name, &type, &first,
-                              &last, &unused, &unused));
-    CGNS_READ(cg_ElementDataSize(zone->file, zone->base, zone->number, section, &size));
-    if (first < 1 || last < first || last > 4 * MOST_CELLS || size < 0 ||
-        50.0 * last + 20.0 * size > memory_available())
-        return BAD_ZONE("a section is empty, or larger than memory");
-    ALLOCATE(zone->arena, items, size);
-    ALLOCATE(zone->arena, starts, last - first + 2);
-    const bool varies = type == MIXED || type == NGON_n || type == NFACE_n;
-    CGNS_READ(varies
-                  ? cg_poly_elements_read(zone->file, zone->base, zone->number, section, items,
-                                          starts, NULL)
-                  : cg_elements_read(zone->file, zone->base, zone->number, section, items, NULL));
-    if (!varies) CGNS_READ(cg_npe(type, &nodes));
-    if (boundary == NO_BOUNDARY)
-        TRY(loose_boundary(zone->loose, (Boundary){name, NO_CONDITION, true}, &boundary, run));
-    if (last >= zone->element_count)
-        RESIZE(zone->arena, zone->elements, zone->element_count = last + 1);
-    for (int i = 0; i <= last - first; ++i) {
-        const long from = varies ? starts[i] : (long)i * nodes,
-                   past = varies ? starts[i + 1] : from + nodes;
-        if (from < 0 || past <= from || past > size) return BAD_ZONE("an element has no nodes");
-        const int skipped = type == MIXED;
-        zone->elements[first + i] =
-            (Element){skipped ? (ElementType_t)items[from] : type, (int)(past - from) - skipped,
-                      boundary, items + from + skipped};
+    int corners[MOST_FACE_CORNERS];
+    if (count > element->count || count > MOST_FACE_CORNERS)
+        return BAD_ZONE("an element has too few or too many nodes");
+    for (int k = 0; k < count; ++k) {
+        const int node = element->items[is_reversed ? count - 1 - k : k];
+        if (node < 1 || node > zone->node_count)
+            return BAD_ZONE("an element has a node that is not listed");
+        corners[k] = zone->first_node + node - 1;
     }
+    return loose_add_element(zone->loose, shape, boundary, corners, count, run);
+}
+
+static Status add_element(const CgnsZone *zone, const CgnsElement *element, int boundary, Run *run)
+{
+    static const struct {
+        const char *prefix; /* of the names of all orders */
+        Shape shape;
+        int corners;
+    } KINDS[] = {{"NODE", DOT, 1},     {"BAR", BAR, 2},           {"TRI", POLYGON, 3},
+                 {"QUAD", POLYGON, 4}, {"TETRA", TETRAHEDRON, 4}, {"PYRA", PYRAMID, 5},
+                 {"PENTA", PRISM, 6},  {"HEXA", HEXAHEDRON, 8}};
+    if (element->type == NGON_n)
+        return add_corners(zone, element, boundary, element->count > 2 ? POLYGON : BAR,
+                           element->count, false, run);
+    for (int k = 0; k < element->count && element->type == NFACE_n; ++k) {
+        const long face = labs((long)element->items[k]);
+        if (face >= zone->element_count || zone->elements[face].type != NGON_n)
+            return BAD_ZONE("a cell has a face that is not listed");
+        TRY(add_corners(zone, &zone->elements[face], NO_BOUNDARY, k ? NEXT_FACE : FIRST_FACE,
+                        zone->elements[face].count, element->items[k] < 0, run));
+    }
+    if (element->type == NFACE_n) return FUDO_OK;
+    for (int k = 0; k < COUNT_OF(KINDS); ++k)
+        if (!strncmp(cg_ElementTypeName(element->type), KINDS[k].prefix, strlen(KINDS[k].prefix))) {
+            TRY(loose_skip(zone->loose, element->count > KINDS[k].corners, HIGHER_ORDER, "", run));
+            return add_corners(zone, element, boundary, KINDS[k].shape, KINDS[k].corners, false,
+                               run);
+        }
+    return BAD_ZONE("an element is of no known type");
+}
+
+static Status read_section(CgnsZone *zone, const CgnsNode *node, int boundary, Run *run)
+{
+    CgnsSection section;
+    TRY(cgns_section(node, &section, zone->arena, run));
+    if (boundary == NO_BOUNDARY)
+        TRY(loose_boundary(zone->loose, node->name, NO_CONDITION, true, &boundary, run));
+    if (section.first + section.count > zone->element_count) {
+        RESIZE(zone->arena, zone->elements, zone->element_count = section.first + section.count);
+        RESIZE(zone->arena, zone->boundaries, zone->element_count);
+    }
+    for (int e = section.first; e < section.first + section.count; ++e) {
+        if (zone->elements[e].count) return BAD_ZONE("two sections share element numbers");
+        zone->elements[e] = section.elements[e - section.first], zone->boundaries[e] = boundary;
+    }
+    arena_release(zone->arena, section.elements);
     return FUDO_OK;
 }
 
-static void label_by_nodes(CgnsZone *zone, const bool *is_on_boundary, int boundary)
+/* Boundary conditions may overlap, so each adds its own copy of an element. */
+static Status add_to_boundary(CgnsZone *zone, int element, int boundary, Run *run)
 {
-    for (Element *at = zone->elements; at < zone->elements + zone->element_count; ++at) {
-        bool is_on = at->count > 0 && at->type != NFACE_n;
-        for (int k = 0; k < at->count && is_on; ++k)
-            is_on = at->items[k] > 0 && at->items[k] <= zone->node_count &&
-                    is_on_boundary[at->items[k]];
-        if (is_on) at->boundary = boundary;
-    }
+    if (!zone->elements[element].count || zone->elements[element].type == NFACE_n) return FUDO_OK;
+    zone->boundaries[element] = LISTED;
+    return add_element(zone, &zone->elements[element], boundary, run);
 }
 
 /* The points are nodes or elements: a list of them, or the two ends of a range. */
-static Status label_elements(CgnsZone *zone, const cgsize_t *points, int count, bool is_range,
-                             bool of_nodes, int boundary, Run *run)
+static Status add_points(CgnsZone *zone, const int *points, int count, bool is_range, bool of_nodes,
+                         int boundary, Run *run)
 {
     SCRATCH(scratch);
     bool *is_on_boundary;
@@ -175,116 +193,103 @@ static Status label_elements(CgnsZone *zone, const cgsize_t *points, int count, 
             if (of_nodes)
                 is_on_boundary[item] = true;
             else
-                zone->elements[item].boundary = boundary;
+                TRY(add_to_boundary(zone, item, boundary, run));
     }
-    if (of_nodes) label_by_nodes(zone, is_on_boundary, boundary);
+    for (int e = 0; e < zone->element_count && of_nodes; ++e) {
+        const CgnsElement *at = &zone->elements[e];
+        bool is_on = true;
+        for (int k = 0; k < at->count && is_on; ++k)
+            is_on = at->items[k] > 0 && at->items[k] <= zone->node_count &&
+                    is_on_boundary[at->items[k]];
+        if (is_on) TRY(add_to_boundary(zone, e, boundary, run));
+    }
     return FUDO_OK;
 }
 
-static Status read_boundary_condition(CgnsZone *zone, int number, Run *run)
+static Status read_boundary_condition(CgnsZone *zone, const CgnsNode *node, Run *run)
 {
-    char name[33];
-    BCType_t type;
-    PointSetType_t set;
-    DataType_t unused_type;
-    GridLocation_t location;
-    cgsize_t count, unused_size, *points;
-    int unused[3], boundary;
-    CGNS_READ(cg_boco_info(zone->file, zone->base, zone->number, number, name, &type, &set, &count,
-                           unused, &unused_size, &unused_type, unused));
-    ALLOCATE(zone->arena, points, 3 * (size_t)count + 6);
-    CGNS_READ(cg_boco_read(zone->file, zone->base, zone->number, number, points, NULL));
-    CGNS_READ(cg_boco_gridlocation_read(zone->file, zone->base, zone->number, number, &location));
-    CGNS_READ(cg_goto(zone->file, zone->base, "Zone_t", zone->number, "ZoneBC_t", 1, "BC_t", number,
-                      NULL));
-    TRY(boundary_of_node(zone, name, type, &boundary, run));
-    const bool is_range = set == PointRange || set == ElementRange;
-    const bool of_nodes = location == Vertex && set != ElementRange && set != ElementList;
-    if (!zone->is_structured)
-        return label_elements(zone, points, count, is_range, of_nodes, boundary, run);
-    if (!is_range || !of_nodes) return BAD_ZONE("a boundary is not a range of nodes");
-    return add_range(zone, points, points + zone->cell_dim, boundary, run);
+    static const char *const SETS[] = {"PointRange", "PointList", "ElementRange", "ElementList"};
+    int *points, boundary, set = 0;
+    while (set < COUNT_OF(SETS) && !cgns_named(node, SETS[set])) ++set;
+    if (set == COUNT_OF(SETS)) return BAD_ZONE("a boundary condition has no points");
+    const bool is_range = set % 2 == 0;
+    const char *location = cgns_text(node, "GridLocation_t", "Vertex");
+    const bool of_nodes = set < 2 && !strcmp(location, "Vertex");
+    TRY(cgns_integers(node, SETS[set], is_range ? 2 * zone->size.indices : 0, &points, zone->arena,
+                      run));
+    TRY(boundary_of_node(zone, node, &boundary, run));
+    if (!zone->size.is_structured)
+        return add_points(zone, points, (int)cgns_named(node, SETS[set])->size, is_range, of_nodes,
+                          boundary, run);
+    const bool of_faces =
+        is_listed(location, strlen(location), "IFaceCenter JFaceCenter KFaceCenter");
+    if (!is_range || (!of_nodes && !of_faces))
+        return BAD_ZONE("a boundary is not a range of nodes, or of I, J or K faces");
+    for (int d = 0, n = zone->size.indices; of_faces && d < n;
+         ++d) /* to the last face's far node */
+        points[points[d] > points[n + d] ? d : n + d] += d != *location - 'I';
+    return add_range(zone, points, points + zone->size.indices, boundary, run);
 }
 
-static Status add_corners(const CgnsZone *zone, const Element *element, Shape shape, int count,
-                          bool is_reversed, Run *run)
+/* Counts the children that are neither the mesh nor words about it. */
+static Status skip_the_rest(LooseMesh *loose, const CgnsNode *parent, Run *run)
 {
-    enum { MOST_CORNERS = 256 };
-    int corners[MOST_CORNERS];
-    if (count > element->count || count > MOST_CORNERS)
-        return BAD_ZONE("an element has too few or too many nodes");
-    for (int k = 0; k < count; ++k) {
-        const cgsize_t node = element->items[is_reversed ? count - 1 - k : k];
-        if (node < 1 || node > zone->node_count)
-            return BAD_ZONE("an element has a node that is not listed");
-        corners[k] = zone->first_node + node - 1;
+    for (int c = 0; c < parent->child_count; ++c) {
+        const CgnsNode *node = &parent->children[c];
+        const bool is_read =
+            !strcmp(node->name, "GridCoordinates") ||
+            is_listed(node->label, strlen(node->label),
+                      "zone_t zonetype_t elements_t zonebc_t zonegridconnectivity_t family_t "
+                      "familyname_t descriptor_t ordinal_t dataclass_t dimensionalunits_t");
+        TRY(loose_skip(loose, !is_read, node->label, "", run));
     }
-    return loose_add_element(zone->loose, shape, element->boundary, corners, count, run);
+    EACH_CHILD(joins, parent, "ZoneGridConnectivity_t")
+        for (const CgnsNode *join = joins->children; join < joins->children + joins->child_count;
+             ++join)
+            if (cgns_named(cgns_named(join, "GridConnectivityProperty"), "Periodic") ||
+                !strcmp(join->label, "OversetHoles_t") ||
+                !strcmp(cgns_text(join, "GridConnectivityType_t", ""), "Overset"))
+                run_say(run, FUDO_WARNING,
+                        "%s: in zone %s, the periodic or overset join %s is not used; only "
+                        "coincident nodes are joined",
+                        loose->path, parent->name, join->name);
+    return FUDO_OK;
 }
 
-static Status add_element(const CgnsZone *zone, const Element *element, Run *run)
-{
-    static const struct {
-        const char *prefix; /* of the names of all orders */
-        Shape shape;
-        int corners;
-    } KINDS[] = {{"NODE", DOT, 1},     {"BAR", BAR, 2},           {"TRI", POLYGON, 3},
-                 {"QUAD", POLYGON, 4}, {"TETRA", TETRAHEDRON, 4}, {"PYRA", PYRAMID, 5},
-                 {"PENTA", PRISM, 6},  {"HEXA", HEXAHEDRON, 8}};
-    if (element->type == NGON_n)
-        return add_corners(zone, element, element->count > 2 ? POLYGON : BAR, element->count, false,
-                           run);
-    for (int k = 0; k < element->count && element->type == NFACE_n; ++k) {
-        const long face = labs((long)element->items[k]);
-        if (face >= zone->element_count || zone->elements[face].type != NGON_n)
-            return BAD_ZONE("a cell has a face that is not listed");
-        TRY(add_corners(zone, &zone->elements[face], k ? NEXT_FACE : FIRST_FACE,
-                        zone->elements[face].count, element->items[k] < 0, run));
-    }
-    if (element->type == NFACE_n) return FUDO_OK;
-    for (int k = 0; k < COUNT_OF(KINDS); ++k)
-        if (!strncmp(cg_ElementTypeName(element->type), KINDS[k].prefix, strlen(KINDS[k].prefix)))
-            return add_corners(zone, element, KINDS[k].shape, KINDS[k].corners, false, run);
-    return BAD_ZONE("an element is of no known type");
-}
-
-static Status read_zone(CgnsZone at, Run *run)
+static Status read_zone(LooseMesh *loose, const CgnsNode *node, Run *run)
 {
     SCRATCH(scratch);
-    CgnsZone *zone = &at;
-    ZoneType_t type;
-    cgsize_t size[9];
-    int sections = 0, conditions, boundary = NO_BOUNDARY;
-    zone->arena = &scratch;
-    CGNS_READ(cg_zone_type(zone->file, zone->base, zone->number, &type));
-    CGNS_READ(cg_zone_read(zone->file, zone->base, zone->number, zone->name, size));
-    zone->is_structured = type == Structured;
-    for (int d = 0; d < 3; ++d)
-        zone->nodes[d] = d < (zone->is_structured ? zone->cell_dim : 1) ? size[d] : 1;
+    CgnsZone *zone = &(CgnsZone){loose, node, node->name, .arena = &scratch};
+    int boundary = NO_BOUNDARY;
+    TRY(cgns_zone_size(node, &zone->size, run));
     TRY(read_nodes(zone, run));
-    CGNS_READ(cg_goto(zone->file, zone->base, "Zone_t", zone->number, NULL));
-    if (zone->base > 1) TRY(boundary_of_node(zone, zone->name, BCTypeNull, &boundary, run));
-    if (zone->is_structured)
-        TRY(add_range(zone, (cgsize_t[]){1, 1, 1}, zone->nodes, boundary, run));
+    if (node->parent != node->file->base) TRY(boundary_of_node(zone, node, &boundary, run));
+    if (zone->size.is_structured)
+        TRY(add_range(zone, (int[]){1, 1, 1}, zone->size.nodes, boundary, run));
     else
-        CGNS_READ(cg_nsections(zone->file, zone->base, zone->number, &sections));
-    for (int s = 1; s <= sections; ++s) TRY(read_section(zone, s, boundary, run));
-    CGNS_READ(cg_nbocos(zone->file, zone->base, zone->number, &conditions));
-    for (int c = 1; c <= conditions; ++c) TRY(read_boundary_condition(zone, c, run));
+        EACH_CHILD(section, node, "Elements_t") TRY(read_section(zone, section, boundary, run));
+    EACH_CHILD(condition, cgns_next(node, "ZoneBC_t", NULL), "BC_t")
+        TRY(read_boundary_condition(zone, condition, run));
     for (int e = 0; e < zone->element_count; ++e)
-        if (zone->elements[e].count) TRY(add_element(zone, &zone->elements[e], run));
-    return FUDO_OK;
+        if (zone->elements[e].count && zone->boundaries[e] != LISTED)
+            TRY(add_element(zone, &zone->elements[e], zone->boundaries[e], run));
+    return skip_the_rest(loose, node, run);
 }
 
-static Status read_bases(CgnsZone *zone, Run *run)
+static Status read_bases(const CgnsFile *file, LooseMesh *loose, Run *run)
 {
-    int bases, zones, space_dim;
-    CGNS_READ(cg_nbases(zone->file, &bases));
-    for (zone->base = 1; zone->base <= bases; ++zone->base) {
-        CGNS_READ(cg_base_read(zone->file, zone->base, zone->name, &zone->cell_dim, &space_dim));
-        if (zone->base > 1 && zone->cell_dim != zone->loose->dim - 1) continue;
-        CGNS_READ(cg_nzones(zone->file, zone->base, &zones));
-        for (zone->number = 1; zone->number <= zones; ++zone->number) TRY(read_zone(*zone, run));
+    SCRATCH(scratch);
+    EACH_CHILD(base, &file->root, "CGNSBase_t") {
+        int *cell_dim;
+        TRY(cgns_integers(&file->root, base->name, 1, &cell_dim, &scratch, run));
+        if (base != file->base && *cell_dim != loose->dim - 1) {
+            run_say(run, FUDO_WARNING,
+                    "%s: the mesh is that of the base %s; the base %s is not used", loose->path,
+                    file->base->name, base->name);
+            continue;
+        }
+        EACH_CHILD(zone, base, "Zone_t") TRY(read_zone(loose, zone, run));
+        TRY(skip_the_rest(loose, base, run));
     }
     return FUDO_OK;
 }
@@ -292,10 +297,10 @@ static Status read_bases(CgnsZone *zone, Run *run)
 static Status read_cgns_mesh(FileBytes *unread, LooseMesh *loose, Run *run)
 {
     HOLD_CGNS();
-    CgnsZone *zone = &(CgnsZone){.loose = loose};
-    CGNS_READ(cg_open(unread->path, CG_MODE_READ, &zone->file));
-    const Status status = read_bases(zone, run);
-    cg_close(zone->file);
+    CgnsFile file;
+    Status status = cgns_tree_open(unread->path, &file, run);
+    if (status == FUDO_OK) status = read_bases(&file, loose, run);
+    cgns_tree_close(&file);
     return status;
 }
 

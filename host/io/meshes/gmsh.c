@@ -16,6 +16,11 @@ typedef struct {
     KeyMap nodes;  /* by tag */
     KeyMap groups; /* physical groups and entities, by group_key() */
     int *boundary_of_group;
+    struct {
+        uint64_t entity; /* by group_key() */
+        int boundary;
+    } * overlaps; /* the groups of a boundary entity after its first */
+    int overlap_count;
     Arena *arena;
 } GmshFile;
 
@@ -108,7 +113,7 @@ static Status boundary_of(GmshFile *file, bool is_entity, int dim, int tag, int 
     if (known >= 0 || dim < 1 || dim > 2) return FUDO_OK;
     char name[32];
     snprintf(name, sizeof name, "%s%d", !is_entity ? "group" : dim == 1 ? "curve" : "surface", tag);
-    TRY(loose_boundary(file->loose, (Boundary){name, NO_CONDITION, is_entity}, boundary, run));
+    TRY(loose_boundary(file->loose, name, NO_CONDITION, is_entity, boundary, run));
     return set_group(file, group_key(is_entity, dim, tag), *boundary, run);
 }
 
@@ -136,7 +141,7 @@ static Status read_names(GmshFile *file, Run *run)
         const int length = (int)strcspn(name, "\"\r\n");
         file->at = name + strcspn(name, "\r\n");
         NEED(name = arena_print(file->arena, "%.*s", length, name));
-        TRY(loose_boundary(file->loose, (Boundary){name, NO_CONDITION, false}, &boundary, run));
+        TRY(loose_boundary(file->loose, name, NO_CONDITION, false, &boundary, run));
         TRY(set_group(file, group_key(false, dim, tag), boundary, run));
     }
     file->is_binary = is_binary;
@@ -151,12 +156,14 @@ static Status read_entities(GmshFile *file, Run *run)
         for (int i = 0, boundary; i < counts[dim] && !file->bad_at; ++i) {
             const int tag = next_int(file);
             skip(file, REAL, dim ? 6 : 3);
-            const int groups = next_count(file, false);
-            if (groups) {
+            for (int g = 0, groups = next_count(file, false); g < groups && !file->bad_at; ++g) {
                 TRY(boundary_of(file, false, dim, abs(next_int(file)), &boundary, run));
-                TRY(set_group(file, group_key(true, dim, tag), boundary, run));
+                if (!g) TRY(set_group(file, group_key(true, dim, tag), boundary, run));
+                if (!g || dim < 1 || dim > 2) continue;
+                MAKE_ROOM(file->arena, file->overlaps, file->overlap_count);
+                file->overlaps[file->overlap_count].entity = group_key(true, dim, tag);
+                file->overlaps[file->overlap_count++].boundary = boundary;
             }
-            skip(file, INT, groups - 1);
             if (dim) skip(file, INT, next_count(file, false));
         }
     return FUDO_OK;
@@ -227,6 +234,7 @@ static Status read_corners(GmshFile *file, ElementKind kind, int boundary, Run *
             return bad_input_at(file, file->at, "an element has a node that is not listed", run);
     }
     skip(file, SIZE, kind.nodes - kind.corners);
+    TRY(loose_skip(file->loose, kind.nodes > kind.corners, HIGHER_ORDER, "", run));
     if (file->bad_at) return FUDO_OK;
     return loose_add_element(file->loose, kind.shape, boundary, corners, kind.corners, run);
 }
@@ -251,12 +259,29 @@ static Status read_version_2_elements(GmshFile *file, Run *run)
     return FUDO_OK;
 }
 
+/* Lists the entity's elements, from `first` on, again for each further group, as format 2.2 does.
+ */
+static Status repeat_for_groups(GmshFile *file, uint64_t entity, int first, Run *run)
+{
+    const int past = file->loose->list.face_count;
+    for (int o = 0; o < file->overlap_count; ++o)
+        for (int e = first; file->overlaps[o].entity == entity && e < past; ++e) {
+            FaceNodes nodes;
+            element_nodes(file->loose, e, &nodes);
+            if (nodes.count > 1 && shape_of(file->loose, e) <= POLYGON)
+                TRY(loose_add_element(file->loose, shape_of(file->loose, e),
+                                      file->overlaps[o].boundary, nodes.corner, nodes.count, run));
+        }
+    return FUDO_OK;
+}
+
 static Status read_elements(GmshFile *file, Run *run)
 {
     if (file->is_version_2) return read_version_2_elements(file, run);
     int blocks = next_count(file, false), boundary;
     for (skip(file, SIZE, 3); blocks > 0 && !file->bad_at; --blocks) {
-        const int dim = next_int(file), entity = next_int(file);
+        const int dim = next_int(file), entity = next_int(file),
+                  first = file->loose->list.face_count;
         ElementKind kind;
         TRY(element_kind(file, next_int(file), &kind, run));
         TRY(boundary_of(file, true, dim, entity, &boundary, run));
@@ -264,6 +289,7 @@ static Status read_elements(GmshFile *file, Run *run)
             skip(file, SIZE, 1);
             TRY(read_corners(file, kind, boundary, run));
         }
+        TRY(repeat_for_groups(file, group_key(true, dim, entity), first, run));
     }
     return FUDO_OK;
 }
@@ -284,8 +310,10 @@ static Status read_section(GmshFile *file, Run *run)
     snprintf(closing, sizeof closing, "$End%.*s", (int)lesser((double)length, 50), file->at);
     file->at += length;
     skip_line_end(file);
-    for (int s = 0; s < COUNT_OF(SECTIONS); ++s) {
-        if (strcmp(closing, SECTIONS[s].closing) != 0) continue;
+    int s = 0;
+    while (s < COUNT_OF(SECTIONS) && strcmp(closing, SECTIONS[s].closing) != 0) ++s;
+    TRY(loose_skip(file->loose, s == COUNT_OF(SECTIONS), "section", closing + strlen("$End"), run));
+    if (s < COUNT_OF(SECTIONS)) {
         TRY(SECTIONS[s].read(file, run));
         file->at += strspn(file->at, " \t\r\n");
         if (!file->bad_at && *file->at != '$') file->bad_at = file->at;

@@ -44,7 +44,12 @@ Status mesh_read(const char *path, LooseMesh *loose, Run *run)
     if (loose->dim < 2)
         return BAD_INPUT(run, "%s: it holds no cells; Gmsh saves only those in a physical group",
                          path);
-    if (loose->dim == 3) return FUDO_OK;
+    int lower = 0;
+    for (int e = 0; e < loose->list.face_count; ++e)
+        lower += shape_dim(shape_of(loose, e)) < loose->dim - 1;
+    TRY(loose_skip(loose, lower, loose->dim == 2 ? "point elements" : "point and line elements", "",
+                   run));
+    if (loose->dim == 3) return flatten_extrusion(loose, run);
     Box box = empty_box();
     for (int n = 0; n < loose->list.node_count; ++n) {
         box = box_with(box, loose->list.nodes[n]);

@@ -7,6 +7,9 @@
 /* The caller frees `loose->list.arena`, even on failure. */
 Status mesh_read(const char *path, LooseMesh *loose, Run *run);
 
+/* For loose_skip(). */
+#define HIGHER_ORDER "elements' nodes of higher order"
+
 /* Whether the name has the suffix of a mesh format. */
 bool is_mesh_name(const char *path);
 

@@ -65,15 +65,21 @@ static Status read_entry(Su2File *file, const char *key, const char *value, Run 
 {
     const Text *text = file->text;
     if (!strcmp(key, "MARKER_TAG"))
-        return loose_boundary(file->loose, (Boundary){value, NO_CONDITION, false}, &file->boundary,
-                              run);
+        return loose_boundary(file->loose, value, NO_CONDITION, false, &file->boundary, run);
+    if (!strcmp(key, "AOA_OFFSET") || !strcmp(key, "AOS_OFFSET")) {
+        double *offset = key[2] == 'A' ? &file->loose->alpha_offset : &file->loose->beta_offset;
+        if (line_numbers(value, offset, 1) == 1 && fabs(*offset) <= 90) return FUDO_OK;
+        return BAD_LINE(run, text, "%s needs an angle from -90 to 90 degrees", key);
+    }
     char *end;
     const long count = strtol(value, &end, 10);
     const bool of_nodes = !strcmp(key, "NPOIN"), of_faces = !strcmp(key, "MARKER_ELEMS");
     if (!strcmp(key, "NZONE") && count > 1)
         return BAD_LINE(run, text, "it has %ld zones; give one", count);
     if (!strcmp(key, "NDIME")) file->dim = count == 2 || count == 3 ? (int)count : 0;
-    if (!of_nodes && !of_faces && strcmp(key, "NELEM") != 0) return FUDO_OK;
+    if (!of_nodes && !of_faces && strcmp(key, "NELEM") != 0)
+        return loose_skip(file->loose, !is_listed(key, strlen(key), "ndime nzone izone nmark"),
+                          "line", key, run);
     if (!file->dim || end == value || count < 0 || (of_faces && file->boundary == NO_BOUNDARY))
         return BAD_LINE(run, text, "%s needs a count, and %s before it", key,
                         of_faces ? "a MARKER_TAG" : "NDIME= 2 or 3");
@@ -91,7 +97,12 @@ static Status read_su2(FileBytes *bytes, LooseMesh *loose, Run *run)
     Su2File file = {text, loose, .boundary = NO_BOUNDARY, .highest_node = -1};
     for (char *line; (line = text_next_data_line(text, '%'));) {
         /* Periodic transforms and design boxes follow the mesh. */
-        if (!strncmp(line, "NPERIODIC", 9) || !strncmp(line, "FFD_", 4)) break;
+        if (!strncmp(line, "NPERIODIC", 9) || !strncmp(line, "FFD_", 4)) {
+            const char *things = *line == 'N' ? "lines from NPERIODIC on" : "lines of FFD boxes";
+            do TRY(loose_skip(loose, 1, things, "", run));
+            while (text_next_data_line(text, '%'));
+            break;
+        }
         char *value = strchr(line, '=');
         if (!value)
             return BAD_LINE(run, text,
@@ -99,7 +110,6 @@ static Status read_su2(FileBytes *bytes, LooseMesh *loose, Run *run)
                             line);
         line[strcspn(line, " \t=")] = '\0';
         value += 1 + strspn(value + 1, " \t");
-        value[strcspn(value, " \t")] = '\0';
         TRY(read_entry(&file, line, value, run));
     }
     if (file.highest_node < loose->list.node_count) return FUDO_OK;

@@ -1,140 +1,9 @@
-/* The user's own mesh, and the boundary condition of each of its patches. */
+/* The user's own mesh, on the tunnel's axes. */
 #include "io/meshes/mesh_file.h"
 #include "jobs/body/drawing.h"
+#include "jobs/body/patch_kinds.h"
 #include "mesh/poly/parts.h"
 #include "mesh/poly/quality.h"
-
-#include <fnmatch.h>
-#include <string.h>
-
-static const char *const CONDITION_NAMES[] = {"wall",  "far-field", "symmetry",
-                                              "inlet", "outlet",    "ground"};
-
-/* Applies NAME=KIND,... from --boundary. A name may have wildcards, and the last match counts. */
-static Status apply_boundary_option(const DrawingSettings *settings, const PolyMesh *mesh,
-                                    Condition *conditions, Run *run)
-{
-    SCRATCH(scratch);
-    char *rest;
-    NEED(rest = arena_print(&scratch, "%s", settings->boundary ? settings->boundary : ""));
-    for (char *name; (name = strtok_r(rest, ",", &rest));) {
-        char *kind = strrchr(name += strspn(name, " "), '=');
-        Condition condition = BODY_CONDITION;
-        while (kind && condition < NO_CONDITION &&
-               strcasecmp(kind + 1, CONDITION_NAMES[condition]) != 0)
-            ++condition;
-        if (!kind || condition == NO_CONDITION)
-            return BAD_INPUT(run,
-                             "--boundary: \"%s\" is not NAME=wall, far-field, symmetry, inlet, "
-                             "outlet or ground",
-                             name);
-        *kind = '\0';
-        const char *names = "";
-        bool is_found = false;
-        for (int p = 0; p < mesh->patch_count; ++p) {
-            const char *own = mesh->patches[p].name;
-            if (!mesh->patches[p].count) continue;
-            if (!strcmp(name, own) || !fnmatch(name, own, FNM_CASEFOLD))
-                conditions[p] = condition, is_found = true;
-            NEED(names = arena_print(&scratch, "%.600s%s%s", names, *names ? ", " : "", own));
-        }
-        if (!is_found)
-            return BAD_INPUT(run, "--boundary: %s has no patch \"%s\"; it has %s", settings->mesh,
-                             name, names);
-    }
-    return FUDO_OK;
-}
-
-static Condition condition_from_name(const char *name)
-{
-    static const struct {
-        const char *word;
-        Condition condition;
-    } WORDS[] = {{"sym", SYMMETRY_CONDITION},
-                 {"slip", SYMMETRY_CONDITION},
-                 {"centre_plane", SYMMETRY_CONDITION},
-                 {"ground", GROUND_CONDITION},
-                 {"floor", GROUND_CONDITION},
-                 {"road", GROUND_CONDITION},
-                 {"far", FAR_CONDITION},
-                 {"free", FAR_CONDITION},
-                 {"outer", FAR_CONDITION},
-                 {"inlet", INLET_CONDITION},
-                 {"inflow", INLET_CONDITION},
-                 {"outlet", OUTLET_CONDITION},
-                 {"outflow", OUTLET_CONDITION}};
-    for (int w = 0; w < COUNT_OF(WORDS); ++w)
-        if (strcasestr(name, WORDS[w].word)) return WORDS[w].condition;
-    return NO_CONDITION;
-}
-
-static Box bounds_of(const PolyMesh *mesh, int first, int count)
-{
-    Box box = empty_box();
-    for (const int *n = group_items(&mesh->corners, first);
-         n < group_items(&mesh->corners, first + count); ++n)
-        box = box_with(box, mesh->nodes[*n]);
-    return box;
-}
-
-/* Names mislead: an engine has an inlet, and a tunnel has walls. So a patch is the body's only if
- * it lies well inside the domain, and is anything else only if it reaches the domain's bounds. */
-static Condition guess_condition(const PolyMesh *mesh, const Patch *patch, Condition stated,
-                                 Box domain)
-{
-    const Box box = bounds_of(mesh, patch->first, patch->count);
-    const double tolerance = 0.01 * box_size(domain).x;
-    bool is_outer = false;
-    for (int d = 0; d < mesh->dim; ++d)
-        is_outer |= lesser(box.low.at[d] - domain.low.at[d], domain.high.at[d] - box.high.at[d]) <
-                    1e-6 * box_size(domain).at[d];
-    Condition condition = stated == BODY_CONDITION || stated == NO_CONDITION
-                              ? condition_from_name(patch->name)
-                              : stated;
-    if (condition != NO_CONDITION && is_outer) return condition;
-    const bool is_inner = box.low.x > domain.low.x + tolerance &&
-                          box.high.x < domain.high.x - tolerance &&
-                          box_size(box).x < box_size(domain).x / 2;
-    const bool is_nameless = !strcmp(patch->name, "unnamed");
-    return is_inner && !is_nameless && (stated == BODY_CONDITION || condition == NO_CONDITION)
-               ? BODY_CONDITION
-               : NO_CONDITION;
-}
-
-static Status assign_conditions(const DrawingSettings *settings, const LooseMesh *loose,
-                                const PolyMesh *mesh, Condition *conditions, Run *run)
-{
-    SCRATCH(scratch);
-    const Box domain = bounds_of(mesh, mesh->inner_count, mesh->face_count - mesh->inner_count);
-    const char *known = "", *unknown = "";
-    for (int p = 0; p < mesh->patch_count; ++p)
-        conditions[p] =
-            guess_condition(mesh, &mesh->patches[p], loose->boundaries[p].stated, domain);
-    TRY(apply_boundary_option(settings, mesh, conditions, run));
-    for (int p = 0; p < mesh->patch_count; ++p) {
-        const Patch *patch = &mesh->patches[p];
-        if (!patch->count &&
-            (loose->boundaries[p].stated == BODY_CONDITION || strcasestr(patch->name, "wall")))
-            run_say(run, FUDO_WARNING,
-                    "%s: the patch %s bounds no cell, or has cells on both sides; "
-                    "it is ignored",
-                    loose->path, patch->name);
-        if (!patch->count) conditions[p] = SYMMETRY_CONDITION;
-        const bool is_known = conditions[p] != NO_CONDITION;
-        const char **list = is_known ? &known : &unknown;
-        if (patch->count)
-            NEED(*list =
-                     arena_print(&scratch, "%.600s%s%s=%s", *list, **list ? "," : "", patch->name,
-                                 is_known ? CONDITION_NAMES[conditions[p]] : "KIND"));
-    }
-    if (*unknown)
-        return BAD_INPUT(run,
-                         "%s: say what its patches are, with --boundary %s. A KIND is wall "
-                         "(of the body), far-field, symmetry, inlet, outlet or ground",
-                         loose->path, unknown);
-    run_say(run, FUDO_NOTE, "Patches: %s", known);
-    return FUDO_OK;
-}
 
 static Status add_to_surface(const PolyMesh *mesh, const Patch *patch, Surface *surface, Run *run)
 {
@@ -173,9 +42,54 @@ static Status check_cells(const char *path, const Drawing *drawing, const PolyMe
         if (mesh->volume[cell] > 0 && closure(mesh, cell) < 1e-8) continue;
         const int face = group_size(&mesh->faces, cell) ? *group_items(&mesh->faces, cell) : 0;
         const Vec3 at = as_drawn(drawing, mesh->face_centre[face]);
-        return BAD_INPUT(run, "%s: a cell tolerance (%.6g, %.6g, %.6g) is flat, folded or open",
-                         path, at.x, at.y, at.z);
+        return BAD_INPUT(run, "%s: a cell near (%.6g, %.6g, %.6g) is flat, folded or open", path,
+                         at.x, at.y, at.z);
     }
+    return FUDO_OK;
+}
+
+/* --up and --nose name the file's axes, of which a mesh one cell thick has lost its span. */
+static Status resolve_section_axes(DrawingSettings *settings, const LooseMesh *loose,
+                                   Drawing *drawing, Run *run)
+{
+    const int span = loose->span_axis;
+    int *const directions[] = {&settings->nose, &settings->up};
+    if (settings->nose == AUTOMATIC ? span == 0 : settings->nose / 2 == span)
+        return BAD_INPUT(
+            run, "%s is one cell thick along %c, so the wind cannot blow that way; give --nose",
+            loose->path, "xyz"[span]);
+    if (settings->up != AUTOMATIC && settings->up / 2 == span) {
+        run_say(run, FUDO_WARNING, "--up is not used: %c is the span of %s", "xyz"[span],
+                loose -> path);
+        settings->up = AUTOMATIC;
+    }
+    for (int k = 0; k < 2; ++k)
+        if (*directions[k] != AUTOMATIC && *directions[k] / 2 > span) *directions[k] -= 2;
+    const Status status = resolve_drawing(settings, 2, drawing, run);
+    for (int k = 0; k < 2; ++k)
+        if (*directions[k] / 2 >= span) *directions[k] += 2;
+    run_say(run, FUDO_NOTE,
+            "The mesh is one cell thick along %c, so it is solved in 2-D%s; areas and forces are "
+            "per unit span",
+            "xyz"[span],
+            span == 2 ? ""
+            : span    ? ", and its z is the results' y"
+                      : ", and its y and z are the results' x and y");
+    return status;
+}
+
+static Status report_unused(const DrawingSettings *settings, const LooseMesh *loose, Run *run)
+{
+    SCRATCH(scratch);
+    const char *list = "";
+    for (int k = 0; k < loose->skipped_count; ++k)
+        NEED(list = arena_print(&scratch, "%s%s%ld %s", list, k ? "; " : "",
+                                loose->skipped[k].count, loose->skipped[k].what));
+    if (*list) run_say(run, FUDO_NOTE, "Not used in the mesh's file: %s", list);
+    if (loose->unit && strcmp(loose->unit, "m") != 0 && settings->units <= 0)
+        run_say(run, FUDO_WARNING,
+                "%s states lengths in %s, and is taken in metres; give --units %s", loose->path,
+                loose->unit, loose->unit);
     return FUDO_OK;
 }
 
@@ -187,14 +101,18 @@ static Status load_mesh(DrawingSettings *settings, Drawing *drawing, LooseMesh *
     if (settings->symmetry > 0)
         return BAD_INPUT(
             run, "a --mesh has its own symmetry planes; leave out --symmetry, and see --up");
-    TRY(resolve_drawing(settings, loose->dim, drawing, run));
+    TRY(loose->is_extruded ? resolve_section_axes(settings, loose, drawing, run)
+                           : resolve_drawing(settings, loose->dim, drawing, run));
+    drawing->alpha_offset = loose->alpha_offset, drawing->beta_offset = loose->beta_offset;
     for (int n = 0; n < loose->list.node_count; ++n)
         loose->list.nodes[n] = placed(drawing, loose->list.nodes[n]);
+    TRY(rank_boundaries(settings->boundary, loose, run));
     TRY(connect_elements(loose, mesh, run));
     TRY(check_cells(loose->path, drawing, mesh, run));
     ALLOCATE(&mesh->arena, assigned, mesh->patch_count);
     *conditions = assigned;
-    return assign_conditions(settings, loose, mesh, assigned, run);
+    TRY(assign_conditions(loose, mesh, assigned, run));
+    return report_unused(settings, loose, run);
 }
 
 Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh,
@@ -210,6 +128,27 @@ Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh
     if (surface->count && has_far_field) return FUDO_OK;
     return BAD_INPUT(run, "%s: no patch is %s; see --boundary", settings->mesh,
                      has_far_field ? "a wall of the body" : "a far field, an inlet or an outlet");
+}
+
+void heed_wind_offsets(Drawing *drawing, bool has_alpha, bool has_beta, Run *run)
+{
+    /* SU2 measures the angles about its own axes, which are fudo's usual ones. */
+    const bool is_upright = drawing->axes.along[0].x > 0 && drawing->axes.along[1].y > 0;
+    for (int k = 0; k < 2; ++k) {
+        double *offset = k ? &drawing->beta_offset : &drawing->alpha_offset;
+        const char *key = k ? "AOS_OFFSET" : "AOA_OFFSET", *option = k ? "--beta" : "--alpha";
+        if (*offset == 0) continue;
+        if (is_upright && (k ? has_beta : has_alpha)) {
+            run_say(run, FUDO_WARNING,
+                    "the mesh's %s, %g degrees, turns the wind as in SU2, beyond the %s that the "
+                    "results list",
+                    key, *offset, option);
+            continue;
+        }
+        run_say(run, FUDO_WARNING, "the mesh's %s, %g degrees, is not used: %s", key, *offset,
+                is_upright ? "this run has no such angle" : "the axes are not SU2's");
+        *offset = 0;
+    }
 }
 
 double symmetry_plane_beside(const PolyMesh *mesh, Box body)

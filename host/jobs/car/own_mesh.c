@@ -57,6 +57,7 @@ Status load_car_mesh(Car *car, Run *run)
     const Condition *conditions;
     TRY(read_own_mesh(&settings->drawing, &car->drawing, &variant->meshed.mesh, &conditions,
                       &variant->surface, run));
+    heed_wind_offsets(&car->drawing, false, false, run);
     const Box own = surface_bounds(&variant->surface);
     const double symmetry_y = symmetry_plane_beside(mesh, own);
     if (!isnan(symmetry_y)) TRY(surface_add_mirror_image(&variant->surface, 1, symmetry_y, run));
@@ -80,4 +81,27 @@ Status load_car_mesh(Car *car, Run *run)
                  .keeps_negative_y = box_centre(own).y < symmetry_y};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
+}
+
+/* y+ is estimated from a flat plate's friction, Cf = 0.026 Re^(-1/7). */
+void warn_of_resolved_wall(const Car *car, Run *run)
+{
+    const PolyMesh *mesh = &car->variant.meshed.mesh;
+    const double per_metre = reynolds_of(car) / car->settings->ref_length,
+                 reynolds = per_metre * longest_side(car->variant.tunnel.body),
+                 wall_unit = 1 / (per_metre * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
+    const int first = mesh->patches[FIRST_PART].first;
+    int resolved = 0;
+    for (int face = first; face < mesh->face_count; ++face) {
+        const Vec3 offset =
+            minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]);
+        resolved +=
+            fabs(dot(offset, mesh->face_area[face])) < 3 * wall_unit * norm(mesh->face_area[face]);
+    }
+    if (car->settings->model != LAMINAR && 4 * resolved > mesh->face_count - first)
+        run_say(
+            run, FUDO_WARNING,
+            "%s is wall-resolved, with y+ under 3 in %d of %d wall cells. That is not supported, "
+            "and the run may diverge; the wall functions need first cells about %.2g m high",
+            car->settings->drawing.mesh, resolved, mesh->face_count - first, 100 * wall_unit);
 }

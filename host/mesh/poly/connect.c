@@ -5,66 +5,13 @@
 #include "mesh/poly/assembly.h"
 #include "mesh/poly/loose_mesh.h"
 
-#include <string.h>
-
-enum { MOST_FACE_CORNERS = 256, UNMATCHED = INT32_MIN };
-
-/* A triangle repeats its last corner. */
-static const struct {
-    int count;
-    int corner[6][4];
-} FACES[] = {
-    [TETRAHEDRON] = {4, {{0, 2, 1, 1}, {0, 1, 3, 3}, {1, 2, 3, 3}, {2, 0, 3, 3}}},
-    [PYRAMID] = {5, {{0, 3, 2, 1}, {0, 1, 4, 4}, {1, 2, 4, 4}, {2, 3, 4, 4}, {3, 0, 4, 4}}},
-    [PRISM] = {5, {{0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}, {0, 2, 1, 1}, {3, 4, 5, 5}}},
-    [HEXAHEDRON] =
-        {6, {{0, 3, 2, 1}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {0, 4, 7, 3}, {4, 5, 6, 7}}},
-};
-
-typedef struct {
-    int count;
-    int corner[MOST_FACE_CORNERS];
-} FaceNodes;
-
-static Shape shape_of(const LooseMesh *loose, int element)
-{
-    return (Shape)loose->list.sides[element].left;
-}
+enum { UNMATCHED = INT32_MIN };
 
 static uint64_t set_key(const int *nodes, int count)
 {
     uint64_t key = 0;
     for (int k = 0; k < count; ++k) key += scramble((uint64_t)nodes[k] + 1);
     return key;
-}
-
-static void element_nodes(const LooseMesh *loose, int element, FaceNodes *polygon)
-{
-    polygon->count = (int)lesser(group_size(&loose->list.corners, element), MOST_FACE_CORNERS);
-    memcpy(polygon->corner, group_items(&loose->list.corners, element),
-           polygon->count * sizeof(int));
-    polygon->count = drop_repeated_corners(polygon->corner, polygon->count);
-}
-
-/* Face k of the cell that starts at that element; false past the last. It may have collapsed. */
-static bool face_of(const LooseMesh *loose, int element, int k, FaceNodes *polygon)
-{
-    const Shape shape = shape_of(loose, element);
-    const int *nodes = group_items(&loose->list.corners, element);
-    const int size = group_size(&loose->list.corners, element);
-    if (shape == FIRST_FACE) {
-        if (k &&
-            (element + k == loose->list.face_count || shape_of(loose, element + k) != NEXT_FACE))
-            return false;
-        element_nodes(loose, element + k, polygon);
-        return true;
-    }
-    if (k == (shape == POLYGON ? size : FACES[shape].count)) return false;
-    polygon->count = shape == POLYGON ? 2 : 4;
-    for (int c = 0; c < polygon->count; ++c)
-        polygon->corner[c] = nodes[shape == POLYGON ? (k + c) % size : FACES[shape].corner[k][c]];
-    polygon->count = drop_repeated_corners(polygon->corner, polygon->count);
-    return true;
 }
 
 static bool is_inverted(const LooseMesh *loose, int element)
@@ -160,23 +107,35 @@ static void mark_for_merging(const Vec3 *nodes, const int *corner, int count, do
             tolerance[corner[k]] > 0 ? lesser(tolerance[corner[k]], shortest) : shortest;
 }
 
-/* Assigns unmatched faces to boundaries. If `tolerance` is not NULL, boundary elements that match
- * no face are marked for merging. */
-static void label_faces(const LooseMesh *loose, const KeyMap *faces, bool fallbacks, PolyMesh *mesh,
+/* Of overlapping groups, a face goes to the one of the highest rank, and then to the narrowest. */
+static bool outranks(const Boundary *one, const Boundary *other)
+{
+    return one->rank != other->rank ? one->rank > other->rank : one->listed < other->listed;
+}
+
+/* Assigns the boundary faces to boundaries. If `tolerance` is not NULL, boundary elements that
+ * match no face are marked for merging. */
+static void label_faces(LooseMesh *loose, const KeyMap *faces, bool fallbacks, PolyMesh *mesh,
                         double *tolerance)
 {
+    for (int b = 0; b < loose->boundary_count && !fallbacks; ++b)
+        loose->boundaries[b].inner = loose->boundaries[b].outranked = 0;
     for (int e = 0; e < loose->list.face_count; ++e) {
-        const int boundary = loose->list.sides[e].right;
-        if (shape_dim(shape_of(loose, e)) != loose->dim - 1 || boundary == NO_BOUNDARY ||
-            loose->boundaries[boundary].is_fallback != fallbacks)
-            continue;
+        Boundary *boundary = boundary_of_face(loose, e);
+        if (!boundary || boundary->is_fallback != fallbacks) continue;
         FaceNodes polygon;
         element_nodes(loose, e, &polygon);
         const int face = key_map_find(faces, set_key(polygon.corner, polygon.count));
         if (face < 0 && tolerance)
             mark_for_merging(loose->list.nodes, polygon.corner, polygon.count, tolerance);
-        if (face >= 0 && mesh->sides[face].right == UNMATCHED)
-            mesh->sides[face].right = on_patch(boundary);
+        if (face < 0) continue;
+        int *right = &mesh->sides[face].right;
+        boundary->inner += *right >= 0;
+        if (*right >= 0 || (fallbacks && *right != UNMATCHED)) continue;
+        Boundary *holder = *right == UNMATCHED ? NULL : &loose->boundaries[on_patch(*right)];
+        const bool takes = !holder || outranks(boundary, holder);
+        if (holder && holder != boundary) ++(takes ? holder : boundary)->outranked;
+        if (takes) *right = on_patch(loose->list.sides[e].right);
     }
 }
 
@@ -236,12 +195,11 @@ static Status copy_nodes(const PolyMesh *list, PolyMesh *mesh, Run *run)
     return FUDO_OK;
 }
 
-static Status make_patches(LooseMesh *loose, PolyMesh *mesh, Run *run)
+static Status make_patches(const LooseMesh *loose, PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
-    int unnamed;
+    const int unnamed = loose->boundary_count - 1;
     Patch *patches;
-    TRY(loose_boundary(loose, (Boundary){"unnamed", NO_CONDITION, true}, &unnamed, run));
     for (FaceSides *sides = mesh->sides; sides < mesh->sides + mesh->face_count; ++sides)
         if (sides->right == UNMATCHED) sides->right = on_patch(unnamed);
     ALLOCATE(&scratch, patches, loose->boundary_count);
@@ -250,6 +208,35 @@ static Status make_patches(LooseMesh *loose, PolyMesh *mesh, Run *run)
         NEED(patches[p].name = arena_print(&mesh->arena, "%s", loose->boundaries[p].name));
     }
     return poly_mesh_sort_faces(mesh, patches, loose->boundary_count, run);
+}
+
+/* A face without an area is often in no boundary condition, and makes no patch of its own: it joins
+ * the smallest patch that it touches, which is the wall at whose sharp edge it lies. */
+static Status adopt_collapsed_faces(const LooseMesh *loose, PolyMesh *mesh, Run *run)
+{
+    SCRATCH(scratch);
+    double *area;
+    int *smallest, adopted = 0; /* by node: a patch, plus 1 */
+    ALLOCATE(&scratch, area, mesh->patch_count + 1);
+    ALLOCATE(&scratch, smallest, mesh->node_count);
+    area[0] = INFINITY;
+    for (int pass = 0; pass < 3; ++pass)
+        for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+            const int own = on_patch(mesh->sides[face].right) + 1;
+            const bool is_stray =
+                loose->boundaries[own - 1].is_fallback && is_collapsed(mesh, face);
+            int best = 0;
+            if (pass == 0) area[own] += norm(mesh->face_area[face]);
+            for (const int *n = group_items(&mesh->corners, face);
+                 n < group_items(&mesh->corners, face + 1); ++n) {
+                if (pass == 1 && !is_stray && area[own] < area[smallest[*n]]) smallest[*n] = own;
+                if (pass == 2 && is_stray && area[smallest[*n]] < area[best]) best = smallest[*n];
+            }
+            if (best && best != own) mesh->sides[face].right = on_patch(best - 1), ++adopted;
+        }
+    if (!adopted) return FUDO_OK;
+    TRY(make_patches(loose, mesh, run));
+    return poly_mesh_metrics(mesh, run);
 }
 
 Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
@@ -276,5 +263,6 @@ Status connect_elements(LooseMesh *loose, PolyMesh *mesh, Run *run)
     label_faces(loose, &faces, true, mesh, NULL);
     TRY(copy_nodes(&loose->list, mesh, run));
     TRY(make_patches(loose, mesh, run));
-    return poly_mesh_metrics(mesh, run);
+    TRY(poly_mesh_metrics(mesh, run));
+    return adopt_collapsed_faces(loose, mesh, run);
 }

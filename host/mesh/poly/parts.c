@@ -3,17 +3,36 @@
 #include "core/key_map.h"
 #include "mesh/poly/assembly.h"
 
+#include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
 
 /* CGNS names have at most 32 bytes, and a surface zone adds "_surface" to its patch's name. */
 enum { LONGEST_NAME = 24 };
 
+static bool is_surface_of(const char *zone, const char *patch)
+{
+    return !strncmp(zone, patch, strlen(patch)) && !strcmp(zone + strlen(patch), "_surface");
+}
+
+/* A patch's family lies in a base beside the zones and the standard's own nodes. */
 static bool is_taken(const char *name, const Patch *patches, int count)
 {
+    static const char *const RESERVED[] = {"",
+                                           "Air",
+                                           "Field",
+                                           "Block_[1-9][1-9][1-9]",
+                                           "DataClass",
+                                           "DimensionalUnits",
+                                           "ReferenceState",
+                                           "Unspecified"};
     for (int p = 0; p < count; ++p)
-        if (!strcmp(name, patches[p].name)) return true;
-    return !*name || !strcmp(name, "Air") || !strcmp(name, "Field");
+        if (!strcmp(name, patches[p].name) || is_surface_of(name, patches[p].name) ||
+            is_surface_of(patches[p].name, name))
+            return true;
+    for (int r = 0; r < COUNT_OF(RESERVED); ++r)
+        if (!fnmatch(RESERVED[r], name, 0)) return true;
+    return false;
 }
 
 /* The length in bytes, at most `most`, of the text's prefix of complete UTF-8 characters. */
