@@ -105,15 +105,18 @@ def test_the_floor_of_a_half_car_is_not_the_ground(fudo, sample, part):
     assert part == "floor" or run.point["cl"] == approx(0.292, abs=0.005)
 
 
-@pytest.mark.parametrize(
-    "names", ["DataClass rest", "ReferenceState DimensionalUnits", "a a_surface", "a_surface a"]
-)
+def test_a_part_may_have_the_name_of_a_cgns_node(fudo, sample):
+    run = fudo("car", sample("part_DataClass.obj"), "--resolution", 16, "--clearance", 0.1)
+    assert [part["name"] for part in run.point["parts"]] == ["DataClass", "rest"]
+    assert run.point["cd"] == approx(1.0533, abs=0.005)
+
+
+@pytest.mark.parametrize("names", ["ReferenceState DimensionalUnits", "a a_surface", "a_surface a"])
 def test_a_part_may_have_any_name(fudo, sample, names):
     first, second = names.split()
     shape = sample("part_DataClass.obj", DataClass=first, rest=second)
-    run = fudo("car", shape, "--resolution", 16, "--clearance", 0.1)
-    assert [part["name"] for part in run.point["parts"]] == [first, second]
-    assert run.point["cd"] == approx(1.0533, abs=0.005)
+    fudo("car", shape, "--resolution", 10, "--mesh-only", out="m")
+    assert fudo("car", "--mesh", "m/mesh.cgns", "--mesh-only").stdout.count("=wall") == 2
 
 
 def test_faces_without_area_make_no_part(fudo, tmp_path):

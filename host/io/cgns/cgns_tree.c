@@ -22,7 +22,7 @@ static Status checked(int error, Run *run)
 /* In the file's own type, since ADF converts none. */
 static Status read_data(const CgnsNode *node, void **data, Arena *arena, Run *run)
 {
-    if (24.0 * (double)node->size > memory_available() && node->size > LONGEST_TEXT)
+    if (node->size > LONGEST_TEXT && 24.0 * (double)node->size > memory_available())
         return BAD_NODE(node, "would not fit in memory");
     NEED(*data = arena_allocate(arena, node->size + 1, node->type[1] - '0'));
     if (!node->size) return FUDO_OK;

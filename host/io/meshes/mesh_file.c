@@ -49,7 +49,9 @@ Status mesh_read(const char *path, LooseMesh *loose, Run *run)
         lower += shape_dim(shape_of(loose, e)) < loose->dim - 1;
     TRY(loose_skip(loose, lower, loose->dim == 2 ? "point elements" : "point and line elements", "",
                    run));
-    if (loose->dim == 3) return flatten_extrusion(loose, run);
+    TRY(flatten_extrusion(loose, run));
+    TRY(list_boundaries(loose, run));
+    if (loose->dim == 3) return FUDO_OK;
     Box box = empty_box();
     for (int n = 0; n < loose->list.node_count; ++n) {
         box = box_with(box, loose->list.nodes[n]);

@@ -55,7 +55,6 @@ Status rank_boundaries(const char *option, LooseMesh *loose, Run *run)
 {
     SCRATCH(scratch);
     char *rest;
-    TRY(list_boundaries(loose, run));
     Boundary *const first = loose->boundaries, *const past = first + loose->boundary_count;
     for (Boundary *at = first; at < past; ++at)
         if (at->stated != NO_CONDITION || condition_from_name(at->name) != NO_CONDITION)
