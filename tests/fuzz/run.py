@@ -1,5 +1,6 @@
 """Fuzzes each parser, from a few good files. The arguments are libFuzzer's."""
 
+import gzip
 import os
 import struct
 import subprocess
@@ -46,10 +47,14 @@ SEEDS = {
     "drawing.csv": ["x,y\n0,0\n1,0\n1,1\n\n2,0\n3,0\n3,1\n"],
     "mesh.su2": [
         (MESHES / "block.su2").read_bytes(),
+        gzip.decompress((ROOT / "tests/data/cgns/one_cell_thick.su2.gz").read_bytes()),
         "NDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n0 0\n1 0\n0 1\n"
         "NMARK= 1\nMARKER_TAG= wall\nMARKER_ELEMS= 3\n3 0 1\n3 1 2\n3 2 0\n",
     ],
-    "mesh.msh": [path.read_bytes() for path in sorted(MESHES.glob("*.msh"))],
+    "mesh.msh": [
+        *(path.read_bytes() for path in sorted(MESHES.glob("*.msh"))),
+        gzip.decompress((ROOT / "tests/data/cgns/groups_overlap.msh.gz").read_bytes()),
+    ],
     "plane.dat": [
         "x [mm],y [mm],u,v,valid\n" + vectors("{},{},{},{},1"),
         'VARIABLES = "x", "y", "Vx", "Vy"\n'

@@ -75,7 +75,8 @@ bool starts_header(const char *line);
 Status read_text_table(Lines *lines, const char *columns, VectorTable *table, Run *run);
 
 typedef struct {
-    int file, zone, solution;
+    struct CgnsFile *file;
+    const struct CgnsNode *zone, *solution;
 } CgnsCursor;
 
 Status read_cgns_table(CgnsCursor *cursor, VectorTable *table, Run *run);

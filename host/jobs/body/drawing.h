@@ -36,9 +36,10 @@ typedef struct {
 typedef struct {
     int dim;
     Axes axes;
-    double metres;     /* per drawing unit */
-    int symmetry_axis; /* the tunnel's axis that --symmetry names, or 0 for none */
-    bool is_identity;  /* already in metres and in the tunnel's axes */
+    double metres;                    /* per drawing unit */
+    int symmetry_axis;                /* the tunnel's axis that --symmetry names, or 0 for none */
+    bool is_identity;                 /* already in metres and in the tunnel's axes */
+    double alpha_offset, beta_offset; /* degrees that a --mesh adds to the wind's angles */
 } Drawing;
 
 /* Replaces the automatic settings by their values, and checks them. */
@@ -78,6 +79,9 @@ Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_ar
  * `conditions` has one for each patch, and lives in the mesh's arena. */
 Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh,
                      const Condition **conditions, Surface *surface, Run *run);
+
+/* Warns of each offset that is not 0, and clears it unless the run has that angle. */
+void heed_wind_offsets(Drawing *drawing, bool has_alpha, bool has_beta, Run *run);
 
 /* The y of the mesh's symmetry plane that touches the body; NaN if none does. */
 double symmetry_plane_beside(const PolyMesh *mesh, Box body);

@@ -218,7 +218,8 @@ static Status measure_body(Car *car, Run *run)
     const Tunnel *tunnel = &car->variant.tunnel;
     double area;
     TRY(surface_frontal_area(&car->variant.surface, &area, run));
-    if (!(area > 0)) return BAD_INPUT(run, "seen from the front the shape has no area");
+    if (!(area > 0) && isnan(settings->ref_area))
+        return BAD_INPUT(run, "seen from the front the shape has no area; give --ref-area");
     resolve(&settings->ref_area, area);
     resolve(&settings->ref_length,
             greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
@@ -282,6 +283,7 @@ void describe_car_flow(const Car *car, Run *run)
     if (settings->model != LAMINAR && reynolds_of(car) < 1e4)
         run_say(run, FUDO_WARNING,
                 "at this Reynolds number the real flow is largely laminar; see --model");
+    if (settings->drawing.mesh) warn_of_resolved_wall(car, run);
 }
 
 Status load_car(const Case *task, Car *car, Run *run)

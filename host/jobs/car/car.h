@@ -78,6 +78,7 @@ void describe_car_flow(const Car *car, Run *run);
 
 /* In own_mesh.c: reads a --mesh into the variant, and finds the tunnel in it. */
 Status load_car_mesh(Car *car, Run *run);
+void warn_of_resolved_wall(const Car *car, Run *run);
 
 /* In loads.c. Its coefficients are those of the whole body, if only half is solved. */
 Wall car_wall(const Car *car);

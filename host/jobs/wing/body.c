@@ -173,6 +173,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     if (asked.mesh) {
         TRY(load_own_mesh(wing, run));
         symmetry_y = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
+        heed_wind_offsets(&wing->drawing, true, surface->dim == 3 && isnan(symmetry_y), run);
     } else {
         TRY(load_shapes(task, surface, run));
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));

@@ -13,7 +13,9 @@ EulerCase wing_case(const Wing *wing, double mach, double alpha)
 {
     const WingSettings *settings = wing->settings;
     const Vec3 aft = axis_vector(0), up = axis_vector(up_axis(wing)), starboard = cross(up, aft);
-    const double a = radians(alpha), b = radians(settings->beta);
+    const double a = radians(alpha + wing->drawing.alpha_offset),
+                 b = radians(settings->beta -
+                             wing->drawing.beta_offset); /* SU2's turns towards +y */
     const Vec3 level = moved(scaled(aft, cos(a)), up, sin(a));
     return (EulerCase){.mach = mach,
                        .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
