@@ -3,6 +3,7 @@
 #include "geometry/vector.h"
 
 #include <complex.h>
+#include <stddef.h>
 
 Derivatives theodorsen_derivatives(double reduced_velocity)
 {
@@ -33,53 +34,130 @@ static Derivatives interpolated(const Derivatives *row, double share)
     return at;
 }
 
-/* For motion as exp(i omega t). It is exact where omega is real, which is where flutter sets in. */
-static double complex determinant(const Derivatives *at, const Structure *s, double complex omega)
+/* The equations of heave and pitch, for motion as exp(i omega t). They are exact where omega is
+ * real, which is where flutter sets in. */
+typedef struct {
+    double complex heave, pitch, coupling;
+} Impedance;
+
+static Impedance impedance(const Derivatives *at, const Structure *s, double complex omega)
 {
     const double heave = 2 * M_PI * s->heave_frequency, pitch = 2 * M_PI * s->pitch_frequency;
     const double complex lift = omega * omega * s->density * pow(s->width, 2) / (2 * s->mass);
     const double complex moment = omega * omega * s->density * pow(s->width, 4) / (2 * s->inertia);
-    return (heave * heave + 2 * I * s->damping * heave * omega - omega * omega -
-            lift * (at->h[3] + I * at->h[0])) *
-               (pitch * pitch + 2 * I * s->damping * pitch * omega - omega * omega -
-                moment * (at->a[2] + I * at->a[1])) -
-           lift * (at->h[2] + I * at->h[1]) * moment * (at->a[3] + I * at->a[0]);
+    return (Impedance){heave * heave + 2 * I * s->damping * heave * omega - omega * omega -
+                           lift * (at->h[3] + I * at->h[0]),
+                       pitch * pitch + 2 * I * s->damping * pitch * omega - omega * omega -
+                           moment * (at->a[2] + I * at->a[1]),
+                       lift * (at->h[2] + I * at->h[1]) * moment * (at->a[3] + I * at->a[0])};
 }
 
-/* The root of positive frequency that dies away least, by the method of Durand and Kerner. */
-static double complex least_damped(const Derivatives *at, const Structure *structure)
+static double complex determinant(const Derivatives *at, const Structure *s, double complex omega)
+{
+    const Impedance z = impedance(at, s, omega);
+    return z.heave * z.pitch - z.coupling;
+}
+
+/* Rounding leaves an undamped mode this much damping, of either sign. */
+static const double NEUTRAL = 1e-8;
+
+/* The roots that oscillate. */
+typedef struct {
+    int count, unstable;
+    ModeState of[4];
+    double damping[4]; /* as a share of critical */
+} Modes;
+
+/* By the method of Durand and Kerner. A mode is named for the equation that it nearly meets alone.
+ */
+static Modes modes_at(Derivatives at, const Structure *structure)
 {
     const double scale = 2 * M_PI * structure->pitch_frequency, far = 1e6 * scale;
-    const double complex leading = determinant(at, structure, far) / pow(far, 4);
-    double complex roots[4], found = INFINITY * I;
+    const double complex leading = determinant(&at, structure, far) / pow(far, 4);
+    double complex roots[4];
     for (int k = 0; k < 4; ++k) roots[k] = scale * cpow(0.4 + 0.9 * I, k);
-    for (int pass = 0; pass < 100; ++pass)
+    double change = INFINITY;
+    for (int pass = 0; pass < 100 && change > 1e-13 * scale; ++pass) {
+        change = 0;
         for (int k = 0; k < 4; ++k) {
             double complex apart = leading;
             for (int other = 1; other < 4; ++other) apart *= roots[k] - roots[(k + other) % 4];
-            roots[k] -= determinant(at, structure, roots[k]) / apart;
+            const double complex step = determinant(&at, structure, roots[k]) / apart;
+            roots[k] -= step, change += cabs(step);
         }
-    for (int k = 0; k < 4; ++k)
-        if (creal(roots[k]) > 0 && cimag(roots[k]) < cimag(found)) found = roots[k];
-    return found;
+    }
+    Modes modes = {0};
+    for (int k = 0; k < 4; ++k) {
+        const double frequency = creal(roots[k]) / (2 * M_PI), damping = sin(carg(roots[k]));
+        if (!(frequency > 0 && fabs(damping) < 0.99)) continue;
+        const Impedance z = impedance(&at, structure, roots[k]);
+        modes.of[modes.count] =
+            (ModeState){at.reduced_velocity * frequency * structure->width, frequency,
+                        at.reduced_velocity, cabs(z.heave) < cabs(z.pitch) ? "heave" : "pitch"};
+        modes.damping[modes.count++] = damping;
+        modes.unstable += damping < -NEUTRAL;
+    }
+    return modes;
+}
+
+static void keep_slower(ModeState *kept, ModeState other)
+{
+    if (!(kept->speed <= other.speed)) *kept = other;
+}
+
+/* Bisects to each place between two shares of a row's interval where a mode changes stability. */
+static void find_onsets(const Derivatives *row, const Structure *structure, double low, double high,
+                        int unstable_low, int unstable_high, ModeState *onset)
+{
+    if (unstable_low == unstable_high) return;
+    const double middle = (low + high) / 2;
+    const Modes modes = modes_at(interpolated(row, middle), structure);
+    if (high - low > 1e-11) {
+        find_onsets(row, structure, low, middle, unstable_low, modes.unstable, onset);
+        find_onsets(row, structure, middle, high, modes.unstable, unstable_high, onset);
+        return;
+    }
+    for (int k = 0; k < modes.count; ++k)
+        if (fabs(modes.damping[k] + NEUTRAL) < NEUTRAL / 2) keep_slower(onset, modes.of[k]);
+}
+
+static double projected_speed(const Modes *before, ModeState last, double damping)
+{
+    for (int k = 0; k < before->count; ++k)
+        if (before->of[k].mode == last.mode && before->of[k].speed < last.speed &&
+            before->damping[k] > damping && damping > 0)
+            return last.speed +
+                   (last.speed - before->of[k].speed) * damping / (before->damping[k] - damping);
+    return NAN;
 }
 
 Flutter find_flutter(const Derivatives *table, int count, const Structure *structure)
 {
-    Flutter flutter = {NAN, NAN, NAN, cimag(least_damped(table, structure)) < 0};
-    for (const Derivatives *row = table; !flutter.unstable_from_start && row + 1 < table + count;
-         ++row) {
-        if (cimag(least_damped(row + 1, structure)) >= 0) continue;
-        double low = 0, high = 1;
-        for (int k = 0; k < 40; ++k) {
-            const Derivatives at = interpolated(row, (low + high) / 2);
-            const double complex omega = least_damped(&at, structure);
-            *(cimag(omega) < 0 ? &high : &low) = (low + high) / 2;
-            flutter.frequency = creal(omega) / (2 * M_PI);
-            flutter.reduced_velocity = at.reduced_velocity;
+    const ModeState none = {NAN, NAN, NAN, NULL};
+    Flutter flutter = {none, none, none, NAN, NAN};
+    Modes modes = modes_at(*table, structure), before = modes;
+    for (int k = 0; k < modes.count; ++k)
+        if (modes.damping[k] < -NEUTRAL) keep_slower(&flutter.unstable_first, modes.of[k]);
+
+    /* A mode may lose its damping and regain it between two rows. */
+    const int parts = 1 + 1000 / count;
+    const Derivatives *last = table + count - 1;
+    for (const Derivatives *row = table; row < last; ++row)
+        for (int part = 0; part < parts; ++part) {
+            const double low = (double)part / parts, high = (part + 1.0) / parts;
+            before = modes, modes = modes_at(interpolated(row, high), structure);
+            find_onsets(row, structure, low, high, before.unstable, modes.unstable, &flutter.onset);
         }
-        flutter.speed = flutter.reduced_velocity * flutter.frequency * structure->width;
-        break;
+    if (flutter.unstable_first.speed < flutter.onset.speed) flutter.onset = none;
+
+    for (int k = 0; k < modes.count; ++k) {
+        if (flutter.slowest_last.speed <= modes.of[k].speed) continue;
+        flutter.slowest_last = modes.of[k];
+        flutter.projected_speed = projected_speed(&before, modes.of[k], modes.damping[k]);
     }
+    const double slope = pow(2 * M_PI / last->reduced_velocity, 2) * last->a[2];
+    if (slope > 0)
+        flutter.divergence_speed = 2 * M_PI * structure->pitch_frequency / structure->width *
+                                   sqrt(2 * structure->inertia / (structure->density * slope));
     return flutter;
 }

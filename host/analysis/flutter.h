@@ -5,8 +5,6 @@
  *   M = rho U^2 B^2 / 2 (K A1 h' / U + K A2 B a' / U + K^2 A3 a + K^2 A4 h / B). */
 #pragma once
 
-#include <stdbool.h>
-
 typedef struct {
     double reduced_velocity; /* U / f B */
     double h[4], a[4];       /* H1 to H4, and A1 to A4 */
@@ -17,9 +15,19 @@ typedef struct {
     double width, mass, inertia, heave_frequency, pitch_frequency, damping, density;
 } Structure;
 
+/* One mode at one reduced velocity. Its speed is NaN if there is none such. */
 typedef struct {
-    double speed, frequency, reduced_velocity; /* NaN unless it sets in within the table */
-    bool unstable_from_start;
+    double speed, frequency, reduced_velocity;
+    const char *mode; /* "heave" or "pitch" */
+} ModeState;
+
+/* A mode's speed is U/fB times its own frequency, so each spans other speeds in one table. */
+typedef struct {
+    ModeState onset;          /* the slowest with no damping */
+    ModeState unstable_first; /* the slowest that is unstable in the first row */
+    ModeState slowest_last;   /* in the last row: past its speed, the table lacks a mode */
+    double projected_speed;   /* where that mode's damping would vanish at its last slope, or NaN */
+    double divergence_speed;  /* with K^2 A3 of the last row for the moment's slope, or NaN */
 } Flutter;
 
 /* The table is in ascending reduced velocity. */

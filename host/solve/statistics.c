@@ -82,3 +82,86 @@ double peak_frequency(const double *signal, int count, double low, double high)
     }
     return best;
 }
+
+/* Through a Hann window, so that it hardly depends on the phase at the ends. */
+static double windowed_rms(const double *signal, int count)
+{
+    double weights = 0, sum = 0, squares = 0;
+    for (int i = 0; i < count; ++i) {
+        const double weight = 1 - cos(2 * M_PI * (i + 0.5) / count), value = signal[i] - *signal;
+        weights += weight, sum += weight * value, squares += weight * value * value;
+    }
+    return sqrt(greater(squares / weights - pow(sum / weights, 2), 0));
+}
+
+enum { WINDOWS = 8 };
+
+/* Also gives the logarithms of the amplitude, in windows spread evenly over the signal. */
+static Growth fit_growth(const double *signal, int count, double period, double *logs)
+{
+    const int width = (int)lesser(greater(2 * period, (double)count / WINDOWS), count / 2.0);
+    if (width < 4) return (Growth){0};
+    const double stride = (count - width) / (WINDOWS - 1.0);
+    double moment = 0, spread = 0;
+    for (int k = 0; k < WINDOWS; ++k) {
+        const double place = k - (WINDOWS - 1) / 2.0;
+        logs[k] = log(windowed_rms(signal + (int)(k * stride), width) + 1e-300);
+        moment += place * logs[k], spread += place * place;
+    }
+    const double slope = moment / spread,
+                 scatter =
+                     WINDOWS * variance_of(logs, WINDOWS, mean_of(logs, WINDOWS)) - slope * moment;
+    const double student = 5.96; /* of 6 degrees of freedom, at 99.9% */
+    return (Growth){slope / stride, exp(logs[WINDOWS - 1]),
+                    slope * moment > student * student * scatter / (WINDOWS - 2),
+                    logs[WINDOWS - 1] - logs[WINDOWS - 4] < 0.7 * (logs[3] - logs[0])};
+}
+
+Growth growth_of(const double *signal, int count, double period)
+{
+    return fit_growth(signal, count, period, (double[WINDOWS]){0});
+}
+
+bool is_growing(const double *signal, int count, double period, Growth *growth)
+{
+    double logs[WINDOWS] = {0};
+    for (int part = 2; part <= 4; part += 2) {
+        const int span = count / part;
+        if (part > 2 && span < 6 * period) break;
+        *growth = fit_growth(signal + count - span, span, period, logs);
+        if (growth->is_clear && growth->rate * span > 0.05 &&
+            logs[WINDOWS - 1] - logs[WINDOWS - 3] > 0.01)
+            return true;
+    }
+    return false;
+}
+
+/* The variance in the octave about a frequency. A Hann window is 1.5 bins wide. */
+static double octave_variance(const double *signal, int count, double frequency)
+{
+    double sum = 0;
+    for (int half_bin = (int)ceil(M_SQRT2 * frequency * count);
+         half_bin < lesser(2 * M_SQRT2 * frequency, 1) * count; ++half_bin)
+        sum += pow(amplitude_at(signal, count, 0.5 * half_bin / count), 2) / 2;
+    return sum / 2 / 1.5;
+}
+
+bool is_sustained(const double *signal, int count, double frequency)
+{
+    const double periods = frequency * count;
+    if (!(periods >= 3)) return false;
+    const Growth growth = growth_of(signal, count, 1 / frequency);
+    const int third = count / 3;
+    const double change = average_of(signal, third, INFINITY).rms /
+                          average_of(signal + count - third, third, INFINITY).rms;
+    if ((growth.is_clear && fabs(growth.rate) * count > M_LN2) || change > 3 || change < 1 / 3.0)
+        return false;
+
+    /* White or red noise has no less variance a bin in the octave below, and so half as much in
+     * all. The fewer the periods, the higher the peak that it makes by chance. */
+    const int span = (int)lesser(count, 400 / frequency);
+    signal += count - span;
+    const double peak = octave_variance(signal, span, frequency), margin = 1 + 20 / periods;
+    return peak > lesser(0.15 * margin, 0.8) * pow(windowed_rms(signal, span), 2) &&
+           peak > 3 * margin * octave_variance(signal, span, frequency / 2);
+}

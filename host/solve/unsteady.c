@@ -97,6 +97,11 @@ static Step plan_time_step(March *march)
                             test->tolerance}};
 }
 
+static bool is_out_of_bounds(double heave, double pitch)
+{
+    return fabs(heave) > 1 || fabs(pitch) > radians(20);
+}
+
 static void add_signals(TimeMarch *self, const Reading *reading)
 {
     WindRecord *record = self->record;
@@ -111,7 +116,7 @@ static void add_signals(TimeMarch *self, const Reading *reading)
         record->trouble = "the flow blew up; lower --time-step";
         return;
     }
-    if (fabs(pose->displacement[0]) > 1 || fabs(pose->displacement[1]) > radians(20))
+    if (is_out_of_bounds(pose->displacement[0], pose->displacement[1]))
         record->trouble =
             "the motion grew past a width or 20 degrees, so the section is unstable in this wind";
     for (int s = 0; s < SIGNALS; ++s) record->signals[s][record->steps] = values[s];
@@ -189,11 +194,47 @@ static bool analyse(WindRecord *record)
            of[LIFT].confidence < 0.005 + 0.01 * fabs(of[LIFT].mean);
 }
 
+/* Heave and pitch are compared by how far they move the section's edge. One that hardly moves it,
+ * and is levelling off, is only being dragged along by the other. */
+static void judge_free_motion(WindRecord *record)
+{
+    const double ROUNDING = 2e-6; /* of the amplitude, in B */
+    const WindTest *test = &record->test;
+    const int steps = record->steps;
+    const bool was_stopped =
+        is_out_of_bounds(record->signals[HEAVE][steps - 1], record->signals[PITCH][steps - 1]);
+    Growth of[2];
+    bool grows[2];
+    for (int d = 0; d < 2; ++d)
+        grows[d] = is_growing(record->signals[HEAVE + d], steps,
+                              1 / (test->springs.frequency[d] * test->time_step), &of[d]);
+    of[1].amplitude /= 2;
+    for (int d = 0; d < 2; ++d)
+        grows[d] &= of[d].amplitude >
+                    (of[d].is_slowing ? greater(0.05 * of[!d].amplitude, ROUNDING) : ROUNDING);
+    const int d = grows[0] == grows[1] ? of[1].amplitude > of[0].amplitude : grows[1];
+    if (!was_stopped && (record->trouble || !grows[d])) return;
+    record->growing = HEAVE + d;
+    record->growth = greater(of[d].rate / test->time_step, 0);
+    if (was_stopped) return;
+    record->trouble = of[d].is_slowing
+                          ? "the motion is still growing, though more slowly; raise --time to see "
+                            "whether it reaches a limit cycle"
+                          : "the motion grows, so the section is unstable in this wind";
+}
+
 static Status finish_fields(TimeMarch *self, Run *run)
 {
     WindRecord *record = self->record;
     if (record->steps == 0) record->steps = 1;
     analyse(record);
+    const double dt = record->test.time_step;
+    const int after_gust =
+        (int)clamped(record->test.usual_period / dt, record->first_averaged, record->steps);
+    if (!is_sustained(record->signals[LIFT] + after_gust, record->steps - after_gust,
+                      record->frequency * dt))
+        record->frequency = NAN;
+    if (record->test.motion == SPRUNG) judge_free_motion(record);
     const int size = FLOW_FIELDS * self->cells + self->grids->block->nx - 1,
               last = (record->steps - 1) / self->block_steps;
     int samples = 0;

@@ -54,6 +54,7 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     TRY(load_section(task, deck, run));
     TRY(resolve_deck_options(deck, &plan, run));
     TRY(settings->derivatives ? load_derivatives(deck, run) : plan_tests(deck, run));
+    warn_of_unused_options(task, deck, run);
     TRY(mesh_section(task, deck, plan, run));
     TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
                             48.0 * block_size(&deck->block), run));

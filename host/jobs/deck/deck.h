@@ -16,6 +16,13 @@ typedef struct {
     bool flutter, mesh_only;
 } DeckSettings;
 
+/* The rows of a table of derivatives that are for one angle of attack. */
+typedef struct {
+    double alpha;      /* degrees; NaN if the table names none */
+    Derivatives *rows; /* by reduced velocity */
+    int count;
+} DerivativeSet;
+
 typedef struct {
     DeckSettings *settings;
     Summary summary;
@@ -34,6 +41,8 @@ typedef struct {
     Derivatives *derivatives; /* by reduced velocity; NaN where not measured */
     Derivatives *intervals;   /* half the width of their 95% intervals; NULL if they were read */
     int derivative_count;
+    DerivativeSet *sets; /* of a table that was read; `derivatives` is one of them */
+    int set_count;
     Arena arena;
 } Deck;
 
@@ -45,6 +54,7 @@ static inline Vec3 in_drawing(const Deck *deck, Vec3 point)
 /* In options.c. */
 extern const Option DECK_OPTIONS[];
 Status resolve_deck_options(Deck *deck, OGridPlan *plan, Run *run);
+void warn_of_unused_options(const Case *task, const Deck *deck, Run *run);
 Status plan_tests(Deck *deck, Run *run);
 
 /* In section.c. */
@@ -56,8 +66,13 @@ Status write_deck_mesh(Deck *deck, Run *run);
 json_t *deck_conditions(const WindTest *test, PointTitle title);
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
 
-/* In flutter.c. */
+/* In derivative_table.c. */
+enum { DERIVATIVE_KEY_COUNT = 9 };
+extern const char *const DERIVATIVE_KEYS[DERIVATIVE_KEY_COUNT];
+double *derivative_at(Derivatives *row, int key);
 Status load_derivatives(Deck *deck, Run *run);
+
+/* In flutter.c. */
 Status add_derivatives(const WindRecord *record, json_t *point, Run *run);
 Status conclude_flutter(Deck *deck, Run *run);
 

@@ -6,7 +6,8 @@
 
 const Option DECK_OPTIONS[] = {
     {"reynolds", NUMBER, AT(reynolds), "300000", 1, 1e8, "", "on the width B"},
-    {"alpha", LIST, AT(alpha), "0", -90, 90, "degrees", "angle of attack, nose up"},
+    {"alpha", LIST, AT(alpha), "0", -90, 90, "degrees",
+     "angle of attack, nose up; with --derivatives, it chooses the table's rows"},
     {"ref-point", POINT, AT(ref_point), "auto", -1e15, 1e15, "X,Y",
      "centre of moments and of pitch, in the drawing; auto: mid-width and mid-depth"},
     {"furniture", PATH, AT(furniture), "none", 0, 0, "FILE",
@@ -82,6 +83,40 @@ static Status refuse_clashes(const DeckSettings *settings, Run *run)
         : settings->average_from >= settings->time ? "--average-from must come before --time"
                                                    : NULL;
     return clash ? BAD_INPUT(run, "%s", clash) : FUDO_OK;
+}
+
+#define MARCH_OPTIONS                                                                              \
+    "order model time-step time average-from divergence max-iterations frames motion flutter "     \
+    "reduced-velocity heave-amplitude pitch-amplitude porosity screen"
+
+void warn_of_unused_options(const Case *task, const Deck *deck, Run *run)
+{
+    const DeckSettings *s = deck->settings;
+    if (s->mesh_only) {
+        warn_if_unused(
+            task, false,
+            MARCH_OPTIONS
+            " alpha derivatives width mass inertia heave-frequency pitch-frequency damping density",
+            "with --mesh-only", run);
+        return;
+    }
+    warn_if_unused(task, !isnan(s->structure.mass), "width damping density",
+                   "without the structure: --mass, --inertia and the two frequencies", run);
+    if (s->derivatives) {
+        warn_if_unused(task, false,
+                       MARCH_OPTIONS " reynolds ref-point furniture grid wall-spacing far-field",
+                       "with --derivatives, which solves no flow", run);
+        warn_if_unused(task, deck->sets && !isnan(deck->sets->alpha), "alpha",
+                       "on derivatives with no column of angles", run);
+        return;
+    }
+    warn_if_unused(task, s->furniture, "porosity screen", "without --furniture", run);
+    warn_if_unused(task, s->flutter || s->motion != HELD, "reduced-velocity",
+                   "without --motion or --flutter", run);
+    warn_if_unused(task, s->flutter || s->motion == HEAVING, "heave-amplitude",
+                   "without --motion heave or --flutter", run);
+    warn_if_unused(task, s->flutter || s->motion == PITCHING, "pitch-amplitude",
+                   "without --motion pitch or --flutter", run);
 }
 
 static Status parse_grid(const char *text, OGridPlan *plan, Run *run)

@@ -160,8 +160,10 @@ static Status draw_derivatives(FILE *page, const json_t *flutter, Run *run)
     Vec3 *found, *plate;
     ALLOCATE(&scratch, found, count);
     ALLOCATE(&scratch, plate, count);
-    page_heading(page, json_is_real(speed) ? "Flutter sets in at %.1f m/s" : "Flutter derivatives",
-                 json_real_value(speed));
+    page_heading(page,
+                 json_is_real(speed) ? "Flutter sets in at %.1f m/s, in the %s mode"
+                                     : "Flutter derivatives",
+                 json_real_value(speed), json_string_value(json_object_get(flutter, "mode")));
     page_notice(
         page,
         "With K = ωB/U, heave h and lift L positive downward, and pitch α and moment M nose up: "

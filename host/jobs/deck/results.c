@@ -125,11 +125,31 @@ static void warn_of_record(const WindRecord *record, const char *title, Run *run
                 "%s: the steps reached a divergence of only %.1e; raise --max-iterations, or lower "
                 "--time-step",
                 title, of[DIVERGENCE].mean);
+    if (test->motion == SPRUNG &&
+        record->steps * test->time_step < 4 * test->usual_period + 10 * test->period)
+        run_say(run, FUDO_WARNING,
+                "%s: the record is too short to tell whether the motion is stable; raise --time",
+                title);
     if (test->motion == HELD &&
         (of[DRAG].confidence > 0.1 * fabs(of[DRAG].mean) ||
          (record->steps - record->first_averaged) * test->time_step < 4 * test->usual_period))
         run_say(run, FUDO_WARNING, "%s: the record is too short for firm averages; raise --time",
                 title);
+}
+
+/* `speed` is the wind's, in m/s. */
+static Status add_stability(const WindRecord *record, double speed, double width, const char *title,
+                            json_t *point, Run *run)
+{
+    const double rate = record->growth * speed / width;
+    if (record->growing)
+        run_say(run, FUDO_RESULT,
+                "%s: unstable at %.1f m/s; the %s grows as exp(%.3g t), t in seconds", title, speed,
+                record->growing == HEAVE ? "heave" : "pitch", rate);
+    NEED(!json_object_update_new(point, json_pack("{sf sb so?}", "speed", speed, "unstable",
+                                                  record->growing, "growth_rate",
+                                                  real_if(record->growing, rate))));
+    return FUDO_OK;
 }
 
 static const char *const MOTIONS[] = {"none", "heave", "pitch", "free"};
@@ -177,12 +197,13 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
     TRY(write_history(deck, record, names[3], run));
     TRY(draw_deck_point(deck, record, title, run));
     const Structure *structure = &deck->settings->structure;
+    if (is_free)
+        TRY(add_stability(record, test->period * structure->heave_frequency * structure->width,
+                          structure->width, title, point, run));
     NEED(!json_object_update_new(
         point,
-        json_pack("{so* sf sf sf sf sf sf sf sf sf so? so* so* sf sf si sf sf sb sI "
+        json_pack("{sf sf sf sf sf sf sf sf sf so? so* so* sf sf si sf sf sb sI "
                   "ss* ss ss ss}",
-                  "speed",
-                  real_if(is_free, test->period * structure->heave_frequency * structure->width),
                   "cd", of[DRAG].mean, "cl", of[LIFT].mean, "cm", of[MOMENT].mean, "cd_depth",
                   of[DRAG].mean / deck->depth, "cd_ci", of[DRAG].confidence, "cl_ci",
                   of[LIFT].confidence, "cm_ci", of[MOMENT].confidence, "cd_depth_ci",
