@@ -114,7 +114,7 @@ static Growth fit_growth(const double *signal, int count, double period, double 
     const double student = 5.96; /* of 6 degrees of freedom, at 99.9% */
     return (Growth){slope / stride, exp(logs[WINDOWS - 1]),
                     slope * moment > student * student * scatter / (WINDOWS - 2),
-                    logs[WINDOWS - 1] - logs[WINDOWS - 4] < 0.7 * (logs[3] - logs[0])};
+                    logs[WINDOWS - 1] - logs[WINDOWS - 4] < 0.8 * (logs[3] - logs[0])};
 }
 
 Growth growth_of(const double *signal, int count, double period)
@@ -157,11 +157,14 @@ bool is_sustained(const double *signal, int count, double frequency)
     if ((growth.is_clear && fabs(growth.rate) * count > M_LN2) || change > 3 || change < 1 / 3.0)
         return false;
 
-    /* White or red noise has no less variance a bin in the octave below, and so half as much in
-     * all. The fewer the periods, the higher the peak that it makes by chance. */
+    /* White or red noise has at least half as much variance in the octave on either side. A deck's
+     * broad peak falls away only above. The fewer the periods, the higher a peak comes by chance.
+     */
     const int span = (int)lesser(count, 400 / frequency);
     signal += count - span;
-    const double peak = octave_variance(signal, span, frequency), margin = 1 + 20 / periods;
-    return peak > lesser(0.15 * margin, 0.8) * pow(windowed_rms(signal, span), 2) &&
-           peak > 3 * margin * octave_variance(signal, span, frequency / 2);
+    const double peak = octave_variance(signal, span, frequency),
+                 below = octave_variance(signal, span, frequency / 2),
+                 above = octave_variance(signal, span, frequency * 2);
+    return peak > lesser(0.15 + 3 / periods, 0.8) * pow(windowed_rms(signal, span), 2) &&
+           peak > (2 + 20 / periods) * lesser(above, 3 * below);
 }

@@ -205,9 +205,11 @@ static void judge_free_motion(WindRecord *record)
         is_out_of_bounds(record->signals[HEAVE][steps - 1], record->signals[PITCH][steps - 1]);
     Growth of[2];
     bool grows[2];
-    for (int d = 0; d < 2; ++d)
-        grows[d] = is_growing(record->signals[HEAVE + d], steps,
-                              1 / (test->springs.frequency[d] * test->time_step), &of[d]);
+    for (int d = 0; d < 2; ++d) {
+        /* The wind lowers a spring's frequency, and the shedding may be slower still. */
+        const double period = greater(1.5 / test->springs.frequency[d], test->usual_period);
+        grows[d] = is_growing(record->signals[HEAVE + d], steps, period / test->time_step, &of[d]);
+    }
     of[1].amplitude /= 2;
     for (int d = 0; d < 2; ++d)
         grows[d] &= of[d].amplitude >

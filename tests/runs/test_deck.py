@@ -92,7 +92,7 @@ def test_a_sprung_cylinder_locks_in_near_its_shedding_frequency(fudo):
     )
     springs = "--inertia 100 --heave-frequency 1 --pitch-frequency 1 --damping 0 --time 200"
     far, near = fudo("deck", "cylinder", *options.split(), *springs.split()).points
-    assert far["heave_rms"] < 0.02
+    assert far["heave_rms"] < 0.02 and near["converged"] and not near["unstable"]
     assert 0.45 < np.sqrt(2) * near["heave_rms"] < 0.62
 
 

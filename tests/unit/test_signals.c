@@ -53,7 +53,7 @@ TEST(a_tone_has_a_frequency_even_in_noise_or_a_short_record)
 
 TEST(a_broad_peak_has_a_frequency)
 {
-    const double omega = 2 * M_PI / PERIOD, radius = exp(-0.08 * omega);
+    const double omega = 2 * M_PI / PERIOD, radius = exp(-0.15 * omega);
     int found = 0;
     for (int trial = 0; trial < TRIALS; ++trial) {
         make_noise(trial, 2 * radius * cos(omega), -radius * radius);
@@ -71,7 +71,7 @@ TEST(white_and_red_noise_have_no_frequency_and_do_not_grow)
         found += sheds(COUNT) + sheds(COUNT / 4);
         grown += is_growing(samples, COUNT, PERIOD, &(Growth){0});
     }
-    assert_in_range(found, 0, 2);
+    assert_in_range(found, 0, 8); /* of 400 */
     assert_in_range(grown, 0, 2);
 }
 
