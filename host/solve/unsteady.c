@@ -216,7 +216,7 @@ static void judge_free_motion(WindRecord *record)
                     (of[d].is_slowing ? greater(0.05 * of[!d].amplitude, ROUNDING) : ROUNDING);
     const int d = grows[0] == grows[1] ? of[1].amplitude > of[0].amplitude : grows[1];
     if (!was_stopped && (record->trouble || !grows[d])) return;
-    record->growing = HEAVE + d;
+    record->is_unstable = true;
     record->growth = greater(of[d].rate / test->time_step, 0);
     if (was_stopped) return;
     record->trouble = of[d].is_slowing

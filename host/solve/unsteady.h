@@ -47,7 +47,7 @@ typedef struct {
     Average averages[SIGNALS];
     double frequency; /* of the lift; NaN if it is steady, noise or a transient */
     double growth;    /* of the amplitude of an unstable free motion, as exp(growth t) */
-    int growing;      /* which motion that is, HEAVE or PITCH; 0 if neither */
+    bool is_unstable;
     long iterations;
     const char *trouble; /* why it did not converge, or NULL */
 

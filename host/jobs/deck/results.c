@@ -142,13 +142,13 @@ static Status add_stability(const WindRecord *record, double speed, double width
                             json_t *point, Run *run)
 {
     const double rate = record->growth * speed / width;
-    if (record->growing)
+    if (record->is_unstable)
         run_say(run, FUDO_RESULT,
-                "%s: unstable at %.1f m/s; the %s grows as exp(%.3g t), t in seconds", title, speed,
-                record->growing == HEAVE ? "heave" : "pitch", rate);
+                "%s: unstable at %.1f m/s; the motion grows as exp(%.3g t), t in seconds", title,
+                speed, rate);
     NEED(!json_object_update_new(point, json_pack("{sf sb so?}", "speed", speed, "unstable",
-                                                  record->growing, "growth_rate",
-                                                  real_if(record->growing, rate))));
+                                                  record->is_unstable, "growth_rate",
+                                                  real_if(record->is_unstable, rate))));
     return FUDO_OK;
 }
 
