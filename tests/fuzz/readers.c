@@ -5,6 +5,7 @@
 #include "io/piv/plane_reader.h"
 #include "io/shapes/shape_file.h"
 #include "io/text/table.h"
+#include "jobs/deck/deck.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -56,8 +57,11 @@ static Status read_case(const char *path, Run *run)
 
 static Status read_table(const char *path, Run *run)
 {
-    SCRATCH(scratch);
-    return table_read(path, &(Table){0}, &scratch, run);
+    Deck deck = {.settings = &(DeckSettings){.derivatives = path, .alpha = {1, {0}}}};
+    Status status = table_read(path, &(Table){0}, &deck.arena, run);
+    if (status == FUDO_OK) status = load_derivatives(&deck, run);
+    arena_free(&deck.arena);
+    return status;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

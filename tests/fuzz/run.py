@@ -71,7 +71,10 @@ SEEDS = {
         "format: 1\njob: wing\nshapes: [a, b]\nalpha: '0:4:2'\nref-point: [0, 1]\nup: -z\n"
         "quiet: on\n",
     ],
-    "table.csv": ['"U/fB";H1*;A2*\n# note\n4;-1,5;1D-3\n6;;nan\n'],
+    "table.csv": [
+        '"U/fB";H1*;A2*\n# note\n4;-1,5;1D-3\n6;;nan\n',
+        "Test 1\nAoA [rad],K (wB/U),H₁*,$H_2$,H3,A1,A2,A3\n-,-\n0,1,2,3,4,5,6,7\n0,2,2,3,4,5,6,7\n",
+    ],
 }
 
 
