@@ -51,6 +51,31 @@ static Vec3 edge_after(const Outline *outline, int i)
     return minus(point_at(outline, i + 1), point_at(outline, i));
 }
 
+static bool holds_point(const Outline *outline, Vec3 p, double margin)
+{
+    bool is_inside = false;
+    for (int i = 0; i < outline->count; ++i) {
+        const Vec3 a = outline->points[i], b = point_at(outline, i + 1);
+        if (distance(nearest_on_edge(a, b, p), p) <= margin) return true;
+        is_inside ^=
+            (a.y > p.y) != (b.y > p.y) && p.x < a.x + (b.x - a.x) * (p.y - a.y) / (b.y - a.y);
+    }
+    return is_inside;
+}
+
+bool outline_encloses(const Outline *outer, const Outline *inner)
+{
+    const Box box = outline_bounds(outer), within = outline_bounds(inner);
+    const double margin = 1e-5 * longest_side(box);
+    if (greater(distance_to_box(box, within.low), distance_to_box(box, within.high)) > margin)
+        return false;
+    for (int i = 0; i < inner->count; i += 1 + inner->count / 64)
+        if (!holds_point(outer, inner->points[i], margin) ||
+            !holds_point(outer, moved(inner->points[i], edge_after(inner, i), 0.5), margin))
+            return false;
+    return true;
+}
+
 /* Whether c and d lie on opposite sides of the line ab, each by more than `margin`. */
 static bool straddles(Vec3 a, Vec3 b, Vec3 c, Vec3 d, double margin)
 {
@@ -95,6 +120,45 @@ static Status check_not_truncated(const Outline *outline, double size, const cha
                      outline->points[0].x, outline->points[0].y);
 }
 
+/* Edges i and j cross, and the points after i up to j, which may wrap round, form a lobe. If that
+ * is a thin tail, its tip takes its place. */
+static bool close_tail(Outline *outline, int i, int j, double size, const char *path, Run *run)
+{
+    const int n = outline->count, count = (j - i + n) % n;
+    const Vec3 out = edge_after(outline, i), back = edge_after(outline, j);
+    if (angle_between(out, back) < radians(135) || n - count < 3) return false;
+    const Vec3 aft = unit(minus(unit(out), unit(back))), across = vec3(-aft.y, aft.x, 0);
+    const Vec3 crossing =
+        moved(outline->points[i], out,
+              cross(minus(outline->points[j], outline->points[i]), back).z / cross(out, back).z);
+    double length = 0, area = 0, low = INFINITY, high = -INFINITY;
+    for (int k = i + 1; k <= i + count; ++k) {
+        const Vec3 arm = minus(point_at(outline, k), crossing);
+        length = greater(length, dot(arm, aft));
+        if (k < i + count) area += cross(arm, edge_after(outline, k)).z / 2;
+    }
+    const double overlap = 2 * fabs(area) / length;
+    if (!(length < 0.1 * size && overlap < 2e-3 * size)) return false;
+    for (int k = 0; k < n; ++k) {
+        const Vec3 arm = minus(outline->points[k], crossing);
+        if (dot(arm, aft) > length) return false;
+        if (dot(arm, aft) < length - greater(overlap / 2, 1e-5 * size)) continue;
+        low = lesser(low, dot(arm, across)), high = greater(high, dot(arm, across));
+    }
+    const Vec3 tip = moved(moved(crossing, aft, length), across, (low + high) / 2);
+    run_say(run, FUDO_WARNING,
+            "%s:%d: the sides cross at the tail by %.2g%% of the chord; it is closed at (%g, %g)",
+            path, outline->lines[i], 100 * overlap / size, tip.x, tip.y);
+    outline->count = 0;
+    for (int k = 0, tips = 0; k < n; ++k) {
+        const bool is_in_lobe = (k - i - 1 + n) % n < count;
+        if (is_in_lobe && tips++) continue;
+        outline->points[outline->count] = is_in_lobe ? tip : outline->points[k];
+        outline->lines[outline->count++] = outline->lines[k];
+    }
+    return true;
+}
+
 Status outline_check(Outline *outline, bool must_close, const char *path, Run *run)
 {
     const double size = longest_side(outline_bounds(outline)), tolerance = 1e-5 * size;
@@ -112,13 +176,16 @@ Status outline_check(Outline *outline, bool must_close, const char *path, Run *r
                          path, outline->count);
     if (!closed && must_close) TRY(check_not_truncated(outline, size, path, run));
     int edges[2];
-    if (polygon_crosses_itself(outline->points, outline->count, 2 * tolerance, edges))
-        return BAD_INPUT(run,
-                         "%s:%d: the outline crosses itself near (%g, %g), where it meets "
-                         "the side from line %d; list the points in order round the section",
-                         path, outline->lines[edges[0]], outline->points[edges[0]].x,
-                         outline->points[edges[0]].y, outline->lines[edges[1]]);
-    if (!(fabs(polygon_area(outline->points, outline->count)) > tolerance * size))
+    for (int tries = 0;
+         polygon_crosses_itself(outline->points, outline->count, 2 * tolerance, edges); ++tries)
+        if (tries == 8 || !(close_tail(outline, edges[1], edges[0], size, path, run) ||
+                            close_tail(outline, edges[0], edges[1], size, path, run)))
+            return BAD_INPUT(run,
+                             "%s:%d: the outline crosses itself near (%g, %g), where it meets "
+                             "the side from line %d; list the points in order round the section",
+                             path, outline->lines[edges[0]], outline->points[edges[0]].x,
+                             outline->points[edges[0]].y, outline->lines[edges[1]]);
+    if (!(outline_area(outline) > tolerance * size))
         return BAD_INPUT(run, "%s: the outline encloses no area", path);
     return FUDO_OK;
 }
@@ -195,6 +262,9 @@ static Status add_arc(Vec3 a, Vec3 b, Vec3 leaving, Vec3 arriving, Surface *surf
 
 Status outline_to_surface(const Outline *outline, Surface *surface, Run *run)
 {
+    for (int i = 0; outline->has_curves && i < outline->count; ++i)
+        TRY(surface_add(surface, segment(outline->points[i], point_at(outline, i + 1)), run));
+    if (outline->has_curves) return FUDO_OK;
     SCRATCH(scratch);
     bool *corner;
     Vec3 *tangent;

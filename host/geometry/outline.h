@@ -6,7 +6,9 @@
 typedef struct {
     int count;
     Vec3 *points;
-    int *lines; /* the line of each point in its file, for messages */
+    int *lines;        /* the line of each point in its file, for messages */
+    const char *layer; /* in its drawing; NULL if it is not from one */
+    bool has_curves;   /* its points follow arcs or splines closely, and need no smoothing */
 } Outline;
 
 typedef struct {
@@ -24,11 +26,26 @@ Box outline_bounds(const Outline *outline);
 /* Positive if the points run anticlockwise. */
 double polygon_area(const Vec3 *points, int count);
 
+static inline double outline_area(const Outline *outline)
+{
+    return fabs(polygon_area(outline->points, outline->count));
+}
+
+/* The point of the edge from a to b that is nearest to p. */
+static inline Vec3 nearest_on_edge(Vec3 a, Vec3 b, Vec3 p)
+{
+    return between(a, b, clamped(dot(minus(p, a), minus(b, a)) / squared(minus(b, a)), 0, 1));
+}
+
+/* Whether `inner` lies inside `outer` or on it, by up to 64 of its points and its bounds. */
+bool outline_encloses(const Outline *outer, const Outline *inner);
+
 /* Finds the first two edges that cross by more than `margin`. Edge i starts at point i. */
 bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2]);
 
-/* Removes repeated points, and rejects an outline that has no area or crosses itself. With
- * `must_close`, also rejects one whose ends are so far apart that the file may be truncated. */
+/* Removes repeated points, closes a tail whose sides cross by a hair, and rejects an outline that
+ * has no area or crosses itself. With `must_close`, also rejects one whose ends are so far apart
+ * that the file may be truncated. */
 Status outline_check(Outline *outline, bool must_close, const char *path, Run *run);
 
 /* Adds the smooth curve through the points to a 2-D surface. Corners stay corners. */

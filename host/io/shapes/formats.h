@@ -20,7 +20,9 @@ enum { MOST_FACE_CORNERS = 4096 };
 /* Triangulates a polygon of 3 or more corners, and overwrites them. */
 Status add_polygon(Vec3 *corner, int count, Surface *surface, Run *run);
 
-/* Selig's format, Lednicer's, or plain x, y rows. Each element becomes a part. */
-Status read_airfoil(Text *text, Surface *surface, Run *run);
+/* Rows of points in any airfoil's layout. */
+Status read_airfoil(Text *text, ShapeQuery *query, Surface *surface, Run *run);
 
-Status read_dxf(Text *text, Outlines *outlines, Arena *arena, Run *run);
+/* Each of several becomes a part, named by its title if `titles` has one for the second. */
+Status add_elements(Outlines *elements, const char **titles, const char *path, ShapeQuery *query,
+                    Surface *surface, Run *run);

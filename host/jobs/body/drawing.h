@@ -4,14 +4,21 @@
 #include "case/options.h"
 #include "geometry/axes.h"
 #include "geometry/surface.h"
+#include "io/shapes/shape_file.h"
 #include "mesh/octree/leaks.h"
 #include "mesh/poly/loose_mesh.h"
 
 /* `symmetry` is 0 for none, or 1 more than the drawing's axis. */
 typedef struct {
     int units, up, nose, symmetry;
-    const char *mesh, *boundary;
+    const char *mesh, *boundary, *layer;
 } DrawingSettings;
+
+#define UNIT_NAMES "m|cm|mm|in|ft|dm|um|yd"
+#define UNIT_METRES                                                                                \
+    {                                                                                              \
+        1, 0.01, 0.001, 0.0254, 0.3048, 0.1, 1e-6, 0.9144                                          \
+    }
 
 #define DRAWING_OPTION(Settings, key, type, preset, form, help)                                    \
     {                                                                                              \
@@ -20,8 +27,11 @@ typedef struct {
 
 /* Rows of an option table, for settings of this type with the member `drawing`. */
 #define DRAWING_OPTIONS(Settings)                                                                  \
-    DRAWING_OPTION(Settings, units, CHOICE, "m", "m|cm|mm|in|ft",                                  \
-                   "of the shape or mesh; options and results are in metres"),                     \
+    DRAWING_OPTION(                                                                                \
+        Settings, units, CHOICE, "auto", UNIT_NAMES,                                               \
+        "of the shape or mesh; options and results are in metres; auto: the file's own, or m"),    \
+        DRAWING_OPTION(Settings, layer, TEXT, "auto", "NAME,...",                                  \
+                       "to read of a DXF drawing; auto: all that are shown"),                      \
         DRAWING_OPTION(                                                                            \
             Settings, up, DIRECTION, "auto", "AXIS",                                               \
             "which way is up, such as y or -z; auto: z, but y in 2-D and with --symmetry z"),      \
@@ -57,8 +67,13 @@ static inline Vec3 as_drawn(const Drawing *drawing, Vec3 point)
     return scaled(to_drawing(&drawing->axes, point), 1 / drawing->metres);
 }
 
-/* As shape_read(), but tells a user who gives a mesh in place of a shape to use --mesh. */
-Status read_body_shape(const char *path, Surface *surface, Run *run);
+/* As shape_query(), but tells a user who gives a mesh in place of a shape to use --mesh. */
+Status read_body_shape(const char *path, ShapeQuery *query, Surface *surface, Run *run);
+
+/* In units.c. Sets --units, where it was left to the job, to the unit that a file states. `stated`
+ * is NULL if it states none, and `earlier` is what the files before it stated. */
+Status heed_unit(const char *path, const char *stated, const char **earlier,
+                 DrawingSettings *settings, Run *run);
 
 void place_surface(const Drawing *drawing, Surface *surface);
 

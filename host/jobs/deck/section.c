@@ -6,20 +6,69 @@
 
 #include <string.h>
 
-static Status read_section(const char *name, Deck *deck, Run *run)
+static bool shares_drawing(const char *name, const DeckSettings *settings)
 {
-    if (is_section_name(name)) return named_section(name, &deck->section, &deck->arena, run);
+    return settings->furniture && is_same_file(name, settings->furniture);
+}
+
+/* The largest outline is the section. If the furniture is in the same drawing and no layer is named
+ * for it, it is all the rest. */
+static Status read_section(const Case *task, Deck *deck, Run *run)
+{
+    const DeckSettings *settings = deck->settings;
+    const char *name = task->inputs[0];
+    const bool is_shared = shares_drawing(name, settings);
+    ShapeQuery query = {
+        .layers = {settings->layer, is_shared ? settings->furniture_layer : NULL, .fuses = true}};
     Outlines outlines = {0};
-    TRY(outlines_read(name, false, &outlines, &deck->arena, run));
+    TRY(is_section_name(name) ? named_section(name, &deck->section, &deck->arena, run)
+                              : outlines_read(name, false, &query, &outlines, &deck->arena, run));
+    warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
+    if (!outlines.count) return FUDO_OK;
+    int largest = 0, second = -1;
+    for (int k = 1; k < outlines.count; ++k)
+        if (outline_area(&outlines.at[k]) > outline_area(&outlines.at[largest])) largest = k;
+    deck->section = outlines.at[largest];
+    memmove(outlines.at + largest, outlines.at + largest + 1,
+            (--outlines.count - largest) * sizeof *outlines.at);
     for (int k = 0; k < outlines.count; ++k)
-        if (k == 0 || fabs(polygon_area(outlines.at[k].points, outlines.at[k].count)) >
-                          fabs(polygon_area(deck->section.points, deck->section.count)))
-            deck->section = outlines.at[k];
-    if (outlines.count > 1)
-        run_say(run, FUDO_WARNING,
-                "%s has %d outlines, and only the largest is used; give railings and barriers as "
-                "--furniture",
-                name, outlines.count);
+        if (second < 0 || outline_area(&outlines.at[k]) > outline_area(&outlines.at[second]))
+            second = k;
+    if (second < 0) return FUDO_OK;
+    if (is_shared && !settings->layer && !settings->furniture_layer)
+        deck->furniture = outlines;
+    else
+        run_say(
+            run, FUDO_WARNING,
+            "%s has %d outlines, and only the largest is used, on layer %s; the next has %.2g%% "
+            "of its area, on layer %s. Choose with --layer, and give railings and barriers as "
+            "--furniture",
+            name, outlines.count + 1, deck->section.layer,
+            100 * outline_area(&outlines.at[second]) / outline_area(&deck->section),
+            outlines.at[second].layer);
+    return FUDO_OK;
+}
+
+static Status read_furniture(const Case *task, Deck *deck, bool is_generic, Run *run)
+{
+    const DeckSettings *settings = deck->settings;
+    const bool is_shared = shares_drawing(task->inputs[0], settings);
+    ShapeQuery query = {.layers = {settings->furniture_layer, is_shared ? settings->layer : NULL,
+                                   "--furniture-layer"}};
+    if (is_generic) {
+        TRY(add_railings(&deck->section, &deck->furniture, &deck->arena, run));
+        run_say(
+            run, FUDO_NOTE,
+            "Furniture: generic barriers 1.1 m high, at each edge of the road and at mid-width");
+    } else if (settings->furniture) {
+        if (!deck->furniture.count)
+            TRY(outlines_read(settings->furniture, true, &query, &deck->furniture, &deck->arena,
+                              run));
+        run_say(run, FUDO_NOTE, "Furniture: %d outline%s from %s", deck->furniture.count,
+                deck->furniture.count == 1 ? "" : "s", settings->furniture);
+    }
+    warn_if_unused(task, query.has_read_dxf, "furniture-layer",
+                   "without a DXF drawing as --furniture", run);
     return FUDO_OK;
 }
 
@@ -34,16 +83,11 @@ Status load_section(const Case *task, Deck *deck, Run *run)
     DeckSettings *settings = deck->settings;
     if (task->input_count > 1)
         return BAD_INPUT(run, "deck takes one section; give further outlines as --furniture");
-    TRY(read_section(task->inputs[0], deck, run));
+    if (settings->furniture_layer && !settings->furniture && has_suffix(task->inputs[0], ".dxf"))
+        settings->furniture = task->inputs[0];
+    TRY(read_section(task, deck, run));
     const bool is_generic = settings->furniture && !strcmp(settings->furniture, "railings");
-    if (is_generic) {
-        TRY(add_railings(&deck->section, &deck->furniture, &deck->arena, run));
-        run_say(
-            run, FUDO_NOTE,
-            "Furniture: generic barriers 1.1 m high, at each edge of the road and at mid-width");
-    } else if (settings->furniture) {
-        TRY(outlines_read(settings->furniture, true, &deck->furniture, &deck->arena, run));
-    }
+    TRY(read_furniture(task, deck, is_generic, run));
     resolve(&settings->porosity, is_generic ? 0.6 : 0);
     if (settings->screen == AUTOMATIC) settings->screen = is_generic ? ROUND_SCREEN : SHARP_SCREEN;
 

@@ -1,0 +1,35 @@
+/* The unit that a drawing or a table's heading states. */
+#include "jobs/body/drawing.h"
+
+#include <string.h>
+
+/* Its place in UNIT_NAMES, or AUTOMATIC. */
+static int unit_named(const char *name)
+{
+    const char *at = UNIT_NAMES "|";
+    for (int place = 0; *at; ++place, at = strchr(at, '|') + 1)
+        if (!strncmp(at, name, strlen(name)) && at[strlen(name)] == '|') return place;
+    return AUTOMATIC;
+}
+
+Status heed_unit(const char *path, const char *stated, const char **earlier,
+                 DrawingSettings *settings, Run *run)
+{
+    if (!stated) return FUDO_OK;
+    if (*earlier && strcmp(stated, *earlier) != 0)
+        return BAD_INPUT(
+            run,
+            "%s is drawn in %s and an earlier file in %s; draw all in one unit, or give --units",
+            path, stated, *earlier);
+    if (settings->units == AUTOMATIC) {
+        settings->units = unit_named(*earlier = stated);
+        if (settings->units == AUTOMATIC)
+            return BAD_INPUT(run, "%s says that it is drawn in %s; give its --units", path, stated);
+        run_say(run, FUDO_NOTE, "%s is drawn in %s, by its own word; --units overrides that", path,
+                stated);
+    } else if (settings->units != unit_named(stated)) {
+        run_say(run, FUDO_WARNING, "%s says that it is drawn in %s, but --units is taken", path,
+                stated);
+    }
+    return FUDO_OK;
+}
