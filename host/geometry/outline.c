@@ -113,6 +113,13 @@ static Status check_not_truncated(const Outline *outline, double size, const cha
     const Vec3 gap = edge_after(outline, last);
     if (fabs(gap.x) <= greater(0.02 * size, fabs(gap.y)) || norm(gap) <= 2 * longest)
         return FUDO_OK;
+    if (norm(gap) < 0.15 * size) {
+        run_say(run, FUDO_WARNING,
+                "%s:%d: the outline ends %.2g%% of the chord from its start, and the gap is "
+                "bridged; is the file cut short?",
+                path, outline->lines[last], 100 * norm(gap) / size);
+        return FUDO_OK;
+    }
     return BAD_INPUT(run,
                      "%s:%d: the outline ends at (%g, %g), far from its start at (%g, %g); if the "
                      "file is not cut short, repeat the first point at its end",

@@ -84,7 +84,7 @@ static void survey(Graph *graph)
     Edge *edges = graph->edges;
     for (Edge *edge = edges; edge < edges + graph->edge_count; ++edge)
         *edge = (Edge){merged(graph, edge->from), merged(graph, edge->to), edge->curve};
-    qsort(edges, graph->edge_count, sizeof *edges, by_nodes);
+    if (edges) qsort(edges, graph->edge_count, sizeof *edges, by_nodes);
     for (int n = 0; n < graph->node_count; ++n) {
         nodes[n].piece = n, nodes[n].degree = 0;
         graph->pieces[n] = (Piece){.box = empty_box(), .leftmost = -1};

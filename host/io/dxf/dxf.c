@@ -11,7 +11,9 @@ enum { DEEPEST_INSERT = 32, MOST_ENTITIES = 500000, MOST_POINTS = 1000000 };
 
 typedef struct {
     int count;
-    const Group **at;
+    struct {
+        const Group *record;
+    } * at;
 } Records;
 
 /* Counts by name, for a message. The last row takes the rest. */
@@ -64,7 +66,8 @@ static const char *tally_text(const Tally *tally, Arena *arena)
 static const Group *named(const Records *records, const char *name)
 {
     for (int k = 0; k < records->count; ++k)
-        if (!strcasecmp(text_of(records->at[k], NAME, ""), name)) return records->at[k];
+        if (!strcasecmp(text_of(records->at[k].record, NAME, ""), name))
+            return records->at[k].record;
     return NULL;
 }
 
@@ -210,7 +213,7 @@ static Status add_model_space(Reader *reader, const Group *record, const char **
                                                    : NULL;
         if (!list) continue;
         MAKE_ROOM(reader->arena, list->at, list->count);
-        list->at[list->count++] = record;
+        list->at[list->count++].record = record;
     }
     const Insertion world = {{.along = {axis_vector(0), axis_vector(1), axis_vector(2)}},
                              "0",

@@ -69,11 +69,11 @@ static Status add_nurbs(const Group *entity, const Outline *control, const char 
     TRY(numbers_of(entity, KNOT, &knots, &knot_count, &scratch, run));
     TRY(numbers_of(entity, WEIGHT, &weights, &weight_count, &scratch, run));
     const int p = integer_of(entity, DEGREE), n = control->count;
-    bool is_valid = knots && p >= 1 && p <= HIGHEST_DEGREE && n > p && knot_count == n + p + 1 &&
+    bool is_valid = p >= 1 && p <= HIGHEST_DEGREE && n > p && knot_count == n + p + 1 &&
                     (!weights || weight_count == n);
-    for (int k = 1; k < knot_count; ++k) is_valid &= knots[k] >= knots[k - 1];
-    for (int k = 0; k < weight_count; ++k) is_valid &= weights[k] > 0;
-    if (!is_valid)
+    for (int k = 1; knots && k < knot_count; ++k) is_valid &= knots[k] >= knots[k - 1];
+    for (int k = 0; weights && k < weight_count; ++k) is_valid &= weights[k] > 0;
+    if (!knots || !is_valid)
         return BAD_INPUT(run,
                          "%s:%d: this spline of degree %d has %d control points, %d knots and %d "
                          "weights, which make no curve; export it as a polyline",

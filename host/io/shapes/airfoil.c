@@ -90,8 +90,9 @@ static int element_end(const Outline *all, int first)
 /* Airfoil Tools lists the camber line and the chord line after the surface. */
 static bool names_a_line(const char *title)
 {
+    if (title && *title == '"') ++title;
     return title &&
-           is_listed(title, strcspn(title, " ,;\t"), "camber camberline chord mean meanline");
+           is_listed(title, strcspn(title, " ,;\t\""), "camber camberline chord mean meanline");
 }
 
 /* `titles` has one for each element, or NULL. */

@@ -15,7 +15,7 @@ typedef struct {
 static void read_header(const char *line, PointColumns *columns)
 {
     Heading headings[MOST_CELLS_IN_ROW];
-    const int count = row_headings(line, headings);
+    const int count = row_headings(line + strspn(line, "!% \t"), headings);
     int place[3] = {-1, -1, -1};
     for (int k = count - 1; k >= 0; --k) {
         const char *name = headings[k].name;
@@ -54,7 +54,7 @@ static bool looks_like_point(const Row *row, const char *line)
 static bool has_word(const char *line)
 {
     for (int letters = 0; *line; ++line) {
-        letters = isalpha((unsigned char)*line) ? letters + 1 : 0;
+        letters = isalpha((unsigned char)*line) || (unsigned char)*line > 127 ? letters + 1 : 0;
         if (letters == 3) return true;
     }
     return false;
@@ -106,10 +106,13 @@ Status read_point_rows(Text *text, bool is_airfoil, PointRows *rows, Arena *aren
         if (row.count == 0) continue;
         const bool has_ended = announced > 1 && all->count == announced - 1;
         if (has_ended || !read_point(&row, columns, &point)) {
+            const bool is_closed =
+                all->count > 3 && same_point(all->points[0], all->points[all->count - 1]);
             const bool is_count = row.count == 1 && row.at[0] >= 3 && row.at[0] == floor(row.at[0]);
             const bool is_text =
-                all->count ? caption.text || has_word(line)
-                           : !columns.named && (!caption.text || has_word(line) || is_count);
+                all->count
+                    ? caption.text || has_word(line) || (is_closed && isalpha((unsigned char)*line))
+                    : !columns.named && (!caption.text || has_word(line) || is_count);
             if (row.count == 2 && strstr(line, "...")) { /* a table's mark for no value */
                 run_say(run, FUDO_NOTE, "%s:%d: this row has no ordinate, and is not used",
                         text->path, text->line);

@@ -25,8 +25,7 @@ Status heed_unit(const char *path, const char *stated, const char **earlier,
         settings->units = unit_named(*earlier = stated);
         if (settings->units == AUTOMATIC)
             return BAD_INPUT(run, "%s says that it is drawn in %s; give its --units", path, stated);
-        run_say(run, FUDO_NOTE, "%s is drawn in %s, by its own word; --units overrides that", path,
-                stated);
+        run_say(run, FUDO_NOTE, "%s states its unit, %s; --units overrides that", path, stated);
     } else if (settings->units != unit_named(stated)) {
         run_say(run, FUDO_WARNING, "%s says that it is drawn in %s, but --units is taken", path,
                 stated);

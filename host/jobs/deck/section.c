@@ -40,7 +40,7 @@ static Status read_section(const Case *task, Deck *deck, Run *run)
     else
         run_say(
             run, FUDO_WARNING,
-            "%s has %d outlines, and only the largest is used, on layer %s; the next has %.2g%% "
+            "%s has %d outlines, and only the largest is used, on layer %s; the next has %.3g%% "
             "of its area, on layer %s. Choose with --layer, and give railings and barriers as "
             "--furniture",
             name, outlines.count + 1, deck->section.layer,
@@ -54,7 +54,7 @@ static Status read_furniture(const Case *task, Deck *deck, bool is_generic, Run 
     const DeckSettings *settings = deck->settings;
     const bool is_shared = shares_drawing(task->inputs[0], settings);
     ShapeQuery query = {.layers = {settings->furniture_layer, is_shared ? settings->layer : NULL,
-                                   "--furniture-layer"}};
+                                   .option = "--furniture-layer"}};
     if (is_generic) {
         TRY(add_railings(&deck->section, &deck->furniture, &deck->arena, run));
         run_say(

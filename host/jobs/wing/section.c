@@ -27,32 +27,35 @@ static Vec3 farthest_from(const Ends *ends, Vec3 from)
     return best;
 }
 
+static bool is_across(Vec3 edge, Vec3 chord)
+{
+    return fabs(angle_between(edge, chord) - M_PI / 2) < radians(30);
+}
+
 /* If the section has a blunt base at `tip`, moves that to the middle of the base's two corners. */
-static bool centre_on_base(const Ends *ends, Vec3 *tip, Vec3 other)
+static void centre_on_base(const Ends *ends, Vec3 *tip, Vec3 other)
 {
     const Vec3 chord = minus(*tip, other);
     Vec3 sides[2] = {*tip, *tip};
     double offsets[2] = {-INFINITY, -INFINITY};
-    for (const End *end = ends->at; end + 1 < ends->at + ends->count; ++end) {
+    for (const End *end = ends->at; end < ends->at + ends->count; ++end) {
         const Vec3 at = end->point;
-        if (!same_point(at, end[1].point) || dot(minus(at, other), chord) < 0.9 * squared(chord) ||
-            angle_between(minus(end->toward, at), minus(end[1].toward, at)) > radians(120))
+        const Vec3 edge = minus(end->toward, at);
+        const bool is_corner = end + 1 < ends->at + ends->count && same_point(at, end[1].point) &&
+                               angle_between(edge, minus(end[1].toward, at)) < radians(120);
+        const bool is_flatback = norm(edge) > 0.05 * norm(chord) && is_across(edge, chord);
+        if (dot(minus(at, other), chord) < 0.9 * squared(chord) || !(is_corner || is_flatback))
             continue;
         for (int side = 0; side < 2; ++side) {
             const double offset = (side ? 1 : -1) * cross(chord, minus(at, other)).z;
             if (offset > offsets[side]) offsets[side] = offset, sides[side] = at;
         }
     }
-    if (angle_between(minus(sides[1], sides[0]), chord) < radians(60) ||
-        angle_between(minus(sides[1], sides[0]), chord) > radians(120))
-        return false;
-    *tip = between(sides[0], sides[1], 0.5);
-    return true;
+    if (is_across(minus(sides[1], sides[0]), chord)) *tip = between(sides[0], sides[1], 0.5);
 }
 
 /* False for a bluff body, which has no chord, and for a section whose chord is on the x axis. */
-static bool find_chord(const Ends *ends, const Outline *given, const Drawing *drawing, Vec3 *nose,
-                       Vec3 *tail)
+static bool find_chord(const Ends *ends, Vec3 *nose, Vec3 *tail)
 {
     *tail = farthest_from(ends, ends->at->point), *nose = farthest_from(ends, *tail);
     *tail = farthest_from(ends, *nose);
@@ -61,11 +64,7 @@ static bool find_chord(const Ends *ends, const Outline *given, const Drawing *dr
         *nose = *tail, *tail = aft;
     }
     centre_on_base(ends, tail, *nose);
-    /* The file's own point at the nose is the designer's leading edge. */
-    *nose = given->count ? *tail : farthest_from(ends, *tail);
-    for (int i = 0; i < given->count; ++i)
-        if (distance(placed(drawing, given->points[i]), *tail) > distance(*nose, *tail))
-            *nose = placed(drawing, given->points[i]);
+    *nose = farthest_from(ends, *tail);
     centre_on_base(ends, nose, *tail);
 
     const double chord = distance(*nose, *tail);
@@ -87,11 +86,16 @@ Status measure_section(Wing *wing, const Outline *given, Run *run)
         return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
                          settings->beta != 0 ? "--beta" : "--sections");
     SCRATCH(scratch);
-    Ends ends = {.count = 2 * surface->count};
+    /* A file's own points, unlike the spline's, have the designer's leading edge among them. */
+    Ends ends = {.count = 2 * (given->count ? given->count : surface->count)};
     ALLOCATE(&scratch, ends.at, ends.count);
-    for (int k = 0; k < ends.count; ++k)
-        ends.at[k] =
-            (End){surface->facets[k / 2].corner[k % 2], surface->facets[k / 2].corner[1 - k % 2]};
+    for (int i = 0; i < ends.count / 2; ++i)
+        for (int k = 0; k < 2; ++k) {
+            const Vec3 point = given->count
+                                   ? placed(&wing->drawing, given->points[(i + k) % given->count])
+                                   : surface->facets[i].corner[k];
+            ends.at[2 * i + k].point = ends.at[2 * i + 1 - k].toward = point;
+        }
     qsort(ends.at, ends.count, sizeof *ends.at, by_place);
 
     const Box box = surface_bounds(surface);
@@ -99,7 +103,7 @@ Status measure_section(Wing *wing, const Outline *given, Run *run)
     const bool on_axis = box.low.y < 0.01 * chord && box.high.y > -0.01 * chord;
     wing->ref_point = vec3(box.low.x + chord / 4, on_axis ? 0 : box_centre(box).y, 0);
     Vec3 nose, tail;
-    if (surface->part_count == 1 && find_chord(&ends, given, &wing->drawing, &nose, &tail)) {
+    if (surface->part_count == 1 && find_chord(&ends, &nose, &tail)) {
         const double incidence = atan2(nose.y - tail.y, tail.x - nose.x) / radians(1);
         chord = distance(nose, tail), wing->ref_point = between(nose, tail, 0.25);
         if (fabs(incidence) > 0.3)
