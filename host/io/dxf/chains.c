@@ -84,7 +84,7 @@ static void survey(Graph *graph)
     Edge *edges = graph->edges;
     for (Edge *edge = edges; edge < edges + graph->edge_count; ++edge)
         *edge = (Edge){merged(graph, edge->from), merged(graph, edge->to), edge->curve};
-    if (edges) qsort(edges, graph->edge_count, sizeof *edges, by_nodes);
+    qsort(edges, graph->edge_count, sizeof *edges, by_nodes);
     for (int n = 0; n < graph->node_count; ++n) {
         nodes[n].piece = n, nodes[n].degree = 0;
         graph->pieces[n] = (Piece){.box = empty_box(), .leftmost = -1};
@@ -122,12 +122,15 @@ static void survey(Graph *graph)
 static Status build_graph(Graph *graph, Run *run)
 {
     Box box = empty_box();
+    size_t points = 0;
+    for (int c = 0; c < graph->curve_count; ++c) points += graph->curves[c].path.count;
+    ALLOCATE(graph->arena, graph->nodes, points);
+    ALLOCATE(graph->arena, graph->edges, 1);
     for (int c = 0; c < graph->curve_count; ++c) {
         const Outline *path = &graph->curves[c].path;
         const int start = graph->starts[c] = graph->node_count;
         for (int i = 0; i < path->count; ++i) {
             const int n = graph->node_count++;
-            MAKE_ROOM(graph->arena, graph->nodes, n);
             graph->nodes[n] = (Node){path->points[i], path->lines[i], c, .same = n};
             box = box_with(box, path->points[i]);
             if (i + 1 < path->count || graph->curves[c].is_closed)
