@@ -21,7 +21,7 @@ static Status read_shape(const char *path, Run *run)
 static Status read_drawing(const char *path, Run *run)
 {
     SCRATCH(scratch);
-    return outlines_read(path, true, &(Outlines){0}, &scratch, run);
+    return outlines_read(path, true, &(ShapeQuery){0}, &(Outlines){0}, &scratch, run);
 }
 
 static Status read_mesh(const char *path, Run *run)

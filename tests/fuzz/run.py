@@ -10,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "build/fuzz"
+OUTLINES = ROOT / "tests/data/outlines"
 MESHES = ROOT / "tests/data/meshes"
 
 FACET = (
@@ -39,10 +40,13 @@ SEEDS = {
         "name\n" + RING + "flap\n" + RING,
         "name\n3. 3.\n\n0 0\n.5 .1\n1 0\n\n0 0\n.5 -.1\n1 0\n",
         (ROOT / "meshes/three-elements.dat").read_bytes(),
+        *(path.read_bytes() for path in sorted(OUTLINES.glob("foil_*")) if path.suffix != ".gz"),
         ("x;y\n" + RING.replace(" ", ";").replace(".", ",")).encode("utf-16"),
     ],
     "drawing.dxf": [
-        f"0 SECTION 2 ENTITIES {POLYLINE} {VERTICES} 0 ENDSEC 0 EOF ".replace(" ", "\n")
+        f"0 SECTION 2 ENTITIES {POLYLINE} {VERTICES} 0 ENDSEC 0 EOF ".replace(" ", "\n"),
+        *(gzip.decompress(path.read_bytes()) for path in sorted(OUTLINES.glob("*.dxf.gz"))),
+        *(path.read_bytes() for path in sorted(OUTLINES.glob("*.dxf"))),
     ],
     "drawing.csv": ["x,y\n0,0\n1,0\n1,1\n\n2,0\n3,0\n3,1\n"],
     "mesh.su2": [

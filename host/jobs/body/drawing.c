@@ -7,7 +7,8 @@ enum { MINUS_X = 0, PLUS_Y = 3, PLUS_Z = 5 };
 
 Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run *run)
 {
-    static const double METRES[] = {1, 0.01, 0.001, 0.0254, 0.3048};
+    static const double METRES[] = UNIT_METRES;
+    if (settings->units == AUTOMATIC) settings->units = 0;
     const int plane = settings->symmetry - 1;
     if (settings->nose == AUTOMATIC) settings->nose = MINUS_X;
     if (settings->up == AUTOMATIC)
@@ -31,10 +32,10 @@ Status resolve_drawing(DrawingSettings *settings, int dim, Drawing *drawing, Run
     return FUDO_OK;
 }
 
-Status read_body_shape(const char *path, Surface *surface, Run *run)
+Status read_body_shape(const char *path, ShapeQuery *query, Surface *surface, Run *run)
 {
     if (is_mesh_name(path)) return BAD_INPUT(run, "%s is a mesh; give it as --mesh", path);
-    return shape_read(path, surface, run);
+    return shape_query(path, query, surface, run);
 }
 
 void place_surface(const Drawing *drawing, Surface *surface)

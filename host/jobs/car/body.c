@@ -49,30 +49,37 @@ static Status add_profile(const Outline *side, const char *name, Car *car, Run *
     return FUDO_OK;
 }
 
-static Status read_shapes(const Case *task, Car *car, Run *run)
+/* `files` gets the outlines of each input. */
+static Status read_shapes(const Case *task, Car *car, ShapeQuery *query, Outlines *files, Run *run)
 {
     Variant *variant = &car->variant;
+    const char *unit = NULL;
     for (int i = 0; i < task->input_count; ++i) {
         const char *path = task->inputs[i];
         if (is_surface_name(path) != is_surface_name(task->inputs[0]))
             return BAD_INPUT(run, "%s and %s are a surface and a profile; give shapes of one kind",
                              task->inputs[0], path);
-        Outlines outlines = {0};
-        TRY(is_surface_name(path) ? shape_read(path, &variant->surface, run)
-                                  : outlines_read(path, true, &outlines, &variant->arena, run));
-        if (outlines.count > 1)
-            run_say(run, FUDO_NOTE,
-                    "%s holds %d separate outlines; in rows, a blank line parts them", path,
-                    outlines.count);
-        for (int k = 0; k < outlines.count; ++k) {
-            const char *name = file_name(path);
-            if (outlines.count > 1) NEED(name = arena_print(&variant->arena, "%s %d", name, k + 1));
-            for (Vec3 *at = outlines.at[k].points;
-                 at < outlines.at[k].points + outlines.at[k].count; ++at)
-                *at = scaled(vec3(at->x * car->drawing.axes.along[0].x, at->y, 0),
-                             car->drawing.metres);
-            TRY(add_profile(&outlines.at[k], name, car, run));
-        }
+        TRY(is_surface_name(path)
+                ? shape_read(path, &variant->surface, run)
+                : outlines_read(path, true, query, &files[i], &variant->arena, run));
+        TRY(heed_unit(path, query->unit, &unit, &car->settings->drawing, run));
+    }
+    return FUDO_OK;
+}
+
+static Status add_profiles(const char *path, const Outlines *outlines, Car *car, Run *run)
+{
+    if (outlines->count > 1)
+        run_say(run, FUDO_NOTE, "%s holds %d separate outlines; %s", path, outlines->count,
+                outlines->at->layer ? "--layer chooses" : "in rows, a blank line parts them");
+    for (int k = 0; k < outlines->count; ++k) {
+        const Outline *outline = &outlines->at[k];
+        const char *name = file_name(path);
+        if (outlines->count > 1)
+            NEED(name = arena_print(&car->variant.arena, "%s %d", name, k + 1));
+        for (Vec3 *at = outline->points; at < outline->points + outline->count; ++at)
+            *at = scaled(vec3(at->x * car->drawing.axes.along[0].x, at->y, 0), car->drawing.metres);
+        TRY(add_profile(outline, name, car, run));
     }
     return FUDO_OK;
 }
@@ -83,6 +90,11 @@ static Status make_surface(const Case *task, Car *car, Run *run)
     DrawingSettings *settings = &car->settings->drawing;
     const bool is_surface = car->vehicle == NO_VEHICLE && is_surface_name(task->inputs[0]);
     const bool is_solid = is_surface || car->settings->width.count || !isnan(variant->slant);
+    ShapeQuery query = {.layers.only = settings->layer};
+    Outlines *files;
+    ALLOCATE(&variant->arena, files, task->input_count);
+    if (car->vehicle == NO_VEHICLE) TRY(read_shapes(task, car, &query, files, run));
+    warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
     TRY(resolve_drawing(settings, is_solid ? 3 : 2, &car->drawing, run));
     if (car->vehicle != NO_VEHICLE && !car->drawing.is_identity)
         return BAD_INPUT(run, "%s is built in, and has its own --units, --up and --nose",
@@ -90,7 +102,8 @@ static Status make_surface(const Case *task, Car *car, Run *run)
     if (!is_surface && (settings->nose / 2 != 0 || settings->up != 2 * car->drawing.dim - 1))
         return BAD_INPUT(
             run, "a side profile is drawn upright, with its --nose along x; leave out --up");
-    if (car->vehicle == NO_VEHICLE) TRY(read_shapes(task, car, run));
+    for (int i = 0; i < task->input_count; ++i)
+        TRY(add_profiles(task->inputs[i], &files[i], car, run));
     if (is_surface) place_surface(&car->drawing, &variant->surface);
     if (car->vehicle == NO_VEHICLE) return FUDO_OK;
     Profile built;

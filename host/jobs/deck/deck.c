@@ -85,7 +85,7 @@ const Job DECK_JOB = {
     .summary = "Static coefficients, vortex shedding and flutter of a bridge section",
     .input_key = "shapes",
     .input_usage = "SECTION",
-    .input_help = "A SECTION is rows of x,y, a DXF polyline, great-belt, cylinder, square, "
+    .input_help = "A SECTION is rows of x,y, a DXF drawing, great-belt, cylinder, square, "
                   "rectangle:RATIO or plate.",
     .options = DECK_OPTIONS,
     .settings_size = sizeof(DeckSettings),

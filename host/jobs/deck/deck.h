@@ -11,7 +11,7 @@ typedef struct {
     double reynolds, wall_spacing, far_field, time, average_from, time_step, divergence, porosity;
     double heave_amplitude, pitch_amplitude;
     Structure structure;
-    const char *grid, *furniture, *derivatives;
+    const char *grid, *furniture, *layer, *furniture_layer, *derivatives;
     int screen, order, model, max_iterations, motion, frames;
     bool flutter, mesh_only;
 } DeckSettings;

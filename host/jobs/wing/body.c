@@ -33,8 +33,10 @@ static const BuiltIn *built_in_wing(const char *name)
 
 bool is_built_in_wing(const char *name) { return built_in_wing(name) || is_naca_name(name); }
 
-static Status load_shapes(const Case *task, Surface *surface, Run *run)
+static Status load_shapes(const Case *task, DrawingSettings *settings, ShapeQuery *query,
+                          Surface *surface, Run *run)
 {
+    const char *unit = NULL;
     for (int i = 0; i < task->input_count; ++i) {
         const char *name = task->inputs[i];
         const BuiltIn *built_in = built_in_wing(name);
@@ -44,7 +46,8 @@ static Status load_shapes(const Case *task, Surface *surface, Run *run)
             TRY(surface_start_part(surface, name, run));
             TRY(built_in ? built_in->add(surface, run) : naca_section(name, surface, run));
         } else {
-            TRY(read_body_shape(name, surface, run));
+            TRY(read_body_shape(name, query, surface, run));
+            TRY(heed_unit(name, query->unit, &unit, settings, run));
         }
         if (dim_before && dim_before != surface->dim)
             return BAD_INPUT(run, "%s is %d-D and %s is %d-D; give shapes of one kind", name,
@@ -65,21 +68,6 @@ static Status load_own_mesh(Wing *wing, Run *run)
     TRY(read_own_mesh(&settings->drawing, &wing->drawing, &wing->plain.mesh, &conditions,
                       &wing->surface, run));
     wing->summary.mesh_seconds = clock_seconds() - start;
-    return FUDO_OK;
-}
-
-static Status measure_section(Wing *wing, Run *run)
-{
-    WingSettings *settings = wing->settings;
-    if (settings->beta != 0 || settings->sections.count)
-        return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
-                         settings->beta != 0 ? "--beta" : "--sections");
-    const Box box = surface_bounds(&wing->surface);
-    const double chord = box_size(box).x, near = 0.01 * chord;
-    resolve(&settings->ref_length, chord);
-    resolve(&settings->ref_area, settings->ref_length);
-    const bool on_axis = box.low.y < near && box.high.y > -near;
-    wing->ref_point = vec3(box.low.x + chord / 4, on_axis ? 0 : box_centre(box).y, 0);
     return FUDO_OK;
 }
 
@@ -168,6 +156,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     Surface *surface = &wing->surface;
     const BuiltIn *built_in = NULL;
     double symmetry_y = NAN;
+    ShapeQuery query = {.layers.only = asked.layer};
     if (settings->target_cl.count && settings->alpha.count > 1)
         return BAD_INPUT(run, "with --target-cl, --alpha is the one angle to start from");
     if (asked.mesh) {
@@ -175,7 +164,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         symmetry_y = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
         heed_wind_offsets(&wing->drawing, true, surface->dim == 3 && isnan(symmetry_y), run);
     } else {
-        TRY(load_shapes(task, surface, run));
+        TRY(load_shapes(task, &settings->drawing, &query, surface, run));
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
         place_surface(&wing->drawing, surface);
         if (task->input_count == 1 && wing->drawing.is_identity)
@@ -185,11 +174,12 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         if (wing->drawing.symmetry_axis == Y) symmetry_y = 0;
         resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
     }
+    warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
     /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
     resolve(&settings->tolerance,
             settings->wake > 0 || asked.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
-    TRY(surface->dim == 2 ? measure_section(wing, run)
+    TRY(surface->dim == 2 ? measure_section(wing, &query.points, run)
                           : measure_wing(wing, built_in, symmetry_y, run));
     describe_drawing(
         &wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,

@@ -114,8 +114,8 @@ const Job WING_JOB = {
     .summary = "Inviscid flow round an airfoil or a wing, from Mach 0.1 to 3",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer or "
-                  "x,y), nacaXXXX,\n"
+    .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer, "
+                  "x,y or DXF), nacaXXXX(X),\n"
                   "onera-m6 or wing-body. With --mesh, give none.",
     .options = WING_OPTIONS,
     .settings_size = sizeof(WingSettings),

@@ -96,6 +96,9 @@ bool is_built_in_wing(const char *name);
 Status add_built_in_wing(const char *name, Surface *surface, Run *run); /* if it is one, in 3-D */
 Status load_wing(const Case *task, Wing *wing, Run *run);
 
+/* In section.c: the reference values in 2-D. `given` are the points in its file, if it has one. */
+Status measure_section(Wing *wing, const Outline *given, Run *run);
+
 /* The section, or the cut at that fraction of the semispan. */
 Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
                 Arena *arena, Run *run);
