@@ -32,12 +32,61 @@ static void plane_axes(int normal, int axes[3])
     axes[0] = normal == 0, axes[1] = normal == 2 ? 1 : 2, axes[2] = normal;
 }
 
+static double level_tolerance(const VectorTable *table, const int axes[3])
+{
+    return 1e-4 * range_of(table->values[COLUMN_X + axes[0]], table->count);
+}
+
+/* Some stresses without the others would give a pressure that only looks complete. */
+static Status check_stresses(VectorTable *table, TableUnits *units, const int axes[3], Run *run)
+{
+    static const char *const NAMES[] = {"uu", "vv", "ww", "vw", "uw", "uv"};
+    for (int d = 0; d < 3; ++d) {
+        double *rms = table->values[COLUMN_U_RMS + d];
+        if (!rms) continue;
+        for (int i = 0; i < table->count; ++i) rms[i] *= rms[i];
+        table->values[COLUMN_UU + d] = rms;
+        units->to_si[COLUMN_UU + d] = pow(units->to_si[COLUMN_U_RMS + d], 2);
+    }
+    const ColumnRole needed[3] = {COLUMN_UU + axes[0], COLUMN_UU + axes[1], COLUMN_VW + axes[2]};
+    for (int k = 0; k < 3; ++k)
+        if (table->values[needed[k]] && !table->values[needed[(k + 1) % 3]])
+            return BAD_INPUT(
+                run,
+                "%s:%d: the table has the Reynolds stress %s but not %s; with --columns, "
+                "name all three of the plane, or skip them with -",
+                table->path, table->lines[0], NAMES[needed[k] - COLUMN_UU],
+                NAMES[needed[(k + 1) % 3] - COLUMN_UU]);
+    return FUDO_OK;
+}
+
+/* Data in mm or mm/s that do not say so look like a huge plane, or a flow too fast to be of
+ * constant density. */
+static void warn_of_sizes(const TableUnits *units, const Plane *plane, Run *run)
+{
+    enum { WIDEST = 10, FASTEST = 200 }; /* m, m/s */
+    if (units->assumes_length) {
+        const Vec3 size = box_size(block_bounds(&plane->block));
+        if (greater(size.x, size.y) > WIDEST)
+            run_say(run, FUDO_WARNING,
+                    "the positions have no unit and are taken as metres, but a plane "
+                    "over %d m wide is unlikely; give --length-unit",
+                    WIDEST);
+    }
+    if (units->assumes_speed && plane_speed(plane) > FASTEST)
+        run_say(run, FUDO_WARNING,
+                "the velocities have no unit and are taken as m/s, but speeds of %s "
+                "of m/s are unlikely; give --velocity-unit",
+                plane_speed(plane) > 1000 ? "thousands" : "hundreds");
+}
+
 static Status check_table(PlaneReader *reader, Run *run)
 {
-    const VectorTable *table = &reader->table;
+    VectorTable *table = &reader->table;
     int axes[3];
     reader->normal = reader->files.normal >= 0 ? reader->files.normal : find_normal(table);
     plane_axes(reader->normal, axes);
+    say_columns(table, run);
     for (int k = 0; k < 4; ++k)
         if (!table->values[(k < 2 ? COLUMN_X : COLUMN_U) + axes[k % 2]])
             return BAD_INPUT(run,
@@ -51,6 +100,14 @@ static Status check_table(PlaneReader *reader, Run *run)
                 return BAD_INPUT(run, "%s:%d: %c is not a finite number", table->path,
                                  table->lines[i], "xyz"[axis]);
     TRY(find_units(table, &reader->files.units, &reader->units, run));
+    TRY(check_stresses(table, &reader->units, axes, run));
+    const double *u = table->values[COLUMN_U + axes[0]], *v = table->values[COLUMN_U + axes[1]],
+                 *level = table->values[COLUMN_X + axes[2]];
+    reader->fastest = 0;
+    for (int i = 0; i < table->count; ++i)
+        if (u[i] != v[i] && fabs(u[i]) + fabs(v[i]) < 1e9)
+            reader->fastest = greater(reader->fastest, greater(fabs(u[i]), fabs(v[i])));
+    reader->is_volume = level && range_of(level, table->count) > level_tolerance(table, axes);
 
     static const char *const RENAMINGS[] = {"; the CSV files call y and z \"x\" and \"y\"",
                                             "; the CSV files call z \"y\"", ""};
@@ -73,10 +130,22 @@ bool plane_reader_has_more(const PlaneReader *reader)
            reader->cgns.zone;
 }
 
+/* Passes over the rest of a zone that has failed. */
+static void skip_to_header(PlaneReader *reader)
+{
+    Run silent = {0};
+    char *line;
+    while (reader->lines.text.rest && lines_next(&reader->lines, &line, &silent) == FUDO_OK && line)
+        if (starts_header(line)) return lines_put_back(&reader->lines, line);
+    plane_reader_close(reader);
+}
+
 /* Leaves the table without rows after the last file. */
 static Status next_table(PlaneReader *reader, Run *run)
 {
     VectorTable *table = &reader->table;
+    if (reader->is_midway) skip_to_header(reader);
+    reader->is_midway = true;
     for (;; plane_reader_close(reader)) {
         if (!table->path) {
             if (reader->next_path == reader->files.path_count) return FUDO_OK;
@@ -97,16 +166,18 @@ static Status next_table(PlaneReader *reader, Run *run)
     ++reader->tables_in_file;
     reader->first_unread = 0;
     ALLOCATE(&table->arena, reader->is_read, table->count);
-    return check_table(reader, run);
+    TRY(check_table(reader, run));
+    reader->is_midway = false;
+    return FUDO_OK;
 }
 
 /* Selects the unread rows with the same level and frame as the first of them. Returns how many. */
 static int select_plane_rows(PlaneReader *reader, const int axes[3], int *rows)
 {
     const VectorTable *table = &reader->table;
-    const double *level = table->values[COLUMN_X + axes[2]], *frame = table->values[COLUMN_FRAME];
-    const double tolerance =
-        level ? 1e-4 * range_of(table->values[COLUMN_X + axes[0]], table->count) : 0;
+    const double *level = table->values[COLUMN_X + axes[2]],
+                 *frame = table->values[table->values[COLUMN_FRAME] ? COLUMN_FRAME : COLUMN_TIME];
+    const double tolerance = level ? level_tolerance(table, axes) : 0;
     const int first = reader->first_unread;
     int count = 0;
     for (int row = first; row < table->count; ++row)
@@ -118,14 +189,23 @@ static int select_plane_rows(PlaneReader *reader, const int axes[3], int *rows)
     return count;
 }
 
-/* Programs mark a missing vector with NaN, with 9.99e9, or with a code such as -999 in both
- * components. */
-static bool is_valid_vector(const VectorTable *table, const int axes[3], int row)
+/* A code is all nines, as -999 or 9999.99 is, or else far beyond the real components. */
+static bool is_code(double value, double fastest)
 {
+    if (!(fabs(value) >= 999)) return false;
+    char digits[32];
+    snprintf(digits, sizeof digits, "%g", fabs(value));
+    return !digits[strspn(digits, "9.")] || (fastest > 0 && fabs(value) > 2 * fastest);
+}
+
+/* Programs mark a missing vector with NaN, with 9.99e9, or with a code in both components. */
+static bool is_valid_vector(const PlaneReader *reader, const int axes[3], int row)
+{
+    const VectorTable *table = &reader->table;
     const double u = table->values[COLUMN_U + axes[0]][row],
                  v = table->values[COLUMN_U + axes[1]][row];
     if (table->flagged[row] ||
-        (u == v && (fabs(u) >= 999 || (u == 0 && table->layout.zero_is_invalid))))
+        (u == v && (is_code(u, reader->fastest) || (u == 0 && table->layout.zero_is_invalid))))
         return false;
     for (ColumnRole role = COLUMN_U; role <= COLUMN_UV; ++role)
         if (table->values[role] && !(fabs(table->values[role][row]) < 1e9)) return false;
@@ -158,10 +238,12 @@ static Status fit_grid(const PlaneReader *reader, const Block *known, PlaneRows 
         return BAD_INPUT(run, "%s:%d: the plane that starts here has fewer than 3 by 3 vectors",
                          table->path, line);
     if (!plane->block.nx)
-        return BAD_INPUT(run,
-                         "%s:%d: the %d points from here on lie on no grid; a curved grid needs "
-                         "all of its points, row by row. Are these the right columns?",
-                         table->path, line, selected->count);
+        return BAD_INPUT(
+            run,
+            "%s:%d: the %d points from here on lie on no grid. Scattered vectors, as of particle "
+            "tracking, must be interpolated to one first, and a curved grid needs "
+            "all of its points, row by row. Are these the right columns?",
+            table->path, line, selected->count);
     return FUDO_OK;
 }
 
@@ -178,10 +260,11 @@ static Status fill_field(const PlaneReader *reader, const PlaneRows *selected, C
 }
 
 /* A point may be listed twice, but only with the same vector. */
-static Status mark_valid_nodes(const VectorTable *table, const PlaneRows *selected, Plane *plane,
+static Status mark_valid_nodes(const PlaneReader *reader, const PlaneRows *selected, Plane *plane,
                                Run *run)
 {
     SCRATCH(scratch);
+    const VectorTable *table = &reader->table;
     const double *u = table->values[COLUMN_U + plane->axes[0]],
                  *v = table->values[COLUMN_U + plane->axes[1]];
     int *row_at_node; /* 1 + the row */
@@ -189,7 +272,7 @@ static Status mark_valid_nodes(const VectorTable *table, const PlaneRows *select
     ALLOCATE(&plane->arena, plane->known, block_size(&plane->block));
     for (int p = 0; p < selected->count; ++p) {
         const int row = selected->rows[p], node = selected->nodes[p], other = row_at_node[node] - 1;
-        const bool known = is_valid_vector(table, plane->axes, row);
+        const bool known = is_valid_vector(reader, plane->axes, row);
         if (other >= 0 &&
             (known != plane->known[node] || (known && (u[row] != u[other] || v[row] != v[other]))))
             return BAD_INPUT(run,
@@ -207,7 +290,7 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
     SCRATCH(scratch);
     const VectorTable *table = &reader->table;
     *plane = (Plane){0};
-    if (reader->first_unread >= table->count) TRY(next_table(reader, run));
+    if (reader->is_midway || reader->first_unread >= table->count) TRY(next_table(reader, run));
     if (!table->count) return FUDO_OK;
 
     int *axes = plane->axes;
@@ -219,8 +302,14 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
     ALLOCATE(&scratch, selected.nodes, selected.count);
     const double *level = table->values[COLUMN_X + axes[2]];
     plane->level = level ? level[selected.rows[0]] * reader->units.to_si[COLUMN_X + axes[2]] : NAN;
+    plane->is_slice = reader->is_volume;
+    const double *time = table->values[COLUMN_TIME];
+    plane->time =
+        time ? time[selected.rows[0]] * reader->units.to_si[COLUMN_TIME] : table->layout.time;
+    if ((time || table->layout.has_time) && isfinite(plane->time))
+        plane->clock = *unit_of(&table->layout, COLUMN_TIME) ? TIME_IN_SECONDS : TIME_WITHOUT_UNIT;
     TRY(fit_grid(reader, known, &selected, plane, run));
-    TRY(mark_valid_nodes(table, &selected, plane, run));
+    TRY(mark_valid_nodes(reader, &selected, plane, run));
 
     const double flip = reader->files.flip_v ? -1 : 1;
     const ColumnRole stresses[3] = {COLUMN_UU + axes[0], COLUMN_VW + axes[2], COLUMN_UU + axes[1]};
@@ -230,5 +319,6 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
         TRY(fill_field(reader, &selected, stresses[d], d == 1 ? flip : 1, plane, &plane->stress[d],
                        run));
     }
+    warn_of_sizes(&reader->units, plane, run);
     return fill_field(reader, &selected, COLUMN_P, 1, plane, &plane->pressure, run);
 }

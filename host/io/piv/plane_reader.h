@@ -23,10 +23,13 @@ typedef struct {
     int normal;
     uint8_t *is_read; /* for each row of the table */
     int first_unread;
+    double fastest; /* the largest component of a vector whose two differ */
+    bool is_volume; /* the table has several levels */
+    bool is_midway; /* a table has failed before its end */
 } PlaneReader;
 
 /* After the last plane, nx is 0. A plane whose points are a subset of the grid `known` is put on
- * that grid. */
+ * that grid. After bad input, the next call goes on with the next frame, zone or file. */
 Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *run);
 
 /* Whether the file that is being read may hold another plane. */

@@ -1,76 +1,101 @@
-/* What each column of a table of vectors holds, from its name. */
+/* Which columns of a table of vectors are used, and as what. */
 #include "core/limits.h"
 #include "io/piv/vector_table.h"
 
-#include <ctype.h>
 #include <math.h>
 
-/* The names of each column, in lower case, without blanks or punctuation. */
-static const char *const NAMES[COLUMN_UNUSED] = {
-    [COLUMN_X] = " x coordinatex positionx xposition xpos posx points0 ",
-    [COLUMN_Y] = " y coordinatey positiony yposition ypos posy points1 ",
-    [COLUMN_Z] = " z coordinatez positionz zposition zpos posz points2 ",
-    [COLUMN_U] = " u vx ux velocityx xvelocity velocityu uvelocity velocity0 u0 umean meanu ",
-    [COLUMN_V] = " v vy uy velocityy yvelocity velocityv vvelocity velocity1 u1 vmean meanv ",
-    [COLUMN_W] = " w vz uz velocityz zvelocity velocityw wvelocity velocity2 u2 wmean meanw ",
-    [COLUMN_UU] = " uu rxx reynoldsstressxx reynoldsstressrxx ",
-    [COLUMN_VV] = " vv ryy reynoldsstressyy reynoldsstressryy ",
-    [COLUMN_WW] = " ww rzz reynoldsstresszz reynoldsstressrzz ",
-    [COLUMN_VW] = " vw ryz reynoldsstressyz reynoldsstressryz ",
-    [COLUMN_UW] = " uw rxz reynoldsstressxz reynoldsstressrxz ",
-    [COLUMN_UV] = " uv rxy reynoldsstressxy reynoldsstressrxy ",
-    [COLUMN_P] = " p pressure ",
-    [COLUMN_FRAME] = " frame t time ",
-    [COLUMN_VALID] = " valid isvalid chc vectortype typevector vtkvalidpointmask ",
-    [COLUMN_MASK] = " mask masked flag flags invalid ",
-    [COLUMN_STATUS] = " status ",
-};
-
-/* "u/U_in" is u, and so is "Velocity:0". But "du/dx" is not, nor is "u'" or "|V|". */
-ColumnRole role_of(const char *name)
-{
-    char word[64] = " "; /* between blanks, as in NAMES */
-    size_t length = 1;
-    for (const char *c = name; *c && *c != '/' && length + 2 < sizeof word; ++c)
-        if (isalnum((unsigned char)*c)) word[length++] = (char)tolower((unsigned char)*c);
-    const bool is_derived = strchr(name, '|') || (length == 2 && strchr(name, '\''));
-    const bool is_numbered = length == 3 && isdigit((unsigned char)word[2]) && !strchr(name, ':');
-    word[length] = ' ';
-    for (ColumnRole role = 0; role < COLUMN_UNUSED && !is_derived && !is_numbered; ++role)
-        if (strstr(NAMES[role], word)) return role;
-    return COLUMN_UNUSED;
-}
-
-static int column_of(const TableLayout *layout, ColumnRole role)
+const Column *column_of(const TableLayout *layout, ColumnRole role)
 {
     for (int k = 0; k < layout->count; ++k)
-        if (layout->role[k] == role) return k;
-    return -1;
+        if (layout->role[k] == role) return &layout->columns[k];
+    return NULL;
 }
 
-bool has_column(const TableLayout *layout, ColumnRole role) { return column_of(layout, role) >= 0; }
+bool has_column(const TableLayout *layout, ColumnRole role) { return column_of(layout, role); }
 
-static bool is_in_pixels(const char *unit)
+const char *unit_of(const TableLayout *layout, ColumnRole role)
 {
-    return strcasestr(unit, "px") || strcasestr(unit, "pix");
+    const Column *column = column_of(layout, role);
+    return column && strcmp(column->unit, "-") != 0 ? column->unit : "";
 }
 
-/* Of two columns with one name the first counts, unless only the second is in physical units. */
-void name_columns(TableLayout *layout, const Heading *headings, int count)
+static bool is_physical(const Column *column)
 {
-    memset(layout->unit, 0, sizeof layout->unit);
+    const UnitWord *word = parse_unit(column->unit, unit_kind(column->role)).word;
+    return !column->is_ratio && !(word && isnan(word->si));
+}
+
+/* A "t" in another unit than time's is a temperature, or else only counts the frames. */
+static ColumnRole role_by_unit(const Column *column)
+{
+    if (column->role != COLUMN_TIME || (!*column->unit && !column->is_ratio)) return column->role;
+    const UnitWord *word = parse_unit(column->unit, UNIT_TIME).word;
+    if (word && !isnan(word->si)) return COLUMN_TIME;
+    char plain[sizeof column->unit];
+    plain_spelling(column->unit, plain);
+    const char *unit = plain + strspn(plain, " ");
+    return is_listed(unit, strlen(unit), "k c f degc degf kelvin celsius") ? COLUMN_UNUSED
+                                                                           : COLUMN_FRAME;
+}
+
+/* Of two columns with one meaning the first counts, unless only the second is in physical units.
+ * Root mean squares stand in for missing normal stresses, where there is a shear stress. */
+static void choose_columns(TableLayout *layout, int count)
+{
     layout->is_named = true;
     for (layout->count = 0; layout->count < count; ++layout->count) {
-        const Heading *heading = &headings[layout->count];
-        ColumnRole role = role_of(heading->name);
-        const int earlier = role < VALUE_COLUMNS ? column_of(layout, role) : -1;
-        if (earlier >= 0 && is_in_pixels(layout->unit[role]) && !is_in_pixels(heading->unit))
-            layout->role[earlier] = COLUMN_UNUSED;
-        else if (earlier >= 0)
+        const Column *column = &layout->columns[layout->count];
+        ColumnRole role = role_by_unit(column);
+        const Column *earlier = role < VALUE_COLUMNS ? column_of(layout, role) : NULL;
+        if (earlier && !is_physical(earlier) && is_physical(column))
+            layout->role[earlier - layout->columns] = COLUMN_UNUSED;
+        else if (earlier)
             role = COLUMN_UNUSED;
         layout->role[layout->count] = role;
-        if (role < VALUE_COLUMNS) memcpy(layout->unit[role], heading->unit, sizeof heading->unit);
     }
+    const bool has_shear = has_column(layout, COLUMN_UV) || has_column(layout, COLUMN_UW) ||
+                           has_column(layout, COLUMN_VW);
+    for (int d = 0; d < 3; ++d) {
+        const Column *rms = column_of(layout, COLUMN_U_RMS + d);
+        if (rms && (!has_shear || has_column(layout, COLUMN_UU + d)))
+            layout->role[rms - layout->columns] = COLUMN_UNUSED;
+    }
+}
+
+void name_columns(TableLayout *layout, const Heading *headings, int count)
+{
+    for (int k = 0; k < count; ++k) layout->columns[k] = column_named(&headings[k]);
+    choose_columns(layout, count);
+}
+
+void say_columns(const VectorTable *table, Run *run)
+{
+    static const char *const ROLES[] = {"x",     "y",  "z",     "u",    "v",     "w",     "uu",
+                                        "vv",    "ww", "vw",    "uw",   "uv",    "u_rms", "v_rms",
+                                        "w_rms", "p",  "frame", "time", "valid", "mask",  "status"};
+    const TableLayout *layout = &table->layout;
+    char lists[2][MESSAGE_SIZE] = {"", ""};
+    for (int k = 0; k < layout->count; ++k) {
+        const Column *column = &layout->columns[k];
+        const bool is_unused = layout->role[k] == COLUMN_UNUSED;
+        char *list = lists[is_unused], name[HEADING_SIZE + 2];
+        const size_t length = strlen(list);
+        if (*column->heading)
+            snprintf(name, sizeof name, "\"%s\"", column->heading);
+        else
+            snprintf(name, sizeof name, "column %d", k + 1);
+        snprintf(list + length, MESSAGE_SIZE - length, "%s%s%s%s%s", length ? ", " : "", name,
+                 is_unused ? "" : " is ", !is_unused && column->is_negated ? "-" : "",
+                 is_unused ? "" : ROLES[layout->role[k]]);
+        const Column *taken = column->role <= COLUMN_UV ? column_of(layout, column->role) : NULL;
+        if (is_unused && taken && is_physical(column) &&
+            strcmp(taken->heading, column->heading) != 0)
+            run_say(run, FUDO_WARNING,
+                    "\"%s\" is taken as %s, and %s is not used; --columns chooses", taken->heading,
+                    ROLES[column->role], name);
+    }
+    run_say(run, FUDO_NOTE, "Columns: %s", lists[0]);
+    if (*lists[1]) run_say(run, FUDO_NOTE, "Columns that are not used: %s", lists[1]);
 }
 
 Status check_columns(const char *names, Run *run)
@@ -78,15 +103,15 @@ Status check_columns(const char *names, Run *run)
     Heading headings[MOST_CELLS_IN_ROW];
     const int count = row_headings(names, headings);
     for (int k = 0; k < count; ++k) {
-        const char *name = headings[k].name;
-        const ColumnRole role = role_of(name);
+        const char *name = headings[k].text;
+        const ColumnRole role = column_named(&headings[k]).role;
         if (role == COLUMN_UNUSED && *name && !is_listed(name, strlen(name), "- _ skip"))
             return BAD_INPUT(run,
                              "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, "
-                             "frame, valid, mask, or - to skip",
+                             "frame, time, valid, mask, or - to skip",
                              name);
         for (int other = 0; other < k && role < VALUE_COLUMNS; ++other)
-            if (role_of(headings[other].name) == role)
+            if (column_named(&headings[other]).role == role)
                 return BAD_INPUT(run, "--columns: %s is given twice", name);
     }
     return FUDO_OK;
@@ -96,18 +121,32 @@ void impose_columns(TableLayout *layout, const char *names)
 {
     Heading headings[MOST_CELLS_IN_ROW] = {0};
     const int named = row_headings(names, headings);
-    for (int k = 0; k < named && k < layout->count; ++k) /* the file may know the unit */
-        if (!*headings[k].unit && layout->role[k] < VALUE_COLUMNS)
-            memcpy(headings[k].unit, layout->unit[layout->role[k]], sizeof headings[k].unit);
-    name_columns(layout, headings, named > layout->count ? named : layout->count);
+    const int count = named > layout->count ? named : layout->count;
+    for (int k = 0; k < count; ++k) {
+        Column column = column_named(&headings[k]);
+        const Column own = k < layout->count ? layout->columns[k] : (Column){0};
+        memcpy(column.heading, own.heading, sizeof own.heading);
+        if (!*column.unit)
+            memcpy(column.unit, own.unit, sizeof own.unit); /* the file may know it */
+        column.is_negated |= own.is_negated && own.role == column.role;
+        layout->columns[k] = column;
+    }
+    choose_columns(layout, count);
 }
 
 void set_units(TableLayout *layout, const char *length, const char *velocity)
 {
-    for (int d = 0; d < 3; ++d) {
-        snprintf(layout->unit[COLUMN_X + d], sizeof layout->unit[0], "%.23s", length);
-        snprintf(layout->unit[COLUMN_U + d], sizeof layout->unit[0], "%.23s", velocity);
-    }
+    for (int k = 0; k < layout->count; ++k)
+        if (layout->role[k] <= COLUMN_W)
+            set_column_unit(&layout->columns[k], layout->role[k] <= COLUMN_Z ? length : velocity);
+}
+
+void table_store(VectorTable *table, int row, ColumnRole role, double value)
+{
+    if (role < VALUE_COLUMNS)
+        table->values[role][row] = value;
+    else if (role != COLUMN_UNUSED)
+        table->flagged[row] |= is_flag_set(role, value);
 }
 
 bool is_flag_set(ColumnRole role, double value)

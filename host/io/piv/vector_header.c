@@ -2,22 +2,16 @@
 #include "geometry/vector.h"
 #include "io/piv/vector_table.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 
-static bool is_tecplot_record(const char *line)
-{
-    size_t length = 0;
-    while (isalnum((unsigned char)line[length])) ++length;
-    return is_listed(line, length, "title variables zone filetype datasetauxdata text geometry");
-}
+enum { LONGEST_NAMES = 4096 };
 
 /* Whether the line names two coordinates and a velocity. */
 static bool names_vectors(const Heading *headings, int count)
 {
     int coordinates = 0, velocities = 0;
     for (int k = 0; k < count; ++k) {
-        const ColumnRole role = role_of(headings[k].name);
+        const ColumnRole role = column_named(&headings[k]).role;
         coordinates += role <= COLUMN_Z;
         velocities += role >= COLUMN_U && role <= COLUMN_W;
     }
@@ -27,78 +21,10 @@ static bool names_vectors(const Heading *headings, int count)
 bool starts_header(const char *line)
 {
     Heading headings[MOST_CELLS_IN_ROW];
+    if (strchr("+-.0123456789", *line)) return false;
     return is_tecplot_record(line) || after_prefix(line, "#DaVis") ||
            after_prefix(line, "PIVlab") || after_prefix(line, ">>*") ||
            names_vectors(headings, row_headings(line, headings));
-}
-
-/* What follows `key =`, where the key is a whole word outside quotes; or NULL. */
-static const char *value_of(const char *text, const char *key)
-{
-    bool quoted = false;
-    for (const char *at = text; *at; ++at) {
-        quoted = *at != '\n' && quoted != (*at == '"');
-        if (quoted || !after_prefix(at, key) || (at > text && isalnum((unsigned char)at[-1])))
-            continue;
-        const char *after = at + strlen(key) + strspn(at + strlen(key), " \t");
-        if (*after == '=') return after + 1 + strspn(after + 1, " \t\n");
-    }
-    return NULL;
-}
-
-static double number_of(const char *text, const char *key)
-{
-    const char *value = value_of(text, key);
-    return value ? strtod(value + (*value == '"'), NULL) : 0;
-}
-
-/* Tecplot's VARIABLES: quoted names, or bare ones up to the end of the line. */
-static int list_variables(const char *at, Heading *headings)
-{
-    const bool quoted = *at == '"' || *at == '\'';
-    int count = 0;
-    while (count < MOST_CELLS_IN_ROW &&
-           (quoted ? *at == '"' || *at == '\'' : *at && *at != '\n' && !is_tecplot_record(at))) {
-        const int length = (int)strcspn(at + quoted, !quoted ? ", \t\n" : *at == '"' ? "\"" : "'");
-        headings[count++] = heading_of(at + quoted, length);
-        at += quoted + length;
-        at += quoted && *at;
-        at += strspn(at, quoted ? ",; \t\n" : ", \t");
-    }
-    return count;
-}
-
-static Status read_tecplot(const char *text, const Text *header_end, TableLayout *layout, Run *run)
-{
-    const char *variables = value_of(text, "variables");
-    if (variables) {
-        Heading headings[MOST_CELLS_IN_ROW];
-        name_columns(layout, headings, list_variables(variables, headings));
-        const bool is_davis = strstr(variables, "\"Vx\""),
-                   is_insight = strstr(variables, "\"CHC\"");
-        layout->format = is_davis ? "DaVis Tecplot" : is_insight ? "TSI Insight" : "Tecplot";
-        layout->usual_length_unit = is_davis ? "mm" : NULL;
-        layout->zero_is_invalid = is_davis && !has_column(layout, COLUMN_VALID);
-        layout->pulse_seconds = 1e-6 * number_of(text, "MicrosecondsPerDeltaT");
-        layout->pixel_metres = 1e-6 * number_of(text, "MicrometersPerPixelX");
-    }
-    const char *packing =
-        value_of(text, "datapacking") ? value_of(text, "datapacking") : value_of(text, "f");
-    const char *type = value_of(text, "zonetype") ? value_of(text, "zonetype") : packing;
-    if ((type && after_prefix(type, "fe")) || value_of(text, "varsharelist") ||
-        strcasestr(text, "cellcentered"))
-        return BAD_LINE(run, header_end,
-                        "this Tecplot zone has elements, cell-centred values or shared variables; "
-                        "export an ordered zone with every value at its nodes");
-    layout->is_block = packing && after_prefix(packing, "block");
-    const double i = greater(number_of(text, "i"), 1), j = greater(number_of(text, "j"), 1),
-                 k = greater(number_of(text, "k"), 1);
-    if (i * j * k > 1e9) return BAD_LINE(run, header_end, "the zone's I, J and K are too large");
-    layout->row_count = i * j * k > 1 ? (int)(i * j * k) : 0;
-    layout->row_length = (i > 1) + (j > 1) + (k > 1) == 2 ? (int)(i > 1 ? i : j) : 0;
-    if (layout->is_block && (!layout->row_count || !layout->count))
-        return BAD_LINE(run, header_end, "a BLOCK zone needs VARIABLES, I and J");
-    return FUDO_OK;
 }
 
 /* #DaVis 8.1.6 2D-vector 32 64 64 "position" "mm" "position" "mm" "velocity" "m/s". Later versions
@@ -121,24 +47,105 @@ static void read_davis(const char *line, TableLayout *layout)
     if (rows * count_in_row < 1e9) layout->row_count = (int)greater(rows * count_in_row, 0);
 }
 
-/* A row of names, or the row of units under one. */
-static void read_headings(const char *line, bool follows_names, TableLayout *layout)
+static bool is_unit(const char *text)
+{
+    return parse_unit(text, UNIT_SPEED).word || parse_unit(text, UNIT_TIME).word;
+}
+
+/* Where blanks both separate the headings and lie within them, puts a tab between headings. Either
+ * each ends with its unit in brackets, or a word joins the last if the two make a known heading. */
+static void mark_headings(char *line, bool by_brackets)
+{
+    char *start = line + strspn(line, "#%! ");
+    for (char *at = start; (at = strchr(at, ' '));) {
+        char *next = at + strspn(at, " ");
+        const int length = (int)strcspn(next, " ");
+        const Heading word = heading_of(next, length),
+                      joined = heading_of(start, (int)(next - start) + length);
+        const bool is_closed = at > line && strchr(")]", at[-1]),
+                   opens = *next == '[' || *next == '(';
+        const bool goes_on = by_brackets ? !is_closed
+                                         : *next == '/' || at[-1] == '/' || is_unit(word.text) ||
+                                               (column_named(&word).role == COLUMN_UNUSED &&
+                                                column_named(&joined).role != COLUMN_UNUSED);
+        if (!opens && !goes_on) *at = '\t', start = next;
+        at = next;
+    }
+}
+
+/* The headings of a line, cut so that there are `columns` of them if that can be done. A label such
+ * as "Columns:" may stand in front. */
+static int fit_headings(const char *line, int columns, Heading *headings)
+{
+    const char *label_end = strpbrk(line, ":=");
+    for (int way = 0; way < (label_end ? 6 : 3); ++way) {
+        char marked[LONGEST_NAMES];
+        snprintf(marked, sizeof marked, "#%s",
+                 (way % 2 && label_end ? label_end + 1 : line + (*line == '!')));
+        const int marking = label_end ? way / 2 : way;
+        if (marking && !strpbrk(marked, "\t;,")) mark_headings(marked, marking == 2);
+        if (row_headings(marked, headings) == columns) return columns;
+    }
+    return row_headings(line, headings);
+}
+
+/* The lines of a plain table's header that matter. */
+typedef struct {
+    char names[LONGEST_NAMES], units[LONGEST_NAMES];
+    int line;
+    bool is_known;
+} HeaderLines;
+
+static bool is_row_of_units(const char *line)
+{
+    Heading headings[MOST_CELLS_IN_ROW];
+    int units = 0;
+    const int count = row_headings(line, headings);
+    for (int k = 0; k < count; ++k) units += is_unit(headings[k].text);
+    return units >= 2 && 3 * units > count && !names_vectors(headings, count);
+}
+
+/* Known names come before unknown ones, a plain line before a comment, and else the last. */
+static void consider_line(const char *line, int number, HeaderLines *header)
 {
     Heading headings[MOST_CELLS_IN_ROW];
     const int count = row_headings(line, headings);
-    if (names_vectors(headings, count)) {
-        name_columns(layout, headings, count);
-        layout->may_be_pixels = *line == '#' && has_column(layout, COLUMN_MASK);
-        if (layout->may_be_pixels) layout->format = "OpenPIV";
-        if (strcasestr(line, "vector type")) layout->format = "PIVlab";
-    } else if (follows_names && !is_comment(line)) {
-        for (int k = 0; k < count && k < layout->count; ++k) {
-            const char *unit = headings[k].name + strspn(headings[k].name, "[(");
-            if (layout->role[k] < VALUE_COLUMNS && !*layout->unit[layout->role[k]])
-                snprintf(layout->unit[layout->role[k]], sizeof layout->unit[0], "%.*s",
-                         (int)lesser((double)strcspn(unit, ")]"), 23), unit);
-        }
+    const bool is_known = names_vectors(headings, count);
+    if (header->line && !*header->units && is_row_of_units(line)) {
+        snprintf(header->units, LONGEST_NAMES, "%s", line);
+    } else if (count &&
+               (!header->line || is_known > header->is_known ||
+                (is_known == header->is_known && is_comment(line) <= is_comment(header->names)))) {
+        snprintf(header->names, LONGEST_NAMES, "%s", line);
+        *header->units = '\0';
+        header->line = number, header->is_known = is_known;
+    } else if (header->is_known && number == header->line + 1 && !is_comment(line)) {
+        snprintf(header->units, LONGEST_NAMES, "%s", line);
     }
+}
+
+static void use_header(const HeaderLines *header, int columns, TableLayout *layout)
+{
+    Heading headings[MOST_CELLS_IN_ROW];
+    const int count = fit_headings(header->names, columns, headings);
+    if (!header->line || (!header->is_known && layout->is_named)) return;
+    if (header->is_known || count == columns) name_columns(layout, headings, count);
+    const int units = fit_headings(header->units, layout->count, headings);
+    for (int k = 0; k < units && k < layout->count; ++k)
+        if (!*layout->columns[k].unit) set_column_unit(&layout->columns[k], headings[k].text);
+    layout->is_named = header->is_known;
+    layout->unknown_line = header->is_known ? 0 : header->line;
+    snprintf(layout->unknown_header, sizeof layout->unknown_header, "%.95s", header->names);
+    layout->may_be_pixels = *header->names == '#' && has_column(layout, COLUMN_MASK);
+    if (layout->may_be_pixels) layout->format = "OpenPIV";
+    if (strcasestr(header->names, "vector type")) layout->format = "PIVlab";
+}
+
+/* Whether the last of these records is unfinished, so that a line of numbers goes on with it. */
+static bool is_open_ended(const char *text, size_t length)
+{
+    const char *opening = strrchr(text, '(');
+    return length > 1 && (text[length - 2] == '=' || (opening && !strpbrk(opening, ")\"")));
 }
 
 Status read_header(Lines *lines, TableLayout *layout, Run *run)
@@ -146,33 +153,47 @@ Status read_header(Lines *lines, TableLayout *layout, Run *run)
     SCRATCH(scratch);
     enum { LONGEST_HEADER = 1 << 16 };
     char *tecplot, *line;
+    HeaderLines *header;
     size_t length = 0;
+    Row row = {0};
     ALLOCATE(&scratch, tecplot, LONGEST_HEADER + 1);
+    ALLOCATE(&scratch, header, 1);
     layout->row_count = layout->row_length = 0;
     if (!layout->format) layout->format = "a plain table";
-    for (bool follows_names = false;;) {
+    for (bool is_drawing = false;;) {
         TRY(lines_next(lines, &line, run));
-        if (!line) return FUDO_OK;
-        Row row;
+        if (!line) break;
         row_read(line, layout->count, &row);
         if (row.count == 0) continue;
-        if (!is_comment(line) && !starts_header(line) && is_mostly_numbers(&row)) break;
-        const bool was_named = layout->is_named;
+        const bool is_data = length ? strchr("+-.0123456789", *line) || is_mostly_numbers(&row)
+                                    : is_mostly_numbers(&row);
+        if (is_data && !is_comment(line) && !(row.words && starts_header(line)) &&
+            !(length && (strchr(line, '=') || is_open_ended(tecplot, length)))) {
+            if (is_drawing) continue;
+            break;
+        }
+        if (after_prefix(line, "zone") && strcasestr(tecplot, "varsharelist"))
+            break; /* it shares all */
         const bool starts_tecplot =
-            is_tecplot_record(line) && (strchr(line, '=') || after_prefix(line, "zone"));
-        if (after_prefix(line, "#DaVis"))
+            is_tecplot_record(line) &&
+            (strchr(line, '=') || is_listed(line, strcspn(line, " ,\t"), "zone variables") ||
+             layout->zone.number);
+        if (after_prefix(line, "#DaVis")) {
             read_davis(line, layout);
-        else if (after_prefix(line, ">>*HEADER*<<"))
+        } else if (after_prefix(line, ">>*HEADER*<<")) {
             layout->format = "Dantec";
-        else if (!is_comment(line) && (length || starts_tecplot))
+        } else if (!is_comment(line) && (length || starts_tecplot)) {
+            is_drawing = is_in_tecplot_drawing(line, is_drawing);
             length = (size_t)lesser(
                 (double)length + snprintf(tecplot + length, LONGEST_HEADER - length, "%s\n", line),
                 LONGEST_HEADER - 1);
-        else
-            read_headings(line, follows_names, layout);
-        follows_names = layout->is_named && !was_named;
+        } else if (!length || !layout->zone.number) {
+            consider_line(line, lines->text.line, header);
+        }
     }
+    if (!line && !strcasestr(tecplot, "varsharelist")) return FUDO_OK;
     lines_put_back(lines, line);
+    if (!layout->zone.number || !length) use_header(header, row.count, layout);
     const Text header_end = {.path = lines->text.path, .line = lines->text.line - 1};
-    return length ? read_tecplot(tecplot, &header_end, layout, run) : FUDO_OK;
+    return length ? read_tecplot_header(tecplot, &header_end, layout, run) : FUDO_OK;
 }

@@ -1,6 +1,7 @@
 /* Measured vectors as a file lists them: before their grid is known, and in the file's units. */
 #pragma once
 
+#include "io/piv/unit_names.h"
 #include "io/text/lines.h"
 #include "io/text/row.h"
 
@@ -16,9 +17,13 @@ typedef enum {
     COLUMN_WW,
     COLUMN_VW,
     COLUMN_UW,
-    COLUMN_UV, /* each is COLUMN_VW + the axis that it leaves out */
+    COLUMN_UV,    /* each is COLUMN_VW + the axis that it leaves out */
+    COLUMN_U_RMS, /* the roots of uu, vv and ww */
+    COLUMN_V_RMS,
+    COLUMN_W_RMS,
     COLUMN_P,
     COLUMN_FRAME,
+    COLUMN_TIME,
     VALUE_COLUMNS,
     COLUMN_VALID = VALUE_COLUMNS, /* above 0 for a good vector */
     COLUMN_MASK,                  /* 0 for a good vector */
@@ -26,18 +31,39 @@ typedef enum {
     COLUMN_UNUSED
 } ColumnRole;
 
+/* What a heading says of its column. */
+typedef struct {
+    char heading[HEADING_SIZE], unit[24];
+    ColumnRole role;
+    bool is_ratio, is_negated; /* as "x/c" and "-u'v'" are */
+} Column;
+
+typedef struct {
+    int number; /* from 1; 0 if the file is not Tecplot's */
+    int size[3];
+    enum { UNSTATED_PACKING, POINT_PACKING, BLOCK_PACKING } packing;
+
+    /* For each variable. `source` is the zone that it is shared with, or 0. */
+    int source[MOST_CELLS_IN_ROW], is_passive[MOST_CELLS_IN_ROW], is_centred[MOST_CELLS_IN_ROW];
+} TecplotZone;
+
 typedef struct {
     const char *format; /* its name, for the user */
     int count;          /* of columns; 0 until it is known */
-    ColumnRole role[MOST_CELLS_IN_ROW];
-    char unit[VALUE_COLUMNS][24];
+    Column columns[MOST_CELLS_IN_ROW];
+    ColumnRole role[MOST_CELLS_IN_ROW]; /* unused where another column is taken instead */
+    char unknown_header[96];            /* a line that was not understood */
+    int unknown_line;
     const char *usual_length_unit; /* of this format, where the file names none; or NULL */
     bool is_named, zero_is_invalid, may_be_pixels;
     double pulse_seconds, pixel_metres; /* 0 if the file does not say */
 
     /* Of the zone that follows. */
     int row_length, row_count; /* 0 if the file does not say */
-    bool is_block;             /* Tecplot's BLOCK packing: one whole column after another */
+    bool has_time;
+    double time;
+    TecplotZone zone;
+    struct KeptZone *kept_zones; /* in the arena of the file's lines */
 } TableLayout;
 
 typedef struct {
@@ -50,9 +76,16 @@ typedef struct {
     Arena arena;
 } VectorTable;
 
-/* In vector_columns.c. */
-ColumnRole role_of(const char *name);
+/* In column_names.c. */
+Column column_named(const Heading *heading);
+void set_column_unit(Column *column, const char *text); /* which may be in brackets */
+UnitKind unit_kind(ColumnRole role);
+
+/* In vector_columns.c. column_of() is NULL, and unit_of() empty, if there is no such column. */
+const Column *column_of(const TableLayout *layout, ColumnRole role);
+const char *unit_of(const TableLayout *layout, ColumnRole role);
 bool has_column(const TableLayout *layout, ColumnRole role);
+void say_columns(const VectorTable *table, Run *run);
 void name_columns(TableLayout *layout, const Heading *headings, int count);
 void set_units(TableLayout *layout, const char *length, const char *velocity);
 
@@ -65,10 +98,29 @@ Status check_columns(const char *names, Run *run);
 
 /* Resizes the columns to `count` rows, keeping their contents. */
 Status table_reserve(VectorTable *table, int count, Run *run);
+void table_store(VectorTable *table, int row, ColumnRole role, double value);
 
 /* In vector_header.c: reads on to the first row of numbers, which is put back. */
 Status read_header(Lines *lines, TableLayout *layout, Run *run);
 bool starts_header(const char *line);
+
+/* In tecplot_header.c. */
+bool is_tecplot_record(const char *line);
+int list_variables(const char *at, Heading *headings); /* quoted or bare */
+Status read_tecplot_header(char *text, const Text *place, TableLayout *layout, Run *run);
+
+/* Whether numbers after this text belong to a GEOMETRY record, given whether those before did. */
+bool is_in_tecplot_drawing(const char *text, bool was);
+
+/* In tecplot_zone.c. */
+Status read_tecplot_zone(Lines *lines, VectorTable *table, Run *run);
+
+/* In vector_text.c. The next row of this zone; its count is 0 after the last. */
+Status next_row(Lines *lines, int columns, Row *row, char **line, Run *run);
+
+/* Restores the empty cells at the end of a row. Returns whether it then has that many columns. */
+bool fill_row(Row *row, const char *line, const Text *text, int columns);
+Status check_row(Row *row, const char *line, const Text *text, const TableLayout *layout, Run *run);
 
 /* Each reads the file's next zone or frame; after the last, the table has no rows. A text file's
  * table keeps its layout from one call to the next. `columns` is --columns, or NULL. */

@@ -4,16 +4,7 @@
 
 #include <math.h>
 
-static void store(VectorTable *table, int row, ColumnRole role, double value)
-{
-    if (role < VALUE_COLUMNS)
-        table->values[role][row] = value;
-    else if (role != COLUMN_UNUSED)
-        table->flagged[row] |= is_flag_set(role, value);
-}
-
-/* The next row of this zone; its count is 0 after the last. */
-static Status next_row(Lines *lines, int columns, Row *row, char **line, Run *run)
+Status next_row(Lines *lines, int columns, Row *row, char **line, Run *run)
 {
     for (;;) {
         row->count = 0;
@@ -32,9 +23,12 @@ static Status next_row(Lines *lines, int columns, Row *row, char **line, Run *ru
 /* The words that programs write in place of a missing number. */
 static bool has_missing_value_word(const char *line)
 {
-    static const char *const MARKS[] = {"nan", "n/a", "na", "null", "none", "#ind", "#inf", "--"};
-    for (int k = 0; k < COUNT_OF(MARKS); ++k)
-        if (strcasestr(line, MARKS[k])) return true;
+    static const char BETWEEN[] = ",;\" \t";
+    for (size_t length; (length = strcspn(line += strspn(line, BETWEEN), BETWEEN)); line += length)
+        if (is_listed(line, length,
+                      "n/a #n/a na <na> n.a. null #null! none missing masked -- --- nanq qnan") ||
+            memmem(line, length, "#IN", 3) || memmem(line, length, "#QNAN", 5))
+            return true;
     return false;
 }
 
@@ -45,26 +39,28 @@ static int count_of(const char *line, char mark)
     return count;
 }
 
-/* Restores the empty cells at the end of a row, and rejects a row that does not fit the layout. */
-static Status check_row(Row *row, const char *line, const Text *text, const TableLayout *layout,
-                        Run *run)
+bool fill_row(Row *row, const char *line, const Text *text, int columns)
 {
-    const int separators = layout->count - 1;
-    if (row->count < layout->count &&
-        (count_of(line, strchr(line, ';') ? ';' : ',') == separators ||
-         count_of(line, '\t') + text->end_tabs == separators))
-        for (; row->count < layout->count; ++row->count) {
+    if (row->count < columns && (count_of(line, strchr(line, ';') ? ';' : ',') == columns - 1 ||
+                                 count_of(line, '\t') + text->end_tabs == columns - 1))
+        for (; row->count < columns; ++row->count) {
             row->at[row->count] = NAN;
             row->empty |= (uint64_t)1 << row->count;
         }
-    if (row->count != layout->count &&
+    return row->count == columns;
+}
+
+Status check_row(Row *row, const char *line, const Text *text, const TableLayout *layout, Run *run)
+{
+    if (!fill_row(row, line, text, layout->count) &&
         !(layout->count == MOST_CELLS_IN_ROW && row->count > layout->count))
         return BAD_LINE(run, text,
                         "this row has %d values, and the table has %d columns: \"%.60s\"",
                         row->count, layout->count, line);
     for (int k = 0; k < layout->count; ++k) {
         if (isfinite(row->at[k]) || layout->role[k] == COLUMN_UNUSED) continue;
-        if (layout->role[k] <= COLUMN_Z || layout->role[k] == COLUMN_FRAME)
+        if (layout->role[k] <= COLUMN_Z || layout->role[k] == COLUMN_FRAME ||
+            layout->role[k] == COLUMN_TIME)
             return BAD_LINE(run, text,
                             "column %d is a coordinate, and must be a finite number: \"%.60s\"",
                             k + 1, line);
@@ -89,7 +85,7 @@ static Status read_rows(Lines *lines, Row *row, char *line, VectorTable *table, 
             TRY(table_reserve(table, capacity, run));
         }
         for (int k = 0; k < layout->count; ++k)
-            store(table, table->count, layout->role[k], row->at[k]);
+            table_store(table, table->count, layout->role[k], row->at[k]);
         table->lines[table->count++] = lines->text.line;
         TRY(next_row(lines, layout->count, row, &line, run));
     }
@@ -97,33 +93,6 @@ static Status read_rows(Lines *lines, Row *row, char *line, VectorTable *table, 
     return BAD_INPUT(run, "%s:%d: the header announces %d vectors, and %d follow%s", table->path,
                      table->lines[table->count - 1], layout->row_count, table->count,
                      table->count < layout->row_count ? "; is the file cut short?" : "");
-}
-
-/* Tecplot's values may wrap over lines: column by column in a BLOCK zone, else point by point. */
-static Status read_wrapped_rows(Lines *lines, Row *row, char *line, VectorTable *table, Run *run)
-{
-    const TableLayout *layout = &table->layout;
-    const long rows = layout->row_count, total = rows * layout->count;
-    long taken = 0;
-    TRY(check_fits(200.0 * (double)rows, "the plane", table->path, run));
-    TRY(table_reserve(table, layout->row_count, run));
-    while (row->count) {
-        if (row->words || row->count > MOST_CELLS_IN_ROW)
-            return BAD_LINE(run, &lines->text, "expected up to %d numbers, not \"%.60s\"",
-                            MOST_CELLS_IN_ROW, line);
-        for (int k = 0; k < row->count; ++k, ++taken) {
-            if (taken >= total) continue;
-            const int at = (int)(layout->is_block ? taken % rows : taken / layout->count);
-            store(table, at, layout->role[layout->is_block ? taken / rows : taken % layout->count],
-                  row->at[k]);
-            if (!table->lines[at]) table->lines[at] = lines->text.line;
-        }
-        TRY(next_row(lines, 0, row, &line, run));
-    }
-    table->count = layout->row_count;
-    if (taken == total) return FUDO_OK;
-    return BAD_LINE(run, &lines->text, "the zone needs %ld numbers, and has %ld%s", total, taken,
-                    taken < total ? "; is the file cut short?" : "");
 }
 
 static bool are_integers_within(const double *values, int count, double low, double high)
@@ -156,6 +125,32 @@ static Status check_openpiv_columns(VectorTable *table, Run *run)
     for (int i = 0; fifth && sixth && i < table->count; ++i)
         table->flagged[i] = sixth[i] != 0 || (!is_ratio && fifth[i] != 0);
     table->values[COLUMN_UU] = table->values[COLUMN_VV] = NULL;
+    if (fifth) table->layout.role[4] = sixth && !is_ratio ? COLUMN_MASK : COLUMN_UNUSED;
+    if (sixth) table->layout.role[5] = COLUMN_MASK;
+    return FUDO_OK;
+}
+
+/* The columns are taken as x, y, u and v, unless a name that is known says otherwise. */
+static Status assume_columns(const VectorTable *table, TableLayout *layout, Run *run)
+{
+    static const ColumnRole USUAL[] = {COLUMN_X, COLUMN_Y, COLUMN_U, COLUMN_V};
+    for (int k = 0; layout->unknown_line && k < layout->count; ++k)
+        if (k < 4 ? layout->role[k] != COLUMN_UNUSED && layout->role[k] != USUAL[k]
+                  : layout->role[k] <= COLUMN_W)
+            return BAD_INPUT(run,
+                             "%s:%d: the header \"%s\" has names that are not known; name the "
+                             "columns, as in --columns y,x,u,v",
+                             table->path, layout->unknown_line, layout->unknown_header);
+    if (layout->unknown_line)
+        run_say(run, FUDO_WARNING,
+                "the header \"%s\" does not name the columns in known words, and they "
+                "are taken as x, y, u, v; if they are not, give --columns",
+                layout->unknown_header);
+    layout->format = "x, y, u, v without a header";
+    impose_columns(layout, layout->count == 4   ? "x,y,u,v"
+                           : layout->count == 5 ? "x,y,u,v,uu"
+                                                : "x,y,u,v,uu,vv");
+    layout->is_named = false;
     return FUDO_OK;
 }
 
@@ -165,6 +160,11 @@ Status read_text_table(Lines *lines, const char *columns, VectorTable *table, Ru
     Row row;
     char *line;
     TRY(read_header(lines, layout, run));
+    if (layout->zone.number && layout->row_count && layout->is_named && layout->count &&
+        (layout->count < MOST_CELLS_IN_ROW || layout->zone.packing == BLOCK_PACKING)) {
+        if (columns) impose_columns(layout, columns);
+        return read_tecplot_zone(lines, table, run);
+    }
     TRY(next_row(lines, layout->count, &row, &line, run));
     if (!row.count) return FUDO_OK;
     const bool is_unnamed = !layout->is_named && !columns;
@@ -173,19 +173,12 @@ Status read_text_table(Lines *lines, const char *columns, VectorTable *table, Ru
         if (is_unnamed && row.count < 4)
             return BAD_LINE(run, &lines->text, "a row needs x, y, u and v, and this has %d values",
                             row.count);
-        name_columns(layout, (Heading[MOST_CELLS_IN_ROW]){0},
-                     row.count < MOST_CELLS_IN_ROW ? row.count : MOST_CELLS_IN_ROW);
+        if (layout->count != row.count)
+            name_columns(layout, (Heading[MOST_CELLS_IN_ROW]){0},
+                         row.count < MOST_CELLS_IN_ROW ? row.count : MOST_CELLS_IN_ROW);
     }
-    if (is_unnamed) {
-        layout->format = "x, y, u, v without a header";
-        impose_columns(layout, row.count == 4   ? "x,y,u,v"
-                               : row.count == 5 ? "x,y,u,v,uu"
-                                                : "x,y,u,v,uu,vv");
-    }
+    if (is_unnamed) TRY(assume_columns(table, layout, run));
     if (columns) impose_columns(layout, columns);
-    const bool is_wrapped =
-        layout->is_block || (layout->row_length && row.count < layout->count && !strchr(line, ','));
-    TRY((is_wrapped ? read_wrapped_rows : read_rows)(lines, &row, line, table, run));
-    layout->is_named = !is_unnamed;
+    TRY(read_rows(lines, &row, line, table, run));
     return is_unnamed ? check_openpiv_columns(table, run) : FUDO_OK;
 }

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     double to_si[VALUE_COLUMNS];
+    bool assumes_length, assumes_speed; /* to be in SI */
     char description[256];
 } TableUnits;
 

@@ -1,24 +1,32 @@
 #include "io/text/lines.h"
 
+#include "core/limits.h"
+
 #include <errno.h>
 
 enum { CHUNK_BYTES = 1 << 18 };
 
 /* Moves the last chunk's unfinished line to the front, refills the buffer, and ends the text at its
- * last line end. */
+ * last line end. The buffer grows to hold a longer line. */
 static Status read_chunk(Lines *lines, Run *run)
 {
     char *chunk = lines->chunk;
     chunk[lines->used] = lines->saved_byte;
     lines->filled -= lines->used;
     memmove(chunk, chunk + lines->used, lines->filled);
-    lines->filled += fread(chunk + lines->filled, 1, CHUNK_BYTES - lines->filled, lines->stream);
+    lines->filled += fread(chunk + lines->filled, 1, lines->size - lines->filled, lines->stream);
     if (ferror(lines->stream))
         return BAD_INPUT(run, "%s: cannot read it: %s", lines->text.path, strerror(errno));
     lines->used = lines->filled;
     if (!feof(lines->stream)) {
         const char *end = memrchr(chunk, '\n', lines->filled);
         if (!end) end = memrchr(chunk, '\r', lines->filled - 1);
+        if (!end && !memchr(chunk, '\0', lines->filled)) {
+            TRY(check_fits(4.0 * (double)lines->size, "a line", lines->text.path, run));
+            RESIZE(&lines->arena, lines->chunk, (lines->size *= 2) + 1);
+            lines->used = 0, lines->saved_byte = *lines->chunk;
+            return read_chunk(lines, run);
+        }
         if (!end)
             return BAD_INPUT(run, "%s:%d: this is not a line of text", lines->text.path,
                              lines->text.line + 1);
@@ -39,7 +47,7 @@ static Status start_text(Lines *lines, FileBytes bytes, Run *run)
 
 Status lines_open(Lines *lines, const char *path, Run *run)
 {
-    *lines = (Lines){.text.path = path, .stream = fopen(path, "rb")};
+    *lines = (Lines){.text.path = path, .size = CHUNK_BYTES, .stream = fopen(path, "rb")};
     if (!lines->stream) return BAD_INPUT(run, "%s: cannot open it: %s", path, strerror(errno));
     ALLOCATE(&lines->arena, lines->chunk, CHUNK_BYTES + 1);
     TRY(read_chunk(lines, run));

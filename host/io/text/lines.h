@@ -7,8 +7,8 @@ typedef struct {
     Text text; /* its path and line number are the file's */
     FILE *stream;
     char *chunk, *put_back;
-    size_t used, filled; /* bytes of the chunk: in complete lines, and in all */
-    char saved_byte;     /* chunk[used], which the text's terminating zero replaces */
+    size_t used, filled, size; /* bytes of the chunk: in complete lines, read, and in all */
+    char saved_byte;           /* chunk[used], which the text's terminating zero replaces */
     Arena arena;
 } Lines;
 

@@ -32,6 +32,8 @@ static char separator_of(const char *line)
     return strpbrk(line, " \t") ? ' ' : ',';
 }
 
+bool has_decimal_commas(const char *line) { return separator_of(line) != ','; }
+
 /* Plain decimals of up to 15 digits are exact in one multiplication or division (Clinger 1990).
  * Returns the end of such a number, or NULL. */
 static const char *parse_plain_number(const char *at, double *number)
@@ -56,7 +58,7 @@ static const char *parse_plain_number(const char *at, double *number)
     return at;
 }
 
-static bool parse_any_number(const char *at, const char *end, double *number)
+bool parse_number(const char *at, const char *end, double *number)
 {
     char word[64], *stop;
     size_t length = 0;
@@ -108,7 +110,7 @@ static void read_cells(const char *at, char separator, Row *row)
         } else {
             const Cell cell = cell_at(at, separator);
             const bool is_empty = cell.start == cell.end;
-            if (is_empty || !parse_any_number(cell.start, cell.end, &number)) {
+            if (is_empty || !parse_number(cell.start, cell.end, &number)) {
                 number = NAN;
                 *(is_empty ? &row->empty : &row->words) |= bit;
             } else {
@@ -174,9 +176,10 @@ static void copy_trimmed(char *to, size_t room, const char *from, const char *en
 Heading heading_of(const char *text, int length)
 {
     static const char UNITS[] = "m mm cm um in ft px pix pixel pixels s";
-    Heading heading = {"", ""};
+    Heading heading = {0};
     char whole[128];
     copy_trimmed(whole, sizeof whole, text, text + length);
+    copy_trimmed(heading.text, sizeof heading.text, text, text + length);
     char *end = whole + strlen(whole), *name_end = end;
     char *last_word = strrchr(whole, ' ') ? strrchr(whole, ' ') : strrchr(whole, '_');
     char *opening =
@@ -206,7 +209,8 @@ int row_headings(const char *line, Heading *headings)
         Cell cell = cell_at(at, separator);
         const char *after = cell.next && separator == ' ' ? skip_blanks(cell.next, '\0') : "";
         if (*after == '[' || *after == '(') { /* a unit belongs to the name before it */
-            const Cell unit = cell_at(after, separator);
+            const char *closing = strchr(after, *after == '[' ? ']' : ')');
+            const Cell unit = cell_at(closing ? closing : after, separator);
             cell.end = unit.end, cell.next = unit.next;
         }
         headings[count++] = heading_of(cell.start, (int)(cell.end - cell.start));

@@ -25,13 +25,21 @@ bool is_mostly_numbers(const Row *row);
 /* Starts with #, % or !, but not as a spreadsheet's #DIV/0! or #N/A does. */
 bool is_comment(const char *line);
 
+/* Whether a comma in this line is a decimal mark, not a separator. */
+bool has_decimal_commas(const char *line);
+
+/* Whether the text from `at` to `end` is one number. */
+bool parse_number(const char *at, const char *end, double *number);
+
 /* Stores up to `most` numbers. Returns how many the line has, or -1 if a cell is not a number. */
 int line_numbers(const char *line, double *numbers, int most);
 
 /* "U [m/s]", "u (m/s)" and "U m/s" are each the name "u" and the unit "m/s". */
+enum { HEADING_SIZE = 64 };
 typedef struct {
     char name[48]; /* in lower case */
     char unit[24];
+    char text[HEADING_SIZE]; /* as it was written */
 } Heading;
 
 Heading heading_of(const char *text, int length);

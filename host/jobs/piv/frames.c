@@ -11,17 +11,23 @@ static bool is_one_record(const PivSettings *settings)
 Status read_frame(Piv *piv, Frame *frame, Run *run)
 {
     PHASE("reading");
-    const bool has_grid = is_one_record(piv->settings) && piv->solver.worker_count;
+    const bool has_grid =
+        (is_one_record(piv->settings) || piv->has_times) && piv->solver.worker_count;
     *frame = (Frame){.number = piv->frames_read};
     if (piv->settings->average && piv->task->cancel(piv->task->user))
         return run_set_error(run, "stopped as asked"), FUDO_STOPPED;
     TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : NULL, &frame->plane, run));
     if (!frame->plane.block.nx) return FUDO_OK;
+    if (has_grid && !same_block(&piv->solver.block, &frame->plane.block)) {
+        if (is_one_record(piv->settings))
+            return BAD_INPUT(
+                run, "%s: frame %d has another grid than the first, and --%s needs one for all",
+                frame->plane.path, piv->frames_read + 1,
+                piv->settings->average ? "average" : "frame-rate");
+        run_say(run, FUDO_WARNING, "frames on different grids give each other no time derivative");
+    }
+    piv->has_times = frame->plane.clock;
     ++piv->frames_read;
-    if (has_grid && !same_block(&piv->solver.block, &frame->plane.block))
-        return BAD_INPUT(
-            run, "%s: frame %d has another grid than the first, and --%s needs one for all",
-            frame->plane.path, piv->frames_read, piv->settings->average ? "average" : "frame-rate");
     return FUDO_OK;
 }
 
@@ -155,13 +161,46 @@ bool is_wanted(const Piv *piv, const Plane *plane)
            fabs(plane->level - level) < 0.05 * block_spacing(&plane->block);
 }
 
-/* The offset of b from a: in time, or along the normal. 0 if they are no neighbours. */
-static double offset_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
+/* From a to b: by --frame-rate, else by the times in the files. 0 if it is not known. */
+static double time_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
+{
+    const Plane *from = &a->plane, *to = &b->plane;
+    const double by_rate = (b->number - a->number) / piv->settings->frame_rate;
+    const double stated = from->clock && to->clock ? to->time - from->time : 0;
+    const bool may_count = to->clock == TIME_WITHOUT_UNIT && from->time == floor(from->time) &&
+                           to->time == floor(to->time);
+    if (!isnan(by_rate)) {
+        if (stated != 0 && !may_count && fabs(stated - by_rate) > 0.02 * by_rate)
+            run_say(run, FUDO_WARNING,
+                    "--frame-rate is used, though the times in the files give another");
+        return by_rate;
+    }
+    if (stated != 0 && may_count)
+        run_say(run, FUDO_WARNING,
+                "the times are whole numbers without a unit, and may only count the "
+                "frames; for the time derivative, give --frame-rate");
+    else if (stated != 0 && to->clock == TIME_WITHOUT_UNIT)
+        run_say(run, FUDO_NOTE, "Times in s (assumed)");
+    return may_count ? 0 : stated;
+}
+
+/* From a to b along the normal; 0 if they are no neighbours. */
+static double gap_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
 {
     enum { FARTHEST_PLANE = 8 }; /* in cells */
     const bool is_timed = !isnan(piv->settings->frame_rate);
-    if (is_at_level(&a->plane, b->plane.level)) return is_timed ? 1 / piv->settings->frame_rate : 0;
     const double gap = b->plane.level - a->plane.level;
+    const bool is_later = a->plane.clock && b->plane.clock && a->plane.time != b->plane.time;
+    if (!piv->settings->plane)
+        run_say(run, FUDO_WARNING,
+                "the planes of a volume are solved apart, each on its own level of "
+                "pressure, so compare pressures only within one plane");
+    if (is_timed || is_later)
+        run_say(run, FUDO_WARNING,
+                "%s not applied to a series of volumes: their planes are solved as steady",
+                is_timed ? "--frame-rate is" : "the times are");
+    if (is_later || (gap * a->offset[0] > 0 && a->plane.path != b->plane.path))
+        return 0; /* the next volume */
     const char *hindrance = is_timed ? "--frame-rate is given"
                             : !a->plane.velocity[2] || !b->plane.velocity[2]
                                 ? "the velocity across them is not given"
@@ -177,11 +216,19 @@ static double offset_between(const Piv *piv, const Frame *a, const Frame *b, Run
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run)
 {
     for (Frame *frame = frames; frame + 1 < frames + count; ++frame) {
-        const double offset = offset_between(piv, frame, frame + 1, run);
+        const bool is_across = !is_at_level(&frame->plane, frame[1].plane.level);
+        double offset = (is_across ? gap_between : time_between)(piv, frame, frame + 1, run);
+        if (frame->offset[0] != 0 && frame->across_planes != is_across) offset = 0;
+        if (!is_across && offset * frame->offset[0] > 0)
+            run_say(run, FUDO_WARNING,
+                    "the frames are not in the order of their times, so some have a "
+                    "coarse time derivative; give them in order");
         frame[0].beside[1] = offset != 0 && offset * frame->offset[0] <= 0 ? frame + 1 : NULL;
         frame[1].beside[0] = offset != 0 ? frame : NULL;
         frame[0].offset[1] = offset, frame[1].offset[0] = -offset;
-        for (int k = 0; k < 2 && offset != 0; ++k)
-            frame[k].across_planes = isnan(piv->settings->frame_rate);
+        for (int k = 0; k < 2; ++k) {
+            frame[k].plane.is_slice |= is_across;
+            if (offset != 0) frame[k].across_planes = is_across;
+        }
     }
 }

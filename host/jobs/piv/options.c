@@ -96,6 +96,7 @@ Status resolve_piv_options(Piv *piv, Run *run)
 {
     PivSettings *settings = piv->settings;
     TRY(refuse_clashes(settings, run));
+    warn_if_unused(piv->task, settings->noise, "samples seed", "without --noise", run);
     if (settings->max_iterations == AUTOMATIC)
         settings->max_iterations = settings->solver == SOR ? 200000 : 2000;
     piv->reader.files = (PlaneFiles){
@@ -110,6 +111,8 @@ Status resolve_piv_options(Piv *piv, Run *run)
     if (settings->plane) TRY(parse_plane(settings->plane, piv, run));
     if (settings->noise) TRY(parse_noise(settings->noise, &piv->noise, run));
     piv->noise.seed = settings->seed;
+    warn_if_unused(piv->task, !settings->noise || piv->noise.kind != GAIN_NOISE, "samples seed",
+                   "on a gain, which is not random", run);
     if (settings->noise && piv->noise.kind == GAIN_NOISE)
         settings->samples = 2; /* they are all alike */
 

@@ -26,6 +26,12 @@ typedef struct {
     Arena arena;
 } FrameFields;
 
+/* A frame of a series that could not be read. */
+typedef struct {
+    int number, point;
+    const char *file, *error;
+} BadFrame;
+
 typedef struct {
     Case *task;
     PivSettings *settings;
@@ -35,7 +41,10 @@ typedef struct {
     Noise noise;
     double wanted_level;            /* of --plane, in the file's unit; else NaN */
     int frames_read, points, grids; /* so far */
-    bool is_series, has_folder;
+    bool is_series, has_folder, has_times;
+    int first_good; /* the first point that is no bad frame */
+    BadFrame *bad;
+    int bad_count, bad_points; /* the first `bad_points` of them have their points */
 
     /* Frames that wait for a batch to fill. The first `solved` of them are only neighbours. */
     Frame *window;
@@ -67,6 +76,7 @@ void name_piv_file(const Piv *piv, int point, const char *suffix, char *name);
 Status open_piv_folder(Piv *piv, const Frame *first, Run *run);
 Status write_tables(const Piv *piv, const PressureTask *tasks, int count, Run *run);
 Status write_frame(Piv *piv, const Frame *frame, Run *run);
+Status write_bad_frame(Piv *piv, const BadFrame *bad, Run *run);
 
 /* At z = 0, or with no z at all. */
 static inline bool is_xy_plane(const Plane *plane)
@@ -76,6 +86,7 @@ static inline bool is_xy_plane(const Plane *plane)
 
 static inline double time_of(const Piv *piv, const Frame *frame)
 {
+    if (frame->plane.clock && isnan(piv->settings->frame_rate)) return frame->plane.time;
     return frame->number / (isnan(piv->settings->frame_rate) ? 1 : piv->settings->frame_rate);
 }
 
@@ -88,6 +99,7 @@ Status keep_frame_fields(Piv *piv, const FrameFields *fields, Run *run);
 Status serialise_frame(Record *record, void *state, Run *run);
 
 /* In warnings.c. */
+void warn_of_order(const Piv *piv, Run *run);
 void warn_of_frame(const Piv *piv, const Frame *frame, Run *run);
 
 /* In report.c. */

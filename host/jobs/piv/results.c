@@ -94,11 +94,11 @@ static Status add_point(Piv *piv, const Frame *frame, const char *file, Run *run
         &piv->summary,
         json_pack("{si ss so* so* si si si si si si si ss so* so* sf so* so* so* so* sb si ss ss}",
                   "frame", frame->number + 1, "file", file, "time",
-                  real_if(!isnan(piv->settings->frame_rate), time_of(piv, frame)), "level",
-                  real_if(*level, plane->level), "nx", plane->block.nx, "ny", plane->block.ny,
-                  "vectors", size, "invalid", invalid, "outliers", frame->outliers, "unsolved",
-                  unsolved, "regions", frame->regions, "terms", terms_of(piv, frame), "p_min",
-                  real_if(true, low), "p_max", real_if(true, high), "depression",
+                  real_if(!isnan(piv->settings->frame_rate) || plane->clock, time_of(piv, frame)),
+                  "level", real_if(*level, plane->level), "nx", plane->block.nx, "ny",
+                  plane->block.ny, "vectors", size, "invalid", invalid, "outliers", frame->outliers,
+                  "unsolved", unsolved, "regions", frame->regions, "terms", terms_of(piv, frame),
+                  "p_min", real_if(true, low), "p_max", real_if(true, high), "depression",
                   isfinite(depression) ? depression : 0, "p_std_mean",
                   real_if(is_noisy, noise->mean_deviation), "p_std_max",
                   real_if(is_noisy, noise->largest_deviation), "p_error_max",
@@ -131,10 +131,21 @@ Status open_piv_folder(Piv *piv, const Frame *first, Run *run)
                     json_pack("{si si}", "cells", (block->nx - 1) * (block->ny - 1), "nodes",
                               block_size(block)),
                     run));
-    piv->has_folder = true;
+    piv->has_folder = true, piv->first_good = first->point;
     return summary_open_folder(piv->task, &piv->summary,
                                piv->is_series ? piv->task->input_count : 1,
                                24.0 * block_size(block), run);
+}
+
+Status write_bad_frame(Piv *piv, const BadFrame *bad, Run *run)
+{
+    piv->fields = (FrameFields){0};
+    run_say(run, FUDO_WARNING, "frame %d failed, and the series goes on without it: %s",
+            bad->number + 1, bad->error);
+    return summary_add_point(&piv->summary,
+                             json_pack("{si ss sb ss}", "frame", bad->number + 1, "file", bad->file,
+                                       "converged", false, "error", bad->error),
+                             run);
 }
 
 Status write_frame(Piv *piv, const Frame *frame, Run *run)

@@ -60,7 +60,7 @@ static Status open_series(Piv *piv, const FrameFields *fields, Run *run)
     SeriesGrid grid = grid_of(fields);
     grid.reference = reference, grid.has_steps = piv->frames_read > 1;
     name_piv_file(piv, piv->summary.index, "cgns", piv->cgns_name);
-    if (piv->summary.index == 0) strcpy(piv->cgns_name, "pressure.cgns");
+    if (piv->summary.index == piv->first_good) strcpy(piv->cgns_name, "pressure.cgns");
     piv->cgns_level = fields->level;
     piv->cgns_grid = fields->grid;
     return cgns_series_open(piv->summary.folder, piv->cgns_name, &grid, &piv->cgns, run);
@@ -104,9 +104,12 @@ Status serialise_frame(Record *record, void *state, Run *run)
     if (!record->is_read) return serialise_fields(record, &piv->fields, run);
     FrameFields fields = {0};
     Status status = serialise_fields(record, &fields, run);
-    if (status == FUDO_OK && !record->is_broken) status = add_to_series(piv, &fields, run);
+    const bool is_bad = !fields.block.nx;
+    if (status == FUDO_OK && !record->is_broken && !is_bad)
+        status = add_to_series(piv, &fields, run);
     arena_free(&fields.arena);
     TRY(status);
-    NEED(!json_array_append_new(piv->cgns_names, json_string(piv->cgns_name)));
+    NEED(!json_array_append_new(piv->cgns_names,
+                                is_bad ? json_null() : json_string(piv->cgns_name)));
     return FUDO_OK;
 }

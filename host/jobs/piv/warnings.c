@@ -1,21 +1,150 @@
 /* Where a pressure can look right and be wrong. A series gives each warning once. */
 #include "jobs/piv/piv.h"
 
-/* With v the wrong way up, u_x + v_y turns into u_x - v_y: a smooth field, but not the flow. */
-static void warn_of_handedness(const Frame *frame, Run *run)
+#include <ctype.h>
+#include <stdlib.h>
+
+/* Whether two paths differ only in their numbers, and the first of those that differs falls. */
+static bool counts_down(const char *a, const char *b)
+{
+    double step = 0;
+    while (*a && *b) {
+        if (isdigit((unsigned char)*a) && isdigit((unsigned char)*b)) {
+            const bool is_decimal =
+                a[strspn(a, "0123456789")] == '.' && b[strspn(b, "0123456789")] == '.';
+            const double from =
+                is_decimal ? strtod(a, (char **)&a) : (double)strtoull(a, (char **)&a, 10);
+            const double to =
+                is_decimal ? strtod(b, (char **)&b) : (double)strtoull(b, (char **)&b, 10);
+            if (step == 0) step = to - from;
+        } else if (*a++ != *b++) {
+            return false;
+        }
+    }
+    return *a == *b && step < 0;
+}
+
+void warn_of_order(const Piv *piv, Run *run)
+{
+    const char **paths = piv->task->inputs;
+    for (int k = 1; k < piv->task->input_count && !piv->settings->average; ++k)
+        if (!strstr(paths[k], "/fd/") && counts_down(paths[k - 1], paths[k]))
+            return run_say(
+                run, FUDO_WARNING,
+                "%s comes after %s: the frames are taken as given, not in the order of their "
+                "numbers. To sort them, list them with $(ls -v ...)",
+                paths[k], paths[k - 1]);
+}
+
+/* The velocity, averaged over squares of `width` nodes to lower its noise, and for a slice also the
+ * rate at which the flow across it stretches. */
+typedef struct {
+    Block block;
+    uint8_t *known;
+    double *u, *v, *stretch;
+    Arena arena;
+} CoarsePlane;
+
+static bool coarsen(const Frame *frame, int width, CoarsePlane *coarse)
 {
     const Plane *plane = &frame->plane;
-    double as_read = 0, flipped = 0;
-    for (int n = 0, size = block_size(&plane->block); n < size; n += 1 + size / 50021 * 2) {
-        Vec3 u, v;
-        if (!block_gradient(&plane->block, plane->velocity[0], plane->known, n, &u)) continue;
-        block_gradient(&plane->block, plane->velocity[1], plane->known, n, &v);
-        as_read += fabs(u.x + v.y), flipped += fabs(u.x - v.y);
+    const int nx = plane->block.nx / width, ny = plane->block.ny / width, size = nx * ny;
+    double *all = arena_allocate(&coarse->arena, (size_t)6 * size, sizeof *all);
+    coarse->known = arena_allocate(&coarse->arena, size, 1);
+    if (!all || !coarse->known || nx < 3 || ny < 3) return false;
+    coarse->block = (Block){.nx = nx, .ny = ny, .x = all, .y = all + size};
+    coarse->u = coarse->block.y + size, coarse->v = coarse->u + size,
+    coarse->stretch = coarse->v + size;
+    const int side = frame->beside[1] != NULL;
+    const Plane *beside =
+        frame->across_planes && frame->beside[side] ? &frame->beside[side]->plane : NULL;
+    for (int c = 0; c < size; ++c) {
+        double sums[5] = {0};
+        int count = 0;
+        for (int k = 0; k < width * width; ++k) {
+            const int n =
+                c % nx * width + k % width + (c / nx * width + k / width) * plane->block.nx;
+            if (!plane->known[n] || (beside && !beside->known[n])) continue;
+            ++count;
+            sums[0] += plane->block.x[n], sums[1] += plane->block.y[n];
+            sums[2] += plane->velocity[0][n], sums[3] += plane->velocity[1][n];
+            if (beside)
+                sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) / frame->offset[side];
+        }
+        coarse->known[c] = 4 * count > 3 * width * width;
+        for (int k = 0; k < 5 && count; ++k) all[(size_t)k * size + c] = sums[k] / count;
     }
-    if (flipped < 0.7 * as_read)
-        run_say(run, FUDO_WARNING,
-                "the flow would conserve mass much better with v reversed. If y runs down the "
-                "image while v points up, give --flip-v (or leave it out, if you gave it)");
+    return true;
+}
+
+/* Continuity makes v_y the opposite of u_x + w_z; with v the wrong way up they are alike. Noise
+ * adds nothing to their product, and its share of their squares falls on a coarser grid. */
+static bool has_reversed_v(const CoarsePlane *plane, bool is_coarse)
+{
+    double product = 0, squares = 0, as_read = 0, flipped = 0;
+    int count = 0;
+    for (int n = 0; n < block_size(&plane->block); ++n) {
+        Vec3 u, v;
+        if (!block_gradient(&plane->block, plane->u, plane->known, n, &u)) continue;
+        block_gradient(&plane->block, plane->v, plane->known, n, &v);
+        const double rest = u.x + plane->stretch[n];
+        product += rest * v.y, squares += rest * rest + v.y * v.y, ++count;
+        as_read += fabs(rest + v.y), flipped += fabs(rest - v.y);
+    }
+    return flipped < 0.7 * as_read && (!is_coarse || 2 * product * sqrt(count) > 4 * squares);
+}
+
+/* A steady plane flow keeps its vorticity along each streamline, but for viscosity. This one does
+ * not if most of the vorticity's gradient lies along them, and the vorticity is no mere noise. */
+static bool carries_vortices(CoarsePlane *plane, double viscosity)
+{
+    const int size = block_size(&plane->block);
+    double *vorticity = plane->stretch + size, spin = 0, strain = 0, along = 0, all = 0, alike = 0;
+    uint8_t *known = arena_allocate(&plane->arena, size, 1);
+    for (int n = 0; known && n < size; ++n) {
+        Vec3 u, v;
+        known[n] = block_gradient(&plane->block, plane->u, plane->known, n, &u) &&
+                   block_gradient(&plane->block, plane->v, plane->known, n, &v);
+        if (!known[n]) continue;
+        vorticity[n] = v.x - u.y;
+        spin += vorticity[n] * vorticity[n], strain += dot(u, u) + dot(v, v);
+        if (n) alike += vorticity[n] * vorticity[n - 1];
+    }
+    double diffusion = 0;
+    for (int n = 0; known && n < size; ++n) {
+        Vec3 slope;
+        if (!block_gradient(&plane->block, vorticity, known, n, &slope)) continue;
+        const Vec3 velocity = vec3(plane->u[n], plane->v[n], 0);
+        along += pow(dot(velocity, slope), 2), all += dot(velocity, velocity) * dot(slope, slope);
+        diffusion += pow(viscosity * dot(slope, slope), 2);
+    }
+    return spin > 0.2 * strain && alike > 0.6 * spin && along > 0.2 * all &&
+           along * spin > 1e3 * diffusion * size;
+}
+
+static void warn_of_flow(const Piv *piv, const Frame *frame, Run *run)
+{
+    const Plane *plane = &frame->plane;
+    const bool is_lone =
+        !frame->beside[0] && !frame->beside[1] && !plane->stress[0] && !plane->is_slice;
+    bool fits = !plane->is_slice || frame->across_planes; /* else continuity lacks a term */
+    for (int width = 1 + (int)sqrt(block_size(&plane->block)) / 300, pass = 0; fits;
+         width += 1 + width / 2, ++pass) {
+        CoarsePlane coarse = {0};
+        fits = coarsen(frame, width, &coarse) && pass < 7;
+        if (fits && has_reversed_v(&coarse, pass > 0))
+            run_say(run, FUDO_WARNING,
+                    "the flow would conserve mass much better with v reversed. If y runs down the "
+                    "image while v points up, give --flip-v (or leave it out, if you gave it)");
+        else if (fits && is_lone && !pass && carries_vortices(&coarse, piv->settings->viscosity))
+            run_say(run, FUDO_WARNING,
+                    "a lone snapshot is solved as steady, but its vorticity changes along the "
+                    "streamlines, "
+                    "as where vortices are carried by. The pressure lacks their time derivative: "
+                    "give a "
+                    "series and --frame-rate, or --average");
+        arena_free(&coarse.arena);
+    }
 }
 
 void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
@@ -28,7 +157,7 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
         known += plane->known[n];
         still += plane->known[n] && plane->velocity[0][n] == 0 && plane->velocity[1][n] == 0;
     }
-    if (frame->point == 0) warn_of_handedness(frame, run);
+    if (frame->point == piv->first_good) warn_of_flow(piv, frame, run);
     if (frame->regions == 0)
         run_say(run, FUDO_WARNING, "a frame has no two by two good vectors, and so no pressure");
     if (frame->regions > 1)

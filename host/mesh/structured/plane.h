@@ -6,8 +6,11 @@
 typedef struct {
     const char *path;
     Block block;
-    int axes[3];  /* the file's axes that are the block's x and y, and its normal */
-    double level; /* along that normal; NaN if the file has no such coordinate */
+    int axes[3];   /* the file's axes that are the block's x and y, and its normal */
+    double level;  /* along that normal; NaN if the file has no such coordinate */
+    bool is_slice; /* of a volume */
+    enum { NO_TIME, TIME_WITHOUT_UNIT, TIME_IN_SECONDS } clock;
+    double time;
 
     /* By node, and zero where it is not `known`. */
     uint8_t *known;
