@@ -118,6 +118,7 @@ static bool carries_vortices(CoarsePlane *plane, double viscosity)
         along += pow(dot(velocity, slope), 2), all += dot(velocity, velocity) * dot(slope, slope);
         diffusion += pow(viscosity * dot(slope, slope), 2);
     }
+    /* The last test is of a Reynolds number, on the length over which the vorticity changes. */
     return spin > 0.2 * strain && alike > 0.6 * spin && along > 0.2 * all &&
            along * spin > 1e3 * diffusion * size;
 }
@@ -138,7 +139,7 @@ static void warn_of_flow(const Piv *piv, const Frame *frame, Run *run)
                     "image while v points up, give --flip-v (or leave it out, if you gave it)");
         else if (fits && is_lone && !pass && carries_vortices(&coarse, piv->settings->viscosity))
             run_say(run, FUDO_WARNING,
-                    "a lone snapshot is solved as steady, but its vorticity changes along the "
+                    "a snapshot is solved as steady, but its vorticity changes along the "
                     "streamlines, "
                     "as where vortices are carried by. The pressure lacks their time derivative: "
                     "give a "
