@@ -203,7 +203,7 @@ def test_a_bad_frame_leaves_the_others(piv, options):
     good = ["x,y,u,v\n" + lines(moving(k / 1000)) for k in range(5)]
     whole = piv(good, "--frame-rate", 1000, out="whole")
     run = piv(
-        ["", good[1], good[2][:-40], good[3], "x,y\n"], "--frame-rate", 1000, *options, status=3
+        ["", good[1], good[2] + "1,2", good[3], "x,y\n"], "--frame-rate", 1000, *options, status=3
     )
     assert ["error" in point for point in run.points] == [True, False, True, False, True]
     assert span(run.points[3]) == approx(span(whole.points[3]), rel=1e-4)

@@ -99,6 +99,11 @@ static Status check_table(PlaneReader *reader, Run *run)
             if (!(fabs(table->values[COLUMN_X + axis][i]) < 1e15))
                 return BAD_INPUT(run, "%s:%d: %c is not a finite number", table->path,
                                  table->lines[i], "xyz"[axis]);
+    for (ColumnRole role = COLUMN_FRAME; role <= COLUMN_TIME; ++role)
+        for (int i = 0; table->values[role] && i < table->count; ++i)
+            if (!isfinite(table->values[role][i]))
+                return BAD_INPUT(run, "%s:%d: the frame or time is not a finite number",
+                                 table->path, table->lines[i]);
     TRY(find_units(table, &reader->files.units, &reader->units, run));
     TRY(check_stresses(table, &reader->units, axes, run));
     const double *u = table->values[COLUMN_U + axes[0]], *v = table->values[COLUMN_U + axes[1]],

@@ -181,6 +181,8 @@ Status read_tecplot_header(char *text, const Text *place, TableLayout *layout, R
 {
     const char *variables = value_of(text, "variables"), *zone = text;
     if (variables) read_variables(text, variables, layout);
+    if (find_word(text, "text geometry"))
+        run_say(run, FUDO_NOTE, "Tecplot's TEXT and GEOMETRY records are not used");
     layout->zone = (TecplotZone){.number = layout->zone.number + 1};
     for (const char *at = text; (at = find_word(at, "zone"));) zone = at += word_length(at);
     const char *end = zone > text ? find_word(zone, "text geometry customlabels") : NULL;

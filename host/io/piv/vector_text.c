@@ -26,7 +26,8 @@ static bool has_missing_value_word(const char *line)
     static const char BETWEEN[] = ",;\" \t";
     for (size_t length; (length = strcspn(line += strspn(line, BETWEEN), BETWEEN)); line += length)
         if (is_listed(line, length,
-                      "n/a #n/a na <na> n.a. null #null! none missing masked -- --- nanq qnan") ||
+                      "n/a #n/a na <na> n.a. null #null! #div/0! #num! #value! #name? none missing "
+                      "masked -- --- nanq qnan") ||
             memmem(line, length, "#IN", 3) || memmem(line, length, "#QNAN", 5))
             return true;
     return false;

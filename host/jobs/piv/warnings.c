@@ -110,16 +110,18 @@ static bool carries_vortices(CoarsePlane *plane, double viscosity)
         spin += vorticity[n] * vorticity[n], strain += dot(u, u) + dot(v, v);
         if (n) alike += vorticity[n] * vorticity[n - 1];
     }
-    double diffusion = 0;
+    double diffusion = 0, before = 0;
     for (int n = 0; known && n < size; ++n) {
         Vec3 slope;
         if (!block_gradient(&plane->block, vorticity, known, n, &slope)) continue;
         const Vec3 velocity = vec3(plane->u[n], plane->v[n], 0);
-        along += pow(dot(velocity, slope), 2), all += dot(velocity, velocity) * dot(slope, slope);
+        along += dot(velocity, slope) * before; /* neighbours share no noise */
+        before = dot(velocity, slope);
+        all += dot(velocity, velocity) * dot(slope, slope);
         diffusion += pow(viscosity * dot(slope, slope), 2);
     }
     /* The last test is of a Reynolds number, on the length over which the vorticity changes. */
-    return spin > 0.2 * strain && alike > 0.6 * spin && along > 0.2 * all &&
+    return spin > 0.2 * strain && alike > 0.6 * spin && along > 0.15 * all &&
            along * spin > 1e3 * diffusion * size;
 }
 
