@@ -144,10 +144,8 @@ static void split_heading(const char *text, Column *column)
             set_column_unit(column, unit);
         } else if (role != COLUMN_UNUSED && text[cut] == '/') {
             column->role = role, column->is_ratio = true;
-        } else if (!*column->unit && (is_bracketed(unit) || parse_unit(unit, UNIT_SPEED).word)) {
+        } else if (parse_unit(unit, UNIT_SPEED).word || (!*column->unit && is_bracketed(unit))) {
             set_column_unit(column, unit); /* --columns may yet name it */
-        } else if (text[cut] != '/' && parse_unit(unit, UNIT_SPEED).word) {
-            set_column_unit(column, unit);
         }
     }
 }

@@ -57,7 +57,7 @@ static Status read_numbers(Lines *lines, const TableLayout *layout, int width, N
         char *line;
         TRY(next_row(lines, width, &row, &line, run));
         if (!row.count) return FUDO_OK;
-        const bool is_whole = width == layout->count && numbers->count % width == 0 &&
+        const bool is_whole = width && width == layout->count && numbers->count % width == 0 &&
                               !strchr(line, '*') && (!row.words || !strstr(line, " #")) &&
                               (!numbers->count ? row.count == width : numbers->starts_whole) &&
                               fill_row(&row, line, &lines->text, width);
@@ -78,7 +78,7 @@ static Status check_count(const Numbers *numbers, int width, Text place, Run *ru
 {
     const char *hint = numbers->count < numbers->needed ? "; is the file cut short?" : "";
     if (numbers->count == numbers->needed) return FUDO_OK;
-    if (numbers->starts_whole && !numbers->ragged_line)
+    if (width && numbers->starts_whole && !numbers->ragged_line)
         return BAD_LINE(run, &place, "the header announces %ld vectors, and %ld follow%s",
                         numbers->needed / width, numbers->count / width, hint);
     if (numbers->starts_whole)

@@ -111,7 +111,9 @@ static void consider_line(const char *line, int number, HeaderLines *header)
     Heading headings[MOST_CELLS_IN_ROW];
     const int count = row_headings(line, headings);
     const bool is_known = names_vectors(headings, count);
-    if (header->line && !*header->units && is_row_of_units(line)) {
+    const bool follows_names = header->is_known && number == header->line + 1 && !is_comment(line);
+    if ((follows_names && !is_known) ||
+        (header->line && !*header->units && is_row_of_units(line))) {
         snprintf(header->units, LONGEST_NAMES, "%s", line);
     } else if (count &&
                (!header->line || is_known > header->is_known ||
@@ -119,8 +121,6 @@ static void consider_line(const char *line, int number, HeaderLines *header)
         snprintf(header->names, LONGEST_NAMES, "%s", line);
         *header->units = '\0';
         header->line = number, header->is_known = is_known;
-    } else if (header->is_known && number == header->line + 1 && !is_comment(line)) {
-        snprintf(header->units, LONGEST_NAMES, "%s", line);
     }
 }
 
