@@ -67,6 +67,14 @@ SEEDS = {
         "0 1 2 0 1 2 0 1 2\n3*0 3*1 3*2\n9*1\n9*0.5\n",
         '#DaVis 8.1 2D-vector 16 4 3 "position" "mm" "position" "mm" "velocity" "m/s"\n'
         + vectors("{}\t{}\t{}\t{}").replace(".", ","),
+        'VARIABLES = x y u v p\nVARAUXDATA 1 Units="mm"\nGEOMETRY T=LINE\n1\n1\n0 0\n'
+        "ZONE I=4, J=4, F=BLOCK, PASSIVEVARLIST=[5], VARLOCATION=([3-4]=CELLCENTERED)\n"
+        + "0 1 2 3 "
+        * 4
+        + "\n4*0 4*1 4*2 4*3 9*1D0 9*2\nZONE I=4, J=4, SOLUTIONTIME=0.1\n"
+        "VARSHARELIST=([1,2]=1), VARLOCATION=([3,4,5]=CELLCENTERED)\n27*1\n",
+        "# Columns: t_ms x / mm y / mm u [m s-1] v_avg u'^2 v_rms -u'v'\n"
+        + vectors("1 {} {} {} {} 1 1 1"),
         "# x y u v flags mask\n" + vectors("{} {} {} {} 0 0"),
         "x,y,z,u,v,w,frame\n" + vectors("{},{},1,{},{},0,1"),
     ],
