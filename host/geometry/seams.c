@@ -137,12 +137,20 @@ static void find_neighbour(const Seams *seams, const FacetTree *tree, Seam *seam
     seam->a_beyond = facet_nearest(other, seam->a), seam->b_beyond = facet_nearest(other, seam->b);
 }
 
+/* Seven digits of the coordinates. Far from the origin that would swallow whole facets, so it is
+ * capped at seven digits of a few body sizes, unless the file is known to be coarser. */
+static double tolerance_of(const Surface *surface)
+{
+    const Box box = surface_bounds(surface);
+    return lesser(5e-7 * greater(norm(box.low), norm(box.high)),
+                  greater(2e-6 * norm(box_size(box)), 2 * surface->rounding));
+}
+
 Status visit_seams(const Surface *surface, double max_gap, SeamVisitor *visit, void *context,
                    Run *run)
 {
     SCRATCH(scratch);
-    const Box box = surface_bounds(surface);
-    Seams seams = {surface, 5e-7 * greater(norm(box.low), norm(box.high)), .max_gap = max_gap};
+    Seams seams = {surface, tolerance_of(surface), .max_gap = max_gap};
     TRY(match_edges(&seams, &scratch, run));
     Seam *unmatched = NULL;
     int unmatched_count = 0;

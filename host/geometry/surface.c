@@ -7,7 +7,8 @@
 
 Status surface_add(Surface *surface, Facet facet, Run *run)
 {
-    if (facet_measure(&facet) == 0 || (surface->dim == 3 && is_segment(&facet))) return FUDO_OK;
+    if (facet_measure(&facet) == 0 || (surface->dim == 3 && is_segment(&facet)))
+        return ++surface->degenerate_count, FUDO_OK;
     TRY(check_limit(surface->count, MOST_FACETS, "triangles", NULL, run));
     MAKE_ROOM(&surface->arena, surface->facets, surface->count);
     surface->facets[surface->count++] = facet;
@@ -155,7 +156,7 @@ Status surface_keep_half(Surface *surface, int axis, double side, Run *run)
 {
     const double tolerance = 1e-6 * longest_side(surface_bounds(surface)); /* of an STL's floats */
     __attribute__((cleanup(surface_free))) Surface old = *surface;
-    *surface = (Surface){.dim = old.dim};
+    *surface = (Surface){.dim = old.dim, .rounding = old.rounding};
     for (int i = 0, part = 0; i < old.count; ++i) {
         const Facet *facet = &old.facets[i];
         if (part < old.part_count && old.parts[part].first == i)

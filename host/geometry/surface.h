@@ -17,6 +17,8 @@ typedef struct {
     int part_count;
     Part *parts;
     Arena arena;
+    double rounding;       /* the most that an STL's few digits may have moved a coordinate */
+    long degenerate_count; /* of the facets that were skipped, until a reader reports them */
 } Surface;
 
 static inline int part_end(const Surface *surface, int part)

@@ -1,5 +1,5 @@
 /* Wavefront OBJ: its vertices, its faces, and the names of its objects and groups. */
-#include "io/shapes/formats.h"
+#include "io/shapes/unused.h"
 
 #include <stdlib.h>
 
@@ -54,17 +54,22 @@ static Status read_face(const ObjFile *file, const char *rest, Vec3 *corner, Sur
     return add_polygon(corner, count, surface, run);
 }
 
+/* Statements that hold no geometry of their own. */
+static const char ATTRIBUTES[] = "vt vn vp s mg usemtl mtllib usemap maplib cstype deg bmat step "
+                                 "parm end bevel c_interp d_interp lod ctech stech";
+
 static Status read_obj(Text *text, Surface *surface, Run *run)
 {
     SCRATCH(scratch);
     ObjFile file = {.text = text};
     Vec3 *corners;
+    long lines = 0, points = 0, curves = 0, unknown = 0;
     ALLOCATE(&scratch, corners, MOST_FACE_CORNERS);
     for (;;) {
         char *line;
         const char *rest;
         TRY(next_statement(text, &line, &scratch, run));
-        if (!line) return FUDO_OK;
+        if (!line) break;
         if ((rest = after_word(line, "v"))) {
             TRY(check_limit(file.count, 3 * MOST_FACETS, "vertices", text->path, run));
             MAKE_ROOM(&scratch, file.vertices, file.count);
@@ -75,8 +80,21 @@ static Status read_obj(Text *text, Surface *surface, Run *run)
             if (*rest) TRY(surface_start_part(surface, rest, run));
         } else if (after_word(line, "surf")) {
             return BAD_LINE(run, text, "this is a free-form surface; export it as polygons");
+        } else if (after_word(line, "l")) {
+            ++lines;
+        } else if (after_word(line, "p")) {
+            ++points;
+        } else if (after_word(line, "curv") || after_word(line, "curv2")) {
+            ++curves;
+        } else if (*line && *line != '#' && !is_listed(line, strcspn(line, " \t"), ATTRIBUTES)) {
+            ++unknown;
         }
     }
+    warn_of_unused(text->path, lines, "line element", run);
+    warn_of_unused(text->path, points, "point element", run);
+    warn_of_unused(text->path, curves, "free-form curve", run);
+    warn_of_unused(text->path, unknown, "unknown statement", run);
+    return note_degenerate(text->path, surface, run);
 }
 
 const SurfaceFormat OBJ_FORMAT = {.suffix = ".obj", .read_text = read_obj};

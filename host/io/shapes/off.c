@@ -1,7 +1,7 @@
 /* Geomview's Object File Format, as text. After the keyword OFF come the numbers of vertices, faces
  * and edges, then a line for each vertex and each face. Colours and normals at the end of a line
  * are ignored, and # starts a comment. */
-#include "io/shapes/formats.h"
+#include "io/shapes/unused.h"
 
 #include <stdlib.h>
 
@@ -49,17 +49,22 @@ static Status read_counts(Text *text, long *vertices, long *faces, Run *run)
     return check_limit((double)*faces - 1, MOST_FACETS, "faces", text->path, run);
 }
 
-/* The number of corners, and then the index of each from 0. */
-static Status read_face(Text *text, const Vec3 *vertices, long vertex_count, Surface *surface,
-                        Run *run)
+static Status bad_corner_count(const Text *text, Run *run)
+{
+    return BAD_LINE(run, text, "a face starts with its number of vertices, 3 to %d",
+                    MOST_FACE_CORNERS);
+}
+
+/* The number of corners, and then the index of each from 0. A face of one corner is a point, and
+ * one of two a line: `unused` counts them. */
+static Status read_face(Text *text, const Vec3 *vertices, long vertex_count, long unused[2],
+                        Surface *surface, Run *run)
 {
     Vec3 corners[MOST_FACE_CORNERS];
     const char *line;
     TRY(next_line(text, &line, run));
     const long count = next_integer(&line);
-    if (count < 3 || count > MOST_FACE_CORNERS)
-        return BAD_LINE(run, text, "a face starts with its number of vertices, 3 to %d",
-                        MOST_FACE_CORNERS);
+    if (count < 1 || count > MOST_FACE_CORNERS) return bad_corner_count(text, run);
     for (int k = 0; k < count; ++k) {
         const long index = next_integer(&line);
         if (index < 0 || index >= vertex_count)
@@ -67,6 +72,7 @@ static Status read_face(Text *text, const Vec3 *vertices, long vertex_count, Sur
                             vertex_count - 1);
         corners[k] = vertices[index];
     }
+    if (count < 3) return ++unused[count - 1], FUDO_OK;
     return add_polygon(corners, (int)count, surface, run);
 }
 
@@ -74,7 +80,7 @@ static Status read_off(Text *text, Surface *surface, Run *run)
 {
     SCRATCH(scratch);
     Vec3 *vertices = NULL;
-    long vertex_count, face_count;
+    long vertex_count, face_count, unused[2] = {0};
     TRY(read_counts(text, &vertex_count, &face_count, run));
     for (long v = 0; v < vertex_count; ++v) {
         const char *line;
@@ -83,8 +89,11 @@ static Status read_off(Text *text, Surface *surface, Run *run)
         TRY(read_vertex(text, line, true, &vertices[v], run));
     }
     for (long f = 0; f < face_count; ++f)
-        TRY(read_face(text, vertices, vertex_count, surface, run));
-    if (!text_next_data_line(text, '#')) return FUDO_OK;
+        TRY(read_face(text, vertices, vertex_count, unused, surface, run));
+    if (face_count && unused[0] + unused[1] == face_count) return bad_corner_count(text, run);
+    warn_of_unused(text->path, unused[0], "point element", run);
+    warn_of_unused(text->path, unused[1], "line element", run);
+    if (!text_next_data_line(text, '#')) return note_degenerate(text->path, surface, run);
     return BAD_LINE(run, text, "more follows the %ld faces that the file announces", face_count);
 }
 

@@ -1,10 +1,11 @@
 /* STL, binary and ASCII. Its normals and vertex order are often wrong, so neither is used. */
-#include "io/shapes/formats.h"
+#include "io/shapes/unused.h"
 
 #include <ctype.h>
 #include <endian.h>
+#include <float.h>
 
-enum { TITLE_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50, NORMAL_BYTES = 12 };
+enum { TITLE_BYTES = 80, HEADER_BYTES = 84, FACET_BYTES = 50 };
 
 typedef union {
     uint32_t bits;
@@ -26,36 +27,78 @@ static bool is_binary_stl(const FileBytes *bytes)
     const size_t count = uint32_at(bytes->data + TITLE_BYTES);
     if (bytes->size == HEADER_BYTES + count * FACET_BYTES) return true;
     const unsigned char *top = (const unsigned char *)bytes->data + HEADER_BYTES - 2;
-    if (count > MOST_FACETS &&
+    if ((count > MOST_FACETS || (bytes->size - HEADER_BYTES) % FACET_BYTES == 0) &&
         (top[1] == 0xff ||
          memchr(top - 2, 0, (size_t)lesser(FACET_BYTES, (double)bytes->size - TITLE_BYTES))))
         return !utf16_encoding(bytes);
     return top[1] == 0 && top[0] < 32 && !isspace(top[0]);
 }
 
+/* Returns whether its corners are finite. */
+static bool read_record(const FileBytes *bytes, size_t index, Vec3 *normal, Facet *facet)
+{
+    const char *at = bytes->data + HEADER_BYTES + index * FACET_BYTES;
+    for (int k = 0; k < 12; ++k, at += sizeof(float))
+        (k < 3 ? normal : &facet->corner[k / 3 - 1])->at[k % 3] = (FloatBits){uint32_at(at)}.value;
+    return is_finite_point(facet->corner[0]) && is_finite_point(facet->corner[1]) &&
+           is_finite_point(facet->corner[2]);
+}
+
+/* Records past the header's count are triangles up to the last that has an area, and a normal that
+ * is zero, of unit length or its own. Padding and trailing text have none such. */
+static size_t count_triangles(const FileBytes *bytes, size_t count, size_t held)
+{
+    Vec3 normal;
+    Facet facet;
+    for (size_t i = count; i < held && read_record(bytes, i, &normal, &facet); ++i) {
+        const Vec3 own = facet_normal(&facet);
+        if (squared(own) > 0 && (squared(normal) == 0 || fabs(norm(normal) - 1) < 1e-3 ||
+                                 fabs(distance(own, normal) / norm(own)) < 1e-2))
+            count = i + 1;
+    }
+    return count;
+}
+
+static double largest_coordinate(const Facet *facet)
+{
+    double largest = 0;
+    for (int k = 0; k < 9; ++k) largest = greater(largest, fabs(facet->corner[k / 3].at[k % 3]));
+    return largest;
+}
+
 static Status read_binary_stl(const FileBytes *bytes, Surface *surface, Run *run)
 {
-    const size_t count = uint32_at(bytes->data + TITLE_BYTES);
-    const size_t held = (bytes->size - HEADER_BYTES) / FACET_BYTES;
-    TRY(check_limit((double)count - 1, MOST_FACETS, "triangles by its header", bytes->path, run));
-    if (held != count)
+    const size_t stated = uint32_at(bytes->data + TITLE_BYTES), size = bytes->size - HEADER_BYTES;
+    const size_t held = size / FACET_BYTES;
+    const size_t found = count_triangles(bytes, stated > held ? 0 : stated, held);
+    if (stated > held && (size % FACET_BYTES || !found)) {
+        TRY(check_limit((double)stated - 1, MOST_FACETS, "triangles by its header", bytes->path,
+                        run));
         return BAD_INPUT(run,
-                         "%s: as a binary STL it %s: its header counts %zu triangles, and it "
-                         "holds %zu; export it again",
-                         bytes->path, held < count ? "is cut short" : "is too long", count, held);
+                         "%s: as a binary STL it is cut short: its header counts %zu triangles, "
+                         "and it holds %zu; export it again",
+                         bytes->path, stated, held);
+    }
+    const size_t count = stated > held ? held : found;
+    if (count != stated)
+        run_say(run, FUDO_WARNING,
+                "%s: its header counts %zu triangles, but it holds %zu, which are read%s",
+                bytes->path, stated, count, count < stated ? "; it may be cut short" : "");
+    if (size > count * FACET_BYTES)
+        run_say(run, FUDO_WARNING, "%s: %zu bytes after its %zu triangles are taken for padding",
+                bytes->path, size - count * FACET_BYTES, count);
+    double largest = 0;
     for (size_t i = 0; i < count; ++i) {
-        const char *at = bytes->data + HEADER_BYTES + i * FACET_BYTES + NORMAL_BYTES;
+        Vec3 normal;
         Facet facet;
-        for (int k = 0; k < 3; ++k) {
-            for (int d = 0; d < 3; ++d, at += sizeof(float))
-                facet.corner[k].at[d] = (FloatBits){uint32_at(at)}.value;
-            if (!is_finite_point(facet.corner[k]))
-                return BAD_INPUT(run, "%s: triangle %zu has a corner that is not a finite number",
-                                 bytes->path, i + 1);
-        }
+        if (!read_record(bytes, i, &normal, &facet))
+            return BAD_INPUT(run, "%s: triangle %zu has a corner that is not a finite number",
+                             bytes->path, i + 1);
+        largest = greater(largest, largest_coordinate(&facet));
         TRY(surface_add(surface, facet, run));
     }
-    return FUDO_OK;
+    surface->rounding = greater(surface->rounding, exp2(floor(log2(largest)) - FLT_MANT_DIG));
+    return note_degenerate(bytes->path, surface, run);
 }
 
 static void put_uint32(uint32_t word, FILE *stream)
@@ -100,10 +143,24 @@ static bool is_ignored_line(const char *line)
     return !*line;
 }
 
+/* The most significant digits that any of these numbers is written with, or `most` if greater. */
+static int most_digits(const char *numbers, int most)
+{
+    while (*(numbers += strspn(numbers, " \t+-0.,"))) {
+        int digits = 0;
+        for (; isdigit((unsigned char)*numbers) || *numbers == '.' || *numbers == ','; ++numbers)
+            digits += *numbers >= '0';
+        if (digits > most) most = digits;
+        numbers += strcspn(numbers, " \t");
+    }
+    return most;
+}
+
 static Status read_ascii_stl(Text *text, Surface *surface, Run *run)
 {
     Facet facet;
-    int corners = 0;
+    int corners = 0, digits = 0;
+    double largest = 0;
     bool in_solid = false;
     /* The name of a file's only solid is seldom meaningful, so the file's name is kept. */
     const char *first_end = strcasestr(text->rest, "endsolid");
@@ -112,10 +169,12 @@ static Status read_ascii_stl(Text *text, Surface *surface, Run *run)
         const char *numbers = after_prefix(line, "vertex");
         if (numbers && corners < 3) {
             TRY(read_vertex(text, numbers, false, &facet.corner[corners++], run));
+            digits = most_digits(numbers, digits);
             in_solid = true;
         } else if (numbers || after_prefix(line, "endloop") || after_prefix(line, "end loop")) {
             if (numbers || corners != 3) return BAD_LINE(run, text, "a facet must have 3 vertices");
             TRY(surface_add(surface, facet, run));
+            largest = greater(largest, largest_coordinate(&facet));
             corners = 0;
         } else if (after_prefix(line, "solid") || after_prefix(line, "endsolid") ||
                    after_prefix(line, "end solid")) {
@@ -130,7 +189,9 @@ static Status read_ascii_stl(Text *text, Surface *surface, Run *run)
     }
     if (in_solid || corners)
         return BAD_LINE(run, text, "the file is cut short: it ends before \"endsolid\"");
-    return FUDO_OK;
+    if (digits >= 6) /* no program rounds to fewer, so those are exact */
+        surface->rounding = greater(surface->rounding, 5 * pow(10, floor(log10(largest)) - digits));
+    return note_degenerate(text->path, surface, run);
 }
 
 const SurfaceFormat STL_FORMAT = {".stl", is_ascii_stl, read_ascii_stl, is_binary_stl,

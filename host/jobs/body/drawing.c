@@ -41,6 +41,7 @@ Status read_body_shape(const char *path, ShapeQuery *query, Surface *surface, Ru
 void place_surface(const Drawing *drawing, Surface *surface)
 {
     if (drawing->is_identity) return;
+    surface->rounding *= drawing->metres;
     for (Facet *facet = surface->facets; facet < surface->facets + surface->count; ++facet)
         for (int k = 0; k < 3; ++k) facet->corner[k] = placed(drawing, facet->corner[k]);
 }
@@ -65,7 +66,8 @@ void describe_drawing(const Drawing *drawing, Box body, double shortest, double 
 Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_area,
                       bool is_mesh_only, Run *run)
 {
-    if (leak->flooded_area < 0.05 * wetted_area) {
+    const bool is_slight = leak->flooded_area < 0.05 * wetted_area;
+    if (is_slight && !leak->is_sealed) {
         if (wetted_area > 1.2 * leak->surface_area)
             run_say(run, FUDO_WARNING,
                     "the flow wets both sides of the surface; if it is not meant to be a sheet, "
@@ -73,13 +75,15 @@ Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_ar
         return FUDO_OK;
     }
     const Vec3 at = as_drawn(drawing, box_centre(leak->hole));
+    const double size = longest_side(leak->hole) / drawing->metres;
+    const int digits = (int)clamped(3 + log10(norm(at) / size), 4, 15);
     run_set_error(run,
-                  "the flow gets into the body through a hole %.3g across at (%.4g, %.4g, %.4g), "
+                  "the flow gets into the body through a hole %.3g across at (%.*g, %.*g, %.*g), "
                   "as drawn; close it, or lower --resolution",
-                  longest_side(leak->hole) / drawing->metres, at.x, at.y, at.z);
-    /* A large opening may be intended, as in a tube or a shell without a floor. */
-    if (!is_mesh_only && leak->flooded_area > 8 * leak->hole_area) return FUDO_BAD_INPUT;
-    run_say(run, FUDO_WARNING, "%s", run->error);
+                  size, digits, at.x, digits, at.y, digits, at.z);
+    if (leak->is_sealed && !is_mesh_only && !is_slight) return FUDO_BAD_INPUT;
+    run_say(run, FUDO_WARNING, "%s%s", run->error,
+            leak->is_sealed ? ". The mesh is sealed there" : "");
     *run->error = '\0';
     return FUDO_OK;
 }

@@ -86,7 +86,8 @@ static inline char axis_letter(const Drawing *drawing, int axis)
 void describe_drawing(const Drawing *drawing, Box body, double shortest, double longest,
                       const char *remark, Run *run);
 
-/* Flow that leaks into the body is bad input, but only a warning with --mesh-only. */
+/* Flow that leaks into the body is bad input, but only a warning with --mesh-only, or if it
+ * floods under a twentieth of the wall. */
 Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_area,
                       bool is_mesh_only, Run *run);
 

@@ -1,6 +1,8 @@
 /* The body of a car job, its place in the tunnel, and its reference values. */
 #include "geometry/facet_tree.h"
 #include "io/shapes/shape_file.h"
+#include "jobs/body/shape_checks.h"
+#include "jobs/body/strays.h"
 #include "jobs/car/car.h"
 
 #include <string.h>
@@ -176,7 +178,8 @@ static Status choose_symmetry(Car *car, Run *run)
     return FUDO_OK;
 }
 
-static Status place_in_tunnel(Car *car, Run *run)
+/* `floor` is the height of one that was saved with the body, or NaN. */
+static Status place_in_tunnel(Car *car, double floor, Run *run)
 {
     CarSettings *settings = car->settings;
     const Surface *surface = &car->variant.surface;
@@ -186,9 +189,10 @@ static Status place_in_tunnel(Car *car, Run *run)
     if (!(box_size(box).y * height > 0))
         return BAD_INPUT(run, "seen from the front the shape has no area");
     if (isnan(settings->clearance)) {
-        const bool stands_over_zero = bottom > -0.02 * height && bottom < height;
-        settings->clearance = stands_over_zero ? greater(bottom, 0) : 0;
-        if (!stands_over_zero && settings->ground != NO_GROUND)
+        const double ground = stands_over_zero(box, up) ? 0 : floor;
+        const bool has_level = bottom - ground < height;
+        settings->clearance = has_level ? greater(bottom - ground, 0) : 0;
+        if (!has_level && settings->ground != NO_GROUND)
             run_say(run, FUDO_WARNING,
                     "the shape is not drawn over a ground at height 0, so it is set down on "
                     "its lowest point; check --up, or give --clearance or --ground none");
@@ -233,6 +237,7 @@ static Status measure_body(Car *car, Run *run)
     TRY(surface_frontal_area(&car->variant.surface, &area, run));
     if (!(area > 0) && isnan(settings->ref_area))
         return BAD_INPUT(run, "seen from the front the shape has no area; give --ref-area");
+    warn_of_reference(tunnel->dim, tunnel->body, settings->ref_length, settings->ref_area, run);
     resolve(&settings->ref_area, area);
     resolve(&settings->ref_length,
             greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
@@ -304,9 +309,11 @@ Status load_car(const Case *task, Car *car, Run *run)
     if (car->settings->drawing.mesh) {
         TRY(load_car_mesh(car, run));
     } else if (car->duct == NO_DUCT) {
+        double floor;
         TRY(make_surface(task, car, run));
+        TRY(remove_strays(&car->drawing, &car->variant.surface, &floor, run));
         TRY(choose_symmetry(car, run));
-        TRY(place_in_tunnel(car, run));
+        TRY(place_in_tunnel(car, floor, run));
     }
     if (!car->settings->drawing.mesh) TRY(choose_mesher(car, run));
     TRY(car->duct == NO_DUCT ? measure_body(car, run) : measure_duct(car, run));

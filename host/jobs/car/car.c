@@ -1,6 +1,8 @@
 /* Steady turbulent flow round a vehicle, from its surface or its side profile. */
 #include "jobs/car/car.h"
 
+#include "jobs/body/shape_checks.h"
+
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [VORONOI] = 2400};
 
@@ -21,9 +23,14 @@ static Status warn_of_mesh(const Car *car, const MeshQuality *quality, Run *run)
             run, FUDO_WARNING,
             "the gap under the body is only %.2g cells high, and may be closed; raise --resolution",
             clearance / size);
+    const Surface *surface = &car->variant.surface;
+    TRY(warn_of_unwetted(surface, &car->variant.meshed.mesh,
+                         tunnel->is_halved ? box_centre(tunnel->body).y : -INFINITY, run));
+    if (car->vehicle == NO_VEHICLE) TRY(warn_of_facets(surface, size, run));
     Leak leak = car->variant.meshed.leak;
     if (tunnel->is_halved) leak.surface_area /= 2;
-    if (car->settings->mesher == OCTREE || leak.flooded_area > 0.05 * quality->wall_area)
+    if (car->settings->mesher == OCTREE || leak.is_sealed ||
+        leak.flooded_area > 0.05 * quality->wall_area)
         return check_for_leak(&car->drawing, &leak, quality->wall_area, car->settings->mesh_only,
                               run);
     if (car->settings->mesher == VORONOI && quality->wall_area > 1.2 * leak.surface_area)

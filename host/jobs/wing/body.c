@@ -3,6 +3,8 @@
 #include "geometry/onera_m6.h"
 #include "geometry/wing_body.h"
 #include "io/shapes/shape_file.h"
+#include "jobs/body/shape_checks.h"
+#include "jobs/body/strays.h"
 #include "jobs/wing/wing.h"
 
 #include <string.h>
@@ -149,6 +151,22 @@ static Status measure_wing(Wing *wing, const BuiltIn *built_in, double symmetry_
     return FUDO_OK;
 }
 
+/* The reference length sets the size of the cells. */
+static Status check_reference(const Wing *wing, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    const Box box = surface_bounds(&wing->surface);
+    const double length = settings->ref_length, cell = length / settings->resolution;
+    if (length > 2 * longest_side(box) && cell > box_size(box).x / 4)
+        return BAD_INPUT(run,
+                         "the body is smaller than the cells, or nearly: it is %.4g m long, and "
+                         "--ref-length %g makes them %.3g m; give that in metres, whatever --units "
+                         "is, or raise --resolution",
+                         box_size(box).x, length, cell);
+    warn_of_reference(wing->surface.dim, box, length, settings->ref_area, run);
+    return FUDO_OK;
+}
+
 Status load_wing(const Case *task, Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
@@ -167,6 +185,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         TRY(load_shapes(task, &settings->drawing, &query, surface, run));
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
         place_surface(&wing->drawing, surface);
+        TRY(remove_strays(&wing->drawing, surface, NULL, run));
         if (task->input_count == 1 && wing->drawing.is_identity)
             built_in = built_in_wing(task->inputs[0]);
         if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
@@ -179,6 +198,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     resolve(&settings->tolerance,
             settings->wake > 0 || asked.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
+    TRY(check_reference(wing, run));
     TRY(surface->dim == 2 ? measure_section(wing, &query.points, run)
                           : measure_wing(wing, built_in, symmetry_y, run));
     describe_drawing(

@@ -2,6 +2,7 @@
 #include "jobs/wing/wing.h"
 
 #include "analysis/adapt.h"
+#include "jobs/body/shape_checks.h"
 
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 900;
@@ -71,10 +72,14 @@ Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
 static Status prepare_mesh(Wing *wing, Run *run)
 {
     MeshLevel *plain = &wing->plain;
-    if (wing->settings->drawing.mesh)
+    const WingSettings *settings = wing->settings;
+    if (settings->drawing.mesh) {
         plain->quality = mesh_quality(&plain->mesh);
-    else
+    } else {
         TRY(mesh_wing(wing, 0, NULL, plain, run));
+        TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
+        TRY(warn_of_facets(&wing->surface, settings->ref_length / settings->resolution, run));
+    }
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", plain->mesh.cell_count,
             plain->quality.wall_faces, wing->summary.mesh_seconds);
     return record_wing_mesh(wing, plain, run);

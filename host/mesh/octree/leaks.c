@@ -66,7 +66,7 @@ static void cap_holes(Octree *tree, const FluidCells *fluid, const FacetTree *ca
     }
 }
 
-Status find_leak(const Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak, Run *run)
+Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak, Run *run)
 {
     SCRATCH(scratch);
     *leak = (Leak){.surface_area = sized->area};
@@ -101,5 +101,15 @@ Status find_leak(const Octree *tree, const SizedSurface *sized, Vec3 seed, Leak 
         if (holes[h].open_area > largest) largest = holes[h].open_area, leak->hole = holes[h].box;
     }
     if (largest == 0) leak->flooded_area = 0;
+
+    /* A large opening may be intended, as in a tube or a shell without a floor. */
+    leak->is_sealed = leak->flooded_area > 8 * leak->hole_area;
+    for (int cell = 0; leak->is_sealed && cell < open.count; ++cell) {
+        const int leaf = open.leaf_of[cell];
+        Octant *octant = &tree->octants[leaf];
+        if (copy.octants[leaf].meets_wall)
+            octant->meets_wall =
+                leaks[facet_tree_nearest_number(&caps, octant_centre(tree, octant))];
+    }
     return FUDO_OK;
 }

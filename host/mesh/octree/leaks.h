@@ -9,6 +9,8 @@ typedef struct {
     double hole_area;    /* of all leaking holes */
     double flooded_area; /* of the wall that is wetted only through them; 0 if none is */
     double surface_area;
+    bool is_sealed; /* the holes are too small to be intended, so no cell lies behind them */
 } Leak;
 
-Status find_leak(const Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak, Run *run);
+/* Seals a leak by marking the leaves in its holes as meeting the wall. */
+Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak, Run *run);
