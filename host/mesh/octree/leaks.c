@@ -11,15 +11,16 @@
 typedef struct {
     Box box;
     Vec3 middle;
-    double length;    /* of its perimeter */
-    double open_area; /* of the cells that its cap cuts */
+    double length, free_length; /* of its rim, and of the free edges in that */
+    double open_area;           /* of the cells that its cap cuts */
 } Hole;
 
-/* Union-find joins free edges into holes. A hole takes the number of its root edge. */
+/* Union-find joins rim edges into holes. A hole takes the number of its root edge. The notches of a
+ * ragged rim are bridged, and belong to it; a rim that is mostly bridged is a crack. */
 static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps, Arena *arena,
                         Run *run)
 {
-    const int count = sized->free_edge_count;
+    const int count = sized->rim_edge_count;
     KeyMap ends;
     int *roots, *first_at;
     SizedFacet *fans;
@@ -32,23 +33,30 @@ static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps,
         holes[r].box = empty_box();
         for (int k = 0; k < 2; ++k) {
             const int known = ends.count,
-                      end = key_map_add(&ends, point_key(sized->free_edges[r].corner[k]));
+                      end = key_map_add(&ends, point_key(sized->rim_edges[r].ends[k]));
             if (end == known) first_at[end] = r;
             roots[find_root(roots, first_at[end])] = r;
         }
     }
     for (int r = 0; r < count; ++r) {
-        const Vec3 a = sized->free_edges[r].corner[0], b = sized->free_edges[r].corner[1];
+        const Vec3 a = sized->rim_edges[r].ends[0], b = sized->rim_edges[r].ends[1];
         Hole *hole = &holes[find_root(roots, r)];
-        hole->box = box_with(box_with(hole->box, a), b);
         hole->length += distance(a, b);
-        hole->middle = between(hole->middle, between(a, b, 0.5), distance(a, b) / hole->length);
+        if (!sized->rim_edges[r].is_free) continue;
+        hole->box = box_with(box_with(hole->box, a), b);
+        hole->free_length += distance(a, b);
+        hole->middle =
+            between(hole->middle, between(a, b, 0.5), distance(a, b) / hole->free_length);
     }
+    int fan_count = 0;
     for (int r = 0; r < count; ++r) {
-        fans[r] = (SizedFacet){sized->free_edges[r], 0, find_root(roots, r)};
-        fans[r].facet.corner[2] = holes[fans[r].number].middle;
+        const RimEdge *edge = &sized->rim_edges[r];
+        const int root = find_root(roots, r);
+        if (edge->is_free || holes[root].free_length > 0.2 * holes[root].length)
+            fans[fan_count++] =
+                (SizedFacet){{{edge->ends[0], edge->ends[1], holes[root].middle}}, 0, root};
     }
-    return facet_tree_build(fans, count, caps, arena, run);
+    return facet_tree_build(fans, fan_count, caps, arena, run);
 }
 
 static void cap_holes(Octree *tree, const FluidCells *fluid, const FacetTree *caps, Hole *holes)
@@ -70,14 +78,14 @@ Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak,
 {
     SCRATCH(scratch);
     *leak = (Leak){.surface_area = sized->area};
-    if (!sized->free_edge_count || tree->plan.dim == 2) return FUDO_OK;
+    if (!sized->has_free_edge || tree->plan.dim == 2) return FUDO_OK;
     Octree copy = *tree;
     FluidCells open, capped;
     FacetTree caps;
     Hole *holes;
     ALLOCATE(&scratch, copy.octants, tree->count);
     memcpy(copy.octants, tree->octants, tree->count * sizeof *copy.octants);
-    ALLOCATE(&scratch, holes, sized->free_edge_count);
+    ALLOCATE(&scratch, holes, sized->rim_edge_count);
     TRY(make_caps(sized, holes, &caps, &scratch, run));
     TRY(find_fluid_cells(&copy, seed, &open, &scratch, run));
     cap_holes(&copy, &open, &caps, holes);
@@ -86,7 +94,7 @@ Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak,
     /* A cap on an open sheet or over a dent seals nothing off, and is not a leak. */
     double largest = 0;
     bool *leaks;
-    ALLOCATE(&scratch, leaks, sized->free_edge_count);
+    ALLOCATE(&scratch, leaks, sized->rim_edge_count);
     for (const int *leaf = open.leaf_of; leaf < open.leaf_of + open.count; ++leaf) {
         if (capped.cell_of[*leaf] != SOLID || copy.octants[*leaf].meets_wall) continue;
         const double size = leaf_size(tree, *leaf);
@@ -95,7 +103,7 @@ Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak,
         if (facet_tree_meets_cube(&caps, centre, 3 * size))
             leaks[facet_tree_nearest_number(&caps, centre)] = true;
     }
-    for (int h = 0; h < sized->free_edge_count; ++h) {
+    for (int h = 0; h < sized->rim_edge_count; ++h) {
         if (!leaks[h]) continue;
         leak->hole_area += holes[h].open_area;
         if (holes[h].open_area > largest) largest = holes[h].open_area, leak->hole = holes[h].box;

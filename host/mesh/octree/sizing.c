@@ -49,13 +49,15 @@ static Status size_seam(void *context, const Seam *seam, Run *run)
     SizedSurface *sized = sizer->sized;
     const WallSizes sizes = sizer->sizes;
     const Facet edge = segment(seam->a, seam->b);
-    if (seam->facet[1] < 0) {
-        MAKE_ROOM(sizer->arena, sized->free_edges, sized->free_edge_count);
-        sized->free_edges[sized->free_edge_count++] = edge;
-        return seam->is_cusp ? add_source(sizer, seam, edge, sizes.finest_size, run) : FUDO_OK;
+    const bool is_free = seam->facet[1]<0, is_gap = seam->gap> sizes.finest_size / 4;
+    if (is_free || is_gap) {
+        MAKE_ROOM(sizer->arena, sized->rim_edges, sized->rim_edge_count);
+        sized->rim_edges[sized->rim_edge_count++] = (RimEdge){{seam->a, seam->b}, is_free};
+        sized->has_free_edge |= is_free;
     }
+    if (is_free)
+        return seam->is_cusp ? add_source(sizer, seam, edge, sizes.finest_size, run) : FUDO_OK;
     const double turn = seam_turn(seam);
-    const bool is_gap = seam->gap > sizes.finest_size / 4;
     if (is_gap) TRY(bridge_gap(sizer, seam, run));
     if (turn > radians(sizes.feature_degrees)) {
         MAKE_ROOM(sizer->arena, sized->feature_edges, sized->feature_edge_count);

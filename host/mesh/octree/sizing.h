@@ -16,13 +16,20 @@ typedef struct {
     Vec3 a, b, across[2];
 } FeatureEdge;
 
+/* An edge with only one facet. It is free, or else a bridge joins it to another across a gap. */
+typedef struct {
+    Vec3 ends[2];
+    bool is_free;
+} RimEdge;
+
 typedef struct {
     FacetTree tree;    /* the facets, the feature edges, and bridges over narrow gaps */
     double wall_cells; /* about how many cells touch the wall */
     double area;
-    int feature_edge_count, free_edge_count;
+    int feature_edge_count, rim_edge_count;
+    bool has_free_edge;
     FeatureEdge *feature_edges;
-    Facet *free_edges; /* edges with only one facet */
+    RimEdge *rim_edges;
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
