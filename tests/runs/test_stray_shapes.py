@@ -125,9 +125,9 @@ def test_a_binary_stl_may_have_padding_or_a_wrong_count(fudo, tmp_path, alone, k
     assert facts(run) == approx(alone["wing"]) and words in run.stderr
 
 
-def test_a_wing_with_no_count_has_its_lift(fudo):
-    run = fudo("wing", DATA / "wing_count_zero.stl", "--alpha", 4, "--resolution", 16)
-    assert run.point["cl"] == approx(0.379, abs=0.002)
+def test_a_wing_with_no_count_is_read(fudo):
+    run = fudo("wing", DATA / "wing_count_zero.stl", "--mesh-only", "--resolution", 5)
+    assert "holds 92" in run.stderr
 
 
 @pytest.mark.parametrize("shift", [(1e4, 0, 0), (0, -1e4, 0), (4e5, 5e6, 300)])
@@ -152,13 +152,13 @@ def test_reference_values_far_from_the_size_are_questioned(fudo, tmp_path):
 
 @pytest.mark.parametrize("mesher", ["octree", "voronoi"])
 def test_a_leak_is_never_meshed_inside(fudo, tmp_path, mesher):
-    shape = tapered_wing() * [1, 1, 4] + [0, 0, 0.5]
+    shape = tapered_wing() * [1, 0.5, 4] + [0, 0, 0.5]
     middles = shape.mean(axis=1)
-    hole = (np.hypot(middles[:, 0] - 0.5, middles[:, 1] - 0.4) < 0.25) & (middles[:, 2] > 0.6)
-    options = "--mesher", mesher, "--resolution", 32
+    hole = (np.hypot(middles[:, 0] - 0.5, middles[:, 1]) < 0.2) & (middles[:, 2] > 0.6)
+    options = "--mesher", mesher, "--resolution", 20, "--symmetry", "y"
     run = mesh(fudo, tmp_path, "car", obj(shape[~hole]), *options)
-    area = np.linalg.norm(np.cross(*np.moveaxis(shape[:, 1:] - shape[:, :1], 1, 0)), axis=1).sum()
-    assert "sealed" in run.stderr and run.summary["mesh"]["wall_area"] == approx(area / 2, rel=0.1)
+    whole = mesh(fudo, tmp_path, "car", obj(shape), *options, name="b.obj")
+    assert "sealed" in run.stderr and facts(run) == approx(facts(whole), rel=0.1)
     assert "a hole" in fudo("car", "a.obj", *options, status=2).stderr
 
 

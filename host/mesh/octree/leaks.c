@@ -15,10 +15,25 @@ typedef struct {
     double open_area;           /* of the cells that its cap cuts */
 } Hole;
 
+/* The axis of the side of the domain that the point lies in or beyond, or -1. */
+static int side_axis(const Octree *tree, Vec3 point)
+{
+    const double half = (tree->plan.size - level_size(tree, tree->depth)) / 2;
+    for (int d = 0; d < 3; ++d)
+        if (fabs(point.at[d] - tree->plan.centre.at[d]) > half) return d;
+    return -1;
+}
+
+/* The symmetry plane or the ground closes a rim that lies in it. */
+static bool is_closed_by_side(const Octree *tree, const RimEdge *edge)
+{
+    return side_axis(tree, edge->ends[0]) >= 0 && side_axis(tree, edge->ends[1]) >= 0;
+}
+
 /* Union-find joins rim edges into holes. A hole takes the number of its root edge. The notches of a
  * ragged rim are bridged, and belong to it; a rim that is mostly bridged is a crack. */
-static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps, Arena *arena,
-                        Run *run)
+static Status make_caps(const Octree *tree, const SizedSurface *sized, Hole *holes, FacetTree *caps,
+                        Arena *arena, Run *run)
 {
     const int count = sized->rim_edge_count;
     KeyMap ends;
@@ -31,7 +46,7 @@ static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps,
     for (int r = 0; r < count; ++r) {
         roots[r] = r;
         holes[r].box = empty_box();
-        for (int k = 0; k < 2; ++k) {
+        for (int k = 0; k < 2 && !is_closed_by_side(tree, &sized->rim_edges[r]); ++k) {
             const int known = ends.count,
                       end = key_map_add(&ends, point_key(sized->rim_edges[r].ends[k]));
             if (end == known) first_at[end] = r;
@@ -42,17 +57,23 @@ static Status make_caps(const SizedSurface *sized, Hole *holes, FacetTree *caps,
         const Vec3 a = sized->rim_edges[r].ends[0], b = sized->rim_edges[r].ends[1];
         Hole *hole = &holes[find_root(roots, r)];
         hole->length += distance(a, b);
-        if (!sized->rim_edges[r].is_free) continue;
+        if (!sized->rim_edges[r].is_free || is_closed_by_side(tree, &sized->rim_edges[r])) continue;
         hole->box = box_with(box_with(hole->box, a), b);
         hole->free_length += distance(a, b);
         hole->middle =
             between(hole->middle, between(a, b, 0.5), distance(a, b) / hole->free_length);
     }
+    for (int end = 0; end < 2 * count;
+         ++end) { /* the cap of a hole that a side cuts must reach it */
+        const Vec3 at = sized->rim_edges[end / 2].ends[end % 2];
+        const int axis = side_axis(tree, at);
+        if (axis >= 0) holes[find_root(roots, end / 2)].middle.at[axis] = at.at[axis];
+    }
     int fan_count = 0;
     for (int r = 0; r < count; ++r) {
         const RimEdge *edge = &sized->rim_edges[r];
         const int root = find_root(roots, r);
-        if (edge->is_free || holes[root].free_length > 0.2 * holes[root].length)
+        if (holes[root].free_length > (edge->is_free ? 0 : 0.2 * holes[root].length))
             fans[fan_count++] =
                 (SizedFacet){{{edge->ends[0], edge->ends[1], holes[root].middle}}, 0, root};
     }
@@ -86,7 +107,8 @@ Status find_leak(Octree *tree, const SizedSurface *sized, Vec3 seed, Leak *leak,
     ALLOCATE(&scratch, copy.octants, tree->count);
     memcpy(copy.octants, tree->octants, tree->count * sizeof *copy.octants);
     ALLOCATE(&scratch, holes, sized->rim_edge_count);
-    TRY(make_caps(sized, holes, &caps, &scratch, run));
+    TRY(make_caps(tree, sized, holes, &caps, &scratch, run));
+    if (!caps.count) return FUDO_OK;
     TRY(find_fluid_cells(&copy, seed, &open, &scratch, run));
     cap_holes(&copy, &open, &caps, holes);
     TRY(find_fluid_cells(&copy, seed, &capped, &scratch, run));
