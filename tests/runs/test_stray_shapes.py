@@ -162,6 +162,24 @@ def test_a_leak_is_never_meshed_inside(fudo, tmp_path, mesher):
     assert "a hole" in fudo("car", "a.obj", *options, status=2).stderr
 
 
+def test_a_slit_beside_an_untrimmed_sheet_is_a_leak(fudo, tmp_path):
+    body, sheet = box((0, -0.5, 0), (1, 0.5, 1)), box((-0.1, -0.6, 0), (1.1, 0.6, 1))
+    body, sheet = body[body[:, :, 2].min(axis=1) < 1], sheet[sheet[:, :, 2].min(axis=1) == 1]
+    lifted = (sheet[:, :, 0] > 1) & (sheet[:, :, 1] > 0)
+    sheet[lifted, 2] += 0.25
+    assert (
+        "a hole"
+        in mesh(fudo, tmp_path, "wing", obj(np.vstack([body, sheet])), "--resolution", 12).stderr
+    )
+
+
+def test_a_long_duct_is_no_leak(fudo, tmp_path):
+    tube = barrel(16, 0.1, 0, 2)
+    tube = tube[np.ptp(tube[:, :, 0], axis=1) > 0]
+    run = mesh(fudo, tmp_path, "wing", obj(tube), "--resolution", 40, "--symmetry", "y")
+    assert "duct" in run.stderr and "sealed" not in run.stderr
+
+
 def test_lines_points_and_degenerate_facets_are_counted(fudo, tmp_path, alone):
     run = mesh(fudo, tmp_path, "car", obj(CAR) + "l 1 2\nl 2 3\np 1\nf 1 1 2\n")
     assert "2 line elements" in run.stderr and "1 point element" in run.stderr

@@ -74,6 +74,10 @@ Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_ar
                     "close it");
         return FUDO_OK;
     }
+    if (leak->is_duct) {
+        run_say(run, FUDO_WARNING, "the surface is open at both ends, and is solved as a duct");
+        return FUDO_OK;
+    }
     const Vec3 at = as_drawn(drawing, box_centre(leak->hole));
     const double size = longest_side(leak->hole) / drawing->metres;
     const int digits = (int)clamped(3 + log10(norm(at) / size), 4, 15);

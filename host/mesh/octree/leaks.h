@@ -10,6 +10,7 @@ typedef struct {
     double flooded_area; /* of the wall that is wetted only through them; 0 if none is */
     double surface_area;
     bool is_sealed; /* the holes are too small to be intended, so no cell lies behind them */
+    bool is_duct;
 } Leak;
 
 /* Seals a leak by marking the leaves in its holes as meeting the wall. */
