@@ -44,6 +44,8 @@ static Status check_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     if (!mesh_is_valid(quality) && car->settings->mesher == MULTIBLOCK)
         return BAD_INPUT(run, "the blocks fold over this profile; use --mesher voronoi or octree");
+    if (!mesh_is_valid(quality) && car->variant.meshed.leak.is_sealed) /* the likelier cause */
+        return check_for_leak(&car->drawing, &car->variant.meshed.leak, 0, false, run);
     if (!mesh_is_valid(quality))
         return FAILURE(run, "the mesh has an open or inverted cell; try another --resolution");
     if (quality->wall_faces < 8)

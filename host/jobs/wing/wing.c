@@ -51,13 +51,16 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
     const double start = clock_seconds();
     FreeAir air = air_of(wing);
     Refinement *refinements = NULL;
-    Leak leak;
+    Leak leak = {0};
     if (!wing->sized.tree.count)
         TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
     if (flow) TRY(refinements_of_flow(flow, &refinements, &air.refinement_count, &scratch, run));
     air.refinements = refinements, air.halvings = halvings;
-    TRY(free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh, &level->quality, &leak,
-                      run));
+    const Status status = free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh,
+                                        &level->quality, &leak, run);
+    if (status == FUDO_FAILED && leak.is_sealed) /* the likelier cause of a bad cell */
+        return check_for_leak(&wing->drawing, &leak, 0, false, run);
+    TRY(status);
     wing->summary.mesh_seconds += clock_seconds() - start;
     return check_for_leak(&wing->drawing, &leak, level->quality.wall_area,
                           wing->settings->mesh_only, run);
