@@ -16,7 +16,7 @@ static int list_arrays(const CgnsNode *grid, const CgnsNode *solution, const Cgn
 
 static void read_layout(const CgnsNode **arrays, int count, TableLayout *layout)
 {
-    Heading headings[MOST_CELLS_IN_ROW];
+    Heading headings[MOST_CELLS_IN_ROW] = {0};
     for (int k = 0; k < count; ++k)
         headings[k] = heading_of(arrays[k]->name, (int)strlen(arrays[k]->name));
     *layout = (TableLayout){.format = "CGNS"};
