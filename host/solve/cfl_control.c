@@ -8,15 +8,19 @@ enum { STALLS_BEFORE_FALLBACK = 3 };
 
 #define MOST_CFL 1000.0
 
-CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm)
+CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm, double rounding)
 {
     /* Barth and Jespersen's limiter has corners, and chatters if it is let back up at once. */
     const CompressibleStep step = {.cfl = is_warm ? 60 : 20,
                                    .damping = 0.3 * mach,
                                    .relaxation = 1,
                                    .recovery = limiter == BARTH_JESPERSEN ? 0.1 : 1};
-    return (CflControl){step, .most_cfl = MOST_CFL, .limit = 1, .last_progress = INFINITY,
-                        .least = INFINITY};
+    return (CflControl){step,
+                        .most_cfl = MOST_CFL,
+                        .limit = 1,
+                        .last_progress = INFINITY,
+                        .least = INFINITY,
+                        .rounding = rounding};
 }
 
 /* The first remedies leave the steady state where it is, and only damp the oscillation of a shock
@@ -49,7 +53,7 @@ bool update_cfl(CflControl *control, double residual)
     if (progressed || ++control->readings_since_progress > STALL_READINGS) {
         if (progressed)
             control->most_cfl = lesser(1.2 * control->most_cfl, MOST_CFL);
-        else
+        else if (residual > control->rounding)
             treat_stall(control);
         control->last_progress = residual;
         control->readings_since_progress = 0;

@@ -13,10 +13,11 @@ typedef struct {
     double limit;         /* a residual above this has diverged */
     double last_progress; /* the residual when it last fell by a fifth */
     double least;         /* residual so far */
+    double rounding;      /* a residual below this has nothing left to stall on */
     int readings_since_progress, stalls;
 } CflControl;
 
-CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm);
+CflControl start_cfl_control(double mach, Limiter limiter, bool is_warm, double rounding);
 
 /* Takes the residual after the last step and plans the next. False if that step must be undone. */
 bool update_cfl(CflControl *control, double residual);

@@ -4,6 +4,10 @@
 #include "mesh/poly/immersed.h"
 #include "mesh/poly/morton.h"
 #include "solve/cfl_control.h"
+#include "solve/convergence.h"
+
+/* Loads that move by more are not moved by rounding. */
+static const double MOST_ROUNDING_ERROR = 1e-3;
 
 static GasState state_of_item(const EulerFlow *flow, int item)
 {
@@ -113,32 +117,36 @@ static double wetted_area(const PolyMesh *mesh)
     return area;
 }
 
-/* The loads must have stood still over the last quarter of the run: a window that grows with the
- * run is not fooled by slow convergence. `scale` is the coefficient that the body would have for 1
- * on its own area. A residual that stays high in some corner is let pass after a long quiet time.
- */
-static bool has_settled(const EulerFlow *flow, double scale)
+typedef struct {
+    Vec3 wind;
+    double least; /* a smaller coefficient counts as this large */
+} LoadSizes;
+
+static LoadSizes load_sizes(const EulerFlow *flow, double scale)
+{
+    return (LoadSizes){flow->problem.drag, 0.0125 * scale};
+}
+
+/* Drag, a small difference of large loads, gets twice the slack. */
+static double load_change(const HistoryRow *then, const HistoryRow *now, const void *context)
+{
+    const LoadSizes *sizes = context;
+    const Vec3 wind = sizes->wind, change = minus(then->force, now->force);
+    const double drag = dot(now->force, wind), drag_change = dot(change, wind);
+    const double lift = greater(norm(moved(now->force, wind, -drag)), sizes->least);
+    return greater(greater(norm(moved(change, wind, -drag_change)) / lift,
+                           fabs(drag_change) / (2 * greater(fabs(drag), sizes->least))),
+                   distance(then->moment, now->moment) / (lift + norm(now->moment)));
+}
+
+/* A residual that stays high in some corner is let pass after a long time. */
+bool euler_has_settled(const EulerFlow *flow, double scale, double tolerance, size_t real_size)
 {
     const HistoryRow *last = last_row(&flow->history);
-    const double window = greater(10, last->iteration / 4.0);
-    if (last->residual > (window < 100 ? flow->problem.tolerance / 25 : 1e-3)) return false;
-    const double slack =
-        greater(flow->problem.tolerance,
-                flow->has_fallback ? 5e-3 : 0); /* which is not worth more digits */
-    const Vec3 wind = flow->problem.drag;
-    const double drag = dot(last->force, wind);
-    const Vec3 across = moved(last->force, wind, -drag);
-    const double load_slack = slack * greater(norm(across), 0.0125 * scale);
-    const double drag_slack = 2 * slack * greater(fabs(drag), 0.0125 * scale);
-    for (const HistoryRow *at = last - 1; at >= flow->history.rows; --at) {
-        const double drag_then = dot(at->force, wind);
-        if (distance(moved(at->force, wind, -drag_then), across) > load_slack ||
-            fabs(drag_then - drag) > drag_slack ||
-            distance(at->moment, last->moment) > load_slack + slack * norm(last->moment))
-            return false;
-        if (at->iteration <= last->iteration - window) return true;
-    }
-    return false;
+    const LoadSizes sizes = load_sizes(flow, scale);
+    const double most_residual = last->iteration < 400 ? tolerance / 25 : 1e-3;
+    return last->residual <= greater(most_residual, rounding_residual(real_size)) &&
+           distance_to_limit(&flow->history, (LoadChange){load_change, &sizes}) <= tolerance;
 }
 
 typedef struct {
@@ -152,7 +160,6 @@ static Status serialise_euler(Record *record, void *state, Run *run)
 {
     EulerMarch *euler = state;
     serialise_cfl_control(record, &euler->control);
-    SERIALISE(record, "has_fallback", euler->flow->has_fallback);
     return serialise_history(record, &euler->flow->history, &euler->flow->arena, run);
 }
 
@@ -175,6 +182,59 @@ static Status back_off(EulerMarch *euler, double failed_cfl, Run *run)
     return FUDO_OK;
 }
 
+/* A cell counts once it has lost half of its gradient. They matter if they touch 0.2% of the wall's
+ * faces, or are 0.2% of all cells. */
+static Status count_fallback(EulerMarch *euler, Run *run)
+{
+    SCRATCH(scratch);
+    const double enough = 0.002;
+    March *march = &euler->march;
+    EulerFlow *flow = euler->flow;
+    const FieldSet *fields = &march->solver->fields;
+    const PolyMesh *mesh = flow->grids->mesh;
+    const size_t size = march->order.real_size;
+    int number = 0, walls = 0, touched = 0;
+    void *oscillation;
+    while (strcmp(fields->of[number].name, "oscillation") != 0) ++number;
+    NEED(oscillation = arena_allocate(&scratch, fields->of[number].count, size));
+    TRY(device_check(march->device, march->solver->read(march->solver, number, 0, oscillation),
+                     run));
+    const int *item = flow->grids->item_of_cell;
+    flow->fallback.cells = 0;
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        if (get_real(oscillation, size, item[cell]) > 0.5) ++flow->fallback.cells, flow->fallback.example = cell;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        const int cell = mesh->sides[face].left;
+        if (!is_wall(mesh, face)) continue;
+        ++walls;
+        if (get_real(oscillation, size, item[cell]) > 0.5) ++touched, flow->fallback.example = cell;
+    }
+    flow->fallback.matters =
+        touched > enough * walls || flow->fallback.cells > enough * mesh->cell_count;
+    return FUDO_OK;
+}
+
+static Status judge_convergence(EulerMarch *euler, Run *run)
+{
+    EulerFlow *flow = euler->flow;
+    const double tolerance = flow->problem.tolerance,
+                 loose = greater(tolerance, FALLBACK_TOLERANCE);
+    const size_t size = euler->march.order.real_size;
+    flow->converged = euler_has_settled(flow, euler->load_scale, tolerance, size);
+    if (!flow->converged && has_reached_rounding(&flow->history, size)) {
+        const LoadSizes sizes = load_sizes(flow, euler->load_scale);
+        const double noise = load_spread(&flow->history, (LoadChange){load_change, &sizes}, 0.25);
+        flow->converged = noise < MOST_ROUNDING_ERROR;
+        flow->rounding_error = flow->converged && noise > tolerance ? noise : 0;
+    }
+    if (euler->control.step.fallback_rate == 0 ||
+        !(flow->converged || euler_has_settled(flow, euler->load_scale, loose, size)))
+        return FUDO_OK;
+    TRY(count_fallback(euler, run));
+    flow->converged |= flow->fallback.matters;
+    return FUDO_OK;
+}
+
 static Status assess_euler(March *march, const Step *step, const Reading *reading, Run *run)
 {
     EulerMarch *euler = (EulerMarch *)march;
@@ -194,9 +254,8 @@ static Status assess_euler(March *march, const Step *step, const Reading *readin
     const Coefficients now = last_coefficients(flow);
     run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f", row.iteration,
             row.residual, row.cfl, now.cl, now.cd);
-    flow->has_fallback = euler->control.step.fallback_rate > 0;
-    march->is_done |= flow->converged =
-        problem->tolerance > 0 && has_settled(flow, euler->load_scale);
+    if (problem->tolerance > 0) TRY(judge_convergence(euler, run));
+    march->is_done |= flow->converged;
     return FUDO_OK;
 }
 
@@ -219,7 +278,8 @@ Status solve_euler(Device *device, EulerFlow *flow, Run *run)
                          assess_euler,
                          .serialise = serialise_euler},
                         flow,
-                        start_cfl_control(problem->mach, problem->limiter, flow->is_warm),
+                        start_cfl_control(problem->mach, problem->limiter, flow->is_warm,
+                                          rounding_residual(grids->units.real_size)),
                         wetted_area(projected_mesh(grids->mesh)) / 2 / problem->area};
     flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
                     "them oscillating, the flow has no steady state";

@@ -10,6 +10,9 @@ typedef struct {
     double pressure; /* above the free stream's */
 } GasState;
 
+/* A flow with a first-order fallback that matters is not worth more digits. */
+#define FALLBACK_TOLERANCE 5e-3
+
 typedef struct {
     double mach;
     Vec3 drag, lift, pitch; /* unit vectors: along the wind, across it, and the nose-up axis */
@@ -28,7 +31,12 @@ typedef struct {
     void *states;
     History history; /* its residual is a cell's net mass flux, over rho U times its surface */
     int iterations;
-    bool converged, has_fallback;
+    bool converged;
+    double rounding_error; /* of the loads, if the precision could not meet the tolerance; else 0 */
+    struct {
+        int cells, example; /* how many are first order, and one: on the wall, if any is */
+        bool matters;     /* they are enough to move the loads */
+    } fallback;
     const char *trouble; /* why not, and what to try */
     bool is_warm;        /* it started from another flow */
     Arena arena;
@@ -41,6 +49,10 @@ Status start_euler(const Grids *grids, const EulerCase *problem, const EulerFlow
 /* A flow that did not converge is no error: it holds the last finite state. Of the mesh's measures
  * it needs only those of the boundary. */
 Status solve_euler(Device *device, EulerFlow *flow, Run *run);
+
+/* Whether the flow's history meets a tolerance. `scale` is the coefficient that the body would have
+ * for 1 on its own area. */
+bool euler_has_settled(const EulerFlow *flow, double scale, double tolerance, size_t real_size);
 
 /* An increment is what a solve adds to its first guess: STATE_SIZE numbers for each cell of the
  * mesh. That of a neighbouring point improves the guess, if it `is_known`. Between these calls the

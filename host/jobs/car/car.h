@@ -69,6 +69,7 @@ static inline double solved_area(const Car *car)
 
 /* In options.c. */
 extern const Option CAR_OPTIONS[];
+void warn_of_unused_car_options(const Car *car, Run *run);
 
 /* In body.c: reads the variant's shape, and resolves the options that follow from it. */
 Duct duct_named(const char *name);
@@ -84,6 +85,9 @@ void warn_of_resolved_wall(const Car *car, Run *run);
 Wall car_wall(const Car *car);
 MeshLoads loads_on_mesh(const Car *car);
 Status add_loads(const Car *car, json_t *point, Run *run);
+
+/* In warnings.c: where a solved flow can look right and be wrong. */
+void warn_of_car_flow(const Car *car, Run *run);
 
 /* In ducts.c: what each verification case is judged by. */
 Status add_duct_results(const Car *car, json_t *point, Run *run);

@@ -1,9 +1,6 @@
 /* A vehicle's coefficients, by cause and by part, in its own axes. */
 #include "jobs/car/car.h"
 
-static const double MOST_SPEED = 4;     /* over the wind's */
-static const double MOST_Y_PLUS = 3000; /* on average; a car's boundary layer ends not far beyond */
-
 static WallStress wall_stress(const void *flow, int face)
 {
     return (WallStress){2 * face_value(flow, face, AT_PRESSURE), scaled(wall_shear(flow, face), 2)};
@@ -92,26 +89,7 @@ static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
         point, "y_plus", json_pack("{sf sf sf}", "min", least, "mean", sum / area, "max", most)));
     run_say(run, FUDO_NOTE, "y+ at the wall cells' centres: %.3g to %.0f, and %.3g on average",
             least, most, sum / area);
-    if (sum / area > MOST_Y_PLUS)
-        run_say(run, FUDO_WARNING,
-                "the wall cells are thicker than much of the boundary layer, so friction and "
-                "separation are rough; raise --resolution");
     return FUDO_OK;
-}
-
-static void warn_of_speed(const Car *car, Run *run)
-{
-    const PolyMesh *mesh = &car->variant.meshed.mesh;
-    for (int cell = 0; cell < mesh->cell_count; ++cell) {
-        const double speed = norm(cell_velocity(&car->variant.flow, cell));
-        if (speed < MOST_SPEED) continue;
-        const Vec3 at = to_drawing(&car->drawing.axes, mesh->cell_centre[cell]);
-        run_say(run, FUDO_WARNING,
-                "the air reaches %.3g times the wind's speed at (%.4g, %.4g, %.4g), which is "
-                "likely a fault of the mesh there; check the forces at another --resolution",
-                speed, at.x, at.y, at.z);
-        return;
-    }
 }
 
 Status add_loads(const Car *car, json_t *point, Run *run)
@@ -125,7 +103,6 @@ Status add_loads(const Car *car, json_t *point, Run *run)
 
     TRY(add_coefficients(car, first, mesh->face_count, point, run));
     TRY(add_parts(car, point, run));
-    warn_of_speed(car, run);
     const double cd = json_real_value(json_object_get(point, "cd")),
                  cl = json_real_value(json_object_get(point, "cl"));
     const double newtons = settings->density * car->speed * car->speed / 2 * settings->ref_area;

@@ -55,3 +55,17 @@ const Option CAR_OPTIONS[] = {
      "write the mesh and its quality, and solve nothing"},
     {0},
 };
+
+void warn_of_unused_car_options(const Car *car, Run *run)
+{
+    const Case *task = car->task;
+    const CarSettings *settings = car->settings;
+    const bool is_turbulent = TURBULENCE_TRAITS[settings->model].scale_variable != NO_TURBULENCE;
+    warn_if_unused(task, !settings->mesh_only,
+                   "density turbulence-intensity estimate-error model production coupling "
+                   "relaxation tolerance max-iterations checkpoint-every",
+                   "with --mesh-only", run);
+    warn_if_unused(task, settings->mesh_only || is_turbulent, "turbulence-intensity production",
+                   "in laminar flow", run);
+    warn_if_unused(task, settings->ground != NO_GROUND, "clearance", "with --ground none", run);
+}

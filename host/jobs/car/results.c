@@ -151,7 +151,7 @@ Status write_car_point(Car *car, Run *run)
     NEED(wall = file_of(car, "wall", "csv"));
     NEED(history = file_of(car, "history", "csv"));
     TRY(add_loads(car, point, run));
-    if (!flow->converged) run_say(run, FUDO_WARNING, "%s", flow->trouble);
+    warn_of_car_flow(car, run);
     NEED(!json_object_update_new(
         point, json_pack("{sb si sf sf si ss ss ss}", "converged", flow->converged, "iterations",
                          flow->iterations, "residual", last->residual, "imbalance", last->imbalance,

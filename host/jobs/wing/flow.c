@@ -176,12 +176,14 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
 Status trim_point(Wing *wing, WingPoint *point, Run *run)
 {
     enum { MOST_TRIALS = 12 };
-    const double miss = 5e-4, longest_step = 4;
+    const double longest_step = 4;
     const double usual = radians(point->mach < 1 ? 2 * M_PI : 4) *
                          (wing->surface.dim == 3 ? 0.6 : 1) /
                          sqrt(greater(fabs(1 - point->mach * point->mach), 0.25));
     double slope = usual, alpha = wing->previous.alpha, cl = wing->previous.cl;
+    point->search.cl = NAN;
     for (int trial = 0; trial < MOST_TRIALS; ++trial) {
+        point->search.trials = trial + 1;
         if (trial || wing->previous.mach == point->mach)
             point->alpha = clamped(
                 alpha + clamped((point->target_cl - cl) / slope, -longest_step, longest_step), -90,
@@ -192,13 +194,19 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
         TRY(solve_sequence(wing, point, false, run));
         TRY(adapt_point(wing, point, run));
         const double found = last_coefficients(&point->flow).cl;
-        if (!point->flow.converged || fabs(found - point->target_cl) < miss) return FUDO_OK;
+        const double miss = found - point->target_cl,
+                     least_miss = point->search.cl - point->target_cl;
+        if (!point->flow.converged || fabs(miss) < TARGET_CL_TOLERANCE) return FUDO_OK;
+        point->search.is_bracketed |= miss * least_miss < 0;
+        if (!(fabs(least_miss) < fabs(miss)))
+            point->search.alpha = point->alpha, point->search.cl = found;
         run_say(run, FUDO_RESULT, "  alpha %.4f gives CL %.5f", point->alpha, found);
         if (trial && fabs(point->alpha - alpha) > 0.05)
             slope = clamped((found - cl) / (point->alpha - alpha), usual / 20, 3 * usual);
         alpha = point->alpha, cl = found;
     }
     point->flow.converged = false;
-    point->flow.trouble = "no angle was found that gives --target-cl";
+    point->search.is_exhausted = true;
+    wing->previous.mach = 0; /* the next search starts afresh, not from this one's last angle */
     return FUDO_OK;
 }

@@ -37,10 +37,22 @@ const Option WING_OPTIONS[] = {
     {"limiter", CHOICE, AT(limiter), "venkatakrishnan", 0, 0, "venkatakrishnan|barth-jespersen",
      "of the gradients"},
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
-     "that the forces must stay within, as a share of them; auto: 0.002, but 0.0002 with --wake, "
+     "that the forces must come within of their limit, as a share of them; auto: 0.002, but 0.0002 "
+     "with --wake, "
      "--mesh or --target-cl"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},
     {0},
 };
+
+void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    warn_if_unused(task, !settings->mesh_only,
+                   "mach target-cl pressure temperature adapt estimate-error sections limiter "
+                   "tolerance max-iterations checkpoint-every",
+                   "with --mesh-only", run);
+    warn_if_unused(task, !settings->mesh_only || settings->wake > 0, "alpha beta",
+                   "with --mesh-only and no --wake", run);
+}

@@ -218,7 +218,7 @@ Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
     run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
             flow->mach, alpha, of.cl, of.cd, of.cm,
             flow->converged ? "converged in" : "NOT CONVERGED after", flow->iterations);
-    warn_of_flow(flow, alpha, run);
+    TRY(warn_of_flow(wing, solved, run));
     json_t *point =
         json_pack("{sf sf so* sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "target_cl",
                   real_if(true, solved->target_cl), "beta", wing->settings->beta, "converged",

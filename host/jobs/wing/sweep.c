@@ -62,8 +62,12 @@ static json_t *conditions(void *job, void *own, PointTitle title)
 {
     const WingPoint *point = own;
     (void)job;
-    snprintf(title, sizeof(PointTitle), "Mach %g, alpha %g", point->mach, point->alpha);
-    return json_pack("{sf sf}", "mach", point->mach, "alpha", point->alpha);
+    snprintf(title, sizeof(PointTitle),
+             isnan(point->target_cl) ? "Mach %g, alpha %g"
+                                     : "Mach %g, alpha %g, in search of CL %g",
+             point->mach, point->alpha, point->target_cl);
+    return json_pack("{sf sf so*}", "mach", point->mach, "alpha", point->alpha, "target_cl",
+                     real_if(true, point->target_cl));
 }
 
 static void release(void *job, void *own)

@@ -1,4 +1,4 @@
-/* Where an inviscid answer can look right and be wrong. */
+/* Shapes whose inviscid answer can look right and be wrong. */
 #include "jobs/wing/wing.h"
 
 /* An aircraft is wider than it is tall, and its fin stands up at its tail. */
@@ -47,63 +47,41 @@ static void warn_of_slots(const Wing *wing, const WallTrace *trace, Run *run)
     }
 }
 
+/* Over the chord, at that fraction of it. */
+static double thickness_at(const Wing *wing, const WallTrace *trace, double fraction)
+{
+    Box cut = empty_box();
+    const double chord = box_size(trace->bounds).x, x = trace->bounds.low.x + fraction * chord;
+    for (const TracePiece *piece = trace->pieces; piece < trace->pieces + trace->count; ++piece)
+        if ((piece->from.x > x) != (piece->to.x > x))
+            cut = box_with(cut, between(piece->from, piece->to,
+                                        (x - piece->from.x) / (piece->to.x - piece->from.x)));
+    return box_size(cut).at[up_axis(wing)] / chord;
+}
+
+bool is_round_body(const Wing *wing)
+{
+    const double height = box_size(surface_bounds(&wing->surface)).z;
+    return wing->surface.dim == 3 && fabs(height / (2 * fabs(wing->tip - wing->root)) - 1) < 0.25;
+}
+
 /* Only a sharp trailing edge fixes the circulation: Kutta's condition. Checks the section, or the
- * wing at half its semispan, 1% of the chord ahead of its tail. */
+ * wing at half its semispan, 1% of the chord ahead of its tail. A round body has no such edge, and
+ * is blunt only if it is so at both ends of its axis. */
 Status warn_of_shape(const Wing *wing, Run *run)
 {
     SCRATCH(scratch);
+    const bool is_round = is_round_body(wing);
     WallTrace trace;
-    TRY(cut_wing(wing, &wing->plain.mesh, 0.5, &trace, &scratch, run));
+    TRY(cut_wing(wing, &wing->plain.mesh, is_round ? 0 : 0.5, &trace, &scratch, run));
+    if (!trace.count) return FUDO_OK;
     if (wing->surface.dim == 2 && !wing->settings->drawing.mesh) warn_of_slots(wing, &trace, run);
-    Box tail = empty_box();
-    const double chord = box_size(trace.bounds).x, x = trace.bounds.high.x - 0.01 * chord;
-    for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece)
-        if ((piece->from.x > x) != (piece->to.x > x))
-            tail = box_with(tail, between(piece->from, piece->to,
-                                          (x - piece->from.x) / (piece->to.x - piece->from.x)));
-    const double thickness = box_size(tail).at[up_axis(wing)] / chord;
-    if (trace.count && thickness > 0.025)
+    const double tail = thickness_at(wing, &trace, 0.99);
+    if (is_round ? lesser(tail, thickness_at(wing, &trace, 0.01)) > 0.1 : tail > 0.025)
         run_say(run, FUDO_WARNING,
                 "the tail is blunt (%.0f%% of the chord thick), or the shape faces backwards: see "
                 "--nose. Without viscosity such a flow may have no steady state, and its "
                 "forces are not to be trusted",
-                100 * thickness);
+                100 * tail);
     return FUDO_OK;
-}
-
-/* The share of the wall that lies in air which has lost most of its dynamic pressure. */
-static double separated_share(const EulerFlow *flow)
-{
-    const PolyMesh *mesh = walls_of(flow);
-    const double mach = flow->mach;
-    double wetted = 0, dead = 0;
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        if (!is_wall(mesh, face)) continue;
-        const GasState state = wall_state(flow, face);
-        const double area = norm(mesh->face_area[face]);
-        wetted += area;
-        if (pressure_coefficient(mach, state) < 0.6 && norm(state.velocity) < 0.2 * mach)
-            dead += area;
-    }
-    return dead / wetted;
-}
-
-void warn_of_flow(const EulerFlow *flow, double alpha, Run *run)
-{
-    const double separated = separated_share(flow);
-    if (!flow->converged)
-        run_say(run, FUDO_WARNING, "Mach %g, alpha %g did not converge: %s", flow->mach, alpha,
-                flow->trouble);
-    else if (flow->has_fallback)
-        run_say(
-            run, FUDO_WARNING,
-            "Mach %g, alpha %g settled only once the oscillating cells were taken at "
-            "first order. "
-            "Air that is separated or trapped depends on viscosity, so these forces are uncertain",
-            flow->mach, alpha);
-    else if (separated > 0.02)
-        run_say(run, FUDO_WARNING,
-                "Mach %g, alpha %g: the flow separates from %.0f%% of the wall. Real separation "
-                "depends on viscosity, so these forces are uncertain",
-                flow->mach, alpha, 100 * separated);
 }

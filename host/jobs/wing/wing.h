@@ -21,6 +21,8 @@ typedef struct {
 
 enum { MOST_HALVINGS = 4 };
 
+#define TARGET_CL_TOLERANCE 5e-4
+
 /* A mesh, and its layout for the kernels. */
 typedef struct {
     PolyMesh mesh;
@@ -51,7 +53,12 @@ typedef struct {
     EulerFlow flow;
     MeshLevel *level; /* that the flow is on */
     MeshLoads coarser;
-
+    struct {
+        int trials;
+        bool is_bracketed; /* it has had both too much lift and too little */
+        bool is_exhausted; /* its flows converged, and none met the target */
+        double alpha, cl;  /* of the converged trial that came nearest; NaN if none */
+    } search;              /* for the target */
 } WingPoint;
 
 static inline int wing_point_count(const WingSettings *settings)
@@ -90,6 +97,7 @@ Status solve_wing_points(Wing *wing, Run *run);
 
 /* In options.c. */
 extern const Option WING_OPTIONS[];
+void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run);
 
 /* In body.c: reads the shapes or the mesh, and resolves the options that follow from them. */
 bool is_built_in_wing(const char *name);
@@ -103,10 +111,13 @@ Status measure_section(Wing *wing, const Outline *given, Run *run);
 Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
                 Arena *arena, Run *run);
 
-/* In warnings.c: warnings for when the Euler equations do not describe the flow. */
+/* In warnings.c: warnings for when the Euler equations do not suit the shape. */
 void warn_of_attitude(const Wing *wing, const DrawingSettings *asked, Run *run);
+bool is_round_body(const Wing *wing); /* as tall as it is wide, like a body of revolution */
 Status warn_of_shape(const Wing *wing, Run *run);
-void warn_of_flow(const EulerFlow *flow, double alpha, Run *run);
+
+/* In flow_warnings.c: the same for a solved point, and whatever its iteration fell short of. */
+Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run);
 
 /* In report.c. */
 Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
