@@ -4,8 +4,9 @@
  *     |F_limit - F_n| <= s r_n rho / (1 - rho),    s = max |F_k - F_k-1| / r_k.
  *
  * The maximum is over the last half of the history, since the loads pause where they turn while the
- * residual does not. A residual that has stalled gives no rho; the loads' own spread then serves.
- * The two margins were chosen on recorded histories. */
+ * residual does not. rho is the slowest mean over its last eighth to its last half, since a
+ * residual drops at once when the steps are damped. One that has stalled gives no rho; the loads'
+ * own spread then serves. The two margins were chosen on recorded histories. */
 #include "solve/convergence.h"
 
 static const double DECAY_MARGIN =
@@ -25,8 +26,10 @@ double load_spread(const History *history, LoadChange change, double share)
 static double remaining_steps(const History *history, LoadChange change)
 {
     const HistoryRow *last = last_row(history);
-    const int lag = (int)greater(1, floor(history->count / 8.0));
-    const double rho = pow(last->residual / last[-lag].residual, 1.0 / lag);
+    if (last->residual == 0) return 0;
+    double rho = 0;
+    for (int lag = (int)greater(1, floor(history->count / 8.0)); lag <= history->count / 2; ++lag)
+        rho = greater(rho, pow(last->residual / last[-lag].residual, 1.0 / lag));
     if (!(rho < 1)) return INFINITY;
     double s = 0;
     for (const HistoryRow *at = history->rows + history->count / 2; at <= last; ++at)

@@ -202,7 +202,8 @@ static Status count_fallback(EulerMarch *euler, Run *run)
     const int *item = flow->grids->item_of_cell;
     flow->fallback.cells = 0;
     for (int cell = 0; cell < mesh->cell_count; ++cell)
-        if (get_real(oscillation, size, item[cell]) > 0.5) ++flow->fallback.cells, flow->fallback.example = cell;
+        if (get_real(oscillation, size, item[cell]) > 0.5)
+            ++flow->fallback.cells, flow->fallback.example = cell;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         const int cell = mesh->sides[face].left;
         if (!is_wall(mesh, face)) continue;
@@ -220,13 +221,12 @@ static Status judge_convergence(EulerMarch *euler, Run *run)
     const double tolerance = flow->problem.tolerance,
                  loose = greater(tolerance, FALLBACK_TOLERANCE);
     const size_t size = euler->march.order.real_size;
+    const LoadSizes sizes = load_sizes(flow, euler->load_scale);
+    flow->spread = load_spread(&flow->history, (LoadChange){load_change, &sizes}, 0.25);
     flow->converged = euler_has_settled(flow, euler->load_scale, tolerance, size);
-    if (!flow->converged && has_reached_rounding(&flow->history, size)) {
-        const LoadSizes sizes = load_sizes(flow, euler->load_scale);
-        const double noise = load_spread(&flow->history, (LoadChange){load_change, &sizes}, 0.25);
-        flow->converged = noise < MOST_ROUNDING_ERROR;
-        flow->rounding_error = flow->converged && noise > tolerance ? noise : 0;
-    }
+    if (!flow->converged && flow->spread < MOST_ROUNDING_ERROR &&
+        has_reached_rounding(&flow->history, size))
+        flow->converged = true, flow->is_at_rounding = flow->spread > tolerance;
     if (euler->control.step.fallback_rate == 0 ||
         !(flow->converged || euler_has_settled(flow, euler->load_scale, loose, size)))
         return FUDO_OK;
@@ -281,7 +281,8 @@ Status solve_euler(Device *device, EulerFlow *flow, Run *run)
                         start_cfl_control(problem->mach, problem->limiter, flow->is_warm,
                                           rounding_residual(grids->units.real_size)),
                         wetted_area(projected_mesh(grids->mesh)) / 2 / problem->area};
-    flow->trouble = "the forces had not settled; raise --max-iterations, and if history.csv shows "
+    flow->trouble = "the forces had not settled; raise --max-iterations or --tolerance, and if "
+                    "history.csv shows "
                     "them oscillating, the flow has no steady state";
     /* A row that stands until the first sound step, in case there is none. */
     TRY(history_add(&flow->history, (HistoryRow){0}, &flow->arena, run));

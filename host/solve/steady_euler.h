@@ -32,10 +32,11 @@ typedef struct {
     History history; /* its residual is a cell's net mass flux, over rho U times its surface */
     int iterations;
     bool converged;
-    double rounding_error; /* of the loads, if the precision could not meet the tolerance; else 0 */
+    bool is_at_rounding; /* it has converged, but the precision could not meet the tolerance */
+    double spread;       /* of the loads over the last quarter of the history, as a share of them */
     struct {
         int cells, example; /* how many are first order, and one: on the wall, if any is */
-        bool matters;     /* they are enough to move the loads */
+        bool matters;       /* they are enough to move the loads */
     } fallback;
     const char *trouble; /* why not, and what to try */
     bool is_warm;        /* it started from another flow */

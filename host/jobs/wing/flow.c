@@ -3,7 +3,9 @@
 
 /* A mesh coarser than this, by dimension, gives no useful first guess. */
 static const double LEAST_RESOLUTION[] = {[2] = 40, [3] = 12};
-static const double GUESS_TOLERANCE = 0.02;
+
+/* Also by dimension. A section's circulation reaches the far field slowly, and cheaply on them. */
+static const double GUESS_TOLERANCE[] = {[2] = 0.005, [3] = 0.02};
 enum { MOST_GUESS_ITERATIONS = 40 };
 
 /* How far away the last point may be for its increments to help. */
@@ -126,7 +128,8 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
         EulerCase rough = problem;
         const bool is_compared = k == 0 && wing->settings->estimates_error;
         if (!is_compared)
-            rough.tolerance = GUESS_TOLERANCE, rough.most_iterations = MOST_GUESS_ITERATIONS;
+            rough.tolerance = GUESS_TOLERANCE[wing->surface.dim],
+            rough.most_iterations = MOST_GUESS_ITERATIONS;
         TRY(start_on(wing, level, point, rough, run));
         if (level->increment) apply_increment(&point->flow, level->increment, is_near);
         const Status status = converge_roughly(wing, point, run);

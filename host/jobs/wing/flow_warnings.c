@@ -82,7 +82,9 @@ static Status add_section_peaks(const Wing *wing, const EulerFlow *flow, double 
     const double incidence =
         atan2(fabs(dot(chord, flow->problem.lift)), dot(chord, flow->problem.drag));
     peaks->has_stalled |= least_cp < (has_slots ? -1 / (flow->mach * flow->mach) : LEAST_CP) ||
-      (incidence > radians(has_slots ? MOST_SLOTTED_INCIDENCE : MOST_INCIDENCE[wing->surface.dim]) && !is_round_body(wing));
+                          (incidence > radians(has_slots ? MOST_SLOTTED_INCIDENCE
+                                                         : MOST_INCIDENCE[wing->surface.dim]) &&
+                           !is_round_body(wing));
     return FUDO_OK;
 }
 
@@ -134,12 +136,12 @@ static void warn_of_target(const WingPoint *point, Run *run)
                  : point->search.is_bracketed ? "The lift jumps past the target"
                                               : "The target is out of reach",
                  point->search.cl, point->search.alpha);
-    run_say(
-        run, FUDO_WARNING,
-        "Mach %g: --target-cl %g was missed. The search ended at %s angle, alpha %g, with CL %.4f, "
-        "%.4f %s. %s",
-        point->mach, point->target_cl, point->search.trials == 1 ? "its first" : "its last",
-        point->alpha, cl, fabs(miss), miss * point->target_cl < 0 ? "short" : "over", cause);
+    run_say(run, FUDO_WARNING,
+            "Mach %g: --target-cl %g was missed. The search ended at its %s angle, alpha %g, with "
+            "CL %.4f, "
+            "%.4f %s. %s",
+            point->mach, point->target_cl, point->search.trials == 1 ? "first" : "last",
+            point->alpha, cl, fabs(miss), miss * point->target_cl < 0 ? "short" : "over", cause);
 }
 
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
@@ -150,7 +152,11 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
     snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);
     warn_of_target(point, run);
     if (point->search.is_exhausted) return FUDO_OK;
-    if (!flow->converged)
+    if (!flow->converged && flow->spread > 0)
+        run_say(run, FUDO_WARNING,
+                "%s did not converge: %s. They moved by %.2g%% in the last quarter of the run",
+                title, flow->trouble, 100 * flow->spread);
+    else if (!flow->converged)
         run_say(run, FUDO_WARNING, "%s did not converge: %s", title, flow->trouble);
     else if (flow->fallback.matters)
         run_say(
@@ -165,12 +171,12 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
                 "%s: the flow separates from %.0f%% of the wall. Real separation "
                 "depends on viscosity, so these forces are uncertain",
                 title, 100 * separated);
-    if (flow->rounding_error > 0)
+    if (flow->is_at_rounding)
         run_say(run, FUDO_WARNING,
                 "%s: single precision cannot meet --tolerance %g, as its rounding moves the forces "
                 "by %.1g "
                 "of their size; use --precision double",
-                title, flow->problem.tolerance, flow->rounding_error);
+                title, flow->problem.tolerance, flow->spread);
     const bool is_sound =
         flow->converged || last_row(&flow->history)->iteration >= 100; /* past its start */
     return is_sound && flow->mach < 1 ? warn_of_sections(wing, flow, title, run) : FUDO_OK;
