@@ -207,6 +207,7 @@ static Status solve_point(void *job, void *point, Run *run)
     describe_car_flow(car, run);
     TRY(pose_problem(car, 1, &problem, run));
     TRY(use_coarser(car, &problem, run));
+    problem.checkpoint.is_last = true;
     return solve_variant(car, &car->summary.device, &problem, run);
 }
 
@@ -236,6 +237,7 @@ static Status run_steps(Case *task, Car *car, Run *run)
     TRY(summary_start(task, &car->summary, run));
     TRY(identify_car(task, car, run));
     TRY(prepare_variant(car, 0, run));
+    warn_of_unused_car_options(car, run);
     const int shapes = (int)greater(settings->slant.count, 1);
     TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));

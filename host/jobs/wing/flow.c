@@ -85,6 +85,7 @@ static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, EulerCase
 {
     problem.checkpoint =
         flow_checkpoint(&wing->summary.checkpoints, point->base.index, point->marches++);
+    problem.checkpoint.is_last = level == &wing->plain && !wing->settings->adapt;
     return move_flow(point->level = level, &problem, &point->flow, run);
 }
 

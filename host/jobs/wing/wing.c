@@ -93,6 +93,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     const WingSettings *settings = wing->settings;
     TRY(summary_start(task, &wing->summary, run));
     TRY(load_wing(task, wing, run));
+    warn_of_unused_wing_options(task, wing, run);
     TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
     TRY(prepare_mesh(wing, run));
