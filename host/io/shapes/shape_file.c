@@ -92,3 +92,8 @@ Status shape_query(const char *path, ShapeQuery *query, Surface *surface, Run *r
     if (surface->count > before) return FUDO_OK;
     return BAD_INPUT(run, "%s: it holds no triangle with an area", path);
 }
+
+Status shape_read(const char *path, Surface *surface, Run *run)
+{
+    return shape_query(path, &(ShapeQuery){0}, surface, run);
+}

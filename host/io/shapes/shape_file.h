@@ -15,10 +15,7 @@ typedef struct {
  * part named after the file, unless the file names its own parts. */
 Status shape_query(const char *path, ShapeQuery *query, Surface *surface, Run *run);
 
-static inline Status shape_read(const char *path, Surface *surface, Run *run)
-{
-    return shape_query(path, &(ShapeQuery){0}, surface, run);
-}
+Status shape_read(const char *path, Surface *surface, Run *run);
 
 /* Whether the name has the suffix of a 3-D surface format, and the file is no outline. */
 bool is_surface_name(const char *path);
