@@ -41,9 +41,10 @@ struct Case {
     const char **inputs;
     FileBytes *in_memory; /* by input: its bytes, if it came from memory */
     int input_count;
-    const char *file;        /* that it was loaded from, or NULL */
-    const char *saved_as;    /* where fudo wrote that file, or NULL */
-    struct Results *results; /* that a run fills in */
+    const char *file;                         /* that it was loaded from, or NULL */
+    const char *taken_input, *original_input; /* of a moved case, if one of its paths fits both */
+    const char *saved_as;                     /* where fudo wrote that file, or NULL */
+    struct Results *results;                  /* that a run fills in */
     FudoCancel *cancel;
     void *user;
 };
@@ -85,6 +86,7 @@ void warn_if_unused(const Case *task, bool applies, const char *options, const c
 /* In case_file.c. A path in a case file starts from that file's folder. */
 Status case_load(Case *task, const char *path, Arena *arena, Run *run);
 Status case_save(const Case *task, Run *run);
+bool is_saved_case(const char *folder); /* whether it holds a case.yaml that a run wrote */
 
 /* In help.c. With no job, the list of jobs. */
 const char *help_text(const Job *job, Arena *arena);

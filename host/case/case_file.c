@@ -14,15 +14,18 @@ static const char *beside(const char *file, const char *path, Arena *arena)
 
 /* From the file's folder; or, if only that folder has moved since fudo wrote it, from where it was.
  */
-static const char *input_path(const Case *task, const char *path, Arena *arena)
+static const char *input_path(Case *task, const char *path, Arena *arena)
 {
     const char *here = beside(task->file, path, arena);
-    if (!here || !access(here, F_OK) || !task->saved_as) return here;
+    if (!here || !task->saved_as) return here;
     char *there = (char *)beside(task->saved_as, path, arena);
     /* That folder may be gone, so each ".." takes a name off it. */
     for (char *up; there && (up = strstr(there, "/../")) && up > there;)
         memmove(memrchr(there, '/', up - there), up + 3, strlen(up + 3) + 1);
-    return there && !access(there, F_OK) ? there : here;
+    if (!there || access(there, F_OK)) return here;
+    if (access(here, F_OK)) return there;
+    if (!is_same_file(here, there)) task->taken_input = here, task->original_input = there;
+    return here;
 }
 
 static bool is_built_in(const Job *job, const char *input)
@@ -197,6 +200,15 @@ static Status describe_case(const Case *task, YamlMap *map, Arena *arena, Run *r
 
 #define SAVED_HEADING "# Written by fudo. `fudo run` on this file repeats the run.\n"
 
+bool is_saved_case(const char *folder)
+{
+    SCRATCH(scratch);
+    FileBytes bytes;
+    const char *path = arena_print(&scratch, "%s/case.yaml", folder);
+    return path && file_read(path, &bytes, &scratch, &(Run){0}) == FUDO_OK &&
+           !strncmp(bytes.data, SAVED_HEADING, strlen(SAVED_HEADING));
+}
+
 /* A case.yaml that fudo did not write is its user's work, and so is the one being run. */
 static Status keep_users_file(const Case *task, const Output *output, Run *run)
 {
@@ -207,14 +219,14 @@ static Status keep_users_file(const Case *task, const Output *output, Run *run)
     fflush(output->stream);
     TRY(file_read(output->temporary_path, &fresh, &scratch, run));
     const bool is_running = task->file && is_same_file(task->file, output->path);
-    const bool is_ours = !strncmp(old.data, SAVED_HEADING, strlen(SAVED_HEADING));
+    const bool is_ours = is_saved_case(((const CommonSettings *)task->settings)->out);
     if ((is_ours && !is_running) || !strcmp(old.data, fresh.data)) return FUDO_OK;
     const char *kept;
     int copy = 0;
     do NEED(kept = arena_print(&scratch, "%s.%d", output->path, ++copy));
     while (!access(kept, F_OK));
     if (rename(output->path, kept)) return FAILURE(run, "%s: cannot set it aside", output->path);
-    run_say(run, FUDO_NOTE, "Kept your %s as %s", output->path, kept);
+    run_say(run, FUDO_NOTE, "Kept the earlier %s as %s", output->path, kept);
     return FUDO_OK;
 }
 

@@ -67,6 +67,15 @@ Status guard_inputs(const Case *task, const char *folder, Run *run)
                      input, folder);
 }
 
+bool holds_result_names(const char *folder)
+{
+    Listing listing;
+    bool any = false;
+    if (open_listing(&listing, folder, WHOLE(POINT_FILES "|polar\\.csv|report\\.html")))
+        while (next_file(&listing)) any = true;
+    return any;
+}
+
 static bool is_named_in(const json_t *object, const char *name)
 {
     static const char *const KEYS[] = {"cgns", "mean_cgns", "csv", "history", "sections"};

@@ -11,20 +11,13 @@
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
-#include <zlib.h>
 
 /* By a file's contents, so that it may move; by the text, if that names none. */
 static uint64_t input_key(const char *path)
 {
     struct stat facts;
-    FILE *file = !stat(path, &facts) && S_ISREG(facts.st_mode) ? fopen(path, "rb") : NULL;
-    if (!file) return text_key(path);
-    uint64_t key = 0;
-    Bytef chunk[1 << 16];
-    for (size_t size; (size = fread(chunk, 1, sizeof chunk, file));)
-        key = crc32_z(key, chunk, size);
-    fclose(file);
-    return key ^ text_key(file_name(path));
+    if (stat(path, &facts) || !S_ISREG(facts.st_mode)) return text_key(path);
+    return file_checksum(path) ^ text_key(file_name(path));
 }
 
 /* Of all that decides the answer. An option at its default has no part in it, so a later fudo with
@@ -68,15 +61,13 @@ static Status lock_folder(Summary *summary, Run *run)
 /* Whether the folder has results that this case would not make again. */
 static bool holds_other_results(const Summary *summary, const json_t *earlier, bool is_same)
 {
-    static const char *const NAMES[] = {"report.html", "flow.cgns", "pressure.cgns", "polar.csv"};
+
     if (holds(summary, "summary.json")) {
         const json_t *points = json_object_get(earlier, "points");
         const bool is_only_a_mesh = json_object_get(json_object_get(earlier, "mesh"), "cgns");
         return !is_same && !(is_only_a_mesh && !json_array_size(points));
     }
-    for (int k = 0; k < COUNT_OF(NAMES) && !holds(summary, "case.yaml"); ++k)
-        if (holds(summary, NAMES[k])) return true;
-    return false;
+    return !is_saved_case(summary->folder) && holds_result_names(summary->folder);
 }
 
 static bool has_same(const Summary *summary, const json_t *earlier, const char *key)

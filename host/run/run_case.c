@@ -42,12 +42,22 @@ static void warn_of_inherited(const Case *task, Run *run)
                 task->file, NAMES[k]);
 }
 
+static void warn_of_other_input(const Case *task, Run *run)
+{
+    if (task->original_input &&
+        file_checksum(task->taken_input) != file_checksum(task->original_input))
+        run_say(run, FUDO_WARNING,
+                "%s has moved, and now takes %s, which differs from the %s of its own run",
+                task->file, task->taken_input, task->original_input);
+}
+
 static Status run_job(Case *task, Arena *arena, Run *run)
 {
     const CommonSettings *common = task->settings;
     if (common->share == SHARE_CELLS && !task->job->splits_cells && !task->job->solves_nothing)
         return BAD_INPUT(run, "--share: %s shares out only its points", task->job->name);
     warn_of_inherited(task, run);
+    warn_of_other_input(task, run);
     if (run->team)
         run->team->splits_cells = task->job->splits_cells && common->share != SHARE_POINTS;
     if (task->job->input_key) TRY(agree(save_memory_inputs(task, is_root(run), arena, run), run));

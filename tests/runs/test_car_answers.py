@@ -125,10 +125,10 @@ def test_a_cylinder_in_free_air_has_its_steady_drag_and_no_lift(fudo, tmp_path):
         assert 1.50 < point["cd"] < 1.66 and abs(point["cl"]) < 0.01  # the walls add 5%
 
 
-def test_forces_that_keep_swinging_are_averaged(fudo, tmp_path):
+def test_forces_that_keep_oscillating_are_averaged(fudo, tmp_path):
     (tmp_path / "square.txt").write_text("0 0\n1 0\n1 1\n0.2 1\n0 0.9\n")
     run = fudo("car", "square.txt", "--ground", "none", "--resolution", 20, "--relaxation", 0.5)
-    assert run.point["cl_swing"] > 0.01 and "The forces swing" in run.stdout
+    assert run.point["cl_swing"] > 0.01 and "The forces oscillate" in run.stdout
     history = run.table("history")
     start = int(run.stdout.split("means from iteration ")[1].split()[0])
     averaged = history["cd"][history["iteration"] >= start]
@@ -138,6 +138,7 @@ def test_forces_that_keep_swinging_are_averaged(fudo, tmp_path):
 
 
 @needs_shared
+@pytest.mark.long
 def test_the_drivaer_settles_with_a_cars_drag(fudo):
     parts = sorted((SHARED / "public/surfaces").glob("drivaer_*.obj.gz"))
     run = fudo("car", *parts, "--resolution", 64)

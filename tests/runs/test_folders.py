@@ -52,6 +52,22 @@ def test_overwriting_removes_the_earlier_runs_files_and_no_others(fudo, tmp_path
     assert names_in(out) == own | names_in(fudo(*SMALL, out="clean").out)
 
 
+def test_the_users_own_files_with_the_names_of_results_need_overwrite(fudo, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/history.csv").write_text("mine")
+    assert "--overwrite" in fudo(*SMALL, status=2).stderr
+    assert (tmp_path / "out/history.csv").read_text() == "mine"
+
+
+def test_a_moved_case_that_meets_another_file_of_its_inputs_name_says_so(fudo, tmp_path):
+    for folder, camber in ("one", 0.02), ("other", -0.02):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "foil.dat").write_text(rows(selig(*naca_points(camber=camber))))
+    fudo("wing", "one/foil.dat", "--mesh-only", out="one/results")
+    (tmp_path / "one/results").rename(tmp_path / "other/results")
+    assert "differs from" in fudo("run", "other/results/case.yaml").stderr
+
+
 def test_a_mesh_that_is_solved_in_its_own_folder_stays(fudo):
     out = fudo(*SMALL, "--mesh-only").out
     fudo("wing", "--mesh", "out/mesh.cgns")

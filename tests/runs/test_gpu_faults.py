@@ -44,7 +44,7 @@ def answers(run):
 
 @each_job
 def test_an_iteration_allocates_nothing_and_records_no_graph(solve, job):
-    short, long = (counts(solve(job, length=length)) for length in (2, 4))
+    short, long = (counts(solve(job, length=length)) for length in (2, 6))
     assert long["launches"] > short["launches"] and long["waits"] > short["waits"]
     assert (long["allocations"], long["graphs"]) == (short["allocations"], short["graphs"])
 

@@ -75,6 +75,18 @@ bool is_same_file(const char *path, const char *other)
     return !stat(path, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
+uint64_t file_checksum(const char *path)
+{
+    FILE *file = fopen(path, "rb");
+    if (!file) return 0;
+    uint64_t checksum = 0;
+    Bytef chunk[1 << 16];
+    for (size_t size; (size = fread(chunk, 1, sizeof chunk, file));)
+        checksum = crc32_z(checksum, chunk, size);
+    fclose(file);
+    return checksum;
+}
+
 const char *file_name(const char *path)
 {
     const char *slash = strrchr(path, '/');

@@ -24,6 +24,9 @@ Status make_folder(const char *path, Run *run);
 
 bool is_same_file(const char *path, const char *other);
 
+/* The CRC-32 of its bytes; 0 if it cannot be read. */
+uint64_t file_checksum(const char *path);
+
 /* What follows the last slash. */
 const char *file_name(const char *path);
 
