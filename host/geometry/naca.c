@@ -61,11 +61,19 @@ Status naca_section(const char *name, Surface *surface, Run *run)
     if (thickness == 0) return BAD_INPUT(run, "%s: the thickness, its last two digits, is 0", name);
     if (digit[0] > 0 && digit[1] == 0)
         return BAD_INPUT(run, "%s: the position of maximum camber, its second digit, is 0", name);
+    if (digits == 5 && digit[0] == 6 && digit[1] >= 3)
+        return BAD_INPUT(run, "%s: this names the NACA 6%d-%s; give a 6-series section as a file",
+                         name, digit[1], name + 6);
     if (digits == 5 && digit[0] > 0 && MEAN_LINES[digit[1]][digit[2]].r == 0)
         return BAD_INPUT(run,
                          "%s: the second and third of five digits are 10, 20, 30, 40 or 50, or 21, "
                          "31, 41 or 51 if reflexed; give a 6-series section as a file",
                          name);
+    if (digits == 5 && digit[0] > 4)
+        run_say(run, FUDO_WARNING,
+                "%s is taken as a five-digit section with a design lift coefficient of %g, though "
+                "those in use have up to 0.6; give a section of another series as a file",
+                name, 0.15 * digit[0]);
     for (int side = -1; side <= 1; side += 2) {
         Vec3 last = section_point(digit, digits, thickness, 0, side);
         for (int k = 1; k <= PIECES; ++k) {

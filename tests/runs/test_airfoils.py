@@ -97,7 +97,12 @@ def test_a_reflexed_five_digit_section_has_next_to_no_moment(fudo):
     )
     assert plain["cl"] == approx(0.125, abs=0.015) and plain["cm"] == approx(-0.0128, abs=0.003)
     assert reflexed["cm"] == approx(0, abs=0.004)
-    assert "6-series" in mesh(fudo, "naca64212", status=2).stderr
+
+
+def test_a_name_of_another_series_is_not_taken_for_five_digits_in_silence(fudo):
+    for name in ("naca64212", "naca64012", "naca63015", "naca65110", "naca66012"):
+        assert "6-series" in mesh(fudo, name, status=2).stderr
+    assert "design lift coefficient of 0.75" in mesh(fudo, "naca53012").stderr
 
 
 @needs_shared
