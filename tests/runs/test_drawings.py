@@ -99,7 +99,42 @@ def test_a_layer_without_a_drawing_draws_a_warning(fudo):
     assert "--layer has no effect" in said(fudo("deck", "square", "--layer", "a", *QUICK))
 
 
+def closed(*points, layer=0):
+    return f"0 LWPOLYLINE 8 {layer} 70 1 " + "".join(f"10 {x} 20 {y} " for x, y in points)
+
+
+GIRDER = closed((-15.5, 0), (-10, -3), (10, -3), (15.5, 0), (13, 1), (-13, 1))
+RAIL = (-13, 1), (-13, 2.2), (13, 2.2), (13, 1)
+KEEL = (-10, -3), (-8, -5), (8, -5), (10, -3)
+NOSE = (13, 1), (17, 0.5), (15.5, 0)
+DIMENSION = lines((-10, -3), (-10, -6)) + lines((10, -3), (10, -6)) + lines((-10, -5), (10, -5))
+
+
+@pytest.mark.parametrize(
+    ("entities", "options", "size", "words"),
+    [
+        (GIRDER + lines(*RAIL), [], (31, 4), "would enlarge"),
+        (GIRDER + DIMENSION, [], (31, 4), "from 31 by 4 to 31 by 7"),
+        (GIRDER + lines(*KEEL, layer="A"), [], (31, 4), "on layer A are left out"),
+        (GIRDER + lines(*KEEL, layer="A"), ["--layer", "0,A"], (31, 6), "taken as solid"),
+        (GIRDER + lines(*KEEL), [], (31, 6), "from 31 by 4 to 31 by 6"),
+        (GIRDER + lines(*NOSE, layer="A") + lines(*RAIL), [], (32.5, 4), "to 32.5 by 4"),
+        (GIRDER + box(60, 30, -20), [], (60, 30), "without the 1 outline in it"),
+        (box(12, 3) + box(11, 2, 0.5), [], (12, 3), "if it is a frame"),
+        (box(12, 3) + box(11, 2, 0.5, layer="CELL"), [], (12, 3), "if it is a frame"),
+    ],
+    ids=range(9),
+)
+def test_what_may_enlarge_a_section_is_warned_of(fudo, tmp_path, entities, options, size, words):
+    run = fudo("deck", dxf(tmp_path / "a.dxf", entities), *options, *QUICK)
+    assert (run.summary["reference"]["width"], run.summary["reference"]["depth"]) == approx(size)
+    assert words in run.stderr
+
+
 REFUSED = {
+    "give the body's --layer": (
+        GIRDER + closed((-16, -4), (16, -4), (16, 2), (-16, 2), layer="A"),
+    ),
     "they end at (0, 0) and (0, 3)": (lines((0, 0), (9, 0), (9, 3), (0, 3)) + box(1, 1, 1),),
     "may be a frame": (box(420, 297, layer="SHEET") + box(31, 4, 50),),
     "is inserted in itself": ("0 INSERT 2 A", "0 BLOCK 2 A 0 INSERT 2 A 0 ENDBLK"),

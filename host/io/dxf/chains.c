@@ -16,6 +16,9 @@ typedef struct {
     int ends, end[2]; /* how many nodes have one edge, and the first two */
     int leftmost;
     bool shares_edge, mixes_layers;
+    Box closed_box; /* of its closed curves */
+    double closed_area;
+    const Outline *closed; /* the largest of them, or NULL */
 } Piece;
 
 typedef struct {
@@ -77,6 +80,12 @@ static int by_nodes(const void *one, const void *other)
                               : a->curve - b->curve;
 }
 
+static Box box_round(Box box, const Outline *path)
+{
+    for (int i = 0; i < path->count; ++i) box = box_with(box, path->points[i]);
+    return box;
+}
+
 /* Sorts the edges by node, without repeats, and finds the pieces. */
 static void survey(Graph *graph)
 {
@@ -87,7 +96,7 @@ static void survey(Graph *graph)
     qsort(edges, graph->edge_count, sizeof *edges, by_nodes);
     for (int n = 0; n < graph->node_count; ++n) {
         nodes[n].piece = n, nodes[n].degree = 0;
-        graph->pieces[n] = (Piece){.box = empty_box(), .leftmost = -1};
+        graph->pieces[n] = (Piece){.box = empty_box(), .closed_box = empty_box(), .leftmost = -1};
     }
     int kept = 0;
     for (int e = 0; e < graph->edge_count; ++e) {
@@ -116,6 +125,12 @@ static void survey(Graph *graph)
         piece->shares_edge |= graph->is_doubled[c];
         piece->mixes_layers |=
             strcasecmp(graph->curves[c].path.layer, graph->curves[piece->curve].path.layer) != 0;
+        if (!graph->curves[c].is_closed) continue;
+        const Outline *path = &graph->curves[c].path;
+        piece->closed_box = box_round(piece->closed_box, path);
+        piece->closed_area += outline_area(path);
+        if (!piece->closed || outline_area(path) > outline_area(piece->closed))
+            piece->closed = path;
     }
 }
 
@@ -329,8 +344,6 @@ static Status add_as_drawn(const Outline *path, Outlines *outlines, Arena *arena
     return FUDO_OK;
 }
 
-static double box_area(Box box) { return box_size(box).x * box_size(box).y; }
-
 /* An open chain that is larger than every outline is most likely the body, with a gap. */
 static Status report_loose(const Graph *graph, const Outlines *outlines, Run *run)
 {
@@ -361,17 +374,134 @@ static Status report_loose(const Graph *graph, const Outlines *outlines, Run *ru
     return FUDO_OK;
 }
 
+/* Open curves that are joined to each other, and stand on a closed one. */
+typedef struct {
+    int root; /* the curve that stands for it */
+    Box box;
+    int feet, free_ends;
+    bool runs_along[2]; /* an edge at one of its feet has an extent in x; in y */
+} Attachment;
+
+static Attachment *attachment_of(Attachment *all, int curve)
+{
+    while (all[curve].root != curve) curve = all[curve].root = all[all[curve].root].root;
+    return &all[curve];
+}
+
+/* `all` has room for one for each curve. */
+static void find_attachments(const Graph *graph, Attachment *all)
+{
+    for (int c = 0; c < graph->curve_count; ++c) all[c] = (Attachment){c, .box = empty_box()};
+    for (int pass = 0; pass < 2; ++pass)
+        for (const Node *node = graph->nodes; node < graph->nodes + graph->node_count; ++node) {
+            const Edge *first = graph->edges + node->first_edge, *last = first + node->degree;
+            bool is_foot = false;
+            for (const Edge *edge = first; edge < last; ++edge)
+                is_foot |= graph->curves[edge->curve].is_closed;
+            for (const Edge *edge = first; edge < last; ++edge) {
+                Attachment *part = attachment_of(all, edge->curve);
+                if (!pass && !is_foot) part->root = attachment_of(all, first->curve)->root;
+                if (!pass || graph->curves[edge->curve].is_closed) continue;
+                const Vec3 along = unit(minus(graph->nodes[edge->to].point, node->point));
+                part->box = box_with(part->box, node->point);
+                part->feet += is_foot, part->free_ends += node->degree == 1;
+                for (int d = 0; d < 2; ++d)
+                    part->runs_along[d] |= is_foot && fabs(along.at[d]) > HAIR;
+            }
+        }
+}
+
+/* Whether it is a railing, a dimension or the like. A fairing slopes, and stays within the depth of
+ * the closed outline. A dimension's extension lines run along an axis, and overshoot. */
+static bool is_apart(const Attachment *part, const char *layer, const Piece *piece,
+                     const Layers *layers)
+{
+    if (part->feet < 2 || !piece->closed) return false;
+    const Box box = part->box, body = piece->closed_box;
+    const double hair = HAIR * longest_side(body);
+    const bool widens = box.low.x < body.low.x - hair || box.high.x > body.high.x + hair,
+               rises = box.high.y > body.high.y + hair,
+               deepens = rises || box.low.y < body.low.y - hair;
+    if (!(widens || deepens) || box_area(box) > 2 * box_area(body)) return false;
+    if (strcasecmp(layer, piece->closed->layer) != 0)
+        return !layers->only && (deepens || !part->runs_along[1]);
+    return (part->free_ends >= 2 && !(part->runs_along[0] && part->runs_along[1])) ||
+           (layers->is_deck && rises && !widens && !part->runs_along[0]);
+}
+
+/* Gives the graph the curves that remain. */
+static Status leave_out_attachments(Graph *graph, const Layers *layers, Run *run)
+{
+    Attachment *all;
+    Curve *kept;
+    int count = 0;
+    ALLOCATE(graph->arena, all, graph->curve_count);
+    ALLOCATE(graph->arena, kept, graph->curve_count);
+    find_attachments(graph, all);
+    for (int c = 0; c < graph->curve_count; ++c) {
+        const Attachment *part = attachment_of(all, c);
+        const Outline *path = &graph->curves[part->root].path;
+        const Piece *piece = &graph->pieces[piece_of(graph, merged(graph, graph->starts[c]))];
+        if (!is_apart(part, path->layer, piece, layers)) {
+            kept[count++] = graph->curves[c];
+        } else if (part->root == c) {
+            const Vec3 before = box_size(piece->closed_box),
+                       after = box_size(
+                           box_with(box_with(piece->closed_box, part->box.low), part->box.high));
+            run_say(run, FUDO_WARNING,
+                    "%s:%d: open curves on layer %s are left out: they would enlarge the closed "
+                    "outline on layer %s from %g by %g to %g by %g. If they are solid, give them a "
+                    "layer of their own and name both in %s%s",
+                    graph->path, path->lines[0], path->layer, piece->closed->layer, before.x,
+                    before.y, after.x, after.y, graph->option,
+                    layers->is_deck ? "; give railings, closed, as --furniture" : "");
+        }
+    }
+    graph->curves = kept, graph->curve_count = count;
+    return FUDO_OK;
+}
+
+/* The piece gave the outlines from `first` on. A closed curve far smaller than it is no body. */
+static void warn_if_enlarged(const Graph *graph, const Piece *piece, const Outlines *outlines,
+                             int first, const Layers *layers, Run *run)
+{
+    if (!piece->closed || longest_side(piece->closed_box) < longest_side(piece->box) / 4) return;
+    Box box = empty_box();
+    double area = 0;
+    for (int k = first; k < outlines->count; ++k)
+        box = box_round(box, &outlines->at[k]), area += outline_area(&outlines->at[k]);
+    const Vec3 before = box_size(piece->closed_box), after = box_size(box);
+    if (area > (1 + HAIR) * piece->closed_area ||
+        box_area(box) > (1 + HAIR) * box_area(piece->closed_box))
+        run_say(run, FUDO_WARNING,
+                "%s:%d: open curves are taken as solid, and enlarge this closed outline from %g by "
+                "%g to %g by %g, and its area from %.4g to %.4g. To leave them out, give the "
+                "outline a %s of its own%s",
+                graph->path, piece->closed->lines[0], before.x, before.y, after.x, after.y,
+                piece->closed_area, area, graph->option,
+                layers->is_deck ? "; give railings, closed, as --furniture" : "");
+}
+
+static Status connect_curves(Graph *graph, Run *run)
+{
+    graph->node_count = graph->edge_count = 0;
+    ALLOCATE(graph->arena, graph->starts, graph->curve_count);
+    ALLOCATE(graph->arena, graph->is_doubled, graph->curve_count);
+    ALLOCATE(graph->arena, graph->is_loose, graph->curve_count);
+    TRY(build_graph(graph, run));
+    return join_ends(graph, run);
+}
+
 Status chain_curves(const Curve *curves, int count, const char *path, const Layers *layers,
                     Outlines *outlines, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Graph graph = {curves, count, .path = path, .option = layers->option, .arena = &scratch};
     Edge *trail;
-    ALLOCATE(&scratch, graph.starts, count);
-    ALLOCATE(&scratch, graph.is_doubled, count);
-    ALLOCATE(&scratch, graph.is_loose, count);
-    TRY(build_graph(&graph, run));
-    TRY(join_ends(&graph, run));
+    TRY(connect_curves(&graph, run));
+    TRY(leave_out_attachments(&graph, layers, run));
+    if (graph.curve_count < count) TRY(connect_curves(&graph, run));
+    curves = graph.curves, count = graph.curve_count;
     TRY(close_chains(&graph, run));
     ALLOCATE(&scratch, trail, graph.node_count + 1);
     for (int c = 0; c < count; ++c) {
@@ -384,6 +514,7 @@ Status chain_curves(const Curve *curves, int count, const char *path, const Laye
         } else if (piece->curve == c) {
             const int before = outlines->count;
             TRY(walk_round(&graph, piece, trail, outlines, arena, run));
+            warn_if_enlarged(&graph, piece, outlines, before, layers, run);
             if (outlines->count > before && piece->edges > 2 * piece->nodes)
                 run_say(run, FUDO_NOTE,
                         "%s:%d: %d curves enclose %d cells; their outer boundary is used", path,

@@ -27,6 +27,8 @@ static inline Vec3 point_of(const Group *record, int code)
                 number_of(record, code + 20, 0));
 }
 
+static inline double box_area(Box box) { return box_size(box).x * box_size(box).y; }
+
 /* In curves.c. The entity's own axes, from its extrusion direction. */
 Transform object_axes(const Group *entity);
 

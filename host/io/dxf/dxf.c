@@ -262,12 +262,44 @@ static void flatten(Reader *reader, Run *run)
             *at = vec3(at->at[along], at->at[up], 0);
 }
 
-/* An upright rectangle of a sheet of paper's proportions. */
-static bool looks_like_frame(const Outline *outline)
+/* The share of its bounds that an outline fills: 1 for an upright rectangle. */
+static double fullness(const Outline *outline)
 {
-    const Vec3 size = box_size(outline_bounds(outline));
-    const double ratio = greater(size.x / size.y, size.y / size.x);
-    return outline_area(outline) > 0.999 * size.x * size.y && ratio > 1.25 && ratio < 1.65;
+    return outline_area(outline) / box_area(outline_bounds(outline));
+}
+
+/* A rectangle round other outlines is a frame or a box girder. Another layer points to a frame,
+ * unless they are a girder's cells: nearly rectangles themselves, and over half of its area. */
+static Status check_frame(const Reader *reader, const Outline *outer, const Outlines *outlines,
+                          Run *run)
+{
+    if (fullness(outer) < 0.99) return FUDO_OK;
+    const Outline *foreign = NULL;
+    int count = 0;
+    double area = 0;
+    bool are_boxes = true;
+    for (const Outline *inner = outlines->at; inner < outlines->at + outlines->count; ++inner) {
+        if (outline_area(inner) > 0.999 * outline_area(outer) || !outline_encloses(outer, inner))
+            continue;
+        ++count;
+        if (!strcasecmp(inner->layer, outer->layer)) continue;
+        area += outline_area(inner), are_boxes &= fullness(inner) > 0.9;
+        if (!foreign || outline_area(inner) > outline_area(foreign)) foreign = inner;
+    }
+    if (foreign && !reader->chosen.only && !(are_boxes && area > 0.5 * outline_area(outer)))
+        return BAD_INPUT(run,
+                         "%s:%d: the rectangle on layer %s may be a frame round the outline on "
+                         "layer %s; give the body's %s",
+                         reader->path, outer->lines[0], outer->layer, foreign->layer,
+                         reader->chosen.option);
+    const Vec3 size = box_size(outline_bounds(outer));
+    if (count)
+        run_say(run, FUDO_WARNING,
+                "%s:%d: this rectangle of %g by %g is taken as the body, without the %d outline%s "
+                "in it; if it is a frame, delete it, or give the body a %s of its own",
+                reader->path, outer->lines[0], size.x, size.y, count, count == 1 ? "" : "s",
+                reader->chosen.option);
+    return FUDO_OK;
 }
 
 /* No air reaches an outline that lies in another, as a cell or a duct does. */
@@ -279,25 +311,12 @@ static Status drop_inner(const Reader *reader, Outlines *outlines, Run *run)
     ALLOCATE(reader->arena, boxes, outlines->count);
     for (int k = 0; k < outlines->count; ++k) boxes[k] = outline_bounds(&outlines->at[k]);
     for (int k = outlines->count - 1; k >= 0; --k)
-        for (int j = 0; j < outlines->count && !is_inner[k]; ++j) {
-            const Outline *inner = &outlines->at[k], *outer = &outlines->at[j];
-            if (j == k || is_inner[j] || distance_to_box(boxes[j], box_centre(boxes[k])) > 0 ||
-                !outline_encloses(outer, inner))
-                continue;
-            is_inner[k] = true;
-            if (!looks_like_frame(outer) || outline_area(inner) > 0.3 * outline_area(outer))
-                continue;
-            if (!reader->chosen.only && strcasecmp(inner->layer, outer->layer) != 0)
-                return BAD_INPUT(
-                    run,
-                    "%s:%d: the rectangle on layer %s may be a frame round the outline "
-                    "on layer %s; give the body's %s",
-                    reader->path, outer->lines[0], outer->layer, inner->layer,
-                    reader->chosen.option);
-            run_say(run, FUDO_WARNING,
-                    "%s:%d: this rectangle is taken as the body; if it is a frame, delete it",
-                    reader->path, outer->lines[0]);
-        }
+        for (int j = 0; j < outlines->count && !is_inner[k]; ++j)
+            is_inner[k] = j != k && !is_inner[j] &&
+                          distance_to_box(boxes[j], box_centre(boxes[k])) <= 0 &&
+                          outline_encloses(&outlines->at[j], &outlines->at[k]);
+    for (int k = 0; k < outlines->count; ++k)
+        if (!is_inner[k]) TRY(check_frame(reader, &outlines->at[k], outlines, run));
     const int count = outlines->count;
     outlines->count = 0;
     for (int k = 0; k < count; ++k)

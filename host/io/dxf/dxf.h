@@ -10,6 +10,7 @@ typedef struct {
     const char *except; /* or NULL */
     const char *option; /* that chooses them, for messages; NULL for --layer */
     bool fuses;         /* closed curves of one layer that share an edge are one outline */
+    bool is_deck;       /* lines that stand upright on its top are railings */
 } Layers;
 
 bool is_dxf(const FileBytes *bytes);

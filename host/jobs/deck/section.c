@@ -18,8 +18,8 @@ static Status read_section(const Case *task, Deck *deck, Run *run)
     const DeckSettings *settings = deck->settings;
     const char *name = task->inputs[0];
     const bool is_shared = shares_drawing(name, settings);
-    ShapeQuery query = {
-        .layers = {settings->layer, is_shared ? settings->furniture_layer : NULL, .fuses = true}};
+    ShapeQuery query = {.layers = {settings->layer, is_shared ? settings->furniture_layer : NULL,
+                                   .fuses = true, .is_deck = true}};
     Outlines outlines = {0};
     TRY(is_section_name(name) ? named_section(name, &deck->section, &deck->arena, run)
                               : outlines_read(name, false, &query, &outlines, &deck->arena, run));
