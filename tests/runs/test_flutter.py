@@ -210,3 +210,21 @@ def test_each_option_that_does_not_apply_draws_a_warning(fudo, used, unused):
     run = fudo("deck", "cylinder", *f"{flow} {used} {unused}".split())
     named = {line.split()[0] for line in run.summary["warnings"] if "has no effect" in line}
     assert named == set(unused.split()[::2])
+
+
+@pytest.mark.parametrize("heading", ["-H3*", "\u2212H3* [-]", "$-H_3^*$", "-H3 (run 2)", "-H3*(K)"])
+def test_a_minus_in_a_heading_is_applied(table, heading):
+    rows = PLATE * [1, 1, 1, -1, 1, 1, 1, 1, 1]
+    run = table(text_of(f"Ur,{NAMES}".replace("H3", heading), rows))
+    assert run.summary["flutter"]["critical_speed"] == approx(75.31, abs=0.005)
+    assert " as -H3" in run.stdout
+
+
+@pytest.mark.parametrize(
+    "name, heading",
+    [("H3", f"H3* {remark}") for remark in ("(x10)", "(\u00d7100) [-]", "[%]", "(-1)", "(negated)")]
+    + [("A2", "10*A2"), ("A4", "A4*x10"), ("Ur", "Ur (1e-1)")],
+)
+def test_a_heading_with_a_factor_is_refused_by_name(table, name, heading):
+    run = table(text_of(f"Ur,{NAMES}".replace(name, heading), PLATE), status=2)
+    assert f'"{heading}"' in run.stderr

@@ -123,11 +123,35 @@ static bool is_bracketed(const char *text)
     return false;
 }
 
+/* "[-]" is the mark of a quantity without dimension. */
+static bool is_marked_as_ratio(const Column *column, const char *unit)
+{
+    char plain[HEADING_SIZE];
+    plain_spelling(unit, plain);
+    return column->role <= COLUMN_W_RMS && is_listed(plain, strlen(plain), "- --");
+}
+
+/* A minus, as in "-v", "mean(-v)" or "Reynolds stress -u'v'"; not a hyphen, as in "x-velocity". */
+static bool has_minus(const char *text)
+{
+    char plain[HEADING_SIZE];
+    plain_spelling(text, plain);
+    if (plain[strspn(plain, "<([{ $")] == '-') return true;
+    for (const char *at = plain; (at = strchr(at, '-')); ++at) {
+        const size_t letters = strspn(at + 1, "uvw");
+        if (strchr("<([{ ", at[-1]) &&
+            (letters ? !isalpha((unsigned char)at[1 + letters]) : at[1] == '<'))
+            return true;
+    }
+    return false;
+}
+
 void set_column_unit(Column *column, const char *text)
 {
     const int skipped = is_bracketed(text);
     snprintf(column->unit, sizeof column->unit, "%.*s", (int)strlen(text) - 2 * skipped,
              text + skipped);
+    column->is_ratio |= is_marked_as_ratio(column, column->unit);
 }
 
 /* Cuts the heading into the longest name that leaves a unit, as in "x_pos_m" or "u / mm/s". */
@@ -166,8 +190,7 @@ Column column_named(const Heading *heading)
             column.role = inner.role, column.is_ratio = inner.is_ratio;
     }
     if (column.is_ratio) *column.unit = '\0';
-    char plain[HEADING_SIZE];
-    plain_spelling(heading->text, plain);
-    column.is_negated = plain[strspn(plain, "<( $")] == '-';
+    if (!*column.unit) column.is_ratio |= is_marked_as_ratio(&column, heading->unit);
+    column.is_negated = has_minus(heading->text);
     return column;
 }

@@ -222,6 +222,52 @@ typedef struct {
     int *rows, *nodes;
 } PlaneRows;
 
+/* A mean square is not negative, but for noise. A file with -<u'u'> may have its shear stress with
+ * either sign, and a density in all three. */
+static Status check_stress_signs(const PlaneReader *reader, const Plane *plane, Run *run)
+{
+    const VectorTable *table = &reader->table;
+    for (int d = 0; d < 2 && plane->stress[0]; ++d) {
+        const double *square = plane->stress[d ? 2 : 0],
+                     round_off = pow(1e-3 * plane_speed(plane), 2);
+        int negative = 0, positive = 0;
+        for (int n = 0; n < block_size(&plane->block); ++n)
+            negative += square[n]<-round_off, positive += square[n]> 0;
+        if (negative <= 4 * positive) continue;
+        char names[MESSAGE_SIZE];
+        reversing_columns(&table->layout, COLUMN_UU, COLUMN_UV, names);
+        const char letter = "uvw"[plane->axes[d]];
+        return BAD_INPUT(
+            run,
+            "%s:%d: %c%c is negative, which a mean square cannot be. If the file has the sign of a "
+            "stress, -<u'u'> and -<u'v'>, and no density in it, give --columns %s",
+            table->path, table->lines[0], letter, letter, names);
+    }
+    return FUDO_OK;
+}
+
+/* Programs differ on whether 1 marks a good vector or a bad one. */
+static void warn_of_flags(const VectorTable *table, const PlaneRows *selected, const int axes[3],
+                          Run *run)
+{
+    int moving[2] = {0}; /* of the vectors that are kept, and of the flagged */
+    for (int p = 0; p < selected->count; ++p) {
+        const int row = selected->rows[p];
+        const double u = table->values[COLUMN_U + axes[0]][row],
+                     v = table->values[COLUMN_U + axes[1]][row];
+        moving[table->flagged[row]] +=
+            fabs(u) + fabs(v) < 1e9 && (u != v || (u != 0 && !is_code(u, 0)));
+    }
+    if (moving[1] <= 4 * moving[0]) return;
+    char names[MESSAGE_SIZE];
+    reversing_columns(&table->layout, COLUMN_VALID, COLUMN_STATUS, names);
+    run_say(
+        run, FUDO_WARNING,
+        "most vectors are flagged as invalid, and those left are %s, so the flag's sense may be "
+        "reversed: \"mask\" is 0 for a good vector, and \"valid\" is 1. If so, give --columns %s",
+        moving[0] ? "few" : "all zero or missing", names);
+}
+
 static Status fit_grid(const PlaneReader *reader, const Block *known, PlaneRows *selected,
                        Plane *plane, Run *run)
 {
@@ -324,6 +370,8 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
         TRY(fill_field(reader, &selected, stresses[d], d == 1 ? flip : 1, plane, &plane->stress[d],
                        run));
     }
+    TRY(check_stress_signs(reader, plane, run));
+    warn_of_flags(table, &selected, axes, run);
     warn_of_sizes(&reader->units, plane, run);
     return fill_field(reader, &selected, COLUMN_P, 1, plane, &plane->pressure, run);
 }

@@ -187,5 +187,11 @@ Status read_tecplot_header(char *text, const Text *place, TableLayout *layout, R
     for (const char *at = text; (at = find_word(at, "zone"));) zone = at += word_length(at);
     const char *end = zone > text ? find_word(zone, "text geometry customlabels") : NULL;
     if (end) text[end - text] = '\0'; /* their parameters have the same names as a zone's */
+    const char *titles[] = {value_of(text, "title"), value_of(zone, "t")};
+    for (int k = 0; k < COUNT_OF(titles); ++k) {
+        char title[256];
+        if (titles[k] && sscanf(titles[k], "\"%255[^\"\n]", title) == 1)
+            find_stated_units(title, layout);
+    }
     return read_zone(zone, place, layout, run);
 }

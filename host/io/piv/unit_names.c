@@ -44,9 +44,9 @@ static const char *const SPEEDS[][2] = {
 
 void plain_spelling(const char *text, char *plain)
 {
-    static const char *const SIGNS[] = {"u\u00b5", "u\u03bc", "u\xb5",   "2\u00b2",
-                                        "2\xb2",   "3\u00b3", "1\u00b9", "'\u2032",
-                                        "'\u2019", "'\u2033", "-\u2212", "-\u207b"};
+    static const char *const SIGNS[] = {"u\u00b5", "u\u03bc", "u\xb5",   "2\u00b2", "2\xb2",
+                                        "3\u00b3", "1\u00b9", "'\u2032", "'\u2019", "'\u2033",
+                                        "-\u2212", "-\u207b", "-\u2013", "-\u2014"};
     while (*text) {
         const char *rest = text + 1;
         *plain = (char)(*text & 0x80 ? ' ' : tolower((unsigned char)*text));

@@ -17,6 +17,11 @@ typedef struct {
 
 Unit parse_unit(const char *text, UnitKind kind);
 
+static inline bool is_si(Unit unit)
+{
+    return unit.word->si == 1 && (!unit.per || unit.per->si == 1);
+}
+
 /* In lower-case ASCII: micro is u, a prime is ', a superscript is its digit, and any other sign
  * beyond ASCII is a blank. `plain` has room for the text. */
 void plain_spelling(const char *text, char *plain);

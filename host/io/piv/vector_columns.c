@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+static const char *const ROLES[] = {"x",     "y",  "z",     "u",    "v",     "w",     "uu",
+                                    "vv",    "ww", "vw",    "uw",   "uv",    "u_rms", "v_rms",
+                                    "w_rms", "p",  "frame", "time", "valid", "mask",  "status"};
+
 const Column *column_of(const TableLayout *layout, ColumnRole role)
 {
     for (int k = 0; k < layout->count; ++k)
@@ -70,9 +74,6 @@ void name_columns(TableLayout *layout, const Heading *headings, int count)
 
 void say_columns(const VectorTable *table, Run *run)
 {
-    static const char *const ROLES[] = {"x",     "y",  "z",     "u",    "v",     "w",     "uu",
-                                        "vv",    "ww", "vw",    "uw",   "uv",    "u_rms", "v_rms",
-                                        "w_rms", "p",  "frame", "time", "valid", "mask",  "status"};
     const TableLayout *layout = &table->layout;
     char lists[2][MESSAGE_SIZE] = {"", ""};
     for (int k = 0; k < layout->count; ++k) {
@@ -96,6 +97,21 @@ void say_columns(const VectorTable *table, Run *run)
     }
     run_say(run, FUDO_NOTE, "Columns: %s", lists[0]);
     if (*lists[1]) run_say(run, FUDO_NOTE, "Columns that are not used: %s", lists[1]);
+}
+
+void reversing_columns(const TableLayout *layout, ColumnRole first, ColumnRole last, char *names)
+{
+    *names = '\0';
+    for (int k = 0; k < layout->count; ++k) {
+        ColumnRole role = layout->role[k];
+        const bool is_reversed = role >= first && role <= last;
+        if (is_reversed && role >= VALUE_COLUMNS)
+            role = role == COLUMN_VALID ? COLUMN_MASK : COLUMN_VALID;
+        const size_t length = strlen(names);
+        snprintf(names + length, MESSAGE_SIZE - length, "%s%s%s", k ? "," : "",
+                 is_reversed && role < VALUE_COLUMNS ? "-" : "",
+                 role == COLUMN_UNUSED ? "-" : ROLES[role]);
+    }
 }
 
 Status check_columns(const char *names, Run *run)

@@ -189,6 +189,7 @@ Status read_header(Lines *lines, TableLayout *layout, Run *run)
                 LONGEST_HEADER - 1);
         } else if (!length || !layout->zone.number) {
             consider_line(line, lines->text.line, header);
+            find_stated_units(line, layout);
         }
     }
     if (!line && !strcasestr(tecplot, "varsharelist")) return FUDO_OK;

@@ -47,6 +47,12 @@ typedef struct {
     int source[MOST_CELLS_IN_ROW], is_passive[MOST_CELLS_IN_ROW], is_centred[MOST_CELLS_IN_ROW];
 } TecplotZone;
 
+/* A unit that a comment or a title names. */
+typedef struct {
+    char text[24];              /* empty for none */
+    bool is_clear, is_disputed; /* it is said to be the columns'; and so is another */
+} StatedUnit;
+
 typedef struct {
     const char *format; /* its name, for the user */
     int count;          /* of columns; 0 until it is known */
@@ -55,6 +61,7 @@ typedef struct {
     char unknown_header[96];            /* a line that was not understood */
     int unknown_line;
     const char *usual_length_unit; /* of this format, where the file names none; or NULL */
+    StatedUnit stated[2];          /* of the positions, and of the velocities */
     bool is_named, zero_is_invalid, may_be_pixels;
     double pulse_seconds, pixel_metres; /* 0 if the file does not say */
 
@@ -89,6 +96,10 @@ void say_columns(const VectorTable *table, Run *run);
 void name_columns(TableLayout *layout, const Heading *headings, int count);
 void set_units(TableLayout *layout, const char *length, const char *velocity);
 
+/* A value of --columns, in MESSAGE_SIZE bytes, that reverses the sign or the sense of the columns
+ * with the roles from `first` to `last`. */
+void reversing_columns(const TableLayout *layout, ColumnRole first, ColumnRole last, char *names);
+
 /* Whether this value of a validity, mask or status column marks the vector as invalid. */
 bool is_flag_set(ColumnRole role, double value);
 
@@ -103,6 +114,9 @@ void table_store(VectorTable *table, int row, ColumnRole role, double value);
 /* In vector_header.c: reads on to the first row of numbers, which is put back. */
 Status read_header(Lines *lines, TableLayout *layout, Run *run);
 bool starts_header(const char *line);
+
+/* In stated_units.c. */
+void find_stated_units(const char *at, TableLayout *layout);
 
 /* In tecplot_header.c. */
 bool is_tecplot_record(const char *line);

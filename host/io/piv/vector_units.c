@@ -23,16 +23,31 @@ static Unit listed_unit(const char *list, int choice, UnitKind kind)
     return parse_unit(text, kind);
 }
 
-/* A column without a unit takes that of the other coordinates, or of the velocity. */
+static bool has_physical_velocity(const TableLayout *layout)
+{
+    const Column *first = column_of(layout, has_column(layout, COLUMN_U) ? COLUMN_U : COLUMN_V);
+    return first && !first->is_ratio;
+}
+
+/* A column without a unit takes that of the other coordinates, or of the velocity; and else
+ * the one that a comment or a title gives it. */
 static Status choose_unit(const VectorTable *table, const UnitOptions *options, ColumnRole role,
                           Unit *unit, bool *is_assumed, Run *run)
 {
     const bool is_velocity = role >= COLUMN_U;
     const UnitKind kind = unit_kind(role);
+    const char *quantity = is_velocity ? "velocities" : "positions",
+               *option = is_velocity ? "velocity" : "length";
     const int choice = is_velocity ? options->velocity : options->length;
     const char *text = unit_of(&table->layout, role), *usual = table->layout.usual_length_unit;
     for (int d = 0; d < 3 && !*text; ++d)
         text = unit_of(&table->layout, (is_velocity ? COLUMN_U : COLUMN_X) + d);
+    const StatedUnit *stated = &table->layout.stated[is_velocity];
+    if (choice < 0 && !*text && stated->is_clear) {
+        text = stated->text;
+        run_say(run, FUDO_NOTE, "The unit of the %s, \"%s\", is from a comment or a title",
+                quantity, text);
+    }
     *is_assumed = choice < 0 && !*text;
     if (choice >= 0) {
         *unit = listed_unit(is_velocity ? VELOCITY_UNITS : LENGTH_UNITS, choice, kind);
@@ -43,13 +58,24 @@ static Status choose_unit(const VectorTable *table, const UnitOptions *options, 
             options->length == PIXEL ||
             (options->length < 0 && (!isnan(options->scale) || looks_like_pixels(table)));
         *unit = parse_unit(in_pixels ? "px" : is_velocity ? "m/s" : usual ? usual : "m", kind);
+        const Unit named = parse_unit(stated->text, kind);
+        if (named.word && (named.word != unit->word || named.per != unit->per))
+            run_say(run, FUDO_WARNING,
+                    "a comment or a title names the unit \"%s\", which is not used, since it is "
+                    "not clearly that of the %s; --%s-unit settles it",
+                    stated->text, quantity, option);
     }
     const Column *column = column_of(&table->layout, role);
     if (column->is_ratio && choice < 0 && unit->word && role <= COLUMN_W)
         run_say(run, FUDO_WARNING,
                 "the %s are ratios, or in a unit that is not known, and are taken as %s%s",
-                is_velocity ? "velocities" : "positions", unit->word->name,
-                is_velocity ? "/s" : "");
+                quantity, unit->word->name, is_velocity ? "/s" : "");
+    if (column->is_ratio && unit->word && role > COLUMN_W && has_physical_velocity(&table->layout))
+        run_say(
+            run, FUDO_WARNING,
+            "the Reynolds stresses are ratios and the velocities are not, yet both are taken in "
+            "%s/%s. Multiply the stresses by their reference, or skip them with - in --columns",
+            unit->word->name, unit->per->name);
     if (unit->word) return FUDO_OK;
     if (kind == UNIT_STRESS)
         return BAD_INPUT(run,
@@ -57,7 +83,7 @@ static Status choose_unit(const VectorTable *table, const UnitOptions *options, 
                          "--columns, as in uu[m2/s2], or skip the stresses there",
                          table->path, text, column->heading);
     return BAD_INPUT(run, "%s: the unit \"%s\" is not known; give --%s-unit", table->path, text,
-                     is_velocity ? "velocity" : "length");
+                     option);
 }
 
 /* Of the pressure or the time; SI unless the file names another. */
@@ -68,7 +94,8 @@ static double factor_of(const VectorTable *table, ColumnRole role, Run *run)
     if (*text && !word)
         run_say(run, FUDO_NOTE, "The unit \"%s\" is not known, and is taken as %s", text,
                 role == COLUMN_P ? "Pa" : "s");
-    return word ? word->si : 1;
+    const Column *column = column_of(&table->layout, role);
+    return (word ? word->si : 1) * (column && column->is_negated ? -1 : 1);
 }
 
 Status find_units(const VectorTable *table, const UnitOptions *options, TableUnits *units, Run *run)

@@ -41,14 +41,25 @@ typedef struct {
     char text[sizeof(Heading)];
 } Name;
 
-/* Without blanks and typesetting: H_1^*, $H_{1}^{*}$ and H₁* are h1. A lone letter keeps its star.
+/* What follows a minus, however it is typeset, at the start of the text; or NULL. */
+static const char *after_minus(const char *text)
+{
+    static const char *const SIGNS[] = {"-", "\u2212", "\u2013", "\u2014"};
+    const char *rest = NULL;
+    for (int k = 0; k < COUNT_OF(SIGNS) && !rest; ++k)
+        rest = after_prefix(text + strspn(text, " ${(\"'"), SIGNS[k]);
+    return rest;
+}
+
+/* Without a sign, blanks and typesetting: H_1^*, $H_{1}^{*}$ and H₁* are h1. A lone letter keeps
+ * its star.
  */
 static Name plain_name(const char *at)
 {
     Name name = {""};
     size_t length = 0;
     const bool has_star = strchr(at, '*');
-    for (; *at; ++at) {
+    for (at = after_minus(at) ? after_minus(at) : at; *at; ++at) {
         if (!strncmp(at, "\xe2\x82", 2) && at[2]) /* U+2080 and on: subscripts */
             name.text[length++] = (char)('0' + (*(at += 2) & 15));
         else if (!strchr(" *_^{}$\\.,-'\"()", *at))
@@ -79,6 +90,52 @@ static int kind_of(const Heading *heading)
                                                                          : kind_named(text);
 }
 
+static bool is_negated(const Heading *heading)
+{
+    const char *equals = strchr(heading->name, '=');
+    return after_minus(equals ? equals + 1 : heading->name);
+}
+
+/* Whether these words in brackets may change a column's values, as "x10", "%" and "negated" do.
+ * A label does not: "-", "measured", "run 2", "alpha = 3", "3 deg", or the argument in H1*(K). */
+static bool changes_values(char *remark, int kind)
+{
+    static const char OPERATIONS[] =
+        "x xk kx k pi xpi times by over div divided multiplied factor scale scaled percent neg "
+        "negative negated minus sign reversed inverted flipped opposite normalised normalized log "
+        "ln abs half";
+    const char *equals = strchr(remark, '=');
+    const int named = kind_named(equals ? equals + 1 : remark);
+    if (named == kind ? !after_minus(remark)
+                      : named != UNUSED && (named == SPEED || named >= ANGLE))
+        return false;
+    if (!strcmp(remark, "1") ||
+        (after_minus(remark) && strspn(remark, " -\u2212\u2013\u2014") == strlen(remark)))
+        return false;
+    const bool is_angle = strstr(remark, "deg") || strstr(remark, "°") || strstr(remark, "α") ||
+                          strcasestr(remark, "alpha");
+    if (strpbrk(remark, "*/%^") || strstr(remark, "×") || strstr(remark, "÷") ||
+        strstr(remark, "·") || strstr(remark, "π") || (after_minus(remark) && !is_angle))
+        return true;
+    bool has_label = is_angle;
+    for (char *rest, *word = strtok_r(remark, " =,:", &rest); word;
+         word = strtok_r(NULL, " =,:", &rest)) {
+        const size_t letters = strcspn(word, "0123456789.+-");
+        if (is_listed(word, letters, OPERATIONS)) return true;
+        has_label |= letters >= 3;
+        if (!has_label && strpbrk(word, "0123456789")) return true;
+    }
+    return false;
+}
+
+static bool is_scaled(const Heading *heading, int kind)
+{
+    const char *at = heading->text + strlen(heading->name);
+    for (char remark[HEADING_SIZE]; (at = strpbrk(at, "([")); ++at)
+        if (sscanf(at + 1, " %63[^])]", remark) == 1 && changes_values(remark, kind)) return true;
+    return false;
+}
+
 static bool is_known(const Heading *heading) { return kind_of(heading) != UNUSED; }
 
 typedef struct {
@@ -103,6 +160,16 @@ static bool may_be_on_half_width(const Table *table, int k, int kind)
                : strstr(table->labels[k], "b/U") || strstr(table->headings[k].unit, "b/U");
 }
 
+/* The unused column whose heading holds this key among other words, as 10*H3 does; or -1. */
+static int column_holding(const Table *table, int key)
+{
+    for (int k = 0; k < table->columns; ++k)
+        if (kind_of(&table->headings[k]) == UNUSED &&
+            strstr(plain_name(table->headings[k].text).text, DERIVATIVE_KEYS[key]))
+            return k;
+    return -1;
+}
+
 static Status find_columns(Source *source, Run *run)
 {
     const Table *table = &source->table;
@@ -111,6 +178,14 @@ static Status find_columns(Source *source, Run *run)
     for (int k = 0; k < table->columns; ++k) {
         const int kind = kind_of(&table->headings[k]);
         if (kind == UNUSED || may_be_on_half_width(table, k, kind)) continue;
+        if (is_scaled(&table->headings[k], kind) && (kind <= ANGLE || column[SPEED] < 0))
+            return BAD_INPUT(run,
+                             "column %d, \"%s\", has a factor or a remark that may change its "
+                             "values; give %s itself, under its name alone",
+                             k + 1, table->headings[k].text, COLUMNS[kind].meaning);
+        if (is_negated(&table->headings[k]))
+            for (int row = 0; row < table->rows; ++row)
+                table->values[k][row] = 0 - table->values[k][row];
         if (column[kind] < 0)
             column[kind] = k;
         else if (!are_equal(table, column[kind], k))
@@ -125,9 +200,17 @@ static Status find_columns(Source *source, Run *run)
             run, "the heading has no column reduced_velocity. Name it U/fB, Ur, Vr or U*; or, "
                  "for a reduced frequency on the whole width, wB/U or fB/U. A wind "
                  "speed will not do, and k or b may be on half the width");
-    for (int key = 1; key < A4; ++key)
-        if (column[key] < 0 && key != H4)
+    for (int key = 1; key <= A4; ++key) {
+        if (column[key] >= 0) continue;
+        const int k = column_holding(table, key);
+        if (k >= 0)
+            return BAD_INPUT(run,
+                             "the heading has no column %s, and \"%s\" may be a multiple of it; "
+                             "give %s itself, under its name alone",
+                             DERIVATIVE_KEYS[key], table->headings[k].text, COLUMNS[key].meaning);
+        if (key != H4 && key != A4)
             return BAD_INPUT(run, "the heading has no column %s", DERIVATIVE_KEYS[key]);
+    }
     return FUDO_OK;
 }
 
@@ -142,7 +225,10 @@ static Status say_columns(const Source *source, Run *run)
             (kind <= ANGLE || kind == source->abscissa) && source->column[kind] == k;
         NEED(lists[is_used] =
                  arena_print(&scratch, "%s, \"%s\"%s%s", lists[is_used], table->labels[k],
-                             is_used ? " as " : "", is_used ? COLUMNS[kind].meaning : ""));
+                             !is_used                          ? ""
+                             : is_negated(&table->headings[k]) ? " as -"
+                                                               : " as ",
+                             is_used ? COLUMNS[kind].meaning : ""));
     }
     run_say(run, FUDO_NOTE, "Columns of %s, from line %d: %s%s%s", source->path,
             table->heading_line, lists[true] + 2, *lists[false] ? "; not used:" : "",
