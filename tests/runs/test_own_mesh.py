@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from itertools import pairwise
 
 import pytest
 from harness import ROOT
@@ -64,6 +65,60 @@ def test_patches_that_no_name_explains_are_asked_for(fudo, tmp_path):
     assert "--boundary tunnel_walls=KIND" in refused.stderr
     run = fudo("wing", "--mesh", "a.su2", "--boundary", "TUNNEL*=far-field", "--mesh-only")
     assert "my_block=wall,ground=ground,tunnel_walls=far-field" in run.stdout
+
+
+def write_tunnel(path, left="inlet", right="outlet", below="ground", body="body"):
+    """A block from (4, 1) to (6, 2) in a 2-D tunnel of 16 by 6 unit cells."""
+
+    def edges(*corners):
+        nodes = [17 * j + i for i, j in corners]
+        return [f"3 {a} {b}" for a, b in pairwise(nodes)]
+
+    cells = [n for n in range(17 * 6) if n % 17 < 16 and n not in (21, 22)]
+    markers = {
+        left: edges(*((0, j) for j in range(7))),
+        right: edges(*((16, j) for j in range(7))),
+        below: edges(*((i, 0) for i in range(17))),
+        "top_slip": edges(*((i, 6) for i in range(17))),
+        body: edges((4, 1), (5, 1), (6, 1), (6, 2), (5, 2), (4, 2), (4, 1)),
+    }
+    lines = [
+        "NDIME= 2",
+        f"NELEM= {len(cells)}",
+        *(f"9 {n} {n + 1} {n + 18} {n + 17}" for n in cells),
+    ]
+    lines += ["NPOIN= 119", *(f"{n % 17} {n // 17}" for n in range(119)), "NMARK= 5"]
+    for name, faces in markers.items():
+        lines += [f"MARKER_TAG= {name}", f"MARKER_ELEMS= {len(faces)}", *faces]
+    path.write_text("\n".join(lines) + "\n")
+    return "--mesh", path
+
+
+def test_the_wind_must_enter_by_the_inlet(fudo, tmp_path):
+    case = *write_tunnel(tmp_path / "a.su2", "outlet", "inlet"), "--mesh-only"
+    assert "leave by its inlet; give --nose" in fudo("car", *case, status=2).stderr
+    assert "check --nose" in fudo("wing", *case).stderr
+    assert "inlet" not in fudo("car", *case, "--nose=+x").stderr
+    assert "blow along" in fudo("car", *case, "--nose=+y", "--up=x", status=2).stderr
+
+
+@pytest.mark.parametrize(("below", "y"), [("ground", 0), ("ground_slip", 0), ("slip", 1.5)])
+def test_moments_are_about_the_ground_though_it_slips(fudo, tmp_path, below, y):
+    run = fudo("car", *write_tunnel(tmp_path / "a.su2", below=below), "--mesh-only")
+    assert run.summary["reference"]["point"][:2] == approx([5, y])
+
+
+def test_a_coarse_mesh_of_the_users_is_not_told_to_raise_the_resolution(fudo, tmp_path):
+    run = fudo("car", *write_tunnel(tmp_path / "a.su2"), "--max-iterations", 20, status=(0, 3))
+    assert "use a finer mesh" in run.stderr and "--resolution" not in run.stderr
+
+
+def test_a_first_word_names_a_patch_if_no_whole_name_does(fudo, tmp_path):
+    options = "--boundary", "tunnel=inlet", "--mesh-only"
+    run = fudo("car", *write_tunnel(tmp_path / "a.su2", "tunnel front"), *options)
+    assert "tunnel_front=inlet" in run.stdout.replace(" ", "_")
+    run = fudo("car", *write_tunnel(tmp_path / "a.su2", "tunnel", body="tunnel model"), *options)
+    assert "model=wall" in run.stdout
 
 
 REFUSED = {

@@ -90,13 +90,33 @@ STRAYS = {
 @pytest.mark.parametrize("job", LOW)
 def test_a_stray_shell_of_the_same_part_is_left_out(fudo, tmp_path, alone, job, kind):
     shells, word = STRAYS[kind]
-    run = mesh(fudo, tmp_path, job, obj(np.vstack([*shells, BODIES[job]])))
+    ground = ["--clearance", CAR[:, :, 2].min()] * (job == "car" and kind != "cylinder")
+    run = mesh(fudo, tmp_path, job, obj(np.vstack([*shells, BODIES[job]])), *ground)
     assert facts(run) == approx(alone[job]) and word in run.stderr
 
 
-def test_a_floor_gives_the_height_of_the_ground(fudo, tmp_path, alone):
-    shape = np.vstack([CAR, box((-5, -4, -0.1), (9, 4, 0))]) + [0, 0, 100]
-    assert "0.3 under the body" in mesh(fudo, tmp_path, "car", obj(shape)).stdout
+@pytest.mark.parametrize("height", [0.3, 100])
+@pytest.mark.parametrize("stray", [((-5, -4, -0.1), (9, 4, 0)), ((-8, -5, 0), (20, 5, 5.7))])
+def test_a_floor_gives_the_height_of_the_ground(fudo, tmp_path, stray, height):
+    run = mesh(fudo, tmp_path, "car", obj(np.vstack([CAR, box(*stray)]) + [0, 0, height]))
+    assert "0.3 under the body" in run.stdout and "place of the floor" in run.stdout
+
+
+def test_a_van_with_a_load_is_no_tunnel(fudo, tmp_path):
+    shape = np.vstack([box((0, -1.2, 0.5), (8, 1.2, 3)), box((3, -0.4, 0.6), (5, 0.4, 1.4))])
+    assert mesh(fudo, tmp_path, "car", obj(shape)).summary["reference"]["length"] == approx(8)
+
+
+@pytest.mark.parametrize(
+    ("job", "low", "high", "sets_size"),
+    [
+        ("wing", (0.3, 0.2, -0.9), (0.33, 0.21, -0.89), False),
+        ("car", (-3, 0, 0.5), (-2.95, 0.05, 0.55), True),
+    ],
+)
+def test_a_small_part_away_from_the_body_is_kept(fudo, tmp_path, job, low, high, sets_size):
+    run = mesh(fudo, tmp_path, job, obj(np.vstack([BODIES[job], box(low, high)])))
+    assert "left out" not in run.stderr and ("sets its size" in run.stderr) == sets_size
 
 
 @pytest.mark.parametrize(("heading", "words"), [("o engine\n", '"engine" (within'), ("", "inner")])

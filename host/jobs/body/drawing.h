@@ -82,6 +82,11 @@ static inline char axis_letter(const Drawing *drawing, int axis)
     return "xyz"[drawn_axis(&drawing->axes, axis)];
 }
 
+static inline const char *finer_mesh_advice(const DrawingSettings *settings)
+{
+    return settings->mesh ? "use a finer mesh" : "raise --resolution";
+}
+
 /* Reports the shape's size and axes, and warns if its length is outside `shortest` to `longest`. */
 void describe_drawing(const Drawing *drawing, Box body, double shortest, double longest,
                       const char *remark, Run *run);
@@ -95,6 +100,9 @@ Status check_for_leak(const Drawing *drawing, const Leak *leak, double wetted_ar
  * `conditions` has one for each patch, and lives in the mesh's arena. */
 Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh,
                      const Condition **conditions, Surface *surface, Run *run);
+
+/* Whether more of the wind would leave by the inlets than enter. */
+bool leaves_by_inlet(const PolyMesh *mesh, const Condition *conditions, Vec3 wind);
 
 /* Warns of each offset that is not 0, and clears it unless the run has that angle. */
 void heed_wind_offsets(Drawing *drawing, bool has_alpha, bool has_beta, Run *run);

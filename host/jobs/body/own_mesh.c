@@ -130,6 +130,15 @@ Status read_own_mesh(DrawingSettings *settings, Drawing *drawing, PolyMesh *mesh
                      has_far_field ? "a wall of the body" : "a far field, an inlet or an outlet");
 }
 
+bool leaves_by_inlet(const PolyMesh *mesh, const Condition *conditions, Vec3 wind)
+{
+    double outflow = 0, area = 0;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        if (conditions[on_patch(mesh->sides[face].right)] == INLET_CONDITION)
+            outflow += dot(mesh->face_area[face], wind), area += norm(mesh->face_area[face]);
+    return outflow > 1e-3 * area;
+}
+
 void heed_wind_offsets(Drawing *drawing, bool has_alpha, bool has_beta, Run *run)
 {
     /* SU2 measures the angles about its own axes, which are fudo's usual ones. */

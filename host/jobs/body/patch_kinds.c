@@ -27,6 +27,10 @@ static bool has_words(const char *name, const char *phrases)
     return false;
 }
 
+static const char GROUND_WORDS[] = "ground,groundplane,floor,road";
+
+bool names_ground(const char *name) { return has_words(name, GROUND_WORDS); }
+
 static Condition condition_from_name(const char *name)
 {
     /* The first row that matches counts. */
@@ -39,7 +43,7 @@ static Condition condition_from_name(const char *name)
          "centreplane,centerplane",
          ""},
         {SYMMETRY_CONDITION, "slip,slipwall,slipwalls,freeslip", "no slip,non slip"},
-        {GROUND_CONDITION, "ground,groundplane,floor,road", ""},
+        {GROUND_CONDITION, GROUND_WORDS, ""},
         {FAR_CONDITION, "far,farfield,pressurefarfield,freestream,free stream,outer,outerboundary",
          "wall,walls"},
         {INLET_CONDITION, "inlet,inlets,inflow,velocityinlet", "wall,walls,outlet,outflow"},
@@ -50,7 +54,27 @@ static Condition condition_from_name(const char *name)
     return NO_CONDITION;
 }
 
-/* The option is NAME=KIND,... A name may have wildcards, and the last match counts. */
+/* Gives the condition to the patches whose name matches, as far as the first of the `stops`.
+ * Returns whether there are any. */
+static bool give_condition(LooseMesh *loose, const char *pattern, const char *stops,
+                           Condition condition)
+{
+    bool is_found = false;
+    Boundary *const past = loose->boundaries + loose->boundary_count;
+    for (Boundary *at = loose->boundaries; at < past; ++at) {
+        /* The ends of a mesh one cell thick may be named, though their faces are gone. */
+        if (!at->listed && at != past - 1 && !loose->is_extruded) continue;
+        char word[256];
+        snprintf(word, sizeof word, "%.*s", (int)strcspn(at->name, stops), at->name);
+        const char *name = *stops ? word : at->name;
+        if (!strcmp(pattern, name) || !fnmatch(pattern, name, FNM_CASEFOLD))
+            at->stated = condition, at->rank = KIND_GIVEN, is_found = true;
+    }
+    return is_found;
+}
+
+/* The option is NAME=KIND,... A name may have wildcards, and the last match counts. One that is no
+ * patch's whole name may be its first word. */
 Status rank_boundaries(const char *option, LooseMesh *loose, Run *run)
 {
     SCRATCH(scratch);
@@ -72,20 +96,16 @@ Status rank_boundaries(const char *option, LooseMesh *loose, Run *run)
                              "outlet or ground",
                              name);
         *kind = '\0';
+        if (give_condition(loose, name, "", condition) ||
+            give_condition(loose, name, " \t", condition))
+            continue;
         const char *names = "";
-        bool is_found = false;
-        for (Boundary *at = first; at < past; ++at) {
-            /* The ends of a mesh one cell thick may be named, though their faces are gone. */
-            if (!at->listed && at != past - 1 && !loose->is_extruded) continue;
-            if (!strcmp(name, at->name) || !fnmatch(name, at->name, FNM_CASEFOLD))
-                at->stated = condition, at->rank = KIND_GIVEN, is_found = true;
+        for (const Boundary *at = first; at < past; ++at)
             if (at->listed)
                 NEED(names =
                          arena_print(&scratch, "%.600s%s%s", names, *names ? ", " : "", at->name));
-        }
-        if (!is_found)
-            return BAD_INPUT(run, "--boundary: %s has no patch \"%s\"; it has %s", loose->path,
-                             name, *names ? names : past[-1].name);
+        return BAD_INPUT(run, "--boundary: %s has no patch \"%s\"; it has %s", loose->path, name,
+                         *names ? names : past[-1].name);
     }
     return FUDO_OK;
 }

@@ -8,3 +8,6 @@ Status rank_boundaries(const char *option, LooseMesh *loose, Run *run);
 
 /* After: fills in a condition for each patch and says what they are, or asks. */
 Status assign_conditions(LooseMesh *loose, const PolyMesh *mesh, Condition *conditions, Run *run);
+
+/* Whether the name has one of the words for the ground, whatever else it says. */
+bool names_ground(const char *name);

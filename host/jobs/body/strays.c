@@ -67,13 +67,23 @@ static bool mark_walls(Scene *scene, Box box, int form)
     return true;
 }
 
-/* Whether a tunnel of these bounds leaves the body room for its flow. A box that is drawn clear
- * above the ground is a vehicle, and so is one that holds only a speck. */
+/* A box that is drawn clear above the ground is a vehicle with something in it, unless it is wider
+ * than any, and the body stands over its floor. Past a hall's width, the unit is in doubt. */
+static bool is_vehicle(Box box, Box body)
+{
+    const double widest_vehicle = 4, widest_hall = 50; /* m */
+    const Vec3 size = box_size(box);
+    return stands_over_zero(box, 2) && box.low.z > 0.02 * size.z &&
+           !(size.y > widest_vehicle && size.y < widest_hall &&
+             body.low.z - box.low.z < box_size(body).z);
+}
+
+/* Whether a tunnel of these bounds leaves the body room for its flow. A box that holds only a speck
+ * is the body. */
 static bool has_room(const Scene *scene, Box tunnel, Box body)
 {
     const Vec3 outer = box_size(tunnel), inner = box_size(body);
-    if (scene->has_ground && stands_over_zero(tunnel, 2) && tunnel.low.z > 0.02 * outer.z)
-        return false;
+    if (scene->has_ground && is_vehicle(tunnel, body)) return false;
     return longest_side(body) > longest_side(tunnel) / 300 && outer.x > 1.5 * inner.x &&
            lesser(body.low.x - tunnel.low.x, tunnel.high.x - body.high.x) > 0.1 * inner.x &&
            inner.y * inner.z < 0.3 * outer.y * outer.z;
@@ -87,8 +97,9 @@ static bool mark_tunnel(Scene *scene)
         int form = FORMS - 1;
         while (form >= 0 && !mark_walls(scene, box, form)) --form;
         if (form < 0) break;
-        if (has_room(scene, box, shell_bounds(&scene->shells, false)))
-            return scene->floor = box.low.z, true;
+        if (!has_room(scene, box, shell_bounds(&scene->shells, false))) continue;
+        if (form == BOX || form == 2) scene->floor = box.low.z; /* the others have no level floor */
+        return true;
     }
     return false;
 }
@@ -129,16 +140,28 @@ static double gap_between(Box a, Box b)
     return distance_to_box((Box){minus(a.low, box_size(b)), a.high}, b.low);
 }
 
-static bool is_speck(const Shell *shell, Box body)
+/* A speck is well under a wall cell at the default resolution: 1/128 of a car's length, or 1/64 of
+ * a wing's chord, which is estimated from the wetted `area`. */
+static bool is_speck(const Scene *scene, const Shell *shell, Box body, double area)
 {
-    const double length = longest_side(body);
-    return longest_side(shell->box) < 0.03 * length || shell->area < 1e-6 * length * length;
+    const double length = box_size(body).x, chord = lesser(length, area / 2 / longest_side(body)),
+                 cell = scene->has_ground ? length / 128 : chord / 64;
+    return longest_side(shell->box) < cell / 3 || shell->area < 0.02 * cell * cell;
 }
 
-/* The body grows from its large shells, by each that lies near its bounds. The smaller a speck, the
- * nearer it must lie. */
-static Box mark_far_shells(Shells *shells, double area)
+/* Whether the shell makes the body a tenth longer: along the wind, for a car. */
+static bool sets_size(const Scene *scene, const Shell *shell, Box body)
 {
+    const Box both = box_union(body, shell->box);
+    return longest_side(both) > 1.1 * longest_side(body) ||
+           (scene->has_ground && box_size(both).x > 1.1 * box_size(body).x);
+}
+
+/* The body grows from its large shells, by each that lies near its bounds. The smaller a shell, the
+ * nearer it must lie. */
+static Box mark_far_shells(Scene *scene, double area)
+{
+    Shells *shells = &scene->shells;
     double largest = 0;
     for (int s = 0; s < shells->count; ++s) largest = greater(largest, shells->at[s].area);
     for (int s = 0; s < shells->count; ++s)
@@ -148,9 +171,9 @@ static Box mark_far_shells(Shells *shells, double area)
         has_grown = false;
         for (Shell *shell = shells->at; shell < shells->at + shells->count; ++shell) {
             const double length = longest_side(body);
-            const double reach = is_speck(shell, body) ? clamped(10 * longest_side(shell->box),
-                                                                 0.005 * length, 0.05 * length)
-                                                       : length;
+            const double reach =
+                clamped(10 * longest_side(shell->box), 0.005 * length,
+                        is_speck(scene, shell, body, area) ? 0.05 * length : length);
             if (!shell->is_marked || gap_between(body, shell->box) > reach) continue;
             body = box_union(body, shell->box);
             shell->is_marked = false, has_grown = true;
@@ -167,9 +190,11 @@ static int mark_specks(Scene *scene, Run *run)
     int count = 0;
     const Shell *far = NULL;
     for (int s = 0; s < shells->count; ++s) area += shells->at[s].area;
-    const Box body = mark_far_shells(shells, area);
+    const Box body = mark_far_shells(scene, area);
     for (Shell *shell = shells->at; shell < shells->at + shells->count; ++shell) {
-        if (shell->is_marked && !is_speck(shell, body)) far = shell, shell->is_marked = false;
+        if (!shell->is_marked) continue;
+        shell->is_marked = is_speck(scene, shell, body, area);
+        if (!shell->is_marked && sets_size(scene, shell, body)) far = shell;
         if (shell->is_marked) ++count, marked_area += shell->area;
     }
     if (count && marked_area < 0.05 * area) return count;

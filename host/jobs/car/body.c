@@ -189,9 +189,13 @@ static Status place_in_tunnel(Car *car, double floor, Run *run)
     if (!(box_size(box).y * height > 0))
         return BAD_INPUT(run, "seen from the front the shape has no area");
     if (isnan(settings->clearance)) {
-        const double ground = stands_over_zero(box, up) ? 0 : floor;
-        const bool has_level = bottom - ground < height;
+        const bool has_floor = !isnan(floor), has_level = has_floor || stands_over_zero(box, up);
+        const double ground = has_floor ? floor : 0;
         settings->clearance = has_level ? greater(bottom - ground, 0) : 0;
+        if (has_floor && settings->ground != NO_GROUND)
+            run_say(
+                run, FUDO_NOTE,
+                "The ground takes the place of the floor that was left out; --clearance moves it");
         if (!has_level && settings->ground != NO_GROUND)
             run_say(run, FUDO_WARNING,
                     "the shape is not drawn over a ground at height 0, so it is set down on "
@@ -242,7 +246,8 @@ static Status measure_body(Car *car, Run *run)
     resolve(&settings->ref_length,
             greater(box_size(tunnel->body).x, 1e-3 * longest_side(tunnel->body)));
     car->ref_point = box_centre(tunnel->body);
-    if (tunnel->has_ground) car->ref_point.at[tunnel->dim - 1] = tunnel->ground;
+    if (tunnel->has_ground || car->variant.has_slip_ground)
+        car->ref_point.at[tunnel->dim - 1] = tunnel->ground;
     const int up = tunnel->dim - 1;
     describe_drawing(
         &car->drawing, tunnel->body, 0.05, 60,

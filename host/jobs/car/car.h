@@ -27,6 +27,7 @@ typedef struct {
     Surface surface;
     Profile profile; /* has no points unless the shape is one profile */
     Tunnel tunnel;
+    bool has_slip_ground; /* a --mesh's, at the height `tunnel.ground` */
     TunnelMesh meshed;
     bool is_meshed;
     Grids grids;

@@ -16,7 +16,8 @@ const Option CAR_OPTIONS[] = {
     {"ground", CHOICE, AT(ground), "fixed", 0, 0, "fixed|moving|none",
      "a moving one keeps up with the wind along x"},
     {"clearance", NUMBER, AT(clearance), "auto", 0, 1e6, "m",
-     "under the body's lowest point; auto: the ground is at height 0, if that is just below it"},
+     "under the body's lowest point; auto: to a floor saved with it, or to height 0 if that is "
+     "just below"},
     {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",
      "solve half of the body, and give the forces of the whole; auto: if body and wind allow"},
     DRAWING_OPTIONS(CarSettings),

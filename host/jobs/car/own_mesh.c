@@ -1,4 +1,5 @@
 /* The user's own mesh as a tunnel. */
+#include "jobs/body/patch_kinds.h"
 #include "jobs/car/car.h"
 #include "mesh/poly/assembly.h"
 #include "mesh/poly/parts.h"
@@ -42,6 +43,26 @@ static Status sort_patches(Car *car, const Condition *conditions, double symmetr
     return poly_mesh_sort_faces(mesh, patches, count, run);
 }
 
+/* The height of a level slip wall that is named as the ground, or NaN. */
+static double slip_ground_height(const PolyMesh *mesh, const Condition *conditions)
+{
+    for (int p = 0; p < mesh->patch_count; ++p) {
+        const Patch *patch = &mesh->patches[p];
+        if (conditions[p] == SYMMETRY_CONDITION && patch->count && names_ground(patch->name) &&
+            nearest_direction(mesh->face_area[patch->first]) == 2 * (mesh->dim - 1))
+            return mesh->face_centre[patch->first].at[mesh->dim - 1];
+    }
+    return NAN;
+}
+
+static bool admits_wind(const PolyMesh *mesh, Vec3 wind)
+{
+    const Patch *inlet = &mesh->patches[INLET];
+    for (int face = inlet->first; face < inlet->first + inlet->count; ++face)
+        if (dot(mesh->face_area[face], wind) < -0.1 * norm(mesh->face_area[face])) return true;
+    return false;
+}
+
 Status load_car_mesh(Car *car, Run *run)
 {
     CarSettings *settings = car->settings;
@@ -63,22 +84,32 @@ Status load_car_mesh(Car *car, Run *run)
     if (!isnan(symmetry_y)) TRY(surface_add_mirror_image(&variant->surface, 1, symmetry_y, run));
     if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(symmetry_y)))
         return BAD_INPUT(run, "--yaw needs a mesh round a whole 3-D body");
+    const Vec3 wind = vec3(cos(radians(settings->yaw)), sin(radians(settings->yaw)), 0);
+    const bool is_reversed = leaves_by_inlet(mesh, conditions, wind);
+    const double slip_ground = slip_ground_height(mesh, conditions);
+    variant->has_slip_ground = !isnan(slip_ground);
     TRY(sort_patches(car, conditions, symmetry_y, run));
     if (!mesh->patches[INLET].count || !mesh->patches[OUTLET].count)
         return BAD_INPUT(run, "%s: it needs an inlet and an outlet, or a far field; see --boundary",
                          settings->drawing.mesh);
+    if (is_reversed || !admits_wind(mesh, wind))
+        return BAD_INPUT(run,
+                         "%s: the wind would %s its inlet; give --nose the direction in which the "
+                         "inlet lies, as in --nose=+x, or see --boundary",
+                         settings->drawing.mesh, is_reversed ? "leave by" : "blow along");
 
     const Patch *ground = &mesh->patches[GROUND];
-    variant->tunnel =
-        (Tunnel){mesh->dim,
-                 surface_bounds(&variant->surface),
-                 ground->count > 0,
-                 settings->ground == MOVING_GROUND,
-                 ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1] : 0,
-                 !isnan(symmetry_y),
-                 radians(settings->yaw),
-                 NAN,
-                 .keeps_negative_y = box_centre(own).y < symmetry_y};
+    variant->tunnel = (Tunnel){mesh->dim,
+                               surface_bounds(&variant->surface),
+                               ground->count > 0,
+                               settings->ground == MOVING_GROUND,
+                               ground->count ? mesh->face_centre[ground->first].at[mesh->dim - 1]
+                               : variant->has_slip_ground ? slip_ground
+                                                          : 0,
+                               !isnan(symmetry_y),
+                               radians(settings->yaw),
+                               NAN,
+                               .keeps_negative_y = box_centre(own).y < symmetry_y};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }

@@ -21,7 +21,8 @@ static void warn_of_y_plus(const Car *car, Run *run)
     if (sum / area > MOST_Y_PLUS)
         run_say(run, FUDO_WARNING,
                 "the wall cells are thicker than much of the boundary layer, so friction and "
-                "separation are rough; raise --resolution");
+                "separation are rough; %s",
+                finer_mesh_advice(&car->settings->drawing));
     if (variable == EPSILON && low > MOST_BUFFER_SHARE * area)
         run_say(run, FUDO_WARNING,
                 "y+ is under %g on %.0f%% of the wall, and %.3g on average. The k-epsilon models "
@@ -40,8 +41,9 @@ static void warn_of_speed(const Car *car, Run *run)
         const Vec3 at = to_drawing(&car->drawing.axes, mesh->cell_centre[cell]);
         run_say(run, FUDO_WARNING,
                 "the air reaches %.3g times the wind's speed at (%.4g, %.4g, %.4g), which is "
-                "likely a fault of the mesh there; check the forces at another --resolution",
-                speed, at.x, at.y, at.z);
+                "likely a fault of the mesh there; check the forces %s",
+                speed, at.x, at.y, at.z,
+                car->settings->drawing.mesh ? "on another mesh" : "at another --resolution");
         return;
     }
 }

@@ -69,6 +69,9 @@ static Status load_own_mesh(Wing *wing, Run *run)
     const Condition *conditions;
     TRY(read_own_mesh(&settings->drawing, &wing->drawing, &wing->plain.mesh, &conditions,
                       &wing->surface, run));
+    if (leaves_by_inlet(&wing->plain.mesh, conditions, vec3(1, 0, 0)))
+        run_say(run, FUDO_WARNING, "the inlet of %s lies behind the body; check --nose",
+                settings->drawing.mesh);
     wing->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }
