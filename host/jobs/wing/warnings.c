@@ -41,9 +41,9 @@ static void warn_of_slots(const Wing *wing, const WallTrace *trace, Run *run)
                   other = on_patch(mesh->sides[piece->face].right);
         if (one >= other || !same_point(piece[-1].to, piece->from)) continue;
         run_say(run, FUDO_WARNING,
-                "%s and %s are solved as one element; if there is a slot between them, raise "
-                "--resolution",
-                mesh->patches[one].part, mesh->patches[other].part);
+                "%s and %s are solved as one element; if there is a slot between them, %s",
+                mesh->patches[one].part, mesh->patches[other].part,
+                finer_mesh_advice(&wing->settings->drawing));
     }
 }
 
