@@ -3,10 +3,9 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-from bench import su2
+from bench import naca0012_mesh, su2
 from bench.measure import WORK, run_fudo, verdict
 from bench.race import devices, enter_fudo, fudo_entry, judge
-from bench import naca0012_mesh
 from bench.su2 import onera_m6_mesh
 
 NACA0012 = "wing naca0012 --mach 0.8 --alpha 1.25".split()

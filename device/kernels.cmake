@@ -11,6 +11,11 @@ function(wrap_for_cxx wrappers)
     file(CONFIGURE OUTPUT ${wrapper} CONTENT "#include \"${source}\" // NOLINT\n")
     list(APPEND made ${wrapper})
   endforeach()
+  file(GLOB stale ${PROJECT_BINARY_DIR}/kernels/*.cpp) # which the linter would find
+  list(REMOVE_ITEM stale ${made})
+  if(stale)
+    file(REMOVE ${stale})
+  endif()
   set(${wrappers} ${made} PARENT_SCOPE)
 endfunction()
 

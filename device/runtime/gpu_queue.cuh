@@ -253,6 +253,7 @@ class Queue : public Window
 #if __has_builtin(__builtin_clear_padding) // else stale padding only costs a needless recording
         __builtin_clear_padding(&argument);
 #endif
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): an argument may be a pointer
         listed.append(reinterpret_cast<const char *>(&argument), sizeof argument);
     }
 

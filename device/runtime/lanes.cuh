@@ -77,6 +77,7 @@ template <int N> constexpr int PADDED = (N + 3) / 4 * 4;
 
 // Every access to the first N numbers of a row goes through this. A WIDTH of 0 stands for N.
 template <int WIDTH, int N> struct RowLayout {
+    // NOLINTNEXTLINE(bugprone-branch-clone): WIDTH may be N
     static constexpr int STRIDE = WIDTH ? WIDTH : N;
     static_assert(N % 4 == 0 && STRIDE % 4 == 0, "a row's length must be a multiple of 4");
     static_assert(N <= STRIDE, "the access is wider than the row");

@@ -68,7 +68,7 @@ Status job_find_option(const Job *job, const char *name, const char *dashes, con
 Status case_start(Case *task, const char *job, Arena *arena, Run *run)
 {
     const Job *nearest = JOBS[0];
-    for (int j = 0; JOBS[j]; ++j)
+    for (int j = 1; JOBS[j]; ++j)
         if (edit_distance(job, JOBS[j]->name) < edit_distance(job, nearest->name))
             nearest = JOBS[j];
     if (strcmp(job, nearest->name) != 0)

@@ -191,7 +191,8 @@ static void destroy(Split *split)
 static void carry_out(Split *split, const Order *order)
 {
     Reading unread;
-    if (order->verb == CREATE) create(split, &order->problem);
+    if (order->verb == CREATE) return create(split, &order->problem);
+    if (!split->own) return; /* it is dismissed */
     if (order->verb == READ || order->verb == WRITE) transfer_field(split, order);
     if (order->verb == DESTROY) destroy(split);
     if (order->verb != ADVANCE) return;

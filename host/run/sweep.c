@@ -190,7 +190,7 @@ static Status run_batch(Sweeper self, char *points, int count, Run *run)
 {
     SCRATCH(scratch);
     const Sweep *sweep = self.sweep;
-    static const Outcome SOLVED = {FUDO_OK};
+    static const Outcome SOLVED = {.status = FUDO_OK};
     Outcome *outcomes = NULL;
     const double start = solving_clock(self.summary);
     if (sweep->solve_together) {

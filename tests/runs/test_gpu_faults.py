@@ -101,7 +101,8 @@ for device in b"gpu", b"auto":
     case = ctypes.c_void_p(fudo.fudo_create())
     fudo.fudo_choose_job(case, job)
     fudo.fudo_add_input(case, shape)
-    for name, value in *zip(options[::2], options[1::2]), (b"--device", device), (b"--out", b"by-" + device):
+    words = *options, b"--device", device, b"--out", b"by-" + device
+    for name, value in zip(words[::2], words[1::2]):
         assert fudo.fudo_set(case, name[2:], value) == 0
     print(json.dumps([fudo.fudo_run(case, None, None), fudo.fudo_error(case).decode()]))
 """

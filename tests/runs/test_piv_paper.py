@@ -6,7 +6,6 @@ from flows import csv
 from harness import Run, binary_stl, plank
 from paraview import cell_centres, field, read_zones
 
-
 pytestmark = pytest.mark.long
 
 

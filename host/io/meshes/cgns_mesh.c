@@ -25,8 +25,8 @@ enum { LISTED = NO_BOUNDARY - 1 };
 static Condition condition_of(const char *type)
 {
     static const char *const TYPES[] = {
-        [BODY_CONDITION] = "bcwall bcwallinviscid bcwallviscous bcwallviscousheatflux "
-                           "bcwallviscousisothermal",
+        [BODY_CONDITION] = ("bcwall bcwallinviscid bcwallviscous bcwallviscousheatflux "
+                            "bcwallviscousisothermal"),
         [FAR_CONDITION] = "bcfarfield",
         [SYMMETRY_CONDITION] = "bcsymmetryplane",
         [INLET_CONDITION] = "bcinflow bcinflowsubsonic bcinflowsupersonic bctunnelinflow",

@@ -56,7 +56,7 @@ Status list_boundaries(LooseMesh *loose, Run *run)
 {
     for (int e = 0; e < loose->list.face_count; ++e)
         if (boundary_of_face(loose, e)) ++boundary_of_face(loose, e)->listed;
-    MAKE_ROOM(&loose->list.arena, loose->boundaries, loose->boundary_count);
+    RESIZE(&loose->list.arena, loose->boundaries, 2 * loose->boundary_count + 2);
     loose->boundaries[loose->boundary_count++] =
         (Boundary){UNNAMED, NO_CONDITION, .is_fallback = true};
     return FUDO_OK;
