@@ -45,7 +45,7 @@ static bool open_listing(Listing *listing, const char *folder, const char *patte
 static const char *next_file(Listing *listing)
 {
     for (const struct dirent *entry; (entry = readdir(listing->entries));)
-        if (!regexec(&listing->pattern, entry->d_name, 0, NULL, 0) &&
+        if (entry->d_type != DT_DIR && !regexec(&listing->pattern, entry->d_name, 0, NULL, 0) &&
             snprintf(listing->path, PATH_MAX, "%s/%s", listing->folder, entry->d_name) < PATH_MAX)
             return entry->d_name;
     closedir(listing->entries);
