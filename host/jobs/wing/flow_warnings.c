@@ -81,10 +81,11 @@ static Status add_section_peaks(const Wing *wing, const EulerFlow *flow, double 
     const Vec3 chord = minus(tail, nose);
     const double incidence =
         atan2(fabs(dot(chord, flow->problem.lift)), dot(chord, flow->problem.drag));
-    peaks->has_stalled |= least_cp < (has_slots ? -1 / (flow->mach * flow->mach) : LEAST_CP) ||
-                          (incidence > radians(has_slots ? MOST_SLOTTED_INCIDENCE
-                                                         : MOST_INCIDENCE[wing->surface.dim]) &&
-                           !is_round_body(wing));
+    peaks->has_stalled |=
+        least_cp < lesser(has_slots ? -1 / (flow->mach * flow->mach) : 0, LEAST_CP) ||
+        (incidence >
+             radians(has_slots ? MOST_SLOTTED_INCIDENCE : MOST_INCIDENCE[wing->surface.dim]) &&
+         !is_round_body(wing));
     return FUDO_OK;
 }
 
