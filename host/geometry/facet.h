@@ -18,6 +18,12 @@ static inline Vec3 facet_normal(const Facet *f)
     return cross(minus(f->corner[1], f->corner[0]), minus(f->corner[2], f->corner[0]));
 }
 
+/* Of any length. In 2-D a segment is a wall; in 3-D it is only an edge, and this is zero. */
+static inline Vec3 wall_normal(const Facet *f, int dim)
+{
+    return dim == 2 ? cross(minus(f->corner[1], f->corner[0]), axis_vector(2)) : facet_normal(f);
+}
+
 /* The area of a triangle, or the length of a segment. */
 double facet_measure(const Facet *facet);
 

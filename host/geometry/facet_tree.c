@@ -170,3 +170,61 @@ bool facet_tree_requests_finer(const FacetTree *tree, Vec3 point, double reach, 
                 return true;
     return false;
 }
+
+/* The distance along the ray, or INFINITY. The facet is a little oversize, so that no ray passes
+ * between two. */
+static double hit_facet(const Facet *facet, int dim, Vec3 from, Vec3 along)
+{
+    const Vec3 normal = wall_normal(facet, dim), *corner = facet->corner;
+    const double approach = dot(along, normal);
+    const double length = approach == 0 ? -1 : dot(minus(corner[0], from), normal) / approach;
+    if (length < 0) return INFINITY;
+    const Vec3 at = moved(from, along, length);
+    for (int k = 0; k < dim; ++k) {
+        const Vec3 edge = minus(corner[(k + 1) % dim], corner[k]), offset = minus(at, corner[k]);
+        if ((dim == 2 ? dot(edge, offset) : dot(cross(edge, offset), normal)) < -1e-7 * squared(normal))
+            return INFINITY;
+    }
+    return length;
+}
+
+/* The distance at which the ray enters the box, or INFINITY. `rate` is 1 / its direction. */
+static inline double hit_box(const Box *box, int dim, Vec3 from, Vec3 rate)
+{
+    double enter = 0, leave = INFINITY;
+    for (int d = 0; d < dim && d < 3; ++d) {
+        const double low = (box->low.at[d] - from.at[d]) * rate.at[d],
+                     high = (box->high.at[d] - from.at[d]) * rate.at[d];
+        enter = greater(enter, lesser(low, high)), leave = lesser(leave, greater(low, high));
+    }
+    return enter <= leave * (1 + 1e-9) ? enter : INFINITY;
+}
+
+const SizedFacet *facet_tree_first_hit(const FacetTree *tree, int dim, Vec3 from, Vec3 along, double *reach)
+{
+    const SizedFacet *first = NULL;
+    Vec3 rate;
+    for (int d = 0; d < 3; ++d) rate.at[d] = 1 / (along.at[d] + copysign(1e-100, along.at[d]));
+    Traversal stack;
+    start_traversal(&stack);
+    while (stack.count) {
+        const int index = stack.pending[--stack.count], child = 2 * index + 1;
+        const Node *node = &tree->nodes[index];
+        if (stack.gap[stack.count] >= *reach) continue;
+        if (node->count <= LEAF_FACETS) {
+            for (int i = node->first; i < node->first + node->count; ++i) {
+                const double length = hit_facet(&tree->facets[i].facet, dim, from, along);
+                if (length < *reach) *reach = length, first = &tree->facets[i];
+            }
+            continue;
+        }
+        const double gap[2] = {hit_box(&tree->nodes[child].box, dim, from, rate),
+                               hit_box(&tree->nodes[child + 1].box, dim, from, rate)};
+        const int nearer = gap[1] < gap[0];
+        stack.pending[stack.count] = child + !nearer;
+        stack.gap[stack.count++] = gap[!nearer];
+        stack.pending[stack.count] = child + nearer;
+        stack.gap[stack.count++] = gap[nearer];
+    }
+    return first;
+}

@@ -1,6 +1,7 @@
 /* Steady turbulent flow round a vehicle, from its surface or its side profile. */
 #include "jobs/car/car.h"
 
+#include "jobs/body/gap_report.h"
 #include "jobs/body/shape_checks.h"
 
 /* At the peak of a run in single precision, with some to spare. */
@@ -16,13 +17,7 @@ enum { MOST_GUESS_ITERATIONS = 60, LEAST_GUESSED_RESOLUTION = 64 };
 static Status warn_of_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->variant.tunnel;
-    const double size = wall_size_of(tunnel), clearance = car->settings->clearance;
-    if (car->settings->mesher != MULTIBLOCK && tunnel->has_ground && clearance > 0.1 * size &&
-        clearance < 3 * size)
-        run_say(
-            run, FUDO_WARNING,
-            "the gap under the body is only %.2g cells high, and may be closed; raise --resolution",
-            clearance / size);
+    const double size = wall_size_of(tunnel);
     const Surface *surface = &car->variant.surface;
     TRY(warn_of_unwetted(surface, &car->variant.meshed.mesh,
                          tunnel->is_halved ? box_centre(tunnel->body).y : -INFINITY, run));
@@ -79,8 +74,8 @@ static Status make_mesh(Car *car, Run *run)
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
             quality.wall_faces, clock_seconds() - start);
-    return summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution),
-                       run);
+    TRY(summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution), run));
+    return report_gaps(&car->drawing, &car->variant.meshed.unresolved, &car->summary, run);
 }
 
 /* Returns the wind. */

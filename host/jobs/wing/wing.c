@@ -2,6 +2,7 @@
 #include "jobs/wing/wing.h"
 
 #include "analysis/adapt.h"
+#include "jobs/body/gap_report.h"
 #include "jobs/body/shape_checks.h"
 
 /* At the peak of a run in single precision, with some to spare. */
@@ -61,6 +62,7 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
     if (status == FUDO_FAILED && leak.is_sealed) /* the likelier cause of a bad cell */
         return check_for_leak(&wing->drawing, &leak, 0, false, run);
     TRY(status);
+    if (!halvings) TRY(find_unresolved(&wing->sized.narrow, &level->mesh, &level->unresolved, &level->mesh.arena, run));
     wing->summary.mesh_seconds += clock_seconds() - start;
     return check_for_leak(&wing->drawing, &leak, level->quality.wall_area,
                           wing->settings->mesh_only, run);
@@ -68,8 +70,8 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
 
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
 {
-    return summary_set(&wing->summary, "mesh",
-                       mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run);
+    TRY(summary_set(&wing->summary, "mesh", mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run));
+    return report_gaps(&wing->drawing, &level->unresolved, &wing->summary, run);
 }
 
 static Status prepare_mesh(Wing *wing, Run *run)

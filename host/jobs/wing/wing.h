@@ -27,6 +27,7 @@ enum { MOST_HALVINGS = 4 };
 typedef struct {
     PolyMesh mesh;
     MeshQuality quality;
+    Unresolved unresolved; /* in the mesh's arena */
     Grids grids;
     float *increment; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
 } MeshLevel;

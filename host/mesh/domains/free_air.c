@@ -93,7 +93,14 @@ Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *
     const WallSizes sizes = {wall_size,
                              wall_size / exp2(rules->edge_levels + extra_levels(surface)),
                              rules->flat_radius * air->length, .feature_degrees = 40};
-    return size_surface(surface, sizes, sized, arena, run);
+    TRY(size_surface(surface, sizes, sized, arena, run));
+    if (4 * sized->wall_cells > air->most_cells) return FUDO_OK; /* build_mesh() refuses it */
+    GapDomain domain = {surface->dim, air->length, air->resolution, sizes.finest_size, .air = unbounded_box()};
+    if (air->symmetry_axis != NO_AXIS) {
+        const bool above = box_centre(surface_bounds(surface)).at[air->symmetry_axis] > 0;
+        (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;
+    }
+    return refine_gaps(&domain, &sized->tree, &sized->narrow, arena, run);
 }
 
 Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,

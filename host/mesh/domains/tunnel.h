@@ -46,6 +46,7 @@ typedef struct {
     PolyMesh mesh;
     Multiblock blocks; /* empty for the other meshers */
     Leak leak;
+    Unresolved unresolved; /* in the mesh's arena */
 } TunnelMesh;
 
 /* Only the multiblock mesher reads the profile. */

@@ -3,6 +3,7 @@
 
 #include "geometry/facet_tree.h"
 #include "geometry/surface.h"
+#include "mesh/octree/gaps.h"
 
 typedef struct {
     double wall_size;       /* where the wall is flat */
@@ -30,6 +31,7 @@ typedef struct {
     bool has_free_edge;
     FeatureEdge *feature_edges;
     RimEdge *rim_edges;
+    NarrowPlaces narrow; /* empty until refine_gaps() */
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,

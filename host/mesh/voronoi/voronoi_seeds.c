@@ -3,12 +3,18 @@
  * Two seeds that are mirror images in the wall have the wall's tangent plane between them. So each
  * wall site gets such a pair, and layers of seeds above it. Sites beside a feature edge are equally
  * far from it on both sides, which makes it an edge of the diagram. The other sites are projections
- * of the fluid leaves at the wall, so they cover only the wetted surface and give its normal. */
+ * of the fluid leaves at the wall, so they cover only the wetted surface and give its normal.
+ *
+ * Which of two close seeds is kept depends on their order. So for a symmetric body they are chosen on
+ * one side of its symmetry plane, and reflected. */
 #include "mesh/octree/fluid_cells.h"
 #include "mesh/voronoi/voronoi.h"
 
 /* In cell sizes at the site. */
 static const double LAYER_HEIGHTS[] = {0.22, 0.72, 1.4}, SITE_GAP = 0.6;
+
+/* In cell sizes: a seed this near to a symmetry plane, or an image to the surface, lies in it. */
+static const double SYMMETRY_TOLERANCE = 0.005;
 
 static Status add_seed(Seeds *seeds, Seed seed, Arena *arena, Run *run)
 {
@@ -75,13 +81,48 @@ static Status project_wall_leaves(const Octree *tree, const FluidCells *fluid,
     return FUDO_OK;
 }
 
+static Seed image_of(Seed seed, const OctreePlan *plan, int axis)
+{
+    seed.at.at[axis] = 2 * plan->centre.at[axis] - seed.at.at[axis];
+    seed.normal.at[axis] *= -1;
+    return seed;
+}
+
+/* Whether the wall and its leaves are symmetric about the root's centre. A few projections may lack
+ * an image, since a leaf in a concave corner has two nearest points. */
+static bool is_symmetric(const OctreePlan *plan, int axis, const FacetTree *surface,
+                         const Seeds *projections, const FacetTree *projection_tree)
+{
+    int unpaired = 0;
+    for (int i = 0; i < projections->count; ++i) {
+        const Seed image = image_of(projections->at[i], plan, axis);
+        const double tolerance = SYMMETRY_TOLERANCE * image.size;
+        if (!facet_tree_requests_finer(surface, image.at, tolerance, INFINITY)) return false;
+        unpaired += !facet_tree_requests_finer(projection_tree, image.at, tolerance, INFINITY);
+    }
+    return unpaired <= projections->count / 10;
+}
+
+/* The size of the leaf at a point. */
+static double size_at(const Octree *tree, Vec3 point)
+{
+    const Octant *octant = tree->octants;
+    while (octant->first_child) {
+        const Vec3 middle = octant_centre(tree, octant);
+        int child = octant->first_child;
+        for (int d = 0; d < tree->plan.dim; ++d) child += (point.at[d] > middle.at[d]) << d;
+        octant = &tree->octants[child];
+    }
+    return level_size(tree, octant->level);
+}
+
 /* Adds sites on both sides of a feature edge. A facet may be wetted on one side, both or neither; a
  * nearby projection with the same normal shows which. */
-static Status add_feature_sites(const FeatureEdge *edge, double size, const Seeds *projections,
+static Status add_feature_sites(const Octree *tree, const FeatureEdge *edge, const Seeds *projections,
                                 const FacetTree *projection_tree, Seeds *sites, Arena *arena,
                                 Run *run)
 {
-    const double length = distance(edge->a, edge->b);
+    const double length = distance(edge->a, edge->b), size = size_at(tree, between(edge->a, edge->b, 0.5));
     const Vec3 along = length > 0 ? unit(minus(edge->b, edge->a)) : axis_vector(2);
     const int steps = (int)greater(round(length / size), 1);
     for (int k = 0; k < 4 * steps; ++k) {
@@ -106,23 +147,25 @@ static Status feature_tree(const SizedSurface *sized, FacetTree *tree, Arena *ar
     return facet_tree_build(edges, sized->feature_edge_count, tree, arena, run);
 }
 
-/* Sites beside feature edges come first, since thin_out() keeps the earlier of two close sites. */
+/* Sites beside feature edges come first, since thin_out() keeps the earlier of two close sites.
+ * `is_plane` says, by axis, whether the root's centre lies in a symmetry plane. */
 static Status find_sites(const Octree *tree, const FluidCells *fluid, const SizedSurface *sized,
-                         Seeds *sites, Arena *arena, Run *run)
+                         Seeds *sites, bool is_plane[3], Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Seeds projections = {0};
     FacetTree projection_tree, feature_edges;
-    const double finest = level_size(tree, tree->depth);
     TRY(project_wall_leaves(tree, fluid, &sized->tree, &projections, &scratch, run));
     TRY(seed_tree(&projections, &projection_tree, &scratch, run));
     TRY(feature_tree(sized, &feature_edges, &scratch, run));
+    for (int axis = 1; axis < tree->plan.dim && axis < 3; ++axis)
+        is_plane[axis] = is_symmetric(&tree->plan, axis, &sized->tree, &projections, &projection_tree);
     for (int c = 0; c < sized->feature_edge_count; ++c)
-        TRY(add_feature_sites(&sized->feature_edges[c], finest, &projections, &projection_tree,
+        TRY(add_feature_sites(tree, &sized->feature_edges[c], &projections, &projection_tree,
                               sites, arena, run));
-    for (int i = 0; i < projections.count; ++i)
-        if (!facet_tree_requests_finer(&feature_edges, projections.at[i].at, finest, INFINITY))
-            TRY(add_seed(sites, projections.at[i], arena, run));
+    for (const Seed *site = projections.at; site < projections.at + projections.count; ++site)
+        if (!facet_tree_requests_finer(&feature_edges, site->at, site->size, INFINITY))
+            TRY(add_seed(sites, *site, arena, run));
     return FUDO_OK;
 }
 
@@ -144,6 +187,36 @@ static Status thin_out(Seeds *seeds, double least_cosine, Run *run)
     for (int i = 0; i < seeds->count; ++i)
         if (is_kept[i]) seeds->at[kept++] = seeds->at[i];
     seeds->count = kept;
+    return FUDO_OK;
+}
+
+/* Drops the seeds behind the plane. One that lies in it is on the side that its normal points to. */
+static void keep_half(Seeds *seeds, const OctreePlan *plan, int axis)
+{
+    int kept = 0;
+    for (int i = 0; i < seeds->count; ++i) {
+        Seed seed = seeds->at[i];
+        const double height = seed.at.at[axis] - plan->centre.at[axis];
+        const bool is_in_plane = fabs(height) < SYMMETRY_TOLERANCE * seed.size;
+        if (is_in_plane) seed.at.at[axis] = plan->centre.at[axis];
+        if (is_in_plane && fabs(seed.normal.at[axis]) < SYMMETRY_TOLERANCE) seed.normal.at[axis] = 0;
+        if (is_in_plane ? seed.normal.at[axis] >= 0 : height > 0) seeds->at[kept++] = seed;
+    }
+    seeds->count = kept;
+}
+
+static Status thin_out_symmetrically(Seeds *seeds, double least_cosine, const OctreePlan *plan,
+                                     const bool is_plane[3], Arena *arena, Run *run)
+{
+    for (int axis = 0; axis < 3; ++axis)
+        if (is_plane[axis]) keep_half(seeds, plan, axis);
+    TRY(thin_out(seeds, least_cosine, run));
+    for (int axis = 0; axis < 3; ++axis)
+        for (int i = 0, count = is_plane[axis] ? seeds->count : 0; i < count; ++i) {
+            const Seed seed = seeds->at[i];
+            if (seed.at.at[axis] != plan->centre.at[axis] || seed.normal.at[axis] != 0)
+                TRY(add_seed(seeds, image_of(seed, plan, axis), arena, run));
+        }
     return FUDO_OK;
 }
 
@@ -185,13 +258,16 @@ Status place_seeds(Octree *tree, const SizedSurface *sized, Vec3 in_flow, Seeds 
     SCRATCH(scratch);
     FluidCells fluid;
     Seeds sites = {0};
+    bool is_plane[3] = {false};
     *seeds = (Seeds){0};
     TRY(find_fluid_cells(tree, in_flow, &fluid, &scratch, run));
-    TRY(find_sites(tree, &fluid, sized, &sites, &scratch, run));
-    TRY(thin_out(&sites, 0.5, run));
+    TRY(find_sites(tree, &fluid, sized, &sites, is_plane, &scratch, run));
+    TRY(thin_out_symmetrically(&sites, 0.5, &tree->plan, is_plane, &scratch, run));
     for (int layer = 0; layer < COUNT_OF(LAYER_HEIGHTS); ++layer)
         for (int i = 0; i < sites.count; ++i)
             TRY(add_layer_seeds(&tree->plan, &sized->tree, sites.at[i], layer, seeds, arena, run));
+    TRY(thin_out_symmetrically(seeds, -1, &tree->plan, is_plane, arena, run));
+    for (int i = 0; i < seeds->count; ++i) seeds->at[i].clearance = 0; /* these all stay */
     /* The background continues inside the body, to bound any cell that slips between the pairs. */
     for (int leaf = 0; leaf < tree->count; ++leaf) {
         if (tree->octants[leaf].first_child) continue;

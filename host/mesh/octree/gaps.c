@@ -1,0 +1,352 @@
+/* A slot of width w, between cells of size h, gets ceil(log2(n h / w)) more levels, for n cells
+ * across it. The widest slots are served first, since they carry the most air for the fewest cells,
+ * until the budget is spent.
+ *
+ * A slot that opens at one resolution and closes at the next is noise in the forces. So all is
+ * decided at a nominal resolution, the nearest power of sqrt(2): 54 to 76 refine the same places by
+ * the same levels. */
+#include "mesh/octree/gaps.h"
+
+#include "core/key_map.h"
+#include "mesh/octree/passages.h"
+
+#include <stdlib.h>
+
+enum { MOST_GAP_LEVELS = 4, LEAST_THIN_SAMPLES = 8 };
+
+/* At the nominal resolution; 3.5 and 2.5 at the least. A side of the domain takes no cell away. */
+static const double CELLS_ACROSS = 4.2, CELLS_TO_A_SIDE = 3;
+
+/* Of the mesh's cells, in 3-D. A slot that runs along most of the body, as between the elements of a
+ * wing, governs the flow and has its own budget. */
+static const double BUDGET = 0.2, MAIN_SLOT_BUDGET = 3, MAIN_SLOT_LENGTH = 0.75;
+
+/* For the budget: cells for each square of wall, in the whole mesh and in each added level. */
+static const double CELLS_PER_WALL_CELL = 15, CELLS_PER_LEVEL = 5;
+
+static const double CONTACT = 1.0 / 4096; /* in reference lengths */
+
+/* In wall cells. It is no simple fraction, so that the lattice misses the body's planes. */
+static const double SAMPLE_SPACING = 0.9371;
+
+/* Numbers the connected sets of points, which are joined through touching bins of one class. */
+static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count, Run *run)
+{
+    SCRATCH(scratch);
+    KeyMap map, sets;
+    int *roots;
+    TRY(key_map_create(&map, (size_t)count, &scratch, run));
+    TRY(key_map_create(&sets, (size_t)count, &scratch, run));
+    ALLOCATE(&scratch, roots, count);
+    for (int i = 0; i < count; ++i) {
+        const int known = map.count;
+        const uint64_t salt = class ? (uint64_t)class[i] : 0;
+        set[i] = key_map_add(&map, point_key(bins[i]) + salt);
+        if (set[i] < known) continue;
+        roots[known] = known;
+        for (int k = 0; k < 27; ++k) {
+            const int x = k % 3 - 1, y = k / 3 % 3 - 1, z = k / 9 - 1;
+            const int other = key_map_find(&map, point_key(plus(bins[i], vec3(x, y, z))) + salt);
+            if (other >= 0) roots[find_root(roots, other)] = known;
+        }
+    }
+    for (int i = 0; i < count; ++i) set[i] = key_map_add(&sets, (uint64_t)find_root(roots, set[i]));
+    *set_count = sets.count;
+    return FUDO_OK;
+}
+
+static Vec3 bin_of(Vec3 point, double size)
+{
+    return vec3(round(point.x / size), round(point.y / size), round(point.z / size));
+}
+
+static int by_section(const void *a, const void *b)
+{
+    const Gap *one = a, *other = b;
+    const double sections[] = {one->width * one->length, other->width * other->length};
+    return ascending(&sections[1], &sections[0]);
+}
+
+/* Joins neighbouring samples. Each set of enough is described by the sample nearest to its centre. */
+static Status join_samples(const Gaps *samples, int dim, double link, int least, Gaps *joined, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    Vec3 *bins;
+    int *set, count;
+    Groups sets;
+    *joined = (Gaps){0};
+    ALLOCATE(&scratch, bins, samples->count);
+    ALLOCATE(&scratch, set, samples->count);
+    for (int i = 0; i < samples->count; ++i) bins[i] = bin_of(samples->at[i].at, link);
+    TRY(connect(bins, NULL, samples->count, set, &count, run));
+    TRY(groups_build(set, samples->count, count, &sets, &scratch, run));
+    ALLOCATE(arena, joined->at, count);
+    for (int s = 0; s < count; ++s) {
+        const int *first = group_items(&sets, s), *end = first + group_size(&sets, s);
+        Box box = empty_box();
+        for (const int *i = first; i < end; ++i) box = box_with(box, samples->at[*i].at);
+        Gap gap = samples->at[*first];
+        for (const int *i = first; i < end; ++i)
+            if (distance(samples->at[*i].at, box_centre(box)) < distance(gap.at, box_centre(box)))
+                gap = samples->at[*i];
+        gap.length = dim == 2 ? 1 : greater(longest_side(box), gap.width);
+        if (end - first >= least) joined->at[joined->count++] = gap;
+    }
+    qsort(joined->at, (size_t)joined->count, sizeof *joined->at, by_section);
+    return FUDO_OK;
+}
+
+/* Connected passages whose throats need the same levels, with their mirror images. */
+typedef struct {
+    int number, levels;
+    double cells; /* that it would add */
+    Box box;
+    bool is_through, is_between_walls, is_refined;
+    double resolution;
+} Slot;
+
+typedef struct {
+    const GapDomain *domain;
+    FacetTree *surface;
+    Box body;
+    double nominal, size; /* the nominal resolution, and its wall cells */
+    WallSamples samples;
+    int *slot_of; /* by passage */
+    int slot_count;
+    Slot *slots;
+} Planner;
+
+static int levels_for(const Planner *planner, const Crossing *crossing)
+{
+    const double cells = crossing->facet[1] < 0 ? CELLS_TO_A_SIDE : CELLS_ACROSS;
+    return (int)greater(ceil(log2(cells * planner->size / width_of(crossing))), 0);
+}
+
+static double size_at_level(const GapDomain *domain, int level)
+{
+    return ldexp(domain->length / domain->resolution, -level);
+}
+
+/* Whether edges or curvature give the wall that level already. */
+static bool has_level(const Planner *planner, Vec3 at, int level)
+{
+    const double size = size_at_level(planner->domain, level);
+    return level == 0 || facet_tree_requests_finer(planner->surface, at, ldexp(planner->size, -level), 1.999 * size);
+}
+
+static double added_cells(const Planner *planner, const Passage *passage)
+{
+    double cells = 0;
+    for (int level = levels_for(planner, &passage->crossing);
+         passage->area > 0 && !has_level(planner, passage->crossing.end[0], level); --level)
+        cells += CELLS_PER_LEVEL * passage->area / pow(ldexp(planner->size, -level), planner->domain->dim - 1);
+    return cells;
+}
+
+/* The same for mirror images, so that both are refined or neither. */
+static Vec3 folded(const Planner *planner, Vec3 point)
+{
+    point = minus(point, box_centre(planner->body));
+    for (int d = 1; d < planner->domain->dim && d < 3; ++d)
+        if (isinf(planner->domain->air.low.at[d]) && isinf(planner->domain->air.high.at[d]))
+            point.at[d] = fabs(point.at[d]);
+    return point;
+}
+
+static Status group_slots(Planner *planner, Arena *arena, Run *run)
+{
+    const Passages *passages = &planner->samples.slots;
+    Vec3 *bins;
+    int *levels;
+    ALLOCATE(arena, bins, passages->count);
+    ALLOCATE(arena, levels, passages->count);
+    ALLOCATE(arena, planner->slot_of, passages->count);
+    for (int i = 0; i < passages->count; ++i) {
+        bins[i] = bin_of(folded(planner, middle_of(&passages->at[i].crossing)), planner->size);
+        levels[i] = levels_for(planner, &passages->at[i].throat);
+    }
+    TRY(connect(bins, levels, passages->count, planner->slot_of, &planner->slot_count, run));
+    ALLOCATE(arena, planner->slots, planner->slot_count);
+    for (int s = 0; s < planner->slot_count; ++s) planner->slots[s] = (Slot){s, .box = empty_box(), .is_between_walls = true};
+    for (int i = 0; i < passages->count; ++i) {
+        const Passage *passage = &passages->at[i];
+        Slot *slot = &planner->slots[planner->slot_of[i]];
+        slot->levels = levels[i];
+        slot->cells += added_cells(planner, passage);
+        slot->box = box_with(slot->box, folded(planner, middle_of(&passage->throat)));
+        slot->is_through |= passage->is_through;
+        slot->is_between_walls &= passage->throat.facet[1] >= 0;
+    }
+    return FUDO_OK;
+}
+
+static int by_priority(const void *a, const void *b)
+{
+    const Slot *one = a, *other = b;
+    if (one->levels != other->levels) return one->levels - other->levels;
+    return one->cells != other->cells ? ascending(&one->cells, &other->cells) : one->number - other->number;
+}
+
+static int by_number(const void *a, const void *b)
+{
+    return ((const Slot *)a)->number - ((const Slot *)b)->number;
+}
+
+/* A slot's cells hardly depend on the resolution, and the budget doubles with each factor sqrt(2). */
+static double opening_resolution(const Planner *planner, const Slot *slot, double share_of_budget)
+{
+    const double for_cells = ceil(log2(greater(share_of_budget, 1))), for_levels = 2 * (slot->levels - MOST_GAP_LEVELS);
+    const double steps = lesser(greater(for_cells, for_levels), 2 * slot->levels);
+    return round(planner->nominal * exp2(greater(steps, 1) / 2));
+}
+
+static void choose_slots(Planner *planner)
+{
+    const GapDomain *domain = planner->domain;
+    const double cells = domain->dim == 2 ? INFINITY : CELLS_PER_WALL_CELL * planner->samples.area / pow(planner->size, 2);
+    const double budget[] = {BUDGET * cells, MAIN_SLOT_BUDGET * cells};
+    const Vec3 half = scaled(box_size(planner->body), 0.5);
+    const double length = greater(2 * half.x, greater(half.y, half.z));
+    double spent[2] = {0}, wanted[2] = {0};
+    qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_priority);
+    for (Slot *slot = planner->slots; slot < planner->slots + planner->slot_count; ++slot) {
+        if (!slot->is_through) continue;
+        const int is_main = slot->is_between_walls && longest_side(slot->box) > MAIN_SLOT_LENGTH * length;
+        slot->is_refined = slot->levels <= MOST_GAP_LEVELS && spent[is_main] + slot->cells <= budget[is_main];
+        if (slot->is_refined) spent[is_main] += slot->cells;
+        wanted[is_main] += slot->cells;
+        slot->resolution = opening_resolution(planner, slot, wanted[is_main] / budget[is_main]);
+        if (getenv("GAPS") && (slot->cells > 0.01 * budget[0] || domain->dim == 2)) { Vec3 c = plus(box_centre(slot->box), box_centre(planner->body)), e = box_size(slot->box);
+            printf("slot L%d cells %.0f main %d walls %d refined %d at %.3f %.3f %.3f size %.3f %.3f %.3f res %g\n", slot->levels, slot->cells, is_main, slot->is_between_walls, slot->is_refined, c.x, c.y, c.z, e.x, e.y, e.z, slot->resolution); }
+    }
+    if (getenv("GAPS")) printf("cells %.0f spent %.0f %.0f wanted %.0f %.0f passages %d thin %d slots %d\n", cells, spent[0], spent[1], wanted[0], wanted[1], planner->samples.slots.count, planner->samples.thin.count, planner->slot_count);
+    qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_number);
+}
+
+/* The sources are points of the walls, so the surface keeps its shape. */
+static Status add_sources(const Planner *planner, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    const Passages *passages = &planner->samples.slots;
+    FacetTree *surface = planner->surface;
+    SizedFacet *sources, *facets = surface->facets;
+    int count = 0;
+    ALLOCATE(&scratch, sources, 4 * (size_t)passages->count);
+    for (int i = 0; i < passages->count; ++i)
+        for (int k = 0; k < 4 && planner->slots[planner->slot_of[i]].is_refined; ++k) {
+            const Crossing *crossing = k < 2 ? &passages->at[i].crossing : &passages->at[i].throat;
+            const Vec3 at = crossing->end[k % 2];
+            const int level = levels_for(planner, crossing);
+            if (crossing->facet[k % 2] >= 0 && !has_level(planner, at, level))
+                sources[count++] = (SizedFacet){segment(at, at), size_at_level(planner->domain, level), crossing->facet[k % 2]};
+        }
+    if (!count) return FUDO_OK;
+    RESIZE(arena, facets, surface->count + count);
+    for (int i = 0; i < count; ++i) facets[surface->count + i] = sources[i];
+    arena_release(arena, surface->nodes);
+    return facet_tree_build(facets, surface->count + count, surface, arena, run);
+}
+
+/* A crossing to a symmetry plane is half of one to the wall's image. */
+static Gap gap_at(const GapDomain *domain, const Crossing *crossing)
+{
+    const int up = domain->dim - 1;
+    const bool is_ground = domain->has_ground && nearest_direction(minus(crossing->end[1], crossing->end[0])) == 2 * up;
+    if (crossing->facet[1] < 0 && !is_ground) return (Gap){crossing->end[1], .width = 2 * width_of(crossing)};
+    return (Gap){middle_of(crossing), .width = width_of(crossing)};
+}
+
+static Status list_places(const Planner *planner, double thickest, NarrowPlaces *places, Arena *arena, Run *run)
+{
+    const GapDomain *domain = planner->domain;
+    const Passages *slots = &planner->samples.slots, *parts = &planner->samples.thin;
+    *places = (NarrowPlaces){.link = 2 * planner->size};
+    ALLOCATE(arena, places->throats.at, slots->count);
+    for (int i = 0; i < slots->count; ++i) {
+        if (!slots->at[i].is_through) continue;
+        Gap *gap = &places->throats.at[places->throats.count++];
+        *gap = gap_at(domain, &slots->at[i].throat);
+        gap->resolution = planner->slots[planner->slot_of[i]].resolution;
+    }
+    ALLOCATE(arena, places->thin.at, parts->count);
+    for (int i = 0; i < parts->count; ++i) {
+        Gap gap = gap_at(domain, &parts->at[i].throat);
+        gap.resolution = ceil(1.02 * domain->resolution * thickest / gap.width);
+        if (gap.width < thickest && parts->at[i].area > 0) places->thin.at[places->thin.count++] = gap;
+    }
+    return FUDO_OK;
+}
+
+Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *places, Arena *arena, Run *run)
+{
+    PHASE("finding gaps");
+    SCRATCH(scratch);
+    Planner planner = {domain, surface, empty_box(), .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
+    planner.size = domain->length / planner.nominal;
+    for (int i = 0; i < surface->count; ++i)
+        for (int k = 0; k < 3; ++k) planner.body = box_with(planner.body, surface->facets[i].facet.corner[k]);
+    const PassageSearch search = {domain->dim, surface, planner.body, domain->air,
+        .spacing = SAMPLE_SPACING * planner.size, .contact = CONTACT * domain->length,
+        .widest_slot = CELLS_ACROSS * planner.size, .thickest_part = domain->finest_size / 2,
+        .narrowest_sampled = ldexp(CELLS_TO_A_SIDE * planner.size, -MOST_GAP_LEVELS)};
+    TRY(find_passages(&search, &planner.samples, &scratch, run));
+    TRY(group_slots(&planner, &scratch, run));
+    choose_slots(&planner);
+    TRY(list_places(&planner, search.thickest_part, places, arena, run));
+    return add_sources(&planner, arena, run);
+}
+
+/* A throat is open if a cell under half its width has its centre in the middle part of it. */
+static const double THROAT_RADIUS = 0.4; /* in widths */
+
+typedef struct {
+    const PolyMesh *mesh;
+    int cell;
+    double reach;
+    bool *is_open;
+} CellInThroats;
+
+static double cell_size(const PolyMesh *mesh, int cell)
+{
+    double area = 0;
+    for (int k = 0; k < group_size(&mesh->faces, cell); ++k)
+        area = greater(area, norm(mesh->face_area[group_items(&mesh->faces, cell)[k]]));
+    return mesh->dim == 2 ? area : sqrt(area);
+}
+
+static double mark_open(void *context, const SizedFacet *throat)
+{
+    const CellInThroats *in = context;
+    if (!in->is_open[throat->number] &&
+        distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) < THROAT_RADIUS * throat->size)
+        in->is_open[throat->number] = cell_size(in->mesh, in->cell) < throat->size / 2;
+    return in->reach * in->reach;
+}
+
+Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved, Arena *arena, Run *run)
+{
+    PHASE("finding gaps");
+    SCRATCH(scratch);
+    const Gaps *throats = &places->throats;
+    CellInThroats in = {.mesh = mesh};
+    SizedFacet *points;
+    FacetTree tree;
+    Gaps shut = {0};
+    *unresolved = (Unresolved){0};
+    TRY(join_samples(&places->thin, mesh->dim, places->link, LEAST_THIN_SAMPLES, &unresolved->thin_parts, arena, run));
+    if (!throats->count) return FUDO_OK;
+    ALLOCATE(&scratch, points, throats->count);
+    ALLOCATE(&scratch, in.is_open, throats->count);
+    ALLOCATE(&scratch, shut.at, throats->count);
+    for (int i = 0; i < throats->count; ++i) {
+        points[i] = (SizedFacet){segment(throats->at[i].at, throats->at[i].at), throats->at[i].width, i};
+        in.reach = greater(in.reach, THROAT_RADIUS * throats->at[i].width);
+    }
+    TRY(facet_tree_build(points, throats->count, &tree, &scratch, run));
+    for (in.cell = 0; in.cell < mesh->cell_count; ++in.cell)
+        if (facet_tree_requests_finer(&tree, mesh->cell_centre[in.cell], in.reach, INFINITY))
+            facet_tree_visit(&tree, mesh->cell_centre[in.cell], mark_open, &in);
+    for (int i = 0; i < throats->count; ++i)
+        if (!in.is_open[i]) shut.at[shut.count++] = throats->at[i];
+    return join_samples(&shut, mesh->dim, places->link, mesh->dim == 2 ? 1 : 3, &unresolved->closed, arena, run);
+}
