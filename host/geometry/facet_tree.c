@@ -182,7 +182,8 @@ static double hit_facet(const Facet *facet, int dim, Vec3 from, Vec3 along)
     const Vec3 at = moved(from, along, length);
     for (int k = 0; k < dim; ++k) {
         const Vec3 edge = minus(corner[(k + 1) % dim], corner[k]), offset = minus(at, corner[k]);
-        if ((dim == 2 ? dot(edge, offset) : dot(cross(edge, offset), normal)) < -1e-7 * squared(normal))
+        if ((dim == 2 ? dot(edge, offset) : dot(cross(edge, offset), normal)) <
+            -1e-7 * squared(normal))
             return INFINITY;
     }
     return length;
@@ -200,7 +201,8 @@ static inline double hit_box(const Box *box, int dim, Vec3 from, Vec3 rate)
     return enter <= leave * (1 + 1e-9) ? enter : INFINITY;
 }
 
-const SizedFacet *facet_tree_first_hit(const FacetTree *tree, int dim, Vec3 from, Vec3 along, double *reach)
+const SizedFacet *facet_tree_first_hit(const FacetTree *tree, int dim, Vec3 from, Vec3 along,
+                                       double *reach)
 {
     const SizedFacet *first = NULL;
     Vec3 rate;

@@ -39,4 +39,5 @@ bool facet_tree_meets_cube(const FacetTree *tree, Vec3 centre, double half);
 bool facet_tree_requests_finer(const FacetTree *tree, Vec3 point, double reach, double size);
 
 /* The first wall that a ray hits within `reach`, which becomes the distance to it; or NULL. */
-const SizedFacet *facet_tree_first_hit(const FacetTree *tree, int dim, Vec3 from, Vec3 along, double *reach);
+const SizedFacet *facet_tree_first_hit(const FacetTree *tree, int dim, Vec3 from, Vec3 along,
+                                       double *reach);

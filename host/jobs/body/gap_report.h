@@ -6,5 +6,5 @@
 #include "run/summary.h"
 
 /* Warns of them, and lists them in the summary's `mesh`, which must be set. */
-Status report_gaps(const Drawing *drawing, const Unresolved *unresolved,
-                   Summary *summary, Run *run);
+Status report_gaps(const Drawing *drawing, const Unresolved *unresolved, Summary *summary,
+                   Run *run);

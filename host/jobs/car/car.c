@@ -74,7 +74,8 @@ static Status make_mesh(Car *car, Run *run)
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
             quality.wall_faces, clock_seconds() - start);
-    TRY(summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution), run));
+    TRY(summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution),
+                    run));
     return report_gaps(&car->drawing, &car->variant.meshed.unresolved, &car->summary, run);
 }
 

@@ -62,7 +62,9 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
     if (status == FUDO_FAILED && leak.is_sealed) /* the likelier cause of a bad cell */
         return check_for_leak(&wing->drawing, &leak, 0, false, run);
     TRY(status);
-    if (!halvings) TRY(find_unresolved(&wing->sized.narrow, &level->mesh, &level->unresolved, &level->mesh.arena, run));
+    if (!halvings)
+        TRY(find_unresolved(&wing->sized.narrow, &level->mesh, &level->unresolved,
+                            &level->mesh.arena, run));
     wing->summary.mesh_seconds += clock_seconds() - start;
     return check_for_leak(&wing->drawing, &leak, level->quality.wall_area,
                           wing->settings->mesh_only, run);
@@ -70,7 +72,8 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
 
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
 {
-    TRY(summary_set(&wing->summary, "mesh", mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run));
+    TRY(summary_set(&wing->summary, "mesh",
+                    mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run));
     return report_gaps(&wing->drawing, &level->unresolved, &wing->summary, run);
 }
 

@@ -95,7 +95,8 @@ Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *
                              rules->flat_radius * air->length, .feature_degrees = 40};
     TRY(size_surface(surface, sizes, sized, arena, run));
     if (4 * sized->wall_cells > air->most_cells) return FUDO_OK; /* build_mesh() refuses it */
-    GapDomain domain = {surface->dim, air->length, air->resolution, sizes.finest_size, .air = unbounded_box()};
+    GapDomain domain = {surface->dim, air->length, air->resolution, sizes.finest_size,
+                        .air = unbounded_box()};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = box_centre(surface_bounds(surface)).at[air->symmetry_axis] > 0;
         (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;

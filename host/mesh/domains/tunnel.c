@@ -114,15 +114,19 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
     return split_into_parts(surface, tree, TUNNEL_PATCHES, FIRST_PART, "body", mesh, run);
 }
 
-static Status mesh_with_gaps(SizedSurface *sized, const Tunnel *tunnel, Mesher mesher, TunnelMesh *result, Arena *arena, Run *run)
+static Status mesh_with_gaps(SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
+                             TunnelMesh *result, Arena *arena, Run *run)
 {
-    GapDomain domain = {tunnel->dim, longest_side(tunnel->body), tunnel->resolution, wall_size_of(tunnel) / 2, unbounded_box(), tunnel->has_ground};
+    GapDomain domain = {tunnel->dim,        longest_side(tunnel->body),
+                        tunnel->resolution, wall_size_of(tunnel) / 2,
+                        unbounded_box(),    tunnel->has_ground};
     if (tunnel->has_ground) domain.air.low.at[tunnel->dim - 1] = tunnel->ground;
     if (tunnel->is_halved) domain.air.low.y = box_centre(tunnel->body).y;
     if (4 * sized->wall_cells <= 2 * tunnel->most_cells) /* else the mesher refuses it */
         TRY(refine_gaps(&domain, &sized->tree, &sized->narrow, arena, run));
     TRY(mesh_from_octree(sized, tunnel, mesher, result, run));
-    return find_unresolved(&sized->narrow, &result->mesh, &result->unresolved, &result->mesh.arena, run);
+    return find_unresolved(&sized->narrow, &result->mesh, &result->unresolved, &result->mesh.arena,
+                           run);
 }
 
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,

@@ -17,8 +17,8 @@ enum { MOST_GAP_LEVELS = 4, LEAST_THIN_SAMPLES = 8 };
 /* At the nominal resolution; 3.5 and 2.5 at the least. A side of the domain takes no cell away. */
 static const double CELLS_ACROSS = 4.2, CELLS_TO_A_SIDE = 3;
 
-/* Of the mesh's cells, in 3-D. A slot that runs along most of the body, as between the elements of a
- * wing, governs the flow and has its own budget. */
+/* Of the mesh's cells, in 3-D. A slot that runs along most of the body, as between the elements of
+ * a wing, governs the flow and has its own budget. */
 static const double BUDGET = 0.2, MAIN_SLOT_BUDGET = 3, MAIN_SLOT_LENGTH = 0.75;
 
 /* For the budget: cells for each square of wall, in the whole mesh and in each added level. */
@@ -30,7 +30,8 @@ static const double CONTACT = 1.0 / 4096; /* in reference lengths */
 static const double SAMPLE_SPACING = 0.9371;
 
 /* Numbers the connected sets of points, which are joined through touching bins of one class. */
-static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count, Run *run)
+static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count,
+                      Run *run)
 {
     SCRATCH(scratch);
     KeyMap map, sets;
@@ -40,7 +41,7 @@ static Status connect(const Vec3 *bins, const int *class, int count, int *set, i
     ALLOCATE(&scratch, roots, count);
     for (int i = 0; i < count; ++i) {
         const int known = map.count;
-        const uint64_t salt = class ? (uint64_t)class[i] : 0;
+        const uint64_t salt = class ? (uint64_t) class[i] : 0;
         set[i] = key_map_add(&map, point_key(bins[i]) + salt);
         if (set[i] < known) continue;
         roots[known] = known;
@@ -67,8 +68,10 @@ static int by_section(const void *a, const void *b)
     return ascending(&sections[1], &sections[0]);
 }
 
-/* Joins neighbouring samples. Each set of enough is described by the sample nearest to its centre. */
-static Status join_samples(const Gaps *samples, int dim, double link, int least, Gaps *joined, Arena *arena, Run *run)
+/* Joins neighbouring samples. Each set of enough is described by the sample nearest to its centre.
+ */
+static Status join_samples(const Gaps *samples, int dim, double link, int least, Gaps *joined,
+                           Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Vec3 *bins;
@@ -131,7 +134,8 @@ static double size_at_level(const GapDomain *domain, int level)
 static bool has_level(const Planner *planner, Vec3 at, int level)
 {
     const double size = size_at_level(planner->domain, level);
-    return level == 0 || facet_tree_requests_finer(planner->surface, at, ldexp(planner->size, -level), 1.999 * size);
+    return level == 0 || facet_tree_requests_finer(planner->surface, at,
+                                                   ldexp(planner->size, -level), 1.999 * size);
 }
 
 static double added_cells(const Planner *planner, const Passage *passage)
@@ -139,7 +143,8 @@ static double added_cells(const Planner *planner, const Passage *passage)
     double cells = 0;
     for (int level = levels_for(planner, &passage->crossing);
          passage->area > 0 && !has_level(planner, passage->crossing.end[0], level); --level)
-        cells += CELLS_PER_LEVEL * passage->area / pow(ldexp(planner->size, -level), planner->domain->dim - 1);
+        cells += CELLS_PER_LEVEL * passage->area /
+                 pow(ldexp(planner->size, -level), planner->domain->dim - 1);
     return cells;
 }
 
@@ -167,7 +172,8 @@ static Status group_slots(Planner *planner, Arena *arena, Run *run)
     }
     TRY(connect(bins, levels, passages->count, planner->slot_of, &planner->slot_count, run));
     ALLOCATE(arena, planner->slots, planner->slot_count);
-    for (int s = 0; s < planner->slot_count; ++s) planner->slots[s] = (Slot){s, .box = empty_box(), .is_between_walls = true};
+    for (int s = 0; s < planner->slot_count; ++s)
+        planner->slots[s] = (Slot){s, .box = empty_box(), .is_between_walls = true};
     for (int i = 0; i < passages->count; ++i) {
         const Passage *passage = &passages->at[i];
         Slot *slot = &planner->slots[planner->slot_of[i]];
@@ -184,7 +190,8 @@ static int by_priority(const void *a, const void *b)
 {
     const Slot *one = a, *other = b;
     if (one->levels != other->levels) return one->levels - other->levels;
-    return one->cells != other->cells ? ascending(&one->cells, &other->cells) : one->number - other->number;
+    return one->cells != other->cells ? ascending(&one->cells, &other->cells)
+                                      : one->number - other->number;
 }
 
 static int by_number(const void *a, const void *b)
@@ -192,10 +199,12 @@ static int by_number(const void *a, const void *b)
     return ((const Slot *)a)->number - ((const Slot *)b)->number;
 }
 
-/* A slot's cells hardly depend on the resolution, and the budget doubles with each factor sqrt(2). */
+/* A slot's cells hardly depend on the resolution, and the budget doubles with each factor sqrt(2).
+ */
 static double opening_resolution(const Planner *planner, const Slot *slot, double share_of_budget)
 {
-    const double for_cells = ceil(log2(greater(share_of_budget, 1))), for_levels = 2 * (slot->levels - MOST_GAP_LEVELS);
+    const double for_cells = ceil(log2(greater(share_of_budget, 1))),
+                 for_levels = 2 * (slot->levels - MOST_GAP_LEVELS);
     const double steps = lesser(greater(for_cells, for_levels), 2 * slot->levels);
     return round(planner->nominal * exp2(greater(steps, 1) / 2));
 }
@@ -203,7 +212,9 @@ static double opening_resolution(const Planner *planner, const Slot *slot, doubl
 static void choose_slots(Planner *planner)
 {
     const GapDomain *domain = planner->domain;
-    const double cells = domain->dim == 2 ? INFINITY : CELLS_PER_WALL_CELL * planner->samples.area / pow(planner->size, 2);
+    const double cells = domain->dim == 2
+                             ? INFINITY
+                             : CELLS_PER_WALL_CELL * planner->samples.area / pow(planner->size, 2);
     const double budget[] = {BUDGET * cells, MAIN_SLOT_BUDGET * cells};
     const Vec3 half = scaled(box_size(planner->body), 0.5);
     const double length = greater(2 * half.x, greater(half.y, half.z));
@@ -211,15 +222,26 @@ static void choose_slots(Planner *planner)
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_priority);
     for (Slot *slot = planner->slots; slot < planner->slots + planner->slot_count; ++slot) {
         if (!slot->is_through) continue;
-        const int is_main = slot->is_between_walls && longest_side(slot->box) > MAIN_SLOT_LENGTH * length;
-        slot->is_refined = slot->levels <= MOST_GAP_LEVELS && spent[is_main] + slot->cells <= budget[is_main];
+        const int is_main =
+            slot->is_between_walls && longest_side(slot->box) > MAIN_SLOT_LENGTH * length;
+        slot->is_refined =
+            slot->levels <= MOST_GAP_LEVELS && spent[is_main] + slot->cells <= budget[is_main];
         if (slot->is_refined) spent[is_main] += slot->cells;
         wanted[is_main] += slot->cells;
         slot->resolution = opening_resolution(planner, slot, wanted[is_main] / budget[is_main]);
-        if (getenv("GAPS") && (slot->cells > 0.01 * budget[0] || domain->dim == 2)) { Vec3 c = plus(box_centre(slot->box), box_centre(planner->body)), e = box_size(slot->box);
-            printf("slot L%d cells %.0f main %d walls %d refined %d at %.3f %.3f %.3f size %.3f %.3f %.3f res %g\n", slot->levels, slot->cells, is_main, slot->is_between_walls, slot->is_refined, c.x, c.y, c.z, e.x, e.y, e.z, slot->resolution); }
+        if (getenv("GAPS") && (slot->cells > 0.01 * budget[0] || domain->dim == 2)) {
+            Vec3 c = plus(box_centre(slot->box), box_centre(planner->body)),
+                 e = box_size(slot->box);
+            printf("slot L%d cells %.0f main %d walls %d refined %d at %.3f %.3f %.3f size %.3f "
+                   "%.3f %.3f res %g\n",
+                   slot->levels, slot->cells, is_main, slot->is_between_walls, slot->is_refined,
+                   c.x, c.y, c.z, e.x, e.y, e.z, slot->resolution);
+        }
     }
-    if (getenv("GAPS")) printf("cells %.0f spent %.0f %.0f wanted %.0f %.0f passages %d thin %d slots %d\n", cells, spent[0], spent[1], wanted[0], wanted[1], planner->samples.slots.count, planner->samples.thin.count, planner->slot_count);
+    if (getenv("GAPS"))
+        printf("cells %.0f spent %.0f %.0f wanted %.0f %.0f passages %d thin %d slots %d\n", cells,
+               spent[0], spent[1], wanted[0], wanted[1], planner->samples.slots.count,
+               planner->samples.thin.count, planner->slot_count);
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_number);
 }
 
@@ -238,7 +260,8 @@ static Status add_sources(const Planner *planner, Arena *arena, Run *run)
             const Vec3 at = crossing->end[k % 2];
             const int level = levels_for(planner, crossing);
             if (crossing->facet[k % 2] >= 0 && !has_level(planner, at, level))
-                sources[count++] = (SizedFacet){segment(at, at), size_at_level(planner->domain, level), crossing->facet[k % 2]};
+                sources[count++] = (SizedFacet){
+                    segment(at, at), size_at_level(planner->domain, level), crossing->facet[k % 2]};
         }
     if (!count) return FUDO_OK;
     RESIZE(arena, facets, surface->count + count);
@@ -251,12 +274,15 @@ static Status add_sources(const Planner *planner, Arena *arena, Run *run)
 static Gap gap_at(const GapDomain *domain, const Crossing *crossing)
 {
     const int up = domain->dim - 1;
-    const bool is_ground = domain->has_ground && nearest_direction(minus(crossing->end[1], crossing->end[0])) == 2 * up;
-    if (crossing->facet[1] < 0 && !is_ground) return (Gap){crossing->end[1], .width = 2 * width_of(crossing)};
+    const bool is_ground = domain->has_ground &&
+                           nearest_direction(minus(crossing->end[1], crossing->end[0])) == 2 * up;
+    if (crossing->facet[1] < 0 && !is_ground)
+        return (Gap){crossing->end[1], .width = 2 * width_of(crossing)};
     return (Gap){middle_of(crossing), .width = width_of(crossing)};
 }
 
-static Status list_places(const Planner *planner, double thickest, NarrowPlaces *places, Arena *arena, Run *run)
+static Status list_places(const Planner *planner, double thickest, NarrowPlaces *places,
+                          Arena *arena, Run *run)
 {
     const GapDomain *domain = planner->domain;
     const Passages *slots = &planner->samples.slots, *parts = &planner->samples.thin;
@@ -272,23 +298,33 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
     for (int i = 0; i < parts->count; ++i) {
         Gap gap = gap_at(domain, &parts->at[i].throat);
         gap.resolution = ceil(1.02 * domain->resolution * thickest / gap.width);
-        if (gap.width < thickest && parts->at[i].area > 0) places->thin.at[places->thin.count++] = gap;
+        if (gap.width < thickest && parts->at[i].area > 0)
+            places->thin.at[places->thin.count++] = gap;
     }
     return FUDO_OK;
 }
 
-Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *places, Arena *arena, Run *run)
+Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *places, Arena *arena,
+                   Run *run)
 {
     PHASE("finding gaps");
     SCRATCH(scratch);
-    Planner planner = {domain, surface, empty_box(), .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
+    Planner planner = {domain, surface, empty_box(),
+                       .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
     planner.size = domain->length / planner.nominal;
     for (int i = 0; i < surface->count; ++i)
-        for (int k = 0; k < 3; ++k) planner.body = box_with(planner.body, surface->facets[i].facet.corner[k]);
-    const PassageSearch search = {domain->dim, surface, planner.body, domain->air,
-        .spacing = SAMPLE_SPACING * planner.size, .contact = CONTACT * domain->length,
-        .widest_slot = CELLS_ACROSS * planner.size, .thickest_part = domain->finest_size / 2,
-        .narrowest_sampled = ldexp(CELLS_TO_A_SIDE * planner.size, -MOST_GAP_LEVELS)};
+        for (int k = 0; k < 3; ++k)
+            planner.body = box_with(planner.body, surface->facets[i].facet.corner[k]);
+    const PassageSearch search = {domain->dim,
+                                  surface,
+                                  planner.body,
+                                  domain->air,
+                                  .spacing = SAMPLE_SPACING * planner.size,
+                                  .contact = CONTACT * domain->length,
+                                  .widest_slot = CELLS_ACROSS * planner.size,
+                                  .thickest_part = domain->finest_size / 2,
+                                  .narrowest_sampled =
+                                      ldexp(CELLS_TO_A_SIDE * planner.size, -MOST_GAP_LEVELS)};
     TRY(find_passages(&search, &planner.samples, &scratch, run));
     TRY(group_slots(&planner, &scratch, run));
     choose_slots(&planner);
@@ -318,12 +354,14 @@ static double mark_open(void *context, const SizedFacet *throat)
 {
     const CellInThroats *in = context;
     if (!in->is_open[throat->number] &&
-        distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) < THROAT_RADIUS * throat->size)
+        distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) <
+            THROAT_RADIUS * throat->size)
         in->is_open[throat->number] = cell_size(in->mesh, in->cell) < throat->size / 2;
     return in->reach * in->reach;
 }
 
-Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved, Arena *arena, Run *run)
+Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved,
+                       Arena *arena, Run *run)
 {
     PHASE("finding gaps");
     SCRATCH(scratch);
@@ -333,13 +371,15 @@ Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresol
     FacetTree tree;
     Gaps shut = {0};
     *unresolved = (Unresolved){0};
-    TRY(join_samples(&places->thin, mesh->dim, places->link, LEAST_THIN_SAMPLES, &unresolved->thin_parts, arena, run));
+    TRY(join_samples(&places->thin, mesh->dim, places->link, LEAST_THIN_SAMPLES,
+                     &unresolved->thin_parts, arena, run));
     if (!throats->count) return FUDO_OK;
     ALLOCATE(&scratch, points, throats->count);
     ALLOCATE(&scratch, in.is_open, throats->count);
     ALLOCATE(&scratch, shut.at, throats->count);
     for (int i = 0; i < throats->count; ++i) {
-        points[i] = (SizedFacet){segment(throats->at[i].at, throats->at[i].at), throats->at[i].width, i};
+        points[i] =
+            (SizedFacet){segment(throats->at[i].at, throats->at[i].at), throats->at[i].width, i};
         in.reach = greater(in.reach, THROAT_RADIUS * throats->at[i].width);
     }
     TRY(facet_tree_build(points, throats->count, &tree, &scratch, run));
@@ -348,5 +388,6 @@ Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresol
             facet_tree_visit(&tree, mesh->cell_centre[in.cell], mark_open, &in);
     for (int i = 0; i < throats->count; ++i)
         if (!in.is_open[i]) shut.at[shut.count++] = throats->at[i];
-    return join_samples(&shut, mesh->dim, places->link, mesh->dim == 2 ? 1 : 3, &unresolved->closed, arena, run);
+    return join_samples(&shut, mesh->dim, places->link, mesh->dim == 2 ? 1 : 3, &unresolved->closed,
+                        arena, run);
 }

@@ -29,10 +29,11 @@ typedef struct {
 typedef struct {
     Gaps throats; /* samples of every slot, whether it was refined or not */
     Gaps thin;    /* samples of the thin parts */
-    double link; /* samples this near to each other belong to one gap */
+    double link;  /* samples this near to each other belong to one gap */
 } NarrowPlaces;
 
-/* Adds refinement sources on the slots' walls to the tree of a sized surface, which `arena` owns. */
+/* Adds refinement sources on the slots' walls to the tree of a sized surface, which `arena` owns.
+ */
 Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *places, Arena *arena,
                    Run *run);
 
@@ -43,4 +44,4 @@ typedef struct {
 } Unresolved;
 
 Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved,
-                        Arena *arena, Run *run);
+                       Arena *arena, Run *run);

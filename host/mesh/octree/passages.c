@@ -5,13 +5,14 @@
  * reflected at the walls, leaves the body's bounds: none ever leaves a closed body.
  *
  * From a crossing in the air, steepest descent of the width leads either to a throat, or to where
- * the walls touch. The first is a slot; the second is a wedge, as under a wheel, and is left out. */
+ * the walls touch. The first is a slot; the second is a wedge, as under a wheel, and is left out.
+ */
 #include "mesh/octree/passages.h"
 
 enum { BATCH = 4096, WALLS_CROSSED = 2, MOST_REFLECTIONS = 6, MOST_STEPS = 40 };
 
 static const double FACING_COSINE = 0.7; /* between a ray and the normal of the wall that it hits */
-static const double THROAT_SLOPE = 0.005, PLATE_SLOPE = 0.05; /* radians between the two walls */
+static const double THROAT_SLOPE = 0.005, PLATE_SLOPE = 0.05;  /* radians between the two walls */
 static const double SAMPLE_SPACING = 0.7, GROOVE_DEPTH = 1.25; /* in widths */
 
 typedef struct {
@@ -28,7 +29,8 @@ static Hit cast(const PassageSearch *search, Vec3 from, Vec3 along, double reach
         const double to_side = along.at[d] == 0 ? INFINITY : (side - from.at[d]) / along.at[d];
         if (to_side < reach) reach = to_side, hit = (Hit){to_side, axis_vector(d), -1};
     }
-    const SizedFacet *first = facet_tree_first_hit(search->surface, search->dim, from, along, &reach);
+    const SizedFacet *first =
+        facet_tree_first_hit(search->surface, search->dim, from, along, &reach);
     return first ? (Hit){reach, unit(wall_normal(&first->facet, search->dim)), first->number} : hit;
 }
 
@@ -70,7 +72,8 @@ static bool is_through(const PassageSearch *search, const Crossing *throat)
         const double depth = GROOVE_DEPTH * width_of(throat);
         const bool is_blocked = cast(search, middle, one, depth).facet >= 0;
         if (is_blocked != (cast(search, middle, other, depth).facet >= 0)) return false;
-        passes = passes || (!is_blocked && escapes(search, middle, one) && escapes(search, middle, other));
+        passes = passes ||
+                 (!is_blocked && escapes(search, middle, one) && escapes(search, middle, other));
     }
     return passes;
 }
@@ -85,7 +88,8 @@ typedef struct {
 static double try_facing(void *context, const SizedFacet *facet)
 {
     Facing *facing = context;
-    const Vec3 point = facet_nearest(&facet->facet, facing->from), step = minus(point, facing->from);
+    const Vec3 point = facet_nearest(&facet->facet, facing->from),
+               step = minus(point, facing->from);
     const double gap = squared(step), ahead = dot(step, facing->ahead);
     const int k = ahead > 0;
     if (gap < facing->gap[k] && ahead * ahead > gap / 2)
@@ -125,7 +129,8 @@ static bool descend_to_throat(const PassageSearch *search, Crossing *throat)
         step = lesser(step, 0.5 / norm(slope));
         Crossing next = *throat;
         Vec3 next_slope;
-        if (cross_at(search, moved(middle_of(throat), unit(slope), step * width), &next, &next_slope) &&
+        if (cross_at(search, moved(middle_of(throat), unit(slope), step * width), &next,
+                     &next_slope) &&
             width_of(&next) < width)
             *throat = next, slope = next_slope, step = lesser(2 * step, 2);
         else
@@ -172,7 +177,8 @@ static void probe_cube(const PassageSearch *search, Vec3 centre, double side, Pr
 {
     const Vec3 point = facet_tree_nearest(search->surface, centre), offset = minus(centre, point);
     *probe = (Probe){0};
-    if (fabs(offset.at[nearest_direction(offset) / 2]) <= 0.501 * side) probe->area = pow(side, search->dim - 1);
+    if (fabs(offset.at[nearest_direction(offset) / 2]) <= 0.501 * side)
+        probe->area = pow(side, search->dim - 1);
     if (norm(offset) < 1e-6 * side || distance_to_box(search->air, point) > 0) return;
     for (int way = 0; way < 2; ++way) {
         const Vec3 along = scaled(unit(offset), way ? -1 : 1);
@@ -180,9 +186,13 @@ static void probe_cube(const PassageSearch *search, Vec3 centre, double side, Pr
         for (int k = 0; k < WALLS_CROSSED && crossing.facet[1] >= 0; ++k) {
             const Vec3 from = moved(crossing.end[1], along, search->contact);
             const Hit hit = cast(search, from, along, search->widest_slot);
-            if (isinf(hit.distance) || hit.distance < 0 || fabs(dot(hit.normal, along)) < FACING_COSINE) break;
-            crossing = (Crossing){{crossing.end[1], moved(from, along, hit.distance)},
-                                  {k ? crossing.facet[1] : facet_tree_nearest_number(search->surface, point), hit.facet}};
+            if (isinf(hit.distance) || hit.distance < 0 ||
+                fabs(dot(hit.normal, along)) < FACING_COSINE)
+                break;
+            crossing = (Crossing){
+                {crossing.end[1], moved(from, along, hit.distance)},
+                {k ? crossing.facet[1] : facet_tree_nearest_number(search->surface, point),
+                 hit.facet}};
             Passage *passage = &probe->passages[way * WALLS_CROSSED + k];
             *passage = (Passage){crossing, .area = k ? 0 : probe->area};
             const Kind kind = probe->kinds[way * WALLS_CROSSED + k] = classify(search, passage);
@@ -206,7 +216,8 @@ static Status add_cubes(const PassageSearch *search, Vec3 centre, double side, i
         return FUDO_OK;
     for (int k = 0; levels && k < 1 << search->dim; ++k) {
         Vec3 child = centre;
-        for (int d = 0; d < search->dim && d < 3; ++d) child.at[d] += (k >> d & 1 ? side : -side) / 4;
+        for (int d = 0; d < search->dim && d < 3; ++d)
+            child.at[d] += (k >> d & 1 ? side : -side) / 4;
         TRY(add_cubes(search, child, side / 2, levels - 1, cubes, arena, run));
     }
     if (levels) return FUDO_OK;
@@ -237,19 +248,22 @@ Status find_passages(const PassageSearch *search, WallSamples *samples, Arena *a
     const int levels = (int)greater(ceil(log2(longest_side(search->body) / side)), 1);
     *samples = (WallSamples){0};
     ALLOCATE(&scratch, probes, BATCH);
-    TRY(add_cubes(search, box_centre(search->body), ldexp(side, levels), levels, &cubes, &scratch, run));
+    TRY(add_cubes(search, box_centre(search->body), ldexp(side, levels), levels, &cubes, &scratch,
+                  run));
     while (cubes.count) {
         Cubes finer = {0};
         for (int first = 0; first < cubes.count; first += BATCH) {
             const int count = (int)lesser(BATCH, cubes.count - first);
             TRY(poll_interrupt(run));
 #pragma omp parallel for schedule(dynamic, 16)
-            for (int i = 0; i < count; ++i) probe_cube(search, cubes.centres[first + i], side, &probes[i]);
+            for (int i = 0; i < count; ++i)
+                probe_cube(search, cubes.centres[first + i], side, &probes[i]);
             for (int i = 0; i < count; ++i) {
                 if (side == search->spacing) samples->area += probes[i].area;
                 TRY(keep_passages(&probes[i], samples, arena, run));
                 if (probes[i].is_split)
-                    TRY(add_cubes(search, cubes.centres[first + i], side, 1, &finer, &scratch, run));
+                    TRY(add_cubes(search, cubes.centres[first + i], side, 1, &finer, &scratch,
+                                  run));
             }
         }
         cubes = finer, side /= 2;

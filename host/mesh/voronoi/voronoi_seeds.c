@@ -5,8 +5,8 @@
  * far from it on both sides, which makes it an edge of the diagram. The other sites are projections
  * of the fluid leaves at the wall, so they cover only the wetted surface and give its normal.
  *
- * Which of two close seeds is kept depends on their order. So for a symmetric body they are chosen on
- * one side of its symmetry plane, and reflected. */
+ * Which of two close seeds is kept depends on their order. So for a symmetric body they are chosen
+ * on one side of its symmetry plane, and reflected. */
 #include "mesh/octree/fluid_cells.h"
 #include "mesh/voronoi/voronoi.h"
 
@@ -118,11 +118,12 @@ static double size_at(const Octree *tree, Vec3 point)
 
 /* Adds sites on both sides of a feature edge. A facet may be wetted on one side, both or neither; a
  * nearby projection with the same normal shows which. */
-static Status add_feature_sites(const Octree *tree, const FeatureEdge *edge, const Seeds *projections,
-                                const FacetTree *projection_tree, Seeds *sites, Arena *arena,
-                                Run *run)
+static Status add_feature_sites(const Octree *tree, const FeatureEdge *edge,
+                                const Seeds *projections, const FacetTree *projection_tree,
+                                Seeds *sites, Arena *arena, Run *run)
 {
-    const double length = distance(edge->a, edge->b), size = size_at(tree, between(edge->a, edge->b, 0.5));
+    const double length = distance(edge->a, edge->b),
+                 size = size_at(tree, between(edge->a, edge->b, 0.5));
     const Vec3 along = length > 0 ? unit(minus(edge->b, edge->a)) : axis_vector(2);
     const int steps = (int)greater(round(length / size), 1);
     for (int k = 0; k < 4 * steps; ++k) {
@@ -159,10 +160,11 @@ static Status find_sites(const Octree *tree, const FluidCells *fluid, const Size
     TRY(seed_tree(&projections, &projection_tree, &scratch, run));
     TRY(feature_tree(sized, &feature_edges, &scratch, run));
     for (int axis = 1; axis < tree->plan.dim && axis < 3; ++axis)
-        is_plane[axis] = is_symmetric(&tree->plan, axis, &sized->tree, &projections, &projection_tree);
+        is_plane[axis] =
+            is_symmetric(&tree->plan, axis, &sized->tree, &projections, &projection_tree);
     for (int c = 0; c < sized->feature_edge_count; ++c)
-        TRY(add_feature_sites(tree, &sized->feature_edges[c], &projections, &projection_tree,
-                              sites, arena, run));
+        TRY(add_feature_sites(tree, &sized->feature_edges[c], &projections, &projection_tree, sites,
+                              arena, run));
     for (const Seed *site = projections.at; site < projections.at + projections.count; ++site)
         if (!facet_tree_requests_finer(&feature_edges, site->at, site->size, INFINITY))
             TRY(add_seed(sites, *site, arena, run));
@@ -190,7 +192,8 @@ static Status thin_out(Seeds *seeds, double least_cosine, Run *run)
     return FUDO_OK;
 }
 
-/* Drops the seeds behind the plane. One that lies in it is on the side that its normal points to. */
+/* Drops the seeds behind the plane. One that lies in it is on the side that its normal points to.
+ */
 static void keep_half(Seeds *seeds, const OctreePlan *plan, int axis)
 {
     int kept = 0;
@@ -199,7 +202,8 @@ static void keep_half(Seeds *seeds, const OctreePlan *plan, int axis)
         const double height = seed.at.at[axis] - plan->centre.at[axis];
         const bool is_in_plane = fabs(height) < SYMMETRY_TOLERANCE * seed.size;
         if (is_in_plane) seed.at.at[axis] = plan->centre.at[axis];
-        if (is_in_plane && fabs(seed.normal.at[axis]) < SYMMETRY_TOLERANCE) seed.normal.at[axis] = 0;
+        if (is_in_plane && fabs(seed.normal.at[axis]) < SYMMETRY_TOLERANCE)
+            seed.normal.at[axis] = 0;
         if (is_in_plane ? seed.normal.at[axis] >= 0 : height > 0) seeds->at[kept++] = seed;
     }
     seeds->count = kept;
