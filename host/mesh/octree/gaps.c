@@ -14,20 +14,26 @@
 
 enum { MOST_GAP_LEVELS = 4, LEAST_THIN_SAMPLES = 8 };
 
-/* At the nominal resolution; 3.5 and 2.5 at the least. A side of the domain takes no cell away. */
-static const double CELLS_ACROSS = 4.2, CELLS_TO_A_SIDE = 3;
+/* At the nominal resolution, so 4 and 2.5 at the least. The mesher drops a cell at each wall, but
+ * none at a side of the domain. */
+static const double CELLS_ACROSS = 4.76, CELLS_TO_A_SIDE = 3;
 
 /* Of the mesh's cells, in 3-D. A slot that runs along most of the body, as between the elements of
  * a wing, governs the flow and has its own budget. */
-static const double BUDGET = 0.2, MAIN_SLOT_BUDGET = 3, MAIN_SLOT_LENGTH = 0.75;
+static const double BUDGET = 0.2, MAIN_SLOT_BUDGET = 4, MAIN_SLOT_LENGTH = 0.75;
 
-/* For the budget: cells for each square of wall, in the whole mesh and in each added level. */
-static const double CELLS_PER_WALL_CELL = 15, CELLS_PER_LEVEL = 5;
+/* For the budget: the mesh's cells for each square of wall. */
+static const double CELLS_PER_WALL_CELL = 15;
+
+/* A source refines a ball about as large as a cube of this side, in cells; a share of it is air. */
+static const double SOURCE_WIDTH = 7, AIR_SHARE = 0.3;
 
 static const double CONTACT = 1.0 / 4096; /* in reference lengths */
 
-/* In wall cells. It is no simple fraction, so that the lattice misses the body's planes. */
-static const double SAMPLE_SPACING = 0.9371;
+/* The samples' spacing is the lesser of these two: in wall cells, and by dimension in body lengths,
+ * since coarse cells would step over a short slot. Neither is a simple fraction, so that the
+ * lattice misses the body's planes. */
+static const double SPACING_IN_CELLS = 1.8742, SPACING_IN_LENGTHS[] = {[2] = 0.003661, [3] = 0.014642};
 
 /* Numbers the connected sets of points, which are joined through touching bins of one class. */
 static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count,
@@ -113,6 +119,7 @@ typedef struct {
     FacetTree *surface;
     Box body;
     double nominal, size; /* the nominal resolution, and its wall cells */
+    double link; /* samples this near to each other belong to one slot */
     WallSamples samples;
     int *slot_of; /* by passage */
     int slot_count;
@@ -138,16 +145,6 @@ static bool has_level(const Planner *planner, Vec3 at, int level)
                                                    ldexp(planner->size, -level), 1.999 * size);
 }
 
-static double added_cells(const Planner *planner, const Passage *passage)
-{
-    double cells = 0;
-    for (int level = levels_for(planner, &passage->crossing);
-         passage->area > 0 && !has_level(planner, passage->crossing.end[0], level); --level)
-        cells += CELLS_PER_LEVEL * passage->area /
-                 pow(ldexp(planner->size, -level), planner->domain->dim - 1);
-    return cells;
-}
-
 /* The same for mirror images, so that both are refined or neither. */
 static Vec3 folded(const Planner *planner, Vec3 point)
 {
@@ -167,7 +164,7 @@ static Status group_slots(Planner *planner, Arena *arena, Run *run)
     ALLOCATE(arena, levels, passages->count);
     ALLOCATE(arena, planner->slot_of, passages->count);
     for (int i = 0; i < passages->count; ++i) {
-        bins[i] = bin_of(folded(planner, middle_of(&passages->at[i].crossing)), planner->size);
+        bins[i] = bin_of(folded(planner, middle_of(&passages->at[i].crossing)), planner->link);
         levels[i] = levels_for(planner, &passages->at[i].throat);
     }
     TRY(connect(bins, levels, passages->count, planner->slot_of, &planner->slot_count, run));
@@ -178,10 +175,42 @@ static Status group_slots(Planner *planner, Arena *arena, Run *run)
         const Passage *passage = &passages->at[i];
         Slot *slot = &planner->slots[planner->slot_of[i]];
         slot->levels = levels[i];
-        slot->cells += added_cells(planner, passage);
         slot->box = box_with(slot->box, folded(planner, middle_of(&passage->throat)));
         slot->is_through |= passage->is_through;
         slot->is_between_walls &= passage->throat.facet[1] >= 0;
+    }
+    return FUDO_OK;
+}
+
+/* A passage asks for cells at the four ends of its crossing and its throat. Returns the level at
+ * one of them, or 0 on a side of the domain. */
+static int source_of(const Planner *planner, const Passage *passage, int end, SizedFacet *source)
+{
+    const Crossing *crossing = end < 2 ? &passage->crossing : &passage->throat;
+    const int level = levels_for(planner, crossing);
+    const Vec3 at = crossing->end[end % 2];
+    *source = (SizedFacet){segment(at, at), size_at_level(planner->domain, level), crossing->facet[end % 2]};
+    return source->number < 0 ? 0 : level;
+}
+
+/* Counts the cubes of each level that hold a slot's sources. */
+static Status estimate_cells(Planner *planner, Run *run)
+{
+    SCRATCH(scratch);
+    const Passages *passages = &planner->samples.slots;
+    KeyMap cubes;
+    TRY(key_map_create(&cubes, (size_t)passages->count * 4 * MOST_GAP_LEVELS, &scratch, run));
+    for (int i = 0; i < 4 * passages->count; ++i) {
+        Slot *slot = &planner->slots[planner->slot_of[i / 4]];
+        SizedFacet source;
+        int level = source_of(planner, &passages->at[i / 4], i % 4, &source);
+        const Vec3 at = source.facet.corner[0], offset = minus(at, box_centre(planner->body));
+        for (; level <= MOST_GAP_LEVELS && !has_level(planner, at, level); --level) {
+            const int known = cubes.count;
+            const Vec3 bin = bin_of(offset, SOURCE_WIDTH * ldexp(planner->size, -level));
+            if (key_map_add(&cubes, scramble(point_key(bin) + (uint64_t)level) + (uint64_t)slot->number) == known)
+                slot->cells += AIR_SHARE * pow(SOURCE_WIDTH, planner->domain->dim);
+        }
     }
     return FUDO_OK;
 }
@@ -254,15 +283,11 @@ static Status add_sources(const Planner *planner, Arena *arena, Run *run)
     SizedFacet *sources, *facets = surface->facets;
     int count = 0;
     ALLOCATE(&scratch, sources, 4 * (size_t)passages->count);
-    for (int i = 0; i < passages->count; ++i)
-        for (int k = 0; k < 4 && planner->slots[planner->slot_of[i]].is_refined; ++k) {
-            const Crossing *crossing = k < 2 ? &passages->at[i].crossing : &passages->at[i].throat;
-            const Vec3 at = crossing->end[k % 2];
-            const int level = levels_for(planner, crossing);
-            if (crossing->facet[k % 2] >= 0 && !has_level(planner, at, level))
-                sources[count++] = (SizedFacet){
-                    segment(at, at), size_at_level(planner->domain, level), crossing->facet[k % 2]};
-        }
+    for (int i = 0; i < 4 * passages->count; ++i) {
+        if (!planner->slots[planner->slot_of[i / 4]].is_refined) continue;
+        const int level = source_of(planner, &passages->at[i / 4], i % 4, &sources[count]);
+        count += !has_level(planner, sources[count].facet.corner[0], level);
+    }
     if (!count) return FUDO_OK;
     RESIZE(arena, facets, surface->count + count);
     for (int i = 0; i < count; ++i) facets[surface->count + i] = sources[i];
@@ -286,7 +311,7 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
 {
     const GapDomain *domain = planner->domain;
     const Passages *slots = &planner->samples.slots, *parts = &planner->samples.thin;
-    *places = (NarrowPlaces){.link = 2 * planner->size};
+    *places = (NarrowPlaces){.link = 2 * planner->link};
     ALLOCATE(arena, places->throats.at, slots->count);
     for (int i = 0; i < slots->count; ++i) {
         if (!slots->at[i].is_through) continue;
@@ -298,7 +323,7 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
     for (int i = 0; i < parts->count; ++i) {
         Gap gap = gap_at(domain, &parts->at[i].throat);
         gap.resolution = ceil(1.02 * domain->resolution * thickest / gap.width);
-        if (gap.width < thickest && parts->at[i].area > 0)
+        if (gap.width < thickest)
             places->thin.at[places->thin.count++] = gap;
     }
     return FUDO_OK;
@@ -315,18 +340,21 @@ Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *pl
     for (int i = 0; i < surface->count; ++i)
         for (int k = 0; k < 3; ++k)
             planner.body = box_with(planner.body, surface->facets[i].facet.corner[k]);
+    const double spacing = lesser(SPACING_IN_CELLS * planner.size, SPACING_IN_LENGTHS[domain->dim] * longest_side(planner.body));
+    planner.link = greater(spacing, planner.size);
     const PassageSearch search = {domain->dim,
                                   surface,
                                   planner.body,
                                   domain->air,
-                                  .spacing = SAMPLE_SPACING * planner.size,
-                                  .contact = CONTACT * domain->length,
+                                  .spacing = spacing,
+.contact = CONTACT * domain->length,
                                   .widest_slot = CELLS_ACROSS * planner.size,
                                   .thickest_part = domain->finest_size / 2,
                                   .narrowest_sampled =
                                       ldexp(CELLS_TO_A_SIDE * planner.size, -MOST_GAP_LEVELS)};
     TRY(find_passages(&search, &planner.samples, &scratch, run));
     TRY(group_slots(&planner, &scratch, run));
+    TRY(estimate_cells(&planner, run));
     choose_slots(&planner);
     TRY(list_places(&planner, search.thickest_part, places, arena, run));
     return add_sources(&planner, arena, run);

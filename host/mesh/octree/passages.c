@@ -34,10 +34,10 @@ static Hit cast(const PassageSearch *search, Vec3 from, Vec3 along, double reach
     return first ? (Hit){reach, unit(wall_normal(&first->facet, search->dim)), first->number} : hit;
 }
 
-static bool escapes(const PassageSearch *search, Vec3 from, Vec3 along)
+static bool escapes(const PassageSearch *search, Vec3 from, Vec3 along, int most_reflections)
 {
     const double reach = 2 * norm(box_size(search->body));
-    for (int reflections = 0; reflections <= MOST_REFLECTIONS; ++reflections) {
+    for (int reflections = 0; reflections <= most_reflections; ++reflections) {
         const Hit hit = cast(search, from, along, reach);
         if (isinf(hit.distance)) return true;
         from = moved(from, along, 0.999 * hit.distance); /* so as to stay on this side */
@@ -55,10 +55,10 @@ static Vec3 tangent(const Crossing *crossing, int k)
     return scaled(k < 2 ? first : cross(normal, first), k % 2 ? -1 : 1);
 }
 
-static bool is_air(const PassageSearch *search, const Crossing *crossing, Vec3 at)
+static bool is_air(const PassageSearch *search, const Crossing *crossing, Vec3 at, int most_reflections)
 {
     for (int k = 0; k < 2 * (search->dim - 1); ++k)
-        if (escapes(search, at, tangent(crossing, k))) return true;
+        if (escapes(search, at, tangent(crossing, k), most_reflections)) return true;
     return false;
 }
 
@@ -73,7 +73,7 @@ static bool is_through(const PassageSearch *search, const Crossing *throat)
         const bool is_blocked = cast(search, middle, one, depth).facet >= 0;
         if (is_blocked != (cast(search, middle, other, depth).facet >= 0)) return false;
         passes = passes ||
-                 (!is_blocked && escapes(search, middle, one) && escapes(search, middle, other));
+                 (!is_blocked && escapes(search, middle, one, MOST_REFLECTIONS) && escapes(search, middle, other, MOST_REFLECTIONS));
     }
     return passes;
 }
@@ -148,8 +148,20 @@ static bool is_thin_part(const PassageSearch *search, Crossing *crossing)
         return false;
     for (int k = 0; k < 2; ++k)
         if (crossing->facet[k] >= 0 &&
-            !is_air(search, crossing, between(crossing->end[1 - k], crossing->end[k], 1.5)))
+            !is_air(search, crossing, between(crossing->end[1 - k], crossing->end[k], 1.5), MOST_REFLECTIONS))
             return false;
+    return true;
+}
+
+/* Whether the crossing's line meets no other wall. Then it is nearly always inside a solid, such as
+ * a wing, and is worth few rays. */
+static bool is_bare(const PassageSearch *search, const Crossing *crossing)
+{
+    for (int k = 0; k < 2; ++k) {
+        const Vec3 out = unit(minus(crossing->end[k], crossing->end[1 - k]));
+        const Vec3 from = moved(crossing->end[k], out, search->contact);
+        if (crossing->facet[k] >= 0 && cast(search, from, out, 2 * norm(box_size(search->body))).facet >= 0) return false;
+    }
     return true;
 }
 
@@ -157,8 +169,9 @@ typedef enum { NO_PASSAGE, SLOT, THIN_PART } Kind;
 
 static Kind classify(const PassageSearch *search, Passage *passage)
 {
-    passage->throat = passage->crossing;
-    if (!is_air(search, &passage->crossing, middle_of(&passage->crossing)))
+    const Crossing *crossing = &passage->crossing;
+    passage->throat = *crossing;
+    if (!is_air(search, crossing, middle_of(crossing), is_bare(search, crossing) ? 0 : MOST_REFLECTIONS))
         return is_thin_part(search, &passage->throat) ? THIN_PART : NO_PASSAGE;
     if (!descend_to_throat(search, &passage->throat)) return NO_PASSAGE;
     passage->is_through = is_through(search, &passage->throat);
@@ -194,7 +207,7 @@ static void probe_cube(const PassageSearch *search, Vec3 centre, double side, Pr
                 {k ? crossing.facet[1] : facet_tree_nearest_number(search->surface, point),
                  hit.facet}};
             Passage *passage = &probe->passages[way * WALLS_CROSSED + k];
-            *passage = (Passage){crossing, .area = k ? 0 : probe->area};
+            *passage = (Passage){.crossing = crossing};
             const Kind kind = probe->kinds[way * WALLS_CROSSED + k] = classify(search, passage);
             probe->is_split |= kind == SLOT && side > SAMPLE_SPACING * width_of(&crossing) &&
                                width_of(&passage->throat) > search->narrowest_sampled;
@@ -232,9 +245,7 @@ static Status keep_passages(const Probe *probe, WallSamples *samples, Arena *are
         if (probe->kinds[k] == NO_PASSAGE) continue;
         Passages *list = probe->kinds[k] == SLOT ? &samples->slots : &samples->thin;
         MAKE_ROOM(arena, list->at, list->count);
-        list->at[list->count] = probe->passages[k];
-        if (probe->is_split) list->at[list->count].area = 0; /* its children stand for it */
-        ++list->count;
+        list->at[list->count++] = probe->passages[k];
     }
     return FUDO_OK;
 }

@@ -15,7 +15,6 @@ static inline Vec3 middle_of(const Crossing *c) { return between(c->end[0], c->e
 typedef struct {
     Crossing crossing;
     Crossing throat; /* the narrowest crossing that it leads to */
-    double area;     /* of the wall that it stands for */
     bool is_through; /* the air can pass the throat, as it cannot in a groove */
 } Passage;
 
