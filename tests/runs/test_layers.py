@@ -15,8 +15,8 @@ LAYERS = [
     *(
         [f"host/{name}"]
         for name in """jobs/body run case report analysis solve ranks layout
-        mesh/domains mesh/voronoi mesh/octree io/piv io/meshes io/shapes io/dxf io/cgns io/record
-        io/text mesh/structured mesh/poly geometry""".split()
+        mesh/domains mesh/layers mesh/voronoi mesh/octree io/piv io/meshes io/shapes io/dxf io/cgns
+        io/record io/text mesh/structured mesh/poly geometry""".split()
     ),
     SOLVERS,
     ["device/fv"],

@@ -13,6 +13,8 @@ static const double STEP_INFLOW = 0.945;
 static const double GUESS_TOLERANCE = 0.02;
 enum { MOST_GUESS_ITERATIONS = 60, LEAST_GUESSED_RESOLUTION = 64 };
 
+enum { WALL_FUNCTION_LAYERS = 2 };
+
 static Status warn_of_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->variant.tunnel;
@@ -67,12 +69,26 @@ static Status generate_mesh(Car *car, Run *run)
                            variant->tunnel.most_cells, &variant->meshed, run);
 }
 
+/* A sweep of speeds shares one mesh, whose layers suit the highest. */
+static Status choose_car_layers(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    Tunnel *tunnel = &car->variant.tunnel;
+    Car fastest = *car;
+    for (int s = 0; s < settings->speed.count; ++s)
+        fastest.speed = greater(fastest.speed, settings->speed.at[s]);
+    return choose_layers(&settings->layering, WALL_FUNCTION_LAYERS, reynolds_of(&fastest),
+                         settings->ref_length, wall_size_of(tunnel), &tunnel->layers, run);
+}
+
 static Status make_mesh(Car *car, Run *run)
 {
     const PolyMesh *mesh = &car->variant.meshed.mesh;
     const bool is_own_mesh = car->settings->drawing.mesh;
     const double start = clock_seconds();
+    if (!is_own_mesh && car->settings->mesher == OCTREE) TRY(choose_car_layers(car, run));
     if (!is_own_mesh) TRY(generate_mesh(car, run));
+    describe_layers(mesh, car->variant.tunnel.layers, run);
     MeshQuality quality = mesh_quality(mesh);
     sum_wall_faces(mesh, first_load_patch(car), &quality);
     if (!is_own_mesh) TRY(check_mesh(car, &quality, run));

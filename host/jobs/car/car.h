@@ -3,6 +3,7 @@
 
 #include "analysis/forces.h"
 #include "geometry/vehicles.h"
+#include "jobs/body/layering.h"
 #include "jobs/body/ref_point.h"
 #include "mesh/domains/ducts.h"
 #include "run/sweep.h"
@@ -13,6 +14,7 @@ typedef enum { FIXED_GROUND, MOVING_GROUND, NO_GROUND } Ground;
 typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
+    LayerSettings layering;
     List slant, speed, width, ref_point;
     double viscosity, reynolds, density, intensity, yaw, clearance, resolution;
     double ref_area, ref_length, relaxation, tolerance;

@@ -31,6 +31,7 @@ const Option CAR_OPTIONS[] = {
      "auto: octree in 3-D, voronoi in 2-D; multiblock for a spoiler or a verification case"},
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e5, "",
      "the body's length over the wall cell size; auto: 128 in 3-D, 200 in 2-D"},
+    LAYER_OPTIONS(CarSettings, "2"),
     {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
      "also solve at half the resolution, and report how much the forces change"},
     {"model", CHOICE, AT(model), "auto", 0, 0, TURBULENCE_MODEL_NAMES,
@@ -69,4 +70,7 @@ void warn_of_unused_car_options(const Car *car, Run *run)
     warn_if_unused(task, settings->mesh_only || is_turbulent, "turbulence-intensity production",
                    "in laminar flow", run);
     warn_if_unused(task, settings->ground != NO_GROUND, "clearance", "with --ground none", run);
+    warn_if_unused(task,
+                   settings->mesher == OCTREE && car->duct == NO_DUCT && !settings->drawing.mesh,
+                   "layers y-plus wall-spacing", "but on a body meshed by --mesher octree", run);
 }

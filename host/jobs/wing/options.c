@@ -20,8 +20,12 @@ const Option WING_OPTIONS[] = {
      "times to refine and coarsen the mesh where the flow asks for it"},
     {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
      "also solve at half the resolution, and report how much the forces change"},
-    {"wall", CHOICE, AT(wall), "cut-cell", 0, 0, "cut-cell|immersed",
-     "immersed leaves the cells cubes; it is for comparison"},
+    {"wall", CHOICE, AT(wall), "cut-cell", 0, 0, "cut-cell|immersed|projected",
+     "for comparison, immersed leaves the cells cubes, and projected extends the cubes to the "
+     "wall"},
+    LAYER_OPTIONS(WingSettings, "0"),
+    {"reynolds", NUMBER, AT(reynolds), "none", 1, 1e10, "",
+     "on the reference length, to size the layers for --y-plus; the flow is inviscid"},
     {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",
      "solve one side of the plane where that is 0; auto: for a built-in wing, or one that is open "
      "there"},
@@ -55,4 +59,10 @@ void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run)
                    "with --mesh-only", run);
     warn_if_unused(task, !settings->mesh_only || settings->wake > 0, "alpha beta",
                    "with --mesh-only and no --wake", run);
+    warn_if_unused(task, settings->wall == FITTED && !settings->drawing.mesh,
+                   "layers y-plus wall-spacing reynolds",
+                   settings->drawing.mesh ? "with --mesh" : "with this --wall", run);
+    if (!isnan(settings->reynolds) && !settings->mesh_only)
+        run_say(run, FUDO_WARNING,
+                "--reynolds only sizes the layers: the flow is inviscid, with no friction drag");
 }

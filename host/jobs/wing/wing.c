@@ -42,7 +42,8 @@ static FreeAir air_of(const Wing *wing)
                      wing->drawing.symmetry_axis ? wing->drawing.symmetry_axis : NO_AXIS,
                      lesser(memory_available() / bytes, MOST_CELLS),
                      wake_of(wing),
-                     .is_immersed = settings->wall == IMMERSED};
+                     .wall = settings->wall,
+                     .layers = wing->layers};
 }
 
 Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run)
@@ -79,7 +80,11 @@ static Status prepare_mesh(Wing *wing, Run *run)
     if (settings->drawing.mesh) {
         plain->quality = mesh_quality(&plain->mesh);
     } else {
+        if (settings->wall == FITTED)
+            TRY(choose_layers(&settings->layering, 0, settings->reynolds, settings->ref_length,
+                              settings->ref_length / settings->resolution, &wing->layers, run));
         TRY(mesh_wing(wing, 0, NULL, plain, run));
+        describe_layers(&plain->mesh, wing->layers, run);
         TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
         TRY(warn_of_facets(&wing->surface, settings->ref_length / settings->resolution, run));
     }

@@ -1,6 +1,7 @@
 /* What the parts of the wing job share. They work in the tunnel's axes, with the span along y. */
 #pragma once
 
+#include "jobs/body/layering.h"
 #include "jobs/body/ref_point.h"
 #include "mesh/domains/free_air.h"
 #include "mesh/poly/immersed.h"
@@ -8,13 +9,13 @@
 #include "run/sweep.h"
 #include "solve/steady_euler.h"
 
-typedef enum { CUT_CELL, IMMERSED } WallMethod;
-
 typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
+    LayerSettings layering;
     List mach, alpha, target_cl, sections, ref_point;
     double pressure, temperature, beta, resolution, wake, ref_area, ref_length, tolerance;
+    double reynolds;
     int wall, adapt, limiter, max_iterations;
     bool estimates_error, mesh_only;
 } WingSettings;
@@ -38,6 +39,7 @@ typedef struct {
     Surface surface;
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
+    WallLayers layers;
     SizedSurface sized; /* in the surface's arena */
     MeshLevel plain, coarse[MOST_HALVINGS], adapted[2];
     struct {

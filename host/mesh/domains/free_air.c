@@ -21,7 +21,7 @@ static const SizingRules SIZING_RULES[] = {
 /* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
 static const double FIELD_SIZE = 4;
 
-static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellOptions *options)
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredOptions *options)
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
     const Box box = surface_bounds(surface);
@@ -32,6 +32,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellO
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells,
+                       .clearance = air->wall == FITTED ? LAYER_CLEARANCE : 0,
                        .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
                        .refinements = air->refinements,
                        .refinement_count = air->refinement_count,
@@ -45,7 +46,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellO
                                 : lesser(reach, rules->field_reach * resolution);
     }
 
-    *options = (CutCellOptions){.is_immersed = air->is_immersed};
+    *options = (LayeredOptions){.layers = air->layers};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = plan.centre.at[air->symmetry_axis] > 0;
         plan.centre.at[air->symmetry_axis] = (above ? 0.5 : -0.5) * plan.size;
@@ -77,12 +78,15 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
                          "the mesh would not fit in memory: --resolution %g asks for over %.3g "
                          "cells, and there is room for %.3g; lower it",
                          air->resolution, least_cells, air->most_cells);
-    CutCellOptions options;
+    LayeredOptions options;
     const OctreePlan plan = plan_tree(surface, air, &options);
     SCRATCH_OCTREE(tree);
     TRY(octree_build(&sized->tree, &plan, &tree, run));
     TRY(find_leak(&tree, sized, options.seed, leak, run));
-    return cut_cells(&tree, &sized->tree, &options, mesh, run);
+    if (air->wall == FITTED) return layered_mesh(&tree, &sized->tree, &options, mesh, run);
+    CutCellOptions simple = {.seed = options.seed, .is_immersed = air->wall == IMMERSED};
+    for (int side = 0; side < 6; ++side) simple.sides[side] = options.sides[side];
+    return cut_cells(&tree, &sized->tree, &simple, mesh, run);
 }
 
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
@@ -108,7 +112,7 @@ Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const Fr
                               "--ref-length");
     TRY(split_into_parts(surface, &sized->tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
                          run));
-    if (!air->is_immersed) return FUDO_OK;
+    if (air->wall != IMMERSED) return FUDO_OK;
     TRY(immerse(&sized->tree, mesh, run));
     sum_wall_faces(projected_mesh(mesh), 0, quality);
     return FUDO_OK;

@@ -2,11 +2,15 @@
 #pragma once
 
 #include "geometry/surface.h"
+#include "mesh/layers/layered_mesh.h"
 #include "mesh/octree/leaks.h"
 #include "mesh/poly/poly_mesh.h"
 #include "mesh/poly/quality.h"
 
 enum { NO_AXIS = -1 };
+
+/* Columns of prisms; an immersed boundary; or cubes extended to the wall, the simple cut cell. */
+typedef enum { FITTED, IMMERSED, PROJECTED } WallMethod;
 
 typedef struct {
     double length;     /* the reference length */
@@ -14,7 +18,8 @@ typedef struct {
     int symmetry_axis; /* the plane x[symmetry_axis] = 0 bounds the flow, unless NO_AXIS */
     double most_cells; /* that fit in memory */
     Box wake;          /* refined to twice the wall cell size, unless empty */
-    bool is_immersed;
+    WallMethod wall;
+    WallLayers layers; /* on a fitted wall */
     /* If there are any, these set the field's cell sizes, and the resolution only the wall's. */
     const Refinement *refinements;
     int refinement_count;

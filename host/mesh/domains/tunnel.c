@@ -1,6 +1,5 @@
 #include "mesh/domains/tunnel.h"
 
-#include "mesh/octree/cut_cell.h"
 #include "mesh/poly/parts.h"
 #include "mesh/voronoi/voronoi.h"
 
@@ -29,7 +28,7 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
     return (Zone){box, size * wall_size_of(tunnel)};
 }
 
-static OctreePlan plan_tree(const Tunnel *tunnel, CutCellOptions *options)
+static OctreePlan plan_tree(const Tunnel *tunnel, LayeredOptions *options)
 {
     const int up = tunnel->dim - 1;
     const double wall_size = wall_size_of(tunnel),
@@ -52,7 +51,8 @@ static OctreePlan plan_tree(const Tunnel *tunnel, CutCellOptions *options)
         gap->low.at[up] = gap->high.at[up] = tunnel->ground;
         if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
     }
-    *options = (CutCellOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    *options = (LayeredOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size),
+                                .layers = tunnel->layers};
     return plan;
 }
 
@@ -62,17 +62,14 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
     PolyMesh *mesh = &result->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
         return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
-    CutCellOptions options;
+    LayeredOptions options;
     OctreePlan plan = plan_tree(tunnel, &options);
-    if (mesher == OCTREE) {
-        options.layers[0] = 0.2, options.layers[1] = 0.55;
-        plan.margin = 0.5;
-    }
+    if (mesher == OCTREE) plan.clearance = LAYER_CLEARANCE;
     SCRATCH_OCTREE(tree);
     TRY(octree_build(&sized->tree, &plan, &tree, run));
     TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
     return mesher == VORONOI ? voronoi_mesh(&tree, sized, options.seed, mesh, run)
-                             : cut_cells(&tree, &sized->tree, &options, mesh, run);
+                             : layered_mesh(&tree, &sized->tree, &options, mesh, run);
 }
 
 /* Decided by position, since a collapsed face beside the body has no usable normal. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/profile.h"
+#include "mesh/layers/layered_mesh.h"
 #include "mesh/octree/leaks.h"
 #include "mesh/structured/multiblock.h"
 
@@ -19,6 +20,7 @@ typedef struct {
     bool has_spoiler;
     double most_cells;
     bool keeps_negative_y; /* instead; only for a user's mesh */
+    WallLayers layers;     /* on the body, for the octree */
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */

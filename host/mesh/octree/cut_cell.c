@@ -8,18 +8,11 @@
  *         a'      |        aa', bb'  new side faces, shared with the neighbouring wall cells
  *           ` - - b'
  *
- * So there are no small cells, no split cells, and no table of cases.
- *
- * For a boundary layer, the projection lines aa' and bb' are divided at set heights, which slices
- * the extension into prism layers. Level 0 is the wall, and the top level is the staircase. */
+ * So there are no small cells, no split cells, and no table of cases. */
 #include "mesh/octree/cut_cell.h"
 
 #include "mesh/octree/cut_mesh.h"
 #include "mesh/poly/assembly.h"
-
-/* Skewed layers are removed only in the first passes: each removal can skew a neighbour, and the
- * chain of passes can be long. */
-enum { SKEWNESS_PASSES = 4 };
 
 /* Clamps a point to the root box, and snaps it to the box's sides in the mask `sides`. */
 static Vec3 clamp_to_root(const Octree *tree, Vec3 point, unsigned sides)
@@ -43,73 +36,50 @@ Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point
     return point;
 }
 
-/* Numbers the projection lines and returns their count. Sets `sizes`, by staircase node, to the
- * size of its smallest cell. */
-static int number_projections(CutMesh *cut, double *sizes)
+/* Staircase nodes first, then their projections. Coincident wall nodes are merged. */
+static Status place_nodes(CutMesh *cut, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
+                          Run *run)
 {
     const Staircase *staircase = &cut->staircase;
-    int projections = 0;
+    const int stair_count = staircase->nodes.count;
+    int *projected, count = 0;
+    Vec3 *found;
+    KeyMap distinct;
+    ALLOCATE(scratch, cut->wall_node, stair_count);
+    ALLOCATE(scratch, projected, stair_count);
     for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
          ++face)
-        for (int k = 0; is_step_face(face) && k < face->count; ++k) {
-            const int node = face->corner[k];
-            if (!cut->projection_of[node])
-                cut->projection_of[node] = ++projections, sizes[node] = INFINITY;
-            sizes[node] = lesser(size_of(cut, face->sides.left), sizes[node]);
-        }
-    return projections;
-}
-
-/* Staircase nodes first, then those on projection lines. Coincident wall nodes are merged. */
-static Status place_nodes(CutMesh *cut, const FacetTree *surface, const double *heights,
-                          PolyMesh *mesh, Arena *scratch, Run *run)
-{
-    const Staircase *staircase = &cut->staircase;
-    const int stair_count = staircase->nodes.count, levels = cut->layers + 1;
-    double *sizes;
-    Vec3 *found;
-    ALLOCATE(scratch, sizes, stair_count);
-    ALLOCATE(scratch, cut->projection_of, stair_count);
-    const int projections = number_projections(cut, sizes);
-    ALLOCATE(scratch, found, projections * levels);
-    ALLOCATE(scratch, cut->projection_nodes, projections * levels);
-    ALLOCATE(&mesh->arena, mesh->nodes, stair_count + projections * levels);
+        for (int k = 0; is_step_face(face) && k < face->count; ++k)
+            if (!cut->wall_node[face->corner[k]]++) projected[count++] = face->corner[k];
+    ALLOCATE(scratch, found, count);
+    ALLOCATE(&mesh->arena, mesh->nodes, stair_count + count);
+    TRY(key_map_create(&distinct, (size_t)count, scratch, run));
+#pragma omp parallel for
+    for (int node = 0; node < stair_count; ++node)
+        mesh->nodes[node] = staircase_point(cut->tree, staircase, node);
 #pragma omp parallel for schedule(dynamic, 512)
-    for (int node = 0; node < stair_count; ++node) {
-        const Vec3 top = mesh->nodes[node] = staircase_point(cut->tree, staircase, node);
-        if (!cut->projection_of[node]) continue;
-        Vec3 *line = found + (size_t)(cut->projection_of[node] - 1) * levels;
-        line[0] = project_to_surface(cut->tree, surface, top,
-                                     staircase_sides(cut->tree, staircase, node));
-        for (int k = 1; k < levels; ++k) {
-            const double length =
-                greater(distance(line[0], top), 1.01 * heights[levels - 2] * sizes[node]);
-            line[k] = between(line[0], top, heights[k - 1] * sizes[node] / length);
-        }
-    }
-    KeyMap distinct;
-    TRY(key_map_create(&distinct, (size_t)projections * levels, scratch, run));
-    for (int i = 0; i < projections * levels; ++i) {
-        cut->projection_nodes[i] =
-            stair_count + key_map_add(&distinct, i % levels ? (uint64_t)i : point_key(found[i]));
-        mesh->nodes[cut->projection_nodes[i]] = found[i];
+    for (int i = 0; i < count; ++i)
+        found[i] = project_to_surface(cut->tree, surface, mesh->nodes[projected[i]],
+                                      staircase_sides(cut->tree, staircase, projected[i]));
+    for (int i = 0; i < count; ++i) {
+        cut->wall_node[projected[i]] = stair_count + key_map_add(&distinct, point_key(found[i]));
+        mesh->nodes[cut->wall_node[projected[i]]] = found[i];
     }
     mesh->node_count = stair_count + distinct.count;
     return FUDO_OK;
 }
 
-/* The side face under a step edge, between `level` and the next level up. */
-static CutFace side_face(const CutMesh *cut, const StepEdge *edge, int level)
+/* The side face under a step edge. */
+static CutFace side_face(const CutMesh *cut, const StepEdge *edge)
 {
-    const int a = node_on(cut, edge->a, level + 1), a_below = node_on(cut, edge->a, level);
-    const int b = node_on(cut, edge->b, level + 1), b_below = node_on(cut, edge->b, level);
-    FaceSides sides = {cell_on(cut, edge->cell, level), cell_on(cut, edge->other_cell, level)};
+    const int a = edge->a, a_below = cut->wall_node[a], b = edge->b, b_below = cut->wall_node[b];
+    FaceSides sides = {edge->cell, edge->other_cell};
     if (edge->sharers == 1) {
-        const unsigned on = staircase_sides(cut->tree, &cut->staircase, edge->a) &
-                            staircase_sides(cut->tree, &cut->staircase, edge->b);
+        const unsigned on = staircase_sides(cut->tree, &cut->staircase, a) &
+                            staircase_sides(cut->tree, &cut->staircase, b);
         sides.right = on_patch(on ? __builtin_ctz(on) : 0); /* 0: at the border of a local pass */
     }
-    if (edge->a != edge->b) return (CutFace){sides, 4, {a, b, b_below, a_below}};
+    if (a != b) return (CutFace){sides, 4, {a, b, b_below, a_below}};
     return edge->is_start ? (CutFace){sides, 2, {a, a_below}} : (CutFace){sides, 2, {a_below, a}};
 }
 
@@ -136,7 +106,7 @@ static Status find_step_edges(CutMesh *cut, Arena *scratch, Run *run)
             if (!edge->sharers) *edge = (StepEdge){a, b, face->sides.left, .is_start = k == 0};
             if (edge->sharers++) edge->other_cell = face->sides.left;
         }
-    ALLOCATE(scratch, cut->added, (size_t)(cut->layers + 1) * (map.count + most / 2));
+    ALLOCATE(scratch, cut->added, map.count + most / 2);
     cut->step_edge_count = map.count;
     return FUDO_OK;
 }
@@ -146,31 +116,19 @@ static Status find_step_edges(CutMesh *cut, Arena *scratch, Run *run)
 static void add_side_faces(CutMesh *cut)
 {
     for (const StepEdge *edge = cut->step_edges; edge < cut->step_edges + cut->step_edge_count;
-         ++edge)
-        for (int level = 0; level <= cut->layers && edge->sharers <= 2; ++level) {
-            const CutFace face = side_face(cut, edge, level);
-            if (face.sides.left != face.sides.right) add_face(cut, face);
-        }
+         ++edge) {
+        const CutFace face = side_face(cut, edge);
+        if (edge->sharers <= 2 && face.sides.left != face.sides.right) add_face(cut, face);
+    }
 }
 
-/* Moves each step face onto the wall, and adds a copy on top of each prism layer. */
 static void project_step_faces(CutMesh *cut)
 {
     for (int f = 0; f < cut->staircase.face_count; ++f) {
         CutFace *face = &cut->staircase.faces[f];
-        for (int level = cut->layers; is_step_face(face) && level >= 0; --level) {
-            CutFace copy = *face;
-            for (int k = 0; k < face->count; ++k)
-                copy.corner[k] = node_on(cut, face->corner[k], level);
-            copy.sides.left = cell_on(cut, face->sides.left, level);
-            if (level) {
-                copy.sides.right = cell_on(cut, face->sides.left, level - 1);
-                if (copy.sides.left != copy.sides.right) add_face(cut, copy);
-            } else {
-                copy.count = drop_repeated_corners(copy.corner, copy.count);
-                *face = copy;
-            }
-        }
+        if (!is_step_face(face)) continue;
+        for (int k = 0; k < face->count; ++k) face->corner[k] = cut->wall_node[face->corner[k]];
+        face->count = drop_repeated_corners(face->corner, face->count);
     }
 }
 
@@ -184,7 +142,6 @@ static const CutFace *face_at(const CutMesh *cut, int f)
 static Status gather_faces(const CutMesh *cut, const CutCellOptions *options, PolyMesh *mesh,
                            Arena *scratch, Run *run)
 {
-    static const char *const NAMES[PATCH_KINDS] = {"far_field", "symmetry", "wall"};
     const int total = cut->staircase.face_count + cut->added_count;
     int *group;
     ALLOCATE(scratch, group, total);
@@ -220,7 +177,7 @@ static Status gather_faces(const CutMesh *cut, const CutCellOptions *options, Po
             mesh->sides[f].right = on_patch(mesh->patch_count);
         if (count)
             mesh->patches[mesh->patch_count++] =
-                (Patch){NAMES[kind], (PatchKind)kind, first, count, NULL};
+                (Patch){PATCH_KIND_NAMES[kind], (PatchKind)kind, first, count, NULL};
     }
     return FUDO_OK;
 }
@@ -231,23 +188,21 @@ static Status store_projected_nodes(const CutMesh *cut, PolyMesh *mesh, Run *run
     ALLOCATE(&mesh->arena, mesh->projected_nodes, mesh->node_count);
     for (int node = 0; node < mesh->node_count; ++node)
         mesh->projected_nodes[node] =
-            mesh->nodes[cut->projection_of[node] ? node_on(cut, node, 0) : node];
+            mesh->nodes[cut->wall_node[node] ? cut->wall_node[node] : node];
     return FUDO_OK;
 }
 
 static Status connect_mesh(CutMesh *cut, const FacetTree *surface, const CutCellOptions *options,
-                           PolyMesh *mesh, Arena *arena, Run *run)
+                           PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
     *mesh = (PolyMesh){.dim = cut->tree->plan.dim, .cell_count = cut->fluid.count};
     TRY(staircase_build(cut->tree, &cut->fluid, &cut->staircase, &scratch, run));
-    TRY(place_nodes(cut, surface, options->layers, mesh, &scratch, run));
+    TRY(place_nodes(cut, surface, mesh, &scratch, run));
     TRY(find_step_edges(cut, &scratch, run));
-    TRY(number_layers(cut, mesh, arena, run));
     ALLOCATE(&mesh->arena, mesh->morton_key, mesh->cell_count);
     for (int cell = 0; cell < cut->fluid.count; ++cell)
-        for (int level = 0; level <= cut->layers; ++level)
-            mesh->morton_key[cell_on(cut, cell, level)] = cut->fluid.morton_key[cell];
+        mesh->morton_key[cell] = cut->fluid.morton_key[cell];
     if (options->is_immersed) {
         TRY(store_projected_nodes(cut, mesh, run));
     } else {
@@ -272,11 +227,11 @@ static bool reject_shrunken_cells(Octree *tree, const CutMesh *cut, const PolyMe
     return any;
 }
 
-/* Sets `hops` to 1 where a leaf has become solid or lost its layers since the last call. */
+/* Sets `hops` to 1 where a leaf has become solid since the last call. */
 static void mark_changes(const CutMesh *cut, uint8_t *states, uint8_t *hops)
 {
     for (int i = 0; i < cut->tree->count; ++i) {
-        const uint8_t state = cut->fluid.cell_of[i] == SOLID ? 0 : 1 + cut->no_layers[i];
+        const uint8_t state = cut->fluid.cell_of[i] != SOLID;
         hops[i] = state != states[i];
         states[i] = state;
     }
@@ -289,22 +244,19 @@ Status cut_cells(Octree *tree, const FacetTree *surface, const CutCellOptions *o
 {
     PHASE("cut cells");
     SCRATCH(arena);
-    bool *no_layers, is_global = true;
+    bool is_global = true;
     uint8_t *states, *hops;
-    ALLOCATE(&arena, no_layers, tree->count);
     ALLOCATE(&arena, states, tree->count);
     ALLOCATE(&arena, hops, tree->count);
-    for (int pass = 0;; ++pass) {
+    for (;;) {
         SCRATCH(scratch);
-        CutMesh cut = {.tree = tree, .no_layers = no_layers, .hops = is_global ? NULL : hops};
-        while (options->layers[cut.layers] > 0) ++cut.layers;
+        CutMesh cut = {.tree = tree, .hops = is_global ? NULL : hops};
         TRY(find_fluid_cells(tree, options->seed, &cut.fluid, &scratch, run));
         mark_changes(&cut, states, hops);
         if (!is_global) TRY(keep_cells_near(tree, hops, MESHED_HOPS, &cut.fluid, run));
-        TRY(connect_mesh(&cut, surface, options, mesh, &scratch, run));
+        TRY(connect_mesh(&cut, surface, options, mesh, run));
         TRY(poly_mesh_metrics(mesh, run));
-        const bool rejected_layers = reject_bad_layers(&cut, mesh, pass < SKEWNESS_PASSES);
-        const bool is_valid = !reject_shrunken_cells(tree, &cut, mesh) && !rejected_layers;
+        const bool is_valid = !reject_shrunken_cells(tree, &cut, mesh);
         if (is_valid && is_global) return FUDO_OK;
         is_global = is_valid;
         arena_free(&mesh->arena);

@@ -4,15 +4,10 @@
 #include "mesh/octree/octree.h"
 #include "mesh/poly/poly_mesh.h"
 
-enum { MOST_LAYERS = 4 };
-
 typedef struct {
     PatchKind sides[6]; /* of the root box */
     Vec3 seed;          /* a point in the flow */
-    /* Height of the top of each prism layer, in sizes of the leaf above; 0 ends the list. The
-     * tree's `margin` must leave room for them. */
-    double layers[MOST_LAYERS + 1];
-    bool is_immersed; /* for an immersed boundary: only store `projected_nodes` */
+    bool is_immersed;   /* for an immersed boundary: only store `projected_nodes` */
 } CutCellOptions;
 
 Status cut_cells(Octree *tree, const FacetTree *surface, const CutCellOptions *options,

@@ -16,38 +16,13 @@ typedef struct {
     const Octree *tree;
     FluidCells fluid;
     Staircase staircase;
-    int layers;
-    bool *no_layers;       /* by octant: its cell gets no prism layers */
-    uint8_t *hops;         /* by octant, in a local pass: 1 + leaves from the nearest change */
-    int *projection_of;    /* by staircase node: 1 + its projection line, or 0 */
-    int *projection_nodes; /* by projection line and level */
-    int *first_layer;      /* by cell: its lowest prism cell, or 0 */
+    uint8_t *hops;  /* by octant, in a local pass: 1 + leaves from the nearest change */
+    int *wall_node; /* by staircase node of a step face: its projection; else 0 */
     int step_edge_count;
     StepEdge *step_edges;
     int added_count;
     CutFace *added; /* to the staircase's faces */
 } CutMesh;
-
-static inline bool is_step_face(const CutFace *face)
-{
-    return face->sides.right == on_patch(STEP_FACE);
-}
-
-/* The node at that level of a staircase node's projection line. Level 0 is on the wall. */
-static inline int node_on(const CutMesh *cut, int node, int level)
-{
-    return level > cut->layers
-               ? node
-               : cut->projection_nodes[(cut->projection_of[node] - 1) * (cut->layers + 1) + level];
-}
-
-/* The cell above that level, in the column of `cell`. */
-static inline int cell_on(const CutMesh *cut, int cell, int level)
-{
-    return cell < 0 || level == cut->layers || !cut->first_layer[cell]
-               ? cell
-               : cut->first_layer[cell] + level;
-}
 
 /* A local pass meshes the cells within MESHED_HOPS of a change, and checks those within
  * CHECKED_HOPS. */
@@ -69,10 +44,3 @@ Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point
 /* In feature_snapping.c, after the step faces are projected. Adds nodes and faces. */
 Status snap_to_features(CutMesh *cut, const FacetTree *surface, PolyMesh *mesh, Arena *scratch,
                         Run *run);
-
-/* In prism_layers.c. Adds the prism cells to the mesh's cell count, and sets `first_layer`. */
-Status number_layers(CutMesh *cut, PolyMesh *mesh, Arena *scratch, Run *run);
-
-/* Sets `no_layers` where prism cells are inverted or non-manifold, as in a tight corner, or with
- * `check_skewness` skewed. Returns whether there were any. */
-bool reject_bad_layers(const CutMesh *cut, const PolyMesh *mesh, bool check_skewness);

@@ -40,8 +40,8 @@ static Status find_normals(Features *features, Arena *scratch, Run *run)
     ALLOCATE(scratch, features->origins, count);
     ALLOCATE(scratch, features->sides, count);
     for (int node = 0; node < first; ++node) {
-        if (!cut->projection_of[node]) continue;
-        const int wall_node = node_on(cut, node, 0);
+        if (!cut->wall_node[node]) continue;
+        const int wall_node = cut->wall_node[node];
         Vec3 *normal = &features->normals[wall_node - first];
         *normal = plus(*normal, unit(minus(nodes[node], nodes[wall_node])));
         features->origins[wall_node - first] = nodes[node];

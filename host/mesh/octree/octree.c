@@ -55,9 +55,12 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
         child.neighbour[2 * d + !upper] = parent->first_child + sibling;
         child.neighbour[2 * d + upper] = its_children ? its_children + sibling : parent_neighbour;
     }
-    const double half = (WALL_MARGIN / 2 + tree->plan.margin) * level_size(tree, child.level);
-    child.meets_wall =
-        parent->meets_wall && facet_tree_meets_cube(surface, octant_centre(tree, &child), half);
+    if (!parent->meets_wall) return child;
+    const double size = level_size(tree, child.level), clearance = tree->plan.clearance * size;
+    const Vec3 centre = octant_centre(tree, &child);
+    child.meets_wall = clearance > 0
+                           ? facet_tree_requests_finer(surface, centre, clearance, INFINITY)
+                           : facet_tree_meets_cube(surface, centre, WALL_MARGIN / 2 * size);
     return child;
 }
 

@@ -40,7 +40,9 @@ typedef struct {
      * sizes of its centre. octree_build() raises these where 2:1 balance needs it. */
     double reach[MOST_LEVELS];
     double most_leaves;
-    double margin; /* in leaf sizes: a leaf this close to the surface meets the wall */
+    /* In leaf sizes: a leaf whose centre is this close to the surface meets the wall. It is at
+     * least half a cube's diagonal, or 0 for just the leaves that the surface cuts. */
+    double clearance;
     Zone zones[MOST_ZONES];
     const Refinement *refinements;
     int refinement_count;

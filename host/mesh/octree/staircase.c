@@ -88,6 +88,11 @@ static int square_keys(const Octree *tree, const Square *square, uint64_t keys[4
     return 4;
 }
 
+int side_keys(const Octree *tree, int leaf, int side, uint64_t keys[4])
+{
+    return square_keys(tree, &(Square){leaf, .side = side}, keys);
+}
+
 /* A hanging node on an edge of the square belongs to a child of a neighbour. */
 static bool has_split_neighbour(const Octree *tree, int index)
 {

@@ -17,6 +17,11 @@ typedef struct {
     int corner[MOST_CORNERS];
 } CutFace;
 
+static inline bool is_step_face(const CutFace *face)
+{
+    return face->sides.right == on_patch(STEP_FACE);
+}
+
 typedef struct {
     KeyMap nodes; /* keyed by their coordinates on the finest level */
     int face_count;
@@ -25,6 +30,9 @@ typedef struct {
 
 Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *staircase,
                        Arena *arena, Run *run);
+
+/* The keys of the corners of a leaf's side, in order round it. Returns their number. */
+int side_keys(const Octree *tree, int leaf, int side, uint64_t keys[4]);
 
 Vec3 staircase_point(const Octree *tree, const Staircase *staircase, int node);
 

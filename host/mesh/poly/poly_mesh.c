@@ -5,6 +5,8 @@
  * then gives a cell's volume as the sum of the pyramids (m - o) . S / dim from any point o. */
 #include "mesh/poly/poly_mesh.h"
 
+const char *const PATCH_KIND_NAMES[PATCH_KINDS] = {"far_field", "symmetry", "wall"};
+
 Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Groups *faces,
                       Arena *arena, Run *run)
 {
@@ -45,6 +47,26 @@ void poly_mesh_face_metrics(PolyMesh *mesh, int face)
     measure_face(mesh, face, corner_mean(mesh, face));
 }
 
+/* A slight taper shifts a thin layer's centroid along the wall by many times its thickness, which
+ * would put the next layer's centroid beside it and not over it. So as its two largest faces come
+ * to make up all of its surface, its centre moves to midway between theirs. */
+static void centre_thin_cell(PolyMesh *mesh, int cell)
+{
+    const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
+    int largest[2] = {0, 0};
+    double most[2] = {0, 0}, surface = 0;
+    for (int k = 0; k < n; ++k) {
+        const double area = norm(mesh->face_area[faces[k]]);
+        surface += area;
+        if (area > most[1]) most[1] = area, largest[1] = faces[k];
+        if (area > most[0])
+            most[1] = most[0], largest[1] = largest[0], most[0] = area, largest[0] = faces[k];
+    }
+    const double thinness = clamped(((most[0] + most[1]) / surface - 0.7) / 0.2, 0, 1);
+    const Vec3 midway = between(mesh->face_centre[largest[0]], mesh->face_centre[largest[1]], 0.5);
+    mesh->cell_centre[cell] = between(midway, mesh->cell_centre[cell], 1 - thinness);
+}
+
 static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
 {
     const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
@@ -60,6 +82,7 @@ static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
     }
     mesh->volume[cell] = volume;
     mesh->cell_centre[cell] = moved(apex, moment, mesh->dim / (mesh->dim + 1.0) / volume);
+    if (mesh->layers.count) centre_thin_cell(mesh, cell);
 }
 
 Status poly_mesh_metrics(PolyMesh *mesh, Run *run)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/groups.h"
-#include "geometry/vector.h"
+#include "mesh/poly/layer_facts.h"
 
 #include <stdint.h>
 
@@ -10,6 +10,8 @@
 enum { MOST_CELLS = 120000000 };
 
 typedef enum { FAR_FIELD, SYMMETRY, WALL, PATCH_KINDS } PatchKind;
+
+extern const char *const PATCH_KIND_NAMES[PATCH_KINDS];
 
 typedef struct {
     const char *name;
@@ -48,6 +50,7 @@ typedef struct {
     FaceSides *sides;
     Patch *patches;
     uint64_t *morton_key; /* for octree meshes, by cell: a 1, then `dim` bits per level */
+    LayerFacts layers;
 
     /* Only with an immersed boundary. */
     Vec3 *projected_nodes; /* the nodes, with wall nodes projected onto the surface */

@@ -78,25 +78,3 @@ double skewed_fraction(const PolyMesh *mesh, int cell)
     }
     return skewed / surface;
 }
-
-bool is_manifold(const PolyMesh *mesh, int cell)
-{
-    enum { MOST_EDGES = 512 };
-    uint64_t edges[MOST_EDGES];
-    int count = 0;
-    for (int f = 0; f < group_size(&mesh->faces, cell) && mesh->dim == 3; ++f) {
-        const int face = group_items(&mesh->faces, cell)[f],
-                  size = group_size(&mesh->corners, face);
-        const int *corner = group_items(&mesh->corners, face),
-                  reversed = outward(mesh, face, cell) < 0;
-        for (int k = 0; k < size; ++k) {
-            const uint64_t edge =
-                directed_edge_key(corner[(k + reversed) % size], corner[(k + !reversed) % size]);
-            for (int e = 0; e < count; ++e)
-                if (edges[e] == edge) return false;
-            if (count == MOST_EDGES) return false;
-            edges[count++] = edge;
-        }
-    }
-    return true;
-}

@@ -30,6 +30,3 @@ static inline bool mesh_is_valid(const MeshQuality *quality)
  * centre, and interior faces with a non-orthogonality over 72.5 degrees or further than 8
  * centre-to-centre distances from it. */
 double skewed_fraction(const PolyMesh *mesh, int cell);
-
-/* Whether no edge is shared by more than two of the cell's faces. */
-bool is_manifold(const PolyMesh *mesh, int cell);

@@ -1,0 +1,83 @@
+#include "jobs/body/layering.h"
+
+#include <stdio.h>
+
+static const double STEEPEST_GROWTH = 1.5;
+static const double NOTABLE_SHARE = 0.01; /* of the wall: more back-off than this is a warning */
+
+/* Of the cell size. Under this, rounding the nodes would spoil the layers. */
+static const double THINNEST_LAYER = 1e-7;
+
+/* y = y+ L / (Re sqrt(Cf / 2)) at the cell's centre, with a turbulent flat plate's friction at
+ * x = L: Cf = 0.026 Re^(-1/7) (White, Fluid Mechanics). */
+static double spacing_for(double y_plus, double reynolds, double length)
+{
+    return 2 * y_plus * length / (reynolds * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
+}
+
+Status choose_layers(const LayerSettings *settings, int usual, double reynolds, double length,
+                     double cell_size, WallLayers *layers, Run *run)
+{
+    const bool has_y_plus = !isnan(settings->y_plus);
+    if (has_y_plus && !isnan(settings->wall_spacing))
+        return BAD_INPUT(run, "give --y-plus or --wall-spacing, not both");
+    if (has_y_plus && isnan(reynolds))
+        return BAD_INPUT(run, "--y-plus needs --reynolds; or give --wall-spacing");
+    /* Where layers are not usual, a Reynolds number alone asks for a resolved wall. */
+    const bool is_implied = !usual && !isnan(reynolds) && isnan(settings->wall_spacing);
+    const double spacing = has_y_plus   ? spacing_for(settings->y_plus, reynolds, length)
+                           : is_implied ? spacing_for(1, reynolds, length)
+                                        : settings->wall_spacing;
+    if (spacing < THINNEST_LAYER * cell_size)
+        return BAD_INPUT(run,
+                         "a first layer of %.3g m is under %g of the wall cells, which are %.3g m; "
+                         "check --wall-spacing, --y-plus and the units",
+                         spacing, THINNEST_LAYER, cell_size);
+    layers->wall_spacing = isnan(spacing) ? 0 : spacing;
+    layers->count = settings->count != AUTOMATIC ? settings->count
+                    : isnan(spacing)             ? usual
+                                                 : layers_to_fill(spacing, cell_size);
+    if (!layers->count && !isnan(spacing))
+        run_say(run, FUDO_WARNING, "the first layer's height has no effect with --layers 0");
+    return FUDO_OK;
+}
+
+static void describe_region(const WallRegion *region, int dim, const char *what, const char *remedy,
+                            Run *run)
+{
+    if (!region->place_count) return;
+    const Vec3 at = region->places[0];
+    char place[96];
+    snprintf(place, sizeof place, dim == 2 ? "(%.4g, %.4g)" : "(%.4g, %.4g, %.4g)", at.x, at.y,
+             at.z);
+    if (region->share > NOTABLE_SHARE)
+        run_say(run, FUDO_WARNING, "%.2g%% of the wall %s, most of all near %s; %s",
+                100 * region->share, what, place, remedy);
+    else
+        run_say(run, FUDO_NOTE, "Backed off: %.2g%% of the wall %s, most of all near %s",
+                100 * region->share, what, place);
+}
+
+void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run)
+{
+    const LayerFacts *facts = &mesh->layers;
+    if (facts->count)
+        run_say(run, FUDO_NOTE, "Layers: %d, the first %.3g m high, growing by %.3g", facts->count,
+                facts->wall_spacing, facts->growth);
+    if (facts->count && asked.wall_spacing > 0 && facts->growth > STEEPEST_GROWTH &&
+        facts->count > 2)
+        run_say(run, FUDO_WARNING,
+                "each layer is %.2g times as high as the last, which is too steep for a boundary "
+                "layer; raise --layers, or leave it out",
+                facts->growth);
+    if (facts->count && facts->wall_spacing < 0.7 * asked.wall_spacing)
+        run_say(run, FUDO_WARNING,
+                "the first layer is %.3g m high and not %.3g, since %d such layers do not fit in "
+                "one wall cell; lower --layers or --resolution",
+                facts->wall_spacing, asked.wall_spacing, facts->count);
+    describe_region(&facts->short_of_layers, mesh->dim, "has fewer layers", "raise --resolution",
+                    run);
+    describe_region(&facts->off_surface, mesh->dim,
+                    "bridges a recess or cuts a corner of the surface",
+                    "raise --resolution, or --refine there", run);
+}

@@ -1,0 +1,32 @@
+/* The options for wall layers that `wing` and `car` share, and what is said of the result. */
+#pragma once
+
+#include "case/options.h"
+#include "mesh/layers/layered_mesh.h"
+
+typedef struct {
+    int count;
+    double y_plus, wall_spacing;
+} LayerSettings;
+
+#define LAYER_OPTION(Settings, name, type, field, ...)                                             \
+    {                                                                                              \
+        name, type, offsetof(Settings, layering.field), __VA_ARGS__                                \
+    }
+
+#define LAYER_OPTIONS(Settings, usual)                                                             \
+    LAYER_OPTION(Settings, "layers", INTEGER, count, "auto", 0, MOST_LAYERS, "",                   \
+                 "of prisms on the body; auto: " usual                                             \
+                 ", or enough to grow from the first by 1.2"),                                     \
+        LAYER_OPTION(Settings, "y-plus", NUMBER, y_plus, "none", 0.01, 1e4, "",                    \
+                     "at the centre of the first layer, by a flat plate's friction"),              \
+        LAYER_OPTION(Settings, "wall-spacing", NUMBER, wall_spacing, "none", 1e-15, 1e6, "m",      \
+                     "the height of the first layer, in place of --y-plus")
+
+/* `usual` layers unless the settings say more. The Reynolds number is on `length`, or NaN; the cell
+ * size is that on a flat wall. */
+Status choose_layers(const LayerSettings *settings, int usual, double reynolds, double length,
+                     double cell_size, WallLayers *layers, Run *run);
+
+/* Says what layers the mesh has, and where it backed off. */
+void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run);

@@ -1,0 +1,374 @@
+/* Untangling by local optimisation (after Freitag and Plassmann 2000).
+ *
+ * Each measure m of a column is scaled so that 1 is good enough and 0 is inverted, and costs
+ * max(0, 1 - m)^3. The ends of the lines round a poor column go down the gradient of that cost.
+ * Where a column stays unsound its feet are let go in stages: from their edge, then from the
+ * surface, and last they retreat to just under the lattice, where every column is sound. */
+#include "mesh/layers/columns.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { SWEEPS = 8, COLOURS = 8, MOST_AROUND = 12 };
+
+static const double GOOD_COSINE = 0.35;  /* of non-orthogonality */
+static const double GOOD_SIGHT = 0.15;   /* cosine between a line and its wall face's normal */
+static const double GOOD_HEIGHT = 0.25;  /* in cell sizes */
+static const double GOOD_AREA = 0.05;    /* of a wall face, over its step face's */
+static const double GOOD_SECTOR = 0.1;   /* of a triangle of a face's fan, over its even share */
+static const double SOUND = 0.33;        /* the least measure of a sound column */
+static const double POOR_COST = 0.01;    /* above which a column's lines are moved */
+static const double STRAY_COST = 0.3;    /* of a foot that is one cell size off the surface */
+static const double RETREAT_DEPTH = 0.3; /* in cell sizes */
+
+typedef struct {
+    Vec3 centre[2]; /* at the foot and the top */
+} Axis;
+
+typedef struct {
+    double cost, least; /* `least` is of the measures that merging cells cannot mend */
+} Score;
+
+typedef struct {
+    Columns *columns;
+    bool has_layers;
+    Axis *axes;
+    Score *scores;
+    Vec3 *home;   /* by line: its foot when that left the surface */
+    uint8_t *pin; /* by line: it has retreated, and moves no more */
+} Untangler;
+
+/* A column's lines, one of which may be a trial. */
+typedef struct {
+    const Column *column;
+    const GridLine *line[MOST_CORNERS];
+    Axis axis;
+    Score score;
+} Prism;
+
+static void add_measure(Score *score, double measure, double weight, bool is_vital)
+{
+    if (measure >= 1) return;
+    const double lack = measure > -1e3 ? 1 - measure : 1e3; /* also for NaN */
+    score->cost += weight * lack * lack * lack;
+    if (is_vital) score->least = lesser(score->least, 1 - lack);
+}
+
+static double cosine(Vec3 a, Vec3 b) { return dot(a, b) / sqrt(squared(a) * squared(b) + 1e-300); }
+
+/* The area vector, towards the wall, and the centre of the prism's foot or top. */
+static Vec3 measure_end(Prism *prism, int end, Vec3 *sectors)
+{
+    const int n = prism->column->count;
+    Vec3 at[MOST_CORNERS], mean = {0}, area = {0}, moment = {0};
+    for (int k = 0; k < n; ++k) {
+        at[k] = end ? prism->line[k]->top : prism->line[k]->foot;
+        mean = moved(mean, at[k], 1.0 / n);
+    }
+    prism->axis.centre[end] = mean;
+    if (n == 2) return vec3(at[1].y - at[0].y, at[0].x - at[1].x, 0);
+    double total = 1e-300;
+    for (int k = 0; k < n; ++k) {
+        const Vec3 a = minus(at[k], mean), b = minus(at[corner_after(prism->column, k)], mean);
+        sectors[k] = scaled(cross(a, b), 0.5);
+        area = plus(area, sectors[k]);
+        moment = moved(moment, plus(a, b), norm(sectors[k]) / 3);
+        total += norm(sectors[k]);
+    }
+    prism->axis.centre[end] = moved(mean, moment, 1 / total);
+    return area;
+}
+
+static void measure_prism(const Untangler *untangler, int c, int trial_line, const GridLine *trial,
+                          Prism *prism)
+{
+    const Column *column = &untangler->columns->columns[c];
+    const int n = column->count;
+    double size = INFINITY;
+    prism->column = column, prism->score = (Score){0, 1};
+    for (int k = 0; k < n; ++k) {
+        prism->line[k] =
+            column->line[k] == trial_line ? trial : &untangler->columns->lines[column->line[k]];
+        size = lesser(size, prism->line[k]->size);
+    }
+    Vec3 sectors[2][MOST_CORNERS];
+    const Vec3 area[2] = {measure_end(prism, 0, sectors[0]), measure_end(prism, 1, sectors[1])};
+    const Vec3 down = minus(prism->axis.centre[0], prism->axis.centre[1]);
+    const double length = norm(down) + 1e-300, step_area = n == 2 ? size : size * size;
+    Score *score = &prism->score;
+    add_measure(score, length / (GOOD_HEIGHT * size), 1, true);
+    for (int end = 0; end < 2; ++end) {
+        const double measure = norm(area[end]) + 1e-300, seen = dot(area[end], down) / length;
+        add_measure(score, seen / (measure * GOOD_COSINE), 1, true);
+        add_measure(score, seen / (GOOD_AREA * step_area), 0.5, false);
+        for (int k = 0; k < n && n > 2; ++k)
+            add_measure(
+                score,
+                dot(sectors[end][k], area[end]) * n / (GOOD_SECTOR * measure * measure) / 4 + 0.75,
+                1, end == 0);
+    }
+    for (int k = 0; k < n; ++k) {
+        const GridLine *line = prism->line[k];
+        const double sight = cosine(minus(line->foot, line->top), area[0]);
+        const bool is_ridge = line->support <= ON_EDGE && line->is_convex;
+        add_measure(score, is_ridge ? 1 + sight : 0.5 + 0.5 * sight / GOOD_SIGHT, 1, false);
+    }
+}
+
+/* The non-orthogonality of a side face, that fraction of the way from the wall to the top. */
+static double side_cosine(const Prism *prism, int k, const Axis *other, double level)
+{
+    const GridLine *a = prism->line[k], *b = prism->line[edge_end(prism->column, k)];
+    const Vec3 up = plus(minus(a->top, a->foot), minus(b->top, b->foot));
+    const Vec3 edge = a == b ? vec3(0, 0, k ? 1 : -1)
+                             : between(minus(b->foot, a->foot), minus(b->top, a->top), level);
+    const Vec3 step = between(minus(other->centre[0], prism->axis.centre[0]),
+                              minus(other->centre[1], prism->axis.centre[1]), level);
+    return cosine(cross(up, edge), step);
+}
+
+static void measure_side(const Untangler *untangler, Prism *prism, int k, const Axis *other,
+                         double weight)
+{
+    add_measure(&prism->score, side_cosine(prism, k, other, 0.55) / GOOD_COSINE, weight, false);
+    if (untangler->has_layers)
+        add_measure(&prism->score, side_cosine(prism, k, other, 0) / GOOD_COSINE, weight, false);
+}
+
+/* The cost of the columns round line l, if it were `trial`. */
+static double cost_around(const Untangler *untangler, int l, const GridLine *trial)
+{
+    const Columns *columns = untangler->columns;
+    const int *corners = group_items(&columns->corners, l), n = group_size(&columns->corners, l);
+    Prism prisms[MOST_AROUND];
+    for (int i = 0; i < n; ++i)
+        measure_prism(untangler, corners[i] / MOST_CORNERS, l, trial, &prisms[i]);
+    double cost = 0;
+    for (Prism *prism = prisms; prism < prisms + n; ++prism) {
+        for (int k = 0; k < prism->column->count; ++k) {
+            const int other = prism->column->beside[k];
+            int i = 0;
+            while (i < n && corners[i] / MOST_CORNERS != other) ++i;
+            if (other >= 0 && (i == n || prism < prisms + i))
+                measure_side(untangler, prism, k, i < n ? &prisms[i].axis : &untangler->axes[other],
+                             1);
+        }
+        cost += prism->score.cost;
+    }
+    if (trial->support == OFF_SURFACE)
+        cost += STRAY_COST * distance(trial->foot, untangler->home[l]) / trial->size;
+    return cost;
+}
+
+static GridLine with_move(const Columns *columns, const GridLine *line, int end, Vec3 move)
+{
+    GridLine trial = *line;
+    if (end)
+        trial.top = within_reach(columns, line, plus(line->top, move));
+    else
+        trial.foot = within_root(columns, line, plus(line->foot, move));
+    return trial;
+}
+
+/* One step of steepest descent for a line's foot or top. Returns the new cost. */
+static double descend(const Untangler *untangler, int l, GridLine *line, int end, double cost)
+{
+    const Columns *columns = untangler->columns;
+    Vec3 gradient = {0};
+    if (!end && line->support == ON_CORNER) return cost;
+    for (int d = 0; d < columns->dim; ++d) {
+        /* Away from the root's centre, so that mirror images take mirrored steps. */
+        const double step =
+            copysign(1e-5 * line->size, line->lattice.at[d] - box_centre(columns->root).at[d]);
+        const Vec3 probe = scaled(axis_vector(d), step);
+        GridLine trial = *line;
+        if (end)
+            trial.top = plus(line->top, probe);
+        else
+            trial.foot = plus(line->foot, probe);
+        gradient.at[d] = (cost_around(untangler, l, &trial) - cost) / step;
+    }
+    if (!end) gradient = free_part(columns, line, gradient);
+    if (!(squared(gradient) > 1e-12 / (line->size * line->size))) return cost;
+    double length = lesser(3 * cost / norm(gradient), 0.4 * line->size);
+    for (int attempt = 0; attempt < 4; ++attempt, length /= 3) {
+        GridLine trial = with_move(columns, line, end, scaled(unit(gradient), -length));
+        double lower = cost_around(untangler, l, &trial);
+        if (!end && lower < cost && line->support != OFF_SURFACE) {
+            const Vec3 wanted = trial.foot;
+            trial.foot = line->foot;
+            slide_foot(columns, &trial, wanted);
+            lower = cost_around(untangler, l, &trial);
+        }
+        if (lower < cost) return *line = trial, lower;
+    }
+    return cost;
+}
+
+typedef struct {
+    int count;
+    int *items;
+    bool *holds;
+} Set;
+
+static Status set_create(Set *set, int most, Arena *arena, Run *run)
+{
+    set->count = 0;
+    ALLOCATE(arena, set->items, most);
+    ALLOCATE(arena, set->holds, most);
+    return FUDO_OK;
+}
+
+static void set_add(Set *set, int item)
+{
+    if (!set->holds[item]) set->holds[set->items[set->count++] = item] = true;
+}
+
+static void set_clear(Set *set)
+{
+    while (set->count) set->holds[set->items[--set->count]] = false;
+}
+
+static void add_columns_of(const Columns *columns, int l, Set *set)
+{
+    for (int i = 0; i < group_size(&columns->corners, l); ++i)
+        set_add(set, group_items(&columns->corners, l)[i] / MOST_CORNERS);
+}
+
+static void score_columns(Untangler *untangler, const Set *set)
+{
+#pragma omp parallel for if (set->count > 256)
+    for (int i = 0; i < set->count; ++i) {
+        Prism prism;
+        measure_prism(untangler, set->items[i], -1, NULL, &prism);
+        untangler->axes[set->items[i]] = prism.axis;
+        untangler->scores[set->items[i]] = prism.score;
+    }
+}
+
+static double cost_with_sides(const Untangler *untangler, int c)
+{
+    Prism prism = {&untangler->columns->columns[c], .axis = untangler->axes[c],
+                   .score = untangler->scores[c]};
+    for (int k = 0; k < prism.column->count; ++k)
+        prism.line[k] = &untangler->columns->lines[prism.column->line[k]];
+    for (int k = 0; k < prism.column->count; ++k)
+        if (prism.column->beside[k] >= 0)
+            measure_side(untangler, &prism, k, &untangler->axes[prism.column->beside[k]], 1);
+    return prism.score.cost;
+}
+
+/* The parity of the lattice point, which mirror images share and neighbours of one size do not. */
+static int colour_of(const Columns *columns, const GridLine *line)
+{
+    const Vec3 at = minus(line->lattice, box_centre(columns->root));
+    int colour = 0;
+    for (int d = 0; d < columns->dim; ++d) colour |= (int)(llround(at.at[d] / line->size) & 1) << d;
+    return colour;
+}
+
+/* Moves the lines of the poor columns among `watched`, which becomes the columns that changed. */
+static Status sweep(Untangler *untangler, Set *watched, Set *lines, Set *touched, Run *run)
+{
+    SCRATCH(scratch);
+    Columns *columns = untangler->columns;
+    bool *is_poor;
+    ALLOCATE(&scratch, is_poor, watched->count);
+#pragma omp parallel for if (watched->count > 256)
+    for (int i = 0; i < watched->count; ++i)
+        is_poor[i] = cost_with_sides(untangler, watched->items[i]) > POOR_COST;
+    for (int i = 0; i < watched->count; ++i) {
+        const Column *column = &columns->columns[watched->items[i]];
+        for (int k = 0; is_poor[i] && k < column->count; ++k)
+            if (!untangler->pin[column->line[k]]) set_add(lines, column->line[k]);
+    }
+    set_clear(watched);
+    int *colours;
+    Groups order;
+    GridLine *trials;
+    bool *has_gained;
+    ALLOCATE(&scratch, colours, lines->count);
+    ALLOCATE(&scratch, trials, lines->count);
+    ALLOCATE(&scratch, has_gained, lines->count);
+    for (int i = 0; i < lines->count; ++i)
+        colours[i] = colour_of(columns, &columns->lines[lines->items[i]]);
+    TRY(groups_build(colours, lines->count, COLOURS, &order, &scratch, run));
+    for (int colour = 0; colour < COLOURS; ++colour) {
+        const int *members = group_items(&order, colour), count = group_size(&order, colour);
+#pragma omp parallel for schedule(dynamic, 8) if (count > 16)
+        for (int i = 0; i < count; ++i) {
+            const int l = lines->items[members[i]];
+            trials[i] = columns->lines[l];
+            const double before = cost_around(untangler, l, &trials[i]);
+            double cost = descend(untangler, l, &trials[i], 0, before);
+            if (cost > POOR_COST / 4) cost = descend(untangler, l, &trials[i], 1, cost);
+            has_gained[i] = cost < 0.95 * before;
+        }
+        for (int i = 0; i < count; ++i) {
+            const int l = lines->items[members[i]];
+            columns->lines[l] = trials[i];
+            add_columns_of(columns, l, touched);
+            if (has_gained[i]) add_columns_of(columns, l, watched);
+        }
+        score_columns(untangler, touched);
+        set_clear(touched);
+    }
+    set_clear(lines);
+    return FUDO_OK;
+}
+
+/* Loosens the feet of an unsound column by one stage. Returns whether there was one left. */
+static bool loosen(Untangler *untangler, const Column *column, int stage, Set *lines)
+{
+    bool any = false;
+    for (int k = 0; k < column->count; ++k) {
+        const int l = column->line[k];
+        GridLine *line = &untangler->columns->lines[l];
+        if (untangler->pin[l]) continue;
+        any = true;
+        set_add(lines, l);
+        if (stage == 0 && line->support < ON_SURFACE) line->support = ON_SURFACE;
+        if (stage >= 1 && line->support != OFF_SURFACE)
+            line->support = OFF_SURFACE, untangler->home[l] = line->foot;
+        if (stage < 3) continue;
+        untangler->pin[l] = true;
+        line->top = line->lattice;
+        line->foot = within_root(untangler->columns, line,
+                                 moved(line->lattice, line->inward, RETREAT_DEPTH * line->size));
+        line->normal = scaled(unit(line->inward), -1);
+    }
+    return any;
+}
+
+Status untangle(Columns *columns, bool has_layers, Run *run)
+{
+    PHASE("untangling");
+    SCRATCH(scratch);
+    Untangler untangler = {columns, .has_layers = has_layers};
+    Set watched, touched, lines;
+    ALLOCATE(&scratch, untangler.axes, columns->count);
+    ALLOCATE(&scratch, untangler.scores, columns->count);
+    ALLOCATE(&scratch, untangler.home, columns->line_count);
+    ALLOCATE(&scratch, untangler.pin, columns->line_count);
+    TRY(set_create(&watched, columns->count, &scratch, run));
+    TRY(set_create(&touched, columns->count, &scratch, run));
+    TRY(set_create(&lines, columns->line_count, &scratch, run));
+    for (int l = 0; l < columns->line_count; ++l) untangler.home[l] = columns->lines[l].foot;
+    for (int c = 0; c < columns->count; ++c) set_add(&watched, c);
+    for (int stage = 0;; ++stage) {
+        score_columns(&untangler, &watched);
+        for (int s = 0; s < SWEEPS && watched.count; ++s) {
+            if (getenv("DBG")) fprintf(stderr, " %d", watched.count);
+            TRY(sweep(&untangler, &watched, &lines, &touched, run));
+        }
+        set_clear(&watched);
+        int unsound = 0;
+        for (int c = 0; c < columns->count; ++c)
+            if (untangler.scores[c].least < SOUND)
+                unsound += loosen(&untangler, &columns->columns[c], stage, &lines);
+        if (getenv("DBG"))
+            fprintf(stderr, " | stage %d unsound %d of %d\n", stage, unsound, columns->count);
+        if (!unsound) return FUDO_OK;
+        for (int i = 0; i < lines.count; ++i) add_columns_of(columns, lines.items[i], &watched);
+        set_clear(&lines);
+    }
+}
