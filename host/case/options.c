@@ -1,5 +1,7 @@
 #include "case/options.h"
 
+#include "case/refine_list.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,6 +100,15 @@ static int place_of(const char *words, const char *text)
     return -1;
 }
 
+static Status add_refinements(const char *text, const char **list, Arena *arena, Run *run)
+{
+    SCRATCH(scratch);
+    TRY(parse_refine_list(text, &(RefineList){0}, &scratch, run));
+    NEED(text = arena_print(arena, "%s%s%s", *list ? *list : "", *list ? "," : "", text));
+    *list = text;
+    return FUDO_OK;
+}
+
 Status option_set(const Option *option, const char *text, void *settings, Arena *arena, Run *run)
 {
     void *field = (char *)settings + option->offset;
@@ -143,6 +154,10 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         NEED(text = arena_print(arena, "%s", text));
         *(const char **)field = automatic ? NULL : text;
         break;
+    case REFINEMENTS:
+        if (!automatic) return add_refinements(text, field, arena, run);
+        *(const char **)field = NULL;
+        break;
     }
     return FUDO_OK;
 }
@@ -179,6 +194,7 @@ const char *option_text(const Option *option, const void *settings, Arena *arena
         return *(const bool *)field ? "true" : "false";
     case TEXT:
     case PATH:
+    case REFINEMENTS:
         return *(const char *const *)field ? *(const char *const *)field : option->preset;
     default:
         if (*(const int *)field == AUTOMATIC) return "auto";

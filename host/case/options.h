@@ -7,16 +7,17 @@
 
 /* What the field at an option's offset is, and what it holds while it is left to the job. */
 typedef enum {
-    NUMBER,    /* double; NaN */
-    INTEGER,   /* int; AUTOMATIC */
-    SERIES,    /* List, whose values may repeat; no items */
-    LIST,      /* List; no items */
-    POINT,     /* List of 2 or 3; no items */
-    CHOICE,    /* int, the place of the word in `unit`; AUTOMATIC */
-    DIRECTION, /* int, twice the axis and 1 more if it points up that axis; AUTOMATIC */
-    SWITCH,    /* bool */
-    TEXT,      /* const char *; NULL */
-    PATH       /* const char *; NULL */
+    NUMBER,     /* double; NaN */
+    INTEGER,    /* int; AUTOMATIC */
+    SERIES,     /* List, whose values may repeat; no items */
+    LIST,       /* List; no items */
+    POINT,      /* List of 2 or 3; no items */
+    CHOICE,     /* int, the place of the word in `unit`; AUTOMATIC */
+    DIRECTION,  /* int, twice the axis and 1 more if it points up that axis; AUTOMATIC */
+    SWITCH,     /* bool */
+    TEXT,       /* const char *; NULL */
+    PATH,       /* const char *; NULL */
+    REFINEMENTS /* const char *, as in refine_list.h, to which each value is added; NULL */
 } OptionType;
 
 enum { AUTOMATIC = -1, LONGEST_LIST = 1000 };

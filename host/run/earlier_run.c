@@ -10,7 +10,8 @@
 #define POINT_FILES                                                                                \
     "(flow|mean|pressure)" CONDITIONS "\\.cgns|(wall|history|sections|pressure)" CONDITIONS "\\."  \
     "csv"
-#define OTHER_FILES "(polar|parts|derivatives|compare)\\.csv|report\\.html|summary\\.json"
+#define OTHER_FILES                                                                                \
+    "(polar|parts|derivatives|compare)\\.csv|report\\.html|summary\\.json|octree\\.bin"
 #define WHOLE(names) "^(" names ")$"
 #define MESH_FILES "mesh" CONDITIONS "\\.cgns"
 
@@ -96,6 +97,7 @@ static bool was_written(const json_t *summary, const char *name)
         json_array_size(points) && strcmp(job, "piv") != 0 && strcmp(job, "compare") != 0;
     bool is_its = !strcmp(name, "report.html") || (!strcmp(name, "polar.csv") && has_polar) ||
                   (!strcmp(name, "compare.csv") && !strcmp(job, "compare")) ||
+                  (!strcmp(name, "octree.bin") && json_object_get(summary, "octree")) ||
                   (!strcmp(name, "derivatives.csv") && json_object_get(summary, "flutter")) ||
                   (json_object_get(mesh, "cgns") && !strncmp(name, "mesh", strlen("mesh")));
     for (size_t p = 0; p < json_array_size(points) && !is_its; ++p) {

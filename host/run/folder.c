@@ -1,6 +1,7 @@
 /* The folder of results: whose they are, whether there is room, and who is writing there. */
 #include "core/key_map.h"
 #include "run/earlier_run.h"
+#include "run/octree_file.h"
 #include "run/summary.h"
 
 #include <errno.h>
@@ -16,6 +17,7 @@
 static uint64_t input_key(const char *path)
 {
     struct stat facts;
+    if (!stat(path, &facts) && S_ISDIR(facts.st_mode) && octree_key(path)) return octree_key(path);
     if (stat(path, &facts) || !S_ISREG(facts.st_mode)) return text_key(path);
     return file_checksum(path) ^ text_key(file_name(path));
 }

@@ -188,6 +188,9 @@ static Status place_in_tunnel(Car *car, double floor, Run *run)
     const double bottom = box.low.at[up], height = box_size(box).at[up];
     if (!(box_size(box).y * height > 0))
         return BAD_INPUT(run, "seen from the front the shape has no area");
+    TRY(read_mesh_like(car->task, &settings->octree, surface->dim, &settings->resolution,
+                       &car->octrees, run));
+    keep_ground(&car->octrees, bottom, &settings->clearance);
     if (isnan(settings->clearance)) {
         const bool has_floor = !isnan(floor), has_level = has_floor || stands_over_zero(box, up);
         const double ground = has_floor ? floor : 0;
@@ -231,6 +234,19 @@ static Status choose_mesher(Car *car, Run *run)
             run, "--mesher multiblock and --spoiler need one side profile; for a surface, or "
                  "several outlines, use octree or voronoi");
     return FUDO_OK;
+}
+
+static Status control_car_mesh(Car *car, Run *run)
+{
+    const CarSettings *settings = car->settings;
+    Tunnel *tunnel = &car->variant.tunnel;
+    const char *other = settings->drawing.mesh           ? "a --mesh"
+                        : car->duct != NO_DUCT           ? "a verification case"
+                        : settings->mesher == MULTIBLOCK ? "a multiblock mesh"
+                                                         : NULL;
+    if (other) return refuse_octree_options(&settings->octree, other, run);
+    return control_mesh(&settings->octree, &car->drawing, &car->variant.surface,
+                        tunnel_frame(tunnel), &car->octrees, &tunnel->control, run);
 }
 
 static Status measure_body(Car *car, Run *run)
@@ -321,6 +337,7 @@ Status load_car(const Case *task, Car *car, Run *run)
         TRY(place_in_tunnel(car, floor, run));
     }
     if (!car->settings->drawing.mesh) TRY(choose_mesher(car, run));
+    TRY(control_car_mesh(car, run));
     TRY(car->duct == NO_DUCT ? measure_body(car, run) : measure_duct(car, run));
     return resolve_flow(car, run);
 }

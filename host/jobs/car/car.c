@@ -161,7 +161,7 @@ static Status solve_coarser(Car *coarser, Device *device, Run *run)
     RansCase problem;
     Variant *variant = &coarser->variant;
     variant->meshed = (TunnelMesh){0}, variant->grids = (Grids){0}, variant->arena = (Arena){0};
-    variant->tunnel.resolution /= 2;
+    variant->tunnel.resolution /= 2, variant->tunnel.control.is_derived = true;
     TRY(generate_mesh(coarser, run));
     TRY(pose_problem(coarser, 0, &problem, run));
     if (!coarser->settings->estimates_error)
@@ -267,6 +267,7 @@ static Status run_steps(Case *task, Car *car, Run *run)
     }
     TRY(sweep_run(&CAR_SWEEP, car, &car->summary, 1, run));
     TRY(write_car_report(task, car, run));
+    TRY(save_octree(&car->octrees.own, &car->summary, run));
     return summary_finish(&car->summary, run);
 }
 
@@ -275,6 +276,7 @@ static Status run_car(Case *task, Run *run)
     Car car = {task, .settings = task->settings};
     const Status status = run_steps(task, &car, run);
     free_variant(&car.variant);
+    free_octrees(&car.octrees);
     summary_free(&car.summary);
     return status;
 }

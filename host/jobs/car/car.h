@@ -4,6 +4,7 @@
 #include "analysis/forces.h"
 #include "geometry/vehicles.h"
 #include "jobs/body/layering.h"
+#include "jobs/body/octree_options.h"
 #include "jobs/body/ref_point.h"
 #include "mesh/domains/ducts.h"
 #include "run/sweep.h"
@@ -15,6 +16,7 @@ typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
     LayerSettings layering;
+    OctreeSettings octree;
     List slant, speed, width, ref_point;
     double viscosity, reynolds, density, intensity, yaw, clearance, resolution;
     double ref_area, ref_length, relaxation, tolerance;
@@ -45,6 +47,7 @@ typedef struct {
     Vehicle vehicle;
     Duct duct;
     Drawing drawing;
+    RunOctrees octrees;
     Vec3 ref_point;
     Variant variant;
     double speed; /* of the point at hand */

@@ -32,6 +32,7 @@ const Option CAR_OPTIONS[] = {
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e5, "",
      "the body's length over the wall cell size; auto: 128 in 3-D, 200 in 2-D"},
     LAYER_OPTIONS(CarSettings, "2"),
+    OCTREE_OPTIONS(CarSettings),
     {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
      "also solve at half the resolution, and report how much the forces change"},
     {"model", CHOICE, AT(model), "auto", 0, 0, TURBULENCE_MODEL_NAMES,

@@ -66,6 +66,7 @@ static Status load_own_mesh(Wing *wing, Run *run)
         settings->wake > 0 || !isnan(settings->resolution))
         return BAD_INPUT(run, "a --mesh is solved as it is, with no --resolution, --wake, --adapt, "
                               "--estimate-error or --wall");
+    TRY(refuse_octree_options(&settings->octree, "a --mesh", run));
     const Condition *conditions;
     TRY(read_own_mesh(&settings->drawing, &wing->drawing, &wing->plain.mesh, &conditions,
                       &wing->surface, run));
@@ -194,6 +195,8 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
         TRY(apply_symmetry(wing, run));
         if (wing->drawing.symmetry_axis == Y) symmetry_y = 0;
+        TRY(read_mesh_like(task, &settings->octree, surface->dim, &settings->resolution,
+                           &wing->octrees, run));
         resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
     }
     warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);

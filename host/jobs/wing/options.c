@@ -14,6 +14,7 @@ const Option WING_OPTIONS[] = {
     {"temperature", NUMBER, AT(temperature), "288.15", 80, 2000, "K", "likewise"},
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
      "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
+    OCTREE_OPTIONS(WingSettings),
     {"wake", NUMBER, AT(wake), "0", 0, 100, "reference lengths",
      "keep the cells fine this far behind the body"},
     {"adapt", INTEGER, AT(adapt), "0", 0, 12, "",

@@ -7,17 +7,24 @@
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 900;
 
+/* The reference length, unless --mesh-like gives another for the cells. */
+static double mesh_length(const Wing *wing)
+{
+    return wing->control.like ? wing->control.like->frame.length : wing->settings->ref_length;
+}
+
 /* What the body's tail sweeps as the wind carries it downstream, at any of the angles. */
 static Box wake_of(const Wing *wing)
 {
     const WingSettings *settings = wing->settings;
-    const double length = settings->wake * settings->ref_length;
-    Box tail = surface_bounds(&wing->surface), wake = empty_box();
+    const KeptOctree *like = wing->control.like;
+    const double chord = mesh_length(wing), length = settings->wake * chord;
+    Box tail = like ? like->frame.body : surface_bounds(&wing->surface), wake = empty_box();
     if (length == 0) return (Box){0};
-    tail.low.x = tail.high.x - settings->ref_length / 2;
+    tail.low.x = tail.high.x - chord / 2;
     for (int d = 1; d < wing->surface.dim; ++d) {
-        tail.low.at[d] -= settings->ref_length / 4;
-        tail.high.at[d] += settings->ref_length / 4;
+        tail.low.at[d] -= chord / 4;
+        tail.high.at[d] += chord / 4;
     }
     for (int a = 0; a < settings->alpha.count; ++a) {
         const Vec3 drift = scaled(wing_case(wing, 0, settings->alpha.at[a]).drag, length);
@@ -37,13 +44,14 @@ static FreeAir air_of(const Wing *wing)
 {
     const WingSettings *settings = wing->settings;
     const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
-    return (FreeAir){settings->ref_length,
+    return (FreeAir){mesh_length(wing),
                      settings->resolution,
                      wing->drawing.symmetry_axis ? wing->drawing.symmetry_axis : NO_AXIS,
                      lesser(memory_available() / bytes, MOST_CELLS),
                      wake_of(wing),
                      .wall = settings->wall,
-                     .layers = wing->layers};
+                     .layers = wing->layers,
+                     .control = wing->control};
 }
 
 Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run)
@@ -57,6 +65,7 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
         TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
     if (flow) TRY(refinements_of_flow(flow, &refinements, &air.refinement_count, &scratch, run));
     air.refinements = refinements, air.halvings = halvings;
+    air.control.is_derived = flow || halvings;
     const Status status = free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh,
                                         &level->quality, &leak, run);
     if (status == FUDO_FAILED && leak.is_sealed) /* the likelier cause of a bad cell */
@@ -82,11 +91,16 @@ static Status prepare_mesh(Wing *wing, Run *run)
     } else {
         if (settings->wall == FITTED)
             TRY(choose_layers(&settings->layering, 0, settings->reynolds, settings->ref_length,
-                              settings->ref_length / settings->resolution, &wing->layers, run));
+                              mesh_length(wing) / settings->resolution, &wing->layers, run));
+        const FreeAir air = air_of(wing);
+        TRY(control_mesh(&settings->octree, &wing->drawing, &wing->surface,
+                         free_air_frame(&wing->surface, &air), &wing->octrees, &wing->control,
+                         run));
+        heed_adaptation(settings->adapt && !settings->mesh_only, &wing->octrees, run);
         TRY(mesh_wing(wing, 0, NULL, plain, run));
         describe_layers(&plain->mesh, wing->layers, run);
         TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
-        TRY(warn_of_facets(&wing->surface, settings->ref_length / settings->resolution, run));
+        TRY(warn_of_facets(&wing->surface, mesh_length(wing) / settings->resolution, run));
     }
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", plain->mesh.cell_count,
             plain->quality.wall_faces, wing->summary.mesh_seconds);
@@ -108,6 +122,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
                             least_file_bytes(&wing->plain.mesh), run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(write_wing_report(task, wing, run));
+    TRY(save_octree(&wing->octrees.own, &wing->summary, run));
     return summary_finish(&wing->summary, run);
 }
 
@@ -119,6 +134,7 @@ static Status run_wing(Case *task, Run *run)
     for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_level(&wing.coarse[s]);
     for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_level(&wing.adapted[s]);
     arena_free(&wing.surface.arena);
+    free_octrees(&wing.octrees);
     summary_free(&wing.summary);
     return status;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jobs/body/layering.h"
+#include "jobs/body/octree_options.h"
 #include "jobs/body/ref_point.h"
 #include "mesh/domains/free_air.h"
 #include "mesh/poly/immersed.h"
@@ -13,6 +14,7 @@ typedef struct {
     CommonSettings common;
     DrawingSettings drawing;
     LayerSettings layering;
+    OctreeSettings octree;
     List mach, alpha, target_cl, sections, ref_point;
     double pressure, temperature, beta, resolution, wake, ref_area, ref_length, tolerance;
     double reynolds;
@@ -36,6 +38,8 @@ typedef struct {
     WingSettings *settings;
     Summary summary;
     Drawing drawing;
+    RunOctrees octrees;
+    MeshControl control;
     Surface surface;
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;

@@ -24,7 +24,7 @@ static const double FIELD_SIZE = 4;
 static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredOptions *options)
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
-    const Box box = surface_bounds(surface);
+    const Box box = air->control.like ? air->control.like->frame.body : surface_bounds(surface);
     const double resolution = ldexp(air->resolution, -air->halvings),
                  wall_size = air->length / resolution;
     const double wall_level = ceil(log2(2 * rules->far_field * longest_side(box) / wall_size));
@@ -69,6 +69,21 @@ static double extra_levels(const Surface *surface)
     return most > 0 ? lesser(floor(log2(most / least)), 3) : 0;
 }
 
+OctreeFrame free_air_frame(const Surface *surface, const FreeAir *air)
+{
+    const Box box = surface_bounds(surface);
+    const int axis = air->symmetry_axis == NO_AXIS ? 0 : air->symmetry_axis;
+    return (OctreeFrame){surface->dim,
+                         box,
+                         air->length,
+                         air->resolution,
+                         NAN,
+                         axis,
+                         box_centre(box).at[axis] > 0 ? 1 : -1,
+                         0,
+                         (int)extra_levels(surface)};
+}
+
 static Status build_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
                          PolyMesh *mesh, Leak *leak, Run *run)
 {
@@ -76,12 +91,14 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
     if (least_cells > air->most_cells)
         return BAD_INPUT(run,
                          "the mesh would not fit in memory: --resolution %g asks for over %.3g "
-                         "cells, and there is room for %.3g; lower it",
-                         air->resolution, least_cells, air->most_cells);
+                         "cells, and there is room for %.3g; lower %s",
+                         air->resolution, least_cells, air->most_cells,
+                         air->control.rules.count ? "it, or --refine" : "it");
     LayeredOptions options;
     const OctreePlan plan = plan_tree(surface, air, &options);
     SCRATCH_OCTREE(tree);
-    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(controlled_octree(&air->control, sized, &plan,
+                          ldexp(air->length / air->resolution, air->halvings), &tree, run));
     TRY(find_leak(&tree, sized, options.seed, leak, run));
     if (air->wall == FITTED) return layered_mesh(&tree, &sized->tree, &options, mesh, run);
     CutCellOptions simple = {.seed = options.seed, .is_immersed = air->wall == IMMERSED};
@@ -94,10 +111,12 @@ Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
     const double wall_size = air->length / air->resolution;
-    const WallSizes sizes = {wall_size,
-                             wall_size / exp2(rules->edge_levels + extra_levels(surface)),
+    const KeptOctree *like = air->control.like;
+    const double element_levels = like ? like->frame.element_levels : extra_levels(surface);
+    const WallSizes sizes = {wall_size, wall_size / exp2(rules->edge_levels + element_levels),
                              rules->flat_radius * air->length, .feature_degrees = 40};
-    return size_surface(surface, sizes, sized, arena, run);
+    TRY(size_surface(surface, sizes, sized, arena, run));
+    return refine_parts(&air->control, surface, sized, arena, run);
 }
 
 Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,

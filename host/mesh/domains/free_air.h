@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/surface.h"
+#include "mesh/domains/mesh_control.h"
 #include "mesh/layers/layered_mesh.h"
 #include "mesh/octree/leaks.h"
 #include "mesh/poly/poly_mesh.h"
@@ -24,7 +25,11 @@ typedef struct {
     const Refinement *refinements;
     int refinement_count;
     int halvings; /* of the resolution, for a coarser mesh on the same tree */
+    MeshControl control;
 } FreeAir;
+
+/* The frame that the body would have by itself. */
+OctreeFrame free_air_frame(const Surface *surface, const FreeAir *air);
 
 /* The result can be reused for every mesh with that length and resolution. */
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,

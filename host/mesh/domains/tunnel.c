@@ -61,12 +61,13 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
 {
     PolyMesh *mesh = &result->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
-        return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
+        return BAD_INPUT(run, "the mesh would not fit in memory; lower %s",
+                         size_options(&tunnel->control));
     LayeredOptions options;
     OctreePlan plan = plan_tree(tunnel, &options);
     if (mesher == OCTREE) plan.clearance = LAYER_CLEARANCE;
     SCRATCH_OCTREE(tree);
-    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(controlled_octree(&tunnel->control, sized, &plan, wall_size_of(tunnel), &tree, run));
     TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
     return mesher == VORONOI ? voronoi_mesh(&tree, sized, options.seed, mesh, run)
                              : layered_mesh(&tree, &sized->tree, &options, mesh, run);
@@ -111,16 +112,32 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
     return split_into_parts(surface, tree, TUNNEL_PATCHES, FIRST_PART, "body", mesh, run);
 }
 
+OctreeFrame tunnel_frame(const Tunnel *tunnel)
+{
+    return (OctreeFrame){tunnel->dim,
+                         tunnel->body,
+                         longest_side(tunnel->body),
+                         tunnel->resolution,
+                         tunnel->has_ground ? tunnel->ground : NAN,
+                         tunnel->is_halved,
+                         1,
+                         .symmetry_at = box_centre(tunnel->body).y};
+}
+
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
                    Mesher mesher, TunnelMesh *result, Run *run)
 {
     SCRATCH(scratch);
+    Tunnel framed = *tunnel;
+    const KeptOctree *like = tunnel->control.like;
+    if (like) framed.body = like->frame.body, framed.ground = like->frame.ground, tunnel = &framed;
     const double size = wall_size_of(tunnel);
     const WallSizes sizes = {size, size / 2, 0.05 * longest_side(tunnel->body),
                              .feature_degrees = 15};
     SizedSurface sized;
     *result = (TunnelMesh){0};
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
+    TRY(refine_parts(&tunnel->control, surface, &sized, &scratch, run));
     if (mesher == MULTIBLOCK) {
         TRY(blocks_round_body(profile, tunnel, &result->blocks, run));
         TRY(multiblock_to_mesh(&result->blocks, &result->mesh, run));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/profile.h"
+#include "mesh/domains/mesh_control.h"
 #include "mesh/layers/layered_mesh.h"
 #include "mesh/octree/leaks.h"
 #include "mesh/structured/multiblock.h"
@@ -21,6 +22,7 @@ typedef struct {
     double most_cells;
     bool keeps_negative_y; /* instead; only for a user's mesh */
     WallLayers layers;     /* on the body, for the octree */
+    MeshControl control;
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */
@@ -37,8 +39,12 @@ static inline double body_scale(const Tunnel *tunnel)
 
 static inline double wall_size_of(const Tunnel *tunnel)
 {
-    return longest_side(tunnel->body) / tunnel->resolution;
+    const KeptOctree *like = tunnel->control.like;
+    return longest_side(like ? like->frame.body : tunnel->body) / tunnel->resolution;
 }
+
+/* The frame that the body would have by itself. */
+OctreeFrame tunnel_frame(const Tunnel *tunnel);
 
 /* In body_blocks.c. */
 Status blocks_round_body(const Profile *profile, const Tunnel *tunnel, Multiblock *blocks,

@@ -2,7 +2,8 @@
  *
  * 2:1 balance needs no extra pass. Let an octant of size s / 2 be split, for a facet within k s / 2
  * of its centre. An octant of size s that shares a face or an edge with it has its centre 1.09 s
- * away at most, so a reach of k / 2 + 1.1 splits that one too. */
+ * away at most, so a reach of k / 2 + 1.1 splits that one too. The union of
+ * balanced trees is balanced, so each source of splits has only to balance its own. */
 #include "mesh/octree/octree.h"
 
 #include "mesh/octree/refinement.h"
@@ -30,6 +31,18 @@ Vec3 octant_centre(const Octree *tree, const Octant *octant)
     return octree_point(tree, vec3(at[0] + 0.5, at[1] + 0.5, at[2] + 0.5), octant->level);
 }
 
+/* The smallest cells just cover the box. 2.2 is the fixed point of k / 2 + 1.1. */
+static bool splits_for_box(const Zone *box, int dim, Vec3 centre, double size)
+{
+    const double finer = size * (1 - 1e-9);
+    if (box->size >= finer) return false;
+    const Vec3 gap = offset_to_box(&box->box, centre);
+    if (box->size < finer / 2) return norm(gap) <= 2 * BALANCE_MARGIN * size;
+    for (int d = 0; d < dim && d < 3; ++d)
+        if (fabs(gap.at[d]) >= finer / 2) return false;
+    return true;
+}
+
 static bool needs_split(const Octree *tree, const FacetTree *surface, const Octant *octant)
 {
     const OctreePlan *plan = &tree->plan;
@@ -39,13 +52,15 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
     for (const Zone *zone = plan->zones; zone < plan->zones + MOST_ZONES; ++zone)
         if (zone->size > 0 && zone->size < finer && distance_to_box(zone->box, centre) <= reach)
             return true;
+    for (int b = 0; b < plan->box_count; ++b)
+        if (splits_for_box(&plan->boxes[b], plan->dim, centre, size)) return true;
     return octant->level < plan->least_level ||
            facet_tree_requests_finer(surface, centre, reach, finer / (1 << plan->halvings));
 }
 
 static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)
 {
-    Octant child = {.level = (uint8_t)(parent->level + 1)};
+    Octant child = {.is_kept = parent->is_kept, .level = (uint8_t)(parent->level + 1)};
     for (int d = 0; d < tree->plan.dim; ++d) {
         const int upper = k >> d & 1, sibling = k ^ 1 << d;
         const int parent_neighbour = parent->neighbour[2 * d + upper];
@@ -64,14 +79,27 @@ static Octant make_child(const Octree *tree, const FacetTree *surface, const Oct
     return child;
 }
 
+/* The kept tree's octants come in the same order here as there, so one pass reads all its bits. */
+static void follow_kept_tree(Octree *tree, int first, int *next_bit)
+{
+    const SplitBits *kept = &tree->plan.kept;
+    for (int i = first; i < tree->count && kept->count; ++i) {
+        if (!tree->octants[i].is_kept) continue;
+        const int bit = (*next_bit)++;
+        tree->octants[i].is_kept = bit < kept->count && kept->bits[bit / 8] >> bit % 8 & 1;
+    }
+}
+
 /* Splits what needs it among the octants from `first` on. */
 static Status refine_level(Octree *tree, const FacetTree *surface, const Splits *splits, int first,
                            Run *run)
 {
     const int end = tree->count, children = 1 << tree->plan.dim;
+    const char *options = tree->plan.is_refined ? "--refine or --resolution" : "--resolution";
 #pragma omp parallel for schedule(dynamic, 256)
     for (int i = first; i < end; ++i)
         tree->octants[i].first_child =
+            tree->octants[i].is_kept ||
             is_split_requested(splits, tree->plan.dim, &tree->octants[i]) ||
             needs_split(tree, surface, &tree->octants[i]);
 
@@ -80,16 +108,15 @@ static Status refine_level(Octree *tree, const FacetTree *surface, const Splits 
         if (!tree->octants[i].first_child) continue;
         if (tree->count > most)
             return BAD_INPUT(run,
-                             "the mesh would not fit in memory: it has over %.3g cells; lower "
-                             "--resolution",
-                             most * (children - 1) / children);
+                             "the mesh would not fit in memory: it has over %.3g cells; lower %s",
+                             most * (children - 1) / children, options);
         tree->octants[i].first_child = tree->count;
         tree->count += children;
     }
     if (tree->count == end) return FUDO_OK;
     if (++tree->depth > deepest_level(tree->plan.dim))
-        return BAD_INPUT(run, "the smallest cell is under 2^-%d of the domain; lower --resolution",
-                         tree->depth - 1);
+        return BAD_INPUT(run, "the smallest cell is under 2^-%d of the domain; lower %s",
+                         tree->depth - 1, options);
 
     RESIZE(&tree->arena, tree->octants, tree->count);
 #pragma omp parallel for schedule(dynamic, 64)
@@ -115,11 +142,22 @@ Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tr
     ALLOCATE(&tree->arena, tree->octants, 1);
     tree->octants->meets_wall = true;
     for (int side = 0; side < 6; ++side) tree->octants->neighbour[side] = OUTSIDE;
-    for (int first = 0; first < tree->count;) {
+    tree->octants->is_kept = plan->kept.count > 0;
+    for (int first = 0, next_bit = 0; first < tree->count;) {
         const int end = tree->count;
+        follow_kept_tree(tree, first, &next_bit);
         TRY(refine_level(tree, surface, &splits, first, run));
         first = end;
     }
+    return FUDO_OK;
+}
+
+Status octree_splits(const Octree *tree, SplitBits *splits, Arena *arena, Run *run)
+{
+    splits->count = tree->count;
+    ALLOCATE(arena, splits->bits, split_bytes(splits));
+    for (int i = 0; i < tree->count; ++i)
+        if (tree->octants[i].first_child) splits->bits[i / 8] |= 1U << i % 8;
     return FUDO_OK;
 }
 

@@ -15,6 +15,7 @@ typedef struct {
     int at[3];        /* its low corner relative to the root's, in units of its own size */
     int neighbour[6]; /* of the same level, or else a coarser leaf, or OUTSIDE */
     int first_child;  /* 0 for a leaf */
+    bool is_kept;     /* it is an octant of the plan's kept tree; once split, its children are */
     uint8_t level;
     bool meets_wall;
 } Octant;
@@ -30,6 +31,17 @@ typedef struct {
     Vec3 point;
     double size;
 } Refinement;
+
+/* A tree apart from its root's place: a bit for each octant, level by level, set if it is split. */
+typedef struct {
+    int count;
+    uint8_t *bits;
+} SplitBits;
+
+static inline size_t split_bytes(const SplitBits *splits)
+{
+    return ((size_t)splits->count + 7) / 8;
+}
 
 typedef struct {
     int dim;
@@ -47,6 +59,11 @@ typedef struct {
     const Refinement *refinements;
     int refinement_count;
     int halvings; /* of the resolution: each doubles every facet's requested size */
+    /* Unlike zones, these are not widened by `reach`, but only as 2:1 balance needs. */
+    const Zone *boxes;
+    int box_count;
+    SplitBits kept;  /* an earlier tree on the same root, whose splits are all made again */
+    bool is_refined; /* by the user; for the advice in an error */
 } OctreePlan;
 
 typedef struct {
@@ -57,6 +74,8 @@ typedef struct {
 } Octree;
 
 Status octree_build(const FacetTree *surface, const OctreePlan *plan, Octree *tree, Run *run);
+
+Status octree_splits(const Octree *tree, SplitBits *splits, Arena *arena, Run *run);
 
 static inline void octree_free(Octree *tree) { arena_free(&tree->arena); }
 
