@@ -82,6 +82,7 @@ SEEDS = {
         *(path.read_bytes() for path in sorted(ROOT.glob("meshes/*.yaml"))),
         "format: 1\njob: wing\nshapes: [a, b]\nalpha: '0:4:2'\nref-point: [0, 1]\nup: -z\n"
         "quiet: on\n",
+        "job: car\nrefine:\n  - wheel*=1\n  - 0:1,-1:1,0:2=20mm\n  - 0:1,0:1=-2\nmesh-like: a\n",
     ],
     "table.csv": [
         '"U/fB";H1*;A2*\n# note\n4;-1,5;1D-3\n6;;nan\n',
