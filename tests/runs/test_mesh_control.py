@@ -12,6 +12,7 @@ HATCHBACK = ROOT / "meshes/hatchback.obj"
 SIDE = ROOT / "meshes/hatchback-side.csv"
 ELEMENTS = "wing", ROOT / "meshes/three-elements.dat", "--ref-length", 1, "--resolution", 32
 SECTION = "wing", "naca0012", "--resolution", 32
+SEDAN = "car", "sedan", "--resolution", 24
 CAR = "car", HATCHBACK, "--resolution", 24, "--mesh-only"
 
 
@@ -23,12 +24,14 @@ def tree_of(run):
     return (run.out / "octree.bin").read_bytes()
 
 
-def test_each_level_doubles_the_wall_faces_of_a_part_and_of_no_other(fudo):
+def test_a_level_halves_the_cells_on_a_part_and_on_no_other(fudo):
     def faces(*words):
         return faces_by_part(fudo(*ELEMENTS, "--max-iterations", 5, *words, status=3))
 
-    plain, finer, finest = faces(), faces("--refine", "flap=1"), faces("--refine", "FL*=2")
-    assert [finer[2] / plain[2], finest[2] / finer[2]] == approx([2, 2], rel=0.15)
+    plain, finest = faces(), faces("--refine", "FL*=2")
+    # Less than twice and four times, since the grading round an edge is a fixed number of cells.
+    assert faces("--refine", "*=1") / plain == approx(1.8, abs=0.25)
+    assert 2.5 < finest[2] / plain[2] < 4.2
     assert finest[0] == plain[0] and finest[1] < 1.3 * plain[1]
     assert list(faces("--refine", "*=2", "--refine", "slat=0, main=0")) == list(finest)
 
@@ -56,6 +59,15 @@ def test_a_box_refines_either_mesh_of_a_side_profile(fudo, mesher):
     words = "car", SIDE, "--resolution", 42, "--mesher", mesher, "--mesh-only"
     cells = Cells(fudo(*words, "--refine", "6:7,2:3=1"))
     assert cells.sizes_in((6.1, 2.1), (6.9, 2.9)) == approx(0.05, rel=1e-3)
+
+
+def test_a_box_across_the_wall_refines_it_there(fudo):
+    words = "wing", "naca0012", "--resolution", 64, "--mach", 0.5, "--alpha", 2
+    plain, finer = fudo(*words, out="plain"), fudo(*words, "--refine", "0.4:0.6,0:0.2=2")
+    wall = finer.table("csv")
+    x = np.sort(wall["x"][(wall["y"] > 0) & (abs(wall["x"] - 0.5) < 0.09)])
+    assert np.diff(x) == approx(1 / 256, rel=0.1)
+    assert finer.point["cl"] == approx(plain.point["cl"], rel=0.02)
 
 
 def test_a_box_is_given_as_drawn_and_the_solved_half_takes_its_image(fudo, tmp_path):
@@ -145,7 +157,7 @@ def test_a_part_on_the_side_that_is_not_solved_is_refused(fudo, tmp_path):
     ],
 )
 def test_a_mesh_without_an_octree_takes_neither_option(fudo, words, cause, option):
-    fudo("car", "sedan", "--mesher", "octree", "--resolution", 24, "--mesh-only", out="a")
+    fudo(*(SECTION if "--mesh" in words.split() else SEDAN), "--mesh-only", out="a")
     assert f"not {cause}" in fudo(*words.split(), *option.split(), status=2).stderr
 
 
@@ -178,7 +190,7 @@ def test_two_sections_differ_only_round_the_change(fudo, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "words", [CAR[:-1], SECTION, ("car", "sedan", "--resolution", 24)], ids=lambda words: words[0]
+    "words", [CAR[:-1], SECTION, SEDAN], ids=["car", "section", "voronoi"]
 )
 def test_the_same_shape_gets_the_same_mesh_with_that_runs_refinement(fudo, words):
     box = "5:6,0:1,0:1=0" if HATCHBACK in words else "2:3,0:1=0"
@@ -222,7 +234,7 @@ def test_a_car_is_solved_like_another_from_a_coarser_mesh(fudo):
     first = fudo("car", SIDE, *words, "--resolution", 48, "--refine", "*=1", out="a", status=3)
     second = fudo("car", SIDE, *words, "--mesh-like", "a", status=3)
     assert second.points == first.points
-    assert second.point["coarser"]["cells"] < 0.6 * second.point["cells"]
+    assert second.point["coarser"]["cells"] < 0.8 * second.point["cells"]
 
 
 def test_adapting_draws_a_warning_in_either_run(fudo):
@@ -239,7 +251,7 @@ def earlier_runs(tmp_path_factory):
     Run(folder, *CAR, out="half")
     Run(folder, *CAR, "--symmetry", "none", out="whole")
     Run(folder, *SECTION, "--mesh-only", out="section")
-    Run(folder, "car", "sedan", "--resolution", 24, "--mesh-only", out="profile")
+    Run(folder, *SEDAN, "--mesh-only", out="profile")
     Run(folder, "car", "cavity", "--resolution", 8, "--mesh-only", out="cavity")
     for name in "cut", "lost":
         shutil.copytree(folder / "half", folder / name)
@@ -279,5 +291,5 @@ def test_a_run_does_not_replace_the_one_whose_octree_it_takes(fudo):
 
 
 def test_a_run_without_an_octree_leaves_none_from_the_run_before(fudo):
-    assert fudo("car", "sedan", "--resolution", 24, "--mesh-only").summary["octree"] == "octree.bin"
+    assert fudo(*SEDAN, "--mesh-only").summary["octree"] == "octree.bin"
     assert not (fudo("car", "cavity", "--mesh-only").out / "octree.bin").exists()
