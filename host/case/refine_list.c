@@ -33,10 +33,12 @@ static Status parse_box(const char *text, RefineItem *item, Run *run)
     } while (is_read && item->dim < 3 && *text == ',' && ++text);
     if (!is_read || *text != '=' || item->dim < 2)
         return BAD_INPUT(run, "\"%s\": a box is X0:X1,Y0:Y1, with ,Z0:Z1 in 3-D", item->text);
-    for (int d = 0; d < item->dim; ++d)
-        if (item->box.low.at[d] >= item->box.high.at[d])
+    for (int d = 0; d < item->dim; ++d) {
+        const double low = item->box.low.at[d], high = item->box.high.at[d];
+        if (low >= high)
             return BAD_INPUT(run, "\"%s\": the box is empty, since %c runs from %g to %g",
-                             item->text, "xyz"[d], item -> box.low.at[d], item->box.high.at[d]);
+                             item->text, "xyz"[d], low, high);
+    }
     return FUDO_OK;
 }
 

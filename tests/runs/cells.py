@@ -36,10 +36,6 @@ class Cells:
 
 
 def reach_of_change(first, second, low, high):
-    """The farthest from a box that a cell of either mesh is not one of the other: in metres, and
-    in sizes of that cell."""
-    apart, sizes = (
-        np.concatenate([value(a)[a.not_in(b)] for a, b in ((first, second), (second, first))])
-        for value in (lambda cells: cells.distance_to(low, high), lambda cells: cells.size)
-    )
-    return apart.max(), (apart / sizes).max()
+    """The farthest from a box that a cell of either mesh is not one of the other."""
+    pairs = (first, second), (second, first)
+    return max(a.distance_to(low, high)[a.not_in(b)].max() for a, b in pairs)

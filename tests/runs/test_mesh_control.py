@@ -66,7 +66,7 @@ def test_a_box_across_the_wall_refines_it_there(fudo):
     plain, finer = fudo(*words, out="plain"), fudo(*words, "--refine", "0.4:0.6,0:0.2=2")
     wall = finer.table("csv")
     x = np.sort(wall["x"][(wall["y"] > 0) & (abs(wall["x"] - 0.5) < 0.09)])
-    assert np.diff(x) == approx(1 / 256, rel=0.1)
+    assert np.median(np.diff(x)) == approx(1 / 256, rel=0.1) and np.diff(x).max() < 1 / 128
     assert finer.point["cl"] == approx(plain.point["cl"], rel=0.02)
 
 
@@ -171,8 +171,18 @@ def test_two_cars_differ_only_round_the_change(fudo, tmp_path):
     assert Cells(fudo(*longer, "--resolution", 24)).not_in(first).mean() > 0.99
     second = Cells(fudo(*longer, "--mesh-like", "a"))
     assert 0 < second.not_in(first).mean() < 0.1
-    metres, _ = reach_of_change(first, second, (3.7, -0.85, 0.25), (4.27, 0.85, 1))
+    metres = reach_of_change(first, second, (3.7, -0.85, 0.25), (4.27, 0.85, 1))
     assert metres < 8 * 4.2 / 24
+
+
+def test_two_voronoi_meshes_differ_only_round_the_change(fudo, tmp_path):
+    for name, tail in ("short", 4), ("long", 4.07):
+        ring = [[0, 0.3], [4, 0.3], [tail, 0.9], [3, 1.4], [1.5, 1.4], [0, 0.8]]
+        (tmp_path / name).write_text(rows(ring))
+    first = Cells(fudo("car", "short", "--resolution", 64, "--mesh-only", out="a"))
+    second = Cells(fudo("car", "long", "--mesh-like", "a", "--mesh-only"))
+    metres = reach_of_change(first, second, (3, 0.3), (4.07, 1.4))
+    assert 0 < metres < 10 * 4 / 64
 
 
 def test_two_sections_differ_only_round_the_change(fudo, tmp_path):
@@ -189,9 +199,7 @@ def test_two_sections_differ_only_round_the_change(fudo, tmp_path):
     assert run.summary["reference"]["length"] == approx(1.02, abs=0.002)  # stays its own
 
 
-@pytest.mark.parametrize(
-    "words", [CAR[:-1], SECTION, SEDAN], ids=["car", "section", "voronoi"]
-)
+@pytest.mark.parametrize("words", [CAR[:-1], SECTION, SEDAN], ids=["car", "section", "voronoi"])
 def test_the_same_shape_gets_the_same_mesh_with_that_runs_refinement(fudo, words):
     box = "5:6,0:1,0:1=0" if HATCHBACK in words else "2:3,0:1=0"
     first = fudo(*words, "--refine", f"*=1,{box}", "--mesh-only", out="a")

@@ -33,6 +33,15 @@ def on_ranks(tmp_path):
     return run
 
 
+@pytest.mark.parametrize("share", ["cells", "points"])
+def test_ranks_take_and_keep_an_octree(fudo, on_ranks, share):
+    fudo("wing", "naca0012", "--resolution", 20, "--refine", "*=1", "--mesh-only", out="first")
+    words = "wing", "naca2412", "--alpha", "1,2", "--mesh-like", "first"
+    alone, split = fudo(*words, out="alone"), on_ranks(2, *words, "--share", share)
+    assert (split.out / "octree.bin").read_bytes() == (alone.out / "octree.bin").read_bytes()
+    assert split.point["cl"] == approx(alone.point["cl"], rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "words, counts",
     [

@@ -15,6 +15,13 @@ static int levels_of_part(const RefineRules *rules, const char *name)
     return 0;
 }
 
+static bool is_same_facet(const Facet *a, const Facet *b)
+{
+    for (int k = 0; k < 3; ++k)
+        if (distance(a->corner[k], b->corner[k]) > 0) return false;
+    return true;
+}
+
 Status refine_parts(const MeshControl *control, const Surface *surface, SizedSurface *sized,
                     Arena *arena, Run *run)
 {
@@ -32,7 +39,7 @@ Status refine_parts(const MeshControl *control, const Surface *surface, SizedSur
     FacetTree *tree = &sized->tree;
     for (SizedFacet *at = tree->facets; at < tree->facets + tree->count; ++at) {
         const double size = ldexp(at->size, -levels[at->number]);
-        if (!memcmp(&at->facet, &surface->facets[at->number], sizeof at->facet))
+        if (is_same_facet(&at->facet, &surface->facets[at->number]))
             sized->wall_cells += facet_measure(&at->facet) *
                                  (pow(size, 1 - surface->dim) - pow(at->size, 1 - surface->dim));
         at->size = size;

@@ -2,8 +2,8 @@
  *
  * 2:1 balance needs no extra pass. Let an octant of size s / 2 be split, for a facet within k s / 2
  * of its centre. An octant of size s that shares a face or an edge with it has its centre 1.09 s
- * away at most, so a reach of k / 2 + 1.1 splits that one too. The union of
- * balanced trees is balanced, so each source of splits has only to balance its own. */
+ * away at most, so a reach of k / 2 + 1.1 splits that one too. The union of balanced trees is
+ * balanced, so each source of splits has only to balance its own. */
 #include "mesh/octree/octree.h"
 
 #include "mesh/octree/refinement.h"
