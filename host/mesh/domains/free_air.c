@@ -21,10 +21,10 @@ static const SizingRules SIZING_RULES[] = {
 /* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
 static const double FIELD_SIZE = 4;
 
-static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellOptions *options)
+static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredOptions *options)
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
-    const Box box = surface_bounds(surface);
+    const Box box = air->control.like ? air->control.like->frame.body : surface_bounds(surface);
     const double resolution = ldexp(air->resolution, -air->halvings),
                  wall_size = air->length / resolution;
     const double wall_level = ceil(log2(2 * rules->far_field * longest_side(box) / wall_size));
@@ -32,6 +32,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellO
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells,
+                       .clearance = air->wall == FITTED ? LAYER_CLEARANCE : 0,
                        .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
                        .refinements = air->refinements,
                        .refinement_count = air->refinement_count,
@@ -45,7 +46,7 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, CutCellO
                                 : lesser(reach, rules->field_reach * resolution);
     }
 
-    *options = (CutCellOptions){.is_immersed = air->is_immersed};
+    *options = (LayeredOptions){.layers = air->layers};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = plan.centre.at[air->symmetry_axis] > 0;
         plan.centre.at[air->symmetry_axis] = (above ? 0.5 : -0.5) * plan.size;
@@ -68,6 +69,21 @@ static double extra_levels(const Surface *surface)
     return most > 0 ? lesser(floor(log2(most / least)), 3) : 0;
 }
 
+OctreeFrame free_air_frame(const Surface *surface, const FreeAir *air)
+{
+    const Box box = surface_bounds(surface);
+    const int axis = air->symmetry_axis == NO_AXIS ? 0 : air->symmetry_axis;
+    return (OctreeFrame){surface->dim,
+                         box,
+                         air->length,
+                         air->resolution,
+                         NAN,
+                         axis,
+                         box_centre(box).at[axis] > 0 ? 1 : -1,
+                         0,
+                         (int)extra_levels(surface)};
+}
+
 static Status build_mesh(const Surface *surface, const FreeAir *air, const SizedSurface *sized,
                          PolyMesh *mesh, Leak *leak, Run *run)
 {
@@ -75,14 +91,30 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
     if (least_cells > air->most_cells)
         return BAD_INPUT(run,
                          "the mesh would not fit in memory: --resolution %g asks for over %.3g "
-                         "cells, and there is room for %.3g; lower it",
-                         air->resolution, least_cells, air->most_cells);
-    CutCellOptions options;
+                         "cells, and there is room for %.3g; lower %s",
+                         air->resolution, least_cells, air->most_cells,
+                         air->control.rules.count ? "it, or --refine" : "it");
+    LayeredOptions options;
     const OctreePlan plan = plan_tree(surface, air, &options);
     SCRATCH_OCTREE(tree);
-    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(controlled_octree(&air->control, sized, &plan,
+                          ldexp(air->length / air->resolution, air->halvings), &tree, run));
     TRY(find_leak(&tree, sized, options.seed, leak, run));
-    return cut_cells(&tree, &sized->tree, &options, mesh, run);
+    if (air->wall == FITTED) return layered_mesh(&tree, &sized->tree, &options, mesh, run);
+    CutCellOptions simple = {.seed = options.seed, .is_immersed = air->wall == IMMERSED};
+    for (int side = 0; side < 6; ++side) simple.sides[side] = options.sides[side];
+    return cut_cells(&tree, &sized->tree, &simple, mesh, run);
+}
+
+static GapDomain gap_domain(const Surface *surface, const FreeAir *air, double finest_size)
+{
+    const Box body = air->control.like ? air->control.like->frame.body : surface_bounds(surface);
+    GapDomain domain = {surface->dim, body, air->length, air->resolution, finest_size, .air = unbounded_box()};
+    if (air->symmetry_axis != NO_AXIS) {
+        const bool above = box_centre(body).at[air->symmetry_axis] > 0;
+        (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;
+    }
+    return domain;
 }
 
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
@@ -90,17 +122,14 @@ Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
     const double wall_size = air->length / air->resolution;
-    const WallSizes sizes = {wall_size,
-                             wall_size / exp2(rules->edge_levels + extra_levels(surface)),
+    const KeptOctree *like = air->control.like;
+    const double element_levels = like ? like->frame.element_levels : extra_levels(surface);
+    const WallSizes sizes = {wall_size, wall_size / exp2(rules->edge_levels + element_levels),
                              rules->flat_radius * air->length, .feature_degrees = 40};
     TRY(size_surface(surface, sizes, sized, arena, run));
+    TRY(refine_parts(&air->control, surface, sized, arena, run));
     if (4 * sized->wall_cells > air->most_cells) return FUDO_OK; /* build_mesh() refuses it */
-    GapDomain domain = {surface->dim, air->length, air->resolution, sizes.finest_size,
-                        .air = unbounded_box()};
-    if (air->symmetry_axis != NO_AXIS) {
-        const bool above = box_centre(surface_bounds(surface)).at[air->symmetry_axis] > 0;
-        (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;
-    }
+    const GapDomain domain = gap_domain(surface, air, sizes.finest_size);
     return refine_gaps(&domain, &sized->tree, &sized->narrow, arena, run);
 }
 
@@ -116,7 +145,7 @@ Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const Fr
                               "--ref-length");
     TRY(split_into_parts(surface, &sized->tree, mesh->patches, mesh->patch_count - 1, "wall", mesh,
                          run));
-    if (!air->is_immersed) return FUDO_OK;
+    if (air->wall != IMMERSED) return FUDO_OK;
     TRY(immerse(&sized->tree, mesh, run));
     sum_wall_faces(projected_mesh(mesh), 0, quality);
     return FUDO_OK;

@@ -1,6 +1,5 @@
 #include "mesh/domains/tunnel.h"
 
-#include "mesh/octree/cut_cell.h"
 #include "mesh/poly/parts.h"
 #include "mesh/voronoi/voronoi.h"
 
@@ -29,7 +28,7 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
     return (Zone){box, size * wall_size_of(tunnel)};
 }
 
-static OctreePlan plan_tree(const Tunnel *tunnel, CutCellOptions *options)
+static OctreePlan plan_tree(const Tunnel *tunnel, LayeredOptions *options)
 {
     const int up = tunnel->dim - 1;
     const double wall_size = wall_size_of(tunnel),
@@ -52,7 +51,8 @@ static OctreePlan plan_tree(const Tunnel *tunnel, CutCellOptions *options)
         gap->low.at[up] = gap->high.at[up] = tunnel->ground;
         if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
     }
-    *options = (CutCellOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size)};
+    *options = (LayeredOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size),
+                                .layers = tunnel->layers};
     return plan;
 }
 
@@ -61,18 +61,16 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
 {
     PolyMesh *mesh = &result->mesh;
     if (4 * sized->wall_cells > (tunnel->is_halved ? 2 : 1) * tunnel->most_cells)
-        return BAD_INPUT(run, "the mesh would not fit in memory; lower --resolution");
-    CutCellOptions options;
+        return BAD_INPUT(run, "the mesh would not fit in memory; lower %s",
+                         size_options(&tunnel->control));
+    LayeredOptions options;
     OctreePlan plan = plan_tree(tunnel, &options);
-    if (mesher == OCTREE) {
-        options.layers[0] = 0.2, options.layers[1] = 0.55;
-        plan.margin = 0.5;
-    }
+    if (mesher == OCTREE) plan.clearance = LAYER_CLEARANCE;
     SCRATCH_OCTREE(tree);
-    TRY(octree_build(&sized->tree, &plan, &tree, run));
+    TRY(controlled_octree(&tunnel->control, sized, &plan, wall_size_of(tunnel), &tree, run));
     TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
     return mesher == VORONOI ? voronoi_mesh(&tree, sized, options.seed, mesh, run)
-                             : cut_cells(&tree, &sized->tree, &options, mesh, run);
+                             : layered_mesh(&tree, &sized->tree, &options, mesh, run);
 }
 
 /* Decided by position, since a collapsed face beside the body has no usable normal. */
@@ -117,7 +115,7 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
 static Status mesh_with_gaps(SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
                              TunnelMesh *result, Arena *arena, Run *run)
 {
-    GapDomain domain = {tunnel->dim,        longest_side(tunnel->body),
+    GapDomain domain = {tunnel->dim, tunnel->body, longest_side(tunnel->body),
                         tunnel->resolution, wall_size_of(tunnel) / 2,
                         unbounded_box(),    tunnel->has_ground};
     if (tunnel->has_ground) domain.air.low.at[tunnel->dim - 1] = tunnel->ground;
@@ -129,16 +127,32 @@ static Status mesh_with_gaps(SizedSurface *sized, const Tunnel *tunnel, Mesher m
                            run);
 }
 
+OctreeFrame tunnel_frame(const Tunnel *tunnel)
+{
+    return (OctreeFrame){tunnel->dim,
+                         tunnel->body,
+                         longest_side(tunnel->body),
+                         tunnel->resolution,
+                         tunnel->has_ground ? tunnel->ground : NAN,
+                         tunnel->is_halved,
+                         1,
+                         .symmetry_at = box_centre(tunnel->body).y};
+}
+
 Status tunnel_mesh(const Surface *surface, const Profile *profile, const Tunnel *tunnel,
                    Mesher mesher, TunnelMesh *result, Run *run)
 {
     SCRATCH(scratch);
+    Tunnel framed = *tunnel;
+    const KeptOctree *like = tunnel->control.like;
+    if (like) framed.body = like->frame.body, framed.ground = like->frame.ground, tunnel = &framed;
     const double size = wall_size_of(tunnel);
     const WallSizes sizes = {size, size / 2, 0.05 * longest_side(tunnel->body),
                              .feature_degrees = 15};
     SizedSurface sized;
     *result = (TunnelMesh){0};
     TRY(size_surface(surface, sizes, &sized, &scratch, run));
+    TRY(refine_parts(&tunnel->control, surface, &sized, &scratch, run));
     if (mesher == MULTIBLOCK) {
         TRY(blocks_round_body(profile, tunnel, &result->blocks, run));
         TRY(multiblock_to_mesh(&result->blocks, &result->mesh, run));

@@ -117,7 +117,6 @@ typedef struct {
 typedef struct {
     const GapDomain *domain;
     FacetTree *surface;
-    Box body;
     double nominal, size; /* the nominal resolution, and its wall cells */
     double link; /* samples this near to each other belong to one slot */
     WallSamples samples;
@@ -148,7 +147,7 @@ static bool has_level(const Planner *planner, Vec3 at, int level)
 /* The same for mirror images, so that both are refined or neither. */
 static Vec3 folded(const Planner *planner, Vec3 point)
 {
-    point = minus(point, box_centre(planner->body));
+    point = minus(point, box_centre(planner->domain->body));
     for (int d = 1; d < planner->domain->dim && d < 3; ++d)
         if (isinf(planner->domain->air.low.at[d]) && isinf(planner->domain->air.high.at[d]))
             point.at[d] = fabs(point.at[d]);
@@ -204,7 +203,7 @@ static Status estimate_cells(Planner *planner, Run *run)
         Slot *slot = &planner->slots[planner->slot_of[i / 4]];
         SizedFacet source;
         int level = source_of(planner, &passages->at[i / 4], i % 4, &source);
-        const Vec3 at = source.facet.corner[0], offset = minus(at, box_centre(planner->body));
+        const Vec3 at = source.facet.corner[0], offset = minus(at, box_centre(planner->domain->body));
         for (; level <= MOST_GAP_LEVELS && !has_level(planner, at, level); --level) {
             const int known = cubes.count;
             const Vec3 bin = bin_of(offset, SOURCE_WIDTH * ldexp(planner->size, -level));
@@ -245,7 +244,7 @@ static void choose_slots(Planner *planner)
                              ? INFINITY
                              : CELLS_PER_WALL_CELL * planner->samples.area / pow(planner->size, 2);
     const double budget[] = {BUDGET * cells, MAIN_SLOT_BUDGET * cells};
-    const Vec3 half = scaled(box_size(planner->body), 0.5);
+    const Vec3 half = scaled(box_size(planner->domain->body), 0.5);
     const double length = greater(2 * half.x, greater(half.y, half.z));
     double spent[2] = {0}, wanted[2] = {0};
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_priority);
@@ -259,7 +258,7 @@ static void choose_slots(Planner *planner)
         wanted[is_main] += slot->cells;
         slot->resolution = opening_resolution(planner, slot, wanted[is_main] / budget[is_main]);
         if (getenv("GAPS") && (slot->cells > 0.01 * budget[0] || domain->dim == 2)) {
-            Vec3 c = plus(box_centre(slot->box), box_centre(planner->body)),
+            Vec3 c = plus(box_centre(slot->box), box_centre(planner->domain->body)),
                  e = box_size(slot->box);
             printf("slot L%d cells %.0f main %d walls %d refined %d at %.3f %.3f %.3f size %.3f "
                    "%.3f %.3f res %g\n",
@@ -329,22 +328,28 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
     return FUDO_OK;
 }
 
+/* The least box with that centre that holds the surface. */
+static Box bounds_about(const FacetTree *surface, Vec3 centre)
+{
+    Box box = empty_box();
+    for (int i = 0; i < surface->count; ++i)
+        for (int k = 0; k < 3; ++k) box = box_with(box, surface->facets[i].facet.corner[k]);
+    return box_with(box_with(box, between(box.low, centre, 2)), between(box.high, centre, 2));
+}
+
 Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *places, Arena *arena,
                    Run *run)
 {
     PHASE("finding gaps");
     SCRATCH(scratch);
-    Planner planner = {domain, surface, empty_box(),
+    Planner planner = {domain, surface,
                        .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
     planner.size = domain->length / planner.nominal;
-    for (int i = 0; i < surface->count; ++i)
-        for (int k = 0; k < 3; ++k)
-            planner.body = box_with(planner.body, surface->facets[i].facet.corner[k]);
-    const double spacing = lesser(SPACING_IN_CELLS * planner.size, SPACING_IN_LENGTHS[domain->dim] * longest_side(planner.body));
+    const double spacing = lesser(SPACING_IN_CELLS * planner.size, SPACING_IN_LENGTHS[domain->dim] * longest_side(domain->body));
     planner.link = greater(spacing, planner.size);
     const PassageSearch search = {domain->dim,
                                   surface,
-                                  planner.body,
+                                  bounds_about(surface, box_centre(domain->body)),
                                   domain->air,
                                   .spacing = spacing,
 .contact = CONTACT * domain->length,
