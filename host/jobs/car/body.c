@@ -1,5 +1,5 @@
 /* The body of a car job, its place in the tunnel, and its reference values. */
-#include "geometry/facet_tree.h"
+#include "geometry/symmetry.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/body/shape_checks.h"
 #include "jobs/body/strays.h"
@@ -123,17 +123,7 @@ static Status measure_asymmetry(const Surface *surface, double *share, Run *run)
     const Box box = surface_bounds(surface);
     FacetTree tree;
     TRY(facet_tree_of(surface->facets, surface->count, &tree, &scratch, run));
-    double all = 0, off = 0;
-    for (int i = 0; i < surface->count; ++i) {
-        const Vec3 *corner = surface->facets[i].corner;
-        Vec3 image = scaled(plus(corner[0], plus(corner[1], corner[2])), 1.0 / 3);
-        image.y = box.low.y + box.high.y - image.y;
-        const double area = facet_measure(&surface->facets[i]);
-        all += area;
-        if (!facet_tree_requests_finer(&tree, image, 1e-3 * longest_side(box), INFINITY))
-            off += area;
-    }
-    *share = off / all;
+    *share = asymmetry_of(surface, &tree, 1, 1e-3 * longest_side(box), 1);
     return FUDO_OK;
 }
 
@@ -157,7 +147,7 @@ static Status choose_symmetry(Car *car, Run *run)
     bool is_open;
     TRY(measure_asymmetry(surface, &asymmetry, run));
     TRY(surface_is_open_at(surface, 1, &is_open, run));
-    const bool looks_half = surface_ends_at(surface, 1) && asymmetry >= 1e-3;
+    const bool looks_half = surface_ends_at(surface, 1) && asymmetry >= MOST_ASYMMETRY;
     if (is_open || (asked && looks_half)) {
         run_say(run, FUDO_NOTE, "The half model is made whole with its mirror image");
         TRY(surface_add_mirror_image(surface, 1, 0, run));
@@ -168,13 +158,14 @@ static Status choose_symmetry(Car *car, Run *run)
                 "whole body; if it is half, give --symmetry %c",
                 letter, letter);
     }
-    if (asked && asymmetry >= 1e-3)
+    if (asked && asymmetry >= MOST_ASYMMETRY)
         run_say(run, FUDO_WARNING,
                 "%.2g%% of the surface has no mirror image; only its right side is solved",
                 100 * asymmetry);
     if (*symmetry == AUTOMATIC)
-        *symmetry =
-            asymmetry < 1e-3 && settings->yaw == 0 ? 1 + drawn_axis(&car->drawing.axes, 1) : 0;
+        *symmetry = asymmetry < MOST_ASYMMETRY && settings->yaw == 0
+                        ? 1 + drawn_axis(&car->drawing.axes, 1)
+                        : 0;
     return FUDO_OK;
 }
 

@@ -109,7 +109,8 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
 static GapDomain gap_domain(const Surface *surface, const FreeAir *air, double finest_size)
 {
     const Box body = air->control.like ? air->control.like->frame.body : surface_bounds(surface);
-    GapDomain domain = {surface->dim, body, air->length, air->resolution, finest_size, .air = unbounded_box()};
+    GapDomain domain = {surface->dim,    body,        air->length,
+                        air->resolution, finest_size, .air = unbounded_box()};
     if (air->symmetry_axis != NO_AXIS) {
         const bool above = box_centre(body).at[air->symmetry_axis] > 0;
         (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;

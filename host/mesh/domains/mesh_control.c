@@ -34,6 +34,7 @@ Status refine_parts(const MeshControl *control, const Surface *surface, SizedSur
         if (extra) memset(levels + first, extra, part_end(surface, p) - first);
     }
     if (!levels) return FUDO_OK;
+    memset(sized->is_symmetric, 0, sizeof sized->is_symmetric); /* a part's image stays as it is */
 
     /* Feature edges and bridges have the number of a facet beside them, and follow its part. */
     FacetTree *tree = &sized->tree;
@@ -109,6 +110,9 @@ Status controlled_octree(const MeshControl *control, const SizedSurface *sized,
         TRY(check_box(control, rule, plan, box.size, run));
         boxes[full.box_count++] = box;
     }
+    for (int d = 0; d < 3; ++d)
+        full.is_symmetric[d] = sized->is_symmetric[d] &&
+                               fabs(sized->centre.at[d] - plan->centre.at[d]) < 1e-3 * wall_size;
     if (like && !control->is_derived) {
         if (distance(like->centre, plan->centre) + fabs(like->size - plan->size) >
             1e-12 * plan->size)

@@ -115,9 +115,13 @@ static Status assign_patches(const Surface *surface, const FacetTree *tree, cons
 static Status mesh_with_gaps(SizedSurface *sized, const Tunnel *tunnel, Mesher mesher,
                              TunnelMesh *result, Arena *arena, Run *run)
 {
-    GapDomain domain = {tunnel->dim, tunnel->body, longest_side(tunnel->body),
-                        tunnel->resolution, wall_size_of(tunnel) / 2,
-                        unbounded_box(),    tunnel->has_ground};
+    GapDomain domain = {tunnel->dim,
+                        tunnel->body,
+                        longest_side(tunnel->body),
+                        tunnel->resolution,
+                        wall_size_of(tunnel) / 2,
+                        unbounded_box(),
+                        tunnel->has_ground};
     if (tunnel->has_ground) domain.air.low.at[tunnel->dim - 1] = tunnel->ground;
     if (tunnel->is_halved) domain.air.low.y = box_centre(tunnel->body).y;
     if (4 * sized->wall_cells <= 2 * tunnel->most_cells) /* else the mesher refuses it */

@@ -33,7 +33,8 @@ static const double CONTACT = 1.0 / 4096; /* in reference lengths */
 /* The samples' spacing is the lesser of these two: in wall cells, and by dimension in body lengths,
  * since coarse cells would step over a short slot. Neither is a simple fraction, so that the
  * lattice misses the body's planes. */
-static const double SPACING_IN_CELLS = 1.8742, SPACING_IN_LENGTHS[] = {[2] = 0.003661, [3] = 0.014642};
+static const double SPACING_IN_CELLS = 1.8742,
+                    SPACING_IN_LENGTHS[] = {[2] = 0.003661, [3] = 0.014642};
 
 /* Numbers the connected sets of points, which are joined through touching bins of one class. */
 static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count,
@@ -118,7 +119,7 @@ typedef struct {
     const GapDomain *domain;
     FacetTree *surface;
     double nominal, size; /* the nominal resolution, and its wall cells */
-    double link; /* samples this near to each other belong to one slot */
+    double link;          /* samples this near to each other belong to one slot */
     WallSamples samples;
     int *slot_of; /* by passage */
     int slot_count;
@@ -188,7 +189,8 @@ static int source_of(const Planner *planner, const Passage *passage, int end, Si
     const Crossing *crossing = end < 2 ? &passage->crossing : &passage->throat;
     const int level = levels_for(planner, crossing);
     const Vec3 at = crossing->end[end % 2];
-    *source = (SizedFacet){segment(at, at), size_at_level(planner->domain, level), crossing->facet[end % 2]};
+    *source = (SizedFacet){segment(at, at), size_at_level(planner->domain, level),
+                           crossing->facet[end % 2]};
     return source->number < 0 ? 0 : level;
 }
 
@@ -203,11 +205,13 @@ static Status estimate_cells(Planner *planner, Run *run)
         Slot *slot = &planner->slots[planner->slot_of[i / 4]];
         SizedFacet source;
         int level = source_of(planner, &passages->at[i / 4], i % 4, &source);
-        const Vec3 at = source.facet.corner[0], offset = minus(at, box_centre(planner->domain->body));
+        const Vec3 at = source.facet.corner[0],
+                   offset = minus(at, box_centre(planner->domain->body));
         for (; level <= MOST_GAP_LEVELS && !has_level(planner, at, level); --level) {
             const int known = cubes.count;
             const Vec3 bin = bin_of(offset, SOURCE_WIDTH * ldexp(planner->size, -level));
-            if (key_map_add(&cubes, scramble(point_key(bin) + (uint64_t)level) + (uint64_t)slot->number) == known)
+            if (key_map_add(&cubes, scramble(point_key(bin) + (uint64_t)level) +
+                                        (uint64_t)slot->number) == known)
                 slot->cells += AIR_SHARE * pow(SOURCE_WIDTH, planner->domain->dim);
         }
     }
@@ -257,19 +261,7 @@ static void choose_slots(Planner *planner)
         if (slot->is_refined) spent[is_main] += slot->cells;
         wanted[is_main] += slot->cells;
         slot->resolution = opening_resolution(planner, slot, wanted[is_main] / budget[is_main]);
-        if (getenv("GAPS") && (slot->cells > 0.01 * budget[0] || domain->dim == 2)) {
-            Vec3 c = plus(box_centre(slot->box), box_centre(planner->domain->body)),
-                 e = box_size(slot->box);
-            printf("slot L%d cells %.0f main %d walls %d refined %d at %.3f %.3f %.3f size %.3f "
-                   "%.3f %.3f res %g\n",
-                   slot->levels, slot->cells, is_main, slot->is_between_walls, slot->is_refined,
-                   c.x, c.y, c.z, e.x, e.y, e.z, slot->resolution);
-        }
     }
-    if (getenv("GAPS"))
-        printf("cells %.0f spent %.0f %.0f wanted %.0f %.0f passages %d thin %d slots %d\n", cells,
-               spent[0], spent[1], wanted[0], wanted[1], planner->samples.slots.count,
-               planner->samples.thin.count, planner->slot_count);
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_number);
 }
 
@@ -322,8 +314,7 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
     for (int i = 0; i < parts->count; ++i) {
         Gap gap = gap_at(domain, &parts->at[i].throat);
         gap.resolution = ceil(1.02 * domain->resolution * thickest / gap.width);
-        if (gap.width < thickest)
-            places->thin.at[places->thin.count++] = gap;
+        if (gap.width < thickest) places->thin.at[places->thin.count++] = gap;
     }
     return FUDO_OK;
 }
@@ -342,17 +333,17 @@ Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *pl
 {
     PHASE("finding gaps");
     SCRATCH(scratch);
-    Planner planner = {domain, surface,
-                       .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
+    Planner planner = {domain, surface, .nominal = exp2(round(2 * log2(domain->resolution)) / 2)};
     planner.size = domain->length / planner.nominal;
-    const double spacing = lesser(SPACING_IN_CELLS * planner.size, SPACING_IN_LENGTHS[domain->dim] * longest_side(domain->body));
+    const double spacing = lesser(SPACING_IN_CELLS * planner.size,
+                                  SPACING_IN_LENGTHS[domain->dim] * longest_side(domain->body));
     planner.link = greater(spacing, planner.size);
     const PassageSearch search = {domain->dim,
                                   surface,
                                   bounds_about(surface, box_centre(domain->body)),
                                   domain->air,
                                   .spacing = spacing,
-.contact = CONTACT * domain->length,
+                                  .contact = CONTACT * domain->length,
                                   .widest_slot = CELLS_ACROSS * planner.size,
                                   .thickest_part = domain->finest_size / 2,
                                   .narrowest_sampled =

@@ -6,7 +6,7 @@
 
 typedef struct {
     int dim;
-    Box body; /* or the one that another run's octree was laid out from */
+    Box body;                  /* or the one that another run's octree was laid out from */
     double length, resolution; /* a cell on a flat wall has the size length / resolution */
     double finest_size;        /* of the cells at sharp edges */
     Box air;                   /* infinite, but for the ground and a symmetry plane */

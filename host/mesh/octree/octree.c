@@ -54,8 +54,15 @@ static bool needs_split(const Octree *tree, const FacetTree *surface, const Octa
             return true;
     for (int b = 0; b < plan->box_count; ++b)
         if (splits_for_box(&plan->boxes[b], plan->dim, centre, size)) return true;
-    return octant->level < plan->least_level ||
-           facet_tree_requests_finer(surface, centre, reach, finer / (1 << plan->halvings));
+    if (octant->level < plan->least_level) return true;
+    for (int y = 0; y <= plan->is_symmetric[1]; ++y)
+        for (int z = 0; z <= plan->is_symmetric[2]; ++z) {
+            const Vec3 image = vec3(centre.x, y ? 2 * plan->centre.y - centre.y : centre.y,
+                                    z ? 2 * plan->centre.z - centre.z : centre.z);
+            if (facet_tree_requests_finer(surface, image, reach, finer / (1 << plan->halvings)))
+                return true;
+        }
+    return false;
 }
 
 static Octant make_child(const Octree *tree, const FacetTree *surface, const Octant *parent, int k)

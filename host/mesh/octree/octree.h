@@ -55,6 +55,9 @@ typedef struct {
     /* In leaf sizes: a leaf whose centre is this close to the surface meets the wall. It is at
      * least half a cube's diagonal, or 0 for just the leaves that the surface cuts. */
     double clearance;
+    /* By axis: the facets' requests also hold for their images in the plane through the centre,
+     * since the two sides of a symmetric body seldom have the same triangles. */
+    bool is_symmetric[3];
     Zone zones[MOST_ZONES];
     const Refinement *refinements;
     int refinement_count;

@@ -55,7 +55,8 @@ static Vec3 tangent(const Crossing *crossing, int k)
     return scaled(k < 2 ? first : cross(normal, first), k % 2 ? -1 : 1);
 }
 
-static bool is_air(const PassageSearch *search, const Crossing *crossing, Vec3 at, int most_reflections)
+static bool is_air(const PassageSearch *search, const Crossing *crossing, Vec3 at,
+                   int most_reflections)
 {
     for (int k = 0; k < 2 * (search->dim - 1); ++k)
         if (escapes(search, at, tangent(crossing, k), most_reflections)) return true;
@@ -72,8 +73,8 @@ static bool is_through(const PassageSearch *search, const Crossing *throat)
         const double depth = GROOVE_DEPTH * width_of(throat);
         const bool is_blocked = cast(search, middle, one, depth).facet >= 0;
         if (is_blocked != (cast(search, middle, other, depth).facet >= 0)) return false;
-        passes = passes ||
-                 (!is_blocked && escapes(search, middle, one, MOST_REFLECTIONS) && escapes(search, middle, other, MOST_REFLECTIONS));
+        passes = passes || (!is_blocked && escapes(search, middle, one, MOST_REFLECTIONS) &&
+                            escapes(search, middle, other, MOST_REFLECTIONS));
     }
     return passes;
 }
@@ -148,7 +149,8 @@ static bool is_thin_part(const PassageSearch *search, Crossing *crossing)
         return false;
     for (int k = 0; k < 2; ++k)
         if (crossing->facet[k] >= 0 &&
-            !is_air(search, crossing, between(crossing->end[1 - k], crossing->end[k], 1.5), MOST_REFLECTIONS))
+            !is_air(search, crossing, between(crossing->end[1 - k], crossing->end[k], 1.5),
+                    MOST_REFLECTIONS))
             return false;
     return true;
 }
@@ -160,7 +162,9 @@ static bool is_bare(const PassageSearch *search, const Crossing *crossing)
     for (int k = 0; k < 2; ++k) {
         const Vec3 out = unit(minus(crossing->end[k], crossing->end[1 - k]));
         const Vec3 from = moved(crossing->end[k], out, search->contact);
-        if (crossing->facet[k] >= 0 && cast(search, from, out, 2 * norm(box_size(search->body))).facet >= 0) return false;
+        if (crossing->facet[k] >= 0 &&
+            cast(search, from, out, 2 * norm(box_size(search->body))).facet >= 0)
+            return false;
     }
     return true;
 }
@@ -171,7 +175,8 @@ static Kind classify(const PassageSearch *search, Passage *passage)
 {
     const Crossing *crossing = &passage->crossing;
     passage->throat = *crossing;
-    if (!is_air(search, crossing, middle_of(crossing), is_bare(search, crossing) ? 0 : MOST_REFLECTIONS))
+    if (!is_air(search, crossing, middle_of(crossing),
+                is_bare(search, crossing) ? 0 : MOST_REFLECTIONS))
         return is_thin_part(search, &passage->throat) ? THIN_PART : NO_PASSAGE;
     if (!descend_to_throat(search, &passage->throat)) return NO_PASSAGE;
     passage->is_through = is_through(search, &passage->throat);

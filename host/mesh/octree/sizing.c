@@ -4,8 +4,11 @@
 #include "mesh/octree/sizing.h"
 
 #include "geometry/seams.h"
+#include "geometry/symmetry.h"
 
 static const double CELLS_ACROSS_A_SLOT = 8;
+
+enum { SYMMETRY_SAMPLES = 8192 };
 
 typedef struct {
     WallSizes sizes;
@@ -121,5 +124,11 @@ Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized
         sized->area += measure;
         sized->wall_cells += measure / (surface->dim == 2 ? at->size : at->size * at->size);
     }
-    return facet_tree_build(sizer.facets, sizer.count, &sized->tree, arena, run);
+    TRY(facet_tree_build(sizer.facets, sizer.count, &sized->tree, arena, run));
+    sized->centre = box_centre(surface_bounds(surface));
+    for (int axis = 1; axis < surface->dim && axis < 3; ++axis)
+        sized->is_symmetric[axis] =
+            asymmetry_of(surface, &sized->tree, axis, sizes.finest_size / 4,
+                         1 + surface->count / SYMMETRY_SAMPLES) < MOST_ASYMMETRY;
+    return FUDO_OK;
 }

@@ -31,7 +31,9 @@ typedef struct {
     bool has_free_edge;
     FeatureEdge *feature_edges;
     RimEdge *rim_edges;
-    NarrowPlaces narrow; /* empty until refine_gaps() */
+    Vec3 centre;          /* of its bounds */
+    bool is_symmetric[3]; /* about the planes through the centre, by their normals; never x */
+    NarrowPlaces narrow;  /* empty until refine_gaps() */
 } SizedSurface;
 
 Status size_surface(const Surface *surface, WallSizes sizes, SizedSurface *sized, Arena *arena,
