@@ -5,6 +5,7 @@ import pytest
 from harness import SHARED, binary_stl, naca_points, needs_shared, plank, rows, selig
 from paraview import cell_centres, read_zones
 from pytest import approx
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 CAR = "car", "shape.stl", "--ground", "none", "--mesh-only"
 WING = "wing", "shape.stl", "--ref-length", 1, "--mesh-only"
@@ -28,19 +29,22 @@ def overlapping_slabs(width, span=1.0):
     )
 
 
-def centres_of(run):
+def volume_of(run):
     zones = read_zones(run.out / "mesh.cgns").values()
-    return cell_centres(max(zones, key=lambda zone: zone.GetNumberOfCells()))
+    return max(zones, key=lambda zone: zone.GetNumberOfCells())
 
 
-def count_within(run, low, high):
-    centres = centres_of(run)
-    return np.all((centres > low) & (centres < high), axis=1).sum()
+def nodes_of(run):
+    return vtk_to_numpy(volume_of(run).GetPoints().GetData())
+
+
+def count_within(points, low, high):
+    return np.all((points > low) & (points < high), axis=1).sum()
 
 
 def cells_across_slot(run, width):
     """The distinct heights of the cells in the middle of the slabs' slot."""
-    centres = centres_of(run)
+    centres = cell_centres(volume_of(run))
     inside = np.all((centres > (0.468, 0.1, 0)) & (centres < (0.482, 0.2, width)), axis=1)
     return len(np.unique((centres[inside, 2] / width * 8).round()))
 
@@ -56,13 +60,13 @@ def test_a_slot_narrower_than_a_wall_cell_gets_four_cells_across(fudo, tmp_path,
 @pytest.mark.parametrize("words", [CAR, WING], ids=["car", "wing"])
 def test_a_closed_slot_is_named_with_a_resolution_that_opens_it(fudo, tmp_path, words):
     save(tmp_path, *overlapping_slabs(0.012))
-    coarse = fudo(*words, "--resolution", 12)
+    coarse = fudo(*words, "--resolution", 16)
     (gap,) = coarse.summary["mesh"]["closed_gaps"]
     assert cells_across_slot(coarse, 0.012) == 0
     assert gap["width"] == approx(0.012, rel=0.01)
     assert gap["place"][::2] == approx([0.475, 0.006], abs=0.026)
     assert "closes 1 gap" in coarse.stderr and "0.012 wide at (0.4" in coarse.stderr
-    assert f"--resolution {gap['resolution']:.0f}" in coarse.stderr and gap["resolution"] <= 64
+    assert f"--resolution {gap['resolution']:.0f}" in coarse.stderr and gap["resolution"] <= 100
 
     fine = fudo(*words, "--resolution", gap["resolution"])
     assert cells_across_slot(fine, 0.012) >= 4 and fine.summary["mesh"]["closed_gaps"] == []
@@ -91,8 +95,9 @@ def test_neighbouring_resolutions_open_the_same_slots(fudo, tmp_path):
     found = []
     for resolution in 62, 64, 66:
         run = fudo(*CAR, "--resolution", resolution)
+        nodes = nodes_of(run)
         is_open = [
-            count_within(run, (x + 0.005, -0.03, 0), (x + 0.025, 0.03, w)) > 0
+            count_within(nodes, (x + 0.005, -0.03, 0.2 * w), (x + 0.025, 0.03, 0.8 * w)) > 0
             for x, w in zip(fronts, widths)
         ]
         named = sorted(gap["width"] for gap in run.summary["mesh"]["closed_gaps"])
@@ -106,7 +111,7 @@ def test_the_gap_to_the_ground_is_opened_or_named(fudo, tmp_path):
     (tmp_path / "block.csv").write_text(rows([(0, 0), (1, 0), (1, 0.3), (0, 0.3), (0, 0)], ","))
     opened = fudo(*words, "--clearance", 0.02)
     assert opened.summary["mesh"]["closed_gaps"] == []
-    assert count_within(opened, (0.4, -1, -1), (0.6, 0.1, 1)) > 0
+    assert count_within(nodes_of(opened), (0.4, -1, -1), (0.6, 0.1, 1)) > 0
     (gap,) = fudo(*words, "--clearance", 0.002).summary["mesh"]["closed_gaps"]
     assert gap["width"] == approx(0.002, rel=0.01)
 
@@ -150,15 +155,17 @@ def test_a_thin_plate_is_named_with_a_resolution_that_resolves_it(fudo, tmp_path
 def test_the_race_wings_slot_is_open(fudo, words):
     run = fudo("car", SHARED / "cases/race_wing.obj", "--mesh-only", *words)
     assert run.summary["mesh"]["closed_gaps"] == []
+    nodes = nodes_of(run)
     for y in np.arange(0.01, 0.48, 0.02):
-        assert count_within(run, (0.248, y, 0.111), (0.252, y + 0.02, 0.119)) >= 20
+        assert count_within(nodes, (0.248, y, 0.111), (0.252, y + 0.02, 0.119)) >= 20
 
 
-def is_own_image(points, axis, step):
-    """Whether each point has an image in the plane through 0, to within `step`."""
-    images = points * np.where(np.arange(3) == axis, -1, 1)
-    along = np.array([1, np.sqrt(2), np.pi])
-    return np.sort(points @ along) == approx(np.sort(images @ along), abs=step)
+def asymmetry(run):
+    """The greatest distance from a node's image in y = 0 to a node."""
+    volume, nodes = volume_of(run), nodes_of(run)
+    images = nodes * (1, -1, 1)
+    nearest = [volume.FindPoint(image) for image in images]
+    return abs(nodes[nearest] - images).max()
 
 
 @pytest.mark.parametrize("mesher", ["voronoi", "octree"])
@@ -166,7 +173,7 @@ def is_own_image(points, axis, step):
 def test_a_symmetric_section_has_a_symmetric_mesh_and_no_lift(fudo, tmp_path, mesher, resolution):
     (tmp_path / "foil.csv").write_text(rows(selig(*naca_points(81, camber=0)), ","))
     words = "car", "foil.csv", "--ground", "none", "--mesher", mesher, "--resolution", resolution
-    assert is_own_image(centres_of(fudo(*words, "--mesh-only")), 1, 1e-5)
+    assert asymmetry(fudo(*words, "--mesh-only")) < 1e-5
     assert abs(fudo(*words, "--ref-area", 1).point["cl"]) < 0.001
 
 
@@ -174,10 +181,10 @@ def test_a_symmetric_body_has_a_symmetric_octree_whatever_its_triangles(fudo, tm
     """Each strip of the plank is cut along one diagonal, from tip to tip."""
     save(tmp_path, plank())
     run = fudo(*WING, "--wall", "immersed", "--resolution", 12)
-    assert is_own_image(centres_of(run), 1, 1e-5)
+    assert asymmetry(run) < 1e-5
 
 
 def test_a_symmetric_body_has_symmetric_voronoi_cells_in_3_d(fudo):
     words = "car", "ahmed", "--mesher", "voronoi", "--symmetry", "none", "--resolution", 24
     run = fudo(*words, "--mesh-only")
-    assert is_own_image(centres_of(run), 1, 1e-5)
+    assert asymmetry(run) < 1e-5

@@ -29,10 +29,10 @@ static const char *name_places(const Drawing *drawing, const Gaps *gaps, const c
         Vec3 at = as_drawn(drawing, gap->at);
         for (int d = 0; d < 3; ++d) at.at[d] = step * round(at.at[d] / step) + 0.0;
         const char *z = drawing->dim == 3 ? arena_print(arena, ", %.10g", at.z) : "";
-        text = z ? arena_print(arena, "%s%s%.3g %s at (%.10g, %.10g%s), %s about --resolution %.0f",
-                               text, i ? "; " : "", width, measure, at.x, at.y, z, cure,
-                               gap->resolution)
-                 : NULL;
+        text =
+            z ? arena_print(arena, "%s%s%.3g %s at (%.10g, %.10g%s), %s at --resolution %.0f", text,
+                            i ? "; " : "", width, measure, at.x, at.y, z, cure, gap->resolution)
+              : NULL;
     }
     return text && gaps->count > MOST_NAMED
                ? arena_print(arena, "%s; see summary.json for more", text)
@@ -45,13 +45,13 @@ Status report_gaps(const Drawing *drawing, const Unresolved *unresolved, Summary
     const Gaps *closed = &unresolved->closed, *thin_parts = &unresolved->thin_parts;
     const char *places;
     if (closed->count) {
-        NEED(places = name_places(drawing, closed, "wide", "open from", &scratch));
+        NEED(places = name_places(drawing, closed, "wide", "open", &scratch));
         run_say(run, FUDO_WARNING,
                 "the mesh closes %d gap%s, too narrow for the cells. As drawn: %s", closed->count,
                 closed->count > 1 ? "s" : "", places);
     }
     if (thin_parts->count) {
-        NEED(places = name_places(drawing, thin_parts, "thick", "resolved from", &scratch));
+        NEED(places = name_places(drawing, thin_parts, "thick", "resolved", &scratch));
         run_say(run, FUDO_WARNING,
                 "the body has %d thin part%s, under half as thick as the finest cells, so the "
                 "edges are rough. As drawn: %s",

@@ -194,7 +194,8 @@ static int source_of(const Planner *planner, const Passage *passage, int end, Si
     return source->number < 0 ? 0 : level;
 }
 
-/* Counts the cubes of each level that hold a slot's sources. */
+/* Counts the cubes of each level that hold a slot's sources. Beyond the deepest level the samples
+ * are too sparse, and each level is taken to hold four times the cubes of the last. */
 static Status estimate_cells(Planner *planner, Run *run)
 {
     SCRATCH(scratch);
@@ -204,15 +205,17 @@ static Status estimate_cells(Planner *planner, Run *run)
     for (int i = 0; i < 4 * passages->count; ++i) {
         Slot *slot = &planner->slots[planner->slot_of[i / 4]];
         SizedFacet source;
-        int level = source_of(planner, &passages->at[i / 4], i % 4, &source);
+        const int needed = source_of(planner, &passages->at[i / 4], i % 4, &source);
+        const double weight = pow(4, greater(needed - MOST_GAP_LEVELS, 0));
         const Vec3 at = source.facet.corner[0],
                    offset = minus(at, box_centre(planner->domain->body));
-        for (; level <= MOST_GAP_LEVELS && !has_level(planner, at, level); --level) {
+        for (int level = (int)lesser(needed, MOST_GAP_LEVELS); !has_level(planner, at, level);
+             --level) {
             const int known = cubes.count;
             const Vec3 bin = bin_of(offset, SOURCE_WIDTH * ldexp(planner->size, -level));
             if (key_map_add(&cubes, scramble(point_key(bin) + (uint64_t)level) +
                                         (uint64_t)slot->number) == known)
-                slot->cells += AIR_SHARE * pow(SOURCE_WIDTH, planner->domain->dim);
+                slot->cells += weight * AIR_SHARE * pow(SOURCE_WIDTH, planner->domain->dim);
         }
     }
     return FUDO_OK;
@@ -231,14 +234,21 @@ static int by_number(const void *a, const void *b)
     return ((const Slot *)a)->number - ((const Slot *)b)->number;
 }
 
-/* A slot's cells hardly depend on the resolution, and the budget doubles with each factor sqrt(2).
+/* At twice the resolution a slot needs one level fewer and no more cells, of four times the budget.
  */
 static double opening_resolution(const Planner *planner, const Slot *slot, double share_of_budget)
 {
-    const double for_cells = ceil(log2(greater(share_of_budget, 1))),
-                 for_levels = 2 * (slot->levels - MOST_GAP_LEVELS);
-    const double steps = lesser(greater(for_cells, for_levels), 2 * slot->levels);
-    return round(planner->nominal * exp2(greater(steps, 1) / 2));
+    const double for_cells = ceil(log2(greater(share_of_budget, 1)) / 2);
+    const double doublings =
+        lesser(greater(for_cells, slot->levels - MOST_GAP_LEVELS), slot->levels);
+    return round(planner->nominal * exp2(greater(doublings, 1)));
+}
+
+static bool is_main_slot(const GapDomain *domain, const Slot *slot)
+{
+    const double span = 2 * box_size(slot->box).y; /* with its image */
+    return slot->is_between_walls &&
+           greater(span, longest_side(slot->box)) > MAIN_SLOT_LENGTH * longest_side(domain->body);
 }
 
 static void choose_slots(Planner *planner)
@@ -248,14 +258,11 @@ static void choose_slots(Planner *planner)
                              ? INFINITY
                              : CELLS_PER_WALL_CELL * planner->samples.area / pow(planner->size, 2);
     const double budget[] = {BUDGET * cells, MAIN_SLOT_BUDGET * cells};
-    const Vec3 half = scaled(box_size(planner->domain->body), 0.5);
-    const double length = greater(2 * half.x, greater(half.y, half.z));
     double spent[2] = {0}, wanted[2] = {0};
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_priority);
     for (Slot *slot = planner->slots; slot < planner->slots + planner->slot_count; ++slot) {
         if (!slot->is_through) continue;
-        const int is_main =
-            slot->is_between_walls && longest_side(slot->box) > MAIN_SLOT_LENGTH * length;
+        const int is_main = is_main_slot(domain, slot);
         slot->is_refined =
             slot->levels <= MOST_GAP_LEVELS && spent[is_main] + slot->cells <= budget[is_main];
         if (slot->is_refined) spent[is_main] += slot->cells;

@@ -19,7 +19,7 @@ static inline Box unbounded_box(void) { return (Box){empty_box().high, empty_box
 typedef struct {
     Vec3 at; /* midway between its walls */
     double width, length;
-    double resolution; /* about the least that resolves it */
+    double resolution; /* that resolves it, by estimate */
 } Gap;
 
 typedef struct {
