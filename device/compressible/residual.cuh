@@ -51,6 +51,7 @@ template <class Equations> void reconstruct(Queue &queue, Flow<Equations> flow)
         Real own[ROW], gradient[N][DIM], above[N] = {}, below[N] = {}; // the neighbours' range
         LeastSquares<DIM, N> fit;
         load_row(flow.states, i, own);
+        Real fastest = dot<DIM>(own, own);
         EACH_FACE(slot, shape, cells, i)
         {
             Real other[ROW], step[DIM], back[DIM], difference[N];
@@ -59,6 +60,7 @@ template <class Equations> void reconstruct(Queue &queue, Flow<Equations> flow)
             load_tile(cells.from_neighbour, shape, back);
             EACH(d, DIM) step[d] -= back[d];
             const Real inner = cells.is_inner(slot);
+            fastest = fmax(fastest, inner > 0 ? dot<DIM>(other, other) : Real{});
             EACH(v, N) {
                 difference[v] = inner > 0 ? other[v] - own[v] : Real{};
                 above[v] = fmax(above[v], difference[v]);
@@ -85,8 +87,9 @@ template <class Equations> void reconstruct(Queue &queue, Flow<Equations> flow)
         load_tile(flow.limiting, i, limiting);
         const Controls &controls = *flow.controls;
         const Real least = controls.fallback_rate > 0 ? load(flow.oscillation + i) : Real{};
+        const Real smoothness = flow.equations.smoothness(fastest);
         EACH(v, N) {
-            const real eps = flow.equations.smooth_variation[v];
+            const Real eps = flow.equations.smooth_variation[v] * smoothness;
             const Real up = limiter_function(flow.limiter, above[v], rise[v], eps);
             const Real down = limiter_function(flow.limiter, -below[v], -fall[v], eps);
             const Real target = fmax(1 - fmin(up, down), least);

@@ -12,9 +12,9 @@ namespace BUILD
 //   Venkatakrishnan      phi = (a^2 + 2 a b + eps^2) / (a^2 + a b + 2 b^2 + eps^2)
 //
 // The caller caps phi at 1. Variations well below eps count as smooth.
-KERNEL_FN Real limiter_function(Limiter limiter, Real a, Real b, real eps)
+KERNEL_FN Real limiter_function(Limiter limiter, Real a, Real b, Real eps)
 {
-    const real rounding = real(1e-3) * eps;
+    const Real rounding = real(1e-3) * eps;
     if (limiter == BARTH_JESPERSEN) return (a + rounding) / (b + rounding);
     const Real common = a * (a + b) + eps * eps;
     return (common + a * b) / (common + 2 * b * b);

@@ -34,6 +34,14 @@ template <int DIMENSIONS> struct Euler {
         smooth_variation[DIM] = real(0.1 * scale * scale);
     }
 
+    // How many times that is smooth where no speed nearby is over sqrt(speed_squared): a shock
+    // needs sonic flow beside it, and without one a limiter only adds drag.
+    KERNEL_FN Real smoothness(Real speed_squared) const
+    {
+        constexpr real SLOW = real(0.6 * 0.6), FAST = real(0.9 * 0.9);
+        return 1 + 4 * clamp((FAST - speed_squared) * (1 / (FAST - SLOW)), 0, 1);
+    }
+
     // residual -= F . S
     KERNEL_FN void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face,
                                  Real *residual) const

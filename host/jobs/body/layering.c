@@ -15,26 +15,23 @@ static double spacing_for(double y_plus, double reynolds, double length)
     return 2 * y_plus * length / (reynolds * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
 }
 
-Status choose_layers(const LayerSettings *settings, int usual, double reynolds, double length,
+Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
                      double cell_size, WallLayers *layers, Run *run)
 {
-    const bool has_y_plus = !isnan(settings->y_plus);
-    if (has_y_plus && !isnan(settings->wall_spacing))
+    const bool has_y_plus = !isnan(settings.y_plus);
+    if (has_y_plus && !isnan(settings.wall_spacing))
         return BAD_INPUT(run, "give --y-plus or --wall-spacing, not both");
     if (has_y_plus && isnan(reynolds))
         return BAD_INPUT(run, "--y-plus needs --reynolds; or give --wall-spacing");
-    /* Where layers are not usual, a Reynolds number alone asks for a resolved wall. */
-    const bool is_implied = !usual && !isnan(reynolds) && isnan(settings->wall_spacing);
-    const double spacing = has_y_plus   ? spacing_for(settings->y_plus, reynolds, length)
-                           : is_implied ? spacing_for(1, reynolds, length)
-                                        : settings->wall_spacing;
+    const double spacing =
+        has_y_plus ? spacing_for(settings.y_plus, reynolds, length) : settings.wall_spacing;
     if (spacing < THINNEST_LAYER * cell_size)
         return BAD_INPUT(run,
                          "a first layer of %.3g m is under %g of the wall cells, which are %.3g m; "
                          "check --wall-spacing, --y-plus and the units",
                          spacing, THINNEST_LAYER, cell_size);
     layers->wall_spacing = isnan(spacing) ? 0 : spacing;
-    layers->count = settings->count != AUTOMATIC ? settings->count
+    layers->count = settings.count != AUTOMATIC ? settings.count
                     : isnan(spacing)             ? usual
                                                  : layers_to_fill(spacing, cell_size);
     if (!layers->count && !isnan(spacing))

@@ -25,7 +25,7 @@ typedef struct {
 
 /* `usual` layers unless the settings say more. The Reynolds number is on `length`, or NaN; the cell
  * size is that on a flat wall. */
-Status choose_layers(const LayerSettings *settings, int usual, double reynolds, double length,
+Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
                      double cell_size, WallLayers *layers, Run *run);
 
 /* Says what layers the mesh has, and where it backed off. */

@@ -77,7 +77,7 @@ static Status choose_car_layers(Car *car, Run *run)
     Car fastest = *car;
     for (int s = 0; s < settings->speed.count; ++s)
         fastest.speed = greater(fastest.speed, settings->speed.at[s]);
-    return choose_layers(&settings->layering, WALL_FUNCTION_LAYERS, reynolds_of(&fastest),
+    return choose_layers(settings->layering, WALL_FUNCTION_LAYERS, reynolds_of(&fastest),
                          settings->ref_length, wall_size_of(tunnel), &tunnel->layers, run);
 }
 

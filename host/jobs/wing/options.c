@@ -24,7 +24,7 @@ const Option WING_OPTIONS[] = {
     {"wall", CHOICE, AT(wall), "cut-cell", 0, 0, "cut-cell|immersed|projected",
      "for comparison, immersed leaves the cells cubes, and projected extends the cubes to the "
      "wall"},
-    LAYER_OPTIONS(WingSettings, "0"),
+    LAYER_OPTIONS(WingSettings, "1"),
     {"reynolds", NUMBER, AT(reynolds), "none", 1, 1e10, "",
      "on the reference length, to size the layers for --y-plus; the flow is inviscid"},
     {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",

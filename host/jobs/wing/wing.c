@@ -82,6 +82,17 @@ Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
                        mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run);
 }
 
+/* Even inviscid flow gets a layer: a thin wall cell more than halves the false drag. A Reynolds
+ * number alone asks for a resolved boundary layer. */
+static Status choose_wing_layers(Wing *wing, Run *run)
+{
+    const WingSettings *settings = wing->settings;
+    LayerSettings layering = settings->layering;
+    if (!isnan(settings->reynolds) && isnan(layering.wall_spacing)) resolve(&layering.y_plus, 1);
+    return choose_layers(layering, 1, settings->reynolds, settings->ref_length,
+                         mesh_length(wing) / settings->resolution, &wing->layers, run);
+}
+
 static Status prepare_mesh(Wing *wing, Run *run)
 {
     MeshLevel *plain = &wing->plain;
@@ -89,14 +100,12 @@ static Status prepare_mesh(Wing *wing, Run *run)
     if (settings->drawing.mesh) {
         plain->quality = mesh_quality(&plain->mesh);
     } else {
-        if (settings->wall == FITTED)
-            TRY(choose_layers(&settings->layering, 0, settings->reynolds, settings->ref_length,
-                              mesh_length(wing) / settings->resolution, &wing->layers, run));
         const FreeAir air = air_of(wing);
         TRY(control_mesh(&settings->octree, &wing->drawing, &wing->surface,
                          free_air_frame(&wing->surface, &air), &wing->octrees, &wing->control,
                          run));
         heed_adaptation(settings->adapt && !settings->mesh_only, &wing->octrees, run);
+        if (settings->wall == FITTED) TRY(choose_wing_layers(wing, run));
         TRY(mesh_wing(wing, 0, NULL, plain, run));
         describe_layers(&plain->mesh, wing->layers, run);
         TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
