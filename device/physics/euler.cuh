@@ -24,6 +24,7 @@ template <int DIMENSIONS> struct Euler {
 
     Gas<DIM> gas;
     real smooth_variation[UNKNOWNS]; // below which limiters leave each unknown alone
+    real subsonic_gain;              // of that variation, far from sonic flow
 
     // Smooth is a tenth of the speed and of twice the dynamic pressure; less in supersonic flow,
     // where a small error in speed is a large one in temperature.
@@ -32,6 +33,7 @@ template <int DIMENSIONS> struct Euler {
         const double scale = std::min(mach, 1 / mach);
         std::fill_n(smooth_variation, DIM, real(0.1 * scale));
         smooth_variation[DIM] = real(0.1 * scale * scale);
+        subsonic_gain = mach < 1 ? 4 : 0;
     }
 
     // How many times that is smooth where no speed nearby is over sqrt(speed_squared): a shock
@@ -39,7 +41,7 @@ template <int DIMENSIONS> struct Euler {
     KERNEL_FN Real smoothness(Real speed_squared) const
     {
         constexpr real SLOW = real(0.6 * 0.6), FAST = real(0.9 * 0.9);
-        return 1 + 4 * clamp((FAST - speed_squared) * (1 / (FAST - SLOW)), 0, 1);
+        return 1 + subsonic_gain * clamp((FAST - speed_squared) * (1 / (FAST - SLOW)), 0, 1);
     }
 
     // residual -= F . S
@@ -50,6 +52,21 @@ template <int DIMENSIONS> struct Euler {
         const Real mass = flux.mass * face.size, force = flux.pressure * face.size;
         EACH(d, DIM) residual[d] -= mass * (mass > 0 ? left[d] : right[d]) + force * face.normal[d];
         residual[MASS] -= mass;
+    }
+
+    // Round the rim of a base, supersonic flow would drain and accelerate a cell without end. Under
+    // these values the residual does less of either, and at half of them none.
+    KERNEL_FN void hold_off_vacuum(const Real *state, Real *residual) const
+    {
+        constexpr real LOW_PRESSURE = real(0.04) * FREE_PRESSURE, LOW_SOUND_SQUARED = real(0.4);
+        const Real thin = clamp(2 - gas.pressure(state) * (2 / LOW_PRESSURE), 0, 1);
+        const Real cold = clamp(2 - gas.sound_squared(state) * (2 / LOW_SOUND_SQUARED), 0, 1);
+        const Real speed_squared = dot<DIM>(state, state);
+        const Real power = dot<DIM>(state, residual) - speed_squared * residual[MASS];
+        const Real drain = thin * fmin(residual[MASS], Real{});
+        const Real push = fmax(thin, cold) * fmax(power, Real{}) / (speed_squared + TINY);
+        EACH(d, DIM) residual[d] -= (drain + push) * state[d];
+        residual[MASS] -= drain;
     }
 
     // Characteristics: p + rho c u_n comes from inside, p - rho c u_n from outside, and entropy and

@@ -32,8 +32,8 @@ Status choose_layers(LayerSettings settings, int usual, double reynolds, double 
                          spacing, THINNEST_LAYER, cell_size);
     layers->wall_spacing = isnan(spacing) ? 0 : spacing;
     layers->count = settings.count != AUTOMATIC ? settings.count
-                    : isnan(spacing)             ? usual
-                                                 : layers_to_fill(spacing, cell_size);
+                    : isnan(spacing)            ? usual
+                                                : layers_to_fill(spacing, cell_size);
     if (!layers->count && !isnan(spacing))
         run_say(run, FUDO_WARNING, "the first layer's height has no effect with --layers 0");
     return FUDO_OK;
