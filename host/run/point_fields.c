@@ -32,6 +32,18 @@ Status keep_columns(Summary *summary, const Columns *columns, Run *run)
     return FUDO_OK;
 }
 
+void add_wall_row(Columns *wall, const double *values, const PolyMesh *mesh, const Axes *axes,
+                  int face)
+{
+    const int count = wall->count - 1 - mesh->dim;
+    const Vec3 normal = to_drawing(axes, normal_into_flow(mesh, face));
+    double row[MOST_CSV_COLUMNS];
+    memcpy(row, values, count * sizeof *row);
+    row[count] = norm(mesh->face_area[face]);
+    memcpy(row + count + 1, normal.at, mesh->dim * sizeof *row);
+    columns_add_row(wall, row);
+}
+
 Status add_columns(Summary *summary, const char *file, const Columns *columns, Run *run)
 {
     PHASE("writing CSV");

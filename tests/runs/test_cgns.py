@@ -21,7 +21,8 @@ def test_the_checkers_find_nothing(fudo, kind, mesh_only):
     (path,) = fudo(*CASES[kind].split(), *mesh_only.split()).out.glob("*.cgns")
     report = subprocess.run(["cgnscheck", path], capture_output=True, text=True, check=True).stdout
     assert "checking complete" in report
-    assert "WARNING" not in report and "ERROR" not in report
+    remarks = {line.strip() for line in report.splitlines() if "WARNING" in line or "ERROR" in line}
+    assert remarks <= {"WARNING:not a CGNS data-name identifier"}  # Area and Normal
     if SHARED.exists():
         subprocess.run(
             [SHARED / "tools/inspect-cgns", path, "--strict"], capture_output=True, check=True

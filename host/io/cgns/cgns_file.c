@@ -1,6 +1,7 @@
 #include "io/cgns/cgns_file.h"
 
 #include "io/cgns/cgns_blocks.h"
+#include "io/cgns/wall_vertices.h"
 #include "mesh/poly/immersed.h"
 
 static Status write_family(Writer *writer, const PolyResults *results, const Patch *patch)
@@ -46,27 +47,72 @@ static Status start_zone(Writer *writer, const PolyResults *results, const char 
     return write_nodes(writer, results, family, picked, nodes);
 }
 
-static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields,
-                           const int *picked, int count)
+/* Where the values of a FlowSolution lie: in cells or faces, or with `faces_of_node` at nodes. */
+typedef struct {
+    const int *picked; /* NULL for all */
+    int count;
+    const Groups *faces_of_node;
+    int solution;
+} Places;
+
+static Status start_solution(Writer *writer, Places *places)
 {
-    if (!fields) return FUDO_OK;
+    CGNS(cg_sol_write(writer->file, writer->base, writer->zone,
+                      places->faces_of_node ? "VertexSolution" : "FlowSolution",
+                      places->faces_of_node ? Vertex : CellCenter, &places->solution));
+    return FUDO_OK;
+}
+
+static Status write_arrays(Writer *writer, const PolyResults *results, const Field *fields,
+                           const Places *places)
+{
     SCRATCH(scratch);
     Run *run = writer->run;
     float *values;
-    ALLOCATE(&scratch, values, count);
-    int solution;
-    CGNS(cg_sol_write(writer->file, writer->base, writer->zone, "FlowSolution", CellCenter,
-                      &solution));
-    for (const Field *field = fields; field->name; ++field)
+    ALLOCATE(&scratch, values, places->count);
+    for (const Field *field = fields; field && field->name; ++field)
         for (int d = 0; d < (field->vector ? results->mesh->dim : 1); ++d) {
             char name[33];
             snprintf(name, sizeof name, "%s%.*s", field->name, field->vector != NULL, &"XYZ"[d]);
 #pragma omp parallel for
-            for (int i = 0; i < count; ++i)
-                values[i] = (float)field_component(results, field, d, picked ? picked[i] : i);
-            TRY(cgns_write_field(writer, solution, name, field->quantity, values));
+            for (int i = 0; i < places->count; ++i) {
+                const int at = places->picked ? places->picked[i] : i;
+                values[i] =
+                    (float)(places->faces_of_node
+                                ? vertex_component(results, places->faces_of_node, field, d, at)
+                                : field_component(results, field, d, at));
+            }
+            TRY(cgns_write_field(writer, places->solution, name, field->quantity, values));
         }
     return FUDO_OK;
+}
+
+static Status write_fields(Writer *writer, const PolyResults *results, const Field *fields,
+                           Places places)
+{
+    if (!fields) return FUDO_OK;
+    TRY(start_solution(writer, &places));
+    return write_arrays(writer, results, fields, &places);
+}
+
+static double area_of(const void *mesh, int face)
+{
+    return norm(((const PolyMesh *)mesh)->face_area[face]);
+}
+
+static Vec3 normal_of(const void *mesh, int face) { return normal_into_flow(mesh, face); }
+
+/* The flow's values, if there are any, and then each face's area and normal. */
+static Status write_wall_fields(Writer *writer, const PolyResults *results, Places faces)
+{
+    const PolyMesh *mesh = results->mesh;
+    const PolyResults of_mesh = {mesh, mesh, .axes = results->axes};
+    const Field metrics[] = {{"Area", mesh->dim == 2 ? LENGTH : AREA, .value = area_of},
+                             {"Normal", RATIO, .vector = normal_of},
+                             {0}};
+    TRY(start_solution(writer, &faces));
+    TRY(write_arrays(writer, results, results->wall_fields, &faces));
+    return write_arrays(writer, &of_mesh, metrics, &faces);
 }
 
 /* Elements, as CGNS numbers their nodes or faces: from 1. */
@@ -185,7 +231,7 @@ static Status write_block(Writer *writer, const PolyResults *results, Index bloc
     EACH_INDEX(node, nodes) picked[count++] = node_number(blocks, node);
     TRY(write_nodes(writer, results, "Air", picked, count));
     count = list_block_cells(blocks, block, picked);
-    TRY(write_fields(writer, results, results->cell_fields, picked, count));
+    TRY(write_fields(writer, results, results->cell_fields, (Places){picked, .count = count}));
     return cgns_bound_block(writer, blocks, results->mesh, block);
 }
 
@@ -211,11 +257,12 @@ static Status write_volume(Writer *writer, const PolyResults *results)
     TRY(write_cells(writer, results));
     for (int p = 0; p < mesh->patch_count && mesh->dim == 3; ++p)
         if (mesh->patches[p].count) TRY(write_condition(writer, mesh, &mesh->patches[p]));
-    return write_fields(writer, results, results->cell_fields, NULL, mesh->cell_count);
+    return write_fields(writer, results, results->cell_fields, (Places){.count = mesh->cell_count});
 }
 
 /* A patch as a zone of its own, with normals that point into the flow. */
-static Status write_patch(Writer *writer, const PolyResults *results, const Patch *patch)
+static Status write_patch(Writer *writer, const PolyResults *results, const Patch *patch,
+                          const Groups *faces_of_node)
 {
     SCRATCH(scratch);
     Run *run = writer->run;
@@ -246,21 +293,26 @@ static Status write_patch(Writer *writer, const PolyResults *results, const Patc
     TRY(start_zone(writer, results, zone, patch->name, nodes, node_count, elements.count));
     TRY(write_section(writer, "Faces", mesh->dim == 2 ? BAR_2 : NGON_n, 0, &elements));
     if (patch->kind != WALL) return FUDO_OK;
-    return write_fields(writer, results, results->wall_fields, faces, elements.count);
+    TRY(write_wall_fields(writer, results, (Places){faces, .count = elements.count}));
+    return write_fields(writer, results, results->wall_fields,
+                        (Places){nodes, node_count, .faces_of_node = faces_of_node});
 }
 
 /* ParaView refuses a zone that mixes polygons and lines, so in 2-D every patch is written here. */
 static Status write_boundary(Writer *writer, const PolyResults *results)
 {
+    SCRATCH(scratch);
     const PolyMesh *mesh = projected_mesh(results->mesh);
     PolyResults on_skin = *results;
     on_skin.mesh = mesh;
+    Groups faces_of_node;
+    TRY(wall_faces_of_nodes(mesh, &faces_of_node, &scratch, writer->run));
     TRY(cgns_start_base(writer, "Surface", mesh->dim - 1, mesh->dim, results->reference));
     /* The walls first, since ParaView takes the list of fields from the first zone. */
     for (int walls = 1; walls >= (mesh->dim == 3); --walls)
         for (const Patch *patch = mesh->patches; patch < mesh->patches + mesh->patch_count; ++patch)
             if (patch->count && (patch->kind == WALL) == walls)
-                TRY(write_patch(writer, &on_skin, patch));
+                TRY(write_patch(writer, &on_skin, patch, &faces_of_node));
     return FUDO_OK;
 }
 

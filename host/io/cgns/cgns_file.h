@@ -31,6 +31,12 @@ static inline double field_component(const PolyResults *results, const Field *fi
                          : field->value(results->source, index);
 }
 
+/* Of a wall face: the unit normal that points into the flow. */
+static inline Vec3 normal_into_flow(const PolyMesh *mesh, int face)
+{
+    return scaled(unit(mesh->face_area[face]), -1);
+}
+
 /* In the order of the block's zone. Returns their number. */
 int list_block_cells(const Multiblock *blocks, Index block, int *cells);
 

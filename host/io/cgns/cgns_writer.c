@@ -23,11 +23,17 @@ Status cgns_close(Writer *writer, Status status)
 Status cgns_describe(Writer *writer, const char *name, Quantity quantity)
 {
     /* Exponents of mass, length, time, temperature and angle. */
-    static const float EXPONENTS[][5] = {
-        [LENGTH] = {0, 1},         [VELOCITY] = {0, 1, -1},      [DENSITY] = {1, -3},
-        [PRESSURE] = {1, -1, -2},  [TEMPERATURE] = {0, 0, 0, 1}, [TIME] = {0, 0, 1},
-        [RATE] = {0, 0, -1},       [ENERGY] = {0, 2, -2},        [DISSIPATION] = {0, 2, -3},
-        [DIFFUSIVITY] = {0, 2, -1}};
+    static const float EXPONENTS[][5] = {[LENGTH] = {0, 1},
+                                         [VELOCITY] = {0, 1, -1},
+                                         [DENSITY] = {1, -3},
+                                         [PRESSURE] = {1, -1, -2},
+                                         [TEMPERATURE] = {0, 0, 0, 1},
+                                         [TIME] = {0, 0, 1},
+                                         [RATE] = {0, 0, -1},
+                                         [ENERGY] = {0, 2, -2},
+                                         [DISSIPATION] = {0, 2, -3},
+                                         [DIFFUSIVITY] = {0, 2, -1},
+                                         [AREA] = {0, 2}};
     CGNS(cg_gorel(writer->file, name, 0, NULL));
     if (quantity == RATIO)
         CGNS(cg_dataclass_write(NondimensionalParameter));

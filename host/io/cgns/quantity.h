@@ -4,6 +4,7 @@
 typedef enum {
     RATIO,
     LENGTH,
+    AREA,
     VELOCITY,
     DENSITY,
     PRESSURE,

@@ -92,18 +92,20 @@ static Status write_wall(Car *car, const char *name, Run *run)
     const PolyMesh *mesh = &car->variant.meshed.mesh;
     const RansFlow *flow = &car->variant.flow;
     Columns wall;
-    TRY(columns_create(
-        &wall, mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus" : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus",
-        mesh->face_count - mesh->inner_count, &scratch, run));
+    TRY(columns_create(&wall,
+                       mesh->dim == 2 ? "x,y,cp,cf_x,cf_y,y_plus," WALL_METRICS_2D
+                                      : "x,y,z,cp,cf_x,cf_y,cf_z,y_plus," WALL_METRICS_3D,
+                       mesh->face_count - mesh->inner_count, &scratch, run));
     for (int face = mesh->patches[first_load_patch(car)].first; face < mesh->face_count; ++face) {
         if (is_collapsed(mesh, face)) continue;
         const Vec3 at = to_drawing(&car->drawing.axes, mesh->face_centre[face]),
                    cf = to_drawing(&car->drawing.axes, scaled(wall_shear(flow, face), 2));
         const double cp = 2 * face_value(flow, face, AT_PRESSURE),
                      y_plus = face_value(flow, face, AT_EXTRA);
-        columns_add_row(&wall, mesh->dim == 2
-                                   ? (double[]){at.x, at.y, cp, cf.x, cf.y, y_plus}
-                                   : (double[]){at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus});
+        add_wall_row(&wall,
+                     mesh->dim == 2 ? (double[]){at.x, at.y, cp, cf.x, cf.y, y_plus}
+                                    : (double[]){at.x, at.y, at.z, cp, cf.x, cf.y, cf.z, y_plus},
+                     mesh, &car->drawing.axes, face);
     }
     return add_columns(&car->summary, name, &wall, run);
 }

@@ -98,7 +98,9 @@ static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Ru
     for (int p = 0; p < mesh->patch_count; ++p)
         part_of[p + 1] = part_of[p] + (mesh->patches[p].part != NULL);
     if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
-    TRY(columns_create(&wall, mesh->dim == 2 ? "x,y,cp,mach,part" : "x,y,z,cp,mach,part",
+    TRY(columns_create(&wall,
+                       mesh->dim == 2 ? "x,y,cp,mach,part," WALL_METRICS_2D
+                                      : "x,y,z,cp,mach,part," WALL_METRICS_3D,
                        mesh->face_count - mesh->inner_count, &scratch, run));
     for (int i = 0; i < (mesh->dim == 2 ? trace.count : mesh->face_count - mesh->inner_count);
          ++i) {
@@ -108,8 +110,10 @@ static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Ru
         const double cp = wall_cp(flow, face),
                      mach = local_mach(flow->mach, wall_state(flow, face)),
                      part = part_of[on_patch(mesh->sides[face].right)];
-        columns_add_row(&wall, mesh->dim == 2 ? (double[]){at.x, at.y, cp, mach, part}
-                                              : (double[]){at.x, at.y, at.z, cp, mach, part});
+        add_wall_row(&wall,
+                     mesh->dim == 2 ? (double[]){at.x, at.y, cp, mach, part}
+                                    : (double[]){at.x, at.y, at.z, cp, mach, part},
+                     mesh, axes, face);
     }
     return add_columns(&wing->summary, name, &wall, run);
 }
