@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
+from bench.walls.suite import GROUPS, walls
 
 SUITES = {
     "naca0012": wing.naca0012,
@@ -28,8 +29,18 @@ SUITES = {
     "wing-body": cad.wing_body,
     "cad": cad.public_models,
     "meshing": cad.meshing,
+    "walls": walls,
 }
-VALIDATION = "classics", "cut-cell", "wing-body", "cad", "vehicles", "studies", "great-belt"
+VALIDATION = (
+    "classics",
+    "cut-cell",
+    "wing-body",
+    "cad",
+    "vehicles",
+    "studies",
+    "great-belt",
+    "walls",
+)
 
 
 def main() -> None:
@@ -50,6 +61,13 @@ def main() -> None:
         default=ROOT.parent / "shared/public",
         help="public data, in surfaces/ and measurements/; suites skip what it lacks",
     )
+    parser.add_argument(
+        "--rows",
+        nargs="*",
+        default=[],
+        help=f"of walls: names, wildcards, or the groups {', '.join(GROUPS)}; default: all",
+    )
+    parser.add_argument("--list", action="store_true", help="name those rows, and run none")
     options = parser.parse_args()
     if "validation" in options.suites:
         options.suites.remove("validation")

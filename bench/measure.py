@@ -17,6 +17,7 @@ WORK = ROOT / "build/bench"
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float = 0  # of all threads
 
 
 def measure(
@@ -29,7 +30,7 @@ def measure(
     with (folder / "log").open("w") as log:
         start = time.perf_counter()
         done = subprocess.run(
-            ["time", "-f", "%M", "-o", "kilobytes", *map(str, command)],
+            ["time", "-f", "%M %U %S", "-o", "usage", *map(str, command)],
             cwd=folder,
             env={**os.environ, **(env or {})},
             stdin=subprocess.DEVNULL,
@@ -39,7 +40,8 @@ def measure(
     seconds = time.perf_counter() - start
     if done.returncode not in statuses:
         raise SystemExit(f"{command[0]} failed; see {folder / 'log'}")
-    return Cost(seconds, int((folder / "kilobytes").read_text().split()[-1]) / 1024)
+    kilobytes, user, system = map(float, (folder / "usage").read_text().split()[-3:])
+    return Cost(seconds, kilobytes / 1024, user + system)
 
 
 def run_fudo(
@@ -48,13 +50,14 @@ def run_fudo(
     runs: int = 3,
     statuses: Sequence[int] = (0,),
     launcher: Sequence[object] = (),
+    folder: Path = WORK / "fudo",
 ) -> tuple[Cost, Any]:
     """The best of the runs, and the summary."""
     command = [*launcher, ROOT / build / "fudo", *words, "--out", ".", "--overwrite"]
 
     def attempt() -> tuple[Cost, Any]:
-        cost = measure(command, WORK / "fudo", statuses=statuses)
-        return cost, json.loads((WORK / "fudo/summary.json").read_text())
+        cost = measure(command, folder, statuses=statuses)
+        return cost, json.loads((folder / "summary.json").read_text())
 
     return min((attempt() for _ in range(runs)), key=lambda run: run[0])
 

@@ -1,0 +1,1 @@
+"""The checks of the near-wall mesh, a row for each claim."""
