@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.bodies import sears_haack_radius
+from bench.bodies import cosine_spaced, sears_haack_radius
 from bench.walls.row import DLR_F4, DRIVAER, UAV, WINGLET, YF23, Row, Site, target
 
 SEARS_HAACK = "wing bodies/sears_haack --symmetry y"
@@ -43,24 +43,27 @@ def peak(command: str, site: Site) -> Iterator[str]:
     )
 
 
-def slender_body_cp(x: Any, mach: float) -> Any:
-    """On the Sears-Haack body, of radius R and section S, from a line of sources:
+def potential_cp(x: Any, mach: float) -> Any:
+    """On the Sears-Haack body, by von Karman's line of sources and Goethert's rule.
 
-    Cp = -2u - R'^2,  u = 1/(4 pi) int S'(s) (x - s) / ((x - s)^2 + (1 - M^2) R^2)^(3/2) ds
+    The radius R is scaled by b = sqrt(1 - M^2), and Cp is that body's over b^2. Sources of
+    strength 4 pi q, at a distance d, make its wall a streamline if sum q (x - s) / d = R^2 / 2.
+    q is the slope of the section's area times an even polynomial, fitted by least squares.
     """
-    ends = np.linspace(0, 10, 4001)
-    radius = sears_haack_radius(ends)
-    behind = x[:, None] - (ends[1:] + ends[:-1]) / 2
-    distance = np.hypot(behind, np.sqrt(1 - mach**2) * sears_haack_radius(x)[:, None])
-    u = behind / distance**3 @ np.diff(np.pi * radius**2) / (4 * np.pi)
-    return -2 * u - np.interp(x, ends, np.gradient(radius, ends)) ** 2
+    ends, beta = 10 * cosine_spaced(4000), np.sqrt(1 - mach**2)
+    radius, behind = beta * sears_haack_radius(x), x[:, None] - (ends[1:] + ends[:-1]) / 2
+    distance = np.hypot(behind, radius[:, None])
+    modes = np.diff([sears_haack_radius(ends) ** 2 * (ends / 5 - 1) ** (2 * k) for k in range(6)]).T
+    q = modes @ np.linalg.lstsq(behind / distance @ modes, radius**2 / 2, rcond=None)[0]
+    u, v = behind / distance**3 @ q, radius[:, None] / distance**3 @ q
+    return (1 - (1 + u) ** 2 - v**2) / beta**2
 
 
 def sears_haack(site: Site) -> Iterator[str]:
     site.run(f"{SEARS_HAACK} --mach 0.2")
-    wall, stations = site.wall(), np.linspace(1, 9, 161)
+    wall, stations = site.wall(), np.linspace(0.2, 9.8, 400)
     middle = wall[abs(wall["x"] - 5) < 4]
-    theory = slender_body_cp(stations, 0.2)
+    theory = potential_cp(stations, 0.2)
     error = abs(middle["cp"] - np.interp(middle["x"], stations, theory))
     yield (
         f"over the middle 80%, where theory's Cp falls to {theory.min():.3f}, it is off by up to "

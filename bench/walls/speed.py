@@ -56,7 +56,14 @@ def race(layers: int, site: Site) -> Iterator[str]:
     theirs, cells = snappy(site, stl, layers)
     yield f"snappyHexMesh, {account(theirs, cells)}"
     words = ["car", site.folder / "ahmed.stl", "--mesh-only", "--resolution", LIKE_RESOLUTION]
-    words += ["--layers", layers, "--wall-spacing", STACKS[layers][0]]
+    words += [
+        "--layers",
+        layers,
+        "--wall-spacing",
+        STACKS[layers][0],
+        "--threads",
+        site.options.cores,
+    ]
     ours, summary = site.timed(words, site.options.repeats)
     yield f"fudo, {account(ours, summary['mesh']['cells'])}"
     yield f"in CPU time: {verdict(theirs.cpu_seconds / ours.cpu_seconds, 15)}"
