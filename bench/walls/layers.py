@@ -31,7 +31,7 @@ PANELS = {
     "trailing edge, y+ 1": (
         "wing naca0012 --reynolds 6e6 --y-plus 1",
         (2, 0),
-        (0.975, 1.015, -0.02, 0.02),
+        (0.9965, 1.0015, -0.0025, 0.0025),
     ),
     "wing and fuselage, y+ 1": (
         "wing wing-body --resolution 24 --reynolds 3e6 --y-plus 1",
@@ -41,7 +41,7 @@ PANELS = {
     "wheel and ground, y+ 50": (
         "car meshes/hatchback.obj --y-plus 50",
         (1, 0.75),
-        (0.35, 0.85, -0.1, 0.4),
+        (0.41, 0.73, -0.04, 0.28),
     ),
 }
 

@@ -47,10 +47,11 @@ def valid_mesh(site: Site, words: Sequence[object]) -> str:
     if faults := mesh_faults(mesh):
         raise Failed(f"{', '.join(faults)}\n    {command_line(words)}")
     shutil.rmtree(site.folder)
-    layers = f", layer coverage {mesh['layer_coverage']:.1%}" if mesh.get("layers") else ""
+    layers = f", layer coverage {mesh['layer_coverage']:.1%}" if mesh["layers"] else ""
     return (
         f"valid, {mesh['cells']:,} cells in {cost.seconds:.1f} s, "
-        f"non-orthogonality {mesh['worst_non_orthogonality']:.1f}{layers}"
+        f"non-orthogonality {mesh['worst_non_orthogonality']:.1f}{layers}, "
+        f"{mesh['merged_cells']} merged cells, {mesh['off_surface']:.1%} off the surface"
     )
 
 
