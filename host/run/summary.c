@@ -41,39 +41,15 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     return FUDO_OK;
 }
 
-static json_t *places_of(const WallRegion *region)
-{
-    json_t *places = json_array();
-    for (const Vec3 *at = region->places; at < region->places + region->place_count; ++at)
-        json_array_append_new(places, json_pack("[fff]", at->x, at->y, at->z));
-    return places;
-}
-
-static json_t *with_layer_facts(json_t *facts, const LayerFacts *layers)
-{
-    if (!facts || !layers->is_made) return facts;
-    const bool has_layers = layers->count > 0;
-    json_object_update_new(
-        facts, json_pack("{si so* so* so* so si sf so}", "layers", layers->count, "layer_coverage",
-                         real_if(has_layers, 1 - layers->short_of_layers.share), "wall_spacing",
-                         real_if(has_layers, layers->wall_spacing), "layer_growth",
-                         real_if(has_layers, layers->growth), "fewer_layers_at",
-                         places_of(&layers->short_of_layers), "merged_cells", layers->merged_cells,
-                         "off_surface", layers->off_surface.share, "off_surface_at",
-                         places_of(&layers->off_surface)));
-    return facts;
-}
-
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution)
 {
-    json_t *facts = json_pack(
-        "{si si si si si so* sf sf sf sf sf}", "dimensions", mesh->dim, "cells", mesh->cell_count,
-        "faces", mesh->face_count, "nodes", mesh->node_count, "wall_faces", quality->wall_faces,
-        "resolution", real_if(true, resolution), "wall_area", quality->wall_area, "least_volume",
-        quality->least_volume, "worst_closure", quality->worst_closure, "worst_non_orthogonality",
-        quality->worst_non_orthogonality, "mean_non_orthogonality",
-        quality->mean_non_orthogonality);
-    return with_layer_facts(facts, &mesh->layers);
+    return json_pack("{si si si si si so* sf sf sf sf sf}", "dimensions", mesh->dim, "cells",
+                     mesh->cell_count, "faces", mesh->face_count, "nodes", mesh->node_count,
+                     "wall_faces", quality->wall_faces, "resolution", real_if(true, resolution),
+                     "wall_area", quality->wall_area, "least_volume", quality->least_volume,
+                     "worst_closure", quality->worst_closure, "worst_non_orthogonality",
+                     quality->worst_non_orthogonality, "mean_non_orthogonality",
+                     quality->mean_non_orthogonality);
 }
 
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run)

@@ -39,11 +39,11 @@ Status choose_layers(LayerSettings settings, int usual, double reynolds, double 
     return FUDO_OK;
 }
 
-static void describe_region(const WallRegion *region, int dim, const char *what, const char *remedy,
-                            Run *run)
+static void describe_region(const WallRegion *region, int dim, const Drawing *drawing,
+                            const char *what, const char *remedy, Run *run)
 {
     if (!region->place_count) return;
-    const Vec3 at = region->places[0];
+    const Vec3 at = to_drawing(&drawing->axes, region->places[0]);
     char place[96];
     snprintf(place, sizeof place, dim == 2 ? "(%.4g, %.4g)" : "(%.4g, %.4g, %.4g)", at.x, at.y,
              at.z);
@@ -55,10 +55,10 @@ static void describe_region(const WallRegion *region, int dim, const char *what,
                 100 * region->share, what, place);
 }
 
-void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run)
+void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *drawing, Run *run)
 {
     const LayerFacts *facts = &mesh->layers;
-    if (facts->count)
+    if (facts->count && asked.wall_spacing > 0)
         run_say(run, FUDO_NOTE, "Layers: %d, the first %.3g m high, growing by %.3g", facts->count,
                 facts->wall_spacing, facts->growth);
     if (facts->count && asked.wall_spacing > 0 && facts->growth > STEEPEST_GROWTH &&
@@ -72,9 +72,34 @@ void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run)
                 "the first layer is %.3g m high and not %.3g, since %d such layers do not fit in "
                 "one wall cell; lower --layers or --resolution",
                 facts->wall_spacing, asked.wall_spacing, facts->count);
-    describe_region(&facts->short_of_layers, mesh->dim, "has fewer layers", "raise --resolution",
-                    run);
-    describe_region(&facts->off_surface, mesh->dim,
+    describe_region(&facts->short_of_layers, mesh->dim, drawing, "has fewer layers",
+                    "raise --resolution", run);
+    describe_region(&facts->off_surface, mesh->dim, drawing,
                     "bridges a recess or cuts a corner of the surface",
                     "raise --resolution, or --refine there", run);
+}
+
+static json_t *places_of(const WallRegion *region, const Drawing *drawing)
+{
+    json_t *places = json_array();
+    for (int k = 0; k < region->place_count; ++k) {
+        const Vec3 at = to_drawing(&drawing->axes, region->places[k]);
+        json_array_append_new(places, json_pack("[fff]", at.x, at.y, at.z));
+    }
+    return places;
+}
+
+json_t *with_layer_facts(json_t *facts, const LayerFacts *layers, const Drawing *drawing)
+{
+    if (!facts || !layers->is_made) return facts;
+    const bool has_layers = layers->count > 0;
+    json_object_update_new(
+        facts, json_pack("{si so* so* so* so si sf so}", "layers", layers->count, "layer_coverage",
+                         real_if(has_layers, 1 - layers->short_of_layers.share), "wall_spacing",
+                         real_if(has_layers, layers->wall_spacing), "layer_growth",
+                         real_if(has_layers, layers->growth), "fewer_layers_at",
+                         places_of(&layers->short_of_layers, drawing), "merged_cells",
+                         layers->merged_cells, "off_surface", layers->off_surface.share,
+                         "off_surface_at", places_of(&layers->off_surface, drawing)));
+    return facts;
 }

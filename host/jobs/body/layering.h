@@ -2,7 +2,9 @@
 #pragma once
 
 #include "case/options.h"
+#include "jobs/body/drawing.h"
 #include "mesh/layers/layered_mesh.h"
+#include "run/summary.h"
 
 typedef struct {
     int count;
@@ -29,4 +31,7 @@ Status choose_layers(LayerSettings settings, int usual, double reynolds, double 
                      double cell_size, WallLayers *layers, Run *run);
 
 /* Says what layers the mesh has, and where it backed off. */
-void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run);
+void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *drawing, Run *run);
+
+/* Adds the same to the summary's `facts` of the mesh, and returns them. */
+json_t *with_layer_facts(json_t *facts, const LayerFacts *layers, const Drawing *drawing);

@@ -88,14 +88,16 @@ static Status make_mesh(Car *car, Run *run)
     const double start = clock_seconds();
     if (!is_own_mesh && car->settings->mesher == OCTREE) TRY(choose_car_layers(car, run));
     if (!is_own_mesh) TRY(generate_mesh(car, run));
-    describe_layers(mesh, car->variant.tunnel.layers, run);
+    describe_layers(mesh, car->variant.tunnel.layers, &car->drawing, run);
     MeshQuality quality = mesh_quality(mesh);
     sum_wall_faces(mesh, first_load_patch(car), &quality);
     if (!is_own_mesh) TRY(check_mesh(car, &quality, run));
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
             quality.wall_faces, clock_seconds() - start);
-    return summary_set(&car->summary, "mesh", mesh_facts(mesh, &quality, car->settings->resolution),
+    return summary_set(&car->summary, "mesh",
+                       with_layer_facts(mesh_facts(mesh, &quality, car->settings->resolution),
+                                        &mesh->layers, &car->drawing),
                        run);
 }
 

@@ -145,6 +145,21 @@ static void warn_of_target(const WingPoint *point, Run *run)
             point->alpha, cl, fabs(miss), miss * point->target_cl < 0 ? "short" : "over", cause);
 }
 
+/* Of the drag, on faces that look within 25 degrees of downstream. */
+static double base_share(const EulerFlow *flow)
+{
+    const PolyMesh *mesh = walls_of(flow);
+    double base = 0, total = 0;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        if (!is_wall(mesh, face)) continue;
+        const double facing = dot(mesh->face_area[face], flow->problem.drag);
+        const double drag = pressure_coefficient(flow->mach, wall_state(flow, face)) * facing;
+        total += drag;
+        if (facing < -0.9 * norm(mesh->face_area[face])) base += drag;
+    }
+    return total > 0 ? base / total : 0;
+}
+
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
 {
     const EulerFlow *flow = &point->flow;
@@ -167,6 +182,11 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
             "Air that is separated or trapped depends on viscosity, so these forces are uncertain",
             title, 100 * greater(FALLBACK_TOLERANCE, flow->problem.tolerance), flow->fallback.cells,
             place_of(wing, flow->grids->mesh->cell_centre[flow->fallback.example]).text);
+    else if (flow->mach > 1 && base_share(flow) > 0.05)
+        run_say(run, FUDO_WARNING,
+                "%s: the base carries %.0f%% of the drag. Its pressure depends on viscosity, and "
+                "inviscid flow puts it too low; the pressures ahead of it are unaffected",
+                title, 100 * base_share(flow));
     else if (separated > 0.02)
         run_say(run, FUDO_WARNING,
                 "%s: the flow separates from %.0f%% of the wall. Real separation "

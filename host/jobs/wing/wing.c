@@ -78,8 +78,11 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
 
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
 {
-    return summary_set(&wing->summary, "mesh",
-                       mesh_facts(&level->mesh, &level->quality, wing->settings->resolution), run);
+    return summary_set(
+        &wing->summary, "mesh",
+        with_layer_facts(mesh_facts(&level->mesh, &level->quality, wing->settings->resolution),
+                         &level->mesh.layers, &wing->drawing),
+        run);
 }
 
 /* Even inviscid flow gets a layer: a thin wall cell more than halves the false drag. A Reynolds
@@ -107,7 +110,7 @@ static Status prepare_mesh(Wing *wing, Run *run)
         heed_adaptation(settings->adapt && !settings->mesh_only, &wing->octrees, run);
         if (settings->wall == FITTED) TRY(choose_wing_layers(wing, run));
         TRY(mesh_wing(wing, 0, NULL, plain, run));
-        describe_layers(&plain->mesh, wing->layers, run);
+        describe_layers(&plain->mesh, wing->layers, &wing->drawing, run);
         TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
         TRY(warn_of_facets(&wing->surface, mesh_length(wing) / settings->resolution, run));
     }
