@@ -1,6 +1,7 @@
 /* Steady turbulent flow round a vehicle, from its surface or its side profile. */
 #include "jobs/car/car.h"
 
+#include "jobs/body/gap_report.h"
 #include "jobs/body/shape_checks.h"
 
 /* At the peak of a run in single precision, with some to spare. */
@@ -18,13 +19,7 @@ enum { WALL_FUNCTION_LAYERS = 2 };
 static Status warn_of_mesh(const Car *car, const MeshQuality *quality, Run *run)
 {
     const Tunnel *tunnel = &car->variant.tunnel;
-    const double size = wall_size_of(tunnel), clearance = car->settings->clearance;
-    if (car->settings->mesher != MULTIBLOCK && tunnel->has_ground && clearance > 0.1 * size &&
-        clearance < 3 * size)
-        run_say(
-            run, FUDO_WARNING,
-            "the gap under the body is only %.2g cells high, and may be closed; raise --resolution",
-            clearance / size);
+    const double size = wall_size_of(tunnel);
     const Surface *surface = &car->variant.surface;
     TRY(warn_of_unwetted(surface, &car->variant.meshed.mesh,
                          tunnel->is_halved ? box_centre(tunnel->body).y : -INFINITY, run));
@@ -95,10 +90,10 @@ static Status make_mesh(Car *car, Run *run)
     car->summary.mesh_seconds += clock_seconds() - start;
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", mesh->cell_count,
             quality.wall_faces, clock_seconds() - start);
-    return summary_set(&car->summary, "mesh",
-                       with_layer_facts(mesh_facts(mesh, &quality, car->settings->resolution),
-                                        &mesh->layers, &car->drawing),
-                       run);
+    json_t *facts = mesh_facts(mesh, &quality, car->settings->resolution);
+    TRY(summary_set(&car->summary, "mesh", with_layer_facts(facts, &mesh->layers, &car->drawing),
+                    run));
+    return report_gaps(&car->drawing, &car->variant.meshed.unresolved, &car->summary, run);
 }
 
 /* Returns the wind. */

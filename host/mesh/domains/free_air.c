@@ -106,6 +106,18 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
     return cut_cells(&tree, &sized->tree, &simple, mesh, run);
 }
 
+static GapDomain gap_domain(const Surface *surface, const FreeAir *air, double finest_size)
+{
+    const Box body = air->control.like ? air->control.like->frame.body : surface_bounds(surface);
+    GapDomain domain = {surface->dim,    body,        air->length,
+                        air->resolution, finest_size, .air = unbounded_box()};
+    if (air->symmetry_axis != NO_AXIS) {
+        const bool above = box_centre(body).at[air->symmetry_axis] > 0;
+        (above ? &domain.air.low : &domain.air.high)->at[air->symmetry_axis] = 0;
+    }
+    return domain;
+}
+
 Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *sized, Arena *arena,
                       Run *run)
 {
@@ -116,7 +128,10 @@ Status free_air_sizes(const Surface *surface, const FreeAir *air, SizedSurface *
     const WallSizes sizes = {wall_size, wall_size / exp2(rules->edge_levels + element_levels),
                              rules->flat_radius * air->length, .feature_degrees = 40};
     TRY(size_surface(surface, sizes, sized, arena, run));
-    return refine_parts(&air->control, surface, sized, arena, run);
+    TRY(refine_parts(&air->control, surface, sized, arena, run));
+    if (4 * sized->wall_cells > air->most_cells) return FUDO_OK; /* build_mesh() refuses it */
+    const GapDomain domain = gap_domain(surface, air, sizes.finest_size);
+    return refine_gaps(&domain, &sized->tree, &sized->narrow, arena, run);
 }
 
 Status free_air_mesh(const Surface *surface, const SizedSurface *sized, const FreeAir *air,
