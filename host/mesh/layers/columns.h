@@ -69,6 +69,12 @@ static inline int corner_after(const Column *column, int k)
 
 static inline int corner_before(const Column *column, int k) { return (k ? k : column->count) - 1; }
 
+/* Whether column c, and not its neighbour, makes the side face at its corner k. */
+static inline bool owns_side(const Column *column, int c, int k)
+{
+    return column->beside[k] < 0 || column->beside[k] > c;
+}
+
 /* Clamps a point to the root, and puts it on the line's sides of the root. */
 Vec3 within_root(const Columns *columns, const GridLine *line, Vec3 point);
 

@@ -9,6 +9,8 @@ typedef struct {
     const LayeredOptions *options;
     PolyMesh *mesh;
     int first_node, first_cell, levels;
+    int first_middle;
+    CurvedEdges curved;
     bool stores;
     int patch_of[GROUPS];
     int faces[GROUPS], corners[GROUPS]; /* counts, then the next free places */
@@ -25,57 +27,69 @@ static int prism_at(const Slicer *slicer, int column, int level)
     return slicer->first_cell + column * slicer->levels + level;
 }
 
-static void put_face(Slicer *slicer, const CutFace *face)
+static void put_face(Slicer *slicer, FaceSides sides, const int *corners, int count)
 {
-    const int right = face->sides.right;
-    const int group = right >= 0           ? INNER
-                      : is_step_face(face) ? 1 + WALL
-                                           : 1 + (int)slicer->options->sides[on_patch(right)];
+    const int right = sides.right;
+    const int group = right >= 0 ? INNER
+                      : right == on_patch(STEP_FACE)
+                          ? 1 + WALL
+                          : 1 + (int)slicer->options->sides[on_patch(right)];
     const int at = slicer->faces[group]++, first = slicer->corners[group];
-    slicer->corners[group] += face->count;
+    slicer->corners[group] += count;
     if (!slicer->stores) return;
     PolyMesh *mesh = slicer->mesh;
     mesh->sides[at] =
-        (FaceSides){face->sides.left, right >= 0 ? right : on_patch(slicer->patch_of[group])};
+        (FaceSides){sides.left, right >= 0 ? right : on_patch(slicer->patch_of[group])};
     mesh->corners.start[at] = first;
-    for (int k = 0; k < face->count; ++k) mesh->corners.items[first + k] = face->corner[k];
+    for (int k = 0; k < count; ++k) mesh->corners.items[first + k] = corners[k];
 }
 
-static CutFace side_face(const Slicer *slicer, int c, int k, int level)
+/* Appends the middle node, if there is one, of the edge from corner k at that level. */
+static int add_middle(const Slicer *slicer, int c, int k, int level, int *corners, int count)
+{
+    const int number = level ? 0 : slicer->curved.number[MOST_CORNERS * c + k];
+    if (number) corners[count++] = slicer->first_middle + number - 1;
+    return count;
+}
+
+static void put_side(Slicer *slicer, int c, int k, int level)
 {
     const Column *column = &slicer->columns->columns[c];
     const int a = column->line[k], b = column->line[edge_end(column, k)], other = column->beside[k];
     const FaceSides sides = {prism_at(slicer, c, level),
                              other < 0 ? other : prism_at(slicer, other, level)};
-    const int a_top = node_at(slicer, a, level + 1), a_foot = node_at(slicer, a, level);
-    if (a != b)
-        return (CutFace){
-            sides, 4, {a_top, node_at(slicer, b, level + 1), node_at(slicer, b, level), a_foot}};
-    return k ? (CutFace){sides, 2, {a_foot, a_top}} : (CutFace){sides, 2, {a_top, a_foot}};
+    if (a == b) {
+        put_face(slicer, sides,
+                 (int[]){node_at(slicer, a, level + !k), node_at(slicer, a, level + k)}, 2);
+        return;
+    }
+    int corners[5] = {node_at(slicer, a, level), node_at(slicer, a, level + 1),
+                      node_at(slicer, b, level + 1), node_at(slicer, b, level)};
+    put_face(slicer, sides, corners, add_middle(slicer, c, k, level, corners, 4));
 }
 
 static void put_column(Slicer *slicer, int c, int cube)
 {
     const Column *column = &slicer->columns->columns[c];
     for (int level = 0; level <= slicer->levels; ++level) {
-        CutFace face = {{level == slicer->levels ? cube : prism_at(slicer, c, level),
-                         level ? prism_at(slicer, c, level - 1) : on_patch(STEP_FACE)},
-                        .count = column->count};
-        for (int k = 0; k < column->count; ++k)
-            face.corner[k] = node_at(slicer, column->line[k], level);
-        put_face(slicer, &face);
-        for (int k = 0; k < column->count && level < slicer->levels; ++k) {
-            if (column->beside[k] >= 0 && column->beside[k] < c) continue;
-            face = side_face(slicer, c, k, level);
-            put_face(slicer, &face);
+        const FaceSides sides = {level == slicer->levels ? cube : prism_at(slicer, c, level),
+                                 level ? prism_at(slicer, c, level - 1) : on_patch(STEP_FACE)};
+        int corners[2 * MOST_CORNERS], count = 0;
+        for (int k = 0; k < column->count; ++k) {
+            corners[count++] = node_at(slicer, column->line[k], level);
+            count = add_middle(slicer, c, k, level, corners, count);
         }
+        put_face(slicer, sides, corners, count);
+        for (int k = 0; k < column->count && level < slicer->levels; ++k)
+            if (owns_side(column, c, k)) put_side(slicer, c, k, level);
     }
 }
 
 static void put_faces(Slicer *slicer, const Staircase *staircase)
 {
-    for (int f = 0; f < staircase->face_count; ++f)
-        if (!is_step_face(&staircase->faces[f])) put_face(slicer, &staircase->faces[f]);
+    for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
+         ++face)
+        if (!is_step_face(face)) put_face(slicer, face->sides, face->corner, face->count);
     for (int c = 0; c < slicer->columns->count; ++c)
         put_column(slicer, c, staircase->faces[slicer->columns->columns[c].face].sides.left);
 }
@@ -113,8 +127,11 @@ Status slice_columns(const Octree *tree, const FluidCells *fluid, const Staircas
     Slicer slicer = {columns,      options,
                      mesh,         staircase->nodes.count,
                      fluid->count, .levels = options->layers.count + 1};
+    SCRATCH(scratch);
+    TRY(curve_edges(columns, options->layers, &slicer.curved, &scratch, run));
+    slicer.first_middle = slicer.first_node + columns->line_count * slicer.levels;
     *mesh = (PolyMesh){.dim = columns->dim,
-                       .node_count = slicer.first_node + columns->line_count * slicer.levels,
+                       .node_count = slicer.first_middle + slicer.curved.count,
                        .cell_count = prism_at(&slicer, columns->count, 0),
                        .layers.count = options->layers.count};
     ALLOCATE(&mesh->arena, mesh->nodes, mesh->node_count);
@@ -127,6 +144,8 @@ Status slice_columns(const Octree *tree, const FluidCells *fluid, const Staircas
         mesh->nodes[columns->lines[l].node] = columns->lines[l].top;
         slice_line(&columns->lines[l], options->layers, &mesh->nodes[node_at(&slicer, l, 0)]);
     }
+    for (int m = 0; m < slicer.curved.count; ++m)
+        mesh->nodes[slicer.first_middle + m] = slicer.curved.middles[m];
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int c = (cell - fluid->count) / slicer.levels;
         mesh->morton_key[cell] =

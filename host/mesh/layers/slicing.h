@@ -15,6 +15,16 @@ LineHeights heights_of(const GridLine *line, WallLayers layers);
 /* The nodes of a line from its foot up, without the top: `layers.count` + 1. */
 void slice_line(const GridLine *line, WallLayers layers, Vec3 *nodes);
 
+/* In curving.c. The wall's edges that get a node in the middle. */
+typedef struct {
+    int count;
+    Vec3 *middles;
+    int *number; /* by MOST_CORNERS times a column, plus a corner: 1 + its edge's middle, or 0 */
+} CurvedEdges;
+
+Status curve_edges(const Columns *columns, WallLayers layers, CurvedEdges *curved, Arena *arena,
+                   Run *run);
+
 /* In slicing.c. Prism k of column c is cell `fluid->count` + c (`layers.count` + 1) + k. */
 Status slice_columns(const Octree *tree, const FluidCells *fluid, const Staircase *staircase,
                      const Columns *columns, const LayeredOptions *options, PolyMesh *mesh,
