@@ -2,7 +2,9 @@
 #pragma once
 
 #include "case/options.h"
+#include "jobs/body/drawing.h"
 #include "mesh/layers/layered_mesh.h"
+#include "run/summary.h"
 
 typedef struct {
     int count;
@@ -25,8 +27,11 @@ typedef struct {
 
 /* `usual` layers unless the settings say more. The Reynolds number is on `length`, or NaN; the cell
  * size is that on a flat wall. */
-Status choose_layers(const LayerSettings *settings, int usual, double reynolds, double length,
+Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
                      double cell_size, WallLayers *layers, Run *run);
 
 /* Says what layers the mesh has, and where it backed off. */
-void describe_layers(const PolyMesh *mesh, WallLayers asked, Run *run);
+void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *drawing, Run *run);
+
+/* Adds the same to the summary's `facts` of the mesh, and returns them. */
+json_t *with_layer_facts(json_t *facts, const LayerFacts *layers, const Drawing *drawing);
