@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 from harness import SHARED, ascii_stl, binary_stl, rows
-from paraview import field, read_zones
+from paraview import cell_centres, field, read_zones
 from pytest import approx
 
 COARSE = "--resolution 16 --max-iterations 10".split()
@@ -167,7 +167,8 @@ def test_each_meshers_cgns_passes_the_checkers_and_holds_the_flow_in_si(fudo, sh
     air = [zone for name, zone in zones.items() if not name.endswith("_surface")]
     assert len(air) == (1 if mesher != "multiblock" else 17 if shape == "ahmed" else 8)
     assert sum(zone.GetNumberOfCells() for zone in air) == run.point["cells"]
-    assert field(air[0], "Velocity")[0, 0] == approx(30, rel=0.01)
+    foremost = cell_centres(air[0])[:, 0].argmin()
+    assert field(air[0], "Velocity")[foremost, 0] == approx(30, rel=0.01)
     wall, table = zones["body_surface"], run.table("csv")
     assert field(wall, "Pressure") == approx(table["cp"] * 540, rel=1e-5)
     assert field(wall, "SkinFriction")[:, 0] == approx(table["cf_x"] * 540, rel=1e-5)

@@ -48,6 +48,7 @@ def test_a_damaged_wing_gives_a_valid_mesh(fudo, tmp_path, clean, seed):
     assert mesh["least_volume"] > 0 and mesh["worst_closure"] < 1e-9
     assert mesh["wall_area"] == approx(2 * clean.summary["mesh"]["wall_area"], rel=0.01)
     assert "hole" not in run.stderr and "both sides" not in run.stderr
+    assert mesh["closed_gaps"] == []
 
 
 @pytest.mark.parametrize("seed", [100, 101, 102])

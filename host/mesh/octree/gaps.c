@@ -363,8 +363,9 @@ Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *pl
     return add_sources(&planner, arena, run);
 }
 
-/* A throat is open if a cell under half its width has its centre in the middle part of it. */
-static const double THROAT_RADIUS = 0.4; /* in widths */
+/* A throat is open if a small enough cell has its centre in the middle of it. Both are in widths:
+ * one cell over the ground leaves a gap open that is 1.5 cells high. */
+static const double THROAT_RADIUS = 0.4, LARGEST_THROAT_CELL = 0.7;
 
 typedef struct {
     const PolyMesh *mesh;
@@ -387,7 +388,8 @@ static double mark_open(void *context, const SizedFacet *throat)
     if (!in->is_open[throat->number] &&
         distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) <
             THROAT_RADIUS * throat->size)
-        in->is_open[throat->number] = cell_size(in->mesh, in->cell) < throat->size / 2;
+        in->is_open[throat->number] =
+            cell_size(in->mesh, in->cell) < LARGEST_THROAT_CELL * throat->size;
     return in->reach * in->reach;
 }
 

@@ -63,18 +63,35 @@ static bool is_air(const PassageSearch *search, const Crossing *crossing, Vec3 a
     return false;
 }
 
-/* A groove has a floor on one side only. A pipe has walls on both, and a slot on neither. */
+/* The number of the crossing's walls that have no other wall behind them, along its line. */
+static int bare_walls(const PassageSearch *search, const Crossing *crossing)
+{
+    int count = 0;
+    for (int k = 0; k < 2; ++k) {
+        const Vec3 out = unit(minus(crossing->end[k], crossing->end[1 - k]));
+        const Vec3 from = moved(crossing->end[k], out, search->contact);
+        count += crossing->facet[k] >= 0 &&
+                 cast(search, from, out, 2 * norm(box_size(search->body))).facet < 0;
+    }
+    return count;
+}
+
+/* A groove has a floor on one side only. A pipe has walls on both, and a slot on neither.
+ *
+ * Behind a bare wall may be the inside of a body with holes in its skin, which reflected rays would
+ * find. There the way through must be straight. */
 static bool is_through(const PassageSearch *search, const Crossing *throat)
 {
     const Vec3 middle = middle_of(throat);
+    const int reflections = bare_walls(search, throat) ? 0 : MOST_REFLECTIONS;
     bool passes = false;
     for (int k = 0; k < 2 * (search->dim - 1); k += 2) {
         const Vec3 one = tangent(throat, k), other = tangent(throat, k + 1);
         const double depth = GROOVE_DEPTH * width_of(throat);
         const bool is_blocked = cast(search, middle, one, depth).facet >= 0;
         if (is_blocked != (cast(search, middle, other, depth).facet >= 0)) return false;
-        passes = passes || (!is_blocked && escapes(search, middle, one, MOST_REFLECTIONS) &&
-                            escapes(search, middle, other, MOST_REFLECTIONS));
+        passes = passes || (!is_blocked && escapes(search, middle, one, reflections) &&
+                            escapes(search, middle, other, reflections));
     }
     return passes;
 }
@@ -155,28 +172,15 @@ static bool is_thin_part(const PassageSearch *search, Crossing *crossing)
     return true;
 }
 
-/* Whether the crossing's line meets no other wall. Then it is nearly always inside a solid, such as
- * a wing, and is worth few rays. */
-static bool is_bare(const PassageSearch *search, const Crossing *crossing)
-{
-    for (int k = 0; k < 2; ++k) {
-        const Vec3 out = unit(minus(crossing->end[k], crossing->end[1 - k]));
-        const Vec3 from = moved(crossing->end[k], out, search->contact);
-        if (crossing->facet[k] >= 0 &&
-            cast(search, from, out, 2 * norm(box_size(search->body))).facet >= 0)
-            return false;
-    }
-    return true;
-}
-
 typedef enum { NO_PASSAGE, SLOT, THIN_PART } Kind;
 
 static Kind classify(const PassageSearch *search, Passage *passage)
 {
     const Crossing *crossing = &passage->crossing;
     passage->throat = *crossing;
-    if (!is_air(search, crossing, middle_of(crossing),
-                is_bare(search, crossing) ? 0 : MOST_REFLECTIONS))
+    /* Between bare walls is nearly always a solid, such as a wing, which is worth few rays. */
+    const bool is_bare = bare_walls(search, crossing) == 1 + (crossing->facet[1] >= 0);
+    if (!is_air(search, crossing, middle_of(crossing), is_bare ? 0 : MOST_REFLECTIONS))
         return is_thin_part(search, &passage->throat) ? THIN_PART : NO_PASSAGE;
     if (!descend_to_throat(search, &passage->throat)) return NO_PASSAGE;
     passage->is_through = is_through(search, &passage->throat);
