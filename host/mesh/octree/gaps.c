@@ -14,6 +14,9 @@
 
 enum { MOST_GAP_LEVELS = 4, LEAST_THIN_SAMPLES = 8 };
 
+/* By dimension. Fewer mark a flaw in the surface, which finer cells could leak through. */
+static const int LEAST_SLOT_SAMPLES[] = {[2] = 1, [3] = 4};
+
 /* At the nominal resolution, so 4 and 2.5 at the least. The mesher drops a cell at each wall, but
  * none at a side of the domain. */
 static const double CELLS_ACROSS = 4.76, CELLS_TO_A_SIDE = 3;
@@ -111,7 +114,8 @@ typedef struct {
     int number, levels;
     double cells; /* that it would add */
     Box box;
-    bool is_through, is_between_walls, is_refined;
+    int through_count; /* of the passages that the air can pass */
+    bool is_between_walls, is_refined;
     double resolution;
 } Slot;
 
@@ -176,7 +180,7 @@ static Status group_slots(Planner *planner, Arena *arena, Run *run)
         Slot *slot = &planner->slots[planner->slot_of[i]];
         slot->levels = levels[i];
         slot->box = box_with(slot->box, folded(planner, middle_of(&passage->throat)));
-        slot->is_through |= passage->is_through;
+        slot->through_count += passage->is_through;
         slot->is_between_walls &= passage->throat.facet[1] >= 0;
     }
     return FUDO_OK;
@@ -261,7 +265,7 @@ static void choose_slots(Planner *planner)
     double spent[2] = {0}, wanted[2] = {0};
     qsort(planner->slots, (size_t)planner->slot_count, sizeof(Slot), by_priority);
     for (Slot *slot = planner->slots; slot < planner->slots + planner->slot_count; ++slot) {
-        if (!slot->is_through) continue;
+        if (slot->through_count < LEAST_SLOT_SAMPLES[domain->dim]) continue;
         const int is_main = is_main_slot(domain, slot);
         slot->is_refined =
             slot->levels <= MOST_GAP_LEVELS && spent[is_main] + slot->cells <= budget[is_main];
@@ -312,10 +316,12 @@ static Status list_places(const Planner *planner, double thickest, NarrowPlaces 
     *places = (NarrowPlaces){.link = 2 * planner->link};
     ALLOCATE(arena, places->throats.at, slots->count);
     for (int i = 0; i < slots->count; ++i) {
-        if (!slots->at[i].is_through) continue;
+        const Slot *slot = &planner->slots[planner->slot_of[i]];
+        if (!slots->at[i].is_through || slot->through_count < LEAST_SLOT_SAMPLES[domain->dim])
+            continue;
         Gap *gap = &places->throats.at[places->throats.count++];
         *gap = gap_at(domain, &slots->at[i].throat);
-        gap->resolution = planner->slots[planner->slot_of[i]].resolution;
+        gap->resolution = slot->resolution;
     }
     ALLOCATE(arena, places->thin.at, parts->count);
     for (int i = 0; i < parts->count; ++i) {
@@ -421,6 +427,6 @@ Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresol
             facet_tree_visit(&tree, mesh->cell_centre[in.cell], mark_open, &in);
     for (int i = 0; i < throats->count; ++i)
         if (!in.is_open[i]) shut.at[shut.count++] = throats->at[i];
-    return join_samples(&shut, mesh->dim, places->link, mesh->dim == 2 ? 1 : 3, &unresolved->closed,
-                        arena, run);
+    return join_samples(&shut, mesh->dim, places->link, LEAST_SLOT_SAMPLES[mesh->dim],
+                        &unresolved->closed, arena, run);
 }
