@@ -8,14 +8,12 @@
 #include "mesh/octree/gaps.h"
 
 #include "core/key_map.h"
+#include "geometry/clusters.h"
 #include "mesh/octree/passages.h"
 
 #include <stdlib.h>
 
-enum { MOST_GAP_LEVELS = 4, LEAST_THIN_SAMPLES = 8 };
-
-/* By dimension. Fewer mark a flaw in the surface, which finer cells could leak through. */
-static const int LEAST_SLOT_SAMPLES[] = {[2] = 1, [3] = 4};
+enum { MOST_GAP_LEVELS = 4 };
 
 /* At the nominal resolution, so 4 and 2.5 at the least. The mesher drops a cell at each wall, but
  * none at a side of the domain. */
@@ -38,76 +36,6 @@ static const double CONTACT = 1.0 / 4096; /* in reference lengths */
  * lattice misses the body's planes. */
 static const double SPACING_IN_CELLS = 1.8742,
                     SPACING_IN_LENGTHS[] = {[2] = 0.003661, [3] = 0.014642};
-
-/* Numbers the connected sets of points, which are joined through touching bins of one class. */
-static Status connect(const Vec3 *bins, const int *class, int count, int *set, int *set_count,
-                      Run *run)
-{
-    SCRATCH(scratch);
-    KeyMap map, sets;
-    int *roots;
-    TRY(key_map_create(&map, (size_t)count, &scratch, run));
-    TRY(key_map_create(&sets, (size_t)count, &scratch, run));
-    ALLOCATE(&scratch, roots, count);
-    for (int i = 0; i < count; ++i) {
-        const int known = map.count;
-        const uint64_t salt = class ? (uint64_t) class[i] : 0;
-        set[i] = key_map_add(&map, point_key(bins[i]) + salt);
-        if (set[i] < known) continue;
-        roots[known] = known;
-        for (int k = 0; k < 27; ++k) {
-            const int x = k % 3 - 1, y = k / 3 % 3 - 1, z = k / 9 - 1;
-            const int other = key_map_find(&map, point_key(plus(bins[i], vec3(x, y, z))) + salt);
-            if (other >= 0) roots[find_root(roots, other)] = known;
-        }
-    }
-    for (int i = 0; i < count; ++i) set[i] = key_map_add(&sets, (uint64_t)find_root(roots, set[i]));
-    *set_count = sets.count;
-    return FUDO_OK;
-}
-
-static Vec3 bin_of(Vec3 point, double size)
-{
-    return vec3(round(point.x / size), round(point.y / size), round(point.z / size));
-}
-
-static int by_section(const void *a, const void *b)
-{
-    const Gap *one = a, *other = b;
-    const double sections[] = {one->width * one->length, other->width * other->length};
-    return ascending(&sections[1], &sections[0]);
-}
-
-/* Joins neighbouring samples. Each set of enough is described by the sample nearest to its centre.
- */
-static Status join_samples(const Gaps *samples, int dim, double link, int least, Gaps *joined,
-                           Arena *arena, Run *run)
-{
-    SCRATCH(scratch);
-    Vec3 *bins;
-    int *set, count;
-    Groups sets;
-    *joined = (Gaps){0};
-    ALLOCATE(&scratch, bins, samples->count);
-    ALLOCATE(&scratch, set, samples->count);
-    for (int i = 0; i < samples->count; ++i) bins[i] = bin_of(samples->at[i].at, link);
-    TRY(connect(bins, NULL, samples->count, set, &count, run));
-    TRY(groups_build(set, samples->count, count, &sets, &scratch, run));
-    ALLOCATE(arena, joined->at, count);
-    for (int s = 0; s < count; ++s) {
-        const int *first = group_items(&sets, s), *end = first + group_size(&sets, s);
-        Box box = empty_box();
-        for (const int *i = first; i < end; ++i) box = box_with(box, samples->at[*i].at);
-        Gap gap = samples->at[*first];
-        for (const int *i = first; i < end; ++i)
-            if (distance(samples->at[*i].at, box_centre(box)) < distance(gap.at, box_centre(box)))
-                gap = samples->at[*i];
-        gap.length = dim == 2 ? 1 : greater(longest_side(box), gap.width);
-        if (end - first >= least) joined->at[joined->count++] = gap;
-    }
-    qsort(joined->at, (size_t)joined->count, sizeof *joined->at, by_section);
-    return FUDO_OK;
-}
 
 /* Connected passages whose throats need the same levels, with their mirror images. */
 typedef struct {
@@ -171,7 +99,7 @@ static Status group_slots(Planner *planner, Arena *arena, Run *run)
         bins[i] = bin_of(folded(planner, middle_of(&passages->at[i].crossing)), planner->link);
         levels[i] = levels_for(planner, &passages->at[i].throat);
     }
-    TRY(connect(bins, levels, passages->count, planner->slot_of, &planner->slot_count, run));
+    TRY(find_clusters(bins, levels, passages->count, planner->slot_of, &planner->slot_count, run));
     ALLOCATE(arena, planner->slots, planner->slot_count);
     for (int s = 0; s < planner->slot_count; ++s)
         planner->slots[s] = (Slot){s, .box = empty_box(), .is_between_walls = true};
@@ -367,66 +295,4 @@ Status refine_gaps(const GapDomain *domain, FacetTree *surface, NarrowPlaces *pl
     choose_slots(&planner);
     TRY(list_places(&planner, search.thickest_part, places, arena, run));
     return add_sources(&planner, arena, run);
-}
-
-/* A throat is open if a small enough cell has its centre in the middle of it. Both are in widths:
- * one cell over the ground leaves a gap open that is 1.5 cells high. */
-static const double THROAT_RADIUS = 0.4, LARGEST_THROAT_CELL = 0.7;
-
-typedef struct {
-    const PolyMesh *mesh;
-    int cell;
-    double reach;
-    bool *is_open;
-} CellInThroats;
-
-static double cell_size(const PolyMesh *mesh, int cell)
-{
-    double area = 0;
-    for (int k = 0; k < group_size(&mesh->faces, cell); ++k)
-        area = greater(area, norm(mesh->face_area[group_items(&mesh->faces, cell)[k]]));
-    return mesh->dim == 2 ? area : sqrt(area);
-}
-
-static double mark_open(void *context, const SizedFacet *throat)
-{
-    const CellInThroats *in = context;
-    if (!in->is_open[throat->number] &&
-        distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) <
-            THROAT_RADIUS * throat->size)
-        in->is_open[throat->number] =
-            cell_size(in->mesh, in->cell) < LARGEST_THROAT_CELL * throat->size;
-    return in->reach * in->reach;
-}
-
-Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved,
-                       Arena *arena, Run *run)
-{
-    PHASE("finding gaps");
-    SCRATCH(scratch);
-    const Gaps *throats = &places->throats;
-    CellInThroats in = {.mesh = mesh};
-    SizedFacet *points;
-    FacetTree tree;
-    Gaps shut = {0};
-    *unresolved = (Unresolved){0};
-    TRY(join_samples(&places->thin, mesh->dim, places->link, LEAST_THIN_SAMPLES,
-                     &unresolved->thin_parts, arena, run));
-    if (!throats->count) return FUDO_OK;
-    ALLOCATE(&scratch, points, throats->count);
-    ALLOCATE(&scratch, in.is_open, throats->count);
-    ALLOCATE(&scratch, shut.at, throats->count);
-    for (int i = 0; i < throats->count; ++i) {
-        points[i] =
-            (SizedFacet){segment(throats->at[i].at, throats->at[i].at), throats->at[i].width, i};
-        in.reach = greater(in.reach, THROAT_RADIUS * throats->at[i].width);
-    }
-    TRY(facet_tree_build(points, throats->count, &tree, &scratch, run));
-    for (in.cell = 0; in.cell < mesh->cell_count; ++in.cell)
-        if (facet_tree_requests_finer(&tree, mesh->cell_centre[in.cell], in.reach, INFINITY))
-            facet_tree_visit(&tree, mesh->cell_centre[in.cell], mark_open, &in);
-    for (int i = 0; i < throats->count; ++i)
-        if (!in.is_open[i]) shut.at[shut.count++] = throats->at[i];
-    return join_samples(&shut, mesh->dim, places->link, LEAST_SLOT_SAMPLES[mesh->dim],
-                        &unresolved->closed, arena, run);
 }

@@ -27,6 +27,10 @@ typedef struct {
     Gap *at;
 } Gaps;
 
+/* Of a slot, by dimension. Fewer mark a flaw in the surface, which finer cells could leak through.
+ */
+static const int LEAST_SLOT_SAMPLES[] = {[2] = 1, [3] = 4};
+
 typedef struct {
     Gaps throats; /* samples of every slot, whether it was refined or not */
     Gaps thin;    /* samples of the thin parts */
