@@ -24,6 +24,7 @@ template <int DIMENSIONS> struct Euler {
 
     Gas<DIM> gas;
     real smooth_variation[UNKNOWNS]; // below which limiters leave each unknown alone
+    real total_pressure;             // of the free stream, as a state holds it
     real subsonic_gain;              // of that variation, far from sonic flow
 
     // Smooth is a tenth of the speed and of twice the dynamic pressure; less in supersonic flow,
@@ -33,6 +34,8 @@ template <int DIMENSIONS> struct Euler {
         const double scale = std::min(mach, 1 / mach);
         std::fill_n(smooth_variation, DIM, real(0.1 * scale));
         smooth_variation[DIM] = real(0.1 * scale * scale);
+        const double rise = std::log1p((HEAT_RATIO - 1) / 2 * mach * mach);
+        total_pressure = real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO);
         subsonic_gain = mach < 1 ? 4 : 0;
     }
 
@@ -44,12 +47,20 @@ template <int DIMENSIONS> struct Euler {
         return 1 + subsonic_gain * clamp((FAST - speed_squared) * (1 / (FAST - SLOW)), 0, 1);
     }
 
+    // The second law: no total pressure exceeds the free stream's. Extrapolating to a wall can,
+    // where a few cells span a stagnation line.
+    KERNEL_FN Real limit_wall_pressure(Real pressure) const
+    {
+        return fmin(pressure, splat(total_pressure));
+    }
+
     // residual -= F . S
     KERNEL_FN void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face,
-                                 Real *residual) const
+                                 Real on_boundary, Real *residual) const
     {
         const SlauFlux flux = slau(gas, left, right, face.normal);
-        const Real mass = flux.mass * face.size, force = flux.pressure * face.size;
+        const Real pressure = on_boundary > 0 ? limit_wall_pressure(flux.pressure) : flux.pressure;
+        const Real mass = flux.mass * face.size, force = pressure * face.size;
         EACH(d, DIM) residual[d] -= mass * (mass > 0 ? left[d] : right[d]) + force * face.normal[d];
         residual[MASS] -= mass;
     }
@@ -96,7 +107,7 @@ template <int DIMENSIONS> struct Euler {
             ghost[d] = on_wall[d] - u_n * n[d];
         }
         ghost[DIM] = inside[DIM];
-        on_wall[DIM] = slau(gas, inside, ghost, n).pressure;
+        on_wall[DIM] = limit_wall_pressure(slau(gas, inside, ghost, n).pressure);
     }
 
     // The ghost has the image point's pressure and tangential velocity. The normal velocity falls

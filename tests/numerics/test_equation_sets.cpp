@@ -8,13 +8,15 @@ struct Advection {
     static constexpr int DIM = 2, UNKNOWNS = 5, ROW = PADDED<UNKNOWNS>;
     real smooth_variation[UNKNOWNS] = {0.1, 0.1, 0.1, 0.1, 0.1};
 
-    void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face,
+    void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face, Real,
                        Real *residual) const
     {
         const Real flux = face.normal[0] * face.size;
         EACH(v, UNKNOWNS) residual[v] -= flux * (flux > 0 ? left[v] : right[v]);
     }
 
+    Real smoothness(Real) const { return 1; }
+    void hold_off_vacuum(const Real *, Real *) const {}
     void linearise(const Real *, Real *) const {}
 
     template <int SIGN> struct SplitJacobian {

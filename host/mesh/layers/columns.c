@@ -1,7 +1,7 @@
 #include "mesh/layers/columns.h"
 
 /* How far a top may move along each axis, in cell sizes: into the solid, and into its cubes. */
-static const double INWARD_REACH = 0.45, OUTWARD_REACH = 0.45;
+static const double INWARD_REACH = 0.8, OUTWARD_REACH = 0.35;
 
 Vec3 within_root(const Columns *columns, const GridLine *line, Vec3 point)
 {

@@ -106,5 +106,6 @@ Status smooth_tops(Columns *columns, double height, Run *run);
 Status smooth_feet(Columns *columns, Run *run);
 
 /* In untangling.c: moves feet and tops until every column is sound; feet leave the surface only
- * where nothing else helps. */
-Status untangle(Columns *columns, bool has_layers, Run *run);
+ * where nothing else helps. The wall cells will have their centres at the share `lowest` of a line.
+ */
+Status untangle(Columns *columns, double lowest, Run *run);

@@ -8,7 +8,7 @@
 
 static const double FEATURE_COSINE = 0.94; /* 20 degrees between normals */
 static const double LIFT = 0.3;            /* in cell sizes: of a point that looks at the wall */
-static const double FURTHEST_EDGE = 2.5;   /* in cell sizes, from the nearest point */
+static const double FURTHEST_EDGE = 3;     /* from the nearest point, in lengths of the line */
 static const double DAMPING = 1e-3;        /* holds a foot along what the planes leave free */
 
 /* Minimises sum (n . (x - p))^2 + DAMPING |x - start|^2, on the line's sides of the root. */
@@ -24,6 +24,12 @@ static Vec3 meet_planes(const GridLine *line, const WallPoint *planes, int count
     const Vec3 minors[3] = {cross(row[1], row[2]), cross(row[2], row[0]), cross(row[0], row[1])};
     const Vec3 move = vec3(dot(minors[0], right), dot(minors[1], right), dot(minors[2], right));
     return moved(start, move, 1 / dot(row[0], minors[0]));
+}
+
+static bool is_too_far(const GridLine *line, Vec3 guess)
+{
+    const double length = greater(distance(line->top, line->foot), line->size);
+    return distance(guess, line->foot) > FURTHEST_EDGE * length;
 }
 
 /* The flanks of a plate are opposite, so there the top shows which way its edge points. */
@@ -44,8 +50,7 @@ static bool land_on_ridge(const Columns *columns, GridLine *line, const WallPoin
     const Vec3 normal = bisector(line, planes, count);
     const Vec3 guess = meet_planes(line, planes, count, line->foot);
     WallPoint foot, flank[2];
-    if (distance(guess, line->foot) > FURTHEST_EDGE * line->size ||
-        !project_foot(columns, line, moved(guess, normal, lift), &foot))
+    if (is_too_far(line, guess) || !project_foot(columns, line, moved(guess, normal, lift), &foot))
         return false;
     for (int k = 0; k < 2; ++k)
         flank[k] = wall_below(columns, moved(foot.point, planes[k].normal, lift), line->size);
@@ -63,7 +68,7 @@ static bool land_in_valley(const Columns *columns, GridLine *line, WallPoint *pl
     const double lift = LIFT * line->size;
     Vec3 guess = meet_planes(line, planes, count, line->foot);
     for (int pass = 0; pass < 2; ++pass) {
-        if (distance(guess, line->foot) > FURTHEST_EDGE * line->size) return false;
+        if (is_too_far(line, guess)) return false;
         for (int k = 0; k < 2; ++k) {
             const Vec3 own = planes[k].normal, other = planes[!k].normal;
             const Vec3 away = moved(other, own, -dot(own, other));

@@ -14,7 +14,9 @@ static Status fit_columns(Columns *columns, WallLayers layers, Run *run)
     TRY(smooth_tops(columns, LAYER_CLEARANCE, run));
     TRY(capture_features(columns, run));
     TRY(smooth_feet(columns, run));
-    return untangle(columns, layers.count > 0, run);
+    const double lowest =
+        layers.count && layers.wall_spacing > 0 ? 0 : 0.5 / pow(layers.count + 1, 1.5);
+    return untangle(columns, lowest, run);
 }
 
 static Status mend_cells(const Columns *columns, WallLayers layers, PolyMesh *mesh, Run *run)

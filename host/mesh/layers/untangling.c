@@ -5,10 +5,8 @@
  * Where a column stays unsound its feet are let go in stages: from their edge, then from the
  * surface, and last they retreat to just under the lattice, where every column is sound. */
 #include "mesh/layers/columns.h"
-#include <stdio.h>
-#include <stdlib.h>
 
-enum { SWEEPS = 8, COLOURS = 8, MOST_AROUND = 12 };
+enum { SWEEPS = 8, FREE_STAGE = 3, RETREAT_STAGE = 12, COLOURS = 8, MOST_AROUND = 12 };
 
 static const double GOOD_COSINE = 0.35;  /* of non-orthogonality */
 static const double GOOD_SIGHT = 0.15;   /* cosine between a line and its wall face's normal */
@@ -30,7 +28,8 @@ typedef struct {
 
 typedef struct {
     Columns *columns;
-    bool has_layers;
+    double lowest; /* the wall cells' centres, as a share of the lines */
+    double stray_cost;
     Axis *axes;
     Score *scores;
     Vec3 *home;   /* by line: its foot when that left the surface */
@@ -98,7 +97,7 @@ static void measure_prism(const Untangler *untangler, int c, int trial_line, con
     add_measure(score, length / (GOOD_HEIGHT * size), 1, true);
     for (int end = 0; end < 2; ++end) {
         const double measure = norm(area[end]) + 1e-300, seen = dot(area[end], down) / length;
-        add_measure(score, seen / (measure * GOOD_COSINE), 1, true);
+        add_measure(score, seen / (measure * GOOD_COSINE), 1, end == 0);
         add_measure(score, seen / (GOOD_AREA * step_area), 0.5, false);
         for (int k = 0; k < n && n > 2; ++k)
             add_measure(
@@ -130,8 +129,9 @@ static void measure_side(const Untangler *untangler, Prism *prism, int k, const 
                          double weight)
 {
     add_measure(&prism->score, side_cosine(prism, k, other, 0.55) / GOOD_COSINE, weight, false);
-    if (untangler->has_layers)
-        add_measure(&prism->score, side_cosine(prism, k, other, 0) / GOOD_COSINE, weight, false);
+    if (untangler->lowest < 0.5)
+        add_measure(&prism->score, side_cosine(prism, k, other, untangler->lowest) / GOOD_COSINE,
+                    weight, false);
 }
 
 /* The cost of the columns round line l, if it were `trial`. */
@@ -155,7 +155,7 @@ static double cost_around(const Untangler *untangler, int l, const GridLine *tri
         cost += prism->score.cost;
     }
     if (trial->support == OFF_SURFACE)
-        cost += STRAY_COST * distance(trial->foot, untangler->home[l]) / trial->size;
+        cost += untangler->stray_cost * distance(trial->foot, untangler->home[l]) / trial->size;
     return cost;
 }
 
@@ -301,7 +301,7 @@ static Status sweep(Untangler *untangler, Set *watched, Set *lines, Set *touched
             const double before = cost_around(untangler, l, &trials[i]);
             double cost = descend(untangler, l, &trials[i], 0, before);
             if (cost > POOR_COST / 4) cost = descend(untangler, l, &trials[i], 1, cost);
-            has_gained[i] = cost < 0.95 * before;
+            has_gained[i] = cost < 0.97 * before;
         }
         for (int i = 0; i < count; ++i) {
             const int l = lines->items[members[i]];
@@ -316,34 +316,46 @@ static Status sweep(Untangler *untangler, Set *watched, Set *lines, Set *touched
     return FUDO_OK;
 }
 
-/* Loosens the feet of an unsound column by one stage. Returns whether there was one left. */
-static bool loosen(Untangler *untangler, const Column *column, int stage, Set *lines)
+/* Halfway to the mean of its columns' wall faces, and off the surface a little way up too. That
+ * rounds off a fold which no small move mends. */
+static Vec3 rounded_foot(const Untangler *untangler, int l, int stage)
 {
-    bool any = false;
-    for (int k = 0; k < column->count; ++k) {
-        const int l = column->line[k];
-        GridLine *line = &untangler->columns->lines[l];
-        if (untangler->pin[l]) continue;
-        any = true;
-        set_add(lines, l);
-        if (stage == 0 && line->support < ON_SURFACE) line->support = ON_SURFACE;
-        if (stage >= 1 && line->support != OFF_SURFACE)
-            line->support = OFF_SURFACE, untangler->home[l] = line->foot;
-        if (stage < 3) continue;
-        untangler->pin[l] = true;
-        line->top = line->lattice;
-        line->foot = within_root(untangler->columns, line,
-                                 moved(line->lattice, line->inward, RETREAT_DEPTH * line->size));
-        line->normal = scaled(unit(line->inward), -1);
+    const Columns *columns = untangler->columns;
+    const GridLine *line = &columns->lines[l];
+    const int count = group_size(&columns->corners, l);
+    Vec3 mean = {0};
+    for (int i = 0; i < count; ++i) {
+        const int c = group_items(&columns->corners, l)[i] / MOST_CORNERS;
+        mean = moved(mean, untangler->axes[c].centre[0], 1.0 / count);
     }
-    return any;
+    const Vec3 foot = between(line->foot, mean, 0.7);
+    return stage > FREE_STAGE ? between(foot, line->top, 0.1) : foot;
 }
 
-Status untangle(Columns *columns, bool has_layers, Run *run)
+static void loosen(Untangler *untangler, int l, int stage)
+{
+    const Columns *columns = untangler->columns;
+    GridLine *line = &columns->lines[l];
+    if (stage >= 1 && line->support < ON_SURFACE) line->support = ON_SURFACE;
+    if (stage >= FREE_STAGE && line->support != OFF_SURFACE)
+        line->support = OFF_SURFACE, untangler->home[l] = line->foot;
+    if (stage < RETREAT_STAGE) {
+        const Vec3 move = minus(rounded_foot(untangler, l, stage), line->foot);
+        slide_foot(columns, line, plus(line->foot, free_part(columns, line, move)));
+        return;
+    }
+    untangler->pin[l] = true;
+    line->top = line->lattice;
+    line->foot =
+        within_root(columns, line, moved(line->lattice, line->inward, RETREAT_DEPTH * line->size));
+    line->normal = scaled(unit(line->inward), -1);
+}
+
+Status untangle(Columns *columns, double lowest, Run *run)
 {
     PHASE("untangling");
     SCRATCH(scratch);
-    Untangler untangler = {columns, .has_layers = has_layers};
+    Untangler untangler = {columns, .lowest = lowest};
     Set watched, touched, lines;
     ALLOCATE(&scratch, untangler.axes, columns->count);
     ALLOCATE(&scratch, untangler.scores, columns->count);
@@ -355,20 +367,21 @@ Status untangle(Columns *columns, bool has_layers, Run *run)
     for (int l = 0; l < columns->line_count; ++l) untangler.home[l] = columns->lines[l].foot;
     for (int c = 0; c < columns->count; ++c) set_add(&watched, c);
     for (int stage = 0;; ++stage) {
+        untangler.stray_cost = ldexp(STRAY_COST, 3 - stage);
         score_columns(&untangler, &watched);
         for (int s = 0; s < SWEEPS && watched.count; ++s) {
-            if (getenv("DBG")) fprintf(stderr, " %d", watched.count);
             TRY(sweep(&untangler, &watched, &lines, &touched, run));
         }
         set_clear(&watched);
-        int unsound = 0;
         for (int c = 0; c < columns->count; ++c)
-            if (untangler.scores[c].least < SOUND)
-                unsound += loosen(&untangler, &columns->columns[c], stage, &lines);
-        if (getenv("DBG"))
-            fprintf(stderr, " | stage %d unsound %d of %d\n", stage, unsound, columns->count);
-        if (!unsound) return FUDO_OK;
-        for (int i = 0; i < lines.count; ++i) add_columns_of(columns, lines.items[i], &watched);
+            for (int k = 0; untangler.scores[c].least < SOUND && k < columns->columns[c].count; ++k)
+                if (!untangler.pin[columns->columns[c].line[k]])
+                    set_add(&lines, columns->columns[c].line[k]);
+        if (!lines.count) return FUDO_OK;
+        for (int i = 0; i < lines.count; ++i) {
+            loosen(&untangler, lines.items[i], stage);
+            add_columns_of(columns, lines.items[i], &watched);
+        }
         set_clear(&lines);
     }
 }
