@@ -12,7 +12,7 @@ WING = "wing", "shape.stl", "--ref-length", 1, "--mesh-only"
 
 
 def block(low, high):
-    corners = np.array(np.meshgrid(*zip(low, high), indexing="ij")).reshape(3, 8).T
+    corners = np.array(np.meshgrid(*zip(low, high, strict=True), indexing="ij")).reshape(3, 8).T
     sides = (0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)
     return np.array([corners[[s[0], s[k], s[k + 1]]] for s in sides for k in (1, 2)])
 
@@ -90,7 +90,10 @@ def test_neighbouring_resolutions_open_the_same_slots(fudo, tmp_path):
     """A bar over a block at each of these widths, from nearly two wall cells to a 16th of one."""
     widths = 0.028 / 2 ** np.arange(6)
     fronts = 0.1 + 0.15 * np.arange(6)
-    bars = [block((x, -0.05, w), (x + 0.03, 0.05, w + 0.03)) for x, w in zip(fronts, widths)]
+    bars = [
+        block((x, -0.05, w), (x + 0.03, 0.05, w + 0.03))
+        for x, w in zip(fronts, widths, strict=True)
+    ]
     save(tmp_path, block((0, -0.1, -0.1), (1, 0.1, 0)), *bars)
     found = []
     for resolution in 62, 64, 66:
@@ -98,7 +101,7 @@ def test_neighbouring_resolutions_open_the_same_slots(fudo, tmp_path):
         nodes = nodes_of(run)
         is_open = [
             count_within(nodes, (x + 0.005, -0.03, 0.2 * w), (x + 0.025, 0.03, 0.8 * w)) > 0
-            for x, w in zip(fronts, widths)
+            for x, w in zip(fronts, widths, strict=True)
         ]
         named = sorted(gap["width"] for gap in run.summary["mesh"]["closed_gaps"])
         assert named == approx(sorted(widths[~np.array(is_open)]), rel=0.01)
