@@ -3,7 +3,7 @@
 //   (a_P / alpha) delta_P - sum a_N delta_N = residual,    a_N = max(-F, 0) + nu S^2 / S . d
 //
 // The left side is first order and serves all five equations. The residual decides the answer.
-// Momentum is interpolated_flux by van Albada's limited upwind gradient, and turbulence by its
+// Momentum is interpolated by van Albada's limited upwind gradient, and turbulence by its
 // upwind value.
 //
 // Fluxes are Rhie and Chow's, relaxed as Majumdar (1988) does, so that alpha drops out at the end:
@@ -57,7 +57,7 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
     EACH(d, DIM) {
-        skewness[d] = skew_factor * (link.to_face[d] - link.weight * link.step[d]);
+        skewness[d] = link.to_face[d] - link.weight * link.step[d];
         non_orthogonal[d] = link.area[d] - link.conductance * link.step[d];
         EACH(v, DIM + 1)
             grad[v][d] = link.between(own[ROW_SIZE + v * DIM + d], other[ROW_SIZE + v * DIM + d]);
@@ -71,7 +71,8 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     }
     van_albada_increment(upwind, difference, link.step, to_face, increment);
     const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
-    const Real pressure = link.weight * jump + dot<DIM>(grad[DIM], skewness); // above the cell's
+    // Above the cell's.
+    const Real pressure = link.weight * jump + skew_factor * dot<DIM>(grad[DIM], skewness);
     Real interpolated_flux = {};
     EACH(v, DIM) {
         Real transposed = {};
@@ -79,7 +80,8 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
         sum.momentum[v] += coefficient * difference[v] - pressure * link.area[v] +
                            inner * (viscosity * dot<DIM>(grad[v], non_orthogonal) +
                                     eddy * transposed - flux * increment[v]);
-        interpolated_flux += link.between(own[v], other[v]) * link.area[v];
+        interpolated_flux +=
+            (link.between(own[v], other[v]) + dot<DIM>(grad[v], skewness)) * link.area[v];
     }
     EACH(t, 2)
         sum.turbulence[t] += (inflow + (fields.viscosity + sigma[t] * eddy) * link.conductance) *

@@ -36,7 +36,12 @@ static OctreePlan plan_tree(const Tunnel *tunnel, LayeredOptions *options)
     OctreePlan plan = {tunnel->dim, box_centre(tunnel->body),
                        wall_size * exp2(ceil(log2(least / wall_size))), .least_level = 3,
                        .most_leaves = tunnel->most_cells};
-    for (int level = 0; level < MOST_LEVELS; ++level) plan.reach[level] = tunnel->dim == 2 ? 5 : 0;
+    /* Cells that double as fast as the tree allows upset the total pressure ahead of the body, by
+     * 0.01 in CD. Far from it, thicker levels cost few cells. */
+    for (int level = 0; level < MOST_LEVELS; ++level)
+        plan.reach[level] = tunnel->dim == 2                            ? 5
+                            : ldexp(plan.size, -level) > 12 * wall_size ? 4
+                                                                        : 0;
     plan.centre.x += plan.size / 8;
     if (tunnel->has_ground) plan.centre.at[up] = tunnel->ground + plan.size / 2;
     if (tunnel->is_halved) plan.centre.y += plan.size / 2;
