@@ -11,7 +11,7 @@ import numpy as np
 from bench.figures import Curves, draw
 from bench.measure import WORK, run_fudo
 
-WALLS = "cut-cell", "immersed"
+WALLS = "projected", "immersed"
 
 
 def shock_between(section: tuple[Any, Any], first: float, last: float) -> float:

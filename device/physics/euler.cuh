@@ -36,7 +36,7 @@ template <int DIMENSIONS> struct Euler {
         smooth_variation[DIM] = real(0.1 * scale * scale);
         const double rise = std::log1p((HEAT_RATIO - 1) / 2 * mach * mach);
         total_pressure = real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO);
-        subsonic_gain = mach < 1 ? 4 : 0;
+        subsonic_gain = mach < 1 ? 9 : 0;
     }
 
     // How many times that is smooth where no speed nearby is over sqrt(speed_squared): a shock

@@ -123,7 +123,7 @@ TEST(a_slip_wall_passes_no_mass_and_feels_the_pressure_of_its_flux)
         const RiemannProblem<3> p;
         double ghost[4], on_wall[4], residual[4] = {};
         p.euler.slip_wall(p.left, p.face.normal, ghost, on_wall);
-        p.euler.subtract_flux(p.left, ghost, p.face, 0, residual);
+        p.euler.subtract_flux(p.left, ghost, p.face, 1, residual);
         assert_near(residual[3], 0, 1e-13);
         EACH(d, 3) assert_near(residual[d], -on_wall[3] * p.face.normal[d] * p.face.size, 1e-13);
     }
@@ -229,12 +229,18 @@ struct TwoCells {
     }
 };
 
-TEST(the_rhie_chow_flux_has_no_dissipation_in_a_linear_pressure_field)
+TEST(the_rhie_chow_flux_is_exact_in_linear_fields)
 {
     TwoCells pair;
+    EACH(v, 3) {
+        double *gradient = pair.states[0] + ROW_SIZE + 3 * v;
+        std::copy_n(gradient, 3, pair.states[1] + ROW_SIZE + 3 * v);
+        pair.states[1][v] = pair.states[0][v] + dot<3>(gradient, pair.step);
+    }
     pair.assemble();
-    assert_near(pair.flux[0],
-                (dot<3>(pair.states[0], pair.area) + dot<3>(pair.states[1], pair.area)) / 2, 1e-13);
+    double exact = 0; // the face is 0.4 of the way
+    EACH(v, 3) exact += (0.6 * pair.states[0][v] + 0.4 * pair.states[1][v]) * pair.area[v];
+    assert_near(pair.flux[0], exact, 1e-13);
 }
 
 // Each cell leaves out its own velocity and pressure, whose terms cancel over a closed cell.
@@ -269,7 +275,7 @@ int main()
         cmocka_unit_test(the_pseudocompressible_flux_is_exact_for_a_uniform_state),
         cmocka_unit_test(the_pseudocompressible_flux_changes_sign_with_its_face),
         cmocka_unit_test(the_line_jacobian_is_the_derivative_of_the_first_order_flux),
-        cmocka_unit_test(the_rhie_chow_flux_has_no_dissipation_in_a_linear_pressure_field),
+        cmocka_unit_test(the_rhie_chow_flux_is_exact_in_linear_fields),
         cmocka_unit_test(the_incompressible_fluxes_conserve_mass_and_momentum),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);

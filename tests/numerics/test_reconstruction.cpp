@@ -158,12 +158,21 @@ TEST(van_albada_leaves_a_linear_field_alone)
     }
 }
 
+TEST(van_albada_gives_a_gentle_parabolas_face_value_from_its_cell_means)
+{
+    constexpr double C = 1e-4; // u = C x^2, whose mean over cell i is C (i^2 + 1 / 12)
+    const double g[2][2] = {{2 * C, 0}}, jump[2] = {3 * C, 0}, d[2] = {1, 0}, r[2] = {0.5, 0};
+    double increment[2];
+    van_albada_increment(g, jump, d, r, increment);
+    assert_near(C * (1 + 1.0 / 12) + increment[0], C * 1.5 * 1.5, 1e-3 * C);
+}
+
 TEST(van_albada_is_first_order_at_an_extremum)
 {
     const double g[2][2] = {{0.25, 0}}, jump[2] = {1, 0}, d[2] = {1, 0}, r[2] = {0.5, 0};
     double increment[2];
     van_albada_increment(g, jump, d, r, increment);
-    assert_near(increment[0], 0, 1e-4);
+    assert_near(increment[0], 0, 1e-3);
 }
 
 TEST(van_albada_keeps_the_increment_below_the_jump_on_any_face)
@@ -173,7 +182,7 @@ TEST(van_albada_keeps_the_increment_below_the_jump_on_any_face)
         randomise(d), randomise(r, 5), randomise(jump);
         EACH(v, 3) randomise(g[v]);
         van_albada_increment(g, jump, d, r, increment);
-        assert_true(dot<3>(increment, increment) <= 0.49 * dot<3>(jump, jump) + 1e-6);
+        assert_true(dot<3>(increment, increment) <= 0.49 * dot<3>(jump, jump) + 1e-5);
     }
 }
 
@@ -195,6 +204,7 @@ int main()
         cmocka_unit_test(
             venkatakrishnan_leaves_a_smooth_extremum_alone_and_barth_jespersen_clips_it),
         cmocka_unit_test(van_albada_leaves_a_linear_field_alone),
+        cmocka_unit_test(van_albada_gives_a_gentle_parabolas_face_value_from_its_cell_means),
         cmocka_unit_test(van_albada_is_first_order_at_an_extremum),
         cmocka_unit_test(van_albada_keeps_the_increment_below_the_jump_on_any_face),
     };

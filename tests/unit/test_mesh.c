@@ -16,6 +16,7 @@ static PolyMesh mesh_of(Surface *surface, double resolution, int symmetry_axis,
     OK(free_air_sizes(surface, &air, &sized, &surface->arena, &run));
     OK(free_air_mesh(surface, &sized, &air, &mesh, quality, &(Leak){0}, &run));
     assert_true(mesh_is_valid(quality));
+    assert_true(quality->worst_non_orthogonality < 85);
     arena_free(&surface->arena);
     return mesh;
 }
@@ -73,7 +74,7 @@ TEST(boxes_at_any_angle_give_valid_meshes_of_the_right_volume)
         Surface surface = box_surface((Vec3[]){a, scaled(b, 0.5), scaled(cross(a, b), depth)});
         MeshQuality quality;
         PolyMesh mesh = mesh_of(&surface, 12, NO_AXIS, &quality);
-        assert_near(body_volume(&mesh), 0.5 * depth, 0.01 * depth);
+        assert_near(body_volume(&mesh), 0.5 * depth, 0.001 * depth);
         arena_free(&mesh.arena);
     }
 }

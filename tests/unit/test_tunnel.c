@@ -17,7 +17,8 @@ static void mesh_model(Model *model, Mesher mesher, double resolution, bool is_h
     OK(profile_to_surface(&model->profile, &model->surface, &run));
     const Tunnel tunnel = {model->surface.dim,       surface_bounds(&model->surface),
                            .has_ground = true,       .is_halved = is_halved,
-                           .resolution = resolution, .most_cells = 1e6};
+                           .resolution = resolution, .most_cells = 1e6,
+                           .layers.count = 2};
     OK(tunnel_mesh(&model->surface, &model->profile, &tunnel, mesher, &model->made, &run));
     const MeshQuality quality = mesh_quality(&model->made.mesh);
     assert_true(mesh_is_valid(&quality));
@@ -68,7 +69,9 @@ TEST(every_mesher_recovers_the_volume_of_the_ahmed_body_at_any_slant)
         mesh_model(&model, mesher, random_between(&seed, 40, 50) * (mesher == MULTIBLOCK ? 1 : 1.4),
                    is_halved);
         assert_near(volume_inside(&model.made.mesh) * (1 + is_halved), exact, 0.003 * exact);
-        assert_near(farthest_wall_node(&model), 0, mesher == VORONOI ? 0.004 : 1e-9);
+        /* The middle of a curved edge lies a third of its sagitta beyond the surface. */
+        static const double FARTHEST[] = {[OCTREE] = 2e-4, [MULTIBLOCK] = 1e-9, [VORONOI] = 0.004};
+        assert_near(farthest_wall_node(&model), 0, FARTHEST[mesher]);
         const int *blocks = model.made.blocks.blocks;
         if (mesher == MULTIBLOCK)
             assert_int_equal(blocks[0] * blocks[1] * blocks[2], is_halved ? 18 : 27);
@@ -90,7 +93,7 @@ TEST(voronoi_and_layered_meshes_recover_the_area_of_star_shaped_outlines)
         }
         mesh_model(&model, trial % 2 ? OCTREE : VORONOI, 60, false);
         const double exact = polygon_area(model.profile.side.points, corners);
-        assert_near(volume_inside(&model.made.mesh), exact, (trial % 2 ? 0.02 : 0.001) * exact);
+        assert_near(volume_inside(&model.made.mesh), exact, 0.001 * exact);
         free_model(&model);
     }
 }

@@ -98,6 +98,14 @@ static Vec3 top_centre(const Columns *columns, const Column *column)
     return scaled(sum, 1.0 / column->count);
 }
 
+/* A small number that a column shares with its mirror image, and with no other round the line. */
+static double tie_break(const Columns *columns, const GridLine *line, int c)
+{
+    Vec3 offset = minus(top_centre(columns, &columns->columns[c]), line->top);
+    if (line->lattice.y < box_centre(columns->root).y) offset.y = -offset.y;
+    return 1e-6 * dot(offset, vec3(1, 0.37, 0.61)) / line->size;
+}
+
 static void capture_feature(const Columns *columns, const WallPoint *planes, int l)
 {
     GridLine *line = &columns->lines[l];
@@ -111,7 +119,9 @@ static void capture_feature(const Columns *columns, const WallPoint *planes, int
         mean = plus(mean, planes[a].normal);
         for (int j = 0; j < i; ++j) {
             const int b = corners[j] / MOST_CORNERS;
-            const double cosine = dot(planes[a].normal, planes[b].normal);
+            double cosine = dot(planes[a].normal, planes[b].normal);
+            if (cosine < FEATURE_COSINE)
+                cosine -= tie_break(columns, line, a) + tie_break(columns, line, b);
             if (cosine < least) least = cosine, pair[0] = a, pair[1] = b;
         }
     }
@@ -124,8 +134,9 @@ static void capture_feature(const Columns *columns, const WallPoint *planes, int
     int count = 2;
     for (int i = 0; i < n; ++i) {
         const WallPoint *third = &planes[corners[i] / MOST_CORNERS];
-        if (fabs(dot(third->normal, along)) > most)
-            most = fabs(dot(third->normal, along)), met[2] = *third, count = 3;
+        const double across = fabs(dot(third->normal, along)) *
+                              (1 + tie_break(columns, line, corners[i] / MOST_CORNERS));
+        if (across > most) most = across, met[2] = *third, count = 3;
     }
     const Vec3 apart = minus(top_centre(columns, &columns->columns[pair[0]]),
                              top_centre(columns, &columns->columns[pair[1]]));
@@ -135,11 +146,13 @@ static void capture_feature(const Columns *columns, const WallPoint *planes, int
         line->support = count == 3 || columns->dim == 2 || line->sides ? ON_CORNER : ON_EDGE;
 }
 
-/* A column with another plane on three sides would have all its feet on one edge. It takes that
- * plane. */
+/* A column with another plane on three sides would have all its feet on one edge. It takes their
+ * mean. */
 static WallPoint majority_plane(const Columns *columns, const WallPoint *planes, int c)
 {
     const Column *column = &columns->columns[c];
+    WallPoint sum = {0};
+    int count = 0;
     for (int k = 0; k < column->count; ++k) {
         const int other = column->beside[k];
         if (other < 0 || dot(planes[other].normal, planes[c].normal) > FEATURE_COSINE) continue;
@@ -147,9 +160,12 @@ static WallPoint majority_plane(const Columns *columns, const WallPoint *planes,
         for (int j = 0; j < column->count; ++j)
             alike += column->beside[j] >= 0 &&
                      dot(planes[column->beside[j]].normal, planes[other].normal) > FEATURE_COSINE;
-        if (alike >= greater(column->count - 1, 3)) return planes[other];
+        if (alike < greater(column->count - 1, 3)) continue;
+        sum = (WallPoint){plus(sum.point, planes[other].point),
+                          plus(sum.normal, planes[other].normal)};
+        ++count;
     }
-    return planes[c];
+    return count ? (WallPoint){scaled(sum.point, 1.0 / count), unit(sum.normal)} : planes[c];
 }
 
 /* Whether the wall under the column is so nearly flat that its lines' normals give its plane. */
