@@ -152,8 +152,7 @@ template <class Equations> void find_residuals(Queue &queue, Flow<Equations> flo
             const Real inner = cells.is_inner(slot);
             EACH(v, Equations::UNKNOWNS)
                 reduce_jump(flow.equations.smooth_variation[v], inner, left[v], right[v]);
-            flow.equations.subtract_flux(left, right, Face<DIM>(cells.area, shape), 1 - inner,
-                                         residual);
+            flow.equations.subtract_flux(left, right, Face<DIM>(cells.area, shape), residual);
         }
         flow.equations.hold_off_vacuum(own, residual);
         store_row(residuals, i, residual);

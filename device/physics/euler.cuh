@@ -47,20 +47,12 @@ template <int DIMENSIONS> struct Euler {
         return 1 + subsonic_gain * clamp((FAST - speed_squared) * (1 / (FAST - SLOW)), 0, 1);
     }
 
-    // The second law: no total pressure exceeds the free stream's. Extrapolating to a wall can,
-    // where a few cells span a stagnation line.
-    KERNEL_FN Real limit_wall_pressure(Real pressure) const
-    {
-        return fmin(pressure, splat(total_pressure));
-    }
-
     // residual -= F . S
     KERNEL_FN void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face,
-                                 Real on_boundary, Real *residual) const
+                                 Real *residual) const
     {
         const SlauFlux flux = slau(gas, left, right, face.normal);
-        const Real pressure = on_boundary > 0 ? limit_wall_pressure(flux.pressure) : flux.pressure;
-        const Real mass = flux.mass * face.size, force = pressure * face.size;
+        const Real mass = flux.mass * face.size, force = flux.pressure * face.size;
         EACH(d, DIM) residual[d] -= mass * (mass > 0 ? left[d] : right[d]) + force * face.normal[d];
         residual[MASS] -= mass;
     }
@@ -98,7 +90,10 @@ template <int DIMENSIONS> struct Euler {
             ghost[k] = v_out > sound ? inside[k] : v_out < -sound ? outside[k] : ghost[k];
     }
 
-    // Also a symmetry plane: the ghost is the reflection of the inner state.
+    // Also a symmetry plane: the ghost is the reflection of the inner state. The loads get the
+    // flux's pressure, but at most the free stream's total pressure, which the second law allows
+    // and which a stagnation line a few cells wide overshoots. That limit in the flux itself would
+    // stop the wall reflecting sound, and stall the iteration.
     KERNEL_FN void slip_wall(const Real *inside, const Real *n, Real *ghost, Real *on_wall) const
     {
         const Real u_n = dot<DIM>(inside, n);
@@ -107,7 +102,7 @@ template <int DIMENSIONS> struct Euler {
             ghost[d] = on_wall[d] - u_n * n[d];
         }
         ghost[DIM] = inside[DIM];
-        on_wall[DIM] = limit_wall_pressure(slau(gas, inside, ghost, n).pressure);
+        on_wall[DIM] = fmin(slau(gas, inside, ghost, n).pressure, splat(total_pressure));
     }
 
     // The ghost has the image point's pressure and tangential velocity. The normal velocity falls

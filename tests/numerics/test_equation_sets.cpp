@@ -8,7 +8,7 @@ struct Advection {
     static constexpr int DIM = 2, UNKNOWNS = 5, ROW = PADDED<UNKNOWNS>;
     real smooth_variation[UNKNOWNS] = {0.1, 0.1, 0.1, 0.1, 0.1};
 
-    void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face, Real,
+    void subtract_flux(const Real *left, const Real *right, const Face<DIM> &face,
                        Real *residual) const
     {
         const Real flux = face.normal[0] * face.size;

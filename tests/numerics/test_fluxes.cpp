@@ -52,7 +52,7 @@ template <int DIM> TEST(slau_gives_the_exact_flux_of_a_uniform_state)
         double sum[4];
         if (k % 2) p.make_supersonic(p.left);
         p.exact_flux(p.left, sum);
-        p.euler.subtract_flux(p.left, p.left, p.face, 0, sum);
+        p.euler.subtract_flux(p.left, p.left, p.face, sum);
         EACH(v, DIM + 1) assert_near(sum[v], 0, 1e-13);
     }
 }
@@ -62,8 +62,8 @@ template <int DIM> TEST(slau_gives_one_cell_what_it_takes_from_the_other)
     for (int k = 0; k < SAMPLES; ++k) {
         const RiemannProblem<DIM> p;
         double sum[4] = {};
-        p.euler.subtract_flux(p.left, p.right, p.face, 0, sum);
-        p.euler.subtract_flux(p.right, p.left, p.reversed, 0, sum);
+        p.euler.subtract_flux(p.left, p.right, p.face, sum);
+        p.euler.subtract_flux(p.right, p.left, p.reversed, sum);
         EACH(v, DIM + 1) assert_near(sum[v], 0, 1e-13);
     }
 }
@@ -123,9 +123,11 @@ TEST(a_slip_wall_passes_no_mass_and_feels_the_pressure_of_its_flux)
         const RiemannProblem<3> p;
         double ghost[4], on_wall[4], residual[4] = {};
         p.euler.slip_wall(p.left, p.face.normal, ghost, on_wall);
-        p.euler.subtract_flux(p.left, ghost, p.face, 1, residual);
+        p.euler.subtract_flux(p.left, ghost, p.face, residual);
         assert_near(residual[3], 0, 1e-13);
-        EACH(d, 3) assert_near(residual[d], -on_wall[3] * p.face.normal[d] * p.face.size, 1e-13);
+        const double pressure = -dot<3>(residual, p.face.normal) / p.face.size;
+        EACH(d, 3) assert_near(residual[d], -pressure * p.face.normal[d] * p.face.size, 1e-13);
+        assert_near(on_wall[3], std::min(pressure, p.euler.total_pressure), 1e-13);
     }
 }
 

@@ -14,7 +14,7 @@ def shocks(x, cp, least_slope):
     x, cp = x[np.argmin(x) :: -1], cp[np.argmin(x) :: -1]
     slope, middle = np.diff(cp) / np.diff(x), (x[1:] + x[:-1]) / 2
     steep = np.flatnonzero((slope > least_slope) & (middle > 0.09) & (middle < 0.9))
-    runs = np.split(steep, np.flatnonzero(np.diff(steep) > 1) + 1)
+    runs = np.split(steep, np.flatnonzero(np.diff(steep) > 2) + 1)
     return [np.average(middle[run], weights=np.diff(cp)[run]) for run in runs]
 
 
