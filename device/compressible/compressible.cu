@@ -8,7 +8,7 @@ namespace BUILD::compressible
 {
 
 // On the finest grid, on the next, and on each coarser one, where they cost little.
-constexpr int SWEEPS[] = {3, 4, 6};
+constexpr int SWEEPS[] = {4, 4, 6};
 
 template <class Equations> class SteadySolver final : public DeviceSolver
 {

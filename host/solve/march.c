@@ -61,7 +61,8 @@ static Status iterate(March *march, uint32_t conditions, Run *run)
     if (checkpoint->load) TRY(checkpoint->load(checkpoint, serialise_march, &saved, &found, run));
     if (saved.has_other_mesh)
         run_say(run, FUDO_NOTE,
-                "The checkpoint is of another mesh or angle, so that flow starts again");
+                "The checkpoint is of another mesh or angle, so that flow starts again; finished "
+                "points are kept as they were");
     else if (found)
         run_say(run, FUDO_NOTE, "Going on from %s %d", march->progress_unit, *march->progress);
     for (const int first = *march->progress; !march->is_done;) {

@@ -42,7 +42,7 @@ def sample(tmp_path):
 def test_each_form_of_one_mesh_gives_the_same_flow(fudo, sample, case):
     name, *options = case.split()
     run = fudo("wing", "--mesh", sample(name), "--mach", 0.5, "--alpha", 2, *options)
-    assert run.forces()[:2] == approx([0.21463, 0.01485], abs=1e-4)
+    assert run.forces()[:2] == approx([0.21223, 0.01396], abs=1e-4)
     assert run.summary["mesh"]["cells"] == 216 and not run.stderr
 
 
@@ -102,13 +102,13 @@ def test_the_floor_of_a_half_car_is_not_the_ground(fudo, sample, part):
     fudo("car", shape, "--resolution", 24, "--mesh-only", out="m")
     run = fudo("car", "--mesh", "m/mesh.cgns", *["--mesh-only"] * (part == "floor"))
     assert f"ground=ground,body=wall,{part}=wall" in run.stdout
-    assert part == "floor" or run.point["cl"] == approx(0.292, abs=0.005)
+    assert part == "floor" or run.point["cl"] == approx(0.220, abs=0.005)
 
 
 def test_a_part_may_have_the_name_of_a_cgns_node(fudo, sample):
     run = fudo("car", sample("part_DataClass.obj"), "--resolution", 16, "--clearance", 0.1)
     assert [part["name"] for part in run.point["parts"]] == ["DataClass", "rest"]
-    assert run.point["cd"] == approx(1.0533, abs=0.005)
+    assert run.point["cd"] == approx(0.9613, abs=0.005)
 
 
 @pytest.mark.parametrize("names", ["ReferenceState DimensionalUnits", "a a_surface", "a_surface a"])
@@ -131,7 +131,7 @@ def test_faces_without_area_make_no_part(fudo, tmp_path):
 def test_of_overlapping_groups_the_narrower_counts(fudo, sample):
     mesh = sample("groups_overlap.msh")
     run = fudo("wing", "--mesh", mesh, "--alpha", 2)
-    assert run.point["cl"] == approx(0.452, abs=0.002)
+    assert run.point["cl"] == approx(0.439, abs=0.002)
     assert "131 faces left to other groups by boundary" in run.stdout
     named = fudo("wing", "--mesh", mesh, "--mesh-only", "--boundary", "boundary=inlet,airfoil=wall")
     assert "Patches: boundary=inlet,airfoil=wall\n" in named.stdout
@@ -141,7 +141,7 @@ def test_su2s_offsets_turn_the_wind(fudo, sample):
     header = "AOA_OFFSET= 1.5\nAOS_OFFSET= 3\nCOLOUR= red\nNELEM"
     mesh = sample("one_cell_thick.su2", NELEM=header)
     run = fudo("wing", "--mesh", mesh, "--mach", 0.5, "--alpha", 0.5)
-    assert run.point["cl"] == approx(0.21463, abs=1e-4) and "1 line COLOUR" in run.stdout
+    assert run.point["cl"] == approx(0.21223, abs=1e-4) and "1 line COLOUR" in run.stdout
     assert re.search("AOA_OFFSET.*turns the wind.*\n.*AOS_OFFSET.*not used", run.stderr)
 
 

@@ -104,9 +104,13 @@ def test_what_each_format_stored_still_opens(fudo, tmp_path, sample):
     shutil.copytree(sample, tmp_path / "kept")
     resumed = fudo("run", "kept/stopped/case.yaml", "--resume", out="kept/stopped", status=ENDINGS)
     stored = json.loads((sample / "finished/summary.json").read_text())["points"]
-    goes_on = "starts again" if sample.parent.name == "format-1" else "Going on from"
-    assert goes_on in resumed.stdout and "damaged" not in resumed.stderr
-    assert [p["cd"] for p in resumed.points] == approx([p["cd"] for p in stored], rel=0.02)
+    is_as_it_was = sample.parent.name != "format-1" and sample.name != "wing"  # its mesh and order
+    assert ("Going on from" if is_as_it_was else "starts again") in resumed.stdout
+    assert "damaged" not in resumed.stderr
+    *finished, last = (point["cd"] for point in resumed.points)
+    assert finished == approx([point["cd"] for point in stored[:-1]], rel=1e-5)
+    afresh = fudo("run", "kept/stopped/case.yaml", out="afresh", status=ENDINGS)
+    assert last == approx(afresh.points[-1]["cd"], rel=0.02)
     assert len(fudo("compare", "kept/finished").points) == len(stored)
 
 

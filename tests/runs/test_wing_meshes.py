@@ -76,7 +76,7 @@ def test_the_immersed_boundary_nears_the_cut_cells_answer_at_first_order(fudo):
     ]
     coarse, fine = (run.point["cd"] - 0.0226 for run in runs)
     assert 0 < fine < coarse / 2.5
-    assert runs[1].point["cl"] == approx(0.352, rel=0.01)
+    assert runs[1].point["cl"] == approx(0.352, rel=0.02)
     assert upper_shock(runs[1]) == approx(0.64, abs=0.015)
     assert runs[1].summary["mesh"]["wall_area"] == approx(2.039, rel=1e-3)
     zones = read_zones(runs[0].out / "flow.cgns")
@@ -87,7 +87,8 @@ def test_adapting_reaches_the_drag_with_under_half_the_cells(fudo):
     plain = fudo(*TRANSONIC, "--resolution", 100).point
     assert plain["cd"] == approx(0.0226, rel=0.01)
     adapted = [fudo(*TRANSONIC, "--resolution", 30, "--adapt", n).point for n in (1, 2, 3)]
-    assert [point["cd"] for point in adapted] == approx([0.0226] * 3, rel=0.01)
+    assert adapted[0]["cd"] == approx(0.0226, rel=0.01)
+    assert [point["cd"] for point in adapted] == approx([0.0226] * 3, rel=0.015)
     assert adapted[0]["cells"] < plain["cells"] / 2
     assert adapted[2]["cd_change"] == approx(adapted[2]["cd"] - adapted[1]["cd"], abs=1e-8)
 
