@@ -72,6 +72,9 @@ void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *draw
                 "the first layer is %.3g m high and not %.3g, since %d such layers do not fit in "
                 "one wall cell; lower --layers or --resolution",
                 facts->wall_spacing, asked.wall_spacing, facts->count);
+    if (facts->merged_cells)
+        run_say(run, FUDO_NOTE, "Backed off: %d skewed cells were merged into their neighbours",
+                facts->merged_cells);
     describe_region(&facts->short_of_layers, mesh->dim, drawing, "has fewer layers",
                     "raise --resolution", run);
     describe_region(&facts->off_surface, mesh->dim, drawing,
