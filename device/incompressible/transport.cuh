@@ -20,6 +20,7 @@ namespace BUILD::incompressible
 // What a cell gathers from its faces.
 template <int DIM> struct Balance {
     Real momentum[DIM], turbulence[2], diagonal;
+    Real surface, largest_face, thin_inertia;
     Real closed[DIM];                            // the area of its walls and symmetry planes
     Real wall_area, wall_production, wall_scale; // the latter two times that area
 };
@@ -33,6 +34,17 @@ template <int DIM> KERNEL_FN void add_wall_penalty(const Real *own, Balance<DIM>
         normal_flux * fabs(normal_flux) / (dot<DIM>(sum.closed, sum.closed) + TINY);
     sum.diagonal += fabs(normal_flux);
     EACH(v, DIM) sum.momentum[v] -= pressure * sum.closed[v];
+}
+
+// In a thin layer a slight normal velocity sweeps more than the whole flux along the wall, so D
+// swings between iterations and the pressure overshoots. A shorter pseudo-time step, once two faces
+// make up over 70% of the cell's surface, damps that and leaves the answer as it is.
+template <int DIM>
+KERNEL_FN void shorten_thin_cells_step(const Controls &controls, Balance<DIM> &sum)
+{
+    const Real thinness =
+        clamp(5 * (2 * sum.largest_face / (sum.surface + TINY) - real(0.7)), 0, 1);
+    sum.diagonal += (1 - controls.relaxation) * thinness * sum.thin_inertia;
 }
 
 template <int DIM>
@@ -53,6 +65,8 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     // In a sliver cell u . S may far exceed the flux, and the excess shortens the pseudo-time step.
     const Real excess = fmax(fabs(dot<DIM>(own, link.area)) - fabs(flux), Real{});
     sum.diagonal += coefficient + (1 - controls.relaxation) / 2 * excess;
+    sum.surface += link.size, sum.largest_face = fmax(sum.largest_face, link.size);
+    sum.thin_inertia += fabs(flux) + real(2.5) * excess + real(0.02) * link.size;
     const Real is_closed = at_least(cells.neighbour + slot, cells.first_symmetry);
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
@@ -73,15 +87,19 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
     // Above the cell's.
     const Real pressure = link.weight * jump + skew_factor * dot<DIM>(grad[DIM], skewness);
-    Real interpolated_flux = {};
+    // The velocity's skewness correction stays within half its jump, as a layer's shear would not.
+    Real interpolated_flux = {}, shift[DIM];
+    EACH(v, DIM) shift[v] = dot<DIM>(grad[v], skewness);
+    const Real share =
+        fmin(real(0.5) * sqrt(dot<DIM>(difference, difference) / (dot<DIM>(shift, shift) + TINY)),
+             splat(1));
     EACH(v, DIM) {
         Real transposed = {};
         EACH(d, DIM) transposed += grad[d][v] * link.area[d];
         sum.momentum[v] += coefficient * difference[v] - pressure * link.area[v] +
                            inner * (viscosity * dot<DIM>(grad[v], non_orthogonal) +
                                     eddy * transposed - flux * increment[v]);
-        interpolated_flux +=
-            (link.between(own[v], other[v]) + dot<DIM>(grad[v], skewness)) * link.area[v];
+        interpolated_flux += (link.between(own[v], other[v]) + share * shift[v]) * link.area[v];
     }
     EACH(t, 2)
         sum.turbulence[t] += (inflow + (fields.viscosity + sigma[t] * eddy) * link.conductance) *
@@ -156,6 +174,7 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
         EACH_FACE(slot, shape, cells, i)
         add_face(cells, fields, controls, slot, shape, own, factor, diffusion.sigma, sum);
         add_wall_penalty(own, sum);
+        shorten_thin_cells_step(controls, sum);
 
         Real equations[EQUATIONS_SIZE] = {};
         equations[U_INVERSE] = controls.relaxation / (sum.diagonal + TINY);

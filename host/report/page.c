@@ -121,6 +121,7 @@ void page_facts(FILE *page, const json_t *facts)
     const json_t *value;
     fputs("<dl>\n", page);
     json_object_foreach((json_t *)facts, key, value) {
+        if (json_is_array(value)) continue; /* of places, which the notes and warnings give */
         put_element(page, "dt", key, "dt");
         fputs("<dd>", page);
         put_value(page, value, -1);

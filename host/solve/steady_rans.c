@@ -271,6 +271,8 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
         run_say(run, FUDO_NOTE, "The iteration diverged with --relaxation %.3g", relaxation);
         relaxation /= 3 - 2 * relaxation; /* a third of the step in pseudo-time */
     }
-    return FAILURE(run, "the iteration diverged, however much it was relaxed; try another "
-                        "--resolution or --mesher");
+    return FAILURE(run,
+                   "the iteration diverged on %d cells, at each of %d relaxations; try a lower "
+                   "--relaxation, fewer or thicker layers, or another --resolution or --mesher",
+                   mesh->cell_count, MOST_ATTEMPTS);
 }

@@ -114,3 +114,36 @@ def test_a_cone_with_a_flat_base_has_taylor_and_maccolls_pressure(fudo, tmp_path
     assert wall["cp"][(wall["x"] > 0.1) & (wall["x"] < 0.99)] == approx(0.1045, rel=0.06)
     assert wall["mach"].max() < 6
     assert "the base carries" in warnings and "first order" not in warnings
+
+
+def test_a_ball_on_the_ground_has_no_gap_at_its_sides(fudo, tmp_path):
+    angles = np.linspace(0, np.pi, 48)
+    (tmp_path / "ball.stl").write_bytes(revolved(np.cos(angles) / 2, np.sin(angles) / 2))
+    run = fudo(
+        *"car ball.stl --clearance 0.001 --resolution 24 --symmetry none --mesh-only".split()
+    )
+    assert all(gap["place"][2] < -0.45 for gap in run.summary["mesh"]["closed_gaps"])
+
+
+@pytest.mark.parametrize("options", ["--y-plus 30", "--y-plus 1 --model k-omega-sst"])
+def test_a_car_on_thin_layers_does_not_diverge(fudo, options):
+    words = "car ahmed --resolution 16 --clearance 0.3 --max-iterations 60".split()
+    run = fudo(*words, *options.split(), status=(0, 3))
+    assert "diverged" not in run.stdout and 0.3 < run.point["cd"] < 0.6
+
+
+def test_inviscid_flow_is_kept_from_thin_layers(fudo):
+    assert "add --mesh-only" in fudo("wing", "naca0012", "--reynolds", 1e6, status=2).stderr
+    assert "separate falsely" in fudo(*"wing naca0012 --layers 4 --resolution 30".split()).stderr
+
+
+def test_the_most_layers_still_have_a_height(fudo):
+    mesh = fudo(*"wing naca0012 --layers 200 --resolution 30 --mesh-only".split()).summary["mesh"]
+    assert mesh["wall_spacing"] > 1e-9 and mesh["layer_coverage"] == 1
+
+
+def test_a_layered_mesh_is_as_good_when_read_back(fudo):
+    made = fudo(*"wing onera-m6 --resolution 8 --reynolds 1e6 --mesh-only".split(), out="made")
+    read = fudo("wing", "--mesh", "made/mesh.cgns", "--mesh-only")
+    for key in "wall_area", "worst_non_orthogonality":
+        assert read.summary["mesh"][key] == approx(made.summary["mesh"][key], rel=1e-6)

@@ -2,8 +2,8 @@
 
 #include <stdio.h>
 
-static const double STEEPEST_GROWTH = 1.5;
-static const double NOTABLE_SHARE = 0.01; /* of the wall: more back-off than this is a warning */
+static const double STEEPEST_GROWTH = 1.4; /* of many layers */
+static const double NOTABLE_SHARE = 0.01;  /* of the wall: more back-off than this is a warning */
 
 /* Of the cell size. Under this, rounding the nodes would spoil the layers. */
 static const double THINNEST_LAYER = 1e-7;
@@ -61,17 +61,18 @@ void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *draw
     if (facts->count && asked.wall_spacing > 0)
         run_say(run, FUDO_NOTE, "Layers: %d, the first %.3g m high, growing by %.3g", facts->count,
                 facts->wall_spacing, facts->growth);
-    if (facts->count && asked.wall_spacing > 0 && facts->growth > STEEPEST_GROWTH &&
-        facts->count > 2)
+    if (facts->count && asked.wall_spacing > 0 &&
+        facts->growth > STEEPEST_GROWTH + 1.0 / facts->count)
         run_say(run, FUDO_WARNING,
                 "each layer is %.2g times as high as the last, which is too steep for a boundary "
                 "layer; raise --layers, or leave it out",
                 facts->growth);
     if (facts->count && facts->wall_spacing < 0.7 * asked.wall_spacing)
-        run_say(run, FUDO_WARNING,
-                "the first layer is %.3g m high and not %.3g, since %d such layers do not fit in "
-                "one wall cell; lower --layers or --resolution",
-                facts->wall_spacing, asked.wall_spacing, facts->count);
+        run_say(
+            run, FUDO_WARNING,
+            "the first layer is %.3g m high and not %.3g, since the layers do not fit in one wall "
+            "cell; ask for %sthinner ones, or lower --resolution",
+            facts->wall_spacing, asked.wall_spacing, facts->count > 1 ? "fewer or " : "");
     if (facts->merged_cells)
         run_say(run, FUDO_NOTE, "Backed off: %d skewed cells were merged into their neighbours",
                 facts->merged_cells);

@@ -26,7 +26,7 @@ const Option WING_OPTIONS[] = {
      "wall"},
     LAYER_OPTIONS(WingSettings, "1"),
     {"reynolds", NUMBER, AT(reynolds), "none", 1, 1e10, "",
-     "on the reference length, to size the layers for --y-plus; the flow is inviscid"},
+     "on the reference length, to size the layers with --mesh-only"},
     {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",
      "solve one side of the plane where that is 0; auto: for a built-in wing, or one that is open "
      "there"},
@@ -63,7 +63,4 @@ void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run)
     warn_if_unused(task, settings->wall == FITTED && !settings->drawing.mesh,
                    "layers y-plus wall-spacing reynolds",
                    settings->drawing.mesh ? "with --mesh" : "with this --wall", run);
-    if (!isnan(settings->reynolds) && !settings->mesh_only)
-        run_say(run, FUDO_WARNING,
-                "--reynolds only sizes the layers: the flow is inviscid, with no friction drag");
 }

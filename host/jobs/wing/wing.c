@@ -8,6 +8,8 @@
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 900;
 
+enum { MOST_INVISCID_LAYERS = 3 };
+
 /* The reference length, unless --mesh-like gives another for the cells. */
 static double mesh_length(const Wing *wing)
 {
@@ -94,9 +96,20 @@ static Status choose_wing_layers(Wing *wing, Run *run)
 {
     const WingSettings *settings = wing->settings;
     LayerSettings layering = settings->layering;
+    if (!isnan(settings->reynolds) && !settings->mesh_only)
+        return BAD_INPUT(
+            run, "--reynolds sizes the layers of a mesh for viscous flow, and the flow that "
+                 "wing solves is inviscid; leave it out, or add --mesh-only");
     if (!isnan(settings->reynolds) && isnan(layering.wall_spacing)) resolve(&layering.y_plus, 1);
-    return choose_layers(layering, 1, settings->reynolds, settings->ref_length,
-                         mesh_length(wing) / settings->resolution, &wing->layers, run);
+    TRY(choose_layers(layering, 1, settings->reynolds, settings->ref_length,
+                      mesh_length(wing) / settings->resolution, &wing->layers, run));
+    if (wing->layers.count > MOST_INVISCID_LAYERS && !settings->mesh_only)
+        run_say(run, FUDO_WARNING,
+                "inviscid flow can separate falsely from cells as thin as those of %d layers, and "
+                "then has wrong forces; leave out --layers and --wall-spacing, or compare with a "
+                "run that does",
+                wing->layers.count);
+    return FUDO_OK;
 }
 
 static Status prepare_mesh(Wing *wing, Run *run)

@@ -8,6 +8,7 @@ static const double GROWTH = 1.2;
 /* With no wall spacing, few layers grow faster, so that the first is thin: 2.5 for one, 1.5 for
  * two. */
 static const double FEW_LAYERS_GROWTH = 1.3;
+static const double MOST_STRETCH = 1e5; /* likewise: of the last layer over the first */
 
 int layers_to_fill(double wall_spacing, double cell_size)
 {
@@ -51,7 +52,8 @@ LineHeights heights_of(const GridLine *line, WallLayers layers)
     LineHeights heights = {.total = greater(dot(up, normal), 0.5 * norm(up))};
     heights.ratio = layers.wall_spacing > 0
                         ? growth_to_fill(heights.total / layers.wall_spacing, layers.count + 1)
-                        : GROWTH + FEW_LAYERS_GROWTH / (layers.count * layers.count);
+                        : lesser(GROWTH + FEW_LAYERS_GROWTH / (layers.count * layers.count),
+                                 pow(MOST_STRETCH, 1.0 / layers.count));
     double sum = 0;
     for (int k = 0; k <= layers.count; ++k) sum = sum * heights.ratio + 1;
     heights.first = heights.total / sum;

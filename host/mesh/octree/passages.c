@@ -11,7 +11,9 @@
 
 enum { BATCH = 4096, WALLS_CROSSED = 2, MOST_REFLECTIONS = 6, MOST_STEPS = 40 };
 
-static const double FACING_COSINE = 0.7; /* between a ray and the normal of the wall that it hits */
+/* Between a ray and the normal of the wall that it hits. Under 45 degrees, so that the axis nearest
+ * to a ray names the side of the domain that it hits. */
+static const double FACING_COSINE = 0.71;
 static const double THROAT_SLOPE = 0.005, PLATE_SLOPE = 0.05;  /* radians between the two walls */
 static const double SAMPLE_SPACING = 0.7, GROOVE_DEPTH = 1.25; /* in widths */
 

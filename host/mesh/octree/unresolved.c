@@ -44,16 +44,21 @@ static Status join_samples(const Gaps *samples, int dim, double link, int least,
     return FUDO_OK;
 }
 
-/* A throat is open if a small enough cell has its centre in the middle of it. Both are in widths:
- * one cell over the ground leaves a gap open that is 1.5 cells high. */
-static const double THROAT_RADIUS = 0.4, LARGEST_THROAT_CELL = 0.7;
+/* A sample is resolved if a small enough cell has its centre near it. One cube and its prisms leave
+ * a gap over the ground open. */
+typedef struct {
+    double radius, largest_cell; /* in widths */
+} Resolved;
+
+static const Resolved OPEN_THROAT = {0.45, 0.9}, RESOLVED_PLATE = {3, 2};
 
 typedef struct {
     const PolyMesh *mesh;
+    Resolved rule;
     int cell;
     double reach;
-    bool *is_open;
-} CellInThroats;
+    bool *is_resolved;
+} CellAtSamples;
 
 static double cell_size(const PolyMesh *mesh, int cell)
 {
@@ -63,15 +68,41 @@ static double cell_size(const PolyMesh *mesh, int cell)
     return mesh->dim == 2 ? area : sqrt(area);
 }
 
-static double mark_open(void *context, const SizedFacet *throat)
+static double mark_resolved(void *context, const SizedFacet *sample)
 {
-    const CellInThroats *in = context;
-    if (!in->is_open[throat->number] &&
-        distance(throat->facet.corner[0], in->mesh->cell_centre[in->cell]) <
-            THROAT_RADIUS * throat->size)
-        in->is_open[throat->number] =
-            cell_size(in->mesh, in->cell) < LARGEST_THROAT_CELL * throat->size;
-    return in->reach * in->reach;
+    const CellAtSamples *at = context;
+    if (!at->is_resolved[sample->number] &&
+        distance(sample->facet.corner[0], at->mesh->cell_centre[at->cell]) <
+            at->rule.radius * sample->size)
+        at->is_resolved[sample->number] =
+            cell_size(at->mesh, at->cell) < at->rule.largest_cell * sample->size;
+    return at->reach * at->reach;
+}
+
+/* The samples that no cell resolves. */
+static Status samples_left(const Gaps *samples, const PolyMesh *mesh, Resolved rule, Gaps *left,
+                           Arena *arena, Run *run)
+{
+    CellAtSamples at = {mesh, .rule = rule};
+    SizedFacet *points;
+    FacetTree tree;
+    *left = (Gaps){0};
+    if (!samples->count) return FUDO_OK;
+    ALLOCATE(arena, points, samples->count);
+    ALLOCATE(arena, at.is_resolved, samples->count);
+    ALLOCATE(arena, left->at, samples->count);
+    for (int i = 0; i < samples->count; ++i) {
+        points[i] =
+            (SizedFacet){segment(samples->at[i].at, samples->at[i].at), samples->at[i].width, i};
+        at.reach = greater(at.reach, rule.radius * samples->at[i].width);
+    }
+    TRY(facet_tree_build(points, samples->count, &tree, arena, run));
+    for (at.cell = 0; at.cell < mesh->cell_count; ++at.cell)
+        if (facet_tree_requests_finer(&tree, mesh->cell_centre[at.cell], at.reach, INFINITY))
+            facet_tree_visit(&tree, mesh->cell_centre[at.cell], mark_resolved, &at);
+    for (int i = 0; i < samples->count; ++i)
+        if (!at.is_resolved[i]) left->at[left->count++] = samples->at[i];
+    return FUDO_OK;
 }
 
 Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresolved *unresolved,
@@ -79,29 +110,11 @@ Status find_unresolved(const NarrowPlaces *places, const PolyMesh *mesh, Unresol
 {
     PHASE("finding gaps");
     SCRATCH(scratch);
-    const Gaps *throats = &places->throats;
-    CellInThroats in = {.mesh = mesh};
-    SizedFacet *points;
-    FacetTree tree;
-    Gaps shut = {0};
-    *unresolved = (Unresolved){0};
-    TRY(join_samples(&places->thin, mesh->dim, places->link, LEAST_THIN_SAMPLES,
-                     &unresolved->thin_parts, arena, run));
-    if (!throats->count) return FUDO_OK;
-    ALLOCATE(&scratch, points, throats->count);
-    ALLOCATE(&scratch, in.is_open, throats->count);
-    ALLOCATE(&scratch, shut.at, throats->count);
-    for (int i = 0; i < throats->count; ++i) {
-        points[i] =
-            (SizedFacet){segment(throats->at[i].at, throats->at[i].at), throats->at[i].width, i};
-        in.reach = greater(in.reach, THROAT_RADIUS * throats->at[i].width);
-    }
-    TRY(facet_tree_build(points, throats->count, &tree, &scratch, run));
-    for (in.cell = 0; in.cell < mesh->cell_count; ++in.cell)
-        if (facet_tree_requests_finer(&tree, mesh->cell_centre[in.cell], in.reach, INFINITY))
-            facet_tree_visit(&tree, mesh->cell_centre[in.cell], mark_open, &in);
-    for (int i = 0; i < throats->count; ++i)
-        if (!in.is_open[i]) shut.at[shut.count++] = throats->at[i];
+    Gaps thin, shut;
+    TRY(samples_left(&places->thin, mesh, RESOLVED_PLATE, &thin, &scratch, run));
+    TRY(samples_left(&places->throats, mesh, OPEN_THROAT, &shut, &scratch, run));
+    TRY(join_samples(&thin, mesh->dim, places->link, LEAST_THIN_SAMPLES, &unresolved->thin_parts,
+                     arena, run));
     return join_samples(&shut, mesh->dim, places->link, LEAST_SLOT_SAMPLES[mesh->dim],
                         &unresolved->closed, arena, run);
 }

@@ -82,7 +82,7 @@ static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
     }
     mesh->volume[cell] = volume;
     mesh->cell_centre[cell] = moved(apex, moment, mesh->dim / (mesh->dim + 1.0) / volume);
-    if (mesh->layers.count) centre_thin_cell(mesh, cell);
+    if (mesh->layers.count || mesh->dim == 3) centre_thin_cell(mesh, cell);
 }
 
 Status poly_mesh_metrics(PolyMesh *mesh, Run *run)
