@@ -20,7 +20,7 @@ namespace BUILD::incompressible
 // What a cell gathers from its faces.
 template <int DIM> struct Balance {
     Real momentum[DIM], turbulence[2], diagonal;
-    Real surface, largest_face, thin_inertia;
+    Real surface, largest_face, inertia;
     Real closed[DIM];                            // the area of its walls and symmetry planes
     Real wall_area, wall_production, wall_scale; // the latter two times that area
 };
@@ -37,14 +37,15 @@ template <int DIM> KERNEL_FN void add_wall_penalty(const Real *own, Balance<DIM>
 }
 
 // In a thin layer a slight normal velocity sweeps more than the whole flux along the wall, so D
-// swings between iterations and the pressure overshoots. A shorter pseudo-time step, once two faces
-// make up over 70% of the cell's surface, damps that and leaves the answer as it is.
+// swings between iterations and the pressure overshoots; so it does in a badly skewed cell, whose
+// `skew_factor` is 0. A shorter pseudo-time step damps that, and leaves the answer as it is. A cell
+// is thin once two faces make up over 70% of its surface.
 template <int DIM>
-KERNEL_FN void shorten_thin_cells_step(const Controls &controls, Balance<DIM> &sum)
+KERNEL_FN void shorten_step(const Controls &controls, Real skew_factor, Balance<DIM> &sum)
 {
     const Real thinness =
         clamp(5 * (2 * sum.largest_face / (sum.surface + TINY) - real(0.7)), 0, 1);
-    sum.diagonal += (1 - controls.relaxation) * thinness * sum.thin_inertia;
+    sum.diagonal += (1 - controls.relaxation) * (thinness + 1 - skew_factor) * sum.inertia;
 }
 
 template <int DIM>
@@ -66,7 +67,7 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     const Real excess = fmax(fabs(dot<DIM>(own, link.area)) - fabs(flux), Real{});
     sum.diagonal += coefficient + (1 - controls.relaxation) / 2 * excess;
     sum.surface += link.size, sum.largest_face = fmax(sum.largest_face, link.size);
-    sum.thin_inertia += fabs(flux) + real(2.5) * excess + real(0.02) * link.size;
+    sum.inertia += fabs(flux) + real(2.5) * excess + real(0.02) * link.size;
     const Real is_closed = at_least(cells.neighbour + slot, cells.first_symmetry);
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
 
@@ -174,7 +175,7 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
         EACH_FACE(slot, shape, cells, i)
         add_face(cells, fields, controls, slot, shape, own, factor, diffusion.sigma, sum);
         add_wall_penalty(own, sum);
-        shorten_thin_cells_step(controls, sum);
+        shorten_step(controls, factor, sum);
 
         Real equations[EQUATIONS_SIZE] = {};
         equations[U_INVERSE] = controls.relaxation / (sum.diagonal + TINY);
