@@ -34,7 +34,7 @@ typedef struct {
 typedef struct {
     int face; /* of the staircase */
     int count;
-    int line[MOST_CORNERS]; /* anticlockwise, seen from the flow's side of the wall looking out */
+    int line[MOST_CORNERS]; /* anticlockwise about the normal, which points at the wall */
     /* The column across the edge from line k to the next, or in 2-D across line k; or on_patch() of
      * a side of the root. */
     int beside[MOST_CORNERS];

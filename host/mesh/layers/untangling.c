@@ -1,30 +1,17 @@
 /* Untangling by local optimisation (after Freitag and Plassmann 2000).
  *
- * Each measure m of a column is scaled so that 1 is good enough and 0 is inverted, and costs
- * max(0, 1 - m)^3. The ends of the lines round a poor column go down the gradient of that cost.
+ * The ends of the lines round a poor column go down the gradient of its cost.
  * Where a column stays unsound its feet are let go in stages: from their edge, then from the
  * surface, and last they retreat to just under the lattice, where every column is sound. */
-#include "mesh/layers/columns.h"
+#include "mesh/layers/prism_quality.h"
 
 enum { SWEEPS = 8, FREE_STAGE = 3, RETREAT_STAGE = 12, COLOURS = 8, MOST_AROUND = 12 };
 
-static const double GOOD_COSINE = 0.35;  /* of non-orthogonality */
-static const double GOOD_SIGHT = 0.15;   /* cosine between a line and its wall face's normal */
-static const double GOOD_HEIGHT = 0.25;  /* in cell sizes */
-static const double GOOD_AREA = 0.05;    /* of a wall face, over its step face's */
-static const double GOOD_SECTOR = 0.1;   /* of a triangle of a face's fan, over its even share */
-static const double SOUND = 0.33;        /* the least measure of a sound column */
-static const double POOR_COST = 0.01;    /* above which a column's lines are moved */
-static const double STRAY_COST = 0.3;    /* of a foot that is one cell size off the surface */
+static const double SOUND = 0.33;     /* the least measure of a sound column */
+static const double POOR_COST = 0.01; /* above which a column's lines are moved */
+static const double STRAY_COST =
+    0.3; /* of a foot that is one cell size off the surface; it halves with each stage */
 static const double RETREAT_DEPTH = 0.3; /* in cell sizes */
-
-typedef struct {
-    Vec3 centre[2]; /* at the foot and the top */
-} Axis;
-
-typedef struct {
-    double cost, least; /* `least` is of the measures that merging cells cannot mend */
-} Score;
 
 typedef struct {
     Columns *columns;
@@ -36,104 +23,6 @@ typedef struct {
     uint8_t *pin; /* by line: it has retreated, and moves no more */
 } Untangler;
 
-/* A column's lines, one of which may be a trial. */
-typedef struct {
-    const Column *column;
-    const GridLine *line[MOST_CORNERS];
-    Axis axis;
-    Score score;
-} Prism;
-
-static void add_measure(Score *score, double measure, double weight, bool is_vital)
-{
-    if (measure >= 1) return;
-    const double lack = measure > -1e3 ? 1 - measure : 1e3; /* also for NaN */
-    score->cost += weight * lack * lack * lack;
-    if (is_vital) score->least = lesser(score->least, 1 - lack);
-}
-
-static double cosine(Vec3 a, Vec3 b) { return dot(a, b) / sqrt(squared(a) * squared(b) + 1e-300); }
-
-/* The area vector, towards the wall, and the centre of the prism's foot or top. */
-static Vec3 measure_end(Prism *prism, int end, Vec3 *sectors)
-{
-    const int n = prism->column->count;
-    Vec3 at[MOST_CORNERS], mean = {0}, area = {0}, moment = {0};
-    for (int k = 0; k < n; ++k) {
-        at[k] = end ? prism->line[k]->top : prism->line[k]->foot;
-        mean = moved(mean, at[k], 1.0 / n);
-    }
-    prism->axis.centre[end] = mean;
-    if (n == 2) return vec3(at[1].y - at[0].y, at[0].x - at[1].x, 0);
-    double total = 1e-300;
-    for (int k = 0; k < n; ++k) {
-        const Vec3 a = minus(at[k], mean), b = minus(at[corner_after(prism->column, k)], mean);
-        sectors[k] = scaled(cross(a, b), 0.5);
-        area = plus(area, sectors[k]);
-        moment = moved(moment, plus(a, b), norm(sectors[k]) / 3);
-        total += norm(sectors[k]);
-    }
-    prism->axis.centre[end] = moved(mean, moment, 1 / total);
-    return area;
-}
-
-static void measure_prism(const Untangler *untangler, int c, int trial_line, const GridLine *trial,
-                          Prism *prism)
-{
-    const Column *column = &untangler->columns->columns[c];
-    const int n = column->count;
-    double size = INFINITY;
-    prism->column = column, prism->score = (Score){0, 1};
-    for (int k = 0; k < n; ++k) {
-        prism->line[k] =
-            column->line[k] == trial_line ? trial : &untangler->columns->lines[column->line[k]];
-        size = lesser(size, prism->line[k]->size);
-    }
-    Vec3 sectors[2][MOST_CORNERS];
-    const Vec3 area[2] = {measure_end(prism, 0, sectors[0]), measure_end(prism, 1, sectors[1])};
-    const Vec3 down = minus(prism->axis.centre[0], prism->axis.centre[1]);
-    const double length = norm(down) + 1e-300, step_area = n == 2 ? size : size * size;
-    Score *score = &prism->score;
-    add_measure(score, length / (GOOD_HEIGHT * size), 1, true);
-    for (int end = 0; end < 2; ++end) {
-        const double measure = norm(area[end]) + 1e-300, seen = dot(area[end], down) / length;
-        add_measure(score, seen / (measure * GOOD_COSINE), 1, end == 0);
-        add_measure(score, seen / (GOOD_AREA * step_area), 0.5, false);
-        for (int k = 0; k < n && n > 2; ++k)
-            add_measure(
-                score,
-                dot(sectors[end][k], area[end]) * n / (GOOD_SECTOR * measure * measure) / 4 + 0.75,
-                1, end == 0);
-    }
-    for (int k = 0; k < n; ++k) {
-        const GridLine *line = prism->line[k];
-        const double sight = cosine(minus(line->foot, line->top), area[0]);
-        const bool is_ridge = line->support <= ON_EDGE && line->is_convex;
-        add_measure(score, is_ridge ? 1 + sight : 0.5 + 0.5 * sight / GOOD_SIGHT, 1, false);
-    }
-}
-
-/* The non-orthogonality of a side face, that fraction of the way from the wall to the top. */
-static double side_cosine(const Prism *prism, int k, const Axis *other, double level)
-{
-    const GridLine *a = prism->line[k], *b = prism->line[edge_end(prism->column, k)];
-    const Vec3 up = plus(minus(a->top, a->foot), minus(b->top, b->foot));
-    const Vec3 edge = a == b ? vec3(0, 0, k ? 1 : -1)
-                             : between(minus(b->foot, a->foot), minus(b->top, a->top), level);
-    const Vec3 step = between(minus(other->centre[0], prism->axis.centre[0]),
-                              minus(other->centre[1], prism->axis.centre[1]), level);
-    return cosine(cross(up, edge), step);
-}
-
-static void measure_side(const Untangler *untangler, Prism *prism, int k, const Axis *other,
-                         double weight)
-{
-    add_measure(&prism->score, side_cosine(prism, k, other, 0.55) / GOOD_COSINE, weight, false);
-    if (untangler->lowest < 0.5)
-        add_measure(&prism->score, side_cosine(prism, k, other, untangler->lowest) / GOOD_COSINE,
-                    weight, false);
-}
-
 /* The cost of the columns round line l, if it were `trial`. */
 static double cost_around(const Untangler *untangler, int l, const GridLine *trial)
 {
@@ -141,7 +30,7 @@ static double cost_around(const Untangler *untangler, int l, const GridLine *tri
     const int *corners = group_items(&columns->corners, l), n = group_size(&columns->corners, l);
     Prism prisms[MOST_AROUND];
     for (int i = 0; i < n; ++i)
-        measure_prism(untangler, corners[i] / MOST_CORNERS, l, trial, &prisms[i]);
+        measure_prism(untangler->columns, corners[i] / MOST_CORNERS, l, trial, &prisms[i]);
     double cost = 0;
     for (Prism *prism = prisms; prism < prisms + n; ++prism) {
         for (int k = 0; k < prism->column->count; ++k) {
@@ -149,8 +38,8 @@ static double cost_around(const Untangler *untangler, int l, const GridLine *tri
             int i = 0;
             while (i < n && corners[i] / MOST_CORNERS != other) ++i;
             if (other >= 0 && (i == n || prism < prisms + i))
-                measure_side(untangler, prism, k, i < n ? &prisms[i].axis : &untangler->axes[other],
-                             1);
+                measure_side(prism, k, i < n ? &prisms[i].axis : &untangler->axes[other],
+                             untangler->lowest);
         }
         cost += prism->score.cost;
     }
@@ -239,7 +128,7 @@ static void score_columns(Untangler *untangler, const Set *set)
 #pragma omp parallel for if (set->count > 256)
     for (int i = 0; i < set->count; ++i) {
         Prism prism;
-        measure_prism(untangler, set->items[i], -1, NULL, &prism);
+        measure_prism(untangler->columns, set->items[i], -1, NULL, &prism);
         untangler->axes[set->items[i]] = prism.axis;
         untangler->scores[set->items[i]] = prism.score;
     }
@@ -253,7 +142,7 @@ static double cost_with_sides(const Untangler *untangler, int c)
         prism.line[k] = &untangler->columns->lines[prism.column->line[k]];
     for (int k = 0; k < prism.column->count; ++k)
         if (prism.column->beside[k] >= 0)
-            measure_side(untangler, &prism, k, &untangler->axes[prism.column->beside[k]], 1);
+            measure_side(&prism, k, &untangler->axes[prism.column->beside[k]], untangler->lowest);
     return prism.score.cost;
 }
 
@@ -367,11 +256,10 @@ Status untangle(Columns *columns, double lowest, Run *run)
     for (int l = 0; l < columns->line_count; ++l) untangler.home[l] = columns->lines[l].foot;
     for (int c = 0; c < columns->count; ++c) set_add(&watched, c);
     for (int stage = 0;; ++stage) {
-        untangler.stray_cost = ldexp(STRAY_COST, 3 - stage);
+        untangler.stray_cost = ldexp(STRAY_COST, FREE_STAGE - stage);
         score_columns(&untangler, &watched);
-        for (int s = 0; s < SWEEPS && watched.count; ++s) {
+        for (int s = 0; s < SWEEPS && watched.count; ++s)
             TRY(sweep(&untangler, &watched, &lines, &touched, run));
-        }
         set_clear(&watched);
         for (int c = 0; c < columns->count; ++c)
             for (int k = 0; untangler.scores[c].least < SOUND && k < columns->columns[c].count; ++k)
