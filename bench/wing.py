@@ -10,7 +10,7 @@ from bench.su2 import onera_m6_mesh
 
 NACA0012 = "wing naca0012 --mach 0.8 --alpha 1.25".split()
 ONERA_M6 = "wing onera-m6 --mach 0.84 --alpha 3.06".split()
-AS_ACCURATE = 28  # the resolution at which the ONERA M6 has no more error than SU2's
+AS_ACCURATE = 24  # the resolution at which the ONERA M6 has no more error than SU2's
 M6_STEP = "surfaces/AileM6_with_sharp_TE.stp"  # NASA's CAD, from which SU2's mesh is made
 
 
@@ -35,7 +35,7 @@ def onera_m6(options: Namespace) -> Iterator[str]:
     plain = fudo_entry(*run_fudo([*ONERA_M6, *next(devices(options))]), reference)
     yield f"onera-m6, on its defaults, {plain.account()}"
     words = [*ONERA_M6, "--resolution", AS_ACCURATE]
-    ours = enter_fudo(words, reference, [["--resolution", r] for r in (12, 18)], options)
+    ours = enter_fudo(words, reference, [["--resolution", r] for r in (12, 16)], options)
     yield from judge("onera-m6", ours, su2.enter(folder, 60, reference, options), 10, options)
 
 

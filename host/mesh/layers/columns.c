@@ -28,7 +28,7 @@ Vec3 within_reach(const Columns *columns, const GridLine *line, Vec3 top)
 /* Sets what follows from the lattice: sizes, hanging nodes, and the direction of the wall. */
 static void measure_column(Columns *columns, Column *column)
 {
-    Vec3 at[MOST_CORNERS], area = {0};
+    Vec3 at[MOST_CORNERS] = {0}, area = {0};
     for (int k = 0; k < column->count; ++k)
         at[k] =
             minus(columns->lines[column->line[k]].lattice, columns->lines[column->line[0]].lattice);

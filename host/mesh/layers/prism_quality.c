@@ -72,7 +72,7 @@ void measure_prism(const Columns *columns, int c, int trial_line, const GridLine
         const GridLine *line = prism->line[k];
         const double sight = cosine(minus(line->foot, line->top), area[0]);
         const bool is_ridge = line->support <= ON_EDGE && line->is_convex;
-        add_measure(score, is_ridge ? 1 + sight : 0.5 + 0.5 * sight / GOOD_SIGHT, 1, false);
+        add_measure(score, is_ridge ? 1 + sight : 0.5 + 0.5 * sight / GOOD_SIGHT, 1, !is_ridge);
     }
 }
 
@@ -90,7 +90,9 @@ static double side_cosine(const Prism *prism, int k, const Axis *other, double l
 
 void measure_side(Prism *prism, int k, const Axis *other, double lowest)
 {
-    add_measure(&prism->score, side_cosine(prism, k, other, 0.55) / GOOD_COSINE, 1, false);
+    const double middle = side_cosine(prism, k, other, 0.55);
+    add_measure(&prism->score, middle / GOOD_COSINE, 1, false);
+    if (middle < 0) prism->score.least = 0; /* the columns overlap, which merging would only hide */
     if (lowest < 0.5)
         add_measure(&prism->score, side_cosine(prism, k, other, lowest) / GOOD_COSINE, 1, false);
 }

@@ -134,7 +134,7 @@ static void score_columns(Untangler *untangler, const Set *set)
     }
 }
 
-static double cost_with_sides(const Untangler *untangler, int c)
+static Score score_with_sides(const Untangler *untangler, int c)
 {
     Prism prism = {&untangler->columns->columns[c], .axis = untangler->axes[c],
                    .score = untangler->scores[c]};
@@ -143,7 +143,7 @@ static double cost_with_sides(const Untangler *untangler, int c)
     for (int k = 0; k < prism.column->count; ++k)
         if (prism.column->beside[k] >= 0)
             measure_side(&prism, k, &untangler->axes[prism.column->beside[k]], untangler->lowest);
-    return prism.score.cost;
+    return prism.score;
 }
 
 /* The parity of the lattice point, which mirror images share and neighbours of one size do not. */
@@ -164,7 +164,7 @@ static Status sweep(Untangler *untangler, Set *watched, Set *lines, Set *touched
     ALLOCATE(&scratch, is_poor, watched->count);
 #pragma omp parallel for if (watched->count > 256)
     for (int i = 0; i < watched->count; ++i)
-        is_poor[i] = cost_with_sides(untangler, watched->items[i]) > POOR_COST;
+        is_poor[i] = score_with_sides(untangler, watched->items[i]).cost > POOR_COST;
     for (int i = 0; i < watched->count; ++i) {
         const Column *column = &columns->columns[watched->items[i]];
         for (int k = 0; is_poor[i] && k < column->count; ++k)
@@ -261,10 +261,12 @@ Status untangle(Columns *columns, double lowest, Run *run)
         for (int s = 0; s < SWEEPS && watched.count; ++s)
             TRY(sweep(&untangler, &watched, &lines, &touched, run));
         set_clear(&watched);
-        for (int c = 0; c < columns->count; ++c)
-            for (int k = 0; untangler.scores[c].least < SOUND && k < columns->columns[c].count; ++k)
-                if (!untangler.pin[columns->columns[c].line[k]])
-                    set_add(&lines, columns->columns[c].line[k]);
+        for (int c = 0; c < columns->count; ++c) {
+            const Column *column = &columns->columns[c];
+            if (score_with_sides(&untangler, c).least >= SOUND) continue;
+            for (int k = 0; k < column->count; ++k)
+                if (!untangler.pin[column->line[k]]) set_add(&lines, column->line[k]);
+        }
         if (!lines.count) return FUDO_OK;
         for (int i = 0; i < lines.count; ++i) {
             loosen(&untangler, lines.items[i], stage);
