@@ -105,6 +105,19 @@ static bool set_initial_rows(const Grids *grids, const RansCase *problem, void *
     return has_outlet;
 }
 
+/* Whether the cell or a neighbour was merged from many, and so may be far from convex. */
+static bool is_by_large_cell(const PolyMesh *mesh, int cell)
+{
+    enum { MOST_FACES = 24 }; /* that a cube can have */
+    for (int k = 0; mesh->layers.merged_cells && k < group_size(&mesh->faces, cell); ++k) {
+        const FaceSides sides = mesh->sides[group_items(&mesh->faces, cell)[k]];
+        if (group_size(&mesh->faces, sides.left) > MOST_FACES ||
+            (sides.right >= 0 && group_size(&mesh->faces, sides.right) > MOST_FACES))
+            return true;
+    }
+    return false;
+}
+
 static Status measure_cells(const Grids *grids, Problem *posed, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
@@ -128,7 +141,9 @@ static Status measure_cells(const Grids *grids, Problem *posed, Arena *arena, Ru
         const int item = grids->item_of_cell[cell];
         set_real(volume, size, item, mesh->volume[cell] * per_volume);
         set_real(gradient_factor, size, item,
-                 clamped(2 - skewed_fraction(mesh, cell) / SECOND_ORDER_SKEWNESS, 0, 1));
+                 is_by_large_cell(mesh, cell)
+                     ? 0
+                     : clamped(2 - skewed_fraction(mesh, cell) / SECOND_ORDER_SKEWNESS, 0, 1));
         if (distances) set_real(distance, size, item, lesser(distances[cell] / length, 1e6));
     }
     return FUDO_OK;

@@ -18,8 +18,8 @@ Vec3 within_reach(const Columns *columns, const GridLine *line, Vec3 top)
 {
     for (int d = 0; d < columns->dim; ++d) {
         const double move = top.at[d] - line->lattice.at[d];
-        const double reach =
-            (move * line->inward.at[d] > 0 ? INWARD_REACH : OUTWARD_REACH) * line->size;
+        const double reach = (move * line->inward.at[d] > 0 ? INWARD_REACH : OUTWARD_REACH) *
+                             line->size / (line->reach_cuts ? pow(3, line->reach_cuts) : 1);
         top.at[d] = line->lattice.at[d] + clamped(move, -reach, reach);
     }
     return within_root(columns, line, top);

@@ -28,7 +28,8 @@ typedef struct {
     int node;      /* of the staircase */
     uint8_t sides; /* of the root, as staircase_sides() gives them */
     uint8_t support;
-    bool is_convex; /* its edge */
+    bool is_convex;     /* its edge */
+    uint8_t reach_cuts; /* times that its top's reach has been cut to a third */
 } GridLine;
 
 typedef struct {

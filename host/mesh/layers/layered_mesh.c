@@ -9,17 +9,41 @@
 
 static const double MERGING_DEGREES = 84; /* of non-orthogonality */
 
-static Status fit_columns(Columns *columns, WallLayers layers, Run *run)
+/* Merging can run away from a distorted cube, into one cell of hundreds. A cell with more than this
+ * many columns in it has the tops there pulled back towards the lattice, and the mesh made again.
+ */
+enum { MOST_MERGED_COLUMNS = 30, MOST_ATTEMPTS = 4 };
+
+static Status untangle_for(Columns *columns, WallLayers layers, Run *run)
 {
-    TRY(smooth_tops(columns, LAYER_CLEARANCE, run));
-    TRY(capture_features(columns, run));
-    TRY(smooth_feet(columns, run));
-    const double lowest =
-        layers.count && layers.wall_spacing > 0 ? 0 : 0.5 / pow(layers.count + 1, 1.5);
-    return untangle(columns, lowest, run);
+    const bool is_thin = layers.count && layers.wall_spacing > 0;
+    return untangle(columns, is_thin ? 0 : 0.5 / pow(layers.count + 1, 1.5), run);
 }
 
-static Status mend_cells(const Columns *columns, WallLayers layers, PolyMesh *mesh, Run *run)
+static Status pull_back_tops(Columns *columns, const int *cell_of_prism, int levels, int cell_count,
+                             bool *has_pulled, Run *run)
+{
+    SCRATCH(scratch);
+    int *merged_columns;
+    bool *is_pulled;
+    ALLOCATE(&scratch, merged_columns, cell_count);
+    ALLOCATE(&scratch, is_pulled, columns->line_count);
+    for (int c = 0; c < columns->count; ++c) ++merged_columns[cell_of_prism[(c + 1) * levels - 1]];
+    for (int c = 0; c < columns->count; ++c) {
+        if (merged_columns[cell_of_prism[(c + 1) * levels - 1]] <= MOST_MERGED_COLUMNS) continue;
+        for (int k = 0; k < columns->columns[c].count; ++k)
+            is_pulled[columns->columns[c].line[k]] = *has_pulled = true;
+    }
+    for (int l = 0; l < columns->line_count; ++l) {
+        GridLine *line = &columns->lines[l];
+        if (is_pulled[l]) ++line->reach_cuts, line->top = within_reach(columns, line, line->top);
+    }
+    return FUDO_OK;
+}
+
+/* Unless `must_redo` is NULL, it is set where the columns have been changed for another attempt. */
+static Status mend_cells(Columns *columns, WallLayers layers, PolyMesh *mesh, bool *must_redo,
+                         Run *run)
 {
     SCRATCH(scratch);
     const int levels = layers.count + 1, count = mesh->cell_count;
@@ -32,7 +56,9 @@ static Status mend_cells(const Columns *columns, WallLayers layers, PolyMesh *me
     TRY(merge_bad_cells(mesh, above, MERGING_DEGREES, merged_into, run));
     TRY(find_layer_facts(columns, layers, merged_into + first_prism, &mesh->layers, run));
     mesh->layers.merged_cells = count - mesh->cell_count;
-    return FUDO_OK;
+    if (!must_redo || !mesh->layers.merged_cells) return FUDO_OK;
+    return pull_back_tops(columns, merged_into + first_prism, levels, mesh->cell_count, must_redo,
+                          run);
 }
 
 Status layered_mesh(Octree *tree, const FacetTree *surface, const LayeredOptions *options,
@@ -51,9 +77,17 @@ Status layered_mesh(Octree *tree, const FacetTree *surface, const LayeredOptions
                          "the mesh would not fit in memory: with %d layers it has %.3g cells, and "
                          "there is room for %.3g; lower --resolution or --layers",
                          options->layers.count, cells, tree->plan.most_leaves);
-    TRY(fit_columns(&columns, options->layers, run));
-    TRY(slice_columns(tree, &fluid, &staircase, &columns, options, mesh, run));
-    arena_release(&scratch, staircase.faces);
-    TRY(poly_mesh_metrics(mesh, run));
-    return mend_cells(&columns, options->layers, mesh, run);
+    TRY(smooth_tops(&columns, LAYER_CLEARANCE, run));
+    TRY(capture_features(&columns, run));
+    TRY(smooth_feet(&columns, run));
+    for (int attempt = 1;; ++attempt) {
+        bool must_redo = false;
+        TRY(untangle_for(&columns, options->layers, run));
+        TRY(slice_columns(tree, &fluid, &staircase, &columns, options, mesh, run));
+        TRY(poly_mesh_metrics(mesh, run));
+        TRY(mend_cells(&columns, options->layers, mesh, attempt < MOST_ATTEMPTS ? &must_redo : NULL,
+                       run));
+        if (!must_redo) return FUDO_OK;
+        arena_free(&mesh->arena);
+    }
 }
