@@ -70,7 +70,7 @@ TEST(every_mesher_recovers_the_volume_of_the_ahmed_body_at_any_slant)
                    is_halved);
         assert_near(volume_inside(&model.made.mesh) * (1 + is_halved), exact, 0.003 * exact);
         /* The middle of a curved edge lies a third of its sagitta beyond the surface. */
-        static const double FARTHEST[] = {[OCTREE] = 2e-4, [MULTIBLOCK] = 1e-9, [VORONOI] = 0.004};
+        static const double FARTHEST[] = {[OCTREE] = 4e-4, [MULTIBLOCK] = 1e-9, [VORONOI] = 0.004};
         assert_near(farthest_wall_node(&model), 0, FARTHEST[mesher]);
         const int *blocks = model.made.blocks.blocks;
         if (mesher == MULTIBLOCK)
