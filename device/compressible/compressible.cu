@@ -130,6 +130,8 @@ BUILD::DeviceSolver *BUILD::make_compressible(const Problem &problem)
 {
     static_assert(Euler<2>::ROW == STATE_SIZE && Euler<3>::ROW == STATE_SIZE, "the host's rows");
     const double mach = problem.compressible.mach;
-    if (problem.grids->dim == 2) return new compressible::SteadySolver(problem, Euler<2>(mach));
-    return new compressible::SteadySolver(problem, Euler<3>(mach));
+    const bool evenly = problem.compressible.limits_evenly;
+    if (problem.grids->dim == 2)
+        return new compressible::SteadySolver(problem, Euler<2>(mach, evenly));
+    return new compressible::SteadySolver(problem, Euler<3>(mach, evenly));
 }

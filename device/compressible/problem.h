@@ -15,6 +15,7 @@ typedef enum { VENKATAKRISHNAN, BARTH_JESPERSEN } Limiter;
 typedef struct {
     double mach;
     Limiter limiter;
+    bool limits_evenly; /* as much far from sonic flow as near it */
 } CompressibleProblem;
 
 typedef struct {

@@ -29,14 +29,15 @@ template <int DIMENSIONS> struct Euler {
 
     // Smooth is a tenth of the speed and of twice the dynamic pressure; less in supersonic flow,
     // where a small error in speed is a large one in temperature.
-    explicit Euler(double mach) : gas{real(1 + (HEAT_RATIO - 1) / 2 * mach * mach)}
+    explicit Euler(double mach, bool limits_evenly = false)
+        : gas{real(1 + (HEAT_RATIO - 1) / 2 * mach * mach)}
     {
         const double scale = std::min(mach, 1 / mach);
         std::fill_n(smooth_variation, DIM, real(0.1 * scale));
         smooth_variation[DIM] = real(0.1 * scale * scale);
         const double rise = std::log1p((HEAT_RATIO - 1) / 2 * mach * mach);
         total_pressure = real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO);
-        subsonic_gain = mach < 1 ? 9 : 0;
+        subsonic_gain = mach < 1 && !limits_evenly ? 9 : 0;
     }
 
     // How many times that is smooth where no speed nearby is over sqrt(speed_squared): a shock

@@ -263,12 +263,14 @@ Status solve_euler(Device *device, EulerFlow *flow, Run *run)
 {
     const Grids *grids = flow->grids;
     const EulerCase *problem = &flow->problem;
+    /* The walls that are for comparison keep the plain limiter of their paper. */
+    const bool is_compared = grids->mesh->morton_key && !grids->mesh->layers.is_made;
     EulerMarch euler = {{device,
                          {COMPRESSIBLE_SOLVER,
                           grids->grid,
                           grids->count,
                           {{ITEM_ROWS, STATE_SIZE, flow->states}},
-                          .compressible = {problem->mach, problem->limiter}},
+                          .compressible = {problem->mach, problem->limiter, is_compared}},
                          mesh_order_of(grids),
                          problem->checkpoint,
                          flow->states,

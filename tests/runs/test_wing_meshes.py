@@ -76,7 +76,7 @@ def test_the_immersed_boundary_nears_the_cut_cells_answer_at_first_order(fudo):
     ]
     coarse, fine = (run.point["cd"] - 0.0226 for run in runs)
     assert 0 < fine < coarse / 2.5
-    assert runs[1].point["cl"] == approx(0.352, rel=0.02)
+    assert runs[1].point["cl"] == approx(0.352, rel=0.01)
     assert upper_shock(runs[1]) == approx(0.64, abs=0.015)
     assert runs[1].summary["mesh"]["wall_area"] == approx(2.039, rel=1e-3)
     zones = read_zones(runs[0].out / "flow.cgns")
