@@ -28,7 +28,7 @@ def shock_between(section: tuple[Any, Any], first: float, last: float) -> float:
 
 def solve(case: str, wall: str, resolution: int, table: str) -> tuple[str, Any]:
     """The start of a row of the manual's table, and the pressures."""
-    words = [*case.split(), "--wall", wall, "--resolution", resolution]
+    words = [*case.split(), "--wall", wall, "--resolution", resolution, "--tolerance", 2e-4]
     point = run_fudo(words, runs=1)[1]["points"][0]
     row = f"| {wall} | {resolution} | {point['cells']:,} | {point['cl']:.4f} | {point['cd']:.4f} |"
     return row, np.genfromtxt(WORK / "fudo" / point[table], delimiter=",", names=True)

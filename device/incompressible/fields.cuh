@@ -13,6 +13,8 @@ struct Controls {
     real damping;        // the gain of selective frequency damping, over the inertia
     real gain;           // a correction p' changes the velocity by -gain D grad p'
     real pressure_share; // of p' that joins the pressure
+    real layer_inertia =
+        0; // 1 on a mesh with layers; in the thin cells of a wake it would shed vortices
 };
 
 // A row of `states`: the primitive variables with D = V / a_P, and then grad u and grad p.

@@ -32,7 +32,8 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
   public:
     explicit SimpleSolver(const Problem &problem)
         : DeviceSolver(problem), grid(*problem.grids), pressure(queue, problem),
-          halo(queue, grid, State<DIM>::SIZE), cells(pressure.finest().cells)
+          halo(queue, grid, State<DIM>::SIZE), cells(pressure.finest().cells),
+          has_layers(problem.incompressible.has_layers)
     {
         const size_t ghosts = cells.items - cells.count;
         const real *rows = input(problem, INITIAL_FIELD);
@@ -81,6 +82,7 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
         Controls wanted = {real(alpha), real(steps.damping), real(alpha), real(1 - alpha)};
         if (steps.is_simplec) wanted.gain = real(alpha / (1 - alpha)), wanted.pressure_share = 1;
         if (alpha == 0) wanted.gain = 1, wanted.pressure_share = 0; // potential flow
+        wanted.layer_inertia = has_layers;
         queue.upload(controls, &wanted, 1);
         if (was_potential && alpha > 0) reset_d();
         was_potential = alpha == 0;
@@ -142,6 +144,7 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
     PressureSolver pressure;
     Exchange halo;
     Cells cells;
+    bool has_layers;
     Fields flow = {};
     Controls *controls = queue.allocate<Controls>(1);
     real *means = reals(cells.items, ROW_SIZE);

@@ -22,7 +22,8 @@ typedef struct {
     double viscosity;
     TurbulenceModel model;
     Production production;
-    bool is_closed; /* there is no outlet to set the level of the pressure */
+    bool is_closed;  /* there is no outlet to set the level of the pressure */
+    bool has_layers; /* of prisms, which take shorter steps where they are thin */
 } IncompressibleProblem;
 
 typedef struct {

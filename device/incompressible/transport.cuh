@@ -45,7 +45,8 @@ KERNEL_FN void shorten_step(const Controls &controls, Real skew_factor, Balance<
 {
     const Real thinness =
         clamp(5 * (2 * sum.largest_face / (sum.surface + TINY) - real(0.7)), 0, 1);
-    sum.diagonal += (1 - controls.relaxation) * (thinness + 1 - skew_factor) * sum.inertia;
+    sum.diagonal += (1 - controls.relaxation) *
+                    (controls.layer_inertia * thinness + 1 - skew_factor) * sum.inertia;
 }
 
 template <int DIM>

@@ -271,6 +271,7 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
     poly_mesh_release_interior(mesh);
     double relaxation = problem->relaxation;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; ++attempt) {
+        posed.incompressible.has_layers = mesh->layers.count > 0;
         posed.incompressible.is_closed = !set_initial_rows(grids, problem, flow->rows);
         RansMarch rans = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->rows,
                            &flow->iterations, "iteration", plan_rans, assess_rans,
