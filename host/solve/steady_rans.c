@@ -261,17 +261,16 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
         .trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation"};
     NEED(flow->rows =
              arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
-    Problem posed = {
-        INCOMPRESSIBLE_SOLVER,
-        grids->grid,
-        grids->count,
-        {{ITEM_ROWS, ROW_SIZE, flow->rows}},
-        .incompressible = {1 / problem->reynolds, problem->model, problem->production, false}};
+    Problem posed = {INCOMPRESSIBLE_SOLVER,
+                     grids->grid,
+                     grids->count,
+                     {{ITEM_ROWS, ROW_SIZE, flow->rows}},
+                     .incompressible = {1 / problem->reynolds, problem->model, problem->production,
+                                        false, mesh->layers.count > 0}};
     TRY(measure_cells(grids, &posed, &scratch, run));
     poly_mesh_release_interior(mesh);
     double relaxation = problem->relaxation;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; ++attempt) {
-        posed.incompressible.has_layers = mesh->layers.count > 0;
         posed.incompressible.is_closed = !set_initial_rows(grids, problem, flow->rows);
         RansMarch rans = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->rows,
                            &flow->iterations, "iteration", plan_rans, assess_rans,
