@@ -13,8 +13,8 @@ struct Controls {
     real damping;        // the gain of selective frequency damping, over the inertia
     real gain;           // a correction p' changes the velocity by -gain D grad p'
     real pressure_share; // of p' that joins the pressure
-    real layer_inertia =
-        0; // 1 on a mesh with layers; in the thin cells of a wake it would shed vortices
+    // 1 on a mesh with layers, else 0: shorter steps in a wake's thin cells make it shed vortices.
+    real layer_inertia = 0;
 };
 
 // A row of `states`: the primitive variables with D = V / a_P, and then grad u and grad p.

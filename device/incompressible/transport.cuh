@@ -89,7 +89,8 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
     const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
     // Above the cell's.
     const Real pressure = link.weight * jump + skew_factor * dot<DIM>(grad[DIM], skewness);
-    // The velocity's skewness correction stays within half its jump, as a layer's shear would not.
+    // The skewness correction is kept within half the velocity's jump: in a thin layer on a curved
+    // wall, the shear would make it far larger.
     Real interpolated_flux = {}, shift[DIM];
     EACH(v, DIM) shift[v] = dot<DIM>(grad[v], skewness);
     const Real share =

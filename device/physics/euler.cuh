@@ -40,7 +40,7 @@ template <int DIMENSIONS> struct Euler {
         subsonic_gain = mach < 1 && !limits_evenly ? 9 : 0;
     }
 
-    // How many times that is smooth where no speed nearby is over sqrt(speed_squared): a shock
+    // A factor on smooth_variation, from the greatest speed in a cell and its neighbours: a shock
     // needs sonic flow beside it, and without one a limiter only adds drag.
     KERNEL_FN Real smoothness(Real speed_squared) const
     {

@@ -38,14 +38,7 @@ static void random_design(uint64_t *seed, int dim, Design *design)
 
 static const Octant *leaf_at(const Octree *tree, Vec3 point)
 {
-    const Octant *octant = tree->octants;
-    while (octant->first_child) {
-        const Vec3 centre = octant_centre(tree, octant);
-        int child = octant->first_child;
-        for (int d = 0; d < tree->plan.dim; ++d) child += (point.at[d] > centre.at[d]) << d;
-        octant = &tree->octants[child];
-    }
-    return octant;
+    return &tree->octants[octree_leaf_at(tree, point)];
 }
 
 /* Across faces and edges. */

@@ -5,13 +5,7 @@ static const double INWARD_REACH = 0.8, OUTWARD_REACH = 0.35;
 
 Vec3 within_root(const Columns *columns, const GridLine *line, Vec3 point)
 {
-    const Box *root = &columns->root;
-    for (int d = 0; d < columns->dim; ++d)
-        point.at[d] = line->sides >> 2 * d & 1 ? root->low.at[d]
-                      : line->sides >> 2 * d & 2
-                          ? root->high.at[d]
-                          : clamped(point.at[d], root->low.at[d], root->high.at[d]);
-    return point;
+    return clamp_to_root(&columns->root, columns->dim, line->sides, point);
 }
 
 Vec3 within_reach(const Columns *columns, const GridLine *line, Vec3 top)

@@ -14,23 +14,13 @@
 #include "mesh/octree/cut_mesh.h"
 #include "mesh/poly/assembly.h"
 
-/* Clamps a point to the root box, and snaps it to the box's sides in the mask `sides`. */
-static Vec3 clamp_to_root(const Octree *tree, Vec3 point, unsigned sides)
-{
-    const Box root = root_box(tree);
-    for (int d = 0; d < tree->plan.dim; ++d)
-        point.at[d] = sides >> 2 * d & 1   ? root.low.at[d]
-                      : sides >> 2 * d & 2 ? root.high.at[d]
-                                           : clamped(point.at[d], root.low.at[d], root.high.at[d]);
-    return point;
-}
-
 /* On a side of the root, alternating projections converge to its intersection with the surface. */
 Vec3 project_to_surface(const Octree *tree, const FacetTree *surface, Vec3 point, unsigned sides)
 {
+    const Box root = root_box(tree);
     for (int pass = 0; pass < 40; ++pass) {
         const Vec3 nearest = facet_tree_nearest(surface, point);
-        point = clamp_to_root(tree, nearest, sides);
+        point = clamp_to_root(&root, tree->plan.dim, sides, nearest);
         if (same_point(point, nearest)) break;
     }
     return point;

@@ -1,17 +1,5 @@
 #include "mesh/octree/fluid_cells.h"
 
-static int leaf_at(const Octree *tree, Vec3 point)
-{
-    int index = 0;
-    while (tree->octants[index].first_child) {
-        const Octant *octant = &tree->octants[index];
-        const Vec3 middle = octant_centre(tree, octant);
-        index = octant->first_child;
-        for (int d = 0; d < tree->plan.dim; ++d) index += (point.at[d] > middle.at[d]) << d;
-    }
-    return index;
-}
-
 static bool has_wall_on(const Octree *tree, int leaf, int side)
 {
     int beside[4];
@@ -78,7 +66,7 @@ Status find_fluid_cells(Octree *tree, Vec3 seed, FluidCells *fluid, Arena *arena
     ALLOCATE(arena, fluid->cell_of, tree->count);
     ALLOCATE(arena, fluid->leaf_of, tree->count);
     close_pinches(tree, fluid->cell_of);
-    const int count = flood(tree, leaf_at(tree, seed), fluid->cell_of, fluid->leaf_of);
+    const int count = flood(tree, octree_leaf_at(tree, seed), fluid->cell_of, fluid->leaf_of);
     if (!count) return BAD_INPUT(run, "the body leaves no room for the flow");
     ALLOCATE(arena, fluid->morton_key, count);
     number_cells(tree, 0, 1, fluid);

@@ -168,6 +168,18 @@ Status octree_splits(const Octree *tree, SplitBits *splits, Arena *arena, Run *r
     return FUDO_OK;
 }
 
+int octree_leaf_at(const Octree *tree, Vec3 point)
+{
+    int index = 0;
+    while (tree->octants[index].first_child) {
+        const Octant *octant = &tree->octants[index];
+        const Vec3 middle = octant_centre(tree, octant);
+        index = octant->first_child;
+        for (int d = 0; d < tree->plan.dim; ++d) index += (point.at[d] > middle.at[d]) << d;
+    }
+    return index;
+}
+
 int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4])
 {
     const int other = tree->octants[leaf].neighbour[side];

@@ -105,6 +105,8 @@ static inline Box root_box(const Octree *tree)
 
 Vec3 octant_centre(const Octree *tree, const Octant *octant);
 
+int octree_leaf_at(const Octree *tree, Vec3 point);
+
 /* Stores the leaves across one side of a leaf, and returns their number: 0, 1, 2 or 4. */
 int octree_leaves_beside(const Octree *tree, int leaf, int side, int beside[4]);
 

@@ -38,3 +38,14 @@ Vec3 staircase_point(const Octree *tree, const Staircase *staircase, int node);
 
 /* Bit s is set if the node lies on side s of the root. */
 unsigned staircase_sides(const Octree *tree, const Staircase *staircase, int node);
+
+/* Clamps a point to the root, and puts it on those sides of it. */
+static inline Vec3 clamp_to_root(const Box *root, int dim, unsigned sides, Vec3 point)
+{
+    for (int d = 0; d < dim; ++d)
+        point.at[d] = sides >> 2 * d & 1 ? root->low.at[d]
+                      : sides >> 2 * d & 2
+                          ? root->high.at[d]
+                          : clamped(point.at[d], root->low.at[d], root->high.at[d]);
+    return point;
+}

@@ -106,14 +106,7 @@ static bool is_symmetric(const OctreePlan *plan, int axis, const FacetTree *surf
 /* The size of the leaf at a point. */
 static double size_at(const Octree *tree, Vec3 point)
 {
-    const Octant *octant = tree->octants;
-    while (octant->first_child) {
-        const Vec3 middle = octant_centre(tree, octant);
-        int child = octant->first_child;
-        for (int d = 0; d < tree->plan.dim; ++d) child += (point.at[d] > middle.at[d]) << d;
-        octant = &tree->octants[child];
-    }
-    return level_size(tree, octant->level);
+    return leaf_size(tree, octree_leaf_at(tree, point));
 }
 
 /* Adds sites on both sides of a feature edge. A facet may be wetted on one side, both or neither; a
