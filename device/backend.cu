@@ -55,7 +55,7 @@ inline const char *create(const Problem *problem, Solver **solver)
 {
     return guarded([=] {
         constexpr decltype(&make_piv) MAKERS[] = {make_compressible, make_incompressible,
-                                                  make_ogrid, make_piv};
+                                                  make_ogrid, make_piv, make_viscous};
         std::unique_ptr<DeviceSolver> made(MAKERS[problem->kind](*problem));
         made->queue.wait();
         *solver = made.release();

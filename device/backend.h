@@ -8,11 +8,18 @@
 #include "incompressible/problem.h"
 #include "ogrid/problem.h"
 #include "piv/problem.h"
+#include "viscous/problem.h"
 
 /* How the text of that failure starts. */
 #define OUT_OF_GPU_MEMORY "out of GPU memory"
 
-typedef enum { COMPRESSIBLE_SOLVER, INCOMPRESSIBLE_SOLVER, OGRID_SOLVER, PIV_SOLVER } SolverKind;
+typedef enum {
+    COMPRESSIBLE_SOLVER,
+    INCOMPRESSIBLE_SOLVER,
+    OGRID_SOLVER,
+    PIV_SOLVER,
+    VISCOUS_SOLVER
+} SolverKind;
 
 /* The first input is the initial field, which `create` copies. The others outlive the solver. */
 enum { INITIAL_FIELD, MOST_INPUTS = 4 };
@@ -34,6 +41,7 @@ typedef struct {
         IncompressibleProblem incompressible;
         OGridProblem ogrid;
         PivProblem piv;
+        ViscousProblem viscous;
     };
 } Problem;
 
@@ -44,6 +52,7 @@ typedef struct {
         IncompressibleStep incompressible;
         OGridStep ogrid;
         PivStep piv;
+        ViscousStep viscous;
     };
 } Step;
 

@@ -61,6 +61,12 @@ typedef struct {
     const int *first_merged, *merged;
     const void *coarse_scale;
 
+    /* Only on grids with implicit lines, which are coloured whole. SLICE lines lie side by side, in
+     * as many slices as the longest has cells: the next cell of a line is SLICE items on, and
+     * across slot 0. A cell that is in no line is one of length 1. */
+    const int *line_length;  /* by slice: of the longest that starts there; else 0 */
+    const void *conductance; /* by shape; 0 on the boundary */
+
     Halo halo;
 } Grid;
 

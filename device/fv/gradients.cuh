@@ -49,4 +49,31 @@ template <int DIM, int N> struct LeastSquares {
     }
 };
 
+// Green-Gauss with linear interpolation, made exact for a linear field on any mesh:
+//
+//   (sum a S d^T) g = sum a S (q_j - q_i),      a = the share of d that is inside the cell.
+//
+// Least squares would let the curvature of a boundary layer's profile into the gradient along the
+// wall wherever its columns lean. Here the broad faces of a thin cell only set the one across it.
+template <int DIM, int N> struct GreenGauss {
+    Real moments[DIM * DIM] = {}, sums[N][DIM] = {};
+
+    KERNEL_FN void add(Real share, const Real *area, const Real *d, const Real *difference)
+    {
+        EACH(j, DIM) {
+            const Real weight = share * area[j];
+            EACH(k, DIM) moments[j * DIM + k] += weight * d[k];
+            EACH(v, N) sums[v][j] += weight * difference[v];
+        }
+    }
+
+    // The matrix is close to the volume times I. A cell of no volume is padding.
+    KERNEL_FN void solve(Real volume, Real (&gradient)[N][DIM])
+    {
+        EACH(j, DIM) moments[j * DIM + j] += volume > 0 ? real(1e-6) * volume : splat(1);
+        invert<DIM>(moments);
+        EACH(v, N) multiply<DIM>(moments, sums[v], gradient[v]);
+    }
+};
+
 } // namespace BUILD

@@ -39,7 +39,7 @@ KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
     EACH(d, DIM) slip[d] = row[d] - imposed[d] - (u_n - wall_u_n) * face.normal[d];
     const Real speed = sqrt(dot<DIM>(slip, slip));
     const WallValues law = with_model(fields.model, [&](auto model) {
-        return model.wall(fields.viscosity, y, speed, row[AT_K]);
+        return model.wall(splat(fields.viscosity), y, speed, row[AT_K]);
     });
     EACH(d, DIM) row[d] -= u_n * face.normal[d] + law.log_slope * slip[d];
     row[AT_EDDY_VISCOSITY] = law.friction * y / law.log_slope - fields.viscosity;

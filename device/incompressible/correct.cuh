@@ -71,8 +71,8 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
         row[S::AT_D] = fields.controls->relaxation > 0 ? volume / (diagonal + TINY) : splat(1);
         const Real y = load(fields.wall_distance + i),
                    cross = dot<DIM>(grad[AT_K], grad[AT_DISSIPATION]);
-        const TurbulencePoint point = {fields.viscosity, row[AT_K], row[AT_DISSIPATION], y,
-                                       strain,           cross};
+        const TurbulencePoint point = {
+            splat(fields.viscosity), row[AT_K], row[AT_DISSIPATION], y, strain, cross};
         const Closure closure =
             with_model(fields.model, [&](auto model) { return model.closure(point); });
         row[AT_EDDY_VISCOSITY] = fmin(closure.eddy_viscosity, splat(1));

@@ -11,8 +11,7 @@ namespace BUILD
 {
 
 struct TurbulencePoint {
-    real nu;
-    Real k, scale, wall_distance;
+    Real nu, k, scale, wall_distance;
     Real strain_squared, gradient_product; // 2 S_ij S_ij, and grad k . grad scale
 };
 
@@ -44,7 +43,7 @@ struct Laminar {
     {
         return {};
     }
-    KERNEL_FN static WallValues wall(real nu, Real y, Real /* U */, Real /* k */)
+    KERNEL_FN static WallValues wall(Real nu, Real y, Real /* U */, Real /* k */)
     {
         return {nu / y, splat(1), Real{}, splat(1)};
     }
@@ -55,7 +54,7 @@ constexpr real KARMAN = real(0.42), LOG_LAW_E = real(9.2), SUBLAYER_EDGE = 11;
 
 // u* in tau_w = u* U / u+. It is u_k = C_mu^(1/4) k^(1/2), which does not vanish at separation, but
 // at least the log law's u_tau: in a boundary layer thinner than the cell, k would never grow.
-KERNEL_FN Real wall_velocity_scale(real nu, Real y, Real speed, Real u_k)
+KERNEL_FN Real wall_velocity_scale(Real nu, Real y, Real speed, Real u_k)
 {
     const Real reynolds = fmax(speed * y / nu, splat(SUBLAYER_EDGE * SUBLAYER_EDGE));
     const Real y_plus = real(0.16) * reynolds / sqrt(sqrt(sqrt(reynolds))); // by the 1/7 power law

@@ -31,7 +31,7 @@ struct KEpsilon {
 
     // The model has no sublayer, so a cell below its edge is treated as if it lay there: the
     // scalable wall function of Grotjans and Menter (1998).
-    KERNEL_FN static WallValues wall(real nu, Real y, Real speed, Real k,
+    KERNEL_FN static WallValues wall(Real nu, Real y, Real speed, Real k,
                                      real root_c_mu = real(0.3))
     {
         const Real u_k = sqrt(root_c_mu * k), u_star = wall_velocity_scale(nu, y, speed, u_k);

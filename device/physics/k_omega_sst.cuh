@@ -58,7 +58,7 @@ struct KOmegaSst {
     }
 
     // The model holds down to the wall, so this blends the viscous sublayer with the log layer.
-    KERNEL_FN static WallValues wall(real nu, Real y, Real speed, Real k)
+    KERNEL_FN static WallValues wall(Real nu, Real y, Real speed, Real k)
     {
         constexpr real ROOT_C_MU = real(0.3);
         const Real u_star = wall_velocity_scale(nu, y, speed, sqrt(ROOT_C_MU * k));

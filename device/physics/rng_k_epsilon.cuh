@@ -33,7 +33,7 @@ struct RngKEpsilon {
                 {2 * rate, 2 * fabs(c2) * rate}};
     }
 
-    KERNEL_FN static WallValues wall(real nu, Real y, Real speed, Real k)
+    KERNEL_FN static WallValues wall(Real nu, Real y, Real speed, Real k)
     {
         return KEpsilon::wall(nu, y, speed, k, ROOT_CMU);
     }

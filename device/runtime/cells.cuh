@@ -13,10 +13,30 @@ struct Cells {
     const real *area, *to_face, *from_neighbour, *ghost_area, *ghost_offset, *ghost_position;
     const real *ghost_wall_normal, *coarse_scale;
     const int *first_merged, *merged;
+    const int *line_length;
+    const real *conductance;
 
     // 1 where a slot leads to a cell, and 0 where it leads to a ghost.
     KERNEL_FN Real is_inner(int slot) const { return 1 - at_least(neighbour + slot, count); }
+
+    // The slot, and its shape, that lead from a cell to the next of its line.
+    KERNEL_FN int onward_slot(unsigned i) const { return first_slot[i / SLICE] + int(i % SLICE); }
+    KERNEL_FN int onward_shape(unsigned i) const { return onward_slot(i) + shape_shift[i / SLICE]; }
+    KERNEL_FN int line_end(unsigned first) const
+    {
+        return int(first) + SLICE * line_length[first / SLICE];
+    }
+
+    // 1 where the line that starts at `first` goes on after cell i, else 0.
+    KERNEL_FN Real goes_on(int first, int i) const
+    {
+        return i + SLICE < line_end(first) ? equals(neighbour + onward_slot(i), i + SLICE) : Real{};
+    }
 };
+
+// Visits the cells of the line that starts at item `first`, if one does.
+#define EACH_OF_LINE(i, cells, first)                                                              \
+    for (int i = (first); (i) < (cells).line_end(first); (i) += SLICE)
 
 // Visits the slots, or the children, of cell i.
 #define EACH_SLOT(slot, first, i)                                                                  \
@@ -59,7 +79,9 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.ghost_wall_normal, ghosts),
             queue.share(static_cast<const real *>(grid.coarse_scale), slots),
             queue.share(grid.first_merged, slots + 1),
-            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0)};
+            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
+            queue.share(grid.line_length, slices),
+            queue.share(static_cast<const real *>(grid.conductance), grid.shapes)};
 }
 
 // A face's unit normal and size. Both are zero for an empty slot.

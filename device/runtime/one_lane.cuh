@@ -25,6 +25,12 @@ KERNEL_FN double lane_of(Real x, int) { return x; }
 // 1 where the index is at least `bound`, else 0.
 KERNEL_FN Real at_least(const int *index, int bound) { return *index >= bound ? 1 : 0; }
 
+// 1 where the index is `first` plus the lane's number, else 0.
+KERNEL_FN Real equals(const int *index, int first) { return *index == first ? 1 : 0; }
+
+// Whether any lane is above zero.
+KERNEL_FN bool any(Real x) { return x > 0; }
+
 // Of the 2 LANES consecutive items in a and b, those at even places, and those at odd ones.
 KERNEL_FN Real evens(Real a, Real) { return a; }
 KERNEL_FN Real odds(Real, Real b) { return b; }

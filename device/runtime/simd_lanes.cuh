@@ -47,6 +47,27 @@ KERNEL_FN Real at_least(const int *index, int bound)
     return __builtin_convertvector(-(load_vector<Indices>(index) >= bound), Real);
 }
 
+// one_lane.cuh describes these two.
+KERNEL_FN Real equals(const int *index, int first)
+{
+    Indices own = {};
+    EACH(lane, LANES) own[lane] = lane;
+    return __builtin_convertvector(-(load_vector<Indices>(index) == own + first), Real);
+}
+
+template <class = void> KERNEL_FN bool any(Real x)
+{
+    bool found = false;
+    EACH(lane, LANES) found |= x[lane] > 0;
+    return found;
+}
+
+#if defined(__AVX512F__)
+KERNEL_FN bool any(__m512 x) { return _mm512_cmp_ps_mask(x, __m512{}, _CMP_GT_OQ); }
+#elif defined(__AVX__)
+KERNEL_FN bool any(__m256 x) { return _mm256_movemask_ps(_mm256_cmp_ps(x, __m256{}, _CMP_GT_OQ)); }
+#endif
+
 // GCC makes two instructions of the portable form; x86 has one that does exactly the same.
 #if defined(__AVX512F__)
 KERNEL_FN __m512 fmin(__m512 a, __m512 b) { return _mm512_mask_min_ps(a, -1, a, b); }

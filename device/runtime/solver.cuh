@@ -74,5 +74,6 @@ DeviceSolver *make_compressible(const Problem &problem);
 DeviceSolver *make_incompressible(const Problem &problem);
 DeviceSolver *make_ogrid(const Problem &problem);
 DeviceSolver *make_piv(const Problem &problem);
+DeviceSolver *make_viscous(const Problem &problem);
 
 } // namespace BUILD

@@ -23,7 +23,7 @@ typedef struct {
     Vec3 gradient[4];
 } Profile;
 
-static void read_values(const EulerFlow *flow, int cell, Profile *profile)
+static void read_values(const GasFlow *flow, int cell, Profile *profile)
 {
     const GasState state = cell_state(flow, cell);
     for (int v = 0; v < 4; ++v)
@@ -74,8 +74,8 @@ static double loss_in(const PolyMesh *mesh, const Profile *profiles, int cell)
     return loss / pow(mesh->volume[cell], 0.5 / mesh->dim);
 }
 
-Status refinements_of_flow(const EulerFlow *flow, Refinement **refinements, int *count,
-                           Arena *arena, Run *run)
+Status refinements_of_flow(const GasFlow *flow, Refinement **refinements, int *count, Arena *arena,
+                           Run *run)
 {
     SCRATCH(scratch);
     const PolyMesh *mesh = flow->grids->mesh;

@@ -7,9 +7,17 @@
 
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
-    return (CellGraph){mesh->dim,         mesh->cell_count, mesh->face_count, mesh->patches,
-                       mesh->sides,       mesh->face_area,  mesh->faces,      mesh->morton_key,
-                       mesh->cell_centre, mesh->volume};
+    return (CellGraph){mesh->dim,
+                       mesh->cell_count,
+                       mesh->face_count,
+                       mesh->patches,
+                       mesh->sides,
+                       mesh->face_area,
+                       mesh->faces,
+                       mesh->morton_key,
+                       mesh->cell_centre,
+                       mesh->volume,
+                       NULL};
 }
 
 /* Groups `seed` with the siblings connected to it. Siblings across a thin wall stay apart. */
@@ -43,8 +51,7 @@ static int closest_group(const CellGraph *graph, int cell, const int *parent)
     return group;
 }
 
-static Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
-                             Run *run)
+Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     uint64_t *morton_key;
@@ -73,6 +80,7 @@ static Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *pare
 typedef struct {
     FaceSides *sides;
     Vec3 *area;
+    float *conductance;
     int count;
 } Faces;
 
@@ -85,7 +93,7 @@ static bool may_merge(FaceSides sides, Vec3 area, Vec3 merged, bool hyperbolic)
     return !hyperbolic || dot(merged, area) >= 0;
 }
 
-static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool hyperbolic)
+static int merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool hyperbolic)
 {
     int face = first;
     while (face < faces->count && (faces->sides[face].right != sides.right ||
@@ -93,10 +101,11 @@ static void merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool
         ++face;
     if (face == faces->count) faces->sides[faces->count++] = sides;
     faces->area[face] = plus(faces->area[face], area);
+    return face;
 }
 
-static Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic,
-                          CellGraph *coarse, Arena *arena, Run *run)
+Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, CellGraph *coarse,
+                   Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Groups children;
@@ -105,6 +114,7 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbo
     Faces faces = {0};
     ALLOCATE(arena, faces.sides, fine->face_count);
     ALLOCATE(arena, faces.area, fine->face_count);
+    if (fine->conductance) ALLOCATE(arena, faces.conductance, fine->face_count);
     for (int group = 0; group < coarse->cell_count; ++group) {
         const int first = faces.count;
         for (int c = 0; c < group_size(&children, group); ++c) {
@@ -113,20 +123,25 @@ static Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbo
                 const int face = group_items(&fine->faces, cell)[k],
                           other = across(fine, face, cell);
                 const FaceSides sides = {group, other < 0 ? other : parent[other]};
-                if (other < 0 ? hyperbolic || fine->patches[on_patch(other)].kind == FAR_FIELD
-                              : sides.right > group)
+                if (other < 0 ? !hyperbolic && fine->patches[on_patch(other)].kind != FAR_FIELD
+                              : sides.right <= group)
+                    continue;
+                const int merged =
                     merge_face(&faces, first, sides, area_leaving(fine, face, cell), hyperbolic);
+                if (fine->conductance) faces.conductance[merged] += fine->conductance[face];
             }
         }
     }
     coarse->face_count = faces.count;
     coarse->sides = faces.sides;
     coarse->face_area = faces.area;
+    coarse->conductance = faces.conductance;
     return faces_of_cells(faces.sides, faces.count, coarse->cell_count, &coarse->faces, arena, run);
 }
 
 double face_conductance(const CellGraph *graph, int face)
 {
+    if (graph->conductance) return graph->conductance[face];
     const FaceSides sides = graph->sides[face];
     const Vec3 area = graph->face_area[face];
     if (sides.right < 0) return 2 * squared(area) / graph->volume[sides.left];
@@ -174,7 +189,7 @@ static Status pair_once(const CellGraph *fine, bool hyperbolic, CellGraph *coars
     const int count = choose_pairs(fine, conductance, parent);
     ALLOCATE(arena, centre, count);
     ALLOCATE(arena, volume, count);
-    for (int cell = 0; cell < fine->cell_count; ++cell) {
+    for (int cell = 0; cell < fine->cell_count && !fine->conductance; ++cell) {
         const int group = parent[cell];
         volume[group] += fine->volume[cell];
         centre[group] =
@@ -208,17 +223,22 @@ Status agglomerate(const CellGraph *fine, CellGraph *coarse, int **parent, Arena
     return merge_faces(fine, *parent, true, coarse, arena, run);
 }
 
-int colour_cells(const CellGraph *graph, int *colour)
+int colour_cells(const CellGraph *graph, const Groups *lines, int line_count, int *colour)
 {
     int colours = 0;
-    for (int cell = 0; cell < graph->cell_count; ++cell) {
+    for (int cell = 0; cell < graph->cell_count; ++cell) colour[cell] = -1;
+    for (int k = 0; k < line_count + graph->cell_count; ++k) {
+        const int alone = k - line_count, *cells = alone < 0 ? group_items(lines, k) : &alone;
+        const int *past = cells + (alone < 0 ? group_size(lines, k) : colour[alone] < 0);
         uint64_t taken = 0;
-        for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
-            const int other = across(graph, group_items(&graph->faces, cell)[k], cell);
-            if (other >= 0 && other < cell) taken |= (uint64_t)1 << colour[other] % 64;
-        }
-        colour[cell] = ~taken ? __builtin_ctzll(~taken) : 64;
-        if (colour[cell] >= colours) colours = colour[cell] + 1;
+        for (const int *cell = cells; cell < past; ++cell)
+            for (int f = 0; f < group_size(&graph->faces, *cell); ++f) {
+                const int other = across(graph, group_items(&graph->faces, *cell)[f], *cell);
+                if (other >= 0 && colour[other] >= 0) taken |= (uint64_t)1 << colour[other] % 64;
+            }
+        const int free = ~taken ? __builtin_ctzll(~taken) : 64;
+        for (const int *cell = cells; cell < past; ++cell) colour[*cell] = free;
+        if (free >= colours) colours = free + 1;
     }
     return colours;
 }

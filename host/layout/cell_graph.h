@@ -12,6 +12,7 @@ typedef struct {
     const uint64_t *morton_key;
     const Vec3 *centre;
     const double *volume;
+    const float *conductance; /* by face, unless NULL; a coarser graph then has their sums */
 } CellGraph;
 
 CellGraph graph_of_mesh(const PolyMesh *mesh);
@@ -39,5 +40,14 @@ double face_conductance(const CellGraph *graph, int face);
 Status pair_cells(const CellGraph *fine, int times, bool hyperbolic, CellGraph *coarse,
                   int **parent, Arena *arena, Run *run);
 
-/* Greedy colouring, in which no neighbours share a colour. Returns the number of colours. */
-int colour_cells(const CellGraph *graph, int *colour);
+/* Gives `coarse`, whose cells are the groups, its faces. `hyperbolic` is as above. */
+Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, CellGraph *coarse,
+                   Arena *arena, Run *run);
+
+/* Groups the connected cells of each parent octant. `coarse` gets its count and keys. */
+Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Arena *arena,
+                      Run *run);
+
+/* Greedy colouring, in which no neighbours share a colour but those in one of the lines. Returns
+ * the number of colours. */
+int colour_cells(const CellGraph *graph, const Groups *lines, int line_count, int *colour);

@@ -1,13 +1,14 @@
 /* Cells are sorted by colour. Within a colour they are reordered only inside windows, to preserve
  * the mesh's locality. In each window, cells with one stencil hash fill whole slices, which then
- * share their geometry. The rest are sorted by face count, so that a slice needs little padding. */
+ * share their geometry. The rest are sorted by face count, so that a slice needs little padding.
+ * A colour's lines come before its other cells, sorted by length inside windows of their own. */
 #include "layout/cell_order.h"
 
 #include "core/key_map.h"
 
 #include <string.h>
 
-enum { FACE_CLASSES = 32, WINDOW = 128 * SLICE, MOST_SORTED = 32 };
+enum { FACE_CLASSES = 32, WINDOW = 128 * SLICE, MOST_SORTED = 32, LINE_WINDOW = 16 * SLICE };
 
 /* Adds the vector, rounded to multiples of 1 / scale, to a hash. */
 static uint64_t hash_vector(uint64_t key, Vec3 v, double scale)
@@ -83,30 +84,76 @@ static void place_cells(const CellGraph *graph, const uint64_t *hashes, const in
     }
 }
 
-Status order_cells(const CellGraph *graph, const uint64_t *hashes, Grid *grid, CellOrder *order,
-                   Arena *arena, Run *run)
+/* Returns the item after them. With no `order`, it only counts. */
+static int place_lines(const Lines *lines, const int *numbers, int count, int item,
+                       CellOrder *order)
+{
+    int sorted[LINE_WINDOW], next[LONGEST_LINE + 2] = {0};
+    for (int k = 0; k < count; ++k) ++next[LONGEST_LINE - group_size(&lines->cells, numbers[k])];
+    sizes_to_starts(next, LONGEST_LINE + 1);
+    for (int k = 0; k < count; ++k)
+        sorted[next[LONGEST_LINE - group_size(&lines->cells, numbers[k])]++] = numbers[k];
+    for (int first = 0; first < count; first += SLICE) {
+        const int longest = group_size(&lines->cells, sorted[first]);
+        if (order) order->line_length[item / SLICE] = longest;
+        for (int k = first; order && k < first + SLICE && k < count; ++k)
+            for (int j = 0; j < group_size(&lines->cells, sorted[k]); ++j) {
+                const int cell = group_items(&lines->cells, sorted[k])[j];
+                order->cell_of_item[order->item_of_cell[cell] = item + j * SLICE + k - first] =
+                    cell;
+            }
+        item += longest * SLICE;
+    }
+    return item;
+}
+
+static int place_colour(const Lines *lines, const Groups *colours, int colour, int item,
+                        CellOrder *order)
+{
+    const int count = group_size(colours, colour);
+    for (int first = 0; first < count; first += LINE_WINDOW)
+        item = place_lines(lines, group_items(colours, colour) + first,
+                           (int)lesser(count - first, LINE_WINDOW), item, order);
+    return item;
+}
+
+Status order_cells(const CellGraph *graph, const uint64_t *hashes, const Lines *lines, Grid *grid,
+                   CellOrder *order, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
-    int *colour_of;
+    int *colour_of, *colour_of_line, items = 0;
     Window *window;
     ALLOCATE(&scratch, colour_of, graph->cell_count);
+    ALLOCATE(&scratch, colour_of_line, lines->count);
     ALLOCATE(&scratch, window, 1);
-    grid->colours = colour_cells(graph, colour_of);
+    grid->colours = colour_cells(graph, &lines->cells, lines->count, colour_of);
     if (grid->colours > MOST_COLOURS) return FAILURE(run, "a cell has too many neighbours");
-    Groups colours;
+    for (int l = 0; l < lines->count; ++l) {
+        const int *cells = group_items(&lines->cells, l);
+        colour_of_line[l] = colour_of[*cells];
+        for (int j = 0; j < group_size(&lines->cells, l); ++j) colour_of[cells[j]] = -1;
+    }
+    Groups colours, coloured_lines;
     TRY(groups_build(colour_of, graph->cell_count, grid->colours, &colours, &scratch, run));
+    TRY(groups_build(colour_of_line, lines->count, grid->colours, &coloured_lines, &scratch, run));
+    for (int colour = 0; colour < grid->colours; ++colour)
+        items = place_colour(lines, &coloured_lines, colour, items, NULL) +
+                whole_slices(group_size(&colours, colour));
 
-    ALLOCATE(arena, order->cell_of_item, graph->cell_count + grid->colours * SLICE);
-    ALLOCATE(arena, order->hash_of_slice, graph->cell_count / SLICE + grid->colours);
-    int item = 0;
-    for (int colour = 0; colour < grid->colours; ++colour) {
+    ALLOCATE(arena, order->cell_of_item, items);
+    ALLOCATE(arena, order->hash_of_slice, items / SLICE);
+    ALLOCATE(arena, order->line_length, items / SLICE);
+    memset(order->cell_of_item, -1, items * sizeof(int));
+    for (int colour = 0, item = 0; colour < grid->colours; ++colour) {
         const int count = group_size(&colours, colour);
+        item = place_colour(lines, &coloured_lines, colour, item, order);
         for (int first = 0; first < count; first += WINDOW)
             place_cells(graph, hashes, group_items(&colours, colour) + first,
                         (int)lesser(count - first, WINDOW), item + first, window, order);
-        for (item += count; item % SLICE; ++item) order->cell_of_item[item] = -1;
+        for (const int past = item + count; item < past; item += SLICE)
+            order->line_length[item / SLICE] = 1;
         grid->colour_start[colour + 1] = item;
     }
-    grid->cells = item;
+    grid->cells = items;
     return FUDO_OK;
 }

@@ -1,9 +1,13 @@
 #include "layout/grids.h"
 
 #include "core/key_map.h"
+#include "layout/cell_measures.h"
 #include "layout/cell_order.h"
 #include "layout/reals.h"
+#include "layout/thin_cells.h"
 #include "mesh/poly/immersed.h"
+
+#include <string.h>
 
 /* Lower bound on a coarse face's conductance over the sum of its fine faces'. A lower value would
  * suit smooth errors, but the piecewise-constant correction then overshoots. */
@@ -14,6 +18,8 @@ typedef struct {
     CellGraph graph;
     Grid *grid;
     CellOrder order;
+    Lines lines;
+    ThinCell *thin; /* by cell, on the finest of grids with lines */
 } Level;
 
 /* The first entry of each slice in a padded list, where cell c has the items of group c. */
@@ -145,17 +151,25 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     SCRATCH(scratch);
     int slots, *neighbour;
     bool *owns;
-    void *area = NULL, *to_face = NULL, *from_neighbour = NULL;
+    void *area = NULL, *to_face = NULL, *from_neighbour = NULL, *conductance = NULL;
     TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
     ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
     grid->neighbour = neighbour;
     ALLOCATE(&scratch, owns, grid->cells / SLICE);
     TRY(share_shapes(grids, level, owns, run));
-    if (grid == grids->grid || grids->coarsening == BY_OCTANT)
+    if (grid == grids->grid || grids->coarsening != BY_CONDUCTANCE)
         NEED(grid->area = area = allocate_vectors(grids, grid->shapes));
     if (grid == grids->grid) {
         NEED(grid->to_face = to_face = allocate_vectors(grids, grid->shapes));
         NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, grid->shapes));
+    }
+    if (grids->coarsening == BY_LINES) {
+        const size_t size = sizeof(int) * (grid->cells / SLICE);
+        void *lengths;
+        NEED(grid->conductance = conductance =
+                 arena_allocate(&grids->arena, grid->shapes, grids->units.real_size));
+        NEED(lengths = arena_allocate(&grids->arena, size, 1));
+        grid->line_length = memcpy(lengths, level->order.line_length, size);
     }
 #pragma omp parallel for schedule(static, 4096)
     for (int item = 0; item < grid->cells; ++item) {
@@ -169,13 +183,16 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
             const Vec3 leaving =
                 to_face && other < 0 ? boundary_area(mesh, face) : area_leaving(graph, face, cell);
             set_vector(grids, area, shape, leaving, unit_area(grids));
-            if (!to_face) continue;
-            const Vec3 centre = mesh->face_centre[face];
             const double length = grids->units.length;
-            set_vector(grids, to_face, shape, minus(centre, mesh->cell_centre[cell]), length);
-            if (other < 0) continue;
-            set_vector(grids, from_neighbour, shape, minus(centre, mesh->cell_centre[other]),
+            if (conductance && other >= 0)
+                set_real(conductance, grids->units.real_size, shape,
+                         face_conductance(graph, face) * length / unit_area(grids));
+            if (!to_face) continue;
+            set_vector(grids, to_face, shape, offset_to_face(mesh, level->thin, cell, face),
                        length);
+            if (other >= 0 || level->thin)
+                set_vector(grids, from_neighbour, shape,
+                           offset_to_face(mesh, level->thin, other, face), length);
         }
         for (; slot < first[1]; slot += SLICE) neighbour[slot] = item;
     }
@@ -267,10 +284,14 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
     const bool by_conductance = grids->coarsening == BY_CONDUCTANCE;
-    TRY(by_conductance ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
-                       : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
+    if (grids->coarsening == BY_LINES)
+        TRY(coarsen_lines(&level->graph, &level->lines, &coarse.graph, &coarse.lines, &parent,
+                          arena, run));
+    else
+        TRY(by_conductance ? pair_cells(&level->graph, 2, false, &coarse.graph, &parent, arena, run)
+                           : agglomerate(&level->graph, &coarse.graph, &parent, arena, run));
     ALLOCATE(arena, coarse.order.item_of_cell, coarse.graph.cell_count);
-    TRY(order_cells(&coarse.graph, NULL, coarse.grid, &coarse.order, arena, run));
+    TRY(order_cells(&coarse.graph, NULL, &coarse.lines, coarse.grid, &coarse.order, arena, run));
     Grid *grid = coarse.grid;
     grid->dim = grids->mesh->dim;
     grid->first_symmetry = grid->cells + SLICE;
@@ -289,16 +310,25 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
     SCRATCH(scratch);
     *grids = (Grids){mesh, units, coarsening, .count = 1, .grid = {{.dim = mesh->dim}}};
     ALLOCATE(&grids->arena, grids->item_of_cell, mesh->cell_count);
-    Level level = {graph_of_mesh(mesh), grids->grid, {.item_of_cell = grids->item_of_cell}};
+    Level level = {graph_of_mesh(mesh), grids->grid,
+                   .order = {.item_of_cell = grids->item_of_cell}};
     uint64_t *hashes;
     TRY(hash_stencils(mesh, &hashes, &scratch, run));
-    TRY(order_cells(&level.graph, hashes, level.grid, &level.order, &scratch, run));
+    if (coarsening == BY_LINES) {
+        TRY(find_lines(&level.graph, &level.lines, &scratch, run));
+        TRY(find_thin_cells(mesh, &level.thin, &scratch, run));
+    }
+    TRY(order_cells(&level.graph, hashes, &level.lines, level.grid, &level.order, &scratch, run));
     arena_release(&scratch, hashes);
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
+    if (coarsening == BY_LINES) {
+        TRY(lay_out_measures(grids, level.thin, run));
+        arena_release(&scratch, level.thin);
+    }
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         grids->key += scramble((uint64_t)cell << 32 | (uint64_t)grids->item_of_cell[cell]);
-    const int coarsest_cells = coarsening == BY_OCTANT ? 24 : 2;
+    const int coarsest_cells = coarsening == BY_CONDUCTANCE ? 2 : 24;
     while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
         TRY(add_coarse_level(grids, &level, &scratch, run));
     return FUDO_OK;

@@ -12,8 +12,8 @@ typedef struct {
 } GridUnits;
 
 /* Compact groups for a hyperbolic system, or along the strongest couplings for a Poisson equation.
- */
-typedef enum { BY_OCTANT, BY_CONDUCTANCE } Coarsening;
+ * For viscous flow the grids have implicit lines, which are coarsened as wholes. */
+typedef enum { BY_OCTANT, BY_CONDUCTANCE, BY_LINES } Coarsening;
 
 typedef struct {
     const PolyMesh *mesh;
@@ -24,6 +24,11 @@ typedef struct {
     int *item_of_cell;
     int *item_of_boundary; /* indexed by face - inner_count */
     uint64_t key;          /* a hash of the cell order */
+
+    /* Only BY_LINES. */
+    void *measures;    /* rows by item, as viscous/problem.h has them */
+    int *nearest_wall; /* by cell: a face */
+
     Arena arena;
 } Grids;
 

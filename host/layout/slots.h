@@ -3,6 +3,8 @@
 
 #include "grid.h"
 
+#include <stdbool.h>
+
 static inline int slot_of(const int *first_slot, int item, int k)
 {
     return first_slot[item / SLICE] + item % SLICE + k * SLICE;
@@ -25,4 +27,19 @@ static inline int places_used(const int *first, const int *values, int item, int
 static inline int face_count(const Grid *grid, int item)
 {
     return places_used(grid->first_slot, grid->neighbour, item, item);
+}
+
+/* The next item of its implicit line, or -1. */
+static inline int next_in_line(const Grid *grid, int item)
+{
+    const int next = item + SLICE;
+    return grid->line_length && next < own_cells(grid) && !grid->line_length[next / SLICE] &&
+                   grid->neighbour[slot_of(grid->first_slot, item, 0)] == next
+               ? next
+               : -1;
+}
+
+static inline bool starts_line(const Grid *grid, int item)
+{
+    return !grid->line_length || grid->line_length[item / SLICE];
 }

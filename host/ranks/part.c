@@ -30,24 +30,46 @@ static int end_slice(Cut *cut)
     return cut->grid->items;
 }
 
-static Status order_own_cells(Cut *cut, const GridPartition *division, int rank, Run *run)
+/* Lays SLICE lines side by side, as grid.h has them, from their first cells. */
+static void add_lines(Cut *cut, int *cells, int count, int *line_length)
+{
+    int *length = &line_length[cut->grid->items / SLICE];
+    for (int left = count; left; ++*length) {
+        for (int k = 0; k < count; ++k) {
+            add_item(cut, cells[k]);
+            left -= cells[k] >= 0 && (cells[k] = next_in_line(cut->whole, cells[k])) < 0;
+        }
+        end_slice(cut);
+    }
+}
+
+static Status order_own_cells(Cut *cut, const GridPartition *division, int rank, int *line_length,
+                              Run *run)
 {
     SCRATCH(scratch);
-    bool *is_lent;
-    ALLOCATE(&scratch, is_lent, cut->whole->cells);
+    const Grid *whole = cut->whole;
+    bool *is_lent; /* for the first cell of a line: whether any of it is */
+    ALLOCATE(&scratch, is_lent, whole->cells);
     for (const HaloCell *shared = division->halo_cells;
-         shared < division->halo_cells + division->halo_count; ++shared)
-        is_lent[shared->item] = true;
+         shared < division->halo_cells + division->halo_count; ++shared) {
+        int item = shared->item;
+        while (!starts_line(whole, item)) item -= SLICE;
+        is_lent[item] = true;
+    }
     const int *first = group_items(&division->cells, rank),
               *end = group_items(&division->cells, rank + 1);
-    for (int c = 0; c < cut->whole->colours; ++c) {
+    for (int c = 0; c < whole->colours; ++c) {
         const int *past = first;
-        while (past < end && *past < cut->whole->colour_start[c + 1]) ++past;
+        while (past < end && *past < whole->colour_start[c + 1]) ++past;
         for (int rim = 1; rim >= 0; --rim) {
-            for (const int *item = first; item < past; ++item)
-                if (is_lent[*item] == rim) add_item(cut, *item);
+            int lines[SLICE], count = 0;
+            for (const int *item = first; item < past; ++item) {
+                if (starts_line(whole, *item) && is_lent[*item] == rim) lines[count++] = *item;
+                if (count == SLICE || item + 1 == past)
+                    add_lines(cut, lines, count, line_length), count = 0;
+            }
             *(rim ? &cut->grid->halo.border_end[c] : &cut->grid->colour_start[c + 1]) =
-                end_slice(cut);
+                cut->grid->items;
         }
         first = past;
     }
@@ -131,9 +153,15 @@ static Status order_items(Cut *cut, const Partition *partition, int level, int r
 {
     const Grid *whole = cut->whole;
     *cut->grid = (Grid){.dim = whole->dim, .colours = whole->colours, .halo.is_split = true};
-    ALLOCATE(scratch, cut->whole_item, whole->items + (2 * whole->colours + 5) * SLICE);
+    /* Lines of unlike lengths may come to lie side by side. */
+    const size_t most = (size_t)whole->items * (whole->line_length ? 5 : 1) +
+                        (size_t)(2 * whole->colours + 5) * SLICE;
+    int *line_length;
+    ALLOCATE(scratch, cut->whole_item, most);
+    ALLOCATE(arena, line_length, most / SLICE);
+    if (whole->line_length) cut->grid->line_length = line_length;
     ALLOCATE(scratch, cut->local, whole->items);
-    TRY(order_own_cells(cut, &partition->of[level], rank, run));
+    TRY(order_own_cells(cut, &partition->of[level], rank, line_length, run));
     TRY(add_halo(cut, &partition->of[level], rank, partition->ranks, arena, run));
     return add_ghosts(cut, run);
 }
@@ -231,16 +259,21 @@ static Status copy_shapes(const Cut *cut, GridPart *part, Run *run)
         shift[s] = firsts[number] - grid->first_slot[s];
     }
     const void *const wholes[] = {whole->area, whole->to_face, whole->from_neighbour};
-    void *made[COUNT_OF(wholes)] = {0};
+    void *made[COUNT_OF(wholes)] = {0}, *conductance = NULL;
     TRY(allocate_vectors(wholes, made, COUNT_OF(wholes), grid->shapes, part, &part->arena, run));
+    if (whole->conductance)
+        NEED(grid->conductance = conductance =
+                 arena_allocate(&part->arena, grid->shapes, part->real_size));
     for (int i = 0; i < own_cells(grid); ++i) {
         const int item = cut->whole_item[i],
                   faces = item < 0 || !owns[i / SLICE] ? 0 : face_count(whole, item);
-        for (int k = 0; k < faces; ++k)
+        for (int k = 0; k < faces; ++k) {
+            const int from = first_shape(whole, item) + item % SLICE + k * SLICE,
+                      to = slot_of(grid->first_slot, i, k) + shift[i / SLICE];
             for (int a = 0; a < COUNT_OF(wholes); ++a)
-                copy_vector(wholes[a], first_shape(whole, item) + item % SLICE + k * SLICE, made[a],
-                            slot_of(grid->first_slot, i, k) + shift[i / SLICE], grid->dim,
-                            part->real_size);
+                copy_vector(wholes[a], from, made[a], to, grid->dim, part->real_size);
+            copy_vector(whole->conductance, from, conductance, to, 1, part->real_size);
+        }
     }
     grid->shape_shift = shift;
     grid->area = made[0], grid->to_face = made[1], grid->from_neighbour = made[2];

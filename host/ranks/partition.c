@@ -46,7 +46,11 @@ static Status divide_coarse_grid(Partition *partition, int *rank_of, Run *run)
             const int other = grid->neighbour[slot_of(grid->first_slot, item, k)];
             bool is_new = other < grid->cells;
             for (idx_t e = start[item]; e < past; ++e) is_new &= others[e] != other;
-            if (is_new) links[past] = 1, others[past++] = other;
+            if (!is_new) continue;
+            const bool is_in_line =
+                next_in_line(grid, item) == other || next_in_line(grid, other) == item;
+            links[past] = is_in_line ? 1 + finest->cells / grid->cells * 20 : 1,
+            others[past++] = other;
         }
         start[item + 1] = past;
     }
@@ -64,7 +68,8 @@ static Status divide_coarse_grid(Partition *partition, int *rank_of, Run *run)
     if (METIS_PartGraphRecursive(&cells, &constraints, start, others, weights, NULL, links, &ranks,
                                  NULL, NULL, NULL, &cut, parts) != METIS_OK)
         return FAILURE(run, "METIS could not divide the mesh");
-    for (int item = 0; item < grid->cells; ++item) rank_of[item] = (int)parts[item];
+    for (int item = 0; item < grid->cells; ++item) /* an implicit line stays whole */
+        rank_of[item] = starts_line(grid, item) ? (int)parts[item] : rank_of[item - SLICE];
     return FUDO_OK;
 }
 

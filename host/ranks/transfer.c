@@ -47,6 +47,8 @@ static void transfer_grid(Transfer *transfer, Grid *grid)
     if (TRANSFER(grid->first_merged, slots_of(grid) + 1, index))
         TRANSFER(grid->merged, grid->first_merged[slots_of(grid)], index);
     TRANSFER(grid->coarse_scale, slots_of(grid), real);
+    TRANSFER(grid->line_length, slices, index);
+    TRANSFER(grid->conductance, grid->shapes, real);
     TRANSFER(halo->peer, halo->peers, index);
     TRANSFER(halo->first_sent, halo->peers * (grid->colours + 1), index);
     TRANSFER(halo->first_received, halo->peers * (grid->colours + 1), index);

@@ -24,14 +24,14 @@ typedef struct {
 /* Frees the mesh. */
 static void solve_vortex(PolyMesh mesh, int level, Errors *errors)
 {
-    const EulerCase problem = {MACH,      axis_vector(0),         axis_vector(1),
-                               .area = 1, .most_iterations = 100, .outside = vortex};
+    const GasCase problem = {MACH,      axis_vector(0),         axis_vector(1),
+                             .area = 1, .most_iterations = 100, .outside = vortex};
     Device device;
     Grids grids;
-    EulerFlow flow;
+    GasFlow flow;
     OK(device_open(CPU, DOUBLE, 1, &device, &run));
     OK(grids_build(&mesh, (GridUnits){vec3(0, 0, 0), 1, sizeof(double)}, BY_OCTANT, &grids, &run));
-    OK(start_euler(&grids, &problem, NULL, &flow, &run));
+    OK(start_flow(&grids, &problem, NULL, &flow, &run));
     OK(solve_euler(&device, &flow, &run));
     assert_near(last_row(&flow.history)->residual, 0, 1e-6);
 

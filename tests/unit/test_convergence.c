@@ -67,7 +67,7 @@ TEST(recorded_runs_stop_within_their_tolerance_and_well_before_their_end)
     for (size_t k = 0; k < 2 * found.gl_pathc; ++k) {
         const double tolerance = tolerances[k % 2];
         const int count = read_history(found.gl_pathv[k / 2]);
-        EulerFlow flow = {.problem.drag = axis_vector(0), .history = {.rows = rows, .count = 1}};
+        GasFlow flow = {.problem.drag = axis_vector(0), .history = {.rows = rows, .count = 1}};
         while (flow.history.count < count && !euler_has_settled(&flow, 1, tolerance, sizeof(float)))
             ++flow.history.count;
         const Vec3 force = last_row(&flow.history)->force, limit = rows[count - 1].force;

@@ -10,27 +10,27 @@
 typedef struct {
     PolyMesh mesh;
     Grids grids;
-    EulerFlow flow;
+    GasFlow flow;
 } Solution;
 
-static EulerCase stream(double mach, int iterations)
+static GasCase stream(double mach, int iterations)
 {
     const Vec3 wind = unit(vec3(1, 0.02, 0));
-    return (EulerCase){mach,
-                       wind,
-                       cross(axis_vector(2), wind),
-                       .area = 1,
-                       .most_iterations = iterations,
-                       .tolerance = 5e-4};
+    return (GasCase){mach,
+                     wind,
+                     cross(axis_vector(2), wind),
+                     .area = 1,
+                     .most_iterations = iterations,
+                     .tolerance = 5e-4};
 }
 
-static void solve(Solution *solution, DeviceKind kind, Precision precision, EulerCase problem)
+static void solve(Solution *solution, DeviceKind kind, Precision precision, GasCase problem)
 {
     Device device;
     OK(device_open(kind, precision, 1, &device, &run));
     const GridUnits units = {vec3(0, 0, 0), 1, device.backend->real_size};
     OK(grids_build(&solution->mesh, units, BY_OCTANT, &solution->grids, &run));
-    OK(start_euler(&solution->grids, &problem, NULL, &solution->flow, &run));
+    OK(start_flow(&solution->grids, &problem, NULL, &solution->flow, &run));
     OK(solve_euler(&device, &solution->flow, &run));
 }
 
@@ -59,7 +59,7 @@ static void check_uniform_flow(Surface *surface, double resolution, Precision pr
 {
     Solution solution = meshed(surface, resolution);
     for (int p = 0; p < solution.mesh.patch_count; ++p) solution.mesh.patches[p].kind = FAR_FIELD;
-    const EulerCase problem = stream(0.8, 5);
+    const GasCase problem = stream(0.8, 5);
     solve(&solution, CPU, precision, problem);
     assert_int_equal(last_row(&solution.flow.history)->iteration, 5);
     const double rounding = precision == DOUBLE ? 1e-11 : 1e-5;
@@ -126,7 +126,7 @@ TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
     Surface surface = {.dim = 2};
     OK(naca_section("naca0012", &surface, &run));
     Solution solution = meshed(&surface, 40);
-    const EulerCase problem = stream(0.8, 500);
+    const GasCase problem = stream(0.8, 500);
     solve(&solution, ANY_DEVICE, SINGLE, problem);
 
     Device device;
@@ -134,8 +134,8 @@ TEST(a_failed_step_is_undone_and_the_answer_is_the_same)
     Backend backend = *(real_backend = device.backend);
     backend.create = create_badly;
     device.backend = &backend;
-    EulerFlow flow;
-    OK(start_euler(&solution.grids, &problem, NULL, &flow, &run));
+    GasFlow flow;
+    OK(start_flow(&solution.grids, &problem, NULL, &flow, &run));
     OK(solve_euler(&device, &flow, &run));
     assert_int_equal(spoilt_steps, 2);
     assert_true(flow.converged);

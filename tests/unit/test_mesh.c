@@ -120,7 +120,7 @@ TEST(coarse_cells_are_closed_and_no_neighbours_share_a_colour)
     PolyMesh mesh = mesh_of(&surface, 16, 1, &quality);
     int *parent, *colour = arena_allocate(&mesh.arena, mesh.cell_count, sizeof *colour);
     for (CellGraph graph = graph_of_mesh(&mesh), coarse; graph.cell_count > 8; graph = coarse) {
-        colour_cells(&graph, colour);
+        colour_cells(&graph, NULL, 0, colour);
         for (int cell = 0; cell < graph.cell_count; ++cell) {
             Vec3 sum = vec3(0, 0, 0);
             for (int k = 0; k < group_size(&graph.faces, cell); ++k) {

@@ -1,6 +1,8 @@
 /* One point of a wing job, from a rough flow on coarser meshes to its last adapted one. */
 #include "jobs/wing/wing.h"
 
+#include "layout/trips.h"
+
 /* A mesh coarser than this, by dimension, gives no useful first guess. */
 static const double LEAST_RESOLUTION[] = {[2] = 40, [3] = 12};
 
@@ -11,7 +13,7 @@ enum { MOST_GUESS_ITERATIONS = 40 };
 /* How far away the last point may be for its increments to help. */
 static const double NEAR_DEGREES = 4.5, NEAR_MACH = 0.045;
 
-EulerCase wing_case(const Wing *wing, double mach, double alpha)
+GasCase wing_case(const Wing *wing, double mach, double alpha)
 {
     const WingSettings *settings = wing->settings;
     const Vec3 aft = axis_vector(0), up = axis_vector(up_axis(wing)), starboard = cross(up, aft);
@@ -19,21 +21,24 @@ EulerCase wing_case(const Wing *wing, double mach, double alpha)
                  b = radians(settings->beta -
                              wing->drawing.beta_offset); /* SU2's turns towards +y */
     const Vec3 level = moved(scaled(aft, cos(a)), up, sin(a));
-    return (EulerCase){.mach = mach,
-                       .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
-                       .lift = cross(level, starboard),
-                       .pitch = starboard,
-                       .area = settings->ref_area,
-                       .limiter = settings->limiter,
-                       .most_iterations = settings->max_iterations,
-                       .tolerance = settings->tolerance};
+    return (GasCase){.mach = mach,
+                     .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
+                     .lift = cross(level, starboard),
+                     .pitch = starboard,
+                     .area = settings->ref_area,
+                     .limiter = settings->limiter,
+                     .most_iterations = settings->max_iterations,
+                     .tolerance = settings->tolerance,
+                     .viscous = viscosity_at(wing, mach)};
 }
 
 static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)
 {
     const GridUnits units = {wing->ref_point, wing->settings->ref_length,
                              wing->summary.device.factory.real_size};
-    TRY(grids_build(&level->mesh, units, BY_OCTANT, &level->grids, run));
+    TRY(grids_build(&level->mesh, units, has_viscosity(wing->settings) ? BY_LINES : BY_OCTANT,
+                    &level->grids, run));
+    if (wing->trip > 0) TRY(trip_boundary_layers(&level->grids, wing->trip, run));
     poly_mesh_release_interior(&level->mesh);
     return FUDO_OK;
 }
@@ -64,25 +69,28 @@ Status lay_out_sequence(Wing *wing, bool has_increments, Run *run)
     return FUDO_OK;
 }
 
-static MeshLoads loads_on_mesh(const EulerFlow *flow)
+static MeshLoads loads_on_mesh(const GasFlow *flow)
 {
     const Coefficients last = last_coefficients(flow);
     return (MeshLoads){flow->grids->mesh->cell_count, {last.cl, last.cd, last.cm}, flow->converged};
 }
 
 /* Replaces a flow, which may be empty, with the first guess that it gives on another mesh. */
-static Status move_flow(const MeshLevel *level, const EulerCase *problem, EulerFlow *flow, Run *run)
+static Status move_flow(const MeshLevel *level, const GasCase *problem, GasFlow *flow, Run *run)
 {
-    EulerFlow before = *flow;
+    GasFlow before = *flow;
     const bool is_sound =
         before.iterations && (before.converged || last_row(&before.history)->residual < 0.01);
-    const Status status = start_euler(&level->grids, problem, is_sound ? &before : NULL, flow, run);
+    const Status status = start_flow(&level->grids, problem, is_sound ? &before : NULL, flow, run);
     arena_free(&before.arena);
     return status;
 }
 
-static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, EulerCase problem, Run *run)
+static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, GasCase problem, Run *run)
 {
+    if (point->flow.iterations && problem.viscous.is_trimmed)
+        problem.drag = point->flow.problem.drag, problem.lift = point->flow.problem.lift,
+        problem.viscous.lift_slope = point->flow.problem.viscous.lift_slope;
     problem.checkpoint =
         flow_checkpoint(&wing->summary.checkpoints, point->base.index, point->marches++);
     problem.checkpoint.is_last = level == &wing->plain && !wing->settings->adapt;
@@ -91,7 +99,9 @@ static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, EulerCase
 
 static Status converge(Wing *wing, WingPoint *point, Run *run)
 {
-    TRY(solve_euler(&wing->summary.device, &point->flow, run));
+    TRY((is_viscous(&point->flow.problem) ? solve_viscous : solve_euler)(&wing->summary.device,
+                                                                         &point->flow, run));
+    point->alpha += point->flow.turned * 180 / M_PI;
     if (point->level->increment) store_increment(&point->flow, point->level->increment);
     return FUDO_OK;
 }
@@ -105,20 +115,30 @@ static Status converge_roughly(Wing *wing, WingPoint *point, Run *run)
 }
 
 /* So that the plain mesh's increment will count from this flow. */
-static Status start_increment_from(Wing *wing, const EulerFlow *rough, Run *run)
+static Status start_increment_from(Wing *wing, const GasFlow *rough, Run *run)
 {
-    EulerFlow guess;
-    const Status status = start_euler(&wing->plain.grids, &rough->problem, rough, &guess, run);
+    GasFlow guess;
+    const Status status = start_flow(&wing->plain.grids, &rough->problem, rough, &guess, run);
     if (status == FUDO_OK) apply_increment(&guess, wing->plain.increment, false);
     arena_free(&guess.arena);
     return status;
+}
+
+/* Per radian: thin-airfoil theory's, less some for a finite span. */
+static double usual_lift_slope(const Wing *wing, double mach)
+{
+    return (mach < 1 ? 2 * M_PI : 4) * (wing->surface.dim == 3 ? 0.6 : 1) /
+           sqrt(greater(fabs(1 - mach * mach), 0.25));
 }
 
 /* With an increment, the costly mesh of half the resolution is no more help than the one below it.
  */
 static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
-    const EulerCase problem = wing_case(wing, point->mach, point->alpha);
+    GasCase problem = wing_case(wing, point->mach, point->alpha);
+    problem.viscous.is_trimmed = is_viscous(&problem) && !isnan(point->target_cl);
+    problem.viscous.target_cl = point->target_cl;
+    problem.viscous.lift_slope = usual_lift_slope(wing, point->mach);
     const bool is_near = fabs(wing->previous.mach - point->mach) < NEAR_MACH &&
                          fabs(wing->previous.alpha - point->alpha) < NEAR_DEGREES;
     const bool skips_level = wing->coarse[1].increment && !wing->settings->estimates_error;
@@ -126,11 +146,11 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
     for (int k = MOST_HALVINGS - 1; k >= (skips_level && is_near); --k) {
         MeshLevel *level = &wing->coarse[k];
         if (!level->grids.count) continue;
-        EulerCase rough = problem;
+        GasCase rough = problem;
         const bool is_compared = k == 0 && wing->settings->estimates_error;
         if (!is_compared)
             rough.tolerance = GUESS_TOLERANCE[wing->surface.dim],
-            rough.most_iterations = MOST_GUESS_ITERATIONS;
+            rough.most_iterations = is_viscous(&problem) ? 100 : MOST_GUESS_ITERATIONS;
         TRY(start_on(wing, level, point, rough, run));
         if (level->increment) apply_increment(&point->flow, level->increment, is_near);
         const Status status = converge_roughly(wing, point, run);
@@ -176,14 +196,12 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
     return FUDO_OK;
 }
 
-/* By the secant method. The first slope is thin-airfoil theory's, less some for a finite span. */
+/* By the secant method. */
 Status trim_point(Wing *wing, WingPoint *point, Run *run)
 {
     enum { MOST_TRIALS = 12 };
     const double longest_step = 4;
-    const double usual = radians(point->mach < 1 ? 2 * M_PI : 4) *
-                         (wing->surface.dim == 3 ? 0.6 : 1) /
-                         sqrt(greater(fabs(1 - point->mach * point->mach), 0.25));
+    const double usual = radians(usual_lift_slope(wing, point->mach));
     double slope = usual, alpha = wing->previous.alpha, cl = wing->previous.cl;
     point->search.cl = NAN;
     for (int trial = 0; trial < MOST_TRIALS; ++trial) {
@@ -193,7 +211,7 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
                 alpha + clamped((point->target_cl - cl) / slope, -longest_step, longest_step), -90,
                 90);
         arena_free(&point->flow.arena);
-        point->flow = (EulerFlow){0};
+        point->flow = (GasFlow){0};
         TRY(check_for_stop(&wing->summary.checkpoints, run));
         TRY(solve_sequence(wing, point, false, run));
         TRY(adapt_point(wing, point, run));

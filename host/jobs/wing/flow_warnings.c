@@ -12,7 +12,7 @@ static const double LEAST_CP = -13;
 static const double MOST_INCIDENCE[] = {[2] = 17, [3] = 20}, MOST_SLOTTED_INCIDENCE = 35;
 
 /* The share of the wall that lies in air which has lost most of its dynamic pressure. */
-static double separated_share(const EulerFlow *flow)
+static double separated_share(const GasFlow *flow)
 {
     const PolyMesh *mesh = walls_of(flow);
     const double mach = flow->mach;
@@ -28,7 +28,7 @@ static double separated_share(const EulerFlow *flow)
     return dead / wetted;
 }
 
-static double piece_mach(const EulerFlow *flow, const TracePiece *piece)
+static double piece_mach(const GasFlow *flow, const TracePiece *piece)
 {
     return local_mach(flow->mach, wall_state(flow, piece->face));
 }
@@ -41,7 +41,7 @@ typedef struct {
 } SectionPeaks;
 
 /* A shock is a fall of the Mach number over a few faces, to about 1 or, if it is swept, by much. */
-static bool is_before_shock(const EulerFlow *flow, const WallTrace *trace, int first)
+static bool is_before_shock(const GasFlow *flow, const WallTrace *trace, int first)
 {
     enum { SHOCK_FACES = 6 };
     const TracePiece *piece = &trace->pieces[first];
@@ -57,7 +57,7 @@ static bool is_before_shock(const EulerFlow *flow, const WallTrace *trace, int f
     return false;
 }
 
-static Status add_section_peaks(const Wing *wing, const EulerFlow *flow, double fraction,
+static Status add_section_peaks(const Wing *wing, const GasFlow *flow, double fraction,
                                 SectionPeaks *peaks, Run *run)
 {
     SCRATCH(scratch);
@@ -104,7 +104,7 @@ static Place place_of(const Wing *wing, Vec3 point)
 }
 
 /* What a boundary layer would not stand, in a subsonic stream. */
-static Status warn_of_sections(const Wing *wing, const EulerFlow *flow, const char *title, Run *run)
+static Status warn_of_sections(const Wing *wing, const GasFlow *flow, const char *title, Run *run)
 {
     static const double CUTS[] = {0.5, 0.25, 0.75, -0.25, -0.5, -0.75};
     const int dim = wing->surface.dim;
@@ -146,7 +146,7 @@ static void warn_of_target(const WingPoint *point, Run *run)
 }
 
 /* Of the drag, on faces that look within 25 degrees of downstream. */
-static double base_share(const EulerFlow *flow)
+static double base_share(const GasFlow *flow)
 {
     const PolyMesh *mesh = walls_of(flow);
     double base = 0, total = 0;
@@ -162,7 +162,7 @@ static double base_share(const EulerFlow *flow)
 
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
 {
-    const EulerFlow *flow = &point->flow;
+    const GasFlow *flow = &point->flow;
     const double separated = separated_share(flow);
     char title[64];
     snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);

@@ -12,7 +12,7 @@ static Box wall_bounds(const PolyMesh *mesh)
 }
 
 /* Cp along the chord of the section, or of the cuts through a wing. */
-static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
+static Status draw_sections(const Wing *wing, const GasFlow *flow, Run *run)
 {
     SCRATCH(scratch);
     static const List USUAL = {3, {0.2, 0.5, 0.8}};
@@ -44,7 +44,7 @@ static Status draw_sections(const Wing *wing, const EulerFlow *flow, Run *run)
     return FUDO_OK;
 }
 
-static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
+static Status draw_field(const Wing *wing, const GasFlow *flow, Run *run)
 {
     SCRATCH(scratch);
     const PolyMesh *mesh = flow->grids->mesh;
@@ -65,7 +65,7 @@ static Status draw_field(const Wing *wing, const EulerFlow *flow, Run *run)
     return draw_map(wing->summary.figures, &map, run);
 }
 
-static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, Run *run)
+static Status draw_planform(const Wing *wing, const GasFlow *flow, int side, Run *run)
 {
     const Axes *axes = &wing->drawing.axes;
     Map map = {side > 0 ? "Cp on the upper side" : "Cp on the lower side", axis_label(axes, 0),
@@ -74,7 +74,7 @@ static Status draw_planform(const Wing *wing, const EulerFlow *flow, int side, R
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
-Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run)
+Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *point, Run *run)
 {
     PHASE("drawing");
     static const PageColumn PART_COLUMNS[] = {

@@ -7,7 +7,7 @@
 
 /* A flow, and its free stream in SI. */
 typedef struct {
-    const EulerFlow *flow;
+    const GasFlow *flow;
     double pressure, density, sound;
 } Source;
 
@@ -35,7 +35,7 @@ static Vec3 cell_velocity(const void *untyped, int cell)
     return scaled(cell_state(source->flow, cell).velocity, source->sound);
 }
 
-static Status write_fields(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_fields(Wing *wing, const GasFlow *flow, const char *name, Run *run)
 {
     /* A perfect gas, from the standard atmosphere at sea level. */
     const double pressure = wing->settings->pressure, temperature = wing->settings->temperature;
@@ -85,7 +85,7 @@ Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
     return FUDO_OK;
 }
 
-static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_wall(Wing *wing, const GasFlow *flow, const char *name, Run *run)
 {
 
     SCRATCH(scratch);
@@ -118,7 +118,7 @@ static Status write_wall(Wing *wing, const EulerFlow *flow, const char *name, Ru
     return add_columns(&wing->summary, name, &wall, run);
 }
 
-static Status add_section(const Wing *wing, const EulerFlow *flow, double fraction, Output *csv,
+static Status add_section(const Wing *wing, const GasFlow *flow, double fraction, Output *csv,
                           Run *run)
 {
     SCRATCH(scratch);
@@ -135,7 +135,7 @@ static Status add_section(const Wing *wing, const EulerFlow *flow, double fracti
     return FUDO_OK;
 }
 
-static Status write_sections(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_sections(Wing *wing, const GasFlow *flow, const char *name, Run *run)
 {
     const List *sections = &wing->settings->sections;
     Output csv;
@@ -148,7 +148,7 @@ static Status write_sections(Wing *wing, const EulerFlow *flow, const char *name
     return output_close(&csv, run);
 }
 
-static Status write_history(Wing *wing, const EulerFlow *flow, const char *name, Run *run)
+static Status write_history(Wing *wing, const GasFlow *flow, const char *name, Run *run)
 {
     Output csv;
     TRY(csv_open(&csv, wing->summary.folder, name, "iteration,residual,cfl,cl,cd,cm", run));
@@ -163,7 +163,7 @@ static Status write_files(Wing *wing, const WingPoint *solved, json_t *point, Ru
 {
     static const struct {
         const char *key, *stem, *suffix;
-        Status (*write)(Wing *wing, const EulerFlow *flow, const char *name, Run *run);
+        Status (*write)(Wing *wing, const GasFlow *flow, const char *name, Run *run);
     } FILES[] = {{"cgns", "flow", "cgns", write_fields},
                  {"csv", "wall", "csv", write_wall},
                  {"history", "history", "csv", write_history},
@@ -183,7 +183,7 @@ static Status write_files(Wing *wing, const WingPoint *solved, json_t *point, Ru
     return FUDO_OK;
 }
 
-static json_t *coefficients(const Wing *wing, const EulerFlow *flow, Load load)
+static json_t *coefficients(const Wing *wing, const GasFlow *flow, Load load)
 {
     const Coefficients of = in_wind_axes(&flow->problem, load.force, load.moment);
     const Vec3 force = to_drawing(&wing->drawing.axes, load.force),
@@ -194,10 +194,10 @@ static json_t *coefficients(const Wing *wing, const EulerFlow *flow, Load load)
 
 static WallStress wall_stress(const void *flow, int face)
 {
-    return (WallStress){.cp = wall_cp(flow, face)};
+    return (WallStress){wall_cp(flow, face), wall_friction(flow, face)};
 }
 
-static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, Run *run)
+static Status add_parts(const Wing *wing, const GasFlow *flow, json_t *point, Run *run)
 {
     const PolyMesh *mesh = flow->grids->mesh;
     const Wall wall = {walls_of(flow),     flow,
@@ -215,7 +215,7 @@ static Status add_parts(const Wing *wing, const EulerFlow *flow, json_t *point, 
 
 Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
 {
-    const EulerFlow *flow = &solved->flow;
+    const GasFlow *flow = &solved->flow;
     const double alpha = solved->alpha;
     const HistoryRow *last = last_row(&flow->history);
     const Coefficients of = last_coefficients(flow);

@@ -4,8 +4,9 @@
 /* Otherwise the points are independent, and a section's go side by side. */
 static bool starts_from_last_point(const Wing *wing)
 {
-    return wing->settings->target_cl.count ||
-           (wing->surface.dim == 3 && wing_point_count(wing->settings) > 1);
+    return !has_viscosity(wing->settings) &&
+           (wing->settings->target_cl.count ||
+            (wing->surface.dim == 3 && wing_point_count(wing->settings) > 1));
 }
 
 static Status serialise_increments(Record *record, void *state, Run *run)
@@ -45,7 +46,8 @@ static Status solve(void *job, void *own, Run *run)
     Wing *wing = job;
     WingPoint *point = own;
     set_conditions(wing->settings, point);
-    if (!isnan(point->target_cl)) return trim_point(wing, point, run);
+    if (!isnan(point->target_cl) && !has_viscosity(wing->settings))
+        return trim_point(wing, point, run);
     TRY(solve_sequence(wing, point, point->base.is_last, run));
     return adapt_point(wing, point, run);
 }
@@ -82,7 +84,8 @@ static const Sweep WING_SWEEP = {
 
 Status solve_wing_points(Wing *wing, Run *run)
 {
-    const bool in_turn = starts_from_last_point(wing) || wing->settings->adapt;
+    const bool in_turn =
+        starts_from_last_point(wing) || wing->settings->adapt || wing->surface.dim == 3;
     TRY(sweep_run(&WING_SWEEP, wing, &wing->summary, in_turn ? 1 : side_by_side(&wing->summary),
                   run));
     return write_wing_polar(wing, run);

@@ -8,8 +8,6 @@
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 900;
 
-enum { MOST_INVISCID_LAYERS = 3 };
-
 /* The reference length, unless --mesh-like gives another for the cells. */
 static double mesh_length(const Wing *wing)
 {
@@ -57,7 +55,7 @@ static FreeAir air_of(const Wing *wing)
                      .control = wing->control};
 }
 
-Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run)
+Status mesh_wing(Wing *wing, int halvings, const GasFlow *flow, MeshLevel *level, Run *run)
 {
     SCRATCH(scratch);
     const double start = clock_seconds();
@@ -68,6 +66,7 @@ Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *lev
         TRY(free_air_sizes(&wing->surface, &air, &wing->sized, &wing->surface.arena, run));
     if (flow) TRY(refinements_of_flow(flow, &refinements, &air.refinement_count, &scratch, run));
     air.refinements = refinements, air.halvings = halvings;
+    if (has_viscosity(wing->settings)) air.layers = coarser_layers(air.layers, halvings);
     air.control.is_derived = flow || halvings;
     const Status status = free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh,
                                         &level->quality, &leak, run);
@@ -90,28 +89,6 @@ Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
     return report_gaps(&wing->drawing, &level->unresolved, &wing->summary, run);
 }
 
-/* Even inviscid flow gets a layer: a thin wall cell more than halves the false drag. A Reynolds
- * number alone asks for a resolved boundary layer. */
-static Status choose_wing_layers(Wing *wing, Run *run)
-{
-    const WingSettings *settings = wing->settings;
-    LayerSettings layering = settings->layering;
-    if (!isnan(settings->reynolds) && !settings->mesh_only)
-        return BAD_INPUT(
-            run, "--reynolds sizes the layers of a mesh for viscous flow, and the flow that "
-                 "wing solves is inviscid; leave it out, or add --mesh-only");
-    if (!isnan(settings->reynolds) && isnan(layering.wall_spacing)) resolve(&layering.y_plus, 1);
-    TRY(choose_layers(layering, 1, settings->reynolds, settings->ref_length,
-                      mesh_length(wing) / settings->resolution, &wing->layers, run));
-    if (wing->layers.count > MOST_INVISCID_LAYERS && !settings->mesh_only)
-        run_say(run, FUDO_WARNING,
-                "inviscid flow can separate falsely from cells as thin as those of %d layers, and "
-                "then has wrong forces; leave out --layers and --wall-spacing, or compare with a "
-                "run that does",
-                wing->layers.count);
-    return FUDO_OK;
-}
-
 static Status prepare_mesh(Wing *wing, Run *run)
 {
     MeshLevel *plain = &wing->plain;
@@ -124,7 +101,8 @@ static Status prepare_mesh(Wing *wing, Run *run)
                          free_air_frame(&wing->surface, &air), &wing->octrees, &wing->control,
                          run));
         heed_adaptation(settings->adapt && !settings->mesh_only, &wing->octrees, run);
-        if (settings->wall == FITTED) TRY(choose_wing_layers(wing, run));
+        if (settings->wall == FITTED)
+            TRY(choose_wing_layers(wing, mesh_length(wing) / settings->resolution, run));
         TRY(mesh_wing(wing, 0, NULL, plain, run));
         describe_layers(&plain->mesh, wing->layers, &wing->drawing, run);
         TRY(warn_of_unwetted(&wing->surface, &plain->mesh, -INFINITY, run));
@@ -140,6 +118,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     const WingSettings *settings = wing->settings;
     TRY(summary_start(task, &wing->summary, run));
     TRY(load_wing(task, wing, run));
+    TRY(resolve_viscosity(wing, run));
     warn_of_unused_wing_options(task, wing, run);
     TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));

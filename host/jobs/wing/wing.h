@@ -9,6 +9,7 @@
 #include "mesh/poly/wall_trace.h"
 #include "run/sweep.h"
 #include "solve/steady_euler.h"
+#include "solve/steady_viscous.h"
 
 typedef struct {
     CommonSettings common;
@@ -17,14 +18,13 @@ typedef struct {
     OctreeSettings octree;
     List mach, alpha, target_cl, sections, ref_point;
     double pressure, temperature, beta, resolution, wake, ref_area, ref_length, tolerance;
-    double reynolds;
-    int wall, adapt, limiter, max_iterations;
-    bool estimates_error, mesh_only;
+    double reynolds, altitude, turbulence;
+    const char *transition;
+    int model, wall, adapt, limiter, max_iterations;
+    bool has_qcr, estimates_error, mesh_only;
 } WingSettings;
 
 enum { MOST_HALVINGS = 4 };
-
-#define TARGET_CL_TOLERANCE 5e-4
 
 /* A mesh, and its layout for the kernels. */
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
     MeshQuality quality;
     Unresolved unresolved; /* in the mesh's arena */
     Grids grids;
-    float *increment; /* of the last point, as steady_euler.h describes it; in the mesh's arena */
+    float *increment; /* of the last point, as gas_flow.h describes it; in the mesh's arena */
 } MeshLevel;
 
 typedef struct {
@@ -44,6 +44,8 @@ typedef struct {
     Surface surface;
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
+    double trip; /* the share of the chord that is laminar */
+    bool has_free_transition;
     WallLayers layers;
     SizedSurface sized; /* in the surface's arena */
     MeshLevel plain, coarse[MOST_HALVINGS], adapted[2];
@@ -57,7 +59,7 @@ typedef struct {
     double mach, alpha;
     double target_cl; /* or NaN */
     int marches;      /* how many solves it has taken so far */
-    EulerFlow flow;
+    GasFlow flow;
     MeshLevel *level; /* that the flow is on */
     MeshLoads coarser;
     struct {
@@ -74,21 +76,26 @@ static inline int wing_point_count(const WingSettings *settings)
            (settings->target_cl.count ? settings->target_cl : settings->alpha).count;
 }
 
+static inline bool has_viscosity(const WingSettings *settings)
+{
+    return !isnan(settings->reynolds) || !isnan(settings->altitude);
+}
+
 static inline int up_axis(const Wing *wing) { return wing->surface.dim - 1; }
 
 /* The mesh whose wall faces carry the flow's wall values. */
-static inline const PolyMesh *walls_of(const EulerFlow *flow)
+static inline const PolyMesh *walls_of(const GasFlow *flow)
 {
     return projected_mesh(flow->grids->mesh);
 }
 
 /* In wing.c. The mesh is adapted to `flow`, unless that is NULL. */
-Status mesh_wing(Wing *wing, int halvings, const EulerFlow *flow, MeshLevel *level, Run *run);
+Status mesh_wing(Wing *wing, int halvings, const GasFlow *flow, MeshLevel *level, Run *run);
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run);
 void free_level(MeshLevel *level);
 
 /* In flow.c. Grid sequencing: flows on coarser meshes give the plain one its first guess. */
-EulerCase wing_case(const Wing *wing, double mach, double alpha);
+GasCase wing_case(const Wing *wing, double mach, double alpha);
 Status lay_out_sequence(Wing *wing, bool has_increments, Run *run);
 
 /* Without increments and unless `is_last`, it only reads the wing. The last frees the coarser
@@ -98,6 +105,13 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run);
 
 /* Finds the angle that gives the point its target. */
 Status trim_point(Wing *wing, WingPoint *point, Run *run);
+
+/* In viscosity.c. The first checks and resolves the options, once the reference length is known. */
+Status resolve_viscosity(Wing *wing, Run *run);
+double reynolds_at(const Wing *wing, double mach);
+Viscosity viscosity_at(const Wing *wing, double mach);
+Status choose_wing_layers(Wing *wing, double cell_size, Run *run);
+Status check_wall_spacing(const Wing *wing, Run *run); /* of the plain mesh */
 
 /* In sweep.c. */
 Status solve_wing_points(Wing *wing, Run *run);
@@ -127,7 +141,7 @@ Status warn_of_shape(const Wing *wing, Run *run);
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run);
 
 /* In report.c. */
-Status draw_wing_point(const Wing *wing, const EulerFlow *flow, const json_t *point, Run *run);
+Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
 /* In results.c. */

@@ -17,6 +17,13 @@ int layers_to_fill(double wall_spacing, double cell_size)
     return (int)clamped(ceil(terms) - 1, 1, MOST_LAYERS);
 }
 
+/* Fewer layers, up to where they would grow too fast to hold a boundary layer. */
+WallLayers coarser_layers(WallLayers layers, int halvings)
+{
+    return (WallLayers){(int)ceil(layers.count * greater(pow(0.6, halvings), 0.5)),
+                        ldexp(layers.wall_spacing, halvings)};
+}
+
 /* Newton's method on log r, from above; the logarithm of the sum is convex in it. */
 static double growth_to_fill(double heights, int terms)
 {

@@ -19,6 +19,9 @@ typedef struct {
 /* How many layers grow from that spacing to cells of that size, each 1.2 times the last. */
 int layers_to_fill(double wall_spacing, double cell_size);
 
+/* For a mesh whose resolution has been halved that many times. */
+WallLayers coarser_layers(WallLayers layers, int halvings);
+
 typedef struct {
     PatchKind sides[6]; /* of the root box */
     Vec3 seed;          /* a point in the flow */

@@ -47,13 +47,10 @@ void poly_mesh_face_metrics(PolyMesh *mesh, int face)
     measure_face(mesh, face, corner_mean(mesh, face));
 }
 
-/* A slight taper shifts a thin layer's centroid along the wall by many times its thickness, which
- * would put the next layer's centroid beside it and not over it. So as its two largest faces come
- * to make up all of its surface, its centre moves to midway between theirs. */
-static void centre_thin_cell(PolyMesh *mesh, int cell)
+double cell_thinness(const PolyMesh *mesh, int cell, int largest[2])
 {
     const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
-    int largest[2] = {0, 0};
+    largest[0] = largest[1] = 0;
     double most[2] = {0, 0}, surface = 0;
     for (int k = 0; k < n; ++k) {
         const double area = norm(mesh->face_area[faces[k]]);
@@ -62,7 +59,16 @@ static void centre_thin_cell(PolyMesh *mesh, int cell)
         if (area > most[0])
             most[1] = most[0], largest[1] = largest[0], most[0] = area, largest[0] = faces[k];
     }
-    const double thinness = clamped(((most[0] + most[1]) / surface - 0.7) / 0.2, 0, 1);
+    return clamped(((most[0] + most[1]) / surface - 0.7) / 0.2, 0, 1);
+}
+
+/* A slight taper shifts a thin layer's centroid along the wall by many times its thickness, which
+ * would put the next layer's centroid beside it and not over it. So its centre moves to midway
+ * between those of its two largest faces. */
+static void centre_thin_cell(PolyMesh *mesh, int cell)
+{
+    int largest[2];
+    const double thinness = cell_thinness(mesh, cell, largest);
     const Vec3 midway = between(mesh->face_centre[largest[0]], mesh->face_centre[largest[1]], 0.5);
     mesh->cell_centre[cell] = between(midway, mesh->cell_centre[cell], 1 - thinness);
 }

@@ -83,6 +83,9 @@ static inline int outward(const PolyMesh *mesh, int face, int cell)
     return mesh->sides[face].left == cell ? 1 : -1;
 }
 
+/* From 0 to 1, as the cell's two largest faces go from 70% to 90% of its surface. */
+double cell_thinness(const PolyMesh *mesh, int cell, int largest[2]);
+
 /* Whether the face has collapsed to a line or a point, as wall faces do at a sharp edge. */
 bool is_collapsed(const PolyMesh *mesh, int face);
 

@@ -1,0 +1,83 @@
+// Line Gauss-Seidel for N scalar transport equations side by side, each of the form
+//
+//   (s_i + sum a_j) x_i - sum a_j x_j = b_i,      a_j >= 0,
+//
+// on the lines of grid.h. Thomas's algorithm solves each line; the rest is taken as it stands.
+#pragma once
+
+#include "runtime/cells.cuh"
+
+namespace BUILD
+{
+
+template <int N> struct ScalarLines {
+    static_assert(N <= 4, "the unknowns are rows of 4");
+    Cells cells;
+    real *coefficients; // tiles, by slot: a
+    real *sources;      // tiles: b
+    real *pivots;       // tiles: s, until they are factored
+    real *unknowns;     // rows of 4, by item; a ghost's stays zero
+};
+
+// Also sets the unknowns to zero. `inertia` is by cell, and is added to s.
+template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const real *inertia)
+{
+    queue.clear(system.unknowns, size_t(system.cells.count) * 4);
+    queue.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
+        const Cells &cells = system.cells;
+        Real ratio[N] = {}; // the last cell's pivot times its a for this one
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real diagonal[N], a[N] = {};
+            load_tile(system.pivots, i, diagonal);
+            EACH_SLOT(slot, cells.first_slot, i) {
+                const Real is_before = equals(cells.neighbour + slot, i - SLICE);
+                load_tile(system.coefficients, slot, a);
+                EACH(k, N) diagonal[k] += a[k] * (1 - is_before * ratio[k]);
+            }
+            const int onward = cells.onward_slot(i);
+            const Real goes_on = cells.goes_on(first, i);
+            if (any(goes_on)) load_tile(system.coefficients, onward, a);
+            EACH(k, N) {
+                diagonal[k] = 1 / (diagonal[k] + load(inertia + i) + TINY);
+                ratio[k] = goes_on > 0 ? diagonal[k] * a[k] : Real{};
+            }
+            store_tile(system.pivots, i, diagonal);
+        }
+    });
+}
+
+// One step for the lines of one colour.
+template <int N> void relax_lines(Queue &queue, ScalarLines<N> system, int begin, int end)
+{
+    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
+        const Cells &cells = system.cells;
+        Real x[4] = {}, a[N], pivot[N];
+        int last = first;
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real sum[N], other[4], counts = 1 - cells.goes_on(first, i);
+            load_tile(system.sources, i, sum);
+            EACH_SLOT(slot, cells.first_slot, i) {
+                gather_near(system.unknowns, cells.neighbour + slot, other);
+                load_tile(system.coefficients, slot, a);
+                EACH(k, N) sum[k] += counts * a[k] * other[k];
+                counts = splat(1);
+            }
+            load_tile(system.pivots, i, pivot);
+            EACH(k, N) x[k] = pivot[k] * sum[k];
+            store_row(system.unknowns, last = i, x);
+        }
+        for (int i = last - SLICE; i >= first; i -= SLICE) {
+            Real own[4];
+            load_row(system.unknowns, i, own);
+            load_tile(system.coefficients, cells.onward_slot(i), a);
+            load_tile(system.pivots, i, pivot);
+            const Real goes_on = cells.goes_on(first, i);
+            EACH(k, N) x[k] = own[k] + goes_on * a[k] * pivot[k] * x[k];
+            store_row(system.unknowns, i, x);
+        }
+    });
+}
+
+} // namespace BUILD

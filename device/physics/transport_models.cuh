@@ -1,0 +1,95 @@
+// The turbulence models as the viscous compressible solver takes them. Each transports EQUATIONS
+// variables q, as  Dq/Dt = source + div (Gamma grad q) + CROSS |grad q|^2.  Where it
+// IS_CONSERVATIVE, the density is inside the divergence too.
+#pragma once
+
+#include "physics/k_omega_sst.cuh"
+#include "physics/spalart_allmaras.cuh"
+
+namespace BUILD
+{
+
+struct ShearPoint {
+    Real nu, wall_distance;
+    Real strain_squared, vorticity, gradient_product; // the last, of the first q and the last
+};
+
+// Laminar flow is this model with nu~ = 0, where it stays.
+struct SaTransport {
+    using Model = SpalartAllmaras;
+    static constexpr int EQUATIONS = 1;
+    static constexpr real CROSS = Model::CB2 / Model::SIGMA;
+    static constexpr real WALL_DIFFUSIVITY = 1 / Model::SIGMA; // over nu
+    static constexpr bool IS_CONSERVATIVE = false, IS_POSITIVE = false, FIXES_WALL_CELL = false;
+
+    real critical_reynolds; // on the momentum thickness, for free transition; else 0
+
+    KERNEL_FN Real eddy_viscosity(const ShearPoint &at, const Real *q, Real *diffusivity) const
+    {
+        *diffusivity = Model::diffusivity(at.nu, *q);
+        return Model::eddy_viscosity(at.nu, *q);
+    }
+
+    // The implicit part lets the vorticity fall as nu~ rises, as it does under a given stress.
+    // Without that, the flow and the model would overshoot each other by turns.
+    KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const
+    {
+        constexpr real STEP = real(0.02);
+        const Real d = at.wall_distance;
+        if (critical_reynolds > 0)
+            intermittency *= Model::intermittency(at.nu, *q, at.vorticity, d, critical_reynolds);
+        const Real net = Model::source(at.nu, *q, at.vorticity, d, intermittency);
+        const Real beside = Model::source(at.nu, *q * (1 + STEP), at.vorticity * (1 / (1 + STEP)),
+                                          d, intermittency);
+        const Real slope = (net - beside) * *q / (STEP * square(*q) + TINY);
+        return {{net}, {*q < 0 ? -net / (*q - TINY) : fmax(slope, Real{})}};
+    }
+
+    // Also sets q on the wall.
+    KERNEL_FN WallValues wall(Real nu, Real y, Real speed, Real *q) const
+    {
+        *q = Real{};
+        return Model::wall(nu, y, speed);
+    }
+};
+
+struct SstTransport {
+    static constexpr int EQUATIONS = 2;
+    static constexpr real CROSS = 0, WALL_DIFFUSIVITY = 1;
+    static constexpr bool IS_CONSERVATIVE = true, IS_POSITIVE = true;
+    static constexpr bool FIXES_WALL_CELL = true; // its last variable, to the wall's value
+
+    KERNEL_FN static Closure closure(const ShearPoint &at, const Real *q)
+    {
+        return KOmegaSst::closure({at.nu, fmax(q[0], Real{}), fmax(q[1], splat(real(1e-12))),
+                                   at.wall_distance, at.strain_squared, at.gradient_product});
+    }
+
+    KERNEL_FN Real eddy_viscosity(const ShearPoint &at, const Real *q, Real *diffusivity) const
+    {
+        const Closure of = closure(at, q);
+        const Diffusivities shares = KOmegaSst::diffusivities(of);
+        EACH(k, 2) diffusivity[k] = at.nu + shares.sigma[k] * of.eddy_viscosity;
+        return of.eddy_viscosity;
+    }
+
+    KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const
+    {
+        const Closure of = closure(at, q);
+        const Real omega = fmax(q[1], splat(real(1e-12)));
+        Sources sources =
+            KOmegaSst::sources(of, q[0], omega, of.eddy_viscosity * at.strain_squared);
+        const Real sink = real(C_MU) * omega * q[0];
+        sources.net[0] = intermittency * (sources.net[0] + sink) - sink;
+        return sources;
+    }
+
+    KERNEL_FN WallValues wall(Real nu, Real y, Real speed, Real *q) const
+    {
+        const WallValues values = KOmegaSst::wall(nu, y, speed, fmax(q[0], Real{}));
+        q[0] = Real{}, q[1] = values.scale;
+        return values;
+    }
+};
+
+} // namespace BUILD

@@ -1,0 +1,65 @@
+// The fields of the viscous solver on the finest grid.
+#pragma once
+
+#include "physics/navier_stokes.cuh"
+#include "physics/transport_models.cuh"
+
+namespace BUILD::viscous
+{
+
+// What the host changes between iterations. It lives on the device, where a recorded graph sees it.
+struct Controls {
+    real cfl, damping, relaxation, recovery;
+};
+
+constexpr int STATE = VISCOUS_STATE_SIZE;
+
+template <int DIMENSIONS, class Turbulence> struct Flow {
+    using Model = Turbulence;
+    static constexpr int DIM = DIMENSIONS, PRESSURE = DIM, ENTHALPY = DIM + 1, MODEL = DIM + 2;
+    static constexpr int T = Model::EQUATIONS, SCALARS = 1 + T, VARIABLES = MODEL + T;
+
+    // A row of `linear` has the variables, the gradient of each in turn, and then these. On a wall
+    // the first two are tau_w / U and 1 / y.
+    enum { VISCOSITY = VARIABLES * (DIM + 1), EDDY_VISCOSITY, PHI, DIFFUSIVITY };
+    static constexpr int LINEAR_ROW = PADDED<DIFFUSIVITY + T>;
+
+    Cells cells;
+    NavierStokes<DIM> equations;
+    Model model;
+    Limiter limiter;
+    real mach;
+    bool is_laminar;
+    const Controls *controls;
+    const real *measures, *forcing; // rows, by cell
+    real *states, *linear;          // rows, by item
+    real *limiting;                 // by cell: 1 - phi
+
+    KERNEL_FN static const Real *gradient(const Real *row, int v)
+    {
+        return row + VARIABLES + v * DIM;
+    }
+
+    KERNEL_FN ShearPoint shear_point(const Real *row, const Real *measured) const
+    {
+        Real strain = {}, rotation = {};
+        EACH(i, DIM) {
+            strain += 2 * square(gradient(row, i)[i]);
+            EACH(j, i) {
+                strain += square(gradient(row, i)[j] + gradient(row, j)[i]);
+                rotation += square(gradient(row, i)[j] - gradient(row, j)[i]);
+            }
+        }
+        return {row[VISCOSITY] / equations.density(row),
+                measured[VOLUME_OF_CELL] > 0 ? measured[WALL_DISTANCE] : splat(1), strain,
+                sqrt(rotation), dot<DIM>(gradient(row, MODEL), gradient(row, VARIABLES - 1))};
+    }
+};
+
+// How far a face of the far field is an outlet, where only the pressure is given.
+KERNEL_FN Real outlet_share(Real normal_speed, real mach)
+{
+    return clamp(normal_speed * (4 / mach) - 1, 0, 1);
+}
+
+} // namespace BUILD::viscous

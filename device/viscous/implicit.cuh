@@ -1,0 +1,274 @@
+// One implicit step for the velocity and the pressure, with the first-order flux as its Jacobian:
+//
+//   (V / dt + sum A+) dq_i + sum A- dq_j = R_i.
+//
+// It is relaxed colour by colour, and matrix-free as in the inviscid solver, but a line at a time.
+// Only the pivots of the block Thomas algorithm are stored. The flux is conservative, so the block
+// that ties a cell to the one before it is -A+ of their face, and
+//
+//   P_j = (D_j + A+ P_(j-1) A-)^-1,      y_j = P_j (R_j - ...),      x_j = y_j - P_j A- x_(j+1).
+#pragma once
+
+#include "fv/scalar_lines.cuh"
+#include "runtime/small_matrix.cuh"
+#include "viscous/flow.cuh"
+
+namespace BUILD::viscous
+{
+
+// The linear system on one grid.
+template <int DIMENSIONS> struct System {
+    static constexpr int DIM = DIMENSIONS, N = DIM + 1;
+    using Equations = NavierStokes<DIM>;
+    using Jacobian = typename Equations::Jacobian;
+    static constexpr int WIDTH = PADDED<N + Equations::FROZEN_SIZE>; // dq, then the frozen state
+
+    Cells cells;
+    Equations equations;
+    real mach;
+    const Controls *controls;
+    real *unknowns; // rows of WIDTH, by item; a ghost's stays zero
+    real *sources;  // rows of 4: the right-hand side
+    real *friction; // by cell: the sum of tau_w |S| / U over its walls
+    real *pivots;   // tiles
+    real *inertia;  // by cell, on the finest grid: rho V / dt, for the scalars
+
+    KERNEL_FN Jacobian jacobian(const Real *own, const Real *other, const Face<DIM> &face,
+                                int shape) const
+    {
+        return Jacobian(equations, own + N, other + N, face, load(cells.conductance + shape),
+                        controls->damping);
+    }
+
+    // In 2-D the fourth real of a row is not dq's, and goes back as it came.
+    KERNEL_FN void store_change(int i, const Real *row) const
+    {
+        const Real leading[4] = {row[0], row[1], row[2], row[3]};
+        store_row<WIDTH>(unknowns, i, leading);
+    }
+};
+
+template <class F> void freeze_states(Queue &queue, F flow, System<F::DIM> system)
+{
+    using S = System<F::DIM>;
+    queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
+        Real state[STATE], row[S::WIDTH] = {}, *frozen = row + S::N;
+        load_row(flow.states, i, state);
+        EACH(d, F::DIM) frozen[d] = state[d];
+        frozen[S::Equations::FROZEN_DENSITY] = flow.equations.density(state);
+        frozen[S::Equations::FROZEN_SOUND_SQUARED] = flow.equations.sound_squared(state);
+        constexpr int QUAD = F::VISCOSITY / 4 * 4, AT = F::VISCOSITY - QUAD;
+        Real viscosities[PADDED<AT + 2>];
+        load_row<F::LINEAR_ROW>(flow.linear + QUAD, i, viscosities);
+        frozen[S::Equations::FROZEN_VISCOSITY] = viscosities[AT] + viscosities[AT + 1];
+        store_row(system.unknowns, i, row);
+    });
+}
+
+// Adds A+ of a face to the columns of the diagonal block, and what a boundary returns through A-.
+// Returns its share of V / dt.
+template <class S>
+KERNEL_FN Real add_diagonal(const S &system, const Real *own, int slot, int shape,
+                            Real (&columns)[S::N][S::N])
+{
+    constexpr int DIM = S::DIM, N = S::N;
+    const Cells &cells = system.cells;
+    const Face<DIM> face(cells.area, shape, true);
+    const Real outer = at_least(cells.neighbour + slot, cells.count),
+               closed = at_least(cells.neighbour + slot, cells.first_symmetry);
+    Real other[S::WIDTH];
+    gather_row(system.unknowns, cells.neighbour + slot, other);
+    const Real u_n = dot<DIM>(own + N, face.normal);
+    if (any(outer)) {
+        EACH(v, S::WIDTH) other[v] = outer > 0 ? own[v] : other[v];
+        EACH(d, DIM) other[N + d] -= 2 * closed * u_n * face.normal[d];
+    }
+    const typename S::Jacobian jacobian = system.jacobian(own, other, face, shape);
+    EACH(k, N) {
+        Real unit[N] = {};
+        unit[k] = splat(1);
+        jacobian.template add_product<1>(unit, columns[k]);
+    }
+    if (!any(outer)) return jacobian.inertia();
+    const Real passed = closed + (outer - closed) * outlet_share(u_n, system.mach);
+    EACH(k, N) {
+        Real ghost[N] = {};
+        ghost[k] = k < DIM ? passed : closed;
+        if (k < DIM)
+            EACH(d, DIM) ghost[d] -= 2 * closed * face.normal[k] * face.normal[d];
+        jacobian.template add_product<-1>(ghost, columns[k]);
+    }
+    return (1 - closed) * jacobian.inertia();
+}
+
+template <class S> void factor_blocks(Queue &queue, S system)
+{
+    constexpr int DIM = S::DIM, N = S::N;
+    queue.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
+        const Cells &cells = system.cells;
+        Real columns[N][N] = {}; // starts with what the cell before leaves
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real own[S::WIDTH], pivot[N * N], inertia = {};
+            load_row(system.unknowns, i, own);
+            EACH_FACE(slot, shape, cells, i)
+            inertia += add_diagonal(system, own, slot, shape, columns);
+            inertia /= system.controls->cfl;
+            if (system.inertia)
+                store(system.inertia + i, inertia * own[N + S::Equations::FROZEN_DENSITY]);
+            EACH(k, N) {
+                Real unit[N] = {};
+                unit[k] = splat(1);
+                system.equations.add_conserved(own + N, unit, inertia, columns[k]);
+                columns[k][k] += (k < DIM ? load(system.friction + i) : Real{}) + real(1e-25);
+                EACH(j, N) pivot[j * N + k] = std::exchange(columns[k][j], Real{});
+            }
+            invert<N>(pivot);
+            store_tile(system.pivots, i, pivot);
+            const Real goes_on = cells.goes_on(first, i);
+            if (!any(goes_on)) continue;
+            Real next[S::WIDTH];
+            load_row(system.unknowns, i + SLICE, next);
+            const Face<DIM> face(cells.area, cells.onward_shape(i), true);
+            const typename S::Jacobian jacobian =
+                system.jacobian(own, next, face, cells.onward_shape(i));
+            EACH(k, N) {
+                Real unit[N] = {}, flux[N] = {}, change[N];
+                unit[k] = goes_on;
+                jacobian.template add_product<-1>(unit, flux);
+                multiply<N>(pivot, flux, change);
+                jacobian.template add_product<1>(change, columns[k]);
+            }
+        }
+    });
+}
+
+// One Gauss-Seidel step for the lines of one colour.
+template <class S> void relax_blocks(Queue &queue, S system, int begin, int end)
+{
+    constexpr int DIM = S::DIM, N = S::N;
+    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
+        const Cells &cells = system.cells;
+        Real own[S::WIDTH] = {}, other[S::WIDTH], pivot[N * N];
+        int last = first;
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real flux[N] = {}, source[4], counts = 1 - cells.goes_on(first, i);
+            load_row(system.unknowns, i, own);
+            EACH_FACE(slot, shape, cells, i)
+            {
+                gather_row(system.unknowns, cells.neighbour + slot, other);
+                const Face<DIM> face(cells.area, shape, true);
+                EACH(v, N) other[v] *= counts;
+                system.jacobian(own, other, face, shape).template add_product<-1>(other, flux);
+                counts = splat(1);
+            }
+            load_row(system.sources, i, source);
+            EACH(v, N) source[v] -= flux[v];
+            load_tile(system.pivots, i, pivot);
+            multiply<N>(pivot, source, own);
+            system.store_change(last = i, own);
+        }
+        for (int i = last - SLICE; i >= first; i -= SLICE) {
+            Real flux[N] = {}, change[N];
+            const Real goes_on = cells.goes_on(first, i);
+            EACH(v, S::WIDTH) other[v] = v < N ? goes_on * own[v] : own[v];
+            load_row(system.unknowns, i, own);
+            const Face<DIM> face(cells.area, cells.onward_shape(i), true);
+            system.jacobian(own, other, face, cells.onward_shape(i))
+                .template add_product<-1>(other, flux);
+            load_tile(system.pivots, i, pivot);
+            multiply<N>(pivot, flux, change);
+            EACH(v, N) own[v] -= change[v];
+            system.store_change(i, own);
+        }
+    });
+}
+
+// A coarse cell gets the mean of its children's frozen states.
+template <class S> void restrict_states(Queue &queue, S coarse, S fine)
+{
+    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+        Real child[S::WIDTH], sum[S::WIDTH] = {}, children = splat(real(1e-20));
+        EACH_SLOT(place, coarse.cells.first_child, i) {
+            gather_row(fine.unknowns, coarse.cells.child + place, child);
+            EACH(v, S::WIDTH) sum[v] += child[v];
+            children += 1 - at_least(coarse.cells.child + place, fine.cells.count);
+        }
+        EACH(v, S::WIDTH) sum[v] = v < S::N ? Real{} : sum[v] / children;
+        store_row(coarse.unknowns, i, sum);
+    });
+}
+
+// And the sums of their sources and of their friction, which falls as its conductances do.
+template <class S> void restrict_sources(Queue &queue, S coarse, S fine)
+{
+    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+        Real child[4], sum[4] = {}, friction = {};
+        EACH_SLOT(place, coarse.cells.first_child, i) {
+            gather_row(fine.sources, coarse.cells.child + place, child);
+            EACH(v, S::N) sum[v] += child[v];
+            friction += gather(fine.friction, coarse.cells.child + place);
+        }
+        store_row(coarse.sources, i, sum);
+        store(coarse.friction + i, real(0.7) * friction);
+    });
+}
+
+// Each cell starts from its parent's change.
+template <class S> void prolong_changes(Queue &queue, S system, const real *coarser)
+{
+    queue.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
+        Real change[4], row[4];
+        gather_row<S::WIDTH>(coarser, system.cells.parent + i, change);
+        load_row<S::WIDTH>(system.unknowns, i, row);
+        EACH(v, S::N) row[v] = change[v];
+        system.store_change(i, row);
+    });
+}
+
+// A change that is too large for the linearisation to hold is cut down. The pressure's is cut by
+// itself: it must stay uniform across thin cells, or it would drive a great flux through them.
+template <class F>
+void apply_changes(Queue &queue, F flow, const real *changes, const real *scalars)
+{
+    constexpr int DIM = F::DIM;
+    queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
+        constexpr real MAX_STEP = real(0.25); // of the pressure, and of the speed
+        Real state[STATE], change[4], scalar[4];
+        load_row(flow.states, i, state);
+        load_row<System<DIM>::WIDTH>(changes, i, change);
+        load_row(scalars, i, scalar);
+        const real relaxation = flow.controls->relaxation;
+        const Real speed_squared = fmax(dot<DIM>(state, state), splat(flow.mach * flow.mach));
+        const Real du = sqrt(dot<DIM>(change, change) / speed_squared);
+        const Real dp = fmin(flow.equations.pressure(state), splat(8 * flow.mach * flow.mach));
+        const Real share = relaxation * MAX_STEP / fmax(du, splat(MAX_STEP));
+        EACH(d, DIM) state[d] += share * change[d];
+        state[F::PRESSURE] += relaxation * fmax(fmin(change[DIM], MAX_STEP * dp), -MAX_STEP * dp);
+        state[F::PRESSURE] = fmax(state[F::PRESSURE], splat(MIN_PRESSURE - FREE_PRESSURE));
+        const real most_heat = real(0.02) * flow.mach * flow.mach;
+        state[F::ENTHALPY] += clamp(relaxation * scalar[0], -most_heat, most_heat);
+        EACH(k, F::T) {
+            Real &q = state[F::MODEL + k];
+            const real slack = F::Model::IS_POSITIVE ? 0 : real(0.01) * flow.equations.viscosity;
+            q += fmin(fmax(relaxation * scalar[1 + k], real(-0.5) * fabs(q) - slack),
+                      fabs(q) + 300 * slack);
+        }
+        store_row(flow.states, i, state);
+    });
+}
+
+// For the host.
+template <class F> void store_eddy_viscosity(Queue &queue, F flow)
+{
+    queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
+        Real state[STATE], row[F::LINEAR_ROW];
+        load_row(flow.states, i, state);
+        load_row(flow.linear, i, row);
+        state[LAST_OF_STATE] = row[F::EDDY_VISCOSITY];
+        store_row(flow.states, i, state);
+    });
+}
+
+} // namespace BUILD::viscous

@@ -1,0 +1,42 @@
+/* The host's side of the viscous compressible solver, whose units are the inviscid one's. Its
+ * initial field, in ITEM_ROWS, also gives the state outside each far-field face. */
+#pragma once
+
+#include "compressible/problem.h"
+
+#define PRANDTL 0.72
+#define TURBULENT_PRANDTL 0.9
+
+/* A state is the velocity, then at index dim the pressure above the free stream's, then
+ * (gamma - 1) times the total enthalpy likewise, then nu~, or k and omega. Its last real is mu_t in
+ * a cell. On a wall it is tau_w over the speed along the wall in the cell beside it. */
+enum { VISCOUS_STATE_SIZE = 8, LAST_OF_STATE = VISCOUS_STATE_SIZE - 1 };
+
+/* The inputs after the initial field, both in CELL_ROWS. The second is for manufactured solutions:
+ * a row like a state's, of sources of momentum, mass and enthalpy in the whole cell. */
+enum { CELL_MEASURES = 1, FORCING };
+
+/* A row of the first. Thinness is from 0 to 1, as poly_mesh.h has it; ahead of a trip the
+ * intermittency is 0, and elsewhere 1. */
+enum { VOLUME_OF_CELL, WALL_DISTANCE, THINNESS, INTERMITTENCY, MEASURES_SIZE };
+
+typedef enum { VISCOUS_SA, VISCOUS_SST, VISCOUS_LAMINAR } ViscousModel;
+
+typedef struct {
+    double mach;
+    double viscosity;         /* of the free stream: the Mach number over the Reynolds number */
+    double sutherland;        /* Sutherland's temperature over the free stream's */
+    double critical_reynolds; /* on the momentum thickness, for free transition; else 0 */
+    ViscousModel model;
+    Limiter limiter;
+    bool has_qcr;
+} ViscousProblem;
+
+typedef struct {
+    double cfl;
+    double damping;    /* the least wave speed of the implicit operator, over the reference speed */
+    double relaxation; /* the share of each change that is applied */
+    double recovery;   /* the share of a rise in the limiter phi that one iteration applies */
+    double wind_change[3]; /* which the far field and the flow take before the step */
+    bool rolls_back;       /* only go back to the state before the last step */
+} ViscousStep;

@@ -1,0 +1,229 @@
+// The residuals of a cell. Face states are linear reconstructions, drawn together as in third-order
+// MUSCL. A face's gradient is the mean of its cells', plus the jump J that their linear profiles
+// leave, so that odd and even cells stay coupled (Nishikawa 2010):
+//
+//   g = mean g + J n / (n . d),      d = x_j - x_i.
+//
+// Total enthalpy and the turbulence are transported as scalars, less their value times the mass
+// residual. Each face's upwind coefficient is kept for their implicit step.
+#pragma once
+
+#include "fv/forces.cuh"
+#include "fv/scalar_lines.cuh"
+#include "viscous/flow.cuh"
+
+namespace BUILD::viscous
+{
+
+// The two cells of a face.
+template <class F> struct FacePair {
+    static constexpr int DIM = F::DIM, N = F::VARIABLES;
+    const Real *own;
+    Real other[F::LINEAR_ROW];
+    Face<DIM> face;
+    Real own_step[N], other_step[N]; // from each centre to the face, unlimited
+    Real inner, conductance;
+    Real share; // of the way between the centres that is in this cell
+
+    KERNEL_FN FacePair(const F &flow, const Real *row, int slot, int shape)
+        : own(row), face(flow.cells.area, shape), inner(flow.cells.is_inner(slot)),
+          conductance(load(flow.cells.conductance + shape))
+    {
+        Real to_face[DIM], back[DIM];
+        gather_row(flow.linear, flow.cells.neighbour + slot, other);
+        load_tile(flow.cells.to_face, shape, to_face);
+        load_tile(flow.cells.from_neighbour, shape, back);
+        EACH(v, N) {
+            own_step[v] = dot<DIM>(F::gradient(own, v), to_face);
+            other_step[v] = dot<DIM>(F::gradient(other, v), back);
+        }
+        const Real near = fabs(dot<DIM>(to_face, face.normal)) + TINY;
+        share = near / (near + fabs(dot<DIM>(back, face.normal)));
+    }
+
+    KERNEL_FN Real on_face(int place) const
+    {
+        return own[place] + share * (other[place] - own[place]);
+    }
+    KERNEL_FN Real jump(int v) const { return (other[v] - own[v]) + (other_step[v] - own_step[v]); }
+
+    // The gradient times the face's size.
+    KERNEL_FN void scaled_gradient(int v, Real (&g)[DIM]) const
+    {
+        const Real own_part = share * face.size, other_part = face.size - own_part;
+        const Real normal = jump(v) * conductance;
+        EACH(d, DIM)
+            g[d] = own_part * F::gradient(own, v)[d] + other_part * F::gradient(other, v)[d] +
+                   normal * face.normal[d];
+    }
+
+    KERNEL_FN Real normal_difference(int v) const
+    {
+        Real g[DIM];
+        scaled_gradient(v, g);
+        return dot<DIM>(g, face.normal);
+    }
+
+    KERNEL_FN void face_states(Real *left, Real *right) const
+    {
+        const Real pull = inner * real(1.0 / 6) * square(fmin(own[F::PHI], other[F::PHI]));
+        EACH(v, F::MODEL) {
+            left[v] = own[v] + own[F::PHI] * own_step[v];
+            right[v] = other[v] + other[F::PHI] * other_step[v];
+            const Real step = pull * (right[v] - left[v]);
+            left[v] += step, right[v] -= step;
+        }
+    }
+
+    // The upwind value of a turbulence variable, less this cell's. It stays between the two cells',
+    // and within a half of the upwind one's, which keeps the variable positive.
+    KERNEL_FN Real upwind_difference(int v, Real mass) const
+    {
+        const Real difference = other[v] - own[v], ahead = mass > 0 ? difference : -difference;
+        const Real slope = inner * (mass > 0 ? own_step[v] : other_step[v]);
+        const Real most = real(0.5) * fabs(mass > 0 ? own[v] : other[v]);
+        const Real step =
+            fmax(fmin(slope, fmin(fmax(ahead, Real{}), most)), fmax(fmin(ahead, Real{}), -most));
+        return mass > 0 ? step : difference + step;
+    }
+};
+
+// What a cell gathers from its faces.
+template <class F> struct Balance {
+    static constexpr int DIM = F::DIM, S = F::SCALARS;
+    Real flow[4] = {}, scalars[S] = {}, diagonal[S] = {};
+    Real friction = {};             // the sum of tau_w |S| / U
+    Real is_fixed = {}, fixed = {}; // the model's last variable, at a wall
+
+    // Also gives the face's coefficient in each scalar's equation.
+    KERNEL_FN void add_face(const F &of, const FacePair<F> &pair, Real rho, Real is_open,
+                            Real (&coefficient)[S])
+    {
+        const Real *own = pair.own, *n = pair.face.normal;
+        Real left[F::MODEL], right[F::MODEL], flux[DIM + 1];
+        pair.face_states(left, right);
+        of.equations.inviscid_flux(left, right, n, own[F::PRESSURE], flux);
+        const Real mass = is_open * flux[DIM] * pair.face.size, inflow = fmax(-mass, Real{});
+
+        Real g[DIM][DIM], force[DIM], u[DIM], work = {};
+        const Real mu = is_open * pair.on_face(F::VISCOSITY),
+                   eddy = is_open * pair.on_face(F::EDDY_VISCOSITY);
+        const Real conductivity = of.equations.conductivity(mu, eddy);
+        EACH(d, DIM) pair.scaled_gradient(d, g[d]), u[d] = pair.on_face(d);
+        of.equations.traction(g, mu, eddy, n, force);
+        EACH(d, DIM) {
+            flow[d] += force[d] - flux[d] * pair.face.size;
+            work += u[d] * (force[d] - conductivity * dot<DIM>(g[d], n));
+        }
+        flow[DIM] -= mass;
+        scalars[0] +=
+            (GAMMA - 1) * work + conductivity * pair.normal_difference(F::ENTHALPY) -
+            mass * ((mass > 0 ? left[F::ENTHALPY] : right[F::ENTHALPY]) - own[F::ENTHALPY]);
+        coefficient[0] = inflow + conductivity * pair.conductance;
+
+        const Real weight = is_open * (F::Model::IS_CONSERVATIVE
+                                           ? real(0.5) * (rho + of.equations.density(pair.other))
+                                           : rho);
+        EACH(k, F::T) {
+            const int v = F::MODEL + k;
+            const Real cross = F::Model::CROSS * (pair.on_face(v) - own[v]);
+            const Real gamma = pair.on_face(F::DIFFUSIVITY + k);
+            scalars[1 + k] += weight * (gamma + cross) * pair.normal_difference(v) -
+                              mass * pair.upwind_difference(v, mass);
+            coefficient[1 + k] = inflow + weight * (gamma + fmax(cross, Real{})) * pair.conductance;
+        }
+    }
+
+    KERNEL_FN void add_wall(const FacePair<F> &pair, Real rho, Real is_wall)
+    {
+        const Real *own = pair.own, *n = pair.face.normal;
+        const Real size = is_wall * pair.face.size, drag = size * pair.other[F::VISCOSITY];
+        const Real u_n = dot<DIM>(own, n), conductance = size * pair.other[F::EDDY_VISCOSITY];
+        EACH(d, DIM) flow[d] -= drag * (own[d] - u_n * n[d]);
+        friction += drag;
+        const Real cross = F::Model::CROSS * rho * own[F::MODEL];
+        const Real gamma = F::Model::WALL_DIFFUSIVITY * own[F::VISCOSITY];
+        scalars[1] -= (gamma - cross) * conductance * own[F::MODEL];
+        diagonal[1] += gamma * conductance;
+        if (!F::Model::FIXES_WALL_CELL) return;
+        is_fixed = size > 0 ? splat(1) : is_fixed;
+        fixed = size > 0 ? fmax(fixed, pair.other[F::VARIABLES - 1]) : fixed;
+    }
+};
+
+// `sources` gets rows of the momentum and mass residuals.
+template <class F>
+void find_residuals(Queue &queue, F flow, real *sources, real *friction,
+                    ScalarLines<F::SCALARS> scalars)
+{
+    constexpr int S = F::SCALARS;
+    queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
+        const Cells &cells = flow.cells;
+        Real own[F::LINEAR_ROW], measured[MEASURES_SIZE];
+        Balance<F> sum;
+        load_row(flow.linear, i, own);
+        load_row(flow.measures, i, measured);
+        const Real rho = flow.equations.density(own);
+        EACH_FACE(slot, shape, cells, i)
+        {
+            const FacePair<F> pair(flow, own, slot, shape);
+            const Real is_wall = at_least(cells.neighbour + slot, cells.first_wall);
+            Real coefficient[S];
+            sum.add_face(flow, pair, rho,
+                         1 - at_least(cells.neighbour + slot, cells.first_symmetry), coefficient);
+            store_tile(scalars.coefficients, slot, coefficient);
+            if (any(is_wall)) sum.add_wall(pair, rho, is_wall);
+        }
+        const Sources made = flow.model.sources(flow.shear_point(own, measured), own + F::MODEL,
+                                                measured[INTERMITTENCY]);
+        EACH(k, F::T) {
+            sum.scalars[1 + k] += rho * measured[VOLUME_OF_CELL] * made.net[k];
+            sum.diagonal[1 + k] += rho * measured[VOLUME_OF_CELL] * made.implicit[k];
+        }
+        if (F::Model::FIXES_WALL_CELL) { // by a penalty that outweighs every face
+            const Real penalty = sum.is_fixed * real(1e6) * (sum.friction + sum.diagonal[S - 1]);
+            sum.scalars[S - 1] += penalty * (sum.fixed - own[F::VARIABLES - 1]);
+            sum.diagonal[S - 1] += penalty;
+        }
+        if (flow.forcing) {
+            Real forcing[STATE];
+            load_row(flow.forcing, i, forcing);
+            EACH(v, F::DIM + 1) sum.flow[v] += forcing[v];
+            sum.scalars[0] += forcing[F::ENTHALPY] - own[F::ENTHALPY] * forcing[F::DIM];
+        }
+        store_row(sources, i, sum.flow);
+        store(friction + i, sum.friction);
+        store_tile(scalars.sources, i, sum.scalars);
+        store_tile(scalars.pivots, i, sum.diagonal);
+    });
+}
+
+// The loads; the mass imbalance; and as the residual, the last change in the velocity.
+template <int WIDTH, class F>
+Reading take_reading(Queue &queue, Exchange &halo, F flow, const real *sources, const real *changes)
+{
+    constexpr int DIM = F::DIM;
+    const auto face_force = [=] ON_DEVICE(int ghost, Real *force) {
+        Real wall[STATE], u[4];
+        load_row(flow.states, flow.cells.count + ghost, wall);
+        gather_row<STATE>(flow.states, flow.cells.owner + ghost, u);
+        const Face<DIM> face(flow.cells.ghost_area, ghost);
+        const Real drag = wall[LAST_OF_STATE];
+        const Real normal = wall[F::PRESSURE] - drag * dot<DIM>(u, face.normal);
+        EACH(d, DIM) force[d] = face.size * (normal * face.normal[d] + drag * u[d]);
+    };
+    const auto squares = [=] ON_DEVICE(int i, Real *terms) {
+        Real residual[4], change[4], surface = splat(real(1e-20));
+        load_row(sources, i, residual);
+        load_row<WIDTH>(changes, i, change);
+        EACH_FACE(slot, shape, flow.cells, i) surface += Face<DIM>(flow.cells.area, shape).size;
+        terms[0] = square(residual[DIM] / surface) + 0 * dot<4>(residual, residual);
+        terms[1] = surface > real(1e-19) ? dot<DIM>(change, change) : Real{};
+    };
+    Reading reading = sum_loads<DIM>(queue, halo, flow.cells, face_force);
+    const Totals<2> sums = halo.total(queue.sum<2>(0, flow.cells.count, squares));
+    reading.imbalance = sums.of[0], reading.residual = sums.of[1];
+    return reading;
+}
+
+} // namespace BUILD::viscous

@@ -1,0 +1,163 @@
+// The steady viscous compressible solver: its memory, and the order of its kernels.
+#include "fv/multigrid.cuh"
+#include "runtime/solver.cuh"
+#include "viscous/boundaries.cuh"
+#include "viscous/implicit.cuh"
+#include "viscous/reconstruction.cuh"
+#include "viscous/residual.cuh"
+
+namespace BUILD::viscous
+{
+
+template <int DIM> NavierStokes<DIM> equations_of(const ViscousProblem &problem)
+{
+    const double mach = problem.mach, floor = 1.0 * mach;
+    return {real(1 + (HEAT_RATIO - 1) / 2 * mach * mach), real(floor * floor),
+            real(problem.viscosity), real(problem.sutherland), problem.has_qcr};
+}
+
+template <int DIM, class Model> class SteadySolver final : public DeviceSolver
+{
+    using F = Flow<DIM, Model>;
+    static constexpr int N = DIM + 1, WIDTH = System<DIM>::WIDTH, S = F::SCALARS;
+
+  public:
+    SteadySolver(const Problem &problem, const Model &model)
+        : DeviceSolver(problem), grids(problem.grids), controls(queue.allocate<Controls>(1)),
+          saved(reals(grids->first_symmetry, STATE)),
+          flow{share_grid(queue, *grids),
+               equations_of<DIM>(problem.viscous),
+               model,
+               problem.viscous.limiter,
+               real(problem.viscous.mach),
+               problem.viscous.model == VISCOUS_LAMINAR,
+               controls,
+               queue.share(input(problem, CELL_MEASURES), size_t(grids->cells) * MEASURES_SIZE),
+               queue.share(input(problem, FORCING), size_t(grids->cells) * STATE),
+               reals(grids->items, STATE),
+               reals(grids->items, F::LINEAR_ROW),
+               reals(grids->cells, 1)},
+          scalars{flow.cells, reals(slots_of(grids), S), reals(grids->cells, S),
+                  reals(grids->cells, S), reals(grids->items, 4)}
+    {
+        for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
+            systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid),
+                               flow.equations, flow.mach, controls, reals(grid->items, WIDTH),
+                               reals(grid->cells + 1, 4), // the last for absent children
+                               reals(grid->cells + 1, 1), reals(grid->cells, N * N),
+                               grid == grids ? reals(grid->cells, 1) : nullptr});
+            halos.emplace_back(queue, *grid, grid == grids ? F::LINEAR_ROW : WIDTH);
+        }
+        declare("state", ITEM_ROWS, flow.states, grids->items, STATE);
+        declare("limiter", CELL_TILES, flow.limiting, grids->cells, 1);
+        queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(grids->items) * STATE);
+        evaluate();
+    }
+
+    // The operator of a sawtooth multigrid cycle, which solves each step's linear system.
+    int level_count() const { return std::min(int(systems.size()), int(99)); }
+    void prolong(int l) { prolong_changes(queue, systems[l], systems[l + 1].unknowns); }
+    void presmooth(int l) { factor_blocks(queue, systems[l]); }
+
+    void restrict_residual(int l)
+    {
+        const System<DIM> &coarse = systems[l + 1];
+        const size_t cells = grids[l + 1].cells;
+        halos[l + 1].share(coarse.unknowns, WIDTH,
+                           [&] { restrict_states(queue, coarse, systems[l]); });
+        restrict_sources(queue, coarse, systems[l]);
+        halos[l + 1].gather(coarse.unknowns, cells * WIDTH);
+        halos[l + 1].gather(coarse.sources, cells * 4);
+        halos[l + 1].gather(coarse.friction, cells);
+    }
+
+    void postsmooth(int l)
+    {
+        sweep(l,
+              l == 0   ? 4
+              : l == 1 ? 4
+                       : 4,
+              systems[l].unknowns, WIDTH,
+              [&](int begin, int end) { relax_blocks(queue, systems[l], begin, end); });
+    }
+
+  private:
+    template <class Relax> void sweep(int l, int times, real *unknowns, int width, Relax relax)
+    {
+        const int *start = grids[l].colour_start;
+        while (times-- > 0)
+            for (int c = 0; c < grids[l].colours; ++c)
+                halos[l].share(unknowns, width, c, c + 1, [&] { relax(start[c], start[c + 1]); });
+    }
+
+    Reading take_step(const Step &step) override
+    {
+        const ViscousStep &wanted = step.viscous;
+        if (wanted.rolls_back) return roll_back(), Reading{};
+        const double *turn = wanted.wind_change;
+        const bool turns = turn[0] != 0 || turn[1] != 0 || turn[2] != 0;
+        // The controls of a new solver are zero, so this leaves a restored limiter as it is.
+        if (std::exchange(was_written, false)) evaluate();
+        const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
+                              real(wanted.recovery)};
+        queue.upload(controls, &now, 1);
+        if (turns) turn_wind(queue, flow, turn), evaluate();
+        queue.copy(saved, flow.states, size_t(grids->first_symmetry) * STATE);
+        queue.repeat(step.iterations, [this] { iterate(); });
+        store_eddy_viscosity(queue, flow);
+        Reading reading =
+            take_reading<WIDTH>(queue, halos[0], flow, systems[0].sources, systems[0].unknowns);
+        reading.iterations = step.iterations;
+        return reading;
+    }
+
+    void iterate()
+    {
+        freeze_states(queue, flow, systems[0]);
+        multigrid_cycle(*this);
+        factor_lines(queue, scalars, systems[0].inertia);
+        sweep(0, 4, scalars.unknowns, 4,
+              [&](int begin, int end) { relax_lines(queue, scalars, begin, end); });
+        apply_changes(queue, flow, systems[0].unknowns, scalars.unknowns);
+        evaluate();
+    }
+
+    void roll_back()
+    {
+        queue.copy(flow.states, saved, size_t(grids->first_symmetry) * STATE);
+        queue.clear(flow.limiting, grids->cells);
+        evaluate();
+    }
+
+    void evaluate()
+    {
+        set_symmetry_values(queue, flow);
+        set_wall_values(queue, flow);
+        halos[0].share(flow.linear, F::LINEAR_ROW, [&] { reconstruct(queue, flow); });
+        fill_ghosts(queue, flow);
+        find_residuals(queue, flow, systems[0].sources, systems[0].friction, scalars);
+    }
+
+    const Grid *grids;
+    Controls *controls;
+    real *saved; // the states before the last advance
+    F flow;
+    ScalarLines<S> scalars;
+    std::vector<System<DIM>> systems;
+    std::vector<Exchange> halos;
+};
+
+template <int DIM> DeviceSolver *make_solver(const Problem &problem)
+{
+    if (problem.viscous.model == VISCOUS_SST)
+        return new SteadySolver<DIM, SstTransport>(problem, {});
+    return new SteadySolver<DIM, SaTransport>(problem, {real(problem.viscous.critical_reynolds)});
+}
+
+} // namespace BUILD::viscous
+
+BUILD::DeviceSolver *BUILD::make_viscous(const Problem &problem)
+{
+    return problem.grids->dim == 2 ? viscous::make_solver<2>(problem)
+                                   : viscous::make_solver<3>(problem);
+}

@@ -1,0 +1,185 @@
+#include "solve/steady_viscous.h"
+
+#include <string.h>
+
+enum { STALL_READINGS = 5 }; /* readings without progress that make a stall */
+
+/* The forces are taken to oscillate for good only after this many iterations and stalls. */
+enum { LEAST_FOR_MEANS = 400, STALLS_FOR_MEANS = 5 };
+
+static const double MOST_CFL = 1000, LEAST_CFL = 0.05;
+
+typedef struct {
+    March march;
+    GasFlow *flow;
+    ViscousStep step;
+    Trim trim;
+    double most_cfl;      /* a ceiling that failures and stalls lower */
+    double last_progress; /* the residual at the last progress or stall */
+    int readings_since_progress, stalls;
+    double load_scale;
+} ViscousMarch;
+
+static Status serialise_viscous(Record *record, void *state, Run *run)
+{
+    ViscousMarch *own = state;
+    SERIALISE(record, "cfl.cfl", own->step.cfl);
+    SERIALISE(record, "cfl.damping", own->step.damping);
+    SERIALISE(record, "cfl.relaxation", own->step.relaxation);
+    SERIALISE(record, "cfl.recovery", own->step.recovery);
+    SERIALISE(record, "cfl.most_cfl", own->most_cfl);
+    SERIALISE(record, "cfl.last_progress", own->last_progress);
+    SERIALISE(record, "cfl.readings_since_progress", own->readings_since_progress);
+    SERIALISE(record, "cfl.stalls", own->stalls);
+    serialise_trim(record, &own->trim, own->flow);
+    return serialise_history(record, &own->flow->history, &own->flow->arena, run);
+}
+
+static Step plan_viscous(March *march)
+{
+    ViscousMarch *own = (ViscousMarch *)march;
+    const int left = own->flow->problem.most_iterations - own->flow->iterations;
+    Step step = {(int)lesser(ITERATIONS_PER_READING, left), .viscous = own->step};
+    memcpy(step.viscous.wind_change, own->trim.wind_change, sizeof own->trim.wind_change);
+    memset(own->trim.wind_change, 0, sizeof own->trim.wind_change);
+    return step;
+}
+
+static Status back_off(ViscousMarch *own, Run *run)
+{
+    ViscousStep *step = &own->step;
+    TRY(march_step(&own->march, &(Step){.viscous.rolls_back = true}, &(Reading){0}, run));
+    run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g", step->cfl,
+            step->cfl / 4);
+    own->most_cfl = step->cfl /= 4;
+    step->damping = lesser(1.5 * step->damping, 1.5);
+    step->relaxation = greater(0.8 * step->relaxation, 0.5);
+    if (step->cfl >= LEAST_CFL) return FUDO_OK;
+    own->flow->trouble = "every step diverged, however small; try another --resolution";
+    own->march.is_done = true;
+    return FUDO_OK;
+}
+
+/* No remedy for a stall moves the steady state; each damps an oscillation about it. */
+static void update_step(ViscousMarch *own, double residual)
+{
+    ViscousStep *step = &own->step;
+    const bool progressed = residual < 0.8 * own->last_progress;
+    if (progressed || ++own->readings_since_progress > STALL_READINGS) {
+        if (progressed) {
+            own->most_cfl = lesser(1.2 * own->most_cfl, MOST_CFL);
+        } else {
+            step->relaxation = greater(0.8 * step->relaxation, 0.5);
+            step->recovery *= 0.2;
+            if (++own->stalls > 1) own->most_cfl = greater(0.5 * own->most_cfl, 50);
+        }
+        own->last_progress = residual;
+        own->readings_since_progress = 0;
+    }
+    step->cfl = lesser(2 * step->cfl, own->most_cfl);
+}
+
+static HistoryRow mean_row(const HistoryRow *first, const HistoryRow *past)
+{
+    HistoryRow mean = {.iteration = first->iteration};
+    for (const HistoryRow *at = first; at < past; ++at) {
+        mean.force = moved(mean.force, at->force, 1.0 / (double)(past - first));
+        mean.moment = moved(mean.moment, at->moment, 1.0 / (double)(past - first));
+    }
+    return mean;
+}
+
+/* Over the last half of the history. The forces oscillate if the means of its halves differ by
+ * little beside their range; while they still drift, those differ by half of it. */
+static void take_means(GasFlow *flow, LoadChange change, bool is_last)
+{
+    const History *history = &flow->history;
+    const HistoryRow *past = history->rows + history->count, *first = past - history->count / 2,
+                     *middle = first + (past - first) / 2;
+    const HistoryRow early = mean_row(first, middle), late = mean_row(middle, past),
+                     mean = mean_row(first, past);
+    double range = 0, cl = 0, cd = 0;
+    for (const HistoryRow *at = first; at < past; ++at) {
+        const Coefficients off =
+            in_wind_axes(&flow->problem, minus(at->force, mean.force), mean.moment);
+        range = greater(range, 2 * change.between(at, &mean, change.context));
+        cl += off.cl * off.cl, cd += off.cd * off.cd;
+    }
+    if (!is_last && change.between(&early, &late, change.context) > 0.1 * range) return;
+    flow->mean = (MeanLoads){mean.iteration, mean.force, mean.moment,
+                             sqrt(cl / (double)(past - first)), sqrt(cd / (double)(past - first))};
+}
+
+static void judge_convergence(ViscousMarch *own)
+{
+    GasFlow *flow = own->flow;
+    const double tolerance = flow->problem.tolerance;
+    const LoadSizes sizes = load_sizes(flow, own->load_scale);
+    const LoadChange change = {load_change, &sizes};
+    flow->spread = load_spread(&flow->history, change, 0.25);
+    flow->converged = last_row(&flow->history)->residual < greater(tolerance, 1e-3) &&
+                      distance_to_limit(&flow->history, change) <= tolerance;
+    if (flow->problem.viscous.is_trimmed && !update_trim(&own->trim, flow)) flow->converged = false;
+    if (!flow->converged && flow->iterations >= LEAST_FOR_MEANS && own->stalls >= STALLS_FOR_MEANS)
+        take_means(flow, change, own->march.is_done);
+    own->march.is_done |= flow->converged || flow->mean.first;
+}
+
+static Status assess_viscous(March *march, const Step *step, const Reading *reading, Run *run)
+{
+    ViscousMarch *own = (ViscousMarch *)march;
+    GasFlow *flow = own->flow;
+    HistoryRow row = flow_history_row(flow, reading);
+    row.residual /= flow->mach;
+    row.iteration = flow->iterations += step->iterations;
+    row.cfl = step->viscous.cfl;
+    march->is_done = flow->iterations >= flow->problem.most_iterations;
+    const bool is_first = flow->history.rows->iteration == 0;
+    const double limit = is_first ? 10 : greater(5 * last_row(&flow->history)->residual, 0.1);
+    if (!(row.residual + 0 * (row.imbalance + norm(row.force)) < limit)) return back_off(own, run);
+    if (is_first) flow->history.count = 0;
+    TRY(history_add(&flow->history, row, &flow->arena, run));
+    const Coefficients now = last_coefficients(flow);
+    run_say(run, FUDO_STEP, "%5d  residual %.2e  CFL %-5.4g CL %8.5f  CD %8.5f", row.iteration,
+            row.residual, row.cfl, now.cl, now.cd);
+    update_step(own, row.residual);
+    if (flow->problem.tolerance > 0) judge_convergence(own);
+    return FUDO_OK;
+}
+
+Status solve_viscous(Device *device, GasFlow *flow, Run *run)
+{
+    const Grids *grids = flow->grids;
+    const GasCase *problem = &flow->problem;
+    const Viscosity *viscous = &problem->viscous;
+    const double critical =
+        viscous->intensity > 0 ? 803.73 * pow(viscous->intensity + 0.6067, -1.027) : 0;
+    ViscousMarch own = {
+        {device,
+         {VISCOUS_SOLVER,
+          grids->grid,
+          grids->count,
+          {{ITEM_ROWS, VISCOUS_STATE_SIZE, flow->states},
+           {CELL_ROWS, MEASURES_SIZE, grids->measures},
+           {CELL_ROWS, viscous->forcing ? VISCOUS_STATE_SIZE : 0, viscous->forcing}},
+          .viscous = {problem->mach, problem->mach / viscous->reynolds,
+                      SUTHERLAND_TEMPERATURE / viscous->temperature, critical, viscous->model,
+                      problem->limiter, viscous->has_qcr}},
+         mesh_order_of(grids),
+         problem->checkpoint,
+         flow->states,
+         &flow->iterations,
+         "iteration",
+         plan_viscous,
+         assess_viscous,
+         .serialise = serialise_viscous},
+        flow,
+        {.cfl = flow->is_warm ? 20 : 5, .damping = 0.3, .relaxation = 1, .recovery = 1},
+        .most_cfl = MOST_CFL,
+        .last_progress = INFINITY,
+        .load_scale = load_scale(flow)};
+    flow->trouble = "the forces had not settled; raise --max-iterations or --tolerance";
+    /* A row that stands until the first sound step, in case there is none. */
+    TRY(history_add(&flow->history, (HistoryRow){0}, &flow->arena, run));
+    return march_flow(&own.march, run);
+}
