@@ -119,8 +119,11 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
         NEED(loaded.file = arena_print(arena, "%s", path));
         loaded.saved_as = saved_as;
     }
-    /* A run of format 1 saved every option, as it had resolved them. */
-    if (!saved_as && map.count > own_option_count(loaded.job)) loaded.inherited = seen;
+    /* A run of format 1 saved every option, as it had resolved them: all of a small job's, or more
+     * than anyone writes. */
+    enum { MOST_WRITTEN = 31 };
+    if (!saved_as && (map.count > own_option_count(loaded.job) || map.count > MOST_WRITTEN))
+        loaded.inherited = seen;
     *task = loaded;
     return FUDO_OK;
 }

@@ -75,24 +75,29 @@ void map_cells(Map *map, const View *view, double depth)
     }
 }
 
-Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run)
+/* Of the cell or face that each pixel shows. */
+static Status add_streamlines(Map *map, const View *view, Arena *arena, Run *run)
 {
-    SCRATCH(scratch);
     Vec3 *pixel_velocity;
-    TRY(map_start(map, &scratch, run));
-    const int pixels = map->columns * map->rows;
-    ALLOCATE(&scratch, map->pixel_ids, pixels);
-    ALLOCATE(&scratch, pixel_velocity, pixels);
-    const Vec3 low = map->window.low, high = map->window.high; /* what no cell covers is grey */
-    map_polygon(map, (Vec3[]){low, vec3(high.x, low.y, 0), high, vec3(low.x, high.y, 0)}, 4, NAN);
-    map_cells(map, view, depth);
-    for (int p = 0; p < pixels; ++p) {
+    ALLOCATE(arena, pixel_velocity, (size_t)map->columns * map->rows);
+    for (int p = 0; p < map->columns * map->rows; ++p) {
         if (!map->pixel_ids[p]) continue;
         Vec3 velocity = view->velocity(view->source, abs(map->pixel_ids[p]) - 1);
         if (map->pixel_ids[p] < 0) velocity.y = -velocity.y;
         pixel_velocity[p] = projected(view, velocity, false);
     }
-    TRY(trace_streamlines(map, pixel_velocity, &scratch, run));
+    return trace_streamlines(map, pixel_velocity, arena, run);
+}
+
+Status draw_cut(FILE *page, Map *map, const View *view, double depth, Run *run)
+{
+    SCRATCH(scratch);
+    TRY(map_start(map, &scratch, run));
+    ALLOCATE(&scratch, map->pixel_ids, (size_t)map->columns * map->rows);
+    const Vec3 low = map->window.low, high = map->window.high; /* what no cell covers is grey */
+    map_polygon(map, (Vec3[]){low, vec3(high.x, low.y, 0), high, vec3(low.x, high.y, 0)}, 4, NAN);
+    map_cells(map, view, depth);
+    TRY(add_streamlines(map, view, &scratch, run));
     return draw_map(page, map, run);
 }
 
@@ -119,6 +124,7 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
     }
     qsort(faces, count, sizeof *faces, ascending);
     TRY(map_start(map, &scratch, run));
+    if (view->velocity) ALLOCATE(&scratch, map->pixel_ids, (size_t)map->columns * map->rows);
     for (const SortKey *next = faces; next < faces + count; ++next) {
         Vec3 corners[MOST_POLYGON];
         const int size = (int)lesser(group_size(&mesh->corners, next->index), MOST_POLYGON);
@@ -126,5 +132,6 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
             corners[k] = mesh->nodes[group_items(&mesh->corners, next->index)[k]];
         paint(map, view, corners, size, next->index, true);
     }
+    if (view->velocity) TRY(add_streamlines(map, view, &scratch, run));
     return draw_map(page, map, run);
 }

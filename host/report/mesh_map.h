@@ -11,7 +11,8 @@ typedef struct {
     bool is_half_model;
     double symmetry_y;
     double (*value)(const void *source, int index); /* by cell, or for a wall by face */
-    Vec3 (*velocity)(const void *source, int cell); /* for streamlines */
+    Vec3 (*velocity)(const void *source,
+                     int index); /* likewise, for streamlines; a wall may have none */
     const void *source;
 } View;
 

@@ -24,7 +24,8 @@ static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, 
     ALLOCATE(&scratch, curves, total);
     for (int p = 0; p < total; ++p) {
         const bool converged =
-            !json_is_false(json_object_get(json_array_get(summary->points, p), "converged"));
+            !json_is_false(json_object_get(json_array_get(summary->points, p), "converged")) ||
+            (value_at(summary, p, "lift_to_drag") != 0 && value_at(summary, p, "cl_swing") > 0);
         points[p] = vec3(value_at(summary, p, x), converged ? value_at(summary, p, y) : NAN,
                          value_at(summary, p, family));
         if (p == 0 || points[p].z != points[p - 1].z) {

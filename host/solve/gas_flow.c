@@ -62,17 +62,36 @@ double molecular_viscosity(const GasCase *problem, GasState state)
            (temperature + sutherland);
 }
 
-double wall_y_plus_of(const GasFlow *flow, int face)
+/* On a wall that faces the wind, air that runs forward is only going round the nose. */
+double wall_cf(const void *flow, int face)
 {
-    const PolyMesh *mesh = flow->grids->mesh;
-    const int cell = mesh->sides[face].left;
+    const GasFlow *own = flow;
+    const Vec3 cf = wall_friction(own, face), area = own->grids->mesh->face_area[face];
+    const bool is_reversed =
+        dot(cf, own->problem.drag) < 0 && dot(area, own->problem.drag) < 0.15 * norm(area);
+    return is_reversed ? -norm(cf) : norm(cf);
+}
+
+double wall_y_plus_of(const void *flow, int face)
+{
+    const GasFlow *own = flow;
+    const PolyMesh *mesh = own->grids->mesh;
     if (is_collapsed(mesh, face)) return 0;
-    const GasState state = cell_state(flow, cell);
-    const double height =
-        dot(minus(mesh->face_centre[face], mesh->cell_centre[cell]), unit(mesh->face_area[face]));
-    return fabs(height) / flow->grids->units.length * flow->mach *
-           sqrt(norm(wall_friction(flow, face)) / 2 * density(flow->mach, state)) /
-           molecular_viscosity(&flow->problem, state);
+    const GasState state = cell_state(own, mesh->sides[face].left);
+    return wall_cell_height(mesh, face) / own->grids->units.length * own->mach *
+           sqrt(norm(wall_friction(own, face)) / 2 * density(own->mach, state)) /
+           molecular_viscosity(&own->problem, state);
+}
+
+double wall_mach(const GasFlow *flow, int face)
+{
+    const GasState state = wall_state(flow, face);
+    if (!is_viscous(&flow->problem)) return local_mach(flow->mach, state);
+    const double half = (HEAT_RATIO - 1) / 2,
+                 ratio = greater(1 + HEAT_RATIO * state.pressure, 1e-6);
+    return sqrt(
+        greater((1 + half * flow->mach * flow->mach) / pow(ratio, 1 - 1 / HEAT_RATIO) - 1, 0) /
+        half);
 }
 
 static void set_state(GasFlow *flow, int item, GasState state)

@@ -109,8 +109,21 @@ void set_item_value(GasFlow *flow, int item, int place, double value);
 /* Over the dynamic pressure; zero in inviscid flow. */
 Vec3 wall_friction(const GasFlow *flow, int face);
 
+/* Its size, but negative where the flow is reversed. `flow` is a GasFlow, here and in the next. */
+double wall_cf(const void *flow, int face);
+
 /* At the centre of the cell beside the face. */
-double wall_y_plus_of(const GasFlow *flow, int face);
+double wall_y_plus_of(const void *flow, int face);
+
+static inline double wall_cell_height(const PolyMesh *mesh, int face)
+{
+    return fabs(dot(minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]),
+                    unit(mesh->face_area[face])));
+}
+
+/* On a viscous wall, that of a flow which reached its pressure without loss. */
+double wall_mach(const GasFlow *flow, int face);
+
 double molecular_viscosity(const GasCase *problem, GasState state);
 
 typedef struct {

@@ -8,11 +8,10 @@ static const double NOTABLE_SHARE = 0.01;  /* of the wall: more back-off than th
 /* Of the cell size. Under this, rounding the nodes would spoil the layers. */
 static const double THINNEST_LAYER = 1e-7;
 
-/* y = y+ L / (Re sqrt(Cf / 2)) at the cell's centre, with a turbulent flat plate's friction at
- * x = L: Cf = 0.026 Re^(-1/7) (White, Fluid Mechanics). */
-static double spacing_for(double y_plus, double reynolds, double length)
+/* nu / u_tau = L / (Re sqrt(Cf / 2)), with Cf = 0.026 Re^(-1/7) (White, Fluid Mechanics). */
+double plate_wall_unit(double reynolds, double length)
 {
-    return 2 * y_plus * length / (reynolds * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
+    return length / (reynolds * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
 }
 
 Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
@@ -23,8 +22,8 @@ Status choose_layers(LayerSettings settings, int usual, double reynolds, double 
         return BAD_INPUT(run, "give --y-plus or --wall-spacing, not both");
     if (has_y_plus && isnan(reynolds))
         return BAD_INPUT(run, "--y-plus needs --reynolds; or give --wall-spacing");
-    const double spacing =
-        has_y_plus ? spacing_for(settings.y_plus, reynolds, length) : settings.wall_spacing;
+    const double spacing = has_y_plus ? 2 * settings.y_plus * plate_wall_unit(reynolds, length)
+                                      : settings.wall_spacing;
     if (spacing < THINNEST_LAYER * cell_size)
         return BAD_INPUT(run,
                          "a first layer of %.3g m is under %g of the wall cells, which are %.3g m; "

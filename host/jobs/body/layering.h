@@ -25,6 +25,9 @@ typedef struct {
         LAYER_OPTION(Settings, "wall-spacing", NUMBER, wall_spacing, "none", 1e-15, 1e6, "m",      \
                      "the height of the first layer, in place of --y-plus")
 
+/* The height of y+ 1 at the end of a turbulent flat plate. */
+double plate_wall_unit(double reynolds, double length);
+
 /* `usual` layers unless the settings say more. The Reynolds number is on `length`, or NaN; the cell
  * size is that on a flat wall. */
 Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,

@@ -1,4 +1,5 @@
 /* A vehicle's coefficients, by cause and by part, in its own axes. */
+#include "jobs/body/y_plus.h"
 #include "jobs/car/car.h"
 
 static WallStress wall_stress(const void *flow, int face)
@@ -74,23 +75,7 @@ static Status add_parts(const Car *car, json_t *point, Run *run)
     return FUDO_OK;
 }
 
-static Status add_y_plus(const Car *car, int first, json_t *point, Run *run)
-{
-    const PolyMesh *mesh = &car->variant.meshed.mesh;
-    double least = INFINITY, most = 0, sum = 0, area = 0;
-    for (int face = first; face < mesh->face_count; ++face) {
-        if (is_collapsed(mesh, face)) continue;
-        const double y_plus = face_value(&car->variant.flow, face, AT_EXTRA);
-        least = lesser(least, y_plus), most = greater(most, y_plus);
-        sum += y_plus * norm(mesh->face_area[face]);
-        area += norm(mesh->face_area[face]);
-    }
-    NEED(!json_object_set_new(
-        point, "y_plus", json_pack("{sf sf sf}", "min", least, "mean", sum / area, "max", most)));
-    run_say(run, FUDO_NOTE, "y+ at the wall cells' centres: %.3g to %.0f, and %.3g on average",
-            least, most, sum / area);
-    return FUDO_OK;
-}
+static double y_plus_at(const void *flow, int face) { return face_value(flow, face, AT_EXTRA); }
 
 Status add_loads(const Car *car, json_t *point, Run *run)
 {
@@ -98,7 +83,7 @@ Status add_loads(const Car *car, json_t *point, Run *run)
     const CarSettings *settings = car->settings;
     const RansFlow *flow = &car->variant.flow;
     const int first = mesh->patches[first_load_patch(car)].first;
-    TRY(add_y_plus(car, first, point, run));
+    TRY(add_y_plus(y_plus_range(mesh, first, y_plus_at, flow), point, run));
     if (car->duct != NO_DUCT) return add_duct_results(car, point, run);
 
     TRY(add_coefficients(car, first, mesh->face_count, point, run));

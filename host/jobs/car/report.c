@@ -81,7 +81,8 @@ static Status draw_wake(const Car *car, Run *run)
 static Status draw_wall_pressure(const Car *car, Run *run)
 {
     FILE *page = car->summary.figures;
-    const View above = view_of(car, 0, 1, wall_cp_of), beside = view_of(car, 0, 2, wall_cp_of);
+    View above = view_of(car, 0, 1, wall_cp_of), beside = view_of(car, 0, 2, wall_cp_of);
+    above.velocity = beside.velocity = NULL;
     TRY(draw_wall(page, &(Map){"Cp, from above", label_of(car, 0), .y_label = label_of(car, 1)},
                   &above, FIRST_PART, 1, run));
     return draw_wall(page,

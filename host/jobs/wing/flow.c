@@ -102,6 +102,10 @@ static Status converge(Wing *wing, WingPoint *point, Run *run)
     TRY((is_viscous(&point->flow.problem) ? solve_viscous : solve_euler)(&wing->summary.device,
                                                                          &point->flow, run));
     point->alpha += point->flow.turned * 180 / M_PI;
+    if (point->flow.problem.viscous.is_trimmed)
+        point->flow.converged &=
+            fabs(last_coefficients(&point->flow).cl - point->target_cl) < TARGET_CL_TOLERANCE ||
+            point->level != &wing->plain;
     if (point->level->increment) store_increment(&point->flow, point->level->increment);
     return FUDO_OK;
 }

@@ -12,7 +12,7 @@ static const double LEAST_CP = -13;
 static const double MOST_INCIDENCE[] = {[2] = 17, [3] = 20}, MOST_SLOTTED_INCIDENCE = 35;
 
 /* The share of the wall that lies in air which has lost most of its dynamic pressure. */
-static double separated_share(const GasFlow *flow)
+static double dead_air_share(const GasFlow *flow)
 {
     const PolyMesh *mesh = walls_of(flow);
     const double mach = flow->mach;
@@ -130,7 +130,10 @@ static void warn_of_target(const WingPoint *point, Run *run)
     const double cl = last_coefficients(&point->flow).cl, miss = cl - point->target_cl;
     char cause[200] = "The flow there did not converge";
     if (!(fabs(miss) >= TARGET_CL_TOLERANCE)) return;
-    if (!isnan(point->search.cl))
+    if (is_viscous(&point->flow.problem))
+        snprintf(cause, sizeof cause,
+                 "The target may be past the maximum lift; sweep --alpha to see");
+    else if (!isnan(point->search.cl))
         snprintf(cause, sizeof cause, "%s; the nearest converged CL was %.4f, at alpha %g",
                  !point->search.is_exhausted
                      ? "The flow there did not converge, so the target may be out of reach"
@@ -160,21 +163,10 @@ static double base_share(const GasFlow *flow)
     return total > 0 ? base / total : 0;
 }
 
-Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
+static void warn_of_dead_air(const Wing *wing, const GasFlow *flow, const char *title, Run *run)
 {
-    const GasFlow *flow = &point->flow;
-    const double separated = separated_share(flow);
-    char title[64];
-    snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);
-    warn_of_target(point, run);
-    if (point->search.is_exhausted) return FUDO_OK;
-    if (!flow->converged && flow->spread > 0)
-        run_say(run, FUDO_WARNING,
-                "%s did not converge: %s. They moved by %.2g%% in the last quarter of the run",
-                title, flow->trouble, 100 * flow->spread);
-    else if (!flow->converged)
-        run_say(run, FUDO_WARNING, "%s did not converge: %s", title, flow->trouble);
-    else if (flow->fallback.matters)
+    const double separated = dead_air_share(flow);
+    if (flow->fallback.matters)
         run_say(
             run, FUDO_WARNING,
             "%s settled, to %g%%, only once %d oscillating cells were taken at first order, as at "
@@ -192,6 +184,31 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
                 "%s: the flow separates from %.0f%% of the wall. Real separation "
                 "depends on viscosity, so these forces are uncertain",
                 title, 100 * separated);
+}
+
+Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
+{
+    const GasFlow *flow = &point->flow;
+    char title[64];
+    snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);
+    warn_of_target(point, run);
+    if (point->search.is_exhausted) return FUDO_OK;
+    if (is_viscous(&flow->problem)) warn_of_viscous_flow(wing, flow, title, run);
+    if (flow->mean.first)
+        run_say(
+            run, FUDO_WARNING,
+            "%s will not settle, as happens past stall or in buffet. CL swings by %.2g and CD by "
+            "%.2g (rms), and the forces are means from iteration %d on. The fields and the parts' "
+            "forces are those of the last iteration, which is no step in time",
+            title, flow->mean.cl_swing, flow->mean.cd_swing, flow->mean.first);
+    else if (!flow->converged && flow->spread > 0)
+        run_say(run, FUDO_WARNING,
+                "%s did not converge: %s. They moved by %.2g%% in the last quarter of the run",
+                title, flow->trouble, 100 * flow->spread);
+    else if (!flow->converged)
+        run_say(run, FUDO_WARNING, "%s did not converge: %s", title, flow->trouble);
+    if (is_viscous(&flow->problem)) return FUDO_OK;
+    if (flow->converged) warn_of_dead_air(wing, flow, title, run);
     if (flow->is_at_rounding)
         run_say(run, FUDO_WARNING,
                 "%s: single precision cannot meet --tolerance %g, as its rounding moves the forces "

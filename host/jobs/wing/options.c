@@ -73,6 +73,13 @@ void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run)
     warn_if_unused(task, !settings->mesh_only || settings->wake > 0, "alpha beta",
                    "with --mesh-only and no --wake", run);
     warn_if_unused(task, settings->wall == FITTED && !settings->drawing.mesh,
-                   "layers y-plus wall-spacing reynolds",
+                   "layers y-plus wall-spacing",
                    settings->drawing.mesh ? "with --mesh" : "with this --wall", run);
+    warn_if_unused(task, has_viscosity(settings), "model qcr transition turbulence",
+                   "without --reynolds or --altitude", run);
+    if (!has_viscosity(settings)) return;
+    warn_if_unused(task, isnan(settings->altitude), "pressure temperature", "with --altitude", run);
+    warn_if_unused(task, settings->model != VISCOUS_LAMINAR, "qcr transition",
+                   "with --model laminar", run);
+    warn_if_unused(task, wing->has_free_transition, "turbulence", "without --transition free", run);
 }

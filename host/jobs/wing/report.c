@@ -11,8 +11,9 @@ static Box wall_bounds(const PolyMesh *mesh)
     return box;
 }
 
-/* Cp along the chord of the section, or of the cuts through a wing. */
-static Status draw_sections(const Wing *wing, const GasFlow *flow, Run *run)
+/* A value along the chord of the section, or of the cuts through a wing. */
+static Status draw_sections(const Wing *wing, const GasFlow *flow, Chart chart,
+                            double (*value)(const void *, int), Run *run)
 {
     SCRATCH(scratch);
     static const List USUAL = {3, {0.2, 0.5, 0.8}};
@@ -31,16 +32,14 @@ static Status draw_sections(const Wing *wing, const GasFlow *flow, Run *run)
             if (i && distance(piece[-1].to, piece->from) > 1e-4 * wing->settings->ref_length)
                 points[curves[c].count++].x = NAN;
             points[curves[c].count++] =
-                vec3(chord_fraction(&trace, piece), wall_cp(flow, piece->face), 0);
+                vec3(chord_fraction(&trace, piece), value(flow, piece->face), 0);
         }
         if (wing->surface.dim == 3)
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
     }
-    const char *caption = wing->surface.dim == 2
-                              ? "Pressure on the wall"
-                              : "Pressure on the wall, at shares of the semispan";
-    draw_chart(wing->summary.figures, &(Chart){caption, "x / c", "Cp", .y_down = true}, curves,
-               count);
+    if (wing->surface.dim == 3)
+        NEED(chart.caption = arena_print(&scratch, "%s, at shares of the semispan", chart.caption));
+    draw_chart(wing->summary.figures, &chart, curves, count);
     return FUDO_OK;
 }
 
@@ -74,11 +73,35 @@ static Status draw_planform(const Wing *wing, const GasFlow *flow, int side, Run
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
+static Vec3 friction_of(const void *flow, int face) { return wall_friction(flow, face); }
+
+/* The spike at a sharp edge would set the scale. */
+static double charted_cf(const void *flow, int face)
+{
+    const double most = greater(0.03, 20 / sqrt(((const GasFlow *)flow)->problem.viscous.reynolds));
+    return clamped(wall_cf(flow, face), -most, most);
+}
+
+/* 0 is attached, and 1 separated. */
+static double separation_at(const void *flow, int face) { return wall_cf(flow, face) < 0; }
+
+static Status draw_friction_lines(const Wing *wing, const GasFlow *flow, int side, Run *run)
+{
+    static const char *const NAMES[] = {"attached", "separated", NULL};
+    const Axes *axes = &wing->drawing.axes;
+    Map map = {side > 0 ? "Skin-friction lines on the upper side"
+                        : "Skin-friction lines on the lower side",
+               axis_label(axes, 0), axis_label(axes, 1), .colours = NAMED_COLOURS, .names = NAMES};
+    const View view = {walls_of(flow), 0, 1, .value = separation_at, friction_of, flow};
+    return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
+}
+
 Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *point, Run *run)
 {
     PHASE("drawing");
-    static const PageColumn PART_COLUMNS[] = {
-        {"name", "part"}, {"cl", "CL"}, {"cd", "CD"}, {"cm", "CM"}, {0}};
+    static const PageColumn PART_COLUMNS[] = {{"name", "part"}, {"cl", "CL"},
+                                              {"cd", "CD"},     {"cd_friction", "of friction"},
+                                              {"cm", "CM"},     {0}};
     const json_t *parts = json_object_get(point, "parts");
     const double alpha = json_number_value(json_object_get(point, "alpha"));
     page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha,
@@ -87,7 +110,16 @@ Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *poin
     if (wing->surface.dim == 2) TRY(draw_field(wing, flow, run));
     for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
         TRY(draw_planform(wing, flow, side, run));
-    TRY(draw_sections(wing, flow, run));
+    TRY(draw_sections(wing, flow, (Chart){"Pressure on the wall", "x / c", "Cp", .y_down = true},
+                      wall_cp, run));
+    if (is_viscous(&flow->problem)) {
+        for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
+            TRY(draw_friction_lines(wing, flow, side, run));
+        TRY(draw_sections(wing, flow,
+                          (Chart){"Skin friction, negative where the flow is separated", "x / c",
+                                  .y_label = "Cf"},
+                          charted_cf, run));
+    }
     return chart_history(wing->summary.figures, &flow->history, flow->problem.lift,
                          flow->problem.drag, 0, run);
 }
@@ -101,12 +133,26 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
         json_equal(json_object_get(first, "mach"), json_object_get(second, "mach"));
     const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL,
                *label = by_angle ? "α, degrees" : "Mach number";
-    page_heading(page, "All converged points");
-    static const PointChart CHARTS[] = {{"Lift", "cl", "CL"},
-                                        {"Drag, without friction", "cd", "CD"},
-                                        {"Pitching moment, nose up", "cm", "CM"},
+    const bool has_friction =
+        json_object_get(first, "cd_friction") || json_object_get(second, "cd_friction");
+    static const PageColumn MAXIMA[] = {{"mach", "Mach"},
+                                        {"cl_max", "greatest CL"},
+                                        {"alpha_at_cl_max", "at α, °"},
+                                        {"cl_max_is_peak", "stall was reached"},
+                                        {"lift_to_drag_max", "greatest L/D"},
+                                        {"alpha_at_lift_to_drag_max", "at α, °"},
+                                        {"lift_to_drag_max_is_peak", "inside the sweep"},
                                         {0}};
-    TRY(chart_points(page, summary, CHARTS, x, label, family, run));
+    const PointChart charts[] = {{"Lift", "cl", "CL"},
+                                 {has_friction ? "Drag" : "Drag, without friction", "cd", "CD"},
+                                 {"Pitching moment, nose up", "cm", "CM"},
+                                 {has_friction ? "Lift over drag" : NULL, "lift_to_drag", "L/D"},
+                                 {0}};
+    const json_t *polars = json_object_get(summary->root, "polars");
+    page_heading(page,
+                 has_friction ? "All points that converged or have means" : "All converged points");
+    if (json_array_size(polars)) page_table(page, polars, MAXIMA);
+    TRY(chart_points(page, summary, charts, x, label, family, run));
     return chart_points(page, summary, (PointChart[]){{"Polar", "cl", "CL"}, {0}}, "cd", "CD",
                         family, run);
 }
@@ -118,7 +164,11 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run)
                                          {"beta", "β, °"},
                                          {"cl", "CL"},
                                          {"cd", "CD"},
+                                         {"cd_friction", "of friction"},
                                          {"cm", "CM"},
+                                         {"lift_to_drag", "L/D"},
+                                         {"cl_swing", "CL rms"},
+                                         {"separated", "separated share"},
                                          {"cl_change", "ΔCL from coarser"},
                                          {"cd_change", "ΔCD from coarser"},
                                          {"cells", "cells"},

@@ -61,7 +61,15 @@ Status resolve_viscosity(Wing *wing, Run *run)
         return BAD_INPUT(run, "give --reynolds or --altitude, not both");
     if (settings->wall != FITTED && !settings->mesh_only)
         return BAD_INPUT(run, "viscous flow needs layers on the wall; leave out --wall");
-    if (!isnan(settings->altitude)) set_standard_atmosphere(settings);
+    if (!isnan(settings->altitude)) {
+        set_standard_atmosphere(settings);
+        run_say(run, FUDO_NOTE,
+                "At %g m the air has %.0f Pa and %.2f K; Mach %g is %.4g m/s, and Reynolds number "
+                "%.4g on %.4g m",
+                settings->altitude, settings->pressure, settings->temperature, settings->mach.at[0],
+                settings->mach.at[0] * sqrt(HEAT_RATIO * GAS_CONSTANT * settings->temperature),
+                reynolds_at(wing, settings->mach.at[0]), settings->ref_length);
+    }
     return read_transition(wing, run);
 }
 
@@ -84,7 +92,7 @@ Viscosity viscosity_at(const Wing *wing, double mach)
                        .intensity = wing->has_free_transition ? settings->turbulence : 0};
 }
 
-static double highest_reynolds(const Wing *wing)
+double highest_reynolds(const Wing *wing)
 {
     double mach = 0;
     for (int m = 0; m < wing->settings->mach.count; ++m)

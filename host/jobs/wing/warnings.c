@@ -80,8 +80,11 @@ Status warn_of_shape(const Wing *wing, Run *run)
     if (is_round ? lesser(tail, thickness_at(wing, &trace, 0.01)) > 0.1 : tail > 0.025)
         run_say(run, FUDO_WARNING,
                 "the tail is blunt (%.0f%% of the chord thick), or the shape faces backwards: see "
-                "--nose. Without viscosity such a flow may have no steady state, and its "
-                "forces are not to be trusted",
-                100 * tail);
+                "--nose. %s",
+                100 * tail,
+                has_viscosity(wing->settings)
+                    ? "A steady solution has no vortex shedding behind it, and so too little drag"
+                    : "Without viscosity such a flow may have no steady state, and its forces are "
+                      "not to be trusted");
     return FUDO_OK;
 }

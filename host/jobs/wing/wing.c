@@ -1,4 +1,4 @@
-/* Steady inviscid flow round a body, from its surface alone. */
+/* Steady compressible flow round a body, from its surface alone. */
 #include "jobs/wing/wing.h"
 
 #include "analysis/adapt.h"
@@ -123,6 +123,8 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
     TRY(prepare_mesh(wing, run));
+    TRY(check_wall_spacing(wing, run));
+    warn_of_regime(wing, run);
     TRY(warn_of_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary,
                             settings->mesh_only ? 0 : wing_point_count(settings),
@@ -148,7 +150,7 @@ static Status run_wing(Case *task, Run *run)
 
 const Job WING_JOB = {
     .name = "wing",
-    .summary = "Inviscid flow round an airfoil or a wing, from Mach 0.1 to 3",
+    .summary = "Flow round an airfoil or an aircraft up to Mach 3, inviscid or viscous",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
     .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer, "

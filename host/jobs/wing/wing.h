@@ -111,7 +111,13 @@ Status resolve_viscosity(Wing *wing, Run *run);
 double reynolds_at(const Wing *wing, double mach);
 Viscosity viscosity_at(const Wing *wing, double mach);
 Status choose_wing_layers(Wing *wing, double cell_size, Run *run);
+double highest_reynolds(const Wing *wing);
+
+/* In viscous_warnings.c. */
+void warn_of_regime(const Wing *wing, Run *run);
 Status check_wall_spacing(const Wing *wing, Run *run); /* of the plain mesh */
+double separated_share(const GasFlow *flow);           /* of the wall's area */
+void warn_of_viscous_flow(const Wing *wing, const GasFlow *flow, const char *title, Run *run);
 
 /* In sweep.c. */
 Status solve_wing_points(Wing *wing, Run *run);
@@ -147,4 +153,9 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run);
 /* In results.c. */
 Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
 Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run);
-Status write_wing_polar(const Wing *wing, Run *run);
+
+/* In fields.c. */
+Status write_wing_fields(Wing *wing, const GasFlow *flow, const char *name, Run *run);
+
+/* In polar.c. */
+Status write_wing_polar(Wing *wing, Run *run);
