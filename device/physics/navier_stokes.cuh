@@ -102,65 +102,67 @@ template <int DIM> struct NavierStokes {
     // The row that Jacobians are evaluated from: u, and then these.
     enum { FROZEN_DENSITY = DIM, FROZEN_SOUND_SQUARED, FROZEN_VISCOSITY, FROZEN_SIZE };
 
-    // How the first-order flux through a face changes with (u, p) on either side, at constant H,
-    // with the waves frozen at the mean of two rows. `conductance` is |S| / distance.
-    struct Jacobian {
+    // How the first-order flux through a face S changes with (u, p) on one side, at constant H:
+    //
+    //   dm = a c^2 d rho + f rho du . S + e dp,      d momentum = dm u + s du + (f dp + g du . S)
+    //   S.
+    enum { PER_DENSITY, PER_ACOUSTIC, PER_PRESSURE, PER_NORMAL, PER_SHEAR, FACTORS }; // a f e g s
+
+    // `own` and `other` are the frozen rows of the face's cells, as far as the density.
+    KERNEL_FN static void add_product(const Real *factors, const Real *area, const Real *own,
+                                      const Real *other, const Real *change, Real *flux)
+    {
         Real u[DIM];
-        const Real *n;
-        RoeWaves<DIM, true> waves;
-        Real half, rho, upwinding, diffusion, expansion, openness;
+        EACH(d, DIM) u[d] = real(0.5) * (own[d] + other[d]);
+        const Real rho = real(0.5) * (own[FROZEN_DENSITY] + other[FROZEN_DENSITY]);
+        const Real normal = dot<DIM>(change, area), dp = change[DIM];
+        const Real mass =
+            factors[PER_DENSITY] * (GAMMA * dp + (GAMMA - 1) * rho * dot<DIM>(u, change)) +
+            factors[PER_ACOUSTIC] * rho * normal + factors[PER_PRESSURE] * dp;
+        const Real force = factors[PER_ACOUSTIC] * dp + factors[PER_NORMAL] * normal;
+        EACH(d, DIM) flux[d] += mass * u[d] + factors[PER_SHEAR] * change[d] + force * area[d];
+        flux[DIM] += mass;
+    }
 
-        KERNEL_FN static const Real *mean_velocity(const Real *a, const Real *b, Real *mean)
-        {
-            EACH(d, DIM) mean[d] = real(0.5) * (a[d] + b[d]);
-            return mean;
-        }
+    // Those factors, with the waves frozen at the mean of two rows.
+    struct Jacobian {
+        Real leaving[FACTORS], entering[FACTORS]; // for the cell that S leaves, and for the other
+        Real inertia; // the face's share of V / dt, at a CFL number of 1
 
-        // `damping` adds that share of U_r to every wave's speed. It and the time step leave out
-        // the broad faces of thin cells, where they would outweigh the viscosity.
+        // `conductance` is |S| / distance. `damping` adds that share of U_r to every wave's speed.
+        // It and the time step leave out the broad faces of thin cells, where they would outweigh
+        // the viscosity.
         KERNEL_FN Jacobian(const NavierStokes &of, const Real *own, const Real *other,
-                           const Face<DIM> &face, Real conductance, real damping)
-            : n(face.normal),
-              waves(mean_velocity(own, other, u),
-                    fmax(real(0.5) * (own[FROZEN_SOUND_SQUARED] + other[FROZEN_SOUND_SQUARED]),
-                         splat(MIN_SOUND_SQUARED)),
-                    n, of.floor_squared),
-              half(real(0.5) * face.size),
-              rho(real(0.5) * (own[FROZEN_DENSITY] + other[FROZEN_DENSITY]))
+                           const Real *area, Real conductance, real damping)
         {
+            const Real size_squared = dot<DIM>(area, area),
+                       per_size = rough_inverse_root(size_squared + TINY);
+            const Real half = real(0.5) * size_squared * per_size;
+            Real mean[FROZEN_SIZE], n[DIM];
+            EACH(v, FROZEN_SIZE) mean[v] = real(0.5) * (own[v] + other[v]);
+            EACH(d, DIM) n[d] = area[d] * per_size;
+            const RoeWaves<DIM, true> waves(
+                mean, fmax(mean[FROZEN_SOUND_SQUARED], splat(MIN_SOUND_SQUARED)), n,
+                of.floor_squared);
             const Real breadth = square(conductance) + TINY; // over the distance, it is its root
-            openness =
-                fmin(2 * rough_inverse_root(DIM == 2 ? breadth : breadth / (face.size + TINY)),
-                     splat(1));
-            upwinding = fabs(waves.u_n) + damping * openness * waves.reference;
-            diffusion = real(0.5) * conductance * (own[FROZEN_VISCOSITY] + other[FROZEN_VISCOSITY]);
-            expansion = (GAMMA - 1) * rho;
+            const Real openness =
+                fmin(2 * rough_inverse_root(DIM == 2 ? breadth : breadth * per_size), splat(1));
+            const Real upwinding = fabs(waves.u_n) + damping * openness * waves.reference;
+            const Real rho = mean[FROZEN_DENSITY], diffusion = conductance * mean[FROZEN_VISCOSITY];
+            EACH(k, 2) {
+                Real *factors = k ? entering : leaving;
+                const real side = k ? -1 : 1;
+                const Real convective = half * (waves.u_n + side * upwinding);
+                factors[PER_DENSITY] = convective * waves.per_sound_squared;
+                factors[PER_ACOUSTIC] = real(0.5) * (1 + side * waves.mach);
+                factors[PER_PRESSURE] = side * half * waves.per_pressure;
+                factors[PER_NORMAL] = side *
+                                      (half * rho * waves.per_normal + real(1.0 / 3) * diffusion) *
+                                      per_size * per_size;
+                factors[PER_SHEAR] = convective * rho + side * diffusion;
+            }
+            inertia = half * openness * waves.fastest;
         }
-
-        KERNEL_FN Real density_change(const Real *change) const
-        {
-            return (GAMMA * change[DIM] + expansion * dot<DIM>(u, change)) *
-                   waves.per_sound_squared;
-        }
-
-        // SIDE is 1 for a change in the cell that the normal leaves, and -1 for one in the other.
-        template <int SIDE> KERNEL_FN void add_product(const Real *change, Real *flux) const
-        {
-            const Real normal = dot<DIM>(change, n), dp = change[DIM];
-            const Real convective = half * (waves.u_n + real(SIDE) * upwinding),
-                       acoustic = half * (1 + real(SIDE) * waves.mach);
-            const Real mass = convective * density_change(change) + acoustic * rho * normal +
-                              real(SIDE) * half * waves.per_pressure * dp;
-            const Real force =
-                acoustic * dp +
-                real(SIDE) * (half * rho * waves.per_normal + real(1.0 / 3) * diffusion) * normal;
-            const Real shear = convective * rho + real(SIDE) * diffusion;
-            EACH(d, DIM) flux[d] += mass * u[d] + shear * change[d] + force * n[d];
-            flux[DIM] += mass;
-        }
-
-        // The face's share of V / dt, at a CFL number of 1.
-        KERNEL_FN Real inertia() const { return half * openness * waves.fastest; }
     };
 
     // The change in momentum and mass that the preconditioned time derivative sees.

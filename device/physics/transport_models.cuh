@@ -30,6 +30,14 @@ struct SaTransport {
         return Model::eddy_viscosity(at.nu, *q);
     }
 
+    // mu_t / mu, from interpolated values. It grows as y^4 from a wall, and nu~ as y.
+    KERNEL_FN static Real viscosity_ratio(Real /* mu */, Real /* eddy */, Real q, Real diffusivity)
+    {
+        const Real chi = fmax(q, Real{}) /
+                         (fmax(Model::SIGMA * diffusivity - q, real(1e-6) * diffusivity) + TINY);
+        return chi * Model::fv1(chi);
+    }
+
     // The implicit part lets the vorticity fall as nu~ rises, as it does under a given stress.
     // Without that, the flow and the model would overshoot each other by turns.
     KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const
@@ -71,6 +79,11 @@ struct SstTransport {
         const Diffusivities shares = KOmegaSst::diffusivities(of);
         EACH(k, 2) diffusivity[k] = at.nu + shares.sigma[k] * of.eddy_viscosity;
         return of.eddy_viscosity;
+    }
+
+    KERNEL_FN static Real viscosity_ratio(Real mu, Real eddy, Real, Real)
+    {
+        return fmax(eddy, Real{}) / mu;
     }
 
     KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const

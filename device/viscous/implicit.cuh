@@ -2,8 +2,8 @@
 //
 //   (V / dt + sum A+) dq_i + sum A- dq_j = R_i.
 //
-// It is relaxed colour by colour, and matrix-free as in the inviscid solver, but a line at a time.
-// Only the pivots of the block Thomas algorithm are stored. The flux is conservative, so the block
+// It is relaxed colour by colour, a line at a time. Five numbers stand for each A-, and the pivots
+// of the block Thomas algorithm are stored whole. The flux is conservative, so the block
 // that ties a cell to the one before it is -A+ of their face, and
 //
 //   P_j = (D_j + A+ P_(j-1) A-)^-1,      y_j = P_j (R_j - ...),      x_j = y_j - P_j A- x_(j+1).
@@ -31,13 +31,20 @@ template <int DIMENSIONS> struct System {
     real *sources;  // rows of 4: the right-hand side
     real *friction; // by cell: the sum of tau_w |S| / U over its walls
     real *pivots;   // tiles
+    real *factors;  // tiles, by slot: those of A-
     real *inertia;  // by cell, on the finest grid: rho V / dt, for the scalars
 
-    KERNEL_FN Jacobian jacobian(const Real *own, const Real *other, const Face<DIM> &face,
-                                int shape) const
+    static constexpr int FACTORS = Equations::FACTORS,
+                         NEAR = 8; // the last: a row up to the density
+
+    // Adds A- times the other cell's change.
+    KERNEL_FN void add_neighbour(int slot, int shape, const Real *own, const Real *other,
+                                 Real *flux) const
     {
-        return Jacobian(equations, own + N, other + N, face, load(cells.conductance + shape),
-                        controls->damping);
+        Real area[DIM], entering[FACTORS];
+        load_tile(cells.area, shape, area);
+        load_tile(factors, slot, entering);
+        Equations::add_product(entering, area, own + N, other + N, other, flux);
     }
 
     // In 2-D the fourth real of a row is not dq's, and goes back as it came.
@@ -73,32 +80,35 @@ KERNEL_FN Real add_diagonal(const S &system, const Real *own, int slot, int shap
 {
     constexpr int DIM = S::DIM, N = S::N;
     const Cells &cells = system.cells;
-    const Face<DIM> face(cells.area, shape, true);
     const Real outer = at_least(cells.neighbour + slot, cells.count),
                closed = at_least(cells.neighbour + slot, cells.first_symmetry);
-    Real other[S::WIDTH];
+    Real other[S::WIDTH], area[DIM], n[DIM] = {}, u_n = {};
     gather_row(system.unknowns, cells.neighbour + slot, other);
-    const Real u_n = dot<DIM>(own + N, face.normal);
+    load_tile(cells.area, shape, area);
     if (any(outer)) {
+        const Face<DIM> face(cells.area, shape);
+        EACH(d, DIM) n[d] = face.normal[d];
+        u_n = dot<DIM>(own + N, n);
         EACH(v, S::WIDTH) other[v] = outer > 0 ? own[v] : other[v];
-        EACH(d, DIM) other[N + d] -= 2 * closed * u_n * face.normal[d];
+        EACH(d, DIM) other[N + d] -= 2 * closed * u_n * n[d];
     }
-    const typename S::Jacobian jacobian = system.jacobian(own, other, face, shape);
+    const typename S::Jacobian jacobian(system.equations, own + N, other + N, area,
+                                        load(cells.conductance + shape), system.controls->damping);
+    store_tile(system.factors, slot, jacobian.entering);
     EACH(k, N) {
         Real unit[N] = {};
         unit[k] = splat(1);
-        jacobian.template add_product<1>(unit, columns[k]);
+        S::Equations::add_product(jacobian.leaving, area, own + N, other + N, unit, columns[k]);
     }
-    if (!any(outer)) return jacobian.inertia();
+    if (!any(outer)) return jacobian.inertia;
     const Real passed = closed + (outer - closed) * outlet_share(u_n, system.mach);
     EACH(k, N) {
         Real ghost[N] = {};
         ghost[k] = k < DIM ? passed : closed;
-        if (k < DIM)
-            EACH(d, DIM) ghost[d] -= 2 * closed * face.normal[k] * face.normal[d];
-        jacobian.template add_product<-1>(ghost, columns[k]);
+        EACH(d, DIM) ghost[d] -= real(k < DIM ? 2 : 0) * closed * n[k % DIM] * n[d];
+        S::Equations::add_product(jacobian.entering, area, own + N, other + N, ghost, columns[k]);
     }
-    return (1 - closed) * jacobian.inertia();
+    return (1 - closed) * jacobian.inertia;
 }
 
 template <class S> void factor_blocks(Queue &queue, S system)
@@ -121,23 +131,25 @@ template <class S> void factor_blocks(Queue &queue, S system)
                 unit[k] = splat(1);
                 system.equations.add_conserved(own + N, unit, inertia, columns[k]);
                 columns[k][k] += (k < DIM ? load(system.friction + i) : Real{}) + real(1e-25);
-                EACH(j, N) pivot[j * N + k] = std::exchange(columns[k][j], Real{});
+                EACH(j, N) pivot[j * N + k] = columns[k][j], columns[k][j] = Real{};
             }
             invert<N>(pivot);
             store_tile(system.pivots, i, pivot);
             const Real goes_on = cells.goes_on(first, i);
             if (!any(goes_on)) continue;
-            Real next[S::WIDTH];
+            Real next[S::WIDTH], area[DIM];
             load_row(system.unknowns, i + SLICE, next);
-            const Face<DIM> face(cells.area, cells.onward_shape(i), true);
-            const typename S::Jacobian jacobian =
-                system.jacobian(own, next, face, cells.onward_shape(i));
+            load_tile(cells.area, cells.onward_shape(i), area);
+            const typename S::Jacobian jacobian(system.equations, own + N, next + N, area,
+                                                load(cells.conductance + cells.onward_shape(i)),
+                                                system.controls->damping);
             EACH(k, N) {
                 Real unit[N] = {}, flux[N] = {}, change[N];
                 unit[k] = goes_on;
-                jacobian.template add_product<-1>(unit, flux);
+                S::Equations::add_product(jacobian.entering, area, own + N, next + N, unit, flux);
                 multiply<N>(pivot, flux, change);
-                jacobian.template add_product<1>(change, columns[k]);
+                S::Equations::add_product(jacobian.leaving, area, own + N, next + N, change,
+                                          columns[k]);
             }
         }
     });
@@ -146,21 +158,22 @@ template <class S> void factor_blocks(Queue &queue, S system)
 // One Gauss-Seidel step for the lines of one colour.
 template <class S> void relax_blocks(Queue &queue, S system, int begin, int end)
 {
-    constexpr int DIM = S::DIM, N = S::N;
+    constexpr int N = S::N;
     queue.for_each(begin, end, [=] ON_DEVICE(int first) {
         const Cells &cells = system.cells;
-        Real own[S::WIDTH] = {}, other[S::WIDTH], pivot[N * N];
+        Real own[S::NEAR] = {}, other[S::NEAR], pivot[N * N];
         int last = first;
         EACH_OF_LINE(i, cells, first)
         {
             Real flux[N] = {}, source[4], counts = 1 - cells.goes_on(first, i);
-            load_row(system.unknowns, i, own);
+            load_row<S::WIDTH>(system.unknowns, i, own);
             EACH_FACE(slot, shape, cells, i)
             {
-                gather_row(system.unknowns, cells.neighbour + slot, other);
-                const Face<DIM> face(cells.area, shape, true);
-                EACH(v, N) other[v] *= counts;
-                system.jacobian(own, other, face, shape).template add_product<-1>(other, flux);
+                if (any(counts)) {
+                    gather_row<S::WIDTH>(system.unknowns, cells.neighbour + slot, other);
+                    EACH(v, N) other[v] *= counts;
+                    system.add_neighbour(slot, shape, own, other, flux);
+                }
                 counts = splat(1);
             }
             load_row(system.sources, i, source);
@@ -172,11 +185,9 @@ template <class S> void relax_blocks(Queue &queue, S system, int begin, int end)
         for (int i = last - SLICE; i >= first; i -= SLICE) {
             Real flux[N] = {}, change[N];
             const Real goes_on = cells.goes_on(first, i);
-            EACH(v, S::WIDTH) other[v] = v < N ? goes_on * own[v] : own[v];
-            load_row(system.unknowns, i, own);
-            const Face<DIM> face(cells.area, cells.onward_shape(i), true);
-            system.jacobian(own, other, face, cells.onward_shape(i))
-                .template add_product<-1>(other, flux);
+            EACH(v, S::NEAR) other[v] = v < N ? goes_on * own[v] : own[v];
+            load_row<S::WIDTH>(system.unknowns, i, own);
+            system.add_neighbour(cells.onward_slot(i), cells.onward_shape(i), own, other, flux);
             load_tile(system.pivots, i, pivot);
             multiply<N>(pivot, flux, change);
             EACH(v, N) own[v] -= change[v];

@@ -57,6 +57,22 @@ template <class F> struct FacePair {
                    normal * face.normal[d];
     }
 
+    // mu_t, such that mu + mu_t is the harmonic mean between the centres, by Gauss's two points.
+    // That passes a constant stress exactly, so the layers' height matters little.
+    KERNEL_FN Real eddy_viscosity() const
+    {
+        const Real mu = on_face(F::VISCOSITY) + TINY;
+        Real ratio[2];
+        EACH(k, 2) {
+            const auto at = [&](int place) {
+                return own[place] + real(k ? 0.21132487 : 0.78867513) * (other[place] - own[place]);
+            };
+            ratio[k] = 1 + F::Model::viscosity_ratio(mu, at(F::EDDY_VISCOSITY), at(F::MODEL),
+                                                     at(F::DIFFUSIVITY));
+        }
+        return mu * (2 * ratio[0] * ratio[1] / (ratio[0] + ratio[1]) - 1);
+    }
+
     KERNEL_FN Real normal_difference(int v) const
     {
         Real g[DIM];
@@ -66,7 +82,7 @@ template <class F> struct FacePair {
 
     KERNEL_FN void face_states(Real *left, Real *right) const
     {
-        const Real pull = inner * real(1.0 / 6) * square(fmin(own[F::PHI], other[F::PHI]));
+        const Real pull = inner * real(1.0 / 3) * square(fmin(own[F::PHI], other[F::PHI]));
         EACH(v, F::MODEL) {
             left[v] = own[v] + own[F::PHI] * own_step[v];
             right[v] = other[v] + other[F::PHI] * other_step[v];
@@ -106,8 +122,8 @@ template <class F> struct Balance {
         const Real mass = is_open * flux[DIM] * pair.face.size, inflow = fmax(-mass, Real{});
 
         Real g[DIM][DIM], force[DIM], u[DIM], work = {};
-        const Real mu = is_open * pair.on_face(F::VISCOSITY),
-                   eddy = is_open * pair.on_face(F::EDDY_VISCOSITY);
+        const Real mu = is_open * pair.on_face(F::VISCOSITY);
+        const Real eddy = is_open * pair.eddy_viscosity();
         const Real conductivity = of.equations.conductivity(mu, eddy);
         EACH(d, DIM) pair.scaled_gradient(d, g[d]), u[d] = pair.on_face(d);
         of.equations.traction(g, mu, eddy, n, force);

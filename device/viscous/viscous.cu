@@ -20,6 +20,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
 {
     using F = Flow<DIM, Model>;
     static constexpr int N = DIM + 1, WIDTH = System<DIM>::WIDTH, S = F::SCALARS;
+    static constexpr int FACTORS = System<DIM>::FACTORS;
 
   public:
     SteadySolver(const Problem &problem, const Model &model)
@@ -35,7 +36,8 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                queue.share(input(problem, CELL_MEASURES), size_t(grids->cells) * MEASURES_SIZE),
                queue.share(input(problem, FORCING), size_t(grids->cells) * STATE),
                reals(grids->items, STATE),
-               reals(grids->items, F::LINEAR_ROW),
+               reals(std::max(grids->items, slots_of(grids) / F::LINEAR_ROW * FACTORS + FACTORS),
+                     F::LINEAR_ROW),
                reals(grids->cells, 1)},
           scalars{flow.cells, reals(slots_of(grids), S), reals(grids->cells, S),
                   reals(grids->cells, S), reals(grids->items, 4)}
@@ -45,6 +47,8 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                                flow.equations, flow.mach, controls, reals(grid->items, WIDTH),
                                reals(grid->cells + 1, 4), // the last for absent children
                                reals(grid->cells + 1, 1), reals(grid->cells, N * N),
+                               // The linear profiles are dead while the system is solved.
+                               grid == grids ? flow.linear : reals(slots_of(grid), FACTORS),
                                grid == grids ? reals(grid->cells, 1) : nullptr});
             halos.emplace_back(queue, *grid, grid == grids ? F::LINEAR_ROW : WIDTH);
         }

@@ -48,7 +48,7 @@ static void start_from_plate(GasFlow *flow)
                 : lesser(pow(eta, 1.0 / 7), greater(eta, y * u_tau * u_tau / (nu * flow->mach)));
         for (int d = 0; d < grids->mesh->dim; ++d)
             set_item_value(flow, item, d, share * item_value(flow, item, d));
-        set_turbulence(flow, item, y, thickness, viscous->intensity > 0 ? 0 : u_tau);
+        set_turbulence(flow, item, y, thickness, u_tau);
     }
 }
 

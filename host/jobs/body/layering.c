@@ -15,7 +15,7 @@ double plate_wall_unit(double reynolds, double length)
 }
 
 Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
-                     double cell_size, WallLayers *layers, Run *run)
+                     double cell_size, double growth, WallLayers *layers, Run *run)
 {
     const bool has_y_plus = !isnan(settings.y_plus);
     if (has_y_plus && !isnan(settings.wall_spacing))
@@ -32,7 +32,7 @@ Status choose_layers(LayerSettings settings, int usual, double reynolds, double 
     layers->wall_spacing = isnan(spacing) ? 0 : spacing;
     layers->count = settings.count != AUTOMATIC ? settings.count
                     : isnan(spacing)            ? usual
-                                                : layers_to_fill(spacing, cell_size);
+                                                : layers_to_fill(spacing, growth, cell_size);
     if (!layers->count && !isnan(spacing))
         run_say(run, FUDO_WARNING, "the first layer's height has no effect with --layers 0");
     return FUDO_OK;

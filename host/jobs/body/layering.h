@@ -19,7 +19,7 @@ typedef struct {
 #define LAYER_OPTIONS(Settings, usual)                                                             \
     LAYER_OPTION(Settings, "layers", INTEGER, count, "auto", 0, MOST_LAYERS, "",                   \
                  "of prisms on the body; auto: " usual                                             \
-                 ", or enough to grow from the first by 1.2"),                                     \
+                 ", or enough to grow from the first by 1.2 to 1.25"),                             \
         LAYER_OPTION(Settings, "y-plus", NUMBER, y_plus, "none", 0.01, 1e4, "",                    \
                      "at the centre of the first layer, by a flat plate's friction"),              \
         LAYER_OPTION(Settings, "wall-spacing", NUMBER, wall_spacing, "none", 1e-15, 1e6, "m",      \
@@ -31,7 +31,7 @@ double plate_wall_unit(double reynolds, double length);
 /* `usual` layers unless the settings say more. The Reynolds number is on `length`, or NaN; the cell
  * size is that on a flat wall. */
 Status choose_layers(LayerSettings settings, int usual, double reynolds, double length,
-                     double cell_size, WallLayers *layers, Run *run);
+                     double cell_size, double growth, WallLayers *layers, Run *run);
 
 /* Says what layers the mesh has, and where it backed off. */
 void describe_layers(const PolyMesh *mesh, WallLayers asked, const Drawing *drawing, Run *run);

@@ -73,7 +73,8 @@ static Status choose_car_layers(Car *car, Run *run)
     for (int s = 0; s < settings->speed.count; ++s)
         fastest.speed = greater(fastest.speed, settings->speed.at[s]);
     return choose_layers(settings->layering, WALL_FUNCTION_LAYERS, reynolds_of(&fastest),
-                         settings->ref_length, wall_size_of(tunnel), &tunnel->layers, run);
+                         settings->ref_length, wall_size_of(tunnel), LAYER_GROWTH, &tunnel->layers,
+                         run);
 }
 
 static Status make_mesh(Car *car, Run *run)

@@ -12,7 +12,8 @@
 enum { Y = 1, Z = 2 };
 
 /* Chord over wall cell size. */
-static const double DEFAULT_RESOLUTION[] = {[2] = 200, [3] = 64};
+/* Inviscid and viscous, by dimension. */
+static const double DEFAULT_RESOLUTION[2][4] = {{[2] = 200, [3] = 64}, {[2] = 200, [3] = 32}};
 
 /* With its published reference values. */
 typedef struct {
@@ -197,12 +198,14 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         if (wing->drawing.symmetry_axis == Y) symmetry_y = 0;
         TRY(read_mesh_like(task, &settings->octree, surface->dim, &settings->resolution,
                            &wing->octrees, run));
-        resolve(&settings->resolution, DEFAULT_RESOLUTION[surface->dim]);
+        resolve(&settings->resolution, DEFAULT_RESOLUTION[has_viscosity(settings)][surface->dim]);
     }
     warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
     /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
-    resolve(&settings->tolerance,
-            settings->wake > 0 || asked.mesh || settings->target_cl.count ? 2e-4 : 2e-3);
+    resolve(&settings->tolerance, settings->wake > 0 || asked.mesh ||
+                                          (settings->target_cl.count && !has_viscosity(settings))
+                                      ? 2e-4
+                                      : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
     TRY(check_reference(wing, run));
     TRY(surface->dim == 2 ? measure_section(wing, &query.points, run)

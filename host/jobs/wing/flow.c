@@ -3,8 +3,8 @@
 
 #include "layout/trips.h"
 
-/* A mesh coarser than this, by dimension, gives no useful first guess. */
-static const double LEAST_RESOLUTION[] = {[2] = 40, [3] = 12};
+/* A mesh coarser than this, inviscid and viscous and by dimension, gives no useful first guess. */
+static const double LEAST_RESOLUTION[2][4] = {{[2] = 40, [3] = 12}, {[2] = 40, [3] = 7}};
 
 /* Also by dimension. A section's circulation reaches the far field slowly, and cheaply on them. */
 static const double GUESS_TOLERANCE[] = {[2] = 0.005, [3] = 0.02};
@@ -49,7 +49,8 @@ Status lay_out_sequence(Wing *wing, bool has_increments, Run *run)
     const WingSettings *settings = wing->settings;
     const double room = settings->drawing.mesh
                             ? 0
-                            : log2(settings->resolution / LEAST_RESOLUTION[wing->surface.dim]);
+                            : log2(settings->resolution /
+                                   LEAST_RESOLUTION[has_viscosity(settings)][wing->surface.dim]);
     TRY(lay_out(wing, &wing->plain, run));
     for (int k = 0; k < (int)clamped(room, settings->estimates_error, MOST_HALVINGS); ++k) {
         MeshLevel *level = &wing->coarse[k];

@@ -27,7 +27,7 @@ const Option WING_OPTIONS[] = {
     {"temperature", NUMBER, AT(temperature), "288.15", 80, 2000, "K",
      "likewise, and for Sutherland's law"},
     {"resolution", NUMBER, AT(resolution), "auto", 4, 1e6, "",
-     "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D"},
+     "reference length over wall cell size; auto: 200 in 2-D, 64 in 3-D, or 32 if viscous"},
     OCTREE_OPTIONS(WingSettings),
     {"wake", NUMBER, AT(wake), "0", 0, 100, "reference lengths",
      "keep the cells fine this far behind the body"},
@@ -56,7 +56,7 @@ const Option WING_OPTIONS[] = {
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
      "that the forces must come within of their limit, as a share of them; auto: 0.002, but 0.0002 "
      "with --wake, "
-     "--mesh or --target-cl"},
+     "--mesh or an inviscid --target-cl"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},

@@ -6,7 +6,7 @@
 
 enum { MOST_INVISCID_LAYERS = 3 };
 
-static const double LEAST_INVISCID_MACH = 0.1;
+static const double LEAST_INVISCID_MACH = 0.1, VISCOUS_GROWTH = 1.25;
 static const double GAS_CONSTANT = 287.05287, GRAVITY = 9.80665; /* as ISO 2533 has them */
 
 /* ISO 2533, by geopotential altitude: the temperature is linear in each layer, and hydrostatic. */
@@ -100,15 +100,27 @@ double highest_reynolds(const Wing *wing)
     return reynolds_at(wing, mach);
 }
 
+/* By Blasius, or the 1/7 power law. */
+double plate_thickness(const Wing *wing)
+{
+    const double reynolds = highest_reynolds(wing), laminar = 5 / sqrt(reynolds);
+    return wing->settings->ref_length * (wing->settings->model == VISCOUS_LAMINAR
+                                             ? laminar
+                                             : greater(laminar, 0.16 * pow(reynolds, -1.0 / 7)));
+}
+
 /* Even inviscid flow gets a layer: a thin wall cell more than halves the false drag. A Reynolds
- * number alone asks for a resolved boundary layer. */
+ * number alone asks for a resolved boundary layer. One that outgrows the wall cells gets deeper
+ * layers, since a sudden step in height inside it would lower its friction. */
 Status choose_wing_layers(Wing *wing, double cell_size, Run *run)
 {
     const WingSettings *settings = wing->settings;
     LayerSettings layering = settings->layering;
     if (has_viscosity(settings) && isnan(layering.wall_spacing)) resolve(&layering.y_plus, 1);
-    TRY(choose_layers(layering, 1, highest_reynolds(wing), settings->ref_length, cell_size,
-                      &wing->layers, run));
+    wing->has_deep_layers = has_viscosity(settings) && plate_thickness(wing) > 1.2 * cell_size;
+    TRY(choose_layers(layering, 1, highest_reynolds(wing), settings->ref_length,
+                      cell_size * (1 + wing->has_deep_layers),
+                      has_viscosity(settings) ? VISCOUS_GROWTH : LAYER_GROWTH, &wing->layers, run));
     if (wing->layers.count > MOST_INVISCID_LAYERS && !settings->mesh_only &&
         !has_viscosity(settings))
         run_say(run, FUDO_WARNING,

@@ -19,15 +19,6 @@ static const char *thinner_wall_advice(const Wing *wing)
                : "lower --y-plus or --wall-spacing, or leave them and --layers out";
 }
 
-/* On a plate of the reference length, at its end: by Blasius, or the 1/7 power law. */
-static double plate_thickness(const Wing *wing, double reynolds)
-{
-    const double laminar = 5 / sqrt(reynolds);
-    return wing->settings->ref_length * (wing->settings->model == VISCOUS_LAMINAR
-                                             ? laminar
-                                             : greater(laminar, 0.16 * pow(reynolds, -1.0 / 7)));
-}
-
 /* Whether most of the wall lies under cells that are far wider than high. */
 static bool has_thin_walls(const PolyMesh *mesh)
 {
@@ -44,7 +35,7 @@ static bool has_thin_walls(const PolyMesh *mesh)
 Status check_wall_spacing(const Wing *wing, Run *run)
 {
     const PolyMesh *mesh = &wing->plain.mesh;
-    const double reynolds = highest_reynolds(wing), thickness = plate_thickness(wing, reynolds);
+    const double reynolds = highest_reynolds(wing), thickness = plate_thickness(wing);
     double area = 0, coarse = 0, height = 0;
     if (!has_viscosity(wing->settings) || wing->settings->mesh_only) return FUDO_OK;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {

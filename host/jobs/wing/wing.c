@@ -52,6 +52,8 @@ static FreeAir air_of(const Wing *wing)
                      wake_of(wing),
                      .wall = settings->wall,
                      .layers = wing->layers,
+                     .is_viscous = has_viscosity(settings),
+                     .has_deep_layers = wing->has_deep_layers,
                      .control = wing->control};
 }
 

@@ -47,6 +47,7 @@ typedef struct {
     double trip; /* the share of the chord that is laminar */
     bool has_free_transition;
     WallLayers layers;
+    bool has_deep_layers;
     SizedSurface sized; /* in the surface's arena */
     MeshLevel plain, coarse[MOST_HALVINGS], adapted[2];
     struct {
@@ -112,6 +113,7 @@ double reynolds_at(const Wing *wing, double mach);
 Viscosity viscosity_at(const Wing *wing, double mach);
 Status choose_wing_layers(Wing *wing, double cell_size, Run *run);
 double highest_reynolds(const Wing *wing);
+double plate_thickness(const Wing *wing); /* of the boundary layer, one reference length along */
 
 /* In viscous_warnings.c. */
 void warn_of_regime(const Wing *wing, Run *run);

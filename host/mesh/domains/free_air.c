@@ -1,5 +1,6 @@
 #include "mesh/domains/free_air.h"
 
+#include "mesh/domains/wake_zones.h"
 #include "mesh/octree/cut_cell.h"
 #include "mesh/poly/immersed.h"
 #include "mesh/poly/parts.h"
@@ -21,6 +22,9 @@ static const SizingRules SIZING_RULES[] = {
 /* Cells larger than this, in reference lengths, grow as fast as the tree's balance allows. */
 static const double FIELD_SIZE = 4;
 
+/* Beside the layers' cells the cubes are few, and a short reach would show in the drag. */
+static const double LEAST_VISCOUS_REACH = 4;
+
 static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredOptions *options)
 {
     const SizingRules *rules = &SIZING_RULES[surface->dim];
@@ -32,7 +36,8 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredO
                        .centre = box_centre(box),
                        .size = wall_size * exp2(wall_level),
                        .most_leaves = air->most_cells,
-                       .clearance = air->wall == FITTED ? LAYER_CLEARANCE : 0,
+                       .clearance =
+                           air->wall == FITTED ? LAYER_CLEARANCE * (1 + air->has_deep_layers) : 0,
                        .zones = {{air->wake, box_size(air->wake).x > 0 ? 2 * wall_size : 0}},
                        .refinements = air->refinements,
                        .refinement_count = air->refinement_count,
@@ -44,7 +49,12 @@ static OctreePlan plan_tree(const Surface *surface, const FreeAir *air, LayeredO
         plan.reach[level] = size > FIELD_SIZE || air->refinement_count
                                 ? 0
                                 : lesser(reach, rules->field_reach * resolution);
+        if (air->is_viscous && plan.reach[level] > 0 && finer <= 0)
+            plan.reach[level] = greater(plan.reach[level], LEAST_VISCOUS_REACH - air->halvings);
     }
+    _Static_assert(1 + WAKE_ZONES <= MOST_ZONES, "the wake needs more zones");
+    if (air->is_viscous && !air->refinement_count)
+        set_wake_zones(surface, air->length, wall_size, plan.zones + 1);
 
     *options = (LayeredOptions){.layers = air->layers};
     if (air->symmetry_axis != NO_AXIS) {

@@ -20,7 +20,9 @@ typedef struct {
     double most_cells; /* that fit in memory */
     Box wake;          /* refined to twice the wall cell size, unless empty */
     WallMethod wall;
-    WallLayers layers; /* on a fitted wall */
+    WallLayers layers;    /* on a fitted wall */
+    bool is_viscous;      /* the field and the near wake are finer */
+    bool has_deep_layers; /* they fill two wall cells' height, not one */
     /* If there are any, these set the field's cell sizes, and the resolution only the wall's. */
     const Refinement *refinements;
     int refinement_count;

@@ -3,17 +3,15 @@
  * are equal and thinner. */
 #include "mesh/layers/slicing.h"
 
-static const double GROWTH = 1.2;
-
 /* With no wall spacing, few layers grow faster, so that the first is thin: 2.5 for one, 1.5 for
  * two. */
 static const double FEW_LAYERS_GROWTH = 1.3;
 static const double MOST_STRETCH = 1e5; /* likewise: of the last layer over the first */
 
-int layers_to_fill(double wall_spacing, double cell_size)
+int layers_to_fill(double wall_spacing, double growth, double cell_size)
 {
     const double terms =
-        log1p((GROWTH - 1) * LAYER_CLEARANCE * cell_size / wall_spacing) / log(GROWTH);
+        log1p((growth - 1) * LAYER_CLEARANCE * cell_size / wall_spacing) / log(growth);
     return (int)clamped(ceil(terms) - 1, 1, MOST_LAYERS);
 }
 
@@ -59,7 +57,7 @@ LineHeights heights_of(const GridLine *line, WallLayers layers)
     LineHeights heights = {.total = greater(dot(up, normal), 0.5 * norm(up))};
     heights.ratio = layers.wall_spacing > 0
                         ? growth_to_fill(heights.total / layers.wall_spacing, layers.count + 1)
-                        : lesser(GROWTH + FEW_LAYERS_GROWTH / (layers.count * layers.count),
+                        : lesser(LAYER_GROWTH + FEW_LAYERS_GROWTH / (layers.count * layers.count),
                                  pow(MOST_STRETCH, 1.0 / layers.count));
     double sum = 0;
     for (int k = 0; k <= layers.count; ++k) sum = sum * heights.ratio + 1;

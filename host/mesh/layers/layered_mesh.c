@@ -77,7 +77,7 @@ Status layered_mesh(Octree *tree, const FacetTree *surface, const LayeredOptions
                          "the mesh would not fit in memory: with %d layers it has %.3g cells, and "
                          "there is room for %.3g; lower --resolution or --layers",
                          options->layers.count, cells, tree->plan.most_leaves);
-    TRY(smooth_tops(&columns, LAYER_CLEARANCE, run));
+    TRY(smooth_tops(&columns, tree->plan.clearance, run));
     TRY(capture_features(&columns, run));
     TRY(smooth_feet(&columns, run));
     for (int attempt = 1;; ++attempt) {

@@ -16,8 +16,11 @@ typedef struct {
     double wall_spacing; /* the height of the first; if 0, they are shares of the column */
 } WallLayers;
 
-/* How many layers grow from that spacing to cells of that size, each 1.2 times the last. */
-int layers_to_fill(double wall_spacing, double cell_size);
+/* The usual ratio of a layer's height to the last one's. */
+#define LAYER_GROWTH 1.2
+
+/* How many layers grow by that ratio from that spacing, to make room for cells of that size. */
+int layers_to_fill(double wall_spacing, double growth, double cell_size);
 
 /* For a mesh whose resolution has been halved that many times. */
 WallLayers coarser_layers(WallLayers layers, int halvings);

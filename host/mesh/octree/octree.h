@@ -3,7 +3,7 @@
 
 #include "geometry/facet_tree.h"
 
-enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 4, MOST_FACE_NEIGHBOURS = 24 };
+enum { OUTSIDE = -1, MOST_LEVELS = 31, MOST_ZONES = 33, MOST_FACE_NEIGHBOURS = 24 };
 
 /* The deepest level at which a node's coordinates fit one 64-bit key. */
 static inline int deepest_level(int dim) { return dim == 2 ? 30 : 20; }
