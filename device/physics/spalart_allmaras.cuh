@@ -2,11 +2,11 @@
 //
 //   D nu~/Dt = P - D + [div ((nu + fn nu~) grad nu~) + cb2 |grad nu~|^2] / sigma
 //
-//   nu~ >= 0:  P = g cb1 S~ nu~          D = cw1 fw (nu~ / d)^2    nu_t = nu~ fv1
-//   nu~ <  0:  P = cb1 (1 - ct3) W nu~   D = -cw1 (nu~ / d)^2      nu_t = 0
+//   nu~ >= 0:  P = cb1 (g - ft2) S~ nu~  D = (cw1 fw - cb1 ft2 / kappa^2) (nu~ / d)^2
+//   nu~ <  0:  P = cb1 (1 - ct3) W nu~   D = -cw1 (nu~ / d)^2
 //
-// W is the vorticity, d the wall distance, and g the intermittency. The term ft2 is left out: it
-// changes no turbulent answer, and can keep a flow laminar behind its trip.
+// and nu_t = max(nu~, 0) fv1. W is the vorticity, d the wall distance, and g is 0 ahead of a trip.
+// Only free transition uses ft2: it changes no turbulent answer, and can keep a trip from taking.
 #pragma once
 
 #include "physics/closure.cuh"
@@ -49,7 +49,8 @@ struct SpalartAllmaras {
     }
 
     // P - D
-    KERNEL_FN static Real source(Real nu, Real value, Real vorticity, Real d, Real intermittency)
+    KERNEL_FN static Real source(Real nu, Real value, Real vorticity, Real d, Real intermittency,
+                                 Real ft2)
     {
         const Real chi = fmax(value / nu, Real{}), per_d = 1 / d;
         const Real scaled = value * square(per_d * (1 / KAPPA));
@@ -60,22 +61,9 @@ struct SpalartAllmaras {
             vorticity + (added >= real(-0.7) * vorticity ? added : vorticity * clipped);
         const Real wall = CW1 * square(value * per_d);
         const Real r = fmax(scaled, Real{}) / fmax(modified, real(0.1) * scaled + TINY);
-        return value >= 0 ? intermittency * CB1 * modified * value - fw(r) * wall
-                          : CB1 * (1 - CT3) * vorticity * value + wall;
-    }
-
-    // SA-BCM (Cakmakcioglu, Bas, Mura and Kaynak 2020), for a critical Re_theta:
-    //
-    //   g = 1 - exp(-sqrt(T1) - sqrt(T2)),   T1 = max(d^2 W / (2.193 nu Re_c) - 1, 0) / 0.002,
-    //   T2 = nu_t / 0.02 nu.
-    KERNEL_FN static Real intermittency(Real nu, Real value, Real vorticity, Real d, real critical)
-    {
-        const Real excess = d * d * vorticity / (real(2.193) * critical * nu) - 1;
-        const Real sum =
-            sqrt(500 * fmax(excess, Real{})) + sqrt(50 * eddy_viscosity(nu, value) / nu);
-        const Real x = fmin(sum, splat(30)) * real(1.0 / 16); // the series of exp, squared 4 times
-        const Real series = 1 + x * (1 + x * (real(0.5) + x * real(1.0 / 6)));
-        return 1 - square(square(square(square(1 / series))));
+        return value >= 0
+                   ? CB1 * value * ((intermittency - ft2) * modified + ft2 * scaled) - fw(r) * wall
+                   : CB1 * (1 - CT3) * vorticity * value + wall;
     }
 
     // u+ of the model's own solution at a wall, from the same paper.

@@ -1,8 +1,10 @@
 // The turbulence models as the viscous compressible solver takes them. Each transports EQUATIONS
-// variables q, as  Dq/Dt = source + div (Gamma grad q) + CROSS |grad q|^2.  Where it
-// IS_CONSERVATIVE, the density is inside the divergence too.
+// variables q, as  Dq/Dt = source + div (Gamma grad q) + CROSS |grad q|^2,  the last for the first
+// variable only. Where it IS_CONSERVATIVE, the density is inside the divergence too. One iteration
+// may halve or double a variable, and move it by some of its `slack` besides.
 #pragma once
 
+#include "physics/amplification.cuh"
 #include "physics/k_omega_sst.cuh"
 #include "physics/spalart_allmaras.cuh"
 
@@ -12,6 +14,7 @@ namespace BUILD
 struct ShearPoint {
     Real nu, wall_distance;
     Real strain_squared, vorticity, gradient_product; // the last, of the first q and the last
+    Real edge_speed;                                  // of a loss-free flow at this pressure
 };
 
 // Laminar flow is this model with nu~ = 0, where it stays.
@@ -20,9 +23,9 @@ struct SaTransport {
     static constexpr int EQUATIONS = 1;
     static constexpr real CROSS = Model::CB2 / Model::SIGMA;
     static constexpr real WALL_DIFFUSIVITY = 1 / Model::SIGMA; // over nu
-    static constexpr bool IS_CONSERVATIVE = false, IS_POSITIVE = false, FIXES_WALL_CELL = false;
+    static constexpr bool IS_CONSERVATIVE = false, FIXES_WALL_CELL = false;
 
-    real critical_reynolds; // on the momentum thickness, for free transition; else 0
+    KERNEL_FN static real slack(int /* variable */, real nu) { return real(0.01) * nu; }
 
     KERNEL_FN Real eddy_viscosity(const ShearPoint &at, const Real *q, Real *diffusivity) const
     {
@@ -40,17 +43,16 @@ struct SaTransport {
 
     // The implicit part lets the vorticity fall as nu~ rises, as it does under a given stress.
     // Without that, the flow and the model would overshoot each other by turns.
-    KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const
+    KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency,
+                              Real ft2 = Real{}) const
     {
         constexpr real STEP = real(0.02);
         const Real d = at.wall_distance;
-        if (critical_reynolds > 0)
-            intermittency *= Model::intermittency(at.nu, *q, at.vorticity, d, critical_reynolds);
-        const Real net = Model::source(at.nu, *q, at.vorticity, d, intermittency);
+        const Real net = Model::source(at.nu, *q, at.vorticity, d, intermittency, ft2);
         const Real beside = Model::source(at.nu, *q * (1 + STEP), at.vorticity * (1 / (1 + STEP)),
-                                          d, intermittency);
+                                          d, intermittency, ft2);
         const Real slope = (net - beside) * *q / (STEP * square(*q) + TINY);
-        return {{net}, {*q < 0 ? -net / (*q - TINY) : fmax(slope, Real{})}};
+        return {{net, Real{}}, {*q < 0 ? -net / (*q - TINY) : fmax(slope, Real{}), Real{}}};
     }
 
     // Also sets q on the wall.
@@ -61,11 +63,49 @@ struct SaTransport {
     }
 };
 
+// The same, with the amplification factor as a second variable.
+struct AftTransport : SaTransport {
+    static constexpr int EQUATIONS = 2;
+
+    real critical_amplification;
+
+    KERNEL_FN static real slack(int variable, real nu)
+    {
+        return variable ? real(0.01) : SaTransport::slack(0, nu);
+    }
+
+    KERNEL_FN Real eddy_viscosity(const ShearPoint &at, const Real *q, Real *diffusivity) const
+    {
+        const Real eddy = SaTransport::eddy_viscosity(at, q, diffusivity);
+        diffusivity[1] = at.nu + eddy;
+        return eddy;
+    }
+
+    KERNEL_FN Sources sources(const ShearPoint &at, const Real *q, Real intermittency) const
+    {
+        const Real shear = sqrt(at.strain_squared) * at.wall_distance,
+                   shape = shear / at.edge_speed;
+        const Real reynolds = shear * at.wall_distance / (at.nu + Model::eddy_viscosity(at.nu, *q));
+        const Real excess = q[1] - critical_amplification, chi = q[0] / at.nu;
+        Sources made = SaTransport::sources(
+            at, q, intermittency, by_lane([=](int lane) {
+                return Amplification::ft2(real(lane_of(excess, lane)), real(lane_of(chi, lane)));
+            }));
+        made.net[1] = at.vorticity * by_lane([=](int lane) {
+                          return Amplification::growth(real(lane_of(shape, lane)),
+                                                       real(lane_of(reynolds, lane)));
+                      });
+        return made;
+    }
+};
+
 struct SstTransport {
     static constexpr int EQUATIONS = 2;
     static constexpr real CROSS = 0, WALL_DIFFUSIVITY = 1;
-    static constexpr bool IS_CONSERVATIVE = true, IS_POSITIVE = true;
+    static constexpr bool IS_CONSERVATIVE = true;
     static constexpr bool FIXES_WALL_CELL = true; // its last variable, to the wall's value
+
+    KERNEL_FN static real slack(int, real) { return 0; }
 
     KERNEL_FN static Closure closure(const ShearPoint &at, const Real *q)
     {

@@ -29,7 +29,7 @@ template <int DIMENSIONS, class Turbulence> struct Flow {
     Model model;
     Limiter limiter;
     real mach;
-    bool is_laminar;
+    bool is_laminar, has_transition;
     const Controls *controls;
     const real *measures, *forcing; // rows, by cell
     real *states, *linear;          // rows, by item
@@ -51,8 +51,12 @@ template <int DIMENSIONS, class Turbulence> struct Flow {
             }
         }
         return {row[VISCOSITY] / equations.density(row),
-                measured[VOLUME_OF_CELL] > 0 ? measured[WALL_DISTANCE] : splat(1), strain,
-                sqrt(rotation), dot<DIM>(gradient(row, MODEL), gradient(row, VARIABLES - 1))};
+                measured[VOLUME_OF_CELL] > 0 ? measured[WALL_DISTANCE] : splat(1),
+                strain,
+                sqrt(rotation),
+                dot<DIM>(gradient(row, MODEL), gradient(row, VARIABLES - 1)),
+                sqrt(fmax(mach * mach - 2 * row[PRESSURE] / (1 + row[PRESSURE] / 2),
+                          splat(real(1e-4) * mach * mach)))};
     }
 };
 

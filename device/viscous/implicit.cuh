@@ -262,11 +262,27 @@ void apply_changes(Queue &queue, F flow, const real *changes, const real *scalar
         state[F::ENTHALPY] += clamp(relaxation * scalar[0], -most_heat, most_heat);
         EACH(k, F::T) {
             Real &q = state[F::MODEL + k];
-            const real slack = F::Model::IS_POSITIVE ? 0 : real(0.01) * flow.equations.viscosity;
+            const real slack = F::Model::slack(k, flow.equations.viscosity);
             q += fmin(fmax(relaxation * scalar[1 + k], real(-0.5) * fabs(q) - slack),
                       fabs(q) + 300 * slack);
         }
         store_row(flow.states, i, state);
+    });
+}
+
+// Damps oscillations, and leaves a steady state as it is (Akervik and others 2006).
+template <class F> void filter_states(Queue &queue, F flow, real *means, real filter, real feedback)
+{
+    queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
+        Real state[STATE], mean[STATE];
+        load_row(flow.states, i, state);
+        load_row(means, i, mean);
+        EACH(v, STATE) {
+            mean[v] += filter * (state[v] - mean[v]);
+            state[v] += feedback * (mean[v] - state[v]);
+        }
+        store_row(flow.states, i, state);
+        store_row(means, i, mean);
     });
 }
 

@@ -8,8 +8,9 @@
 #define TURBULENT_PRANDTL 0.9
 
 /* A state is the velocity, then at index dim the pressure above the free stream's, then
- * (gamma - 1) times the total enthalpy likewise, then nu~, or k and omega. Its last real is mu_t in
- * a cell. On a wall it is tau_w over the speed along the wall in the cell beside it. */
+ * (gamma - 1) times the total enthalpy likewise, then nu~ and for free transition n, or k and
+ * omega. Its last real is mu_t in a cell. On a wall it is tau_w over the speed along the wall in
+ * the cell beside it. */
 enum { VISCOUS_STATE_SIZE = 8, LAST_OF_STATE = VISCOUS_STATE_SIZE - 1 };
 
 /* The inputs after the initial field, both in CELL_ROWS. The second is for manufactured solutions:
@@ -24,12 +25,12 @@ typedef enum { VISCOUS_SA, VISCOUS_SST, VISCOUS_LAMINAR } ViscousModel;
 
 typedef struct {
     double mach;
-    double viscosity;         /* of the free stream: the Mach number over the Reynolds number */
-    double sutherland;        /* Sutherland's temperature over the free stream's */
-    double critical_reynolds; /* on the momentum thickness, for free transition; else 0 */
+    double viscosity;  /* of the free stream: the Mach number over the Reynolds number */
+    double sutherland; /* Sutherland's temperature over the free stream's */
+    double critical_amplification; /* N of the e^N method, for free transition; else 0 */
     ViscousModel model;
     Limiter limiter;
-    bool has_qcr;
+    bool has_qcr, has_transition; /* the second: free, or at a trip */
 } ViscousProblem;
 
 typedef struct {
@@ -37,6 +38,10 @@ typedef struct {
     double damping;    /* the least wave speed of the implicit operator, over the reference speed */
     double relaxation; /* the share of each change that is applied */
     double recovery;   /* the share of a rise in the limiter phi that one iteration applies */
+    /* Selective frequency damping, before the step: a running mean moves by the first share towards
+     * the state, and the state by the second towards it. Without the second, the mean is the state.
+     */
+    double filter, feedback;
     double wind_change[3]; /* which the far field and the flow take before the step */
-    bool rolls_back;       /* only go back to the state before the last step */
+    bool rolls_back;       /* only go back to that mean */
 } ViscousStep;

@@ -45,6 +45,14 @@ KERNEL_FN Real limiter_of(const F &flow, int i, const Real *gradient, Real above
                 splat(1));
 }
 
+// A laminar layer amplifies the waves of the iteration as it does real ones. They die if its thin
+// cells lose this share of their gradients, which rises with the vorticity Reynolds number.
+KERNEL_FN Real laminar_damping(const ShearPoint &at, Real eddy)
+{
+    const Real shear = square(at.wall_distance) * at.vorticity;
+    return shear / (shear + real(300) * (at.nu + eddy));
+}
+
 template <class F> void reconstruct(Queue &queue, F flow)
 {
     constexpr int DIM = F::DIM, N = F::VARIABLES;
@@ -82,11 +90,12 @@ template <class F> void reconstruct(Queue &queue, F flow)
             row[v] = own[v];
             EACH(d, DIM) row[N + v * DIM + d] = gradient[v][d];
         }
-        row[F::PHI] = 1 - limiting;
         row[F::VISCOSITY] = flow.equations.molecular_viscosity(own);
-        row[F::EDDY_VISCOSITY] = flow.equations.density(own) *
-                                 flow.model.eddy_viscosity(flow.shear_point(row, measured),
-                                                           own + F::MODEL, row + F::DIFFUSIVITY);
+        const ShearPoint at = flow.shear_point(row, measured);
+        const Real eddy = flow.model.eddy_viscosity(at, own + F::MODEL, row + F::DIFFUSIVITY);
+        row[F::EDDY_VISCOSITY] = flow.equations.density(own) * eddy;
+        row[F::PHI] = 1 - limiting;
+        if (flow.has_transition) row[F::PHI] *= 1 - measured[THINNESS] * laminar_damping(at, eddy);
         store_row(flow.linear, i, row);
     });
 }

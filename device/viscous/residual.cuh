@@ -142,7 +142,7 @@ template <class F> struct Balance {
                                            : rho);
         EACH(k, F::T) {
             const int v = F::MODEL + k;
-            const Real cross = F::Model::CROSS * (pair.on_face(v) - own[v]);
+            const Real cross = (k ? 0 : F::Model::CROSS) * (pair.on_face(v) - own[v]);
             const Real gamma = pair.on_face(F::DIFFUSIVITY + k);
             scalars[1 + k] += weight * (gamma + cross) * pair.normal_difference(v) -
                               mass * pair.upwind_difference(v, mass);

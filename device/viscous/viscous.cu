@@ -25,13 +25,14 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
   public:
     SteadySolver(const Problem &problem, const Model &model)
         : DeviceSolver(problem), grids(problem.grids), controls(queue.allocate<Controls>(1)),
-          saved(reals(grids->first_symmetry, STATE)),
+          means(reals(grids->cells, STATE)),
           flow{share_grid(queue, *grids),
                equations_of<DIM>(problem.viscous),
                model,
                problem.viscous.limiter,
                real(problem.viscous.mach),
                problem.viscous.model == VISCOUS_LAMINAR,
+               problem.viscous.has_transition,
                controls,
                queue.share(input(problem, CELL_MEASURES), size_t(grids->cells) * MEASURES_SIZE),
                queue.share(input(problem, FORCING), size_t(grids->cells) * STATE),
@@ -54,7 +55,9 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         }
         declare("state", ITEM_ROWS, flow.states, grids->items, STATE);
         declare("limiter", CELL_TILES, flow.limiting, grids->cells, 1);
+        declare("mean", CELL_ROWS, means, grids->cells, STATE);
         queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(grids->items) * STATE);
+        queue.copy(means, flow.states, size_t(grids->cells) * STATE);
         evaluate();
     }
 
@@ -105,8 +108,13 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
                               real(wanted.recovery)};
         queue.upload(controls, &now, 1);
-        if (turns) turn_wind(queue, flow, turn), evaluate();
-        queue.copy(saved, flow.states, size_t(grids->first_symmetry) * STATE);
+        if (turns) turn_wind(queue, flow, turn);
+        const bool filters = wanted.feedback > 0 && !turns;
+        if (filters)
+            filter_states(queue, flow, means, real(wanted.filter), real(wanted.feedback));
+        else
+            queue.copy(means, flow.states, size_t(grids->cells) * STATE);
+        if (turns || filters) evaluate();
         queue.repeat(step.iterations, [this] { iterate(); });
         store_eddy_viscosity(queue, flow);
         Reading reading =
@@ -128,7 +136,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
 
     void roll_back()
     {
-        queue.copy(flow.states, saved, size_t(grids->first_symmetry) * STATE);
+        queue.copy(flow.states, means, size_t(grids->cells) * STATE);
         queue.clear(flow.limiting, grids->cells);
         evaluate();
     }
@@ -144,7 +152,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
 
     const Grid *grids;
     Controls *controls;
-    real *saved; // the states before the last advance
+    real *means; // running ones of the states; without a filter, those before the last step
     F flow;
     ScalarLines<S> scalars;
     std::vector<System<DIM>> systems;
@@ -155,7 +163,10 @@ template <int DIM> DeviceSolver *make_solver(const Problem &problem)
 {
     if (problem.viscous.model == VISCOUS_SST)
         return new SteadySolver<DIM, SstTransport>(problem, {});
-    return new SteadySolver<DIM, SaTransport>(problem, {real(problem.viscous.critical_reynolds)});
+    if (problem.viscous.critical_amplification > 0)
+        return new SteadySolver<DIM, AftTransport>(
+            problem, {{}, real(problem.viscous.critical_amplification)});
+    return new SteadySolver<DIM, SaTransport>(problem, {});
 }
 
 } // namespace BUILD::viscous

@@ -20,7 +20,7 @@ typedef struct {
     double reynolds;    /* on the grids' unit of length; 0 for inviscid flow */
     double temperature; /* of the free stream, in K */
     ViscousModel model;
-    bool has_qcr;
+    bool has_qcr, has_transition; /* the second: free, or at a trip */
     double intensity;    /* of the stream's turbulence, in percent, for free transition; else 0 */
     const void *forcing; /* as viscous/problem.h has it, or NULL */
     bool is_trimmed; /* the march turns the wind about the pitch axis, until it gives this lift: */

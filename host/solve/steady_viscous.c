@@ -27,6 +27,7 @@ static Status serialise_viscous(Record *record, void *state, Run *run)
     SERIALISE(record, "cfl.damping", own->step.damping);
     SERIALISE(record, "cfl.relaxation", own->step.relaxation);
     SERIALISE(record, "cfl.recovery", own->step.recovery);
+    SERIALISE(record, "cfl.feedback", own->step.feedback);
     SERIALISE(record, "cfl.most_cfl", own->most_cfl);
     SERIALISE(record, "cfl.last_progress", own->last_progress);
     SERIALISE(record, "cfl.readings_since_progress", own->readings_since_progress);
@@ -69,9 +70,9 @@ static void update_step(ViscousMarch *own, double residual)
         if (progressed) {
             own->most_cfl = lesser(1.2 * own->most_cfl, MOST_CFL);
         } else {
-            step->relaxation = greater(0.8 * step->relaxation, 0.5);
+            step->relaxation = greater(0.8 * step->relaxation, 0.64);
             step->recovery *= 0.2;
-            if (++own->stalls > 1) own->most_cfl = greater(0.5 * own->most_cfl, 50);
+            if (++own->stalls > 1) step->feedback = lesser(step->feedback + 0.3, 0.9);
         }
         own->last_progress = residual;
         own->readings_since_progress = 0;
@@ -90,7 +91,7 @@ static HistoryRow mean_row(const HistoryRow *first, const HistoryRow *past)
 }
 
 /* Over the last half of the history. The forces oscillate if the means of its halves differ by
- * little beside their range; while they still drift, those differ by half of it. */
+ * little beside their range, and the range is not dying away. */
 static void take_means(GasFlow *flow, LoadChange change, bool is_last)
 {
     const History *history = &flow->history;
@@ -98,14 +99,17 @@ static void take_means(GasFlow *flow, LoadChange change, bool is_last)
                      *middle = first + (past - first) / 2;
     const HistoryRow early = mean_row(first, middle), late = mean_row(middle, past),
                      mean = mean_row(first, past);
-    double range = 0, cl = 0, cd = 0;
+    double range[2] = {0}, cl = 0, cd = 0;
     for (const HistoryRow *at = first; at < past; ++at) {
         const Coefficients off =
             in_wind_axes(&flow->problem, minus(at->force, mean.force), mean.moment);
-        range = greater(range, 2 * change.between(at, &mean, change.context));
+        range[at >= middle] =
+            greater(range[at >= middle], 2 * change.between(at, &mean, change.context));
         cl += off.cl * off.cl, cd += off.cd * off.cd;
     }
-    if (!is_last && change.between(&early, &late, change.context) > 0.1 * range) return;
+    if (!is_last && (range[1] < 0.7 * range[0] ||
+                     change.between(&early, &late, change.context) > 0.1 * range[1]))
+        return;
     flow->mean = (MeanLoads){mean.iteration, mean.force, mean.moment,
                              sqrt(cl / (double)(past - first)), sqrt(cd / (double)(past - first))};
 }
@@ -152,8 +156,8 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
     const Grids *grids = flow->grids;
     const GasCase *problem = &flow->problem;
     const Viscosity *viscous = &problem->viscous;
-    const double critical =
-        viscous->intensity > 0 ? 803.73 * pow(viscous->intensity + 0.6067, -1.027) : 0;
+    const double critical = /* Mack's relation, with Drela's bound for high intensities */
+        viscous->intensity > 0 ? -8.43 - 2.4 * log(0.025 * tanh(viscous->intensity / 2.5)) : 0;
     ViscousMarch own = {
         {device,
          {VISCOUS_SOLVER,
@@ -164,7 +168,7 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
            {CELL_ROWS, viscous->forcing ? VISCOUS_STATE_SIZE : 0, viscous->forcing}},
           .viscous = {problem->mach, problem->mach / viscous->reynolds,
                       SUTHERLAND_TEMPERATURE / viscous->temperature, critical, viscous->model,
-                      problem->limiter, viscous->has_qcr}},
+                      problem->limiter, viscous->has_qcr, viscous->has_transition}},
          mesh_order_of(grids),
          problem->checkpoint,
          flow->states,
@@ -174,7 +178,12 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
          assess_viscous,
          .serialise = serialise_viscous},
         flow,
-        {.cfl = flow->is_warm ? 20 : 5, .damping = 0.3, .relaxation = 1, .recovery = 1},
+        {.cfl = flow->is_warm ? 20 : 5,
+         .damping = 0.3,
+         .relaxation = 1,
+         .recovery = 1,
+         .filter = 0.3,
+         .feedback = viscous->intensity > 0 && flow->is_warm ? 0.6 : 0},
         .most_cfl = MOST_CFL,
         .last_progress = INFINITY,
         .load_scale = load_scale(flow)};

@@ -6,7 +6,7 @@
 
 /* NASA's Turbulence Modeling Resource has these in the free stream: nu~ / nu, fully turbulent and
  * for free transition; k / c^2; and nu omega / c^2. */
-static const double TURBULENT_RATIO = 3, TRANSITIONAL_RATIO = 0.02;
+static const double TURBULENT_RATIO = 3, TRANSITIONAL_RATIO = 0.1;
 static const double STREAM_K = 9e-9, STREAM_OMEGA = 1e-6;
 
 /* At height y, in a boundary layer of that thickness and friction velocity. */

@@ -81,7 +81,8 @@ static Status move_flow(const MeshLevel *level, const GasCase *problem, GasFlow 
 {
     GasFlow before = *flow;
     const bool is_sound =
-        before.iterations && (before.converged || last_row(&before.history)->residual < 0.01);
+        before.iterations && (before.converged || last_row(&before.history)->residual <
+                                                      (is_viscous(problem) ? 0.05 : 0.01));
     const Status status = start_flow(&level->grids, problem, is_sound ? &before : NULL, flow, run);
     arena_free(&before.arena);
     return status;

@@ -87,8 +87,11 @@ Viscosity viscosity_at(const Wing *wing, double mach)
 {
     const WingSettings *settings = wing->settings;
     if (!has_viscosity(settings)) return (Viscosity){0};
-    return (Viscosity){reynolds_at(wing, mach), settings->temperature, settings->model,
+    return (Viscosity){reynolds_at(wing, mach),
+                       settings->temperature,
+                       settings->model,
                        settings->has_qcr,
+                       wing->has_free_transition || wing->trip > 0,
                        .intensity = wing->has_free_transition ? settings->turbulence : 0};
 }
 
