@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
-from bench.walls.suite import GROUPS, walls
+from bench.walls.suite import walls
 
 SUITES = {
     "naca0012": wing.naca0012,
@@ -65,7 +65,7 @@ def main() -> None:
         "--rows",
         nargs="*",
         default=[],
-        help=f"of walls: names, wildcards, or the groups {', '.join(GROUPS)}; default: all",
+        help="of walls: names, their starts up to a slash, or wildcards; default: all",
     )
     parser.add_argument("--list", action="store_true", help="name those rows, and run none")
     options = parser.parse_args()

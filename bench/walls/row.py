@@ -52,9 +52,11 @@ class Site:
     def words(self, command: str) -> list[object]:
         return [each for word in command.split() for each in self.expanded(word)]
 
-    def timed(self, words: Sequence[object], runs: int = 1) -> tuple[Cost, Any]:
+    def timed(
+        self, words: Sequence[object], runs: int = 1, statuses: Sequence[int] = (0,)
+    ) -> tuple[Cost, Any]:
         try:
-            return run_fudo(words, runs=runs, folder=self.folder)
+            return run_fudo(words, runs=runs, statuses=statuses, folder=self.folder)
         except SystemExit:
             said = (self.folder / "log").read_text(errors="replace").strip().rpartition("\n")[2]
             raise Failed(f"{said}\n    {command_line(words)}") from None
