@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
+from bench.viscous.suite import viscous
 from bench.walls.suite import walls
 
 SUITES = {
@@ -30,6 +31,7 @@ SUITES = {
     "cad": cad.public_models,
     "meshing": cad.meshing,
     "walls": walls,
+    "viscous": viscous,
 }
 VALIDATION = (
     "classics",
@@ -40,6 +42,7 @@ VALIDATION = (
     "studies",
     "great-belt",
     "walls",
+    "viscous",
 )
 
 
@@ -59,13 +62,13 @@ def main() -> None:
         "--public",
         type=Path,
         default=ROOT.parent / "shared/public",
-        help="public data, in surfaces/ and measurements/; suites skip what it lacks",
+        help="public data, in surfaces/, viscous/ and so on; suites skip what it lacks",
     )
     parser.add_argument(
         "--rows",
         nargs="*",
         default=[],
-        help="of walls: names, their starts up to a slash, or wildcards; default: all",
+        help="of walls or viscous: names, their starts up to a slash, or wildcards; default: all",
     )
     parser.add_argument("--list", action="store_true", help="name those rows, and run none")
     options = parser.parse_args()

@@ -1,0 +1,1 @@
+"""The checks of viscous flow in the wing job, a row for each claim."""
