@@ -6,12 +6,16 @@ from pathlib import Path
 
 from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
+from bench.viscous import races
 from bench.viscous.suite import viscous
 from bench.walls.suite import walls
 
 SUITES = {
     "naca0012": wing.naca0012,
     "onera-m6": wing.onera_m6,
+    "rans-rae2822": races.rae2822,
+    "rans-naca0012": races.naca0012,
+    "rans-onera-m6": races.onera_m6,
     "ahmed": car.ahmed,
     "cylinder": deck.cylinder,
     "piv": piv.one_plane,

@@ -17,11 +17,16 @@ SETTINGS = {
 
 
 def run(
-    folder: Path, setting: str, iterations: int, reference: dict[str, float], options: Namespace
+    folder: Path,
+    setting: str,
+    lines: str,
+    iterations: int,
+    reference: dict[str, float],
+    options: Namespace,
 ) -> Entry:
     """The iterations after the forces stay within 1% are taken off the time."""
     program = options.su2.absolute() if options.su2 else find_program("SU2_CFD", "su2=8.5")
-    config = (Path(__file__).parent / f"{folder.name}.cfg").read_text() + SETTINGS[setting]
+    config = (Path(__file__).parent / f"{folder.name}.cfg").read_text() + lines
     (folder / "case.cfg").write_text(f"{config}ITER= {iterations}\n")
     cost = measure([*mpirun(options.cores), program, "case.cfg"], folder, peer_environment(program))
     with (folder / "history.csv").open() as file:
@@ -49,7 +54,12 @@ def run(
 
 
 def enter(
-    folder: Path, iterations: int, reference: dict[str, float], options: Namespace
+    folder: Path,
+    iterations: int,
+    reference: dict[str, float],
+    options: Namespace,
+    settings: dict[str, str] = SETTINGS,
 ) -> list[Entry]:
-    attempts = (partial(run, folder, name, iterations, reference, options) for name in SETTINGS)
+    """Each setting's lines are added to the configuration that has the folder's name."""
+    attempts = (partial(run, folder, *s, iterations, reference, options) for s in settings.items())
     return [repeated(attempt, options) for attempt in attempts]
