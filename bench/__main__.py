@@ -6,11 +6,16 @@ from pathlib import Path
 
 from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
 from bench.measure import ROOT
-from bench.walls.suite import GROUPS, walls
+from bench.viscous import races
+from bench.viscous.suite import viscous
+from bench.walls.suite import walls
 
 SUITES = {
     "naca0012": wing.naca0012,
     "onera-m6": wing.onera_m6,
+    "rans-rae2822": races.rae2822,
+    "rans-naca0012": races.naca0012,
+    "rans-onera-m6": races.onera_m6,
     "ahmed": car.ahmed,
     "cylinder": deck.cylinder,
     "piv": piv.one_plane,
@@ -30,6 +35,7 @@ SUITES = {
     "cad": cad.public_models,
     "meshing": cad.meshing,
     "walls": walls,
+    "viscous": viscous,
 }
 VALIDATION = (
     "classics",
@@ -40,6 +46,7 @@ VALIDATION = (
     "studies",
     "great-belt",
     "walls",
+    "viscous",
 )
 
 
@@ -59,13 +66,13 @@ def main() -> None:
         "--public",
         type=Path,
         default=ROOT.parent / "shared/public",
-        help="public data, in surfaces/ and measurements/; suites skip what it lacks",
+        help="public data, in surfaces/, viscous/ and so on; suites skip what it lacks",
     )
     parser.add_argument(
         "--rows",
         nargs="*",
         default=[],
-        help=f"of walls: names, wildcards, or the groups {', '.join(GROUPS)}; default: all",
+        help="of walls or viscous: names, their starts up to a slash, or wildcards; default: all",
     )
     parser.add_argument("--list", action="store_true", help="name those rows, and run none")
     options = parser.parse_args()
