@@ -16,11 +16,12 @@ template <int N> struct ScalarLines {
     real *coefficients; // tiles, by slot: a
     real *sources;      // tiles: b
     real *pivots;       // tiles: s, until they are factored
+    real *inflow;       // by cell
     real *unknowns;     // rows of 4, by item; a ghost's stays zero
 };
 
-// Also sets the unknowns to zero. `inertia` is by cell, and is added to s.
-template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const real *inertia)
+// Also sets the unknowns to zero. s gains V / dt: each cell's inflow over the CFL number.
+template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const real *cfl)
 {
     queue.clear(system.unknowns, size_t(system.cells.count) * 4);
     queue.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
@@ -39,7 +40,7 @@ template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const re
             const Real goes_on = cells.goes_on(first, i);
             if (any(goes_on)) load_tile(system.coefficients, onward, a);
             EACH(k, N) {
-                diagonal[k] = 1 / (diagonal[k] + load(inertia + i) + TINY);
+                diagonal[k] = 1 / (diagonal[k] + load(system.inflow + i) / *cfl + TINY);
                 ratio[k] = goes_on > 0 ? diagonal[k] * a[k] : Real{};
             }
             store_tile(system.pivots, i, diagonal);

@@ -32,7 +32,6 @@ template <int DIMENSIONS> struct System {
     real *friction; // by cell: the sum of tau_w |S| / U over its walls
     real *pivots;   // tiles
     real *factors;  // tiles, by slot: those of A-
-    real *inertia;  // by cell, on the finest grid: rho V / dt, for the scalars
 
     static constexpr int FACTORS = Equations::FACTORS,
                          NEAR = 8; // the last: a row up to the density
@@ -124,8 +123,6 @@ template <class S> void factor_blocks(Queue &queue, S system)
             EACH_FACE(slot, shape, cells, i)
             inertia += add_diagonal(system, own, slot, shape, columns);
             inertia /= system.controls->cfl;
-            if (system.inertia)
-                store(system.inertia + i, inertia * own[N + S::Equations::FROZEN_DENSITY]);
             EACH(k, N) {
                 Real unit[N] = {};
                 unit[k] = splat(1);

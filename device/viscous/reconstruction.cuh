@@ -50,7 +50,7 @@ KERNEL_FN Real limiter_of(const F &flow, int i, const Real *gradient, Real above
 KERNEL_FN Real laminar_damping(const ShearPoint &at, Real eddy)
 {
     const Real shear = square(at.wall_distance) * at.vorticity;
-    return shear / (shear + real(300) * (at.nu + eddy));
+    return shear / (shear + real(700) * (at.nu + eddy));
 }
 
 template <class F> void reconstruct(Queue &queue, F flow)

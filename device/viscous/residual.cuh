@@ -108,6 +108,7 @@ template <class F> struct FacePair {
 template <class F> struct Balance {
     static constexpr int DIM = F::DIM, S = F::SCALARS;
     Real flow[4] = {}, scalars[S] = {}, diagonal[S] = {};
+    Real inflows = {};
     Real friction = {};             // the sum of tau_w |S| / U
     Real is_fixed = {}, fixed = {}; // the model's last variable, at a wall
 
@@ -132,6 +133,7 @@ template <class F> struct Balance {
             work += u[d] * (force[d] - conductivity * dot<DIM>(g[d], n));
         }
         flow[DIM] -= mass;
+        inflows += inflow;
         scalars[0] +=
             (GAMMA - 1) * work + conductivity * pair.normal_difference(F::ENTHALPY) -
             mass * ((mass > 0 ? left[F::ENTHALPY] : right[F::ENTHALPY]) - own[F::ENTHALPY]);
@@ -209,6 +211,7 @@ void find_residuals(Queue &queue, F flow, real *sources, real *friction,
         }
         store_row(sources, i, sum.flow);
         store(friction + i, sum.friction);
+        store(scalars.inflow + i, sum.inflows);
         store_tile(scalars.sources, i, sum.scalars);
         store_tile(scalars.pivots, i, sum.diagonal);
     });

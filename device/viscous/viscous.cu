@@ -9,10 +9,13 @@
 namespace BUILD::viscous
 {
 
+// On each grid. Fewer take more iterations in proportion, and more gain no time.
+constexpr int SWEEPS = 6;
+
 template <int DIM> NavierStokes<DIM> equations_of(const ViscousProblem &problem)
 {
-    const double mach = problem.mach, floor = 1.0 * mach;
-    return {real(1 + (HEAT_RATIO - 1) / 2 * mach * mach), real(floor * floor),
+    const double mach = problem.mach;
+    return {real(1 + (HEAT_RATIO - 1) / 2 * mach * mach), real(mach * mach),
             real(problem.viscosity), real(problem.sutherland), problem.has_qcr};
 }
 
@@ -40,17 +43,22 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                reals(std::max(grids->items, slots_of(grids) / F::LINEAR_ROW * FACTORS + FACTORS),
                      F::LINEAR_ROW),
                reals(grids->cells, 1)},
-          scalars{flow.cells, reals(slots_of(grids), S), reals(grids->cells, S),
-                  reals(grids->cells, S), reals(grids->items, 4)}
+          shared(
+              reals(std::max(slots_of(grids) + 2 * grids->cells, N * N * grids->cells / S + 1), S)),
+          scalars{flow.cells,
+                  shared,
+                  shared + size_t(slots_of(grids)) * S,
+                  shared + (size_t(slots_of(grids)) + grids->cells) * S,
+                  reals(grids->cells, 1),
+                  reals(grids->items, 4)}
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
             systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid),
                                flow.equations, flow.mach, controls, reals(grid->items, WIDTH),
                                reals(grid->cells + 1, 4), // the last for absent children
-                               reals(grid->cells + 1, 1), reals(grid->cells, N * N),
-                               // The linear profiles are dead while the system is solved.
-                               grid == grids ? flow.linear : reals(slots_of(grid), FACTORS),
-                               grid == grids ? reals(grid->cells, 1) : nullptr});
+                               reals(grid->cells + 1, 1),
+                               grid == grids ? shared : reals(grid->cells, N * N),
+                               grid == grids ? flow.linear : reals(slots_of(grid), FACTORS)});
             halos.emplace_back(queue, *grid, grid == grids ? F::LINEAR_ROW : WIDTH);
         }
         declare("state", ITEM_ROWS, flow.states, grids->items, STATE);
@@ -62,7 +70,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
     }
 
     // The operator of a sawtooth multigrid cycle, which solves each step's linear system.
-    int level_count() const { return std::min(int(systems.size()), int(99)); }
+    int level_count() const { return int(systems.size()); }
     void prolong(int l) { prolong_changes(queue, systems[l], systems[l + 1].unknowns); }
     void presmooth(int l) { factor_blocks(queue, systems[l]); }
 
@@ -80,19 +88,15 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
 
     void postsmooth(int l)
     {
-        sweep(l,
-              l == 0   ? 4
-              : l == 1 ? 4
-                       : 4,
-              systems[l].unknowns, WIDTH,
+        sweep(l, systems[l].unknowns, WIDTH,
               [&](int begin, int end) { relax_blocks(queue, systems[l], begin, end); });
     }
 
   private:
-    template <class Relax> void sweep(int l, int times, real *unknowns, int width, Relax relax)
+    template <class Relax> void sweep(int l, real *unknowns, int width, Relax relax)
     {
         const int *start = grids[l].colour_start;
-        while (times-- > 0)
+        for (int time = 0; time < SWEEPS; ++time)
             for (int c = 0; c < grids[l].colours; ++c)
                 halos[l].share(unknowns, width, c, c + 1, [&] { relax(start[c], start[c + 1]); });
     }
@@ -123,13 +127,14 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         return reading;
     }
 
+    // The system's factors overwrite the linear profiles, and its pivots the scalars' equations.
     void iterate()
     {
+        factor_lines(queue, scalars, &controls->cfl);
+        sweep(0, scalars.unknowns, 4,
+              [&](int begin, int end) { relax_lines(queue, scalars, begin, end); });
         freeze_states(queue, flow, systems[0]);
         multigrid_cycle(*this);
-        factor_lines(queue, scalars, systems[0].inertia);
-        sweep(0, 4, scalars.unknowns, 4,
-              [&](int begin, int end) { relax_lines(queue, scalars, begin, end); });
         apply_changes(queue, flow, systems[0].unknowns, scalars.unknowns);
         evaluate();
     }
@@ -154,6 +159,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
     Controls *controls;
     real *means; // running ones of the states; without a filter, those before the last step
     F flow;
+    real *shared;
     ScalarLines<S> scalars;
     std::vector<System<DIM>> systems;
     std::vector<Exchange> halos;

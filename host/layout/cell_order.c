@@ -6,6 +6,7 @@
 
 #include "core/key_map.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { FACE_CLASSES = 32, WINDOW = 128 * SLICE, MOST_SORTED = 32, LINE_WINDOW = 16 * SLICE };
@@ -84,35 +85,50 @@ static void place_cells(const CellGraph *graph, const uint64_t *hashes, const in
     }
 }
 
-/* Returns the item after them. With no `order`, it only counts. */
-static int place_lines(const Lines *lines, const int *numbers, int count, int item,
-                       CellOrder *order)
+typedef struct {
+    double key;
+    int line;
+} SortedLine;
+
+/* Lines of about one length go by their face counts, as their slices then need less padding. */
+static double line_key(const CellGraph *graph, const Lines *lines, int line)
 {
-    int sorted[LINE_WINDOW], next[LONGEST_LINE + 2] = {0};
-    for (int k = 0; k < count; ++k) ++next[LONGEST_LINE - group_size(&lines->cells, numbers[k])];
-    sizes_to_starts(next, LONGEST_LINE + 1);
+    const int length = group_size(&lines->cells, line), roughly = (int)(2 * log2(length));
+    const int faces = group_size(&graph->faces, group_items(&lines->cells, line)[length / 2]);
+    return line - 0x1p27 * ((roughly * 1e3 + faces) * 1e3 + length);
+}
+
+/* Returns the item after them. With no `order`, it only counts. */
+static int place_lines(const CellGraph *graph, const Lines *lines, const int *numbers, int count,
+                       int item, CellOrder *order)
+{
+    SortedLine sorted[LINE_WINDOW];
     for (int k = 0; k < count; ++k)
-        sorted[next[LONGEST_LINE - group_size(&lines->cells, numbers[k])]++] = numbers[k];
+        sorted[k] = (SortedLine){line_key(graph, lines, numbers[k]), numbers[k]};
+    qsort(sorted, count, sizeof *sorted, ascending);
     for (int first = 0; first < count; first += SLICE) {
-        const int longest = group_size(&lines->cells, sorted[first]);
-        if (order) order->line_length[item / SLICE] = longest;
-        for (int k = first; order && k < first + SLICE && k < count; ++k)
-            for (int j = 0; j < group_size(&lines->cells, sorted[k]); ++j) {
-                const int cell = group_items(&lines->cells, sorted[k])[j];
+        int longest = 0;
+        for (int k = first; k < first + SLICE && k < count; ++k) {
+            const int length = group_size(&lines->cells, sorted[k].line);
+            longest = (int)greater(longest, length);
+            for (int j = 0; order && j < length; ++j) {
+                const int cell = group_items(&lines->cells, sorted[k].line)[j];
                 order->cell_of_item[order->item_of_cell[cell] = item + j * SLICE + k - first] =
                     cell;
             }
+        }
+        if (order) order->line_length[item / SLICE] = longest;
         item += longest * SLICE;
     }
     return item;
 }
 
-static int place_colour(const Lines *lines, const Groups *colours, int colour, int item,
-                        CellOrder *order)
+static int place_colour(const CellGraph *graph, const Lines *lines, const Groups *colours,
+                        int colour, int item, CellOrder *order)
 {
     const int count = group_size(colours, colour);
     for (int first = 0; first < count; first += LINE_WINDOW)
-        item = place_lines(lines, group_items(colours, colour) + first,
+        item = place_lines(graph, lines, group_items(colours, colour) + first,
                            (int)lesser(count - first, LINE_WINDOW), item, order);
     return item;
 }
@@ -137,7 +153,7 @@ Status order_cells(const CellGraph *graph, const uint64_t *hashes, const Lines *
     TRY(groups_build(colour_of, graph->cell_count, grid->colours, &colours, &scratch, run));
     TRY(groups_build(colour_of_line, lines->count, grid->colours, &coloured_lines, &scratch, run));
     for (int colour = 0; colour < grid->colours; ++colour)
-        items = place_colour(lines, &coloured_lines, colour, items, NULL) +
+        items = place_colour(graph, lines, &coloured_lines, colour, items, NULL) +
                 whole_slices(group_size(&colours, colour));
 
     ALLOCATE(arena, order->cell_of_item, items);
@@ -146,7 +162,7 @@ Status order_cells(const CellGraph *graph, const uint64_t *hashes, const Lines *
     memset(order->cell_of_item, -1, items * sizeof(int));
     for (int colour = 0, item = 0; colour < grid->colours; ++colour) {
         const int count = group_size(&colours, colour);
-        item = place_colour(lines, &coloured_lines, colour, item, order);
+        item = place_colour(graph, lines, &coloured_lines, colour, item, order);
         for (int first = 0; first < count; first += WINDOW)
             place_cells(graph, hashes, group_items(&colours, colour) + first,
                         (int)lesser(count - first, WINDOW), item + first, window, order);

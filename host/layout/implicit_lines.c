@@ -25,7 +25,7 @@ static Strongest strongest_of(const CellGraph *graph, int cell)
             best.face[0] = face;
     }
     for (int k = 0; k < 2; ++k)
-        if (most[k] < 1 * STRONG_SHARE[graph->dim] * (k ? sum - (most[0] - most[1]) : sum))
+        if (most[k] < STRONG_SHARE[graph->dim] * (k ? sum - (most[0] - most[1]) : sum))
             best.face[k] = -1;
     return best;
 }
@@ -162,15 +162,14 @@ Status coarsen_lines(const CellGraph *fine, const Lines *lines, CellGraph *coars
                        run));
     }
 
-    const int R = 2;
     ALLOCATE(&scratch, first, groups.cell_count + 1);
     for (int cell = 0; cell < fine->cell_count; ++cell)
-        first[group[node[cell]]] = (int)greater(first[group[node[cell]]], place[cell] / R + 1);
+        first[group[node[cell]]] = (int)greater(first[group[node[cell]]], place[cell] / 2 + 1);
     const int count = sizes_to_starts(first, groups.cell_count);
     uint64_t *keys = NULL;
     if (fine->morton_key) ALLOCATE(arena, keys, count);
     for (int cell = 0; cell < fine->cell_count; ++cell) {
-        (*parent)[cell] = first[group[node[cell]]] + place[cell] / R;
+        (*parent)[cell] = first[group[node[cell]]] + place[cell] / 2;
         if (keys) keys[(*parent)[cell]] = groups.morton_key[group[node[cell]]];
     }
     TRY(allocate_lines(coarse_lines, count, arena, run));
@@ -184,8 +183,7 @@ Status coarsen_lines(const CellGraph *fine, const Lines *lines, CellGraph *coars
     *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .morton_key = keys};
     TRY(merge_faces(fine, *parent, true, coarse, arena, run));
     /* The centres are twice as far apart. */
-    for (int face = 0; face < coarse->face_count; ++face)
-        ((float *)coarse->conductance)[face] *= 0.5;
+    for (int face = 0; face < coarse->face_count; ++face) ((float *)coarse->conductance)[face] /= 2;
     put_onward_faces_first(coarse, coarse_lines);
     return FUDO_OK;
 }

@@ -53,7 +53,7 @@ static Status back_off(ViscousMarch *own, Run *run)
     run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g", step->cfl,
             step->cfl / 4);
     own->most_cfl = step->cfl /= 4;
-    step->damping = lesser(1.5 * step->damping, 1.5);
+    step->damping = lesser(2 * step->damping, 1.5);
     step->relaxation = greater(0.8 * step->relaxation, 0.5);
     if (step->cfl >= LEAST_CFL) return FUDO_OK;
     own->flow->trouble = "every step diverged, however small; try another --resolution";
@@ -71,13 +71,14 @@ static void update_step(ViscousMarch *own, double residual)
             own->most_cfl = lesser(1.2 * own->most_cfl, MOST_CFL);
         } else {
             step->relaxation = greater(0.8 * step->relaxation, 0.64);
+            step->damping = greater(step->damping, lesser(2 * step->damping, 0.4));
             step->recovery *= 0.2;
             if (++own->stalls > 1) step->feedback = lesser(step->feedback + 0.3, 0.9);
         }
         own->last_progress = residual;
         own->readings_since_progress = 0;
     }
-    step->cfl = lesser(2 * step->cfl, own->most_cfl);
+    step->cfl = lesser(4 * step->cfl, own->most_cfl);
 }
 
 static HistoryRow mean_row(const HistoryRow *first, const HistoryRow *past)
@@ -178,8 +179,8 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
          assess_viscous,
          .serialise = serialise_viscous},
         flow,
-        {.cfl = flow->is_warm ? 20 : 5,
-         .damping = 0.3,
+        {.cfl = flow->is_warm ? 100 : 20,
+         .damping = 0.1,
          .relaxation = 1,
          .recovery = 1,
          .filter = 0.3,

@@ -4,7 +4,7 @@
 #include "layout/trips.h"
 
 /* A mesh coarser than this, inviscid and viscous and by dimension, gives no useful first guess. */
-static const double LEAST_RESOLUTION[2][4] = {{[2] = 40, [3] = 12}, {[2] = 40, [3] = 7}};
+static const double LEAST_RESOLUTION[2][4] = {{[2] = 40, [3] = 12}, {[2] = 20, [3] = 7}};
 
 /* Also by dimension. A section's circulation reaches the far field slowly, and cheaply on them. */
 static const double GUESS_TOLERANCE[] = {[2] = 0.005, [3] = 0.02};

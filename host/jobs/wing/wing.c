@@ -6,7 +6,7 @@
 #include "jobs/body/shape_checks.h"
 
 /* At the peak of a run in single precision, with some to spare. */
-static const double BYTES_PER_CELL = 900;
+static const double BYTES_PER_CELL = 900, VISCOUS_BYTES_PER_CELL = 1100;
 
 /* The reference length, unless --mesh-like gives another for the cells. */
 static double mesh_length(const Wing *wing)
@@ -44,7 +44,9 @@ void free_level(MeshLevel *level)
 static FreeAir air_of(const Wing *wing)
 {
     const WingSettings *settings = wing->settings;
-    const double bytes = BYTES_PER_CELL * (settings->common.precision == DOUBLE ? 1.6 : 1);
+    const double bytes = (has_viscosity(settings) && !settings->mesh_only ? VISCOUS_BYTES_PER_CELL
+                                                                          : BYTES_PER_CELL) *
+                         (settings->common.precision == DOUBLE ? 1.6 : 1);
     return (FreeAir){mesh_length(wing),
                      settings->resolution,
                      wing->drawing.symmetry_axis ? wing->drawing.symmetry_axis : NO_AXIS,
