@@ -9,7 +9,7 @@ namespace BUILD::viscous
 
 // What the host changes between iterations. It lives on the device, where a recorded graph sees it.
 struct Controls {
-    real cfl, damping, relaxation, recovery;
+    real cfl, damping, relaxation, recovery, fallback_above;
 };
 
 constexpr int STATE = VISCOUS_STATE_SIZE;
@@ -34,6 +34,7 @@ template <int DIMENSIONS, class Turbulence> struct Flow {
     const real *measures, *forcing; // rows, by cell
     real *states, *linear;          // rows, by item
     real *limiting;                 // by cell: 1 - phi
+    real *oscillation;              // by cell: how far it has fallen back to first order
 
     KERNEL_FN static const Real *gradient(const Real *row, int v)
     {

@@ -247,10 +247,15 @@ void apply_changes(Queue &queue, F flow, const real *changes, const real *scalar
         load_row(flow.states, i, state);
         load_row<System<DIM>::WIDTH>(changes, i, change);
         load_row(scalars, i, scalar);
-        const real relaxation = flow.controls->relaxation;
         const Real speed_squared = fmax(dot<DIM>(state, state), splat(flow.mach * flow.mach));
         const Real du = sqrt(dot<DIM>(change, change) / speed_squared);
         const Real dp = fmin(flow.equations.pressure(state), splat(8 * flow.mach * flow.mach));
+        const real threshold = flow.controls->fallback_above;
+        Real oscillation = load(flow.oscillation + i);
+        if (threshold > 0)
+            oscillation = fmin(oscillation + real(0.1) * clamp(du / threshold - 1, 0, 1), splat(1));
+        store(flow.oscillation + i, oscillation);
+        const Real relaxation = flow.controls->relaxation * (1 - real(0.5) * oscillation);
         const Real share = relaxation * MAX_STEP / fmax(du, splat(MAX_STEP));
         EACH(d, DIM) state[d] += share * change[d];
         state[F::PRESSURE] += relaxation * fmax(fmin(change[DIM], MAX_STEP * dp), -MAX_STEP * dp);

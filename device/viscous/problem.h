@@ -38,6 +38,9 @@ typedef struct {
     double damping;    /* the least wave speed of the implicit operator, over the reference speed */
     double relaxation; /* the share of each change that is applied */
     double recovery;   /* the share of a rise in the limiter phi that one iteration applies */
+    /* A cell whose velocity changes by more than this share of its speed falls back to first order
+     * and shorter steps, for good. 0 turns it off. */
+    double fallback_above;
     /* Selective frequency damping, before the step: a running mean moves by the first share towards
      * the state, and the state by the second towards it. Without the second, the mean is the state.
      */

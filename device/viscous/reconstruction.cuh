@@ -94,7 +94,7 @@ template <class F> void reconstruct(Queue &queue, F flow)
         const ShearPoint at = flow.shear_point(row, measured);
         const Real eddy = flow.model.eddy_viscosity(at, own + F::MODEL, row + F::DIFFUSIVITY);
         row[F::EDDY_VISCOSITY] = flow.equations.density(own) * eddy;
-        row[F::PHI] = 1 - limiting;
+        row[F::PHI] = (1 - limiting) * (1 - load(flow.oscillation + i));
         if (flow.has_transition) row[F::PHI] *= 1 - measured[THINNESS] * laminar_damping(at, eddy);
         store_row(flow.linear, i, row);
     });

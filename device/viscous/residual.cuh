@@ -80,12 +80,25 @@ template <class F> struct FacePair {
         return dot<DIM>(g, face.normal);
     }
 
-    KERNEL_FN void face_states(Real *left, Real *right) const
+    // Where a shear layer is thinner than the cells, the velocities stay near the range of the two
+    // cells', and a large jump between them gets its whole upwinding. `speed` is the stream's.
+    KERNEL_FN void face_states(real speed, Real *left, Real *right) const
     {
-        const Real pull = inner * real(1.0 / 3) * square(fmin(own[F::PHI], other[F::PHI]));
+        constexpr real OVERSHOOT = real(0.07), LARGE_JUMP = real(0.4);
+        Real jump_squared = {};
         EACH(v, F::MODEL) {
             left[v] = own[v] + own[F::PHI] * own_step[v];
             right[v] = other[v] + other[F::PHI] * other_step[v];
+            if (v >= DIM) continue;
+            const Real slack = OVERSHOOT * speed + (1 - inner);
+            const Real low = fmin(own[v], other[v]) - slack, high = fmax(own[v], other[v]) + slack;
+            left[v] = fmin(fmax(left[v], low), high), right[v] = fmin(fmax(right[v], low), high);
+            jump_squared += square(right[v] - left[v]);
+        }
+        const Real smooth =
+            fmax(1 - jump_squared * (1 / (LARGE_JUMP * LARGE_JUMP * speed * speed)), Real{});
+        const Real pull = inner * real(1.0 / 3) * square(smooth * fmin(own[F::PHI], other[F::PHI]));
+        EACH(v, F::MODEL) {
             const Real step = pull * (right[v] - left[v]);
             left[v] += step, right[v] -= step;
         }
@@ -118,7 +131,7 @@ template <class F> struct Balance {
     {
         const Real *own = pair.own, *n = pair.face.normal;
         Real left[F::MODEL], right[F::MODEL], flux[DIM + 1];
-        pair.face_states(left, right);
+        pair.face_states(of.mach, left, right);
         of.equations.inviscid_flux(left, right, n, own[F::PRESSURE], flux);
         const Real mass = is_open * flux[DIM] * pair.face.size, inflow = fmax(-mass, Real{});
 
@@ -217,7 +230,8 @@ void find_residuals(Queue &queue, F flow, real *sources, real *friction,
     });
 }
 
-// The loads; the mass imbalance; and as the residual, the last change in the velocity.
+// The loads; the mass imbalance; and as the residual, the last change in the velocity, up to the
+// stream's speed.
 template <int WIDTH, class F>
 Reading take_reading(Queue &queue, Exchange &halo, F flow, const real *sources, const real *changes)
 {
@@ -237,7 +251,9 @@ Reading take_reading(Queue &queue, Exchange &halo, F flow, const real *sources, 
         load_row<WIDTH>(changes, i, change);
         EACH_FACE(slot, shape, flow.cells, i) surface += Face<DIM>(flow.cells.area, shape).size;
         terms[0] = square(residual[DIM] / surface) + 0 * dot<4>(residual, residual);
-        terms[1] = surface > real(1e-19) ? dot<DIM>(change, change) : Real{};
+        terms[1] = surface > real(1e-19)
+                       ? fmin(dot<DIM>(change, change), splat(flow.mach * flow.mach))
+                       : Real{};
     };
     Reading reading = sum_loads<DIM>(queue, halo, flow.cells, face_force);
     const Totals<2> sums = halo.total(queue.sum<2>(0, flow.cells.count, squares));

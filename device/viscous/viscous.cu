@@ -42,6 +42,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                reals(grids->items, STATE),
                reals(std::max(grids->items, slots_of(grids) / F::LINEAR_ROW * FACTORS + FACTORS),
                      F::LINEAR_ROW),
+               reals(grids->cells, 1),
                reals(grids->cells, 1)},
           shared(
               reals(std::max(slots_of(grids) + 2 * grids->cells, N * N * grids->cells / S + 1), S)),
@@ -63,6 +64,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         }
         declare("state", ITEM_ROWS, flow.states, grids->items, STATE);
         declare("limiter", CELL_TILES, flow.limiting, grids->cells, 1);
+        declare("oscillation", CELL_TILES, flow.oscillation, grids->cells, 1);
         declare("mean", CELL_ROWS, means, grids->cells, STATE);
         queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(grids->items) * STATE);
         queue.copy(means, flow.states, size_t(grids->cells) * STATE);
@@ -110,7 +112,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         // The controls of a new solver are zero, so this leaves a restored limiter as it is.
         if (std::exchange(was_written, false)) evaluate();
         const Controls now = {real(wanted.cfl), real(wanted.damping), real(wanted.relaxation),
-                              real(wanted.recovery)};
+                              real(wanted.recovery), real(wanted.fallback_above)};
         queue.upload(controls, &now, 1);
         if (turns) turn_wind(queue, flow, turn);
         const bool filters = wanted.feedback > 0 && !turns;

@@ -4,8 +4,14 @@
 
 enum { STALL_READINGS = 5 }; /* readings without progress that make a stall */
 
+enum { LEAST_FOR_FALLBACK = 20 }; /* iterations */
+
 /* The forces are taken to oscillate for good only after this many iterations and stalls. */
 enum { LEAST_FOR_MEANS = 400, STALLS_FOR_MEANS = 5 };
+
+/* A change of this many times the rms is a local fault, as at a skewed cell; few cells can have it.
+ */
+static const double OUTLIER = 30;
 
 static const double MOST_CFL = 1000, LEAST_CFL = 0.05;
 
@@ -28,6 +34,7 @@ static Status serialise_viscous(Record *record, void *state, Run *run)
     SERIALISE(record, "cfl.relaxation", own->step.relaxation);
     SERIALISE(record, "cfl.recovery", own->step.recovery);
     SERIALISE(record, "cfl.feedback", own->step.feedback);
+    SERIALISE(record, "cfl.fallback_above", own->step.fallback_above);
     SERIALISE(record, "cfl.most_cfl", own->most_cfl);
     SERIALISE(record, "cfl.last_progress", own->last_progress);
     SERIALISE(record, "cfl.readings_since_progress", own->readings_since_progress);
@@ -53,6 +60,7 @@ static Status back_off(ViscousMarch *own, Run *run)
     run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g", step->cfl,
             step->cfl / 4);
     own->most_cfl = step->cfl /= 4;
+    step->fallback_above = 0.1;
     step->damping = lesser(2 * step->damping, 1.5);
     step->relaxation = greater(0.8 * step->relaxation, 0.5);
     if (step->cfl >= LEAST_CFL) return FUDO_OK;
@@ -61,7 +69,8 @@ static Status back_off(ViscousMarch *own, Run *run)
     return FUDO_OK;
 }
 
-/* No remedy for a stall moves the steady state; each damps an oscillation about it. */
+/* The remedies for a stall damp an oscillation about the steady state, and leave that where it is.
+ */
 static void update_step(ViscousMarch *own, double residual)
 {
     ViscousStep *step = &own->step;
@@ -78,6 +87,8 @@ static void update_step(ViscousMarch *own, double residual)
         own->last_progress = residual;
         own->readings_since_progress = 0;
     }
+    if (step->fallback_above > 0 || (!progressed && own->flow->iterations >= LEAST_FOR_FALLBACK))
+        step->fallback_above = greater(OUTLIER * residual, 0.01);
     step->cfl = lesser(4 * step->cfl, own->most_cfl);
 }
 

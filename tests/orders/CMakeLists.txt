@@ -1,4 +1,4 @@
-add_executable(test_orders main.c meshes.c compressible.c incompressible.c ogrid.c piv.c)
+add_executable(test_orders main.c meshes.c compressible.c viscous.c incompressible.c ogrid.c piv.c)
 target_include_directories(test_orders PRIVATE ../../host ../../device)
 target_compile_options(test_orders PRIVATE ${WARNINGS})
 target_link_libraries(test_orders PRIVATE fudo_library ${CMOCKA_LIBRARY})

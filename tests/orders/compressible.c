@@ -11,7 +11,7 @@ static const double MACH = 1.5;
 
 static GasState vortex(Vec3 at)
 {
-    GasState state = {scaled(vec3(at.y, -at.x, 0), MACH / squared(at)), 0};
+    GasState state = {scaled(vec3(at.y, -at.x, 0), MACH / squared(at)), .pressure = 0};
     state.pressure =
         (pow(sound_squared(MACH, state), HEAT_RATIO / (HEAT_RATIO - 1)) - 1) / HEAT_RATIO;
     return state;

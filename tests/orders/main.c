@@ -20,6 +20,7 @@ int main(int count, char **arguments)
     printf("| %-12s | %-32s | %-13s | %-28s | %-10s |\n|---|---|---|---|---|\n", "solver", "mesh",
            "quantity", "errors", "orders");
     int failures = compressible_orders();
+    failures += viscous_orders();
     failures += incompressible_orders();
     failures += ogrid_orders();
     failures += piv_orders();

@@ -36,6 +36,7 @@ static inline double stretched(double s, double ratio) { return (pow(ratio, s) -
 
 /* Each runs one solver's studies, and returns how many failed. */
 int compressible_orders(void);
+int viscous_orders(void);
 int incompressible_orders(void);
 int ogrid_orders(void);
 int piv_orders(void);

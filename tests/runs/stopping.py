@@ -9,6 +9,8 @@ CASES = {
     "wing": "wing naca0012 --mach 0.8 --alpha 1.25 --resolution 100 --tolerance 1e-5",
     "polar": "wing onera-m6 --mach 0.8 --alpha 1:3:1 --resolution 10",
     "trim": "wing naca0012 --mach 0.6 --target-cl 0.3,0.5 --resolution 80 --adapt 1",
+    "viscous": "wing naca0012 --mach 0.7 --target-cl 0.4 --reynolds 1e6 --transition free"
+    " --resolution 40 --max-iterations 120",
     "car": "car sedan --speed 20,40 --resolution 40 --max-iterations 300 --tolerance 1e-9",
     "deck": "deck plate --reynolds 500 --grid 49x25 --flutter --reduced-velocity 3 --frames 3",
     "piv": "piv 0.csv 1.csv 2.csv 3.csv 4.csv 5.csv --frame-rate 9 --noise normal:1% --samples 60",

@@ -30,6 +30,21 @@ def test_the_gpu_gives_the_forces_of_the_cpu(fudo, gpu_program, case, precision)
     assert gpu.forces() == approx(cpu.forces(), rel=1e-4, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        "naca0012 --mach 0.7 --target-cl 0.3 --resolution 30",
+        "naca0012 --alpha 4 --resolution 30 --transition free --max-iterations 15",
+        "onera-m6 --alpha 3 --resolution 4 --y-plus 100 --model k-omega-sst --qcr --max-iterations 10",
+    ],
+)
+def test_the_gpu_gives_the_viscous_forces_of_the_cpu_in_any_order(fudo, gpu_program, words):
+    case, how = ("wing", *words.split(), "--reynolds", 6e6), {"status": (0, 3)}
+    gpu = fudo(*case, "--device", "gpu", program=gpu_program, env=REVERSED, **how).forces()
+    one, two = (digits(fudo(*case, "--device", "cpu", "--threads", n, **how)) for n in (1, 2))
+    assert one == two and gpu == approx(one[0], rel=2e-3, abs=1e-5)
+
+
 @each_case
 def test_gpu_threads_in_reverse_give_the_same_digits(fudo, case):
     forward = digits(fudo(*case, "--device", "gpu", program=EMULATED))

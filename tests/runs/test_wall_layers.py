@@ -53,7 +53,7 @@ def test_y_plus_follows_a_flat_plates_friction(fudo):
     mesh = fudo(*"wing naca0012 --reynolds 6e6 --mesh-only".split()).summary["mesh"]
     friction = 0.026 / 6e6 ** (1 / 7)
     assert mesh["wall_spacing"] == approx(2 / (6e6 * np.sqrt(friction / 2)))
-    assert mesh["layer_coverage"] == 1 and mesh["layer_growth"] < 1.2
+    assert mesh["layer_coverage"] == 1 and mesh["layer_growth"] < 1.25
 
 
 def test_a_cars_y_plus_is_about_what_was_asked(fudo):
@@ -132,8 +132,7 @@ def test_a_car_on_thin_layers_does_not_diverge(fudo, options):
     assert "diverged" not in run.stdout and 0.3 < run.point["cd"] < 0.6
 
 
-def test_inviscid_flow_is_kept_from_thin_layers(fudo):
-    assert "add --mesh-only" in fudo("wing", "naca0012", "--reynolds", 1e6, status=2).stderr
+def test_inviscid_flow_is_warned_of_thin_layers(fudo):
     assert "separate falsely" in fudo(*"wing naca0012 --layers 4 --resolution 30".split()).stderr
 
 

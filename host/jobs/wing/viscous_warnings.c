@@ -6,8 +6,10 @@
  * have its first cells' centres higher than that. */
 static const double WALL_LAW_HEIGHT = 0.2, MOST_COARSE_SHARE = 0.5;
 
-/* Transition and laminar friction need the viscous sublayer; SST is least exact just above it. */
-static const double MOST_SUBLAYER_Y_PLUS = 3, LEAST_LOG_Y_PLUS = 20;
+/* Transition and laminar friction need the viscous sublayer. Each model is least exact between it
+ * and its own start of the log layer. */
+static const double MOST_SUBLAYER_Y_PLUS = 3,
+                    LEAST_LOG_Y_PLUS[] = {[VISCOUS_SA] = 12, [VISCOUS_SST] = 20};
 
 static const double MOST_SEPARATED_SHARE = 0.1;
 static const double LEAST_TURBULENT_REYNOLDS = 1e6, MOST_LAMINAR_REYNOLDS = 5e5;
@@ -68,11 +70,13 @@ static void warn_of_y_plus(const Wing *wing, const GasFlow *flow, const char *ti
                 "so its friction%s wrong; %s",
                 title, y_plus, wing->has_free_transition ? " and transition are" : " is",
                 thinner_wall_advice(wing));
-    else if (model == VISCOUS_SST && y_plus < LEAST_LOG_Y_PLUS)
-        run_say(run, FUDO_WARNING,
-                "%s: the wall is too coarse to resolve k-omega-sst and too fine for its wall "
-                "function, with y+ %.3g on average; aim at 1, or at 30 or more",
-                title, y_plus);
+    else if (y_plus < LEAST_LOG_Y_PLUS[model])
+        run_say(
+            run, FUDO_WARNING,
+            "%s: the wall cells lie in the buffer layer, with y+ %.3g on average. That is too "
+            "coarse to resolve the wall and too fine for its wall function, and friction can be "
+            "10%% out; aim at 1, or at 30 or more",
+            title, y_plus);
 }
 
 double separated_share(const GasFlow *flow)
