@@ -102,8 +102,8 @@ def test_a_trip_keeps_the_layer_laminar_as_far_as_it_lies(fudo):
 
 
 def test_free_transition_gives_xfoils_drag(fudo):
-    """XFOIL 6.99 has 0.00541 at an Ncrit of 9."""
-    assert fudo(*NACA, "--reynolds", 1e6, "--transition", "free").point["cd"] == approx(0.00541, rel=0.15)
+    """XFOIL 6.99 has 0.00545 at an Ncrit of 9."""
+    assert fudo(*NACA, "--reynolds", 1e6, "--transition", "free").point["cd"] == approx(0.00545, rel=0.15)
 
 
 def test_a_polar_has_its_maximum_lift_and_best_glide(fudo):

@@ -93,6 +93,8 @@ static Status solve_taylor_green(const CheckCase *which, const Case *check,
 const CheckCase CHECK_CASES[] = {
     {"wing", "naca0012", "mach=0.8 alpha=1.25", false, "Vassberg and Jameson 2010",
      {{"cl", 0.352, 0.015}, {"cd", 0.0226, 0.04}}, 0.002, 0, solve_job},
+    {"wing", "naca0012", "mach=0.15 alpha=10 reynolds=6e6 resolution=120 y-plus=50", false, "FUN3D, with Spalart-Allmaras",
+     {{"cl", 1.091, 0.015}, {"cd", 0.01227, 0.1}}, 0.004, 0, solve_job},
     {"wing", "onera-m6", "mach=0.84 alpha=3.06", true, "SU2, with the JST and Roe schemes",
      {{"cl", 0.293, 0.03}, {"cd", 0.0115, 0.175}}, 0.002, 3600, solve_job},
     {"car", "cavity", "reynolds=100 resolution=48", false, "Botella and Peyret 1998",
