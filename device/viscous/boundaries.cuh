@@ -19,13 +19,14 @@ template <class F> void set_symmetry_values(Queue &queue, F flow)
     });
 }
 
-// Of the cell beside a wall face. Padding has no normal, and a collapsed face none either.
-template <int DIM> KERNEL_FN Real wall_height(const Cells &cells, int ghost, const Face<DIM> &face)
+// Of the cell beside a wall face. A merged cell's centre can lie in the face's plane, far from the
+// face. Padding has no normal, and a collapsed face none either.
+template <class F> KERNEL_FN Real wall_height(const F &flow, int ghost, const Face<F::DIM> &face)
 {
-    Real offset[DIM];
-    load_tile(cells.ghost_offset, ghost, offset);
-    const Real height =
-        fmax(dot<DIM>(offset, face.normal), real(1e-3) * sqrt(dot<DIM>(offset, offset)));
+    Real offset[F::DIM], measured[MEASURES_SIZE];
+    load_tile(flow.cells.ghost_offset, ghost, offset);
+    gather_row(flow.measures, flow.cells.owner + ghost, measured);
+    const Real height = fmax(dot<F::DIM>(offset, face.normal), real(0.7) * measured[WALL_DISTANCE]);
     return face.size > 0 ? height : splat(1);
 }
 
@@ -42,12 +43,12 @@ template <class F> void set_wall_values(Queue &queue, F flow)
         const Real u_n = dot<DIM>(state, face.normal), rho = flow.equations.density(state);
         const Real nu = flow.equations.molecular_viscosity(state) / rho;
         EACH(d, DIM) state[d] -= u_n * face.normal[d];
-        const WallValues wall = flow.model.wall(nu, wall_height(flow.cells, ghost, face),
+        const WallValues wall = flow.model.wall(nu, wall_height(flow, ghost, face),
                                                 sqrt(dot<DIM>(state, state)), state + F::MODEL);
         const Real slope = flow.is_laminar ? splat(1) : wall.log_slope;
         EACH(d, DIM) state[d] *= 1 - slope * (real(1.5) - real(0.5) * slope);
         state[LAST_OF_STATE] =
-            rho * (flow.is_laminar ? nu / wall_height(flow.cells, ghost, face) : wall.friction);
+            rho * (flow.is_laminar ? nu / wall_height(flow, ghost, face) : wall.friction);
         store_row(flow.states, i, state);
     });
 }
@@ -83,7 +84,7 @@ template <class F> void fill_ghosts(Queue &queue, F flow)
             store_row(flow.states, i, state);
             EACH(k, F::T) outer[F::MODEL + k] = state[F::MODEL + k];
             outer[F::VISCOSITY] = state[LAST_OF_STATE];
-            outer[F::EDDY_VISCOSITY] = 1 / wall_height(flow.cells, ghost, face);
+            outer[F::EDDY_VISCOSITY] = 1 / wall_height(flow, ghost, face);
         }
         store_row(flow.linear, i, outer);
     });

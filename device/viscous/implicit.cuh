@@ -253,7 +253,8 @@ void apply_changes(Queue &queue, F flow, const real *changes, const real *scalar
         const real threshold = flow.controls->fallback_above;
         Real oscillation = load(flow.oscillation + i);
         if (threshold > 0)
-            oscillation = fmin(oscillation + real(0.1) * clamp(du / threshold - 1, 0, 1), splat(1));
+            oscillation =
+                fmin(oscillation + real(0.25) * clamp(du / threshold - 1, 0, 1), splat(1));
         store(flow.oscillation + i, oscillation);
         const Real relaxation = flow.controls->relaxation * (1 - real(0.5) * oscillation);
         const Real share = relaxation * MAX_STEP / fmax(du, splat(MAX_STEP));

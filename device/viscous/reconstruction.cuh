@@ -85,16 +85,18 @@ template <class F> void reconstruct(Queue &queue, F flow)
         const Real limiting = fmax(target, before + flow.controls->recovery * (target - before));
         store(flow.limiting + i, limiting);
 
+        // A cell that has fallen back loses its gradients in the viscous fluxes too.
+        const Real kept = 1 - load(flow.oscillation + i);
         Real row[F::LINEAR_ROW] = {};
         EACH(v, N) {
             row[v] = own[v];
-            EACH(d, DIM) row[N + v * DIM + d] = gradient[v][d];
+            EACH(d, DIM) row[N + v * DIM + d] = kept * gradient[v][d];
         }
         row[F::VISCOSITY] = flow.equations.molecular_viscosity(own);
         const ShearPoint at = flow.shear_point(row, measured);
         const Real eddy = flow.model.eddy_viscosity(at, own + F::MODEL, row + F::DIFFUSIVITY);
         row[F::EDDY_VISCOSITY] = flow.equations.density(own) * eddy;
-        row[F::PHI] = (1 - limiting) * (1 - load(flow.oscillation + i));
+        row[F::PHI] = 1 - limiting;
         if (flow.has_transition) row[F::PHI] *= 1 - measured[THINNESS] * laminar_damping(at, eddy);
         store_row(flow.linear, i, row);
     });

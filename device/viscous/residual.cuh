@@ -80,6 +80,14 @@ template <class F> struct FacePair {
         return dot<DIM>(g, face.normal);
     }
 
+    // The same, with a correction for skewness no larger than the two-point part, so that nothing
+    // diffuses uphill.
+    KERNEL_FN Real bounded_difference(int v) const
+    {
+        const Real twice = 2 * conductance * (other[v] - own[v]);
+        return fmin(fmax(normal_difference(v), fmin(twice, Real{})), fmax(twice, Real{}));
+    }
+
     // Where a shear layer is thinner than the cells, the velocities stay near the range of the two
     // cells', and a large jump between them gets its whole upwinding. `speed` is the stream's.
     KERNEL_FN void face_states(real speed, Real *left, Real *right) const
@@ -157,9 +165,14 @@ template <class F> struct Balance {
                                            : rho);
         EACH(k, F::T) {
             const int v = F::MODEL + k;
-            const Real cross = (k ? 0 : F::Model::CROSS) * (pair.on_face(v) - own[v]);
-            const Real gamma = pair.on_face(F::DIFFUSIVITY + k);
-            scalars[1 + k] += weight * (gamma + cross) * pair.normal_difference(v) -
+            // With the cross term, a face nearer to the other cell would diffuse backwards.
+            const bool is_crossed = k == 0 && F::Model::CROSS > 0;
+            const Real share = is_crossed ? fmin(pair.share, splat(real(0.58))) : pair.share;
+            const Real cross =
+                is_crossed ? F::Model::CROSS * share * (pair.other[v] - own[v]) : Real{};
+            const Real gamma = own[F::DIFFUSIVITY + k] +
+                               share * (pair.other[F::DIFFUSIVITY + k] - own[F::DIFFUSIVITY + k]);
+            scalars[1 + k] += weight * (gamma + cross) * pair.bounded_difference(v) -
                               mass * pair.upwind_difference(v, mass);
             coefficient[1 + k] = inflow + weight * (gamma + fmax(cross, Real{})) * pair.conductance;
         }

@@ -5,6 +5,8 @@
 #include "mesh/poly/morton.h"
 #include "solve/viscous_start.h"
 
+#include <string.h>
+
 double item_value(const GasFlow *flow, int item, int place)
 {
     return get_real(flow->states, flow->grids->units.real_size,
@@ -183,6 +185,37 @@ HistoryRow flow_history_row(const GasFlow *flow, const Reading *reading)
     const double unit_area = pow(flow->grids->units.length, mesh->dim - 1);
     return history_row(reading, mesh->cell_count,
                        2 * unit_area / (flow->mach * flow->mach * flow->problem.area));
+}
+
+/* A cell counts once it has lost half of its gradient. They matter if they touch 0.2% of the wall's
+ * faces, or are 0.2% of all cells. */
+Status count_fallback(const March *march, GasFlow *flow, Run *run)
+{
+    SCRATCH(scratch);
+    const double enough = 0.002;
+    const FieldSet *fields = &march->solver->fields;
+    const PolyMesh *mesh = flow->grids->mesh;
+    const size_t size = march->order.real_size;
+    int number = 0, walls = 0, touched = 0;
+    void *oscillation;
+    while (strcmp(fields->of[number].name, "oscillation") != 0) ++number;
+    NEED(oscillation = arena_allocate(&scratch, fields->of[number].count, size));
+    TRY(device_check(march->device, march->solver->read(march->solver, number, 0, oscillation),
+                     run));
+    const int *item = flow->grids->item_of_cell;
+    flow->fallback.cells = 0;
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        if (get_real(oscillation, size, item[cell]) > 0.5)
+            ++flow->fallback.cells, flow->fallback.example = cell;
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
+        const int cell = mesh->sides[face].left;
+        if (!is_wall(mesh, face)) continue;
+        ++walls;
+        if (get_real(oscillation, size, item[cell]) > 0.5) ++touched, flow->fallback.example = cell;
+    }
+    flow->fallback.matters =
+        touched > enough * walls || flow->fallback.cells > enough * mesh->cell_count;
+    return FUDO_OK;
 }
 
 double load_scale(const GasFlow *flow)

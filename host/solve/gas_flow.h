@@ -80,6 +80,9 @@ Status start_flow(const Grids *grids, const GasCase *problem, const GasFlow *sta
 
 HistoryRow flow_history_row(const GasFlow *flow, const Reading *reading);
 
+/* Sets the flow's `fallback`, from the solver of its march. */
+Status count_fallback(const March *march, GasFlow *flow, Run *run);
+
 /* The coefficient that the body would have for 1 on its own area. */
 double load_scale(const GasFlow *flow);
 

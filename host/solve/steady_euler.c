@@ -1,6 +1,5 @@
 #include "solve/steady_euler.h"
 
-#include "layout/reals.h"
 #include "solve/cfl_control.h"
 
 /* Loads that move by more are not moved by rounding. */
@@ -49,39 +48,6 @@ static Status back_off(EulerMarch *euler, double failed_cfl, Run *run)
     return FUDO_OK;
 }
 
-/* A cell counts once it has lost half of its gradient. They matter if they touch 0.2% of the wall's
- * faces, or are 0.2% of all cells. */
-static Status count_fallback(EulerMarch *euler, Run *run)
-{
-    SCRATCH(scratch);
-    const double enough = 0.002;
-    March *march = &euler->march;
-    GasFlow *flow = euler->flow;
-    const FieldSet *fields = &march->solver->fields;
-    const PolyMesh *mesh = flow->grids->mesh;
-    const size_t size = march->order.real_size;
-    int number = 0, walls = 0, touched = 0;
-    void *oscillation;
-    while (strcmp(fields->of[number].name, "oscillation") != 0) ++number;
-    NEED(oscillation = arena_allocate(&scratch, fields->of[number].count, size));
-    TRY(device_check(march->device, march->solver->read(march->solver, number, 0, oscillation),
-                     run));
-    const int *item = flow->grids->item_of_cell;
-    flow->fallback.cells = 0;
-    for (int cell = 0; cell < mesh->cell_count; ++cell)
-        if (get_real(oscillation, size, item[cell]) > 0.5)
-            ++flow->fallback.cells, flow->fallback.example = cell;
-    for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
-        const int cell = mesh->sides[face].left;
-        if (!is_wall(mesh, face)) continue;
-        ++walls;
-        if (get_real(oscillation, size, item[cell]) > 0.5) ++touched, flow->fallback.example = cell;
-    }
-    flow->fallback.matters =
-        touched > enough * walls || flow->fallback.cells > enough * mesh->cell_count;
-    return FUDO_OK;
-}
-
 static Status judge_convergence(EulerMarch *euler, Run *run)
 {
     GasFlow *flow = euler->flow;
@@ -97,7 +63,7 @@ static Status judge_convergence(EulerMarch *euler, Run *run)
     if (euler->control.step.fallback_rate == 0 ||
         !(flow->converged || euler_has_settled(flow, euler->load_scale, loose, size)))
         return FUDO_OK;
-    TRY(count_fallback(euler, run));
+    TRY(count_fallback(&euler->march, flow, run));
     flow->converged |= flow->fallback.matters;
     return FUDO_OK;
 }

@@ -4,14 +4,12 @@
 
 enum { STALL_READINGS = 5 }; /* readings without progress that make a stall */
 
-enum { LEAST_FOR_FALLBACK = 20 }; /* iterations */
-
 /* The forces are taken to oscillate for good only after this many iterations and stalls. */
 enum { LEAST_FOR_MEANS = 400, STALLS_FOR_MEANS = 5 };
 
 /* A change of this many times the rms is a local fault, as at a skewed cell; few cells can have it.
  */
-static const double OUTLIER = 30;
+static const double OUTLIER = 30, LEAST_FAULT = 0.08; /* the second, of the speed */
 
 static const double MOST_CFL = 1000, LEAST_CFL = 0.05;
 
@@ -49,6 +47,9 @@ static Step plan_viscous(March *march)
     const int left = own->flow->problem.most_iterations - own->flow->iterations;
     Step step = {(int)lesser(ITERATIONS_PER_READING, left), .viscous = own->step};
     memcpy(step.viscous.wind_change, own->trim.wind_change, sizeof own->trim.wind_change);
+    if (own->trim.angle != 0 && own->trim.iteration == own->flow->iterations)
+        step.viscous.fallback_above +=
+            10 * fabs(own->trim.angle); /* a turn moves sound cells too */
     memset(own->trim.wind_change, 0, sizeof own->trim.wind_change);
     return step;
 }
@@ -60,7 +61,6 @@ static Status back_off(ViscousMarch *own, Run *run)
     run_say(run, FUDO_NOTE, "A step failed at CFL %.3g; going back, and on at CFL %.3g", step->cfl,
             step->cfl / 4);
     own->most_cfl = step->cfl /= 4;
-    step->fallback_above = 0.1;
     step->damping = lesser(2 * step->damping, 1.5);
     step->relaxation = greater(0.8 * step->relaxation, 0.5);
     if (step->cfl >= LEAST_CFL) return FUDO_OK;
@@ -87,8 +87,7 @@ static void update_step(ViscousMarch *own, double residual)
         own->last_progress = residual;
         own->readings_since_progress = 0;
     }
-    if (step->fallback_above > 0 || (!progressed && own->flow->iterations >= LEAST_FOR_FALLBACK))
-        step->fallback_above = greater(OUTLIER * residual, 0.01);
+    step->fallback_above = greater(OUTLIER * residual, LEAST_FAULT);
     step->cfl = lesser(4 * step->cfl, own->most_cfl);
 }
 
@@ -160,7 +159,7 @@ static Status assess_viscous(March *march, const Step *step, const Reading *read
             row.residual, row.cfl, now.cl, now.cd);
     update_step(own, row.residual);
     if (flow->problem.tolerance > 0) judge_convergence(own);
-    return FUDO_OK;
+    return march->is_done ? count_fallback(march, flow, run) : FUDO_OK;
 }
 
 Status solve_viscous(Device *device, GasFlow *flow, Run *run)
@@ -194,6 +193,7 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
          .damping = 0.1,
          .relaxation = 1,
          .recovery = 1,
+         .fallback_above = flow->is_warm ? 1 : 0,
          .filter = 0.3,
          .feedback = viscous->intensity > 0 && flow->is_warm ? 0.6 : 0},
         .most_cfl = MOST_CFL,

@@ -28,13 +28,14 @@ static void set_turbulence(GasFlow *flow, int item, double y, double thickness, 
                    STREAM_OMEGA / nu + (inside > 0) * hypot(80 * nu / (y * y), u_tau / (0.12 * y)));
 }
 
-/* Half a reference length along a plate: Blasius's thickness, or the 1/7 power law. */
+/* Half a reference length along a plate: Blasius's thickness, or the 1/7 power law. Free transition
+ * starts laminar, since turbulence can hold its ground where it would not arise. */
 static void start_from_plate(GasFlow *flow)
 {
     const Grids *grids = flow->grids;
     const Viscosity *viscous = &flow->problem.viscous;
     const double reynolds = viscous->reynolds, nu = flow->mach / reynolds;
-    const bool is_laminar = viscous->model == VISCOUS_LAMINAR;
+    const bool is_laminar = viscous->model == VISCOUS_LAMINAR || viscous->intensity > 0;
     const double thickness =
         greater(3.5 / sqrt(reynolds), is_laminar ? 0 : 0.09 * pow(reynolds, -1.0 / 7));
     const double u_tau = flow->mach * sqrt(0.015 * pow(reynolds, -1.0 / 7));
@@ -48,7 +49,7 @@ static void start_from_plate(GasFlow *flow)
                 : lesser(pow(eta, 1.0 / 7), greater(eta, y * u_tau * u_tau / (nu * flow->mach)));
         for (int d = 0; d < grids->mesh->dim; ++d)
             set_item_value(flow, item, d, share * item_value(flow, item, d));
-        set_turbulence(flow, item, y, thickness, u_tau);
+        set_turbulence(flow, item, y, thickness, is_laminar ? 0 : u_tau);
     }
 }
 

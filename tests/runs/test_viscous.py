@@ -163,7 +163,7 @@ def test_an_altitude_gives_the_standard_atmospheres_reynolds_number(fudo, altitu
         ("--reynolds 1e6 --transition free --model k-omega-sst", 2, "needs --model sa"),
         ("--reynolds 1e6 --layers 0", 2, "suits inviscid flow only"),
         ("--reynolds 1e6 --transition 0.2 --y-plus 30", 3, "too coarse for a laminar"),
-        ("--reynolds 1e6 --y-plus 7", 3, "buffer layer"),
+        ("--reynolds 1e6 --y-plus 7", 3, "too coarse for its model"),
         ("--reynolds 2e5", 3, "fully turbulent"),
         ("--qcr", 3, "without --reynolds"),
     ],

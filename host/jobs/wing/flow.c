@@ -49,7 +49,7 @@ Status lay_out_sequence(Wing *wing, bool has_increments, Run *run)
     const WingSettings *settings = wing->settings;
     const double room = settings->drawing.mesh
                             ? 0
-                            : log2(1 * settings->resolution /
+                            : log2(settings->resolution /
                                    LEAST_RESOLUTION[has_viscosity(settings)][wing->surface.dim]);
     TRY(lay_out(wing, &wing->plain, run));
     for (int k = 0; k < (int)clamped(room, settings->estimates_error, MOST_HALVINGS); ++k) {

@@ -207,6 +207,12 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
                 title, flow->trouble, 100 * flow->spread);
     else if (!flow->converged)
         run_say(run, FUDO_WARNING, "%s did not converge: %s", title, flow->trouble);
+    if (is_viscous(&flow->problem) && flow->fallback.matters)
+        run_say(run, FUDO_WARNING,
+                "%s: %d cells would not settle and were taken at first order, as at %s, which adds "
+                "false drag; compare with another --resolution",
+                title, flow->fallback.cells,
+                place_of(wing, flow->grids->mesh->cell_centre[flow->fallback.example]).text);
     if (is_viscous(&flow->problem)) return FUDO_OK;
     if (flow->converged) warn_of_dead_air(wing, flow, title, run);
     if (flow->is_at_rounding)

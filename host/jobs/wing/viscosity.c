@@ -7,6 +7,7 @@
 enum { MOST_INVISCID_LAYERS = 3 };
 
 static const double LEAST_INVISCID_MACH = 0.1, VISCOUS_GROWTH = 1.25;
+static const double SST_Y_PLUS = 0.2; /* omega is singular at a wall; at 1, friction is 7% low */
 static const double GAS_CONSTANT = 287.05287, GRAVITY = 9.80665; /* as ISO 2533 has them */
 
 /* ISO 2533, by geopotential altitude: the temperature is linear in each layer, and hydrostatic. */
@@ -119,7 +120,8 @@ Status choose_wing_layers(Wing *wing, double cell_size, Run *run)
 {
     const WingSettings *settings = wing->settings;
     LayerSettings layering = settings->layering;
-    if (has_viscosity(settings) && isnan(layering.wall_spacing)) resolve(&layering.y_plus, 1);
+    if (has_viscosity(settings) && isnan(layering.wall_spacing))
+        resolve(&layering.y_plus, settings->model == VISCOUS_SST ? SST_Y_PLUS : 1);
     wing->has_deep_layers = has_viscosity(settings) && plate_thickness(wing) > 1.2 * cell_size;
     TRY(choose_layers(layering, 1, highest_reynolds(wing), settings->ref_length,
                       cell_size * (1 + wing->has_deep_layers),

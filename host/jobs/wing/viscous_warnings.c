@@ -6,10 +6,11 @@
  * have its first cells' centres higher than that. */
 static const double WALL_LAW_HEIGHT = 0.2, MOST_COARSE_SHARE = 0.5;
 
-/* Transition and laminar friction need the viscous sublayer. Each model is least exact between it
- * and its own start of the log layer. */
-static const double MOST_SUBLAYER_Y_PLUS = 3,
-                    LEAST_LOG_Y_PLUS[] = {[VISCOUS_SA] = 12, [VISCOUS_SST] = 20};
+/* Each model is least exact between these: the wall is resolved under the first, and has a sound
+ * wall function over the second. Transition and laminar friction have no wall function. */
+static const double MOST_RESOLVED_Y_PLUS[] = {
+    [VISCOUS_SA] = 3, [VISCOUS_SST] = 0.6, [VISCOUS_LAMINAR] = 3};
+static const double LEAST_LOG_Y_PLUS[] = {[VISCOUS_SA] = 12, [VISCOUS_SST] = 20};
 
 static const double MOST_SEPARATED_SHARE = 0.1;
 static const double LEAST_TURBULENT_REYNOLDS = 1e6, MOST_LAMINAR_REYNOLDS = 5e5;
@@ -63,7 +64,7 @@ static void warn_of_y_plus(const Wing *wing, const GasFlow *flow, const char *ti
     const PolyMesh *mesh = flow->grids->mesh;
     const double y_plus = y_plus_range(mesh, mesh->inner_count, wall_y_plus_of, flow).mean;
     const ViscousModel model = flow->problem.viscous.model;
-    if (y_plus < MOST_SUBLAYER_Y_PLUS) return;
+    if (y_plus < MOST_RESOLVED_Y_PLUS[model]) return;
     if (model == VISCOUS_LAMINAR || wing->has_free_transition || wing->trip > 0)
         run_say(run, FUDO_WARNING,
                 "%s: the wall is too coarse for a laminar boundary layer, with y+ %.3g on average, "
@@ -73,10 +74,10 @@ static void warn_of_y_plus(const Wing *wing, const GasFlow *flow, const char *ti
     else if (y_plus < LEAST_LOG_Y_PLUS[model])
         run_say(
             run, FUDO_WARNING,
-            "%s: the wall cells lie in the buffer layer, with y+ %.3g on average. That is too "
-            "coarse to resolve the wall and too fine for its wall function, and friction can be "
-            "10%% out; aim at 1, or at 30 or more",
-            title, y_plus);
+            "%s: with y+ %.3g on average, the wall is too coarse for its model to resolve, and too "
+            "fine "
+            "for its wall function, so friction can be 10%% out; aim under %g, or at 30 or more",
+            title, y_plus, MOST_RESOLVED_Y_PLUS[model] / 2);
 }
 
 double separated_share(const GasFlow *flow)
