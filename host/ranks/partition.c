@@ -8,12 +8,19 @@
  */
 enum { LEAST_CELLS_A_RANK = 150 };
 
+/* About how many can go to different ranks: a line counts as one. */
+static int divisible_cells(const Grid *grid)
+{
+    int count = -grid->colours * SLICE / 2;
+    for (int item = 0; item < grid->cells; item += SLICE) count += SLICE * starts_line(grid, item);
+    return count;
+}
+
 int first_gathered(const Grid *grids, int grid_count, int ranks)
 {
     int level = 0;
     while (level + 1 < grid_count &&
-           grids[level + 1].cells - grids[level + 1].colours * SLICE / 2 >=
-               LEAST_CELLS_A_RANK * ranks)
+           divisible_cells(&grids[level + 1]) >= LEAST_CELLS_A_RANK * ranks)
         ++level;
     return level;
 }

@@ -41,7 +41,13 @@ static int item_of_face(const GasFlow *flow, int face)
 GasState wall_state(const GasFlow *flow, int face)
 {
     GasState state = state_of_item(flow, item_of_face(flow, face));
-    if (is_viscous(&flow->problem)) state.velocity = vec3(0, 0, 0);
+    if (!is_viscous(&flow->problem)) return state;
+    /* A sliver of a face can overshoot the total pressure. Only a viscous stream really does. */
+    const double total =
+        pow(1 + (HEAT_RATIO - 1) / 2 * flow->mach * flow->mach, HEAT_RATIO / (HEAT_RATIO - 1));
+    state.pressure = lesser(state.pressure, (total - 1) / HEAT_RATIO *
+                                                (1.03 + 1e4 / flow->problem.viscous.reynolds));
+    state.velocity = vec3(0, 0, 0);
     return state;
 }
 

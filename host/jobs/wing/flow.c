@@ -106,8 +106,7 @@ static Status converge(Wing *wing, WingPoint *point, Run *run)
     point->alpha += point->flow.turned * 180 / M_PI;
     if (point->flow.problem.viscous.is_trimmed)
         point->flow.converged &=
-            fabs(last_coefficients(&point->flow).cl - point->target_cl) < TARGET_CL_TOLERANCE ||
-            point->level != &wing->plain;
+            fabs(last_coefficients(&point->flow).cl - point->target_cl) < TARGET_CL_TOLERANCE;
     if (point->level->increment) store_increment(&point->flow, point->level->increment);
     return FUDO_OK;
 }
