@@ -35,7 +35,7 @@ def test_the_gpu_gives_the_forces_of_the_cpu(fudo, gpu_program, case, precision)
     [
         "naca0012 --mach 0.7 --target-cl 0.3 --resolution 30",
         "naca0012 --alpha 4 --resolution 30 --transition free --max-iterations 15",
-        "onera-m6 --alpha 3 --resolution 4 --y-plus 100 --model k-omega-sst --qcr --max-iterations 10",
+        "onera-m6 --resolution 4 --y-plus 100 --model k-omega-sst --qcr --max-iterations 10",
     ],
 )
 def test_the_gpu_gives_the_viscous_forces_of_the_cpu_in_any_order(fudo, gpu_program, words):

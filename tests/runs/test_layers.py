@@ -5,7 +5,9 @@ import re
 from harness import ROOT
 
 JOBS = [f"host/jobs/{path.name}" for path in (ROOT / "host/jobs").glob("*/") if path.name != "body"]
-SOLVERS = [f"device/{name}" for name in ("compressible", "viscous", "incompressible", "ogrid", "piv")]
+SOLVERS = [
+    f"device/{name}" for name in ("compressible", "viscous", "incompressible", "ogrid", "piv")
+]
 
 # From the top. Folders in one list do not include each other.
 LAYERS = [

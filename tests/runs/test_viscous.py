@@ -11,7 +11,9 @@ PLATE = "wing --mesh plate.su2 --boundary plate=wall --mach 0.2 --ref-length 1 -
 
 def write_plate(folder, first):
     """Of length 2, behind a strip of symmetry plane."""
-    x = np.r_[-np.geomspace(2, 0.002, 20), 0, np.geomspace(0.002, 0.2, 26), np.linspace(0.23, 2, 60)]
+    x = np.r_[
+        -np.geomspace(2, 0.002, 20), 0, np.geomspace(0.002, 0.2, 26), np.linspace(0.23, 2, 60)
+    ]
     y = np.r_[0, np.geomspace(first, 2, 1000)]
     y = np.interp(np.linspace(0, np.log1p(2 / (6 * first)), 81), np.log1p(y / (6 * first)), y)
     n = np.arange(len(x) * len(y)).reshape(len(x), len(y))
@@ -66,14 +68,21 @@ def test_naca_0012_has_nasas_forces_resolved_or_by_wall_functions(fudo):
     assert resolved[1]["cl"] == approx(1.091, rel=0.015)
     assert resolved[1]["cd_friction"] == approx(0.00621, rel=0.03)
     assert resolved[1]["cd"] == approx(0.01227, rel=0.09)
-    for ours, theirs in zip(fudo(*NACA, "--alpha", "0,10", "--y-plus", 50).points, resolved, strict=True):
+    for ours, theirs in zip(
+        fudo(*NACA, "--alpha", "0,10", "--y-plus", 50).points, resolved, strict=True
+    ):
         assert ours["cd"] == approx(theirs["cd"], rel=0.04)
         assert ours["y_plus"]["mean"] == approx(50, rel=0.25)
 
 
 @pytest.mark.parametrize(
     ("options", "within"),
-    [("--precision double", 1e-4), ("--mach 0.02", 2e-4), ("--qcr", 2e-4), ("--model k-omega-sst", 6e-4)],
+    [
+        ("--precision double", 1e-4),
+        ("--mach 0.02", 2e-4),
+        ("--qcr", 2e-4),
+        ("--model k-omega-sst", 6e-4),
+    ],
 )
 def test_drag_depends_little_on(fudo, options, within):
     usual = fudo(*COARSE, "--alpha", 4).point
@@ -86,7 +95,9 @@ def test_the_wall_file_adds_up_to_the_forces(fudo):
     run = fudo(*COARSE, "--alpha", 6, "--estimate-error")
     wall, point, wind = run.table("csv"), run.point, (np.cos(np.pi / 30), np.sin(np.pi / 30))
     friction = wall["area"] @ (wall["cf_x"] * wind[0] + wall["cf_y"] * wind[1])
-    pressure = -(wall["area"] * wall["cp"]) @ (wall["normal_x"] * wind[0] + wall["normal_y"] * wind[1])
+    pressure = -(wall["area"] * wall["cp"]) @ (
+        wall["normal_x"] * wind[0] + wall["normal_y"] * wind[1]
+    )
     assert (friction, pressure) == approx((point["cd_friction"], point["cd_pressure"]), abs=1e-5)
     assert point["parts"][0]["cd"] == approx(point["cd"], abs=1e-5)
     assert point["lift_to_drag"] == approx(point["cl"] / point["cd"])
@@ -103,7 +114,9 @@ def test_a_trip_keeps_the_layer_laminar_as_far_as_it_lies(fudo):
 
 def test_free_transition_gives_xfoils_drag(fudo):
     """XFOIL 6.99 has 0.00545 at an Ncrit of 9."""
-    assert fudo(*NACA, "--reynolds", 1e6, "--transition", "free").point["cd"] == approx(0.00545, rel=0.15)
+    assert fudo(*NACA, "--reynolds", 1e6, "--transition", "free").point["cd"] == approx(
+        0.00545, rel=0.15
+    )
 
 
 def test_a_polar_has_its_maximum_lift_and_best_glide(fudo):
@@ -139,14 +152,22 @@ def test_adapting_brings_the_drag_nearer(fudo):
 
 
 def test_a_wing_has_friction_lines_and_a_plates_friction(fudo):
-    run = fudo(*"wing onera-m6 --mach 0.84 --alpha 3.06 --reynolds 11.7e6 --resolution 7".split(), "--y-plus", 50, "--sections", 0.5)
+    run = fudo(
+        *"wing onera-m6 --mach 0.84 --alpha 3.06 --reynolds 11.7e6 --resolution 7".split(),
+        "--y-plus",
+        50,
+        "--sections",
+        0.5,
+    )
     assert run.point["cd_friction"] == approx(0.0053, rel=0.08)
     assert run.point["cl"] == approx(0.27, rel=0.05)
     assert "cf" in run.table("sections").dtype.names
     assert "Skin-friction lines" in (run.out / "report.html").read_text()
 
 
-@pytest.mark.parametrize(("altitude", "per_metre"), [(0, 2.330e7), (11000, 7.554e6), (25000, 8.132e5)])
+@pytest.mark.parametrize(
+    ("altitude", "per_metre"), [(0, 2.330e7), (11000, 7.554e6), (25000, 8.132e5)]
+)
 def test_an_altitude_gives_the_standard_atmospheres_reynolds_number(fudo, altitude, per_metre):
     words = "wing naca0012 --mach 0.5 --resolution 20 --max-iterations 5".split()
     point = fudo(*words, "--altitude", altitude, status=3).point
