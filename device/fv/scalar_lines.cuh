@@ -26,22 +26,27 @@ template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const re
     queue.clear(system.unknowns, size_t(system.cells.count) * 4);
     queue.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
         const Cells &cells = system.cells;
-        Real ratio[N] = {}; // the last cell's pivot times its a for this one
+        // The diagonal is summed without the link onward, and with only the share of the link back
+        // that the elimination leaves. In thin cells a subtraction would lose all its digits.
+        Real left[N] = {};
         EACH_OF_LINE(i, cells, first)
         {
-            Real diagonal[N], a[N] = {};
+            Real diagonal[N], a[N] = {}, onward[N] = {}, is_onward = cells.goes_on(first, i);
             load_tile(system.pivots, i, diagonal);
             EACH_SLOT(slot, cells.first_slot, i) {
-                const Real is_before = equals(cells.neighbour + slot, i - SLICE);
+                const Real is_before =
+                    i > first ? equals(cells.neighbour + slot, i - SLICE) : Real{};
                 load_tile(system.coefficients, slot, a);
-                EACH(k, N) diagonal[k] += a[k] * (1 - is_before * ratio[k]);
+                EACH(k, N) {
+                    onward[k] += is_onward * a[k];
+                    diagonal[k] += (is_before > 0 ? left[k] : 1 - is_onward) * a[k];
+                }
+                is_onward = Real{};
             }
-            const int onward = cells.onward_slot(i);
-            const Real goes_on = cells.goes_on(first, i);
-            if (any(goes_on)) load_tile(system.coefficients, onward, a);
             EACH(k, N) {
-                diagonal[k] = 1 / (diagonal[k] + load(system.inflow + i) / *cfl + TINY);
-                ratio[k] = goes_on > 0 ? diagonal[k] * a[k] : Real{};
+                const Real rest = diagonal[k] + load(system.inflow + i) / *cfl + TINY;
+                diagonal[k] = 1 / (rest + onward[k]);
+                left[k] = rest * diagonal[k];
             }
             store_tile(system.pivots, i, diagonal);
         }

@@ -52,8 +52,9 @@ template <int DIM> struct NavierStokes {
     }
 
     // Per area: momentum, and then mass, as roe.cuh has them. The pressure counts from `datum`.
+    // Beside a strong shock, `shock` speeds of sound damp the shear waves, against the carbuncle.
     KERNEL_FN void inviscid_flux(const Real *left, const Real *right, const Real *n, Real datum,
-                                 Real *flux) const
+                                 Real *flux, Real shock = Real{}) const
     {
         const real half = real(0.5);
         const Real c_left = sound_squared(left), c_right = sound_squared(right);
@@ -64,7 +65,8 @@ template <int DIM> struct NavierStokes {
         Real u[DIM], du[DIM];
         EACH(d, DIM) u[d] = half * (left[d] + right[d]), du[d] = right[d] - left[d];
         const RoeWaves<DIM, false> waves(u, half * (c_left + c_right), n, floor_squared);
-        const Real du_n = dot<DIM>(du, n), d_rho = rho_right - rho_left, speed = fabs(waves.u_n);
+        const Real du_n = dot<DIM>(du, n), d_rho = rho_right - rho_left,
+                   speed = fabs(waves.u_n) + shock * waves.reference;
         flux[DIM] = rho * waves.u_n + real(0.25) * d_rho * du_n -
                     half * (speed * d_rho + waves.mach * rho * du_n + waves.per_pressure * dp);
         const Real force = (left[PRESSURE] - datum) +

@@ -63,7 +63,8 @@ struct SaTransport {
     }
 };
 
-// The same, with the amplification factor as a second variable.
+// The same, with the amplification factor as a second variable. Behind a trip it counts as
+// critical.
 struct AftTransport : SaTransport {
     static constexpr int EQUATIONS = 2;
 
@@ -86,9 +87,10 @@ struct AftTransport : SaTransport {
         const Real shear = sqrt(at.strain_squared) * at.wall_distance,
                    shape = shear / at.edge_speed;
         const Real reynolds = shear * at.wall_distance / (at.nu + Model::eddy_viscosity(at.nu, *q));
-        const Real excess = q[1] - critical_amplification, chi = q[0] / at.nu;
+        const Real excess = intermittency > 0 ? Real{} : q[1] - critical_amplification,
+                   chi = q[0] / at.nu;
         Sources made = SaTransport::sources(
-            at, q, intermittency, by_lane([=](int lane) {
+            at, q, splat(1), by_lane([=](int lane) {
                 return Amplification::ft2(real(lane_of(excess, lane)), real(lane_of(chi, lane)));
             }));
         made.net[1] = at.vorticity * by_lane([=](int lane) {

@@ -260,7 +260,12 @@ void apply_changes(Queue &queue, F flow, const real *changes, const real *scalar
         const Real share = relaxation * MAX_STEP / fmax(du, splat(MAX_STEP));
         EACH(d, DIM) state[d] += share * change[d];
         state[F::PRESSURE] += relaxation * fmax(fmin(change[DIM], MAX_STEP * dp), -MAX_STEP * dp);
-        state[F::PRESSURE] = fmax(state[F::PRESSURE], splat(MIN_PRESSURE - FREE_PRESSURE));
+        // Round a supersonic corner a thin cell would drain to a vacuum, and its speed run away.
+        constexpr real LEAST_PRESSURE = real(0.04), MOST_KINETIC = real(0.85); // of p_inf, and of H
+        state[F::PRESSURE] = fmax(state[F::PRESSURE], splat((LEAST_PRESSURE - 1) * FREE_PRESSURE));
+        const real fastest = MOST_KINETIC * flow.equations.stagnation * 2 / (GAMMA - 1);
+        const Real kept = sqrt(fastest / fmax(dot<DIM>(state, state), splat(fastest)));
+        EACH(d, DIM) state[d] *= kept;
         const real most_heat = real(0.02) * flow.mach * flow.mach;
         state[F::ENTHALPY] += clamp(relaxation * scalar[0], -most_heat, most_heat);
         EACH(k, F::T) {

@@ -112,6 +112,15 @@ template <class F> struct FacePair {
         }
     }
 
+    // How far the limiter acts, unless the face is a thin cell's broad one.
+    KERNEL_FN Real shock() const
+    {
+        const Real aspect =
+            DIM == 2 ? square(conductance) : square(conductance) / (face.size + TINY);
+        return inner * (1 - fmin(own[F::PHI], other[F::PHI])) *
+               fmin(16 / (aspect + TINY), splat(1));
+    }
+
     // The upwind value of a turbulence variable, less this cell's. It stays between the two cells',
     // and within a half of the upwind one's, which keeps the variable positive.
     KERNEL_FN Real upwind_difference(int v, Real mass) const
@@ -140,7 +149,8 @@ template <class F> struct Balance {
         const Real *own = pair.own, *n = pair.face.normal;
         Real left[F::MODEL], right[F::MODEL], flux[DIM + 1];
         pair.face_states(of.mach, left, right);
-        of.equations.inviscid_flux(left, right, n, own[F::PRESSURE], flux);
+        of.equations.inviscid_flux(left, right, n, own[F::PRESSURE], flux,
+                                   of.mach > 1 ? pair.shock() : Real{});
         const Real mass = is_open * flux[DIM] * pair.face.size, inflow = fmax(-mass, Real{});
 
         Real g[DIM][DIM], force[DIM], u[DIM], work = {};
@@ -174,7 +184,8 @@ template <class F> struct Balance {
                                share * (pair.other[F::DIFFUSIVITY + k] - own[F::DIFFUSIVITY + k]);
             scalars[1 + k] += weight * (gamma + cross) * pair.bounded_difference(v) -
                               mass * pair.upwind_difference(v, mass);
-            coefficient[1 + k] = inflow + weight * (gamma + fmax(cross, Real{})) * pair.conductance;
+            coefficient[1 + k] =
+                inflow + weight * fmax(gamma + cross, real(0.02) * gamma) * pair.conductance;
         }
     }
 

@@ -23,7 +23,10 @@ typedef struct {
     bool has_qcr, has_transition; /* the second: free, or at a trip */
     double intensity;    /* of the stream's turbulence, in percent, for free transition; else 0 */
     const void *forcing; /* as viscous/problem.h has it, or NULL */
-    bool is_trimmed; /* the march turns the wind about the pitch axis, until it gives this lift: */
+    /* The march turns the wind about the pitch axis by at least the first and at most the second,
+     * in radians. If it is trimmed, it looks for the target between them. */
+    double least_turn, most_turn;
+    bool is_trimmed;
     double target_cl, lift_slope; /* the second is an estimate, per radian */
 } Viscosity;
 

@@ -4,7 +4,8 @@
 
 enum { STALL_READINGS = 5 }; /* readings without progress that make a stall */
 
-/* The forces are taken to oscillate for good only after this many iterations and stalls. */
+/* The forces are taken to oscillate for good only after this many iterations and stalls, and a
+ * fifth of the iterations allowed. */
 enum { LEAST_FOR_MEANS = 400, STALLS_FOR_MEANS = 5 };
 
 /* A change of this many times the rms is a local fault, as at a skewed cell; few cells can have it.
@@ -12,6 +13,9 @@ enum { LEAST_FOR_MEANS = 400, STALLS_FOR_MEANS = 5 };
 static const double OUTLIER = 30, LEAST_FAULT = 0.08; /* the second, of the speed */
 
 static const double MOST_CFL = 1000, LEAST_CFL = 0.05;
+
+/* A step has failed if it leaves more: a mean pressure coefficient, in the second. */
+static const double MOST_RESIDUAL = 0.4, MOST_LOAD = 30;
 
 typedef struct {
     March march;
@@ -64,7 +68,7 @@ static Status back_off(ViscousMarch *own, Run *run)
     step->damping = lesser(2 * step->damping, 1.5);
     step->relaxation = greater(0.8 * step->relaxation, 0.5);
     if (step->cfl >= LEAST_CFL) return FUDO_OK;
-    own->flow->trouble = "every step diverged, however small; try another --resolution";
+    own->flow->trouble = "every step diverged, however small; try another mesh";
     own->march.is_done = true;
     return FUDO_OK;
 }
@@ -88,7 +92,7 @@ static void update_step(ViscousMarch *own, double residual)
         own->readings_since_progress = 0;
     }
     step->fallback_above = greater(OUTLIER * residual, LEAST_FAULT);
-    step->cfl = lesser(4 * step->cfl, own->most_cfl);
+    step->cfl = lesser((own->flow->mach > 1 ? 2 : 4) * step->cfl, own->most_cfl);
 }
 
 static HistoryRow mean_row(const HistoryRow *first, const HistoryRow *past)
@@ -132,10 +136,14 @@ static void judge_convergence(ViscousMarch *own)
     const LoadSizes sizes = load_sizes(flow, own->load_scale);
     const LoadChange change = {load_change, &sizes};
     flow->spread = load_spread(&flow->history, change, 0.25);
-    flow->converged = last_row(&flow->history)->residual < greater(tolerance, 1e-3) &&
+    const double most_residual =
+        flow->iterations < LEAST_FOR_MEANS ? 1e-3 : 1e-2; /* in some corner */
+    flow->converged = last_row(&flow->history)->residual < greater(tolerance, most_residual) &&
                       distance_to_limit(&flow->history, change) <= tolerance;
-    if (flow->problem.viscous.is_trimmed && !update_trim(&own->trim, flow)) flow->converged = false;
-    if (!flow->converged && flow->iterations >= LEAST_FOR_MEANS && own->stalls >= STALLS_FOR_MEANS)
+    if (!update_trim(&own->trim, flow)) flow->converged = false;
+    if (!flow->converged &&
+        flow->iterations >= greater(LEAST_FOR_MEANS, flow->problem.most_iterations / 5.0) &&
+        own->stalls >= STALLS_FOR_MEANS)
         take_means(flow, change, own->march.is_done);
     own->march.is_done |= flow->converged || flow->mean.first;
 }
@@ -150,8 +158,13 @@ static Status assess_viscous(March *march, const Step *step, const Reading *read
     row.cfl = step->viscous.cfl;
     march->is_done = flow->iterations >= flow->problem.most_iterations;
     const bool is_first = flow->history.rows->iteration == 0;
-    const double limit = is_first ? 10 : greater(5 * last_row(&flow->history)->residual, 0.1);
-    if (!(row.residual + 0 * (row.imbalance + norm(row.force)) < limit)) return back_off(own, run);
+    const double limit = is_first
+                             ? MOST_RESIDUAL
+                             : clamped(5 * last_row(&flow->history)->residual, 0.1, MOST_RESIDUAL);
+    if (!(row.residual + 0 * row.imbalance < limit &&
+          norm(row.force) <
+              MOST_LOAD * own->load_scale * (1 + 100 / flow->problem.viscous.reynolds)))
+        return back_off(own, run);
     if (is_first) flow->history.count = 0;
     TRY(history_add(&flow->history, row, &flow->arena, run));
     const Coefficients now = last_coefficients(flow);
@@ -189,8 +202,8 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
          assess_viscous,
          .serialise = serialise_viscous},
         flow,
-        {.cfl = flow->is_warm ? 100 : 20,
-         .damping = 0.1,
+        {.cfl = (flow->is_warm ? 100 : 20) * (flow->mach > 1 ? 0.25 : 1),
+         .damping = 0.1 + 0.6 * greater(flow->mach - 0.95, 0),
          .relaxation = 1,
          .recovery = 1,
          .fallback_above = flow->is_warm ? 1 : 0,
@@ -199,6 +212,7 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
         .most_cfl = MOST_CFL,
         .last_progress = INFINITY,
         .load_scale = load_scale(flow)};
+    flow->history.has_momentum = true;
     flow->trouble = "the forces had not settled; raise --max-iterations or --tolerance";
     /* A row that stands until the first sound step, in case there is none. */
     TRY(history_add(&flow->history, (HistoryRow){0}, &flow->arena, run));

@@ -1,8 +1,9 @@
 #include "solve/trim.h"
 
-enum { ITERATIONS_PER_TURN = 15, MOST_FUTILE_TURNS = 3 };
+enum { ITERATIONS_PER_TURN = 15, ITERATIONS_PER_APPROACH = 10, MOST_FUTILE_TURNS = 3 };
 
-static const double LONGEST_TURN = 2, LARGE_TURN = 0.2, MOST_TURNED = 30; /* degrees */
+static const double LONGEST_TURN = 2, LARGE_TURN = 0.2, APPROACH = 1,
+                    MOST_APPROACH = 12; /* degrees */
 
 static Vec3 turned_about(Vec3 v, Vec3 axis, double angle)
 {
@@ -23,23 +24,43 @@ static void turn_wind(Trim *trim, GasFlow *flow, double angle)
     flow->turned += angle;
 }
 
+/* A flow stays attached at a high angle only if it gets there gradually. */
+static bool approach_angle(Trim *trim, GasFlow *flow)
+{
+    const Viscosity *viscous = &flow->problem.viscous;
+    const double left =
+        clamped(flow->turned, viscous->least_turn, viscous->most_turn) - flow->turned;
+    if (fabs(left) < 1e-12)
+        return flow->iterations >= trim->iteration + (trim->iteration > 0) * ITERATIONS_PER_TURN;
+    if (flow->iterations < trim->iteration + ITERATIONS_PER_APPROACH) return false;
+    const double longest =
+        fabs(flow->turned) < radians(MOST_APPROACH) ? radians(APPROACH) : INFINITY;
+    trim->iteration = flow->iterations, trim->angle = clamped(left, -longest, longest);
+    if (flow->iterations < flow->problem.most_iterations) turn_wind(trim, flow, trim->angle);
+    return false;
+}
+
 /* By the secant method; a small turn's gain is lost in the flow's own settling. */
 bool update_trim(Trim *trim, GasFlow *flow)
 {
-    double *slope = &flow->problem.viscous.lift_slope;
-    const double cl = last_coefficients(flow).cl, miss = flow->problem.viscous.target_cl - cl;
-    if (trim->futile_turns >= MOST_FUTILE_TURNS || fabs(flow->turned) > radians(MOST_TURNED))
-        return true;
+    Viscosity *viscous = &flow->problem.viscous;
+    if (!viscous->is_trimmed) return approach_angle(trim, flow);
+    double *slope = &viscous->lift_slope;
+    const double cl = last_coefficients(flow).cl, miss = viscous->target_cl - cl;
+    if (trim->futile_turns >= MOST_FUTILE_TURNS) return true;
     if (flow->iterations < trim->iteration + ITERATIONS_PER_TURN) return false;
     if (fabs(trim->angle) > radians(LARGE_TURN)) {
         const double found = (cl - trim->cl) / trim->angle;
         trim->futile_turns += found < 0.1 * *slope;
         *slope = clamped(found, 0.7 * *slope, 3 * *slope);
     }
-    trim->angle = 0;
-    if (fabs(miss) < 0.8 * TARGET_CL_TOLERANCE) return true;
+    const double wanted =
+        clamped(0.9 * miss / *slope, -radians(LONGEST_TURN), radians(LONGEST_TURN));
+    trim->angle =
+        clamped(flow->turned + wanted, viscous->least_turn, viscous->most_turn) - flow->turned;
+    if (fabs(miss) < 0.8 * TARGET_CL_TOLERANCE || fabs(trim->angle) < 1e-12)
+        return trim->angle = 0, true;
     trim->iteration = flow->iterations, trim->cl = cl;
-    trim->angle = clamped(0.9 * miss / *slope, -radians(LONGEST_TURN), radians(LONGEST_TURN));
     if (flow->iterations < flow->problem.most_iterations) turn_wind(trim, flow, trim->angle);
     return false;
 }

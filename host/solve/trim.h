@@ -1,4 +1,4 @@
-/* Finds the angle for a target lift during one march, by turning the wind as the flow settles. */
+/* Turns the wind during one march, as the flow settles: to a high angle, or to a target lift. */
 #pragma once
 
 #include "solve/gas_flow.h"
@@ -13,7 +13,7 @@ typedef struct {
 } Trim;
 
 /* After each reading. It may turn the flow's wind axes, and its history with them. Returns whether
- * the search is over: the target is met, or out of reach. */
+ * the turning is over: its goal is met, or out of reach. */
 bool update_trim(Trim *trim, GasFlow *flow);
 
 void serialise_trim(Record *record, Trim *trim, GasFlow *flow);

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from harness import SHARED, needs_shared
 from pytest import approx
 
 NACA = "wing naca0012 --mach 0.15 --reynolds 6e6 --resolution 100".split()
@@ -112,6 +113,32 @@ def test_a_trip_keeps_the_layer_laminar_as_far_as_it_lies(fudo):
     assert before < 0.0013 and behind > 0.003
 
 
+def test_a_layer_that_separates_before_its_trip_turns_turbulent_there(fudo):
+    """XFOIL 6.99 has 0.895 and 0.0108."""
+    point = fudo(*NACA, *"--mach 0.1 --reynolds 3e6 --transition 0.3 --alpha 8".split()).point
+    assert (point["cl"], point["cd"]) == approx((0.895, 0.0108), rel=0.05)
+
+
+def test_a_supersonic_nose_has_the_pitot_pressure(fudo):
+    assert wall_of(fudo(*NACA, "--mach", 2.5))["cp"].max() == approx(1.720, rel=0.025)
+
+
+@needs_shared
+def test_a_c_grid_with_a_thin_wake_cut_converges(fudo):
+    mesh = SHARED / "public/viscous/naca0012/n0012_225-65.su2.gz"
+    point = fudo(
+        "wing", "--mesh", mesh, *"--mach 0.15 --reynolds 6e6 --tolerance 2e-3".split()
+    ).point
+    assert point["cd"] == approx(0.00819, rel=0.02)
+
+
+def test_a_target_near_stall_is_found_though_coarser_meshes_stall_before_it(fudo):
+    point = fudo(
+        *"wing naca2412 --mach 0.15 --reynolds 3e6 --target-cl 1.55 --resolution 80".split()
+    ).point
+    assert point["alpha"] == approx(13.4, abs=0.5)
+
+
 def test_free_transition_gives_xfoils_drag(fudo):
     """XFOIL 6.99 has 0.00545 at an Ncrit of 9."""
     assert fudo(*NACA, "--reynolds", 1e6, "--transition", "free").point["cd"] == approx(
@@ -192,6 +219,10 @@ def test_an_altitude_gives_the_standard_atmospheres_reynolds_number(fudo, altitu
 def test_what_is_wrong_is_said(fudo, options, status, words):
     case = "wing naca0012 --resolution 20 --max-iterations 10".split()
     assert words in fudo(*case, *options.split(), status=status).stderr
+
+
+def test_a_flow_that_is_meant_to_be_fully_turbulent_draws_no_warning(fudo):
+    assert not fudo(*COARSE, "--reynolds", 3e5, "--transition", "none").stderr
 
 
 def test_an_inviscid_mesh_is_refused_a_reynolds_number(fudo):

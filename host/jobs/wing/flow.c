@@ -90,7 +90,7 @@ static Status move_flow(const MeshLevel *level, const GasCase *problem, GasFlow 
 
 static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, GasCase problem, Run *run)
 {
-    if (point->flow.iterations && problem.viscous.is_trimmed)
+    if (point->flow.iterations && is_viscous(&problem))
         problem.drag = point->flow.problem.drag, problem.lift = point->flow.problem.lift,
         problem.viscous.lift_slope = point->flow.problem.viscous.lift_slope;
     problem.checkpoint =
@@ -136,10 +136,27 @@ static double usual_lift_slope(const Wing *wing, double mach)
            sqrt(greater(fabs(1 - mach * mach), 0.25));
 }
 
+/* A coarse mesh stalls early, and so does a flow that starts at a high angle; and a stalled first
+ * guess can stay so. In degrees: how high the start and the rough flows go, the last one, and a
+ * search. */
+static const double START_ANGLE = 8, ROUGH_ANGLE = 11, SEARCH_ANGLE = 45;
+
+/* Lets the march go to the angle `wanted`, or search, as far as that limit. */
+static void allow_turns(const WingPoint *point, double wanted, double limit, Viscosity *viscous)
+{
+    const double goal = clamped(wanted, -limit, limit), range = lesser(limit, SEARCH_ANGLE);
+    viscous->least_turn = radians((viscous->is_trimmed ? -range : goal) - point->alpha);
+    viscous->most_turn = radians((viscous->is_trimmed ? range : goal) - point->alpha);
+}
+
 /* With an increment, the costly mesh of half the resolution is no more help than the one below it.
  */
 static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
+    const double wanted = point->alpha;
+    const bool approaches =
+        has_viscosity(wing->settings) && point->mach < 1 && wing->settings->max_iterations >= 300;
+    if (approaches) point->alpha = clamped(wanted, -START_ANGLE, START_ANGLE);
     GasCase problem = wing_case(wing, point->mach, point->alpha);
     problem.viscous.is_trimmed = is_viscous(&problem) && !isnan(point->target_cl);
     problem.viscous.target_cl = point->target_cl;
@@ -156,6 +173,11 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
         if (!is_compared)
             rough.tolerance = GUESS_TOLERANCE[wing->surface.dim],
             rough.most_iterations = is_viscous(&problem) ? 100 : MOST_GUESS_ITERATIONS;
+        allow_turns(point, wanted,
+                    !approaches || is_compared ? INFINITY
+                    : k                        ? START_ANGLE
+                                               : ROUGH_ANGLE,
+                    &rough.viscous);
         TRY(start_on(wing, level, point, rough, run));
         if (level->increment) apply_increment(&point->flow, level->increment, is_near);
         const Status status = converge_roughly(wing, point, run);
@@ -165,11 +187,14 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
         if (is_compared) point->coarser = loads_on_mesh(&point->flow);
         if (k == 1 && skips_level && !is_near) TRY(start_increment_from(wing, &point->flow, run));
     }
+    allow_turns(point, wanted, INFINITY, &problem.viscous);
     TRY(start_on(wing, &wing->plain, point, problem, run));
     if (wing->plain.increment && (is_near || !skips_level))
         apply_increment(&point->flow, wing->plain.increment, is_near);
     for (int k = 0; k < MOST_HALVINGS && is_last; ++k) free_level(&wing->coarse[k]);
-    return converge(wing, point, run);
+    TRY(converge(wing, point, run));
+    if (!problem.viscous.is_trimmed) point->alpha = wanted;
+    return FUDO_OK;
 }
 
 Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run)
@@ -194,7 +219,9 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
         free_level(level);
         TRY(mesh_wing(wing, 0, &point->flow, level, run));
         TRY(lay_out(wing, level, run));
-        TRY(start_on(wing, level, point, point->flow.problem, run));
+        GasCase problem = point->flow.problem;
+        allow_turns(point, point->alpha, INFINITY, &problem.viscous);
+        TRY(start_on(wing, level, point, problem, run));
         free_level(&wing->adapted[1 - pass % 2]);
         TRY(converge(wing, point, run));
     }

@@ -132,7 +132,7 @@ static void warn_of_target(const WingPoint *point, Run *run)
     if (!(fabs(miss) >= TARGET_CL_TOLERANCE)) return;
     if (is_viscous(&point->flow.problem))
         snprintf(cause, sizeof cause,
-                 "The target may be past the maximum lift; sweep --alpha to see");
+                 "The target is likely past the maximum lift; sweep --alpha to see");
     else if (!isnan(point->search.cl))
         snprintf(cause, sizeof cause, "%s; the nearest converged CL was %.4f, at alpha %g",
                  !point->search.is_exhausted
@@ -193,18 +193,29 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
     snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);
     warn_of_target(point, run);
     if (point->search.is_exhausted) return FUDO_OK;
+    if (is_viscous(&flow->problem) && flow->mach > 1 && base_share(flow) > 0.05)
+        run_say(run, FUDO_WARNING,
+                "%s: the base carries %.0f%% of the pressure drag, and steady turbulence models "
+                "put its "
+                "pressure too low; the pressures ahead of it are unaffected",
+                title, 100 * base_share(flow));
     if (is_viscous(&flow->problem)) warn_of_viscous_flow(wing, flow, title, run);
     if (flow->mean.first)
         run_say(
             run, FUDO_WARNING,
-            "%s will not settle, as happens past stall or in buffet. CL swings by %.2g and CD by "
+            "%s will not settle, as happens past stall, in buffet or behind a long laminar bubble. "
+            "CL swings by %.2g and CD by "
             "%.2g (rms), and the forces are means from iteration %d on. The fields and the parts' "
             "forces are those of the last iteration, which is no step in time",
             title, flow->mean.cl_swing, flow->mean.cd_swing, flow->mean.first);
+    else if (flow->problem.viscous.is_trimmed && flow->iterations < flow->problem.most_iterations &&
+             fabs(last_coefficients(flow).cl - point->target_cl) >= TARGET_CL_TOLERANCE)
+        return FUDO_OK; /* the missed target says it all */
     else if (!flow->converged && flow->spread > 0)
-        run_say(run, FUDO_WARNING,
-                "%s did not converge: %s. They moved by %.2g%% in the last quarter of the run",
-                title, flow->trouble, 100 * flow->spread);
+        run_say(
+            run, FUDO_WARNING,
+            "%s did not converge: %s. The forces moved by %.3g%% in the last quarter of the run",
+            title, flow->trouble, 100 * flow->spread);
     else if (!flow->converged)
         run_say(run, FUDO_WARNING, "%s did not converge: %s", title, flow->trouble);
     if (is_viscous(&flow->problem) && flow->fallback.matters)

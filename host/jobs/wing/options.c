@@ -18,10 +18,11 @@ const Option WING_OPTIONS[] = {
      "of turbulence; sa is the negative Spalart-Allmaras model"},
     {"qcr", SWITCH, AT(has_qcr), "false", 0, 0, "",
      "the quadratic constitutive relation, for the flow in junctions"},
-    {"transition", TEXT, AT(transition), "none", 0, 0, "none|free|X",
-     "none is fully turbulent; X trips the boundary layer at that share of the chord"},
+    {"transition", TEXT, AT(transition), "auto", 0, 0, "none|free|X",
+     "none is fully turbulent, as is auto; X trips the boundary layer at that share of the chord, "
+     "unless it turns sooner"},
     {"turbulence", NUMBER, AT(turbulence), "0.07", 0.01, 10, "percent",
-     "intensity in the free stream, for --transition free"},
+     "intensity in the free stream, for --transition"},
     {"pressure", NUMBER, AT(pressure), "101325", 100, 1e8, "Pa",
      "of the free stream, for the fields in SI; the coefficients do not depend on it"},
     {"temperature", NUMBER, AT(temperature), "288.15", 80, 2000, "K",
@@ -81,5 +82,6 @@ void warn_of_unused_wing_options(const Case *task, const Wing *wing, Run *run)
     warn_if_unused(task, isnan(settings->altitude), "pressure temperature", "with --altitude", run);
     warn_if_unused(task, settings->model != VISCOUS_LAMINAR, "qcr transition",
                    "with --model laminar", run);
-    warn_if_unused(task, wing->has_free_transition, "turbulence", "without --transition free", run);
+    warn_if_unused(task, wing->trip > 0 && settings->model == VISCOUS_SA, "turbulence",
+                   "without --transition and --model sa", run);
 }

@@ -41,6 +41,7 @@ static Status read_transition(Wing *wing, Run *run)
         return BAD_INPUT(
             run, "--transition is none, free, or a share of the chord from 0 to 1, not \"%s\"",
             text);
+    if (wing->has_free_transition) wing->trip = 2; /* behind the tail */
     if (wing->has_free_transition && settings->model == VISCOUS_SST)
         return BAD_INPUT(run,
                          "--transition free needs --model sa; with k-omega-sst, give the share of "
@@ -88,12 +89,13 @@ Viscosity viscosity_at(const Wing *wing, double mach)
 {
     const WingSettings *settings = wing->settings;
     if (!has_viscosity(settings)) return (Viscosity){0};
-    return (Viscosity){reynolds_at(wing, mach),
-                       settings->temperature,
-                       settings->model,
-                       settings->has_qcr,
-                       wing->has_free_transition || wing->trip > 0,
-                       .intensity = wing->has_free_transition ? settings->turbulence : 0};
+    return (Viscosity){
+        reynolds_at(wing, mach),
+        settings->temperature,
+        settings->model,
+        settings->has_qcr,
+        wing->trip > 0,
+        .intensity = wing->trip > 0 && settings->model == VISCOUS_SA ? settings->turbulence : 0};
 }
 
 double highest_reynolds(const Wing *wing)
@@ -120,8 +122,12 @@ Status choose_wing_layers(Wing *wing, double cell_size, Run *run)
 {
     const WingSettings *settings = wing->settings;
     LayerSettings layering = settings->layering;
-    if (has_viscosity(settings) && isnan(layering.wall_spacing))
-        resolve(&layering.y_plus, settings->model == VISCOUS_SST ? SST_Y_PLUS : 1);
+    if (has_viscosity(settings) &&
+        isnan(layering.wall_spacing)) /* at a low Reynolds number, less */
+        resolve(&layering.y_plus,
+                lesser(settings->model == VISCOUS_SST ? SST_Y_PLUS : 1,
+                       0.05 * cell_size /
+                           plate_wall_unit(highest_reynolds(wing), settings->ref_length)));
     wing->has_deep_layers = has_viscosity(settings) && plate_thickness(wing) > 1.2 * cell_size;
     TRY(choose_layers(layering, 1, highest_reynolds(wing), settings->ref_length,
                       cell_size * (1 + wing->has_deep_layers),

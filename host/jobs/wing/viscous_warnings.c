@@ -13,7 +13,8 @@ static const double MOST_RESOLVED_Y_PLUS[] = {
 static const double LEAST_LOG_Y_PLUS[] = {[VISCOUS_SA] = 12, [VISCOUS_SST] = 20};
 
 static const double MOST_SEPARATED_SHARE = 0.1;
-static const double LEAST_TURBULENT_REYNOLDS = 1e6, MOST_LAMINAR_REYNOLDS = 5e5;
+static const double LEAST_TURBULENT_REYNOLDS = 1e6, MOST_LAMINAR_REYNOLDS = 5e5,
+                    LEAST_TRANSITIONAL_REYNOLDS = 2e4;
 
 static const char *thinner_wall_advice(const Wing *wing)
 {
@@ -65,7 +66,7 @@ static void warn_of_y_plus(const Wing *wing, const GasFlow *flow, const char *ti
     const double y_plus = y_plus_range(mesh, mesh->inner_count, wall_y_plus_of, flow).mean;
     const ViscousModel model = flow->problem.viscous.model;
     if (y_plus < MOST_RESOLVED_Y_PLUS[model]) return;
-    if (model == VISCOUS_LAMINAR || wing->has_free_transition || wing->trip > 0)
+    if (model == VISCOUS_LAMINAR || wing->trip > 0)
         run_say(run, FUDO_WARNING,
                 "%s: the wall is too coarse for a laminar boundary layer, with y+ %.3g on average, "
                 "so its friction%s wrong; %s",
@@ -100,7 +101,7 @@ void warn_of_viscous_flow(const Wing *wing, const GasFlow *flow, const char *tit
         flow->problem.viscous.model != VISCOUS_LAMINAR)
         run_say(run, FUDO_WARNING,
                 "%s: the flow is reversed on %.0f%% of the wall. Turbulence models are least "
-                "exact in separated flow, and tend to put stall late; compare with another --model",
+                "exact in separated flow, and tend to put stall late",
                 title, 100 * separated);
 }
 
@@ -114,8 +115,12 @@ void warn_of_regime(const Wing *wing, Run *run)
                 "at Reynolds number %g a real boundary layer does not stay laminar; use --model sa "
                 "with --transition free",
                 reynolds);
-    if (settings->model != VISCOUS_LAMINAR && !settings->transition &&
-        reynolds < LEAST_TURBULENT_REYNOLDS)
+    if (settings->model != VISCOUS_LAMINAR && reynolds < LEAST_TRANSITIONAL_REYNOLDS)
+        run_say(run, FUDO_WARNING,
+                "at Reynolds number %g the flow is laminar; check it, or give --model laminar",
+                reynolds);
+    else if (settings->model != VISCOUS_LAMINAR && !settings->transition &&
+             reynolds < LEAST_TURBULENT_REYNOLDS)
         run_say(run, FUDO_WARNING,
                 "the flow is taken as fully turbulent. At Reynolds number %g much of a smooth "
                 "wing's is laminar, and its drag differs by tens of percent; give --transition "

@@ -44,7 +44,7 @@ typedef struct {
     Surface surface;
     double root, tip; /* along y: where --sections 0 and 1 cut */
     Vec3 ref_point;
-    double trip; /* the share of the chord that is laminar */
+    double trip; /* the share of the chord that may be laminar */
     bool has_free_transition;
     WallLayers layers;
     bool has_deep_layers;
