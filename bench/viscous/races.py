@@ -15,7 +15,7 @@ from bench.walls.row import Site
 MESH = WORK / "rans/mesh.su2"
 SETTLED = "--tolerance", 0.005  # drag within 1% of its limit
 SECTION_RESOLUTIONS = 25, 30, 35, 42, 50, 60, 70, 85, 100, 120, 140, 170, 200, 240, 280
-WING_RESOLUTIONS = 12, 14, 16, 18, 20, 24, 28, 32, 40, 48, 64
+WING_RESOLUTIONS = 16, 18, 20, 24, 28, 32, 40, 48, 64
 SU2_NAMES = {
     "--mach": "MACH_NUMBER",
     "--alpha": "AOA",
