@@ -163,8 +163,10 @@ Status coarsen_lines(const CellGraph *fine, const Lines *lines, CellGraph *coars
     }
 
     ALLOCATE(&scratch, first, groups.cell_count + 1);
-    for (int cell = 0; cell < fine->cell_count; ++cell)
-        first[group[node[cell]]] = (int)greater(first[group[node[cell]]], place[cell] / 2 + 1);
+    for (int cell = 0; cell < fine->cell_count; ++cell) {
+        int *length = &first[group[node[cell]]];
+        if (place[cell] / 2 >= *length) *length = place[cell] / 2 + 1;
+    }
     const int count = sizes_to_starts(first, groups.cell_count);
     uint64_t *keys = NULL;
     if (fine->morton_key) ALLOCATE(arena, keys, count);
