@@ -21,7 +21,7 @@ REFUSED = {
     "wing naca0012 --mahc 0.5": "the nearest is --mach",
     "wing naca0012 --res 50": "the nearest is --resolution",
     "wing naca0012 --mach": "--mach needs a value",
-    "wing naca0012 --mach 4": "--mach: 4 is out of range; give 0.1 to 3",
+    "wing naca0012 --mach 4": "--mach: 4 is out of range; give 0.02 to 3",
     "wing naca0012 --mach nan": "is not a number",
     "wing naca0012 --alpha 1:2": "from:to:step",
     "wing naca0012 --alpha 0:5:-1": "do not lead from 0 to 5",
