@@ -14,8 +14,9 @@ static const double OUTLIER = 30, LEAST_FAULT = 0.08; /* the second, of the spee
 
 static const double MOST_CFL = 1000, LEAST_CFL = 0.05;
 
-/* A step has failed if it leaves more: a mean pressure coefficient, in the second. */
-static const double MOST_RESIDUAL = 0.4, MOST_LOAD = 30;
+/* A step has failed if its residual is larger than this. */
+static const double MOST_RESIDUAL = 0.4;
+static const double MOST_LOAD = 30; /* likewise the force, over q times half the wetted area */
 
 typedef struct {
     March march;

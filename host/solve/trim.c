@@ -2,8 +2,12 @@
 
 enum { ITERATIONS_PER_TURN = 15, ITERATIONS_PER_APPROACH = 10, MOST_FUTILE_TURNS = 3 };
 
-static const double LONGEST_TURN = 2, LARGE_TURN = 0.2, APPROACH = 1,
-                    MOST_APPROACH = 12; /* degrees */
+/* In degrees. A search turns by at most the first, and measures the lift's slope over the second.
+ */
+static const double LONGEST_TURN = 2, LARGE_TURN = 0.2;
+
+/* Likewise. A high angle is approached in steps of the first, for as far as the second. */
+static const double APPROACH = 1, MOST_APPROACH = 12;
 
 static Vec3 turned_about(Vec3 v, Vec3 axis, double angle)
 {

@@ -8,7 +8,7 @@ static const double LEAST_RESOLUTION[2][4] = {{[2] = 40, [3] = 12}, {[2] = 20, [
 
 /* Also by dimension. A section's circulation reaches the far field slowly, and cheaply on them. */
 static const double GUESS_TOLERANCE[] = {[2] = 0.005, [3] = 0.02};
-enum { MOST_GUESS_ITERATIONS = 40 };
+enum { MOST_GUESS_ITERATIONS = 40, MOST_VISCOUS_GUESS_ITERATIONS = 100 };
 
 /* How far away the last point may be for its increments to help. */
 static const double NEAR_DEGREES = 4.5, NEAR_MACH = 0.045;
@@ -137,9 +137,13 @@ static double usual_lift_slope(const Wing *wing, double mach)
 }
 
 /* A coarse mesh stalls early, and so does a flow that starts at a high angle; and a stalled first
- * guess can stay so. In degrees: how high the start and the rough flows go, the last one, and a
- * search. */
-static const double START_ANGLE = 8, ROUGH_ANGLE = 11, SEARCH_ANGLE = 45;
+ * guess can stay so. These limit the angle of attack, in degrees. */
+static const double START_ANGLE = 8;   /* of a first guess, and on all coarse meshes but the last */
+static const double ROUGH_ANGLE = 11;  /* on the last coarse mesh */
+static const double SEARCH_ANGLE = 45; /* in the search for a target lift */
+
+/* With a lower --max-iterations, the march might end before it reached its angle. */
+enum { LEAST_FOR_APPROACH = 300 };
 
 /* Lets the march go to the angle `wanted`, or search, as far as that limit. */
 static void allow_turns(const WingPoint *point, double wanted, double limit, Viscosity *viscous)
@@ -154,8 +158,8 @@ static void allow_turns(const WingPoint *point, double wanted, double limit, Vis
 static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
     const double wanted = point->alpha;
-    const bool approaches =
-        has_viscosity(wing->settings) && point->mach < 1 && wing->settings->max_iterations >= 300;
+    const bool approaches = has_viscosity(wing->settings) && point->mach < 1 &&
+                            wing->settings->max_iterations >= LEAST_FOR_APPROACH;
     if (approaches) point->alpha = clamped(wanted, -START_ANGLE, START_ANGLE);
     GasCase problem = wing_case(wing, point->mach, point->alpha);
     problem.viscous.is_trimmed = is_viscous(&problem) && !isnan(point->target_cl);
@@ -172,7 +176,8 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
         const bool is_compared = k == 0 && wing->settings->estimates_error;
         if (!is_compared)
             rough.tolerance = GUESS_TOLERANCE[wing->surface.dim],
-            rough.most_iterations = is_viscous(&problem) ? 100 : MOST_GUESS_ITERATIONS;
+            rough.most_iterations =
+                is_viscous(&problem) ? MOST_VISCOUS_GUESS_ITERATIONS : MOST_GUESS_ITERATIONS;
         allow_turns(point, wanted,
                     !approaches || is_compared ? INFINITY
                     : k                        ? START_ANGLE

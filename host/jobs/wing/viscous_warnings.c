@@ -39,9 +39,9 @@ static bool has_thin_walls(const PolyMesh *mesh)
 Status check_wall_spacing(const Wing *wing, Run *run)
 {
     const PolyMesh *mesh = &wing->plain.mesh;
+    if (!has_viscosity(wing->settings) || wing->settings->mesh_only) return FUDO_OK;
     const double reynolds = highest_reynolds(wing), thickness = plate_thickness(wing);
     double area = 0, coarse = 0, height = 0;
-    if (!has_viscosity(wing->settings) || wing->settings->mesh_only) return FUDO_OK;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face) {
         if (!is_wall(mesh, face) || is_collapsed(mesh, face)) continue;
         const double own = norm(mesh->face_area[face]), y = wall_cell_height(mesh, face);
