@@ -27,7 +27,7 @@ typedef struct {
     double mach;
     double viscosity;  /* of the free stream: the Mach number over the Reynolds number */
     double sutherland; /* Sutherland's temperature over the free stream's */
-    double critical_amplification; /* N of the e^N method, for free transition; else 0 */
+    double critical_amplification; /* N of the e^N method, with free transition or a trip; else 0 */
     ViscousModel model;
     Limiter limiter;
     bool has_qcr, has_transition; /* the second: free, or at a trip */

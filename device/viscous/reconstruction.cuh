@@ -23,7 +23,7 @@ KERNEL_FN Real step_to_neighbour(const Cells &cells, int shape, Real thinness, R
 }
 
 // One limiter serves all variables, and the pressure sets it: a boundary layer is no shock. Smooth
-// is a tenth of twice the dynamic pressure, and ten times that away from sonic flow.
+// is a tenth of twice the dynamic pressure, and a hundred times that away from sonic flow.
 template <class F>
 KERNEL_FN Real limiter_of(const F &flow, int i, const Real *gradient, Real above, Real below,
                           Real fastest)

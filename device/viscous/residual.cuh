@@ -1,6 +1,7 @@
-// The residuals of a cell. Face states are linear reconstructions, drawn together as in third-order
-// MUSCL. A face's gradient is the mean of its cells', plus the jump J that their linear profiles
-// leave, so that odd and even cells stay coupled (Nishikawa 2010):
+// The residuals of a cell. Face states are linear reconstructions. In smooth flow the jump between
+// them, and so the upwinding, is cut to a third. A face's gradient is the mean of its cells', plus
+// the jump J that their linear profiles leave, so that odd and even cells stay coupled (Nishikawa
+// 2010):
 //
 //   g = mean g + J n / (n . d),      d = x_j - x_i.
 //
