@@ -3,7 +3,7 @@
 //   P_j = (D_j - L_j P_(j-1) U_(j-1))^-1,   y_j = P_j (b_j - L_j y_(j-1)),
 //   x_j = y_j - P_j U_j x_(j+1).
 //
-// A Block has a SIZE and an entry(row, column). Queue::solve_lines runs the two substitutions.
+// A Block has a SIZE and an entry(row, column). Queue::sweep_lines runs each substitution.
 #pragma once
 
 #include "runtime/small_matrix.cuh"
@@ -17,18 +17,18 @@ template <class Block> KERNEL_FN void subtract_product(const Block &a, const Rea
         EACH(column, Block::SIZE) from[row] -= a.entry(row, column) * x[column];
 }
 
-// D - L P U, whose inverse is the next pivot.
+// Turns D into D - L P U, whose inverse is the next pivot.
 template <class Block, int N = Block::SIZE>
-KERNEL_FN void schur_complement(const Block &diagonal, const Block &lower,
-                                const Real (&pivot)[N * N], const Block &upper, Real *result)
+KERNEL_FN void schur_complement(const Block &lower, const Real (&pivot)[N * N], const Block &upper,
+                                Real *diagonal)
 {
     EACH(k, N) {
         Real column[N], solved[N];
         EACH(row, N) column[row] = upper.entry(row, k);
         multiply<N>(pivot, column, solved);
-        EACH(row, N) column[row] = diagonal.entry(row, k);
+        EACH(row, N) column[row] = diagonal[row * N + k];
         subtract_product(lower, solved, column);
-        EACH(row, N) result[row * N + k] = column[row];
+        EACH(row, N) diagonal[row * N + k] = column[row];
     }
 }
 

@@ -1,7 +1,10 @@
 // The unsteady solver: second-order backward differences in time, and iterations within each step.
 #include "fv/multigrid.cuh"
 #include "ogrid/relaxation.cuh"
+#include "ogrid/turbulence.cuh"
 #include "runtime/solver.cuh"
+
+#include <array>
 
 namespace BUILD::ogrid
 {
@@ -11,12 +14,17 @@ namespace BUILD::ogrid
 //
 // The iteration error is biased towards the guess, so linear extrapolation would shift the shedding
 // frequency. Wholly quadratic extrapolation would amplify the last steps' errors sevenfold.
-inline void start_step(Queue &queue, Lines lines, Fields flow, real turn, bool is_first)
+inline void start_step(Queue &queue, Lines lines, Fields flow, real turn, long steps)
 {
-    constexpr real QUADRATIC_SHARE = real(0.6);
+    const bool is_first = steps == 0;
+    const real QUADRATIC_SHARE = 0.3;
+    const real xs = 0.3;
+    const real px = steps < 8 ? 0 : 0.4;
     const real cosine = std::cos(turn), sine = std::sin(turn), trend = is_first ? 0 : 1;
     queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
         Row past[2], history, state;
+        const Real reach = lines.face_value(EAST, i, FACE_DISTANCE) * lines.per_step,
+                   share = (square(reach) + TINY) / (square(reach) + TINY + xs * xs);
         load_row(flow.history, i, history);
         load_row(flow.states, i, past[0]);
         load_row(flow.previous, i, past[1]);
@@ -26,12 +34,13 @@ inline void start_step(Queue &queue, Lines lines, Fields flow, real turn, bool i
         }
         EACH(d, 2) {
             const Real step = trend * (past[0][d] - past[1][d]);
-            state[d] = past[0][d] + step + QUADRATIC_SHARE * (step - history[2 + d]);
+            state[d] =
+                past[0][d] + share * (step + share * QUADRATIC_SHARE * (step - history[2 + d]));
             history[d] = lines.motion->inertia * past[0][d] + lines.per_step / 2 * step;
             history[2 + d] = step;
         }
-        state[2] = past[0][2];
-        state[3] = Real{};
+        state[2] = past[0][2] + px * (past[0][2] - past[1][2]),
+        state[3] = lines.has_model ? past[0][3] : Real{};
         store_row(flow.previous, i, past[0]);
         store_row(flow.history, i, history);
         store_row(flow.states, i, state);
@@ -45,8 +54,23 @@ inline void append_to_states(Queue &queue, Lines lines, Fields flow, bool vortic
         Row state, gradient;
         load_row(flow.states, i, state);
         load_row(flow.gradients, i, gradient);
+        if (vorticity && lines.gust)
+            EACH(d, 2) state[d] += lines.upwards(d) * lines.gust_value(i, GUST_SPEED);
         state[3] = vorticity ? gradient[2] - gradient[1] : 2 * sqrt(dot<4>(gradient, gradient));
         store_row(rows, i, state);
+    });
+}
+
+inline void sum_gust_modes(Queue &queue, Lines lines, const real *modes, int count, real *gust)
+{
+    const size_t stride = size_t(lines.items()) * GUST_TILE;
+    queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
+        Real sum[GUST_TILE] = {}, mode[GUST_TILE];
+        for (int m = 0; m < count; ++m) {
+            load_tile(modes + m * stride, i, mode);
+            EACH(k, GUST_TILE) sum[k] += lines.motion->gust[m] * mode[k];
+        }
+        store_tile(gust, i, sum);
     });
 }
 
@@ -74,22 +98,26 @@ class UnsteadySolver final : public DeviceSolver
         real *jacobian = reals(items, JACOBIAN_SIZE), *next = jacobian;
         for (const LineGrid *grid = grids; grid < grids + problem.grid_count; ++grid)
             systems.push_back(make_system(*grid, next));
-        const LineSystem &finest = systems[0];
-        const size_t size = size_t(finest.lines.items()) * 4;
-        const auto rows = [&] { return queue.allocate<real>(size); };
-        flow = {problem.order, finest.states, rows(), rows(),
-                rows(),        rows(),        rows(), finest.sources};
-        std::vector<real> wind(size);
-        for (size_t k = 0; k < size; ++k)
-            wind[k] = k % 4 < 2 ? real(problem.initial_wind[k % 4]) : 0;
-        queue.upload(flow.states, wind.data(), size);
+        LineSystem &finest = systems[0];
+        const size_t count = finest.lines.items();
+        const auto rows = [&] { return reals(count, 4); };
+        flow = {problem.order,  finest.states,         rows(), rows(), rows(), rows(), rows(),
+                finest.sources, reals(grids->lines, 1)};
+        fill(flow.states, {problem.initial_wind[0], problem.initial_wind[1]});
         for (int colour = 0; colour < LINE_COLOURS; ++colour)
             cells += double(grids->colour_end[colour] - grids->colour_start[colour]) * grids->depth;
-        declare("solution", CELL_ROWS, flow.east_flux, size / 4, 4, false);
-        declare("state", CELL_ROWS, flow.states, size / 4, 4);
-        declare("previous_state", CELL_ROWS, flow.previous, size / 4, 4);
-        declare("time_derivative", CELL_ROWS, flow.history, size / 4, 4);
-        declare("jacobian", UNSTRUCTURED, jacobian, items, JACOBIAN_SIZE); // kept across steps
+        if (problem.gust_mode_count) {
+            gust_modes = queue.share(static_cast<const real *>(problem.gust_modes),
+                                     count * GUST_TILE * problem.gust_mode_count);
+            finest.lines.gust = gust = reals(count, GUST_TILE);
+        }
+        declare("solution", CELL_ROWS, flow.east_flux, count, 4, false);
+        declare("wall_loads", UNSTRUCTURED, flow.north_flux, grids->lines, 4, false);
+        if (problem.wall_distances) add_turbulence(count);
+        declare("state", CELL_ROWS, flow.states, count, 4);
+        declare("previous_state", CELL_ROWS, flow.previous, count, 4);
+        declare("time_derivative", CELL_ROWS, flow.history, count, 4);
+        jacobian_field = declare("line_factors", UNSTRUCTURED, jacobian, items, JACOBIAN_SIZE);
         counters_field = declare("counters", UNSTRUCTURED, nullptr, 2, 1);
     }
 
@@ -106,14 +134,16 @@ class UnsteadySolver final : public DeviceSolver
 
     void prolong(int l)
     {
-        prolong_changes(queue, systems[l], systems[l + 1].changes, grids[l].colour_start[1]);
+        prolong_changes(queue, systems[l], systems[l + 1].changes,
+                        (int(0) >> l & 1) ? 0 : grids[l].colour_start[1]);
     }
 
     void postsmooth(int l)
     {
         const LineGrid &grid = grids[l];
-        for (int c = 0; c < LINE_COLOURS; ++c)
-            relax_lines(queue, systems[l], grid.colour_start[c], grid.colour_end[c]);
+        for (int sweep = 0; sweep < (l + 1 == level_count() ? 3 : !(int(0) >> l & 1)); ++sweep)
+            for (int c = 0; c < LINE_COLOURS; ++c)
+                relax_lines<Block>(queue, systems[l], grid.colour_start[c], grid.colour_end[c]);
     }
 
   private:
@@ -125,33 +155,46 @@ class UnsteadySolver final : public DeviceSolver
                       {real(step.velocity[0]), real(step.velocity[1])},
                       real(step.spin),
                       real((steps ? 1.5 : 1) / problem.time_step),
-                      RELAXATION};
+                      real((problem.order == 5 ? 0.75 : 0.9)),
+                      {}};
+        std::copy_n(step.gust, problem.gust_mode_count, now.gust);
         queue.upload(motion, &now, 1);
-        start_step(queue, lines, flow, real(step.turn), steps++ == 0);
-        find_residuals(queue, lines, flow);
+        if (gust) sum_gust_modes(queue, lines, gust_modes, problem.gust_mode_count, gust);
+        start_step(queue, lines, flow, real(step.turn), steps++);
+        if (is_turbulent()) start_turbulence_step(queue, turbulence);
+        const bool is_starting = steps <= STARTUP_STEPS;
+        const double allowed = step.tolerance * step.tolerance * cells;
         double last = INFINITY;
         for (int done = 1;; ++done) {
-            if ((done == 1 ? age >= MAX_JACOBIAN_AGE : (done - 1) % REFRESH == 0) ||
-                steps <= STARTUP_STEPS)
+            const bool updates_model = is_turbulent() && (done <= 2 || is_starting);
+            if (updates_model || !is_turbulent() || done > 4) find_gradients(queue, lines, flow);
+            find_residuals(queue, lines, flow);
+            const bool may_end = done >= std::min<int>(3, whole.iterations);
+            const Totals<2> errors =
+                may_end ? sum_errors(queue, lines, flow) : Totals<2>{{0, last}};
+            if (errors.of[1] > last && now.relaxation > MIN_RELAXATION) {
+                now.relaxation *= real(0.75);
+                queue.upload(motion, &now, 1);
+            }
+            last = errors.of[1];
+            if (updates_model) update_turbulence();
+            if ((done == 1 ? age >= 12 : (done - 1) % REFRESH == 0) || is_starting || !has_jacobian)
                 linearise();
             ++age;
             queue.repeat(1, [&] {
                 multigrid_cycle(*this);
                 apply_changes(queue, systems[0]);
-                find_residuals(queue, lines, flow);
             });
-            const Totals<5> sums = take_reading(queue, lines, flow);
-            const double allowed = step.tolerance * step.tolerance * cells;
-            if (done >= whole.iterations ||
-                !(sums.of[0] > allowed || sums.of[1] > MOMENTUM_SHARE * MOMENTUM_SHARE * allowed)) {
-                return {done, done < whole.iterations,     sums.of[0],        sums.of[1],
-                        0,    {sums.of[2], sums.of[3], 0}, {0, 0, sums.of[4]}};
-            }
-            if (sums.of[1] > last && now.relaxation > MIN_RELAXATION) {
-                now.relaxation *= RELAXATION;
-                queue.upload(motion, &now, 1);
-            }
-            last = sums.of[1];
+            const bool is_met = !(errors.of[0] > allowed || errors.of[1] > 0.6 * 0.6 * allowed);
+            if (done < whole.iterations && !(may_end && is_met)) continue;
+            const Totals<3> load = sum_loads(queue, lines, flow);
+            return {done,
+                    is_met,
+                    errors.of[0],
+                    errors.of[1],
+                    0,
+                    {load.of[0], load.of[1], 0},
+                    {0, 0, load.of[2]}};
         }
     }
 
@@ -159,12 +202,14 @@ class UnsteadySolver final : public DeviceSolver
     {
         if (field == SOLUTION_FIELD)
             append_to_states(queue, systems[0].lines, flow, true, flow.east_flux);
+        if (field == WALL_FIELD) find_wall_loads(queue, systems[0].lines, flow, flow.north_flux);
         if (field != counters_field) return DeviceSolver::read_field(field, frame, values);
         values[0] = real(age), values[1] = real(steps);
     }
 
     void write_field(int field, int frame, const real *values) override
     {
+        has_jacobian |= field == jacobian_field;
         if (field != counters_field) return DeviceSolver::write_field(field, frame, values);
         age = int(values[0]), steps = long(values[1]);
     }
@@ -187,32 +232,80 @@ class UnsteadySolver final : public DeviceSolver
             return jacobian ? std::exchange(jacobian, jacobian + (items + STAGGER) * width)
                             : nullptr;
         };
-        const Lines lines = {grid.lines,
-                             grid.depth,
-                             queue.share(grid.beside, size_t(2 * REACH + 1) * grid.lines),
-                             queue.share(grid.children, size_t(3) * grid.lines),
-                             queue.share(grid.parent, grid.lines),
-                             {tiles(grid.faces[0], FACE_TILE), tiles(grid.faces[1], FACE_TILE),
-                              tiles(grid.faces[2], FACE_TILE), tiles(grid.faces[3], FACE_TILE)},
-                             tiles(grid.cells, CELL_TILE),
-                             motion,
-                             real(problem.viscosity),
-                             real(1 / problem.time_step)};
+        Lines lines = {grid.lines,
+                       grid.depth,
+                       queue.share(grid.beside, size_t(2 * REACH + 1) * grid.lines),
+                       queue.share(grid.children, size_t(3) * grid.lines),
+                       queue.share(grid.parent, size_t(2) * grid.lines),
+                       {tiles(grid.faces[0], FACE_TILE), tiles(grid.faces[1], FACE_TILE),
+                        tiles(grid.faces[2], FACE_TILE), tiles(grid.faces[3], FACE_TILE)},
+                       tiles(grid.cells, CELL_TILE),
+                       motion,
+                       real(problem.viscosity),
+                       real(1 / problem.time_step)};
+        lines.least_beta = 4, lines.beta_reach = &grid == grids ? 0.4 : 0.4;
+        if (problem.pseudocompressibility > 0)
+            lines.least_beta = real(problem.pseudocompressibility), lines.beta_reach = 0;
+        lines.is_smagorinsky = problem.is_smagorinsky, lines.has_model = is_turbulent();
+        if (grid.across) lines.across = queue.share(grid.across, size_t(2) * grid.lines);
         return {lines,
                 reals(items, 4),
                 reals(items, 4),
                 reals(items, 4),
                 {blocks(6), blocks(6), blocks(6), blocks(6)},
-                blocks(9)};
+                blocks(9),
+                reals(grid.lines, END_ROW)};
+    }
+
+    bool is_turbulent() const { return problem.wall_distances; }
+
+    void fill(real *rows, std::array<double, 4> row)
+    {
+        std::vector<real> all(size_t(systems[0].lines.items()) * 4);
+        for (size_t k = 0; k < all.size(); ++k) all[k] = real(row[k % 4]);
+        queue.upload(rows, all.data(), all.size());
+    }
+
+    void add_turbulence(size_t count)
+    {
+        const double k = problem.ambient[0], omega = problem.ambient[1];
+        turbulence = {{systems[0].lines,
+                       reals(count, 4),
+                       reals(count, 4),
+                       reals(count, 4),
+                       {reals(count, 2), reals(count, 2), reals(count, 2), reals(count, 2)},
+                       reals(count, 4),
+                       reals(grids->lines, END_ROW)},
+                      reals(count, 4),
+                      queue.share(static_cast<const real *>(problem.wall_distances), count),
+                      {real(k), real(omega)},
+                      problem.is_kato_launder};
+        fill(turbulence.system.states, {k, omega, k / omega, 0});
+        fill(turbulence.past, {k, omega, k, omega});
+        declare("turbulence", CELL_ROWS, turbulence.system.states, count, 4);
+        declare("past_turbulence", CELL_ROWS, turbulence.past, count, 4);
+        declare("wall_viscosity", UNSTRUCTURED, flow.wall_viscosity, grids->lines, 1);
+    }
+
+    void update_turbulence()
+    {
+        linearise_turbulence(queue, turbulence, flow);
+        queue.clear(turbulence.system.changes, size_t(systems[0].lines.items()) * 4);
+        for (int sweep = 0; sweep < 1; ++sweep)
+            for (int c = 0; c < LINE_COLOURS; ++c)
+                relax_lines<DiagonalBlock>(queue, turbulence.system, grids->colour_start[c],
+                                           grids->colour_end[c]);
+        apply_turbulence_changes(queue, turbulence, flow);
     }
 
     void linearise()
     {
-        age = 0;
-        append_to_states(queue, systems[0].lines, flow, false, flow.states); // for nu_t
+        age = 0, has_jacobian = true;
+        if (problem.is_smagorinsky)
+            append_to_states(queue, systems[0].lines, flow, false, flow.states);
         for (size_t level = 0; level < systems.size(); ++level) {
             if (level) restrict_rows(queue, systems[level], systems[level - 1], true);
-            factorise(queue, systems[level]);
+            linearise_flow(queue, systems[level]);
         }
     }
 
@@ -221,10 +314,14 @@ class UnsteadySolver final : public DeviceSolver
     Motion *motion;
     std::vector<LineSystem> systems;
     Fields flow = {};
-    int age = 0; // of the Jacobian, in iterations
+    Turbulence turbulence = {};
+    const real *gust_modes = nullptr;
+    real *gust = nullptr;
+    int age = 0;               // of the Jacobian, in iterations; it is kept across steps
+    bool has_jacobian = false; // which a checkpoint may lack
     double cells = 0;
     long steps = 0;
-    int counters_field = 0;
+    int jacobian_field = 0, counters_field = 0;
 };
 
 } // namespace BUILD::ogrid

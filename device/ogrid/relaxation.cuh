@@ -1,9 +1,8 @@
 // The implicit step in pseudo-time, which is infinitely long. Its Jacobian is that of the
-// first-order upwind flux, with the carrying velocity frozen. A line's block-tridiagonal equations
-// are solved exactly, and the lines of one colour all at once.
+// first-order upwind flux, with the carrying velocity frozen.
 #pragma once
 
-#include "fv/line_solve.cuh"
+#include "ogrid/line_system.cuh"
 #include "ogrid/residual.cuh"
 
 namespace BUILD::ogrid
@@ -11,8 +10,8 @@ namespace BUILD::ogrid
 
 // A symmetric block on (u, v, p): its entries uu, uv, vv, up, vp, pp.
 struct Block {
-    static constexpr int SIZE = 3;
-    Real at[6];
+    static constexpr int SIZE = 3, ENTRIES = 6;
+    Real at[ENTRIES];
 
     KERNEL_FN Real entry(int row, int column) const
     {
@@ -29,114 +28,86 @@ struct Block {
     }
 };
 
-struct LineSystem {
-    Lines lines;
-    real *states, *sources, *changes; // rows
-    real *neighbours[4];              // tiles: each side's block
-    real *pivots; // tiles: the inverted diagonal blocks of the line's LU factors
-};
+// A closed cell's areas add up to zero, so each face may leave out A times the cell's own change.
+struct FaceTerms {
+    Block own = {}, other = {}; // in the change of the cell, and in that of its neighbour
+    Real asymmetric[4] = {};    // a boundary's, in the cell's column of p and then in its row
 
-// Returns the face's terms in the neighbour's change, and adds those in the cell's own to `own`. A
-// closed cell's areas add up to zero, so each face may leave out A times the cell's own change.
-KERNEL_FN Block linearise_face(const Lines &lines, int which, int i, int j, const Row &state,
-                               Block &own, Real *asymmetric)
-{
-    const Side side(lines, which, i);
-    const Real relative_flux = side.relative_flux(state), size = side.tile[FACE_SIZE],
-               *n = side.normal;
-    const Real diffusion =
-        (lines.viscosity + side.tile[FACE_MIXING] * state[3]) * side.conductance();
-    Block other = {};
-    if (which == SOUTH && j == 0) {
-        own.add(n, diffusion + fmax(-relative_flux, Real{}), size * sqrt(side.beta), Real{}, Real{},
-                Real{});
-        EACH(d, 2) asymmetric[2 + d] -= side.tile[d];
-    } else if (which == NORTH && j + 1 == lines.depth) {
-        const Real outlet = is_outlet(lines, side), sound = sqrt(side.beta);
-        own.add(n, fmax(-relative_flux, Real{}), (1 - outlet) * size * sound, Real{}, Real{},
-                outlet * size / sound);
+    // The fourth number of a state is nu_t, or with Smagorinsky's model a bound on the strain rate.
+    KERNEL_FN static Real diffusion(const Lines &lines, const Side &side, Real fourth)
+    {
+        const Real eddy = lines.is_smagorinsky ? side.tile[FACE_MIXING] * fourth : fourth;
+        return (lines.viscosity + eddy) * side.conductance();
+    }
+
+    KERNEL_FN void add_wall(const Side &side, const Row &state, Real diffusion, Real share)
+    {
+        own.add(side.normal, share * (diffusion + fmax(-side.relative_flux(state), Real{})),
+                share * side.tile[FACE_SIZE] * sqrt(side.beta), Real{}, Real{}, Real{});
+        EACH(d, 2) asymmetric[2 + d] -= share * side.tile[d];
+    }
+
+    KERNEL_FN void add_far_field(const Side &side, const Row &state, Real outlet)
+    {
+        const Real sound = sqrt(side.beta), size = side.tile[FACE_SIZE];
+        own.add(side.normal, fmax(-side.relative_flux(state), Real{}), (1 - outlet) * size * sound,
+                Real{}, Real{}, outlet * size / sound);
         EACH(d, 2)
             asymmetric[d] -= outlet * side.tile[d],
                 asymmetric[2 + d] -= (1 - outlet) * side.tile[d];
-    } else {
+        other = {};
+    }
+
+    KERNEL_FN void add_inner(const Side &side, const Row &state, Real diffusion, Real share)
+    {
+        const Real relative_flux = side.relative_flux(state), *n = side.normal;
         const Upwinding upwind(side, relative_flux);
+        other = {};
         other.add(n, relative_flux / 2 - upwind.shear - diffusion, -upwind.normal,
                   side.tile[0] / 2 - upwind.cross * n[0], side.tile[1] / 2 - upwind.cross * n[1],
                   -upwind.pressure);
-        EACH(k, 6) own.at[k] -= other.at[k];
+        EACH(k, Block::ENTRIES) own.at[k] -= other.at[k] *= share;
     }
-    return other;
-}
+};
 
-// Each line's blocks, and their LU factors from the wall outwards.
-inline void factorise(Queue &queue, LineSystem system)
+inline void linearise_flow(Queue &queue, LineSystem system)
 {
     const Lines lines = system.lines;
-    queue.for_each_line(0, lines.count, [=] ON_DEVICE(int line) {
-        if (lines.is_padding(line_item(line, lines.depth))) return;
-        Real pivot[9] = {};
-        Block upper = {};
-        for (int j = 0, i = line_item(line, lines.depth); j < lines.depth; ++j, i += SLICE) {
-            Row state;
-            Real cell[CELL_TILE], drag[2];
-            Real asymmetric[4] = {}; // a boundary's terms in the column of p, then in its row
-            load_row(system.states, i, state);
-            load_tile(lines.cells, i, cell);
-            EACH(d, 2) drag[d] = state[d] - lines.grid_velocity(d, cell);
-            Block own = {}, others[4];
-            const Real padding = cell[CELL_VOLUME] > 0 ? Real{} : splat(1);
-            own.at[0] = own.at[2] = cell[CELL_VOLUME] * lines.motion->inertia + padding +
-                                    2 * cell[CELL_DRAG] * (sqrt(dot<2>(drag, drag)) + real(0.05));
-            own.at[5] = padding;
-            EACH(side, 4) {
-                others[side] = linearise_face(lines, side, i, j, state, own, asymmetric);
-                store_tile(system.neighbours[side], i, others[side].at);
+    const real fm = 0.5;
+    queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
+        if (lines.is_padding(i)) return;
+        const int line = lines.line_of(i), j = lines.layer_of(i);
+        const Cell cell(lines, i);
+        Row state, other;
+        Real slip[2], diagonal[9];
+        FaceTerms terms;
+        load_row(system.states, i, state);
+        const Real padding = cell.tile[CELL_VOLUME] > 0 ? Real{} : splat(1);
+        terms.own.at[0] = terms.own.at[2] =
+            cell.tile[CELL_VOLUME] * lines.motion->inertia + padding +
+            2 * cell.tile[CELL_DRAG] * (cell.slip(state, slip) + real(0.05));
+        terms.own.at[5] = padding;
+        EACH(which, 4) {
+            const Side side(lines, which, i);
+            lines.neighbour(system.states, i, line, j, which, other);
+            const Real diffusion = FaceTerms::diffusion(lines, side, (state[3] + other[3]) / 2);
+            if (which == NORTH && j + 1 == lines.depth) {
+                terms.add_far_field(side, state, is_outlet(lines, side));
+            } else if (which == SOUTH && j == 0) {
+                terms.add_wall(side, state, diffusion, lines.is_wall(line));
+                terms.add_inner(side, state, diffusion, 1 - lines.is_wall(line));
+            } else {
+                EACH(d, 2) other[d] = state[d] + fm * (other[d] - state[d]);
+                terms.add_inner(side, other, diffusion, splat(1));
             }
-            Real next[9];
-            schur_complement(own, others[SOUTH], pivot, upper, next);
-            EACH(d, 2) next[3 * d + 2] += asymmetric[d], next[6 + d] += asymmetric[2 + d];
-            invert<3>(next);
-            EACH(k, 9) pivot[k] = next[k];
-            store_tile(system.pivots, i, pivot);
-            upper = others[NORTH];
+            store_tile(system.neighbours[which], i, terms.other.at);
         }
+        EACH(k, 9) diagonal[k] = terms.own.entry(k / 3, k % 3);
+        EACH(d, 2)
+            diagonal[3 * d + 2] += terms.asymmetric[d], diagonal[6 + d] += terms.asymmetric[2 + d];
+        store_tile(system.pivots, i, diagonal);
     });
-}
-
-inline void relax_lines(Queue &queue, LineSystem system, int begin, int end)
-{
-    const Lines lines = system.lines;
-    const auto outwards = [=] ON_DEVICE(int line, int j, const Real *below, Real *change) {
-        const int i = line_item(line, lines.depth) + j * SLICE;
-        Row rest, other;
-        Block block;
-        Real pivot[9];
-        load_row(system.sources, i, rest);
-        EACH(side, 2) {
-            lines.gather(system.changes, line, j, 2 * side - 1, other);
-            load_tile(system.neighbours[side], i, block.at);
-            subtract_product(block, other, rest);
-        }
-        load_tile(system.neighbours[SOUTH], i, block.at);
-        load_tile(system.pivots, i, pivot);
-        substitute(pivot, block, below, rest, change);
-    };
-    const auto inwards = [=] ON_DEVICE(int line, int j, const Real *above, Real *change) {
-        const int i = line_item(line, lines.depth) + j * SLICE;
-        Row forward;
-        Block block;
-        Real pivot[9], zero[3] = {};
-        load_tile(system.neighbours[NORTH], i, block.at);
-        load_tile(system.pivots, i, pivot);
-        substitute(pivot, block, above, zero, change);
-        load_row(system.changes, i, forward);
-        EACH(v, 3) change[v] += forward[v];
-    };
-    const auto keep = [=] ON_DEVICE(int line, int j, const Real *change) {
-        const Row row = {change[0], change[1], change[2]};
-        store_row(system.changes, line_item(line, lines.depth) + j * SLICE, row);
-    };
-    queue.solve_lines<3>(begin, end, lines.depth, outwards, inwards, keep);
+    factorise<Block>(queue, system);
 }
 
 // The mean of the states of each coarse cell's children, or else the sum of their sources.
@@ -163,12 +134,15 @@ inline void restrict_rows(Queue &queue, LineSystem to, LineSystem from, bool mea
 inline void prolong_changes(Queue &queue, LineSystem fine, const real *coarse_changes,
                             int first_line)
 {
+    const real share = 1, us = share, lin = 0.25;
     queue.for_each(first_line * fine.lines.depth, fine.lines.items(), [=] ON_DEVICE(int i) {
         if (fine.lines.is_padding(i)) return;
-        Row change;
-        gather_near(coarse_changes + size_t(fine.lines.layer_of(i)) * SLICE * 4,
-                    fine.lines.parent + fine.lines.line_of(i), change);
-        EACH(v, 3) change[v] *= real(0.88);
+        const real *layer = coarse_changes + size_t(fine.lines.layer_of(i)) * SLICE * 4;
+        const int *parent = fine.lines.parent + fine.lines.line_of(i);
+        Row change, beside;
+        gather_near(layer, parent, change);
+        gather_near(layer, parent + fine.lines.count, beside);
+        EACH(v, 3) change[v] = (v == 2 ? share : us) * (change[v] + lin * (beside[v] - change[v]));
         store_row(fine.changes, i, change);
     });
 }

@@ -29,6 +29,8 @@ struct KOmegaSst {
         return real(outer) + of.auxiliary[F1] * real(inner - outer);
     }
 
+    KERNEL_FN static Real beta(const Closure &of) { return blend(of, BETA_1, 0.0828); }
+
     KERNEL_FN static Closure closure(const TurbulencePoint &at)
     {
         const Real per_omega = 1 / at.scale, per_y = 1 / at.wall_distance;
@@ -51,7 +53,7 @@ struct KOmegaSst {
     KERNEL_FN static Sources sources(const Closure &of, Real k, Real omega, Real production)
     {
         const Real sink = real(C_MU) * omega, limited = fmin(production, 10 * sink * k);
-        const Real beta = blend(of, BETA_1, 0.0828), cross = of.auxiliary[CROSS_DIFFUSION];
+        const Real beta = KOmegaSst::beta(of), cross = of.auxiliary[CROSS_DIFFUSION];
         const Real gain = blend(of, 5.0 / 9, 0.44) * limited / (of.eddy_viscosity + TINY);
         return {{limited - sink * k, gain - beta * omega * omega + cross},
                 {sink, 2 * beta * omega + fabs(cross) / omega}};

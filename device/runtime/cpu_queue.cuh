@@ -59,21 +59,18 @@ class Queue : public Window
         watch.time(name, end - begin, [&] { share_lines(begin, end, body); });
     }
 
-    template <int N, class Out, class In, class Keep>
-    void solve_lines(int begin, int end, int depth, Out out, In in, Keep keep,
+    template <int N, class Next, class Keep>
+    void sweep_lines(int begin, int end, int depth, bool is_inwards, Next step, Keep keep,
                      const char *name = CALLER)
     {
         const auto body = [=](int line) {
-            const auto pass = [&](const auto &step, int j, int stride) {
-                Real x[N] = {}, next[N];
-                for (; j >= 0 && j < depth; j += stride) {
-                    step(line, j, x, next);
-                    keep(line, j, next);
-                    std::copy_n(next, N, x);
-                }
-            };
-            pass(out, 0, 1);
-            pass(in, depth - 1, -1);
+            Real x[N] = {}, next[N];
+            for (int k = 0; k < depth; ++k) {
+                const int j = is_inwards ? depth - 1 - k : k;
+                step(line, j, x, next);
+                keep(line, j, next);
+                std::copy_n(next, N, x);
+            }
         };
         watch.time(name, (end - begin) * depth, [&] { share_lines(begin, end, body); });
     }

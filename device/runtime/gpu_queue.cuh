@@ -136,15 +136,13 @@ class Queue : public Window
                run_items<Body>, begin, end, body);
     }
 
-    template <int N, class Out, class In, class Keep>
-    void solve_lines(int begin, int end, int depth, Out out, In in, Keep keep,
+    template <int N, class Next, class Keep>
+    void sweep_lines(int begin, int end, int depth, bool is_inwards, Next step, Keep keep,
                      const char *name = CALLER)
     {
         const int lines = end - begin, threads = std::min(depth, LINE_THREADS);
-        launch(name, lines, threads, lines * depth, scan_lines<N, Out, Keep>, begin, depth, false,
-               out, keep);
-        launch(name, lines, threads, lines * depth, scan_lines<N, In, Keep>, begin, depth, true, in,
-               keep);
+        launch(name, lines, threads, lines * depth, scan_lines<N, Next, Keep>, begin, depth,
+               is_inwards, step, keep);
     }
 
     template <class Body>

@@ -59,10 +59,11 @@ template <int N> KERNEL_FN Real dot(const Real *a, const Real *b)
     return sum;
 }
 
-template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&x)[N])
+// `way` is -1 in a loop that runs backwards through the items.
+template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&x)[N], int way = 1)
 {
     EACH(k, N) {
-        read_ahead(tiles + tile_index(i, N) + k * SLICE);
+        read_ahead(tiles + tile_index(i, N) + k * SLICE, way);
         x[k] = load(tiles + tile_index(i, N) + k * SLICE);
     }
 }

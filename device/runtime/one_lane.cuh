@@ -15,7 +15,7 @@ struct alignas(16) Quad {
     real x[4];
 };
 
-KERNEL_FN void read_ahead(const void *) {}
+KERNEL_FN void read_ahead(const void *, int = 1) {}
 KERNEL_FN void prefetch_rows(const real *, int, const int *) {}
 KERNEL_FN Real load(const real *at) { return COUNT_LOAD(at, sizeof *at), *at; }
 KERNEL_FN void store(real *at, Real x) { *at = x; }

@@ -8,11 +8,10 @@
 //   upload, download, copy       (to, from, count); `download` waits for the work before it
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
 //   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
-//   solve_lines<N>(begin, end, depth, out, in, keep)
-//                                on each line, x = out(line, j, x before) for j = 0, 1, ..., and
-//                                then the same with `in` backwards; keep(line, j, x) follows each.
-//                                x is N numbers, and starts from 0. `out` and `in` must be affine
-//                                in it.
+//   sweep_lines<N>(begin, end, depth, is_inwards, step, keep)
+//                                on each line, x = step(line, j, x before) for j = 0, 1, ..., or
+//                                backwards; keep(line, j, x) follows each. x is N numbers, and
+//                                starts from 0. `step` must be affine in it.
 //   sum<N>(begin, end, body)     the totals of the terms of body(i, terms), in a fixed order
 //   sum_into<N>(totals, ...)     the same, left on the device, so that nothing waits for them
 //   prepare_sums()               once, before that

@@ -32,9 +32,9 @@ template <class Vector> KERNEL_FN Vector load_vector(const void *at)
 }
 
 // A kernel reads more streams, in shorter steps, than the hardware's own prefetcher follows.
-KERNEL_FN void read_ahead(const void *at)
+KERNEL_FN void read_ahead(const void *at, ptrdiff_t way = 1)
 {
-    __builtin_prefetch(static_cast<const char *>(at) + 4096);
+    __builtin_prefetch(static_cast<const char *>(at) + way * 4096);
 }
 
 KERNEL_FN Real load(const real *at) { return load_vector<Real>(at); }

@@ -15,7 +15,43 @@ Derivatives theodorsen_derivatives(double reduced_velocity)
                          {-2 * pi * F / K, -pi / (2 * K) * (1 + F + 4 * G / K),
                           -2 * pi / (K * K) * (F - K * G / 4), pi / 2 * (1 + 4 * G / K)},
                          {pi * F / (2 * K), -pi / (8 * K) * (1 - F - 4 * G / K),
-                          pi / (2 * K * K) * (F - K * G / 4 + K * K / 32), -pi * G / (2 * K)}};
+                          pi / (2 * K * K) * (F - K * G / 4 + K * K / 32), -pi * G / (2 * K)},
+                         {0}};
+}
+
+double sears_magnitude(double reduced_velocity)
+{
+    const double k = M_PI / reduced_velocity;
+    return 2 / (M_PI * k * hypot(j0(k) - y1(k), y0(k) + j1(k)));
+}
+
+/* The wind's moment cancels the spring's: rho U^2 B^2 CM' / 2 = I omega^2. */
+double divergence_speed(const Structure *s, double moment_slope)
+{
+    return moment_slope > 0 ? 2 * M_PI * s->pitch_frequency / s->width *
+                                  sqrt(2 * s->inertia / (s->density * moment_slope))
+                            : NAN;
+}
+
+/* The wind's damping cancels the structure's (Den Hartog): rho U B (CL' + CD) / 2 = -2 m zeta
+ * omega.
+ */
+double galloping_speed(const Structure *s, Slopes slopes)
+{
+    const double damping = slopes.lift + slopes.drag;
+    return damping < 0 ? -8 * M_PI * s->mass * s->damping * s->heave_frequency /
+                             (s->density * s->width * damping)
+                       : NAN;
+}
+
+/* It fails as the two frequencies meet. */
+double selberg_speed(const Structure *s)
+{
+    const double ratio = s->heave_frequency / s->pitch_frequency;
+    return ratio < 1 / 1.1 ? 3.72 * s->pitch_frequency * s->width *
+                                 sqrt(sqrt(s->mass * s->inertia) / (s->density * pow(s->width, 3)) *
+                                      (1 - ratio * ratio))
+                           : NAN;
 }
 
 /* The derivatives grow as powers of the reduced velocity, so those are taken out to interpolate. */
@@ -155,9 +191,7 @@ Flutter find_flutter(const Derivatives *table, int count, const Structure *struc
         flutter.slowest_last = modes.of[k];
         flutter.projected_speed = projected_speed(&before, modes.of[k], modes.damping[k]);
     }
-    const double slope = pow(2 * M_PI / last->reduced_velocity, 2) * last->a[2];
-    if (slope > 0)
-        flutter.divergence_speed = 2 * M_PI * structure->pitch_frequency / structure->width *
-                                   sqrt(2 * structure->inertia / (structure->density * slope));
+    flutter.divergence_speed =
+        divergence_speed(structure, pow(2 * M_PI / last->reduced_velocity, 2) * last->a[2]);
     return flutter;
 }

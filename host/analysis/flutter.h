@@ -7,7 +7,7 @@
 
 typedef struct {
     double reduced_velocity; /* U / f B */
-    double h[4], a[4];       /* H1 to H4, and A1 to A4 */
+    double h[6], a[6], p[6]; /* H1 to H6, and so on; flutter takes only H1 to H4 and A1 to A4 */
 } Derivatives;
 
 /* In SI, for a metre of span. */
@@ -35,3 +35,17 @@ Flutter find_flutter(const Derivatives *table, int count, const Structure *struc
 
 /* Of a thin plate that pitches about its middle. */
 Derivatives theodorsen_derivatives(double reduced_velocity);
+
+/* Of its lift in a gust, over the quasi-steady lift. */
+double sears_magnitude(double reduced_velocity);
+
+/* CD by B, and the slopes of CL and CM a radian. */
+typedef struct {
+    double drag, lift, moment;
+} Slopes;
+
+/* Each is NaN where there is no such instability. Selberg's estimate is of a thin plate's flutter.
+ */
+double divergence_speed(const Structure *structure, double moment_slope);
+double galloping_speed(const Structure *structure, Slopes slopes);
+double selberg_speed(const Structure *structure);

@@ -129,6 +129,20 @@ const char *case_folder(const Case *task, Arena *arena)
     return arena_print(arena, "results/%.*s", length, name);
 }
 
+const char *first_preset(const Job *job, const Option *option)
+{
+    static const char *const CHANGED[][3] = {{"wing", "units", "m"},
+                                             {"car", "units", "m"},
+                                             {"deck", "model", "none"},
+                                             {"deck", "order", "5"},
+                                             {"deck", "heave-amplitude", "0.08"},
+                                             {"deck", "pitch-amplitude", "3"}};
+    for (int k = 0; k < COUNT_OF(CHANGED); ++k)
+        if (!strcmp(job->name, CHANGED[k][0]) && !strcmp(option->name, CHANGED[k][1]))
+            return CHANGED[k][2];
+    return option->preset;
+}
+
 void warn_if_unused(const Case *task, bool applies, const char *options, const char *reason,
                     Run *run)
 {
@@ -138,7 +152,9 @@ void warn_if_unused(const Case *task, bool applies, const char *options, const c
         const int place = option_place(task->job, name);
         const Option *option = place < 0 ? NULL : job_option(task->job, place);
         const char *text = option ? option_text(option, task->asked, &scratch) : NULL;
-        if (text && strcmp(text, option->preset) != 0 && !(task->inherited >> place & 1))
+        if (text && strcmp(text, option->preset) != 0 &&
+            !(task->saved_as && !strcmp(text, first_preset(task->job, option))) &&
+            !(task->inherited >> place & 1))
             run_say(run, FUDO_WARNING, "--%s has no effect %s", name, reason);
     }
 }

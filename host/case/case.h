@@ -78,6 +78,10 @@ const char *case_mesh(const Case *task);
 /* False if the job has no such switch. */
 bool case_switch(const Case *task, const char *name);
 
+/* The default with which an option was first released. Stored cases and their keys hold that one.
+ */
+const char *first_preset(const Job *job, const Option *option);
+
 /* Unless `applies`, warns of each of these options, as in "samples seed", that the user has given
  * another value than its default: "--seed has no effect " and then `reason`. */
 void warn_if_unused(const Case *task, bool applies, const char *options, const char *reason,

@@ -84,6 +84,23 @@ static bool straddles(Vec3 a, Vec3 b, Vec3 c, Vec3 d, double margin)
     return side_c * side_d < 0 && lesser(fabs(side_c), fabs(side_d)) > margin * norm(edge);
 }
 
+bool outlines_touch(const Outline *a, const Outline *b)
+{
+    const Box box = outline_bounds(b);
+    const double margin = 1e-5 * greater(longest_side(outline_bounds(a)), longest_side(box));
+    for (int i = 0; i < a->count; ++i) {
+        const Vec3 p = a->points[i], q = point_at(a, i + 1);
+        for (int k = 0; k < b->count && distance_to_box(box, p) <= distance(p, q) + margin; ++k) {
+            const Vec3 r = b->points[k], s = point_at(b, k + 1);
+            if (distance(nearest_on_edge(p, q, r), r) <= margin ||
+                distance(nearest_on_edge(r, s, p), p) <= margin ||
+                (straddles(p, q, r, s, 0) && straddles(r, s, p, q, 0)))
+                return true;
+        }
+    }
+    return false;
+}
+
 bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2])
 {
     for (int i = 0; i + 2 < count; ++i) {

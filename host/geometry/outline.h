@@ -40,6 +40,9 @@ static inline Vec3 nearest_on_edge(Vec3 a, Vec3 b, Vec3 p)
 /* Whether `inner` lies inside `outer` or on it, by up to 64 of its points and its bounds. */
 bool outline_encloses(const Outline *outer, const Outline *inner);
 
+/* Whether their edges cross, or come within 1e-5 of the larger's size. */
+bool outlines_touch(const Outline *a, const Outline *b);
+
 /* Finds the first two edges that cross by more than `margin`. Edge i starts at point i. */
 bool polygon_crosses_itself(const Vec3 *points, int count, double margin, int edges[2]);
 

@@ -63,7 +63,8 @@ static double top_at(const Outline *deck, double x, bool *is_level)
     return top;
 }
 
-Status add_railings(const Outline *deck, Outlines *furniture, Arena *arena, Run *run)
+Status add_railings(const Outline *deck, bool has_median, Outlines *furniture, Arena *arena,
+                    Run *run)
 {
     const double height = 1.1, thickness = 0.2;
     const Box box = outline_bounds(deck);
@@ -71,7 +72,7 @@ Status add_railings(const Outline *deck, Outlines *furniture, Arena *arena, Run 
         return BAD_INPUT(
             run, "--furniture railings needs a deck drawn in metres, and this one is %g wide",
             box_size(box).x);
-    for (int side = -1; side <= 1; ++side) {
+    for (int side = -1; side <= 1; side += has_median ? 1 : 2) {
         bool is_level = true;
         double x = box_centre(box).x + side * (box_size(box).x / 2 - thickness);
         while (top_at(deck, x, &is_level), !is_level && side * (x - box_centre(box).x) > 0)

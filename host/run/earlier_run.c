@@ -6,12 +6,14 @@
 #include <sys/stat.h>
 
 /* Of a point's files, after the conditions of a sweep: as in flow_m0.8_a-2.cgns. */
-#define CONDITIONS "(_(m|a|cl|s|v|none|heave|pitch|free|)[-+.e0-9]+)*"
+#define CONDITIONS                                                                                 \
+    "(_(m|a|cl|s|v|none|heave|pitch|free|sway|gust|)[-+.e0-9]+(_(heave|pitch|sway|gust))?)*"
 #define POINT_FILES                                                                                \
     "(flow|mean|pressure)" CONDITIONS "\\.cgns|(wall|history|sections|pressure)" CONDITIONS "\\."  \
     "csv"
 #define OTHER_FILES                                                                                \
-    "(polar|parts|derivatives|compare)\\.csv|report\\.html|summary\\.json|octree\\.bin"
+    "(polar|parts|(all_)?derivatives|stability|admittance|vortex_scan|compare)\\.csv|"             \
+    "report\\.html|summary\\.json|octree\\.bin"
 #define WHOLE(names) "^(" names ")$"
 #define MESH_FILES "mesh" CONDITIONS "\\.cgns"
 
@@ -97,9 +99,13 @@ static bool was_written(const json_t *summary, const char *name)
         json_array_size(points) && strcmp(job, "piv") != 0 && strcmp(job, "compare") != 0;
     bool is_its = !strcmp(name, "report.html") || (!strcmp(name, "polar.csv") && has_polar) ||
                   (!strcmp(name, "compare.csv") && !strcmp(job, "compare")) ||
-                  (!strcmp(name, "octree.bin") && json_object_get(summary, "octree")) ||
-                  (!strcmp(name, "derivatives.csv") && json_object_get(summary, "flutter")) ||
                   (json_object_get(mesh, "cgns") && !strncmp(name, "mesh", strlen("mesh")));
+    static const char *const BY_KEY[][2] = {
+        {"octree.bin", "octree"},           {"derivatives.csv", "flutter"},
+        {"all_derivatives.csv", "flutter"}, {"stability.csv", "stability"},
+        {"admittance.csv", "admittance"},   {"vortex_scan.csv", "vortex_scan"}};
+    for (int k = 0; k < COUNT_OF(BY_KEY); ++k)
+        is_its |= !strcmp(name, BY_KEY[k][0]) && json_object_get(summary, BY_KEY[k][1]);
     for (size_t p = 0; p < json_array_size(points) && !is_its; ++p) {
         const json_t *point = json_array_get(points, p);
         is_its = is_named_in(point, name) || (!strcmp(name, "parts.csv") &&

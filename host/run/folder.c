@@ -33,8 +33,7 @@ static Status case_keys(const Case *task, Checkpoints *store, Run *run)
     for (const Option *option = task->job->options; option->name; ++option) {
         const char *text;
         NEED(text = option_text(option, task->settings, &scratch));
-        /* Stored keys were made with metres as the default of --units. */
-        if (!strcmp(text, strcmp(option->name, "units") ? option->preset : "m")) continue;
+        if (!strcmp(text, first_preset(task->job, option))) continue;
         const uint64_t term = scramble(text_key(option->name) +
                                        (option->type == PATH ? input_key(text) : text_key(text)));
         *key += term;

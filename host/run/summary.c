@@ -118,21 +118,27 @@ Status summary_add_point(Summary *summary, json_t *value, Run *run)
     return FUDO_OK;
 }
 
-Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
-                           Run *run)
+Status write_json_table(const char *folder, const char *name, const char *comment,
+                        const json_t *rows, const char *const *keys, Run *run)
 {
     Output csv;
-    TRY(output_open(&csv, summary->folder, name, run));
+    TRY(output_open(&csv, folder, name, run));
+    if (comment) fprintf(csv.stream, "# %s\n", comment);
     int columns = 0;
     for (; keys[columns] && columns < MOST_CSV_COLUMNS; ++columns)
         fprintf(csv.stream, "%s%c", keys[columns], keys[columns + 1] ? ',' : '\n');
-    for (size_t point = 0; point < json_array_size(summary->points); ++point) {
+    for (size_t place = 0; place < json_array_size(rows); ++place) {
         double row[MOST_CSV_COLUMNS];
-        for (int k = 0; k < columns; ++k)
-            row[k] = number_at(json_array_get(summary->points, point), keys[k]);
+        for (int k = 0; k < columns; ++k) row[k] = number_at(json_array_get(rows, place), keys[k]);
         csv_row(&csv, row, columns);
     }
     return output_close(&csv, run);
+}
+
+Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
+                           Run *run)
+{
+    return write_json_table(summary->folder, name, NULL, summary->points, keys, run);
 }
 
 Status summary_write_parts(const Summary *summary, Run *run)

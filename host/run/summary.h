@@ -103,7 +103,12 @@ Status summary_set_mesh_file(Summary *summary, const char *name, Run *run);
 Status summary_set(Summary *summary, const char *key, json_t *value, Run *run);
 Status summary_add_point(Summary *summary, json_t *value, Run *run);
 
-/* A CSV file with a row for each point and a column for each key; NULL ends the keys. */
+/* A CSV file with a row for each object and a column for each key; NULL ends the keys. A `comment`
+ * stands above them. */
+Status write_json_table(const char *folder, const char *name, const char *comment,
+                        const json_t *rows, const char *const *keys, Run *run);
+
+/* The same of the points. */
 Status summary_write_table(const Summary *summary, const char *name, const char *const *keys,
                            Run *run);
 

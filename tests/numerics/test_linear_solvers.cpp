@@ -22,8 +22,8 @@ TEST(the_line_solve_is_exact_for_a_block_tridiagonal_system)
         if (j > 0) subtract_product(lower[j], exact[j - 1], b[j]);
         subtract_product(diagonal[j], exact[j], b[j]);
         if (j + 1 < DEPTH) subtract_product(upper[j], exact[j + 1], b[j]);
-        schur_complement(diagonal[j], lower[j], pivots[j], upper[std::max(j - 1, 0)],
-                         pivots[j + 1]);
+        std::copy_n(diagonal[j].at, 9, pivots[j + 1]);
+        schur_complement(lower[j], pivots[j], upper[std::max(j - 1, 0)], pivots[j + 1]);
         invert<3>(pivots[j + 1]);
     }
     const auto forwards = [&](int, int j, const double *before, double *y) {
@@ -36,7 +36,8 @@ TEST(the_line_solve_is_exact_for_a_block_tridiagonal_system)
         EACH(v, 3) result[v] += x[j][v];
     };
     const auto keep = [&](int, int j, const double *value) { std::copy_n(value, 3, x[j]); };
-    Queue(nullptr).solve_lines<3>(0, 1, DEPTH, forwards, backwards, keep);
+    Queue(nullptr).sweep_lines<3>(0, 1, DEPTH, false, forwards, keep);
+    Queue(nullptr).sweep_lines<3>(0, 1, DEPTH, true, backwards, keep);
     for (int j = 0; j < DEPTH; ++j)
         EACH(v, 3) assert_near(x[j][v], exact[j][v], 1e-12);
 }

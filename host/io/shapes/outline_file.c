@@ -23,6 +23,19 @@ static Status split_outlines(const Outline *all, bool may_be_several, Outlines *
     return FUDO_OK;
 }
 
+/* Whether they are stretches of one outline: one of them encloses nothing, or they meet. */
+static bool are_pieces(const Outlines *outlines)
+{
+    int edges[2];
+    for (const Outline *a = outlines->at; a < outlines->at + outlines->count; ++a) {
+        if (outline_area(a) <= 1e-9 * squared(box_size(outline_bounds(a))) ||
+            polygon_crosses_itself(a->points, a->count, 0, edges))
+            return true;
+        if (a > outlines->at && outlines_touch(a - 1, a)) return true;
+    }
+    return false;
+}
+
 static Status read_drawing(const char *path, bool may_be_several, ShapeQuery *query,
                            Outlines *outlines, Arena *arena, Run *run)
 {
@@ -44,7 +57,14 @@ static Status read_drawing(const char *path, bool may_be_several, ShapeQuery *qu
         if (rows.captions[i].text) return bad_row(path, rows.captions[i], run);
     query->unit = rows.unit;
     TRY(flatten_rows(&rows, run));
-    return split_outlines(&rows.all, may_be_several, outlines, arena, run);
+    TRY(split_outlines(&rows.all, may_be_several, outlines, arena, run));
+    if (!query->layers.is_deck || outlines->count == 1 || !are_pieces(outlines)) return FUDO_OK;
+    run_say(run, FUDO_WARNING,
+            "%s:%d: the blocks of rows are not separate outlines with air between them, so they "
+            "are read as one outline, in their order",
+            path, outlines->at[1].lines[0]);
+    outlines->count = 0;
+    return split_outlines(&rows.all, false, outlines, arena, run);
 }
 
 Status outlines_read(const char *path, bool may_be_several, ShapeQuery *query, Outlines *outlines,

@@ -3,7 +3,7 @@
 
 #include "io/text/file.h"
 
-enum { MOST_CSV_COLUMNS = 32 };
+enum { MOST_CSV_COLUMNS = 64 };
 
 /* Columns of numbers, whose names are those of the header, such as "x,y,cp". */
 typedef struct {

@@ -25,7 +25,7 @@ static Status describe_point(void *job, void *point, Run *run)
 
 static json_t *conditions(void *job, void *point, PointTitle title)
 {
-    return deck_conditions(&((Deck *)job)->tests[((SweepPoint *)point)->index], title);
+    return deck_conditions(job, &((Deck *)job)->tests[((SweepPoint *)point)->index], title);
 }
 
 static void release_point(void *job, void *point)
@@ -43,7 +43,21 @@ static Status solve_tests(Deck *deck, Run *run)
     static const char *const KEYS[] = {
         "alpha", "reduced_velocity", "cd",       "cl",        "cm", "cd_depth", "cd_ci", "cl_ci",
         "cm_ci", "cl_rms",           "strouhal", "converged", NULL};
+    TRY(summary_write_parts(&deck->summary, run));
     return summary_write_table(&deck->summary, "polar.csv", KEYS, run);
+}
+
+static Status conclude(Deck *deck, Run *run)
+{
+    const DeckSettings *settings = deck->settings;
+    if (deck->test_count) TRY(solve_tests(deck, run));
+    TRY(conclude_slopes(deck, run));
+    if (deck->set_count) TRY(conclude_derivatives(deck, run));
+    if (settings->admittance && deck->test_count) TRY(conclude_admittance(deck, run));
+    if (settings->vortex_scan && deck->test_count) TRY(conclude_vortex_scan(deck, run));
+    if (!checks_stability(settings)) return FUDO_OK;
+    TRY(conclude_flutter(deck, run));
+    return conclude_stability(deck, run);
 }
 
 static Status run_steps(Case *task, Deck *deck, Run *run)
@@ -57,10 +71,8 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     warn_of_unused_options(task, deck, run);
     TRY(mesh_section(task, deck, plan, run));
     TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
-                            48.0 * block_size(&deck->block), run));
-    if (settings->mesh_only) TRY(write_deck_mesh(deck, run));
-    if (!settings->mesh_only && deck->test_count) TRY(solve_tests(deck, run));
-    if (!settings->mesh_only && deck->derivative_count) TRY(conclude_flutter(deck, run));
+                            48.0 * block_size(&deck->mesh.block), run));
+    TRY(settings->mesh_only ? write_deck_mesh(deck, run) : conclude(deck, run));
     TRY(write_deck_report(task, deck, run));
     return summary_finish(&deck->summary, run);
 }
@@ -82,11 +94,11 @@ static bool is_built_in(const char *name)
 
 const Job DECK_JOB = {
     .name = "deck",
-    .summary = "Static coefficients, vortex shedding and flutter of a bridge section",
+    .summary = "Static coefficients, vortex shedding and the stability of a bridge section",
     .input_key = "shapes",
-    .input_usage = "SECTION",
+    .input_usage = "SECTION...",
     .input_help = "A SECTION is rows of x,y, a DXF drawing, great-belt, cylinder, square, "
-                  "rectangle:RATIO or plate.",
+                  "rectangle:RATIO or plate. Outlines that lie apart are separate bodies.",
     .options = DECK_OPTIONS,
     .settings_size = sizeof(DeckSettings),
     .is_built_in = is_built_in,

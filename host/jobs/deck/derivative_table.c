@@ -5,14 +5,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-const char *const DERIVATIVE_KEYS[] = {
-    "reduced_velocity", "h1", "h2", "h3", "h4", "a1", "a2", "a3", "a4"};
-
-double *derivative_at(Derivatives *row, int key)
-{
-    return key == 0 ? &row->reduced_velocity : key <= 4 ? &row->h[key - 1] : &row->a[key - 5];
-}
-
 /* What a column may be. The first are the keys. */
 enum { SPEED, H4 = 4, A4 = 8, ANGLE, CIRCULAR_FREQUENCY, FREQUENCY, BARE_K, KINDS, UNUSED = KINDS };
 
@@ -309,7 +301,7 @@ static Status sort_into_sets(const Source *source, Entry *entries, int count, De
     for (Entry *entry = entries; entry < entries + count; ++entry) {
         if (!set || entry->alpha != entry[-1].alpha) {
             set = &deck->sets[deck->set_count++], direction = 0;
-            *set = (DerivativeSet){source->column[ANGLE] < 0 ? NAN : entry->alpha, rows, 0};
+            *set = (DerivativeSet){source->column[ANGLE] < 0 ? NAN : entry->alpha, .rows = rows};
         } else if (entry->at.reduced_velocity == entry[-1].at.reduced_velocity) {
             for (int key = 1; key <= A4; ++key)
                 if (*derivative_at(&entry->at, key) != *derivative_at(&entry[-1].at, key))
@@ -343,7 +335,7 @@ static Status choose_set(Deck *deck, const char *path, Run *run)
 {
     SCRATCH(scratch);
     const List *alpha = &deck->settings->alpha;
-    const DerivativeSet *set = deck->sets, *past = set + deck->set_count;
+    DerivativeSet *set = deck->sets, *past = set + deck->set_count;
     const bool is_lone =
         deck->set_count == 1 && (isnan(set->alpha) || (alpha->count == 1 && *alpha->at == 0));
     for (int a = alpha->count - 1; a >= 0 && !is_lone; --a) {
@@ -361,7 +353,7 @@ static Status choose_set(Deck *deck, const char *path, Run *run)
     if (!isnan(set->alpha))
         run_say(run, FUDO_NOTE, "Derivatives: the %d rows at alpha %g%s", set->count, set->alpha,
                 deck->set_count > 1 ? "; --alpha chooses another angle" : "");
-    deck->derivatives = set->rows, deck->derivative_count = set->count;
+    deck->chosen = set;
     return FUDO_OK;
 }
 
@@ -390,7 +382,9 @@ Status load_derivatives(Deck *deck, Run *run)
     enum { ROWS = 157 };
     if (strcmp(deck->settings->derivatives, "theodorsen") != 0)
         return read_derivatives(deck, deck->settings->derivatives, run);
-    ALLOCATE(&deck->arena, deck->derivatives, deck->derivative_count = ROWS);
-    for (int k = 0; k < ROWS; ++k) deck->derivatives[k] = theodorsen_derivatives(1 + k / 4.0);
+    ALLOCATE(&deck->arena, deck->sets, deck->set_count = 1);
+    *(deck->chosen = deck->sets) = (DerivativeSet){NAN, .count = ROWS};
+    ALLOCATE(&deck->arena, deck->chosen->rows, ROWS);
+    for (int k = 0; k < ROWS; ++k) deck->chosen->rows[k] = theodorsen_derivatives(1 + k / 4.0);
     return FUDO_OK;
 }

@@ -1,9 +1,10 @@
-/* The section of a deck job, its furniture and its grid. */
+/* The bodies of a deck job, and its furniture. */
 #include "geometry/sections.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/deck/deck.h"
 #include "mesh/structured/furniture.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static bool shares_drawing(const char *name, const DeckSettings *settings)
@@ -11,41 +12,119 @@ static bool shares_drawing(const char *name, const DeckSettings *settings)
     return settings->furniture && is_same_file(name, settings->furniture);
 }
 
-/* The largest outline is the section. If the furniture is in the same drawing and no layer is named
- * for it, it is all the rest. */
-static Status read_section(const Case *task, Deck *deck, Run *run)
+/* A body of this share of the largest's area counts for B and H, and gets generic railings. */
+static const double GIRDER_SHARE = 0.1;
+
+static int by_falling_area(const void *a, const void *b)
+{
+    return ascending(&(double){outline_area(b)}, &(double){outline_area(a)});
+}
+
+static int from_upwind(const void *a, const void *b)
+{
+    const Vec3 first = outline_bounds(a).low, second = outline_bounds(b).low;
+    return first.x != second.x ? ascending(&first.x, &second.x) : ascending(&first.y, &second.y);
+}
+
+/* The first body that the outline touches, holds or lies in; or NULL. */
+static const Outline *body_met(const Deck *deck, const Outline *outline)
+{
+    for (const Outline *body = deck->bodies.at; body < deck->bodies.at + deck->bodies.count; ++body)
+        if (outlines_touch(body, outline) || outline_encloses(body, outline) ||
+            outline_encloses(outline, body))
+            return body;
+    return NULL;
+}
+
+static Status add_body(Deck *deck, const char *name, const Outline *outline, Run *run)
+{
+    Outline *body;
+    if (deck->bodies.count == MOST_BODIES)
+        return BAD_INPUT(
+            run,
+            "%s:%d: there are over %d bodies; give railings and other open work as --furniture",
+            name, outline->lines[0], MOST_BODIES);
+    if (body_met(deck, outline))
+        return BAD_INPUT(run,
+                         "%s:%d: this outline touches another body, or lies in it. Draw the two as "
+                         "one outline, leave air between them, or give it as --furniture",
+                         name, outline->lines[0]);
+    TRY(outlines_add(&deck->bodies, &body, &deck->arena, run));
+    *body = *outline;
+    return FUDO_OK;
+}
+
+/* A drawing holds much besides its section. So a second outline is a body only if it lies apart,
+ * and is on a layer that was asked for, or else is a girder beside the largest, on its layer. */
+static bool is_body(const Deck *deck, const Outline *largest, const Outline *outline)
+{
+    if (!outline->layer) return !outline_encloses(largest, outline);
+    const Box box = outline_bounds(largest), own = outline_bounds(outline);
+    const bool is_beside =
+        own.low.y < box.high.y && own.high.y > box.low.y &&
+        greater(own.low.x - box.high.x, box.low.x - own.high.x) < 2 * box_size(box).x;
+    return (deck->settings->layer ||
+            (is_beside && !strcmp(outline->layer, largest->layer) &&
+             outline_area(outline) > GIRDER_SHARE * outline_area(largest))) &&
+           !body_met(deck, outline);
+}
+
+/* If the furniture is in the same drawing and no layer is named for it, it is all that is no body.
+ */
+static Status read_bodies(const char *name, Deck *deck, bool *has_read_dxf, Run *run)
 {
     const DeckSettings *settings = deck->settings;
-    const char *name = task->inputs[0];
     const bool is_shared = shares_drawing(name, settings);
     ShapeQuery query = {.layers = {settings->layer, is_shared ? settings->furniture_layer : NULL,
                                    .fuses = true, .is_deck = true}};
-    Outlines outlines = {0};
-    TRY(is_section_name(name) ? named_section(name, &deck->section, &deck->arena, run)
-                              : outlines_read(name, false, &query, &outlines, &deck->arena, run));
-    warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
-    if (!outlines.count) return FUDO_OK;
-    int largest = 0, second = -1;
-    for (int k = 1; k < outlines.count; ++k)
-        if (outline_area(&outlines.at[k]) > outline_area(&outlines.at[largest])) largest = k;
-    deck->section = outlines.at[largest];
-    memmove(outlines.at + largest, outlines.at + largest + 1,
-            (--outlines.count - largest) * sizeof *outlines.at);
-    for (int k = 0; k < outlines.count; ++k)
-        if (second < 0 || outline_area(&outlines.at[k]) > outline_area(&outlines.at[second]))
-            second = k;
-    if (second < 0) return FUDO_OK;
-    if (is_shared && !settings->layer && !settings->furniture_layer)
-        deck->furniture = outlines;
+    Outlines all = {0}, rest = {0};
+    Outline *added;
+    if (is_section_name(name)) TRY(outlines_add(&all, &added, &deck->arena, run));
+    TRY(all.count ? named_section(name, all.at, &deck->arena, run)
+                  : outlines_read(name, true, &query, &all, &deck->arena, run));
+    *has_read_dxf |= query.has_read_dxf;
+    qsort(all.at, all.count, sizeof *all.at, by_falling_area);
+    for (int k = 0; k < all.count; ++k) {
+        if (!k || is_body(deck, all.at, &all.at[k])) {
+            TRY(add_body(deck, name, &all.at[k], run));
+            continue;
+        }
+        TRY(outlines_add(&rest, &added, &deck->arena, run));
+        *added = all.at[k];
+    }
+    if (!rest.count) return FUDO_OK;
+    if (!rest.at->layer)
+        run_say(run, FUDO_WARNING, "%s:%d: this outline lies in another, which is taken as solid",
+                name, rest.at->lines[0]);
+    else if (is_shared && !settings->layer && !settings->furniture_layer)
+        deck->furniture = rest;
     else
-        run_say(
-            run, FUDO_WARNING,
-            "%s has %d outlines, and only the largest is used, on layer %s; the next has %.3g%% "
-            "of its area, on layer %s. Choose with --layer, and give railings and barriers as "
-            "--furniture",
-            name, outlines.count + 1, deck->section.layer,
-            100 * outline_area(&outlines.at[second]) / outline_area(&deck->section),
-            outlines.at[second].layer);
+        run_say(run, FUDO_WARNING,
+                "%s has %d outlines, and only the largest%s used, on layer %s; the next has %.3g%% "
+                "of its area, on layer %s. Name the layers of all bodies in --layer, and give "
+                "railings and what else touches them as --furniture",
+                name, all.count, all.count > rest.count + 1 ? " that lie apart are" : " is",
+                all.at->layer, 100 * outline_area(rest.at) / outline_area(all.at), rest.at->layer);
+    return FUDO_OK;
+}
+
+static bool is_girder(const Deck *deck, const Outline *body)
+{
+    for (int b = 0; b < deck->bodies.count; ++b)
+        if (outline_area(body) < GIRDER_SHARE * outline_area(&deck->bodies.at[b])) return false;
+    return true;
+}
+
+static Status add_generic_railings(Deck *deck, Run *run)
+{
+    int girders = 0;
+    for (int b = 0; b < deck->bodies.count; ++b) girders += is_girder(deck, &deck->bodies.at[b]);
+    for (int b = 0; b < deck->bodies.count; ++b)
+        if (is_girder(deck, &deck->bodies.at[b]))
+            TRY(add_railings(&deck->bodies.at[b], girders == 1, &deck->furniture, &deck->arena,
+                             run));
+    run_say(run, FUDO_NOTE, "Furniture: generic barriers 1.1 m high, at each edge of %s",
+            girders == 1 ? "the road and at mid-width" : "each girder's road");
     return FUDO_OK;
 }
 
@@ -56,10 +135,7 @@ static Status read_furniture(const Case *task, Deck *deck, bool is_generic, Run 
     ShapeQuery query = {.layers = {settings->furniture_layer, is_shared ? settings->layer : NULL,
                                    .option = "--furniture-layer"}};
     if (is_generic) {
-        TRY(add_railings(&deck->section, &deck->furniture, &deck->arena, run));
-        run_say(
-            run, FUDO_NOTE,
-            "Furniture: generic barriers 1.1 m high, at each edge of the road and at mid-width");
+        TRY(add_generic_railings(deck, run));
     } else if (settings->furniture) {
         if (!deck->furniture.count)
             TRY(outlines_read(settings->furniture, true, &query, &deck->furniture, &deck->arena,
@@ -81,23 +157,39 @@ static void measure_in_widths(const Deck *deck, Outline *outline)
 Status load_section(const Case *task, Deck *deck, Run *run)
 {
     DeckSettings *settings = deck->settings;
-    if (task->input_count > 1)
-        return BAD_INPUT(run, "deck takes one section; give further outlines as --furniture");
+    bool has_read_dxf = false;
     if (settings->furniture_layer && !settings->furniture && has_suffix(task->inputs[0], ".dxf"))
         settings->furniture = task->inputs[0];
-    TRY(read_section(task, deck, run));
+    for (int k = 0; k < task->input_count; ++k)
+        TRY(read_bodies(task->inputs[k], deck, &has_read_dxf, run));
+    warn_if_unused(task, has_read_dxf, "layer", "without a DXF drawing", run);
+    qsort(deck->bodies.at, deck->bodies.count, sizeof *deck->bodies.at, from_upwind);
     const bool is_generic = settings->furniture && !strcmp(settings->furniture, "railings");
     TRY(read_furniture(task, deck, is_generic, run));
     resolve(&settings->porosity, is_generic ? 0.6 : 0);
     if (settings->screen == AUTOMATIC) settings->screen = is_generic ? ROUND_SCREEN : SHARP_SCREEN;
 
-    const Box box = outline_bounds(&deck->section);
+    Box box = empty_box();
+    for (int b = 0; b < deck->bodies.count; ++b) {
+        const Box own = outline_bounds(&deck->bodies.at[b]);
+        if (is_girder(deck, &deck->bodies.at[b])) box = box_with(box_with(box, own.low), own.high);
+        if (deck->bodies.count > 1)
+            run_say(run, FUDO_NOTE, "Body %d of %d: from (%g, %g) to (%g, %g)", b + 1,
+                    deck->bodies.count, own.low.x, own.low.y, own.high.x, own.high.y);
+    }
+    for (int b = 0; b < deck->bodies.count; ++b)
+        if (distance_to_box(box, box_centre(outline_bounds(&deck->bodies.at[b]))) >
+            2 * longest_side(box))
+            return BAD_INPUT(
+                run, "body %d lies far from the section; draw all in one unit and place", b + 1);
     List *point = &settings->ref_point;
     deck->origin = point->count ? vec3(point->at[0], point->at[1], 0) : box_centre(box);
     *point = (List){2, {deck->origin.x, deck->origin.y}};
     deck->width = box_size(box).x;
     deck->depth = box_size(box).y / deck->width;
-    measure_in_widths(deck, &deck->section);
+    deck->girders = (Box){scaled(minus(box.low, deck->origin), 1 / deck->width),
+                          scaled(minus(box.high, deck->origin), 1 / deck->width)};
+    for (int b = 0; b < deck->bodies.count; ++b) measure_in_widths(deck, &deck->bodies.at[b]);
     for (int k = 0; k < deck->furniture.count; ++k) measure_in_widths(deck, &deck->furniture.at[k]);
     run_say(run, FUDO_NOTE,
             "Section: width B %g and depth H %g, wind along +x, moments about (%g, %g)",
@@ -105,58 +197,5 @@ Status load_section(const Case *task, Deck *deck, Run *run)
     return summary_set(&deck->summary, "reference",
                        json_pack("{sf sf s[ff]}", "width", deck->width, "depth", box_size(box).y,
                                  "point", deck->origin.x, deck->origin.y),
-                       run);
-}
-
-static Status place_furniture(Deck *deck, Run *run)
-{
-    double *drag;
-    if (!deck->furniture.count) return FUDO_OK;
-    ALLOCATE(&deck->arena, drag, block_size(&deck->block));
-    deck->grids.drag = drag;
-    const double loss = screen_loss(deck->settings->screen, deck->settings->porosity);
-    for (const Outline *part = deck->furniture.at;
-         part < deck->furniture.at + deck->furniture.count; ++part) {
-        const double wetted = add_furniture_drag(&deck->block, part, loss, drag);
-        const Box box = outline_bounds(part);
-        if (wetted < 0.05 || distance_to_box(outline_bounds(&deck->section), box_centre(box)) > 2)
-            return BAD_INPUT(run,
-                             "%s:%d: this outline lies inside the section or far from it; draw "
-                             "both in the same unit and place",
-                             deck->settings->furniture, part->lines[0]);
-    }
-    return FUDO_OK;
-}
-
-Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run)
-{
-    PHASE("O-grid");
-    const double start = clock_seconds();
-    Vec3 trouble;
-    const Status status =
-        o_grid_build(&deck->section, plan, &deck->block, &trouble, &deck->arena, run);
-    trouble = in_drawing(deck, trouble);
-    if (status == FUDO_BAD_INPUT)
-        run_locate_error(run, isnan(trouble.x) ? "%s" : "%s, near (%.4g, %.4g)", task->inputs[0],
-                         trouble.x, trouble.y);
-    TRY(status);
-    deck->grids = (LineGrids){&deck->block, .smagorinsky = deck->settings->model ? 0.1 : 0,
-                              .real_size = deck->summary.device.factory.real_size};
-    TRY(place_furniture(deck, run));
-    if (deck->test_count) TRY(line_grids_build(&deck->grids, run));
-    deck->summary.mesh_seconds = clock_seconds() - start;
-
-    double least = INFINITY;
-    for (int cell = 0; cell < plan.around * plan.outward; ++cell) {
-        Vec3 corners[4];
-        block_cell(&deck->block, cell % plan.around, cell / plan.around, corners);
-        least = lesser(least, polygon_area(corners, 4));
-    }
-    run_say(run, FUDO_NOTE, "Grid: %s, from %.3g B at the wall out to %g B; time step %g B/U",
-            deck->settings->grid, plan.wall_spacing, plan.far_field, deck->settings->time_step);
-    return summary_set(&deck->summary, "mesh",
-                       json_pack("{si si si sf}", "cells", plan.around * plan.outward, "ni",
-                                 deck->block.nx, "nj", deck->block.ny, "least_volume",
-                                 least * deck->width * deck->width),
                        run);
 }
