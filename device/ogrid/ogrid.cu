@@ -13,18 +13,21 @@ namespace BUILD::ogrid
 // one past state, and is of first order.
 //
 // The iteration error is biased towards the guess, so linear extrapolation would shift the shedding
-// frequency. Wholly quadratic extrapolation would amplify the last steps' errors sevenfold.
+// frequency. Wholly quadratic extrapolation would amplify the last steps' errors sevenfold. A cell
+// that the wind crosses several times in a step follows its neighbours and not its past, so its
+// guess is the last state. With 0.7 of the pressure's trend, the lift would swing from step to
+// step.
 inline void start_step(Queue &queue, Lines lines, Fields flow, real turn, long steps)
 {
     const bool is_first = steps == 0;
-    const real QUADRATIC_SHARE = 0.3;
-    const real xs = 0.3;
-    const real px = steps < 8 ? 0 : 0.4;
+    const real quadratic_share = real(0.3), least_reach = real(0.3);
+    const real pressure_share = steps < 8 ? 0 : real(0.4); // none in the shock of the start
     const real cosine = std::cos(turn), sine = std::sin(turn), trend = is_first ? 0 : 1;
     queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
         Row past[2], history, state;
         const Real reach = lines.face_value(EAST, i, FACE_DISTANCE) * lines.per_step,
-                   share = (square(reach) + TINY) / (square(reach) + TINY + xs * xs);
+                   share =
+                       (square(reach) + TINY) / (square(reach) + TINY + least_reach * least_reach);
         load_row(flow.history, i, history);
         load_row(flow.states, i, past[0]);
         load_row(flow.previous, i, past[1]);
@@ -35,11 +38,11 @@ inline void start_step(Queue &queue, Lines lines, Fields flow, real turn, long s
         EACH(d, 2) {
             const Real step = trend * (past[0][d] - past[1][d]);
             state[d] =
-                past[0][d] + share * (step + share * QUADRATIC_SHARE * (step - history[2 + d]));
+                past[0][d] + share * (step + share * quadratic_share * (step - history[2 + d]));
             history[d] = lines.motion->inertia * past[0][d] + lines.per_step / 2 * step;
             history[2 + d] = step;
         }
-        state[2] = past[0][2] + px * (past[0][2] - past[1][2]),
+        state[2] = past[0][2] + pressure_share * (past[0][2] - past[1][2]);
         state[3] = lines.has_model ? past[0][3] : Real{};
         store_row(flow.previous, i, past[0]);
         store_row(flow.history, i, history);
@@ -134,14 +137,13 @@ class UnsteadySolver final : public DeviceSolver
 
     void prolong(int l)
     {
-        prolong_changes(queue, systems[l], systems[l + 1].changes,
-                        (int(0) >> l & 1) ? 0 : grids[l].colour_start[1]);
+        prolong_changes(queue, systems[l], systems[l + 1].changes, grids[l].colour_start[1]);
     }
 
     void postsmooth(int l)
     {
         const LineGrid &grid = grids[l];
-        for (int sweep = 0; sweep < (l + 1 == level_count() ? 3 : !(int(0) >> l & 1)); ++sweep)
+        for (int sweep = 0; sweep < (l + 1 == level_count() ? COARSEST_SWEEPS : 1); ++sweep)
             for (int c = 0; c < LINE_COLOURS; ++c)
                 relax_lines<Block>(queue, systems[l], grid.colour_start[c], grid.colour_end[c]);
     }
@@ -155,7 +157,7 @@ class UnsteadySolver final : public DeviceSolver
                       {real(step.velocity[0]), real(step.velocity[1])},
                       real(step.spin),
                       real((steps ? 1.5 : 1) / problem.time_step),
-                      real((problem.order == 5 ? 0.75 : 0.9)),
+                      real(problem.order == 5 ? 0.75 : 0.9),
                       {}};
         std::copy_n(step.gust, problem.gust_mode_count, now.gust);
         queue.upload(motion, &now, 1);
@@ -166,10 +168,11 @@ class UnsteadySolver final : public DeviceSolver
         const double allowed = step.tolerance * step.tolerance * cells;
         double last = INFINITY;
         for (int done = 1;; ++done) {
-            const bool updates_model = is_turbulent() && (done <= 2 || is_starting);
-            if (updates_model || !is_turbulent() || done > 4) find_gradients(queue, lines, flow);
+            const bool updates_model = is_turbulent() && (done <= MODEL_UPDATES || is_starting);
+            if (updates_model || !is_turbulent() || done > 2 * MODEL_UPDATES)
+                find_gradients(queue, lines, flow);
             find_residuals(queue, lines, flow);
-            const bool may_end = done >= std::min<int>(3, whole.iterations);
+            const bool may_end = done >= std::min<int>(FEWEST_ITERATIONS, whole.iterations);
             const Totals<2> errors =
                 may_end ? sum_errors(queue, lines, flow) : Totals<2>{{0, last}};
             if (errors.of[1] > last && now.relaxation > MIN_RELAXATION) {
@@ -178,14 +181,16 @@ class UnsteadySolver final : public DeviceSolver
             }
             last = errors.of[1];
             if (updates_model) update_turbulence();
-            if ((done == 1 ? age >= 12 : (done - 1) % REFRESH == 0) || is_starting || !has_jacobian)
+            if ((done == 1 ? age >= MAX_JACOBIAN_AGE : (done - 1) % REFRESH == 0) || is_starting ||
+                !has_jacobian)
                 linearise();
             ++age;
             queue.repeat(1, [&] {
                 multigrid_cycle(*this);
                 apply_changes(queue, systems[0]);
             });
-            const bool is_met = !(errors.of[0] > allowed || errors.of[1] > 0.6 * 0.6 * allowed);
+            const bool is_met = !(errors.of[0] > allowed ||
+                                  errors.of[1] > MOMENTUM_SHARE * MOMENTUM_SHARE * allowed);
             if (done < whole.iterations && !(may_end && is_met)) continue;
             const Totals<3> load = sum_loads(queue, lines, flow);
             return {done,
@@ -219,8 +224,11 @@ class UnsteadySolver final : public DeviceSolver
     static constexpr int REFRESH = 6;           // iterations between linearisations in one step
     static constexpr int MAX_JACOBIAN_AGE = 12; // in iterations, for reuse in the next step
     static constexpr int STARTUP_STEPS = 3;     // in which every iteration linearises
-    static constexpr real RELAXATION = real(0.75), MIN_RELAXATION = real(0.3);
-    static constexpr double MOMENTUM_SHARE = 0.3; // its tolerance, over that of the divergence
+    static constexpr int FEWEST_ITERATIONS = 3; // fewer would feed their error to the next guess
+    static constexpr int MODEL_UPDATES = 2;     // in the first iterations of a step
+    static constexpr int COARSEST_SWEEPS = 3;   // which settle the circulation, and so the lift
+    static constexpr real MIN_RELAXATION = real(0.3);
+    static constexpr double MOMENTUM_SHARE = 0.6; // its tolerance, over that of the divergence
 
     LineSystem make_system(const LineGrid &grid, real *&jacobian)
     {
@@ -243,7 +251,6 @@ class UnsteadySolver final : public DeviceSolver
                        motion,
                        real(problem.viscosity),
                        real(1 / problem.time_step)};
-        lines.least_beta = 4, lines.beta_reach = &grid == grids ? 0.4 : 0.4;
         if (problem.pseudocompressibility > 0)
             lines.least_beta = real(problem.pseudocompressibility), lines.beta_reach = 0;
         lines.is_smagorinsky = problem.is_smagorinsky, lines.has_model = is_turbulent();
@@ -291,10 +298,9 @@ class UnsteadySolver final : public DeviceSolver
     {
         linearise_turbulence(queue, turbulence, flow);
         queue.clear(turbulence.system.changes, size_t(systems[0].lines.items()) * 4);
-        for (int sweep = 0; sweep < 1; ++sweep)
-            for (int c = 0; c < LINE_COLOURS; ++c)
-                relax_lines<DiagonalBlock>(queue, turbulence.system, grids->colour_start[c],
-                                           grids->colour_end[c]);
+        for (int c = 0; c < LINE_COLOURS; ++c)
+            relax_lines<DiagonalBlock>(queue, turbulence.system, grids->colour_start[c],
+                                       grids->colour_end[c]);
         apply_turbulence_changes(queue, turbulence, flow);
     }
 

@@ -73,7 +73,6 @@ struct FaceTerms {
 inline void linearise_flow(Queue &queue, LineSystem system)
 {
     const Lines lines = system.lines;
-    const real fm = 0.5;
     queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
         if (lines.is_padding(i)) return;
         const int line = lines.line_of(i), j = lines.layer_of(i);
@@ -97,7 +96,7 @@ inline void linearise_flow(Queue &queue, LineSystem system)
                 terms.add_wall(side, state, diffusion, lines.is_wall(line));
                 terms.add_inner(side, state, diffusion, 1 - lines.is_wall(line));
             } else {
-                EACH(d, 2) other[d] = state[d] + fm * (other[d] - state[d]);
+                EACH(d, 2) other[d] = (state[d] + other[d]) / 2;
                 terms.add_inner(side, other, diffusion, splat(1));
             }
             store_tile(system.neighbours[which], i, terms.other.at);
@@ -129,12 +128,11 @@ inline void restrict_rows(Queue &queue, LineSystem to, LineSystem from, bool mea
     });
 }
 
-// The first colour is left out, since it is solved before it is read. A coarse grid damps pressure
-// less than a fine one, so its whole change would overshoot.
+// Linear between the two nearest coarse lines. The first colour is left out, since it is solved
+// before it is read.
 inline void prolong_changes(Queue &queue, LineSystem fine, const real *coarse_changes,
                             int first_line)
 {
-    const real share = 1, us = share, lin = 0.25;
     queue.for_each(first_line * fine.lines.depth, fine.lines.items(), [=] ON_DEVICE(int i) {
         if (fine.lines.is_padding(i)) return;
         const real *layer = coarse_changes + size_t(fine.lines.layer_of(i)) * SLICE * 4;
@@ -142,7 +140,7 @@ inline void prolong_changes(Queue &queue, LineSystem fine, const real *coarse_ch
         Row change, beside;
         gather_near(layer, parent, change);
         gather_near(layer, parent + fine.lines.count, beside);
-        EACH(v, 3) change[v] = (v == 2 ? share : us) * (change[v] + lin * (beside[v] - change[v]));
+        EACH(v, 3) change[v] = change[v] + (beside[v] - change[v]) / 4;
         store_row(fine.changes, i, change);
     });
 }

@@ -218,11 +218,11 @@ KERNEL_FN void outward_fluxes(const Lines &lines, const Fields &flow, int i, con
     EACH(v, 4) flux[SOUTH][v] = -flux[SOUTH][v];
 }
 
-// The fourth number of a residual's row is the cell's perimeter, which scales it.
+// The fourth number of a residual's row is the cell's perimeter, which scales it. Momentum is taken
+// less u times continuity, as in its Jacobian; the two forms agree once the step has converged.
 inline void find_residuals(Queue &queue, Lines lines, Fields flow)
 {
     find_fluxes(queue, lines, flow);
-    const real nc = 1;
     queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
         const Cell cell(lines, i);
         Row own, history, flux[4], residual = {};
@@ -235,7 +235,7 @@ inline void find_residuals(Queue &queue, Lines lines, Fields flow)
             residual[v] = -(flux[WEST][v] + flux[EAST][v]) - (flux[SOUTH][v] + flux[NORTH][v]);
         EACH(d, 2)
             residual[d] -= cell.tile[CELL_VOLUME] * (lines.motion->inertia * own[d] - history[d]) +
-                           drag[d] + nc * own[d] * residual[2];
+                           drag[d] + own[d] * residual[2];
         if (lines.gust) {
             const Real excess = own[0] * lines.motion->wind[0] + own[1] * lines.motion->wind[1] - 1;
             EACH(d, 2) residual[d] -= excess * lines.gust_value(i, GUST_SHEAR) * lines.upwards(d);

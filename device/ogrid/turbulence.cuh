@@ -31,7 +31,7 @@ struct Turbulence {
 // The guess goes on at the last step's rate, within bounds.
 inline void start_turbulence_step(Queue &queue, Turbulence model)
 {
-    const real most = 1.2;
+    const real most = real(1.2);
     queue.for_each(0, model.system.lines.items(), [=] ON_DEVICE(int i) {
         Row state, past;
         load_row(model.system.states, i, state);
@@ -57,7 +57,7 @@ struct Stencil {
     Row own, near[4];
     Real face[4][2]; // upwind values, less the cell's own
 
-    KERNEL_FN Stencil(const Turbulence &model, int i, const Row (&flux)[4], real second)
+    KERNEL_FN Stencil(const Turbulence &model, int i, const Row (&flux)[4])
     {
         const Lines &lines = model.system.lines;
         const real *states = model.system.states;
@@ -77,7 +77,7 @@ struct Stencil {
                 const Real step = near[side][v] - own[v], leaves = flux[side][3];
                 const Real slope = half_slope(
                     leaves > 0 ? own[v] - near[side ^ 1][v] : far[v] - near[side][v], step);
-                const real share = is_end ? 0 : second;
+                const real share = !is_end;
                 face[side][v] = leaves > 0 ? share * slope : step - share * slope;
             }
         }
@@ -100,7 +100,6 @@ inline void linearise_turbulence(Queue &queue, Turbulence model, Fields flow)
 {
     const LineSystem system = model.system;
     const Lines lines = system.lines;
-    const real second = 1, screen = 0, bars = 0.003;
     queue.for_each(0, lines.items(), [=] ON_DEVICE(int i) {
         if (lines.is_padding(i)) return;
         const int line = lines.line_of(i), j = lines.layer_of(i);
@@ -110,7 +109,7 @@ inline void linearise_turbulence(Queue &queue, Turbulence model, Fields flow)
         load_row(flow.gradients, i, gradient);
         load_row(model.past, i, past);
         outward_fluxes(lines, flow, i, cell, velocity, flux);
-        const Stencil at(model, i, flux, second);
+        const Stencil at(model, i, flux);
         const Real volume = cell.tile[CELL_VOLUME] > 0 ? cell.tile[CELL_VOLUME] : splat(1),
                    nu = splat(lines.viscosity), strain = strain_squared(gradient),
                    y = load(model.wall_distances + i) + real(1e-12), k = at.own[0],
@@ -172,7 +171,6 @@ inline void linearise_turbulence(Queue &queue, Turbulence model, Fields flow)
 inline void apply_turbulence_changes(Queue &queue, Turbulence model, Fields flow)
 {
     const LineSystem system = model.system;
-    const real relax = 1;
     queue.for_each(0, system.lines.items(), [=] ON_DEVICE(int i) {
         if (system.lines.is_padding(i)) return;
         Row state, change, source, velocity, gradient;
@@ -182,8 +180,7 @@ inline void apply_turbulence_changes(Queue &queue, Turbulence model, Fields flow
         load_row(flow.states, i, velocity);
         load_row(flow.gradients, i, gradient);
         EACH(v, 2)
-            state[v] =
-                fmax(state[v] + relax * change[v], state[v] / 5 + real(1e-8) * model.ambient[v]);
+            state[v] = fmax(state[v] + change[v], state[v] / 5 + real(1e-8) * model.ambient[v]);
         const Closure closure = KOmegaSst::closure(
             {splat(system.lines.viscosity), state[0], state[1],
              load(model.wall_distances + i) + real(1e-12), strain_squared(gradient), Real{}});

@@ -134,7 +134,7 @@ TEST(a_slip_wall_passes_no_mass_and_feels_the_pressure_of_its_flux)
 // A face of a moving O-grid, whose EAST side is the reverse of its WEST.
 struct MovingFace {
     double tiles[2][FACE_TILE * SLICE] = {}, area[2] = {uniform(-1, 1), uniform(-1, 1)};
-    ogrid::Motion motion = {{}, {uniform(-1, 1), uniform(-1, 1)}, 0, 0, 0};
+    ogrid::Motion motion = {{}, {uniform(-1, 1), uniform(-1, 1)}, 0, 0, 0, {}};
     ogrid::Lines lines = {1,       1,       nullptr, nullptr, nullptr, {tiles[0], tiles[1]},
                           nullptr, &motion, 0.01,    10};
 
@@ -184,10 +184,10 @@ TEST(the_line_jacobian_is_the_derivative_of_the_first_order_flux)
     constexpr double H = 1e-8;
     for (int k = 0; k < SAMPLES; ++k) {
         const MovingFace face;
-        ogrid::Block own = {};
-        double asymmetric[4] = {};
-        const ogrid::Block block =
-            ogrid::linearise_face(face.lines, EAST, 0, 0, {}, own, asymmetric);
+        const ogrid::Side side(face.lines, EAST, 0);
+        ogrid::FaceTerms terms;
+        terms.add_inner(side, {}, ogrid::FaceTerms::diffusion(face.lines, side, 0), 1);
+        const ogrid::Block &block = terms.other;
         EACH(column, 3) {
             ogrid::Row q[6] = {}, flux;
             q[3][column] = H, q[1][column] = 2 * H, q[4][column] = -H; // face values of 0 and H

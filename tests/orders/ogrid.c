@@ -63,8 +63,9 @@ static void check_order_in_space(Oscillation oscillation, double far_field, cons
     double errors[LEVELS];
     for (int level = 0; level < LEVELS; ++level) {
         Rig rig = {0};
-        set_up(&rig, CPU, "cylinder",
-               (OGridPlan){32 << level, 16 << level, 0.02 / (1 << level), far_field});
+        set_up(
+            &rig, CPU, "cylinder",
+            (OGridPlan){32 << level, 16 << level, .wall_spacing = 0.02 / (1 << level), far_field});
         errors[level] = cabs(computed_load(&rig, oscillation, STEPS, 1e-8) / exact - 1);
         take_down(&rig);
     }
@@ -86,7 +87,7 @@ TEST(a_rocking_cylinder_converges_at_second_order_in_time)
 {
     Rig rig = {0};
     double errors[LEVELS];
-    set_up(&rig, CPU, "cylinder", (OGridPlan){128, 48, 0.001, 2});
+    set_up(&rig, CPU, "cylinder", (OGridPlan){128, 48, .wall_spacing = 0.001, 2});
     for (int level = 0; level < LEVELS; ++level)
         errors[level] = cabs(computed_load(&rig, ROCKING, 6 << level, 1e-7) /
                                  exact_load(ROCKING, I * FREQUENCY) -

@@ -7,28 +7,33 @@
 
 typedef struct {
     Device device;
-    Block block;
+    OGrid mesh;
     LineGrids grids;
     Solver *solver;
     Arena arena;
 } Rig;
 
+static inline void set_up_bodies(Rig *rig, DeviceKind kind, Outlines bodies, OGridPlan plan)
+{
+    Vec3 trouble;
+    OK(device_open(kind, DOUBLE, 1, &rig->device, &run));
+    OK(o_grid_build(&bodies, plan, &rig->mesh, &trouble, &rig->arena, &run));
+    rig->grids = (LineGrids){&rig->mesh, .real_size = sizeof(double)};
+    OK(line_grids_build(&rig->grids, &run));
+}
+
 static inline void set_up(Rig *rig, DeviceKind kind, const char *section, OGridPlan plan)
 {
     Outline outline = {0};
-    Vec3 trouble;
-    OK(device_open(kind, DOUBLE, 1, &rig->device, &run));
     OK(named_section(section, &outline, &rig->arena, &run));
-    OK(o_grid_build(&outline, plan, &rig->block, &trouble, &rig->arena, &run));
-    rig->grids = (LineGrids){&rig->block, .real_size = sizeof(double)};
-    OK(line_grids_build(&rig->grids, &run));
+    set_up_bodies(rig, kind, (Outlines){1, &outline}, plan);
 }
 
 static inline void start(Rig *rig, double viscosity, double time_step, Vec3 wind)
 {
-    const Problem problem = {
-        OGRID_SOLVER,
-        .ogrid = {rig->grids.grid, rig->grids.count, 5, viscosity, time_step, {wind.x, wind.y}}};
+    const Problem problem = {OGRID_SOLVER,
+                             .ogrid = {rig->grids.grid, rig->grids.count, 5, viscosity, time_step,
+                                       .initial_wind = {wind.x, wind.y}}};
     if (rig->solver) rig->solver->destroy(rig->solver);
     OK(device_create(&rig->device, &problem, &rig->solver, &run));
 }

@@ -141,11 +141,12 @@ TEST(the_o_grid_of_a_box_girder_is_valid)
 {
     SCRATCH(scratch);
     Outline outline = {0};
-    Block block;
+    OGrid grid;
     Vec3 failure;
     OK(named_section("great-belt", &outline, &scratch, &run));
-    OK(o_grid_build(&outline, (OGridPlan){120, 60, 0.02, 300}, &block, &failure, &scratch, &run));
-    assert_true(block_is_valid(&block));
+    OK(o_grid_build(&(Outlines){1, &outline}, (OGridPlan){120, 60, .wall_spacing = 0.02, 300},
+                    &grid, &failure, &scratch, &run));
+    assert_true(block_is_valid(&grid.block));
 }
 
 TEST(a_bow_tie_crosses_itself_and_a_square_does_not)

@@ -195,7 +195,7 @@ static void resolve_for_sst(Deck *deck)
     resolve(&settings->wall_spacing,
             lesser(2 * y_plus * plate_wall_unit(settings->reynolds, 1), 0.01 * vortex_size(deck)));
     resolve(&settings->far_field, clamped(100 * deck->depth, 50, 1000));
-    resolve(&settings->time_step, 0.1 * vortex_size(deck));
+    resolve(&settings->time_step, lesser(0.1 * vortex_size(deck), 0.05 * greater(deck->depth, 1)));
     resolve(&settings->pitch_amplitude, 1.5);
 }
 
@@ -222,7 +222,7 @@ static Status plan_grid(Deck *deck, OGridPlan *plan, Run *run)
     const bool is_laminar = settings->reynolds <= LAMINAR_REYNOLDS;
     *plan = (OGridPlan){.wall_spacing = settings->wall_spacing, settings->far_field};
     if (settings->model == SST_MODEL || deck->bodies.count > 1) {
-        plan->wake_spacing = (is_laminar ? 0.045 : 0.045) * vortex_size(deck);
+        plan->wake_spacing = 0.045 * vortex_size(deck);
         plan->wake_width = vortex_size(deck);
     } else if (!settings->grid) {
         settings->grid = is_laminar ? "129x65" : "221x101";
