@@ -4,7 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, classics, cut_cell, deck, gpu_counts, limits, piv, ranks, scaling, wing
+from bench import cad, car, classics, cut_cell, gpu_counts, limits, piv, ranks, scaling, wing
+from bench.deck import races as deck_races
+from bench.deck import validation as deck
 from bench.measure import ROOT
 from bench.viscous import races
 from bench.viscous.suite import viscous
@@ -17,7 +19,8 @@ SUITES = {
     "rans-naca0012": races.naca0012,
     "rans-onera-m6": races.onera_m6,
     "ahmed": car.ahmed,
-    "cylinder": deck.cylinder,
+    "cylinder": deck_races.cylinder,
+    "barc": deck_races.barc,
     "piv": piv.one_plane,
     "piv-series": piv.series,
     "simd": wing.simd_gain,
@@ -27,7 +30,11 @@ SUITES = {
     "ranks": ranks.ranks,
     "polar": wing.polar,
     "classics": classics.classics,
+    "rectangles": deck.rectangles,
     "great-belt": deck.great_belt,
+    "plate": deck.plate,
+    "tandem": deck_races.tandem,
+    "kuroda": deck.kuroda,
     "vehicles": car.real_cars,
     "studies": car.studies,
     "cut-cell": cut_cell.tables,
@@ -44,7 +51,11 @@ VALIDATION = (
     "cad",
     "vehicles",
     "studies",
+    "rectangles",
     "great-belt",
+    "plate",
+    "tandem",
+    "kuroda",
     "walls",
     "viscous",
 )

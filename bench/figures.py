@@ -9,11 +9,12 @@ from bench.measure import ROOT
 Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
 
 
-def draw(name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-") -> None:
+def draw(name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-", rows: int = 1) -> None:
     """Panels side by side, by the label of their y, into docs/figures."""
-    figure = Figure(figsize=(3.6 * max(len(panels), 2), 3.2), layout="constrained")
+    columns = len(panels) // rows
+    figure = Figure(figsize=(3.6 * max(columns, 2), 3.2 * rows), layout="constrained")
     for number, (y_label, curves) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(1, len(panels), number, xlabel=x_label, ylabel=y_label)
+        axes = figure.add_subplot(rows, columns, number, xlabel=x_label, ylabel=y_label)
         for label, (x, y) in curves.items():
             marks = "ko" if label == "measured" else style
             axes.plot(x, y, marks, label=label, markersize=4 if "-" in marks else 2, linewidth=1)

@@ -1,0 +1,1 @@
+"""The deck job: its races, and the rows of its validation."""

@@ -3,6 +3,7 @@
 import re
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def cylinder(options: Namespace) -> Iterator[str]:
     yield from judge("cylinder", ours, [repeated(attempt, options)], 10, options)
 
 
-def barc_in_openfoam(options: Namespace, wall: float = 0.01, step: float = 0.04) -> Entry:
+def barc_in_openfoam(options: Namespace, wall: float, step: float) -> Entry:
     case = OpenFoamCase("barc", options.openfoam)
     (case.folder / "system/blockMeshDict").write_text(block_mesh.barc(wall))
     edit(case, "system/controlDict", "deltaT 0.1", f"deltaT {step}")
@@ -61,9 +62,13 @@ def barc_in_openfoam(options: Namespace, wall: float = 0.01, step: float = 0.04)
 
 
 def barc(options: Namespace) -> Iterator[str]:
+    """On fudo's defaults, and then with both so coarse that they are a tenth off the tunnel."""
     words = ["deck", "rectangle:5", "--time", END / 5, "--average-from", 16]
-    ours = enter_fudo(words, BARC, [], options)
-    yield from judge("barc", ours, [repeated(lambda: barc_in_openfoam(options), options)], 10, options)
+    coarse = ["--grid", "129x33", "--y-plus", 15, "--time-step", 0.04]
+    for name, more, wall, step in (("barc", [], 0.01, 0.1), ("barc-coarse", coarse, 0.04, 0.2)):
+        ours = enter_fudo([*words, *more], BARC, [], options)
+        peer = repeated(partial(barc_in_openfoam, options, wall, step), options)
+        yield from judge(name, ours, [peer], 10, options)
 
 
 def tandem(options: Namespace) -> Iterator[str]:

@@ -125,6 +125,7 @@ Status conclude_flutter(Deck *deck, Run *run);
 
 /* In slopes.c. */
 Status conclude_slopes(Deck *deck, Run *run);
+const json_t *static_point_at(const Deck *deck, double alpha); /* NULL unless it converged */
 const json_t *slopes_at(const Deck *deck, double alpha);
 
 /* In stability.c, admittance.c and vortex_scan.c. */

@@ -33,6 +33,50 @@ static void say_flutter(const Flutter *found, const DerivativeSet *set, const ch
                 last->speed);
 }
 
+/* Moves each of the eight to either end of its interval in turn, and adds the changes in the speed
+ * by their squares. `lowest` gets the least speed that was met. */
+static Status spread_of_speed(const Deck *deck, const DerivativeSet *set, double *interval,
+                              double *lowest, Run *run)
+{
+    SCRATCH(scratch);
+    Derivatives *rows;
+    ALLOCATE(&scratch, rows, set->count);
+    *interval = 0, *lowest = NAN;
+    for (int trial = 2; trial < 2 * CLASSIC_KEY_COUNT; ++trial) {
+        for (int k = 0; k < set->count; ++k) {
+            rows[k] = set->rows[k];
+            *derivative_at(&rows[k], trial / 2) +=
+                (trial % 2 ? 1 : -1) * *derivative_at(&set->intervals[k], trial / 2);
+        }
+        const Flutter moved = find_flutter(rows, set->count, &deck->settings->structure);
+        const double speed = fmin(moved.onset.speed, moved.unstable_first.speed);
+        *interval = hypot(*interval, (speed - set->flutter.onset.speed) / sqrt(2));
+        *lowest = fmin(*lowest, speed);
+    }
+    return FUDO_OK;
+}
+
+static Status add_interval(const Deck *deck, const DerivativeSet *set, const char *at, json_t *to,
+                           Run *run)
+{
+    const ModeState *onset = &set->flutter.onset;
+    double interval, lowest;
+    TRY(spread_of_speed(deck, set, &interval, &lowest, run));
+    NEED(!json_object_set_new(to, "critical_speed_ci", real_or_null(interval)));
+    if (!isnan(lowest) && !set->flutter.unstable_first.mode && !(interval < 0.1 * onset->speed))
+        run_say(run, FUDO_WARNING,
+                "%sshedding leaves the derivatives rough: within their intervals, flutter may set "
+                "in from %.1f m/s. Raise --time or --pitch-amplitude",
+                at, lowest);
+    const double shedding = number_at(static_point_at(deck, set->alpha), "strouhal") / deck->depth;
+    if (fabs(log(shedding * onset->reduced_velocity)) < log(1.4))
+        run_say(run, FUDO_WARNING,
+                "%sthat flutter is near the shedding frequency, so it may be a vortex-induced "
+                "vibration of limited amplitude; check it with --vortex-scan",
+                at);
+    return FUDO_OK;
+}
+
 static Status add_critical_speed(const Deck *deck, DerivativeSet *set, json_t *to, Run *run)
 {
     const ModeState none = {NAN, NAN, NAN, NULL};
@@ -45,6 +89,7 @@ static Status add_critical_speed(const Deck *deck, DerivativeSet *set, json_t *t
     if (is_whole) {
         *found = find_flutter(set->rows, set->count, &deck->settings->structure);
         say_flutter(found, set, at, deck->settings->derivatives, run);
+        if (set->intervals) TRY(add_interval(deck, set, at, to, run));
     }
     NEED(!json_object_update_new(
         to, json_pack("{so* so? so? so? ss? so? so?}", "alpha", real_if(true, set->alpha),

@@ -17,6 +17,8 @@ static const json_t *static_point(const Deck *deck, double alpha, int side)
     return found;
 }
 
+const json_t *static_point_at(const Deck *deck, double alpha) { return static_point(deck, alpha, 0); }
+
 /* A radian, from the parabola through three points or the line through two. */
 static Average slope_of(const json_t *const points[3], const char *key, const char *interval)
 {
@@ -64,6 +66,11 @@ Status conclude_slopes(Deck *deck, Run *run)
                     "alpha %g: the section can gallop, as CL' + CD is %.3g +- %.2g%s", *alpha,
                     den_hartog, lift.confidence,
                     has_structure(deck->settings) ? "" : "; give its structure for the speed");
+        if (lift.mean < 0 && deck->settings->model == SST_MODEL)
+            run_say(run, FUDO_WARNING,
+                    "alpha %g: a two-dimensional model underrates a falling lift, so the section "
+                    "may gallop far sooner than CL' + CD says: a square's is -0.4 here, and -2.7 in "
+                    "a tunnel", *alpha);
     }
     return FUDO_OK;
 }

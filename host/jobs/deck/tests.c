@@ -2,9 +2,6 @@
 #include "jobs/deck/deck.h"
 #include "physics/turbulence_models.h"
 
-/* Each static test has a neighbour this far off on either side, for its slopes; in degrees. */
-static const double SLOPE_STEP = 2;
-
 static Status add_test(Deck *deck, double alpha, MotionKind motion, WindTest **added, Run *run)
 {
     const DeckSettings *s = deck->settings;
@@ -162,9 +159,11 @@ static Status add_static_tests(Deck *deck, bool needs_slopes, Run *run)
     const List *alpha = &deck->settings->alpha;
     WindTest *test;
     for (int a = 0; a < alpha->count; ++a) TRY(add_test(deck, alpha->at[a], HELD, &test, run));
+    /* Each has a neighbour on either side for its slopes, further off where shedding is strong. */
+    const double step = deck->depth > 0.25 ? 4 : 2;
     for (int k = 0; k < 2 * alpha->count && needs_slopes; ++k) {
-        const double next = alpha->at[k / 2] + (k % 2 ? SLOPE_STEP : -SLOPE_STEP);
-        if (!has_static_test(deck, next - SLOPE_STEP / 2, next + SLOPE_STEP / 2))
+        const double next = alpha->at[k / 2] + (k % 2 ? step : -step);
+        if (!has_static_test(deck, next - step / 2, next + step / 2))
             TRY(add_test(deck, next, HELD, &test, run));
     }
     return FUDO_OK;
