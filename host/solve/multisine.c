@@ -52,13 +52,15 @@ static void project(Series series, double frequency, double phase, double comple
     }
 }
 
-/* The starting vortex leaves a drift of c / t in the loads (Wagner). It is fitted to the even
- * harmonics, which nothing excites, and what is left in them measures the noise. */
+/* The starting vortex leaves a drift of c / t in the loads (Wagner). It is fitted to the record's
+ * next frequency after each wave, which nothing excites, and what is left there measures the noise.
+ * In a record of one period those are the even harmonics, and so hold the square of the motion too.
+ */
 void fit_responses(const Multisine *waves, const double *samples, int first, int count, double step,
                    Response *responses)
 {
     const Series series = {samples, first, count, step};
-    const double base = 1 / waves->of[0].period, student = 2.45; /* of 6 degrees of freedom */
+    const double base = 1 / (count * step), student = 2.45; /* of 6 degrees of freedom */
     double complex between[MOST_WAVES][2], own[2];
     double product = 0, square = 0;
     for (int k = 0; k < waves->count; ++k) {

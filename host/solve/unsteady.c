@@ -271,6 +271,9 @@ static bool has_found_limit_cycle(TimeMarch *self)
     if ((record->steps - count) * test->time_step < 4 * test->usual_period) return false;
     const Growth growth =
         growth_of(record->signals[HEAVE + test->free_mode] + record->steps - count, count, period);
+    if (sqrt(2) * growth.amplitude < test->first_amplitude &&
+        fabs(frequency_ratio(record, record->steps - count) - 1) > 0.2)
+        return true; /* its own motion has died, and it only follows the shedding */
     if (!plan_stage(&self->search, growth.rate * period,
                     sqrt(2) * growth.amplitude < 0.15 * test->first_amplitude))
         return true;

@@ -64,6 +64,7 @@ typedef struct {
     double frequency; /* of the lift; NaN if it is steady, noise or a transient */
     double growth;    /* of the amplitude of an unstable free motion, as exp(growth t) */
     bool is_unstable;
+    bool is_firm; /* its averages, or its broadband responses */
     long iterations;
     const char *trouble; /* why it did not converge, or NULL */
 
@@ -97,6 +98,9 @@ bool average_signals(WindRecord *record);
 
 /* Once the test has ended: its averages, its frequency, and whether a free motion is stable. */
 void conclude_signals(WindRecord *record);
+
+/* Of the free mode's motion from that step on, over the frequency of its spring. */
+double frequency_ratio(const WindRecord *record, int first);
 
 /* Of a load to a forced test's motion or gust, at one period. */
 Status response_at(const WindRecord *record, int load, double period, Response *response, Run *run);

@@ -99,14 +99,23 @@ static void judge_free_motion(WindRecord *record)
 void conclude_signals(WindRecord *record)
 {
     if (record->steps == 0) record->steps = 1;
-    average_signals(record);
+    record->is_firm = average_signals(record);
     const double dt = record->test.time_step;
     const int after_gust =
         (int)clamped(record->test.usual_period / dt, record->first_averaged, record->steps);
-    if (!is_sustained(record->signals[LIFT] + after_gust, record->steps - after_gust,
+    if (is_broadband(&record->test) ||
+        !is_sustained(record->signals[LIFT] + after_gust, record->steps - after_gust,
                       record->frequency * dt))
         record->frequency = NAN;
     if (record->test.motion == SPRUNG) judge_free_motion(record);
+}
+
+double frequency_ratio(const WindRecord *record, int first)
+{
+    const double own = record->test.time_step / record->test.period;
+    return peak_frequency(record->signals[HEAVE + record->test.free_mode] + first,
+                          record->steps - first, own / 3, 3 * own) /
+           own;
 }
 
 /* One sine's intervals come from the scatter between its periods. */

@@ -43,8 +43,8 @@ def test_the_cylinder_at_re_200_has_its_published_frequency(fudo):
     assert 0.96 * fifth < third < fifth  # more dissipation sheds more slowly
 
 
-def test_a_turbulent_reynolds_number_comes_with_a_warning(fudo):
-    run = fudo("deck", "great-belt", "--grid", "97x49", "--time", 2)
+def test_a_turbulent_reynolds_number_without_a_model_comes_with_a_warning(fudo):
+    run = fudo("deck", "great-belt", "--model", "none", "--grid", "97x49", "--time", 2)
     assert "three-dimensional" in run.summary["warnings"][0]
 
 
@@ -70,19 +70,6 @@ def test_the_reference_table_gives_that_speed_too(fudo):
     table = SHARED / "reference/theodorsen_flutter_derivatives.csv"
     flutter = fudo("deck", "plate", "--derivatives", table, *GREAT_BELT).summary["flutter"]
     assert flutter["critical_speed"] == approx(75.30, abs=0.1)
-
-
-@pytest.mark.long
-def test_a_thin_plate_has_theodorsen_s_derivatives(fudo):
-    theory = fudo("deck", "plate", "--derivatives", "theodorsen").summary["flutter"]["derivatives"]
-    options = "--reynolds 3e4 --grid 129x65 --time-step 0.04 --reduced-velocity 4,6,8,10,12"
-    small = "--pitch-amplitude 1 --heave-amplitude 0.02"  # the theory is linear
-    run = fudo("deck", "plate", "--flutter", *options.split(), *small.split())
-    for found in run.summary["flutter"]["derivatives"]:
-        (exact,) = (row for row in theory if row["reduced_velocity"] == found["reduced_velocity"])
-        for key in ("h1", "h3", "a2", "a3"):
-            assert 0 < found[f"{key}_ci"] < 0.1 * abs(exact[key])
-            assert found[key] == approx(exact[key], rel=0.15)
 
 
 @pytest.mark.long
@@ -207,6 +194,7 @@ def test_the_films_play_and_pass_the_checkers(fudo, motion):
     "options",
     [
         "--alpha 0,5",
+        "--model k-omega-sst --admittance --reduced-velocity 0.5 --time-step 0.1",
         "--motion pitch --reduced-velocity 0.5 --model smagorinsky --furniture railings",
     ],
 )

@@ -65,7 +65,7 @@ static Status add_interval(const Deck *deck, const DerivativeSet *set, const cha
     NEED(!json_object_set_new(to, "critical_speed_ci", real_or_null(interval)));
     if (!isnan(lowest) && !set->flutter.unstable_first.mode && !(interval < 0.1 * onset->speed))
         run_say(run, FUDO_WARNING,
-                "%sshedding leaves the derivatives rough: within their intervals, flutter may set "
+                "%sthe derivatives are rough: within their intervals, flutter may set "
                 "in from %.1f m/s. Raise --time or --pitch-amplitude",
                 at, lowest);
     const double shedding = number_at(static_point_at(deck, set->alpha), "strouhal") / deck->depth;

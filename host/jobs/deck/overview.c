@@ -106,14 +106,14 @@ static Status draw_derivatives(FILE *page, const json_t *flutter, Run *run)
     SCRATCH(scratch);
     const json_t *rows = json_object_get(flutter, "derivatives");
     const double speed = number_at(flutter, "critical_speed");
-    page_heading(
-        page, isnan(speed) ? "Flutter derivatives" : "Flutter sets in at %.1f m/s, in the %s mode",
-        speed, json_string_value(json_object_get(flutter, "mode")));
-    if (json_object_get(flutter, "angles"))
-        page_notice(page,
-                    arena_print(&scratch, "That and these tables are for α %g°.",
-                                number_at(flutter, "alpha")),
-                    false);
+    const char *at = json_object_get(flutter, "angles")
+                         ? arena_print(&scratch, " at α %g°", number_at(flutter, "alpha"))
+                         : "";
+    NEED(at);
+    page_heading(page,
+                 isnan(speed) ? "Flutter derivatives%s"
+                              : "Flutter%s sets in at %.1f m/s, in the %s mode",
+                 at, speed, json_string_value(json_object_get(flutter, "mode")));
     page_notice(page, DERIVATIVE_CONVENTION, false);
     const char *headings[DERIVATIVE_KEY_COUNT];
     for (int table = 0; table < 4; ++table) { /* the eight and the rest, each with its intervals */

@@ -118,6 +118,11 @@ static void warn_of_record(const WindRecord *record, const char *title, Run *run
         run_say(run, FUDO_WARNING,
                 "%s: the record is too short to tell whether the motion is stable; raise --time",
                 title);
+    if (is_broadband(test) && !record->is_firm)
+        run_say(run, FUDO_WARNING,
+                "%s: the response is uncertain by over 5%%, as the flow sheds strongly or is not "
+                "linear in the motion; check it with --excitation sine",
+                title);
     if (test->motion == HELD &&
         (of[DRAG].confidence > 0.1 * fabs(of[DRAG].mean) ||
          (record->steps - record->first_averaged) * test->time_step < 4 * test->usual_period))

@@ -1,22 +1,19 @@
 /* Vortex-induced vibration: the amplitude at each wind speed, and the ranges of lock-in. */
 #include "jobs/deck/deck.h"
 
-/* The section is locked in if it moves near its own frequency, by 1% of its depth or more. A pitch
- * is measured half a width from its centre. */
+/* The section is locked in if it moves by 1% of its depth near its own frequency, or by 10% at any.
+ * A pitch is measured half a width from its centre. */
 Status add_limit_cycle(const Deck *deck, const WindRecord *record, const char *title, json_t *point,
                        Run *run)
 {
     const WindTest *test = &record->test;
     const Structure *s = &deck->settings->structure;
-    const int mode = test->free_mode, first = record->first_averaged;
-    const double own = test->time_step / test->period,
-                 ratio = peak_frequency(record->signals[HEAVE + mode] + first,
-                                        record->steps - first, own / 3, 3 * own) /
-                         own;
+    const int mode = test->free_mode;
+    const double ratio = frequency_ratio(record, record->first_averaged);
     const double amplitude = sqrt(2) * record->averages[HEAVE + mode].rms,
                  metres = amplitude * s->width / (mode ? 2 : 1),
                  frequency = ratio * (mode ? s->pitch_frequency : s->heave_frequency);
-    const bool is_locked = metres > 0.01 * deck->depth * s->width && fabs(ratio - 1) < 0.25;
+    const bool is_locked = metres > (fabs(ratio - 1) < 0.1 ? 0.01 : 0.1) * deck->depth * s->width;
     run_say(run, FUDO_RESULT, "%s: amplitude %.3g m at %.3g Hz%s", title, metres, frequency,
             record->is_unstable ? ", and growing without bound"
             : is_locked         ? ", locked in"
