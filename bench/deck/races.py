@@ -65,7 +65,7 @@ def barc(options: Namespace) -> Iterator[str]:
     """On fudo's defaults, and then with both so coarse that they are a tenth off the tunnel."""
     words = ["deck", "rectangle:5", "--time", END / 5, "--average-from", 16]
     coarse = ["--grid", "129x33", "--y-plus", 15, "--time-step", 0.04]
-    for name, more, wall, step in (("barc", [], 0.01, 0.1), ("barc-coarse", coarse, 0.04, 0.2)):
+    for name, more, wall, step in (("barc", [], 0.01, 0.04), ("barc-coarse", coarse, 0.04, 0.2)):
         ours = enter_fudo([*words, *more], BARC, [], options)
         peer = repeated(partial(barc_in_openfoam, options, wall, step), options)
         yield from judge(name, ours, [peer], 10, options)

@@ -71,7 +71,8 @@ typedef struct {
         bool matters;       /* they are enough to move the loads */
     } fallback;
     const char *trouble; /* why not, and what to try */
-    bool is_warm;        /* it started from another flow */
+    bool has_diverged;
+    bool is_warm; /* it started from another flow */
     MeanLoads mean;
     double turned; /* by the march, in radians, nose up; `problem` has turned with it */
     Arena arena;

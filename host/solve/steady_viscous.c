@@ -70,7 +70,7 @@ static Status back_off(ViscousMarch *own, Run *run)
     step->relaxation = greater(0.8 * step->relaxation, 0.5);
     if (step->cfl >= LEAST_CFL) return FUDO_OK;
     own->flow->trouble = "every step diverged, however small; try another mesh";
-    own->march.is_done = true;
+    own->march.is_done = own->flow->has_diverged = true;
     return FUDO_OK;
 }
 

@@ -130,7 +130,7 @@ static void warn_of_target(const WingPoint *point, Run *run)
     const double cl = last_coefficients(&point->flow).cl, miss = cl - point->target_cl;
     char cause[200] = "The flow there did not converge";
     if (!(fabs(miss) >= TARGET_CL_TOLERANCE)) return;
-    if (is_viscous(&point->flow.problem))
+    if (is_viscous(&point->flow.problem) && !point->flow.has_diverged)
         snprintf(cause, sizeof cause,
                  "The target is likely past the maximum lift; sweep --alpha to see");
     else if (!isnan(point->search.cl))
@@ -208,7 +208,8 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
             "%.2g (rms), and the forces are means from iteration %d on. The fields and the parts' "
             "forces are those of the last iteration, which is no step in time",
             title, flow->mean.cl_swing, flow->mean.cd_swing, flow->mean.first);
-    else if (flow->problem.viscous.is_trimmed && flow->iterations < flow->problem.most_iterations &&
+    else if (flow->problem.viscous.is_trimmed && !flow->has_diverged &&
+             flow->iterations < flow->problem.most_iterations &&
              fabs(last_coefficients(flow).cl - point->target_cl) >= TARGET_CL_TOLERANCE)
         return FUDO_OK; /* the missed target says it all */
     else if (!flow->converged && flow->spread > 0)
