@@ -25,6 +25,20 @@ static bool has_firm_response(const WindRecord *record)
     return true;
 }
 
+/* The starting vortex lowers the loads by a share that falls as 1 / t, so what is left of it is
+ * about their change over the last half of the run. 0 where the shedding would hide that. */
+static double drift_of(const WindRecord *record, int load)
+{
+    const int steps = record->steps, window = steps / 4;
+    if (record->test.motion != HELD || !isnan(record->test.average_from) || window < 8) return 0;
+    const Average late = average_of(record->signals[load] + steps - window, window, INFINITY),
+                  early = average_of(record->signals[load] + steps / 2 - window / 2, window / 2,
+                                     INFINITY);
+    return late.rms < 0.1 * fabs(late.mean) && fabs(late.mean - early.mean) > late.rms
+               ? fabs(late.mean - early.mean)
+               : 0;
+}
+
 bool average_signals(WindRecord *record)
 {
     const WindTest *test = &record->test;
@@ -36,6 +50,8 @@ bool average_signals(WindRecord *record)
     for (int s = DRAG; s <= PITCH && isnan(test->average_from) && steps >= 4 * block; ++s)
         start = (int)greater(start, end_of_transient(record->signals[s], steps, block));
     if (start >= steps) start = steps / 2;
+    const double drift = drift_of(record, LIFT);
+    if (drift > 0) start = (int)greater(start, steps - greater(steps / 4.0, 5 * block));
     if (seeks_limit_cycle(test))
         start = (int)greater(steps - round(MEASURED_PERIODS * test->period / test->time_step), 0);
 
@@ -58,9 +74,12 @@ bool average_signals(WindRecord *record)
     record->frequency = frequency / test->time_step;
     for (int s = 0; s < SIGNALS; ++s)
         record->averages[s] = average_of(record->signals[s] + start, steps - start, period);
+    for (int s = DRAG; s < LOADS && drift > 0; ++s)
+        record->averages[s].confidence =
+            greater(record->averages[s].confidence, drift_of(record, s));
     if (is_broadband(test)) return has_firm_response(record);
     const Average *of = record->averages;
-    return (is_steady || periods >= 8) &&
+    return (is_steady || periods >= 8) && drift < 0.0005 + 0.01 * fabs(of[LIFT].mean) &&
            of[DRAG].confidence < (is_steady ? 0.002 : 0.01) * fabs(of[DRAG].mean) &&
            of[LIFT].confidence < 0.005 + 0.01 * fabs(of[LIFT].mean);
 }

@@ -83,3 +83,26 @@ def test_a_scan_finds_a_cylinder_s_lock_in_and_its_amplitude_in_metres(fudo):
 @pytest.mark.parametrize("options", ["--vortex-scan", "--drag 1", "--sway --motion heave"])
 def test_options_that_lack_their_partners_are_refused(fudo, options):
     assert "--" in fudo("deck", "square", *options.split(), status=2).stderr
+
+
+def test_a_search_for_flutter_that_ends_too_soon_claims_no_margin(fudo, tmp_path):
+    structure = *IABSE, "--heave-frequency", 0.1, "--design-speed", 85
+    rows = fudo(*THEORY, *structure).summary["flutter"]["derivatives"]
+    keys = ["reduced_velocity", *EIGHT]
+    short = [[row[key] for key in keys] for row in rows if row["reduced_velocity"] <= 10]
+    np.savetxt(tmp_path / "short.csv", short, delimiter=",", header=",".join(keys), comments="")
+    run = fudo("deck", "plate", "--derivatives", tmp_path / "short.csv", *structure)
+    stability = run.summary["stability"]
+    assert stability["critical_speed"] > 85 and "at most" in run.stdout
+    assert not stability["complete"] and "margin" not in stability
+
+
+def test_a_steady_lift_is_within_its_interval_of_a_long_run_s(fudo, tmp_path):
+    """The starting vortex holds it back for tens of widths."""
+    (tmp_path / "box.csv").write_text("0,0\n1,-0.6\n11,-0.6\n12,0\n11,0.6\n1,0.6\n")
+    coarse = "--alpha 3 --grid 97x33 --y-plus 30 --time-step 0.1 --frames 1".split()
+    (short,) = fudo("deck", tmp_path / "box.csv", *coarse).summary["points"]
+    (long,) = fudo("deck", tmp_path / "box.csv", *coarse, "--time", 200).summary["points"]
+    for key in "cl", "cm":
+        assert short[key] == approx(long[key], abs=short[f"{key}_ci"])
+        assert short[key] == approx(long[key], rel=0.015)

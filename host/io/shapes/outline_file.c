@@ -61,7 +61,8 @@ static Status read_drawing(const char *path, bool may_be_several, ShapeQuery *qu
     if (!query->layers.is_deck || outlines->count == 1 || !are_pieces(outlines)) return FUDO_OK;
     run_say(run, FUDO_WARNING,
             "%s:%d: the blocks of rows are not separate outlines with air between them, so they "
-            "are read as one outline, in their order",
+            "are read as one outline, in their order. If they are bodies that touch, draw one "
+            "outline round them all",
             path, outlines->at[1].lines[0]);
     outlines->count = 0;
     return split_outlines(&rows.all, false, outlines, arena, run);

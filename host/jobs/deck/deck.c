@@ -40,9 +40,13 @@ static const Sweep DECK_SWEEP = {sizeof(DeckPoint), .solve = solve_point,
 static Status solve_tests(Deck *deck, Run *run)
 {
     TRY(sweep_run(&DECK_SWEEP, deck, &deck->summary, side_by_side(&deck->summary), run));
-    static const char *const KEYS[] = {
-        "alpha", "reduced_velocity", "cd",       "cl",        "cm", "cd_depth", "cd_ci", "cl_ci",
-        "cm_ci", "cl_rms",           "strouhal", "converged", NULL};
+    static const char *const KEYS[] = {"alpha",    "reduced_velocity",
+                                       "cd",       "cl",
+                                       "cm",       "cd_depth",
+                                       "cd_ci",    "cl_ci",
+                                       "cm_ci",    "cl_rms",
+                                       "strouhal", "converged",
+                                       "static",   NULL};
     TRY(summary_write_parts(&deck->summary, run));
     return summary_write_table(&deck->summary, "polar.csv", KEYS, run);
 }

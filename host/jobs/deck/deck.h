@@ -70,6 +70,14 @@ static inline Vec3 in_drawing(const Deck *deck, Vec3 point)
     return moved(deck->origin, point, deck->width);
 }
 
+static inline bool needs_slopes(const Deck *deck)
+{
+    return checks_stability(deck->settings) || deck->settings->admittance;
+}
+
+/* From an angle to those that give its slopes, in degrees; further where shedding is strong. */
+static inline double slope_step(const Deck *deck) { return deck->depth > 0.25 ? 4 : 2; }
+
 /* The size of the vortices that the section sheds, in B. */
 static inline double vortex_size(const Deck *deck) { return greater(deck->depth, 0.125); }
 

@@ -114,7 +114,8 @@ Status conclude_flutter(Deck *deck, Run *run)
         const double speed = deck->sets[k].flutter.onset.speed;
         if (isfinite(speed) && !(speed >= deck->chosen->flutter.onset.speed))
             run_say(run, FUDO_WARNING,
-                    "the results are for alpha %g, but at alpha %g the deck flutters from %.2f m/s",
+                    "flutter.critical_speed is for alpha %g, but at alpha %g the deck flutters "
+                    "from %.2f m/s",
                     deck->chosen->alpha, deck->sets[k].alpha, speed);
     }
     return FUDO_OK;

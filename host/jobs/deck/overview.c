@@ -59,8 +59,14 @@ static void draw_stability(FILE *page, const json_t *stability)
     const double margin = number_at(stability, "margin"),
                  selberg = number_at(stability, "selberg_speed");
     char text[200];
-    page_heading(page, kind ? "Critical speed %.1f m/s, by %s" : "No instability was found",
+    const bool is_complete = number_at(stability, "complete") == 1;
+    page_heading(page,
+                 !kind         ? "No instability was found"
+                 : is_complete ? "Critical speed %.1f m/s, by %s"
+                               : "Critical speed at most %.1f m/s, by %s",
                  number_at(stability, "critical_speed"), kind);
+    if (!is_complete)
+        page_notice(page, "Not every instability was followed that far; see the warnings.", true);
     snprintf(text, sizeof text, "That is %.1f%% %s the design speed of %g m/s.", 100 * fabs(margin),
              margin < 0 ? "below" : "above", number_at(stability, "design_speed"));
     if (!isnan(margin)) page_notice(page, text, margin < 0);
@@ -181,7 +187,7 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
                                         {"Lift, by the width", "cl", "CL"},
                                         {"Moment, nose up", "cm", "CM"}};
     static const PageColumn COLUMNS[] = {{"alpha", "slopes a radian at α, °"},
-                                         {"cd_slope", "CD′"},
+                                         {"cd_slope", "CD′ by B"},
                                          {"cl_slope", "CL′"},
                                          {"cl_slope_ci", "±"},
                                          {"cm_slope", "CM′"},

@@ -252,5 +252,6 @@ Status write_deck_point(Deck *deck, const WindRecord *record, Run *run)
                   worst_divergence(record), "converged", !record->trouble, "iterations",
                   (json_int_t)record->iterations, "cgns", record->kept_count ? names[0] : NULL,
                   "mean_cgns", names[1], "csv", names[2], "history", names[3])));
+    NEED(!json_object_set_new(point, "static", json_boolean(test->motion == HELD)));
     return is_forced(test->motion) ? add_responses(deck, record, point, run) : FUDO_OK;
 }

@@ -98,6 +98,14 @@ static Status read_bodies(const char *name, Deck *deck, bool *has_read_dxf, Run 
                 name, rest.at->lines[0]);
     else if (is_shared && !settings->layer && !settings->furniture_layer)
         deck->furniture = rest;
+    else if (settings->layer && outlines_touch(all.at, rest.at))
+        run_say(run, FUDO_WARNING,
+                "%s has %d outlines, and one with %.3g%% of the largest's area, on layer %s, "
+                "touches it "
+                "and is left out. Draw the two as one outline, leave air between them, or give it "
+                "as --furniture",
+                name, all.count, 100 * outline_area(rest.at) / outline_area(all.at),
+                rest.at->layer);
     else
         run_say(run, FUDO_WARNING,
                 "%s has %d outlines, and only the largest%s used, on layer %s; the next has %.3g%% "
@@ -148,6 +156,32 @@ static Status read_furniture(const Case *task, Deck *deck, bool is_generic, Run 
     return FUDO_OK;
 }
 
+/* The marks of two units, of a misplaced body, and of a stray blank line. */
+static void warn_of_odd_bodies(const Deck *deck, Run *run)
+{
+    const Outline *bodies = deck->bodies.at;
+    for (int b = 1; b < deck->bodies.count; ++b) {
+        const Box first = outline_bounds(&bodies[b - 1]), second = outline_bounds(&bodies[b]);
+        const double larger = greater(longest_side(first), longest_side(second)),
+                     gap = second.low.x - first.high.x;
+        if (lesser(longest_side(first), longest_side(second)) < 0.003 * larger)
+            run_say(run, FUDO_WARNING,
+                    "of bodies %d and %d, one is a speck beside the other; check their units", b,
+                    b + 1);
+        else if (!is_girder(deck, &bodies[b - 1]) || !is_girder(deck, &bodies[b]))
+            continue;
+        else if (gap > 10 * larger)
+            run_say(run, FUDO_WARNING,
+                    "bodies %d and %d lie %.3g of their sizes apart, and the width B spans both", b,
+                    b + 1, gap / larger);
+        else if (gap < -0.5 * larger)
+            run_say(run, FUDO_WARNING,
+                    "body %d lies over or under body %d, with air between them; if "
+                    "they are one girder, take the blank line out of its rows",
+                    b, b + 1);
+    }
+}
+
 static void measure_in_widths(const Deck *deck, Outline *outline)
 {
     for (int i = 0; i < outline->count; ++i)
@@ -182,6 +216,7 @@ Status load_section(const Case *task, Deck *deck, Run *run)
             2 * longest_side(box))
             return BAD_INPUT(
                 run, "body %d lies far from the section; draw all in one unit and place", b + 1);
+    warn_of_odd_bodies(deck, run);
     List *point = &settings->ref_point;
     deck->origin = point->count ? vec3(point->at[0], point->at[1], 0) : box_centre(box);
     *point = (List){2, {deck->origin.x, deck->origin.y}};

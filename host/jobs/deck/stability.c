@@ -13,6 +13,8 @@ typedef struct {
     double searched_to;   /* flutter, in both modes */
     int lowest;           /* or KINDS */
     bool is_known;        /* none of its tests failed */
+    bool is_cut_short;    /* the search for flutter found none, but ended too soon to tell */
+    bool is_bound;        /* the flutter is at or below its speed */
 } Stability;
 
 /* A table's are as given, or else its last row's: K^2 A3 tends to CM', and -K H1 to CL' + CD. */
@@ -45,10 +47,14 @@ static Stability stability_of(const Deck *deck, const DerivativeSet *set)
                         galloping_speed(structure, slopes)},
                        set->flutter.slowest_last.speed,
                        KINDS,
-                       !isnan(slopes.moment + set->flutter.slowest_last.speed)};
+                       !isnan(slopes.moment + set->flutter.slowest_last.speed),
+                       .is_bound = set->flutter.unstable_first.mode};
     for (int kind = 0; kind < KINDS; ++kind)
         if (found.speeds[kind] < (found.lowest < KINDS ? found.speeds[found.lowest] : INFINITY))
             found.lowest = kind;
+    const double wanted =
+        fmin(found.lowest < KINDS ? found.speeds[found.lowest] : NAN, deck->settings->design_speed);
+    found.is_cut_short = isnan(found.speeds[FLUTTER]) && found.searched_to < wanted;
     return found;
 }
 
@@ -56,6 +62,8 @@ static double critical_speed(const Stability *of)
 {
     return of->lowest < KINDS ? of->speeds[of->lowest] : NAN;
 }
+
+static bool is_complete(const Stability *of) { return of->is_known && !of->is_cut_short; }
 
 static json_t *stability_facts(const Stability *of, double design_speed)
 {
@@ -67,8 +75,9 @@ static json_t *stability_facts(const Stability *of, double design_speed)
                      real_or_null(of->speeds[GALLOPING]), "flutter_searched_to",
                      real_or_null(of->searched_to), "cm_slope", real_or_null(of->slopes.moment),
                      "den_hartog", real_or_null(of->slopes.lift + of->slopes.drag), "margin",
-                     real_if(true, critical_speed(of) / design_speed - 1), "complete",
-                     of->is_known);
+                     real_if(is_complete(of) || critical_speed(of) < design_speed,
+                             critical_speed(of) / design_speed - 1),
+                     "complete", is_complete(of));
 }
 
 static void say_angle(const Deck *deck, const Stability *of, Run *run)
@@ -78,7 +87,8 @@ static void say_angle(const Deck *deck, const Stability *of, Run *run)
     if (deck->set_count > 1) snprintf(at, sizeof at, "alpha %g: ", of->alpha);
     for (int kind = 0; kind < KINDS; ++kind)
         snprintf(speeds[kind], sizeof *speeds,
-                 !isnan(of->speeds[kind])           ? "at %.1f m/s"
+                 kind == FLUTTER && of->is_bound    ? "at or below %.1f m/s"
+                 : !isnan(of->speeds[kind])         ? "at %.1f m/s"
                  : kind == FLUTTER || !of->is_known ? "not found"
                                                     : "none",
                  of->speeds[kind]);
@@ -110,9 +120,11 @@ static void say_lowest(const Deck *deck, const Stability *lowest, double searche
     char at[40] = "";
     if (deck->set_count > 1) snprintf(at, sizeof at, " at alpha %g", lowest->alpha);
     if (!isnan(speed))
-        run_say(run, FUDO_RESULT, "Critical speed: %.1f m/s, by %s%s", speed,
-                KIND_NAMES[lowest->lowest], at);
-    if (speed >= design)
+        run_say(run, FUDO_RESULT, "Critical speed: %s%.1f m/s, by %s%s",
+                !is_complete(lowest) || (lowest->is_bound && lowest->lowest == FLUTTER) ? "at most "
+                                                                                        : "",
+                speed, KIND_NAMES[lowest->lowest], at);
+    if (speed >= design && is_complete(lowest))
         run_say(run, FUDO_RESULT, "That is %.1f%% above the design speed of %g m/s",
                 100 * (speed / design - 1), design);
     if (speed < design)
@@ -134,15 +146,17 @@ Status conclude_stability(Deck *deck, Run *run)
     NEED(!json_object_set_new(stability, "angles", angles));
     Stability lowest = stability_of(deck, deck->chosen);
     double searched_to = INFINITY;
-    bool is_known = true;
+    bool is_known = true, is_cut_short = false;
     for (const DerivativeSet *set = deck->sets; set < deck->sets + deck->set_count; ++set) {
         const Stability own = stability_of(deck, set);
         NEED(!json_array_append_new(angles, stability_facts(&own, settings->design_speed)));
         say_angle(deck, &own, run);
         if (own.lowest < KINDS && !(critical_speed(&lowest) <= critical_speed(&own))) lowest = own;
         searched_to = fmin(searched_to, own.searched_to), is_known &= own.is_known;
+        is_cut_short |= own.is_cut_short;
     }
     lowest.searched_to = searched_to, lowest.is_known = is_known;
+    lowest.is_cut_short = is_cut_short && !(critical_speed(&lowest) <= searched_to);
     if (settings->derivatives && isnan(settings->slopes.moment) &&
         strcmp(settings->derivatives, "theodorsen") != 0)
         run_say(run, FUDO_NOTE,
@@ -157,7 +171,8 @@ Status conclude_stability(Deck *deck, Run *run)
                                  json_pack("{so so*}", "selberg_speed", real_or_null(selberg),
                                            "design_speed", real_if(true, settings->design_speed))));
     static const char *const KEYS[] = {
-        "alpha",           "critical_speed", "flutter_speed", "divergence_speed",
-        "galloping_speed", "cm_slope",       "den_hartog",    NULL};
+        "alpha",    "critical_speed", "flutter_speed",       "divergence_speed", "galloping_speed",
+        "cm_slope", "den_hartog",     "flutter_searched_to", "margin",           "complete",
+        NULL};
     return write_json_table(deck->summary.folder, "stability.csv", NULL, angles, KEYS, run);
 }

@@ -98,8 +98,12 @@ static Status add_forced_test(Deck *deck, double alpha, MotionKind motion, Multi
                 test->average_from +
                     test->period * greater(ceil(20 * test->usual_period / test->period), 4));
     if (test->end - test->average_from < test->period * (1 - 1e-9))
-        return BAD_INPUT(run, "--time leaves less than one period of %g to average over",
-                         test->period);
+        return BAD_INPUT(run,
+                         "--time leaves less than one period of %g B/U to average over; give %g or "
+                         "more, or leave it out",
+                         test->period,
+                         ceil(test->period + fmax(deck->settings->average_from,
+                                                  lesser(8 * test->usual_period, test->period))));
     return FUDO_OK;
 }
 
@@ -146,25 +150,21 @@ static Status add_forced_tests(Deck *deck, const MotionKind *motions, int count,
     return FUDO_OK;
 }
 
-static bool has_static_test(const Deck *deck, double low, double high)
+static bool has_static_test(const Deck *deck, double alpha)
 {
     for (const WindTest *test = deck->tests; test < deck->tests + deck->test_count; ++test)
-        if (test->motion == HELD && test->alpha >= radians(low) && test->alpha <= radians(high))
-            return true;
+        if (test->motion == HELD && fabs(test->alpha - radians(alpha)) < 1e-9) return true;
     return false;
 }
 
-static Status add_static_tests(Deck *deck, bool needs_slopes, Run *run)
+static Status add_static_tests(Deck *deck, Run *run)
 {
     const List *alpha = &deck->settings->alpha;
     WindTest *test;
     for (int a = 0; a < alpha->count; ++a) TRY(add_test(deck, alpha->at[a], HELD, &test, run));
-    /* Each has a neighbour on either side for its slopes, further off where shedding is strong. */
-    const double step = deck->depth > 0.25 ? 4 : 2;
-    for (int k = 0; k < 2 * alpha->count && needs_slopes; ++k) {
-        const double next = alpha->at[k / 2] + (k % 2 ? step : -step);
-        if (!has_static_test(deck, next - step / 2, next + step / 2))
-            TRY(add_test(deck, next, HELD, &test, run));
+    for (int k = 0; k < 2 * alpha->count && needs_slopes(deck); ++k) {
+        const double next = alpha->at[k / 2] + (k % 2 ? 1 : -1) * slope_step(deck);
+        if (!has_static_test(deck, next)) TRY(add_test(deck, next, HELD, &test, run));
     }
     return FUDO_OK;
 }
@@ -185,6 +185,5 @@ Status plan_tests(Deck *deck, Run *run)
             TRY(add_free_test(deck, s->alpha.at[a], s->reduced_velocity.at[k], run));
         if (s->vortex_scan) TRY(add_vortex_scan(deck, s->alpha.at[a], run));
     }
-    const bool needs_slopes = checks_stability(s) || s->admittance;
-    return needs_slopes || !deck->test_count ? add_static_tests(deck, needs_slopes, run) : FUDO_OK;
+    return needs_slopes(deck) || !deck->test_count ? add_static_tests(deck, run) : FUDO_OK;
 }

@@ -14,15 +14,17 @@ Status add_limit_cycle(const Deck *deck, const WindRecord *record, const char *t
                  metres = amplitude * s->width / (mode ? 2 : 1),
                  frequency = ratio * (mode ? s->pitch_frequency : s->heave_frequency);
     const bool is_locked = metres > (fabs(ratio - 1) < 0.1 ? 0.01 : 0.1) * deck->depth * s->width;
-    run_say(run, FUDO_RESULT, "%s: amplitude %.3g m at %.3g Hz%s", title, metres, frequency,
+    const bool is_bound = !is_locked && fabs(ratio - 1) < 0.1; /* its first push is dying away */
+    run_say(run, FUDO_RESULT, "%s: amplitude %s%.3g m at %.3g Hz%s", title,
+            is_bound ? "under " : "", metres, frequency,
             record->is_unstable ? ", and growing without bound"
             : is_locked         ? ", locked in"
                                 : "");
     NEED(!json_object_update_new(
-        point, json_pack("{sf so* sf sf sb}", "amplitude", metres, "amplitude_degrees",
+        point, json_pack("{sf so* sf sf sb sb}", "amplitude", metres, "amplitude_degrees",
                          real_if(mode, amplitude * 180 / M_PI), "frequency", frequency,
                          "acceleration", metres * pow(2 * M_PI * frequency, 2), "locked_in",
-                         is_locked || record->is_unstable)));
+                         is_locked || record->is_unstable, "upper_bound", is_bound)));
     return FUDO_OK;
 }
 
@@ -80,11 +82,12 @@ Status conclude_vortex_scan(Deck *deck, Run *run)
         if (json_object_get(point, "amplitude")) {
             const bool is_pitch = json_object_get(point, "amplitude_degrees");
             NEED(!json_array_append_new(
-                rows, json_pack("{sf sf sf sf sf sb}", "alpha", number_at(point, "alpha"), "speed",
-                                number_at(point, "speed"), is_pitch ? "pitch" : "heave",
-                                number_at(point, "amplitude"), "frequency",
-                                number_at(point, "frequency"), "acceleration",
-                                number_at(point, "acceleration"), "locked_in", is_locked)));
+                rows,
+                json_pack("{sf sf sf sf sf sb sO*}", "alpha", number_at(point, "alpha"), "speed",
+                          number_at(point, "speed"), is_pitch ? "pitch" : "heave",
+                          number_at(point, "amplitude"), "frequency", number_at(point, "frequency"),
+                          "acceleration", number_at(point, "acceleration"), "locked_in", is_locked,
+                          "upper_bound", json_object_get(point, "upper_bound"))));
         }
         if (is_locked && are_of_one_scan(point, next) && number_at(next, "locked_in") == 1)
             continue;
@@ -97,7 +100,8 @@ Status conclude_vortex_scan(Deck *deck, Run *run)
         run_say(run, FUDO_WARNING,
                 "a two-dimensional turbulence model can miss a lock-in, or misjudge its amplitude "
                 "severalfold; use the scan to compare sections, and confirm it in a tunnel");
-    static const char *const KEYS[] = {"alpha",     "speed",        "heave",     "pitch",
-                                       "frequency", "acceleration", "locked_in", NULL};
+    static const char *const KEYS[] = {"alpha",     "speed",       "heave",
+                                       "pitch",     "frequency",   "acceleration",
+                                       "locked_in", "upper_bound", NULL};
     return write_json_table(deck->summary.folder, "vortex_scan.csv", NULL, rows, KEYS, run);
 }
