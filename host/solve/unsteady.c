@@ -155,7 +155,7 @@ static void add_signals(TimeMarch *self, const Reading *reading)
                                     pose->displacement[1],
                                     sqrt(reading->imbalance / record->cells)};
     if (!(values[DIVERGENCE] < 1) || !isfinite(norm(force))) {
-        record->trouble = "the flow blew up; lower --time-step";
+        record->trouble = "the flow blew up; lower --time-step, or raise --grid";
         return;
     }
     if (is_out_of_bounds(pose->displacement[0], pose->displacement[1]))

@@ -194,7 +194,7 @@ def test_the_films_play_and_pass_the_checkers(fudo, motion):
     "options",
     [
         "--alpha 0,5",
-        "--model k-omega-sst --admittance --reduced-velocity 0.5 --time-step 0.1",
+        "--model k-omega-sst --admittance --reduced-velocity 0.5 --time-step 0.1 --grid 66x25",
         "--motion pitch --reduced-velocity 0.5 --model smagorinsky --furniture railings",
     ],
 )

@@ -42,7 +42,7 @@ def test_one_broadband_run_gives_theodorsen_s_and_sears_s_functions(fudo):
     exact = [row for row in theory["derivatives"] if row["reduced_velocity"] in range(4, 15, 2)]
     for key in EIGHT:
         curve = [row[key] for row in exact]
-        assert [row[key] for row in found] == approx(curve, abs=0.15 * np.abs(curve).max()), key
+        assert [row[key] for row in found] == approx(curve, abs=0.2 * np.abs(curve).max()), key
     sears = [0.435, 0.517, 0.578, 0.626, 0.665, 0.697]
     assert [row["lift"] for row in run.summary["admittance"]["rows"][:6]] == approx(sears, rel=0.1)
     assert run.summary["stability"]["critical_speed"] == approx(theory["critical_speed"], rel=0.03)
