@@ -4,7 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, car, classics, cut_cell, gpu_counts, limits, piv, ranks, scaling, wing
+from bench import cad, classics, cut_cell, gpu_counts, limits, piv, ranks, scaling, wing
+from bench.car import races as car_races
+from bench.car import validation as car
 from bench.deck import races as deck_races
 from bench.deck import validation as deck
 from bench.measure import ROOT
@@ -18,7 +20,8 @@ SUITES = {
     "rans-rae2822": races.rae2822,
     "rans-naca0012": races.naca0012,
     "rans-onera-m6": races.onera_m6,
-    "ahmed": car.ahmed,
+    "ahmed": car_races.ahmed,
+    "drivaer": car_races.drivaer,
     "cylinder": deck_races.cylinder,
     "barc": deck_races.barc,
     "piv": piv.one_plane,
@@ -36,6 +39,8 @@ SUITES = {
     "tandem": deck_races.tandem,
     "kuroda": deck.kuroda,
     "vehicles": car.real_cars,
+    "motorbike": car_races.motorbike,
+    "deltas": car.deltas,
     "studies": car.studies,
     "cut-cell": cut_cell.tables,
     "wing-body": cad.wing_body,
@@ -50,6 +55,8 @@ VALIDATION = (
     "wing-body",
     "cad",
     "vehicles",
+    "motorbike",
+    "deltas",
     "studies",
     "rectangles",
     "great-belt",

@@ -9,7 +9,9 @@ from bench.measure import ROOT
 Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
 
 
-def draw(name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-", rows: int = 1) -> None:
+def draw(
+    name: str, x_label: str, panels: Mapping[str, Curves], style: str = "o-", rows: int = 1
+) -> None:
     """Panels side by side, by the label of their y, into docs/figures."""
     columns = len(panels) // rows
     figure = Figure(figsize=(3.6 * max(columns, 2), 3.2 * rows), layout="constrained")

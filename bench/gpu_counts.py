@@ -66,7 +66,7 @@ def batch_threads() -> Iterator[str]:
     """The mean launch of one case, coarse grids and all, times the streams of a batch."""
     for case, streams, names in (
         ("wing naca0012 --max-iterations 5", 16, ("find_residuals", "relax")),
-        ("deck great-belt --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),
+        ("deck great-belt --model none --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),
     ):
         words = case.split()
         emulate([*words, "--profile"])

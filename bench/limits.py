@@ -90,7 +90,7 @@ def rooflines(options: Namespace) -> Iterator[str]:
         ),
         (["car", "ahmed"], ["--resolution=40", "--max-iterations=1"], ["--max-iterations=30"]),
         (
-            ["deck", "great-belt"],
+            ["deck", "great-belt", "--model", "none"],
             ["--grid=129x65", "--time=0.01"],
             ["--grid=513x257", "--time=0.1"],
         ),

@@ -64,3 +64,8 @@ def run_fudo(
 
 def verdict(ratio: float, target: float) -> str:
     return f"{ratio:.1f} times (target {target:g}: {'met' if ratio >= target else 'MISSED'})"
+
+
+def within(name: str, value: float, low: float, high: float) -> str:
+    word = "met" if low <= value <= high else "MISSED"
+    return f"{name}: {value:.4g} (target {low:.4g} to {high:.4g}: {word})"

@@ -44,9 +44,13 @@ class OpenFoamCase:
         shutil.rmtree(self.folder, ignore_errors=True)
         shutil.copytree(Path(__file__).parent / "openfoam" / name, self.folder)
         self.env = {**peer_environment(program), "PWD": str(self.folder)}
-        prefix = program.parents[1]
+        self.prefix = prefix = program.parents[1]
         in_conda = (prefix / "conda-meta").exists()
         self.inside = ["micromamba", "run", "-p", str(prefix)] if in_conda else []
+
+    def edit(self, name: str, old: str, new: str) -> None:
+        path = self.folder / name
+        path.write_text(path.read_text().replace(old, new))
 
     def run(self, step: str) -> Cost:
         return measure([*self.inside, *step.split()], self.folder, self.env)

@@ -138,4 +138,7 @@ def judge(
     RESULTS.write_text(json.dumps(races, indent=1) + "\n")
     draw_traces(races)
     yield from (f"{name}, {entry.account()}" for entry in ours + peers)
-    yield from (f"{name}, {who} is sooner: {verdict(by, target)}" for who, by in sooner.items())
+    for entry in ours:
+        is_worse = entry.error > max(min(peer.error for peer in peers), 0.01)
+        remark = "; but MISSED in accuracy" if is_worse else ""
+        yield f"{name}, {entry.program} is sooner: {verdict(sooner[entry.program], target)}{remark}"

@@ -21,8 +21,9 @@ typedef enum {
     VISCOUS_SOLVER
 } SolverKind;
 
-/* The first input is the initial field, which `create` copies. The others outlive the solver. */
-enum { INITIAL_FIELD, MOST_INPUTS = 4 };
+/* The first input is the initial field, which `create` copies. The others outlive the solver. One
+ * of no width is absent. */
+enum { INITIAL_FIELD, MOST_INPUTS = 9 };
 
 typedef struct {
     FieldLayout layout;

@@ -60,7 +60,9 @@ class Blocks:
         return "\n".join([*lines, "defaultPatch { name sides; type empty; }", ""])
 
 
-def lattice(start: Point, along: Sequence[Span], across: Sequence[Span], holes: set[Point]) -> Blocks:
+def lattice(
+    start: Point, along: Sequence[Span], across: Sequence[Span], holes: set[Point]
+) -> Blocks:
     """A block for each pair of spans, but those whose lowest corner is one of the holes."""
     mesh = Blocks()
     for left, x in zip([start[0], *(span.end for span in along)], along, strict=False):
@@ -87,7 +89,16 @@ def barc(wall: float) -> str:
     across = [Span(-2, 8, 0.2), Span(-0.5, 0.2, wall), Span(0, wall, 0.1), Span(0.5, 0.1, wall)]
     across += [Span(2, wall, 0.2), Span(50, 0.2, 8)]
     mesh = lattice((-40, -50), along, across, {(x, y) for x in (-2.5, 0) for y in (-0.5, 0)})
-    ring = [(-2.5, -0.5), (0, -0.5), (2.5, -0.5), (2.5, 0), (2.5, 0.5), (0, 0.5), (-2.5, 0.5), (-2.5, 0)]
+    ring = [
+        (-2.5, -0.5),
+        (0, -0.5),
+        (2.5, -0.5),
+        (2.5, 0),
+        (2.5, 0.5),
+        (0, 0.5),
+        (-2.5, 0.5),
+        (-2.5, 0),
+    ]
     for k, corner in enumerate(ring):
         mesh.face("body", ring[k - 1], corner)
     return mesh.text()

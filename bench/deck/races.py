@@ -17,11 +17,6 @@ CYLINDER = {"cd": 1.34, "strouhal": 0.165}
 BARC = {"cd_depth": 1.029, "strouhal": 0.111}  # Schewe's tunnel
 
 
-def edit(case: OpenFoamCase, name: str, old: str, new: str) -> None:
-    path = case.folder / name
-    path.write_text(path.read_text().replace(old, new))
-
-
 def last_periods(case: OpenFoamCase, name: str = "coefficients") -> tuple[float, float, int]:
     """CD and St over the last three, and the number of steps."""
     time, drag, lift = np.loadtxt(case.folder / f"postProcessing/{name}/0/coefficient.dat").T
@@ -57,7 +52,7 @@ def cylinder(options: Namespace) -> Iterator[str]:
 def barc_in_openfoam(options: Namespace, wall: float, step: float) -> Entry:
     case = OpenFoamCase("barc", options.openfoam)
     (case.folder / "system/blockMeshDict").write_text(block_mesh.barc(wall))
-    edit(case, "system/controlDict", "deltaT 0.1", f"deltaT {step}")
+    case.edit("system/controlDict", "deltaT 0.1", f"deltaT {step}")
     return run_openfoam(case, BARC, options.cores)
 
 
@@ -75,15 +70,19 @@ def tandem(options: Namespace) -> Iterator[str]:
     """Two cylinders, five diameters apart at Re 100; to fudo they are 6 wide."""
     case = OpenFoamCase("cylinder", options.openfoam)
     (case.folder / "system/blockMeshDict").write_text(block_mesh.tandem())
-    edit(case, "0/U", "    inflow", "    rear_body { type noSlip; }\n    inflow")
-    edit(case, "0/p", "(body|", "(body|rear_body|")
-    edit(case, "system/fvSchemes", "uncorrected", "corrected")
-    edit(case, "system/controlDict", "endTime 120;\ndeltaT 0.1", "endTime 200;\ndeltaT 0.05")
-    edit(case, "system/controlDict", "    }\n", "    }\n    rear { $coefficients; patches (rear_body); }\n")
+    case.edit("0/U", "    inflow", "    rear_body { type noSlip; }\n    inflow")
+    case.edit("0/p", "(body|", "(body|rear_body|")
+    case.edit("system/fvSchemes", "uncorrected", "corrected")
+    case.edit("system/controlDict", "endTime 120;\ndeltaT 0.1", "endTime 200;\ndeltaT 0.05")
+    case.edit(
+        "system/controlDict", "    }\n", "    }\n    rear { $coefficients; patches (rear_body); }\n"
+    )
     peer = run_openfoam(case, CYLINDER, options.cores)
     angles = np.linspace(0, 2 * np.pi, 256, endpoint=False)
     for centre in (0, 5):
-        np.savetxt(WORK / f"cylinder{centre}.txt", np.c_[centre + np.cos(angles) / 2, np.sin(angles) / 2])
+        np.savetxt(
+            WORK / f"cylinder{centre}.txt", np.c_[centre + np.cos(angles) / 2, np.sin(angles) / 2]
+        )
     words = ["deck", WORK / "cylinder0.txt", WORK / "cylinder5.txt", "--reynolds", 600]
     point = run_fudo([*words, "--threads", options.cores], runs=1)[1]["points"][0]
     yield f"tandem: St {point['strouhal']:.4f}; pimpleFoam {peer.answer['strouhal']:.4f}"

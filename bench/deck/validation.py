@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bench.figures import draw
-from bench.measure import ROOT, run_fudo
+from bench.measure import ROOT, run_fudo, within
 
 EIGHT = [f"{load}{k}" for load in "ha" for k in range(1, 5)]
 
@@ -20,11 +20,6 @@ FLUTTER_SPEED = 72.3
 def solve(words: str, options: Namespace) -> tuple[float, Any]:
     cost, summary = run_fudo(["deck", *words.split(), "--threads", options.cores], runs=1)
     return cost.seconds, summary
-
-
-def within(name: str, value: float, low: float, high: float) -> str:
-    verdict = "met" if low <= value <= high else "MISSED"
-    return f"{name}: {value:.4g} (target {low:.4g} to {high:.4g}: {verdict})"
 
 
 def rectangles(options: Namespace) -> Iterator[str]:
@@ -53,7 +48,10 @@ def draw_polar(points: Any) -> None:
         angles = [0.0] if key == "cd_depth" else [-5.0, 0.0, 5.0]
         panels[label] = {
             "fudo": ([point["alpha"] for point in points], [point[key] for point in points]),
-            "tunnel": (angles, list(TUNNEL[key] + TUNNEL.get(f"{key}_slope", 0) * np.radians(angles))),
+            "tunnel": (
+                angles,
+                list(TUNNEL[key] + TUNNEL.get(f"{key}_slope", 0) * np.radians(angles)),
+            ),
         }
     draw("great-belt", "angle of attack, degrees", panels)
 

@@ -5,6 +5,8 @@
 #include "fv/forces.cuh"
 #include "incompressible/fields.cuh"
 
+#include <type_traits>
+
 namespace BUILD::incompressible
 {
 
@@ -19,10 +21,20 @@ template <int SIZE> KERNEL_FN void inlet_or_outlet(const Real *imposed, Real (&r
     row[AT_EXTRA] *= SIZE == ROW_SIZE ? 1 - imposed[AT_EXTRA] : imposed[AT_EXTRA];
 }
 
+// Differences overrate the diffusion of omega ~ 1 / y^2 from the wall cell, which costs up to 9% of
+// the friction. This share of it, by U y / nu, gives a layer of constant stress the log law of a
+// fine mesh: to 0.3 in u+, for a first y+ of 0.1 to 100 and rows that grow by 1.2 to 1.4.
+KERNEL_FN Real sublayer_share(Real reynolds)
+{
+    const Real root = sqrt(sqrt(fmax(reynolds, splat(real(0.02)))));
+    return real(0.345) * root * sqrt(sqrt(root)) / (1 + square(fmin(reynolds, splat(1e6)) / 68));
+}
+
 // The ghost's velocity lies on the tangent to the wall law at the cell's centre, so that the cell
 // gets the law's gradient. Its viscosity is that which turns this gradient into the law's stress.
 // Its pressure is extrapolated, since cells on a curved wall are too thick to leave that out;
 // but within the dynamic pressure, since a sliver cell's gradient is ill-conditioned.
+// A wall moves along its normal only in a rotating frame.
 template <int DIM, int SIZE>
 KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
                             const Real *imposed, Real (&row)[SIZE])
@@ -35,11 +47,16 @@ KERNEL_FN void no_slip_wall(const Cells &cells, const Fields &fields, int ghost,
     const Real least = real(MIN_COSINE) * sqrt(dot<DIM>(offset, offset)) + real(1e-9);
     const Real y = fmax(dot<DIM>(offset, face.normal), least);
 
-    const Real u_n = dot<DIM>(row, face.normal), wall_u_n = dot<DIM>(imposed, face.normal);
-    EACH(d, DIM) slip[d] = row[d] - imposed[d] - (u_n - wall_u_n) * face.normal[d];
+    EACH(d, DIM) slip[d] = row[d] - imposed[d];
+    const Real u_n = dot<DIM>(slip, face.normal);
+    EACH(d, DIM) slip[d] -= u_n * face.normal[d];
     const Real speed = sqrt(dot<DIM>(slip, slip));
+    const Real nu = splat(fields.viscosity);
     const WallValues law = with_model(fields.model, [&](auto model) {
-        return model.wall(splat(fields.viscosity), y, speed, row[AT_K]);
+        if constexpr (std::is_same_v<decltype(model), KOmegaSst>)
+            return model.wall(nu, y, speed, row[AT_K], sublayer_share(speed * y / nu));
+        else
+            return model.wall(nu, y, speed, row[AT_K]);
     });
     EACH(d, DIM) row[d] -= u_n * face.normal[d] + law.log_slope * slip[d];
     row[AT_EDDY_VISCOSITY] = law.friction * y / law.log_slope - fields.viscosity;

@@ -30,6 +30,17 @@ void predict_state(Queue &queue, Cells cells, Fields fields, const real *correct
     });
 }
 
+// Corrects the face's jump, as jumps.cuh describes, and takes it from the differences of p and p'.
+KERNEL_FN void correct_jump(const Fields &fields, int slot, Real *difference)
+{
+    const Real change =
+        load(fields.jump_slope + slot) * difference[AT_EXTRA] + load(fields.jump_offset + slot);
+    const Real jump = load(fields.jump + slot) + fields.controls->pressure_share * change;
+    store(fields.jump + slot, jump);
+    store(fields.jump_offset + slot, Real{});
+    difference[AT_EXTRA] -= change, difference[AT_PRESSURE] -= jump;
+}
+
 template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
 {
     using S = State<DIM>;
@@ -37,6 +48,9 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
         Real own[ROW_SIZE], diagonal = {};
         LeastSquares<DIM, ROW_SIZE> fit;
         load_row(fields.predicted, i, own);
+        const bool is_by_jump = has_jumps(fields, i);
+        const LineFaces line(cells, fields, i);
+        const real gain = fields.controls->gain;
         EACH_FACE(slot, shape, cells, i)
         {
             Real other[ROW_SIZE], difference[ROW_SIZE];
@@ -46,11 +60,21 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
             const Real flux =
                 load(fields.flux + slot) - load(fields.coupling + slot) * difference[AT_EXTRA];
             store(fields.flux + slot, flux);
-            const Real viscosity =
+            if (is_by_jump) correct_jump(fields, slot, difference);
+            Real viscosity =
                 fields.viscosity + link.between(own[AT_EDDY_VISCOSITY], other[AT_EDDY_VISCOSITY]);
+            if (line.has_lines) // solve_d_on_lines() adds its own, and a wall holds the line back
+                viscosity *= at_least(cells.neighbour + slot, cells.first_wall) * line.of[1] > 0
+                                 ? splat(gain)
+                                 : 1 - line.includes(cells, slot);
             diagonal += real(0.5) * fmax(fabs(flux), fabs(dot<DIM>(own, link.area))) +
                         viscosity * link.conductance;
             fit.add(link.weight * link.size / (link.length + TINY), link.step, difference);
+        }
+        if (is_by_jump) {
+            Real core[CORE_SIZE];
+            load_tile(fields.cores, i, core);
+            diagonal += gain * cross_resistance<DIM>(core, own);
         }
         const Real volume = load(fields.volume + i);
         Real grad[ROW_SIZE][DIM], before[ROW_SIZE], row[S::SIZE] = {};
@@ -60,7 +84,7 @@ template <int DIM> void correct_state(Queue &queue, Cells cells, Fields fields)
         EACH(v, AT_EXTRA) row[v] = own[v];
         Real strain = {}, vorticity = {}; // both squared
         EACH(d, DIM) {
-            row[d] -= fields.controls->gain * before[S::AT_D] * grad[AT_EXTRA][d];
+            row[d] -= gain * before[S::AT_D] * grad[AT_EXTRA][d];
             row[S::AT_PRESSURE_GRADIENT + d] = grad[AT_PRESSURE][d];
             EACH(e, DIM) {
                 row[ROW_SIZE + d * DIM + e] = grad[d][e];

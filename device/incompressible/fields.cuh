@@ -46,6 +46,44 @@ struct Fields {
     real *flux;                                    // by slot, outwards, as are these two:
     real *transport; // the neighbour's coefficient a_N in the transport equations
     real *coupling;  // and its c in the pressure correction
+
+    // Each of these is null in a flow without such a thing.
+    const real *frames = nullptr, *cores = nullptr; // tiles by cell, as problem.h has them
+    real *jump = nullptr; // by slot: the rise of pressure that porous parts and fans make
+    real *jump_slope = nullptr, *jump_offset = nullptr; // it changes by slope [p'] + offset
+    real *line_links = nullptr; // tiles by cell: 1 if its line comes from a cell, and if it goes on
+    real *onward = nullptr;     // by cell: a_N of the line's next cell, in place of `transport`
+};
+
+// Whether any cell at hand has a face with a jump of pressure.
+KERNEL_FN bool has_jumps(const Fields &fields, unsigned i)
+{
+    return fields.cores && any(load(fields.cores + tile_index(i, CORE_SIZE)));
+}
+
+// The force across a porous core's axis, over the velocity across it.
+template <int DIM> KERNEL_FN Real cross_resistance(const Real *core, const Real *velocity)
+{
+    return core[CORE_VISCOUS] + core[CORE_INERTIAL] * sqrt(dot<DIM>(velocity, velocity));
+}
+
+// Tells which of a cell's faces lie along its implicit line.
+struct LineFaces {
+    Real of[2] = {};
+    int cell, onward_slot;
+    bool has_lines;
+
+    KERNEL_FN LineFaces(const Cells &cells, const Fields &fields, int i)
+        : cell(i), onward_slot(cells.onward_slot(i)), has_lines(fields.line_links)
+    {
+        if (has_lines) load_tile(fields.line_links, i, of);
+    }
+
+    KERNEL_FN Real includes(const Cells &cells, int slot) const
+    {
+        const Real back = of[0] * equals(cells.neighbour + slot, cell - SLICE);
+        return slot == onward_slot ? back + of[1] : back;
+    }
 };
 
 // A face between the centres of two cells, or of a cell and a ghost, which lies on the face.

@@ -1,6 +1,7 @@
 // The steady incompressible solver: its memory, and the order of its kernels.
 #include "incompressible/boundaries.cuh"
 #include "incompressible/correct.cuh"
+#include "incompressible/jumps.cuh"
 #include "incompressible/multigrid.cuh"
 #include "incompressible/transport.cuh"
 #include "runtime/solver.cuh"
@@ -11,6 +12,7 @@ namespace BUILD::incompressible
 // Sweeps carry a change a few cells each. Too few shorten the step in pseudo-time, and a wake then
 // sheds vortices. 2-D meshes are finer, and their wakes shed more readily.
 template <int DIM> constexpr int SWEEPS = DIM == 2 ? 24 : 12;
+constexpr int LINE_SWEEPS = 10;
 
 template <int DIM>
 void add_to_mean(Queue &queue, Cells cells, Fields fields, real *means, real weight)
@@ -61,6 +63,11 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
         declare("smoothed_velocity", CELL_TILES, flow.filtered_velocity, cells.count, DIM);
         declare("flux", SLOT_VALUES, flow.flux, slots_of(&grid), 1);
         mean_field = declare("mean", ITEM_ROWS, means, cells.items, ROW_SIZE, false);
+        if (problem.inputs[FRAME_INPUT].width)
+            flow.frames =
+                queue.share(input(problem, FRAME_INPUT), size_t(cells.count) * FRAME_SIZE);
+        if (problem.inputs[CORE_INPUT].width) add_jumps(problem);
+        if (grid.line_length) add_lines();
         queue.upload(boundary_values, rows + size_t(cells.count) * ROW_SIZE, ghosts * ROW_SIZE);
         queue.upload(flow.predicted, rows, size_t(cells.count) * ROW_SIZE);
         fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.predicted);
@@ -69,6 +76,26 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
     }
 
   private:
+    void add_jumps(const Problem &problem)
+    {
+        const size_t slots = slots_of(&grid);
+        FanCurve *curves = queue.allocate<FanCurve>(MOST_FANS);
+        queue.upload(curves, problem.incompressible.fans, MOST_FANS);
+        laws = {queue.share(input(problem, VISCOUS_LOSS_INPUT), slots),
+                queue.share(input(problem, INERTIAL_LOSS_INPUT), slots),
+                queue.share(input(problem, FAN_INPUT), slots), curves,
+                problem.incompressible.fan_count};
+        flow.cores = queue.share(input(problem, CORE_INPUT), size_t(cells.count) * CORE_SIZE);
+        flow.jump_slope = reals(slots, 1), flow.jump_offset = reals(slots, 1);
+        declare("jump", SLOT_VALUES, flow.jump = reals(slots, 1), slots, 1);
+    }
+
+    void add_lines()
+    {
+        flow.line_links = reals(cells.count, 2), flow.onward = reals(cells.count, 1);
+        find_line_links(queue, cells, flow);
+    }
+
     bool &has_means() { return fields.of[mean_field].is_state; } // a steady flow never touches them
 
     Reading take_step(const Step &step) override
@@ -114,7 +141,10 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
     void correct()
     {
         fill_ghosts<DIM, ROW_SIZE>(queue, cells, flow, flow.predicted);
-        halo.share(flow.states, State<DIM>::SIZE, [&] { correct_state<DIM>(queue, cells, flow); });
+        halo.share(flow.states, State<DIM>::SIZE, [&] {
+            correct_state<DIM>(queue, cells, flow);
+            if (grid.line_length) solve_d_on_lines<DIM>(queue, cells, flow, pressure.finest().x);
+        });
         fill_ghosts<DIM, State<DIM>::SIZE>(queue, cells, flow, flow.states);
     }
 
@@ -130,12 +160,17 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
     void iterate()
     {
         const int *start = grid.colour_start;
-        halo.share(flow.predicted, ROW_SIZE, [&] { assemble<DIM>(queue, cells, flow); });
-        for (int sweep = 0; sweep < SWEEPS<DIM>; ++sweep)
+        halo.share(flow.predicted, ROW_SIZE, [&] {
+            assemble<DIM>(queue, cells, flow);
+            if (grid.line_length) factor_transport(queue, cells, flow);
+        });
+        const auto relax = grid.line_length ? relax_transport_lines : relax_changes;
+        for (int sweep = 0; sweep < (grid.line_length ? LINE_SWEEPS : SWEEPS<DIM>); ++sweep)
             for (int c = 0; c < grid.colours; ++c)
                 halo.share(flow.predicted, ROW_SIZE, c, c + 1,
-                           [&] { relax_changes(queue, cells, flow, start[c], start[c + 1]); });
+                           [&] { relax(queue, cells, flow, start[c], start[c + 1]); });
         predict_fluxes<DIM>(queue, cells, flow, pressure.finest().source);
+        if (flow.cores) resist_fluxes<DIM>(queue, cells, flow, laws, pressure.finest().source);
         predict_state<DIM>(queue, cells, flow, pressure.solve());
         correct();
     }
@@ -146,6 +181,7 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
     Cells cells;
     bool has_layers;
     Fields flow = {};
+    JumpLaws laws = {};
     Controls *controls = queue.allocate<Controls>(1);
     real *means = reals(cells.items, ROW_SIZE);
     bool was_potential = true;

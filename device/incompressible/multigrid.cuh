@@ -3,11 +3,11 @@
 // Conjugate gradients are preconditioned by a symmetric V-cycle of aggregation multigrid. A coarse
 // coefficient is the sum of the fine ones that it covers, scaled for the longer way between the
 // centres. The number of steps is fixed and their scalars stay on the device, so that the host
-// never waits inside an iteration.
+// never waits inside an iteration. Grids with implicit lines are smoothed by those.
 #pragma once
 
 #include "fv/multigrid.cuh"
-#include "runtime/cells.cuh"
+#include "incompressible/relaxation.cuh"
 #include "runtime/exchange.cuh"
 
 namespace BUILD::incompressible
@@ -43,13 +43,37 @@ inline void invert_diagonal(Queue &queue, Level level)
     });
 }
 
+// The same for lines, whose pivots take the diagonals' place as in factor_transport().
+inline void factor_pressure(Queue &queue, Level level)
+{
+    queue.for_each(0, level.cells.own, [=] ON_DEVICE(int first) {
+        const Cells &cells = level.cells;
+        Real left = {};
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real kept = {}, onward = {}, is_onward = cells.goes_on(first, i);
+            EACH_SLOT(slot, cells.first_slot, i) {
+                const Real is_back = i > first ? equals(cells.neighbour + slot, i - SLICE) : Real{};
+                const Real coupling = load(level.coupling + slot);
+                onward += is_onward * coupling;
+                kept += ((is_back > 0 ? left : 1 - is_onward) + level.shift) * coupling;
+                is_onward = Real{};
+            }
+            const Real per_pivot = kept + onward > 0 ? 1 / (kept + onward + TINY) : Real{};
+            left = kept * per_pivot;
+            store(level.per_diagonal + i, per_pivot);
+        }
+    });
+}
+
 // A x, as differences, which keep their digits where the cells are very thin.
 KERNEL_FN Real apply(const Level &level, int i)
 {
     const Real own = load(level.x + i);
-    Real sum = level.shift * own / (load(level.per_diagonal + i) + TINY);
+    Real sum = {};
     EACH_SLOT(slot, level.cells.first_slot, i)
-        sum += load(level.coupling + slot) * (own - gather(level.x, level.cells.neighbour + slot));
+        sum += load(level.coupling + slot) *
+               (own - gather(level.x, level.cells.neighbour + slot) + level.shift * own);
     return sum;
 }
 
@@ -62,6 +86,29 @@ inline void smooth(Queue &queue, Level level, int begin, int end)
             sum += load(level.coupling + slot) * gather(level.x, level.cells.neighbour + slot);
         }
         store(level.x + i, sum * load(level.per_diagonal + i));
+    });
+}
+
+inline void smooth_lines(Queue &queue, Level level, int begin, int end)
+{
+    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
+        const Cells &cells = level.cells;
+        Real x = {};
+        EACH_OF_LINE(i, cells, first)
+        {
+            Real sum = load(level.source + i), counts = 1 - cells.goes_on(first, i);
+            EACH_SLOT(slot, cells.first_slot, i) {
+                sum +=
+                    counts * load(level.coupling + slot) * gather(level.x, cells.neighbour + slot);
+                counts = splat(1);
+            }
+            store(level.x + i, x = sum * load(level.per_diagonal + i));
+        }
+        for (int i = cells.line_end(first) - 2 * SLICE; i >= first; i -= SLICE) {
+            const Real onward =
+                cells.goes_on(first, i) * load(level.coupling + cells.onward_slot(i));
+            store(level.x + i, x = load(level.x + i) + onward * load(level.per_diagonal + i) * x);
+        }
     });
 }
 
@@ -150,7 +197,7 @@ class PressureSolver
         for (size_t l = 0; l < levels.size(); ++l) {
             if (l) merge_couplings(queue, levels[l], levels[l - 1].coupling, slots_of(grids + l));
             halos[l].gather(levels[l].coupling, slots_of(grids + l));
-            invert_diagonal(queue, levels[l]);
+            (has_lines() ? factor_pressure : invert_diagonal)(queue, levels[l]);
         }
         for (int step = 0; step < STEPS; ++step) {
             multigrid_cycle(*this);
@@ -167,9 +214,9 @@ class PressureSolver
 
     void presmooth(int l)
     {
-        start_smoothing(queue, levels[l], grids[l].colour_start[1]);
-        halos[l].share(levels[l].x, 1, 0, 1, [] {});
-        for (int c = 1; c < grids[l].colours; ++c) smooth_colour(l, c);
+        start_smoothing(queue, levels[l], has_lines() ? 0 : grids[l].colour_start[1]);
+        if (!has_lines()) halos[l].share(levels[l].x, 1, 0, 1, [] {});
+        for (int c = !has_lines(); c < grids[l].colours; ++c) smooth_colour(l, c);
     }
 
     void restrict_residual(int l)
@@ -193,13 +240,15 @@ class PressureSolver
     static constexpr int STEPS = 3; // which leave about a tenth of the residual
 
     real *reals(size_t count) { return queue.allocate<real>(count); }
+    bool has_lines() const { return grids->line_length; }
     int last_colour_start(int l) const { return grids[l].colour_start[grids[l].colours - 1]; }
 
     void smooth_colour(int l, int c)
     {
         const int *start = grids[l].colour_start;
-        halos[l].share(levels[l].x, 1, c, c + 1,
-                       [&] { smooth(queue, levels[l], start[c], start[c + 1]); });
+        halos[l].share(levels[l].x, 1, c, c + 1, [&] {
+            (has_lines() ? smooth_lines : smooth)(queue, levels[l], start[c], start[c + 1]);
+        });
     }
 
     Queue &queue;

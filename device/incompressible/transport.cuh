@@ -9,6 +9,9 @@
 // Fluxes are Rhie and Chow's, relaxed as Majumdar (1988) does, so that alpha drops out at the end:
 //
 //   F = (1 - alpha) F + alpha (u_f . S - D (p_N - p_P - grad p . d) S^2 / S . d) + delta_f . S
+//
+// In a rotating frame u and F stay absolute. A cell there carries its values by F - (omega x r) . S
+// and feels -omega x u; continuity is untouched, so the frame may end on any faces.
 #pragma once
 
 #include "fv/limiters.cuh"
@@ -21,15 +24,53 @@ namespace BUILD::incompressible
 template <int DIM> struct Balance {
     Real momentum[DIM], turbulence[2], diagonal;
     Real surface, largest_face, inertia;
-    Real closed[DIM];                            // the area of its walls and symmetry planes
+    Real closed[DIM], closed_flux;               // the area of its walls and symmetry planes
     Real wall_area, wall_production, wall_scale; // the latter two times that area
+};
+
+// The frame of a cell, which is at rest unless it `turns`.
+struct Frame {
+    Real of[FRAME_SIZE] = {};
+    bool turns = false;
+
+    KERNEL_FN Frame(const Fields &fields, int i)
+    {
+        if (!fields.frames) return;
+        load_tile(fields.frames, i, of);
+        turns = any(dot<3>(of + FRAME_RATE, of + FRAME_RATE));
+    }
+
+    // Component d of omega x v.
+    template <int DIM> KERNEL_FN Real turned(const Real *v, int d) const
+    {
+        const int e = (d + 1) % 3, f = (d + 2) % 3;
+        return (f < DIM ? of[FRAME_RATE + e] * v[f % DIM] : Real{}) -
+               (e < DIM ? of[FRAME_RATE + f] * v[e % DIM] : Real{});
+    }
+
+    template <int DIM> KERNEL_FN Real flux(const Link<DIM> &link) const
+    {
+        Real sum = {};
+        EACH(d, DIM) sum += (of[FRAME_VELOCITY + d] + turned<DIM>(link.to_face, d)) * link.area[d];
+        return sum;
+    }
+};
+
+// What is the same for all faces of a cell.
+struct CellTerms {
+    Controls controls;
+    Real skew_factor;
+    Diffusivities diffusion;
+    Frame frame;
+    LineFaces line;
+    bool has_jumps;
 };
 
 // A cell's velocity normal to its wall is opposed by its dynamic pressure. That stabilises sliver
 // cells, and is of second order elsewhere. Wall faces count as one, or each step would add drag.
 template <int DIM> KERNEL_FN void add_wall_penalty(const Real *own, Balance<DIM> &sum)
 {
-    const Real normal_flux = dot<DIM>(own, sum.closed);
+    const Real normal_flux = dot<DIM>(own, sum.closed) - sum.closed_flux;
     const Real pressure =
         normal_flux * fabs(normal_flux) / (dot<DIM>(sum.closed, sum.closed) + TINY);
     sum.diagonal += fabs(normal_flux);
@@ -50,30 +91,39 @@ KERNEL_FN void shorten_step(const Controls &controls, Real skew_factor, Balance<
 }
 
 template <int DIM>
-KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls &controls,
-                        int slot, int shape, const Real *own, Real skew_factor, const Real *sigma,
-                        Balance<DIM> &sum)
+KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const CellTerms &terms, int slot,
+                        int shape, const Real *own, Balance<DIM> &sum)
 {
     using S = State<DIM>;
+    const Controls &controls = terms.controls;
     Real other[S::SIZE], increment[DIM], skewness[DIM], non_orthogonal[DIM], grad[DIM + 1][DIM];
     gather_row(fields.states, cells.neighbour + slot, other);
     const Link<DIM> link(cells, slot, shape);
     const Real inner = link.inner;
-    const Real flux = load(fields.flux + slot), inflow = fmax(-flux, Real{});
+    const Real absolute_flux = load(fields.flux + slot);
+    const Real flux = terms.frame.turns ? absolute_flux - terms.frame.flux(link) : absolute_flux;
+    const Real inflow = fmax(-flux, Real{});
     const Real eddy = link.between(own[AT_EDDY_VISCOSITY], other[AT_EDDY_VISCOSITY]),
                viscosity = fields.viscosity + eddy;
     const Real coefficient = inflow + viscosity * link.conductance;
     store(fields.transport + slot, inner * coefficient);
     // In a sliver cell u . S may far exceed the flux, and the excess shortens the pseudo-time step.
     const Real excess = fmax(fabs(dot<DIM>(own, link.area)) - fabs(flux), Real{});
-    sum.diagonal += coefficient + (1 - controls.relaxation) / 2 * excess;
+    // A line's own coefficients join the diagonal when it is factored, and its diffusion is not
+    // under-relaxed.
+    Real relaxed = coefficient;
+    if (terms.line.has_lines)
+        relaxed =
+            terms.line.includes(cells, slot) > 0 ? (1 - controls.relaxation) * inflow : relaxed;
+    sum.diagonal += relaxed + (1 - controls.relaxation) / 2 * excess;
     sum.surface += link.size, sum.largest_face = fmax(sum.largest_face, link.size);
     sum.inertia += fabs(flux) + real(2.5) * excess + real(0.02) * link.size;
     const Real is_closed = at_least(cells.neighbour + slot, cells.first_symmetry);
     EACH(d, DIM) sum.closed[d] += is_closed * link.area[d];
+    sum.closed_flux += is_closed * absolute_flux;
 
     EACH(d, DIM) {
-        skewness[d] = link.to_face[d] - link.weight * link.step[d];
+        skewness[d] = inner * (link.to_face[d] - link.weight * link.step[d]);
         non_orthogonal[d] = link.area[d] - link.conductance * link.step[d];
         EACH(v, DIM + 1)
             grad[v][d] = link.between(own[ROW_SIZE + v * DIM + d], other[ROW_SIZE + v * DIM + d]);
@@ -86,9 +136,10 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
         difference[v] = other[v] - own[v];
     }
     van_albada_increment(upwind, difference, link.step, to_face, increment);
-    const Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
+    Real jump = other[AT_PRESSURE] - own[AT_PRESSURE];
+    if (terms.has_jumps) jump -= load(fields.jump + slot);
     // Above the cell's.
-    const Real pressure = link.weight * jump + skew_factor * dot<DIM>(grad[DIM], skewness);
+    const Real pressure = link.weight * jump + terms.skew_factor * dot<DIM>(grad[DIM], skewness);
     // The skewness correction is kept within half the velocity's jump: in a thin layer on a curved
     // wall, the shear would make it far larger.
     Real interpolated_flux = {}, shift[DIM];
@@ -105,13 +156,14 @@ KERNEL_FN void add_face(const Cells &cells, const Fields &fields, const Controls
         interpolated_flux += (link.between(own[v], other[v]) + share * shift[v]) * link.area[v];
     }
     EACH(t, 2)
-        sum.turbulence[t] += (inflow + (fields.viscosity + sigma[t] * eddy) * link.conductance) *
-                             (other[AT_K + t] - own[AT_K + t]);
+        sum.turbulence[t] +=
+            (inflow + (fields.viscosity + terms.diffusion.sigma[t] * eddy) * link.conductance) *
+            (other[AT_K + t] - own[AT_K + t]);
 
     const Real face_d = inner > 0 ? link.between(own[S::AT_D], other[S::AT_D]) : other[S::AT_D];
     const Real coupling = link.conductance * face_d;
     const Real rhie_chow = interpolated_flux - coupling * (jump - dot<DIM>(grad[DIM], link.step));
-    store(fields.flux + slot, flux + controls.relaxation * (rhie_chow - flux));
+    store(fields.flux + slot, absolute_flux + controls.relaxation * (rhie_chow - absolute_flux));
     store(fields.coupling + slot, controls.gain * coupling);
 
     const Real wall = at_least(cells.neighbour + slot, cells.first_wall) * link.size;
@@ -161,6 +213,27 @@ KERNEL_FN void add_turbulence(const Fields &fields, const Real *own, const Closu
         on_wall ? alpha * (scale - own[AT_DISSIPATION]) : equations[SCALE_RESIDUAL];
 }
 
+// Adds the forces of a rotating frame and of a porous core, and returns their part of a_P.
+template <int DIM>
+KERNEL_FN Real add_body_forces(const Fields &fields, const CellTerms &terms, int i, const Real *own,
+                               Balance<DIM> &sum)
+{
+    Real diagonal = {};
+    if (terms.frame.turns) {
+        const Real volume = load(fields.volume + i), *rate = terms.frame.of + FRAME_RATE;
+        EACH(d, DIM) sum.momentum[d] -= volume * terms.frame.turned<DIM>(own, d);
+        diagonal += volume * sqrt(dot<3>(rate, rate));
+    }
+    if (terms.has_jumps) {
+        Real core[CORE_SIZE];
+        load_tile(fields.cores, i, core);
+        const Real resistance = cross_resistance<DIM>(core, own), *axis = core + CORE_AXIS;
+        EACH(d, DIM) sum.momentum[d] -= resistance * (own[d] - dot<DIM>(own, axis) * axis[d]);
+        diagonal += terms.controls.relaxation * resistance;
+    }
+    return diagonal;
+}
+
 template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
 {
     queue.for_each(0, cells.count, [=] ON_DEVICE(int i) {
@@ -172,15 +245,18 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
         const Diffusivities diffusion =
             with_model(fields.model, [&](auto model) { return model.diffusivities(closure); });
         const Controls controls = *fields.controls;
-        const Real factor = load(fields.gradient_factor + i);
+        const CellTerms terms = {
+            controls,         load(fields.gradient_factor + i), diffusion,
+            Frame(fields, i), LineFaces(cells, fields, i),      has_jumps(fields, i)};
         Balance<DIM> sum = {};
         EACH_FACE(slot, shape, cells, i)
-        add_face(cells, fields, controls, slot, shape, own, factor, diffusion.sigma, sum);
+        add_face(cells, fields, terms, slot, shape, own, sum);
         add_wall_penalty(own, sum);
-        shorten_step(controls, factor, sum);
+        shorten_step(controls, terms.skew_factor, sum);
+        const Real stiffness = add_body_forces(fields, terms, i, own, sum);
 
         Real equations[EQUATIONS_SIZE] = {};
-        equations[U_INVERSE] = controls.relaxation / (sum.diagonal + TINY);
+        equations[U_INVERSE] = controls.relaxation / (sum.diagonal + stiffness + TINY);
         EACH(d, DIM) equations[d] = equations[U_INVERSE] * sum.momentum[d];
         damp_oscillations<DIM>(fields, controls, i, own, equations);
         if (fields.model != LAMINAR)
@@ -188,22 +264,6 @@ template <int DIM> void assemble(Queue &queue, Cells cells, Fields fields)
                            sum, load(fields.volume + i), equations);
         store_tile(fields.equations, i, equations);
         store_row(fields.predicted, i, equations); // a Jacobi sweep from zero
-    });
-}
-
-// Gauss-Seidel on the cells of one colour.
-inline void relax_changes(Queue &queue, Cells cells, Fields fields, int begin, int end)
-{
-    queue.for_each(begin, end, [=] ON_DEVICE(int i) {
-        RowSums<ROW_SIZE> neighbours;
-        EACH_SLOT(slot, cells.first_slot, i)
-            neighbours.add(fields.predicted, cells.neighbour + slot, fields.transport + slot);
-        Real sums[EQUATIONS_SIZE], row[EQUATIONS_SIZE];
-        neighbours.read(sums);
-        load_tile(fields.equations, i, row);
-        EACH(d, 3) row[d] += row[U_INVERSE] * sums[d];
-        EACH(t, 2) row[K_RESIDUAL + t] += row[K_INVERSE + t] * sums[K_RESIDUAL + t];
-        store_row(fields.predicted, i, row);
     });
 }
 

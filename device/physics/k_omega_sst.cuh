@@ -60,7 +60,8 @@ struct KOmegaSst {
     }
 
     // The model holds down to the wall, so this blends the viscous sublayer with the log layer.
-    KERNEL_FN static WallValues wall(Real nu, Real y, Real speed, Real k)
+    // A solver may take only a `share` of the sublayer's omega.
+    KERNEL_FN static WallValues wall(Real nu, Real y, Real speed, Real k, Real share = splat(1))
     {
         constexpr real ROOT_C_MU = real(0.3);
         const Real u_star = wall_velocity_scale(nu, y, speed, sqrt(ROOT_C_MU * k));
@@ -70,7 +71,7 @@ struct KOmegaSst {
         const Real friction = sqrt(sqrt(square(square(nu / y)) + square(square(turbulent))));
         return {friction, viscous + (1 - viscous) / logarithm,
                 (1 - viscous) * friction * speed * shear,
-                sqrt(square(6 * nu / (BETA_1 * y * y)) + square(shear / ROOT_C_MU))};
+                sqrt(square(share * 6 * nu / (BETA_1 * y * y)) + square(shear / ROOT_C_MU))};
     }
 };
 

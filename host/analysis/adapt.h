@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/octree/octree.h"
-#include "solve/gas_flow.h"
+#include "solve/gas/gas_flow.h"
 
 Status refinements_of_flow(const GasFlow *flow, Refinement **refinements, int *count, Arena *arena,
                            Run *run);

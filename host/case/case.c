@@ -131,12 +131,11 @@ const char *case_folder(const Case *task, Arena *arena)
 
 const char *first_preset(const Job *job, const Option *option)
 {
-    static const char *const CHANGED[][3] = {{"wing", "units", "m"},
-                                             {"car", "units", "m"},
-                                             {"deck", "model", "none"},
-                                             {"deck", "order", "5"},
-                                             {"deck", "heave-amplitude", "0.08"},
-                                             {"deck", "pitch-amplitude", "3"}};
+    static const char *const CHANGED[][3] = {
+        {"wing", "units", "m"},          {"car", "units", "m"},
+        {"car", "wheels", "none"},       {"deck", "model", "none"},
+        {"deck", "order", "5"},          {"deck", "heave-amplitude", "0.08"},
+        {"deck", "pitch-amplitude", "3"}};
     for (int k = 0; k < COUNT_OF(CHANGED); ++k)
         if (!strcmp(job->name, CHANGED[k][0]) && !strcmp(option->name, CHANGED[k][1]))
             return CHANGED[k][2];

@@ -102,11 +102,14 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
     Case loaded = {0};
     uint64_t seen = 0;
     const char *saved_as = NULL;
+    bool is_format_1 = false;
     TRY(yaml_map_read(path, &map, arena, run));
     for (int pass = 0; pass < 2; ++pass) {
         for (const YamlEntry *entry = map.entries; entry < map.entries + map.count; ++entry) {
             const bool is_heading = !strcmp(entry->key, "job") || !strcmp(entry->key, "format");
             const bool is_place = !strcmp(entry->key, "saved-as");
+            is_format_1 |=
+                !strcmp(entry->key, "format") && entry->count && !strcmp(*entry->values, "1");
             if (is_place && entry->count && *entry->values[0] == '/') saved_as = entry->values[0];
             if (is_place || !strcmp(entry->key, "derived") || is_heading != (pass == 0)) continue;
             const Status status = is_heading ? load_heading(&loaded, entry, arena, run)
@@ -124,6 +127,9 @@ Status case_load(Case *task, const char *path, Arena *arena, Run *run)
     enum { MOST_WRITTEN = 31 };
     if (!saved_as && (map.count > own_option_count(loaded.job) || map.count > MOST_WRITTEN))
         loaded.inherited = seen;
+    const int wheels = option_place(loaded.job, "wheels"); /* which did not turn in format 1 */
+    if (is_format_1 && wheels >= 0 && !(seen >> wheels & 1))
+        TRY(option_set(job_option(loaded.job, wheels), "none", loaded.settings, arena, run));
     *task = loaded;
     return FUDO_OK;
 }

@@ -15,8 +15,7 @@ static bool means(const Option *option, const char *text, const char *word)
     return !strcmp(option->preset, word) && !strcmp(text, word);
 }
 
-/* Reads a finite number and the blanks round it, and moves `text` on. */
-static bool take_number(const char **text, double *number)
+bool take_number(const char **text, double *number)
 {
     char *end;
     *number = strtod(*text, &end);
@@ -100,10 +99,12 @@ static int place_of(const char *words, const char *text)
     return -1;
 }
 
-static Status add_refinements(const char *text, const char **list, Arena *arena, Run *run)
+static Status add_items(OptionType type, const char *text, const char **list, Arena *arena,
+                        Run *run)
 {
     SCRATCH(scratch);
-    TRY(parse_refine_list(text, &(RefineList){0}, &scratch, run));
+    if (type == REFINEMENTS) TRY(parse_refine_list(text, &(RefineList){0}, &scratch, run));
+    if (!*text) return BAD_INPUT(run, "the value is empty");
     NEED(text = arena_print(arena, "%s%s%s", *list ? *list : "", *list ? "," : "", text));
     *list = text;
     return FUDO_OK;
@@ -154,8 +155,9 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
         NEED(text = arena_print(arena, "%s", text));
         *(const char **)field = automatic ? NULL : text;
         break;
+    case ITEMS:
     case REFINEMENTS:
-        if (!automatic) return add_refinements(text, field, arena, run);
+        if (!automatic) return add_items(option->type, text, field, arena, run);
         *(const char **)field = NULL;
         break;
     }
@@ -194,6 +196,7 @@ const char *option_text(const Option *option, const void *settings, Arena *arena
         return *(const bool *)field ? "true" : "false";
     case TEXT:
     case PATH:
+    case ITEMS:
     case REFINEMENTS:
         return *(const char *const *)field ? *(const char *const *)field : option->preset;
     default:

@@ -17,7 +17,8 @@ typedef enum {
     SWITCH,     /* bool */
     TEXT,       /* const char *; NULL */
     PATH,       /* const char *; NULL */
-    REFINEMENTS /* const char *, as in refine_list.h, to which each value is added; NULL */
+    ITEMS,      /* const char *, to which each value is added after a comma; NULL */
+    REFINEMENTS /* const char *, likewise, as in refine_list.h; NULL */
 } OptionType;
 
 enum { AUTOMATIC = -1, LONGEST_LIST = 1000 };
@@ -54,6 +55,9 @@ Status option_set(const Option *option, const char *text, void *settings, Arena 
 
 /* The text that option_set() would take back; NULL when memory has run out. */
 const char *option_text(const Option *option, const void *settings, Arena *arena);
+
+/* Reads a finite number and the blanks round it, and moves `text` on. */
+bool take_number(const char **text, double *number);
 
 /* The number of letters to add, drop, change or swap to turn one name into the other. */
 int edit_distance(const char *a, const char *b);

@@ -1,21 +1,11 @@
 #include "case/refine_list.h"
 
+#include "case/options.h"
 #include "io/piv/unit_names.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const char FORMS[] = "PART=LEVELS, or a box X0:X1,Y0:Y1[,Z0:Z1]=LEVELS or =SIZE";
-
-/* Reads a finite number and the blanks after it, and moves `text` on. */
-static bool take_number(const char **text, double *number)
-{
-    char *end;
-    *number = strtod(*text, &end);
-    if (end == *text || !isfinite(*number)) return false;
-    *text = end + strspn(end, " \t");
-    return true;
-}
 
 /* A part's name may start with digits, as 2nd_flap does. */
 static bool is_box(const char *text)

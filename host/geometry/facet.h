@@ -12,6 +12,12 @@ typedef struct {
 static inline Facet segment(Vec3 a, Vec3 b) { return (Facet){{a, b, b}}; }
 static inline bool is_segment(const Facet *f) { return same_point(f->corner[1], f->corner[2]); }
 
+static inline Vec3 facet_centre(const Facet *f)
+{
+    return between(f->corner[0], between(f->corner[1], f->corner[2], 0.5),
+                   is_segment(f) ? 0.5 : 2.0 / 3);
+}
+
 /* Twice the area, along the normal; zero for a segment. */
 static inline Vec3 facet_normal(const Facet *f)
 {

@@ -72,6 +72,14 @@ Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *are
     return facet_tree_build(copies, count, tree, arena, run);
 }
 
+Status point_tree_of(const Vec3 *points, int count, FacetTree *tree, Arena *arena, Run *run)
+{
+    SizedFacet *facets;
+    ALLOCATE(arena, facets, count);
+    for (int i = 0; i < count; ++i) facets[i] = (SizedFacet){segment(points[i], points[i]), 0, i};
+    return facet_tree_build(facets, count, tree, arena, run);
+}
+
 /* The stack of a depth-first traversal that visits the nearer child first. */
 typedef struct {
     int pending[MOST_DEPTH];

@@ -23,6 +23,9 @@ Status facet_tree_build(SizedFacet *facets, int count, FacetTree *tree, Arena *a
 /* Builds the tree over copies of the facets, numbered by index and of size 0. */
 Status facet_tree_of(const Facet *facets, int count, FacetTree *tree, Arena *arena, Run *run);
 
+/* Likewise, over facets that are single points. */
+Status point_tree_of(const Vec3 *points, int count, FacetTree *tree, Arena *arena, Run *run);
+
 Vec3 facet_tree_nearest(const FacetTree *tree, Vec3 point);
 
 /* The `number` of the facet closest to the point; -1 if the tree is empty. */

@@ -23,5 +23,3 @@ Box shell_bounds(const Shells *shells, bool is_marked);
 
 /* Removes the facets of the marked shells, and any part that they leave empty. */
 void remove_marked_shells(Surface *surface, const Shells *shells);
-
-static inline Box box_union(Box a, Box b) { return box_with(box_with(a, b.low), b.high); }

@@ -3,6 +3,7 @@
 #include "core/key_map.h"
 #include "core/limits.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 Status surface_add(Surface *surface, Facet facet, Run *run)
@@ -200,4 +201,28 @@ Planform surface_planform(const Surface *surface, int span_axis, double from, do
         moment += chord * (leading[s] + chord / 4);
     }
     return (Planform){chords * fabs(step), squares / chords, moment / chords};
+}
+
+bool names_part(const char *pattern, const char *name)
+{
+    return !strcmp(pattern, name) || !fnmatch(pattern, name, FNM_CASEFOLD);
+}
+
+static bool is_first_of_its_name(const Surface *surface, int part)
+{
+    for (int p = 0; p < part; ++p)
+        if (!strcmp(surface->parts[p].name, surface->parts[part].name)) return false;
+    return true;
+}
+
+PartNames part_names(const Surface *surface, const bool *listed)
+{
+    PartNames names = {""};
+    for (int p = 0; p < surface->part_count && !strstr(names.text, ", ..."); ++p) {
+        const size_t used = strlen(names.text);
+        if ((!listed || listed[p]) && is_first_of_its_name(surface, p))
+            snprintf(names.text + used, sizeof names.text - used, "%s%.100s", used ? ", " : "",
+                     used > 500 ? "..." : surface->parts[p].name);
+    }
+    return names;
 }

@@ -26,6 +26,15 @@ static inline int part_end(const Surface *surface, int part)
     return part + 1 < surface->part_count ? surface->parts[part + 1].first : surface->count;
 }
 
+/* Whether a user's name for parts, which may have the shell's wildcards, fits that of one. */
+bool names_part(const char *pattern, const char *name);
+
+/* For a message: the names of the parts, or of those that are `listed`, each once. */
+typedef struct {
+    char text[640];
+} PartNames;
+PartNames part_names(const Surface *surface, const bool *listed);
+
 /* Degenerate facets are skipped. */
 Status surface_add(Surface *surface, Facet facet, Run *run);
 

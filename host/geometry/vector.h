@@ -44,6 +44,20 @@ static inline double clockwise_turn(Vec3 a, Vec3 b, Vec3 c)
     return atan2(cross(out, in).z, dot(in, out));
 }
 
+/* Adds weight v v^T to a symmetric matrix. */
+static inline void add_outer_product(Vec3 rows[3], Vec3 v, double weight)
+{
+    for (int d = 0; d < 3; ++d) rows[d] = moved(rows[d], v, weight * v.at[d]);
+}
+
+/* Of a positive semi-definite matrix: the eigenvector of the greatest value, by power iteration. */
+static inline Vec3 principal_axis(const Vec3 rows[3], Vec3 guess)
+{
+    for (int k = 0; k < 1000; ++k)
+        guess = unit(vec3(dot(rows[0], guess), dot(rows[1], guess), dot(rows[2], guess)));
+    return guess;
+}
+
 /* min and max as single instructions; fmin and fmax are slower because they handle NaN. */
 static inline double lesser(double a, double b) { return a < b ? a : b; }
 static inline double greater(double a, double b) { return a > b ? a : b; }
@@ -85,6 +99,13 @@ static inline Vec3 offset_to_box(const Box *box, Vec3 p)
 }
 
 static inline double distance_to_box(Box box, Vec3 p) { return norm(offset_to_box(&box, p)); }
+
+static inline Box box_union(Box a, Box b) { return box_with(box_with(a, b.low), b.high); }
+
+static inline double gap_between_boxes(Box a, Box b)
+{
+    return distance_to_box((Box){minus(a.low, box_size(b)), a.high}, b.low);
+}
 
 static inline int longest_axis(Box box)
 {

@@ -22,6 +22,13 @@ typedef struct {
     ThinCell *thin; /* by cell, on the finest of grids with lines */
 } Level;
 
+static bool has_lines(const Grids *grids) { return grids->coarsening >= BY_LINES; }
+
+static bool is_for_poisson(const Grids *grids)
+{
+    return grids->coarsening == BY_CONDUCTANCE || grids->coarsening == BY_LINES_FOR_POISSON;
+}
+
 /* The first entry of each slice in a padded list, where cell c has the items of group c. */
 static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *entries,
                           Arena *arena, Run *run)
@@ -157,17 +164,18 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     grid->neighbour = neighbour;
     ALLOCATE(&scratch, owns, grid->cells / SLICE);
     TRY(share_shapes(grids, level, owns, run));
-    if (grid == grids->grid || grids->coarsening != BY_CONDUCTANCE)
+    if (grid == grids->grid || !is_for_poisson(grids))
         NEED(grid->area = area = allocate_vectors(grids, grid->shapes));
     if (grid == grids->grid) {
         NEED(grid->to_face = to_face = allocate_vectors(grids, grid->shapes));
         NEED(grid->from_neighbour = from_neighbour = allocate_vectors(grids, grid->shapes));
     }
-    if (grids->coarsening == BY_LINES) {
-        const size_t size = sizeof(int) * (grid->cells / SLICE);
-        void *lengths;
+    if (grids->coarsening == BY_LINES)
         NEED(grid->conductance = conductance =
                  arena_allocate(&grids->arena, grid->shapes, grids->units.real_size));
+    if (has_lines(grids)) {
+        const size_t size = sizeof(int) * (grid->cells / SLICE);
+        void *lengths;
         NEED(lengths = arena_allocate(&grids->arena, size, 1));
         grid->line_length = memcpy(lengths, level->order.line_length, size);
     }
@@ -284,7 +292,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     Level coarse = {.grid = &grids->grid[grids->count++]};
     int *parent;
     const bool by_conductance = grids->coarsening == BY_CONDUCTANCE;
-    if (grids->coarsening == BY_LINES)
+    if (has_lines(grids))
         TRY(coarsen_lines(&level->graph, &level->lines, &coarse.graph, &coarse.lines, &parent,
                           arena, run));
     else
@@ -298,7 +306,7 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     grid->first_wall = grid->items = grid->first_symmetry + SLICE;
     TRY(lay_out_slots(grids, &coarse, run));
     TRY(link_levels(grids, level, &coarse, parent, run));
-    if (by_conductance) TRY(merge_slots(grids, level, &coarse, parent, run));
+    if (is_for_poisson(grids)) TRY(merge_slots(grids, level, &coarse, parent, run));
     *level = coarse;
     return FUDO_OK;
 }
@@ -314,7 +322,7 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
                    .order = {.item_of_cell = grids->item_of_cell}};
     uint64_t *hashes;
     TRY(hash_stencils(mesh, &hashes, &scratch, run));
-    if (coarsening == BY_LINES) {
+    if (has_lines(grids)) {
         TRY(find_lines(&level.graph, &level.lines, &scratch, run));
         TRY(find_thin_cells(mesh, &level.thin, &scratch, run));
     }
@@ -322,14 +330,15 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
     arena_release(&scratch, hashes);
     TRY(lay_out_ghosts(grids, run));
     TRY(lay_out_slots(grids, &level, run));
-    if (coarsening == BY_LINES) {
-        TRY(lay_out_measures(grids, level.thin, run));
-        arena_release(&scratch, level.thin);
-    }
+    if (coarsening == BY_LINES) TRY(lay_out_measures(grids, level.thin, run));
+    if (has_lines(grids)) arena_release(&scratch, level.thin);
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         grids->key += scramble((uint64_t)cell << 32 | (uint64_t)grids->item_of_cell[cell]);
-    const int coarsest_cells = coarsening == BY_CONDUCTANCE ? 2 : 24;
-    while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS)
+    const int coarsest_cells = is_for_poisson(grids) ? 2 : 24;
+    while (level.graph.cell_count > coarsest_cells && grids->count < MOST_GRIDS) {
+        const int cells = level.graph.cell_count;
         TRY(add_coarse_level(grids, &level, &scratch, run));
+        if (is_for_poisson(grids) && level.graph.cell_count == cells) break; /* lines stay apart */
+    }
     return FUDO_OK;
 }

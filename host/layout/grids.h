@@ -12,8 +12,8 @@ typedef struct {
 } GridUnits;
 
 /* Compact groups for a hyperbolic system, or along the strongest couplings for a Poisson equation.
- * For viscous flow the grids have implicit lines, which are coarsened as wholes. */
-typedef enum { BY_OCTANT, BY_CONDUCTANCE, BY_LINES } Coarsening;
+ * For a resolved wall the grids have implicit lines, which are coarsened as wholes. */
+typedef enum { BY_OCTANT, BY_CONDUCTANCE, BY_LINES, BY_LINES_FOR_POISSON } Coarsening;
 
 typedef struct {
     const PolyMesh *mesh;

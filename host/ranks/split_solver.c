@@ -106,8 +106,8 @@ static void create_own(Split *split, Problem own)
     SCRATCH(scratch);
     own.grids = split->part.grids;
     if (!is_root_of(split)) own.timings = NULL;
-    for (SolverInput *input = own.inputs; input < own.inputs + MOST_INPUTS && input->width;
-         ++input) {
+    for (SolverInput *input = own.inputs; input < own.inputs + MOST_INPUTS; ++input) {
+        if (!input->width) continue;
         const FieldShape shape = shape_of(split, input->layout, input->width);
         void *values = take_bytes(split, grid_bytes(own.grids, shape),
                                   input == &own.inputs[INITIAL_FIELD] ? &scratch : &split->arena);

@@ -41,6 +41,15 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     return FUDO_OK;
 }
 
+bool varies_in(const json_t *points, const char *key)
+{
+    for (size_t p = 1; p < json_array_size(points); ++p)
+        if (fabs(number_at(json_array_get(points, p), key) -
+                 number_at(json_array_get(points, 0), key)) > 0)
+            return true;
+    return false;
+}
+
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution)
 {
     return json_pack("{si si si si si so* sf sf sf sf sf}", "dimensions", mesh->dim, "cells",
@@ -141,18 +150,24 @@ Status summary_write_table(const Summary *summary, const char *name, const char 
     return write_json_table(summary->folder, name, NULL, summary->points, keys, run);
 }
 
-Status summary_write_parts(const Summary *summary, Run *run)
+Status summary_write_parts(const Summary *summary, const char *const *keys, Run *run)
 {
     Output csv = {0};
     for (size_t point = 0; point < json_array_size(summary->points); ++point) {
         const json_t *parts = json_object_get(json_array_get(summary->points, point), "parts");
         for (size_t p = 0; p < json_array_size(parts) && json_array_size(parts) > 1; ++p) {
             const json_t *part = json_array_get(parts, p);
-            if (!csv.stream)
-                TRY(csv_open(&csv, summary->folder, "parts.csv", "part,point,cl,cd,cm", run));
+            double row[MOST_CSV_COLUMNS] = {(double)point};
+            int count = 1;
+            if (!csv.stream) {
+                TRY(output_open(&csv, summary->folder, "parts.csv", run));
+                fputs("part,point", csv.stream);
+                for (int k = 0; keys[k]; ++k) fprintf(csv.stream, ",%s", keys[k]);
+                fputc('\n', csv.stream);
+            }
+            for (int k = 0; keys[k]; ++k) row[count++] = number_at(part, keys[k]);
             csv_text(&csv, json_string_value(json_object_get(part, "name")));
-            CSV_ROW(&csv, (double)point, number_at(part, "cl"), number_at(part, "cd"),
-                    number_at(part, "cm"));
+            csv_row(&csv, row, count);
         }
     }
     return csv.stream ? output_close(&csv, run) : FUDO_OK;

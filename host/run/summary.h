@@ -77,6 +77,8 @@ static inline double number_at(const json_t *object, const char *key)
     return number_of(json_object_get(object, key));
 }
 
+bool varies_in(const json_t *points, const char *key);
+
 json_t *mesh_facts(const PolyMesh *mesh, const MeshQuality *quality, double resolution);
 
 Status summary_set_reference(Summary *summary, double area, double length, const List *point,
@@ -113,7 +115,7 @@ Status summary_write_table(const Summary *summary, const char *name, const char 
                            Run *run);
 
 /* parts.csv, with a row for each part of each point, unless the body is one part. */
-Status summary_write_parts(const Summary *summary, Run *run);
+Status summary_write_parts(const Summary *summary, const char *const *keys, Run *run);
 
 /* In profile.c. */
 Status summary_add_profile(Summary *summary, double total, Run *run);

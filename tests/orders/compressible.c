@@ -5,7 +5,7 @@
  */
 #include "meshes.h"
 #include "orders.h"
-#include "solve/steady_euler.h"
+#include "solve/gas/steady_euler.h"
 
 static const double MACH = 1.5;
 

@@ -13,7 +13,7 @@
 #include "mesh/poly/assembly.h"
 #include "meshes.h"
 #include "orders.h"
-#include "solve/steady_rans.h"
+#include "solve/rans/steady_rans.h"
 
 static const double REYNOLDS = 40, INNER_RADIUS = 0.5;
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../unit/check.h"
-#include "geometry/sections.h"
+#include "geometry/built_in/sections.h"
 #include "solve/unsteady.h"
 
 typedef struct {

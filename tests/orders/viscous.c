@@ -3,7 +3,7 @@
  * divergence of its exact fluxes, by central differences far finer than the cells. */
 #include "meshes.h"
 #include "orders.h"
-#include "solve/steady_viscous.h"
+#include "solve/gas/steady_viscous.h"
 
 static const double MACH = 0.4, STEP = 1e-4;
 

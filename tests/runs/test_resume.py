@@ -104,7 +104,10 @@ def test_what_each_format_stored_still_opens(fudo, tmp_path, sample):
     shutil.copytree(sample, tmp_path / "kept")
     resumed = fudo("run", "kept/stopped/case.yaml", "--resume", out="kept/stopped", status=ENDINGS)
     stored = json.loads((sample / "finished/summary.json").read_text())["points"]
-    is_as_it_was = sample.parent.name != "format-1" and sample.name not in ("wing", "deck")  # meshes
+    is_as_it_was = sample.parent.name != "format-1" and sample.name not in (
+        "wing",
+        "deck",
+    )  # meshes
     assert ("Going on from" if is_as_it_was else "starts again") in resumed.stdout
     assert "damaged" not in resumed.stderr
     *finished, last = (point["cd"] for point in resumed.points)

@@ -1,7 +1,7 @@
 /* The stopping rule, on made-up histories and on those of wing runs that were taken far past it. */
 #include "check.h"
-#include "solve/convergence.h"
-#include "solve/steady_euler.h"
+#include "solve/gas/convergence.h"
+#include "solve/gas/steady_euler.h"
 
 #include <glob.h>
 

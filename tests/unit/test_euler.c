@@ -1,9 +1,9 @@
 #include "check.h"
-#include "geometry/naca.h"
-#include "geometry/onera_m6.h"
+#include "geometry/built_in/naca.h"
+#include "geometry/built_in/onera_m6.h"
 #include "io/shapes/shape_file.h"
 #include "mesh/domains/free_air.h"
-#include "solve/steady_euler.h"
+#include "solve/gas/steady_euler.h"
 
 #include <glob.h>
 

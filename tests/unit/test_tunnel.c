@@ -1,6 +1,6 @@
 #include "check.h"
+#include "geometry/built_in/vehicles.h"
 #include "geometry/facet_tree.h"
-#include "geometry/vehicles.h"
 #include "layout/wall_distance.h"
 #include "mesh/domains/ducts.h"
 #include "mesh/poly/quality.h"
@@ -103,7 +103,7 @@ TEST(the_wall_distance_in_a_cavity_is_that_to_its_nearest_side)
     for (Mesher mesher = OCTREE; mesher <= VORONOI; ++mesher) {
         TunnelMesh made;
         double *distances;
-        OK(duct_mesh(CAVITY, mesher, 32, 1e6, &made, &run));
+        OK(duct_mesh(CAVITY, mesher, &(Tunnel){.resolution = 32, .most_cells = 1e6}, &made, &run));
         const MeshQuality quality = mesh_quality(&made.mesh);
         assert_true(mesh_is_valid(&quality));
         OK(wall_distances(&made.mesh, &distances, &made.mesh.arena, &run));
@@ -120,7 +120,7 @@ TEST(the_channel_and_step_meshes_are_valid)
 {
     for (Duct duct = CHANNEL; duct <= STEP; ++duct) {
         TunnelMesh made;
-        OK(duct_mesh(duct, MULTIBLOCK, 8, 1e6, &made, &run));
+        OK(duct_mesh(duct, MULTIBLOCK, &(Tunnel){.resolution = 8, .most_cells = 1e6}, &made, &run));
         const MeshQuality quality = mesh_quality(&made.mesh);
         assert_true(mesh_is_valid(&quality));
         tunnel_mesh_free(&made);

@@ -2,8 +2,6 @@
 
 #include "case/refine_list.h"
 
-#include <string.h>
-
 /* In the longest side of the body that a kept tree was made for. Its domain leaves room for a body
  * that reaches this far beyond that one, and has enough cells on one that is this small. */
 static const double MOST_OVERHANG = 0.5, LEAST_SIZE = 0.25;
@@ -48,10 +46,9 @@ Status read_mesh_like(const Case *task, const OctreeSettings *settings, int dim,
     return located(read_like(task, settings->mesh_like, dim, resolution, &trees->like, run), run);
 }
 
-void keep_ground(const RunOctrees *trees, double bottom, double *clearance)
+double kept_ground(const RunOctrees *trees)
 {
-    if (trees->like.splits.count && !isnan(trees->like.frame.ground))
-        resolve(clearance, greater(bottom - trees->like.frame.ground, 0));
+    return trees->like.splits.count ? trees->like.frame.ground : NAN;
 }
 
 /* A coordinate along a tunnel axis, as drawn. */
@@ -152,26 +149,6 @@ static bool reaches_solved_side(const Surface *surface, int part, const OctreeFr
     return false;
 }
 
-static bool is_first_of_its_name(const Surface *surface, int part)
-{
-    for (int p = 0; p < part; ++p)
-        if (!strcmp(surface->parts[p].name, surface->parts[part].name)) return false;
-    return true;
-}
-
-static Status refuse_unknown_part(const RefineRule *rule, const Surface *surface, Run *run)
-{
-    char names[640] = "";
-    for (int p = 0; p < surface->part_count && !strstr(names, ", ..."); ++p) {
-        const size_t used = strlen(names);
-        if (is_first_of_its_name(surface, p))
-            snprintf(names + used, sizeof names - used, "%s%.100s", used ? ", " : "",
-                     used > 500 ? "..." : surface->parts[p].name);
-    }
-    return BAD_INPUT(run, "--refine %s: the body has no part \"%s\"; it has %s", rule->text,
-                     rule->part, names);
-}
-
 static Status check_part(const RefineRule *rule, const Surface *surface, const OctreeFrame *frame,
                          Run *run)
 {
@@ -181,7 +158,9 @@ static Status check_part(const RefineRule *rule, const Surface *surface, const O
         if (reaches_solved_side(surface, p, frame)) return FUDO_OK;
         is_named = true;
     }
-    if (!is_named) return refuse_unknown_part(rule, surface, run);
+    if (!is_named)
+        return BAD_INPUT(run, "--refine %s: the body has no part \"%s\"; it has %s", rule->text,
+                         rule->part, part_names(surface, NULL).text);
     return BAD_INPUT(run,
                      "--refine %s: that part lies on the side of the symmetry plane that is not "
                      "solved; name its mirror image, or give --symmetry none",

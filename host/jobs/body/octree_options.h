@@ -40,9 +40,8 @@ Status refuse_octree_options(const OctreeSettings *settings, const char *mesh, R
 Status read_mesh_like(const Case *task, const OctreeSettings *settings, int dim, double *resolution,
                       RunOctrees *trees, Run *run);
 
-/* Gives --clearance, if it is left to the job, the value that puts the ground where it was in the
- * run of --mesh-like. `bottom` is the body's lowest height. */
-void keep_ground(const RunOctrees *trees, double bottom, double *clearance);
+/* The height of the ground of --mesh-like, or NaN. */
+double kept_ground(const RunOctrees *trees);
 
 /* `frame` is the body's own. Checks that it fits the one of --mesh-like, and resolves --refine. */
 Status control_mesh(const OctreeSettings *settings, const Drawing *drawing, const Surface *surface,

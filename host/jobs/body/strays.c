@@ -135,11 +135,6 @@ static bool mark_floor(Scene *scene)
     return is_in_ground || surrounds;
 }
 
-static double gap_between(Box a, Box b)
-{
-    return distance_to_box((Box){minus(a.low, box_size(b)), a.high}, b.low);
-}
-
 /* A speck is well under a wall cell at the default resolution: 1/128 of a car's length, or 1/64 of
  * a wing's chord, which is estimated from the wetted `area`. */
 static bool is_speck(const Scene *scene, const Shell *shell, Box body, double area)
@@ -174,7 +169,7 @@ static Box mark_far_shells(Scene *scene, double area)
             const double reach =
                 clamped(10 * longest_side(shell->box), 0.005 * length,
                         is_speck(scene, shell, body, area) ? 0.05 * length : length);
-            if (!shell->is_marked || gap_between(body, shell->box) > reach) continue;
+            if (!shell->is_marked || gap_between_boxes(body, shell->box) > reach) continue;
             body = box_union(body, shell->box);
             shell->is_marked = false, has_grown = true;
         }
@@ -210,7 +205,7 @@ static int mark_specks(Scene *scene, Run *run)
 enum { LIST_SIZE = 300 };
 
 /* The quoted names of the parts that have marked shells, or other shells. */
-static const char *part_names(const Scene *scene, bool is_marked, char list[LIST_SIZE])
+static const char *shell_names(const Scene *scene, bool is_marked, char list[LIST_SIZE])
 {
     *list = '\0';
     for (int s = 0; s < scene->shells.count; ++s) {
@@ -236,9 +231,9 @@ static bool mark_strays(Scene *scene, Run *run)
         const Vec3 size = box_size(shell_bounds(&scene->shells, true));
         run_say(run, FUDO_WARNING,
                 "the %s of %s, %.4g by %.4g by %.4g m, %s %s: it is taken for a %s, and left out",
-                is_tunnel ? "shell" : "sheet", part_names(scene, true, strays), size.x, size.y,
+                is_tunnel ? "shell" : "sheet", shell_names(scene, true, strays), size.x, size.y,
                 size.z, is_tunnel ? "encloses and keeps the air from" : "lies under",
-                part_names(scene, false, others), is_tunnel ? "tunnel" : "floor");
+                shell_names(scene, false, others), is_tunnel ? "tunnel" : "floor");
         return true;
     }
     const int count = mark_specks(scene, run);
@@ -249,7 +244,7 @@ static bool mark_strays(Scene *scene, Run *run)
     run_say(run, FUDO_WARNING,
             "%d stray speck%s of %s, away from the body, %s left out; %s at (%.7g, %.7g, %.7g), as "
             "drawn",
-            count, count > 1 ? "s" : "", part_names(scene, true, strays), count > 1 ? "are" : "is",
+            count, count > 1 ? "s" : "", shell_names(scene, true, strays), count > 1 ? "are" : "is",
             count > 1 ? "the first is" : "it is", at.x, at.y, at.z);
     return true;
 }

@@ -12,17 +12,33 @@ const Option CAR_OPTIONS[] = {
     {"density", NUMBER, AT(density), "1.225", 1e-6, 1e5, "kg/m3", "of the air"},
     {"turbulence-intensity", NUMBER, AT(intensity), "auto", 1e-4, 0.3, "",
      "of the wind, as a fraction; auto: 0.005, but 0.008 in a duct"},
-    {"yaw", NUMBER, AT(yaw), "0", -60, 60, "degrees", "turns the wind from +x towards +y"},
+    {"yaw", LIST, AT(yaw), "0", -60, 60, "degrees", "turns the wind from +x towards +y"},
+    {"ambient-wind", NUMBER, AT(ambient_wind), "3.13", 0.01, 50, "m/s",
+     "on the road, for the wind-averaged drag of a sweep of --yaw"},
     {"ground", CHOICE, AT(ground), "fixed", 0, 0, "fixed|moving|none",
      "a moving one keeps up with the wind along x"},
-    {"clearance", NUMBER, AT(clearance), "auto", 0, 1e6, "m",
-     "under the body's lowest point; auto: to a floor saved with it, or to height 0 if that is "
+    {"clearance", LIST, AT(clearance), "auto", -1e6, 1e6, "m",
+     "under the lowest point as drawn, wheels and all; auto: to a floor saved with it, or to "
+     "height 0 if that is "
      "just below"},
+    {"ride-height", LIST, AT(ride_height), "0", -1e6, 1e6, "m", "raises the body on its wheels"},
+    {"pitch", LIST, AT(pitch), "0", -15, 15, "degrees", "turns the body nose up on its wheels"},
+    {"wheels", TEXT, AT(wheels), "auto", 0, 0, "none|PART,...",
+     "that turn with the ground; auto: with --ground moving, all that is round and stands on it"},
+    {"axles", SERIES, AT(axles), "auto", -1e15, 1e15, "X1,X2",
+     "for the lift on each, in metres along the drawing's axis; auto: the wheels'"},
+    {"porous", ITEMS, AT(porous), "none", 0, 0, "PART=VISCOUS:INERTIAL,...",
+     "makes a closed part a radiator, with Darcy's and Forchheimer's coefficients in 1/m2 and 1/m"},
+    {"fan", ITEMS, AT(fan), "none", 0, 0, "PART=FLOW:RISE:FLOW:RISE...,...",
+     "makes a disk a fan, by points of its curve in m3/s and Pa"},
+    {"probe", ITEMS, AT(probe), "none", 0, 0, "X,Y,Z|x=X,...",
+     "points and planes at which to give the flow, in metres along the drawing's axes"},
     {"symmetry", CHOICE, AT(drawing.symmetry), "auto", 0, 0, "none|x|y|z",
      "solve half of the body, and give the forces of the whole; auto: if body and wind allow"},
     DRAWING_OPTIONS(CarSettings),
     {"slant", LIST, AT(slant), "auto", 0, 60, "degrees",
      "of the back of ahmed or fastback; auto: 25"},
+    {"stilts", SWITCH, AT(stilts), "false", 0, 0, "", "stands ahmed on the four of its tunnel"},
     {"width", SERIES, AT(width), "none", 1e-9, 1e6, "m",
      "makes a side profile a 3-D body: its widths at even steps from nose to tail"},
     {"spoiler", SWITCH, AT(spoiler), "false", 0, 0, "",
@@ -66,12 +82,12 @@ void warn_of_unused_car_options(const Car *car, Run *run)
     const bool is_turbulent = TURBULENCE_TRAITS[settings->model].scale_variable != NO_TURBULENCE;
     warn_if_unused(task, !settings->mesh_only,
                    "density turbulence-intensity estimate-error model production coupling "
-                   "relaxation tolerance max-iterations checkpoint-every",
+                   "relaxation tolerance max-iterations checkpoint-every probe",
                    "with --mesh-only", run);
     warn_if_unused(task, settings->mesh_only || is_turbulent, "turbulence-intensity production",
                    "in laminar flow", run);
     warn_if_unused(task, settings->ground != NO_GROUND, "clearance", "with --ground none", run);
-    warn_if_unused(task,
-                   settings->mesher == OCTREE && car->duct == NO_DUCT && !settings->drawing.mesh,
-                   "layers y-plus wall-spacing", "but on a body meshed by --mesher octree", run);
+    warn_if_unused(task, settings->yaw.count > 1, "ambient-wind", "without a list of --yaw", run);
+    warn_if_unused(task, takes_layers(car), "layers y-plus wall-spacing",
+                   "but on a body meshed by --mesher octree, or in 3-D by voronoi", run);
 }

@@ -10,7 +10,7 @@
 static int tunnel_patch(const Car *car, Condition condition, int face, double symmetry_y)
 {
     const PolyMesh *mesh = &car->variant.meshed.mesh;
-    const double yaw = radians(car->settings->yaw);
+    const double yaw = radians(car->at[YAW]);
     const Vec3 area = mesh->face_area[face];
     if (condition == FAR_CONDITION)
         return dot(area, vec3(cos(yaw), sin(yaw), 0)) > 0.1 * norm(area) ? OUTLET : INLET;
@@ -70,11 +70,11 @@ Status load_car_mesh(Car *car, Run *run)
     const PolyMesh *mesh = &variant->meshed.mesh;
     const double start = clock_seconds();
     if (settings->mesher != AUTOMATIC || settings->spoiler || settings->width.count ||
-        settings->estimates_error || !isnan(settings->resolution) || !isnan(settings->clearance) ||
-        settings->ground == NO_GROUND)
-        return BAD_INPUT(run,
-                         "a --mesh is solved as it is, with no --mesher, --resolution, --spoiler, "
-                         "--width, --clearance, --ground none or --estimate-error");
+        settings->estimates_error || !isnan(settings->resolution) || settings->clearance.count ||
+        settings->porous || settings->fan || settings->ground == NO_GROUND)
+        return BAD_INPUT(
+            run, "a --mesh is solved as it is, with no --mesher, --resolution, --spoiler, "
+                 "--width, --clearance, --porous, --fan, --ground none or --estimate-error");
     const Condition *conditions;
     TRY(read_own_mesh(&settings->drawing, &car->drawing, &variant->meshed.mesh, &conditions,
                       &variant->surface, run));
@@ -82,9 +82,9 @@ Status load_car_mesh(Car *car, Run *run)
     const Box own = surface_bounds(&variant->surface);
     const double symmetry_y = symmetry_plane_beside(mesh, own);
     if (!isnan(symmetry_y)) TRY(surface_add_mirror_image(&variant->surface, 1, symmetry_y, run));
-    if (settings->yaw != 0 && (mesh->dim == 2 || !isnan(symmetry_y)))
+    if (car->at[YAW] != 0 && (mesh->dim == 2 || !isnan(symmetry_y)))
         return BAD_INPUT(run, "--yaw needs a mesh round a whole 3-D body");
-    const Vec3 wind = vec3(cos(radians(settings->yaw)), sin(radians(settings->yaw)), 0);
+    const Vec3 wind = vec3(cos(radians(car->at[YAW])), sin(radians(car->at[YAW])), 0);
     const bool is_reversed = leaves_by_inlet(mesh, conditions, wind);
     const double slip_ground = slip_ground_height(mesh, conditions);
     variant->has_slip_ground = !isnan(slip_ground);
@@ -107,32 +107,32 @@ Status load_car_mesh(Car *car, Run *run)
                                : variant->has_slip_ground ? slip_ground
                                                           : 0,
                                !isnan(symmetry_y),
-                               radians(settings->yaw),
+                               radians(car->at[YAW]),
                                NAN,
                                .keeps_negative_y = box_centre(own).y < symmetry_y};
     car->summary.mesh_seconds = clock_seconds() - start;
     return FUDO_OK;
 }
 
-/* y+ is estimated from a flat plate's friction, Cf = 0.026 Re^(-1/7). */
-void warn_of_resolved_wall(const Car *car, Run *run)
+/* Whether a quarter of the wall cells will lie under the log layer, by a flat plate's friction. */
+bool has_resolved_wall(const Car *car)
 {
+    const double least_y_plus = 14;
+    const CarSettings *settings = car->settings;
     const PolyMesh *mesh = &car->variant.meshed.mesh;
-    const double per_metre = reynolds_of(car) / car->settings->ref_length,
-                 reynolds = per_metre * longest_side(car->variant.tunnel.body),
-                 wall_unit = 1 / (per_metre * sqrt(0.013 * pow(reynolds, -1.0 / 7)));
+    const double length = longest_side(car->variant.tunnel.body),
+                 least = least_y_plus *
+                         plate_wall_unit(reynolds_of(car) * length / settings->ref_length, length);
+    if (!settings->drawing.mesh && !takes_layers(car)) return false;
+    if (!settings->drawing.mesh)
+        return settings->layering.y_plus < least_y_plus ||
+               settings->layering.wall_spacing < 2 * least;
     const int first = mesh->patches[FIRST_PART].first;
     int resolved = 0;
     for (int face = first; face < mesh->face_count; ++face) {
         const Vec3 offset =
             minus(mesh->face_centre[face], mesh->cell_centre[mesh->sides[face].left]);
-        resolved +=
-            fabs(dot(offset, mesh->face_area[face])) < 3 * wall_unit * norm(mesh->face_area[face]);
+        resolved += fabs(dot(offset, mesh->face_area[face])) < least * norm(mesh->face_area[face]);
     }
-    if (car->settings->model != LAMINAR && 4 * resolved > mesh->face_count - first)
-        run_say(
-            run, FUDO_WARNING,
-            "%s is wall-resolved, with y+ under 3 in %d of %d wall cells. That is not supported, "
-            "and the run may diverge; the wall functions need first cells about %.2g m high",
-            car->settings->drawing.mesh, resolved, mesh->face_count - first, 100 * wall_unit);
+    return 4 * resolved > mesh->face_count - first;
 }

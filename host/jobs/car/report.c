@@ -53,6 +53,17 @@ static Status draw_flow(const Car *car, const char *caption, int right, Box wind
     return draw_cut(car->summary.figures, &map, &view, depth, run);
 }
 
+static Box wake_window(const Tunnel *tunnel)
+{
+    const int up = tunnel->dim - 1;
+    const double height = box_size(tunnel->body).at[up];
+    const Vec3 margin = scaled(vec3(1, 1, 1), 0.4 * height);
+    Box window = {minus(tunnel->body.low, margin), plus(tunnel->body.high, margin)};
+    if (tunnel->has_ground) window.low.at[up] = greater(window.low.at[up], tunnel->ground);
+    window.high.x += 1.6 * height;
+    return window;
+}
+
 static Status draw_wake(const Car *car, Run *run)
 {
     static const double STATIONS[] = {0.25, 1.5}; /* in heights behind the tail */
@@ -60,10 +71,7 @@ static Status draw_wake(const Car *car, Run *run)
     const int up = tunnel->dim - 1;
     const Box body = tunnel->body;
     const double height = box_size(body).at[up];
-    const Vec3 margin = scaled(vec3(1, 1, 1), 0.4 * height);
-    Box window = {minus(body.low, margin), plus(body.high, margin)};
-    if (tunnel->has_ground) window.low.at[up] = greater(window.low.at[up], tunnel->ground);
-    window.high.x += 1.6 * height;
+    Box window = wake_window(tunnel);
     TRY(draw_flow(car, "The centre plane: u over the wind's speed, and streamlines", 0, window,
                   centre_plane(tunnel), run));
     window.low.x = greater(window.low.x, body.high.x - 1.2 * height);
@@ -122,26 +130,44 @@ static Status draw_centre_line(const Car *car, Run *run)
 
 static void draw_build_up(const Car *car)
 {
-    enum { STRIPS = 80 };
-    const PolyMesh *mesh = &car->variant.meshed.mesh;
-    const Box body = car->variant.tunnel.body;
-    const double step = greater(box_size(body).x, 1e-30) / STRIPS;
-    Vec3 all[STRIPS + 1] = {{{0}}}, friction[STRIPS + 1] = {{{0}}};
-    for (int face = mesh->patches[FIRST_PART].first; face < mesh->face_count; ++face) {
-        const int strip =
-            1 + (int)clamped((mesh->face_centre[face].x - body.low.x) / step, 0, STRIPS - 1);
-        const Wall wall = car_wall(car);
-        const WallLoads load = integrate_loads(&wall, face, face + 1);
-        all[strip].y += load.pressure.force.x + load.friction.force.x;
-        friction[strip].y += load.friction.force.x;
-    }
-    for (int s = 0; s <= STRIPS; ++s) {
-        all[s].x = friction[s].x = body.low.x + s * step;
-        if (s) all[s].y += all[s - 1].y, friction[s].y += friction[s - 1].y;
-    }
+    const BuildUp sums = build_up_of(car);
+    Vec3 all[STRIPS + 1], friction[STRIPS + 1];
+    for (int s = 0; s <= STRIPS; ++s)
+        all[s] = vec3(sums.x[s], sums.cd[s], 0),
+        friction[s] = vec3(sums.x[s], sums.cd_friction[s], 0);
     draw_chart(car->summary.figures,
                &(Chart){"Drag, built up from the nose", label_of(car, 0), .y_label = "CD"},
                (Curve[]){{"all", all, STRIPS + 1}, {"friction", friction, STRIPS + 1}}, 2);
+}
+
+static double total_pressure_of(const void *flow, int cell)
+{
+    return 2 * cell_value(flow, cell, AT_PRESSURE) + squared(cell_velocity(flow, cell));
+}
+
+static Status draw_probe_planes(const Car *car, Run *run)
+{
+    const Tunnel *tunnel = &car->variant.tunnel;
+    for (const Probe *probe = car->probes; probe < car->probes + car->probe_count; ++probe) {
+        if (probe->axis < 0 || tunnel->dim == 2 || car->duct != NO_DUCT) continue;
+        const int right = probe->axis == 0, up = probe->axis == 2 ? 1 : 2;
+        const Box window = wake_window(tunnel);
+        const View view = view_of(car, right, up, total_pressure_of);
+        char caption[100];
+        snprintf(caption, sizeof caption, "Probe %d: the total pressure's Cp, and streamlines",
+                 (int)(probe - car->probes) + 1);
+        Map map = {caption,
+                   label_of(car, right),
+                   label_of(car, up),
+                   {vec3(window.low.at[right], window.low.at[up], 0),
+                    vec3(window.high.at[right], window.high.at[up], 0)},
+                   RISING_COLOURS,
+                   .low = -0.3,
+                   .high = 1};
+        TRY(draw_cut(car->summary.figures, &map, &view,
+                     on_solved_side(tunnel, probe->at).at[probe->axis], run));
+    }
+    return FUDO_OK;
 }
 
 Status draw_car_point(const Car *car, const json_t *point, Run *run)
@@ -152,24 +178,37 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                                               {"cd_pressure", "of pressure"},
                                               {"cd_friction", "of friction"},
                                               {"cl", "CL"},
+                                              {"cl_front", "front"},
+                                              {"cl_rear", "rear"},
+                                              {"cs", "CS"},
                                               {"cm", "CM"},
+                                              {"c_roll", "roll"},
+                                              {"c_yaw", "yaw"},
+                                              {"mass_flow", "air, kg/s"},
+                                              {"pressure_rise", "Δp, Pa"},
                                               {0}};
     if (!is_point_drawn(&car->summary)) return FUDO_OK;
     FILE *page = car->summary.figures;
     const char *remark = car->variant.flow.converged ? "" : ": not settled";
-    if (isnan(car->variant.slant))
-        page_heading(page, "The flow at %g m/s%s", car->speed, remark);
+    PointTitle title;
+    name_point(car, title);
+    if (*title)
+        page_heading(page, "The flow at %s%s", title, remark);
     else
-        page_heading(page, "Slant %g°, at %g m/s%s", car->variant.slant, car->speed, remark);
+        page_heading(page, "The flow at %g m/s%s", car->at[SPEED], remark);
     if (car->duct == NO_DUCT) {
         page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
         TRY(draw_wake(car, run));
         if (car->variant.tunnel.dim == 3) TRY(draw_wall_pressure(car, run));
         draw_build_up(car);
+        TRY(draw_probe_planes(car, run));
     } else {
         const Box windows[] = {[CAVITY] = {vec3(0, 0, 0), vec3(1, 1, 0)},
                                [CHANNEL] = {vec3(0, 0, 0), vec3(CHANNEL_LENGTH, 1, 0)},
-                               [STEP] = {vec3(-2, 0, 0), vec3(10, 3, 0)}};
+                               [STEP] = {vec3(-2, 0, 0), vec3(10, 3, 0)},
+                               [FLAT_PLATE] = {vec3(0, 0, 0), vec3(2, 0.05, 0)},
+                               [COUETTE] = {vec3(-1, -1, 0), vec3(1, 1, 0)},
+                               [PLUG] = {vec3(0, 0, 0), vec3(4, 1, 0)}};
         TRY(draw_flow(car, "u over the reference speed, and streamlines", 0, windows[car->duct], 0,
                       run));
     }
@@ -180,28 +219,52 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
                          car->duct == NO_DUCT ? history->count / 10 : -1, run);
 }
 
+/* Against the swept condition that changes most often, with a curve for each value of the next. */
 static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
 {
-    if (json_array_size(summary->points) < 2) return FUDO_OK;
-    const bool by_speed =
-        json_equal(json_object_get(json_array_get(summary->points, 0), "speed"),
-                   json_object_get(json_array_get(summary->points, 1), "speed")) == 0;
-    const char *x = by_speed ? "speed" : "slant",
-               *label = by_speed ? "speed, m/s" : "slant, degrees";
-    const char *family = by_speed && json_object_get(last_point(summary), "slant") ? "slant" : NULL;
+    const SweptName *swept[SWEPT] = {0};
+    int count = 0;
+    for (int s = SWEPT - 1; s >= 0; --s)
+        if (varies_in(summary->points, SWEPT_NAMES[s].key)) swept[count++] = &SWEPT_NAMES[s];
+    if (!count) return FUDO_OK;
+    char label[40];
+    snprintf(label, sizeof label, "%s, %s", swept[0]->label,
+             swept[0]->unit + (*swept[0]->unit == ' '));
     page_heading(page, "All settled points");
-    static const PointChart CHARTS[] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}, {0}};
-    return chart_points(page, summary, CHARTS, x, label, family, run);
+    static const PageColumn AVERAGES[] = {{"slant", "slant, °"},
+                                          {"clearance", "clearance, m"},
+                                          {"ride_height", "ride height, m"},
+                                          {"pitch", "pitch, °"},
+                                          {"speed", "speed, m/s"},
+                                          {"cd", "wind-averaged CD"},
+                                          {0}};
+    page_table(page, json_object_get(summary->root, "wind_averaged"), AVERAGES);
+    PointChart charts[6] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}}, *next = charts + 2;
+    if (any_row_has(summary->points, "cl_front"))
+        *next++ = (PointChart){"Front lift", "cl_front", "CL"},
+        *next++ = (PointChart){"Rear lift", "cl_rear", "CL"};
+    if (varies_in(summary->points, "yaw")) *next = (PointChart){"Side force", "cs", "CS"};
+    return chart_points(page, summary, charts, swept[0]->key, label,
+                        count > 1 ? swept[1]->key : NULL, run);
 }
 
 Status write_car_report(const Case *task, Car *car, Run *run)
 {
     static const PageColumn COLUMNS[] = {{"slant", "slant, °"},
+                                         {"clearance", "clearance, m"},
+                                         {"ride_height", "ride height, m"},
+                                         {"pitch", "pitch, °"},
+                                         {"yaw", "yaw, °"},
                                          {"speed", "speed, m/s"},
                                          {"cd", "CD"},
+                                         {"cda", "CdA, m²"},
                                          {"cl", "CL"},
+                                         {"cl_front", "front"},
+                                         {"cl_rear", "rear"},
                                          {"cm", "CM"},
                                          {"cs", "CS"},
+                                         {"c_roll", "roll"},
+                                         {"c_yaw", "yaw"},
                                          {"drag", "drag, N"},
                                          {"cd_swing", "CD rms"},
                                          {"cd_change", "ΔCD from coarser"},
@@ -210,15 +273,23 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"v_least", "least v"},
                                          {"cf", "Cf"},
                                          {"reattachment", "reattachment"},
+                                         {"torque", "torque, N m/m"},
+                                         {"pressure_drop", "Δp, Pa"},
                                          {"cells", "cells"},
                                          {"iterations", "iterations"},
                                          {"converged", "settled"},
                                          {0}};
-    static const char *const KEYS[] = {"slant",    "speed",       "cd",          "cl",
-                                       "cm",       "cd_pressure", "cd_friction", "cd_swing",
-                                       "cl_swing", "converged",   NULL};
+    static const char *const KEYS[] = {
+        "slant",       "speed",    "cd",       "cl",        "cm",        "cd_pressure",
+        "cd_friction", "cd_swing", "cl_swing", "converged", "clearance", "ride_height",
+        "pitch",       "yaw",      "cs",       "c_roll",    "c_yaw",     "cl_front",
+        "cl_rear",     "cda",      "cd_ci",    "cl_ci",     NULL};
+    static const char *const PART_KEYS[] = {
+        "cl",    "cd",       "cm",      "cs",        "c_roll",
+        "c_yaw", "cl_front", "cl_rear", "mass_flow", "pressure_rise",
+        NULL};
     if (!car->settings->mesh_only && car->duct == NO_DUCT) {
-        TRY(summary_write_parts(&car->summary, run));
+        TRY(summary_write_parts(&car->summary, PART_KEYS, run));
         TRY(summary_write_table(&car->summary, "polar.csv", KEYS + !car->settings->slant.count,
                                 run));
     }

@@ -49,7 +49,7 @@ static PolyResults bare_mesh(const Car *car)
 static Status write_fields(Car *car, const char *name, Run *run)
 {
     const CarSettings *settings = car->settings;
-    const double speed = car->speed, length = settings->ref_length;
+    const double speed = car->at[SPEED], length = settings->ref_length;
     const ScaleVariable variable = TURBULENCE_TRAITS[settings->model].scale_variable;
     const bool has_omega = variable == OMEGA;
     const Source source = {&car->variant.flow,
@@ -122,22 +122,24 @@ static Status write_history(const Car *car, const char *name, Run *run)
     return output_close(&csv, run);
 }
 
-/* NULL when memory has run out. */
-static const char *file_of(Car *car, const char *stem, const char *suffix)
+static Status write_build_up(Car *car, json_t *point, Run *run)
 {
-    char slant[32] = "", speed[32] = "";
-    if (car->settings->slant.count > 1)
-        snprintf(slant, sizeof slant, "_s%.12g", car->variant.slant);
-    if (car->settings->speed.count > 1 && !car->settings->mesh_only)
-        snprintf(speed, sizeof speed, "_v%.12g", car->speed);
-    return arena_print(&car->variant.arena, "%s%s%s.%s", stem, slant, speed, suffix);
+    const BuildUp sums = build_up_of(car);
+    const char *name;
+    Output csv;
+    NEED(name = point_file(car, "build_up", "csv"));
+    NEED(!json_object_set_new(point, "build_up", json_string(name)));
+    TRY(csv_open(&csv, car->summary.folder, name, "from_nose,cd,cd_friction,cl", run));
+    for (int s = 0; s <= STRIPS; ++s)
+        CSV_ROW(&csv, sums.x[s] - sums.x[0], sums.cd[s], sums.cd_friction[s], sums.cl[s]);
+    return output_close(&csv, run);
 }
 
 Status write_car_mesh(Car *car, Run *run)
 {
     const PolyResults results = bare_mesh(car);
     const char *name;
-    NEED(name = file_of(car, "mesh", "cgns"));
+    NEED(name = point_file(car, "mesh", "cgns"));
     TRY(cgns_write_poly(car->summary.folder, name, &results, run));
     return summary_set_mesh_file(&car->summary, name, run);
 }
@@ -149,9 +151,9 @@ Status write_car_point(Car *car, Run *run)
     const RansFlow *flow = &car->variant.flow;
     const HistoryRow *last = last_row(&flow->history);
     const char *cgns, *wall, *history;
-    NEED(cgns = file_of(car, "flow", "cgns"));
-    NEED(wall = file_of(car, "wall", "csv"));
-    NEED(history = file_of(car, "history", "csv"));
+    NEED(cgns = point_file(car, "flow", "cgns"));
+    NEED(wall = point_file(car, "wall", "csv"));
+    NEED(history = point_file(car, "history", "csv"));
     TRY(add_loads(car, point, run));
     warn_of_car_flow(car, run);
     NEED(!json_object_update_new(
@@ -162,11 +164,7 @@ Status write_car_point(Car *car, Run *run)
     TRY(write_fields(car, cgns, run));
     TRY(write_wall(car, wall, run));
     TRY(write_history(car, history, run));
-    return draw_car_point(car, point, run);
-}
-
-json_t *car_conditions(const Car *car)
-{
-    return json_pack("{so* sf sf sf}", "slant", real_if(true, car->variant.slant), "speed",
-                     car->speed, "yaw", car->settings->yaw, "reynolds", reynolds_of(car));
+    if (car->duct == NO_DUCT) TRY(write_build_up(car, point, run));
+    TRY(draw_car_point(car, point, run));
+    return write_probes(car, point, run);
 }

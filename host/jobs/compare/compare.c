@@ -1,19 +1,21 @@
 /* Compares finished runs of one job, in one report. */
+#include "jobs/compare/compare.h"
+
 #include "io/text/csv.h"
 #include "io/text/text.h"
 #include "io/text/yaml_map.h"
-#include "run/report_file.h"
-#include "run/results.h"
 
 #include <unistd.h>
-
-enum { MOST_RUNS = 16 };
 
 /* The conditions that a sweep may vary, and then the results. */
 static const PageColumn COLUMNS[] = {{"run", "run"},
                                      {"alpha", "α, °"},
                                      {"mach", "Mach"},
                                      {"slant", "slant, °"},
+                                     {"clearance", "clearance, m"},
+                                     {"ride_height", "ride height, m"},
+                                     {"pitch", "pitch, °"},
+                                     {"yaw", "yaw, °"},
                                      {"reduced_velocity", "U/fB"},
                                      {"speed", "speed, m/s"},
                                      {"frame", "frame"},
@@ -27,15 +29,7 @@ static const PageColumn COLUMNS[] = {{"run", "run"},
                                      {"cells", "cells"},
                                      {"converged", "converged"},
                                      {0}};
-enum { FIRST_CONDITION = 1, FIRST_RESULT = 7, PAST_RESULTS = 14 };
-
-typedef struct {
-    int count;
-    Results runs[MOST_RUNS];
-    const char *names[MOST_RUNS], *job;
-    Summary summary; /* its points are those of all runs */
-    Arena arena;
-} Comparison;
+enum { FIRST_CONDITION = 1, FIRST_RESULT = 11, PAST_RESULTS = 18 };
 
 /* A run is named after its folder, or by its whole path if two folders have one name. */
 static Status name_runs(Case *task, Comparison *all, Run *run)
@@ -79,19 +73,12 @@ static Status add_run(Comparison *all, int r, Run *run)
     json_array_foreach(results_points(results), index, item) {
         TRY(summary_add_point(&all->summary, json_pack("{ss}", "run", all->names[r]), run));
         for (const PageColumn *column = COLUMNS + FIRST_CONDITION; column->key; ++column)
-            json_object_set(last_point(&all->summary), column->key,
-                            json_object_get(item, column->key));
+            if (strcmp(column->key, "yaw") != 0 || number_at(item, "yaw") != 0 ||
+                varies_in(results_points(results), "yaw"))
+                json_object_set(last_point(&all->summary), column->key,
+                                json_object_get(item, column->key));
     }
     return FUDO_OK;
-}
-
-static bool varies_in(const json_t *points, const char *key)
-{
-    for (size_t p = 1; p < json_array_size(points); ++p)
-        if (fabs(number_at(json_array_get(points, p), key) -
-                 number_at(json_array_get(points, 0), key)) > 0)
-            return true;
-    return false;
 }
 
 /* The first condition that varies within a run, or else between them; NULL if none does. */
@@ -135,8 +122,7 @@ static Status draw_results(Comparison *all, const PageColumn *swept, const PageC
     return FUDO_OK;
 }
 
-/* The point of a run whose conditions are nearest to the target's. */
-static int nearest_point(const Results *results, const json_t *target)
+int nearest_point(const Results *results, const json_t *target)
 {
     int nearest = 0;
     double least = INFINITY;
@@ -299,10 +285,12 @@ static Status run_steps(Case *task, Comparison *all, Run *run)
     }
     TRY(name_runs(task, all, run));
     for (int r = 0; r < all->count; ++r) TRY(add_run(all, r, run));
+    TRY(find_differences(all, run));
     TRY(draw_runs(all, run));
     TRY(list_differences(all, run));
     TRY(summary_open_folder(task, &all->summary, 1, 0, run));
     TRY(write_points(&all->summary, run));
+    TRY(write_differences(all, run));
     TRY(write_report(task, &all->summary, COLUMNS, NULL, run));
     const Status status = summary_finish(&all->summary, run);
     return status == FUDO_NOT_CONVERGED ? FUDO_OK : status;

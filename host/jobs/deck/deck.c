@@ -1,6 +1,6 @@
 /* What a section-model test gives, from the outline of a bridge deck. */
 #include "jobs/deck/deck.h"
-#include "geometry/sections.h"
+#include "geometry/built_in/sections.h"
 
 #include <string.h>
 
@@ -47,7 +47,7 @@ static Status solve_tests(Deck *deck, Run *run)
                                        "cm_ci",    "cl_rms",
                                        "strouhal", "converged",
                                        "static",   NULL};
-    TRY(summary_write_parts(&deck->summary, run));
+    TRY(summary_write_parts(&deck->summary, (const char *[]){"cl", "cd", "cm", NULL}, run));
     return summary_write_table(&deck->summary, "polar.csv", KEYS, run);
 }
 

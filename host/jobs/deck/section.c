@@ -1,5 +1,5 @@
 /* The bodies of a deck job, and its furniture. */
-#include "geometry/sections.h"
+#include "geometry/built_in/sections.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/deck/deck.h"
 #include "mesh/structured/furniture.h"

@@ -1,7 +1,7 @@
 /* The body of a wing job: its surface, its axes and its reference values. */
-#include "geometry/naca.h"
-#include "geometry/onera_m6.h"
-#include "geometry/wing_body.h"
+#include "geometry/built_in/naca.h"
+#include "geometry/built_in/onera_m6.h"
+#include "geometry/built_in/wing_body.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/body/shape_checks.h"
 #include "jobs/body/strays.h"

@@ -58,6 +58,6 @@ Status write_wing_polar(Wing *wing, Run *run)
         for (int m = 0; m < settings->mach.count; ++m)
             TRY(add_maxima(wing->summary.points, settings->mach.at[m], polars, run));
     }
-    TRY(summary_write_parts(&wing->summary, run));
+    TRY(summary_write_parts(&wing->summary, (const char *[]){"cl", "cd", "cm", NULL}, run));
     return summary_write_table(&wing->summary, "polar.csv", keys, run);
 }

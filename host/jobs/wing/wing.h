@@ -8,8 +8,8 @@
 #include "mesh/poly/immersed.h"
 #include "mesh/poly/wall_trace.h"
 #include "run/sweep.h"
-#include "solve/steady_euler.h"
-#include "solve/steady_viscous.h"
+#include "solve/gas/steady_euler.h"
+#include "solve/gas/steady_viscous.h"
 
 typedef struct {
     CommonSettings common;

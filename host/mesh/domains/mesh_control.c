@@ -1,11 +1,10 @@
 #include "mesh/domains/mesh_control.h"
 
-#include <fnmatch.h>
 #include <string.h>
 
 bool rule_names_part(const RefineRule *rule, const char *name)
 {
-    return rule->part && (!strcmp(rule->part, name) || !fnmatch(rule->part, name, FNM_CASEFOLD));
+    return rule->part && names_part(rule->part, name);
 }
 
 static int levels_of_part(const RefineRules *rules, const char *name)

@@ -1,5 +1,6 @@
 #include "mesh/domains/tunnel.h"
 
+#include "mesh/layers/inflation.h"
 #include "mesh/poly/parts.h"
 #include "mesh/voronoi/voronoi.h"
 
@@ -23,8 +24,8 @@ static Zone zone_round(const Tunnel *tunnel, double ahead, double margin, double
     }
     box.low.x -= ahead * height;
     box.high.x += behind * height;
-    const double drift = behind * height * sin(tunnel->yaw);
-    *(drift > 0 ? &box.high.y : &box.low.y) += drift;
+    box.low.y += behind * height * sin(lesser(tunnel->yaw_range[0], 0));
+    box.high.y += behind * height * sin(greater(tunnel->yaw_range[1], 0));
     return (Zone){box, size * wall_size_of(tunnel)};
 }
 
@@ -50,11 +51,13 @@ static OctreePlan plan_tree(const Tunnel *tunnel, LayeredOptions *options)
     plan.zones[1] = zone_round(tunnel, 1, 0.5, 5, 4);
     plan.zones[2] = zone_round(tunnel, 0, 0, 0.5, 1); /* the base and near wake */
     plan.zones[2].box.low.x = tunnel->body.high.x - 0.2 * box_size(tunnel->body).x;
+    int count = 3;
+    if (longest_side(tunnel->cores) > 0) plan.zones[count++] = (Zone){tunnel->cores, wall_size};
     if (tunnel->has_ground) {
-        plan.zones[3] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
-        Box *gap = &plan.zones[3].box;
+        plan.zones[count] = zone_round(tunnel, 0, 0, 0, 1); /* the ground under the body */
+        Box *gap = &plan.zones[count].box;
         gap->low.at[up] = gap->high.at[up] = tunnel->ground;
-        if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[3].size *= 4;
+        if (tunnel->body.low.at[up] - tunnel->ground > 16 * wall_size) plan.zones[count].size *= 4;
     }
     *options = (LayeredOptions){.seed = moved(plan.centre, axis_vector(0), -0.49 * plan.size),
                                 .layers = tunnel->layers};
@@ -74,8 +77,10 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
     SCRATCH_OCTREE(tree);
     TRY(controlled_octree(&tunnel->control, sized, &plan, wall_size_of(tunnel), &tree, run));
     TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
-    return mesher == VORONOI ? voronoi_mesh(&tree, sized, options.seed, mesh, run)
-                             : layered_mesh(&tree, &sized->tree, &options, mesh, run);
+    if (mesher == OCTREE) return layered_mesh(&tree, &sized->tree, &options, mesh, run);
+    TRY(voronoi_mesh(&tree, sized, options.seed, mesh, run));
+    return tunnel->layers.count ? inflate_wall(&tree, &sized->tree, tunnel->layers, mesh, run)
+                                : FUDO_OK;
 }
 
 /* Decided by position, since a collapsed face beside the body has no usable normal. */

@@ -21,8 +21,10 @@ typedef struct {
     bool has_spoiler;
     double most_cells;
     bool keeps_negative_y; /* instead; only for a user's mesh */
-    WallLayers layers;     /* on the body, for the octree */
+    WallLayers layers;     /* on the body */
     MeshControl control;
+    double yaw_range[2]; /* the least and greatest of a sweep, whose wakes share one octree */
+    Box cores;           /* round the porous parts and fans; of no size if there are none */
 } Tunnel;
 
 /* The patches of its mesh. Any may be empty. Each of the body's parts has one after these. */
@@ -41,6 +43,16 @@ static inline double wall_size_of(const Tunnel *tunnel)
 {
     const KeptOctree *like = tunnel->control.like;
     return longest_side(like ? like->frame.body : tunnel->body) / tunnel->resolution;
+}
+
+/* The point, or its mirror image if only that is in the mesh; just inside, if it is on the plane.
+ */
+static inline Vec3 on_solved_side(const Tunnel *tunnel, Vec3 at)
+{
+    const double centre = box_centre(tunnel->body).y,
+                 off = greater(fabs(at.y - centre), 1e-7 * box_size(tunnel->body).y);
+    if (tunnel->is_halved) at.y = centre + (tunnel->keeps_negative_y ? -off : off);
+    return at;
 }
 
 /* The frame that the body would have by itself. */

@@ -7,8 +7,6 @@
 #include "mesh/octree/well_composed.h"
 #include "mesh/poly/merging.h"
 
-static const double MERGING_DEGREES = 84; /* of non-orthogonality */
-
 /* Merging can run away from a distorted cube, into one cell of hundreds. A cell with more than this
  * many columns in it has the tops there pulled back towards the lattice, and the mesh made again.
  */

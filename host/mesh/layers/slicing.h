@@ -4,6 +4,8 @@
 #include "mesh/layers/columns.h"
 #include "mesh/layers/layered_mesh.h"
 
+#define MERGING_DEGREES 84.0 /* of non-orthogonality */
+
 /* In heights.c. The height of a line's first layer, and of each next one over the last. */
 typedef struct {
     double first, ratio;

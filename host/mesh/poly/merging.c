@@ -172,7 +172,7 @@ static Status compact(PolyMesh *mesh, int *parent, int *merged_into, Run *run)
         if (root != cell) continue;
         mesh->volume[cells - 1] = mesh->volume[cell];
         mesh->cell_centre[cells - 1] = mesh->cell_centre[cell];
-        mesh->morton_key[cells - 1] = mesh->morton_key[cell];
+        if (mesh->morton_key) mesh->morton_key[cells - 1] = mesh->morton_key[cell];
     }
     if (cells == mesh->cell_count) return FUDO_OK;
     for (int face = 0; face < mesh->face_count; ++face) {

@@ -1,0 +1,1 @@
+"""The car job: its races, and the rows of its validation."""

@@ -1,7 +1,0 @@
-/* Drives the viscous compressible kernels to a steady state. */
-#pragma once
-
-#include "solve/trim.h"
-
-/* As solve_euler(), on grids that were laid out BY_LINES. */
-Status solve_viscous(Device *device, GasFlow *flow, Run *run);
