@@ -50,7 +50,8 @@ class Blocks:
             "blocks": self.blocks,
             "edges": self.arcs,
             "boundary": [
-                f"{name} {{ type {'wall' if 'body' in name else 'patch'}; faces ({' '.join(of)}); }}"
+                f"{name} {{ type {'wall' if 'body' in name else 'patch'}; "
+                f"faces ({' '.join(of)}); }}"
                 for name, of in self.patches.items()
             ],
         }

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from bench.deck import block_mesh
-from bench.measure import WORK, run_fudo
+from bench.measure import WORK, run_fudo, within
 from bench.peers import OpenFoamCase
 from bench.race import Entry, enter_fudo, judge, repeated, worst_error
 
@@ -88,4 +88,4 @@ def tandem(options: Namespace) -> Iterator[str]:
     yield f"tandem: St {point['strouhal']:.4f}; pimpleFoam {peer.answer['strouhal']:.4f}"
     for part, name in zip(point["parts"], ("coefficients", "rear"), strict=True):
         ours, theirs = part["cd_depth"], last_periods(case, name)[0]
-        yield f"tandem, {part['name']}: CD {ours:.4f}; pimpleFoam {theirs:.4f} ({ours / theirs - 1:+.1%})"
+        yield within(f"tandem, {part['name']}, CD", ours, 0.95 * theirs, 1.05 * theirs)

@@ -176,8 +176,8 @@ class PressureSolver
 {
   public:
     PressureSolver(Queue &on, const Problem &problem)
-        : queue(on), grids(problem.grids), a_z(reals(grids->cells)),
-          products(queue.allocate<double>(3 * size_t(STEPS)))
+        : queue(on), grids(problem.grids), steps(problem.incompressible.pressure_steps),
+          a_z(reals(grids->cells)), products(queue.allocate<double>(3 * size_t(steps)))
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
             levels.push_back({share_grid(queue, *grid),
@@ -199,7 +199,7 @@ class PressureSolver
             halos[l].gather(levels[l].coupling, slots_of(grids + l));
             (has_lines() ? factor_pressure : invert_diagonal)(queue, levels[l]);
         }
-        for (int step = 0; step < STEPS; ++step) {
+        for (int step = 0; step < steps; ++step) {
             multigrid_cycle(*this);
             double *own = products + size_t(3) * step;
             sum_products(queue, levels[0], cg.a_d, a_z, own, step);
@@ -237,8 +237,6 @@ class PressureSolver
     }
 
   private:
-    static constexpr int STEPS = 3; // which leave about a tenth of the residual
-
     real *reals(size_t count) { return queue.allocate<real>(count); }
     bool has_lines() const { return grids->line_length; }
     int last_colour_start(int l) const { return grids[l].colour_start[grids[l].colours - 1]; }
@@ -253,6 +251,7 @@ class PressureSolver
 
     Queue &queue;
     const Grid *grids;
+    int steps;
     std::vector<Level> levels;
     std::vector<Exchange> halos;
     real *a_z;

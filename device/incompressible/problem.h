@@ -56,8 +56,9 @@ typedef struct {
     double viscosity;
     TurbulenceModel model;
     Production production;
-    bool is_closed;  /* there is no outlet to set the level of the pressure */
-    bool has_layers; /* of prisms, which take shorter steps where they are thin */
+    bool is_closed;     /* there is no outlet to set the level of the pressure */
+    bool has_layers;    /* of prisms, which take shorter steps where they are thin */
+    int pressure_steps; /* of conjugate gradients in each iteration */
     int fan_count;
     FanCurve fans[MOST_FANS];
 } IncompressibleProblem;

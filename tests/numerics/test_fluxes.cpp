@@ -226,8 +226,10 @@ struct TwoCells {
         cells.area = areas, cells.to_face = to_face, cells.from_neighbour = from_neighbour;
         incompressible::Fields fields = {};
         fields.states = states[0], fields.flux = flux, fields.transport = fields.coupling = unused;
-        const double sigma[2] = {1, 1};
-        EACH(i, 2) add_face(cells, fields, {1, 0, 1, 1}, i, i, states[i], 1, sigma, sums[i]);
+        cells.first_slot = neighbour + 1;
+        const incompressible::CellTerms terms = {{1, 0, 1, 1},       1,    {{1, 1}}, {fields, 0},
+                                                 {cells, fields, 0}, false};
+        EACH(i, 2) add_face(cells, fields, terms, i, i, states[i], sums[i]);
     }
 };
 

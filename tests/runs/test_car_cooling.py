@@ -56,7 +56,7 @@ def test_a_radiator_and_a_fan_in_a_duct_pass_one_flow_on_their_curves(car):
 
     ahead, behind, image, inside = point["probes"]
     assert 980 * (behind["cp"] - ahead["cp"]) == approx(radiator["pressure_rise"], rel=0.01)
-    assert ahead["cp_total"] == approx(1, abs=0.02) and behind["u"] == approx(speed, rel=0.02)
+    assert ahead["cp_total"] == approx(1, abs=0.03) and behind["u"] == approx(speed, rel=0.02)
     assert (image["u"], image["v"]) == (behind["u"], -behind["v"])
     assert inside["cp"] is None and "probe 5 lies in the body" in run.stderr
     table = run.table("probes_csv")

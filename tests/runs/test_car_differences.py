@@ -16,7 +16,7 @@ def test_differences_sum_by_part_and_are_judged_by_their_uncertainty(fudo, tmp_p
     for name, shape in designs.items():
         (tmp_path / f"{name}.obj").write_text(shape)
         points[name] = fudo(
-            "car", f"{name}.obj", "--resolution", 24, "--estimate-error", out=name
+            "car", f"{name}.obj", "--resolution", 64, "--estimate-error", out=name
         ).point
     run = fudo("compare", *designs)
     same, van = run.summary["differences"]

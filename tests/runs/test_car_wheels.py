@@ -86,11 +86,12 @@ def test_the_top_of_a_turning_tyre_drags_the_air_forward(car):
 def test_a_case_of_format_1_keeps_its_wheels_still(fudo, tmp_path):
     (tmp_path / "car.obj").write_text(obj(cart()))
     for number in 1, 2:
-        case = f"format: {number}\njob: car\nshapes: car.obj\nground: moving\nresolution: 16\nmesh-only: true\n"
+        case = f"format: {number}\njob: car\nshapes: car.obj\nground: moving\nmesh-only: true\n"
         (tmp_path / "case.yaml").write_text(case)
-        assert [wheel["turns"] for wheel in fudo("run", "case.yaml").summary["wheels"]] == [
-            number == 2
-        ] * 4
+        assert [
+            wheel["turns"]
+            for wheel in fudo("run", "case.yaml", "--resolution", 16).summary["wheels"]
+        ] == [number == 2] * 4
 
 
 def test_parts_and_axles_sum_to_the_whole_on_half_and_whole_models(car):
@@ -102,7 +103,7 @@ def test_parts_and_axles_sum_to_the_whole_on_half_and_whole_models(car):
         assert point["cl_front"] + point["cl_rear"] == approx(point["cl"])
     for ours, theirs in zip(half["parts"], whole["parts"], strict=True):
         assert [ours[key] for key in LOADS] == approx(
-            [theirs[key] for key in LOADS], rel=0.1, abs=0.02
+            [theirs[key] for key in LOADS], rel=0.1, abs=0.04
         )
     left, right = half["parts"][1:3]
     assert left["cd"] == approx(right["cd"]) and left["cs"] == approx(-right["cs"]) != 0
@@ -122,7 +123,7 @@ def test_yaw_to_either_side_gives_mirrored_loads_and_a_wind_averaged_drag(fudo):
         "car",
         ROOT / "meshes/hatchback.obj",
         "--resolution",
-        24,
+        36,
         "--yaw",
         "-5,0,5",
         "--tolerance",

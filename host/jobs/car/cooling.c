@@ -4,9 +4,12 @@
 
 #include <string.h>
 
-/* A core resists flow across its axis this much more than along it. Far more would change little in
- * a thin core, and slow the iteration. */
-static const double CROSS_RATIO = 10;
+/* A face that lies along a core's axis resists this much more than one across it. */
+static const double CROSS_RATIO = 100;
+
+/* The most that a cell's force across the axis may be, over u S and over u^2 S. That turns the air
+ * within the cell; more would only make it slow to follow the pressure. */
+static const double MOST_CROSS_VISCOUS = 0.3, MOST_CROSS_INERTIAL = 2;
 
 /* PART=NUMBER:NUMBER... */
 typedef struct {
@@ -219,14 +222,18 @@ static Status add_link(const Car *car, int zone, int face, RansZones *zones, Are
                  cosine = greater(fabs(dot(unit(link.area), axis)), least_cosine),
                  lean = greater(fabs(dot(unit(minus(to, from)), axis)), least_cosine) / cosine;
     link.viscous = viscous * lean, link.inertial = inertial * lean / cosine;
+    if (fabs(dot(unit(link.area), axis)) < 0.02)
+        link.viscous *= CROSS_RATIO, link.inertial *= CROSS_RATIO;
     core->meshed_area += link.passage * dot(link.area, axis);
     MAKE_ROOM(arena, zones->links, zones->link_count);
     zones->links[zones->link_count++] = link;
-    const double share = (CROSS_RATIO - 1) * norm(link.area) / (2 * mesh->dim);
+    const double share = norm(link.area) / (2 * mesh->dim);
     for (int side = 0; side < 2 && length > 0; ++side) {
         MAKE_ROOM(arena, zones->core_cells, zones->core_cell_count);
         zones->core_cells[zones->core_cell_count++] =
-            (CoreCell){zone, side ? sides.right : sides.left, share * viscous, share * inertial};
+            (CoreCell){zone, side ? sides.right : sides.left,
+                       share * lesser(CROSS_RATIO * viscous, MOST_CROSS_VISCOUS),
+                       share * lesser(CROSS_RATIO * inertial, MOST_CROSS_INERTIAL)};
     }
     return FUDO_OK;
 }

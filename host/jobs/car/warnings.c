@@ -51,6 +51,6 @@ static void warn_of_speed(const Car *car, Run *run)
 void warn_of_car_flow(const Car *car, Run *run)
 {
     warn_of_y_plus(car, run);
-    if (car->duct == NO_DUCT) warn_of_speed(car, run);
+    if (car->duct == NO_DUCT && !car->settings->fan) warn_of_speed(car, run);
     if (!car->variant.flow.converged) run_say(run, FUDO_WARNING, "%s", car->variant.flow.trouble);
 }

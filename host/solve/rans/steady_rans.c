@@ -6,6 +6,7 @@
 #include "solve/statistics.h"
 
 enum { POTENTIAL_ITERATIONS = 4, START_UP = 15 };
+enum { PRESSURE_STEPS = 3 }; /* which leave about a tenth of the residual */
 
 /* A flow that has not settled by then may be oscillating. Its mean takes at least as long again. */
 enum { STEADY_ITERATIONS = 200, LEAST_AVERAGED = 150 };
@@ -336,6 +337,9 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
     poly_mesh_release_interior(mesh);
     double relaxation = problem->relaxation;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; ++attempt) {
+        /* The multigrid does not see a core, so one that blocks the whole flow needs more steps. */
+        posed.incompressible.pressure_steps = PRESSURE_STEPS
+                                              << (problem->zones.link_count ? 2 * attempt : 0);
         posed.incompressible.is_closed = !set_initial_rows(grids, problem, flow->rows);
         RansMarch rans = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->rows,
                            &flow->iterations, "iteration", plan_rans, assess_rans,
