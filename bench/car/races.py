@@ -106,6 +106,6 @@ def motorbike(options: Namespace) -> Iterator[str]:
     case.run("simpleFoam")
     (table,) = case.folder.glob("postProcessing/*/0/coefficient.dat")
     theirs = np.loadtxt(table)[-100:, 1].mean()
-    words = "--speed 20 --ground moving --wheels none --ref-area 0.75".split()
+    words = "--speed 20 --ground moving --wheels none --ref-area 0.75 --resolution 64".split()
     ours = run_fudo(["car", shape, *words], runs=1)[1]["points"][0]["cd"]
     yield f"motorbike: CD {ours:.4f}; simpleFoam {theirs:.4f} ({ours / theirs - 1:+.1%}; target 8%)"
