@@ -63,7 +63,7 @@ def drivaer_parts(options: Namespace) -> list[Path]:
 
 
 def drivaer_in_openfoam(options: Namespace) -> Entry:
-    """The Ahmed body's numerics, on a whole car with turning walls for its wheels."""
+    """A whole car, with turning walls for its wheels. The Ahmed body's numerics diverge on it."""
     case = OpenFoamCase("ahmed", options.openfoam)
     shutil.copytree(Path(__file__).parents[1] / "openfoam/drivaer", case.folder, dirs_exist_ok=True)
     (case.folder / "constant/triSurface").mkdir()
@@ -73,6 +73,9 @@ def drivaer_in_openfoam(options: Namespace) -> Entry:
         (case.folder / "constant/triSurface" / part.stem).write_bytes(one_region)
     for field in "k", "epsilon", "nut", "p":
         case.edit(f"start/{field}", "(ground|body)", "(ground|body|front|rear)")
+    case.edit("system/fvSolution", "U 0.92", "U 0.9")
+    case.edit("system/fvSolution", "0.95", "0.7")
+    case.edit("system/fvSchemes", " corrected;", " limited corrected 0.5;")
     case.edit("system/controlDict", "patches (body)", "patches (body front rear)")
     case.edit("system/controlDict", "0.056016;  // half of 0.389 m x 0.288 m", "2.17;")
     return run_openfoam(case, DRIVAER, options.cores)

@@ -79,8 +79,8 @@ static Status mesh_from_octree(const SizedSurface *sized, const Tunnel *tunnel, 
     TRY(find_leak(&tree, sized, options.seed, &result->leak, run));
     if (mesher == OCTREE) return layered_mesh(&tree, &sized->tree, &options, mesh, run);
     TRY(voronoi_mesh(&tree, sized, options.seed, mesh, run));
-    return tunnel->layers.count ? inflate_wall(&tree, &sized->tree, tunnel->layers, mesh, run)
-                                : FUDO_OK;
+    if (!tunnel->layers.count || mesh->dim == 2) return FUDO_OK;
+    return inflate_wall(&tree, &sized->tree, tunnel->layers, mesh, run);
 }
 
 /* Decided by position, since a collapsed face beside the body has no usable normal. */
