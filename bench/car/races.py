@@ -53,7 +53,8 @@ def ahmed_in_openfoam(options: Namespace) -> Entry:
 
 def ahmed(options: Namespace) -> Iterator[str]:
     peer = repeated(lambda: ahmed_in_openfoam(options), options)
-    for name, more in ("ahmed", SAME_RULE), ("ahmed-defaults", ()):
+    entries = {"ahmed": SAME_RULE, "ahmed-defaults": (), "ahmed-coarse": ("--resolution", 80)}
+    for name, more in entries.items():
         ours = enter_fudo(["car", "ahmed", "--stilts", *more], AHMED, [], options)
         yield from judge(name, ours, [peer], 10, options)
 

@@ -156,8 +156,9 @@ static Status lay_out(LineGrids *grids, const Level *level, const Level *finest,
 
 /* Marks each fine line that starts a coarse one, and returns how many do. No pair straddles the end
  * of a cut, and its two sides are paired alike. One body's count is kept even where it can be, by
- * leaving one or two lines single. */
-static int pair_lines(const Level *fine, bool *starts)
+ * leaving one or two lines single. A line that stayed so on every grid would grow too thin beside
+ * its neighbours, and the cycle would diverge; so every other grid `shifts` them. */
+static int pair_lines(const Level *fine, bool shifts, bool *starts)
 {
     const int *across = fine->across;
     int total = 0;
@@ -171,9 +172,10 @@ static int pair_lines(const Level *fine, bool *starts)
                           : is_wall
                               ? (int)greater((lines + 1) >> 1, lesser(lines, FEWEST_ON_A_WALL))
                               : (lines + 1) / 2;
+        const int shift = shifts && lines == fine->count ? count / 2 : 0;
         for (int k = 0; k < count; ++k)
             starts[across[first] < first ? past - (k + 1) * lines / count
-                                         : first + k * lines / count] = true;
+                                         : first + (k * lines + shift) / count] = true;
         total += count;
     }
     return total;
@@ -217,6 +219,8 @@ static Status find_wall_distances(LineGrids *grids, const Level *finest, Run *ru
     const LineGrid *grid = grids->grid;
     NEED(grids->wall_distances =
              arena_allocate(&grids->arena, (size_t)grid->lines * grid->depth, grids->real_size));
+    for (size_t item = 0; item < (size_t)grid->lines * grid->depth; ++item)
+        set_real(grids->wall_distances, grids->real_size, item, 1); /* at 0, padding overflows */
 #pragma omp parallel for
     for (int line = 0; line < finest->count; ++line)
         for (int j = 0; j < grid->depth; ++j)
@@ -241,7 +245,7 @@ Status line_grids_build(LineGrids *grids, Run *run)
     for (Level fine = finest, coarse; fine.count > FEWEST_LINES; fine = coarse) {
         bool *starts;
         ALLOCATE(&scratch, starts, fine.count);
-        coarse = (Level){.count = pair_lines(&fine, starts)};
+        coarse = (Level){.count = pair_lines(&fine, grids->count % 2 == 0, starts)};
         if (coarse.count > 0.8 * fine.count) break;
         TRY(coarsen(grids, &fine, starts, &coarse, &scratch, run));
         TRY(lay_out(grids, &coarse, &finest, &grids->grid[grids->count - 1], run));

@@ -214,3 +214,10 @@ def test_the_gpu_solves_a_line_that_is_deeper_than_a_block_of_threads(fudo, gpu_
     case = "deck cylinder --reynolds 40 --grid 25x141 --time 0.2".split()
     gpu = fudo(*case, "--device", "gpu", program=gpu_program)
     assert gpu.forces() == approx(fudo(*case, "--device", "cpu").forces(), abs=1e-3)
+
+
+@pytest.mark.parametrize("points", [35, 66, 67, 69, 81, 130])
+def test_a_grid_of_any_size_gives_the_cylinder_s_first_drag(fudo, points):
+    case = "deck cylinder --reynolds 2000 --model k-omega-sst --time 0.5 --time-step 0.1".split()
+    plain = fudo(*case, "--grid", "65x25").point["cd"]
+    assert fudo(*case, "--grid", f"{points}x25").point["cd"] == approx(plain, rel=0.1)

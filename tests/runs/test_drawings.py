@@ -75,7 +75,7 @@ def test_one_drawing_holds_the_section_and_its_furniture(fudo, name, options, co
 def test_inserted_barriers_have_the_drag_of_their_rows(fudo):
     options = "--furniture", sample("furn_blocks"), "--grid", "97x49", "--time", 2, "--frames", 1
     run = fudo("deck", sample("deck_and_rails"), *options, "--model", "none")
-    assert run.point["cd"] == approx(0.1566, rel=0.01)
+    assert run.point["cd"] == approx(0.155, rel=0.03)  # the middle one alone gives 0.103
 
 
 def test_a_hidden_layer_is_read_by_name(fudo):

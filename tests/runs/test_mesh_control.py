@@ -284,7 +284,7 @@ def earlier_runs(tmp_path_factory):
         ("half --units cm", "check --units"),
         ("half --nose +x", "does not fit"),
         ("half --ground none", "has a ground"),
-        ("half --clearance 0.1", "--clearance puts it at"),
+        ("half --clearance 0.3", "--clearance puts it at"),
     ],
 )
 def test_an_octree_that_does_not_suit_is_refused_with_its_cause(earlier_runs, words, cause):

@@ -163,10 +163,10 @@ def test_a_flat_plate_has_blasiuss_drag(fudo, sample):
     assert run.point["cd"] == approx(0.0133, rel=0.15)
 
 
-@pytest.mark.parametrize(("reynolds", "is_resolved"), [(6e6, True), (1e10, False)])
-def test_a_wall_resolved_mesh_is_warned_of(fudo, sample, reynolds, is_resolved):
+@pytest.mark.parametrize(("reynolds", "is_resolved"), [(6e4, True), (1e10, False)])
+def test_a_wall_resolved_mesh_gets_the_sst_model(fudo, sample, reynolds, is_resolved):
     case = "--mesh", sample("wall_resolved.su2"), "--reynolds", reynolds, "--max-iterations", 1
-    assert ("is wall-resolved" in fudo("car", *case, status=(1, 3)).stderr) == is_resolved
+    assert ("k-omega-sst" in fudo("car", *case, status=3).stdout) == is_resolved
 
 
 @needs_shared

@@ -53,7 +53,7 @@ def test_ranks_take_and_keep_an_octree(fudo, on_ranks, share):
         ([*WING, *"--resolution 5 --reynolds 1e6 --y-plus 50 --max-iterations 10".split()], (2,)),
         ("car cavity --resolution 64 --mesher voronoi".split(), (3,)),
         (
-            "car sedan --resolution=40 --spoiler --model=k-omega-sst --max-iterations=40".split(),
+            "car sedan --resolution=80 --spoiler --model=k-omega-sst --max-iterations=40".split(),
             (2,),
         ),
     ],
