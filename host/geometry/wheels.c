@@ -141,8 +141,7 @@ static bool is_of_one_part(const Search *search, int a, int b)
     return !strcmp(search->surface->parts[a].name, search->surface->parts[b].name);
 }
 
-/* A rim or a disc is centred on the axis, and a caliper or a fork is not. */
-static bool turns_with(const Search *search, int shell, const Wheel *wheel)
+static bool lies_in(const Search *search, int shell, const Wheel *wheel)
 {
     const Piece piece = piece_of(search, &search->facets, shell);
     const double radius = wheel->tyre.radius;
@@ -150,6 +149,24 @@ static bool turns_with(const Search *search, int shell, const Wheel *wheel)
                        wheel->tyre.high + 0.3 * radius};
     for (int k = 0; k < 3 * piece.count; ++k)
         if (!is_in_drum(wheel, room, 0, facet_of(&piece, k / 3)->corner[k % 3])) return false;
+    return true;
+}
+
+static bool shares_turning_part(const Search *search, int shell, int wheel)
+{
+    for (int s = 0; s < search->shells.count; ++s)
+        if (search->wheel_of[s] == wheel &&
+            is_of_one_part(search, search->shells.at[s].part, search->shells.at[shell].part))
+            return true;
+    return false;
+}
+
+/* A rim or a disc is centred on the axis, and a caliper or a fork is not. */
+static bool turns_with(const Search *search, int shell, const Wheel *wheel)
+{
+    if (!lies_in(search, shell, wheel)) return false;
+    const Piece piece = piece_of(search, &search->facets, shell);
+    const double radius = wheel->tyre.radius;
     return search->wanted || is_of_one_part(search, search->shells.at[shell].part, wheel->part) ||
            norm(radial(wheel, centroid_of(&piece))) < 0.05 * radius;
 }
@@ -166,6 +183,10 @@ static Status try_piece(Search *search, Piece piece, Box box, Wheels *wheels, Ar
     wheel.part = search->shells.at[search->shells.of_facet[*piece.numbers]].part;
     for (int s = 0; s < search->shells.count; ++s)
         if (is_free(search, s) && turns_with(search, s, &wheel))
+            search->wheel_of[s] = wheels->count;
+    for (int s = 0; s < search->shells.count; ++s) /* spokes, of one part with their hub */
+        if (is_free(search, s) && lies_in(search, s, &wheel) &&
+            shares_turning_part(search, s, wheels->count))
             search->wheel_of[s] = wheels->count;
     MAKE_ROOM(arena, wheels->at, wheels->count);
     wheels->at[wheels->count++] = wheel;

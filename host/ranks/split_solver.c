@@ -1,6 +1,7 @@
 /* The root broadcasts each call as an Order, and then all ranks carry it out together. */
 #include "ranks/split_solver.h"
 
+#include "layout/slots.h"
 #include "ranks/messages.h"
 #include "ranks/part.h"
 
@@ -158,6 +159,19 @@ static void transfer_field(const Split *split, const Order *order)
     if (order->verb == READ) gather(split, shape, own, order->values);
 }
 
+/* Padding has no neighbour but itself. */
+static int true_cells(const Grid *grid)
+{
+    int count = 0;
+    for (int item = 0; item < own_cells(grid); ++item) {
+        bool has_neighbour = false;
+        for (int k = 0; k < slice_width(grid->first_slot, item); ++k)
+            has_neighbour |= grid->neighbour[slot_of(grid->first_slot, item, k)] != item;
+        count += has_neighbour;
+    }
+    return count;
+}
+
 static void report_tally(const Split *split)
 {
     const Grid *grid = split->part.grids;
@@ -165,7 +179,7 @@ static void report_tally(const Split *split)
     Tally *tallies = split->team->tallies;
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    *tallies = (Tally){own_cells(grid),
+    *tallies = (Tally){true_cells(grid),
                        grid->cells - own_cells(grid),
                        grid->halo.peers,
                        each * split->tally.messages,

@@ -1,6 +1,8 @@
 /* Line charts. */
 #include "report/figure.h"
 
+#include <string.h>
+
 /* Okabe and Ito's palette, which is safe for the colour-blind. */
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                       "#e69f00", "#56b4e9", "#555"};
@@ -60,7 +62,10 @@ void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count)
         const double top = axes.window.low.y;
         axes.window.low.y = axes.window.high.y, axes.window.high.y = top;
     }
-    figure_open(page, &axes, has_key ? 80 : 0);
+    double key_width = has_key ? 80 : 0;
+    for (int c = 0; c < count && has_key; ++c)
+        key_width = clamped(28 + 6.5 * (double)strlen(curves[c].label), key_width, 300);
+    figure_open(page, &axes, key_width);
     draw_grid(page, &axes);
     for (int c = 0; c < count; ++c) {
         const char *colour = COLOURS[c % COUNT_OF(COLOURS)];

@@ -106,3 +106,12 @@ def test_what_cannot_be_meant_is_refused(car, options, message):
     corners, faces = box((1.5, -0.3, 0.5), (1.6, 0.3, 0.8))
     parts = [*duct(), ("sheet", (corners, faces[1:]))]
     assert message in car(parts, "--resolution", 16, *options.split(), status=2).stderr
+
+
+def test_a_core_that_a_map_moves_has_the_lift_of_a_run_of_its_own(car):
+    words = duct(), *COOLING, "--resolution", 24, "--ride-height"
+    assert car(*words, "0,0.17").points[1]["cl"] == approx(car(*words, 0.17).point["cl"], abs=0.02)
+
+
+def test_a_fan_that_is_far_stronger_than_the_wind_is_refused(car):
+    assert "--speed of at least 1.9" in car(duct(), *COOLING, "--speed", 0.1, status=2).stderr

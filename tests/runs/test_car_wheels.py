@@ -194,3 +194,24 @@ def test_a_square_wheel_is_named(car):
     ]
     run = car(parts, "--ground", "moving", "--resolution", 16, "--mesh-only")
     assert "is not round" in run.stderr and "no wheel was found" in run.stderr
+
+
+def test_wheels_that_turn_on_one_side_or_one_axle_leave_the_car_whole_and_its_axles(car):
+    parts = cart()
+    options = *BRIEF, "--ground", "moving"
+    every, one = car(parts, *options), car(parts, *options, "--wheels", "front_left")
+    assert "half is solved" in every.stdout and "half is solved" not in one.stdout
+    assert one.point["cl_front"] + one.point["cl_rear"] == approx(one.point["cl"])
+
+
+def test_the_wind_averaged_drag_needs_a_point_near_no_yaw(fudo):
+    run = fudo("car", "ahmed", "--resolution", 16, "--yaw", "5,10", "--tolerance", 0.05)
+    assert run.summary["wind_averaged"][0]["cd"] is None and "from 0 out to" in run.stderr
+
+
+def test_the_reference_area_is_the_same_in_any_order_of_clearances(car):
+    areas = [
+        car(cart(), "--resolution", 16, "--mesh-only", f"--clearance={order}").summary["reference"]
+        for order in ("0.1,-0.03", "-0.03,0.1")
+    ]
+    assert areas[0]["area"] == areas[1]["area"]

@@ -131,8 +131,9 @@ static Status choose_mesher(Car *car, Run *run)
     CarSettings *settings = car->settings;
     if (settings->mesher == AUTOMATIC)
         settings->mesher = settings->spoiler || car->duct != NO_DUCT ? MULTIBLOCK
-                           : car->variant.tunnel.dim == 2            ? VORONOI
-                                                                     : OCTREE;
+                           : car->variant.tunnel.dim == 2 && isnan(settings->layering.y_plus)
+                               ? VORONOI
+                               : OCTREE;
     if (settings->spoiler && (settings->mesher != MULTIBLOCK || car->duct != NO_DUCT))
         return BAD_INPUT(run, "--spoiler needs a body on --mesher multiblock");
     if (settings->mesher == MULTIBLOCK && car->duct == NO_DUCT && !car->variant.profile.side.count)
@@ -160,7 +161,10 @@ static Status frontal_area(const Car *car, double *area, Run *run)
 {
     const Variant *variant = &car->variant;
     const int up = variant->tunnel.dim - 1;
-    const double ground = variant->tunnel.has_ground ? variant->tunnel.ground : -INFINITY;
+    const List *clearances = &car->settings->clearance;
+    double ground = variant->tunnel.has_ground ? variant->tunnel.ground : -INFINITY;
+    for (int c = 0; c < clearances->count; ++c) /* the lowest of a map */
+        ground = lesser(ground, variant->tunnel.body.low.at[up] - clearances->at[c]);
     if (!variant->core_count && variant->tunnel.body.low.at[up] >= ground)
         return surface_frontal_area(&variant->surface, area, run);
     SCRATCH(scratch);

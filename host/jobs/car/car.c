@@ -226,7 +226,9 @@ static Status solve_point(void *job, void *point, Run *run)
     TRY(prepare_variant(car, index, run));
     describe_car_flow(car, run);
     TRY(pose_problem(car, 1, &problem, &scratch, run));
-    if (car->last.cells && car->last_index / map_size == index / map_size)
+    const bool cores_move = /* and the last flow would have their pressure jumps elsewhere */
+        car->variant.core_count && (settings->ride_height.count > 1 || settings->pitch.count > 1);
+    if (car->last.cells && car->last_index / map_size == index / map_size && !cores_move)
         TRY(guess_from_kept(&car->last, radians(car->at[YAW] - car->last_yaw),
                             &car->variant.meshed.mesh, &problem, &scratch, run));
     car->last.cells = 0;

@@ -11,6 +11,8 @@ static const double CROSS_RATIO = 100;
  * within the cell; more would only make it slow to follow the pressure. */
 static const double MOST_CROSS_VISCOUS = 0.3, MOST_CROSS_INERTIAL = 2;
 
+static const double MOST_FAN_RISE = 200; /* over rho U^2 */
+
 /* PART=NUMBER:NUMBER... */
 typedef struct {
     const char *option, *text, *part;
@@ -107,6 +109,8 @@ static Status take_item(Car *car, const Item *item, Shells *shells, Run *run)
 static bool has_image(const Variant *variant, const Core *core, double plane)
 {
     const Box own = surface_bounds(&core->surface);
+    const Vec3 size = box_size(own);
+    if (core->is_fan && size.y < 0.5 * lesser(size.x, size.z)) return false; /* both blow right */
     const Box image = {vec3(own.low.x, 2 * plane - own.high.y, own.low.z),
                        vec3(own.high.x, 2 * plane - own.low.y, own.high.z)};
     for (const Core *other = variant->cores; other < variant->cores + variant->core_count;
@@ -161,6 +165,23 @@ Status take_out_cores(Car *car, Run *run)
     return BAD_INPUT(run, "every part is porous or a fan; the shape needs a solid one too");
 }
 
+/* The iteration is scaled by the wind, and cannot follow a fan that is far stronger. */
+static Status check_fan_speed(const Car *car, const Core *core, Run *run)
+{
+    const List *speeds = &car->settings->speed;
+    double rise = 0;
+    for (int k = 1; k < core->number_count; k += 2) rise = greater(rise, core->numbers[k]);
+    const double least = sqrt(rise / (MOST_FAN_RISE * car->settings->density));
+    for (int s = 0; s < speeds->count; ++s)
+        if (speeds->at[s] < least)
+            return BAD_INPUT(
+                run,
+                "--fan: \"%s\" gives %g Pa, which needs a --speed of at least %.2g m/s; "
+                "that is near enough to standing still",
+                core->name, rise, 1.05 * least);
+    return FUDO_OK;
+}
+
 Status measure_cores(Car *car, Run *run)
 {
     Variant *variant = &car->variant;
@@ -170,6 +191,7 @@ Status measure_cores(Car *car, Run *run)
         TRY(slab_of(&core->surface, slab, &variant->arena, run));
         if (core->is_fan && core->numbers[core->number_count - 2] < 0)
             slab->axis = scaled(slab->axis, -1);
+        if (core->is_fan) TRY(check_fan_speed(car, core, run));
         if ((fans += core->is_fan) > MOST_FANS)
             return BAD_INPUT(run, "--fan: give at most %d fans", MOST_FANS);
         variant->tunnel.cores =

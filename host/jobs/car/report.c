@@ -239,11 +239,14 @@ static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
                                           {"cd", "wind-averaged CD"},
                                           {0}};
     page_table(page, json_object_get(summary->root, "wind_averaged"), AVERAGES);
-    PointChart charts[6] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}}, *next = charts + 2;
+    PointChart charts[8] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}}, *next = charts + 2;
     if (any_row_has(summary->points, "cl_front"))
         *next++ = (PointChart){"Front lift", "cl_front", "CL"},
         *next++ = (PointChart){"Rear lift", "cl_rear", "CL"};
-    if (varies_in(summary->points, "yaw")) *next = (PointChart){"Side force", "cs", "CS"};
+    if (varies_in(summary->points, "yaw"))
+        *next++ = (PointChart){"Side force", "cs", "CS"},
+        *next++ = (PointChart){"Yawing moment", "c_yaw", "yaw"},
+        *next = (PointChart){"Rolling moment", "c_roll", "roll"};
     return chart_points(page, summary, charts, swept[0]->key, label,
                         count > 1 ? swept[1]->key : NULL, run);
 }

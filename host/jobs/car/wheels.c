@@ -80,10 +80,9 @@ static Status check_roundness(const Car *car, const bool *suspect, Run *run)
     return FUDO_OK;
 }
 
-static Status find_axles(Car *car, Run *run)
+static Status find_axles(Car *car, const Wheels *wheels, Run *run)
 {
     const List *given = &car->settings->axles;
-    const Wheels *wheels = &car->variant.wheels;
     double *axles = car->variant.axles, x[2] = {INFINITY, -INFINITY};
     for (int k = 0; k < (given->count ? given->count : wheels->count); ++k) {
         const Vec3 aft = car->drawing.axes.along[0];
@@ -100,6 +99,28 @@ static Status find_axles(Car *car, Run *run)
             box_size(body).x);
     if (given->count || (wheels->count && x[1] - x[0] > wheels->at->tyre.radius))
         axles[0] = x[0], axles[1] = x[1];
+    return FUDO_OK;
+}
+
+static Status heed_one_sided_wheels(Car *car, Run *run)
+{
+    const Wheels *wheels = &car->variant.wheels;
+    const double plane = box_centre(surface_bounds(&car->variant.surface)).y;
+    int *symmetry = &car->settings->drawing.symmetry;
+    for (int w = 0; w<wheels->count && * symmetry> 0 && !car->settings->drawing.mesh; ++w) {
+        Vec3 image = wheels->at[w].centre;
+        bool has_image = false;
+        image.y = 2 * plane - image.y;
+        for (int other = 0; other < wheels->count; ++other)
+            has_image |=
+                distance(image, wheels->at[other].centre) < 0.2 * wheels->at[w].tyre.radius;
+        if (has_image) continue;
+        if (((const CarSettings *)car->task->asked)->drawing.symmetry > 0)
+            return BAD_INPUT(
+                run, "--wheels: \"%s\" turns and its mirror image does not; give --symmetry none",
+                car->variant.surface.parts[wheels->at[w].part].name);
+        *symmetry = 0;
+    }
     return FUDO_OK;
 }
 
@@ -124,7 +145,12 @@ Status find_car_wheels(Car *car, Run *run)
                      !names_part("*steer*", name);
     }
     if (variant->wheels_turn) TRY(check_roundness(car, suspect, run));
-    return find_axles(car, run);
+    if (!is_named) return find_axles(car, &variant->wheels, run);
+    TRY(heed_one_sided_wheels(car, run));
+    Wheels all; /* those that stand still carry the car too */
+    TRY(find_wheels(surface, NULL, surface_bounds(surface).low.at[surface->dim - 1], &all, &scratch,
+                    run));
+    return find_axles(car, all.count > variant->wheels.count ? &all : &variant->wheels, run);
 }
 
 /* A round body by itself is a wheel only where it rolls on the ground. */
@@ -160,6 +186,12 @@ Status describe_wheels(Car *car, Run *run)
             run, FUDO_WARNING,
             "the body stands on a moving ground, but no wheel was found, so none turns; a wheel "
             "must be a round shell of its own, or give --wheels none");
+    if (variant->wheels_turn && wheels->count && isnan(variant->axles[0]) &&
+        !names_wheels(car->settings) &&
+        box_size(variant->tunnel.body).x > 5 * wheels->at->tyre.radius)
+        run_say(run, FUDO_WARNING,
+                "round wheels were found on only one axle, so any others stand still, and "
+                "there are no axle lifts; see --wheels and --axles");
     variant->wheels_turn &= wheels->count > 0;
     if (!variant->wheels_turn && car->settings->clearance.count < 2) car->settings->wheels = "none";
     if (!wheels->count) return FUDO_OK;

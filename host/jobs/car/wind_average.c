@@ -15,6 +15,12 @@ typedef struct {
  * they do not reach that yaw. */
 static double drag_at(YawSweep sweep, double yaw)
 {
+    double nearest = INFINITY; /* to no yaw, where the drag is least */
+    for (int k = 0; k < sweep.count; ++k)
+        nearest = lesser(
+            nearest,
+            fabs(number_at(json_array_get(sweep.points, sweep.first + k * sweep.stride), "yaw")));
+    if (nearest > 1) return NAN;
     for (int sides = 1; sides <= 2; ++sides) {
         Vec3 below = {.x = -INFINITY}, above = {.x = INFINITY};
         for (int k = 0; k < sides * sweep.count; ++k) {
@@ -58,9 +64,10 @@ Status add_wind_averages(Car *car, Run *run)
         json_object_del(average, "yaw");
         NEED(!json_object_set_new(average, "cd", isnan(cd) ? json_null() : json_real(cd)));
         if (isnan(cd))
-            run_say(run, FUDO_WARNING,
-                    "the wind-averaged drag at %g m/s needs settled points out to a yaw of %.1f",
-                    car->at[SPEED], ceil(10 * widest) / 10);
+            run_say(
+                run, FUDO_WARNING,
+                "the wind-averaged drag at %g m/s needs settled points from 0 out to a yaw of %.1f",
+                car->at[SPEED], ceil(10 * widest) / 10);
         else
             run_say(run, FUDO_RESULT, "Wind-averaged CD %.4f, at %g m/s in a wind of %g m/s", cd,
                     car->at[SPEED], settings->ambient_wind);

@@ -123,7 +123,7 @@ static Status show_difference(Comparison *all, int r, const json_t *difference, 
     page_heading(page,
                  json_array_size(results_points(&all->runs[r])) > 1 ? "%s less %s, at point %d"
                                                                     : "%s less %s",
-                 all->names[r], all->names[0], point + 1);
+                 all->names[r], all->names[0], point);
     page_table(page, rows, COLUMNS);
     json_decref(rows);
     page_table(page, json_object_get(difference, "parts"), PARTS);
@@ -154,9 +154,9 @@ static Status add_difference(Comparison *all, int r, int point, json_t *list, Ru
         json_t *own = load_difference(pair, load);
         if (!own) continue;
         NEED(!json_object_set_new(difference, LOADS[load].key, own));
-        run_say(run, FUDO_RESULT, "%s, point %d: %s %+.1f +- %.1f counts: %s", all->names[r],
-                point + 1, LOADS[load].label, number_at(own, "counts"),
-                number_at(own, "uncertainty"), json_string_value(json_object_get(own, "verdict")));
+        run_say(run, FUDO_RESULT, "%s, point %d: %s %+.1f +- %.1f counts: %s", all->names[r], point,
+                LOADS[load].label, number_at(own, "counts"), number_at(own, "uncertainty"),
+                json_string_value(json_object_get(own, "verdict")));
     }
     return show_difference(all, r, difference, run);
 }

@@ -99,7 +99,7 @@ Status draw_wall_difference(Comparison *all, int first_point, int r, int point, 
     SCRATCH(scratch);
     WallFaces first, own;
     FacetTree tree;
-    double *changes, sum = 0, area = 0;
+    double *changes, sum = 0, area = 0, whole = 0;
     TRY(read_faces(all->runs, first_point, &first, &scratch, run));
     TRY(read_faces(&all->runs[r], point, &own, &scratch, run));
     if (!first.count || !own.count) return FUDO_OK;
@@ -110,6 +110,15 @@ Status draw_wall_difference(Comparison *all, int first_point, int r, int point, 
         facet_tree_visit(&tree, match.centre, consider, &match);
         changes[f] = match.found < 0 ? NAN : own.cp[f] - first.cp[match.found];
         if (match.found >= 0) sum += own.area[f] * fabs(changes[f]), area += own.area[f];
+        whole += own.area[f];
+    }
+    if (area < whole / 3) {
+        run_say(run, FUDO_WARNING,
+                "most of the wall of %s lies elsewhere than that of %s, so the change in Cp is not "
+                "drawn; "
+                "draw both on the same axes and origin",
+                all->names[r], all->names[0]);
+        return FUDO_OK;
     }
     for (int direction = 5; direction >= 0; --direction)
         TRY(draw_view(all->summary.figures, &own, changes, fmax(6 * sum / area, 0.02), direction,

@@ -207,7 +207,10 @@ static Status average_oscillation(RansFlow *flow, bool *is_averaging, Run *run)
         *is_averaging ? start <= flow->first_averaged : 5 * start < 3 * flow->history.count;
     if (!*is_averaging || count * ITERATIONS_PER_READING < LEAST_AVERAGED) return FUDO_OK;
     const Average mean = average_of(drag + flow->first_averaged, count, count / 4.0);
-    flow->converged = mean.confidence < MEAN_TOLERANCE * fabs(mean.mean);
+    flow->converged =
+        mean.confidence < MEAN_TOLERANCE * fabs(mean.mean) &&
+        force_uncertainty(flow, flow->grids->mesh->dim - 1) <
+            MEAN_TOLERANCE * (10 * fabs(mean.mean) + norm(last_row(&flow->history)->force));
     return FUDO_OK;
 }
 
