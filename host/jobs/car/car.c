@@ -141,8 +141,11 @@ static Status solve_variant(Car *car, Device *device, const RansCase *problem, R
     Variant *variant = &car->variant;
     const GridUnits units = {car->ref_point, car->settings->ref_length,
                              car->summary.device.factory.real_size};
+    /* Blocks round a body are stretched along it, but resolve no wall. */
+    const bool has_blocks = variant->meshed.blocks.nodes && car->duct == NO_DUCT;
     if (!variant->grids.count)
-        TRY(grids_build(&variant->meshed.mesh, units, rans_coarsening(&variant->meshed.mesh),
+        TRY(grids_build(&variant->meshed.mesh, units,
+                        has_blocks ? BY_CONDUCTANCE : rans_coarsening(&variant->meshed.mesh),
                         &variant->grids, run));
     return solve_rans(device, &variant->meshed.mesh, &variant->grids, problem, &variant->flow, run);
 }

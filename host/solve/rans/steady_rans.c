@@ -340,9 +340,10 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
     poly_mesh_release_interior(mesh);
     double relaxation = problem->relaxation;
     for (int attempt = 0; attempt < MOST_ATTEMPTS; ++attempt) {
-        /* The multigrid does not see a core, so one that blocks the whole flow needs more steps. */
-        posed.incompressible.pressure_steps = PRESSURE_STEPS
-                                              << (problem->zones.link_count ? 2 * attempt : 0);
+        /* The multigrid does not see a core, so one that blocks the whole flow needs more steps.
+         * So may lines, whose coarse grids are weak along the wall. */
+        const bool is_stiff = problem->zones.link_count || grids->grid->line_length;
+        posed.incompressible.pressure_steps = PRESSURE_STEPS << (is_stiff ? 2 * attempt : 0);
         posed.incompressible.is_closed = !set_initial_rows(grids, problem, flow->rows);
         RansMarch rans = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->rows,
                            &flow->iterations, "iteration", plan_rans, assess_rans,
