@@ -102,7 +102,7 @@ def motorbike(options: Namespace) -> Iterator[str]:
     shutil.copy(shape, case.folder / "constant/triSurface")
     for step in MESHING:
         case.run(step)
-    (case.folder / "0.orig").rename(case.folder / "0")
+    shutil.copytree(case.folder / "0.orig", case.folder / "0", dirs_exist_ok=True)
     case.edit("system/controlDict", "endTime         500", "endTime 300")
     control = case.folder / "system/controlDict"
     control.write_text(re.sub(r'#include "(?!forceCoeffs)\w+"', "", control.read_text()))
