@@ -221,3 +221,9 @@ def test_a_grid_of_any_size_gives_the_cylinder_s_first_drag(fudo, points):
     case = "deck cylinder --reynolds 2000 --model k-omega-sst --time 0.5 --time-step 0.1".split()
     plain = fudo(*case, "--grid", "65x25").point["cd"]
     assert fudo(*case, "--grid", f"{points}x25").point["cd"] == approx(plain, rel=0.1)
+
+
+@pytest.mark.parametrize("first", ["5,n/a", "5,", "5;#DIV/0!"])
+def test_a_damaged_first_point_is_not_taken_for_a_title_in_silence(fudo, tmp_path, first):
+    (tmp_path / "box.csv").write_text(f"{first}\n0,1\n0,0\n5,0\n5,0.5\n")
+    assert "box.csv:1" in fudo("deck", "box.csv", "--mesh-only").stderr

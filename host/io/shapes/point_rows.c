@@ -120,6 +120,10 @@ Status read_point_rows(Text *text, bool is_airfoil, PointRows *rows, Arena *aren
             }
             if (looks_like_point(&row, line) && !is_text && !has_ended)
                 return bad_row(text->path, (Caption){line, text->line}, run);
+            if (!all->count && row.count <= 2 && isfinite(row.at[0]) && strpbrk(line, ",;"))
+                run_say(run, FUDO_WARNING,
+                        "%s:%d: \"%.60s\" is taken as a title; if it is a point, mend it",
+                        text->path, text->line, line);
             if (!all->count || !caption.text) caption = (Caption){line, text->line};
             if (!all->count && labelled(line, "NumCoords"))
                 announced = labelled(line, "NumCoords"), awaits_reference = true;
