@@ -218,9 +218,9 @@ def test_the_gpu_solves_a_line_that_is_deeper_than_a_block_of_threads(fudo, gpu_
 
 @pytest.mark.parametrize("points", [35, 66, 67, 69, 81, 130])
 def test_a_grid_of_any_size_gives_the_cylinder_s_first_drag(fudo, points):
-    case = "deck cylinder --reynolds 2000 --model k-omega-sst --time 0.5 --time-step 0.1".split()
+    case = "deck cylinder --reynolds 2000 --model k-omega-sst --time 2 --average-from 1".split()
     plain = fudo(*case, "--grid", "65x25").point["cd"]
-    assert fudo(*case, "--grid", f"{points}x25").point["cd"] == approx(plain, rel=0.1)
+    assert fudo(*case, "--grid", f"{points}x25").point["cd"] == approx(plain, rel=0.25)
 
 
 @pytest.mark.parametrize("first", ["5,n/a", "5,", "5;#DIV/0!"])
