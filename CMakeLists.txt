@@ -4,6 +4,7 @@ project(fudo VERSION 0.1.0 DESCRIPTION "A numerical wind tunnel" LANGUAGES C CXX
 set(FUDO_GPU auto CACHE STRING "auto (CUDA if nvcc is found), cuda, emulated or none")
 set(FUDO_CUDA_ARCHITECTURES "$ENV{FUDO_CUDA_ARCHITECTURES}" CACHE STRING "Such as 86;90; empty for all that the toolkit knows")
 set(FUDO_MPI auto CACHE STRING "auto (if MPI and METIS are found), ON or OFF")
+set(FUDO_CAD auto CACHE STRING "STEP and IGES: auto (if OpenCASCADE is found), ON or OFF")
 set(FUDO_CPU_FLAGS -march=native CACHE STRING "Which CPU to build for")
 option(FUDO_SIMD "Explicit SIMD; off only to measure what it gains" ON)
 option(FUDO_STRICT "Warnings are errors" $ENV{FUDO_STRICT})
@@ -58,7 +59,7 @@ message(STATUS "GPU kernels: ${GPU}")
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
 file(GLOB_RECURSE HOST_SOURCES CONFIGURE_DEPENDS host/*.c host/*.cpp)
-list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks)/[^/]*$")
+list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks|io/cad)/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
@@ -66,7 +67,7 @@ target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION=
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)
 target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG ZLIB::ZLIB
-                      ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} m)
+                      ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} ${CMAKE_DL_LIBS} m)
 
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   set_source_files_properties(host/jobs/api.c PROPERTIES COMPILE_OPTIONS -march=x86-64)
@@ -90,6 +91,7 @@ target_compile_options(fudo PRIVATE ${WARNINGS})
 target_link_libraries(fudo PRIVATE fudo_library)
 
 include(cmake/install.cmake)
+include(cmake/cad.cmake)
 
 if(FUDO_TESTS)
   enable_testing()

@@ -18,14 +18,20 @@ template <class Equations> class SteadySolver final : public DeviceSolver
   public:
     SteadySolver(const Problem &problem, const Equations &equations)
         : DeviceSolver(problem), grids(problem.grids), controls(queue.allocate<Controls>(1)),
-          saved(reals(grids->cells, ROW)), flow{share_grid(queue, *grids),
-                                                equations,
-                                                problem.compressible.limiter,
-                                                controls,
-                                                reals(grids->items, ROW),
-                                                reals(grids->items, LINEAR_ROW),
-                                                reals(grids->cells, N),
-                                                reals(grids->cells, 1)}
+          saved(reals(grids->cells, ROW)),
+          flow{share_grid(queue, *grids),
+               equations,
+               problem.compressible.limiter,
+               controls,
+               reals(grids->items, ROW),
+               reals(grids->items, LINEAR_ROW),
+               reals(grids->cells, N),
+               reals(grids->cells, 1),
+               queue.share(input(problem, FORCING), size_t(grids->cells) * ROW),
+               rotation_of(queue.share(input(problem, ROTATING_FRAME),
+                                       size_t(grids->cells) * ROTATION_SIZE),
+                           problem.compressible.stream),
+               problem.compressible.stays_attached}
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
             systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid), equations,
@@ -99,9 +105,13 @@ template <class Equations> class SteadySolver final : public DeviceSolver
         halos[0].share(flow.linear, LINEAR_ROW, [&] { reconstruct(queue, flow); });
         const int first_immersed = grids->ghost_wall_normal ? grids->first_wall : grids->items;
         fill_ghosts<FAR_FIELD>(queue, flow, grids->cells, grids->first_symmetry);
+        if (flow.rotation.rows) {
+            fill_ghosts<MOVING_WALL>(queue, flow, grids->first_symmetry, grids->items);
+            return find_residuals<true>(queue, flow, systems[0].sources);
+        }
         fill_ghosts<SLIP_WALL>(queue, flow, grids->first_symmetry, first_immersed);
         fill_ghosts<IMMERSED_WALL>(queue, flow, first_immersed, grids->items);
-        find_residuals(queue, flow, systems[0].sources);
+        find_residuals<false>(queue, flow, systems[0].sources);
     }
 
     // Once for all the iterations of an advance. A coarse grid's sources hold its states meanwhile.
@@ -129,9 +139,9 @@ template <class Equations> class SteadySolver final : public DeviceSolver
 BUILD::DeviceSolver *BUILD::make_compressible(const Problem &problem)
 {
     static_assert(Euler<2>::ROW == STATE_SIZE && Euler<3>::ROW == STATE_SIZE, "the host's rows");
-    const double mach = problem.compressible.mach;
+    const double mach = problem.compressible.mach, rise = problem.compressible.pressure_rise;
     const bool evenly = problem.compressible.limits_evenly;
     if (problem.grids->dim == 2)
-        return new compressible::SteadySolver(problem, Euler<2>(mach, evenly));
-    return new compressible::SteadySolver(problem, Euler<3>(mach, evenly));
+        return new compressible::SteadySolver(problem, Euler<2>(mach, evenly, rise));
+    return new compressible::SteadySolver(problem, Euler<3>(mach, evenly, rise));
 }

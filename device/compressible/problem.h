@@ -10,12 +10,25 @@
  * stream's. The units are the free stream's density and speed of sound. */
 enum { STATE_SIZE = 4 };
 
+/* The inputs after the initial field, all in CELL_ROWS; the inviscid solver has no use for the
+ * first. The second has rows like a state's, of sources of momentum, mass and enthalpy in the whole
+ * cell. */
+enum { CELL_MEASURES = 1, FORCING, ROTATING_FRAME };
+
+/* A row of the last: the angular velocity, the cell's volume, and the grid's velocity at its
+ * centre.
+ */
+enum { ROTATING_VOLUME = 3, GRID_VELOCITY, ROTATION_SIZE = 8 };
+
 typedef enum { VENKATAKRISHNAN, BARTH_JESPERSEN } Limiter;
 
 typedef struct {
     double mach;
     Limiter limiter;
-    bool limits_evenly; /* as much far from sonic flow as near it */
+    bool limits_evenly;   /* as much far from sonic flow as near it */
+    bool stays_attached;  /* as euler.cuh's restore_total_pressure() has it */
+    double stream[3];     /* the free stream's velocity */
+    double pressure_rise; /* the most that the forcing adds to the total pressure */
 } CompressibleProblem;
 
 typedef struct {

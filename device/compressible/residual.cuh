@@ -8,6 +8,7 @@
 #include "fv/forces.cuh"
 #include "fv/gradients.cuh"
 #include "fv/limiters.cuh"
+#include "fv/rotating_frame.cuh"
 
 namespace BUILD::compressible
 {
@@ -26,10 +27,13 @@ template <class Equations> struct Flow {
     Equations equations;
     Limiter limiter;
     const Controls *controls;
-    real *states;      // rows, by item
-    real *linear;      // rows, by item: the reconstruction; a ghost's has no gradient
-    real *limiting;    // tiles, by cell: 1 - phi for each unknown
-    real *oscillation; // by cell: a floor under that, which makes an oscillating cell first order
+    real *states;        // rows, by item
+    real *linear;        // rows, by item: the reconstruction; a ghost's has no gradient
+    real *limiting;      // tiles, by cell: 1 - phi for each unknown
+    real *oscillation;   // by cell: a floor under that, which makes an oscillating cell first order
+    const real *forcing; // rows, by cell; may be null
+    Rotation rotation;
+    bool stays_attached;
 
     // The state at offsets[at] from the centre of a cell.
     KERNEL_FN void extrapolate(const Real *cell, const real *offsets, int at, Real *state) const
@@ -102,7 +106,7 @@ template <class Equations> void reconstruct(Queue &queue, Flow<Equations> flow)
     });
 }
 
-enum Boundary { FAR_FIELD, SLIP_WALL, IMMERSED_WALL };
+enum Boundary { FAR_FIELD, SLIP_WALL, MOVING_WALL, IMMERSED_WALL };
 
 // A ghost's reconstruction is the outer state of its face. Its row of `states` is the free stream
 // in the far field, and elsewhere gets the state on the wall.
@@ -121,6 +125,14 @@ void fill_ghosts(Queue &queue, Flow<Equations> flow, int begin, int end)
         const Face<DIM> face(normals, ghost);
         if (KIND == FAR_FIELD) flow.equations.far_field(inside, state, face.normal, outer);
         if (KIND == SLIP_WALL) flow.equations.slip_wall(inside, face.normal, outer, state);
+        if (KIND == MOVING_WALL) {
+            CellFrame<DIM> frame;
+            Real w[DIM];
+            gather_row(flow.rotation.rows, flow.cells.owner + ghost, frame.row);
+            frame.grid_velocity(flow.cells.ghost_offset, ghost, w);
+            flow.equations.moving_wall(inside, face.normal, w, frame_energy<DIM>(flow.rotation, w),
+                                       outer, state);
+        }
         if (KIND == IMMERSED_WALL) flow.equations.immersed_wall(inside, face, outer, state);
         store_row<WIDTH>(flow.linear, i, outer);
         if (KIND != FAR_FIELD) store_row(flow.states, i, state);
@@ -136,13 +148,20 @@ KERNEL_FN void reduce_jump(real eps, Real inner, Real &left, Real &right)
     left += step, right -= step;
 }
 
-template <class Equations> void find_residuals(Queue &queue, Flow<Equations> flow, real *residuals)
+template <bool ROTATES, class Equations>
+void find_residuals(Queue &queue, Flow<Equations> flow, real *residuals)
 {
     constexpr int DIM = Equations::DIM, ROW = Equations::ROW, WIDTH = Flow<Equations>::LINEAR_ROW;
     queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
         const Cells &cells = flow.cells;
-        Real own[WIDTH], residual[ROW] = {};
+        Real own[WIDTH], residual[ROW] = {}, surface = {};
+        CellFrame<DIM> frame;
         load_row(flow.linear, i, own);
+        if (flow.forcing) load_row(flow.forcing, i, residual);
+        if (ROTATES) {
+            load_row(flow.rotation.rows, i, frame.row);
+            frame.add_coriolis(flow.rotation, flow.equations.gas.density(own), own, residual);
+        }
         EACH_FACE(slot, shape, cells, i)
         {
             Real other[WIDTH], left[ROW], right[ROW];
@@ -152,8 +171,19 @@ template <class Equations> void find_residuals(Queue &queue, Flow<Equations> flo
             const Real inner = cells.is_inner(slot);
             EACH(v, Equations::UNKNOWNS)
                 reduce_jump(flow.equations.smooth_variation[v], inner, left[v], right[v]);
-            flow.equations.subtract_flux(left, right, Face<DIM>(cells.area, shape), residual);
+            const Face<DIM> face(cells.area, shape);
+            surface += face.size;
+            if (ROTATES) {
+                Real w[DIM];
+                frame.grid_velocity(cells.to_face, shape, w);
+                flow.equations.subtract_moving_flux(left, right, face, w,
+                                                    frame_energy<DIM>(flow.rotation, w), residual);
+            } else {
+                flow.equations.subtract_flux(left, right, face, residual);
+            }
         }
+        if (flow.stays_attached)
+            flow.equations.restore_total_pressure(own, flow.rotation.stream, surface, residual);
         flow.equations.hold_off_vacuum(own, residual);
         store_row(residuals, i, residual);
     });

@@ -24,19 +24,20 @@ template <int DIMENSIONS> struct Euler {
 
     Gas<DIM> gas;
     real smooth_variation[UNKNOWNS]; // below which limiters leave each unknown alone
-    real total_pressure;             // of the free stream, as a state holds it
+    real total_pressure;             // the greatest, as a state holds it
     real subsonic_gain;              // of that variation, far from sonic flow
 
     // Smooth is a tenth of the speed and of twice the dynamic pressure; less in supersonic flow,
     // where a small error in speed is a large one in temperature.
-    explicit Euler(double mach, bool limits_evenly = false)
+    explicit Euler(double mach, bool limits_evenly = false, double pressure_rise = 0)
         : gas{real(1 + (HEAT_RATIO - 1) / 2 * mach * mach)}
     {
         const double scale = std::min(mach, 1 / mach);
         std::fill_n(smooth_variation, DIM, real(0.1 * scale));
         smooth_variation[DIM] = real(0.1 * scale * scale);
         const double rise = std::log1p((HEAT_RATIO - 1) / 2 * mach * mach);
-        total_pressure = real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO);
+        total_pressure =
+            real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO + pressure_rise);
         subsonic_gain = mach < 1 && !limits_evenly ? 9 : 0;
     }
 
@@ -58,6 +59,24 @@ template <int DIMENSIONS> struct Euler {
         residual[MASS] -= mass;
     }
 
+    // The same through a face that moves at w, where the total enthalpy is higher by `energy`.
+    KERNEL_FN void subtract_moving_flux(const Real *left, const Real *right, const Face<DIM> &face,
+                                        const Real *w, Real energy, Real *residual) const
+    {
+        Real from[UNKNOWNS], to[UNKNOWNS];
+        EACH(d, DIM) from[d] = left[d] - w[d], to[d] = right[d] - w[d];
+        from[DIM] = left[DIM], to[DIM] = right[DIM];
+        const SlauFlux flux = slau(heated(energy), from, to, face.normal);
+        const Real mass = flux.mass * face.size, force = flux.pressure * face.size;
+        EACH(d, DIM) residual[d] -= mass * (mass > 0 ? left[d] : right[d]) + force * face.normal[d];
+        residual[MASS] -= mass;
+    }
+
+    KERNEL_FN Gas<DIM, Real> heated(Real energy) const
+    {
+        return {gas.stagnation + (GAMMA - 1) * energy};
+    }
+
     // Round the rim of a base, supersonic flow would drain and accelerate a cell without end. Under
     // these values the residual does less of either, and at half of them none.
     KERNEL_FN void hold_off_vacuum(const Real *state, Real *residual) const
@@ -71,6 +90,26 @@ template <int DIMENSIONS> struct Euler {
         const Real push = fmax(thin, cold) * fmax(power, Real{}) / (speed_squared + TINY);
         EACH(d, DIM) residual[d] -= (drain + push) * state[d];
         residual[MASS] -= drain;
+    }
+
+    // Without shocks the total pressure is uniform. In a junction the scheme loses so much of it
+    // that the air would separate, with no steady state. So where the loss is over a share of the
+    // dynamic pressure, a force along the flow makes up the excess. `surface` is the cell's.
+    KERNEL_FN void restore_total_pressure(const Real *state, const real *stream, Real surface,
+                                          Real *residual) const
+    {
+        constexpr real RATE = real(0.02),
+                       FORWARD = real(0.3); // the second turns reversed air round
+        Real along[DIM];
+        real dynamic = 0;
+        EACH(d, DIM)
+            along[d] = state[d] + FORWARD * stream[d], dynamic += stream[d] * stream[d] / 2;
+        const real most = real(0.1) + real(1.2) * dynamic * dynamic; // more than a shock loses
+        const Real rise = isentropic_ratio(gas.stagnation / gas.sound_squared(state));
+        const Real loss = total_pressure - (state[DIM] * rise + FREE_PRESSURE * (rise - 1));
+        const Real force = RATE * surface * clamp(loss - most * dynamic, 0, dynamic) *
+                           inverse_root(dot<DIM>(along, along) + dynamic / 100);
+        EACH(d, DIM) residual[d] += force * along[d];
     }
 
     // Characteristics: p + rho c u_n comes from inside, p - rho c u_n from outside, and entropy and
@@ -104,6 +143,19 @@ template <int DIMENSIONS> struct Euler {
         }
         ghost[DIM] = inside[DIM];
         on_wall[DIM] = fmin(slau(gas, inside, ghost, n).pressure, splat(total_pressure));
+    }
+
+    // The same for a wall that moves at w. The state on it is relative to that.
+    KERNEL_FN void moving_wall(const Real *inside, const Real *n, const Real *w, Real energy,
+                               Real *ghost, Real *on_wall) const
+    {
+        Real relative[UNKNOWNS];
+        EACH(d, DIM) relative[d] = inside[d] - w[d];
+        relative[DIM] = inside[DIM];
+        slip_wall(relative, n, ghost, on_wall);
+        const Real most = total_pressure + (1 + GAMMA * total_pressure) / gas.stagnation * energy;
+        on_wall[DIM] = fmin(slau(heated(energy), relative, ghost, n).pressure, most);
+        EACH(d, DIM) ghost[d] += w[d];
     }
 
     // The ghost has the image point's pressure and tangential velocity. The normal velocity falls

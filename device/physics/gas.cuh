@@ -23,8 +23,9 @@ constexpr real MIN_PRESSURE = real(1e-4), MIN_SOUND_SQUARED = real(0.02);
 // The isentropic pressure ratio for a ratio of temperatures: its power gamma / (gamma - 1) = 3.5.
 KERNEL_FN Real isentropic_ratio(Real ratio) { return ratio * square(ratio) * sqrt(ratio); }
 
-template <int DIM> struct Gas {
-    real stagnation; // c0^2
+// In a rotating frame c0 differs from face to face, and is a Real.
+template <int DIM, class Stagnation = real> struct Gas {
+    Stagnation stagnation; // c0^2
 
     KERNEL_FN Real sound_squared(const Real *velocity) const
     {

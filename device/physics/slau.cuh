@@ -13,8 +13,9 @@ struct SlauFlux {
     Real mass, pressure;
 };
 
-template <int DIM>
-KERNEL_FN SlauFlux slau(Gas<DIM> gas, const Real *left, const Real *right, const Real *normal)
+template <int DIM, class Stagnation>
+KERNEL_FN SlauFlux slau(Gas<DIM, Stagnation> gas, const Real *left, const Real *right,
+                        const Real *normal)
 {
     const real half = real(0.5);
     const Real v_left = dot<DIM>(left, normal), v_right = dot<DIM>(right, normal);

@@ -37,8 +37,10 @@ template <class F> void set_wall_values(Queue &queue, F flow)
     constexpr int DIM = F::DIM;
     queue.for_each(flow.cells.first_wall, flow.cells.items, [=] ON_DEVICE(int i) {
         const int ghost = i - flow.cells.count;
-        Real state[STATE];
+        Real state[STATE], w[DIM];
         gather_row(flow.states, flow.cells.owner + ghost, state);
+        flow.boundary_velocity(ghost, w);
+        EACH(d, DIM) state[d] -= w[d];
         const Face<DIM> face(flow.cells.ghost_area, ghost);
         const Real u_n = dot<DIM>(state, face.normal), rho = flow.equations.density(state);
         const Real nu = flow.equations.molecular_viscosity(state) / rho;
@@ -46,7 +48,7 @@ template <class F> void set_wall_values(Queue &queue, F flow)
         const WallValues wall = flow.model.wall(nu, wall_height(flow, ghost, face),
                                                 sqrt(dot<DIM>(state, state)), state + F::MODEL);
         const Real slope = flow.is_laminar ? splat(1) : wall.log_slope;
-        EACH(d, DIM) state[d] *= 1 - slope * (real(1.5) - real(0.5) * slope);
+        EACH(d, DIM) state[d] = w[d] + state[d] * (1 - slope * (real(1.5) - real(0.5) * slope));
         state[LAST_OF_STATE] =
             rho * (flow.is_laminar ? nu / wall_height(flow, ghost, face) : wall.friction);
         store_row(flow.states, i, state);
@@ -61,7 +63,8 @@ template <class F> void fill_ghosts(Queue &queue, F flow)
     queue.for_each(flow.cells.count, flow.cells.items, [=] ON_DEVICE(int i) {
         const int ghost = i - flow.cells.count;
         Real owner[F::LINEAR_ROW], outer[F::LINEAR_ROW] = {}, inside[F::VARIABLES];
-        Real state[STATE], offset[DIM], flux[DIM + 1];
+        Real state[STATE], offset[DIM], flux[DIM + 1], w[DIM];
+        flow.boundary_velocity(ghost, w);
         gather_row(flow.linear, flow.cells.owner + ghost, owner);
         load_row(flow.states, i, state);
         load_tile(flow.cells.ghost_offset, ghost, offset);
@@ -75,11 +78,14 @@ template <class F> void fill_ghosts(Queue &queue, F flow)
             EACH(v, F::VARIABLES) outer[v] = state[v] + outlet * (inside[v] - state[v]);
             outer[F::PRESSURE] = state[F::PRESSURE];
         } else {
-            const Real u_n = dot<DIM>(inside, face.normal);
+            const Real u_n = dot<DIM>(inside, face.normal) - dot<DIM>(w, face.normal);
             EACH(d, DIM) outer[d] -= 2 * u_n * face.normal[d];
         }
         if (i >= flow.cells.first_wall) {
-            flow.equations.inviscid_flux(inside, outer, face.normal, Real{}, flux);
+            Real image[F::MODEL];
+            EACH(v, F::MODEL) image[v] = outer[v];
+            if (flow.rotation.rows) flow.make_relative(w, inside), flow.make_relative(w, image);
+            flow.equations.inviscid_flux(inside, image, face.normal, Real{}, flux);
             state[F::PRESSURE] = dot<DIM>(flux, face.normal);
             store_row(flow.states, i, state);
             EACH(k, F::T) outer[F::MODEL + k] = state[F::MODEL + k];

@@ -1,6 +1,7 @@
 // The fields of the viscous solver on the finest grid.
 #pragma once
 
+#include "fv/rotating_frame.cuh"
 #include "physics/navier_stokes.cuh"
 #include "physics/transport_models.cuh"
 
@@ -35,6 +36,24 @@ template <int DIMENSIONS, class Turbulence> struct Flow {
     real *states, *linear;          // rows, by item
     real *limiting;                 // by cell: 1 - phi
     real *oscillation;              // by cell: how far it has fallen back to first order
+    Rotation rotation;
+
+    // The velocity of a boundary face: zero unless the frame rotates.
+    KERNEL_FN void boundary_velocity(int ghost, Real *w) const
+    {
+        EACH(d, DIM) w[d] = Real{};
+        if (!rotation.rows) return;
+        CellFrame<DIM> frame;
+        gather_row(rotation.rows, cells.owner + ghost, frame.row);
+        frame.grid_velocity(cells.ghost_offset, ghost, w);
+    }
+
+    // Turns a state into the one that is seen from a point which moves at w.
+    KERNEL_FN void make_relative(const Real *w, Real *state) const
+    {
+        EACH(d, DIM) state[d] -= w[d];
+        state[ENTHALPY] += (GAMMA - 1) * frame_energy<DIM>(rotation, w);
+    }
 
     KERNEL_FN static const Real *gradient(const Real *row, int v)
     {
@@ -43,18 +62,18 @@ template <int DIMENSIONS, class Turbulence> struct Flow {
 
     KERNEL_FN ShearPoint shear_point(const Real *row, const Real *measured) const
     {
-        Real strain = {}, rotation = {};
+        Real strain = {}, spin = {};
         EACH(i, DIM) {
             strain += 2 * square(gradient(row, i)[i]);
             EACH(j, i) {
                 strain += square(gradient(row, i)[j] + gradient(row, j)[i]);
-                rotation += square(gradient(row, i)[j] - gradient(row, j)[i]);
+                spin += square(gradient(row, i)[j] - gradient(row, j)[i]);
             }
         }
         return {row[VISCOSITY] / equations.density(row),
                 measured[VOLUME_OF_CELL] > 0 ? measured[WALL_DISTANCE] : splat(1),
                 strain,
-                sqrt(rotation),
+                sqrt(spin),
                 dot<DIM>(gradient(row, MODEL), gradient(row, VARIABLES - 1)),
                 sqrt(fmax(mach * mach - 2 * row[PRESSURE] / (1 + row[PRESSURE] / 2),
                           splat(real(1e-4) * mach * mach)))};

@@ -60,6 +60,11 @@ template <class F> void freeze_states(Queue &queue, F flow, System<F::DIM> syste
     queue.for_each(0, flow.cells.count, [=] ON_DEVICE(int i) {
         Real state[STATE], row[S::WIDTH] = {}, *frozen = row + S::N;
         load_row(flow.states, i, state);
+        if (flow.rotation.rows) {
+            CellFrame<F::DIM> frame;
+            load_row(flow.rotation.rows, i, frame.row);
+            flow.make_relative(frame.row + GRID_VELOCITY, state);
+        }
         EACH(d, F::DIM) frozen[d] = state[d];
         frozen[S::Equations::FROZEN_DENSITY] = flow.equations.density(state);
         frozen[S::Equations::FROZEN_SOUND_SQUARED] = flow.equations.sound_squared(state);

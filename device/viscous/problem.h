@@ -13,11 +13,7 @@
  * the cell beside it. */
 enum { VISCOUS_STATE_SIZE = 8, LAST_OF_STATE = VISCOUS_STATE_SIZE - 1 };
 
-/* The inputs after the initial field, both in CELL_ROWS. The second is for manufactured solutions:
- * a row like a state's, of sources of momentum, mass and enthalpy in the whole cell. */
-enum { CELL_MEASURES = 1, FORCING };
-
-/* A row of the first. Thinness is from 0 to 1, as poly_mesh.h has it; ahead of a trip the
+/* A row of CELL_MEASURES. Thinness is from 0 to 1, as poly_mesh.h has it; ahead of a trip the
  * intermittency is 0, and elsewhere 1. */
 enum { VOLUME_OF_CELL, WALL_DISTANCE, THINNESS, INTERMITTENCY, MEASURES_SIZE };
 
@@ -31,6 +27,7 @@ typedef struct {
     ViscousModel model;
     Limiter limiter;
     bool has_qcr, has_transition; /* the second: free, or at a trip */
+    double stream[3];             /* its velocity, for a rotating frame */
 } ViscousProblem;
 
 typedef struct {

@@ -143,15 +143,21 @@ template <class F> struct Balance {
     Real friction = {};             // the sum of tau_w |S| / U
     Real is_fixed = {}, fixed = {}; // the model's last variable, at a wall
 
-    // Also gives the face's coefficient in each scalar's equation.
+    // Also gives the face's coefficient in each scalar's equation. `w` is its velocity, if it
+    // ROTATES.
+    template <bool ROTATES>
     KERNEL_FN void add_face(const F &of, const FacePair<F> &pair, Real rho, Real is_open,
-                            Real (&coefficient)[S])
+                            const Real *w, Real (&coefficient)[S])
     {
         const Real *own = pair.own, *n = pair.face.normal;
         Real left[F::MODEL], right[F::MODEL], flux[DIM + 1];
         pair.face_states(of.mach, left, right);
+        const Real carried[] = {left[F::ENTHALPY], right[F::ENTHALPY]};
+        if (ROTATES) of.make_relative(w, left), of.make_relative(w, right);
         of.equations.inviscid_flux(left, right, n, own[F::PRESSURE], flux,
                                    of.mach > 1 ? pair.shock() : Real{});
+        if (ROTATES)
+            EACH(d, DIM) flux[d] += flux[DIM] * w[d];
         const Real mass = is_open * flux[DIM] * pair.face.size, inflow = fmax(-mass, Real{});
 
         Real g[DIM][DIM], force[DIM], u[DIM], work = {};
@@ -159,6 +165,8 @@ template <class F> struct Balance {
         const Real eddy = is_open * pair.eddy_viscosity();
         const Real conductivity = of.equations.conductivity(mu, eddy);
         EACH(d, DIM) pair.scaled_gradient(d, g[d]), u[d] = pair.on_face(d);
+        if (ROTATES)
+            EACH(d, DIM) u[d] -= w[d];
         of.equations.traction(g, mu, eddy, n, force);
         EACH(d, DIM) {
             flow[d] += force[d] - flux[d] * pair.face.size;
@@ -166,9 +174,8 @@ template <class F> struct Balance {
         }
         flow[DIM] -= mass;
         inflows += inflow;
-        scalars[0] +=
-            (GAMMA - 1) * work + conductivity * pair.normal_difference(F::ENTHALPY) -
-            mass * ((mass > 0 ? left[F::ENTHALPY] : right[F::ENTHALPY]) - own[F::ENTHALPY]);
+        scalars[0] += (GAMMA - 1) * work + conductivity * pair.normal_difference(F::ENTHALPY) -
+                      mass * ((mass > 0 ? carried[0] : carried[1]) - own[F::ENTHALPY]);
         coefficient[0] = inflow + conductivity * pair.conductance;
 
         const Real weight = is_open * (F::Model::IS_CONSERVATIVE
@@ -190,12 +197,14 @@ template <class F> struct Balance {
         }
     }
 
-    KERNEL_FN void add_wall(const FacePair<F> &pair, Real rho, Real is_wall)
+    KERNEL_FN void add_wall(const FacePair<F> &pair, Real rho, Real is_wall, const Real *w)
     {
         const Real *own = pair.own, *n = pair.face.normal;
         const Real size = is_wall * pair.face.size, drag = size * pair.other[F::VISCOSITY];
-        const Real u_n = dot<DIM>(own, n), conductance = size * pair.other[F::EDDY_VISCOSITY];
-        EACH(d, DIM) flow[d] -= drag * (own[d] - u_n * n[d]);
+        Real u[DIM];
+        EACH(d, DIM) u[d] = own[d] - w[d];
+        const Real u_n = dot<DIM>(u, n), conductance = size * pair.other[F::EDDY_VISCOSITY];
+        EACH(d, DIM) flow[d] -= drag * (u[d] - u_n * n[d]);
         friction += drag;
         const Real cross = F::Model::CROSS * rho * own[F::MODEL];
         const Real gamma = F::Model::WALL_DIFFUSIVITY * own[F::VISCOSITY];
@@ -208,7 +217,7 @@ template <class F> struct Balance {
 };
 
 // `sources` gets rows of the momentum and mass residuals.
-template <class F>
+template <bool ROTATES, class F>
 void find_residuals(Queue &queue, F flow, real *sources, real *friction,
                     ScalarLines<F::SCALARS> scalars)
 {
@@ -220,15 +229,22 @@ void find_residuals(Queue &queue, F flow, real *sources, real *friction,
         load_row(flow.linear, i, own);
         load_row(flow.measures, i, measured);
         const Real rho = flow.equations.density(own);
+        CellFrame<F::DIM> frame;
+        if (ROTATES) {
+            load_row(flow.rotation.rows, i, frame.row);
+            frame.add_coriolis(flow.rotation, rho, own, sum.flow);
+        }
         EACH_FACE(slot, shape, cells, i)
         {
             const FacePair<F> pair(flow, own, slot, shape);
             const Real is_wall = at_least(cells.neighbour + slot, cells.first_wall);
-            Real coefficient[S];
-            sum.add_face(flow, pair, rho,
-                         1 - at_least(cells.neighbour + slot, cells.first_symmetry), coefficient);
+            Real coefficient[S], w[F::DIM] = {};
+            if (ROTATES) frame.grid_velocity(cells.to_face, shape, w);
+            sum.template add_face<ROTATES>(
+                flow, pair, rho, 1 - at_least(cells.neighbour + slot, cells.first_symmetry), w,
+                coefficient);
             store_tile(scalars.coefficients, slot, coefficient);
-            if (any(is_wall)) sum.add_wall(pair, rho, is_wall);
+            if (any(is_wall)) sum.add_wall(pair, rho, is_wall, w);
         }
         const Sources made = flow.model.sources(flow.shear_point(own, measured), own + F::MODEL,
                                                 measured[INTERMITTENCY]);
@@ -262,9 +278,11 @@ Reading take_reading(Queue &queue, Exchange &halo, F flow, const real *sources, 
 {
     constexpr int DIM = F::DIM;
     const auto face_force = [=] ON_DEVICE(int ghost, Real *force) {
-        Real wall[STATE], u[4];
+        Real wall[STATE], u[4], w[DIM];
         load_row(flow.states, flow.cells.count + ghost, wall);
         gather_row<STATE>(flow.states, flow.cells.owner + ghost, u);
+        flow.boundary_velocity(ghost, w);
+        EACH(d, DIM) u[d] -= w[d];
         const Face<DIM> face(flow.cells.ghost_area, ghost);
         const Real drag = wall[LAST_OF_STATE];
         const Real normal = wall[F::PRESSURE] - drag * dot<DIM>(u, face.normal);

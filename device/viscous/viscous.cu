@@ -43,7 +43,10 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                reals(std::max(grids->items, slots_of(grids) / F::LINEAR_ROW * FACTORS + FACTORS),
                      F::LINEAR_ROW),
                reals(grids->cells, 1),
-               reals(grids->cells, 1)},
+               reals(grids->cells, 1),
+               rotation_of(queue.share(input(problem, ROTATING_FRAME),
+                                       size_t(grids->cells) * ROTATION_SIZE),
+                           problem.viscous.stream)},
           shared(
               reals(std::max(slots_of(grids) + 2 * grids->cells, N * N * grids->cells / S + 1), S)),
           scalars{flow.cells,
@@ -154,7 +157,9 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         set_wall_values(queue, flow);
         halos[0].share(flow.linear, F::LINEAR_ROW, [&] { reconstruct(queue, flow); });
         fill_ghosts(queue, flow);
-        find_residuals(queue, flow, systems[0].sources, systems[0].friction, scalars);
+        (flow.rotation.rows ? find_residuals<true, F>
+                            : find_residuals<false, F>)(queue, flow, systems[0].sources,
+                                                        systems[0].friction, scalars);
     }
 
     const Grid *grids;

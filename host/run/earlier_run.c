@@ -7,14 +7,16 @@
 
 /* Of a point's files, after the conditions of a sweep: as in flow_m0.8_a-2.cgns. */
 #define CONDITIONS                                                                                 \
-    "(_(m|a|cl|s|v|c|h|p|y|none|heave|pitch|free|sway|gust|)[-+.e0-9]+(_(heave|pitch|sway|gust))?" \
+    "(_(m|a|b|d|cl|s|v|c|h|p|y|none|heave|pitch|free|sway|gust|)[-+.e0-9]+(_(heave|pitch|sway|"    \
+    "gust))?"                                                                                      \
     ")*"
 #define POINT_FILES                                                                                \
     "(flow|mean|pressure)" CONDITIONS                                                              \
-    "\\.cgns|(wall|history|sections|pressure|probes|build_up)" CONDITIONS "\\."                    \
+    "\\.cgns|(wall|history|sections|loads|pressure|probes|build_up)" CONDITIONS "\\."              \
     "csv"
 #define OTHER_FILES                                                                                \
-    "(polar|parts|(all_)?derivatives|stability|admittance|vortex_scan|compare|differences)\\.csv|" \
+    "(polar|table|parts|(all_)?derivatives|stability|admittance|vortex_scan|compare|differences)"  \
+    "\\.csv|"                                                                                      \
     "report\\.html|summary\\.json|octree\\.bin"
 #define WHOLE(names) "^(" names ")$"
 #define MESH_FILES "mesh" CONDITIONS "\\.cgns"
@@ -83,8 +85,8 @@ bool holds_result_names(const char *folder)
 
 static bool is_named_in(const json_t *object, const char *name)
 {
-    static const char *const KEYS[] = {"cgns",     "mean_cgns",  "csv",     "history",
-                                       "sections", "probes_csv", "build_up"};
+    static const char *const KEYS[] = {"cgns",     "mean_cgns", "csv",        "history",
+                                       "sections", "loads",     "probes_csv", "build_up"};
     for (int k = 0; k < COUNT_OF(KEYS); ++k) {
         const char *file = json_string_value(json_object_get(object, KEYS[k]));
         if (file && !strcmp(file, name)) return true;
@@ -107,7 +109,7 @@ static bool was_written(const json_t *summary, const char *name)
         {"octree.bin", "octree"},           {"derivatives.csv", "flutter"},
         {"all_derivatives.csv", "flutter"}, {"stability.csv", "stability"},
         {"admittance.csv", "admittance"},   {"vortex_scan.csv", "vortex_scan"},
-        {"differences.csv", "differences"}};
+        {"differences.csv", "differences"}, {"table.csv", "table"}};
     for (int k = 0; k < COUNT_OF(BY_KEY); ++k)
         is_its |= !strcmp(name, BY_KEY[k][0]) && json_object_get(summary, BY_KEY[k][1]);
     for (size_t p = 0; p < json_array_size(points) && !is_its; ++p) {

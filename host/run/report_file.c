@@ -12,6 +12,24 @@ static double value_at(const Summary *summary, int point, const char *key)
                : 0;
 }
 
+/* Adds what else tells an aircraft's polars apart: the sideslip, and those deflections that are the
+ * same at two neighbouring points, as one that trims is not. NULL without memory. */
+static const char *with_attitude(const char *label, const json_t *points, int point,
+                                 bool has_sideslips, Arena *arena)
+{
+    const json_t *own = json_array_get(points, point);
+    const char *name;
+    json_t *angle;
+    if (has_sideslips) label = arena_print(arena, "%s, β %g", label, number_at(own, "beta"));
+    json_object_foreach(json_object_get(own, "deflections"), name, angle) {
+        const json_t *first = json_object_get(json_array_get(points, 0), "deflections"),
+                     *second = json_object_get(json_array_get(points, 1), "deflections");
+        if (label && number_at(first, name) == number_at(second, name) && number_of(angle) != 0)
+            label = arena_print(arena, "%s, %s %g", label, name, number_of(angle));
+    }
+    return label;
+}
+
 static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, const char *x,
                         const char *y, const char *family, Run *run)
 {
@@ -19,6 +37,8 @@ static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, 
     const int total = (int)json_array_size(summary->points);
     Vec3 *points;
     Curve *curves;
+    const bool has_sideslips = varies_in(summary->points, "beta");
+    const char *last_label = "";
     int count = 0;
     ALLOCATE(&scratch, points, total);
     ALLOCATE(&scratch, curves, total);
@@ -28,11 +48,12 @@ static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, 
             (value_at(summary, p, "lift_to_drag") != 0 && value_at(summary, p, "cl_swing") > 0);
         points[p] = vec3(value_at(summary, p, x), converged ? value_at(summary, p, y) : NAN,
                          value_at(summary, p, family));
-        if (p == 0 || points[p].z != points[p - 1].z) {
-            curves[count++].points = &points[p];
-            if (family)
-                NEED(curves[count - 1].label = arena_print(&scratch, "%s %g", family, points[p].z));
-        }
+        const char *label = "";
+        if (family) NEED(label = arena_print(&scratch, "%s %g", family, points[p].z));
+        if (family) NEED(label = with_attitude(label, summary->points, p, has_sideslips, &scratch));
+        if (p == 0 || strcmp(label, last_label) != 0)
+            curves[count++] = (Curve){family ? label : NULL, &points[p], 0};
+        last_label = label;
         ++curves[count - 1].count;
     }
     draw_chart(page, chart, curves, count);

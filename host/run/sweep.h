@@ -9,7 +9,7 @@ typedef struct {
     bool is_last; /* no other point is solved beside it or after it */
 } SweepPoint;
 
-typedef char PointTitle[80];
+typedef char PointTitle[200];
 
 /* Each function is given the job's own state, and then its point. */
 typedef struct {

@@ -87,7 +87,7 @@ TEST(a_manufactured_viscous_flow_converges_at_second_order)
         OK(device_open(CPU, DOUBLE, 1, &device, &run));
         OK(grids_build(&mesh, (GridUnits){vec3(0, 0, 0), 1, sizeof(double)}, BY_LINES, &grids,
                        &run));
-        problem.viscous.forcing = sources_on(&grids);
+        problem.forcing = sources_on(&grids);
         OK(start_flow(&grids, &problem, NULL, &flow, &run));
         OK(solve_viscous(&device, &flow, &run));
         assert_near(last_row(&flow.history)->residual, 0, 1e-7);

@@ -17,7 +17,7 @@ LAYERS = [
     *(
         [f"host/{name}"]
         for name in """jobs/body run case report analysis solve/gas solve/rans solve ranks layout
-        mesh/domains mesh/layers mesh/voronoi mesh/octree io/piv io/meshes io/shapes io/dxf io/cgns
+        mesh/domains mesh/layers mesh/voronoi mesh/octree io/piv io/meshes io/shapes io/cad io/dxf io/cgns
         io/record io/text mesh/structured mesh/poly geometry/built_in geometry""".split()
     ),
     SOLVERS,
@@ -32,7 +32,9 @@ DEPTH = {folder: depth for depth, folders in enumerate(LAYERS) for folder in fol
 
 
 def folder_of(path):
-    """The C headers of the device are its interface, and lie under all its kernels."""
+    """The C headers of the device are its interface, and lie under all its kernels. A job's own
+    subfolder counts as the job."""
+    path = re.sub(r"^(host/jobs/\w+)/\w+/", r"\1/", path)
     is_interface = path.startswith("device/") and path.endswith(".h")
     return "device" if is_interface else path.rpartition("/")[0]
 

@@ -15,6 +15,11 @@ typedef struct {
     Status (*read_binary)(const FileBytes *bytes, Surface *surface, Run *run);
 } SurfaceFormat;
 
+/* In cad.c: STEP and IGES, which also state a unit. */
+bool has_cad_suffix(const char *path);
+bool is_cad(const FileBytes *bytes);
+Status read_cad(const FileBytes *bytes, ShapeQuery *query, Surface *surface, Run *run);
+
 enum { MOST_FACE_CORNERS = 4096 };
 
 /* Triangulates a polygon of 3 or more corners, and overwrites them. */

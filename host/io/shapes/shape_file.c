@@ -42,7 +42,7 @@ bool is_surface_name(const char *path)
     Run unheard = {0};
     if (!has_suffix(path, ".off") || file_read(path, &bytes, &scratch, &unheard) != FUDO_OK ||
         text_open(&bytes, &text, &scratch, &unheard) != FUDO_OK)
-        return format_by_suffix(path);
+        return format_by_suffix(path) || has_cad_suffix(path);
     return !holds_offsets(path, text.rest);
 }
 
@@ -69,6 +69,7 @@ static Status read_any_format(const char *path, ShapeQuery *query, Surface *surf
     NEED(name = arena_print(&scratch, "%.*s", (int)(file_suffix(path) - name), name));
     TRY(surface_start_part(surface, name, run));
     surface->dim = 3, query->unit = NULL;
+    if (!format_by_suffix(path) && is_cad(&bytes)) return read_cad(&bytes, query, surface, run);
     if (!format_by_suffix(path) && is_dxf(&bytes))
         return read_drawn_airfoil(&bytes, query, surface, run);
     for (int f = 0; FORMATS[f]; ++f)

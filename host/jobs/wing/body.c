@@ -5,14 +5,15 @@
 #include "io/shapes/shape_file.h"
 #include "jobs/body/shape_checks.h"
 #include "jobs/body/strays.h"
-#include "jobs/wing/wing.h"
+#include "jobs/wing/aircraft/aircraft.h"
 
 #include <string.h>
 
 enum { Y = 1, Z = 2 };
 
-/* Chord over wall cell size. */
-/* Inviscid and viscous, by dimension. */
+/* Chord over wall cell size: inviscid and viscous, by dimension. A whole aircraft has many times
+ * its wing's wetted area, and its derivatives and trim take many flows. */
+static const double AIRCRAFT_RESOLUTION = 32;
 static const double DEFAULT_RESOLUTION[2][4] = {{[2] = 200, [3] = 64}, {[2] = 200, [3] = 32}};
 
 /* With its published reference values. */
@@ -84,13 +85,15 @@ static Status choose_symmetry(Wing *wing, const BuiltIn *built_in, Run *run)
     Drawing *drawing = &wing->drawing;
     bool is_half = built_in && built_in->is_half;
     if (!built_in) TRY(surface_is_open_at(&wing->surface, Y, &is_half, run));
-    if (settings->drawing.symmetry == AUTOMATIC && (is_half || built_in) && settings->beta == 0) {
+    if (settings->drawing.symmetry == AUTOMATIC && (is_half || built_in) &&
+        !needs_both_sides(wing)) {
         settings->drawing.symmetry = 1 + drawn_axis(&drawing->axes, Y);
         drawing->symmetry_axis = Y;
     }
     if (drawing->symmetry_axis == Y) return FUDO_OK;
     if (is_half) {
         run_say(run, FUDO_NOTE, "The half model is made whole with its mirror image");
+        mirror_propellers(wing);
         return surface_add_mirror_image(&wing->surface, Y, 0, run);
     }
     if (surface_ends_at(&wing->surface, Y))
@@ -106,7 +109,7 @@ static Status check_wind(const Wing *wing, int symmetry_axis, Run *run)
     const WingSettings *settings = wing->settings;
     const bool is_tilted =
         settings->target_cl.count || settings->alpha.count > 1 || settings->alpha.at[0] != 0;
-    if (symmetry_axis == Z ? !is_tilted : !symmetry_axis || settings->beta == 0) return FUDO_OK;
+    if (symmetry_axis == Z ? !is_tilted : !symmetry_axis || !has_sideslip(settings)) return FUDO_OK;
     return BAD_INPUT(run, "with --symmetry %c the wind must lie in that plane, so --%s must be 0",
                      axis_letter(&wing->drawing, symmetry_axis),
                      symmetry_axis == Z ? "alpha" : "beta");
@@ -133,7 +136,7 @@ static Status measure_wing(Wing *wing, const BuiltIn *built_in, double symmetry_
 {
     WingSettings *settings = wing->settings;
     const Box box = surface_bounds(&wing->surface);
-    const bool is_half = !isnan(symmetry_y);
+    const bool is_half = wing->is_half = !isnan(symmetry_y);
     TRY(check_wind(wing, is_half ? Y : wing->drawing.symmetry_axis, run));
     wing->root = is_half ? symmetry_y : box_centre(box).y;
     wing->tip = is_half && symmetry_y > box_centre(box).y ? box.low.y : box.high.y;
@@ -144,11 +147,15 @@ static Status measure_wing(Wing *wing, const BuiltIn *built_in, double symmetry_
     Planform planform = surface_planform(&lifting, Y, is_half ? symmetry_y : box.low.y, wing->tip);
     if (!(planform.area > 0))
         return BAD_INPUT(run, "seen from above the shape has no area; check --up");
+    wing->span = 2 * fabs(wing->tip - wing->root);
+    TRY(find_main_wing(wing, built_in ? NULL : &planform, run));
     if (built_in) {
+        wing->span = 2 * built_in->semispan;
         wing->tip = built_in->semispan;
         planform.area = (is_half ? 1 : 2) * built_in->half_area;
         planform.mean_chord = built_in->mean_chord;
     }
+    if (!isnan(settings->ref_span)) wing->span = settings->ref_span;
     resolve(&settings->ref_length, planform.mean_chord);
     resolve(&settings->ref_area, planform.area);
     const bool on_axis = box.low.z <= 0 && box.high.z >= 0;
@@ -179,11 +186,15 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     Surface *surface = &wing->surface;
     const BuiltIn *built_in = NULL;
     double symmetry_y = NAN;
+    bool has_own_resolution = false;
+    const bool has_own_length = isnan(settings->ref_length);
     ShapeQuery query = {.layers.only = asked.layer};
     if (settings->target_cl.count && settings->alpha.count > 1)
         return BAD_INPUT(run, "with --target-cl, --alpha is the one angle to start from");
     if (asked.mesh) {
         TRY(load_own_mesh(wing, run));
+        TRY(read_controls(wing, run));
+        TRY(read_propellers(wing, run));
         symmetry_y = symmetry_plane_beside(&wing->plain.mesh, surface_bounds(surface));
         heed_wind_offsets(&wing->drawing, true, surface->dim == 3 && isnan(symmetry_y), run);
     } else {
@@ -193,11 +204,14 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         TRY(remove_strays(&wing->drawing, surface, NULL, run));
         if (task->input_count == 1 && wing->drawing.is_identity)
             built_in = built_in_wing(task->inputs[0]);
+        TRY(read_controls(wing, run));
+        TRY(read_propellers(wing, run));
         if (surface->dim == 3) TRY(choose_symmetry(wing, built_in, run));
         TRY(apply_symmetry(wing, run));
         if (wing->drawing.symmetry_axis == Y) symmetry_y = 0;
         TRY(read_mesh_like(task, &settings->octree, surface->dim, &settings->resolution,
                            &wing->octrees, run));
+        has_own_resolution = isnan(settings->resolution) && surface->dim == 3;
         resolve(&settings->resolution, DEFAULT_RESOLUTION[has_viscosity(settings)][surface->dim]);
     }
     warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
@@ -210,6 +224,11 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     TRY(check_reference(wing, run));
     TRY(surface->dim == 2 ? measure_section(wing, &query.points, run)
                           : measure_wing(wing, built_in, symmetry_y, run));
+    if (has_own_resolution && ((wing->main_wing && has_own_length && !built_in) ||
+                               settings->finds_stability || wing->control_count))
+        settings->resolution = AIRCRAFT_RESOLUTION;
+    if (wing->is_half) mirror_propellers(wing);
+    TRY(place_hinges(wing, run));
     describe_drawing(
         &wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
         isnan(symmetry_y) ? "" : "; forces are those on one side of the symmetry plane", run);
@@ -222,13 +241,4 @@ Status add_built_in_wing(const char *name, Surface *surface, Run *run)
     surface->dim = 3;
     TRY(surface_start_part(surface, name, run));
     return built_in_wing(name) ? built_in_wing(name)->add(surface, run) : FUDO_OK;
-}
-
-Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
-                Arena *arena, Run *run)
-{
-    const double inset = 1e-7; /* the root and the tip themselves only touch the wall */
-    const double share = fraction == 0 ? inset : fraction * (1 - inset);
-    return trace_wall(projected_mesh(mesh), mesh->dim == 2 ? Z : Y,
-                      wing->root + share * (wing->tip - wing->root), trace, arena, run);
 }

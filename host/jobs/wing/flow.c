@@ -1,5 +1,5 @@
 /* One point of a wing job, from a rough flow on coarser meshes to its last adapted one. */
-#include "jobs/wing/wing.h"
+#include "jobs/wing/aircraft/aircraft.h"
 
 #include "layout/trips.h"
 
@@ -13,13 +13,12 @@ enum { MOST_GUESS_ITERATIONS = 40, MOST_VISCOUS_GUESS_ITERATIONS = 100 };
 /* How far away the last point may be for its increments to help. */
 static const double NEAR_DEGREES = 4.5, NEAR_MACH = 0.045;
 
-GasCase wing_case(const Wing *wing, double mach, double alpha)
+GasCase wing_case(const Wing *wing, double mach, double alpha, double beta)
 {
     const WingSettings *settings = wing->settings;
     const Vec3 aft = axis_vector(0), up = axis_vector(up_axis(wing)), starboard = cross(up, aft);
     const double a = radians(alpha + wing->drawing.alpha_offset),
-                 b = radians(settings->beta -
-                             wing->drawing.beta_offset); /* SU2's turns towards +y */
+                 b = radians(beta - wing->drawing.beta_offset); /* SU2's turns towards +y */
     const Vec3 level = moved(scaled(aft, cos(a)), up, sin(a));
     return (GasCase){.mach = mach,
                      .drag = moved(scaled(level, cos(b)), starboard, -sin(b)),
@@ -29,7 +28,8 @@ GasCase wing_case(const Wing *wing, double mach, double alpha)
                      .limiter = settings->limiter,
                      .most_iterations = settings->max_iterations,
                      .tolerance = settings->tolerance,
-                     .viscous = viscosity_at(wing, mach)};
+                     .viscous = viscosity_at(wing, mach),
+                     .stays_attached = wing->main_wing && mach < 1};
 }
 
 static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)
@@ -95,8 +95,9 @@ static Status start_on(Wing *wing, MeshLevel *level, WingPoint *point, GasCase p
         problem.viscous.lift_slope = point->flow.problem.viscous.lift_slope;
     problem.checkpoint =
         flow_checkpoint(&wing->summary.checkpoints, point->base.index, point->marches++);
-    problem.checkpoint.is_last = level == &wing->plain && !wing->settings->adapt;
-    return move_flow(point->level = level, &problem, &point->flow, run);
+    problem.checkpoint.is_last = level == &wing->plain && !wing->settings->adapt && !wing->trimming;
+    TRY(move_flow(point->level = level, &problem, &point->flow, run));
+    return add_thrust(wing, &point->flow, run);
 }
 
 static Status converge(Wing *wing, WingPoint *point, Run *run)
@@ -161,12 +162,13 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
     const bool approaches = has_viscosity(wing->settings) && point->mach < 1 &&
                             wing->settings->max_iterations >= LEAST_FOR_APPROACH;
     if (approaches) point->alpha = clamped(wanted, -START_ANGLE, START_ANGLE);
-    GasCase problem = wing_case(wing, point->mach, point->alpha);
+    GasCase problem = wing_case(wing, point->mach, point->alpha, point->beta);
     problem.viscous.is_trimmed = is_viscous(&problem) && !isnan(point->target_cl);
     problem.viscous.target_cl = point->target_cl;
     problem.viscous.lift_slope = usual_lift_slope(wing, point->mach);
     const bool is_near = fabs(wing->previous.mach - point->mach) < NEAR_MACH &&
-                         fabs(wing->previous.alpha - point->alpha) < NEAR_DEGREES;
+                         hypot(wing->previous.alpha - point->alpha,
+                               wing->previous_beta - point->beta) < NEAR_DEGREES;
     const bool skips_level = wing->coarse[1].increment && !wing->settings->estimates_error;
 
     for (int k = MOST_HALVINGS - 1; k >= (skips_level && is_near); --k) {
@@ -202,18 +204,18 @@ static Status solve_levels(Wing *wing, WingPoint *point, bool is_last, Run *run)
     return FUDO_OK;
 }
 
-Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run)
+static Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run)
 {
     const Status status = solve_levels(wing, point, is_last, run);
     if (!wing->plain.increment) return status;
     const bool is_usable = status == FUDO_OK && point->flow.converged;
     wing->previous.mach = is_usable ? point->mach : 0;
-    wing->previous.alpha = point->alpha;
+    wing->previous.alpha = point->alpha, wing->previous_beta = point->beta;
     wing->previous.cl = is_usable ? last_coefficients(&point->flow).cl : 0;
     return status;
 }
 
-Status adapt_point(Wing *wing, WingPoint *point, Run *run)
+static Status adapt_point(Wing *wing, WingPoint *point, Run *run)
 {
     for (int pass = 0; pass < wing->settings->adapt && point->flow.converged; ++pass) {
         const MeshLoads last = point->coarser = loads_on_mesh(&point->flow);
@@ -234,7 +236,7 @@ Status adapt_point(Wing *wing, WingPoint *point, Run *run)
 }
 
 /* By the secant method. */
-Status trim_point(Wing *wing, WingPoint *point, Run *run)
+static Status search_angle(Wing *wing, WingPoint *point, Run *run)
 {
     enum { MOST_TRIALS = 12 };
     const double longest_step = 4;
@@ -268,4 +270,12 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
     point->search.is_exhausted = true;
     wing->previous.mach = 0; /* the next search starts afresh, not from this one's last angle */
     return FUDO_OK;
+}
+
+Status solve_point(Wing *wing, WingPoint *point, Run *run)
+{
+    if (!isnan(point->target_cl) && !has_viscosity(wing->settings))
+        return search_angle(wing, point, run);
+    TRY(solve_sequence(wing, point, point->base.is_last && !wing->trimming, run));
+    return adapt_point(wing, point, run);
 }

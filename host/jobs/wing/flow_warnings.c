@@ -189,10 +189,10 @@ static void warn_of_dead_air(const Wing *wing, const GasFlow *flow, const char *
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
 {
     const GasFlow *flow = &point->flow;
-    char title[64];
-    snprintf(title, sizeof title, "Mach %g, alpha %g", point->mach, point->alpha);
+    PointTitle title;
+    title_point(wing, point, title);
     warn_of_target(point, run);
-    if (point->search.is_exhausted) return FUDO_OK;
+    if (point->search.is_exhausted || point->is_untrimmed) return FUDO_OK;
     if (is_viscous(&flow->problem) && flow->mach > 1 && base_share(flow) > 0.05)
         run_say(run, FUDO_WARNING,
                 "%s: the base carries %.0f%% of the pressure drag, and steady turbulence models "

@@ -52,12 +52,16 @@ Status write_wing_polar(Wing *wing, Run *run)
         "cd",          "cm",          "converged",    has_viscosity(settings) ? "reynolds" : NULL,
         "cd_pressure", "cd_friction", "lift_to_drag", "cl_swing",
         "cd_swing",    NULL};
-    if (has_viscosity(settings) && wing_point_count(settings) > settings->mach.count) {
+    const bool has_sides = wing->surface.dim == 3 && !wing->is_half;
+    if (has_viscosity(settings) && angle_count(settings) > 1 &&
+        wing_point_count(wing) == settings->mach.count * angle_count(settings)) {
         json_t *polars = json_array();
         TRY(summary_set(&wing->summary, "polars", polars, run));
         for (int m = 0; m < settings->mach.count; ++m)
             TRY(add_maxima(wing->summary.points, settings->mach.at[m], polars, run));
     }
-    TRY(summary_write_parts(&wing->summary, (const char *[]){"cl", "cd", "cm", NULL}, run));
+    TRY(summary_write_parts(
+        &wing->summary,
+        (const char *[]){"cl", "cd", "cm", has_sides ? "cs" : NULL, "c_roll", "c_yaw", NULL}, run));
     return summary_write_table(&wing->summary, "polar.csv", keys, run);
 }

@@ -1,7 +1,9 @@
 /* The figures of a wing job. */
-#include "jobs/wing/wing.h"
+#include "jobs/wing/aircraft/aircraft.h"
 #include "report/mesh_map.h"
 #include "run/report_file.h"
+
+#include <string.h>
 
 static Box wall_bounds(const PolyMesh *mesh)
 {
@@ -96,22 +98,25 @@ static Status draw_friction_lines(const Wing *wing, const GasFlow *flow, int sid
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
-Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *point, Run *run)
+Status draw_wing_point(const Wing *wing, const WingPoint *solved, const json_t *point, Run *run)
 {
     PHASE("drawing");
+    const GasFlow *flow = &solved->flow;
     static const PageColumn PART_COLUMNS[] = {{"name", "part"}, {"cl", "CL"},
                                               {"cd", "CD"},     {"cd_friction", "of friction"},
                                               {"cm", "CM"},     {0}};
     const json_t *parts = json_object_get(point, "parts");
-    const double alpha = json_number_value(json_object_get(point, "alpha"));
-    page_heading(wing->summary.figures, "Mach %g, α %g°%s", flow->mach, alpha,
-                 flow->converged ? "" : ": not converged");
+    PointTitle title;
+    title_point(wing, solved, title);
+    page_heading(wing->summary.figures, "Mach %g, α %g°%s%s", flow->mach, solved->alpha,
+                 strchrnul(strstr(title, "alpha"), ','), flow->converged ? "" : ": not converged");
     if (json_array_size(parts) > 1) page_table(wing->summary.figures, parts, PART_COLUMNS);
     if (wing->surface.dim == 2) TRY(draw_field(wing, flow, run));
     for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
         TRY(draw_planform(wing, flow, side, run));
     TRY(draw_sections(wing, flow, (Chart){"Pressure on the wall", "x / c", "Cp", .y_down = true},
                       wall_cp, run));
+    if (wing->surface.dim == 3) TRY(draw_span_loads(wing, flow, run));
     if (is_viscous(&flow->problem)) {
         for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
             TRY(draw_friction_lines(wing, flow, side, run));
@@ -129,6 +134,9 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
     const json_t *first = json_array_get(summary->points, 0),
                  *second = json_array_get(summary->points, 1);
     if (!second) return FUDO_OK;
+    if (number_at(first, "mach") == number_at(second, "mach") &&
+        number_at(first, "alpha") == number_at(second, "alpha"))
+        return FUDO_OK;
     const bool by_angle =
         json_equal(json_object_get(first, "mach"), json_object_get(second, "mach"));
     const char *x = by_angle ? "alpha" : "mach", *family = by_angle ? "mach" : NULL,
@@ -157,6 +165,14 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
                         family, run);
 }
 
+static Status draw_overview(FILE *page, const Summary *summary, Run *run)
+{
+    const Wing *wing = (const Wing *)((const char *)summary - offsetof(Wing, summary));
+    TRY(draw_aerodynamic_table(page, summary, run));
+    if (wing->surface.dim == 3) TRY(draw_references(wing, page, run));
+    return draw_polar(page, summary, run);
+}
+
 Status write_wing_report(const Case *task, Wing *wing, Run *run)
 {
     static const PageColumn COLUMNS[] = {{"mach", "Mach"},
@@ -175,5 +191,5 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run)
                                          {"iterations", "iterations"},
                                          {"converged", "converged"},
                                          {0}};
-    return write_report(task, &wing->summary, COLUMNS, draw_polar, run);
+    return write_report(task, &wing->summary, COLUMNS, draw_overview, run);
 }

@@ -1,8 +1,7 @@
 /* The files of a wing job. */
-#include "analysis/forces.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/body/y_plus.h"
-#include "jobs/wing/wing.h"
+#include "jobs/wing/aircraft/aircraft.h"
 #include "run/point_fields.h"
 #include "run/report_file.h"
 
@@ -27,6 +26,15 @@ Status write_wing_mesh(const Case *task, Wing *wing, Run *run)
     return FUDO_OK;
 }
 
+/* By patch: its place among the point's parts. */
+static Status number_parts(const PolyMesh *mesh, int **part_of, Arena *arena, Run *run)
+{
+    ALLOCATE(arena, *part_of, mesh->patch_count + 1);
+    for (int p = 0; p < mesh->patch_count; ++p)
+        (*part_of)[p + 1] = (*part_of)[p] + (mesh->patches[p].part != NULL);
+    return FUDO_OK;
+}
+
 static Status write_wall(Wing *wing, const GasFlow *flow, const char *name, Run *run)
 {
     static const char *const HEADERS[2][2] = {
@@ -38,11 +46,9 @@ static Status write_wall(Wing *wing, const GasFlow *flow, const char *name, Run 
     const PolyMesh *mesh = walls_of(flow);
     const Axes *axes = &wing->drawing.axes;
     WallTrace trace = {0};
-    int *part_of; /* by patch: its place among the point's parts */
+    int *part_of;
     Columns wall;
-    ALLOCATE(&scratch, part_of, mesh->patch_count + 1);
-    for (int p = 0; p < mesh->patch_count; ++p)
-        part_of[p + 1] = part_of[p] + (mesh->patches[p].part != NULL);
+    TRY(number_parts(mesh, &part_of, &scratch, run));
     if (mesh->dim == 2) TRY(trace_wall(mesh, 2, 0, &trace, &scratch, run));
     TRY(columns_create(&wall, HEADERS[has_friction][mesh->dim - 2],
                        mesh->face_count - mesh->inner_count, &scratch, run));
@@ -70,22 +76,29 @@ static Status add_section(const Wing *wing, const GasFlow *flow, double fraction
                           Run *run)
 {
     SCRATCH(scratch);
-    WallTrace trace;
-    TRY(cut_wing(wing, flow->grids->mesh, fraction, &trace, &scratch, run));
-    if (!trace.count)
+    const PolyMesh *mesh = flow->grids->mesh;
+    WallTraces traces;
+    int *part_of;
+    TRY(number_parts(mesh, &part_of, &scratch, run));
+    TRY(cut_parts(wing, mesh, fraction, &traces, &scratch, run));
+    if (!traces.count)
         run_say(run, FUDO_WARNING, "--sections: the cut at %g of the semispan meets no wall",
                 fraction);
-    for (const TracePiece *piece = trace.pieces; piece < trace.pieces + trace.count; ++piece) {
-        const Vec3 at = to_drawing(&wing->drawing.axes, between(piece->from, piece->to, 0.5));
-        const double row[] = {fraction,
-                              at.x,
-                              at.y,
-                              at.z,
-                              chord_fraction(&trace, piece),
-                              wall_cp(flow, piece->face),
-                              wall_cf(flow, piece->face)};
-        csv_row(csv, row, COUNT_OF(row) - !is_viscous(&flow->problem));
-    }
+    for (const WallTrace *trace = traces.at; trace < traces.at + traces.count; ++trace)
+        for (const TracePiece *piece = trace->pieces; piece < trace->pieces + trace->count;
+             ++piece) {
+            const Vec3 at = to_drawing(&wing->drawing.axes, between(piece->from, piece->to, 0.5));
+            double row[8] = {fraction,
+                             at.x,
+                             at.y,
+                             at.z,
+                             chord_fraction(trace, piece),
+                             wall_cp(flow, piece->face)};
+            int count = 6;
+            if (is_viscous(&flow->problem)) row[count++] = wall_cf(flow, piece->face);
+            row[count++] = part_of[on_patch(mesh->sides[piece->face].right)];
+            csv_row(csv, row, count);
+        }
     return FUDO_OK;
 }
 
@@ -94,8 +107,8 @@ static Status write_sections(Wing *wing, const GasFlow *flow, const char *name, 
     const List *sections = &wing->settings->sections;
     Output csv;
     TRY(csv_open(&csv, wing->summary.folder, name,
-                 is_viscous(&flow->problem) ? "span_fraction,x,y,z,x_over_c,cp,cf"
-                                            : "span_fraction,x,y,z,x_over_c,cp",
+                 is_viscous(&flow->problem) ? "span_fraction,x,y,z,x_over_c,cp,cf,part"
+                                            : "span_fraction,x,y,z,x_over_c,cp,part",
                  run));
     for (int i = 0; i < sections->count; ++i) {
         const Status status = add_section(wing, flow, sections->at[i], &csv, run);
@@ -116,49 +129,55 @@ static Status write_history(Wing *wing, const GasFlow *flow, const char *name, R
     return output_close(&csv, run);
 }
 
+/* The conditions that tell the files of a sweep apart. NULL without memory. */
+static const char *file_tag(const Wing *wing, const WingPoint *point, Arena *arena)
+{
+    if (wing_point_count(wing) == 1) return "";
+    const bool has_target = !isnan(point->target_cl);
+    const char *tag = arena_print(arena, "_m%.12g_%s%.12g", point->mach, has_target ? "cl" : "a",
+                                  has_target ? point->target_cl : point->alpha);
+    if (tag && wing->settings->beta.count > 1)
+        tag = arena_print(arena, "%s_b%.12g", tag, point->beta);
+    for (int c = 0; c < wing->control_count && tag; ++c)
+        if (wing->controls[c].angles.count > 1)
+            tag = arena_print(arena, "%s_d%.12g", tag, point->deflections.at[c]);
+    return tag;
+}
+
 static Status write_files(Wing *wing, const WingPoint *solved, json_t *point, Run *run)
 {
-    static const struct {
+    const struct {
         const char *key, *stem, *suffix;
         Status (*write)(Wing *wing, const GasFlow *flow, const char *name, Run *run);
-    } FILES[] = {{"cgns", "flow", "cgns", write_wing_fields},
-                 {"csv", "wall", "csv", write_wall},
-                 {"history", "history", "csv", write_history},
-                 {"sections", "sections", "csv", write_sections}};
+    } files[] = {
+        {"cgns", "flow", "cgns", write_wing_fields},
+        {"csv", "wall", "csv", write_wall},
+        {"history", "history", "csv", write_history},
+        {"sections", "sections", "csv", wing->settings->sections.count ? write_sections : NULL},
+        {"loads", "loads", "csv", wing->surface.dim == 3 ? write_span_loads : NULL}};
     SCRATCH(scratch);
-    const WingSettings *settings = wing->settings;
-    const char *tag = "", *name;
-    const bool is_trimmed = !isnan(solved->target_cl);
-    if (wing_point_count(settings) > 1)
-        NEED(tag = arena_print(&scratch, "_m%.12g_%s%.12g", solved->mach, is_trimmed ? "cl" : "a",
-                               is_trimmed ? solved->target_cl : solved->alpha));
-    for (int f = 0; f < COUNT_OF(FILES) - !settings->sections.count; ++f) {
-        NEED(name = arena_print(&scratch, "%s%s.%s", FILES[f].stem, tag, FILES[f].suffix));
-        TRY(FILES[f].write(wing, &solved->flow, name, run));
-        NEED(!json_object_set_new(point, FILES[f].key, json_string(name)));
+    const char *tag, *name;
+    NEED(tag = file_tag(wing, solved, &scratch));
+    for (int f = 0; f < COUNT_OF(files); ++f) {
+        if (!files[f].write) continue;
+        NEED(name = arena_print(&scratch, "%s%s.%s", files[f].stem, tag, files[f].suffix));
+        TRY(files[f].write(wing, &solved->flow, name, run));
+        NEED(!json_object_set_new(point, files[f].key, json_string(name)));
     }
     return FUDO_OK;
 }
 
 static json_t *coefficients(const Wing *wing, const GasFlow *flow, Load load)
 {
-    const Coefficients of = in_wind_axes(&flow->problem, load.force, load.moment);
+    const Components components = components_of(wing, &flow->problem, load);
+    const double *of = components.of;
+    const bool has_span = wing->surface.dim == 3;
     const Vec3 force = to_drawing(&wing->drawing.axes, load.force),
                moment = to_drawing(&wing->drawing.axes, load.moment);
-    return json_pack("{sf sf sf s[fff] s[fff]}", "cl", of.cl, "cd", of.cd, "cm", of.cm, "force",
+    return json_pack("{sf sf sf so* so* so* s[fff] s[fff]}", "cl", of[CL], "cd", of[CD], "cm",
+                     of[CM], "cs", real_if(has_span, of[CS]), "c_roll",
+                     real_if(has_span, of[C_ROLL]), "c_yaw", real_if(has_span, of[C_YAW]), "force",
                      force.x, force.y, force.z, "moment", moment.x, moment.y, moment.z);
-}
-
-static WallStress wall_stress(const void *flow, int face)
-{
-    return (WallStress){wall_cp(flow, face), wall_friction(flow, face)};
-}
-
-static Wall wall_of(const Wing *wing, const GasFlow *flow)
-{
-    return (Wall){walls_of(flow),     flow,
-                  wall_stress,        wing->ref_point,
-                  flow->problem.area, wing->settings->ref_length};
 }
 
 static Status add_loads(const Wing *wing, const GasFlow *flow, Load all, Vec3 friction,
@@ -214,30 +233,49 @@ static Status add_viscous_facts(const GasFlow *flow, json_t *point, Run *run)
     return add_y_plus(y_plus_range(mesh, mesh->inner_count, wall_y_plus_of, flow), point, run);
 }
 
+json_t *point_conditions(const Wing *wing, const WingPoint *point)
+{
+    json_t *deflections = wing->control_count ? json_object() : NULL;
+    for (int c = 0; c < wing->control_count; ++c)
+        json_object_set_new(deflections, wing->controls[c].name,
+                            json_real(point->deflections.at[c]));
+    return json_pack("{sf sf so* sf so*}", "mach", point->mach, "alpha", point->alpha, "target_cl",
+                     real_if(true, point->target_cl), "beta", point->beta, "deflections",
+                     deflections);
+}
+
 Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run)
 {
     const GasFlow *flow = &solved->flow;
-    const double alpha = solved->alpha;
     const HistoryRow last = final_row(flow);
-    const Coefficients of = last_coefficients(flow);
-    run_say(run, FUDO_RESULT, "Mach %g, alpha %g: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)",
-            flow->mach, alpha, of.cl, of.cd, of.cm,
-            flow->converged    ? "converged in"
-            : flow->mean.first ? "NOT SETTLED; means after"
-                               : "NOT CONVERGED after",
+    const Components of = last_components(wing, flow);
+    PointTitle title;
+    title_point(wing, solved, title);
+    run_say(run, FUDO_RESULT, "%s: CL %.5f  CD %.5f  CM %.5f  (%s %d iterations)", title, of.of[CL],
+            of.of[CD], of.of[CM],
+            flow->converged        ? "converged in"
+            : solved->is_untrimmed ? "NOT TRIMMED after"
+            : flow->mean.first     ? "NOT SETTLED; means after"
+                                   : "NOT CONVERGED after",
             flow->iterations);
+    if (fabs(of.of[CS]) + fabs(of.of[C_ROLL]) + fabs(of.of[C_YAW]) > 5e-4)
+        run_say(run, FUDO_RESULT, "  side force %.5f, rolling moment %.5f, yawing moment %.5f",
+                of.of[CS], of.of[C_ROLL], of.of[C_YAW]);
     TRY(warn_of_flow(wing, solved, run));
-    json_t *point =
-        json_pack("{sf sf so* sf sb si sf si}", "mach", flow->mach, "alpha", alpha, "target_cl",
-                  real_if(true, solved->target_cl), "beta", wing->settings->beta, "converged",
-                  flow->converged, "iterations", flow->iterations, "residual", last.residual,
-                  "cells", flow->grids->mesh->cell_count);
+    json_t *point = point_conditions(wing, solved);
     TRY(summary_add_point(&wing->summary, point, run));
+    NEED(!json_object_update_new(point,
+                                 json_pack("{sb si sf si}", "converged", flow->converged,
+                                           "iterations", flow->iterations, "residual",
+                                           last.residual, "cells", flow->grids->mesh->cell_count)));
     TRY(add_loads(wing, flow, (Load){last.force, last.moment}, friction_on_body(wing, flow), point,
                   run));
     if (is_viscous(&flow->problem)) TRY(add_viscous_facts(flow, point, run));
+    TRY(add_drag_by_cause(wing, flow, point, run));
+    TRY(add_derivatives(wing, solved, point, run));
+    TRY(add_propellers(wing, flow, point, run));
     TRY(add_coarser(point, &solved->coarser, run));
     TRY(add_parts(wing, flow, point, run));
     TRY(write_files(wing, solved, point, run));
-    return is_point_drawn(&wing->summary) ? draw_wing_point(wing, flow, point, run) : FUDO_OK;
+    return is_point_drawn(&wing->summary) ? draw_wing_point(wing, solved, point, run) : FUDO_OK;
 }

@@ -82,9 +82,9 @@ Status measure_section(Wing *wing, const Outline *given, Run *run)
 {
     WingSettings *settings = wing->settings;
     const Surface *surface = &wing->surface;
-    if (settings->beta != 0 || settings->sections.count)
+    if (has_sideslip(settings) || settings->sections.count)
         return BAD_INPUT(run, "%s needs a 3-D shape, and this is a 2-D section",
-                         settings->beta != 0 ? "--beta" : "--sections");
+                         has_sideslip(settings) ? "--beta" : "--sections");
     SCRATCH(scratch);
     /* A file's own points, unlike the spline's, have the designer's leading edge among them. */
     Ends ends = {.count = 2 * (given->count ? given->count : surface->count)};

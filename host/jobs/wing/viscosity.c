@@ -7,8 +7,8 @@
 enum { MOST_INVISCID_LAYERS = 3 };
 
 static const double LEAST_INVISCID_MACH = 0.1, VISCOUS_GROWTH = 1.25;
-static const double SST_Y_PLUS = 0.2; /* omega is singular at a wall; at 1, friction is 7% low */
-static const double GAS_CONSTANT = 287.05287, GRAVITY = 9.80665; /* as ISO 2533 has them */
+static const double SST_Y_PLUS = 0.2;  /* omega is singular at a wall; at 1, friction is 7% low */
+static const double GRAVITY = 9.80665; /* as ISO 2533 has it */
 
 /* ISO 2533, by geopotential altitude: the temperature is linear in each layer, and hydrostatic. */
 static void set_standard_atmosphere(WingSettings *settings)

@@ -1,5 +1,5 @@
 /* Steady compressible flow round a body, from its surface alone. */
-#include "jobs/wing/wing.h"
+#include "jobs/wing/aircraft/aircraft.h"
 
 #include "analysis/adapt.h"
 #include "jobs/body/gap_report.h"
@@ -27,8 +27,9 @@ static Box wake_of(const Wing *wing)
         tail.low.at[d] -= chord / 4;
         tail.high.at[d] += chord / 4;
     }
-    for (int a = 0; a < settings->alpha.count; ++a) {
-        const Vec3 drift = scaled(wing_case(wing, 0, settings->alpha.at[a]).drag, length);
+    for (int k = 0, count = settings->alpha.count; k < count * settings->beta.count; ++k) {
+        const double alpha = settings->alpha.at[k % count], beta = settings->beta.at[k / count];
+        const Vec3 drift = scaled(wing_case(wing, 0, alpha, beta).drag, length);
         wake = box_with(box_with(wake, plus(tail.low, drift)), plus(tail.high, drift));
     }
     return box_with(box_with(wake, tail.low), tail.high);
@@ -72,6 +73,8 @@ Status mesh_wing(Wing *wing, int halvings, const GasFlow *flow, MeshLevel *level
     air.refinements = refinements, air.halvings = halvings;
     if (has_viscosity(wing->settings)) air.layers = coarser_layers(air.layers, halvings);
     air.control.is_derived = flow || halvings;
+    TRY(refine_slipstreams(wing, mesh_length(wing) / wing->settings->resolution, &air, &scratch,
+                           run));
     const Status status = free_air_mesh(&wing->surface, &wing->sized, &air, &level->mesh,
                                         &level->quality, &leak, run);
     if (status == FUDO_FAILED && leak.is_sealed) /* the likelier cause of a bad cell */
@@ -91,6 +94,34 @@ Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run)
     TRY(summary_set(&wing->summary, "mesh",
                     with_layer_facts(facts, &level->mesh.layers, &wing->drawing), run));
     return report_gaps(&wing->drawing, &level->unresolved, &wing->summary, run);
+}
+
+static void free_levels(Wing *wing)
+{
+    free_level(&wing->plain);
+    for (int s = 0; s < COUNT_OF(wing->coarse); ++s) free_level(&wing->coarse[s]);
+    for (int s = 0; s < COUNT_OF(wing->adapted); ++s) free_level(&wing->adapted[s]);
+}
+
+/* On the undeflected shape's octree, so that the meshes differ only at the controls. */
+Status deflect_wing(Wing *wing, const Deflections *deflections, Run *run)
+{
+    bool is_same = wing->plain.mesh.cell_count;
+    for (int c = 0; c < wing->control_count; ++c)
+        is_same &= deflections->at[c] == wing->deflected.at[c];
+    if (is_same) return FUDO_OK;
+    free_levels(wing);
+    arena_free(&wing->surface.arena);
+    wing->sized = (SizedSurface){0};
+    wing->previous.mach = 0;
+    wing->deflected = *deflections;
+    wing->control.like = &wing->octrees.own, wing->control.kept = NULL;
+    Status status = deflect_surface(wing, deflections, &wing->surface, run);
+    if (status == FUDO_OK) status = mesh_wing(wing, 0, NULL, &wing->plain, run);
+    if (status == FUDO_OK && !wing->settings->mesh_only)
+        status = lay_out_sequence(wing, starts_from_last_point(wing), run);
+    if (status != FUDO_OK) free_levels(wing);
+    return status;
 }
 
 static Status prepare_mesh(Wing *wing, Run *run)
@@ -114,6 +145,10 @@ static Status prepare_mesh(Wing *wing, Run *run)
     }
     run_say(run, FUDO_NOTE, "Mesh: %d cells and %d wall faces (%.2f s)", plain->mesh.cell_count,
             plain->quality.wall_faces, wing->summary.mesh_seconds);
+    if (settings->mesh_only) {
+        const Deflections first = deflections_of(wing, 0);
+        TRY(deflect_wing(wing, &first, run));
+    }
     return record_wing_mesh(wing, plain, run);
 }
 
@@ -126,12 +161,14 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     warn_of_unused_wing_options(task, wing, run);
     TRY(summary_set_reference(&wing->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
+    TRY(check_aircraft(wing, run));
+    TRY(describe_references(wing, run));
     TRY(prepare_mesh(wing, run));
     TRY(check_wall_spacing(wing, run));
     warn_of_regime(wing, run);
     TRY(warn_of_shape(wing, run));
     TRY(summary_open_folder(task, &wing->summary,
-                            settings->mesh_only ? 0 : wing_point_count(settings),
+                            settings->mesh_only ? 0 : (int)wing_point_count(wing),
                             least_file_bytes(&wing->plain.mesh), run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(write_wing_report(task, wing, run));
@@ -143,9 +180,9 @@ static Status run_wing(Case *task, Run *run)
 {
     Wing wing = {.settings = task->settings};
     const Status status = run_steps(task, &wing, run);
-    free_level(&wing.plain);
-    for (int s = 0; s < COUNT_OF(wing.coarse); ++s) free_level(&wing.coarse[s]);
-    for (int s = 0; s < COUNT_OF(wing.adapted); ++s) free_level(&wing.adapted[s]);
+    free_levels(&wing);
+    arena_free(&wing.arena);
+    arena_free(&wing.undeflected.arena);
     arena_free(&wing.surface.arena);
     free_octrees(&wing.octrees);
     summary_free(&wing.summary);
@@ -157,9 +194,10 @@ const Job WING_JOB = {
     .summary = "Flow round an airfoil or an aircraft up to Mach 3, inviscid or viscous",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer, "
-                  "x,y or DXF), nacaXXXX(X),\n"
-                  "onera-m6 or wing-body. With --mesh, give none.",
+    .input_help =
+        "A SHAPE is a STEP, IGES, STL, OBJ or OFF file (or its .gz), outlines (Selig, Lednicer, "
+        "x,y or DXF),\n"
+        "nacaXXXX(X), onera-m6 or wing-body. With --mesh, give none.",
     .options = WING_OPTIONS,
     .settings_size = sizeof(WingSettings),
     .is_built_in = is_built_in_wing,

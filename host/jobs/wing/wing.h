@@ -1,6 +1,8 @@
 /* What the parts of the wing job share. They work in the tunnel's axes, with the span along y. */
 #pragma once
 
+#include "geometry/hinge.h"
+#include "geometry/planform.h"
 #include "jobs/body/layering.h"
 #include "jobs/body/octree_options.h"
 #include "jobs/body/ref_point.h"
@@ -16,15 +18,48 @@ typedef struct {
     DrawingSettings drawing;
     LayerSettings layering;
     OctreeSettings octree;
-    List mach, alpha, target_cl, sections, ref_point;
-    double pressure, temperature, beta, resolution, wake, ref_area, ref_length, tolerance;
+    List mach, alpha, beta, target_cl, sections, ref_point;
+    double pressure, temperature, resolution, wake, ref_area, ref_length, ref_span, tolerance;
     double reynolds, altitude, turbulence;
-    const char *transition;
+    const char *transition, *control, *deflect, *trim, *propeller;
     int model, wall, adapt, limiter, max_iterations;
-    bool has_qcr, estimates_error, mesh_only;
+    bool has_qcr, finds_stability, estimates_error, mesh_only;
 } WingSettings;
 
-enum { MOST_HALVINGS = 4 };
+enum { MOST_HALVINGS = 4, MOST_CONTROLS = 12, MOST_PROPELLERS = 32 };
+
+typedef struct {
+    const char *text; /* as the user gave it */
+    const char *name, *part;
+    double chord_share; /* of the hinge; 0 if all of the surface turns */
+    double span[2];     /* shares of the part's own */
+    bool is_opposite;   /* its two sides turn against each other */
+    bool is_upright;
+    List angles; /* in degrees */
+    int hinge_count;
+    Hinge hinges[2];
+    double signs[2];
+} Control;
+
+/* An actuator disk. */
+typedef struct {
+    const char *name;
+    Vec3 centre, axis; /* the second is the thrust's direction */
+    double diameter, thrust;
+} Propeller;
+
+/* By control, in degrees. */
+typedef struct {
+    double at[MOST_CONTROLS];
+} Deflections;
+
+/* Forces on the wind's axes, and moments on stability axes. */
+enum { CL, CD, CM, CS, C_ROLL, C_YAW, COMPONENTS };
+typedef struct {
+    double of[COMPONENTS];
+} Components;
+
+enum { BY_ALPHA, BY_Q, BY_BETA, BY_P, BY_R, VARIABLES };
 
 /* A mesh, and its layout for the kernels. */
 typedef struct {
@@ -41,8 +76,17 @@ typedef struct {
     Drawing drawing;
     RunOctrees octrees;
     MeshControl control;
-    Surface surface;
-    double root, tip; /* along y: where --sections 0 and 1 cut */
+    Surface surface;     /* with its controls as `deflected` has them */
+    Surface undeflected; /* only if it has controls */
+    Deflections deflected;
+    Control *controls;
+    Propeller *propellers;
+    int control_count, propeller_count;
+    const Control *trimming; /* or NULL */
+    bool is_half;            /* one side of a plane y = `root` is solved */
+    double root, tip;        /* along y: where --sections 0 and 1 cut */
+    double span;             /* of reference; from tip to tip, even of a half model */
+    MainWing *main_wing;     /* NULL for a section, a body or a lone wing */
     Vec3 ref_point;
     double trip; /* the share of the chord that may be laminar */
     bool has_free_transition;
@@ -53,13 +97,22 @@ typedef struct {
     struct {
         double mach, alpha, cl; /* a Mach number of 0 if there are no increments */
     } previous;
+    double previous_beta;
+    struct {
+        double angle, slope; /* of the last trimmed point, and its CM per degree; 0 before one */
+    } last_trim;
+    Arena arena;
 } Wing;
 
 typedef struct {
     SweepPoint base;
-    double mach, alpha;
-    double target_cl; /* or NaN */
-    int marches;      /* how many solves it has taken so far */
+    double mach, alpha, beta;
+    Deflections deflections;
+    bool is_untrimmed;
+    bool has_derivative[VARIABLES];
+    Components derivatives[VARIABLES]; /* per radian */
+    double target_cl;                  /* or NaN */
+    int marches;                       /* how many solves it has taken so far */
     GasFlow flow;
     MeshLevel *level; /* that the flow is on */
     MeshLoads coarser;
@@ -71,10 +124,20 @@ typedef struct {
     } search;              /* for the target */
 } WingPoint;
 
-static inline int wing_point_count(const WingSettings *settings)
+static inline int angle_count(const WingSettings *settings)
 {
-    return settings->mach.count *
-           (settings->target_cl.count ? settings->target_cl : settings->alpha).count;
+    return (settings->target_cl.count ? settings->target_cl : settings->alpha).count;
+}
+
+static inline bool has_sideslip(const WingSettings *settings)
+{
+    return settings->beta.count > 1 || settings->beta.at[0] != 0;
+}
+
+/* In Pa. */
+static inline double dynamic_pressure(const Wing *wing, double mach)
+{
+    return HEAT_RATIO / 2 * wing->settings->pressure * mach * mach;
 }
 
 static inline bool has_viscosity(const WingSettings *settings)
@@ -95,17 +158,16 @@ Status mesh_wing(Wing *wing, int halvings, const GasFlow *flow, MeshLevel *level
 Status record_wing_mesh(Wing *wing, const MeshLevel *level, Run *run);
 void free_level(MeshLevel *level);
 
+/* Makes the surface and its meshes again, unless the controls already stand so. */
+Status deflect_wing(Wing *wing, const Deflections *deflections, Run *run);
+
 /* In flow.c. Grid sequencing: flows on coarser meshes give the plain one its first guess. */
-GasCase wing_case(const Wing *wing, double mach, double alpha);
+GasCase wing_case(const Wing *wing, double mach, double alpha, double beta);
 Status lay_out_sequence(Wing *wing, bool has_increments, Run *run);
 
-/* Without increments and unless `is_last`, it only reads the wing. The last frees the coarser
- * meshes. */
-Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *run);
-Status adapt_point(Wing *wing, WingPoint *point, Run *run);
-
-/* Finds the angle that gives the point its target. */
-Status trim_point(Wing *wing, WingPoint *point, Run *run);
+/* On the mesh as it stands: at the point's angle, or at the one that gives its target lift. Without
+ * increments, and unless the point is the last, it only reads the wing. */
+Status solve_point(Wing *wing, WingPoint *point, Run *run);
 
 /* In viscosity.c. The first checks and resolves the options, once the reference length is known. */
 Status resolve_viscosity(Wing *wing, Run *run);
@@ -122,7 +184,12 @@ double separated_share(const GasFlow *flow);           /* of the wall's area */
 void warn_of_viscous_flow(const Wing *wing, const GasFlow *flow, const char *title, Run *run);
 
 /* In sweep.c. */
+double wing_point_count(const Wing *wing);
+bool starts_from_last_point(const Wing *wing);
 Status solve_wing_points(Wing *wing, Run *run);
+
+/* As in "Mach 0.3, alpha 2, beta 5, elevator -2". */
+void title_point(const Wing *wing, const WingPoint *point, PointTitle title);
 
 /* In options.c. */
 extern const Option WING_OPTIONS[];
@@ -136,9 +203,22 @@ Status load_wing(const Case *task, Wing *wing, Run *run);
 /* In section.c: the reference values in 2-D. `given` are the points in its file, if it has one. */
 Status measure_section(Wing *wing, const Outline *given, Run *run);
 
-/* The section, or the cut at that fraction of the semispan. */
+/* The section, or the cut through the main wing at that fraction of the semispan. */
 Status cut_wing(const Wing *wing, const PolyMesh *mesh, double fraction, WallTrace *trace,
                 Arena *arena, Run *run);
+
+/* That cut through everything, as a trace for each separate piece of each part. */
+typedef struct {
+    int count;
+    WallTrace *at;
+} WallTraces;
+Status cut_parts(const Wing *wing, const PolyMesh *mesh, double fraction, WallTraces *traces,
+                 Arena *arena, Run *run);
+
+static inline const Patch *patch_of(const PolyMesh *mesh, int face)
+{
+    return &mesh->patches[on_patch(mesh->sides[face].right)];
+}
 
 /* In warnings.c: warnings for when the Euler equations do not suit the shape. */
 void warn_of_attitude(const Wing *wing, const DrawingSettings *asked, Run *run);
@@ -149,11 +229,12 @@ Status warn_of_shape(const Wing *wing, Run *run);
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run);
 
 /* In report.c. */
-Status draw_wing_point(const Wing *wing, const GasFlow *flow, const json_t *point, Run *run);
+Status draw_wing_point(const Wing *wing, const WingPoint *solved, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);
 
 /* In results.c. */
 Status write_wing_mesh(const Case *task, Wing *wing, Run *run);
+json_t *point_conditions(const Wing *wing, const WingPoint *point);
 Status write_wing_point(Wing *wing, const WingPoint *solved, Run *run);
 
 /* In fields.c. */

@@ -105,7 +105,8 @@ static Status build_mesh(const Surface *surface, const FreeAir *air, const Sized
                          air->resolution, least_cells, air->most_cells,
                          air->control.rules.count ? "it, or --refine" : "it");
     LayeredOptions options;
-    const OctreePlan plan = plan_tree(surface, air, &options);
+    OctreePlan plan = plan_tree(surface, air, &options);
+    plan.boxes = air->slipstreams, plan.box_count = air->slipstream_count;
     SCRATCH_OCTREE(tree);
     TRY(controlled_octree(&air->control, sized, &plan,
                           ldexp(air->length / air->resolution, air->halvings), &tree, run));

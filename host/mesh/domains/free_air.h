@@ -28,6 +28,8 @@ typedef struct {
     int refinement_count;
     int halvings; /* of the resolution, for a coarser mesh on the same tree */
     MeshControl control;
+    const Zone *slipstreams;
+    int slipstream_count;
 } FreeAir;
 
 /* The frame that the body would have by itself. */

@@ -100,7 +100,8 @@ Status controlled_octree(const MeshControl *control, const SizedSurface *sized,
     const KeptOctree *like = control->like;
     OctreePlan full = *plan;
     Zone *boxes;
-    ALLOCATE(&scratch, boxes, control->rules.count);
+    ALLOCATE(&scratch, boxes, plan->box_count + control->rules.count);
+    for (int b = 0; b < plan->box_count; ++b) boxes[b] = plan->boxes[b];
     full.boxes = boxes, full.is_refined = control->rules.count > 0;
     for (int r = 0; r < control->rules.count; ++r) {
         const RefineRule *rule = &control->rules.at[r];

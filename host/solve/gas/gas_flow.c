@@ -46,7 +46,8 @@ GasState wall_state(const GasFlow *flow, int face)
     const double total =
         pow(1 + (HEAT_RATIO - 1) / 2 * flow->mach * flow->mach, HEAT_RATIO / (HEAT_RATIO - 1));
     state.pressure = lesser(state.pressure, (total - 1) / HEAT_RATIO *
-                                                (1.03 + 1e4 / flow->problem.viscous.reynolds));
+                                                    (1.03 + 1e4 / flow->problem.viscous.reynolds) +
+                                                flow->problem.pressure_rise);
     state.velocity = vec3(0, 0, 0);
     return state;
 }
@@ -183,6 +184,19 @@ void store_increment(const GasFlow *flow, float *increment)
         set_increment(own, (GasState){minus(end.velocity, guess.velocity),
                                       .pressure = end.pressure - guess.pressure});
     }
+}
+
+Problem gas_problem(const GasFlow *flow)
+{
+    const GasCase *problem = &flow->problem;
+    const int size = state_size(problem);
+    return (Problem){
+        is_viscous(problem) ? VISCOUS_SOLVER : COMPRESSIBLE_SOLVER, flow->grids->grid,
+        flow->grids->count,
+        .inputs = {{ITEM_ROWS, size, flow->states},
+                   {CELL_ROWS, is_viscous(problem) ? MEASURES_SIZE : 0, flow->grids->measures},
+                   {CELL_ROWS, problem->forcing ? size : 0, problem->forcing},
+                   {CELL_ROWS, problem->frame ? ROTATION_SIZE : 0, problem->frame}}};
 }
 
 HistoryRow flow_history_row(const GasFlow *flow, const Reading *reading)

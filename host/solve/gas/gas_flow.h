@@ -5,6 +5,7 @@
 #include "solve/gas/convergence.h"
 
 #define SUTHERLAND_TEMPERATURE 110.4 /* of air, in K */
+#define GAS_CONSTANT 287.05287       /* in J / kg K, as ISO 2533 has it */
 
 /* In units of the free stream's density and speed of sound. */
 typedef struct {
@@ -21,8 +22,7 @@ typedef struct {
     double temperature; /* of the free stream, in K */
     ViscousModel model;
     bool has_qcr, has_transition; /* the second: free, or at a trip */
-    double intensity;    /* of the stream's turbulence, in percent, for free transition; else 0 */
-    const void *forcing; /* as viscous/problem.h has it, or NULL */
+    double intensity; /* of the stream's turbulence, in percent, for free transition; else 0 */
     /* The march turns the wind about the pitch axis by at least the first and at most the second,
      * in radians. If it is trimmed, it looks for the target between them. */
     double least_turn, most_turn;
@@ -40,6 +40,10 @@ typedef struct {
     double tolerance; /* of the loads, over their size; with 0 it runs all its iterations */
     FlowCheckpoint checkpoint;
     Viscosity viscous;
+    bool stays_attached;  /* inviscid flow is kept from separating by the scheme's own losses */
+    const void *forcing;  /* as compressible/problem.h has it, or NULL */
+    double pressure_rise; /* the most that it adds to the total pressure */
+    const void *frame;    /* likewise, of a rotating frame */
 } GasCase;
 
 static inline bool is_viscous(const GasCase *problem) { return problem->viscous.reynolds > 0; }
@@ -81,6 +85,9 @@ typedef struct {
 /* Sets the first guess: `start`, which is on another mesh of the same tree, or else the stream. */
 Status start_flow(const Grids *grids, const GasCase *problem, const GasFlow *start, GasFlow *flow,
                   Run *run);
+
+/* What the solver of either kind is given: its kind's own problem is left to the caller. */
+Problem gas_problem(const GasFlow *flow);
 
 HistoryRow flow_history_row(const GasFlow *flow, const Reading *reading);
 

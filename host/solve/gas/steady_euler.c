@@ -96,19 +96,16 @@ Status solve_euler(Device *device, GasFlow *flow, Run *run)
     const GasCase *problem = &flow->problem;
     /* The walls that are for comparison keep the plain limiter of their paper. */
     const bool is_compared = grids->mesh->morton_key && !grids->mesh->layers.is_made;
-    EulerMarch euler = {{device,
-                         {COMPRESSIBLE_SOLVER,
-                          grids->grid,
-                          grids->count,
-                          {{ITEM_ROWS, STATE_SIZE, flow->states}},
-                          .compressible = {problem->mach, problem->limiter, is_compared}},
-                         mesh_order_of(grids),
-                         problem->checkpoint,
-                         flow->states,
-                         &flow->iterations,
-                         "iteration",
-                         plan_euler,
-                         assess_euler,
+    const Vec3 stream = scaled(problem->drag, problem->mach);
+    Problem posed = gas_problem(flow);
+    posed.compressible = (CompressibleProblem){problem->mach,
+                                               problem->limiter,
+                                               is_compared,
+                                               problem->stays_attached,
+                                               {stream.x, stream.y, stream.z},
+                                               problem->pressure_rise};
+    EulerMarch euler = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->states,
+                         &flow->iterations, "iteration", plan_euler, assess_euler,
                          .serialise = serialise_euler},
                         flow,
                         start_cfl_control(problem->mach, problem->limiter, flow->is_warm,

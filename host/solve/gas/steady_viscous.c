@@ -183,36 +183,31 @@ Status solve_viscous(Device *device, GasFlow *flow, Run *run)
     const Viscosity *viscous = &problem->viscous;
     const double critical = /* Mack's relation, with Drela's bound for high intensities */
         viscous->intensity > 0 ? -8.43 - 2.4 * log(0.025 * tanh(viscous->intensity / 2.5)) : 0;
-    ViscousMarch own = {
-        {device,
-         {VISCOUS_SOLVER,
-          grids->grid,
-          grids->count,
-          {{ITEM_ROWS, VISCOUS_STATE_SIZE, flow->states},
-           {CELL_ROWS, MEASURES_SIZE, grids->measures},
-           {CELL_ROWS, viscous->forcing ? VISCOUS_STATE_SIZE : 0, viscous->forcing}},
-          .viscous = {problem->mach, problem->mach / viscous->reynolds,
-                      SUTHERLAND_TEMPERATURE / viscous->temperature, critical, viscous->model,
-                      problem->limiter, viscous->has_qcr, viscous->has_transition}},
-         mesh_order_of(grids),
-         problem->checkpoint,
-         flow->states,
-         &flow->iterations,
-         "iteration",
-         plan_viscous,
-         assess_viscous,
-         .serialise = serialise_viscous},
-        flow,
-        {.cfl = (flow->is_warm ? 100 : 20) * (flow->mach > 1 ? 0.25 : 1),
-         .damping = 0.1 + 0.6 * greater(flow->mach - 0.95, 0),
-         .relaxation = 1,
-         .recovery = 1,
-         .fallback_above = flow->is_warm ? 1 : 0,
-         .filter = 0.3,
-         .feedback = viscous->intensity > 0 && flow->is_warm ? 0.6 : 0},
-        .most_cfl = MOST_CFL,
-        .last_progress = INFINITY,
-        .load_scale = load_scale(flow)};
+    const Vec3 stream = scaled(problem->drag, problem->mach);
+    Problem posed = gas_problem(flow);
+    posed.viscous = (ViscousProblem){problem->mach,
+                                     problem->mach / viscous->reynolds,
+                                     SUTHERLAND_TEMPERATURE / viscous->temperature,
+                                     critical,
+                                     viscous->model,
+                                     problem->limiter,
+                                     viscous->has_qcr,
+                                     viscous->has_transition,
+                                     {stream.x, stream.y, stream.z}};
+    ViscousMarch own = {{device, posed, mesh_order_of(grids), problem->checkpoint, flow->states,
+                         &flow->iterations, "iteration", plan_viscous, assess_viscous,
+                         .serialise = serialise_viscous},
+                        flow,
+                        {.cfl = (flow->is_warm ? 100 : 20) * (flow->mach > 1 ? 0.25 : 1),
+                         .damping = 0.1 + 0.6 * greater(flow->mach - 0.95, 0),
+                         .relaxation = 1,
+                         .recovery = 1,
+                         .fallback_above = flow->is_warm ? 1 : 0,
+                         .filter = 0.3,
+                         .feedback = viscous->intensity > 0 && flow->is_warm ? 0.6 : 0},
+                        .most_cfl = MOST_CFL,
+                        .last_progress = INFINITY,
+                        .load_scale = load_scale(flow)};
     flow->history.has_momentum = true;
     flow->trouble = "the forces had not settled; raise --max-iterations or --tolerance";
     /* A row that stands until the first sound step, in case there is none. */

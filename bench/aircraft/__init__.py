@@ -1,0 +1,1 @@
+"""The wing job on whole aircraft: CAD, drag by cause, loads, stability, trim and thrust."""
