@@ -179,6 +179,16 @@ static Status check_reference(const Wing *wing, Run *run)
     return FUDO_OK;
 }
 
+/* A wake settles after the forces, and without a coarser mesh to start from they creep. At low
+ * speed rounding alone moves an aircraft's moment by more than the tightest. */
+static double usual_tolerance(const Wing *wing)
+{
+    const WingSettings *settings = wing->settings;
+    const bool searches = (settings->target_cl.count || wing->trimming) && !has_viscosity(settings);
+    if (settings->wake > 0 || settings->drawing.mesh) return 2e-4;
+    return !searches ? 2e-3 : wing->main_wing ? 1e-3 : 2e-4;
+}
+
 Status load_wing(const Case *task, Wing *wing, Run *run)
 {
     WingSettings *settings = wing->settings;
@@ -215,11 +225,6 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         resolve(&settings->resolution, DEFAULT_RESOLUTION[has_viscosity(settings)][surface->dim]);
     }
     warn_if_unused(task, query.has_read_dxf, "layer", "without a DXF drawing", run);
-    /* A wake settles after the forces, and without a coarser mesh to start from they creep. */
-    resolve(&settings->tolerance, settings->wake > 0 || asked.mesh ||
-                                          (settings->target_cl.count && !has_viscosity(settings))
-                                      ? 2e-4
-                                      : 2e-3);
     if (settings->drawing.symmetry == AUTOMATIC) settings->drawing.symmetry = 0;
     TRY(check_reference(wing, run));
     TRY(surface->dim == 2 ? measure_section(wing, &query.points, run)
@@ -227,6 +232,7 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
     if (has_own_resolution && ((wing->main_wing && has_own_length && !built_in) ||
                                settings->finds_stability || wing->control_count))
         settings->resolution = AIRCRAFT_RESOLUTION;
+    resolve(&settings->tolerance, usual_tolerance(wing));
     if (wing->is_half) mirror_propellers(wing);
     TRY(place_hinges(wing, run));
     describe_drawing(

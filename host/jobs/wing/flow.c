@@ -2,6 +2,7 @@
 #include "jobs/wing/aircraft/aircraft.h"
 
 #include "layout/trips.h"
+#include "solve/gas/perturbation.h"
 
 /* A mesh coarser than this, inviscid and viscous and by dimension, gives no useful first guess. */
 static const double LEAST_RESOLUTION[2][4] = {{[2] = 40, [3] = 12}, {[2] = 20, [3] = 7}};
@@ -130,11 +131,15 @@ static Status start_increment_from(Wing *wing, const GasFlow *rough, Run *run)
     return status;
 }
 
-/* Per radian: thin-airfoil theory's, less some for a finite span. */
+/* Per radian: thin-airfoil theory's, less some for a finite span. An aircraft's tail and thickness
+ * add some. */
 static double usual_lift_slope(const Wing *wing, double mach)
 {
-    return (mach < 1 ? 2 * M_PI : 4) * (wing->surface.dim == 3 ? 0.6 : 1) /
-           sqrt(greater(fabs(1 - mach * mach), 0.25));
+    const double aspect = pow(wing->span, 2) / ((1 + wing->is_half) * wing->settings->ref_area);
+    const double share = wing->main_wing          ? 1.15 * aspect / (aspect + 2)
+                         : wing->surface.dim == 3 ? 0.6
+                                                  : 1;
+    return (mach < 1 ? 2 * M_PI : 4) * share / sqrt(greater(fabs(1 - mach * mach), 0.25));
 }
 
 /* A coarse mesh stalls early, and so does a flow that starts at a high angle; and a stalled first
@@ -235,6 +240,22 @@ static Status adapt_point(Wing *wing, WingPoint *point, Run *run)
     return FUDO_OK;
 }
 
+/* Goes on from the point's last flow, on the same mesh, at its new angle. */
+static Status turn_flow(Wing *wing, WingPoint *point, Run *run)
+{
+    GasFlow before = point->flow;
+    GasCase problem = wing_case(wing, point->mach, point->alpha, point->beta);
+    problem.checkpoint =
+        flow_checkpoint(&wing->summary.checkpoints, point->base.index, point->marches++);
+    const Status status = perturb_flow(&before, &problem, &point->flow, run);
+    arena_free(&before.arena);
+    TRY(status);
+    TRY(add_thrust(wing, &point->flow, run));
+    TRY(solve_euler(&wing->summary.device, &point->flow, run));
+    wing->previous.alpha = point->alpha, wing->previous.cl = last_coefficients(&point->flow).cl;
+    return FUDO_OK;
+}
+
 /* By the secant method. */
 static Status search_angle(Wing *wing, WingPoint *point, Run *run)
 {
@@ -249,11 +270,15 @@ static Status search_angle(Wing *wing, WingPoint *point, Run *run)
             point->alpha = clamped(
                 alpha + clamped((point->target_cl - cl) / slope, -longest_step, longest_step), -90,
                 90);
-        arena_free(&point->flow.arena);
-        point->flow = (GasFlow){0};
         TRY(check_for_stop(&wing->summary.checkpoints, run));
-        TRY(solve_sequence(wing, point, false, run));
-        TRY(adapt_point(wing, point, run));
+        if (trial && wing->main_wing && fabs(point->alpha - alpha) < 1) {
+            TRY(turn_flow(wing, point, run));
+        } else {
+            arena_free(&point->flow.arena);
+            point->flow = (GasFlow){0};
+            TRY(solve_sequence(wing, point, false, run));
+            TRY(adapt_point(wing, point, run));
+        }
         const double found = last_coefficients(&point->flow).cl;
         const double miss = found - point->target_cl,
                      least_miss = point->search.cl - point->target_cl;

@@ -71,7 +71,7 @@ const Option WING_OPTIONS[] = {
     {"tolerance", NUMBER, AT(tolerance), "auto", 1e-7, 0.1, "",
      "that the forces must come within of their limit, as a share of them; auto: 0.002, but 0.0002 "
      "with --wake, "
-     "--mesh or an inviscid --target-cl"},
+     "--mesh or an inviscid --target-cl or --trim, which for an aircraft has 0.001"},
     {"max-iterations", INTEGER, AT(max_iterations), "2000", 1, 1e8, "", "for each point"},
     {"mesh-only", SWITCH, AT(mesh_only), "false", 0, 0, "",
      "write the mesh and its quality, and solve nothing"},
