@@ -4,7 +4,7 @@ if(FUDO_CAD)
 endif()
 
 if(FUDO_CAD AND OCCT_HEADERS)
-  add_library(fudo_cad MODULE host/io/cad/opencascade.cpp)
+  add_library(fudo_cad MODULE host/io/cad/opencascade.cpp host/io/cad/face_grid.cpp)
   target_include_directories(fudo_cad PRIVATE host)
   target_include_directories(fudo_cad SYSTEM PRIVATE ${OCCT_HEADERS})
   target_compile_options(fudo_cad PRIVATE ${WARNINGS})

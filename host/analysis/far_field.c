@@ -33,8 +33,7 @@ static const Fringe SHOCK_FRINGE = {4, 5}, VISCOUS_FRINGE = {0, 2};
 
 enum { BEYOND = UINT8_MAX };
 
-/* U - v */
-static double speed_defect(const GasFlow *flow, GasState state)
+double speed_defect(const GasFlow *flow, GasState state)
 {
     const double mach = flow->mach;
     const double entropy =

@@ -49,6 +49,13 @@ static Vec3 fitted_velocity(const NodeFit *fit)
     return velocity;
 }
 
+/* A boundary layer's or a slipstream's vortices lie across the wind, and do not trail. */
+static Vec3 loss_free_velocity(const GasFlow *flow, int cell)
+{
+    const GasState state = cell_state(flow, cell);
+    return moved(state.velocity, flow->problem.drag, speed_defect(flow, state));
+}
+
 static bool bounds_near_field(const PolyMesh *mesh, const bool *is_near, int face)
 {
     return is_near[mesh->sides[face].left] != is_near[mesh->sides[face].right];
@@ -77,7 +84,7 @@ static Status find_node_velocities(const GasFlow *flow, const bool *is_near, int
                 const int cell = side ? mesh->sides[face].right : mesh->sides[face].left;
                 add_to_fit(&fits[place[node] - 1],
                            minus(mesh->cell_centre[cell], mesh->nodes[node]),
-                           cell_state(flow, cell).velocity);
+                           loss_free_velocity(flow, cell));
             }
         }
     for (int n = 0; n < count; ++n) (*velocities)[n] = fitted_velocity(&fits[n]);

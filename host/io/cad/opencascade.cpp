@@ -1,8 +1,9 @@
 // STEP and IGES through OpenCASCADE: the parts of an assembly, each in its place, as triangles.
+#include "io/cad/face_grid.h"
 #include "io/cad/module.h"
 
+#include <BRepAdaptor_Surface.hxx>
 #include <BRepBndLib.hxx>
-#include <BRepBuilderAPI_Sewing.hxx>
 #include <BRepGProp.hxx>
 #include <BRepMesh_IncrementalMesh.hxx>
 #include <BRep_Builder.hxx>
@@ -103,7 +104,7 @@ double read_iges(const char *path, Document &document)
 std::string name_of(const TDF_Label &label, const std::string &otherwise)
 {
     static const std::regex UNNAMED(
-        R"(\s*|NONE|SOLID|SHELL|FACE|COMPOUND|ASSEMBLY|Open CASCADE STEP translator.*|=>.*)");
+        R"(\s*|NONE|SOLID|SHELL|FACE|COMPOUND|ASSEMBLY|Open CASCADE STEP translator.*|=>.*|SET\d+\(\d+\))");
     Handle(TDataStd_Name) attribute;
     if (label.IsNull() || !label.FindAttribute(TDataStd_Name::GetID(), attribute)) return otherwise;
     const std::string name = TCollection_AsciiString(attribute->Get()).ToCString();
@@ -154,25 +155,19 @@ struct Bodies {
     }
 };
 
-// Sewn faces share the points of their edges, and leave no cracks.
+// Loose faces are not sewn: that raises their tolerance, and the facets are no finer than it.
 std::vector<Body> bodies_of(const Document &document, double &size)
 {
     Bodies bodies = {XCAFDoc_DocumentTool::ShapeTool(document->Main()), {}, {}};
     TDF_LabelSequence roots;
     bodies.shapes->GetFreeShapes(roots);
     for (const TDF_Label &root : roots) bodies.add(root, {}, "");
+    for (const auto &[name, faces] : bodies.loose) bodies.all.push_back({name, faces});
     Bnd_Box bounds;
     for (const Body &body : bodies.all) BRepBndLib::Add(body.shape, bounds);
-    for (const auto &[name, faces] : bodies.loose) BRepBndLib::Add(faces, bounds);
     if (bounds.IsVoid()) return {};
     if (bounds.IsOpen()) throw std::runtime_error("a face has no bounds");
     size = std::sqrt(bounds.SquareExtent());
-    for (const auto &[name, faces] : bodies.loose) {
-        BRepBuilderAPI_Sewing sewing(1e-5 * size);
-        sewing.Add(faces);
-        sewing.Perform();
-        bodies.all.push_back({name, sewing.SewedShape()});
-    }
     return bodies.all;
 }
 
@@ -187,14 +182,20 @@ bool add_face(const TopoDS_Face &face, double size, double unit, CadReading &rea
         reading.failed_faces += !(std::abs(measures.Mass()) < 1e-8 * size * size); // not a sliver
         return true;
     }
-    for (int t = 1; t <= mesh->NbTriangles(); ++t) {
+    const auto add = [&](const gp_XYZ &a, const gp_XYZ &b, const gp_XYZ &c) {
+        const bool is_reversed = face.Orientation() == TopAbs_REVERSED;
+        const gp_XYZ at[] = {a, is_reversed ? c : b, is_reversed ? b : c};
         double corners[3][3];
-        for (int k = 0; k < 3; ++k) {
-            const int corner = face.Orientation() == TopAbs_REVERSED ? 3 - k : 1 + k;
-            const gp_Pnt at = mesh->Node(mesh->Triangle(t)(corner)).Transformed(place);
-            for (int d = 0; d < 3; ++d) corners[k][d] = at.Coord(d + 1) / unit;
-        }
-        if (!reading.add_triangle(reading.user, corners)) return false;
+        for (int k = 0; k < 9; ++k) corners[k / 3][k % 3] = at[k / 3].Coord(k % 3 + 1) / unit;
+        return reading.add_triangle(reading.user, corners);
+    };
+    if (BRepAdaptor_Surface(face, false).GetType() > GeomAbs_Torus)
+        return add_face_grid(face, *mesh, reading.sag * size, reading.turn, add);
+    for (int t = 1; t <= mesh->NbTriangles(); ++t) {
+        const auto corner = [&](int k) {
+            return mesh->Node(mesh->Triangle(t)(k)).Transformed(place).XYZ();
+        };
+        if (!add(corner(1), corner(2), corner(3))) return false;
     }
     return true;
 }
@@ -208,8 +209,12 @@ bool read_cad(CadReading &reading)
     double size = 0;
     reading.metres = unit / 1000;
     for (const Body &body : bodies_of(document, size)) {
-        const BRepMesh_IncrementalMesh mesher(body.shape, reading.sag * size, false, reading.turn,
-                                              true);
+        IMeshTools_Parameters facets;
+        facets.Deflection = facets.DeflectionInterior = reading.sag * size;
+        facets.Angle = facets.AngleInterior = 2 * reading.turn; // it takes about half
+        facets.ControlSurfaceDeflection = false; // of free-form faces, which get a grid
+        facets.InParallel = true;
+        const BRepMesh_IncrementalMesh mesher(body.shape, facets);
         if (!reading.start_part(reading.user, body.name.c_str())) return false;
         for (TopExp_Explorer at(body.shape, TopAbs_FACE); at.More(); at.Next())
             if (!add_face(TopoDS::Face(at.Current()), size, unit, reading)) return false;

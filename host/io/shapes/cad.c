@@ -1,4 +1,5 @@
 /* STEP and IGES files, which a module turns into triangles. */
+#include "geometry/open_edges.h"
 #include "io/cad/module.h"
 #include "io/shapes/formats.h"
 
@@ -11,7 +12,9 @@
 
 /* How far a facet may lie from the surface, over the model's diagonal; and the angle between two.
  */
-static const double SAG = 2e-5, TURN_DEGREES = 10;
+static const double SAG = 1e-5, TURN_DEGREES = 6;
+
+static const double PINHOLE = 0.005; /* of its longest side */
 
 static bool has_iges_suffix(const char *path)
 {
@@ -125,9 +128,12 @@ Status read_cad(const FileBytes *bytes, ShapeQuery *query, Surface *surface, Run
     CadReading reading = {
         NULL,       !starts_as_step(bytes),      SAG, radians(TURN_DEGREES), &target,
         start_part, .add_triangle = add_triangle};
+    const int before = surface->count;
     TRY(check_whole(bytes, run));
     TRY(read_through_module(bytes, &reading, run));
     TRY(target.status);
+    run_say(run, FUDO_NOTE, "%s: %d faces, cut into %d facets", bytes->path, reading.faces,
+            surface->count - before);
     if (!reading.faces)
         return BAD_INPUT(run, "%s: it holds no face; export solids or surfaces", bytes->path);
     if (reading.failed_faces)
@@ -135,6 +141,11 @@ Status read_cad(const FileBytes *bytes, ShapeQuery *query, Surface *surface, Run
                 "%s: %d of its %d faces could not be cut into facets, and are holes; export it "
                 "again, or as STL",
                 bytes->path, reading.failed_faces, reading.faces);
+    int holes;
+    TRY(cap_pinholes(surface, before, PINHOLE, &holes, run));
+    if (holes)
+        run_say(run, FUDO_NOTE, "%s: %d hole%s of under %g%% of its size capped", bytes->path,
+                holes, holes > 1 ? "s" : "", 100 * PINHOLE);
     surface->degenerate_count = 0; /* they are the tessellation's, not the user's */
     query->unit = unit_of(reading.metres);
     return FUDO_OK;

@@ -75,6 +75,9 @@ Status read_body_shape(const char *path, ShapeQuery *query, Surface *surface, Ru
 Status heed_unit(const char *path, const char *stated, const char **earlier,
                  DrawingSettings *settings, Run *run);
 
+/* Checks a stated unit, unless that is NULL, against the shape's size as drawn. */
+void warn_of_inches(const char *stated, double size, Run *run);
+
 void place_surface(const Drawing *drawing, Surface *surface);
 
 static inline char axis_letter(const Drawing *drawing, int axis)

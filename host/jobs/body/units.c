@@ -12,6 +12,16 @@ static int unit_named(const char *name)
     return AUTOMATIC;
 }
 
+void warn_of_inches(const char *stated, double size, Run *run)
+{
+    if (stated && !strcmp(stated, "in") && size > 400)
+        run_say(run, FUDO_WARNING,
+                "the file says inches, which makes the shape %.4g m across. Some files that say so "
+                "are in "
+                "millimetres: if it is %.4g m, give --units mm; if not, --units in",
+                0.0254 * size, size / 1000);
+}
+
 Status heed_unit(const char *path, const char *stated, const char **earlier,
                  DrawingSettings *settings, Run *run)
 {
@@ -28,7 +38,7 @@ Status heed_unit(const char *path, const char *stated, const char **earlier,
         run_say(run, FUDO_NOTE, "%s states its unit, %s; --units overrides that", path, stated);
     } else if (settings->units != unit_named(stated)) {
         run_say(run, FUDO_WARNING, "%s says that it is drawn in %s, but --units is taken", path,
-                stated);
+                strcmp(stated, "in") ? stated : "inches");
     }
     return FUDO_OK;
 }

@@ -323,11 +323,12 @@ const Job CAR_JOB = {
     .summary = "Drag, lift and the wake of a road vehicle, in steady turbulent flow",
     .input_key = "shapes",
     .input_usage = "SHAPE...",
-    .input_help = "A SHAPE is an STL, OBJ or OFF file (or its .gz), a side profile (rows of x,y or "
-                  "DXF), ahmed, fastback or\n"
-                  "sedan; or one of the verification cases cavity, channel, step, flat-plate, "
-                  "couette and plug.\n"
-                  "With --mesh, give none.",
+    .input_help = "A SHAPE is a STEP, IGES, STL, OBJ or OFF file (or its .gz), a side profile "
+                  "(rows of x,y or "
+                  "DXF),\n"
+                  "ahmed, fastback or sedan; or one of the verification cases cavity, channel, "
+                  "step, flat-plate,\n"
+                  "couette and plug. With --mesh, give none.",
     .options = CAR_OPTIONS,
     .settings_size = sizeof(CarSettings),
     .is_built_in = is_built_in,

@@ -63,10 +63,12 @@ static Status read_shapes(const Case *task, Car *car, ShapeQuery *query, Outline
             return BAD_INPUT(run, "%s and %s are a surface and a profile; give shapes of one kind",
                              task->inputs[0], path);
         TRY(is_surface_name(path)
-                ? shape_read(path, &variant->surface, run)
+                ? shape_query(path, query, &variant->surface, run)
                 : outlines_read(path, true, query, &files[i], &variant->arena, run));
         TRY(heed_unit(path, query->unit, &unit, &car->settings->drawing, run));
     }
+    if (variant->surface.count)
+        warn_of_inches(unit, longest_side(surface_bounds(&variant->surface)), run);
     return FUDO_OK;
 }
 

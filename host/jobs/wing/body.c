@@ -2,6 +2,7 @@
 #include "geometry/built_in/naca.h"
 #include "geometry/built_in/onera_m6.h"
 #include "geometry/built_in/wing_body.h"
+#include "geometry/open_edges.h"
 #include "io/shapes/shape_file.h"
 #include "jobs/body/shape_checks.h"
 #include "jobs/body/strays.h"
@@ -57,6 +58,23 @@ static Status load_shapes(const Case *task, DrawingSettings *settings, ShapeQuer
             return BAD_INPUT(run, "%s is %d-D and %s is %d-D; give shapes of one kind", name,
                              surface->dim, task->inputs[0], dim_before);
     }
+    if (surface->dim == 3) warn_of_inches(unit, longest_side(surface_bounds(surface)), run);
+    return FUDO_OK;
+}
+
+/* Left open, such an edge would be meshed round, and fix no circulation. */
+static Status close_open_bases(Wing *wing, Run *run)
+{
+    OpenTrailingEdge closed;
+    TRY(close_trailing_edges(&wing->surface, 3e-3 * longest_side(surface_bounds(&wing->surface)),
+                             &closed, run));
+    const Vec3 at = as_drawn(&wing->drawing, closed.at);
+    if (closed.length > 0)
+        run_say(run, FUDO_NOTE,
+                "An open trailing edge is closed: it is %.3g long and up to %.2g wide, at (%.4g, "
+                "%.4g, %.4g) as drawn",
+                closed.length / wing->drawing.metres, closed.widest / wing->drawing.metres, at.x,
+                at.y, at.z);
     return FUDO_OK;
 }
 
@@ -212,6 +230,8 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         TRY(resolve_drawing(&settings->drawing, surface->dim, &wing->drawing, run));
         place_surface(&wing->drawing, surface);
         TRY(remove_strays(&wing->drawing, surface, NULL, run));
+        if (surface->dim == 3 && !is_built_in_wing(task->inputs[0]))
+            TRY(close_open_bases(wing, run));
         if (task->input_count == 1 && wing->drawing.is_identity)
             built_in = built_in_wing(task->inputs[0]);
         TRY(read_controls(wing, run));

@@ -227,6 +227,10 @@ Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run)
                 place_of(wing, flow->grids->mesh->cell_centre[flow->fallback.example]).text);
     if (is_viscous(&flow->problem)) return FUDO_OK;
     if (flow->converged) warn_of_dead_air(wing, flow, title, run);
+    if (flow->is_wandering)
+        run_say(run, FUDO_WARNING,
+                "%s: the forces keep wandering by %.2g%% of their size, which is over --tolerance",
+                title, 100 * flow->spread);
     if (flow->is_at_rounding)
         run_say(run, FUDO_WARNING,
                 "%s: single precision cannot meet --tolerance %g, as its rounding moves the forces "

@@ -69,6 +69,7 @@ typedef struct {
     int iterations;
     bool converged;
     bool is_at_rounding; /* it has converged, but the precision could not meet the tolerance */
+    bool is_wandering;   /* likewise, but its loads keep moving within FALLBACK_TOLERANCE */
     double spread;       /* of the loads over the last quarter of the history, as a share of them */
     struct {
         int cells, example; /* how many are first order, and one: on the wall, if any is */

@@ -2,8 +2,11 @@
 
 #include "solve/gas/cfl_control.h"
 
-/* Loads that move by more are not moved by rounding. A tail's arm makes more of it. */
-static const double MOST_ROUNDING_ERROR = 1e-3, MOST_AIRCRAFT_ROUNDING = 4e-3;
+/* Loads that move by more are not moved by rounding. */
+static const double MOST_ROUNDING_ERROR = 1e-3;
+
+/* In an aircraft's junctions the flow may never quite come to rest. */
+enum { LEAST_FOR_WANDERING = 250 };
 
 /* A residual that stays high in some corner is let pass after a long time. */
 bool euler_has_settled(const GasFlow *flow, double scale, double tolerance, size_t real_size)
@@ -57,16 +60,16 @@ static Status judge_convergence(EulerMarch *euler, Run *run)
     const LoadSizes sizes = load_sizes(flow, euler->load_scale);
     flow->spread = load_spread(&flow->history, (LoadChange){load_change, &sizes}, 0.25);
     flow->converged = euler_has_settled(flow, euler->load_scale, tolerance, size);
-    if (!flow->converged &&
-        flow->spread <
-            (flow->problem.stays_attached ? MOST_AIRCRAFT_ROUNDING : MOST_ROUNDING_ERROR) &&
+    if (!flow->converged && flow->spread < MOST_ROUNDING_ERROR &&
         has_reached_rounding(&flow->history, size))
         flow->converged = true, flow->is_at_rounding = flow->spread > tolerance;
     if (euler->control.step.fallback_rate == 0 ||
         !(flow->converged || euler_has_settled(flow, euler->load_scale, loose, size)))
         return FUDO_OK;
     TRY(count_fallback(&euler->march, flow, run));
-    flow->converged |= flow->fallback.matters;
+    flow->is_wandering = !flow->converged && !flow->fallback.matters &&
+                         flow->problem.stays_attached && flow->iterations >= LEAST_FOR_WANDERING;
+    flow->converged |= flow->fallback.matters || flow->is_wandering;
     return FUDO_OK;
 }
 

@@ -86,7 +86,7 @@ Status draw_references(const Wing *wing, FILE *page, Run *run)
                                  wing->main_wing ? "main wing" : "",
                                  wing->main_wing ? "mean chord" : "",
                                  wing->control_count ? "hinges" : "",
-                                 "moment centre",
+                                 "centre",
                                  NULL};
     const Box box = box_with(surface_bounds(surface), wing->ref_point);
     const double line = 0.003 * longest_side(box);

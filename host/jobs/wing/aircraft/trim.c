@@ -2,7 +2,7 @@
 #include "jobs/wing/aircraft/aircraft.h"
 
 enum { MOST_TRIALS = 10 };
-static const double MOST_MOMENT = 7e-4;
+static const double MOST_MOMENT = 9e-4;
 
 /* In degrees. Over less than the last, the change of mesh would hide the slope. */
 static const double FIRST_STEP = 2, LONGEST_STEP = 10, MOST_ANGLE = 35, LEAST_FOR_SLOPE = 0.5;
