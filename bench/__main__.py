@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from bench import cad, classics, cut_cell, gpu_counts, limits, piv, ranks, scaling, wing
+from bench.aircraft.suite import aircraft
 from bench.car import races as car_races
 from bench.car import validation as car
 from bench.deck import races as deck_races
@@ -38,6 +39,7 @@ SUITES = {
     "plate": deck.plate,
     "tandem": deck_races.tandem,
     "kuroda": deck.kuroda,
+    "aircraft": aircraft,
     "vehicles": car.real_cars,
     "motorbike": car_races.motorbike,
     "deltas": car.deltas,
@@ -54,6 +56,7 @@ VALIDATION = (
     "cut-cell",
     "wing-body",
     "cad",
+    "aircraft",
     "vehicles",
     "motorbike",
     "deltas",

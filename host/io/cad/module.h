@@ -18,6 +18,7 @@ typedef struct {
 
     double metres;           /* in the file's unit, which is that of the corners */
     int faces, failed_faces; /* the second have no triangles */
+    bool has_loose_faces;    /* of no solid */
     char error[256];
 } CadReading;
 

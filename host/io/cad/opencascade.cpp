@@ -209,6 +209,7 @@ bool read_cad(CadReading &reading)
     double size = 0;
     reading.metres = unit / 1000;
     for (const Body &body : bodies_of(document, size)) {
+        reading.has_loose_faces |= body.shape.ShapeType() != TopAbs_SOLID;
         IMeshTools_Parameters facets;
         facets.Deflection = facets.DeflectionInterior = reading.sag * size;
         facets.Angle = facets.AngleInterior = 2 * reading.turn; // it takes about half

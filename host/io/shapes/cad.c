@@ -141,8 +141,8 @@ Status read_cad(const FileBytes *bytes, ShapeQuery *query, Surface *surface, Run
                 "%s: %d of its %d faces could not be cut into facets, and are holes; export it "
                 "again, or as STL",
                 bytes->path, reading.failed_faces, reading.faces);
-    int holes;
-    TRY(cap_pinholes(surface, before, PINHOLE, &holes, run));
+    int holes = 0;
+    if (reading.has_loose_faces) TRY(cap_pinholes(surface, before, PINHOLE, &holes, run));
     if (holes)
         run_say(run, FUDO_NOTE, "%s: %d hole%s of under %g%% of its size capped", bytes->path,
                 holes, holes > 1 ? "s" : "", 100 * PINHOLE);
