@@ -42,13 +42,19 @@ def surface(name: str, is_thick: bool) -> str:
     thickness, *sections = SURFACES[name]
     more = "NACA\n2412\n" * (name == "wing") + f"CLAF\n{1 + 0.77 * thickness * is_thick}\n"
     head = f"SURFACE\n{name}\n12 1 24 1\nCOMPONENT\n{1 + (name != 'wing')}\n"
-    return head + "YDUPLICATE\n0\n" * (name != "fin") + "".join(f"SECTION\n{s}\n{more}" for s in sections)
+    return (
+        head
+        + "YDUPLICATE\n0\n" * (name != "fin")
+        + "".join(f"SECTION\n{s}\n{more}" for s in sections)
+    )
 
 
 def derivatives(alpha: float, is_thick: bool, has_body: bool) -> dict[str, float]:
     WORK.mkdir(parents=True, exist_ok=True)
     with contextlib.chdir(WORK):
-        Path("uav.avl").write_text(HEAD + "".join(surface(name, is_thick) for name in SURFACES) + BODY * has_body)
+        Path("uav.avl").write_text(
+            HEAD + "".join(surface(name, is_thick) for name in SURFACES) + BODY * has_body
+        )
         x = 0.78 * (1 - np.cos(np.linspace(0, np.pi, 60)))
         radius = np.interp(x, STATIONS, RADII)
         outline = np.c_[np.r_[x[::-1], x[1:]], np.r_[radius[::-1], -radius[1:]]]

@@ -13,7 +13,12 @@ from bench.measure import ROOT
 
 # By surface: its thickness, camber and incidence, and each section's leading edge and chord.
 SURFACES = {
-    "wing": (0.12, 0.02, 2, [(0.475, -1.2, 0.1157, 0.2), (0.45, 0, 0.0326, 0.3), (0.475, 1.2, 0.1157, 0.2)]),
+    "wing": (
+        0.12,
+        0.02,
+        2,
+        [(0.475, -1.2, 0.1157, 0.2), (0.45, 0, 0.0326, 0.3), (0.475, 1.2, 0.1157, 0.2)],
+    ),
     "tail": (0.09, 0, 0, [(1.35, -0.35, 0.005, 0.15), (1.35, 0.35, 0.005, 0.15)]),
     "fin": (0.09, 0, 0, [(1.3, 0, 0, 0.2), (1.356, 0, 0.28, 0.13)]),
 }
@@ -55,8 +60,16 @@ def draw_aircraft(path: Path) -> None:
     gmsh.write(str(path))
     gmsh.finalize()
     names = iter(["uav", *SURFACES, "fuselage"])
-    text = re.sub(r"PRODUCT\(\s*'[^']*',\s*'[^']*'", lambda _: "PRODUCT('{0}','{0}'".format(next(names)), path.read_text())
-    path.write_text(re.sub(r"FILE_NAME\(.*?\);", "FILE_NAME('uav','',(''),(''),'','','');", text, flags=re.DOTALL))
+    text = re.sub(
+        r"PRODUCT\(\s*'[^']*',\s*'[^']*'",
+        lambda _: "PRODUCT('{0}','{0}'".format(next(names)),
+        path.read_text(),
+    )
+    path.write_text(
+        re.sub(
+            r"FILE_NAME\(.*?\);", "FILE_NAME('uav','',(''),(''),'','','');", text, flags=re.DOTALL
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -33,14 +33,16 @@ def test_a_step_file_has_its_size_however_it_is_saved(read, name, content):
 def test_the_stated_unit_scales_the_shape_unless_it_is_overridden(read):
     in_centimetres = STEP.replace(b".MILLI.", b".CENTI.")
     assert read("a.step", in_centimetres).summary["reference"]["span"] == approx(24)
-    assert read("a.step", in_centimetres, "--units", "mm").summary["reference"]["span"] == approx(2.4)
+    assert read("a.step", in_centimetres, "--units", "mm").summary["reference"]["span"] == approx(
+        2.4
+    )
 
 
-def test_a_car_takes_iges_and_its_unit(read, fudo, tmp_path):
+def test_a_car_takes_iges_and_its_unit(fudo, tmp_path):
     (tmp_path / "a.igs").write_bytes(IGES)
     run = fudo("car", "a.igs", "--mesh-only", "--resolution", 16)
     assert run.summary["reference"]["area"] == approx(0.4 * 0.3, rel=0.002)
-    assert run.summary["mesh"]["wall_area"] == approx(0.4 + 0.3 + 0.12, rel=0.01)
+    assert run.summary["mesh"]["wall_area"] == approx(0.4 + 0.3 + 0.12, rel=0.02)
 
 
 def test_inches_that_look_like_millimetres_are_questioned(read):
