@@ -11,8 +11,10 @@ from scipy.interpolate import PchipInterpolator
 from bench.aircraft.avl import RADII, STATIONS
 from bench.measure import ROOT
 
+Section = tuple[float, float, float, float]
+
 # By surface: its thickness, camber and incidence, and each section's leading edge and chord.
-SURFACES = {
+SURFACES: dict[str, tuple[float, float, float, list[Section]]] = {
     "wing": (
         0.12,
         0.02,
@@ -32,7 +34,7 @@ def naca_sides(thickness: float, camber: float, count: int) -> tuple[Any, Any]:
     return x + 1j * (mean + half), x + 1j * (mean - half)
 
 
-def add_section(cad: Any, name: str, section: tuple[float, float, float, float]) -> int:
+def add_section(cad: Any, name: str, section: Section) -> int:
     thickness, camber, incidence, _ = SURFACES[name]
     *nose, chord = section
     upper, lower = naca_sides(thickness, camber, 25)

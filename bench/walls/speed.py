@@ -7,10 +7,12 @@ from functools import partial
 import numpy as np
 
 from bench.ahmed import ahmed_stl
-from bench.car import LIKE_RESOLUTION, MESHING
+from bench.car.races import MESHING
 from bench.measure import Cost, verdict
 from bench.peers import OpenFoamCase
 from bench.walls.row import Row, Site, target
+
+LIKE_RESOLUTION = 144  # at which fudo has about as many cells as snappyHexMesh
 
 # The number of layers, the first one's thickness in metres, and snappyHexMesh's growth ratio.
 STACKS = {3: (0.0013, 1.5), 12: (0.0001, 1.3)}

@@ -56,16 +56,16 @@ TEST(a_fifth_unknown_is_reconstructed_and_relaxed_as_the_first_is)
     cells.first_slot = first_slot, cells.shape_shift = &shape_shift, cells.neighbour = neighbour;
     cells.area = area, cells.to_face = to_face, cells.from_neighbour = from_neighbour;
     const compressible::Controls controls = {1, 0, 1, 1, 0};
-    const compressible::Flow<Advection> flow = {cells,     {},         VENKATAKRISHNAN,
-                                                &controls, reals(ROW), reals(size_t(3) * ROW),
-                                                reals(5),  reals(1)};
+    const compressible::Flow<Advection> flow = {
+        cells,    {},       VENKATAKRISHNAN, &controls, reals(ROW), reals(size_t(3) * ROW),
+        reals(5), reals(1), nullptr,         {},        false};
     const compressible::System<Advection> system = {
         cells, {}, &controls, reals(size_t(2) * ROW), reals(ROW), reals(25)};
     for (size_t i = 0; i < SLICE; ++i)
         flow.states[i * ROW] = flow.states[i * ROW + 4] = uniform(-1, 1);
 
     reconstruct(queue, flow);
-    find_residuals(queue, flow, system.sources);
+    compressible::find_residuals<false>(queue, flow, system.sources);
     linearise_cells(queue, system, flow.states);
     for (int sweep = 0; sweep < 3; ++sweep) relax(queue, system, 0, SLICE);
     for (size_t i = 0; i < SLICE; ++i) {
