@@ -57,6 +57,7 @@ struct Frame {
 };
 
 // What is the same for all faces of a cell.
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): it lives in registers
 struct CellTerms {
     Controls controls;
     Real skew_factor;

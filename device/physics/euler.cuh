@@ -25,6 +25,7 @@ template <int DIMENSIONS> struct Euler {
     Gas<DIM> gas;
     real smooth_variation[UNKNOWNS]; // below which limiters leave each unknown alone
     real total_pressure;             // the greatest, as a state holds it
+    real stream_total_pressure;      // likewise, outside any slipstream
     real subsonic_gain;              // of that variation, far from sonic flow
 
     // Smooth is a tenth of the speed and of twice the dynamic pressure; less in supersonic flow,
@@ -36,8 +37,8 @@ template <int DIMENSIONS> struct Euler {
         std::fill_n(smooth_variation, DIM, real(0.1 * scale));
         smooth_variation[DIM] = real(0.1 * scale * scale);
         const double rise = std::log1p((HEAT_RATIO - 1) / 2 * mach * mach);
-        total_pressure =
-            real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO + pressure_rise);
+        stream_total_pressure = real(std::expm1(HEAT_RATIO / (HEAT_RATIO - 1) * rise) / HEAT_RATIO);
+        total_pressure = stream_total_pressure + real(pressure_rise);
         subsonic_gain = mach < 1 && !limits_evenly ? 9 : 0;
     }
 
@@ -106,7 +107,7 @@ template <int DIMENSIONS> struct Euler {
             along[d] = state[d] + FORWARD * stream[d], dynamic += stream[d] * stream[d] / 2;
         const real most = real(0.1) + real(1.2) * dynamic * dynamic; // more than a shock loses
         const Real rise = isentropic_ratio(gas.stagnation / gas.sound_squared(state));
-        const Real loss = total_pressure - (state[DIM] * rise + FREE_PRESSURE * (rise - 1));
+        const Real loss = stream_total_pressure - (state[DIM] * rise + FREE_PRESSURE * (rise - 1));
         const Real force = RATE * surface * clamp(loss - most * dynamic, 0, dynamic) *
                            inverse_root(dot<DIM>(along, along) + dynamic / 100);
         EACH(d, DIM) residual[d] += force * along[d];

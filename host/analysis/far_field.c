@@ -15,6 +15,10 @@
 /* A shock has this Mach number along its pressure gradient, and at least this rise in a cell. */
 static const double SHOCK_MACH = 0.9, SHOCK_RISE = 0.01;
 
+/* In reference lengths. If the air is supersonic farther from the body, the wave drag is all that
+ * the other causes leave. */
+static const double FAR_WAVES = 1;
+
 /* A boundary layer or a wake has lost this share of the stream's speed. Past so many reference
  * lengths, the trailing vortices' decay would count too. */
 static const double LEAST_DEFECT = 0.001, WAKE_LENGTH = 0.3;
@@ -147,6 +151,21 @@ static double defect_flux(const GasFlow *flow, int face)
                           : 0;
 }
 
+/* Waves that run far from the body fade in the coarse cells there, with no shock to be found. */
+static bool has_far_waves(const GasFlow *flow)
+{
+    const PolyMesh *mesh = flow->grids->mesh;
+    Box body = empty_box();
+    for (int face = mesh->inner_count; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face)) body = box_with(body, mesh->face_centre[face]);
+    const double reach = FAR_WAVES * flow->grids->units.length;
+    bool any = flow->mach >= 1;
+    for (int cell = 0; cell < mesh->cell_count && !any; ++cell)
+        any = distance_to_box(body, mesh->cell_centre[cell]) > reach &&
+              local_mach(flow->mach, cell_state(flow, cell)) > 1;
+    return any;
+}
+
 Status drag_by_cause(const GasFlow *flow, double drag, DragByCause *causes, Run *run)
 {
     PHASE("far-field drag");
@@ -171,9 +190,8 @@ Status drag_by_cause(const GasFlow *flow, double drag, DragByCause *causes, Run 
         causes->viscous += flux * (viscous[0] - viscous[1]),
             causes->wave += flux * (shock[0] - shock[1]);
     }
-    /* In a supersonic stream the waves leave the mesh, and are all that remains. */
     const double rest = drag - causes->induced - causes->viscous;
-    causes->wave = flow->mach >= 1 ? rest : greater(lesser(causes->wave, rest), 0);
+    causes->wave = has_far_waves(flow) ? rest : greater(lesser(causes->wave, rest), 0);
     causes->spurious = rest - causes->wave;
     return FUDO_OK;
 }

@@ -5,8 +5,8 @@
 /* Pieces that are nearer than this share of the longer one are one. */
 static const double SLOT = 0.08;
 
-/* In chords: as far as a deflected flap reaches from its wing. */
-static const double MARGIN = 0.25;
+/* In chords: as far as a deflected flap reaches from its wing, and as a nacelle does. */
+static const double MARGIN = 0.25, NACELLE_MARGIN = 1;
 
 /* An edge that is swept by over 80 degrees is the side of a body. */
 static const double MOST_SLOPE = 5.7;
@@ -87,7 +87,7 @@ Status cut_sections(const Facet *facets, int count, Sections *sections, Run *run
         }
 #pragma omp parallel for schedule(dynamic)
     for (int s = 0; s < STRIPS; ++s)
-        if (sizes[s]) gather_pieces(segments[s], sizes[s], &sections->at[s]);
+        if (segments[s]) gather_pieces(segments[s], sizes[s], &sections->at[s]);
     return FUDO_OK;
 }
 
@@ -196,6 +196,17 @@ Planform main_wing_planform(const MainWing *wing)
     return (Planform){area, squares / area, moment / area};
 }
 
+double main_wing_height(const MainWing *wing)
+{
+    double chords = 0, moment = 0;
+    for (const WingSide *side = wing->sides; side < wing->sides + wing->count; ++side)
+        for (int s = side->first; s < side->past; ++s) {
+            const double chord = greater(box_size(side->at[s]).x, 0);
+            chords += chord, moment += chord * box_centre(side->at[s]).z;
+        }
+    return moment / chords;
+}
+
 double side_tip(const WingSide *side)
 {
     return side->root + (side->tip - side->root) * side->past / STRIPS;
@@ -210,8 +221,10 @@ bool is_on_main_wing(const MainWing *wing, Vec3 point)
         Box near = side->at[strip]; /* an edge may be swept far within a strip */
         if (strip > side->first) near = box_union(near, side->at[strip - 1]);
         if (strip + 1 < side->past) near = box_union(near, side->at[strip + 1]);
-        if (!side->is_hidden[strip] && distance_to_box(near, point) < MARGIN * box_size(near).x)
-            return true;
+        int clear = side->first; /* a fuselage hides the strips before it, and nacelles others */
+        while (clear < strip && side->is_hidden[clear]) ++clear;
+        const double margin = !side->is_hidden[strip] ? MARGIN : clear < strip ? NACELLE_MARGIN : 0;
+        if (distance_to_box(near, point) < margin * box_size(near).x) return true;
     }
     return false;
 }

@@ -47,8 +47,11 @@ typedef struct {
 
 Planform main_wing_planform(const MainWing *wing);
 
+/* The z of its mean aerodynamic chord. */
+double main_wing_height(const MainWing *wing);
+
 /* Along y. */
 double side_tip(const WingSide *side);
 
-/* Whether the point lies on its part that no body hides, or near enough for a flap. */
+/* Whether the point lies on it outside the fuselage, or near enough for a flap or a nacelle. */
 bool is_on_main_wing(const MainWing *wing, Vec3 point);

@@ -14,7 +14,7 @@ static const uint32_t RISING[] = {0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x2191
                                   0x28ae80, 0x5ec962, 0xaddc30, 0xfde725};
 static const uint32_t SIGNED[] = {0x053061, 0x2f79b5, 0x6bacd1, 0xc2ddec, 0xf7f7f7,
                                   0xfbccb4, 0xe48066, 0xba2832, 0x67001f};
-static const uint32_t NAMED[] = {0xbfdcf0, 0x4d4d4d, 0xd55e00, 0xf0e442};
+static const uint32_t NAMED[] = {0xbfdcf0, 0x4d4d4d, 0xd55e00, 0xf0e442, 0x009e73};
 
 static uint32_t colour_of(Colours colours, int pixel)
 {

@@ -403,7 +403,7 @@ Status run_wind_test(Device *device, const LineGrids *grids, const WindTest *tes
                                                 grids->smagorinsky > 0,
                                                 grids->wall_distances,
                                                 {test->ambient[0], test->ambient[1]},
-                                                test->is_kato_launder}},
+                                                .is_kato_launder = test->is_kato_launder}},
                        .checkpoint = test->checkpoint,
                        NULL,
                        &record->steps,

@@ -230,3 +230,50 @@ def test_the_gpu_gives_the_cpu_s_derivatives_and_thrust(wing, gpu_program):
 )
 def test_bad_controls_and_propellers_are_refused_with_their_cause(fudo, words, cause):
     assert cause in fudo(*UAV, *words.split(), status=2).stderr
+
+
+def test_a_slipstream_that_misses_an_aircraft_leaves_its_lift_alone(fudo):
+    words = *UAV, *COARSE, "--alpha", 4, "--symmetry", "y"
+    plain, driven = fudo(*words).point, fudo(*words, "--propeller", "p=-0.05:0:1:0.4:120").point
+    assert driven["cl"] == approx(plain["cl"], rel=0.02)
+    assert driven["propellers"][0]["speed"] == approx(73.4, rel=0.015)
+
+
+def test_a_fin_on_the_plane_of_symmetry_has_no_side_load(fudo):
+    run = fudo(*UAV, *COARSE, "--alpha", 4, "--symmetry", "y")
+    fin = [row for row in (run.out / "loads.csv").read_text().splitlines() if "fin" in row]
+    assert fin and all(float(row.split(",")[-2]) == approx(0, abs=0.01) for row in fin)
+
+
+def test_a_wing_carries_its_nacelle(fudo, tmp_path):
+    nacelle = loft([(-0.8, y, -0.03, 1.4) for y in (0.9, 0.9001, 1.2)]) * [1, 1, 2]
+    nacelle = np.r_[nacelle, (nacelle * [1, -1, 1] + [0, 1.8, 0])[:, ::-1]]
+    parts = {
+        "wing": loft([(0, 0, 0, 1), (0, 3, 0, 1)]),
+        "nacelle": nacelle,
+        "tail": loft([(4, 0, 0, 0.5), (4, 0.8, 0, 0.5)]),
+    }
+    for name, triangles in parts.items():
+        (tmp_path / f"{name}.stl").write_bytes(binary_stl(triangles))
+    run = fudo("wing", *(f"{name}.stl" for name in parts), "--mach", 0.2, "--alpha", 4, *COARSE)
+    rows = (run.out / "loads.csv").read_text().splitlines()
+    root = next(row for row in rows if row.startswith('"wing"')).split(",")
+    lift = sum(part["cl"] for part in run.point["parts"] if part["name"] != "tail")
+    assert float(root[-3]) == approx(lift * 0.7 * 101325 * 0.2**2 * 3, rel=0.02)
+
+
+def test_the_centre_of_moments_moves_with_the_drawing(wing):
+    both = np.r_[loft([(0, 0, 0.1, 1), (0, 3, 0.1, 1)]), loft([(3, 0, 1, 0.6), (3, 1, 1, 0.6)])]
+    for rise in 0, 2:
+        run = wing(both + [0, 0, rise], "--mesh-only", *COARSE)
+        assert run.summary["reference"]["point"] == approx([0.25, 0, 0.1 + rise], abs=1e-3)
+
+
+def test_a_biplane_has_no_blunt_tail(wing):
+    one = loft([(0, 0, 0, 1), (0, 3, 0, 1)])
+    assert "blunt" not in wing(np.r_[one, one + [0, 0, 1]], "--mesh-only", *COARSE).stderr
+
+
+def test_the_wave_drag_does_not_vanish_just_below_mach_1(wing):
+    run = wing(loft([(0, 0, 0, 1), (0, 2.5, 0, 1)]), "--mach", "0.97,1", "--alpha", 3, *COARSE)
+    assert run.points[0]["cd_wave"] == approx(run.points[1]["cd_wave"], rel=0.1)

@@ -1,6 +1,7 @@
 """STEP and IGES."""
 
 import gzip
+import re
 import shutil
 
 import pytest
@@ -51,6 +52,17 @@ def test_inches_that_look_like_millimetres_are_questioned(read):
     assert "--units mm" not in read("a.igs", in_inches, "--units", "in").stderr
 
 
+def test_millimetres_that_look_like_metres_are_questioned(read):
+    assert "give --units m" not in read("a.step", STEP).stderr
+    small = re.sub(rb"(CARTESIAN_POINT\('',\s*\()([^)]*)", shrink, STEP)
+    assert "if it is 2.4 m, give --units m" in read("a.step", small).stderr
+
+
+def shrink(point):
+    numbers = re.sub(rb"\s", b"", point[2]).split(b",")
+    return point[1] + b",".join(b"%.12f" % (float(n) / 1000 ** (len(numbers) - 2)) for n in numbers)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -61,8 +73,10 @@ def test_inches_that_look_like_millimetres_are_questioned(read):
         ("a.step", STEP[: STEP.index(b"DATA;")] + b"DATA;\nENDSEC;\nEND-ISO-10303-21;\n", "a.step"),
         ("a.igs", IGES[: len(IGES) // 2], "cut short"),
         ("a.igs", IGES[: 81 * 130] + IGES[81 * 150 :], "damaged"),
+        ("a.igs", IGES[: -81 * 9] + IGES[-81 * 6 :], "lines that it announces"),
+        ("a.step", re.sub(rb"#\d+ = CLOSED_SHELL[^;]*;", b"", STEP, count=1), "damaged"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_damaged_file_is_refused_with_its_cause(read, name, content, cause):
     run = read(name, content, status=2)

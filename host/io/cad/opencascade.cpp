@@ -85,7 +85,7 @@ double read_step(const char *path, Document &document)
     Interface_Static::SetIVal("read.stepcaf.subshapes.name", 1);
     STEPCAFControl_Reader reader;
     if (reader.ReadFile(path) != IFSelect_RetDone) throw std::runtime_error("its syntax is wrong");
-    refuse_damage(reader.Reader().WS()->ModelCheckList(false));
+    refuse_damage(reader.Reader().WS()->ModelCheckList(true));
     reader.Transfer(document);
     return step_unit(*reader.Reader().StepModel());
 }

@@ -6,6 +6,7 @@
 #include <ctype.h>
 #include <dlfcn.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -56,7 +57,15 @@ static Status check_whole(const FileBytes *bytes, Run *run)
     while (last > bytes->data && !isdigit((unsigned char)last[-1])) --last;
     if (last - bytes->data < 160 || last[-8] != 'T')
         return BAD_INPUT(run, "%s: it is cut short, with no terminate section", bytes->path);
-    return FUDO_OK;
+    long announced = 1, lines = 0; /* its last line counts those of the four sections before */
+    for (const char *field = last - 80; field < last - 48; field += 8)
+        announced += strtol(field + 1, NULL, 10);
+    for (const char *at = bytes->data; at < last; at += strspn(at, "\r\n"), ++lines)
+        at += 1 + strcspn(at + 1, "\r\n");
+    if (lines >= announced) return FUDO_OK;
+    return BAD_INPUT(
+        run, "%s: it is damaged, with %ld of the %ld lines that it announces; export it again",
+        bytes->path, lines, announced);
 }
 
 typedef struct {

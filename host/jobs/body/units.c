@@ -14,6 +14,11 @@ static int unit_named(const char *name)
 
 void warn_of_inches(const char *stated, double size, Run *run)
 {
+    if (stated && !strcmp(stated, "mm") && size < 20)
+        run_say(run, FUDO_WARNING,
+                "the file says millimetres, which makes the shape %.4g mm across; if it is %.4g m, "
+                "give --units m; if not, --units mm",
+                size, size);
     if (stated && !strcmp(stated, "in") && size > 400)
         run_say(run, FUDO_WARNING,
                 "the file says inches, which makes the shape %.4g m across. Some files that say so "

@@ -12,8 +12,8 @@ static const char CONVENTION[] =
 static json_t *admittance_row(double alpha, double reduced_velocity, const json_t *found,
                               const json_t *slopes)
 {
-    const double complex lift = CMPLX(number_at(found, "cl_real"), number_at(found, "cl_imag")),
-                         moment = CMPLX(number_at(found, "cm_real"), number_at(found, "cm_imag"));
+    const double complex lift = number_at(found, "cl_real") + I * number_at(found, "cl_imag"),
+                         moment = number_at(found, "cm_real") + I * number_at(found, "cm_imag");
     const double lift_slope = number_at(slopes, "den_hartog"),
                  moment_slope = number_at(slopes, "cm_slope");
     return json_pack("{sf sf so so so so so so sf sf sf sf sf sf sf}", "alpha", alpha,

@@ -119,7 +119,7 @@ static void say_lowest(const Deck *deck, const Stability *lowest, double searche
     const double speed = critical_speed(lowest), design = deck->settings->design_speed;
     char at[40] = "";
     if (deck->set_count > 1) snprintf(at, sizeof at, " at alpha %g", lowest->alpha);
-    if (!isnan(speed))
+    if (!isnan(speed) && lowest->lowest < KINDS)
         run_say(run, FUDO_RESULT, "Critical speed: %s%.1f m/s, by %s%s",
                 !is_complete(lowest) || (lowest->is_bound && lowest->lowest == FLUTTER) ? "at most "
                                                                                         : "",

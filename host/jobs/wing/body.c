@@ -178,6 +178,7 @@ static Status measure_wing(Wing *wing, const BuiltIn *built_in, double symmetry_
     resolve(&settings->ref_area, planform.area);
     const bool on_axis = box.low.z <= 0 && box.high.z >= 0;
     wing->ref_point = vec3(planform.quarter_x, wing->root, on_axis ? 0 : box_centre(box).z);
+    if (wing->main_wing && !built_in) wing->ref_point.z = main_wing_height(wing->main_wing);
     return FUDO_OK;
 }
 
@@ -259,7 +260,13 @@ Status load_wing(const Case *task, Wing *wing, Run *run)
         &wing->drawing, surface_bounds(surface), 0.005, surface->dim == 2 ? 200 : 100,
         isnan(symmetry_y) ? "" : "; forces are those on one side of the symmetry plane", run);
     if (surface->dim == 3) warn_of_attitude(wing, &asked, run);
-    return resolve_ref_point(&settings->ref_point, &wing->drawing, &wing->ref_point, run);
+    TRY(resolve_ref_point(&settings->ref_point, &wing->drawing, &wing->ref_point, run));
+    const Box box = surface_bounds(surface);
+    if (distance_to_box(box, wing->ref_point) > 20 * longest_side(box))
+        run_say(run, FUDO_WARNING,
+                "--ref-point lies %.4g m from the body; it is in metres, whatever --units is",
+                distance_to_box(box, wing->ref_point));
+    return FUDO_OK;
 }
 
 Status add_built_in_wing(const char *name, Surface *surface, Run *run)

@@ -47,16 +47,20 @@ static void warn_of_slots(const Wing *wing, const WallTrace *trace, Run *run)
     }
 }
 
-/* Over the chord, at that fraction of it. */
+/* Over the chord, at that fraction of it; without the air between a biplane's wings. */
 static double thickness_at(const Wing *wing, const WallTrace *trace, double fraction)
 {
-    Box cut = empty_box();
+    const int up = up_axis(wing);
+    double thickness = 0;
     const double chord = box_size(trace->bounds).x, x = trace->bounds.low.x + fraction * chord;
     for (const TracePiece *piece = trace->pieces; piece < trace->pieces + trace->count; ++piece)
         if ((piece->from.x > x) != (piece->to.x > x))
-            cut = box_with(cut, between(piece->from, piece->to,
-                                        (x - piece->from.x) / (piece->to.x - piece->from.x)));
-    return box_size(cut).at[up_axis(wing)] / chord;
+            thickness += copysign(1, wing->plain.mesh.face_area[piece->face].at[up]) *
+                         (between(piece->from, piece->to,
+                                  (x - piece->from.x) / (piece->to.x - piece->from.x))
+                              .at[up] -
+                          box_centre(trace->bounds).at[up]);
+    return fabs(thickness) / chord;
 }
 
 bool is_round_body(const Wing *wing)

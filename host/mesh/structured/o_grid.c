@@ -21,6 +21,7 @@ typedef struct {
     double wake_width; /* at the body; 0 leaves the lines where they march */
 } Front;
 
+// NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a front has points
 static int wrap(const Front *front, int i) { return (i + front->count) % front->count; }
 
 /* Sets each point's marching velocity, and returns the longest stable step. */

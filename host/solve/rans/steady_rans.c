@@ -328,12 +328,13 @@ Status solve_rans(Device *device, PolyMesh *mesh, const Grids *grids, const Rans
         .trouble = "the forces had not settled; raise --max-iterations, or lower --relaxation"};
     NEED(flow->rows =
              arena_allocate(&flow->arena, grids->grid->items, ROW_SIZE * grids->units.real_size));
-    Problem posed = {INCOMPRESSIBLE_SOLVER,
-                     grids->grid,
-                     grids->count,
-                     {{ITEM_ROWS, ROW_SIZE, flow->rows}},
-                     .incompressible = {1 / problem->reynolds, problem->model, problem->production,
-                                        false, mesh->layers.count > 0 || grids->grid->line_length}};
+    Problem posed = {
+        INCOMPRESSIBLE_SOLVER,
+        grids->grid,
+        grids->count,
+        {{ITEM_ROWS, ROW_SIZE, flow->rows}},
+        .incompressible = {1 / problem->reynolds, problem->model, problem->production, false,
+                           .has_layers = mesh->layers.count > 0 || grids->grid->line_length}};
     TRY(measure_cells(grids, &posed, &scratch, run));
     TRY(pose_zones(&problem->zones, grids, &posed, &scratch, run));
     ALLOCATE(&flow->arena, flow->zone_loads, problem->zones.zone_count);

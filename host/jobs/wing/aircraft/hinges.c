@@ -199,6 +199,7 @@ static Status copy_surface(const Surface *from, Surface *to, Run *run)
 
 Status place_hinges(Wing *wing, Run *run)
 {
+    static const char *const WAYS[2][2] = {{"down", "up"}, {"left", "right"}};
     for (Control *control = wing->controls; control < wing->controls + wing->control_count;
          ++control) {
         const bool is_pair = has_two_sides(wing, control);
@@ -214,7 +215,8 @@ Status place_hinges(Wing *wing, Run *run)
         run_say(run, FUDO_NOTE,
                 "Control %s: hinged from (%.4g, %.4g, %.4g) to (%.4g, %.4g, %.4g); positive is "
                 "trailing edge %s%s",
-                control->name, a.x, a.y, a.z, b.x, b.y, b.z, control->is_upright ? "left" : "down",
+                control->name, a.x, a.y, a.z, b.x, b.y, b.z,
+                WAYS[control->is_upright][control->signs[0] < 0],
                 control->hinge_count < 2 ? ""
                 : control->is_opposite   ? " on the right, and opposite on the left"
                                          : " on both sides");

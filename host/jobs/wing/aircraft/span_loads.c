@@ -12,6 +12,7 @@ enum { Y = 1, Z = 2, MOST_STRIPS = 40, FACES_IN_A_STRIP = 3, MOST_DRAWN = 8 };
 /* Loads are over the dynamic pressure, and moments about the origin. */
 typedef struct {
     Load load;
+    Load carried; /* of the other parts that hang on it */
     Box box;
 } Strip;
 
@@ -21,7 +22,7 @@ typedef struct {
     int side;      /* of the plane of the wing's root: 1 or -1; 0 for both */
     int main_wing; /* 1 for only the faces on it, -1 for only the others, 0 for all */
     int axis, count;
-    double root, tip;
+    double root, tip, planform;
     Strip strips[MOST_STRIPS];
 } Panel;
 
@@ -70,7 +71,7 @@ static Extent extent_of(const Wing *wing, const PolyMesh *mesh, const Panel *pan
 }
 
 /* A face's load is spread evenly over the span that it covers. */
-static void spread_load(Panel *panel, Box box, Load load)
+static void spread_load(Panel *panel, Box box, Load load, bool is_own)
 {
     const double per_length = panel->count / (panel->tip - panel->root), most = panel->count - 1e-9;
     const double a = clamped((box.low.at[panel->axis] - panel->root) * per_length, 0, most),
@@ -79,9 +80,9 @@ static void spread_load(Panel *panel, Box box, Load load)
     for (int s = (int)from; s <= (int)to; ++s) {
         const double share = to > from ? (lesser(to, s + 1) - greater(from, s)) / (to - from) : 1;
         Strip *strip = &panel->strips[s];
-        strip->load = (Load){moved(strip->load.force, load.force, share),
-                             moved(strip->load.moment, load.moment, share)};
-        strip->box = box_union(strip->box, box);
+        Load *sum = is_own ? &strip->load : &strip->carried;
+        *sum = (Load){moved(sum->force, load.force, share), moved(sum->moment, load.moment, share)};
+        if (is_own) strip->box = box_union(strip->box, box);
     }
 }
 
@@ -110,7 +111,18 @@ static Status add_panel(const Wing *wing, const Wall *wall, Panel panel, Panels 
                                    (FACES_IN_A_STRIP * sqrt(extent.area / extent.faces)),
                                1, MOST_STRIPS);
     for (int s = 0; s < panel.count; ++s) panel.strips[s].box = empty_box();
-    EACH_FACE_OF(face, &panel) spread_load(&panel, face_bounds(mesh, face), face_load(wall, face));
+    panel.planform = extent.seen.z;
+    EACH_FACE_OF(face, &panel)
+    spread_load(&panel, face_bounds(mesh, face), face_load(wall, face), true);
+    const Vec3 on_plane = vec3(box_centre(extent.box).x, wing->root, box_centre(extent.box).z);
+    if (wing->is_half && panel.axis == Z &&
+        distance_to_box(extent.box, on_plane) < 1e-4 * wing->span)
+        for (int s = 0; s < panel.count; ++s) { /* the fin's other skin cancels its side load */
+            Load *load = &panel.strips[s].load;
+            load->force.y = 0;
+            load->moment =
+                vec3(wing->root * load->force.z, load->moment.y, -wing->root * load->force.x);
+        }
     MAKE_ROOM(arena, panels->at, panels->count);
     panels->at[panels->count++] = panel;
     return FUDO_OK;
@@ -129,6 +141,42 @@ static Status add_sides(const Wing *wing, const Wall *wall, Panel panel, Panels 
     return FUDO_OK;
 }
 
+/* A body's strips are far longer than they span, and its local lift coefficient means nothing. */
+static bool is_lifting(const Panel *panel)
+{
+    return fabs(panel->tip - panel->root) > 0.3 * box_size(panel->strips[panel->count / 2].box).x;
+}
+
+static bool reaches_the_centre_line(const Wing *wing, Box box)
+{
+    return box.low.y - wing->root < 0.01 * wing->span &&
+           wing->root - box.high.y < 0.01 * wing->span;
+}
+
+/* The largest surface on a side carries each part that touches it and keeps off the centre line,
+ * as a nacelle, a tip tank or a flap does. */
+static void add_carried_parts(const Wing *wing, const Wall *wall, Panels *panels, int side)
+{
+    const PolyMesh *mesh = wall->mesh;
+    Panel *carrier = NULL;
+    for (Panel *panel = panels->at; panel < panels->at + panels->count; ++panel)
+        if (panel->side == side && panel->axis == Y && panel->main_wing >= 0 && is_lifting(panel) &&
+            (!carrier || panel->planform > carrier->planform))
+            carrier = panel;
+    for (const Patch *patch = mesh->patches; carrier && patch < mesh->patches + mesh->patch_count;
+         ++patch) {
+        if (!patch->part || patch == carrier->patch) continue;
+        const Panel part = {patch, .side = side};
+        const Box box = extent_of(wing, mesh, &part).box;
+        bool touches = false;
+        for (const Strip *strip = carrier->strips; strip < carrier->strips + carrier->count;
+             ++strip)
+            touches |= gap_between_boxes(box, strip->box) < 0.25 * box_size(strip->box).x;
+        if (touches && !reaches_the_centre_line(wing, box)) EACH_FACE_OF(face, &part)
+        spread_load(carrier, face_bounds(mesh, face), face_load(wall, face), false);
+    }
+}
+
 /* A part that holds the main wing and much else, as a whole aircraft in one piece does, is split.
  */
 static Status find_panels(const Wing *wing, const GasFlow *flow, Panels *panels, Arena *arena,
@@ -143,11 +191,15 @@ static Status find_panels(const Wing *wing, const GasFlow *flow, Panels *panels,
                                    ? extent_of(wing, mesh, &(Panel){patch, .main_wing = 1}).area /
                                          extent_of(wing, mesh, &(Panel){.patch = patch}).area
                                    : 0;
-        const bool is_split = on_wing > 0.2 && on_wing < 0.9;
+        const Box one_side =
+            extent_of(wing, mesh, &(Panel){patch, .side = wing->tip > wing->root ? 1 : -1}).box;
+        const bool is_split =
+            on_wing > 0.2 && on_wing < 0.9 && reaches_the_centre_line(wing, one_side);
         TRY(add_sides(wing, &wall, (Panel){patch, .main_wing = is_split}, panels, arena, run));
         if (is_split)
             TRY(add_sides(wing, &wall, (Panel){patch, .main_wing = -1}, panels, arena, run));
     }
+    for (int side = -1; side <= 1; side += 2) add_carried_parts(wing, &wall, panels, side);
     return FUDO_OK;
 }
 
@@ -205,8 +257,8 @@ static void tabulate(const Wing *wing, const GasFlow *flow, const Panel *panel,
                      middle = panel->root + (s + 0.5) * step;
         if (chord > 0) quarter = moved(box_centre(strip->box), axis_vector(0), -chord / 4);
         quarter.at[panel->axis] = middle;
-        outboard = (Load){plus(outboard.force, strip->load.force),
-                          plus(outboard.moment, strip->load.moment)};
+        outboard = (Load){plus(outboard.force, plus(strip->load.force, strip->carried.force)),
+                          plus(outboard.moment, plus(strip->load.moment, strip->carried.moment))};
         const Vec3 force = strip->load.force, at = to_drawing(&wing->drawing.axes, quarter);
         const Vec3 carried = about(outboard, moved(quarter, axis_vector(panel->axis), -step / 2));
         const double lifted = dot(force, is_fin ? sideways : wind->lift) / fabs(step);
@@ -255,12 +307,6 @@ Status write_span_loads(Wing *wing, const GasFlow *flow, const char *name, Run *
 static bool is_other_side(const Panel *panel, const Panel *before)
 {
     return panel->patch == before->patch && panel->main_wing == before->main_wing;
-}
-
-/* A body's strips are far longer than they span, and its local lift coefficient means nothing. */
-static bool is_lifting(const Panel *panel)
-{
-    return fabs(panel->tip - panel->root) > 0.3 * box_size(panel->strips[panel->count / 2].box).x;
 }
 
 static Status draw_column(const Wing *wing, const GasFlow *flow, const Panels *panels, int column,

@@ -1,4 +1,5 @@
-/* The deflection that leaves no pitching moment, by the secant method. Each trial is a new mesh. */
+/* The deflection that leaves no pitching moment, by the secant method and, once it is bracketed,
+ * by false position. Each trial is a new mesh. */
 #include "jobs/wing/aircraft/aircraft.h"
 
 enum { MOST_TRIALS = 10 };
@@ -40,8 +41,8 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
 {
     const Control *control = wing->trimming;
     double slope = wing->last_trim.slope, alpha_slope = 0;
-    Trial last = {0},
-          trial = {slope != 0 ? wing->last_trim.angle : control->angles.at[0], point->alpha, 0};
+    Trial last = {0}, opposite = {0}, /* the latest whose moment has the other sign */
+        trial = {slope != 0 ? wing->last_trim.angle : control->angles.at[0], point->alpha, 0};
     for (int count = 0; count < MOST_TRIALS; ++count) {
         TRY(try_angle(wing, point, &trial, run));
         if (!point->flow.converged) return FUDO_OK;
@@ -55,8 +56,11 @@ Status trim_point(Wing *wing, WingPoint *point, Run *run)
         }
         run_say(run, FUDO_RESULT, "  %s %.3f at alpha %.3f gives CM %.5f", control->name,
                 trial.angle, trial.alpha, trial.cm);
+        if (trial.cm * last.cm < 0) opposite = last;
         last = trial;
-        trial.angle = next_angle(wing, last, slope);
+        trial.angle = next_angle(
+            wing, last,
+            opposite.cm != 0 ? (last.cm - opposite.cm) / (last.angle - opposite.angle) : slope);
         trial.alpha += alpha_slope * (trial.angle - last.angle);
         if (trial.angle == last.angle) break;
     }
