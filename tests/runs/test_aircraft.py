@@ -170,8 +170,8 @@ def test_a_control_that_is_too_weak_leaves_the_point_untrimmed(fudo):
         "--trim",
         "tab",
         "--alpha",
-        14,
-        "--ref-point=-3,0",
+        4,
+        "--ref-point=0.45,0",
         status=3,
     )
     assert "too weak" in run.stderr and not run.point["converged"]
