@@ -48,6 +48,7 @@ find_required(YAML yaml.h yaml libyaml-dev)
 find_required(JANSSON jansson.h jansson libjansson-dev)
 find_required(VORO voro++/voro++.hh voro++ voro++-dev)
 find_required(RANDOM123 Random123/philox.h "" librandom123-dev)
+find_required(FAST_FLOAT fast_float/fast_float.h "" libfast-float-dev)
 
 # Before any target is made, since each takes its CUDA_ARCHITECTURES then.
 set(GPU ${FUDO_GPU})
@@ -59,14 +60,14 @@ message(STATUS "GPU kernels: ${GPU}")
 set(WARNINGS -Wall -Wextra -Wshadow $<$<BOOL:${FUDO_STRICT}>:-Werror>)
 
 file(GLOB_RECURSE HOST_SOURCES CONFIGURE_DEPENDS host/*.c host/*.cpp)
-list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks|io/cad)/[^/]*$")
+list(FILTER HOST_SOURCES EXCLUDE REGEX "/host/(cli|ranks|io/cad|io/arrays)/[^/]*$")
 add_library(fudo_library STATIC ${HOST_SOURCES})
 set_target_properties(fudo_library PROPERTIES OUTPUT_NAME fudo)
 target_include_directories(fudo_library PUBLIC include PRIVATE host device)
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)
-target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C Threads::Threads PNG::PNG ZLIB::ZLIB
+target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C OpenMP::OpenMP_CXX Threads::Threads PNG::PNG ZLIB::ZLIB
                       ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} ${CMAKE_DL_LIBS} m)
 
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
@@ -92,6 +93,7 @@ target_link_libraries(fudo PRIVATE fudo_library)
 
 include(cmake/install.cmake)
 include(cmake/cad.cmake)
+include(cmake/arrays.cmake)
 
 if(FUDO_TESTS)
   enable_testing()

@@ -1,7 +1,7 @@
 // Frames of nx by ny nodes, stacked in one array, and the weighted links between their nodes.
 //
-// A link that would leave a frame has no weight, and every array has a margin of zeros. So a kernel
-// reads its neighbours without asking whether they exist.
+// A link that would leave the lattice has no weight, and every array has a margin of zeros. So a
+// kernel reads its neighbours without asking whether they exist.
 #pragma once
 
 #include "runtime/queue.cuh"
@@ -15,12 +15,13 @@ struct Place {
 
 struct Lattice {
     int nx, ny, stride, frames;
+    bool is_volume = false; // its frames are levels, with links between them
 
     int count() const { return frames * ny * stride; }
 
     real *allocate(Queue &queue) const
     {
-        const size_t margin = 2 * size_t(stride) + SLICE;
+        const size_t margin = 2 * size_t(is_volume ? ny * stride : stride) + SLICE;
         return queue.allocate<real>(count() + 2 * margin) + margin;
     }
 
@@ -38,15 +39,26 @@ struct Lattice {
 };
 
 // (A p)_i = sum w (p_i - p_j) + dirichlet p_i. That is the weight of links to Dirichlet nodes, or
-// null.
+// null. Only a volume has links `up`.
 struct Links {
-    int stride;
-    real *east, *north, *dirichlet;
+    int stride, level_size;
+    real *east, *north, *up, *dirichlet;
+
+    static Links allocate(Queue &queue, Lattice on, bool has_dirichlet)
+    {
+        return {on.stride,
+                on.ny * on.stride,
+                on.allocate(queue),
+                on.allocate(queue),
+                on.is_volume ? on.allocate(queue) : nullptr,
+                has_dirichlet ? on.allocate(queue) : nullptr};
+    }
 
     KERNEL_FN Real diagonal(int i) const
     {
         const Real sum =
             load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
+        if (up) return sum + load(up + i) + load(up + i - level_size);
         return dirichlet ? sum + load(dirichlet + i) : sum;
     }
 
@@ -57,6 +69,9 @@ struct Links {
                          load(east + i - 1) * (own - load(p + i - 1)) +
                          load(north + i) * (own - load(p + i + stride)) +
                          load(north + i - stride) * (own - load(p + i - stride));
+        if (up)
+            return sum + load(up + i) * (own - load(p + i + level_size)) +
+                   load(up + i - level_size) * (own - load(p + i - level_size));
         return dirichlet ? sum + load(dirichlet + i) * own : sum;
     }
 
@@ -66,6 +81,7 @@ struct Links {
         const Real own = load(p + i);
         const Real sum = load(east + i) * square(own - load(p + i + 1)) +
                          load(north + i) * square(own - load(p + i + stride));
+        if (up) return sum + load(up + i) * square(own - load(p + i + level_size));
         return dirichlet ? sum + load(dirichlet + i) * square(own) : sum;
     }
 };

@@ -3,9 +3,9 @@
 // Both carry the residual r along, instead of working it out from p. So single precision is enough
 // on any grid. Both stop on r . z, with z = cycle(r): that estimates the error's energy norm.
 //
-// A coarse node is two by two fine ones, and its links are half the sum of the fine links that they
-// replace. So a mask of any shape needs no special case. Stretched cells are first semi-coarsened.
-// The cycle is symmetric, so that it can precondition conjugate gradients.
+// A coarse node is two fine ones along each axis, and its links are half the sum of the fine links
+// that they replace. So a mask of any shape needs no special case. Stretched cells are first
+// semi-coarsened. The cycle is symmetric, so that it can precondition conjugate gradients.
 #pragma once
 
 #include "fv/multigrid.cuh"
@@ -18,14 +18,15 @@ struct Level {
     Lattice lattice;
     Links links;
     real *source, *solution, *scratch;
-    int join_x, join_y; // how many of the finer level's nodes make one of these: 1 or 2
+    int join[3]; // how many of the finer level's nodes make one of these: 1 or 2
 };
 
 // One SOR step for the nodes of one colour. A null `from` stands for zero.
 inline void relax(Queue &queue, Level level, int colour, real omega, const real *from, real *to)
 {
     queue.for_each(0, level.lattice.count(), [=] ON_DEVICE(int i) {
-        const int row = int(unsigned(i) / level.lattice.stride); // the stride is even
+        int row = int(unsigned(i) / level.lattice.stride); // the stride is even
+        if (level.links.up && level.lattice.ny % 2 == 0) row += row / level.lattice.ny;
         const Real rest =
             from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
         const Real step =
@@ -40,42 +41,46 @@ inline void sweep(Queue &queue, const Level &level, int first_colour, real omega
     relax(queue, level, 1 - first_colour, omega, level.scratch, level.solution);
 }
 
-// The sum of value(fine index) over a coarse node's children: all, or those of its last column or
-// row.
+enum { ALL_CHILDREN = -1 };
+
+// The sum of value(fine index) over a coarse node's children: all, or the last along one axis.
 template <class Value>
-KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, bool last_column,
-                             bool last_row, Value value)
+KERNEL_FN Real over_children(const Level &coarse, const Lattice &fine, int i, int last_along,
+                             Value value)
 {
     const Place at = coarse.lattice.place(i);
+    const int *join = coarse.join;
     Real sum = {};
-    if (at.column * coarse.join_x >= fine.stride) return sum;
-    for (int k = last_row ? coarse.join_y - 1 : 0; k < coarse.join_y; ++k) {
-        const int row = at.row * coarse.join_y + k;
-        if (row >= fine.ny) break;
-        const int first = fine.index(at.frame, row, at.column * coarse.join_x);
-        const Real a = value(first);
-        if (coarse.join_x == 1) {
-            sum += a;
-        } else {
-            const Real b = value(first + LANES);
-            sum += last_column ? odds(a, b) : odds(a, b) + evens(a, b);
+    if (at.column * join[0] >= fine.stride) return sum;
+    for (int l = last_along == 2 ? join[2] - 1 : 0; l < join[2]; ++l)
+        for (int k = last_along == 1 ? join[1] - 1 : 0; k < join[1]; ++k) {
+            const int row = at.row * join[1] + k, frame = at.frame * join[2] + l;
+            if (row >= fine.ny || frame >= fine.frames) break;
+            const int first = fine.index(frame, row, at.column * join[0]);
+            const Real a = value(first);
+            if (join[0] == 1) {
+                sum += a;
+            } else {
+                const Real b = value(first + LANES);
+                sum += last_along == 0 ? odds(a, b) : odds(a, b) + evens(a, b);
+            }
         }
-    }
     return sum;
 }
 
 inline void coarsen_links(Queue &queue, Level coarse, Level fine)
 {
     queue.for_each(0, coarse.lattice.count(), [=] ON_DEVICE(int i) {
-        const auto sum = [&](const real *field, bool last_column, bool last_row) {
-            return over_children(coarse, fine.lattice, i, last_column, last_row,
+        const auto sum = [&](const real *field, int last_along) {
+            return over_children(coarse, fine.lattice, i, last_along,
                                  [=](int j) { return load(field + j); });
         };
-        store(coarse.links.east + i, sum(fine.links.east, true, false) / real(coarse.join_x));
-        store(coarse.links.north + i, sum(fine.links.north, false, true) / real(coarse.join_y));
-        if (fine.links
-                .dirichlet) // a Dirichlet node is about half as far again from a coarse centre
-            store(coarse.links.dirichlet + i, sum(fine.links.dirichlet, false, false) * real(0.7));
+        store(coarse.links.east + i, sum(fine.links.east, 0) / real(coarse.join[0]));
+        store(coarse.links.north + i, sum(fine.links.north, 1) / real(coarse.join[1]));
+        if (fine.links.up) store(coarse.links.up + i, sum(fine.links.up, 2) / real(coarse.join[2]));
+        // A Dirichlet node is about half as far again from a coarse centre.
+        if (fine.links.dirichlet)
+            store(coarse.links.dirichlet + i, sum(fine.links.dirichlet, ALL_CHILDREN) * real(0.7));
     });
 }
 
@@ -85,7 +90,7 @@ inline void restrict_residual(Queue &queue, Level coarse, Level fine)
         const auto residual = [&](int j) {
             return load(fine.source + j) - fine.links.apply(fine.solution, j);
         };
-        store(coarse.source + i, over_children(coarse, fine.lattice, i, false, false, residual));
+        store(coarse.source + i, over_children(coarse, fine.lattice, i, ALL_CHILDREN, residual));
     });
 }
 
@@ -93,32 +98,43 @@ inline void add_correction(Queue &queue, Level coarse, Level fine)
 {
     queue.for_each(0, fine.lattice.count(), [=] ON_DEVICE(int i) {
         const Place at = fine.lattice.place(i);
-        const int parent = coarse.lattice.index(at.frame, at.row >> (coarse.join_y - 1),
-                                                at.column >> (coarse.join_x - 1));
+        const int parent =
+            coarse.lattice.index(at.frame >> (coarse.join[2] - 1), at.row >> (coarse.join[1] - 1),
+                                 at.column >> (coarse.join[0] - 1));
         if (at.column >= fine.lattice.nx) return;
         const Real correction = load(coarse.solution + parent);
         store(fine.solution + i,
-              load(fine.solution + i) + (coarse.join_x == 2 ? doubled(correction) : correction));
+              load(fine.solution + i) + (coarse.join[0] == 2 ? doubled(correction) : correction));
     });
 }
 
 class Multigrid
 {
   public:
-    Multigrid(Queue &owner, Lattice lattice, Links links, double elongation) : queue(owner)
+    // A cell's height and depth are over its width.
+    Multigrid(Queue &owner, Lattice lattice, Links links, double height, double depth)
+        : queue(owner)
     {
-        add_level(lattice, links, 1, 1);
-        while (lattice.nx > 2 || lattice.ny > 2) {
-            const int join_x =
-                lattice.nx > 2 && (elongation > M_SQRT1_2 || lattice.ny <= 2) ? 2 : 1;
-            const int join_y = lattice.ny > 2 && (elongation < M_SQRT2 || lattice.nx <= 2) ? 2 : 1;
-            elongation *= double(join_y) / join_x;
-            lattice.nx = (lattice.nx + join_x - 1) / join_x;
-            lattice.ny = (lattice.ny + join_y - 1) / join_y;
+        int *const sizes[] = {&lattice.nx, &lattice.ny, &lattice.frames};
+        const int dim = lattice.is_volume ? 3 : 2;
+        double spacing[] = {1, height, depth};
+        for (int join[] = {1, 1, 1};;) {
+            levels.push_back({lattice,
+                              links,
+                              lattice.allocate(queue),
+                              lattice.allocate(queue),
+                              lattice.allocate(queue),
+                              {join[0], join[1], join[2]}});
+            double finest = INFINITY;
+            for (int d = 0; d < dim; ++d)
+                if (*sizes[d] > 2) finest = std::min(finest, spacing[d]);
+            if (finest == INFINITY) return;
+            for (int d = 0; d < dim; ++d) {
+                join[d] = *sizes[d] > 2 && spacing[d] < M_SQRT2 * finest ? 2 : 1;
+                *sizes[d] = (*sizes[d] + join[d] - 1) / join[d], spacing[d] *= join[d];
+            }
             lattice.stride = whole_slices(lattice.nx);
-            links = {lattice.stride, lattice.allocate(queue), lattice.allocate(queue),
-                     links.dirichlet ? lattice.allocate(queue) : nullptr};
-            add_level(lattice, links, join_x, join_y);
+            links = Links::allocate(queue, lattice, links.dirichlet);
         }
     }
 
@@ -143,16 +159,12 @@ class Multigrid
     void postsmooth(int l) { smooth(l, 1, false); }
 
   private:
-    void add_level(Lattice lattice, Links links, int join_x, int join_y)
-    {
-        levels.push_back({lattice, links, lattice.allocate(queue), lattice.allocate(queue),
-                          lattice.allocate(queue), join_x, join_y});
-    }
-
     // More sweeps cost little on coarse grids, and help at thin walls.
     void smooth(int l, int first_colour, bool from_zero)
     {
-        const int across = std::max(levels[l].lattice.nx, levels[l].lattice.ny);
+        const Lattice &lattice = levels[l].lattice;
+        const int across =
+            std::max({lattice.nx, lattice.ny, lattice.is_volume ? lattice.frames : 0});
         for (int k = 0; k < std::min(1 << std::min(l, 3), (across + 1) / 2); ++k)
             sweep(queue, levels[l], first_colour, 1, from_zero && k == 0);
     }

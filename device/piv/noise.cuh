@@ -24,20 +24,24 @@ KERNEL_FN float draw(const Noise &noise, unsigned node, unsigned sample, unsigne
     return sqrtf(-2 * logf(a)) * cosf(float(2 * M_PI) * b); // Box and Muller
 }
 
-inline void add_noise(Queue &queue, Lattice lattice, Noise noise, PlaneField field,
-                      const real *clean, real *noisy)
+inline void add_noise(Queue &queue, Lattice lattice, Noise noise, int field, const real *clean,
+                      const real *uncertainty, real *noisy)
 {
     const real size = real(noise.size);
-    const bool is_stress = field >= FIELD_UU;
+    const bool goes_as_square =
+        field >= FIELD_STRESS && (field < FIELD_CONVECTION || field >= FIELD_ACCELERATION);
     queue.for_each(0, lattice.count(), [=] ON_DEVICE(int i) {
-        const unsigned sample = noise.first_sample + lattice.place(i).frame;
+        const unsigned sample =
+            noise.first_sample + (lattice.is_volume ? 0 : lattice.place(i).frame);
+        const int node = lattice.is_volume ? i : lattice.within_frame(i);
         const Real error = size * by_lane([&](int lane) {
-                               return real(draw(noise, lattice.within_frame(i) + lane, sample,
-                                                field - FIELD_KIND));
+                               return real(draw(noise, node + lane, sample, field - FIELD_KIND));
                            });
         const Real value = load(clean + i);
-        store(noisy + i, is_stress ? value * square(1 + error)
-                                   : value + error * (noise.relative ? value : splat(1)));
+        store(noisy + i, goes_as_square ? value * square(1 + error)
+                                        : value + error * (uncertainty      ? load(uncertainty + i)
+                                                           : noise.relative ? value
+                                                                            : splat(1)));
     });
 }
 

@@ -1,4 +1,4 @@
-// Pressure in a measured plane: the solver's memory, and the order of its kernels.
+// Pressure in a measured plane or volume: the solver's memory, and the order of its kernels.
 #include "piv/multigrid.cuh"
 #include "piv/noise.cuh"
 #include "piv/outliers.cuh"
@@ -14,16 +14,18 @@ class PoissonSolver final : public DeviceSolver
   public:
     explicit PoissonSolver(const Problem &posed)
         : DeviceSolver(posed),
-          problem(posed.piv), lattice{problem.nx, problem.ny, problem.stride, problem.frames},
+          problem(posed.piv), lattice{problem.nx, problem.ny, problem.stride, problem.frames,
+                                      problem.rises != nullptr},
           frame_size(size_t(problem.ny) * problem.stride)
     {
-        static const char *const NAMES[PLANE_FIELDS] = {
-            "pressure",    "kind",     "u",       "v",       "w",
-            "u_before",    "v_before", "u_after", "v_after", "share_before",
-            "share_after", "uu",       "uv",      "vv",      "held_pressure",
-            "outlier"};
-        for (const char *name : NAMES) declare(name, UNSTRUCTURED, nullptr, frame_size, 1, false);
-        Geometry geometry = {{problem.nx, problem.ny, problem.stride, 1}, {}, {}, nullptr};
+        for (int name = 0; name < PLANE_FIELDS; ++name)
+            declare("plane", UNSTRUCTURED, nullptr, frame_size, 1, false);
+        Geometry geometry = {{problem.nx, problem.ny, problem.stride, 1}, {}, {}, nullptr, nullptr};
+        if (lattice.is_volume) {
+            real *rises = reals(problem.frames + 4, 1) + 2;
+            queue.upload(rises, static_cast<const real *>(problem.rises), problem.frames - 1);
+            geometry.rises = rises;
+        }
         for (int k = 0; k < 4; ++k) {
             geometry.steps[k] = geometry.lattice.allocate(queue);
             queue.upload(geometry.steps[k], static_cast<const real *>(problem.steps[k]),
@@ -32,7 +34,7 @@ class PoissonSolver final : public DeviceSolver
         for (real *&weights : geometry.weights) weights = geometry.lattice.allocate(queue);
         geometry.area = geometry.lattice.allocate(queue);
         measure_links(queue, geometry);
-        plane = {lattice, geometry, {lattice.stride, new_field(), new_field(), nullptr},
+        plane = {lattice, geometry, Links::allocate(queue, lattice, false),
                  {},      {},       real(problem.viscosity)};
         for (real *&work : plane.work) work = new_field();
     }
@@ -40,7 +42,7 @@ class PoissonSolver final : public DeviceSolver
   private:
     Reading take_step(const Step &step) override
     {
-        if (step.piv.outlier_threshold == 0) return solve(step.piv.across_planes, step.piv.noise);
+        if (step.piv.outlier_threshold == 0) return solve(step.piv);
         replace_outliers(real(step.piv.outlier_threshold), real(step.piv.scatter));
         return {};
     }
@@ -56,28 +58,36 @@ class PoissonSolver final : public DeviceSolver
 
     void read_field(int name, int frame, real *values) override
     {
-        queue.download(values, field(name) + frame * frame_size, frame_size);
+        const real *from = name == FIELD_UNEXPLAINED ? plane.work[3]
+                           : is_noisy && noisy[name] ? noisy[name]
+                                                     : field(name);
+        queue.download(values, from + frame * frame_size, frame_size);
     }
 
     void replace_outliers(real threshold, real noise_level)
     {
-        field(FIELD_OUTLIER);
+        field(FIELD_OUTLIER), is_noisy = false;
         find_outliers(queue, plane, threshold, noise_level);
         for (int d = 0; d < 3; ++d)
             if (plane.fields[FIELD_U + d]) std::swap(plane.fields[FIELD_U + d], plane.work[d]);
     }
 
-    Reading solve(bool across_planes, const Noise *noise)
+    Reading solve(const PivStep &step)
     {
         Multigrid &grids = linked_grids();
-        const Plane measured = noise ? with_noise(*noise) : plane;
+        is_noisy = step.noise;
+        const Plane measured = is_noisy ? with_noise(*step.noise) : plane;
         const ConjugateGradients cg = {field(FIELD_PRESSURE), plane.work[4], plane.work[5],
                                        grids.finest().source};
         Progress progress;
         if (problem.method == GRADIENT_METHOD) {
-            gradient_source(queue, measured, across_planes, cg.r);
+            (lattice.is_volume ? gradient_source<3> : gradient_source<2>)(queue, measured,
+                                                                          step.across_planes, cg.r);
             queue.clear(cg.x, lattice.count());
             iterate(queue, grids, cg, problem, progress);
+            if (step.finds_unexplained)
+                (lattice.is_volume ? find_unexplained<3> : find_unexplained<2>)(queue, plane,
+                                                                                plane.work[3]);
         } else {
             paper_source(queue, measured);
             queue.copy(cg.x, field(FIELD_EDGE_PRESSURE), lattice.count());
@@ -97,10 +107,8 @@ class PoissonSolver final : public DeviceSolver
         const bool has_dirichlet = problem.method == PAPER_METHOD;
         if (!multigrid)
             multigrid.emplace(queue, lattice,
-                              has_dirichlet
-                                  ? Links{lattice.stride, new_field(), new_field(), new_field()}
-                                  : plane.open,
-                              problem.elongation);
+                              has_dirichlet ? Links::allocate(queue, lattice, true) : plane.open,
+                              problem.elongation, problem.depth);
         if (std::exchange(links_are_stale, false)) {
             open_links(queue, plane);
             if (has_dirichlet) link_free_nodes(queue, plane, multigrid->finest().links);
@@ -109,16 +117,19 @@ class PoissonSolver final : public DeviceSolver
         return *multigrid;
     }
 
-    // Random error leaves the Reynolds stresses as they were measured, and a gain scales them.
+    // Random error is the velocities' alone. A gain scales the stresses and accelerations too.
     Plane with_noise(const Noise &noise)
     {
         Plane noisy_plane = plane;
-        for (int name = FIELD_U; name <= FIELD_VV; ++name) {
+        for (int name = FIELD_U; name < FIELD_HAS_ACCELERATION; ++name) {
             const bool is_affected =
-                name <= FIELD_V_AFTER || (name >= FIELD_UU && noise.kind == GAIN_NOISE);
+                name < FIELD_SHARE_BEFORE || (name >= FIELD_STRESS && noise.kind == GAIN_NOISE);
             if (!is_affected || !plane.fields[name]) continue;
             if (!noisy[name]) noisy[name] = new_field();
-            add_noise(queue, lattice, noise, PlaneField(name), plane.fields[name], noisy[name]);
+            const real *uncertainty = noise.kind == MEASURED_NOISE
+                                          ? field(FIELD_UNCERTAINTY + (name - FIELD_U) % 3)
+                                          : nullptr;
+            add_noise(queue, lattice, noise, name, plane.fields[name], uncertainty, noisy[name]);
             noisy_plane.fields[name] = noisy[name];
         }
         return noisy_plane;
@@ -146,7 +157,7 @@ class PoissonSolver final : public DeviceSolver
     Plane plane = {};
     real *noisy[PLANE_FIELDS] = {};
     std::optional<Multigrid> multigrid;
-    bool links_are_stale = true;
+    bool links_are_stale = true, is_noisy = false;
 };
 
 } // namespace BUILD::piv

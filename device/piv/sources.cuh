@@ -4,7 +4,8 @@
 //
 //   g = -(du/dt + w du/dn + (u . grad) u) + div(nu grad u - <u'u'>),
 //
-// and minimises the sum over links of  w (p_b - p_a - (g_a + g_b) . (x_b - x_a) / 2)^2.
+// and minimises the sum over links of  w (p_b - p_a - (g_a + g_b) . (x_b - x_a) / 2)^2. By Taylor's
+// hypothesis, with the convection velocity c,  du/dt = -(c . grad)(u - c).
 //
 // The paper's method (Aso, Matsushima and Nakahashi) solves, with D = u_x + v_y,
 //
@@ -27,13 +28,27 @@ struct Plane {
     real *work[6];
     real viscosity;
 
-    KERNEL_FN Real at(PlaneField field, int i) const
+    KERNEL_FN Real at(int field, int i) const
     {
         return fields[field] ? load(fields[field] + i) : Real{};
     }
     KERNEL_FN Real is_free(int i) const
     {
         return at(FIELD_KIND, i) == real(FREE_NODE) ? splat(1) : Real{};
+    }
+    KERNEL_FN const real *links(int axis) const
+    {
+        return axis == 2 ? open.up : axis ? open.north : open.east;
+    }
+
+    // Along the link from node i, by the gradient in the first of `work`: twice the rise in
+    // pressure.
+    KERNEL_FN Real double_rise(int axis, int i, int g, int level) const
+    {
+        const int jump = geometry.jump(axis);
+        if (axis == 2)
+            return (load(work[2] + i) + load(work[2] + i + jump)) * geometry.rises[level];
+        return inner(pair(0, i) + pair(0, i + jump), geometry.step(axis, g));
     }
     KERNEL_FN Pair pair(int first_work, int i) const
     {
@@ -45,11 +60,21 @@ inline void open_links(Queue &queue, Plane plane)
 {
     queue.for_each(0, plane.lattice.count(), [=] ON_DEVICE(int i) {
         const int g = plane.lattice.within_frame(i);
+        real thickness = 1;
+        if (plane.open.up) {
+            const real *rise = plane.geometry.rises + unsigned(i) / plane.open.level_size;
+            const Real both =
+                plane.at(FIELD_KIND, i) * plane.at(FIELD_KIND, i + plane.open.level_size);
+            thickness = (rise[-1] + rise[0]) / (rise[-1] + rise[0] < 0 ? -2 : 2);
+            store(plane.open.up + i,
+                  ratio_or_zero(one_if_positive(both) * load(plane.geometry.area + g),
+                                fabs(splat(*rise))));
+        }
         EACH(axis, 2) {
             const Real both =
                 plane.at(FIELD_KIND, i) * plane.at(FIELD_KIND, i + plane.geometry.jump(axis));
             store((axis ? plane.open.north : plane.open.east) + i,
-                  one_if_positive(both) * load(plane.geometry.weights[axis] + g));
+                  thickness * one_if_positive(both) * load(plane.geometry.weights[axis] + g));
         }
     });
 }
@@ -71,57 +96,103 @@ inline void link_free_nodes(Queue &queue, Plane plane, Links links)
     });
 }
 
-// Leaves minus the acceleration in work 0 and 1, and the rows of the stress in work 2 to 5.
-inline void find_acceleration(Queue &queue, Plane plane, bool across_planes)
+// A volume takes one component at a time, so that six arrays are enough to work in.
+template <int DIM> constexpr int TOGETHER = DIM == 2 ? 2 : 1;
+
+// For those components from `first`: leaves minus the acceleration in the first DIM of `work`, and
+// the rows of the stress in the rest.
+template <int DIM>
+void find_acceleration(Queue &queue, Plane plane, int first, bool across_planes, bool has_stress)
 {
     queue.for_each(0, plane.lattice.count(), [=] ON_DEVICE(int i) {
-        const Gradient gradient(plane.geometry, plane.open, i);
-        const Pair velocity = {plane.at(FIELD_U, i), plane.at(FIELD_V, i)};
+        const Slopes<DIM> slopes(plane.geometry, plane.open, i);
         const Real convecting = across_planes ? plane.at(FIELD_W, i) : splat(1);
-        EACH(d, 2) {
-            const Pair slope = gradient.of(plane.fields[FIELD_U + d]);
-            const Real own = d ? velocity.y : velocity.x;
-            const Real change =
-                plane.at(FIELD_SHARE_BEFORE, i) *
-                    (plane.at(PlaneField(FIELD_U_BEFORE + d), i) - own) +
-                plane.at(FIELD_SHARE_AFTER, i) * (plane.at(PlaneField(FIELD_U_AFTER + d), i) - own);
-            store(plane.work[d] + i, -inner(velocity, slope) - convecting * change);
-            store(plane.work[2 + 2 * d] + i,
-                  plane.viscosity * slope.x - plane.at(PlaneField(FIELD_UU + d), i));
-            store(plane.work[3 + 2 * d] + i,
-                  plane.viscosity * slope.y - plane.at(PlaneField(FIELD_UV + d), i));
+        Real carrier[DIM], relative[DIM], slope[DIM];
+        EACH(e, DIM) {
+            carrier[e] = plane.at(FIELD_CONVECTION + e, i);
+            relative[e] = plane.at(FIELD_U + e, i) - carrier[e];
+        }
+        EACH(k, TOGETHER<DIM>) {
+            const int d = first + k;
+            const Real own = plane.at(FIELD_U + d, i);
+            Real acceleration =
+                convecting *
+                (plane.at(FIELD_SHARE_BEFORE, i) * (plane.at(FIELD_BEFORE + d, i) - own) +
+                 plane.at(FIELD_SHARE_AFTER, i) * (plane.at(FIELD_AFTER + d, i) - own));
+            if (plane.fields[FIELD_CONVECTION + d]) {
+                slopes.of(plane.fields[FIELD_CONVECTION + d], slope);
+                acceleration += dot<DIM>(carrier, slope);
+            }
+            slopes.of(plane.fields[FIELD_U + d], slope);
+            acceleration += dot<DIM>(relative, slope);
+            const Real is_measured = plane.at(FIELD_HAS_ACCELERATION, i);
+            store(plane.work[d] + i,
+                  is_measured > 0 ? -plane.at(FIELD_ACCELERATION + d, i) : -acceleration);
+            if (!has_stress) continue;
+            EACH(e, DIM) // a measured acceleration has the Reynolds stresses in it
+                store(plane.work[DIM * (k + 1) + e] + i,
+                      plane.viscosity * slope[e] -
+                          (1 - is_measured) * plane.at(FIELD_STRESS + STRESS_OF(d, e), i));
         }
     });
 }
 
-inline void add_stress(Queue &queue, Plane plane)
+template <int DIM> void add_stress(Queue &queue, Plane plane, int first)
 {
     queue.for_each(0, plane.lattice.count(), [=] ON_DEVICE(int i) {
-        const Gradient gradient(plane.geometry, plane.open, i);
-        EACH(d, 2)
-            store(plane.work[d] + i, load(plane.work[d] + i) +
-                                         gradient.of(plane.work[2 + 2 * d]).x +
-                                         gradient.of(plane.work[3 + 2 * d]).y);
+        const Slopes<DIM> slopes(plane.geometry, plane.open, i);
+        EACH(k, TOGETHER<DIM>) {
+            Real sum = load(plane.work[first + k] + i), slope[DIM];
+            EACH(e, DIM) slopes.of(plane.work[DIM * (k + 1) + e], slope), sum += slope[e];
+            store(plane.work[first + k] + i, sum);
+        }
     });
 }
 
-inline void gradient_source(Queue &queue, Plane plane, bool across_planes, real *source)
+template <int DIM> void gradient_source(Queue &queue, Plane plane, bool across_planes, real *source)
 {
-    find_acceleration(queue, plane, across_planes);
-    add_stress(queue, plane);
+    const bool has_stress = plane.viscosity > 0 || plane.fields[FIELD_STRESS];
+    for (int first = 0; first < DIM; first += TOGETHER<DIM>) {
+        find_acceleration<DIM>(queue, plane, first, across_planes, has_stress);
+        if (has_stress) add_stress<DIM>(queue, plane, first);
+    }
     queue.for_each(0, plane.lattice.count(), [=] ON_DEVICE(int i) {
-        const int g = plane.lattice.within_frame(i);
-        const Pair own = plane.pair(0, i);
+        const int g = plane.lattice.within_frame(i),
+                  level = int(unsigned(i) / plane.open.level_size);
         Real sum = {};
-        EACH(axis, 2) {
+        EACH(axis, DIM) {
             const int jump = plane.geometry.jump(axis);
-            const real *open = axis ? plane.open.north : plane.open.east;
-            sum +=
-                load(open + i - jump) *
-                    inner(own + plane.pair(0, i - jump), plane.geometry.step(axis, g - jump)) -
-                load(open + i) * inner(own + plane.pair(0, i + jump), plane.geometry.step(axis, g));
+            sum += load(plane.links(axis) + i - jump) *
+                       plane.double_rise(axis, i - jump, g - jump, level - 1) -
+                   load(plane.links(axis) + i) * plane.double_rise(axis, i, g, level);
         }
         store(source + i, sum / 2);
+    });
+}
+
+// After a solve: the square of grad p - g, from the links round each node.
+template <int DIM> void find_unexplained(Queue &queue, Plane plane, real *squares)
+{
+    queue.for_each(0, plane.lattice.count(), [=] ON_DEVICE(int i) {
+        const int g = plane.lattice.within_frame(i),
+                  level = int(unsigned(i) / plane.open.level_size);
+        const real *p = plane.fields[FIELD_PRESSURE];
+        Real total = {};
+        EACH(axis, DIM) {
+            const int jump = plane.geometry.jump(axis);
+            Real sum = {}, count = {};
+            EACH(back, 2) {
+                const int from = i - back * jump;
+                const Pair step = axis == 2 ? Pair{splat(plane.geometry.rises[level - back]), {}}
+                                            : plane.geometry.step(axis, g - back * jump);
+                const Real is_open = one_if_positive(load(plane.links(axis) + from));
+                const Real rest = load(p + from + jump) - load(p + from) -
+                                  plane.double_rise(axis, from, g - back * jump, level - back) / 2;
+                sum += is_open * ratio_or_zero(square(rest), inner(step, step)), count += is_open;
+            }
+            total += ratio_or_zero(sum, count);
+        }
+        store(squares + i, total);
     });
 }
 

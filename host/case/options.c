@@ -62,6 +62,7 @@ static Status append_range(const Option *option, const double range[3], List *li
 static Status parse_list(const Option *option, const char *text, List *list, Run *run)
 {
     const bool is_point = option->type == POINT;
+    const int most = strchr(option->unit, 'P') ? 4 : 3; /* a point may have a pressure after it */
     const char *rest = text;
     bool readable = true;
     do {
@@ -74,7 +75,7 @@ static Status parse_list(const Option *option, const char *text, List *list, Run
         readable = readable && (!*rest || *rest == ',');
         if (readable) TRY(append_range(option, range, list, run));
     } while (readable && *rest++);
-    if (readable && (!is_point || list->count == 2 || list->count == 3)) return FUDO_OK;
+    if (readable && (!is_point || (list->count >= 2 && list->count <= most))) return FUDO_OK;
     return BAD_INPUT(run, "\"%s\" is not %s", text,
                      is_point ? "a point x,y or x,y,z" : "a number, a,b,c or from:to:step");
 }

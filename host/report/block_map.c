@@ -1,5 +1,6 @@
 #include "report/block_map.h"
 
+#include <locale.h>
 #include <stdlib.h>
 
 /* The range of the values, or with `trim` the quantiles of a sample of them. */
@@ -67,4 +68,32 @@ Status draw_block_map(FILE *page, Map map, const Block *block, const double *val
                       pixels < 4 ? 1 : 2 * (int)lesser(1 + pixels / 12, 6));
         }
     return draw_map(page, &map, run);
+}
+
+Status draw_block_maps(FILE *page, const BlockMap *maps, int count, Run *run)
+{
+    SCRATCH(scratch);
+    struct {
+        char *text;
+        size_t size;
+    } * figures;
+    bool has_failed = false;
+    ALLOCATE(&scratch, figures, count);
+    const locale_t locale = uselocale(NULL); /* each thread has its own */
+#pragma omp parallel for schedule(dynamic) reduction(|| : has_failed)
+    for (int m = 0; m < count; ++m) {
+        const locale_t before = uselocale(locale);
+        FILE *figure = open_memstream(&figures[m].text, &figures[m].size);
+        has_failed = has_failed || !figure ||
+                     draw_block_map(figure, maps[m].map, maps[m].block, maps[m].values,
+                                    maps[m].trim, &(Run){0}) != FUDO_OK;
+        has_failed = (figure && fclose(figure)) || has_failed;
+        uselocale(before);
+    }
+    for (int m = 0; m < count; ++m) {
+        if (!has_failed) fwrite(figures[m].text, 1, figures[m].size, page);
+        free(figures[m].text);
+    }
+    NEED(!has_failed);
+    return FUDO_OK;
 }

@@ -9,3 +9,13 @@
  */
 Status draw_block_map(FILE *page, Map map, const Block *block, const double *values, double trim,
                       Run *run);
+
+typedef struct {
+    Map map;
+    const Block *block;
+    const double *values;
+    double trim;
+} BlockMap;
+
+/* The same of several, in their order. The threads share them. */
+Status draw_block_maps(FILE *page, const BlockMap *maps, int count, Run *run);

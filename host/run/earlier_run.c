@@ -15,7 +15,8 @@
     "\\.cgns|(wall|history|sections|loads|pressure|probes|build_up)" CONDITIONS "\\."              \
     "csv"
 #define OTHER_FILES                                                                                \
-    "(polar|table|parts|(all_)?derivatives|stability|admittance|vortex_scan|compare|differences)"  \
+    "(polar|table|parts|(all_)?derivatives|stability|admittance|vortex_scan|compare|differences|"  \
+    "plane)"                                                                                       \
     "\\.csv|"                                                                                      \
     "report\\.html|summary\\.json|octree\\.bin"
 #define WHOLE(names) "^(" names ")$"
@@ -85,8 +86,8 @@ bool holds_result_names(const char *folder)
 
 static bool is_named_in(const json_t *object, const char *name)
 {
-    static const char *const KEYS[] = {"cgns",     "mean_cgns", "csv",        "history",
-                                       "sections", "loads",     "probes_csv", "build_up"};
+    static const char *const KEYS[] = {"cgns",  "mean_cgns",  "csv",      "history", "sections",
+                                       "loads", "probes_csv", "build_up", "wall_csv"};
     for (int k = 0; k < COUNT_OF(KEYS); ++k) {
         const char *file = json_string_value(json_object_get(object, KEYS[k]));
         if (file && !strcmp(file, name)) return true;
@@ -105,13 +106,19 @@ static bool was_written(const json_t *summary, const char *name)
     bool is_its = !strcmp(name, "report.html") || (!strcmp(name, "polar.csv") && has_polar) ||
                   (!strcmp(name, "compare.csv") && !strcmp(job, "compare")) ||
                   (json_object_get(mesh, "cgns") && !strncmp(name, "mesh", strlen("mesh")));
-    static const char *const BY_KEY[][2] = {
-        {"octree.bin", "octree"},           {"derivatives.csv", "flutter"},
-        {"all_derivatives.csv", "flutter"}, {"stability.csv", "stability"},
-        {"admittance.csv", "admittance"},   {"vortex_scan.csv", "vortex_scan"},
-        {"differences.csv", "differences"}, {"table.csv", "table"}};
+    static const char *const BY_KEY[][2] = {{"octree.bin", "octree"},
+                                            {"derivatives.csv", "flutter"},
+                                            {"all_derivatives.csv", "flutter"},
+                                            {"stability.csv", "stability"},
+                                            {"admittance.csv", "admittance"},
+                                            {"vortex_scan.csv", "vortex_scan"},
+                                            {"differences.csv", "differences"},
+                                            {"table.csv", "table"},
+                                            {"plane.csv", "plane"}};
     for (int k = 0; k < COUNT_OF(BY_KEY); ++k)
         is_its |= !strcmp(name, BY_KEY[k][0]) && json_object_get(summary, BY_KEY[k][1]);
+    is_its |=
+        !strcmp(name, "loads.csv") && !strcmp(job, "piv") && json_object_get(summary, "loads");
     for (size_t p = 0; p < json_array_size(points) && !is_its; ++p) {
         const json_t *point = json_array_get(points, p);
         is_its = is_named_in(point, name) || (!strcmp(name, "parts.csv") &&

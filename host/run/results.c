@@ -66,11 +66,17 @@ Status results_field(Results *results, int point, const char *name, Values *fiel
          ++own)
         if (own->point == point && !strcmp(own->name, name)) return *field = own->values, FUDO_OK;
     if (isupper((unsigned char)*name)) {
-        int step = 0;
+        /* The points of a measured volume are its layers. */
+        const json_t *facts = json_array_get(results_points(results), point);
+        const int layers = (int)json_integer_value(json_object_get(facts, "nz"));
+        int before = 0;
         for (int p = 0; p < point; ++p)
-            step += file_of(results, p, key) && !strcmp(file_of(results, p, key), file);
+            before += file_of(results, p, key) && !strcmp(file_of(results, p, key), file);
+        const int step = layers > 0 ? before / layers : before;
         NEED(file = arena_print(&results->arena, "%s/%s", results->folder, file));
         const Status status = cgns_read_field(file, step, name, field, &results->arena, run);
+        if (status == FUDO_OK && layers > 0)
+            field->count /= layers, field->values += before % layers * field->count;
         if (status == FUDO_BAD_INPUT)
             run_locate_error(
                 run,

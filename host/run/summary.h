@@ -23,6 +23,7 @@ typedef struct {
     int lock; /* 1 + the descriptor of the folder, or 0 */
     Checkpoints checkpoints;
     Team *point_team;          /* of the points, or NULL */
+    int points_in_turn;        /* so many in a row go to one rank; 0 is 1 */
     int point_count, index;    /* the latter of the point that is being written */
     int *solved, solved_count; /* the indices of this process's points so far */
     FILE *log;                 /* of that point */
@@ -51,6 +52,13 @@ Status check_convergence(const json_t *points, Run *run);
 static inline bool collects_from_checkpoints(const Summary *summary)
 {
     return summary->checkpoints.resumes || summary->point_team;
+}
+
+static inline bool is_own_point(const Summary *summary, int index)
+{
+    const Team *team = summary->point_team;
+    return !team || index / (summary->points_in_turn ? summary->points_in_turn : 1) % team->size ==
+                        team->rank;
 }
 
 static inline json_t *last_point(const Summary *summary)

@@ -60,9 +60,8 @@ static Status load_point(Sweeper self, bool is_end, PointRecord *point, bool *fo
 static Status is_done_elsewhere(Sweeper self, int index, bool *is_done, Run *run)
 {
     Summary *summary = self.summary;
-    const Team *team = summary->point_team;
     PointRecord point;
-    *is_done = team && index % team->size != team->rank;
+    *is_done = !is_own_point(summary, index);
     if (*is_done || !summary->checkpoints.resumes) return FUDO_OK;
     summary->index = index;
     const Status status = load_point(self, false, &point, is_done, run);

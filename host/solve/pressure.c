@@ -1,8 +1,10 @@
 #include "solve/pressure.h"
 
+#include "layout/reals.h"
+
 #include <omp.h>
 
-enum { FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
+enum { WORTH_THREADS = 1 << 13, FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
 typedef struct Worker {
     Solver *kernels;
@@ -22,7 +24,7 @@ static size_t real_size(const PressureSolver *solver) { return solver->device->f
 /* A small plane's worker is one thread of several. */
 static bool is_large(const PressureSolver *solver)
 {
-    return block_size(&solver->block) > FITS_IN_CACHE;
+    return block_size(&solver->block) > (solver->volume.count ? WORTH_THREADS : FITS_IN_CACHE);
 }
 
 static void pack(const PressureSolver *solver, const double *values, double unit, void *packed)
@@ -109,6 +111,18 @@ static Status describe_problem(PressureSolver *solver, double *values, Arena *ar
         pack(solver, values, solver->length, steps);
     }
     survey_cells(block, problem);
+    const Volume volume = solver->volume;
+    if (volume.count) {
+        void *rises;
+        NEED(problem->rises = rises = arena_allocate(arena, volume.count, real_size(solver)));
+        for (int k = 0; k + 1 < volume.count; ++k)
+            set_real(rises, real_size(solver), k,
+                     (volume.levels[k + 1].plane.level - volume.levels[k].plane.level) /
+                         solver->length);
+        problem->depth =
+            fabs(volume.levels[volume.count - 1].plane.level - volume.levels->plane.level) /
+            (volume.count - 1) / solver->length * sqrt(problem->elongation);
+    }
     problem->method = settings->level.method;
     problem->solver = settings->solver;
     problem->omega = isnan(settings->omega) ? best_omega(problem) : settings->omega;
@@ -134,19 +148,19 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     SCRATCH(scratch);
     Block *block = &solver->block;
     const int size = block_size(&first->block);
-    *block = first->block;
-    ALLOCATE(&solver->arena, block->x, size);
-    ALLOCATE(&solver->arena, block->y, size);
-#pragma omp parallel for if (is_large(solver))
-    for (int n = 0; n < size; ++n) block->x[n] = first->block.x[n], block->y[n] = first->block.y[n];
+    TRY(block_copy(&first->block, block, &solver->arena, run));
     solver->length = block_spacing(block);
-    solver->speed = plane_speed(first);
+    solver->speed = plane_speed(
+        solver->volume.count ? &solver->volume.levels[solver->volume.count / 2].plane : first);
 
     const bool on_gpu = solver->device->kind == GPU;
     const int slots =
-        on_gpu ? (int)clamped(ceil((double)FILLS_A_GPU / size), 1, lesser(expected, 1024)) : 1;
-    const int workers =
-        on_gpu || size > FITS_IN_CACHE ? 1 : (int)lesser(expected, omp_get_max_threads());
+        solver->volume.count ? solver->volume.count
+        : on_gpu ? (int)clamped(ceil((double)FILLS_A_GPU / size), 1, lesser(expected, 1024))
+                 : 1;
+    const int workers = on_gpu || solver->volume.count || size > FITS_IN_CACHE
+                            ? 1
+                            : (int)lesser(expected, omp_get_max_threads());
     solver->capacity = workers > 1 ? 4 * workers : slots;
     solver->problem = (PivProblem){block->nx, block->ny, whole_slices(block->nx), .frames = slots};
     ALLOCATE(&solver->arena, solver->workers, workers);
@@ -170,11 +184,11 @@ void pressure_close(PressureSolver *solver)
     *solver = (PressureSolver){.device = solver->device, .settings = solver->settings};
 }
 
-static Status send_velocities(const PressureSolver *solver, Worker *worker, int slot,
-                              const Plane *plane, Run *run)
+static Status send_vector(const PressureSolver *solver, Worker *worker, PlaneField first, int slot,
+                          double *const vector[3], double unit, Run *run)
 {
     for (int d = 0; d < 3; ++d)
-        TRY(send(solver, worker, FIELD_U + d, slot, plane->velocity[d], solver->speed, run));
+        TRY(send(solver, worker, first + d, slot, vector ? vector[d] : NULL, unit, run));
     return FUDO_OK;
 }
 
@@ -186,7 +200,7 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
 #pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
-    TRY(send_velocities(solver, worker, 0, plane, run));
+    TRY(send_vector(solver, worker, FIELD_U, 0, plane->velocity, solver->speed, run));
     const Step step = {.piv = {.outlier_threshold = solver->settings.outlier_threshold,
                                .scatter = plane_noise(plane) / solver->speed}};
     CALL(advance, &step, &(Reading){0});
@@ -204,24 +218,22 @@ static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *f
     return FUDO_OK;
 }
 
-/* The derivative at 0 of the parabola through the offsets a, 0 and b is
- * b (f_a - f) / a (b - a) + a (f_b - f) / b (a - b). With one of them it is a plain difference. */
 static Status send_beside(const PressureSolver *solver, Worker *worker, int slot,
                           const Frame *frame, int side, Run *run)
 {
-    const Frame *beside = frame->beside[side], *opposite = frame->beside[!side];
-    const double a = frame->offset[side], b = frame->offset[!side];
+    const Frame *beside = frame->beside[side];
     for (int n = 0; beside && n < block_size(&solver->block); ++n)
-        worker->values[n] = !beside->plane.known[n]                ? 0
-                            : opposite && opposite->plane.known[n] ? b / (a * (b - a))
-                                                                   : 1 / a;
+        worker->values[n] = share_of_side(frame, side, n);
     const double unit = (frame->across_planes ? 1 : solver->speed) / solver->length;
     TRY(send(solver, worker, FIELD_SHARE_BEFORE + side, slot, beside ? worker->values : NULL, unit,
              run));
-    for (int d = 0; d < 2; ++d)
-        TRY(send(solver, worker, FIELD_U_BEFORE + 2 * side + d, slot,
-                 beside ? beside->plane.velocity[d] : NULL, solver->speed, run));
-    return FUDO_OK;
+    return send_vector(solver, worker, FIELD_BEFORE + 3 * side, slot,
+                       beside ? beside->plane.velocity : NULL, solver->speed, run);
+}
+
+static double acceleration_unit(const PressureSolver *solver)
+{
+    return solver->speed * solver->speed / solver->length;
 }
 
 static double pressure_unit(const PressureSolver *solver)
@@ -230,12 +242,12 @@ static double pressure_unit(const PressureSolver *solver)
 }
 
 /* Held pressures are sent less the first of them, since they may be absolute. Sets that `datum`. */
-static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
-                         const PressureTask *task, double *datum, Run *run)
+static Status send_frame(const PressureSolver *solver, Worker *worker, int slot, const Frame *frame,
+                         const Noise *noise, double *datum, Run *run)
 {
-    const Frame *frame = task->frame;
+    const Plane *plane = &frame->plane;
     const int size = block_size(&solver->block);
-    double *kinds = worker->values, *held = task->pressure;
+    double *kinds = worker->values, *held = frame->pressure;
 #pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) kinds[n] = frame->region[n] ? FREE_NODE : MASKED_NODE;
     *datum = NAN;
@@ -249,82 +261,122 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
         TRY(send(solver, worker, FIELD_EDGE_PRESSURE, slot, held, pressure_unit(solver), run));
     }
     TRY(send(solver, worker, FIELD_KIND, slot, kinds, 1, run));
-    TRY(send_velocities(solver, worker, slot, &frame->plane, run));
-    for (int k = 0; k < 3; ++k)
-        TRY(send(solver, worker, FIELD_UU + k, slot, frame->plane.stress[k],
+    TRY(send(solver, worker, FIELD_HAS_ACCELERATION, slot, *plane->acceleration ? kinds : NULL, 1,
+             run));
+    TRY(send_vector(solver, worker, FIELD_ACCELERATION, slot, plane->acceleration,
+                    acceleration_unit(solver), run));
+    TRY(send_vector(solver, worker, FIELD_U, slot, plane->velocity, solver->speed, run));
+    TRY(send_vector(solver, worker, FIELD_CONVECTION, slot, frame->convection, solver->speed, run));
+    if (noise && noise->kind == MEASURED_NOISE)
+        TRY(send_vector(solver, worker, FIELD_UNCERTAINTY, slot, plane->uncertainty, solver->speed,
+                        run));
+    for (int k = 0; k < 6; ++k)
+        TRY(send(solver, worker, FIELD_STRESS + k, slot, plane->stress[k],
                  solver->speed * solver->speed, run));
     for (int side = 0; side < 2; ++side) TRY(send_beside(solver, worker, slot, frame, side, run));
     return FUDO_OK;
 }
 
-static Status solve_batch(const PressureSolver *solver, Worker *worker, PressureTask *tasks,
-                          int count, const Noise *noise, Run *run)
+static Status fetch_noisy_velocities(const PressureSolver *solver, Worker *worker, int slot,
+                                     const Frame *frame, Run *run)
 {
-    SCRATCH(scratch);
-    double *datums;
-    bool across_planes = false;
-    ALLOCATE(&scratch, datums, count);
-    for (int slot = 0; slot < count; ++slot) {
-        if (!noise) TRY(find_regions(tasks[slot].frame, &solver->settings.level, run));
-        TRY(send_frame(solver, worker, slot, &tasks[slot], &datums[slot], run));
-        across_planes |= tasks[slot].frame->across_planes;
-    }
-    for (int slot = count; slot < solver->problem.frames; ++slot)
-        TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
-    Reading reading;
-    const double start = clock_seconds();
-    CALL(advance, &(Step){.piv = {across_planes, .noise = noise}}, &reading);
-    device_count(solver->device, (double)block_size(&solver->block) * count * reading.iterations,
-                 start);
-    for (int slot = 0; slot < count; ++slot) {
-        const Frame *frame = tasks[slot].frame;
-        double *pressure = tasks[slot].pressure;
-        const double datum = isnan(datums[slot]) ? 0 : datums[slot];
-        tasks[slot].reading = reading;
-        TRY(fetch(solver, worker, FIELD_PRESSURE, slot, pressure, pressure_unit(solver), run));
-        const int size = block_size(&solver->block);
-#pragma omp parallel for if (is_large(solver))
-        for (int n = 0; n < size; ++n) pressure[n] = frame->region[n] ? pressure[n] + datum : NAN;
-        if (solver->problem.method == GRADIENT_METHOD)
-            TRY(set_levels(frame, &solver->settings.level, pressure, run));
+    for (int k = 0; k < 9; ++k) {
+        const Frame *of = k < 3 ? frame : frame->beside[k / 3 - 1];
+        if (of && of->plane.velocity[k % 3])
+            TRY(fetch(solver, worker, FIELD_U + k, slot, of->plane.velocity[k % 3], solver->speed,
+                      run));
     }
     return FUDO_OK;
 }
 
-/* What the workers share out: frames to clean, or else tasks to solve. */
+static Status fetch_frame(const PressureSolver *solver, Worker *worker, int slot, double datum,
+                          Frame *frame, Run *run)
+{
+    const int size = block_size(&solver->block);
+    double *pressure = frame->pressure;
+    const int *region = frame->region;
+    TRY(fetch(solver, worker, FIELD_PRESSURE, slot, pressure, pressure_unit(solver), run));
+#pragma omp parallel for if (is_large(solver))
+    for (int n = 0; n < size; ++n) pressure[n] = region[n] ? pressure[n] + datum : NAN;
+    if (!frame->is_examined || solver->problem.method != GRADIENT_METHOD) return FUDO_OK;
+    ALLOCATE(&frame->plane.arena, frame->unexplained, size);
+    double *unexplained = frame->unexplained;
+    TRY(fetch(solver, worker, FIELD_UNEXPLAINED, slot, unexplained,
+              pow(acceleration_unit(solver), 2), run));
+#pragma omp parallel for if (is_large(solver))
+    for (int n = 0; n < size; ++n) unexplained[n] = region[n] ? sqrt(unexplained[n]) : NAN;
+    return FUDO_OK;
+}
+
+static Status solve_batch(const PressureSolver *solver, Worker *worker, PressureTask task, Run *run)
+{
+    SCRATCH(scratch);
+    const LevelRule *rule = &solver->settings.level;
+    const int levels = solver->volume.count ? task.count : 1;
+    double *datums;
+    PivStep step = {.noise = task.noise};
+    ALLOCATE(&scratch, datums, task.count);
+    for (int slot = 0; slot < task.count; ++slot) {
+        Frame *frame = task.frames[slot];
+        if (!task.noise && slot % levels == 0)
+            TRY(find_regions((Volume){frame, levels}, rule, run));
+        TRY(send_frame(solver, worker, slot, frame, task.noise, &datums[slot], run));
+        step.across_planes |= frame->across_planes, step.finds_unexplained |= frame->is_examined;
+    }
+    for (int slot = task.count; slot < solver->problem.frames; ++slot)
+        TRY(send(solver, worker, FIELD_KIND, slot, NULL, 1, run));
+    Reading reading;
+    const double start = clock_seconds();
+    CALL(advance, &(Step){.piv = step}, &reading);
+    device_count(solver->device,
+                 (double)block_size(&solver->block) * task.count * reading.iterations, start);
+    for (int slot = 0; slot < task.count; ++slot) {
+        Frame *frame = task.frames[slot];
+        frame->reading = reading;
+        TRY(fetch_frame(solver, worker, slot, isnan(datums[slot]) ? 0 : datums[slot], frame, run));
+        if (task.keeps_noise) TRY(fetch_noisy_velocities(solver, worker, slot, frame, run));
+    }
+    for (int slot = 0; slot < task.count && solver->problem.method == GRADIENT_METHOD;
+         slot += levels)
+        TRY(set_levels((Volume){task.frames[slot], levels}, rule, run));
+    return FUDO_OK;
+}
+
+/* What the workers share out: frames to clean, or else a task to solve. */
 typedef struct {
-    int count;
-    Frame *frames;
-    PressureTask *tasks;
-    const Noise *noise;
+    Frame *unclean;
+    PressureTask task;
 } Work;
 
 /* The kernels take a field's memory when it is first used, so a GPU may prove too small only now.
  */
-static Status do_batch(PressureSolver *solver, Worker *worker, Work work, int first, int count,
-                       const Noise *noise)
+static Status do_batch(PressureSolver *solver, Worker *worker, Work work)
 {
     SCRATCH(scratch);
     Run *run = &worker->run;
-    const Status status = work.frames
-                              ? clean_frame(solver, worker, &work.frames[first], run)
-                              : solve_batch(solver, worker, work.tasks + first, count, noise, run);
+    const Status status = work.unclean ? clean_frame(solver, worker, work.unclean, run)
+                                       : solve_batch(solver, worker, work.task, run);
     if (!worker->is_on_gpu || !device_fall_back(solver->device, worker->failure)) return status;
     TRY(describe_problem(solver, worker->values, &scratch, run));
     TRY(create_kernels(solver, worker, run));
-    return do_batch(solver, worker, work, first, count, noise);
+    return do_batch(solver, worker, work);
 }
 
 static Status do_share(PressureSolver *solver, int w, Work work)
 {
-    Worker *worker = &solver->workers[w];
-    const int slots = work.frames ? 1 : solver->problem.frames;
-    for (int first = w * slots; first < work.count; first += solver->worker_count * slots) {
-        Noise samples = work.noise ? *work.noise : (Noise){0};
+    const int slots = work.unclean ? 1 : solver->problem.frames;
+    for (int first = w * slots; first < work.task.count; first += solver->worker_count * slots) {
+        Noise samples = work.task.noise ? *work.task.noise : (Noise){0};
         samples.first_sample += first;
         if (!samples.relative) samples.size /= solver->speed;
-        TRY(do_batch(solver, worker, work, first, (int)lesser(work.count - first, slots),
-                     work.noise ? &samples : NULL));
+        Work own = work;
+        own.task.count = (int)lesser(work.task.count - first, slots);
+        if (work.task.noise) own.task.noise = &samples;
+        if (work.unclean)
+            own.unclean += first;
+        else
+            own.task.frames += first;
+        TRY(do_batch(solver, &solver->workers[w], own));
     }
     return FUDO_OK;
 }
@@ -348,12 +400,11 @@ Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run
 {
     PHASE("outliers");
     if (solver->settings.outlier_threshold == 0 || count == 0) return FUDO_OK;
-    return share_out(solver, (Work){count, .frames = frames}, run);
+    return share_out(solver, (Work){frames, {.count = count}}, run);
 }
 
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
-                      Run *run)
+Status pressure_solve(PressureSolver *solver, PressureTask task, Run *run)
 {
     PHASE("iterating");
-    return share_out(solver, (Work){count, NULL, tasks, noise}, run);
+    return share_out(solver, (Work){NULL, task}, run);
 }

@@ -18,6 +18,7 @@ typedef struct {
     Device *device;
     PressureSettings settings;
     Block block;
+    Volume volume;        /* that is being solved, set before opening; of no levels for planes */
     double length, speed; /* the kernels' units */
     PivProblem problem;
     int worker_count, capacity; /* the latter is how many tasks are best solved together */
@@ -32,15 +33,26 @@ void pressure_close(PressureSolver *solver);
 /* Replaces outliers with the median of their neighbours. */
 Status pressure_clean(PressureSolver *solver, Frame *frames, int count, Run *run);
 
+/* Gives frames their pressure: planes, or all the levels of one volume in their order.
+ *
+ * With `noise` they are copies of a frame or a volume that has been solved without it, and become
+ * its consecutive samples. With `keeps_noise` their velocities, and their neighbours', get the
+ * noise. */
 typedef struct {
-    Frame *frame;
-    double *pressure;
-    Reading reading;
+    Frame **frames;
+    int count;
+    const Noise *noise;
+    bool keeps_noise;
 } PressureTask;
 
-/* With `noise`, the tasks are consecutive samples of one frame that has been solved without it. */
-Status pressure_solve(PressureSolver *solver, PressureTask *tasks, int count, const Noise *noise,
-                      Run *run);
+Status pressure_solve(PressureSolver *solver, PressureTask task, Run *run);
 
-/* In noise_study.c. */
-Status study_noise(PressureSolver *solver, Frame *frame, Noise noise, int samples, Run *run);
+/* In noise_study.c. `measure`, which may be NULL, is shown each sample. */
+typedef struct {
+    Noise noise;
+    int count;
+    void (*measure)(void *context, Volume sample);
+    void *context;
+} Sampling;
+
+Status study_noise(PressureSolver *solver, Volume volume, Sampling sampling, Run *run);

@@ -1,5 +1,9 @@
 #include "solve/pressure_level.h"
 
+#include "core/groups.h"
+
+#include <stdlib.h>
+
 /* The nearest node, if it has a pressure. */
 static int reference_node(const Frame *frame, Vec3 point)
 {
@@ -13,12 +17,86 @@ static int reference_node(const Frame *frame, Vec3 point)
     return frame->region[nearest] ? nearest : -1;
 }
 
-Status find_regions(Frame *frame, const LevelRule *rule, Run *run)
+/* A node of a volume needs a neighbour on another level too. */
+static Status find_level_regions(Volume volume, Frame *frame, Run *run)
 {
+    SCRATCH(scratch);
     Plane *plane = &frame->plane;
-    ALLOCATE(&plane->arena, frame->region, block_size(&plane->block));
-    NEED((frame->regions = block_regions(&plane->block, plane->known, frame->region)) >= 0);
-    frame->reference_node = rule->has_reference ? reference_node(frame, rule->reference) : -1;
+    const int size = block_size(&plane->block);
+    uint8_t *known = plane->known;
+    if (volume.count > 1) {
+        const uint8_t *below = frame[frame->layer ? -1 : 1].plane.known,
+                      *above = frame[frame->layer + 1 < volume.count ? 1 : -1].plane.known,
+                      *own = known;
+        ALLOCATE(&scratch, known, size);
+        for (int n = 0; n < size; ++n) known[n] = own[n] & (below[n] | above[n]);
+    }
+    ALLOCATE(&plane->arena, frame->region, size);
+    NEED((frame->regions = block_regions(&plane->block, known, frame->region)) >= 0);
+    return FUDO_OK;
+}
+
+typedef struct {
+    double lack; /* minus its nodes */
+    int root;
+} RankedRegion;
+
+/* Joins the levels' regions where they touch, and numbers them anew, largest first. */
+static Status join_levels(Volume volume, Run *run)
+{
+    SCRATCH(scratch);
+    const int size = block_size(&volume.levels->plane.block);
+    int *before, *parents, *numbers, count = 0;
+    RankedRegion *ranked;
+    ALLOCATE(&scratch, before, volume.count + 1); /* the regions on the levels before each */
+    for (int k = 0; k < volume.count; ++k) before[k] = volume.levels[k].regions;
+    const int all = sizes_to_starts(before, volume.count) + 1;
+    ALLOCATE(&scratch, parents, all);
+    ALLOCATE(&scratch, numbers, all);
+    ALLOCATE(&scratch, ranked, all);
+    for (int r = 0; r < all; ++r) parents[r] = ranked[r].root = r;
+    for (int k = 0; k < volume.count; ++k) {
+        const int *own = volume.levels[k].region, *below = volume.levels[k - (k > 0)].region;
+        for (int n = 0, first = 0; n < size; first = n) {
+            while (n < size && own[n] == own[first] && below[n] == below[first]) ++n;
+            if (!own[first]) continue;
+            const int root = find_root(parents, before[k] + own[first]),
+                      other = k && below[first] ? find_root(parents, before[k - 1] + below[first])
+                                                : root;
+            const double lack = ranked[root].lack - (n - first);
+            ranked[root].lack = 0, ranked[other].lack += lack, parents[root] = other;
+        }
+    }
+    qsort(ranked, all, sizeof *ranked, ascending);
+    for (; ranked[count].lack < 0; ++count) numbers[ranked[count].root] = count + 1;
+    for (int r = 1; r < all; ++r) numbers[r] = numbers[find_root(parents, r)];
+#pragma omp parallel for
+    for (int k = 0; k < volume.count; ++k) {
+        int *region = volume.levels[k].region;
+        for (int n = 0; n < size; ++n) region[n] = region[n] ? numbers[before[k] + region[n]] : 0;
+        volume.levels[k].regions = count;
+    }
+    return FUDO_OK;
+}
+
+Status find_regions(Volume volume, const LevelRule *rule, Run *run)
+{
+    Frame *held = volume.levels;
+    EACH_LEVEL(frame, volume)
+    {
+        TRY(find_level_regions(volume, frame, run));
+        frame->reference_node = -1;
+        if (fabs(frame->plane.level - rule->reference_level) <
+            fabs(held->plane.level - rule->reference_level))
+            held = frame;
+    }
+    if (volume.count > 1) TRY(join_levels(volume, run));
+    if (rule->has_reference) held->reference_node = reference_node(held, rule->reference);
+    EACH_LEVEL(frame, volume)
+    {
+        frame->is_levelled = held->reference_node >= 0;
+        frame->main_region = frame->is_levelled ? held->region[held->reference_node] : 1;
+    }
     return FUDO_OK;
 }
 
@@ -55,30 +133,86 @@ Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *
     return FUDO_OK;
 }
 
-Status set_levels(const Frame *frame, const LevelRule *rule, double *pressure, Run *run)
+/* Total pressures. */
+typedef struct {
+    double *at;
+    int count;
+} Heads;
+
+/* Takes the first node of the main region on a line from the edge, if the air enters there. The
+ * line's nodes are `jump` apart. */
+static void add_inflow(const Frame *frame, int node, int jump, int length, double density,
+                       Heads *heads)
+{
+    const Plane *plane = &frame->plane;
+    for (; length > 1 && frame->region[node] != frame->main_region; --length) node += jump;
+    if (length == 1) return;
+    const Vec3 inward =
+        unit(minus(block_node(&plane->block, node + jump), block_node(&plane->block, node)));
+    const Vec3 velocity = plane_vector(plane->velocity, node);
+    if (greater(dot(velocity, inward), fabs(velocity.z) / 1.7) > 0.5 * norm(velocity))
+        heads->at[heads->count++] = frame->pressure[node] + density * squared(velocity) / 2;
+}
+
+/* Bernoulli's equation holds for the air that enters. Where the stream crosses the plane, that is
+ * all of its rim. */
+static Status inflow_heads(Volume volume, double density, Heads *heads, Arena *arena, Run *run)
+{
+    const int nx = volume.levels->plane.block.nx, ny = volume.levels->plane.block.ny;
+    ALLOCATE(arena, heads->at, (size_t)4 * (nx + ny) * volume.count);
+    EACH_LEVEL(frame, volume)
+    {
+        for (int side = 0; side < 2; ++side) {
+            for (int j = 0; j < ny; ++j)
+                add_inflow(frame, j * nx + side * (nx - 1), 1 - 2 * side, nx, density, heads);
+            for (int i = 0; i < nx; ++i)
+                add_inflow(frame, i + side * (ny - 1) * nx, (1 - 2 * side) * nx, ny, density,
+                           heads);
+        }
+    }
+    qsort(heads->at, heads->count, sizeof *heads->at, ascending);
+    return FUDO_OK;
+}
+
+Status set_levels(Volume volume, const LevelRule *rule, Run *run)
 {
     SCRATCH(scratch);
-    const int size = block_size(&frame->plane.block), *region = frame->region;
+    const int size = block_size(&volume.levels->plane.block), regions = volume.levels->regions,
+              main = volume.levels->main_region;
     double *shift, *count;
-    ALLOCATE(&scratch, shift, frame->regions + 1);
-    ALLOCATE(&scratch, count, frame->regions + 1);
+    ALLOCATE(&scratch, shift, regions + 2);
+    ALLOCATE(&scratch, count, regions + 2);
+    EACH_LEVEL(frame, volume)
     for (int n = 0, first = 0; n < size; first = n) {
         double sum = 0;
-        for (; n < size && region[n] == region[first]; ++n) sum += pressure[n];
-        shift[region[first]] -= sum;
-        count[region[first]] += n - first;
+        while (n < size && frame->region[n] == frame->region[first]) ++n;
+#pragma omp simd reduction(+ : sum)
+        for (int m = first; m < n; ++m) sum += frame->pressure[m];
+        shift[frame->region[first]] -= sum;
+        count[frame->region[first]] += n - first;
     }
-    for (int r = 1; r <= frame->regions; ++r) shift[r] /= count[r];
-    if (frame->reference_node >= 0)
-        shift[main_region(frame)] = rule->reference.z - pressure[frame->reference_node];
-    for (int n = 0; n < size; ++n) pressure[n] += shift[region[n]];
+    for (int r = 1; r <= regions; ++r) shift[r] /= count[r];
+    Heads heads = {0};
+    const double dynamic = rule->density * rule->free_stream * rule->free_stream / 2;
+    if (dynamic > 0) TRY(inflow_heads(volume, rule->density, &heads, &scratch, run));
+    if (heads.count) shift[main] = dynamic - heads.at[heads.count / 2];
+    EACH_LEVEL(frame, volume)
+    {
+        if (frame->reference_node >= 0)
+            shift[main] = rule->reference.z - frame->pressure[frame->reference_node];
+        if (!heads.count) continue;
+        frame->is_levelled = true;
+        frame->head_spread = (heads.at[3 * heads.count / 4] - heads.at[heads.count / 4]) / dynamic;
+    }
+    EACH_LEVEL(frame, volume)
+    for (int n = 0; n < size; ++n) frame->pressure[n] += shift[frame->region[n]];
     return FUDO_OK;
 }
 
 double depression_of(const Frame *frame, const double *pressure)
 {
     const Block *block = &frame->plane.block;
-    const int *region = frame->region, main = main_region(frame), nx = block->nx;
+    const int *region = frame->region, main = frame->main_region, nx = block->nx;
     double lowest = INFINITY, rim = 0, count = 0;
     for (int j = 0; j < block->ny; ++j) {
         int first = -1, last = -1;

@@ -103,7 +103,7 @@ TEST(the_piv_solver_recovers_a_random_field_in_few_iterations_on_any_grid)
         Queue queue(nullptr);
         const piv::Lattice lattice = {n, n, whole_slices(n), 1};
         const auto field = [&] { return lattice.allocate(queue); };
-        const piv::Links links = {lattice.stride, field(), field(), field()};
+        const piv::Links links = piv::Links::allocate(queue, lattice, true);
         real *exact = field();
         for (int row = 0; row < n; ++row)
             for (int column = 0; column < n; ++column) {
@@ -111,7 +111,7 @@ TEST(the_piv_solver_recovers_a_random_field_in_few_iterations_on_any_grid)
                 links.east[i] = column + 1 < n, links.north[i] = row + 1 < n;
                 links.dirichlet[i] = column == 0, exact[i] = uniform(0, 1);
             }
-        piv::Multigrid multigrid(queue, lattice, links, 1);
+        piv::Multigrid multigrid(queue, lattice, links, 1, 0);
         multigrid.coarsen();
         const ConjugateGradients cg = {field(), field(), field(), multigrid.finest().source};
         for (int i = 0; i < lattice.count(); ++i) cg.r[i] = links.apply(exact, i);

@@ -60,10 +60,9 @@ static inline PressureResult solve_taylor_green(int n, PlaneGrid *grid, Mask *ma
                                           .density = 1,
                                           .most_iterations = 100}};
     Frame frame = taylor_green_frame(n, grid, mask);
-    PressureTask task = {&frame, .pressure = frame.pressure};
     OK(pressure_open(&solver, &frame.plane, 1, &run));
-    OK(pressure_solve(&solver, &task, 1, NULL, &run));
-    assert_true(task.reading.converged);
+    OK(pressure_solve(&solver, (PressureTask){(Frame *[]){&frame}, .count = 1}, &run));
+    assert_true(frame.reading.converged);
     ErrorSums sums = {0};
     for (int node = 0; node < n * n; ++node) {
         const Vec3 at = block_node(&frame.plane.block, node);
@@ -72,5 +71,5 @@ static inline PressureResult solve_taylor_green(int n, PlaneGrid *grid, Mask *ma
     }
     pressure_close(&solver);
     arena_free(&frame.plane.arena);
-    return (PressureResult){rms_about_mean(sums), task.reading.iterations};
+    return (PressureResult){rms_about_mean(sums), frame.reading.iterations};
 }

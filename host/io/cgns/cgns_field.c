@@ -1,7 +1,9 @@
 #include "io/cgns/cgns_field.h"
 
 #include "io/cgns/cgns_tree.h"
+#include "io/text/file.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* Each section's elements are made of the last one's, and the first one's of nodes. */
@@ -67,4 +69,17 @@ Status cgns_read_field(const char *path, int step, const char *name, Values *fie
     cgns_tree_close(&file);
     if (status != FUDO_OK) run_locate_error(run, "%s", path);
     return status;
+}
+
+Status cgns_read_reference(const char *path, const char *name, double *value, Run *run)
+{
+    HOLD_CGNS();
+    CgnsFile file;
+    *value = NAN;
+    Status status = cgns_tree_open(path, &file, run);
+    const CgnsNode *state = cgns_next(file.base, "ReferenceState_t", NULL);
+    if (status == FUDO_OK && cgns_named(state, name))
+        status = cgns_reals(state, name, (int[]){1, 1, 1}, value, run);
+    cgns_tree_close(&file);
+    return add_path_to_error(path, status, run);
 }

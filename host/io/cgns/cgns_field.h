@@ -12,3 +12,6 @@ typedef struct {
  * values lie: at the nodes, or for cells at the means of their corners. */
 Status cgns_read_field(const char *path, int step, const char *name, Values *field, Arena *arena,
                        Run *run);
+
+/* A number of its reference state, such as VelocityMagnitude; NaN if it has none. */
+Status cgns_read_reference(const char *path, const char *name, double *value, Run *run);

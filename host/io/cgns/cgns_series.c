@@ -39,16 +39,20 @@ static Status write_grid(Writer *writer, const SeriesGrid *grid, Run *run)
 {
     SCRATCH(scratch);
     const Block *block = grid->block;
-    const cgsize_t size[6] = {block->nx, block->ny, block->nx - 1, block->ny - 1, 0, 0};
+    const cgsize_t plane[9] = {block->nx, block->ny, block->nx - 1, block->ny - 1},
+                   volume[9] = {block->nx,     block->ny,     grid->layers,
+                                block->nx - 1, block->ny - 1, grid->layers - 1};
     double *levels;
     int index;
     ALLOCATE(&scratch, levels, grid->space_dim == 3 ? block_size(block) : 0);
     for (int n = 0; n < block_size(block) && grid->space_dim == 3; ++n) levels[n] = grid->level;
-    TRY(cgns_start_base(writer, "Flow", 2, grid->space_dim, grid->reference));
+    TRY(cgns_start_base(writer, "Flow", grid->layers ? 3 : 2, grid->space_dim, grid->reference));
     CGNS(cg_family_write(writer->file, writer->base, "Fluid", &index));
-    CGNS(cg_zone_write(writer->file, writer->base, "Field", size, Structured, &writer->zone));
+    CGNS(cg_zone_write(writer->file, writer->base, "Field", grid->layers ? volume : plane,
+                       Structured, &writer->zone));
     CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, NULL));
     CGNS(cg_famname_write("Fluid"));
+    if (grid->layers) return FUDO_OK;
     const double *coordinates[3] = {0};
     coordinates[grid->axes[2]] = levels;
     coordinates[grid->axes[0]] = block->x;
@@ -99,9 +103,8 @@ Status cgns_series_move(CgnsSeries *series, const Block *block)
     return FUDO_OK;
 }
 
-Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count)
+static Status start_step(CgnsSeries *series, double time)
 {
-    HOLD_CGNS();
     Writer *writer = &series->writer;
     Run *run = writer->run;
     char name[NAME_BYTES + 1];
@@ -111,11 +114,67 @@ Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields,
     series->times[series->steps++] = time;
     CGNS(cg_sol_write(writer->file, writer->base, writer->zone, name,
                       series->in_cells ? CellCenter : Vertex, &solution));
+    return FUDO_OK;
+}
+
+static const float *single_precision(CgnsSeries *series, const double *values)
+{
+    float *rounded = series->values;
+    const int count = series->nodes;
+    for (int n = 0; n < count; ++n) rounded[n] = isnan(values[n]) ? 0 : (float)values[n];
+    return rounded;
+}
+
+Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count)
+{
+    HOLD_CGNS();
+    TRY(start_step(series, time));
     for (const NodeField *field = fields; field < fields + field_count; ++field) {
         if (!field->values) continue;
-        for (int n = 0; n < series->nodes; ++n)
-            series->values[n] = isnan(field->values[n]) ? 0 : (float)field->values[n];
-        TRY(cgns_write_field(writer, solution, field->name, field->quantity, series->values));
+        TRY(cgns_write_field(&series->writer, series->steps, field->name, field->quantity,
+                             single_precision(series, field->values)));
+    }
+    return FUDO_OK;
+}
+
+static Status write_layer_nodes(Writer *writer, const SeriesGrid *grid, const cgsize_t from[3],
+                                const cgsize_t to[3], Run *run)
+{
+    SCRATCH(scratch);
+    static const char *const NAMES[] = {"CoordinateX", "CoordinateY", "CoordinateZ"};
+    double *levels;
+    ALLOCATE(&scratch, levels, block_size(grid->block));
+    for (int n = 0; n < block_size(grid->block); ++n) levels[n] = grid->level;
+    for (int axis = 0, index; axis < 3; ++axis) {
+        const double *at = axis == grid->axes[0]   ? grid->block->x
+                           : axis == grid->axes[1] ? grid->block->y
+                                                   : levels;
+        CGNS(cg_coord_partial_write(writer->file, writer->base, writer->zone, RealDouble,
+                                    NAMES[axis], from, to, at, &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "GridCoordinates_t", 1,
+                     NULL));
+        if (from[2] == 1) TRY(cgns_describe(writer, NAMES[axis], LENGTH));
+    }
+    return FUDO_OK;
+}
+
+Status cgns_series_add_layer(CgnsSeries *series, const SeriesGrid *grid, int layer, double time,
+                             const NodeField *fields, int field_count)
+{
+    HOLD_CGNS();
+    Writer *writer = &series->writer;
+    const cgsize_t from[] = {1, 1, layer + 1}, to[] = {grid->block->nx, grid->block->ny, layer + 1};
+    if (!layer) TRY(start_step(series, time));
+    if (series->steps == 1) TRY(write_layer_nodes(writer, grid, from, to, writer->run));
+    for (const NodeField *field = fields; field < fields + field_count; ++field) {
+        int index;
+        if (!field->values) continue;
+        CGNS(cg_field_partial_write(writer->file, writer->base, writer->zone, series->steps,
+                                    RealSingle, field->name, from, to,
+                                    single_precision(series, field->values), &index));
+        CGNS(cg_goto(writer->file, writer->base, "Zone_t", writer->zone, "FlowSolution_t",
+                     series->steps, NULL));
+        if (!layer) TRY(cgns_describe(writer, field->name, field->quantity));
     }
     return FUDO_OK;
 }

@@ -20,6 +20,7 @@ typedef struct {
     const NamedValue *reference;
     bool has_steps;
     bool is_o_grid; /* periodic in i, with cell-centred values */
+    int layers;     /* of a volume, which are all such blocks; else 0 */
 } SeriesGrid;
 
 /* Call cgns_series_close() afterwards, even on failure. */
@@ -30,6 +31,10 @@ Status cgns_series_open(const char *folder, const char *name, const SeriesGrid *
 Status cgns_series_move(CgnsSeries *series, const Block *block);
 
 Status cgns_series_add(CgnsSeries *series, double time, const NodeField *fields, int field_count);
+
+/* The next layer of a volume, at the grid's level. The first of each volume starts a step. */
+Status cgns_series_add_layer(CgnsSeries *series, const SeriesGrid *grid, int layer, double time,
+                             const NodeField *fields, int field_count);
 
 /* Keeps the file only if `status` is FUDO_OK. Returns the first error. */
 Status cgns_series_close(CgnsSeries **series, Status status);

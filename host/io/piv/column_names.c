@@ -26,6 +26,9 @@ static const char VARIANCES[] =
 static const char DEVIATIONS[] =
     "Urms rmsU Uprms rmsUp Ustd stdU Ustdev stdevU Ustddev stddevU sigmaU uXrms vXrms rmsvX rmsuX "
     "urmsX stdvX stdevvX standarddeviationvX standarddeviationU";
+static const char ACCELERATIONS[] = "aX accX accelX accelerationX Xacceleration acceleration:I";
+static const char UNCERTAINTIES[] = "uncertaintyU uncertaintyvX uncertaintyuX Uuncertainty "
+                                    "vXuncertainty Uunc uncU uncvX Uerr Uerror errU errorU";
 static const char *const OTHERS[COLUMN_UNUSED] = {
     [COLUMN_UU] = "uprime2mean:0",
     [COLUMN_VV] = "uprime2mean:1",
@@ -69,6 +72,8 @@ static ColumnRole look_up(const char *name, size_t length)
         if (matches(name, length, VELOCITIES, a, a)) return COLUMN_U + a;
         if (matches(name, length, VARIANCES, a, a)) return COLUMN_UU + a;
         if (matches(name, length, DEVIATIONS, a, a)) return COLUMN_U_RMS + a;
+        if (matches(name, length, ACCELERATIONS, a, a)) return COLUMN_AX + a;
+        if (matches(name, length, UNCERTAINTIES, a, a)) return COLUMN_U_ERROR + a;
         for (int b = 0; b < 3; ++b)
             if (matches(name, length, STRESSES, a, b))
                 return a == b ? COLUMN_UU + a : COLUMN_VW + 3 - a - b;
@@ -107,7 +112,8 @@ UnitKind unit_kind(ColumnRole role)
 {
     return role <= COLUMN_Z                         ? UNIT_LENGTH
            : role >= COLUMN_UU && role <= COLUMN_UV ? UNIT_STRESS
-           : role <= COLUMN_W_RMS                   ? UNIT_SPEED
+           : role < COLUMN_AX                       ? UNIT_SPEED
+           : role < COLUMN_P                        ? UNIT_ACCELERATION
            : role == COLUMN_P                       ? UNIT_PRESSURE
                                                     : UNIT_TIME;
 }

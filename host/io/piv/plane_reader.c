@@ -1,138 +1,35 @@
 #include "io/piv/plane_reader.h"
 
+#include "core/limits.h"
 #include "mesh/structured/block_fit.h"
 
-static double range_of(const double *values, int count)
+static void forget_frame(PlaneReader *reader)
 {
-    double low = INFINITY, high = -INFINITY;
-    for (int i = 0; i < count; ++i) low = lesser(low, values[i]), high = greater(high, values[i]);
-    return high - low;
-}
-
-/* The plane's normal: the axis whose coordinate is absent or constant, or else changes least often.
- */
-static int find_normal(const VectorTable *table)
-{
-    int normal = 2, fewest = INT_MAX;
-    for (int axis = 2; axis >= 0; --axis) {
-        const double *at = table->values[COLUMN_X + axis];
-        int changes = at ? 0 : -1;
-        for (int i = 1; at && i < table->count; ++i) changes += at[i] != at[i - 1];
-        if (changes < fewest) fewest = changes, normal = axis;
-    }
-    for (int axis = 2; axis >= 0 && fewest > 0; --axis) {
-        const double others = range_of(table->values[COLUMN_X + (axis + 1) % 3], table->count);
-        if (range_of(table->values[COLUMN_X + axis], table->count) < 1e-4 * others) return axis;
-    }
-    return normal;
-}
-
-static void plane_axes(int normal, int axes[3])
-{
-    axes[0] = normal == 0, axes[1] = normal == 2 ? 1 : 2, axes[2] = normal;
-}
-
-static double level_tolerance(const VectorTable *table, const int axes[3])
-{
-    return 1e-4 * range_of(table->values[COLUMN_X + axes[0]], table->count);
-}
-
-/* Some stresses without the others would give a pressure that only looks complete. */
-static Status check_stresses(VectorTable *table, TableUnits *units, const int axes[3], Run *run)
-{
-    static const char *const NAMES[] = {"uu", "vv", "ww", "vw", "uw", "uv"};
-    for (int d = 0; d < 3; ++d) {
-        double *rms = table->values[COLUMN_U_RMS + d];
-        if (!rms) continue;
-        for (int i = 0; i < table->count; ++i) rms[i] *= rms[i];
-        table->values[COLUMN_UU + d] = rms;
-        units->to_si[COLUMN_UU + d] = pow(units->to_si[COLUMN_U_RMS + d], 2);
-    }
-    const ColumnRole needed[3] = {COLUMN_UU + axes[0], COLUMN_UU + axes[1], COLUMN_VW + axes[2]};
-    for (int k = 0; k < 3; ++k)
-        if (table->values[needed[k]] && !table->values[needed[(k + 1) % 3]])
-            return BAD_INPUT(
-                run,
-                "%s:%d: the table has the Reynolds stress %s but not %s; with --columns, "
-                "name all three of the plane, or skip them with -",
-                table->path, table->lines[0], NAMES[needed[k] - COLUMN_UU],
-                NAMES[needed[(k + 1) % 3] - COLUMN_UU]);
-    return FUDO_OK;
-}
-
-/* Data in mm or mm/s that do not say so look like a huge plane, or a flow too fast to be of
- * constant density. */
-static void warn_of_sizes(const TableUnits *units, const Plane *plane, Run *run)
-{
-    enum { WIDEST = 10, FASTEST = 200 }; /* m, m/s */
-    if (units->assumes_length) {
-        const Vec3 size = box_size(block_bounds(&plane->block));
-        if (greater(size.x, size.y) > WIDEST)
-            run_say(run, FUDO_WARNING,
-                    "the positions have no unit and are taken as metres, but a plane "
-                    "over %d m wide is unlikely; give --length-unit",
-                    WIDEST);
-    }
-    if (units->assumes_speed && plane_speed(plane) > FASTEST)
-        run_say(run, FUDO_WARNING,
-                "the velocities have no unit and are taken as m/s, but speeds of %s "
-                "of m/s are unlikely; give --velocity-unit",
-                plane_speed(plane) > 1000 ? "thousands" : "hundreds");
-}
-
-static Status check_table(PlaneReader *reader, Run *run)
-{
-    VectorTable *table = &reader->table;
-    int axes[3];
-    reader->normal = reader->files.normal >= 0 ? reader->files.normal : find_normal(table);
-    plane_axes(reader->normal, axes);
-    say_columns(table, run);
-    for (int k = 0; k < 4; ++k)
-        if (!table->values[(k < 2 ? COLUMN_X : COLUMN_U) + axes[k % 2]])
-            return BAD_INPUT(run,
-                             "%s:%d: the table has no column %c, which a plane of %c and %c needs; "
-                             "if it goes by another name, give --columns",
-                             table->path, table->lines[0], (k < 2 ? "xyz" : "uvw")[axes[k % 2]],
-                             "xyz"[axes[0]], "xyz"[axes[1]]);
-    for (int axis = 0; axis < 3; ++axis)
-        for (int i = 0; table->values[COLUMN_X + axis] && i < table->count; ++i)
-            if (!(fabs(table->values[COLUMN_X + axis][i]) < 1e15))
-                return BAD_INPUT(run, "%s:%d: %c is not a finite number", table->path,
-                                 table->lines[i], "xyz"[axis]);
-    for (ColumnRole role = COLUMN_FRAME; role <= COLUMN_TIME; ++role)
-        for (int i = 0; table->values[role] && i < table->count; ++i)
-            if (!isfinite(table->values[role][i]))
-                return BAD_INPUT(run, "%s:%d: the frame or time is not a finite number",
-                                 table->path, table->lines[i]);
-    TRY(find_units(table, &reader->files.units, &reader->units, run));
-    TRY(check_stresses(table, &reader->units, axes, run));
-    const double *u = table->values[COLUMN_U + axes[0]], *v = table->values[COLUMN_U + axes[1]],
-                 *level = table->values[COLUMN_X + axes[2]];
-    reader->fastest = 0;
-    for (int i = 0; i < table->count; ++i)
-        if (u[i] != v[i] && fabs(u[i]) + fabs(v[i]) < 1e9)
-            reader->fastest = greater(reader->fastest, greater(fabs(u[i]), fabs(v[i])));
-    reader->is_volume = level && range_of(level, table->count) > level_tolerance(table, axes);
-
-    static const char *const RENAMINGS[] = {"; the CSV files call y and z \"x\" and \"y\"",
-                                            "; the CSV files call z \"y\"", ""};
-    run_say(run, FUDO_NOTE, "Read as %s: %s%s", table->layout.format, reader->units.description,
-            RENAMINGS[reader->normal]);
-    return FUDO_OK;
+    arena_free(&reader->frame.arena);
+    reader->frame = (TableFrame){0};
 }
 
 void plane_reader_close(PlaneReader *reader)
 {
+    forget_frame(reader);
+    close_native_cursor(&reader->native);
+    reader->frames = (RowGroups){0};
     lines_close(&reader->lines);
     close_cgns_cursor(&reader->cgns);
     arena_free(&reader->table.arena);
     reader->table = (VectorTable){0};
 }
 
+static bool has_unread_rows(const PlaneReader *reader)
+{
+    return reader->frame.levels.next < reader->frame.levels.count ||
+           reader->frames.next < reader->frames.count;
+}
+
 bool plane_reader_has_more(const PlaneReader *reader)
 {
-    return reader->first_unread < reader->table.count || reader->lines.put_back ||
-           reader->cgns.zone;
+    return has_unread_rows(reader) || reader->lines.put_back || reader->cgns.zone ||
+           reader->native.has_more;
 }
 
 /* Passes over the rest of a zone that has failed. */
@@ -145,156 +42,175 @@ static void skip_to_header(PlaneReader *reader)
     plane_reader_close(reader);
 }
 
+static Status read_table(PlaneReader *reader, Run *run)
+{
+    VectorTable *table = &reader->table;
+    if (has_suffix(table->path, ".cgns"))
+        return add_path_to_error(table->path, read_cgns_table(&reader->cgns, table, run), run);
+    if (has_suffix(table->path, ".vc7")) return read_davis_table(&reader->native, table, run);
+    if (has_array_suffix(table->path)) return read_array_table(&reader->native, table, run);
+    if (!reader->lines.text.path) TRY(lines_open(&reader->lines, table->path, run));
+    return read_text_table(&reader->lines, reader->files.columns, table, run);
+}
+
 /* Leaves the table without rows after the last file. */
 static Status next_table(PlaneReader *reader, Run *run)
 {
     VectorTable *table = &reader->table;
     if (reader->is_midway) skip_to_header(reader);
     reader->is_midway = true;
+    forget_frame(reader);
     for (;; plane_reader_close(reader)) {
         if (!table->path) {
             if (reader->next_path == reader->files.path_count) return FUDO_OK;
             table->path = reader->files.paths[reader->next_path++];
             reader->tables_in_file = 0;
-            if (!has_suffix(table->path, ".cgns"))
-                TRY(lines_open(&reader->lines, table->path, run));
         }
         arena_free(&table->arena);
         *table = (VectorTable){.path = table->path, .layout = table->layout};
-        TRY(has_suffix(table->path, ".cgns")
-                ? add_path_to_error(table->path, read_cgns_table(&reader->cgns, table, run), run)
-                : read_text_table(&reader->lines, reader->files.columns, table, run));
+        TRY(read_table(reader, run));
         if (table->count) break;
         if (!reader->tables_in_file)
             return BAD_INPUT(run, "%s: it holds no rows of vectors", table->path);
     }
     ++reader->tables_in_file;
-    reader->first_unread = 0;
-    ALLOCATE(&table->arena, reader->is_read, table->count);
     TRY(check_table(reader, run));
+    int *rows;
+    ALLOCATE(&table->arena, rows, table->count);
+    for (int row = 0; row < table->count; ++row) rows[row] = row;
+    const RowKey key = {
+        .values = table->values[table->values[COLUMN_FRAME] ? COLUMN_FRAME : COLUMN_TIME]};
+    TRY(group_rows(key, rows, table->count, &reader->frames, &table->arena, run));
     reader->is_midway = false;
     return FUDO_OK;
 }
 
-/* Selects the unread rows with the same level and frame as the first of them. Returns how many. */
-static int select_plane_rows(PlaneReader *reader, const int axes[3], int *rows)
+static PlaneRows rows_of(const RowGroups *all, int group)
 {
-    const VectorTable *table = &reader->table;
-    const double *level = table->values[COLUMN_X + axes[2]],
-                 *frame = table->values[table->values[COLUMN_FRAME] ? COLUMN_FRAME : COLUMN_TIME];
-    const double tolerance = level ? level_tolerance(table, axes) : 0;
-    const int first = reader->first_unread;
-    int count = 0;
-    for (int row = first; row < table->count; ++row)
-        if (!reader->is_read[row] && (!level || fabs(level[row] - level[first]) <= tolerance) &&
-            (!frame || frame[row] == frame[first]))
-            reader->is_read[rows[count++] = row] = 1;
-    while (reader->first_unread < table->count && reader->is_read[reader->first_unread])
-        ++reader->first_unread;
-    return count;
+    return (PlaneRows){group_size(&all->groups, group), .rows = group_items(&all->groups, group)};
 }
 
-/* A code is all nines, as -999 or 9999.99 is, or else far beyond the real components. */
-static bool is_code(double value, double fastest)
-{
-    if (!(fabs(value) >= 999)) return false;
-    char digits[32];
-    snprintf(digits, sizeof digits, "%g", fabs(value));
-    return !digits[strspn(digits, "9.")] || (fastest > 0 && fabs(value) > 2 * fastest);
-}
-
-/* Programs mark a missing vector with NaN, with 9.99e9, or with a code in both components. */
-static bool is_valid_vector(const PlaneReader *reader, const int axes[3], int row)
-{
-    const VectorTable *table = &reader->table;
-    const double u = table->values[COLUMN_U + axes[0]][row],
-                 v = table->values[COLUMN_U + axes[1]][row];
-    if (table->flagged[row] ||
-        (u == v && (is_code(u, reader->fastest) || (u == 0 && table->layout.zero_is_invalid))))
-        return false;
-    for (ColumnRole role = COLUMN_U; role <= COLUMN_UV; ++role)
-        if (table->values[role] && !(fabs(table->values[role][row]) < 1e9)) return false;
-    return true;
-}
-
-typedef struct {
-    int count;
-    int *rows, *nodes;
-} PlaneRows;
-
-/* A mean square is not negative, but for noise. A file with -<u'u'> may have its shear stress with
- * either sign, and a density in all three. */
-static Status check_stress_signs(const PlaneReader *reader, const Plane *plane, Run *run)
-{
-    const VectorTable *table = &reader->table;
-    for (int d = 0; d < 2 && plane->stress[0]; ++d) {
-        const double *square = plane->stress[d ? 2 : 0],
-                     round_off = pow(1e-3 * plane_speed(plane), 2);
-        int negative = 0, positive = 0;
-        for (int n = 0; n < block_size(&plane->block); ++n)
-            negative += square[n]<-round_off, positive += square[n]> 0;
-        if (negative <= 4 * positive) continue;
-        char names[MESSAGE_SIZE];
-        reversing_columns(&table->layout, COLUMN_UU, COLUMN_UV, names);
-        const char letter = "uvw"[plane->axes[d]];
-        return BAD_INPUT(
-            run,
-            "%s:%d: %c%c is negative, which a mean square cannot be. If the file has the sign of a "
-            "stress, -<u'u'> and -<u'v'>, and no density in it, give --columns %s",
-            table->path, table->lines[0], letter, letter, names);
-    }
-    return FUDO_OK;
-}
-
-/* Programs differ on whether 1 marks a good vector or a bad one. */
-static void warn_of_flags(const VectorTable *table, const PlaneRows *selected, const int axes[3],
-                          Run *run)
-{
-    int moving[2] = {0}; /* of the vectors that are kept, and of the flagged */
-    for (int p = 0; p < selected->count; ++p) {
-        const int row = selected->rows[p];
-        const double u = table->values[COLUMN_U + axes[0]][row],
-                     v = table->values[COLUMN_U + axes[1]][row];
-        moving[table->flagged[row]] +=
-            fabs(u) + fabs(v) < 1e9 && (u != v || (u != 0 && !is_code(u, 0)));
-    }
-    if (moving[1] <= 4 * moving[0]) return;
-    char names[MESSAGE_SIZE];
-    reversing_columns(&table->layout, COLUMN_VALID, COLUMN_STATUS, names);
-    run_say(
-        run, FUDO_WARNING,
-        "most vectors are flagged as invalid, and those left are %s, so the flag's sense may be "
-        "reversed: \"mask\" is 0 for a good vector, and \"valid\" is 1. If so, give --columns %s",
-        moving[0] ? "few" : "all zero or missing", names);
-}
-
-static Status fit_grid(const PlaneReader *reader, const Block *known, PlaneRows *selected,
-                       Plane *plane, Run *run)
+/* If they lie on no grid, nx is 0. */
+static Status fit_grid(const PlaneReader *reader, const int axes[3], const Block *known,
+                       PlaneRows *selected, Block *block, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     const VectorTable *table = &reader->table;
     double *at[2];
     for (int d = 0; d < 2; ++d) {
-        const ColumnRole role = COLUMN_X + plane->axes[d];
+        const double *values = table->values[COLUMN_X + axes[d]],
+                     factor = reader->units.to_si[COLUMN_X + axes[d]];
         ALLOCATE(&scratch, at[d], selected->count);
-        for (int p = 0; p < selected->count; ++p)
-            at[d][p] = table->values[role][selected->rows[p]] * reader->units.to_si[role];
+        for (int p = 0; p < selected->count; ++p) at[d][p] = values[selected->rows[p]] * factor;
     }
-    const PointList points = {selected->count, at[0], at[1],
+    const bool has_grid = reader->frame.grid.nx;
+    const PointList points = {selected->count,
+                              at[0],
+                              at[1],
                               selected->count == table->count ? table->layout.row_length : 0,
-                              known};
-    TRY(fit_block(&points, &plane->block, selected->nodes, &plane->arena, run));
-    const int line = table->lines[selected->rows[0]];
-    if (selected->count < 9 || (plane->block.nx && (plane->block.nx < 3 || plane->block.ny < 3)))
-        return BAD_INPUT(run, "%s:%d: the plane that starts here has fewer than 3 by 3 vectors",
-                         table->path, line);
-    if (!plane->block.nx)
+                              has_grid ? &reader->frame.grid : known,
+                              has_grid};
+    return fit_block(&points, block, selected->nodes, arena, run);
+}
+
+/* Along the plane's axes, in SI. */
+static double vector_factor(const PlaneReader *reader, ColumnRole first, const int axes[3], int d)
+{
+    return reader->units.to_si[first + axes[d]] *
+           (d == 1 && first != COLUMN_X && reader->files.flip_v ? -1 : 1);
+}
+
+static Status gather_tracks(PlaneReader *reader, const int axes[3], const PlaneRows *selected,
+                            Run *run)
+{
+    const VectorTable *table = &reader->table;
+    Tracks *tracks = &reader->frame.tracks;
+    Arena *arena = &reader->frame.arena;
+    bool *is_valid;
+    *tracks = (Tracks){0};
+    ALLOCATE(arena, is_valid, selected->count);
+    ALLOCATE(arena, tracks->points, selected->count);
+    mark_valid_rows(reader, axes, selected, is_valid);
+    for (int k = 0; k < 9; ++k) {
+        static const ColumnRole FIRSTS[] = {COLUMN_X, COLUMN_U, COLUMN_AX};
+        const double *values = table->values[FIRSTS[k / 3] + axes[k % 3]],
+                     factor = vector_factor(reader, FIRSTS[k / 3], axes, k % 3);
+        double **field = (k < 6 ? tracks->velocity : tracks->acceleration) + k % 3;
+        if (!values) continue;
+        if (k >= 3) ALLOCATE(arena, *field, selected->count);
+        tracks->count = 0;
+        for (int p = 0; p < selected->count; ++p)
+            if (is_valid[p])
+                *(k < 3 ? &tracks->points[tracks->count++].at[k] : &(*field)[tracks->count++]) =
+                    factor * values[selected->rows[p]];
+    }
+    return FUDO_OK;
+}
+
+static Status open_tracks(PlaneReader *reader, const int axes[3], const PlaneRows *selected,
+                          Run *run)
+{
+    const VectorTable *table = &reader->table;
+    const int line = table->lines[selected->rows[0]], *size = reader->track_grid.size;
+    Tracks *tracks = &reader->frame.tracks;
+    TRY(gather_tracks(reader, axes, selected, run));
+    if (tracks->count >= LEAST_PARTICLES)
+        TRY(tracks_prepare(tracks, reader->files.outlier_threshold, &reader->frame.arena, run));
+    if (!(tracks->spacing > 0 && tracks->error < 0.7 * tracks->variation))
         return BAD_INPUT(
             run,
-            "%s:%d: the %d points from here on lie on no grid. Scattered vectors, as of particle "
-            "tracking, must be interpolated to one first, and a curved grid needs "
-            "all of its points, row by row. Are these the right columns?",
-            table->path, line, selected->count);
+            "%s:%d: the %d points from here on lie on no grid, and as scattered vectors %s. A "
+            "curved grid needs all of its points, row by row. Are these the right columns?",
+            table->path, line, selected->count,
+            tracks->count < LEAST_PARTICLES ? "they are too few"
+                                            : "they fit no flow that conserves mass");
+    lay_out_track_grid(tracks, reader->files.spacing, &reader->track_grid);
+    const double nodes = (double)size[0] * size[1] * size[2];
+    if (nodes > lesser(1000.0 * tracks->count, MOST_ROWS))
+        return BAD_INPUT(run,
+                         "%s:%d: a grid over these %d scattered vectors would have %.3g nodes; "
+                         "remove stray points, or give a larger --spacing",
+                         table->path, line, tracks->count, nodes);
+    run_say(run, FUDO_NOTE,
+            "The vectors are scattered, and are fitted under continuity to a grid of %d x %d x %d",
+            size[0], size[1], size[2]);
+    if (tracks->error > 0.2 * tracks->variation)
+        run_say(run, FUDO_WARNING,
+                "the scattered vectors differ from their fit by over a fifth of the flow's "
+                "variation: they are noisy, or too sparse for its detail, or v is reversed");
+    if (table->values[COLUMN_UU + axes[0]])
+        run_say(run, FUDO_WARNING, "the Reynolds stresses of scattered vectors are not used");
+    return FUDO_OK;
+}
+
+/* Levels of a volume may leave out their masked vectors, and then lie on the fullest one's grid. If
+ * that has none, the whole frame is scattered. */
+static Status start_frame(PlaneReader *reader, const int axes[3], Run *run)
+{
+    enum { MOST_SHEETS = 50 }; /* of scattered vectors, that count as planes */
+    forget_frame(reader);
+    TableFrame *frame = &reader->frame;
+    const PlaneRows all = rows_of(&reader->frames, reader->frames.next++);
+    const RowKey key = {reader->is_volume ? reader->table.values[COLUMN_X + axes[2]] : NULL,
+                        reader->level_tolerance, true};
+    RowGroups levels;
+    TRY(group_rows(key, all.rows, all.count, &levels, &frame->arena, run));
+    PlaneRows fullest = rows_of(&levels, 0);
+    for (int k = 1; k < levels.count; ++k)
+        if (rows_of(&levels, k).count > fullest.count) fullest = rows_of(&levels, k);
+    if (fullest.count >= 9 && (double)fullest.count * levels.count > all.count) {
+        Block grid;
+        ALLOCATE(&frame->arena, fullest.nodes, fullest.count);
+        TRY(fit_grid(reader, axes, NULL, &fullest, &grid, &frame->arena, run));
+        if (block_size(&grid) <= 1.5 * fullest.count) frame->grid = grid;
+    }
+    const bool is_cloud =
+        levels.count > 1 && all.count >= LEAST_PARTICLES &&
+        (all.count < 5.0 * levels.count || (levels.count > MOST_SHEETS && !frame->grid.nx &&
+                                            (double)fullest.count * levels.count > all.count));
+    if (is_cloud) TRY(open_tracks(reader, axes, &all, run));
+    frame->levels = is_cloud ? (RowGroups){.count = reader->track_grid.size[2]} : levels;
+    frame->rows = all, frame->is_cloud = is_cloud;
     return FUDO_OK;
 }
 
@@ -304,9 +220,11 @@ static Status fill_field(const PlaneReader *reader, const PlaneRows *selected, C
     const double *values = reader->table.values[role], factor = sign * reader->units.to_si[role];
     if (!values) return FUDO_OK;
     ALLOCATE(&plane->arena, *field, block_size(&plane->block));
+    const int *rows = selected->rows, *nodes = selected->nodes;
+    const uint8_t *known = plane->known;
+    double *to = *field;
     for (int p = 0; p < selected->count; ++p)
-        if (plane->known[selected->nodes[p]])
-            (*field)[selected->nodes[p]] = factor * values[selected->rows[p]];
+        if (known[nodes[p]]) to[nodes[p]] = factor * values[rows[p]];
     return FUDO_OK;
 }
 
@@ -319,11 +237,14 @@ static Status mark_valid_nodes(const PlaneReader *reader, const PlaneRows *selec
     const double *u = table->values[COLUMN_U + plane->axes[0]],
                  *v = table->values[COLUMN_U + plane->axes[1]];
     int *row_at_node; /* 1 + the row */
+    bool *is_valid;
+    ALLOCATE(&scratch, is_valid, selected->count);
+    mark_valid_rows(reader, plane->axes, selected, is_valid);
     ALLOCATE(&scratch, row_at_node, block_size(&plane->block));
     ALLOCATE(&plane->arena, plane->known, block_size(&plane->block));
     for (int p = 0; p < selected->count; ++p) {
         const int row = selected->rows[p], node = selected->nodes[p], other = row_at_node[node] - 1;
-        const bool known = is_valid_vector(reader, plane->axes, row);
+        const bool known = is_valid[p];
         if (other >= 0 &&
             (known != plane->known[node] || (known && (u[row] != u[other] || v[row] != v[other]))))
             return BAD_INPUT(run,
@@ -336,42 +257,78 @@ static Status mark_valid_nodes(const PlaneReader *reader, const PlaneRows *selec
     return FUDO_OK;
 }
 
+static Status fill_plane(const PlaneReader *reader, const PlaneRows *selected, Plane *plane,
+                         Run *run)
+{
+    const int *axes = plane->axes;
+    const double signs[] = {1, reader->files.flip_v ? -1 : 1, 1};
+    TRY(mark_valid_nodes(reader, selected, plane, run));
+    for (int b = 0, k = 0; b < 3; ++b) {
+        TRY(fill_field(reader, selected, COLUMN_U + axes[b], signs[b], plane, &plane->velocity[b],
+                       run));
+        TRY(fill_field(reader, selected, COLUMN_AX + axes[b], signs[b], plane,
+                       &plane->acceleration[b], run));
+        TRY(fill_field(reader, selected, COLUMN_U_ERROR + axes[b], 1, plane, &plane->uncertainty[b],
+                       run));
+        for (int n = 0; plane->uncertainty[b] && n < block_size(&plane->block); ++n)
+            if (!(fabs(plane->uncertainty[b][n]) < 1e9)) plane->uncertainty[b][n] = 0;
+        for (int a = 0; a <= b && (b < 2 || plane->velocity[2]); ++a, ++k)
+            TRY(fill_field(reader, selected,
+                           a == b ? COLUMN_UU + axes[a] : COLUMN_VW + axes[3 - a - b],
+                           signs[a] * signs[b], plane, &plane->stress[k], run));
+    }
+    return fill_field(reader, selected, COLUMN_P, 1, plane, &plane->pressure, run);
+}
+
+static void take_time(const PlaneReader *reader, int row, Plane *plane)
+{
+    const VectorTable *table = &reader->table;
+    const double *time = table->values[COLUMN_TIME];
+    plane->time = time ? time[row] * reader->units.to_si[COLUMN_TIME] : table->layout.time;
+    if ((time || table->layout.has_time) && isfinite(plane->time))
+        plane->clock = *unit_of(&table->layout, COLUMN_TIME) ? TIME_IN_SECONDS : TIME_WITHOUT_UNIT;
+}
+
 Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *run)
 {
     SCRATCH(scratch);
     const VectorTable *table = &reader->table;
+    TableFrame *frame = &reader->frame;
     *plane = (Plane){0};
-    if (reader->is_midway || reader->first_unread >= table->count) TRY(next_table(reader, run));
+    if (reader->is_midway || !has_unread_rows(reader)) TRY(next_table(reader, run));
     if (!table->count) return FUDO_OK;
 
     int *axes = plane->axes;
     plane_axes(reader->normal, axes);
     plane->path = table->path;
-    PlaneRows selected;
-    ALLOCATE(&scratch, selected.rows, table->count - reader->first_unread);
-    selected.count = select_plane_rows(reader, axes, selected.rows);
-    ALLOCATE(&scratch, selected.nodes, selected.count);
-    const double *level = table->values[COLUMN_X + axes[2]];
-    plane->level = level ? level[selected.rows[0]] * reader->units.to_si[COLUMN_X + axes[2]] : NAN;
-    plane->is_slice = reader->is_volume;
-    const double *time = table->values[COLUMN_TIME];
-    plane->time =
-        time ? time[selected.rows[0]] * reader->units.to_si[COLUMN_TIME] : table->layout.time;
-    if ((time || table->layout.has_time) && isfinite(plane->time))
-        plane->clock = *unit_of(&table->layout, COLUMN_TIME) ? TIME_IN_SECONDS : TIME_WITHOUT_UNIT;
-    TRY(fit_grid(reader, known, &selected, plane, run));
-    TRY(mark_valid_nodes(reader, &selected, plane, run));
-
-    const double flip = reader->files.flip_v ? -1 : 1;
-    const ColumnRole stresses[3] = {COLUMN_UU + axes[0], COLUMN_VW + axes[2], COLUMN_UU + axes[1]};
-    for (int d = 0; d < 3; ++d) {
-        TRY(fill_field(reader, &selected, COLUMN_U + axes[d], d == 1 ? flip : 1, plane,
-                       &plane->velocity[d], run));
-        TRY(fill_field(reader, &selected, stresses[d], d == 1 ? flip : 1, plane, &plane->stress[d],
-                       run));
+    if (frame->levels.next == frame->levels.count) TRY(start_frame(reader, axes, run));
+    const int layer = frame->levels.next++;
+    PlaneRows selected = frame->is_cloud ? frame->rows : rows_of(&frame->levels, layer);
+    take_time(reader, *selected.rows, plane);
+    if (!frame->is_cloud) {
+        ALLOCATE(&scratch, selected.nodes, selected.count);
+        TRY(fit_grid(reader, axes, known, &selected, &plane->block, &plane->arena, run));
+        if (plane->block.nx ? plane->block.nx < 3 || plane->block.ny < 3 ||
+                                  (selected.count < 9 && !frame->grid.nx)
+                            : selected.count < 9)
+            return BAD_INPUT(run, "%s:%d: the plane that starts here has fewer than 3 by 3 vectors",
+                             table->path, table->lines[*selected.rows]);
+        if (!plane->block.nx) TRY(open_tracks(reader, axes, &selected, run));
     }
-    TRY(check_stress_signs(reader, plane, run));
-    warn_of_flags(table, &selected, axes, run);
-    warn_of_sizes(&reader->units, plane, run);
-    return fill_field(reader, &selected, COLUMN_P, 1, plane, &plane->pressure, run);
+    TRY(plane->block.nx ? fill_plane(reader, &selected, plane, run)
+                        : fit_tracks(&frame->tracks, &reader->track_grid,
+                                     frame->is_cloud ? layer : 0, plane, run));
+    if (!frame->is_cloud) {
+        const double *level = table->values[COLUMN_X + axes[2]];
+        plane->level =
+            level ? level[*selected.rows] * reader->units.to_si[COLUMN_X + axes[2]] : NAN;
+        plane->is_slice = reader->is_volume;
+    }
+    return check_plane(reader, &selected, plane, run);
+}
+
+void skip_file(PlaneReader *reader)
+{
+    plane_reader_close(reader);
+    reader->is_midway = false, ++reader->next_path;
 }

@@ -48,6 +48,20 @@ static Status add_line(const char *at, const Text *text, Numbers *numbers, Run *
     return FUDO_OK;
 }
 
+static void add_plain_points(Lines *lines, const TableLayout *layout, Numbers *numbers)
+{
+    double *to[MOST_CELLS_IN_ROW];
+    if (numbers->count >= numbers->needed) return;
+    for (int k = 0; k < layout->count; ++k) to[k] = numbers->at + numbers->count + k;
+    const PlainRows rows = {layout->count, to, layout->count,
+                            .may_be_nan = columns_with_gaps(layout)};
+    const int before = lines->text.line;
+    const int count =
+        lines_plain_rows(lines, &rows, (int)((numbers->needed - numbers->count) / layout->count));
+    for (int r = 1; r <= count; ++r)
+        for (int k = 0; k < layout->count; ++k) numbers->lines[numbers->count++] = before + r;
+}
+
 /* `width` is the number of values of a point, or 0 if they do not come point by point. */
 static Status read_numbers(Lines *lines, const TableLayout *layout, int width, Numbers *numbers,
                            Run *run)
@@ -71,6 +85,7 @@ static Status read_numbers(Lines *lines, const TableLayout *layout, int width, N
         else
             for (int k = 0; k < row.count; ++k)
                 add_numbers(numbers, row.at[k], 1, lines->text.line);
+        if (is_whole) add_plain_points(lines, layout, numbers);
     }
 }
 
@@ -169,6 +184,12 @@ static Status fill_table(const KeptZone *zone, const int cells[3], const Text *p
                             "skip it with --columns",
                             layout->columns[k].heading);
         }
+        if (values && zone->count[k] == count &&
+            role <= COLUMN_W) { /* a volume is too large to copy */
+            arena_release(&table->arena, table->values[role]);
+            table->values[role] = (double *)values;
+            continue;
+        }
         for (int p = 0; p < count && zone->count[k] >= count && (values || role < VALUE_COLUMNS);
              ++p)
             table_store(table, p, role,
@@ -180,6 +201,27 @@ static Status fill_table(const KeptZone *zone, const int cells[3], const Text *p
     return FUDO_OK;
 }
 
+/* From the numbers as they were read, whose memory goes back as this goes on. */
+static void sort_by_variable(double *const *firsts, long stride, long nodes, int variables,
+                             KeptZone *zone)
+{
+    enum { PIECE = 1 << 18 };
+#pragma omp parallel for if (nodes > PIECE)
+    for (long start = 0; start < nodes; start += PIECE) {
+        double *read = NULL;
+        long count = 0;
+        for (int k = 0; k < variables; ++k) {
+            if (!firsts[k] || start >= zone->count[k]) continue;
+            double *from = firsts[k] + start * stride, *to = zone->storage + k * nodes + start;
+            count = zone->count[k] - start < PIECE ? zone->count[k] - start : PIECE;
+            for (long p = 0; p < count; ++p) to[p] = from[p * stride];
+            if (!read) read = from;
+            if (stride == 1 && nodes > PIECE) release_pages(from, count * sizeof *from);
+        }
+        if (read && stride > 1 && nodes > PIECE) release_pages(read, count * stride * sizeof *read);
+    }
+}
+
 Status read_tecplot_zone(Lines *lines, VectorTable *table, Run *run)
 {
     SCRATCH(scratch);
@@ -189,7 +231,8 @@ Status read_tecplot_zone(Lines *lines, VectorTable *table, Run *run)
     const long nodes = layout->row_count;
     int cells[3], width = 0;
     for (int d = 0; d < 3; ++d) cells[d] = header->size[d] - (header->size[d] > 1);
-    TRY(check_fits((200.0 + 20 * layout->count) * (double)nodes, "the plane", table->path, run));
+    TRY(check_fits(((header->size[2] > 1 ? 0 : 200.0) + 20 * layout->count) * (double)nodes,
+                   "the plane", table->path, run));
     KeptZone *zone;
     ALLOCATE(&lines->arena, zone, 1);
     ALLOCATE(&lines->arena, zone->storage, nodes * layout->count);
@@ -209,15 +252,15 @@ Status read_tecplot_zone(Lines *lines, VectorTable *table, Run *run)
     if (header->packing == UNSTATED_PACKING && width) is_block |= looks_like_block(&numbers, width);
 
     const long stride = is_block ? 1 : width;
-    const double *next = numbers.at;
+    double *next = numbers.at, *firsts[MOST_CELLS_IN_ROW] = {0};
     for (int k = 0; k < layout->count; ++k) {
         double *values = zone->storage + k * nodes;
         if (header->source[k]) TRY(share_variable(layout, k, &start, zone, values, run));
         if (header->source[k] || header->is_passive[k]) continue;
-        for (int p = 0; p < zone->count[k]; ++p) values[p] = next[p * stride];
-        zone->values[k] = values;
+        zone->values[k] = values, firsts[k] = next;
         next += is_block ? zone->count[k] : 1;
     }
+    sort_by_variable(firsts, stride, nodes, layout->count, zone);
     keep_zone(zone, layout, &lines->arena);
     TRY(fill_table(zone, cells, &start, table, run));
     for (int p = 0; p < table->count; ++p)

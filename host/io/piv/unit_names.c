@@ -69,15 +69,15 @@ Unit parse_unit(const char *text, UnitKind kind)
     char plain[64], *words[32], *rest;
     if (strlen(text) >= sizeof plain) return (Unit){0};
     plain_spelling(text, plain);
-    if (strpbrk(plain, kind == UNIT_STRESS  ? "03456789"
-                       : kind == UNIT_SPEED ? "023456789"
-                                            : "0123456789"))
+    if (strpbrk(plain, kind == UNIT_STRESS || kind == UNIT_ACCELERATION ? "03456789"
+                       : kind == UNIT_SPEED                             ? "023456789"
+                                                                        : "0123456789"))
         return (Unit){0};
     int count = 0;
     static const char BETWEEN[] = " /.*^-_,:()[]{}$12";
     for (char *word = strtok_r(plain, BETWEEN, &rest); word; word = strtok_r(NULL, BETWEEN, &rest))
         if (strcmp(word, "per") != 0) words[count++] = word;
-    const bool is_rate = kind == UNIT_SPEED || kind == UNIT_STRESS;
+    const bool is_rate = kind == UNIT_SPEED || kind == UNIT_STRESS || kind == UNIT_ACCELERATION;
     char **word = words;
     if (count > 1 && !strcmp(*word, "in") && !(is_rate && find_word(TIMES, word[1])))
         ++word, --count; /* "x in mm" */

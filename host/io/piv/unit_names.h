@@ -3,14 +3,22 @@
 
 #include <stdbool.h>
 
-typedef enum { UNIT_LENGTH, UNIT_SPEED, UNIT_STRESS, UNIT_PRESSURE, UNIT_TIME } UnitKind;
+typedef enum {
+    UNIT_LENGTH,
+    UNIT_SPEED,
+    UNIT_STRESS,
+    UNIT_ACCELERATION,
+    UNIT_PRESSURE,
+    UNIT_TIME
+} UnitKind;
 
 typedef struct {
     const char *name, *spellings;
     double si; /* NaN for a pixel, and for the time between the pulses */
 } UnitWord;
 
-/* A word, over a time if it is a speed. A stress is the square of that. */
+/* A word, over a time if it is a speed. A stress is the square of that, and an acceleration is over
+ * the time twice. */
 typedef struct {
     const UnitWord *word, *per; /* `word` is NULL if the text is no unit of the kind */
 } Unit;

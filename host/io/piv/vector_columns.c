@@ -4,9 +4,10 @@
 
 #include <math.h>
 
-static const char *const ROLES[] = {"x",     "y",  "z",     "u",    "v",     "w",     "uu",
-                                    "vv",    "ww", "vw",    "uw",   "uv",    "u_rms", "v_rms",
-                                    "w_rms", "p",  "frame", "time", "valid", "mask",  "status"};
+static const char *const ROLES[] = {
+    "x",  "y",  "z",  "u",     "v",     "w",     "uu",      "vv",      "ww",
+    "vw", "uw", "uv", "u_rms", "v_rms", "w_rms", "u_error", "v_error", "w_error",
+    "ax", "ay", "az", "p",     "frame", "time",  "valid",   "mask",    "status"};
 
 const Column *column_of(const TableLayout *layout, ColumnRole role)
 {
@@ -44,7 +45,7 @@ static ColumnRole role_by_unit(const Column *column)
 
 /* Of two columns with one meaning the first counts, unless only the second is in physical units.
  * Root mean squares stand in for missing normal stresses, where there is a shear stress. */
-static void choose_columns(TableLayout *layout, int count)
+void choose_columns(TableLayout *layout, int count)
 {
     layout->is_named = true;
     for (layout->count = 0; layout->count < count; ++layout->count) {
@@ -56,6 +57,16 @@ static void choose_columns(TableLayout *layout, int count)
         else if (earlier)
             role = COLUMN_UNUSED;
         layout->role[layout->count] = role;
+    }
+    const Column *v = column_of(layout, COLUMN_V);
+    for (int k = 0; k < count;
+         ++k) { /* accelerations and uncertainties must have a unit like its */
+        const Column *column = &layout->columns[k];
+        if (layout->role[k] < COLUMN_U_ERROR || layout->role[k] >= COLUMN_P || !v) continue;
+        if (*column->unit ? !parse_unit(column->unit, unit_kind(column->role)).word ||
+                                is_physical(column) != is_physical(v)
+                          : column->is_ratio)
+            layout->role[k] = COLUMN_UNUSED;
     }
     const bool has_shear = has_column(layout, COLUMN_UV) || has_column(layout, COLUMN_UW) ||
                            has_column(layout, COLUMN_VW);
@@ -123,7 +134,8 @@ Status check_columns(const char *names, Run *run)
         const ColumnRole role = column_named(&headings[k]).role;
         if (role == COLUMN_UNUSED && *name && !is_listed(name, strlen(name), "- _ skip"))
             return BAD_INPUT(run,
-                             "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, p, "
+                             "--columns: \"%s\" is none of x y z, u v w, uu vv ww uv uw vw, ax ay "
+                             "az, u_error v_error w_error, p, "
                              "frame, time, valid, mask, or - to skip",
                              name);
         for (int other = 0; other < k && role < VALUE_COLUMNS; ++other)

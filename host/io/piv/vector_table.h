@@ -21,7 +21,9 @@ typedef enum {
     COLUMN_U_RMS, /* the roots of uu, vv and ww */
     COLUMN_V_RMS,
     COLUMN_W_RMS,
-    COLUMN_P,
+    COLUMN_U_ERROR,                 /* the uncertainties of u, v and w */
+    COLUMN_AX = COLUMN_U_ERROR + 3, /* the accelerations along x, y and z */
+    COLUMN_P = COLUMN_AX + 3,
     COLUMN_FRAME,
     COLUMN_TIME,
     VALUE_COLUMNS,
@@ -79,7 +81,7 @@ typedef struct {
     int count;
     double *values[VALUE_COLUMNS]; /* NULL where there is no such column */
     uint8_t *flagged;
-    int *lines; /* each row's line in the file; in CGNS, its number */
+    int *lines; /* each row's line in the file; in a binary file, its number */
     Arena arena;
 } VectorTable;
 
@@ -94,6 +96,7 @@ const char *unit_of(const TableLayout *layout, ColumnRole role);
 bool has_column(const TableLayout *layout, ColumnRole role);
 void say_columns(const VectorTable *table, Run *run);
 void name_columns(TableLayout *layout, const Heading *headings, int count);
+void choose_columns(TableLayout *layout, int count); /* gives its first `columns` their roles */
 void set_units(TableLayout *layout, const char *length, const char *velocity);
 
 /* A value of --columns, in MESSAGE_SIZE bytes, that reverses the sign or the sense of the columns
@@ -132,6 +135,9 @@ Status read_tecplot_zone(Lines *lines, VectorTable *table, Run *run);
 /* In vector_text.c. The next row of this zone; its count is 0 after the last. */
 Status next_row(Lines *lines, int columns, Row *row, char **line, Run *run);
 
+/* A bit for each column that may lack a value. */
+uint64_t columns_with_gaps(const TableLayout *layout);
+
 /* Restores the empty cells at the end of a row. Returns whether it then has that many columns. */
 bool fill_row(Row *row, const char *line, const Text *text, int columns);
 Status check_row(Row *row, const char *line, const Text *text, const TableLayout *layout, Run *run);
@@ -147,3 +153,16 @@ typedef struct {
 
 Status read_cgns_table(CgnsCursor *cursor, VectorTable *table, Run *run);
 void close_cgns_cursor(CgnsCursor *cursor);
+
+/* In vector_davis.c and vector_arrays.c. */
+typedef struct {
+    struct DavisFile *davis;
+    struct ArrayCursor *arrays;
+    bool has_more;
+    Arena arena;
+} NativeCursor;
+
+bool has_array_suffix(const char *path);
+Status read_davis_table(NativeCursor *cursor, VectorTable *table, Run *run);
+Status read_array_table(NativeCursor *native, VectorTable *table, Run *run);
+void close_native_cursor(NativeCursor *cursor);

@@ -75,19 +75,76 @@ Status check_row(Row *row, const char *line, const Text *text, const TableLayout
     return FUDO_OK;
 }
 
-static Status read_rows(Lines *lines, Row *row, char *line, VectorTable *table, Run *run)
+uint64_t columns_with_gaps(const TableLayout *layout)
+{
+    uint64_t bits = 0;
+    for (int k = 0; k < layout->count; ++k)
+        bits |= (uint64_t)(layout->role[k] > COLUMN_Z && layout->role[k] != COLUMN_FRAME &&
+                           layout->role[k] != COLUMN_TIME)
+                << k;
+    return bits;
+}
+
+enum { MOST_AT_ONCE = 1 << 15 }; /* rows */
+
+/* `flags` has room for MOST_AT_ONCE of each column that is one. */
+static void add_plain_rows(Lines *lines, PlainRows rows, double *const *flags, int room,
+                           VectorTable *table)
 {
     const TableLayout *layout = &table->layout;
+    double *to[MOST_CELLS_IN_ROW];
+    for (int k = 0; k < layout->count; ++k)
+        to[k] = layout->role[k] < VALUE_COLUMNS ? table->values[layout->role[k]] + table->count
+                                                : flags[k];
+    rows.to = to;
+    const int first_line = lines->text.line + 1,
+              count = lines_plain_rows(lines, &rows, room < MOST_AT_ONCE ? room : MOST_AT_ONCE);
+    for (int k = 0; k < layout->count; ++k)
+        for (int r = 0; flags[k] && r < count; ++r)
+            table_store(table, table->count + r, layout->role[k], flags[k][r]);
+    int *numbers = table->lines + table->count;
+    for (int r = 0; r < count; ++r) numbers[r] = first_line + r;
+    table->count += count;
+}
+
+/* A long table whose frames come in order ends with one of them, so that a series of any length
+ * fits in memory. */
+static void end_at_a_frame(const VectorTable *table, PlainRows *rows)
+{
+    const TableLayout *layout = &table->layout;
+    const ColumnRole role = table->values[COLUMN_FRAME] ? COLUMN_FRAME : COLUMN_TIME;
+    const double *frames = table->values[role];
+    if (!frames || layout->row_count || !layout->is_named) return;
+    for (int r = 1; r < table->count; ++r)
+        if (frames[r] < frames[r - 1]) return;
+    rows->steady_column = 1 + (int)(column_of(layout, role) - layout->columns);
+    rows->steady_value = frames[table->count - 1];
+}
+
+static Status read_rows(Lines *lines, Row *row, char *line, VectorTable *table, Run *run)
+{
+    SCRATCH(scratch);
+    enum { LONG_TABLE = 1 << 18 };
+    const TableLayout *layout = &table->layout;
+    PlainRows plain = {layout->count, NULL, 1, .may_be_nan = columns_with_gaps(layout)};
+    double *flags[MOST_CELLS_IN_ROW] = {0};
+    for (int k = 0; k < layout->count; ++k)
+        if (layout->role[k] >= VALUE_COLUMNS && layout->role[k] != COLUMN_UNUSED)
+            ALLOCATE(&scratch, flags[k], MOST_AT_ONCE);
     for (int capacity = 0; row->count;) {
         TRY(check_row(row, line, &lines->text, layout, run));
+        if (table->count == capacity && capacity == LONG_TABLE) end_at_a_frame(table, &plain);
+        if (plain.steady_column && row->at[plain.steady_column - 1] != plain.steady_value)
+            return lines_put_back(lines, line), FUDO_OK;
         if (table->count == capacity) {
-            TRY(check_fits(800.0 * capacity, "the plane", table->path, run));
+            if (capacity) TRY(check_fits(800.0 * capacity, "the plane", table->path, run));
             capacity = capacity ? 4 * capacity : 1 << 14;
             TRY(table_reserve(table, capacity, run));
         }
         for (int k = 0; k < layout->count; ++k)
             table_store(table, table->count, layout->role[k], row->at[k]);
         table->lines[table->count++] = lines->text.line;
+        add_plain_rows(lines, plain, flags, capacity - table->count, table);
         TRY(next_row(lines, layout->count, row, &line, run));
     }
     if (!layout->row_count || table->count == layout->row_count) return FUDO_OK;

@@ -70,7 +70,8 @@ static Status choose_unit(const VectorTable *table, const UnitOptions *options, 
         run_say(run, FUDO_WARNING,
                 "the %s are ratios, or in a unit that is not known, and are taken as %s%s",
                 quantity, unit->word->name, is_velocity ? "/s" : "");
-    if (column->is_ratio && unit->word && role > COLUMN_W && has_physical_velocity(&table->layout))
+    if (column->is_ratio && unit->word && role > COLUMN_W && role <= COLUMN_W_RMS &&
+        has_physical_velocity(&table->layout))
         run_say(
             run, FUDO_WARNING,
             "the Reynolds stresses are ratios and the velocities are not, yet both are taken in "
@@ -105,15 +106,18 @@ Status find_units(const VectorTable *table, const UnitOptions *options, TableUni
     const double dt = isnan(options->dt) ? layout->pulse_seconds : options->dt;
     Unit shown[2] = {0};
     bool needs_scale = false, needs_dt = false, is_assumed[2] = {0};
-    for (int role = COLUMN_W_RMS; role >= COLUMN_X; --role) {
+    for (int role = COLUMN_P - 1; role >= COLUMN_X; --role) {
         if (!table->values[role]) continue;
         Unit *unit = &shown[role >= COLUMN_U];
         TRY(choose_unit(table, options, role, unit, &is_assumed[role >= COLUMN_U], run));
         const double metres = unit->word->si, seconds = unit->per ? unit->per->si : 1;
         needs_scale |= isnan(metres), needs_dt |= isnan(seconds);
         const double factor = (isnan(metres) ? scale : metres) / (isnan(seconds) ? dt : seconds);
-        units->to_si[role] = (column_of(layout, role)->is_negated ? -factor : factor) *
-                             (unit_kind(role) == UNIT_STRESS ? factor : 1);
+        units->to_si[role] =
+            (column_of(layout, role)->is_negated ? -factor : factor) *
+            (unit_kind(role) == UNIT_STRESS         ? factor
+             : unit_kind(role) == UNIT_ACCELERATION ? 1 / (isnan(seconds) ? dt : seconds)
+                                                    : 1);
     }
     if (!shown[0].word || !shown[1].word)
         return BAD_INPUT(run, "%s: it holds no vectors", table->path);

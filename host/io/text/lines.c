@@ -72,6 +72,17 @@ Status lines_next(Lines *lines, char **line, Run *run)
     return FUDO_OK;
 }
 
+int lines_plain_rows(Lines *lines, const PlainRows *rows, int most)
+{
+    enum { WORTH_A_TRY = 256 }; /* rows */
+    if (lines->put_back || lines->text.line < lines->slow_until || most < 1) return 0;
+    const int count = parse_plain_rows(&lines->text.rest, rows, most);
+    lines->text.line += count;
+    if (count < WORTH_A_TRY && count < most && *lines->text.rest)
+        lines->slow_until = lines->text.line + WORTH_A_TRY;
+    return count;
+}
+
 void lines_close(Lines *lines)
 {
     if (lines->stream) fclose(lines->stream);

@@ -75,8 +75,8 @@ static Status solve_taylor_green(const CheckCase *which, const Case *check,
     Status status = device_open(how->device, how->precision, how->threads, &device, run);
     if (status == FUDO_OK) status = make_taylor_green(side, &frame, run);
     if (status == FUDO_OK) status = pressure_open(&solver, &frame.plane, 1, run);
-    PressureTask task = {&frame, .pressure = frame.pressure};
-    if (status == FUDO_OK) status = pressure_solve(&solver, &task, 1, NULL, run);
+    const PressureTask task = {(Frame *[]){&frame}, .count = 1};
+    if (status == FUDO_OK) status = pressure_solve(&solver, task, run);
     if (status == FUDO_OK)
         *measured = (Measurement){{frame.pressure[0] - frame.pressure[side * side / 2]},
                                   side * side,

@@ -1,4 +1,4 @@
-/* Compares finished runs of one job, in one report. */
+/* Compares finished runs of one job, or a measurement with a simulation, in one report. */
 #include "jobs/compare/compare.h"
 
 #include "io/text/csv.h"
@@ -50,13 +50,21 @@ static Status name_runs(Case *task, Comparison *all, Run *run)
     return FUDO_OK;
 }
 
+static bool has_a_measurement(const Comparison *all)
+{
+    return all->count == 2 &&
+           !strcmp(job_of(all->runs), "piv") != !strcmp(job_of(all->runs + 1), "piv");
+}
+
 static Status add_run(Comparison *all, int r, Run *run)
 {
     const Results *results = &all->runs[r];
-    const char *job = json_string_value(json_object_get(results->summary, "job"));
+    const char *job = job_of(results);
     if (r == 0) all->job = job;
-    if (strcmp(job, all->job) != 0 || !strcmp(job, "compare"))
-        return BAD_INPUT(run, "%s is a run of %s; give runs of one of the four jobs",
+    if ((strcmp(job, all->job) != 0 && !has_a_measurement(all)) || !strcmp(job, "compare"))
+        return BAD_INPUT(run,
+                         "%s is a run of %s; give runs of one of the four jobs, or one of piv and "
+                         "one of another",
                          results->folder, job);
     size_t index;
     json_t *item;
@@ -285,10 +293,17 @@ static Status run_steps(Case *task, Comparison *all, Run *run)
     }
     TRY(name_runs(task, all, run));
     for (int r = 0; r < all->count; ++r) TRY(add_run(all, r, run));
-    TRY(find_differences(all, run));
-    TRY(draw_runs(all, run));
-    TRY(list_differences(all, run));
+    warn_if_unused(task, has_a_measurement(all), "offset scale frame point",
+                   "unless piv is compared with another job", run);
+    if (has_a_measurement(all)) {
+        TRY(compare_with_measurement(task, all, run));
+    } else {
+        TRY(find_differences(all, run));
+        TRY(draw_runs(all, run));
+        TRY(list_differences(all, run));
+    }
     TRY(summary_open_folder(task, &all->summary, 1, 0, run));
+    if (all->plane.rows) TRY(csv_write(all->summary.folder, "plane.csv", &all->plane, run));
     TRY(write_points(&all->summary, run));
     TRY(write_differences(all, run));
     TRY(write_report(task, &all->summary, COLUMNS, NULL, run));
@@ -306,14 +321,26 @@ static Status run_compare(Case *task, Run *run)
     return status;
 }
 
+#define AT(field) offsetof(CompareSettings, field)
+
+static const Option COMPARE_OPTIONS[] = {
+    {"offset", POINT, AT(offset), "auto", -1e9, 1e9, "X,Y,Z",
+     "where the origin of a piv run lies in the simulation, in m; auto: at its origin"},
+    {"scale", NUMBER, AT(scale), "1", 1e-9, 1e9, "",
+     "the size of the simulated body over that of the measured one"},
+    {"frame", INTEGER, AT(frame), "auto", 1, 1e9, "",
+     "which point of the piv run, from 1; auto: the middle one"},
+    {"point", INTEGER, AT(point), "auto", 1, 1e9, "", "which point of the simulation, likewise"},
+    {0}};
+
 const Job COMPARE_JOB = {
     .name = "compare",
-    .summary = "Several runs of one job, laid over each other in one report",
+    .summary = "Runs of one job, or piv and a simulation, laid over each other",
     .input_key = "runs",
     .input_usage = "DIR...",
     .input_help = "A DIR is the folder of a finished run.",
-    .options = (const Option[]){{0}},
-    .settings_size = sizeof(CommonSettings),
+    .options = COMPARE_OPTIONS,
+    .settings_size = sizeof(CompareSettings),
     .run = run_compare,
     .solves_nothing = true,
 };

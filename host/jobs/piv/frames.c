@@ -1,34 +1,121 @@
-/* From the planes in the files to the frames that are solved: cleaned, averaged or linked. */
+/* From the planes in the files to the frames that are solved: masked, cleaned and linked. */
 #include "jobs/piv/piv.h"
 
-#include <string.h>
+#include "io/text/text.h"
 
-static bool is_one_record(const PivSettings *settings)
+#include <sys/stat.h>
+
+static bool is_one_record(const Piv *piv)
 {
-    return settings->average || !isnan(settings->frame_rate);
+    return piv->is_averaging || !isnan(piv->settings->frame_rate);
 }
 
-Status read_frame(Piv *piv, Frame *frame, Run *run)
+/* A rank needs its own frames and, for a time derivative, their neighbours. */
+static bool is_needed(const Piv *piv, int frame)
+{
+    const int reach = piv->summary.points_in_turn > 1;
+    return is_own_point(&piv->summary, frame) || is_own_point(&piv->summary, frame - reach) ||
+           is_own_point(&piv->summary, frame + reach);
+}
+
+/* Files that are as large as a first one of one frame are taken to have one each. */
+void choose_share_of_files(Piv *piv, Volume first)
+{
+    enum { LONGEST_TURN = 32 };
+    const Team *team = piv->summary.point_team;
+    const Plane *ahead = &piv->ahead.plane;
+    const int files = piv->task->input_count;
+    bool may_skip = team && files > 2 && first.count == 1 && !piv->settings->plane &&
+                    !piv->bad_count && piv->frames_read == piv->reader.next_path &&
+                    !plane_reader_has_more(&piv->reader) &&
+                    (isnan(first.levels->plane.level) || !first.levels->plane.velocity[2] ||
+                     (ahead->block.nx && is_at_level(ahead, first.levels->plane.level)));
+    struct stat own, like = {0};
+    for (int f = 0; f < files && may_skip; ++f)
+        may_skip = !stat(piv->task->inputs[f], f ? &own : &like) &&
+                   (!f || 2 * own.st_size < 3 * like.st_size);
+    if (!may_skip) return;
+    piv->skips_files = piv->is_series = true;
+    if (piv->has_times || !isnan(piv->settings->frame_rate))
+        piv->summary.points_in_turn =
+            (int)clamped(floor((double)files / team->size), 2, LONGEST_TURN);
+}
+
+static Status check_frame(Piv *piv, const Plane *plane, Run *run)
+{
+    if (piv->skips_files && (plane_reader_has_more(&piv->reader) ||
+                             (plane->velocity[2] && !is_at_level(plane, piv->last_level))))
+        return piv->is_fatal = true, BAD_INPUT(run,
+                                               "%s holds several frames or another plane, unlike "
+                                               "the first file; solve these files on one rank",
+                                               plane->path);
+    if (piv->has_noise && piv->noise.kind == MEASURED_NOISE && !*plane->uncertainty)
+        return BAD_INPUT(run,
+                         "%s: --noise file needs an uncertainty for each component; --columns "
+                         "names them u_error and v_error",
+                         plane->path);
+    return FUDO_OK;
+}
+
+static Status read_frame(Piv *piv, const Block *known, Frame *frame, Run *run)
 {
     PHASE("reading");
-    const bool has_grid =
-        (is_one_record(piv->settings) || piv->has_times) && piv->solver.worker_count;
-    *frame = (Frame){.number = piv->frames_read};
-    if (piv->settings->average && piv->task->cancel(piv->task->user))
+    const bool has_grid = (is_one_record(piv) || piv->has_times) && piv->solver.worker_count;
+    for (; piv->skips_files && piv->frames_read < piv->task->input_count &&
+           !is_needed(piv, piv->frames_read);
+         ++piv->frames_read)
+        skip_file(&piv->reader);
+    *frame = (Frame){.number = piv->frames_read, .step = piv->frames_read};
+    if (piv->is_averaging && piv->task->cancel(piv->task->user))
         return run_set_error(run, "stopped as asked"), FUDO_STOPPED;
-    TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : NULL, &frame->plane, run));
+    TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : known, &frame->plane, run));
     if (!frame->plane.block.nx) return FUDO_OK;
     if (has_grid && !same_block(&piv->solver.block, &frame->plane.block)) {
-        if (is_one_record(piv->settings))
+        if (is_one_record(piv))
             return BAD_INPUT(
                 run, "%s: frame %d has another grid than the first, and --%s needs one for all",
                 frame->plane.path, piv->frames_read + 1,
-                piv->settings->average ? "average" : "frame-rate");
+                piv->settings->average ? "average"
+                : piv->is_averaging    ? "convection auto"
+                                       : "frame-rate");
         run_say(run, FUDO_WARNING, "frames on different grids give each other no time derivative");
     }
+    TRY(check_frame(piv, &frame->plane, run));
+    TRY(mask_body(piv, &frame->plane, run));
     piv->has_times = frame->plane.clock;
     ++piv->frames_read;
     return FUDO_OK;
+}
+
+/* Takes the run's error as a frame's. So many in a row show a fault of the options, or of all. */
+static Status add_bad_frame(Piv *piv, Run *run)
+{
+    enum { MOST_IN_A_ROW = 100 };
+    const char *path = piv->reader.files.paths[piv->reader.next_path - 1];
+    const int number = piv->frames_read++, earlier = piv->bad_count - MOST_IN_A_ROW;
+    if (earlier >= 0 && piv->bad[earlier].number == number - MOST_IN_A_ROW)
+        return BAD_INPUT(run, "%s", piv->bad[earlier].error);
+    MAKE_ROOM(&piv->arena, piv->bad, piv->bad_count);
+    BadFrame *bad = &piv->bad[piv->bad_count++];
+    *bad = (BadFrame){number, -1, as_utf8(&piv->arena, file_name(path)),
+                      as_utf8(&piv->arena, run->error)};
+    NEED(bad->file && bad->error);
+    piv->is_series = true;
+    if (piv->skips_files) plane_reader_close(&piv->reader);
+    return FUDO_OK;
+}
+
+Status read_good_frame(Piv *piv, const Block *known, Frame *frame, Run *run)
+{
+    for (;;) {
+        const Status status = read_frame(piv, known, frame, run);
+        if (status == FUDO_OK)
+            return frame->plane.block.nx ? open_solver(piv, &frame->plane, run) : FUDO_OK;
+        arena_free(&frame->plane.arena);
+        *frame = (Frame){0};
+        if (status != FUDO_BAD_INPUT || piv->is_averaging || piv->is_fatal) return status;
+        TRY(add_bad_frame(piv, run));
+    }
 }
 
 static Status check_reference(const Piv *piv, const Plane *plane, Run *run)
@@ -72,88 +159,6 @@ Status clean_frames(Piv *piv, Frame *frames, int count, Run *run)
     return FUDO_OK;
 }
 
-/* Welford's running mean and sums of products. An outlier is left out, not replaced. */
-static void add_to_mean(const Frame *frame, Plane *mean, int *counts)
-{
-    const Plane *plane = &frame->plane;
-    for (int n = 0; n < block_size(&plane->block); ++n) {
-        if (!plane->known[n] || (frame->outlier && frame->outlier[n])) continue;
-        const double share = 1.0 / ++counts[n];
-        double change[3] = {0};
-        for (int d = 0; d < 3 && mean->velocity[d] && plane->velocity[d]; ++d) {
-            change[d] = plane->velocity[d][n] - mean->velocity[d][n];
-            mean->velocity[d][n] += share * change[d];
-        }
-        for (int k = 0; k < 3; ++k)
-            mean->stress[k][n] += (1 - share) * change[k / 2] * change[(k + 1) / 2] +
-                                  (plane->stress[k] ? plane->stress[k][n] : 0);
-        if (mean->pressure && plane->pressure)
-            mean->pressure[n] += share * (plane->pressure[n] - mean->pressure[n]);
-    }
-}
-
-static Status start_mean(const Piv *piv, const Plane *first, Plane *mean, Run *run)
-{
-    const int size = block_size(&first->block);
-    *mean = (Plane){first->path, piv->solver.block, .level = first->level};
-    memcpy(mean->axes, first->axes, sizeof mean->axes);
-    ALLOCATE(&mean->arena, mean->known, size);
-    if (first->pressure) ALLOCATE(&mean->arena, mean->pressure, size);
-    for (int d = 0; d < 3; ++d) {
-        if (first->velocity[d]) ALLOCATE(&mean->arena, mean->velocity[d], size);
-        ALLOCATE(&mean->arena, mean->stress[d], size);
-    }
-    return FUDO_OK;
-}
-
-static Status average_next(Piv *piv, Frame *frame, Frame *mean, int **counts, Run *run)
-{
-    TRY(open_solver(piv, &frame->plane, run));
-    TRY(clean_frames(piv, frame, 1, run));
-    if (!*counts) {
-        TRY(start_mean(piv, &frame->plane, &mean->plane, run));
-        ALLOCATE(&mean->plane.arena, *counts, block_size(&frame->plane.block));
-    }
-    if (!is_at_level(&mean->plane, frame->plane.level))
-        return BAD_INPUT(run,
-                         "%s: frame %d lies in another plane than the first; give --plane to "
-                         "average one of them",
-                         frame->plane.path, piv->frames_read);
-    add_to_mean(frame, &mean->plane, *counts);
-    mean->outliers += frame->outliers;
-    run_say(run, FUDO_STEP, "averaging frame %d", piv->frames_read);
-    return FUDO_OK;
-}
-
-Status read_average(Piv *piv, Frame *mean, Run *run)
-{
-    int *counts = NULL, frames = 0;
-    for (bool more = true; more;) {
-        Frame frame;
-        Status status = read_frame(piv, &frame, run);
-        more = status == FUDO_OK && frame.plane.block.nx;
-        if (more && is_wanted(piv, &frame.plane))
-            status = average_next(piv, &frame, mean, &counts, run), ++frames;
-        arena_free(&frame.plane.arena);
-        TRY(status);
-    }
-    Plane *plane = &mean->plane;
-    for (int n = 0; counts && n < block_size(&plane->block); ++n) {
-        plane->known[n] = counts[n] && 2 * counts[n] >= frames;
-        for (int d = 0; d < 3; ++d) {
-            plane->stress[d][n] = plane->known[n] ? plane->stress[d][n] / counts[n] : 0;
-            if (plane->velocity[d]) plane->velocity[d][n] *= plane->known[n];
-        }
-    }
-    run_say(run, FUDO_NOTE,
-            "Averaged %d frames; a node counts if half of them or more have a good vector there",
-            frames);
-    if (frames && frames < 20)
-        run_say(run, FUDO_WARNING, "--average has only %d frame%s, too few for Reynolds stresses",
-                frames, frames > 1 ? "s" : "");
-    return FUDO_OK;
-}
-
 bool is_wanted(const Piv *piv, const Plane *plane)
 {
     const double level = piv->wanted_level * piv->reader.units.to_si[COLUMN_X + plane->axes[2]];
@@ -161,11 +166,11 @@ bool is_wanted(const Piv *piv, const Plane *plane)
            fabs(plane->level - level) < 0.05 * block_spacing(&plane->block);
 }
 
-/* From a to b: by --frame-rate, else by the times in the files. 0 if it is not known. */
-static double time_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
+double time_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
 {
     const Plane *from = &a->plane, *to = &b->plane;
-    const double by_rate = (b->number - a->number) / piv->settings->frame_rate;
+    if (piv->has_convection) return 0;
+    const double by_rate = (b->step - a->step) / piv->settings->frame_rate;
     const double stated = from->clock && to->clock ? to->time - from->time : 0;
     const bool may_count = to->clock == TIME_WITHOUT_UNIT && from->time == floor(from->time) &&
                            to->time == floor(to->time);
@@ -187,17 +192,17 @@ static double time_between(const Piv *piv, const Frame *a, const Frame *b, Run *
 /* From a to b along the normal; 0 if they are no neighbours. */
 static double gap_between(const Piv *piv, const Frame *a, const Frame *b, Run *run)
 {
-    enum { FARTHEST_PLANE = 8 }; /* in cells */
     const bool is_timed = !isnan(piv->settings->frame_rate);
     const double gap = b->plane.level - a->plane.level;
     const bool is_later = a->plane.clock && b->plane.clock && a->plane.time != b->plane.time;
     if (!piv->settings->plane)
         run_say(run, FUDO_WARNING,
-                "the planes of a volume are solved apart, each on its own level of "
-                "pressure, so compare pressures only within one plane");
+                "these planes are solved apart, each on its own level of pressure, so compare "
+                "pressures only within one. A volume needs all three components, one grid, levels "
+                "at most 8 cells apart, and --method gradient");
     if (is_timed || is_later)
         run_say(run, FUDO_WARNING,
-                "%s not applied to a series of volumes: their planes are solved as steady",
+                "%s not applied to planes at different levels, which are solved as steady",
                 is_timed ? "--frame-rate is" : "the times are");
     if (is_later || (gap * a->offset[0] > 0 && a->plane.path != b->plane.path))
         return 0; /* the next volume */
@@ -213,19 +218,30 @@ static double gap_between(const Piv *piv, const Frame *a, const Frame *b, Run *r
     return hindrance ? 0 : gap;
 }
 
+static void link_frames(Frame *before, Frame *after, double offset)
+{
+    before->beside[1] = offset != 0 && offset * before->offset[0] <= 0 ? after : NULL;
+    after->beside[0] = offset != 0 ? before : NULL;
+    before->offset[1] = offset, after->offset[0] = -offset;
+}
+
+void link_in_time(Frame *before, Frame *after, double offset, Run *run)
+{
+    if (offset * before->offset[0] > 0)
+        run_say(run, FUDO_WARNING,
+                "the frames are not in the order of their times, so some have a "
+                "coarse time derivative; give them in order");
+    link_frames(before, after, offset);
+}
+
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run)
 {
     for (Frame *frame = frames; frame + 1 < frames + count; ++frame) {
         const bool is_across = !is_at_level(&frame->plane, frame[1].plane.level);
         double offset = (is_across ? gap_between : time_between)(piv, frame, frame + 1, run);
         if (frame->offset[0] != 0 && frame->across_planes != is_across) offset = 0;
-        if (!is_across && offset * frame->offset[0] > 0)
-            run_say(run, FUDO_WARNING,
-                    "the frames are not in the order of their times, so some have a "
-                    "coarse time derivative; give them in order");
-        frame[0].beside[1] = offset != 0 && offset * frame->offset[0] <= 0 ? frame + 1 : NULL;
-        frame[1].beside[0] = offset != 0 ? frame : NULL;
-        frame[0].offset[1] = offset, frame[1].offset[0] = -offset;
+        is_across ? link_frames(frame, frame + 1, offset)
+                  : link_in_time(frame, frame + 1, offset, run);
         for (int k = 0; k < 2; ++k) {
             frame[k].plane.is_slice |= is_across;
             if (offset != 0) frame[k].across_planes = is_across;

@@ -10,7 +10,13 @@ const Option PIV_OPTIONS[] = {
      "of the fluid; the default is air's"},
     {"viscosity", NUMBER, AT(viscosity), "1.5e-05", 0, 1e9, "m2/s", "kinematic"},
     {"reference", POINT, AT(reference), "auto", -1e15, 1e15, "X,Y,P",
-     "the pressure at one point, in m and Pa; auto: a mean of zero"},
+     "the pressure at one point, in m and Pa; in a volume X,Y,LEVEL,P. auto: a mean of zero"},
+    {"free-stream", NUMBER, AT(free_stream), "none", 1e-9, 1e6, "m/s",
+     "its speed; sets the level of the pressure by Bernoulli, and gives Cp"},
+    {"body", PATH, AT(body), "none", 0, 0, "FILE",
+     "the model's outline, as x,y rows or DXF; it is masked, and gets its pressure"},
+    {"loads", SWITCH, AT(loads), "false", 0, 0, "",
+     "find the lift and drag on the body, or on a masked patch"},
     {"method", CHOICE, AT(method), "gradient", 0, 0, "gradient|paper",
      "integrate the momentum equation, or solve its divergence"},
     {"edge", CHOICE, AT(edge), "none", 0, 0, "none|all|left|right|bottom|top",
@@ -19,12 +25,17 @@ const Option PIV_OPTIONS[] = {
      "solve the mean of the frames, with their Reynolds stresses"},
     {"frame-rate", NUMBER, AT(frame_rate), "none", 1e-9, 1e12, "Hz",
      "of a time-resolved series; adds the time derivative"},
+    {"convection", TEXT, AT(convection), "none", 0, 0, "auto|U",
+     "for snapshots: the time derivative by Taylor's hypothesis, at U m/s along x, or U,V,W"},
+    {"spacing", NUMBER, AT(spacing), "auto", 1e-12, 1e6, "m",
+     "of the grid that scattered vectors are fitted to; auto: by their density"},
     {"plane", TEXT, AT(plane), "none", 0, 0, "x=LEVEL",
      "solve only this plane of several, in the file's unit"},
     {"outliers", NUMBER, AT(outliers), "2", 0, 1000, "",
      "threshold of the normalised median test; 0 keeps every vector"},
     {"noise", TEXT, AT(noise), "none", 0, 0, "KIND:SIZE",
-     "for error bars: normal, uniform, exponential or gain, as in normal:4% or normal:0.1 (m/s)"},
+     "for error bars: normal, uniform, exponential or gain, as in normal:4% or normal:0.1 (m/s); "
+     "or file, for its uncertainties"},
     {"samples", INTEGER, AT(samples), "100", 2, 1e6, "", "of that noise"},
     {"seed", INTEGER, AT(seed), "1", 0, 2147483647, "", "of that noise"},
     {"columns", TEXT, AT(columns), "auto", 0, 0, "NAMES",
@@ -51,6 +62,8 @@ const Option PIV_OPTIONS[] = {
 static Status parse_noise(const char *text, Noise *noise, Run *run)
 {
     static const char *const KINDS[] = {"normal:", "uniform:", "exponential:", "gain:"};
+    if (!strcmp(text, "file"))
+        return *noise = (Noise){MEASURED_NOISE, 1, .relative = true}, FUDO_OK;
     for (int kind = 0; kind < COUNT_OF(KINDS); ++kind) {
         if (strncmp(text, KINDS[kind], strlen(KINDS[kind])) != 0) continue;
         char *end;
@@ -62,10 +75,10 @@ static Status parse_noise(const char *text, Noise *noise, Run *run)
             (size > 0 || (kind == GAIN_NOISE && size != 0)))
             return FUDO_OK;
     }
-    return BAD_INPUT(
-        run,
-        "--noise: \"%s\" is not normal, uniform, exponential or gain and a size, as in normal:4%%",
-        text);
+    return BAD_INPUT(run,
+                     "--noise: \"%s\" is not normal, uniform, exponential or gain and a size, as "
+                     "in normal:4%%; or file",
+                     text);
 }
 
 static Status parse_plane(const char *text, Piv *piv, Run *run)
@@ -78,6 +91,19 @@ static Status parse_plane(const char *text, Piv *piv, Run *run)
     return FUDO_OK;
 }
 
+static Status parse_convection(const char *text, Vec3 *velocity, Run *run)
+{
+    const char *rest = text;
+    if (!strcasecmp(text, "auto")) return *velocity = vec3(NAN, NAN, NAN), FUDO_OK;
+    for (int d = 0; d < 3 && take_number(&rest, &velocity->at[d]); ++d) {
+        if (!*rest) return FUDO_OK;
+        if (*rest++ != ',') break;
+    }
+    return BAD_INPUT(
+        run, "--convection: \"%s\" is not auto, a speed along x in m/s, or its components U,V,W",
+        text);
+}
+
 static Status refuse_clashes(const PivSettings *settings, Run *run)
 {
     const bool is_timed = !isnan(settings->frame_rate);
@@ -87,6 +113,13 @@ static Status refuse_clashes(const PivSettings *settings, Run *run)
             ? "--edge needs --method paper; the gradient method takes its edges from the data"
         : is_timed && settings->average
             ? "--average has no time derivative, so it takes no --frame-rate"
+        : settings->convection && (is_timed || settings->average)
+            ? "--convection is for snapshots, so it takes no --frame-rate or --average"
+        : settings->reference.count && !isnan(settings->free_stream)
+            ? "--reference and --free-stream each set the level of the pressure; give one"
+        : settings->method == PAPER_METHOD &&
+                (settings->loads || settings->convection || !isnan(settings->free_stream))
+            ? "--loads, --convection and --free-stream need --method gradient"
         : !isnan(settings->omega) && settings->solver != SOR ? "--omega needs --solver sor"
                                                              : NULL;
     return clash ? BAD_INPUT(run, "%s", clash) : FUDO_OK;
@@ -105,11 +138,15 @@ Status resolve_piv_options(Piv *piv, Run *run)
         settings->columns,
         {settings->length_unit, settings->velocity_unit, settings->scale, settings->dt},
         -1,
-        settings->flip_v};
+        settings->flip_v,
+        settings->spacing,
+        settings->outliers};
     piv->wanted_level = NAN;
     if (settings->columns) TRY(check_columns(settings->columns, run));
     if (settings->plane) TRY(parse_plane(settings->plane, piv, run));
     if (settings->noise) TRY(parse_noise(settings->noise, &piv->noise, run));
+    piv->has_noise = settings->noise, piv->has_convection = settings->convection;
+    if (settings->convection) TRY(parse_convection(settings->convection, &piv->convection, run));
     piv->noise.seed = settings->seed;
     warn_if_unused(piv->task, !settings->noise || piv->noise.kind != GAIN_NOISE, "samples seed",
                    "on a gain, which is not random", run);
@@ -117,8 +154,14 @@ Status resolve_piv_options(Piv *piv, Run *run)
         settings->samples = 2; /* they are all alike */
 
     const double *reference = settings->reference.at;
-    const LevelRule level = {settings->method, settings->edge, settings->reference.count > 0,
-                             vec3(reference[0], reference[1], reference[2])};
+    const LevelRule level = {
+        settings->method,
+        settings->edge,
+        settings->reference.count > 0,
+        vec3(reference[0], reference[1], reference[settings->reference.count == 4 ? 3 : 2]),
+        settings->reference.count == 4 ? reference[2] : NAN,
+        settings->free_stream,
+        settings->density};
     piv->solver.settings = (PressureSettings){level,
                                               settings->solver,
                                               settings->omega,

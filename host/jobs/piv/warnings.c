@@ -55,9 +55,10 @@ static bool coarsen(const Frame *frame, int width, CoarsePlane *coarse)
     coarse->block = (Block){.nx = nx, .ny = ny, .x = all, .y = all + size};
     coarse->u = coarse->block.y + size, coarse->v = coarse->u + size,
     coarse->stretch = coarse->v + size;
-    const int side = frame->beside[1] != NULL;
-    const Plane *beside =
-        frame->across_planes && frame->beside[side] ? &frame->beside[side]->plane : NULL;
+    const Frame *across = frame->layers          ? frame + (frame->layer ? -1 : 1)
+                          : frame->across_planes ? frame->beside[frame->beside[1] != NULL]
+                                                 : NULL;
+    const Plane *beside = across ? &across->plane : NULL;
     for (int c = 0; c < size; ++c) {
         double sums[5] = {0};
         int count = 0;
@@ -69,7 +70,8 @@ static bool coarsen(const Frame *frame, int width, CoarsePlane *coarse)
             sums[0] += plane->block.x[n], sums[1] += plane->block.y[n];
             sums[2] += plane->velocity[0][n], sums[3] += plane->velocity[1][n];
             if (beside)
-                sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) / frame->offset[side];
+                sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) /
+                           (beside->level - plane->level);
         }
         coarse->known[c] = 4 * count > 3 * width * width;
         for (int k = 0; k < 5 && count; ++k) all[(size_t)k * size + c] = sums[k] / count;
@@ -128,9 +130,10 @@ static bool carries_vortices(CoarsePlane *plane, double viscosity)
 static void warn_of_flow(const Piv *piv, const Frame *frame, Run *run)
 {
     const Plane *plane = &frame->plane;
-    const bool is_lone =
-        !frame->beside[0] && !frame->beside[1] && !plane->stress[0] && !plane->is_slice;
-    bool fits = !plane->is_slice || frame->across_planes; /* else continuity lacks a term */
+    const bool is_lone = !frame->beside[0] && !frame->beside[1] && !plane->stress[0] &&
+                         !plane->is_slice && !*frame->convection && !*plane->acceleration;
+    bool fits = !plane->is_slice || frame->across_planes ||
+                frame->layers; /* else continuity lacks a term */
     for (int width = 1 + (int)sqrt(block_size(&plane->block)) / 300, pass = 0; fits;
          width += 1 + width / 2, ++pass) {
         CoarsePlane coarse = {0};
@@ -145,7 +148,7 @@ static void warn_of_flow(const Piv *piv, const Frame *frame, Run *run)
                     "streamlines, "
                     "as where vortices are carried by. The pressure lacks their time derivative: "
                     "give a "
-                    "series and --frame-rate, or --average");
+                    "series and --frame-rate, or --convection, or --average");
         arena_free(&coarse.arena);
     }
 }
@@ -156,21 +159,33 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
     const PivSettings *settings = piv->settings;
     const int size = block_size(&plane->block);
     int known = 0, still = 0;
+    const double *u = plane->velocity[0], *v = plane->velocity[1],
+                 *w = plane->velocity[plane->velocity[2] ? 2 : 1];
     for (int n = 0; n < size; ++n) {
         known += plane->known[n];
-        still += plane->known[n] && plane->velocity[0][n] == 0 && plane->velocity[1][n] == 0;
+        still += plane->known[n] & (u[n] == 0) & (v[n] == 0) & (w[n] == 0);
     }
-    if (frame->point == piv->first_good) warn_of_flow(piv, frame, run);
+    if (frame->layers ? frame->is_examined && !frame->step : frame->point == piv->first_good)
+        warn_of_flow(piv, frame, run);
     if (frame->regions == 0)
         run_say(run, FUDO_WARNING, "a frame has no two by two good vectors, and so no pressure");
     if (frame->regions > 1)
         run_say(run, FUDO_WARNING,
                 "the mask cuts the plane into separate regions. Each has a level of its own, so "
                 "compare pressures only within one");
-    if (settings->reference.count && frame->reference_node < 0)
+    if (settings->reference.count && !frame->is_levelled)
         run_say(
             run, FUDO_WARNING,
             "--reference: in some frames the point is masked, and their level is not set by it");
+    if (!isnan(settings->free_stream) && !frame->is_levelled)
+        run_say(run, FUDO_WARNING,
+                "--free-stream: no air enters some frames at their edge, so they have no level and "
+                "no Cp");
+    if (frame->head_spread > 0.1)
+        run_say(run, FUDO_WARNING,
+                "--free-stream: where the air enters, its total pressure varies by over a tenth of "
+                "the dynamic pressure. Cp is as uncertain, unless most of that edge is in the "
+                "undisturbed stream");
     if (!settings->average && frame->outliers > 0.05 * known)
         run_say(run, FUDO_WARNING,
                 "over 5%% of the vectors are outliers. They were replaced, but the test misses "

@@ -3,12 +3,21 @@
 #include "core/groups.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 Status block_allocate(Block *block, int nx, int ny, Arena *arena, Run *run)
 {
     *block = (Block){.nx = nx, .ny = ny};
     ALLOCATE(arena, block->x, nx * ny);
     ALLOCATE(arena, block->y, nx * ny);
+    return FUDO_OK;
+}
+
+Status block_copy(const Block *from, Block *to, Arena *arena, Run *run)
+{
+    TRY(block_allocate(to, from->nx, from->ny, arena, run));
+    memcpy(to->x, from->x, block_size(from) * sizeof *to->x);
+    memcpy(to->y, from->y, block_size(from) * sizeof *to->y);
     return FUDO_OK;
 }
 
@@ -32,6 +41,7 @@ double block_spacing(const Block *block)
 bool same_block(const Block *a, const Block *b)
 {
     if (a->nx != b->nx || a->ny != b->ny) return false;
+    if (a->x == b->x) return true;
     const double tolerance = 0.01 * block_spacing(a);
     int apart = 0;
     for (int n = 0; n < block_size(a); ++n)

@@ -25,6 +25,7 @@ static inline void block_cell(const Block *block, int i, int j, Vec3 corners[4])
 }
 
 Status block_allocate(Block *block, int nx, int ny, Arena *arena, Run *run);
+Status block_copy(const Block *from, Block *to, Arena *arena, Run *run);
 
 Box block_bounds(const Block *block);
 

@@ -28,7 +28,7 @@ static uint64_t key_of(double value)
 static void sort_gaps(const double *values, int count, double *gaps)
 {
     for (int i = 0; i + 1 < count; ++i) gaps[i] = values[i + 1] - values[i];
-    qsort(gaps, count - 1, sizeof *gaps, ascending);
+    if (count > 1) qsort(gaps, count - 1, sizeof *gaps, ascending);
 }
 
 /* The length-weighted median of the gaps between successive values. */
@@ -41,18 +41,25 @@ static double typical_gap(const double *values, int count, double *gaps)
     return gaps[i];
 }
 
-static Status list_values(const double *coordinate, int points, Axis *axis, Arena *arena, Run *run)
+static Status list_values(const double *coordinate, int points, int known_lines, Axis *axis,
+                          Arena *arena, Run *run)
 {
     KeyMap map;
     int *rank;
     TRY(key_map_create(&map, points, arena, run));
     ALLOCATE(arena, axis->value_of_point, points);
-    for (int p = 0; p < points; ++p)
-        axis->value_of_point[p] = key_map_add(&map, key_of(coordinate[p]));
+    int *value =
+        axis->value_of_point; /* in a grid it is mostly that of the point before, or the next */
+    for (int p = 0, last = 0; p < points; value[p++] = last) {
+        const uint64_t key = key_of(coordinate[p]);
+        if (map.count && map.keys[last] == key) continue;
+        last =
+            last + 1 < map.count && map.keys[last + 1] == key ? last + 1 : key_map_add(&map, key);
+    }
     axis->count = map.count;
     ALLOCATE(arena, axis->values, map.count);
     ALLOCATE(arena, axis->line_of_value, map.count);
-    ALLOCATE(arena, axis->lines, 4 * map.count);
+    ALLOCATE(arena, axis->lines, 4 * map.count + known_lines);
     ALLOCATE(arena, rank, map.count);
     memcpy(axis->values, map.keys, map.count * sizeof(double));
     qsort(axis->values, map.count, sizeof(double), ascending);
@@ -103,7 +110,7 @@ static Status make_uniform(Axis *axis, Arena *arena, Run *run)
 }
 
 /* Whether every value lies on one of `count` lines, stored `stride` apart in `known`. */
-static bool lies_on(Axis *axis, const double *known, int count, int stride)
+static bool lies_on(Axis *axis, const double *known, int count, int stride, bool may_be_few)
 {
     const double tolerance = 0.08 * (known[(size_t)(count - 1) * stride] - known[0]) / (count - 1);
     for (int v = 0, line = 0; v < axis->count; ++v) {
@@ -111,7 +118,8 @@ static bool lies_on(Axis *axis, const double *known, int count, int stride)
         while (line + 1 < count && fabs(known[(size_t)(line + 1) * stride] - value) <
                                        fabs(known[(size_t)line * stride] - value))
             ++line;
-        if (!(fabs(known[(size_t)line * stride] - value) < tolerance) || count > 4 * axis->count)
+        if (!(fabs(known[(size_t)line * stride] - value) < tolerance) ||
+            (count > 4 * axis->count && !may_be_few))
             return false;
         axis->line_of_value[v] = line;
     }
@@ -125,7 +133,7 @@ static bool place_points(const PointList *points, const Axis axes[2], int *node_
 {
     SCRATCH(scratch);
     const double nodes = (double)axes[0].line_count * axes[1].line_count;
-    if (nodes > 6.0 * points->count || nodes > 1e9) return false;
+    if ((nodes > 6.0 * points->count && !points->may_be_few) || nodes > 1e9) return false;
     int *holder = arena_allocate(&scratch, (size_t)nodes, sizeof *holder); /* 1 + its point */
     for (int p = 0; holder && p < points->count; ++p) {
         const int node = node_of_point[p] =
@@ -145,11 +153,11 @@ static Status fit_rectilinear(const PointList *points, Block *block, int *node_o
     static const double TOLERANCES[] = {0.15, 0.01, 1e-5, 0};
     SCRATCH(scratch);
     Axis axes[2];
-    TRY(list_values(points->x, points->count, &axes[0], &scratch, run));
-    TRY(list_values(points->y, points->count, &axes[1], &scratch, run));
     const Block *known = points->known;
-    bool fits = known && lies_on(&axes[0], known->x, known->nx, 1) &&
-                lies_on(&axes[1], known->y, known->ny, known->nx) &&
+    TRY(list_values(points->x, points->count, known ? known->nx : 0, &axes[0], &scratch, run));
+    TRY(list_values(points->y, points->count, known ? known->ny : 0, &axes[1], &scratch, run));
+    bool fits = known && lies_on(&axes[0], known->x, known->nx, 1, points->may_be_few) &&
+                lies_on(&axes[1], known->y, known->ny, known->nx, points->may_be_few) &&
                 place_points(points, axes, node_of_point);
     for (int r = 0; !fits && r < COUNT_OF(TOLERANCES); ++r) {
         if (!merge_values(&axes[0], TOLERANCES[r]) || !merge_values(&axes[1], TOLERANCES[r]))
@@ -193,7 +201,9 @@ Status fit_block(const PointList *points, Block *block, int *node_of_point, Aren
     Block rectilinear = {0};
     TRY(fit_rectilinear(points, &rectilinear, node_of_point, arena, run));
     *block = rectilinear;
-    if (block_size(&rectilinear) && block_size(&rectilinear) <= 1.5 * points->count) return FUDO_OK;
+    if (block_size(&rectilinear) &&
+        (block_size(&rectilinear) <= 1.5 * points->count || points->may_be_few))
+        return FUDO_OK;
     /* A sheared grid's points lie on straight lines too, but leave many nodes empty. */
     SCRATCH(scratch);
     int *curved_nodes;

@@ -8,6 +8,7 @@ typedef struct {
     const double *x, *y;
     int row_length;     /* if the file gives it; else 0 */
     const Block *known; /* a grid that they may be a part of, or NULL */
+    bool may_be_few;    /* and of however small a part */
 } PointList;
 
 /* Points of a rectilinear grid may come in any order, with rounded coordinates and with some

@@ -4,6 +4,16 @@
 
 #include <stdlib.h>
 
+void forget_node(Plane *plane, int node)
+{
+    plane->known[node] = 0;
+    for (int k = 0; k < 6; ++k) {
+        double *vector = (k < 3 ? plane->velocity : plane->acceleration)[k % 3];
+        if (vector) vector[node] = 0;
+        if (plane->stress[k]) plane->stress[k][node] = 0;
+    }
+}
+
 double plane_speed(const Plane *plane)
 {
     double sum = 0;

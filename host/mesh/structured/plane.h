@@ -14,12 +14,26 @@ typedef struct {
 
     /* By node, and zero where it is not `known`. */
     uint8_t *known;
-    double *velocity[3]; /* along `axes`; the last may be NULL */
-    double *stress[3];   /* <u'u'>, <u'v'> and <v'v'>; each may be NULL */
-    double *pressure;    /* may be NULL */
+    double *velocity[3]; /* along `axes`; the last may be NULL, as may all that follows */
+    double *stress[6];   /* the means of u'u', u'v', v'v', u'w', v'w' and w'w' */
+    double *acceleration[3], *uncertainty[3]; /* the latter of the velocity */
+    double *pressure;
+
+    /* If it is fitted to scattered vectors: how many, and their rms distance from the fit, in m/s.
+     */
+    int particles;
+    double fit_error;
 
     Arena arena;
 } Plane;
+
+/* Of one of its vector fields; a component that it lacks is zero. */
+static inline Vec3 plane_vector(double *const field[3], int node)
+{
+    return vec3(field[0][node], field[1][node], field[2] ? field[2][node] : 0);
+}
+
+void forget_node(Plane *plane, int node); /* masks it */
 
 /* The root mean square of the speed in the plane; 1 if nothing moves. */
 double plane_speed(const Plane *plane);
