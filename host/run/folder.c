@@ -29,7 +29,11 @@ static Status case_keys(const Case *task, Checkpoints *store, Run *run)
     SCRATCH(scratch);
     uint64_t *key = &store->case_key, limits = 0;
     *key = text_key(task->job->name) + ((const CommonSettings *)task->settings)->precision;
-    for (int i = 0; i < task->input_count; ++i) *key = scramble(*key) + input_key(task->inputs[i]);
+    uint64_t *inputs;
+    ALLOCATE(&scratch, inputs, task->input_count);
+#pragma omp parallel for if (task->input_count > 16)
+    for (int i = 0; i < task->input_count; ++i) inputs[i] = input_key(task->inputs[i]);
+    for (int i = 0; i < task->input_count; ++i) *key = scramble(*key) + inputs[i];
     for (const Option *option = task->job->options; option->name; ++option) {
         const char *text;
         NEED(text = option_text(option, task->settings, &scratch));

@@ -42,23 +42,27 @@ static char *put_number(char *at, double number)
         at = put_number(at, number / pow(10, power));
         return at + sprintf(at, "e%+03d", power);
     }
-    int decimals = 0;
-#pragma omp simd reduction(+ : decimals)
-    for (int k = 0; k < 12; ++k) decimals += size * TENS[k] < 1e8;
-    const uint64_t digits = (uint64_t)(int64_t)(size * TENS[decimals] + 0.5),
-                   zeros = 0x3030303030303030;
-    const uint64_t high = digits / 100000000, low = eight_digits(digits % 100000000);
-    const uint64_t words[4] = {htole64(zeros | (high < 10 ? high << 56 : (uint64_t)1 << 48)),
-                               htole64(zeros | low)};
-    const int point = 16 - decimals, lead = high < 10 ? 7 : 6,
-              first = point > lead ? lead : point - 1;
-    const int past = low ? 16 - __builtin_clzll(low) / 8 : lead + 1;
+    /* The binary exponent gives the decimal one, or one less. */
+    uint64_t bits;
+    memcpy(&bits, &size, sizeof bits);
+    int decimals = 8 - (((int)(bits >> 52) - 1023 + 4096) * 1233 / 4096 - 1233);
+    decimals = decimals > 12 ? 12 : decimals;
+    decimals -= size * TENS[decimals] >= 999999999.5;
+    const uint32_t digits = (uint32_t)(size * TENS[decimals] + 0.5);
+    const uint64_t low = eight_digits(digits % 100000000), zeros = 0x3030303030303030;
+    const int past =
+        low ? 9 - __builtin_clzll(low) / 8 : 1; /* of the nine digits, without the last zeros */
+    const int whole = 9 - decimals;             /* of them, before the point */
+    const uint64_t rest = htole64(low | zeros);
     *at = '-', at += number < 0;
-    memcpy(at, (const char *)words + first, 16);
-    at += point - first;
-    *at = '.';
-    memcpy(at + 1, (const char *)words + point, 16);
-    return past > point ? at + 1 + past - point : at;
+    if (whole <= 0) memcpy(at, (char[8]){"0.000"}, 8), at += 2 - whole;
+    *at = (char)('0' + digits / 100000000);
+    memcpy(at + 1, &rest, sizeof rest);
+    if (whole <= 0 || past <= whole) return at + (whole <= 0 ? past : whole);
+    const uint64_t fraction = htole64((low | zeros) >> 8 * (whole - 1));
+    at[whole] = '.';
+    memcpy(at + whole + 1, &fraction, sizeof fraction);
+    return at + past + 1;
 }
 
 void csv_row(Output *csv, const double *numbers, int count)
@@ -86,19 +90,33 @@ void columns_add_row(Columns *columns, const double *numbers)
     ++columns->rows;
 }
 
-/* A number that repeats the one above it, as a grid's coordinates do, is copied. */
-static char *put_rows(char *at, const Columns *columns, size_t first, size_t past)
+/* The text of numbers that have been written. */
+enum { REMEMBERED = 1 << 11 };
+
+typedef struct {
+    uint64_t bits;
+    char text[23], length; /* 0 while it holds none */
+} WrittenNumber;
+
+static char *put_rows(char *at, const Columns *columns, size_t first, size_t past,
+                      WrittenNumber *written)
 {
-    const char *above[MOST_CSV_COLUMNS] = {0};
-    int lengths[MOST_CSV_COLUMNS] = {0};
     for (size_t row = first; row < past; ++row)
         for (int k = 0; k < columns->count; ++k) {
-            const double *number = columns->values[k] + row;
-            if (above[k] && number[0] == number[-1])
-                memmove(at, above[k], 16);
-            else
-                lengths[k] = (int)(put_number(at, *number) - at), above[k] = at;
-            at += lengths[k];
+            const double number = columns->values[k][row];
+            uint64_t bits;
+            memcpy(&bits, &number, sizeof bits);
+            WrittenNumber *known =
+                &written[bits * 0x9e3779b97f4a7c15 / (UINT64_MAX / REMEMBERED + 1)];
+            if (known->length && known->bits == bits) {
+                memcpy(at, known->text, 16), at += known->length;
+            } else {
+                const char *start = at;
+                at = put_number(at, number);
+                if (columns->repeating >> k & 1)
+                    known->bits = bits, known->length = (char)(at - start),
+                    memcpy(known->text, start, 16);
+            }
             *at++ = k + 1 < columns->count ? ',' : '\n';
         }
     return at;
@@ -110,13 +128,18 @@ Status csv_write(const char *folder, const char *name, const Columns *columns, R
     Output csv;
     const size_t step = BYTES / LONGEST_NUMBER / columns->count;
     TRY(csv_open(&csv, folder, name, columns->header, run));
-#pragma omp parallel for ordered schedule(static, 1) if (columns->rows > 4 * step)
-    for (size_t first = 0; first < columns->rows; first += step) {
+#pragma omp parallel if (columns->rows > 4 * step)
+    {
+        WrittenNumber written[REMEMBERED] = {0};
         char text[BYTES + SPARE_BYTES];
-        const char *end = put_rows(text, columns, first,
-                                   first + step < columns->rows ? first + step : columns->rows);
+#pragma omp for ordered schedule(static, 1)
+        for (size_t first = 0; first < columns->rows; first += step) {
+            const char *end =
+                put_rows(text, columns, first,
+                         first + step < columns->rows ? first + step : columns->rows, written);
 #pragma omp ordered
-        fwrite(text, 1, end - text, csv.stream);
+            fwrite(text, 1, end - text, csv.stream);
+        }
     }
     return output_close(&csv, run);
 }

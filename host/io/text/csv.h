@@ -11,6 +11,7 @@ typedef struct {
     int count;
     size_t rows;
     double *values[MOST_CSV_COLUMNS];
+    uint64_t repeating; /* a bit for each column of few values, such as a grid's x; for speed */
 } Columns;
 
 /* Empty, with room for so many rows. */

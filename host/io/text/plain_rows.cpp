@@ -51,7 +51,8 @@ int parse_plain_rows(char **text, const PlainRows *rows, int most)
     constexpr int MOST_PIECES = 16, LEAST_BYTES = 1 << 14;
     const size_t size = std::strlen(*text);
     const char *const end = *text + size;
-    const int count = std::min({omp_get_max_threads(), MOST_PIECES, int(size / LEAST_BYTES) + 1});
+    const int count = std::min(
+        {omp_in_parallel() ? 1 : omp_get_max_threads(), MOST_PIECES, int(size / LEAST_BYTES) + 1});
     Piece pieces[MOST_PIECES] = {};
     for (int p = 0; p < count; ++p) {
         const char *line_end = strchrnul(*text + size * (p + 1) / count, '\n');

@@ -248,9 +248,8 @@ Status compare_with_measurement(Case *task, Comparison *all, Run *run)
         TRY(draw_quantity(all->summary.figures, &overlay, (q + CP) % QUANTITIES, run));
     all->plane = (Columns){"x,y,u_measured,v_measured,cp_measured,u_simulated,v_simulated,cp_"
                            "simulated,u_difference,v_difference,cp_difference",
-                           2 + 3 * QUANTITIES,
-                           block_size(&overlay.block),
-                           {overlay.block.x, overlay.block.y}};
+                           2 + 3 * QUANTITIES, block_size(&overlay.block),
+                           .values = {overlay.block.x, overlay.block.y}};
     memcpy(all->plane.values + 2, overlay.values, sizeof overlay.values);
     return FUDO_OK;
 }

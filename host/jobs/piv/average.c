@@ -139,6 +139,7 @@ Status prepare_convection(Piv *piv, Run *run)
                 "The fluctuations are taken to be carried by the mean flow of the %d frames",
                 frames);
     plane_reader_close(&piv->reader);
+    forget_early_files(piv), piv->first_early = 0;
     piv->reader = (PlaneReader){.files = piv->reader.files, .track_grid = piv->reader.track_grid};
     piv->frames_read = piv->gathered_frames = piv->steps = 0;
     return FUDO_OK;

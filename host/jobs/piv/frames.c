@@ -11,11 +11,13 @@ static bool is_one_record(const Piv *piv)
 }
 
 /* A rank needs its own frames and, for a time derivative, their neighbours. */
-static bool is_needed(const Piv *piv, int frame)
+bool is_file_needed(const Piv *piv, int file)
 {
     const int reach = piv->summary.points_in_turn > 1;
-    return is_own_point(&piv->summary, frame) || is_own_point(&piv->summary, frame - reach) ||
-           is_own_point(&piv->summary, frame + reach);
+    bool is_needed = !piv->skips_files;
+    for (int frame = file - reach; frame <= file + reach; ++frame)
+        is_needed |= is_own_point(&piv->summary, frame);
+    return is_needed;
 }
 
 /* Files that are as large as a first one of one frame are taken to have one each. */
@@ -62,13 +64,13 @@ static Status read_frame(Piv *piv, const Block *known, Frame *frame, Run *run)
     PHASE("reading");
     const bool has_grid = (is_one_record(piv) || piv->has_times) && piv->solver.worker_count;
     for (; piv->skips_files && piv->frames_read < piv->task->input_count &&
-           !is_needed(piv, piv->frames_read);
+           !is_file_needed(piv, piv->frames_read);
          ++piv->frames_read)
         skip_file(&piv->reader);
     *frame = (Frame){.number = piv->frames_read, .step = piv->frames_read};
     if (piv->is_averaging && piv->task->cancel(piv->task->user))
         return run_set_error(run, "stopped as asked"), FUDO_STOPPED;
-    TRY(read_plane(&piv->reader, has_grid ? &piv->solver.block : known, &frame->plane, run));
+    TRY(read_next_plane(piv, has_grid ? &piv->solver.block : known, &frame->plane, run));
     if (!frame->plane.block.nx) return FUDO_OK;
     if (has_grid && !same_block(&piv->solver.block, &frame->plane.block)) {
         if (is_one_record(piv))

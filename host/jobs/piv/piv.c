@@ -251,6 +251,7 @@ static Status run_piv(Case *task, Run *run)
     for (int f = 0; f < piv.waiting; ++f) arena_free(&piv.window[f].plane.arena);
     for (int v = 0; v < COUNT_OF(piv.volumes); ++v) free_gathered(&piv.volumes[v]);
     free_gathered(&piv.mean);
+    forget_early_files(&piv);
     arena_free(&piv.ahead.plane.arena);
     arena_free(&piv.cgns_grid.arena);
     pressure_close(&piv.solver);

@@ -46,6 +46,8 @@ typedef struct {
     PivSettings *settings;
     Summary summary;
     PlaneReader reader;
+    struct EarlyFile *early; /* that have been read ahead, from number `first_early` */
+    int first_early, early_count;
     PressureSolver solver, volume_solver; /* the first also cleans a volume's levels */
     Noise noise;
     bool has_noise, has_convection;
@@ -88,11 +90,16 @@ Status open_solver(Piv *piv, const Plane *plane, Run *run); /* unless it is open
 Status clean_frames(Piv *piv, Frame *frames, int count, Run *run);
 bool is_wanted(const Piv *piv, const Plane *plane); /* by --plane */
 void choose_share_of_files(Piv *piv, Volume first);
+bool is_file_needed(const Piv *piv, int file); /* by this rank */
 
 /* From a to b: by --frame-rate, else by the times in the files. 0 if it is not known. */
 double time_between(const Piv *piv, const Frame *a, const Frame *b, Run *run);
 void link_in_time(Frame *before, Frame *after, double offset, Run *run);
 void link_neighbours(const Piv *piv, Frame *frames, int count, Run *run);
+
+/* In read_ahead.c: as read_plane(). */
+Status read_next_plane(Piv *piv, const Block *known, Plane *plane, Run *run);
+void forget_early_files(Piv *piv);
 
 /* In volumes.c: the next volume or lone plane; after the last, one of no levels. It is to be freed,
  * whatever the result. */

@@ -25,7 +25,8 @@ static Status frame_columns(const Piv *piv, const Frame *frame, Columns *columns
     *columns = (Columns){HEADERS[has_deviation + 2 * has_cp],
                          4 + has_deviation,
                          size,
-                         {block->x, block->y, frame->pressure, region, frame->noise.deviation}};
+                         {block->x, block->y, frame->pressure, region, frame->noise.deviation},
+                         .repeating = 1 | 2 | 8};
     if (!has_cp) return FUDO_OK;
     TRY(pressure_coefficients(piv, frame, &cp, arena, run));
     columns->values[columns->count++] = cp;

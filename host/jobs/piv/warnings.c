@@ -59,20 +59,21 @@ static bool coarsen(const Frame *frame, int width, CoarsePlane *coarse)
                           : frame->across_planes ? frame->beside[frame->beside[1] != NULL]
                                                  : NULL;
     const Plane *beside = across ? &across->plane : NULL;
+#pragma omp parallel for if (block_size(&plane->block) > 1 << 16)
     for (int c = 0; c < size; ++c) {
         double sums[5] = {0};
         int count = 0;
-        for (int k = 0; k < width * width; ++k) {
-            const int n =
-                c % nx * width + k % width + (c / nx * width + k / width) * plane->block.nx;
-            if (!plane->known[n] || (beside && !beside->known[n])) continue;
-            ++count;
-            sums[0] += plane->block.x[n], sums[1] += plane->block.y[n];
-            sums[2] += plane->velocity[0][n], sums[3] += plane->velocity[1][n];
-            if (beside)
-                sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) /
-                           (beside->level - plane->level);
-        }
+        const int row = plane->block.nx, corner = (c % nx + c / nx * row) * width;
+        for (int first = corner; first < corner + width * row; first += row)
+            for (int n = first; n < first + width; ++n) {
+                if (!plane->known[n] || (beside && !beside->known[n])) continue;
+                ++count;
+                sums[0] += plane->block.x[n], sums[1] += plane->block.y[n];
+                sums[2] += plane->velocity[0][n], sums[3] += plane->velocity[1][n];
+                if (beside)
+                    sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) /
+                               (beside->level - plane->level);
+            }
         coarse->known[c] = 4 * count > 3 * width * width;
         for (int k = 0; k < 5 && count; ++k) all[(size_t)k * size + c] = sums[k] / count;
     }
