@@ -27,6 +27,7 @@ SUITES = {
     "barc": deck_races.barc,
     "piv": piv.one_plane,
     "piv-series": piv.series,
+    "piv-volume": piv.volume,
     "simd": wing.simd_gain,
     "scaling": scaling.scaling,
     "rooflines": limits.rooflines,

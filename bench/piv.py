@@ -1,4 +1,4 @@
-"""The piv job beside SciPy and PyAMG, on potential flow round a masked cylinder."""
+"""The piv job beside SciPy and PyAMG, on potential flow round a masked cylinder, and in a volume."""
 
 import time
 from argparse import Namespace
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.measure import WORK, Cost, run_fudo, verdict
+from bench.measure import WORK, Cost, run_fudo, verdict, within
 from bench.race import Entry, devices, fudo_entry, judge, repeated
 from bench.scipy_poisson import Array, Solver, algebraic_multigrid, right_side, sparse_lu
 
@@ -75,5 +75,45 @@ def series(options: Namespace) -> Iterator[str]:
     with Pool(options.cores) as pool:  # each core takes its share of the frames
         shares = [(sparse_lu, 128, 1000 // options.cores)] * options.cores
         taken = min(max(e.seconds[0] for e in pool.starmap(time_peer, shares)) for _ in range(3))
-    sooner = verdict(taken / min(ours.seconds), 3)
+    sooner = verdict(taken / min(ours.seconds), 5)
     yield f"1000 of 128x128, SciPy's LU reused: {taken:.2f} s; fudo is sooner: {sooner}"
+
+
+def beltrami(n: int) -> Array:
+    """u, v and w of the flow of Arnold, Beltrami and Childress, each indexed by x, y and z."""
+    x, y, z = np.meshgrid(*[np.linspace(0, 3, n)] * 3, indexing="ij", sparse=True)
+    return np.sin(z) + np.cos(y), np.sin(x) + np.cos(z), np.sin(y) + np.cos(x)
+
+
+def volume_file(n: int) -> Path:
+    path = WORK / f"beltrami{n}.dat"
+    if path.exists():
+        return path
+    at = [f"{value:.7g}" for value in np.linspace(0, 3, n)]
+    u, v, w = (np.char.mod("%.7g", each.squeeze().T).tolist() for each in beltrami(n))
+    with path.open("w") as file:
+        file.write(f"VARIABLES = x y z u v w\nZONE I={n}, J={n}, K={n}, F=POINT\n")
+        for k, j in np.ndindex(n, n):
+            middle = f" {at[j]} {at[k]} {u[k][j]} "
+            rows = zip(at, v[k], w[j], strict=True)
+            file.write("".join([f"{x}{middle}{b} {c}\n" for x, b, c in rows]))
+    return path
+
+
+def volume(options: Namespace) -> Iterator[str]:
+    words = "--density", 1, "--viscosity", 0, *next(devices(options))
+    velocity = np.broadcast_arrays(*beltrami(128))
+    exact = -sum(u * u for u in velocity) / 2
+    start = time.perf_counter()
+    found = algebraic_multigrid(np.isfinite(exact))(right_side(*velocity).ravel())
+    taken = time.perf_counter() - start
+    _, summary = run_fudo(["piv", volume_file(128), *words])
+    tables = (WORK / "fudo" / point["csv"] for point in summary["points"])
+    ours = np.concatenate([np.loadtxt(t, delimiter=",", skiprows=1, usecols=2) for t in tables])
+    seconds = summary["seconds"]["mesh"] + summary["seconds"]["solve"]
+    yield f"128^3: fudo {seconds:.3f} s, error {error_of(ours, exact.T.ravel()):.2g}"
+    yield f"128^3: PyAMG {taken:.1f} s, error {error_of(found, exact.ravel()):.2g}"
+    yield f"128^3: fudo is sooner: {verdict(taken / seconds, 30)}"
+    cost, _ = run_fudo(["piv", volume_file(256), *words], runs=2)
+    yield within("256^3, from text to files, seconds", cost.seconds, 0, 20)
+    yield within("256^3, bytes a vector", cost.megabytes * 2**20 / 256**3, 0, 120)

@@ -17,24 +17,24 @@ def derivative(field: Array, axis: int) -> Array:
     f = np.moveaxis(field, axis, 0)
     d = np.full_like(f, np.nan)
     d[1:-1] = (f[2:] - f[:-2]) / 2
-    i, j = np.nonzero(np.isnan(d) & np.isfinite(f))
+    i, *j = np.nonzero(np.isnan(d) & np.isfinite(f))
 
     def at(offset: int) -> Array:
         k = i + offset
-        return np.where((k >= 0) & (k < len(f)), f[np.clip(k, 0, len(f) - 1), j], np.nan)
+        return np.where((k >= 0) & (k < len(f)), f[(np.clip(k, 0, len(f) - 1), *j)], np.nan)
 
     rim = (-3 * at(0) + 4 * at(1) - at(2)) / 2
     for fallback in ((3 * at(0) - 4 * at(-1) + at(-2)) / 2, at(1) - at(0), at(0) - at(-1), 0.0):
         rim = np.where(np.isnan(rim), fallback, rim)
-    d[i, j] = rim
+    d[(i, *j)] = rim
     return np.moveaxis(d, 0, axis)
 
 
-def right_side(u: Array, v: Array) -> Array:
+def right_side(*velocity: Array) -> Array:
     """For square cells, with u along axis 0."""
-    b = np.zeros_like(u)
-    for axis, f in enumerate((u, v)):
-        g = np.moveaxis(-(u * derivative(f, 0) + v * derivative(f, 1)), axis, 0)
+    b = np.zeros_like(velocity[0])
+    for axis, f in enumerate(velocity):
+        g = np.moveaxis(-sum(u * derivative(f, along) for along, u in enumerate(velocity)), axis, 0)
         flux = (g[1:] + g[:-1]) / 2
         flux[np.isnan(flux)] = 0
         np.moveaxis(b, axis, 0)[1:] += flux
@@ -48,7 +48,7 @@ def laplacian(valid: Array) -> Array:
     number = np.full(valid.shape, -1, dtype=np.int32)
     number[valid] = np.arange(count)
     links = sparse.csr_matrix((count, count))
-    for n in (number, number.T):
+    for n in (np.moveaxis(number, axis, 0) for axis in range(number.ndim)):
         both = (n[:-1] >= 0) & (n[1:] >= 0)
         links += sparse.csr_matrix((np.ones(both.sum()), (n[:-1][both], n[1:][both])), links.shape)
     links += links.T

@@ -158,7 +158,7 @@ void find_residuals(Queue &queue, Flow<Equations> flow, real *residuals)
         CellFrame<DIM> frame;
         load_row(flow.linear, i, own);
         if (flow.forcing) load_row(flow.forcing, i, residual);
-        if (ROTATES) {
+        if constexpr (ROTATES) {
             load_row(flow.rotation.rows, i, frame.row);
             frame.add_coriolis(flow.rotation, flow.equations.gas.density(own), own, residual);
         }
@@ -173,7 +173,7 @@ void find_residuals(Queue &queue, Flow<Equations> flow, real *residuals)
                 reduce_jump(flow.equations.smooth_variation[v], inner, left[v], right[v]);
             const Face<DIM> face(cells.area, shape);
             surface += face.size;
-            if (ROTATES) {
+            if constexpr (ROTATES) {
                 Real w[DIM];
                 frame.grid_velocity(cells.to_face, shape, w);
                 flow.equations.subtract_moving_flux(left, right, face, w,

@@ -116,7 +116,7 @@ class Multigrid
         : queue(owner)
     {
         int *const sizes[] = {&lattice.nx, &lattice.ny, &lattice.frames};
-        const int dim = lattice.is_volume ? 3 : 2;
+        const int dim = lattice.is_volume ? 3 : 2, fewest = lattice.is_volume ? 1 : 2;
         double spacing[] = {1, height, depth};
         for (int join[] = {1, 1, 1};;) {
             levels.push_back({lattice,
@@ -127,10 +127,12 @@ class Multigrid
                               {join[0], join[1], join[2]}});
             double finest = INFINITY;
             for (int d = 0; d < dim; ++d)
-                if (*sizes[d] > 2) finest = std::min(finest, spacing[d]);
+                if (*sizes[d] > fewest &&
+                    lattice.nx * lattice.ny * (dim == 3 ? lattice.frames : 1) > 4)
+                    finest = std::min(finest, spacing[d]);
             if (finest == INFINITY) return;
             for (int d = 0; d < dim; ++d) {
-                join[d] = *sizes[d] > 2 && spacing[d] < M_SQRT2 * finest ? 2 : 1;
+                join[d] = *sizes[d] > fewest && spacing[d] < M_SQRT2 * finest ? 2 : 1;
                 *sizes[d] = (*sizes[d] + join[d] - 1) / join[d], spacing[d] *= join[d];
             }
             lattice.stride = whole_slices(lattice.nx);

@@ -95,6 +95,13 @@ static bool is_closed(const Frame *frame, NodeBox box)
     return missing <= MOST_MISSING * perimeter_of(box);
 }
 
+bool is_closed_contour(Volume volume, NodeBox box)
+{
+    EACH_LEVEL(frame, volume)
+    if (!is_closed(frame, box)) return false;
+    return true;
+}
+
 /* The outermost nodes of the main region, along the lines through the body's middle. */
 static NodeBox reach_of(const Frame *frame, NodeBox body)
 {
@@ -122,14 +129,14 @@ void find_contours(Volume volume, NodeBox body, Contours *contours)
             const int d = k % 2,
                       room =
                           (k < 2 ? body.low[d] - reach.low[d] : reach.high[d] - body.high[d]) - 1;
-            const double least = lesser(CLEARANCE, room);
+            const double least = lesser(greater(CLEARANCE, 0.3 * room), room);
             const int away = (int)lround(least + (room - least) * (c + 1) / MOST_CONTOURS);
             (k < 2 ? box.low : box.high)[d] = k < 2 ? body.low[d] - away : body.high[d] + away;
             is_whole &= room > 0;
         }
         is_new = is_new || perimeter_of(box) > perimeter_of(contours->at[contours->count - 1]);
-        EACH_LEVEL(frame, volume) is_whole = is_whole && is_closed(frame, box);
-        if (is_new && is_whole) contours->at[contours->count++] = box;
+        if (is_new && is_whole && is_closed_contour(volume, box))
+            contours->at[contours->count++] = box;
     }
 }
 

@@ -23,5 +23,7 @@ Status find_hole(Volume volume, NodeBox *hole, Run *run);
 /* Those between the body and the edge that have a pressure nearly all the way round. */
 void find_contours(Volume volume, NodeBox body, Contours *contours);
 
-/* All but the deviation. */
+bool is_closed_contour(Volume volume, NodeBox box);
+
+/* The force, its spread and its direction. */
 BodyLoads balance_momentum(Volume volume, const Contours *contours);

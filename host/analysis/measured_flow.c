@@ -112,35 +112,59 @@ static Vec3 mean_velocity(Volume volume)
     return scaled(sum, 1 / greater(count, 1));
 }
 
-/* A pattern that is carried at c has (u - c) . grad(vorticity) = 0. The c that fits that best is
- * drawn to the mean velocity where the vorticity is weak, or changes along one direction only. */
+/* Copies of the frames, whose velocity is the vorticity. A plane has only that across it. */
+static Status vorticity_of(Volume volume, Frame **copies, double *squares, Arena *arena, Run *run)
+{
+    const int size = block_size(&volume.levels->plane.block);
+    ALLOCATE(arena, *copies, volume.count);
+    for (int k = 0; k < volume.count; ++k) {
+        (*copies)[k] = volume.levels[k];
+        Plane *plane = &(*copies)[k].plane;
+        ALLOCATE(arena, plane->known, size);
+        for (int d = 0; d < 3; ++d) ALLOCATE(arena, plane->velocity[d], size);
+        for (int n = 0; n < size; ++n) {
+            Vec3 rows[3];
+            plane->known[n] = velocity_gradient(&volume.levels[k], n, rows) &&
+                              (volume.count < 5 || (k && k + 1 < volume.count));
+            for (int d = volume.count > 1 ? 0 : 2; d < 3; ++d)
+                plane->velocity[d][n] =
+                    rows[(d + 2) % 3].at[(d + 1) % 3] - rows[(d + 1) % 3].at[(d + 2) % 3];
+            *squares += squared(rows[0]) + squared(rows[1]);
+        }
+    }
+    return FUDO_OK;
+}
+
+/* A pattern that is carried at c has (u - c) . grad(omega) = omega . grad(u). The c that fits that
+ * best is drawn to the mean velocity along any direction in which the vorticity hardly changes. */
 Status convection_velocity(Volume volume, Vec3 *velocity, Run *run)
 {
     SCRATCH(scratch);
-    const Frame *frame = volume.levels;
-    const Block *block = &frame->plane.block;
+    const Block *block = &volume.levels->plane.block;
+    Frame *vorticity;
+    Vec3 normal[3] = {0}, right = {0}, slopes[3], rows[3];
+    double squares = 0;
     *velocity = mean_velocity(volume);
-    if (volume.count > 1) return FUDO_OK;
-    double *vorticity, gradient = 0;
-    uint8_t *known;
-    Vec3 rows[3], normal[3] = {0}, right = {0}, slope;
-    ALLOCATE(&scratch, vorticity, block_size(block));
-    ALLOCATE(&scratch, known, block_size(block));
-    for (int n = 0; n < block_size(block); ++n) {
-        known[n] = velocity_gradient(frame, n, rows);
-        vorticity[n] = rows[1].x - rows[0].y, gradient += squared(rows[0]) + squared(rows[1]);
+    TRY(vorticity_of(volume, &vorticity, &squares, &scratch, run));
+    for (int k = 0; k < volume.count; ++k)
+        for (int n = 0; n < block_size(block); ++n) {
+            if (!velocity_gradient(&vorticity[k], n, slopes)) continue;
+            velocity_gradient(&volume.levels[k], n, rows);
+            const Vec3 relative =
+                minus(plane_vector(volume.levels[k].plane.velocity, n), *velocity);
+            for (int d = 0; d < 3; ++d) {
+                add_outer_product(normal, slopes[d], 1);
+                right = moved(right, slopes[d],
+                              dot(slopes[d], relative) -
+                                  dot(plane_vector(vorticity[k].plane.velocity, n), rows[d]));
+            }
+        }
+    const double pull = 0.003 * (normal[0].x + normal[1].y + normal[2].z) +
+                        0.01 * squares / squared(box_size(block_bounds(block)));
+    for (int d = 0; d < 3; ++d) normal[d].at[d] += pull;
+    for (int d = 0; d < 3 && pull > 0; ++d) { /* by Cramer's rule */
+        const Vec3 across = cross(normal[(d + 1) % 3], normal[(d + 2) % 3]);
+        velocity->at[d] += dot(right, across) / dot(normal[d], across);
     }
-    for (int n = 0; n < block_size(block); ++n) {
-        if (!block_gradient(block, vorticity, known, n, &slope)) continue;
-        add_outer_product(normal, slope, 1);
-        right = moved(right, slope,
-                      dot(slope, minus(plane_vector(frame->plane.velocity, n), *velocity)));
-    }
-    const double pull =
-        0.01 * (normal[0].x + normal[1].y + gradient / squared(box_size(block_bounds(block))));
-    const double a = normal[0].x + pull, b = normal[0].y, d = normal[1].y + pull;
-    if (pull > 0)
-        *velocity = moved(*velocity, vec3(d * right.x - b * right.y, a * right.y - b * right.x, 0),
-                          1 / (a * d - b * b));
     return FUDO_OK;
 }

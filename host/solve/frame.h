@@ -20,6 +20,7 @@ typedef struct {
     Vec3 spread;    /* the standard deviation between them */
     Vec3 deviation; /* that of the mean, under noise */
     int drag_axis, drag_sign;
+    double shift; /* how much the vectors inside the contours change the pressure outside them */
 } BodyLoads;
 
 typedef struct Frame {
@@ -45,9 +46,10 @@ typedef struct Frame {
     int reference_node; /* -1 if no level has one, or another does */
     bool is_levelled;   /* by the reference point or the free stream */
     double
-        head_spread;  /* of the total pressure where the stream enters, over the dynamic pressure */
-    double *pressure; /* in Pa; NaN outside the regions */
-    bool is_examined; /* it gets `unexplained` */
+        head_spread; /* of the total pressure where the stream enters, over the dynamic pressure */
+    double inflow_speed; /* the mean there; 0 if none enters */
+    double *pressure;    /* in Pa; NaN outside the regions */
+    bool is_examined;    /* it gets `unexplained` */
     double *unexplained; /* by node: the acceleration that no pressure explains, in m/s2 */
     Reading reading;
     NoiseStudy noise;

@@ -3,6 +3,7 @@
 #include "layout/reals.h"
 
 #include <omp.h>
+#include <string.h>
 
 enum { WORTH_THREADS = 1 << 13, FITS_IN_CACHE = 1 << 18, FILLS_A_GPU = 1 << 22 }; /* nodes */
 
@@ -150,8 +151,10 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     const int size = block_size(&first->block);
     TRY(block_copy(&first->block, block, &solver->arena, run));
     solver->length = block_spacing(block);
-    solver->speed = plane_speed(
-        solver->volume.count ? &solver->volume.levels[solver->volume.count / 2].plane : first);
+    solver->speed = plane_speed(first);
+    EACH_LEVEL(frame, solver->volume) /* the flow in a level may be all across it */
+    for (int n = 0; n < size; n += 1 + size / 100)
+        solver->speed = greater(solver->speed, norm(plane_vector(frame->plane.velocity, n)));
 
     const bool on_gpu = solver->device->kind == GPU;
     const int slots =
@@ -192,30 +195,45 @@ static Status send_vector(const PressureSolver *solver, Worker *worker, PlaneFie
     return FUDO_OK;
 }
 
-static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *frame, Run *run)
+static Status clean_vectors(const PressureSolver *solver, Worker *worker, Frame *frame,
+                            double *const vectors[3], Run *run)
 {
-    Plane *plane = &frame->plane;
+    Plane *plane = &frame->plane, tested = *plane;
     const int size = block_size(&plane->block);
     double *values = worker->values;
+    memcpy(tested.velocity, vectors, sizeof tested.velocity);
+    const double unit = vectors == plane->velocity ? solver->speed : plane_speed(&tested);
 #pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) values[n] = plane->known[n];
     TRY(send(solver, worker, FIELD_KIND, 0, values, 1, run));
-    TRY(send_vector(solver, worker, FIELD_U, 0, plane->velocity, solver->speed, run));
+    TRY(send_vector(solver, worker, FIELD_U, 0, vectors, unit, run));
     const Step step = {.piv = {.outlier_threshold = solver->settings.outlier_threshold,
-                               .scatter = plane_noise(plane) / solver->speed}};
+                               .scatter = plane_noise(&tested) / unit}};
     CALL(advance, &step, &(Reading){0});
     TRY(fetch(solver, worker, FIELD_OUTLIER, 0, values, 1, run));
 
-    for (int n = 0; n < size; ++n) frame->outliers += values[n] > 0;
-    if (!frame->outliers) return FUDO_OK;
-    ALLOCATE(&plane->arena, frame->outlier, size);
-    for (int n = 0; n < size; ++n) frame->outlier[n] = values[n] > 0;
-    for (int d = 0; d < 3 && plane->velocity[d]; ++d) {
-        TRY(fetch(solver, worker, FIELD_U + d, 0, values, solver->speed, run));
+    int found = 0;
+    for (int n = 0; n < size; ++n) found += values[n] > 0;
+    if (!found) return FUDO_OK;
+    if (!frame->outlier) ALLOCATE(&plane->arena, frame->outlier, size);
+    for (int n = 0; n < size; ++n)
+        frame->outliers += values[n] > 0 && !frame->outlier[n], frame->outlier[n] |= values[n] > 0;
+    for (int d = 0; d < 3 && vectors[d]; ++d) {
+        TRY(fetch(solver, worker, FIELD_U + d, 0, values, unit, run));
         for (int n = 0; n < size; ++n)
-            if (frame->outlier[n]) plane->velocity[d][n] = values[n];
+            if (frame->outlier[n]) vectors[d][n] = values[n];
     }
     return FUDO_OK;
+}
+
+/* Scattered vectors have lost their outliers before they were fitted. */
+static Status clean_frame(const PressureSolver *solver, Worker *worker, Frame *frame, Run *run)
+{
+    Plane *plane = &frame->plane;
+    if (plane->particles) return frame->outliers = plane->dropped, FUDO_OK;
+    TRY(clean_vectors(solver, worker, frame, plane->velocity, run));
+    return *plane->acceleration ? clean_vectors(solver, worker, frame, plane->acceleration, run)
+                                : FUDO_OK;
 }
 
 static Status send_beside(const PressureSolver *solver, Worker *worker, int slot,

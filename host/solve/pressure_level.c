@@ -137,6 +137,7 @@ Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *
 typedef struct {
     double *at;
     int count;
+    double speeds; /* their sum */
 } Heads;
 
 /* Takes the first node of the main region on a line from the edge, if the air enters there. The
@@ -151,7 +152,8 @@ static void add_inflow(const Frame *frame, int node, int jump, int length, doubl
         unit(minus(block_node(&plane->block, node + jump), block_node(&plane->block, node)));
     const Vec3 velocity = plane_vector(plane->velocity, node);
     if (greater(dot(velocity, inward), fabs(velocity.z) / 1.7) > 0.5 * norm(velocity))
-        heads->at[heads->count++] = frame->pressure[node] + density * squared(velocity) / 2;
+        heads->speeds += norm(velocity),
+            heads->at[heads->count++] = frame->pressure[node] + density * squared(velocity) / 2;
 }
 
 /* Bernoulli's equation holds for the air that enters. Where the stream crosses the plane, that is
@@ -201,7 +203,7 @@ Status set_levels(Volume volume, const LevelRule *rule, Run *run)
         if (frame->reference_node >= 0)
             shift[main] = rule->reference.z - frame->pressure[frame->reference_node];
         if (!heads.count) continue;
-        frame->is_levelled = true;
+        frame->is_levelled = true, frame->inflow_speed = heads.speeds / heads.count;
         frame->head_spread = (heads.at[3 * heads.count / 4] - heads.at[heads.count / 4]) / dynamic;
     }
     EACH_LEVEL(frame, volume)

@@ -37,7 +37,8 @@ static Status read_mesh(const char *path, Run *run)
 
 static Status read_planes(const char *path, Run *run)
 {
-    PlaneReader reader = {.files = {&path, 1, NULL, {-1, -1, 1e-3, 1e-3}, -1, false, NAN, 2}};
+    PlaneReader reader = {
+        .files = {&path, 1, NULL, {-1, -1, 1e-3, 1e-3}, -1, false, NAN, 2, false}};
     Status status = FUDO_OK;
     for (bool more = true; more;) {
         Plane plane;

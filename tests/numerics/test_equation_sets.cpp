@@ -17,6 +17,7 @@ struct Advection {
 
     Real smoothness(Real) const { return 1; }
     void hold_off_vacuum(const Real *, Real *) const {}
+    void restore_total_pressure(const Real *, const real *, Real, Real *) const {}
     void linearise(const Real *, Real *) const {}
 
     template <int SIGN> struct SplitJacobian {

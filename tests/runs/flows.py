@@ -50,3 +50,17 @@ def rms_error(found, exact):
     """After removing the mean difference, as a share of the exact range."""
     known = np.isfinite(found)
     return np.std((found - exact)[known]) / np.ptp(exact[known])
+
+
+def beltrami(x, y, z):
+    """The steady flow of Arnold, Beltrami and Childress."""
+    u, v, w = np.sin(z) + 0.6 * np.cos(y), 0.8 * np.sin(x) + np.cos(z), 0.6 * np.sin(y)
+    w = w + 0.8 * np.cos(x)
+    return u, v, w, -(u * u + v * v + w * w) / 2
+
+
+def box(nx, ny=None, levels=None):
+    """x, y and z of each node, level by level."""
+    levels = np.linspace(0, 3, nx) if levels is None else levels
+    z, y, x = np.meshgrid(levels, np.linspace(0, 3, ny or nx), np.linspace(0, 3, nx), indexing="ij")
+    return x.ravel(), y.ravel(), z.ravel()

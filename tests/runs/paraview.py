@@ -31,3 +31,10 @@ def cell_centres(zone):
     centres.SetInputData(zone)
     centres.Update()
     return vtk_to_numpy(centres.GetOutput().GetPoints().GetData())
+
+
+def read_times(path):
+    reader = vtkCGNSReader()
+    reader.SetFileName(str(path))
+    reader.UpdateInformation()
+    return reader.GetOutputInformation(0).Get(reader.GetExecutive().TIME_STEPS())

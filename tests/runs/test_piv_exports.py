@@ -77,8 +77,7 @@ WARNED = {
     "units_none_mm_s.dat": "thousands of m/s are unlikely",
     "v_reversed_noisy.csv": "--flip-v",
     "snapshot_convected.csv": "solved as steady",
-    "volume_contraction.dat": "each on its own level",
-    "volume_contraction.dat --frame-rate 10": "not applied to a series of volumes",
+    "volume_contraction.dat --method paper": "each on its own level",
     "vortex_reference.csv --samples 10 --seed 3": "--seed has no effect",
 }
 
@@ -90,9 +89,16 @@ def test_a_doubtful_sample_draws_its_warning(sample, command):
     assert ("v reversed" in run.stderr) == ("reversed" in command)
 
 
-def test_pixels_and_scattered_vectors_are_refused(sample):
+def test_pixels_are_refused(sample):
     assert "--scale" in sample("pivlab_tecplot_pixels.dat", status=2).stderr
-    assert "Scattered vectors" in sample("ptv_scattered.csv", status=2).stderr
+
+
+def test_the_samples_of_tracks_snapshots_and_loads_are_near_their_exact_values(sample):
+    assert span(sample("ptv_scattered.csv").point) == approx((-88.7, 23.8), abs=1)
+    carried = sample("snapshot_convected.csv", "--convection", "auto").point
+    assert span(carried) == approx((-85.9, 27.4), abs=3.5)
+    loads = sample("cylinder_with_lift.csv", "--loads").point
+    assert (loads["lift"], loads["drag"]) == approx((7.35, 0), abs=0.1)
 
 
 def test_units_and_names_are_read_as_people_spell_them(piv):

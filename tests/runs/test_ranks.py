@@ -6,7 +6,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from flows import box, csv, grid, lamb_oseen
 from harness import FUDO, Run
+from paraview import field, read_zones
 from pytest import approx
 from stopping import ENDINGS, files_of, start, wait_for, words_of
 
@@ -163,3 +165,25 @@ def test_two_machines_solve_over_tcp(fudo, tmp_path, two_machines):
         ["ip", *inside, "cat", "/sys/class/net/cable/statistics/rx_bytes"]
     )
     assert int(received) > split.summary["partition"][1]["bytes_sent"] * split.point["iterations"]
+
+
+@pytest.mark.parametrize("options", [(), ("--frame-rate", 10), ("--convection", 1)])
+def test_each_rank_reads_its_own_frames_and_their_neighbours(fudo, on_ranks, tmp_path, options):
+    x, y = grid(12)
+    names = [f"frame{k}.csv" for k in range(11)]
+    for k, name in enumerate(names):
+        u, v, _ = lamb_oseen(x - 0.1 * k, y)
+        (tmp_path / name).write_text(csv(x=x, y=y, u=u + 1, v=v) if k != 6 else "x,y,u,v\n")
+    alone = fudo("piv", *names, *options, status=3, out="alone")
+    shared = on_ranks(3, "piv", *names, *options, status=3)
+    for key in "p_min", "time":
+        found = [point.get(key, 0) for point in shared.points]
+        assert found == approx([point.get(key, 0) for point in alone.points], rel=1e-4)
+
+
+def test_ranks_write_one_volume(fudo, on_ranks, tmp_path):
+    x, y, z = box(8)
+    (tmp_path / "a.csv").write_text(csv(x=x, y=y, z=z, u=x, v=y, w=-2 * z))
+    runs = fudo("piv", "a.csv", out="alone"), on_ranks(2, "piv", "a.csv")
+    zones = [next(iter(read_zones(run.out / "pressure.cgns").values())) for run in runs]
+    assert field(zones[1], "Pressure") == approx(field(zones[0], "Pressure"), abs=1e-4)

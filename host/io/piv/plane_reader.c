@@ -131,6 +131,8 @@ static Status gather_tracks(PlaneReader *reader, const int axes[3], const PlaneR
     ALLOCATE(arena, is_valid, selected->count);
     ALLOCATE(arena, tracks->points, selected->count);
     mark_valid_rows(reader, axes, selected, is_valid);
+    for (int p = 0; p < selected->count && table->values[COLUMN_AX + axes[0]]; ++p)
+        is_valid[p] &= !has_no_acceleration(table, selected->rows[p]);
     for (int k = 0; k < 9; ++k) {
         static const ColumnRole FIRSTS[] = {COLUMN_X, COLUMN_U, COLUMN_AX};
         const double *values = table->values[FIRSTS[k / 3] + axes[k % 3]],
@@ -154,7 +156,16 @@ static Status open_tracks(PlaneReader *reader, const int axes[3], const PlaneRow
     const int line = table->lines[selected->rows[0]], *size = reader->track_grid.size;
     Tracks *tracks = &reader->frame.tracks;
     TRY(gather_tracks(reader, axes, selected, run));
-    if (tracks->count >= LEAST_PARTICLES)
+    Block swapped = {0}; /* velocities that lie on a grid are positions */
+    int *nodes;
+    ALLOCATE(&reader->frame.arena, nodes, tracks->count);
+    if (tracks->count >= LEAST_PARTICLES && !tracks->velocity[2])
+        TRY(fit_block(&(PointList){tracks->count, tracks->velocity[0], .y = tracks->velocity[1]},
+                      &swapped, nodes, &reader->frame.arena, run));
+    const bool is_swapped = swapped.nx > 2 && swapped.ny > 2 &&
+                            block_size(&swapped) == tracks->count &&
+                            swapped.x[0] == swapped.x[swapped.nx];
+    if (tracks->count >= LEAST_PARTICLES && !is_swapped)
         TRY(tracks_prepare(tracks, reader->files.outlier_threshold, &reader->frame.arena, run));
     if (!(tracks->spacing > 0 && tracks->error < 0.7 * tracks->variation))
         return BAD_INPUT(
@@ -163,6 +174,7 @@ static Status open_tracks(PlaneReader *reader, const int axes[3], const PlaneRow
             "curved grid needs all of its points, row by row. Are these the right columns?",
             table->path, line, selected->count,
             tracks->count < LEAST_PARTICLES ? "they are too few"
+            : is_swapped                    ? "their velocities do"
                                             : "they fit no flow that conserves mass");
     lay_out_track_grid(tracks, reader->files.spacing, &reader->track_grid);
     const double nodes = (double)size[0] * size[1] * size[2];
@@ -178,6 +190,9 @@ static Status open_tracks(PlaneReader *reader, const int axes[3], const PlaneRow
         run_say(run, FUDO_WARNING,
                 "the scattered vectors differ from their fit by over a fifth of the flow's "
                 "variation: they are noisy, or too sparse for its detail, or v is reversed");
+    if (reader->files.spacing > 4 * tracks->spacing)
+        run_say(run, FUDO_WARNING,
+                "--spacing is in metres, and is over four times that of the particles");
     if (table->values[COLUMN_UU + axes[0]])
         run_say(run, FUDO_WARNING, "the Reynolds stresses of scattered vectors are not used");
     return FUDO_OK;
@@ -324,7 +339,7 @@ Status read_plane(PlaneReader *reader, const Block *known, Plane *plane, Run *ru
             level ? level[*selected.rows] * reader->units.to_si[COLUMN_X + axes[2]] : NAN;
         plane->is_slice = reader->is_volume;
     }
-    return check_plane(reader, &selected, plane, run);
+    return check_plane(reader, plane, run);
 }
 
 void skip_file(PlaneReader *reader)

@@ -13,6 +13,7 @@ typedef struct {
     int normal; /* the axis that the planes cross, or -1 to find it */
     bool flip_v;
     double spacing, outlier_threshold; /* for scattered vectors; the first may be NaN */
+    bool prefers_z;                    /* as the normal of a volume's levels */
 } PlaneFiles;
 
 typedef struct {
@@ -66,5 +67,5 @@ void plane_axes(int normal, int axes[3]);
 Status check_table(PlaneReader *reader, Run *run);
 void mark_valid_rows(const PlaneReader *reader, const int axes[3], const PlaneRows *selected,
                      bool *is_valid);
-Status check_plane(const PlaneReader *reader, const PlaneRows *selected, const Plane *plane,
-                   Run *run);
+bool has_no_acceleration(const VectorTable *table, int row);
+Status check_plane(const PlaneReader *reader, const Plane *plane, Run *run);

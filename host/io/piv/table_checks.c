@@ -10,21 +10,23 @@ static double range_of(const double *values, int count)
 }
 
 /* The plane's normal: the axis whose coordinate is absent or constant, or else changes least often.
+ * With `prefers_z` a volume's levels are across z, in whatever order it is stored.
  */
-static int find_normal(const VectorTable *table)
+static int find_normal(const VectorTable *table, bool prefers_z)
 {
     int normal = 2, fewest = INT_MAX;
     for (int axis = 2; axis >= 0; --axis) {
         const double *at = table->values[COLUMN_X + axis];
         int changes = at ? 0 : -1;
         for (int i = 1; at && i < table->count; ++i) changes += at[i] != at[i - 1];
-        if (changes < fewest) fewest = changes, normal = axis;
+        if (changes < (fewest > table->count / 2 && fewest < INT_MAX ? fewest / 2 : fewest))
+            fewest = changes, normal = axis;
     }
     for (int axis = 2; axis >= 0 && fewest > 0; --axis) {
         const double others = range_of(table->values[COLUMN_X + (axis + 1) % 3], table->count);
         if (range_of(table->values[COLUMN_X + axis], table->count) < 1e-4 * others) return axis;
     }
-    return normal;
+    return prefers_z && fewest > 0 ? 2 : normal;
 }
 
 void plane_axes(int normal, int axes[3])
@@ -76,11 +78,38 @@ static void warn_of_sizes(const TableUnits *units, double fastest, const Plane *
                 plane_speed(plane) > 1000 ? "thousands" : "hundreds");
 }
 
+bool has_no_acceleration(const VectorTable *table, int row)
+{
+    bool is_zero = true;
+    for (ColumnRole role = COLUMN_AX; role < COLUMN_P; ++role)
+        is_zero &= !table->values[role] || table->values[role][row] == 0;
+    return is_zero;
+}
+
+/* Programs write zeros where a track is too short to give one. */
+static void check_accelerations(VectorTable *table, Run *run)
+{
+    int zeros = 0;
+    if (!table->values[COLUMN_AX] && !table->values[COLUMN_AX + 1]) return;
+    for (int row = 0; row < table->count; ++row)
+        zeros += !table->flagged[row] && has_no_acceleration(table, row);
+    if (zeros > table->count / 2) {
+        run_say(run, FUDO_WARNING, "most accelerations are exactly zero, so none is used");
+        memset(table->values + COLUMN_AX, 0, 3 * sizeof *table->values);
+    } else if (zeros > table->count / 50) {
+        run_say(run, FUDO_WARNING,
+                "many accelerations are exactly zero. Scattered vectors with those are left out; "
+                "on a grid they are taken as measured, so make them NaN if they are not");
+    }
+}
+
 Status check_table(PlaneReader *reader, Run *run)
 {
     VectorTable *table = &reader->table;
     int axes[3];
-    reader->normal = reader->files.normal >= 0 ? reader->files.normal : find_normal(table);
+    reader->normal = reader->files.normal >= 0
+                         ? reader->files.normal
+                         : find_normal(table, reader->files.prefers_z || reader->native.arrays);
     plane_axes(reader->normal, axes);
     say_columns(table, run);
     for (int k = 0; k < 4; ++k)
@@ -113,6 +142,7 @@ Status check_table(PlaneReader *reader, Run *run)
         double **vector = table->values + (k ? COLUMN_AX : COLUMN_U_ERROR);
         if (!vector[axes[0]] || !vector[axes[1]]) vector[0] = vector[1] = vector[2] = NULL;
     }
+    check_accelerations(table, run);
     reader->level_tolerance =
         level ? 1e-4 * range_of(table->values[COLUMN_X + axes[0]], table->count) : 0;
     reader->is_volume = level && range_of(level, table->count) > reader->level_tolerance;
@@ -204,11 +234,11 @@ void mark_valid_rows(const PlaneReader *reader, const int axes[3], const PlaneRo
         is_valid[p] = is_valid_vector(reader, axes, selected->rows[p]);
 }
 
-Status check_plane(const PlaneReader *reader, const PlaneRows *selected, const Plane *plane,
-                   Run *run)
+Status check_plane(const PlaneReader *reader, const Plane *plane, Run *run)
 {
     TRY(check_stress_signs(reader, plane, run));
-    warn_of_flags(&reader->table, selected, plane->axes, run);
+    if (reader->frame.levels.next == 1)
+        warn_of_flags(&reader->table, &reader->frame.rows, plane->axes, run);
     warn_of_sizes(&reader->units, reader->fastest, plane, run);
     return FUDO_OK;
 }

@@ -85,6 +85,9 @@ static Status add_run(Comparison *all, int r, Run *run)
                 varies_in(results_points(results), "yaw"))
                 json_object_set(last_point(&all->summary), column->key,
                                 json_object_get(item, column->key));
+        for (int k = 0; k < 2 && !strcmp(job, "piv") && has_a_measurement(all); ++k)
+            json_object_del(last_point(&all->summary),
+                            k ? "cl" : "cd"); /* they are on other axes */
     }
     return FUDO_OK;
 }

@@ -216,6 +216,19 @@ static Status lay_over(Comparison *all, const CompareSettings *settings, Overlay
     return sample_simulation(simulated, point, speed, settings, overlay, run);
 }
 
+/* The rms of the measured velocity about its mean. */
+static double variation_of(const Overlay *overlay)
+{
+    double count = 0, squares = 0;
+    Vec3 sum = {0};
+    for (int n = 0; n < block_size(&overlay->block); ++n) {
+        const Vec3 velocity =
+            vec3(overlay->values[MEASURED][U][n], overlay->values[MEASURED][V][n], 0);
+        if (!isnan(velocity.x)) sum = plus(sum, velocity), squares += squared(velocity), ++count;
+    }
+    return sqrt(greater(squares / count - squared(sum) / (count * count), 1e-6));
+}
+
 Status compare_with_measurement(Case *task, Comparison *all, Run *run)
 {
     Overlay overlay = {0};
@@ -229,11 +242,11 @@ Status compare_with_measurement(Case *task, Comparison *all, Run *run)
         return BAD_INPUT(
             run,
             "the measured plane lies outside the simulation; place it with --offset and --scale");
-    if (count < 0.9 * valid || hypot(rms[U], rms[V]) > 0.2)
+    if (count < 0.9 * valid || hypot(rms[U], rms[V]) > lesser(0.2, 0.7 * variation_of(&overlay)))
         run_say(run, FUDO_WARNING,
                 "%s; check on the maps that --offset and --scale place the plane rightly",
                 count < 0.9 * valid ? "part of the measured plane lies outside the simulation"
-                                    : "the velocities differ by over a fifth of the stream's");
+                                    : "the two flows are not much alike");
     run_say(run, FUDO_RESULT,
             "Simulated less measured, rms over %d nodes: Cp %.3g; velocity %.3g and %.3g of the "
             "stream's",

@@ -90,31 +90,97 @@ static void add_noisy_loads(void *context, Volume sample)
         loads->sum.at[d] += error.at[d], loads->squares.at[d] += error.at[d] * error.at[d];
 }
 
-Status find_loads_and_noise(Piv *piv, PressureSolver *solver, Volume volume, Run *run)
+/* A copy without the vectors inside a contour. The copies own only what `arena` and their planes
+ * do. */
+static Status copy_outside(Volume volume, NodeBox contour, Volume *outer, Frame ***frames,
+                           Arena *arena, Run *run)
 {
-    const PivSettings *settings = piv->settings;
-    Contours contours = {.density = settings->density, .viscosity = settings->viscosity};
-    NodeBox body = {.high = {-1}};
-    if (settings->loads && settings->body)
-        body = nodes_round_body(piv, &volume.levels->plane.block);
-    if (settings->loads && !settings->body) TRY(find_hole(volume, &body, run));
-    if (*body.high >= 0) find_contours(volume, body, &contours);
-    BodyLoads loads = contours.count ? balance_momentum(volume, &contours) : (BodyLoads){0};
-    NoisyLoads noisy = {&contours, .plain = loads.force};
-    const int samples = settings->samples;
-    if (piv->has_noise)
-        TRY(study_noise(
-            solver, volume,
-            (Sampling){piv->noise, samples, contours.count ? add_noisy_loads : NULL, &noisy}, run));
+    const int nx = volume.levels->plane.block.nx, size = block_size(&volume.levels->plane.block);
+    ALLOCATE(arena, outer->levels, volume.count);
+    NEED(*frames = arena_allocate(arena, volume.count, sizeof(Frame *)));
+    EACH_LEVEL(frame, volume)
+    {
+        Frame *copy = (*frames)[outer->count] = &outer->levels[outer->count];
+        *copy = *frame, ++outer->count;
+        copy->plane.arena = (Arena){0}, copy->is_examined = false, copy->noise = (NoiseStudy){0};
+        ALLOCATE(arena, copy->pressure, size);
+        ALLOCATE(arena, copy->plane.known, size);
+        for (int n = 0; n < size; ++n)
+            copy->plane.known[n] = frame->plane.known[n] &&
+                                   (n % nx < contour.low[0] + 2 || n % nx > contour.high[0] - 2 ||
+                                    n / nx < contour.low[1] + 2 || n / nx > contour.high[1] - 2);
+    }
+    return FUDO_OK;
+}
+
+/* The rms of the difference between two pressures, over that of the second's variation. */
+static double pressure_shift(const Frame *frame, const Frame *outer)
+{
+    double count = 0, sums[2] = {0}, squares[2] = {0};
+    for (int n = 0; n < block_size(&frame->plane.block); ++n) {
+        if (outer->region[n] != outer->main_region || frame->region[n] != frame->main_region)
+            continue;
+        const double values[] = {frame->pressure[n] - outer->pressure[n], outer->pressure[n]};
+        for (int k = 0; k < 2; ++k) sums[k] += values[k], squares[k] += values[k] * values[k];
+        ++count;
+    }
+    return sqrt((squares[0] - sums[0] * sums[0] / count) /
+                (squares[1] - sums[1] * sums[1] / count));
+}
+
+/* An error in the vectors beside the body would reach every contour through the pressure. So that
+ * is found again without them. */
+static Status balance_outside(Piv *piv, PressureSolver *solver, Volume volume,
+                              const Contours *contours, Volume *outer, Arena *arena, Run *run)
+{
+    Frame **frames;
+    TRY(copy_outside(volume, contours->at[0], outer, &frames, arena, run));
+    const LevelRule rule = solver->settings.level;
+    solver->settings.level.has_reference = false;
+    Status status = pressure_solve(solver, (PressureTask){frames, .count = volume.count}, run);
+    Contours closed = *contours;
+    closed.count = 0;
+    for (int c = 0; c < contours->count && status == FUDO_OK; ++c)
+        if (is_closed_contour(*outer, contours->at[c])) closed.at[closed.count++] = contours->at[c];
+    BodyLoads loads = balance_momentum(*outer, &closed);
+    NoisyLoads noisy = {&closed, .plain = loads.force};
+    const int samples = piv->settings->samples;
+    if (piv->has_noise && closed.count)
+        status = study_noise(solver, *outer,
+                             (Sampling){piv->noise, samples, add_noisy_loads, &noisy}, run);
+    solver->settings.level = rule;
+    TRY(status);
     for (int d = 0; d < 3; ++d)
         loads.deviation.at[d] =
             piv->has_noise
                 ? sqrt(greater(noisy.squares.at[d] - pow(noisy.sum.at[d], 2) / samples, 0) /
                        (samples - 1))
                 : NAN;
-    loads.has_body = *body.high >= 0;
+    loads.shift =
+        pressure_shift(&volume.levels[volume.count / 2], &outer->levels[volume.count / 2]);
     EACH_LEVEL(frame, volume) frame->loads = loads;
     return FUDO_OK;
+}
+
+Status find_loads_and_noise(Piv *piv, PressureSolver *solver, Volume volume, Run *run)
+{
+    SCRATCH(scratch);
+    const PivSettings *settings = piv->settings;
+    Contours contours = {.density = settings->density, .viscosity = settings->viscosity};
+    NodeBox body = {.high = {-1}};
+    if (piv->has_noise)
+        TRY(study_noise(solver, volume, (Sampling){piv->noise, .count = settings->samples}, run));
+    if (settings->loads && settings->body)
+        body = nodes_round_body(piv, &volume.levels->plane.block);
+    if (settings->loads && !settings->body) TRY(find_hole(volume, &body, run));
+    if (*body.high >= 0) find_contours(volume, body, &contours);
+    Volume outer = {0};
+    const Status status =
+        contours.count ? balance_outside(piv, solver, volume, &contours, &outer, &scratch, run)
+                       : FUDO_OK;
+    EACH_LEVEL(frame, outer) arena_free(&frame->plane.arena);
+    EACH_LEVEL(frame, volume) frame->loads.has_body = *body.high >= 0;
+    return status;
 }
 
 static void warn_of_loads(const Frame *frame, Run *run)
@@ -133,6 +199,10 @@ static void warn_of_loads(const Frame *frame, Run *run)
                 "stresses, or the flow through the plane",
                 loads->contours == 1 ? "there is room for only one contour, so nothing checks them"
                                      : "the contours differ by over a tenth of the force");
+    if (loads->shift > 0.2)
+        run_say(run, FUDO_WARNING,
+                "the vectors beside the body do not resolve its flow, and distort the pressure far "
+                "from it too; a wider --body keeps them out. The loads do not use them");
     if (*frame->convection)
         run_say(run, FUDO_WARNING,
                 "--loads lacks the change of momentum in time, which Taylor's hypothesis does not "

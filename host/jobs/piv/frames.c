@@ -13,7 +13,7 @@ static bool is_one_record(const Piv *piv)
 /* A rank needs its own frames and, for a time derivative, their neighbours. */
 bool is_file_needed(const Piv *piv, int file)
 {
-    const int reach = piv->summary.points_in_turn > 1;
+    const int reach = piv->summary.points_in_turn > 1 ? 2 : 0; /* past a bad one too */
     bool is_needed = !piv->skips_files;
     for (int frame = file - reach; frame <= file + reach; ++frame)
         is_needed |= is_own_point(&piv->summary, frame);

@@ -140,7 +140,8 @@ Status resolve_piv_options(Piv *piv, Run *run)
         -1,
         settings->flip_v,
         settings->spacing,
-        settings->outliers};
+        settings->outliers,
+        settings->body || settings->reference.count == 4};
     piv->wanted_level = NAN;
     if (settings->columns) TRY(check_columns(settings->columns, run));
     if (settings->plane) TRY(parse_plane(settings->plane, piv, run));

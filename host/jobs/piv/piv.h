@@ -158,6 +158,8 @@ Status serialise_frame(Record *record, void *state, Run *run);
 void warn_of_order(const Piv *piv, Run *run);
 void warn_of_frame(const Piv *piv, const Frame *frame, Run *run);
 
+void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run);
+
 /* In report.c. */
 extern const char *const AXIS_LABELS[3];
 Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality, const char *name,

@@ -196,6 +196,7 @@ static Status examine_frame(Piv *piv, const Frame *frame, const char *file, Run 
         json_pack("{so* so* so*}", "divergence", real_if(true, quality.divergence_share),
                   "unexplained", real_if(true, quality.unexplained_share), "three_dimensional",
                   real_if(true, quality.three_dimensional_share))));
+    warn_of_quality(frame, &quality, run);
     return draw_frame(piv, frame, &quality, file, run);
 }
 

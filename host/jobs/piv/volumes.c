@@ -52,6 +52,12 @@ static Status finish_volume(Piv *piv, Volume volume, Run *run)
                     "nodes in one volume", first->path, run));
     TRY(check_fits((double)BYTES_PER_NODE * block_size(&first->block) * volume.count, "the volume",
                    first->path, run));
+    const double level = piv->solver.settings.level.reference_level,
+                 last = volume.levels[volume.count - 1].plane.level;
+    if (fabs(level - (first->level + last) / 2) >
+        fabs(last - first->level) * (0.5 + 1.0 / volume.count))
+        return BAD_INPUT(run, "--reference: the level is outside %s, which spans %g to %g metres",
+                         first->path, first->level, last);
     piv->is_fatal = false;
     EACH_LEVEL(frame, volume)
     {
@@ -109,6 +115,12 @@ bool have_one_grid(Volume a, Volume b)
 void link_volumes(const Piv *piv, Volume before, Volume after, Run *run)
 {
     double offset = time_between(piv, before.levels, after.levels, run);
+    const Plane *last = &before.levels[before.count - 1].plane;
+    if ((after.levels->plane.level - last->level) * (last->level - before.levels->plane.level) > 0)
+        run_say(run, FUDO_WARNING,
+                "the levels fall into separate volumes, as where they are over %d cells apart. "
+                "Each has its own level of pressure",
+                FARTHEST_PLANE);
     if (offset != 0 && !have_one_grid(before, after))
         run_say(run, FUDO_WARNING, "frames on different grids give each other no time derivative"),
             offset = 0;

@@ -132,7 +132,8 @@ static void warn_of_flow(const Piv *piv, const Frame *frame, Run *run)
 {
     const Plane *plane = &frame->plane;
     const bool is_lone = !frame->beside[0] && !frame->beside[1] && !plane->stress[0] &&
-                         !plane->is_slice && !*frame->convection && !*plane->acceleration;
+                         !plane->is_slice && !*frame->convection && !*plane->acceleration &&
+                         !plane->particles;
     bool fits = !plane->is_slice || frame->across_planes ||
                 frame->layers; /* else continuity lacks a term */
     for (int width = 1 + (int)sqrt(block_size(&plane->block)) / 300, pass = 0; fits;
@@ -182,12 +183,20 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
         run_say(run, FUDO_WARNING,
                 "--free-stream: no air enters some frames at their edge, so they have no level and "
                 "no Cp");
+    if (frame->inflow_speed > 0 && fabs(frame->inflow_speed / settings->free_stream - 1) > 0.2)
+        run_say(run, FUDO_WARNING,
+                "--free-stream differs by over a fifth from the mean speed of the air that enters; "
+                "it is in m/s");
+    if (*frame->convection && !piv->mean.volume.count && (settings->body || settings->loads))
+        run_say(run, FUDO_WARNING,
+                "--convection carries the body's own flow along too, so the pressure round it and "
+                "the loads are wrong; give auto with 20 frames or more, or leave it out");
     if (frame->head_spread > 0.1)
         run_say(run, FUDO_WARNING,
                 "--free-stream: where the air enters, its total pressure varies by over a tenth of "
                 "the dynamic pressure. Cp is as uncertain, unless most of that edge is in the "
                 "undisturbed stream");
-    if (!settings->average && frame->outliers > 0.05 * known)
+    if (!settings->average && !plane->particles && frame->outliers > 0.05 * known)
         run_say(run, FUDO_WARNING,
                 "over 5%% of the vectors are outliers. They were replaced, but the test misses "
                 "those in clusters");
@@ -207,4 +216,25 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
         run_say(run, FUDO_WARNING,
                 "the solver did not reach --tolerance; raise --max-iterations, or give --precision "
                 "double");
+}
+
+/* A lone plane on a grid has tests of its own, which noise does not set off. */
+void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run)
+{
+    const bool is_steady = !frame->beside[0] && !frame->beside[1] && !*frame->convection &&
+                           !*frame->plane.acceleration && !frame->plane.stress[0];
+    if (!frame->layers && !frame->plane.particles && !*frame->convection &&
+        !*frame->plane.acceleration)
+        return;
+    if (frame->layers && quality->divergence_share > 0.3)
+        run_say(run, FUDO_WARNING,
+                "the volume's divergence is over 30%% of its velocity gradient: it is very noisy, "
+                "or a component is reversed, which a minus in --columns mends");
+    if (quality->unexplained_share > 0.5)
+        run_say(
+            run, FUDO_WARNING,
+            "no pressure explains over half of the acceleration: the data are very noisy, or %s",
+            is_steady ? "the flow is not steady, as it is taken to be; give a series and "
+                        "--frame-rate, or --convection, or --average"
+                      : "a term is missing or wrong");
 }

@@ -21,7 +21,7 @@ typedef struct {
 
     /* If it is fitted to scattered vectors: how many, and their rms distance from the fit, in m/s.
      */
-    int particles;
+    int particles, dropped; /* the second are outliers, counted with the first level */
     double fit_error;
 
     Arena arena;

@@ -62,8 +62,20 @@ static FitOrder best_order(const Tracks *tracks, double *const field[3], double 
     return best;
 }
 
-/* The normalised median test: where the flow is fine-grained, a vector's neighbours miss too. */
-static Status drop_outliers(Tracks *tracks, double threshold, Run *run)
+static double variation_of(const Tracks *tracks, double *const field[3])
+{
+    Vec3 mean = {0};
+    double sum = 0;
+    for (int p = 0; p < tracks->count; ++p)
+        mean = moved(mean, plane_vector(field, p), 1.0 / tracks->count);
+    for (int p = 0; p < tracks->count; ++p) sum += squared(minus(plane_vector(field, p), mean));
+    return greater(sqrt(sum / tracks->count), 0.1 * norm(mean));
+}
+
+/* The normalised median test: where the flow is fine-grained, a vector's neighbours miss too.
+ * They also do beside an outlier, so only the worst of each neighbourhood goes. */
+static Status drop_outliers(Tracks *tracks, double *const field[3], double threshold, Arena *arena,
+                            Run *run)
 {
     enum { NEAR = 31 };
     SCRATCH(scratch);
@@ -71,18 +83,20 @@ static Status drop_outliers(Tracks *tracks, double threshold, Run *run)
     bool *is_outlier;
     ALLOCATE(&scratch, misses, tracks->count);
     ALLOCATE(&scratch, is_outlier, tracks->count);
+    const double least = threshold * 0.05 * variation_of(tracks, field);
     const FitOrder order = {2, 4 * term_count(tracks->cloud.dim, 2)};
 #pragma omp parallel for schedule(dynamic, 64)
-    for (int p = 0; p < tracks->count; ++p) misses[p] = miss_at(tracks, tracks->velocity, order, p);
+    for (int p = 0; p < tracks->count; ++p) misses[p] = miss_at(tracks, field, order, p);
 #pragma omp parallel for schedule(dynamic, 64)
     for (int p = 0; p < tracks->count; ++p) {
-        if (misses[p] < threshold * 0.05 * tracks->variation) continue;
+        if (misses[p] < least) continue;
         LocalFit near;
         double around[NEAR];
         fit_locally(&tracks->cloud, tracks->points[p], (FitOrder){0, NEAR}, p, &near);
         for (int k = 0; k < near.count; ++k) around[k] = misses[near.points[k]];
         qsort(around, near.count, sizeof *around, ascending);
-        is_outlier[p] = misses[p] > 2 * threshold * around[near.count / 2];
+        is_outlier[p] = misses[p] > 2.5 * threshold * around[near.count / 2] &&
+                        misses[p] > 0.6 * around[near.count - 1];
     }
     int kept = 0;
     for (int p = 0; p < tracks->count; ++p) {
@@ -93,19 +107,11 @@ static Status drop_outliers(Tracks *tracks, double threshold, Run *run)
         }
         tracks->points[kept++] = tracks->points[p];
     }
-    tracks->outliers = tracks->count - kept, tracks->count = kept;
-    return FUDO_OK;
-}
-
-static double variation_of(const Tracks *tracks)
-{
-    Vec3 mean = {0};
-    double sum = 0;
-    for (int p = 0; p < tracks->count; ++p)
-        mean = moved(mean, plane_vector(tracks->velocity, p), 1.0 / tracks->count);
-    for (int p = 0; p < tracks->count; ++p)
-        sum += squared(minus(plane_vector(tracks->velocity, p), mean));
-    return greater(sqrt(sum / tracks->count), 0.1 * norm(mean));
+    const bool has_changed = kept < tracks->count;
+    tracks->outliers += tracks->count - kept, tracks->count = kept;
+    return has_changed
+               ? cloud_create(tracks->cloud.dim, tracks->points, kept, &tracks->cloud, arena, run)
+               : FUDO_OK;
 }
 
 Status tracks_prepare(Tracks *tracks, double outlier_threshold, Arena *arena, Run *run)
@@ -115,11 +121,15 @@ Status tracks_prepare(Tracks *tracks, double outlier_threshold, Arena *arena, Ru
     const int dim =
         tracks->velocity[2] && size.z > 3 * sqrt(size.x * size.y / tracks->count) ? 3 : 2;
     for (int p = 0; p < tracks->count && dim == 2; ++p) tracks->points[p].z = box_centre(box).z;
-    tracks->variation = variation_of(tracks);
+    tracks->variation = variation_of(tracks, tracks->velocity);
     TRY(cloud_create(dim, tracks->points, tracks->count, &tracks->cloud, arena, run));
-    if (outlier_threshold > 0) TRY(drop_outliers(tracks, outlier_threshold, run));
-    if (tracks->outliers)
-        TRY(cloud_create(dim, tracks->points, tracks->count, &tracks->cloud, arena, run));
+    for (int pass = 0, before = -1; pass < 3 && outlier_threshold > 0 && tracks->outliers > before;
+         ++pass) {
+        before = tracks->outliers;
+        TRY(drop_outliers(tracks, tracks->velocity, outlier_threshold, arena, run));
+        if (*tracks->acceleration)
+            TRY(drop_outliers(tracks, tracks->acceleration, outlier_threshold, arena, run));
+    }
     tracks->spacing = cloud_spacing(&tracks->cloud);
     tracks->velocity_order = best_order(tracks, tracks->velocity, &tracks->error);
     if (*tracks->acceleration)
@@ -153,7 +163,8 @@ Status fit_tracks(const Tracks *tracks, const TrackGrid *grid, int layer, Plane 
     const Vec3 low = grid->box.low, size = box_size(grid->box);
     plane->is_slice = grid->size[2] > 1;
     plane->level = low.z + (plane->is_slice ? size.z * layer / (grid->size[2] - 1) : 0);
-    plane->particles = tracks->count, plane->fit_error = tracks->error;
+    plane->particles = tracks->count, plane->fit_error = tracks->error,
+    plane->dropped = layer ? 0 : tracks->outliers;
 #pragma omp parallel for schedule(dynamic, 64)
     for (int n = 0; n < block_size(block); ++n) {
         const int i = n % block->nx, j = n / block->nx;
