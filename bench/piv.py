@@ -1,4 +1,4 @@
-"""The piv job beside SciPy and PyAMG, on potential flow round a masked cylinder, and in a volume."""
+"""The piv job beside SciPy and PyAMG, round a masked cylinder and in a volume."""
 
 import time
 from argparse import Namespace

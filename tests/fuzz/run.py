@@ -77,7 +77,10 @@ SEEDS = {
         + vectors("1 {} {} {} {} 1 1 1"),
         "# x y u v flags mask\n" + vectors("{} {} {} {} 0 0"),
         "x,y,z,u,v,w,frame\n" + vectors("{},{},1,{},{},0,1"),
+        "x,y,z,u,v,w,ax,ay,az\n"
+        + "".join(f"{k % 7}.{k},{k % 5}.{k},{k % 3}.{k},1,2,3,{k % 7},0,0\n" for k in range(40)),
     ],
+    "plane.vc7": [gzip.decompress((ROOT / "tests/data/piv/masked.vc7.gz").read_bytes())],
     "case.yaml": [
         *(path.read_bytes() for path in sorted(ROOT.glob("meshes/*.yaml"))),
         "format: 1\njob: wing\nshapes: [a, b]\nalpha: '0:4:2'\nref-point: [0, 1]\nup: -z\n"

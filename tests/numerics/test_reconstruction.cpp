@@ -45,8 +45,9 @@ TEST(the_piv_gradient_is_exact_for_a_linear_field_on_a_curved_grid_and_its_edges
     Queue queue(nullptr);
     const piv::Lattice lattice = {6, 5, SLICE, 1};
     const auto field = [&] { return lattice.allocate(queue); };
-    const piv::Geometry geometry = {lattice, {field(), field(), field(), field()}, {}, nullptr};
-    const piv::Links open = {SLICE, field(), field(), nullptr};
+    const piv::Geometry geometry = {
+        lattice, {field(), field(), field(), field()}, {}, nullptr, nullptr};
+    const piv::Links open = piv::Links::allocate(queue, lattice, false);
     real *position[2] = {field(), field()}, *q = field();
     const auto each_node = [&](auto work) {
         for (int row = 0; row < lattice.ny; ++row)

@@ -17,8 +17,9 @@ LAYERS = [
     *(
         [f"host/{name}"]
         for name in """jobs/body run case report analysis solve/gas solve/rans solve ranks layout
-        mesh/domains mesh/layers mesh/voronoi mesh/octree io/piv io/arrays io/meshes io/shapes io/cad
-        io/dxf io/cgns io/record io/text mesh/structured mesh/poly geometry/built_in geometry""".split()
+        mesh/domains mesh/layers mesh/voronoi mesh/octree io/piv io/arrays io/meshes io/shapes
+        io/cad io/dxf io/cgns io/record io/text mesh/structured mesh/poly
+        geometry/built_in geometry""".split()
     ),
     SOLVERS,
     ["device/fv"],

@@ -21,7 +21,9 @@ def lifting(x, y, speed=2.0):
 @pytest.fixture
 def circle(tmp_path):
     def save(radius=1.0):
-        (tmp_path / "body.csv").write_text(lines(radius * np.array([np.cos(ANGLES), np.sin(ANGLES)])))
+        (tmp_path / "body.csv").write_text(
+            lines(radius * np.array([np.cos(ANGLES), np.sin(ANGLES)]))
+        )
         return "--body", "body.csv"
 
     return save

@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 import pytest
 from flows import csv, lamb_oseen
-from harness import SHARED, needs_shared
+from harness import ROOT, SHARED, needs_shared
 from paraview import field, read_zones
 from pytest import approx
 from scipy.io import savemat
@@ -61,7 +61,11 @@ def matlab_arrays(path):
 
 def pivpy(path, version="NETCDF4"):
     with netCDF4.Dataset(path, "w", format=version) as file:
-        for name, at, unit in ("y", 1e3 * Y[:, 0], "mm"), ("x", 1e3 * X[0], "mm"), ("t", [0, 1], ""):
+        for name, at, unit in (
+            ("y", 1e3 * Y[:, 0], "mm"),
+            ("x", 1e3 * X[0], "mm"),
+            ("t", [0, 1], ""),
+        ):
             file.createDimension(name, len(at))
             file.createVariable(name, "f8", name)[:] = at
             file[name].units = unit or "frame"
@@ -112,6 +116,16 @@ def test_a_file_s_uncertainties_give_the_error_bars(piv):
     own = csv(**columns, **{"Uncertainty Vx [mm/s]": 20, "Uncertainty Vy [mm/s]": 20})
     assert piv(own).point["p_std_mean"] == approx(known, rel=1e-3)
     assert "u_error" in piv(csv(**columns), "--noise", "file", status=2).stderr
+
+
+def test_a_volume_that_lavision_s_library_wrote_has_its_mask_and_uncertainties(fudo, tmp_path):
+    """Written by lvpyio from u, v, w = column, row, -2 level, in m/s. One vector is masked."""
+    (tmp_path / "a.vc7").write_bytes((ROOT / "tests/data/piv/masked.vc7.gz").read_bytes())
+    run = fudo("piv", "a.vc7", "--outliers", 0, "--noise", "file")
+    (zone,) = read_zones(run.out / "pressure.cgns").values()
+    assert field(zone, "Velocity")[-1] == approx([4, 3, -4])
+    assert [point["invalid"] for point in run.points] == [0, 1, 0]
+    assert run.points[0]["p_std_mean"] > 0
 
 
 @needs_shared

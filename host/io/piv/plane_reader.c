@@ -157,11 +157,11 @@ static Status open_tracks(PlaneReader *reader, const int axes[3], const PlaneRow
     Tracks *tracks = &reader->frame.tracks;
     TRY(gather_tracks(reader, axes, selected, run));
     Block swapped = {0}; /* velocities that lie on a grid are positions */
-    int *nodes;
-    ALLOCATE(&reader->frame.arena, nodes, tracks->count);
+    int *places;
+    ALLOCATE(&reader->frame.arena, places, tracks->count);
     if (tracks->count >= LEAST_PARTICLES && !tracks->velocity[2])
         TRY(fit_block(&(PointList){tracks->count, tracks->velocity[0], .y = tracks->velocity[1]},
-                      &swapped, nodes, &reader->frame.arena, run));
+                      &swapped, places, &reader->frame.arena, run));
     const bool is_swapped = swapped.nx > 2 && swapped.ny > 2 &&
                             block_size(&swapped) == tracks->count &&
                             swapped.x[0] == swapped.x[swapped.nx];

@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct DavisFile {
     Header header;
-    int dim, components; /* of a vector, and of the arrays that a plane has */
+    int dim, components; /* of a vector, and of the arrays that a frame has */
     Scale scales[SCALE_VALUE + 1], uncertainty_scales[3];
     const float *vectors, *uncertainty[3];
     const uint8_t *mask; /* 0 hides a vector; may be NULL */
@@ -209,15 +209,15 @@ static void name_davis_columns(const DavisFile *davis, TableLayout *layout)
 static void store_vector(const DavisFile *davis, size_t first, int row, VectorTable *table)
 {
     const int32_t *size = davis->header.size;
-    const size_t plane = (size_t)size[0] * size[1], at = first + row;
-    const float *stored = davis->vectors + at / plane * plane * davis->components + at % plane;
-    const int place[] = {row % size[0], row / size[0] % size[1], (int)(row / plane)};
+    const size_t count = (size_t)size[0] * size[1] * size[2], at = first + row;
+    const float *stored = davis->vectors + first * davis->components + row;
+    const int place[] = {row % size[0], row / size[0] % size[1], row / size[0] / size[1]};
     const Scale *value = &davis->scales[SCALE_VALUE];
     bool is_still = true, is_chosen = true;
     if (davis->components >
         davis->dim) { /* 5 and 6 are filled in or smoothed, and stand as the fourth */
         is_chosen = *stored >= 1;
-        stored += plane * (1 + davis->dim * (is_chosen ? (size_t)fminf(*stored, 4) - 1 : 0));
+        stored += count * (1 + davis->dim * (is_chosen ? (size_t)fminf(*stored, 4) - 1 : 0));
     }
     for (int d = 0; d < 3; ++d) {
         const Scale *axis = &davis->scales[SCALE_X + d], *error = &davis->uncertainty_scales[d];
@@ -229,8 +229,8 @@ static void store_vector(const DavisFile *davis, size_t first, int row, VectorTa
                 error->offset + error->slope * davis->uncertainty[d][at];
         if (d == davis->dim) continue;
         table->values[COLUMN_U + d][row] =
-            (value->offset + value->slope * stored[d * plane]) * (axis->slope < 0 ? -1 : 1);
-        is_still &= stored[d * plane] == 0;
+            (value->offset + value->slope * stored[d * count]) * (axis->slope < 0 ? -1 : 1);
+        is_still &= stored[d * count] == 0;
     }
     table->flagged[row] = !is_chosen || (is_still && davis->components == davis->dim) ||
                           (davis->mask && !davis->mask[at]);

@@ -230,10 +230,10 @@ void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run)
         run_say(run, FUDO_WARNING,
                 "the volume's divergence is over 30%% of its velocity gradient: it is very noisy, "
                 "or a component is reversed, which a minus in --columns mends");
-    if (quality->unexplained_share > 0.5)
+    if (quality->unexplained_share > 0.4)
         run_say(
             run, FUDO_WARNING,
-            "no pressure explains over half of the acceleration: the data are very noisy, or %s",
+            "no pressure explains over 40%% of the acceleration: the data are very noisy, or %s",
             is_steady ? "the flow is not steady, as it is taken to be; give a series and "
                         "--frame-rate, or --convection, or --average"
                       : "a term is missing or wrong");
