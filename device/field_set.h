@@ -21,7 +21,7 @@ typedef struct {
     bool is_state; /* a checkpoint needs it at present */
 } SolverField;
 
-enum { MOST_FIELDS = 32 };
+enum { MOST_FIELDS = 40 };
 
 /* The first field is the solution. */
 enum { SOLUTION_FIELD };

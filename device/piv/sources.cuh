@@ -32,6 +32,12 @@ struct Plane {
     {
         return fields[field] ? load(fields[field] + i) : Real{};
     }
+    // Of the link from node i to the node `jump` on: 0 if either is masked.
+    KERNEL_FN Real share_of_link(int i, int jump) const
+    {
+        return one_if_positive(at(FIELD_KIND, i) * at(FIELD_KIND, i + jump)) *
+               (1 - fmax(at(FIELD_DOUBT, i), at(FIELD_DOUBT, i + jump)));
+    }
     KERNEL_FN Real is_free(int i) const
     {
         return at(FIELD_KIND, i) == real(FREE_NODE) ? splat(1) : Real{};
@@ -63,18 +69,17 @@ inline void open_links(Queue &queue, Plane plane)
         real thickness = 1;
         if (plane.open.up) {
             const real *rise = plane.geometry.rises + unsigned(i) / plane.open.level_size;
-            const Real both =
-                plane.at(FIELD_KIND, i) * plane.at(FIELD_KIND, i + plane.open.level_size);
+
             thickness = (rise[-1] + rise[0]) / (rise[-1] + rise[0] < 0 ? -2 : 2);
-            store(plane.open.up + i,
-                  ratio_or_zero(one_if_positive(both) * load(plane.geometry.area + g),
-                                fabs(splat(*rise))));
+            store(plane.open.up + i, ratio_or_zero(plane.share_of_link(i, plane.open.level_size) *
+                                                       load(plane.geometry.area + g),
+                                                   fabs(splat(*rise))));
         }
         EACH(axis, 2) {
-            const Real both =
-                plane.at(FIELD_KIND, i) * plane.at(FIELD_KIND, i + plane.geometry.jump(axis));
+
             store((axis ? plane.open.north : plane.open.east) + i,
-                  thickness * one_if_positive(both) * load(plane.geometry.weights[axis] + g));
+                  thickness * plane.share_of_link(i, plane.geometry.jump(axis)) *
+                      load(plane.geometry.weights[axis] + g));
         }
     });
 }

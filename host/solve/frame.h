@@ -51,6 +51,7 @@ typedef struct Frame {
     double *pressure;    /* in Pa; NaN outside the regions */
     bool is_examined;    /* it gets `unexplained` */
     double *unexplained; /* by node: the acceleration that no pressure explains, in m/s2 */
+    double *doubt;       /* by node: 1 less the weight of its gradient in the fit; NULL for none */
     Reading reading;
     NoiseStudy noise;
     BodyLoads loads;

@@ -284,6 +284,7 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
     TRY(send_vector(solver, worker, FIELD_ACCELERATION, slot, plane->acceleration,
                     acceleration_unit(solver), run));
     TRY(send_vector(solver, worker, FIELD_U, slot, plane->velocity, solver->speed, run));
+    TRY(send(solver, worker, FIELD_DOUBT, slot, frame->doubt, 1, run));
     TRY(send_vector(solver, worker, FIELD_CONVECTION, slot, frame->convection, solver->speed, run));
     if (noise && noise->kind == MEASURED_NOISE)
         TRY(send_vector(solver, worker, FIELD_UNCERTAINTY, slot, plane->uncertainty, solver->speed,
@@ -317,7 +318,7 @@ static Status fetch_frame(const PressureSolver *solver, Worker *worker, int slot
 #pragma omp parallel for if (is_large(solver))
     for (int n = 0; n < size; ++n) pressure[n] = region[n] ? pressure[n] + datum : NAN;
     if (!frame->is_examined || solver->problem.method != GRADIENT_METHOD) return FUDO_OK;
-    ALLOCATE(&frame->plane.arena, frame->unexplained, size);
+    if (!frame->unexplained) ALLOCATE(&frame->plane.arena, frame->unexplained, size);
     double *unexplained = frame->unexplained;
     TRY(fetch(solver, worker, FIELD_UNEXPLAINED, slot, unexplained,
               pow(acceleration_unit(solver), 2), run));

@@ -31,7 +31,7 @@ static Status find_level_regions(Volume volume, Frame *frame, Run *run)
         ALLOCATE(&scratch, known, size);
         for (int n = 0; n < size; ++n) known[n] = own[n] & (below[n] | above[n]);
     }
-    ALLOCATE(&plane->arena, frame->region, size);
+    if (!frame->region) ALLOCATE(&plane->arena, frame->region, size);
     NEED((frame->regions = block_regions(&plane->block, known, frame->region)) >= 0);
     return FUDO_OK;
 }

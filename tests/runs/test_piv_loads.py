@@ -139,3 +139,5 @@ def test_the_lift_of_an_airfoil_does_not_rest_on_the_vectors_at_its_nose(piv, tm
     (tmp_path / "body.csv").write_text(lines([edge.real, edge.imag]))
     run = piv(csv(x=x, y=y, u=velocity.real, v=-velocity.imag), "--body", "body.csv", "--loads")
     assert run.point["lift"] == approx(circulation * turn.real, rel=0.01)
+    far = abs(zeta + 0.1) > 1.6
+    assert np.std((run.table("csv")["p"] + abs(velocity) ** 2 / 2)[far]) < 2e-3

@@ -4,6 +4,8 @@
 #include "jobs/piv/piv.h"
 #include "report/page.h"
 
+#include <stdlib.h>
+
 /* It is drawn in the unit of the vectors' positions, unless its file states one. */
 static Status load_body(Piv *piv, const Plane *plane, Run *run)
 {
@@ -61,6 +63,42 @@ Status mask_body(Piv *piv, Plane *plane, Run *run)
     return FUDO_OK;
 }
 
+/* Cauchy's weight, by the acceleration that no pressure explains over what is usual: three times
+ * its median, or what a tenth of the nodes exceed. */
+static Status weigh_nodes(Frame *frame, Run *run)
+{
+    enum { SAMPLES = 1001 };
+    static const double LEAST_WEIGHT = 0.003;
+    const int size = block_size(&frame->plane.block);
+    double sorted[SAMPLES];
+    int count = 0;
+    for (int n = 0; n < size; n += 1 + size / SAMPLES)
+        if (frame->region[n]) sorted[count++] = frame->unexplained[n];
+    qsort(sorted, count, sizeof *sorted, ascending);
+    const double scale = count ? greater(3 * sorted[count / 2], sorted[count - 1 - count / 10]) : 0;
+    if (!frame->doubt) ALLOCATE(&frame->plane.arena, frame->doubt, size);
+    for (int n = 0; n < size && scale > 0; ++n)
+        if (frame->region[n])
+            frame->doubt[n] =
+                1 - greater(1 / (1 + pow(frame->unexplained[n] / scale, 2)), LEAST_WEIGHT);
+    return FUDO_OK;
+}
+
+/* The vectors seldom resolve the flow at a wall, and plain least squares would spread their error
+ * over the whole frame. So with a body the fit is reweighted. */
+Status solve_round_body(const Piv *piv, PressureSolver *solver, Frame **frames, int count, Run *run)
+{
+    enum { PASSES = 2 };
+    for (int f = 0; f < count; ++f) frames[f]->is_examined = true;
+    for (int pass = 0;
+         pass < PASSES && piv->settings->body && piv->settings->method == GRADIENT_METHOD; ++pass) {
+        TRY(pressure_solve(solver, (PressureTask){frames, .count = count}, run));
+        for (int f = 0; f < count; ++f) TRY(weigh_nodes(frames[f], run));
+    }
+    for (int f = 0; f < count; ++f) frames[f]->is_examined = is_drawn(frames[f]);
+    return pressure_solve(solver, (PressureTask){frames, .count = count}, run);
+}
+
 /* The nodes in its bounds, and one more on each side. */
 static NodeBox nodes_round_body(const Piv *piv, const Block *block)
 {
@@ -102,7 +140,8 @@ static Status copy_outside(Volume volume, NodeBox contour, Volume *outer, Frame 
     {
         Frame *copy = (*frames)[outer->count] = &outer->levels[outer->count];
         *copy = *frame, ++outer->count;
-        copy->plane.arena = (Arena){0}, copy->is_examined = false, copy->noise = (NoiseStudy){0};
+        copy->plane.arena = (Arena){0}, copy->is_examined = false, copy->region = NULL,
+        copy->noise = (NoiseStudy){0};
         ALLOCATE(arena, copy->pressure, size);
         ALLOCATE(arena, copy->plane.known, size);
         for (int n = 0; n < size; ++n)
@@ -202,7 +241,7 @@ static void warn_of_loads(const Frame *frame, Run *run)
     if (loads->shift > 0.2)
         run_say(run, FUDO_WARNING,
                 "the vectors beside the body do not resolve its flow, and distort the pressure far "
-                "from it too; a wider --body keeps them out. The loads do not use them");
+                "from it too; a --body that covers them keeps them out. The loads do not use them");
     if (*frame->convection)
         run_say(run, FUDO_WARNING,
                 "--loads lacks the change of momentum in time, which Taylor's hypothesis does not "

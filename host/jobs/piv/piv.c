@@ -1,7 +1,6 @@
 /* Pressure from measured planes and volumes of velocity. Frames pass through a short window, so a
  * series of any length takes the memory of one batch. */
 #include "jobs/piv/piv.h"
-#include "run/report_file.h"
 
 enum { SHORT_SERIES = 10 }; /* seconds; its checkpoints would take longer than it does */
 
@@ -24,18 +23,15 @@ static Status solve_planes(Piv *piv, Frame **frames, int count, Run *run)
 {
     for (int f = 0; f < count; ++f) {
         ALLOCATE(&frames[f]->plane.arena, frames[f]->pressure, block_size(&frames[f]->plane.block));
-        frames[f]->is_examined = frames[f]->point < MOST_POINTS_DRAWN;
     }
-    TRY(pressure_solve(&piv->solver, (PressureTask){frames, .count = count}, run));
+    TRY(solve_round_body(piv, &piv->solver, frames, count, run));
     for (int f = 0; f < count; ++f)
         TRY(find_loads_and_noise(piv, &piv->solver, (Volume){frames[f], 1}, run));
     return FUDO_OK;
 }
 
-/* The report shows the middle level of the first few volumes. */
 static Status solve_volume(Piv *piv, Volume volume, Run *run)
 {
-    enum { MOST_VOLUMES_DRAWN = 4 };
     SCRATCH(scratch);
     PressureSolver *solver = &piv->volume_solver;
     Frame **frames;
@@ -43,7 +39,6 @@ static Status solve_volume(Piv *piv, Volume volume, Run *run)
     EACH_LEVEL(frame, volume)
     {
         ALLOCATE(&frame->plane.arena, frame->pressure, block_size(&frame->plane.block));
-        frame->is_examined = frame->step < MOST_VOLUMES_DRAWN && frame->layer == volume.count / 2;
         frames[frame->layer] = frame;
     }
     const Volume before = piv->volumes[0].volume;
@@ -51,7 +46,7 @@ static Status solve_volume(Piv *piv, Volume volume, Run *run)
     solver->device = piv->solver.device, solver->settings = piv->solver.settings,
     solver->volume = volume;
     if (!solver->worker_count) TRY(pressure_open(solver, &volume.levels->plane, 1, run));
-    TRY(pressure_solve(solver, (PressureTask){frames, .count = volume.count}, run));
+    TRY(solve_round_body(piv, solver, frames, volume.count, run));
     TRY(find_loads_and_noise(piv, solver, volume, run));
     if (!piv->volumes[2].volume.count) pressure_close(solver); /* to make room for the results */
     return FUDO_OK;

@@ -115,6 +115,8 @@ Status add_convection(Piv *piv, Volume volume, Run *run);
 
 /* In body.c. */
 Status mask_body(Piv *piv, Plane *plane, Run *run);
+Status solve_round_body(const Piv *piv, PressureSolver *solver, Frame **frames, int count,
+                        Run *run); /* or with none */
 Status find_loads_and_noise(Piv *piv, PressureSolver *solver, Volume volume, Run *run);
 Status add_body_loads(const Piv *piv, const Frame *frame, json_t *point, Run *run);
 Status write_body_wall(Piv *piv, const Frame *frame, json_t *point, Run *run);
@@ -161,6 +163,7 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run);
 void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run);
 
 /* In report.c. */
+bool is_drawn(const Frame *frame);
 extern const char *const AXIS_LABELS[3];
 Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality, const char *name,
                   Run *run);

@@ -3,9 +3,16 @@
 #include "report/block_map.h"
 #include "run/report_file.h"
 
-enum { MOST_REGIONS_DRAWN = 3 };
+enum { MOST_REGIONS_DRAWN = 3, MOST_VOLUMES_DRAWN = 4 };
 
 const char *const AXIS_LABELS[] = {"x, m", "y, m", "z, m"};
+
+/* The first few frames, or the middle levels of the first few volumes. */
+bool is_drawn(const Frame *frame)
+{
+    return frame->layers ? frame->step < MOST_VOLUMES_DRAWN && frame->layer == frame->layers / 2
+                         : frame->point < MOST_POINTS_DRAWN;
+}
 
 /* The maps of one frame. Their values are at the nodes that its quality was assessed at. */
 typedef struct {
@@ -182,14 +189,15 @@ Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality
 
 static Status draw_series(FILE *page, const Summary *summary, Run *run)
 {
-    if (json_array_size(summary->points) < 2) return FUDO_OK;
+    const size_t count = json_array_size(summary->points);
+    if (count < 2 || number_at(last_point(summary), "nz") == (double)count) return FUDO_OK;
     page_heading(page, "All frames");
     static const PointChart CHARTS[] = {
         {"The lowest pressure, below the mean round the rim", "depression", "Pa"},
         {"Outliers", "outliers", "vectors"},
         {0}};
-    static const PointChart LOADS[] = {{"Drag", "drag", "N/m, or N for a volume"},
-                                       {"Lift", "lift", "N/m, or N for a volume"},
+    static const PointChart LOADS[] = {{"Drag, in N/m or for a volume in N", "drag", "drag"},
+                                       {"Lift, likewise", "lift", "lift"},
                                        {0}};
     if (any_row_has(summary->points, "drag"))
         TRY(chart_points(page, summary, LOADS, "frame", "frame", NULL, run));
@@ -201,6 +209,12 @@ Status write_piv_report(Piv *piv, Run *run)
     static const PageColumn COLUMNS[] = {{"frame", "frame"},
                                          {"time", "time, s"},
                                          {"level", "level, m"},
+                                         {"drag", "drag"},
+                                         {"drag_spread", "± by contour"},
+                                         {"drag_std", "± by noise"},
+                                         {"lift", "lift"},
+                                         {"lift_spread", "± by contour"},
+                                         {"lift_std", "± by noise"},
                                          {"nx", "nx"},
                                          {"ny", "ny"},
                                          {"invalid", "invalid"},
@@ -210,12 +224,6 @@ Status write_piv_report(Piv *piv, Run *run)
                                          {"p_max", "highest p, Pa"},
                                          {"p_std_mean", "mean σ, Pa"},
                                          {"p_error_max", "largest error, Pa"},
-                                         {"drag", "drag"},
-                                         {"drag_spread", "± by contour"},
-                                         {"drag_std", "± by noise"},
-                                         {"lift", "lift"},
-                                         {"lift_spread", "± by contour"},
-                                         {"lift_std", "± by noise"},
                                          {"converged", "converged"},
                                          {0}};
     static const char *const LOADS[] = {"frame",       "time",        "drag",     "lift",
