@@ -11,7 +11,7 @@ bool velocity_gradient(const Frame *frame, int node, Vec3 rows[3])
     const Plane *below = &frame[-(frame->layer > 0 && frame[-1].plane.known[node])].plane,
                 *above =
                     &frame[frame->layer + 1 < frame->layers && frame[1].plane.known[node]].plane;
-    for (int d = 0; d < 3 && above != below; ++d)
+    for (int d = 0; d < 3 && above != below && above->velocity[d] && below->velocity[d]; ++d)
         rows[d].z =
             (above->velocity[d][node] - below->velocity[d][node]) / (above->level - below->level);
     return above != below;
@@ -45,7 +45,8 @@ static void mark_three_dimensional(const double *squares, double least, FlowQual
         double sum = 0, gradient = 0, count = 0;
         quality->is_three_dimensional[n] = NAN;
         if (isnan(quality->divergence[n])) continue;
-        for (int j = (int)greater(n / nx - AROUND, 0); j <= n / nx + AROUND && j < ny; ++j)
+        const int row = n / nx;
+        for (int j = (int)greater(row - AROUND, 0); j <= row + AROUND && j < ny; ++j)
             for (int i = (int)greater(n % nx - AROUND, 0); i <= n % nx + AROUND && i < nx; ++i)
                 if (!isnan(quality->divergence[j * nx + i]))
                     sum += quality->divergence[j * nx + i], gradient += squares[j * nx + i],

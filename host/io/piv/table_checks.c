@@ -3,6 +3,7 @@
 
 static double range_of(const double *values, int count)
 {
+    if (!values) return 0;
     double low = INFINITY, high = -INFINITY;
 #pragma omp simd reduction(min : low) reduction(max : high)
     for (int i = 0; i < count; ++i) low = lesser(low, values[i]), high = greater(high, values[i]);

@@ -136,6 +136,7 @@ static bool match_axes(const ArrayCursor *cursor, const Array *array, const Arra
             const int axis = cursor->is_matlab && is_list && k >= velocity->rank - 2
                                  ? 2 * velocity->rank - 3 - k
                                  : k;
+            if (axis < 0 || axis >= MOST_RANK) continue;
             const bool are_named = *array->dimensions[d] && *velocity->dimensions[axis];
             if (array->size[d] != velocity->size[axis] ||
                 (are_named ? strcmp(array->dimensions[d], velocity->dimensions[axis]) != 0

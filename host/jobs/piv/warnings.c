@@ -70,7 +70,7 @@ static bool coarsen(const Frame *frame, int width, CoarsePlane *coarse)
                 ++count;
                 sums[0] += plane->block.x[n], sums[1] += plane->block.y[n];
                 sums[2] += plane->velocity[0][n], sums[3] += plane->velocity[1][n];
-                if (beside)
+                if (beside && beside->velocity[2] && plane->velocity[2])
                     sums[4] += (beside->velocity[2][n] - plane->velocity[2][n]) /
                                (beside->level - plane->level);
             }

@@ -13,8 +13,7 @@ static Status graded_line(double from, const Grading *gradings, double scale, Sp
                           int *first_end, Arena *arena, Run *run)
 {
     TRY(spacing_start(line, from, arena, run));
-    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): a static list ends in
-    // zeros
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): zeros end the list
     for (const Grading *grading = gradings; grading->cells > 0; ++grading) {
         TRY(spacing_extend(line, grading->to, (int)greater(round(scale * grading->cells), 1),
                            grading->ratio, arena, run));

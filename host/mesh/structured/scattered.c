@@ -140,7 +140,7 @@ Vec3 fitted_velocity(const LocalFit *fit, double *const velocity[3])
            effects[3][MOST_TERMS] = {{0}};
     Vec3 found = {0};
     for (int d = 0; d < 3 && velocity[d]; ++d) found.at[d] = fitted_value(fit, velocity[d]);
-    for (int d = 0; d < fit->dim; ++d) {
+    for (int d = 0; d < fit->dim && velocity[d]; ++d) {
         double moments[MOST_TERMS] = {0};
         int raised[MOST_TERMS];
         for (int p = 0; p < fit->count; ++p)
