@@ -150,7 +150,7 @@ static bool match_axes(const ArrayCursor *cursor, const Array *array, const Arra
             if (axes[d] == NO_AXIS) axes[d] = axis;
         }
         if (array->size[d] > 1 && axes[d] == NO_AXIS) return false;
-        if (array->size[d] > 1) own |= 1U << axes[d];
+        if (axes[d] >= 0) own |= 1U << axes[d];
     }
     *taken |= own;
     return true;
