@@ -55,7 +55,15 @@ def imported_by(path):
 
 
 def test_the_tests_import_only_what_their_command_installs():
-    installed = {"numpy", "pytest", "vtkmodules", *sys.stdlib_module_names}
+    installed = {
+        "numpy",
+        "scipy",
+        "h5py",
+        "netCDF4",
+        "pytest",
+        "vtkmodules",
+        *sys.stdlib_module_names,
+    }
     waiting, seen = list((ROOT / "tests").rglob("*.py")), set()
     own = {"bench", *(path.stem for path in waiting)}
     while waiting:

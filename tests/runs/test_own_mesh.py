@@ -52,7 +52,7 @@ def test_a_mesh_that_fudo_wrote_gives_the_same_forces(fudo, case):
     job, *words = case.split()
     flow = ["--alpha", 3] if job == "wing" else []
     first = fudo(job, *words, *flow, out="first")
-    area, length, point = first.summary["reference"].values()
+    area, length, point = (first.summary["reference"][key] for key in ("area", "length", "point"))
     reference = "--ref-area", area, "--ref-length", length, "--ref-point", ",".join(map(str, point))
     again = fudo(job, "--mesh", "first/flow.cgns", *flow, *reference)
     assert again.summary["mesh"]["cells"] == first.summary["mesh"]["cells"]

@@ -70,7 +70,8 @@ def test_a_series_of_volumes_has_its_time_derivative_and_a_snapshot_taylor_s(piv
     assert {point["cgns"] for point in run.points} == {"pressure.cgns"}
     for speed in "2,0,1", "auto":
         assert rms_error(pressure(piv(flows[0][0], "--convection", speed)), flows[0][1]) < 0.015
-    assert "not steady" in piv(flows[0][0]).stderr
+    x, y, z = box(16)
+    assert "not steady" in piv(text(x, y, z, u=beltrami(x, y, z)[0] + 9)).stderr
 
 
 def test_the_mean_of_volumes_has_all_six_stresses(piv):

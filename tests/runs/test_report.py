@@ -20,7 +20,7 @@ class Page(HTMLParser):
         self.text += data
 
 
-def test_a_piv_report_has_its_five_maps_and_nothing_to_fetch(fudo, tmp_path):
+def test_a_piv_report_has_its_maps_and_nothing_to_fetch(fudo, tmp_path):
     x, y = grid(20)
     u, v, _ = lamb_oseen(x, y)
     name = "<script>&amp; 渦.csv"
@@ -29,7 +29,7 @@ def test_a_piv_report_has_its_five_maps_and_nothing_to_fetch(fudo, tmp_path):
     assert name in page.text and "script" not in page.tags
     assert all(link.startswith("data:") for link in page.links)
     pictures = [base64.b64decode(link.split(",")[1]) for link in page.links if "png" in link]
-    assert len(pictures) == 5
+    assert len(pictures) == 7
     assert all(png.startswith(b"\x89PNG") and png.endswith(b"IEND\xaeB`\x82") for png in pictures)
 
 

@@ -117,7 +117,7 @@ static Status check_ground(const char *folder, const Drawing *drawing, const Oct
                          isnan(own->ground) ? "a ground, and this run none"
                                             : "no ground, and this run has one");
     if (!(fabs(own->ground - kept->ground) > tolerance)) return FUDO_OK;
-    if (own->body.low.at[up] < kept->ground - tolerance)
+    if (own->ground < kept->ground && own->ground >= own->body.low.at[up] - tolerance)
         return BAD_INPUT(run,
                          "the body does not fit the octree of %s: it reaches %.4g m below that "
                          "run's ground; mesh the lower body first",

@@ -223,8 +223,10 @@ static Status resolve_flow(Car *car, Run *run)
     if (!isnan(settings->viscosity + settings->reynolds))
         return BAD_INPUT(run, "give --viscosity or --reynolds, and leave the other as auto");
     if (isnan(settings->reynolds)) resolve(&settings->viscosity, AIR_VISCOSITY);
-    if (settings->model == AUTOMATIC)
-        settings->model = has_resolved_wall(car) ? K_OMEGA_SST : K_EPSILON;
+    if (settings->model != AUTOMATIC) return FUDO_OK;
+    settings->model = has_resolved_wall(car) ? K_OMEGA_SST : K_EPSILON;
+    if (settings->model == K_OMEGA_SST)
+        run_say(run, FUDO_NOTE, "The mesh resolves the wall, so --model is k-omega-sst");
     return FUDO_OK;
 }
 

@@ -30,7 +30,7 @@ GasCase wing_case(const Wing *wing, double mach, double alpha, double beta)
                      .most_iterations = settings->max_iterations,
                      .tolerance = settings->tolerance,
                      .viscous = viscosity_at(wing, mach),
-                     .stays_attached = wing->main_wing && mach < 1};
+                     .stays_attached = has_long_main_wing(wing) && mach < 1};
 }
 
 static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)

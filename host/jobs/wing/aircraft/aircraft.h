@@ -8,6 +8,7 @@
 Status find_main_wing(Wing *wing, Planform *planform, Run *run);
 
 /* Adds the span to the summary's other references. */
+bool has_long_main_wing(const Wing *wing);
 Status describe_references(Wing *wing, Run *run);
 Status draw_references(const Wing *wing, FILE *page, Run *run);
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { MOST_DEGREES = 45, LONGEST_NAME = 24, MOST_POINTS = 100000 };
+enum { MOST_DEGREES = 45, LONGEST_NAME = 24, MOST_POINTS = 1000000 };
 
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 

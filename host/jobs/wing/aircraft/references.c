@@ -32,6 +32,15 @@ Status find_main_wing(Wing *wing, Planform *planform, Run *run)
     return FUDO_OK;
 }
 
+/* The flow round a short one has vortices, whose loss of total pressure is real. */
+bool has_long_main_wing(const Wing *wing)
+{
+    enum { LEAST_ASPECT_RATIO = 4 };
+    const MainWing *main = wing->main_wing;
+    return main && pow(2 * (side_tip(main->sides) - wing->root), 2) >
+                       LEAST_ASPECT_RATIO * (1 + wing->is_half) * main_wing_planform(main).area;
+}
+
 Status describe_references(Wing *wing, Run *run)
 {
     if (wing->surface.dim == 2) return FUDO_OK;
