@@ -37,7 +37,7 @@ typedef enum {
     FIELD_UNCERTAINTY, /* of the velocity, for MEASURED_NOISE */
     FIELD_UNEXPLAINED =
         FIELD_UNCERTAINTY + 3, /* the square of the acceleration that no pressure explains */
-    FIELD_DOUBT,               /* 0, or by how much less than 1 the links to a node count */
+    FIELD_WEIGHT_DEFICIT,      /* 0, or by how much less than 1 the links to a node count */
     FIELD_EDGE_PRESSURE,
     FIELD_OUTLIER, /* 1 where a vector was replaced */
     PLANE_FIELDS

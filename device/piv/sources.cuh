@@ -36,7 +36,7 @@ struct Plane {
     KERNEL_FN Real share_of_link(int i, int jump) const
     {
         return one_if_positive(at(FIELD_KIND, i) * at(FIELD_KIND, i + jump)) *
-               (1 - fmax(at(FIELD_DOUBT, i), at(FIELD_DOUBT, i + jump)));
+               (1 - fmax(at(FIELD_WEIGHT_DEFICIT, i), at(FIELD_WEIGHT_DEFICIT, i + jump)));
     }
     KERNEL_FN Real is_free(int i) const
     {

@@ -51,16 +51,23 @@ static Vec3 edge_after(const Outline *outline, int i)
     return minus(point_at(outline, i + 1), point_at(outline, i));
 }
 
-static bool holds_point(const Outline *outline, Vec3 p, double margin)
+bool outline_holds(const Outline *outline, Vec3 p)
 {
     bool is_inside = false;
     for (int i = 0; i < outline->count; ++i) {
         const Vec3 a = outline->points[i], b = point_at(outline, i + 1);
-        if (distance(nearest_on_edge(a, b, p), p) <= margin) return true;
         is_inside ^=
             (a.y > p.y) != (b.y > p.y) && p.x < a.x + (b.x - a.x) * (p.y - a.y) / (b.y - a.y);
     }
     return is_inside;
+}
+
+static bool holds_point(const Outline *outline, Vec3 p, double margin)
+{
+    for (int i = 0; i < outline->count; ++i)
+        if (distance(nearest_on_edge(outline->points[i], point_at(outline, i + 1), p), p) <= margin)
+            return true;
+    return outline_holds(outline, p);
 }
 
 bool outline_encloses(const Outline *outer, const Outline *inner)

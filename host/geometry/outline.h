@@ -37,6 +37,9 @@ static inline Vec3 nearest_on_edge(Vec3 a, Vec3 b, Vec3 p)
     return between(a, b, clamped(dot(minus(p, a), minus(b, a)) / squared(minus(b, a)), 0, 1));
 }
 
+/* By the number of its edges that a ray from the point crosses. */
+bool outline_holds(const Outline *outline, Vec3 p);
+
 /* Whether `inner` lies inside `outer` or on it, by up to 64 of its points and its bounds. */
 bool outline_encloses(const Outline *outer, const Outline *inner);
 

@@ -1,5 +1,7 @@
 #include "report/figure.h"
 
+const char *const AXIS_LABELS[] = {"x, m", "y, m", "z, m"};
+
 enum { LEFT_MARGIN = 72, TOP_MARGIN = 12, BOTTOM_MARGIN = 44 };
 
 void put_text(FILE *page, const char *text)

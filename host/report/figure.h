@@ -10,6 +10,8 @@
 /* Writes text, escaped for HTML. */
 void put_text(FILE *page, const char *text);
 
+extern const char *const AXIS_LABELS[3]; /* x, y and z, in metres */
+
 /* A frame with ticks. An axis is reversed if its window runs from high to low. */
 typedef struct {
     Box window;

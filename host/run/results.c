@@ -57,9 +57,25 @@ Status results_table(Results *results, int point, const char *key, Table *table,
     return table_read(name, table, &results->arena, run);
 }
 
+/* An unsteady run has its mean flow in a file of its own. */
+static const char *flow_key(const Results *results, int point)
+{
+    return file_of(results, point, "mean_cgns") ? "mean_cgns" : "cgns";
+}
+
+Status results_reference(const Results *results, int point, const char *name, double *value,
+                         Run *run)
+{
+    SCRATCH(scratch);
+    const char *file = file_of(results, point, flow_key(results, point));
+    if (!file) return BAD_INPUT(run, "%s: point %d has no flow", results->folder, point + 1);
+    NEED(file = arena_print(&scratch, "%s/%s", results->folder, file_name(file)));
+    return cgns_read_reference(file, name, value, run);
+}
+
 Status results_field(Results *results, int point, const char *name, Values *field, Run *run)
 {
-    const char *key = file_of(results, point, "mean_cgns") ? "mean_cgns" : "cgns";
+    const char *key = flow_key(results, point);
     const char *file = file_of(results, point, key);
     if (!file) return BAD_INPUT(run, "the run has no point %d with fields", point);
     for (const ResultField *own = results->fields; own < results->fields + results->field_count;

@@ -40,3 +40,7 @@ Status results_table(Results *results, int point, const char *key, Table *table,
  * if the field is not in memory: for a stored or resumed point, one of another rank, or past the
  * room. */
 Status results_field(Results *results, int point, const char *name, Values *field, Run *run);
+
+/* A number of the reference state of the point's flow, such as Density; NaN if it has none. */
+Status results_reference(const Results *results, int point, const char *name, double *value,
+                         Run *run);

@@ -42,16 +42,17 @@ typedef struct Frame {
 
     int *region; /* by node, as block_regions() numbers them; in a volume, over all levels */
     int regions;
-    int main_region;    /* that of the reference point, or else the largest */
-    int reference_node; /* -1 if no level has one, or another does */
-    bool is_levelled;   /* by the reference point or the free stream */
+    int main_region;              /* that of the reference point, or else the largest */
+    int reference_node;           /* -1 if no level has one, or another does */
+    bool is_levelled;             /* by the reference point or the free stream */
+    double total_pressure_spread; /* of the total pressure where the stream enters, over the dynamic
+                                     pressure */
+    double inflow_speed;          /* the mean there; 0 if none enters */
+    double *pressure;             /* in Pa; NaN outside the regions */
+    bool is_examined;             /* it gets `unexplained` */
+    double *unexplained;          /* by node: the acceleration that no pressure explains, in m/s2 */
     double
-        head_spread; /* of the total pressure where the stream enters, over the dynamic pressure */
-    double inflow_speed; /* the mean there; 0 if none enters */
-    double *pressure;    /* in Pa; NaN outside the regions */
-    bool is_examined;    /* it gets `unexplained` */
-    double *unexplained; /* by node: the acceleration that no pressure explains, in m/s2 */
-    double *doubt;       /* by node: 1 less the weight of its gradient in the fit; NULL for none */
+        *weight_deficit; /* by node: 1 less the weight of its gradient in the fit; NULL for none */
     Reading reading;
     NoiseStudy noise;
     BodyLoads loads;

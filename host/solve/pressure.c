@@ -284,7 +284,7 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
     TRY(send_vector(solver, worker, FIELD_ACCELERATION, slot, plane->acceleration,
                     acceleration_unit(solver), run));
     TRY(send_vector(solver, worker, FIELD_U, slot, plane->velocity, solver->speed, run));
-    TRY(send(solver, worker, FIELD_DOUBT, slot, frame->doubt, 1, run));
+    TRY(send(solver, worker, FIELD_WEIGHT_DEFICIT, slot, frame->weight_deficit, 1, run));
     TRY(send_vector(solver, worker, FIELD_CONVECTION, slot, frame->convection, solver->speed, run));
     if (noise && noise->kind == MEASURED_NOISE)
         TRY(send_vector(solver, worker, FIELD_UNCERTAINTY, slot, plane->uncertainty, solver->speed,

@@ -133,17 +133,17 @@ Status hold_nodes(const Frame *frame, const LevelRule *rule, double *held, Run *
     return FUDO_OK;
 }
 
-/* Total pressures. */
+/* Of the air that enters. */
 typedef struct {
     double *at;
     int count;
     double speeds; /* their sum */
-} Heads;
+} TotalPressures;
 
 /* Takes the first node of the main region on a line from the edge, if the air enters there. The
  * line's nodes are `jump` apart. */
 static void add_inflow(const Frame *frame, int node, int jump, int length, double density,
-                       Heads *heads)
+                       TotalPressures *totals)
 {
     const Plane *plane = &frame->plane;
     for (; length > 1 && frame->region[node] != frame->main_region; --length) node += jump;
@@ -152,27 +152,28 @@ static void add_inflow(const Frame *frame, int node, int jump, int length, doubl
         unit(minus(block_node(&plane->block, node + jump), block_node(&plane->block, node)));
     const Vec3 velocity = plane_vector(plane->velocity, node);
     if (greater(dot(velocity, inward), fabs(velocity.z) / 1.7) > 0.5 * norm(velocity))
-        heads->speeds += norm(velocity),
-            heads->at[heads->count++] = frame->pressure[node] + density * squared(velocity) / 2;
+        totals->speeds += norm(velocity),
+            totals->at[totals->count++] = frame->pressure[node] + density * squared(velocity) / 2;
 }
 
 /* Bernoulli's equation holds for the air that enters. Where the stream crosses the plane, that is
  * all of its rim. */
-static Status inflow_heads(Volume volume, double density, Heads *heads, Arena *arena, Run *run)
+static Status inflow_total_pressures(Volume volume, double density, TotalPressures *totals,
+                                     Arena *arena, Run *run)
 {
     const int nx = volume.levels->plane.block.nx, ny = volume.levels->plane.block.ny;
-    ALLOCATE(arena, heads->at, (size_t)4 * (nx + ny) * volume.count);
+    ALLOCATE(arena, totals->at, (size_t)4 * (nx + ny) * volume.count);
     EACH_LEVEL(frame, volume)
     {
         for (int side = 0; side < 2; ++side) {
             for (int j = 0; j < ny; ++j)
-                add_inflow(frame, j * nx + side * (nx - 1), 1 - 2 * side, nx, density, heads);
+                add_inflow(frame, j * nx + side * (nx - 1), 1 - 2 * side, nx, density, totals);
             for (int i = 0; i < nx; ++i)
                 add_inflow(frame, i + side * (ny - 1) * nx, (1 - 2 * side) * nx, ny, density,
-                           heads);
+                           totals);
         }
     }
-    qsort(heads->at, heads->count, sizeof *heads->at, ascending);
+    qsort(totals->at, totals->count, sizeof *totals->at, ascending);
     return FUDO_OK;
 }
 
@@ -194,17 +195,18 @@ Status set_levels(Volume volume, const LevelRule *rule, Run *run)
         count[frame->region[first]] += n - first;
     }
     for (int r = 1; r <= regions; ++r) shift[r] /= count[r];
-    Heads heads = {0};
+    TotalPressures totals = {0};
     const double dynamic = rule->density * rule->free_stream * rule->free_stream / 2;
-    if (dynamic > 0) TRY(inflow_heads(volume, rule->density, &heads, &scratch, run));
-    if (heads.count) shift[main] = dynamic - heads.at[heads.count / 2];
+    if (dynamic > 0) TRY(inflow_total_pressures(volume, rule->density, &totals, &scratch, run));
+    if (totals.count) shift[main] = dynamic - totals.at[totals.count / 2];
     EACH_LEVEL(frame, volume)
     {
         if (frame->reference_node >= 0)
             shift[main] = rule->reference.z - frame->pressure[frame->reference_node];
-        if (!heads.count) continue;
-        frame->is_levelled = true, frame->inflow_speed = heads.speeds / heads.count;
-        frame->head_spread = (heads.at[3 * heads.count / 4] - heads.at[heads.count / 4]) / dynamic;
+        if (!totals.count) continue;
+        frame->is_levelled = true, frame->inflow_speed = totals.speeds / totals.count;
+        frame->total_pressure_spread =
+            (totals.at[3 * totals.count / 4] - totals.at[totals.count / 4]) / dynamic;
     }
     EACH_LEVEL(frame, volume)
     for (int n = 0; n < size; ++n) frame->pressure[n] += shift[frame->region[n]];

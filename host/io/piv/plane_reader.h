@@ -63,7 +63,6 @@ void plane_reader_close(PlaneReader *reader);
 void skip_file(PlaneReader *reader);
 
 /* In table_checks.c. check_table() finds the reader's normal and units. */
-void plane_axes(int normal, int axes[3]);
 Status check_table(PlaneReader *reader, Run *run);
 void mark_valid_rows(const PlaneReader *reader, const int axes[3], const PlaneRows *selected,
                      bool *is_valid);

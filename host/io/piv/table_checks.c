@@ -30,11 +30,6 @@ static int find_normal(const VectorTable *table, bool prefers_z)
     return prefers_z && fewest > 0 ? 2 : normal;
 }
 
-void plane_axes(int normal, int axes[3])
-{
-    axes[0] = normal == 0, axes[1] = normal == 2 ? 1 : 2, axes[2] = normal;
-}
-
 /* Some stresses without the others would give a pressure that only looks complete. */
 static Status check_stresses(VectorTable *table, TableUnits *units, const int axes[3], Run *run)
 {

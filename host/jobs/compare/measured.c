@@ -1,6 +1,7 @@
 /* A measured plane beside the same plane of a simulation. */
 #include "io/text/csv.h"
 #include "jobs/compare/compare.h"
+#include "mesh/structured/plane.h"
 #include "mesh/structured/scattered.h"
 #include "report/block_map.h"
 
@@ -15,19 +16,7 @@ typedef struct {
     Vec3 *places; /* of its nodes, in the measurement's space */
     double *values[DIFFERENCE + 1][QUANTITIES];
     bool has_level; /* of pressure */
-} Overlay;
-
-static Status reference_of(const Results *results, int point, const char *name, double *value,
-                           Run *run)
-{
-    SCRATCH(scratch);
-    const json_t *facts = json_array_get(results_points(results), point);
-    const char *file = json_string_value(
-        json_object_get(facts, json_object_get(facts, "mean_cgns") ? "mean_cgns" : "cgns"));
-    if (!file) return BAD_INPUT(run, "%s: point %d has no flow", results->folder, point + 1);
-    NEED(file = arena_print(&scratch, "%s/%s", results->folder, file_name(file)));
-    return cgns_read_reference(file, name, value, run);
-}
+} SampledPlane;
 
 static Status read_component(Results *results, int point, const char *name, int axis, Values *field,
                              Run *run)
@@ -37,7 +26,7 @@ static Status read_component(Results *results, int point, const char *name, int 
     return results_field(results, point, whole, field, run);
 }
 
-/* Returns how many there are along each axis, which is 2 or 3, in `dim`. */
+/* Where its values lie. `dim` is 2 if the flow has no z. */
 static Status read_places(Results *results, int point, Vec3 **places, size_t *count, int *dim,
                           Arena *arena, Run *run)
 {
@@ -52,7 +41,7 @@ static Status read_places(Results *results, int point, Vec3 **places, size_t *co
     return FUDO_OK;
 }
 
-static Status read_measured(Results *results, int point, double speed, Overlay *overlay,
+static Status read_measured(Results *results, int point, double speed, SampledPlane *overlay,
                             Arena *arena, Run *run)
 {
     const json_t *facts = json_array_get(results_points(results), point);
@@ -60,7 +49,7 @@ static Status read_measured(Results *results, int point, double speed, Overlay *
     int dim;
     double density;
     Values valid, field;
-    TRY(reference_of(results, point, "Density", &density, run));
+    TRY(results_reference(results, point, "Density", &density, run));
     TRY(read_places(results, point, &overlay->places, &count, &dim, arena, run));
     if (number_at(facts, "nx") * number_at(facts, "ny") != (double)count)
         return BAD_INPUT(run, "%s: its summary and its CGNS file differ in size", results->folder);
@@ -69,7 +58,7 @@ static Status read_measured(Results *results, int point, double speed, Overlay *
     Box box = empty_box();
     for (size_t n = 0; n < count; ++n) box = box_with(box, overlay->places[n]);
     const int normal = box_size(box).z == 0 ? 2 : box_size(box).y == 0;
-    memcpy(overlay->axes, (int[]){normal == 0, normal == 2 ? 1 : 2, normal}, sizeof overlay->axes);
+    plane_axes(normal, overlay->axes);
     TRY(results_field(results, point, "Valid", &valid, run));
     for (int q = 0; q < QUANTITIES; ++q) {
         TRY(q == CP ? results_field(results, point, "Pressure", &field, run)
@@ -110,7 +99,7 @@ static void interpolate(const Cloud *cloud, const Values fields[QUANTITIES], Vec
 
 /* A simulation in two dimensions lies in the measured plane. */
 static Status sample_simulation(Results *results, int point, double speed,
-                                const CompareSettings *settings, Overlay *overlay, Run *run)
+                                const CompareSettings *settings, SampledPlane *overlay, Run *run)
 {
     SCRATCH(scratch);
     Vec3 *centres = NULL;
@@ -140,7 +129,7 @@ static Status sample_simulation(Results *results, int point, double speed,
 }
 
 /* Without a level, the measured pressure takes the simulation's mean. Returns the rms. */
-static double subtract(Overlay *overlay, int q, int *count)
+static double subtract(SampledPlane *overlay, int q, int *count)
 {
     double *measured = overlay->values[MEASURED][q], *simulated = overlay->values[SIMULATED][q],
            mean = 0, squares = 0;
@@ -155,12 +144,10 @@ static double subtract(Overlay *overlay, int q, int *count)
     return sqrt(squares / *count);
 }
 
-static Status draw_quantity(FILE *page, const Overlay *overlay, int q, Run *run)
+static Status draw_quantity(FILE *page, const SampledPlane *overlay, int q, Run *run)
 {
-    static const char *const LABELS[] = {"x, m", "y, m", "z, m"}, *const KINDS[] = {
-                                                                      "measured", "simulated",
-                                                                      "simulated less measured"};
-    Map map = {NULL, LABELS[overlay->axes[0]], LABELS[overlay->axes[1]], .low = INFINITY,
+    static const char *const KINDS[] = {"measured", "simulated", "simulated less measured"};
+    Map map = {NULL, AXIS_LABELS[overlay->axes[0]], AXIS_LABELS[overlay->axes[1]], .low = INFINITY,
                .high = -INFINITY};
     for (int k = MEASURED; k <= SIMULATED; ++k)
         for (int n = 0; n < block_size(&overlay->block); ++n)
@@ -191,7 +178,8 @@ static Status choose_point(const Results *results, int asked, const char *option
     return FUDO_OK;
 }
 
-static Status lay_over(Comparison *all, const CompareSettings *settings, Overlay *overlay, Run *run)
+static Status lay_over(Comparison *all, const CompareSettings *settings, SampledPlane *overlay,
+                       Run *run)
 {
     const int own = strcmp(all->job, "piv") != 0;
     Results *measured = &all->runs[own], *simulated = &all->runs[!own];
@@ -199,8 +187,8 @@ static Status lay_over(Comparison *all, const CompareSettings *settings, Overlay
     double speed, stream;
     TRY(choose_point(measured, settings->frame, "frame", &frame, run));
     TRY(choose_point(simulated, settings->point, "point", &point, run));
-    TRY(reference_of(measured, frame, "VelocityMagnitude", &stream, run));
-    TRY(reference_of(simulated, point, "VelocityMagnitude", &speed, run));
+    TRY(results_reference(measured, frame, "VelocityMagnitude", &stream, run));
+    TRY(results_reference(simulated, point, "VelocityMagnitude", &speed, run));
     overlay->has_level = !isnan(stream);
     if (!overlay->has_level && !strcmp(job_of(simulated), "deck"))
         return BAD_INPUT(run,
@@ -217,7 +205,7 @@ static Status lay_over(Comparison *all, const CompareSettings *settings, Overlay
 }
 
 /* The rms of the measured velocity about its mean. */
-static double variation_of(const Overlay *overlay)
+static double variation_of(const SampledPlane *overlay)
 {
     double count = 0, squares = 0;
     Vec3 sum = {0};
@@ -231,7 +219,7 @@ static double variation_of(const Overlay *overlay)
 
 Status compare_with_measurement(Case *task, Comparison *all, Run *run)
 {
-    Overlay overlay = {0};
+    SampledPlane overlay = {0};
     double rms[QUANTITIES];
     int count, valid = 0;
     TRY(lay_over(all, task->settings, &overlay, run));

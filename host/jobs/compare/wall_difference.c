@@ -57,15 +57,15 @@ typedef struct {
 static Status draw_view(FILE *page, const WallFaces *wall, const double *changes, double range,
                         int direction, Run *run)
 {
-    static const char *const LABELS[] = {"x, m", "y, m", "z, m"};
+
     SCRATCH(scratch);
     const int axis = direction / 2, right = axis == 0, up = axis == 2 ? 1 : 2,
               sign = direction % 2 ? 1 : -1;
     char caption[100];
     snprintf(caption, sizeof caption, "The change in Cp, seen from %s%c; grey is new wall",
              sign > 0 ? "+" : "−", "xyz"[axis]);
-    Map map = {caption,        LABELS[right], LABELS[up],   empty_box(),
-               SIGNED_COLOURS, -range,        .high = range};
+    Map map = {caption, AXIS_LABELS[right], AXIS_LABELS[up], empty_box(), SIGNED_COLOURS,
+               -range,  .high = range};
     Layer *layers;
     int count = 0;
     ALLOCATE(&scratch, layers, wall->count);

@@ -114,11 +114,16 @@ Status prepare_convection(Piv *piv, Run *run);
 Status add_convection(Piv *piv, Volume volume, Run *run);
 
 /* In body.c. */
+bool is_in_body(const Piv *piv, Vec3 at);
 Status mask_body(Piv *piv, Plane *plane, Run *run);
 Status solve_round_body(const Piv *piv, PressureSolver *solver, Frame **frames, int count,
                         Run *run); /* or with none */
+
+/* In body_loads.c. */
 Status find_loads_and_noise(Piv *piv, PressureSolver *solver, Volume volume, Run *run);
 Status add_body_loads(const Piv *piv, const Frame *frame, json_t *point, Run *run);
+
+/* In wall_pressure.c. */
 Status write_body_wall(Piv *piv, const Frame *frame, json_t *point, Run *run);
 
 /* NaN without --free-stream. */
@@ -164,7 +169,7 @@ void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run);
 
 /* In report.c. */
 bool is_drawn(const Frame *frame);
-extern const char *const AXIS_LABELS[3];
+
 Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality, const char *name,
                   Run *run);
 Status write_piv_report(Piv *piv, Run *run);

@@ -5,8 +5,6 @@
 
 enum { MOST_REGIONS_DRAWN = 3, MOST_VOLUMES_DRAWN = 4 };
 
-const char *const AXIS_LABELS[] = {"x, m", "y, m", "z, m"};
-
 /* The first few frames, or the middle levels of the first few volumes. */
 bool is_drawn(const Frame *frame)
 {

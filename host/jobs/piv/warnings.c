@@ -191,7 +191,7 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run)
         run_say(run, FUDO_WARNING,
                 "--convection carries the body's own flow along too, so the pressure round it and "
                 "the loads are wrong; give auto with 20 frames or more, or leave it out");
-    if (frame->head_spread > 0.1)
+    if (frame->total_pressure_spread > 0.1)
         run_say(run, FUDO_WARNING,
                 "--free-stream: where the air enters, its total pressure varies by over a tenth of "
                 "the dynamic pressure. Cp is as uncertain, unless most of that edge is in the "

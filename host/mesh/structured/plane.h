@@ -27,6 +27,12 @@ typedef struct {
     Arena arena;
 } Plane;
 
+/* The `axes` of a plane with that normal. */
+static inline void plane_axes(int normal, int axes[3])
+{
+    axes[0] = normal == 0, axes[1] = normal == 2 ? 1 : 2, axes[2] = normal;
+}
+
 /* Of one of its vector fields; a component that it lacks is zero. */
 static inline Vec3 plane_vector(double *const field[3], int node)
 {
