@@ -26,7 +26,6 @@ endforeach()
 
 find_package(OpenMP REQUIRED COMPONENTS C CXX)
 find_package(Threads REQUIRED)
-find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 # Sets NAME_HEADERS and, unless the library is "", NAME_LIBRARY.
@@ -67,7 +66,7 @@ target_include_directories(fudo_library PUBLIC include PRIVATE host device)
 target_compile_definitions(fudo_library PUBLIC _GNU_SOURCE PRIVATE FUDO_VERSION="${PROJECT_VERSION}")
 # Without fused multiply-adds, every CPU makes the same mesh.
 target_compile_options(fudo_library PRIVATE ${WARNINGS} ${FUDO_CPU_FLAGS} -fno-math-errno -ffp-contract=off)
-target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C OpenMP::OpenMP_CXX Threads::Threads PNG::PNG ZLIB::ZLIB
+target_link_libraries(fudo_library PUBLIC OpenMP::OpenMP_C OpenMP::OpenMP_CXX Threads::Threads ZLIB::ZLIB
                       ${CGNS_LIBRARY} ${YAML_LIBRARY} ${JANSSON_LIBRARY} ${VORO_LIBRARY} ${CMAKE_DL_LIBS} m)
 
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
@@ -80,6 +79,7 @@ endif()
 
 include(device/kernels.cmake)
 include(cmake/ranks.cmake)
+include(cmake/report.cmake)
 
 # The same objects for other programs. Only what fudo.h declares is visible.
 file(CONFIGURE OUTPUT empty.c CONTENT "")
@@ -94,6 +94,7 @@ target_link_libraries(fudo PRIVATE fudo_library)
 include(cmake/install.cmake)
 include(cmake/cad.cmake)
 include(cmake/arrays.cmake)
+include(cmake/python.cmake)
 
 if(FUDO_TESTS)
   enable_testing()

@@ -3,13 +3,16 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 add_custom_command(TARGET fudo POST_BUILD COMMAND fudo help man > fudo.1 COMMAND fudo help bash > fudo.bash
-                   BYPRODUCTS fudo.1 fudo.bash)
+                   COMMAND fudo help zsh > _fudo COMMAND fudo help fish > fudo.fish
+                   BYPRODUCTS fudo.1 fudo.bash _fudo fudo.fish)
 install(TARGETS fudo)
 install(TARGETS fudo_shared EXPORT fudo INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/fudo TYPE INCLUDE)
 install(FILES ${PROJECT_BINARY_DIR}/fudo.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${PROJECT_BINARY_DIR}/fudo.bash RENAME fudo
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES ${PROJECT_BINARY_DIR}/_fudo DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/site-functions)
+install(FILES ${PROJECT_BINARY_DIR}/fudo.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs examples meshes TYPE DOC PATTERN __pycache__ EXCLUDE)
 

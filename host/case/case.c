@@ -12,6 +12,8 @@ static const Option COMMON_OPTIONS[] = {
     {"overwrite", SWITCH, AT(overwrite), "false", 0, 0, "",
      "replace the results of another case in that folder"},
     {"quiet", SWITCH, AT(quiet), "false", 0, 0, "", "print only warnings and errors"},
+    {"measured", PATH, AT(measured), "none", 0, 0, "FILE",
+     "your tunnel data, to lay over the plots: columns such as alpha, CL and CD, or x/c and Cp"},
     {"resume", SWITCH, AT(resume), "false", 0, 0, "",
      "go on from the checkpoint in that folder, and skip finished points"},
     {"checkpoint-every", NUMBER, AT(checkpoint_every), "300", 0, 1e9, "seconds",
@@ -26,7 +28,8 @@ static const Option COMMON_OPTIONS[] = {
     {"profile", SWITCH, AT(profile), "false", 0, 0, "", "print the time by phase and by kernel"},
 };
 
-enum { OPTIONS_OF_ANY_JOB = 3 }; /* the first of those; the rest are for solving */
+/* So many of those, from the first; the rest are for solving. */
+enum { OPTIONS_OF_ANY_JOB = 3, OPTIONS_WITH_A_REPORT = 4 };
 
 int own_option_count(const Job *job)
 {
@@ -39,7 +42,9 @@ const Option *job_option(const Job *job, int place)
 {
     const int own = own_option_count(job);
     if (place < own) return &job->options[place];
-    const int common = job->solves_nothing ? OPTIONS_OF_ANY_JOB : COUNT_OF(COMMON_OPTIONS);
+    const int common = !job->input_key       ? OPTIONS_OF_ANY_JOB
+                       : job->solves_nothing ? OPTIONS_WITH_A_REPORT
+                                             : COUNT_OF(COMMON_OPTIONS);
     return place - own < common ? &COMMON_OPTIONS[place - own] : NULL;
 }
 

@@ -10,7 +10,7 @@ typedef enum { SHARE_CELLS, SHARE_POINTS } Sharing;
 
 /* The first member of every job's settings. */
 typedef struct {
-    const char *out;
+    const char *out, *measured;
     int device, precision, threads, share;
     double checkpoint_every;
     bool resume, overwrite, quiet, profile;
@@ -45,6 +45,7 @@ struct Case {
     const char *taken_input, *original_input; /* of a moved case, if one of its paths fits both */
     const char *saved_as;                     /* where fudo wrote that file, or NULL */
     struct Results *results;                  /* that a run fills in */
+    FudoMemory memory;
     FudoCancel *cancel;
     void *user;
 };

@@ -1,5 +1,5 @@
-/* --help, the man page, the reference page and the shell's completion, from the option tables. */
-#include "case/case.h"
+/* --help, the man page and the reference page, from the option tables. */
+#include "case/help.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 static const char USAGE[] = "fudo JOB INPUT... [options]\n"
                             "fudo run CASE.yaml [options]\n"
                             "fudo JOB --help\n"
-                            "fudo help man|markdown|bash\n"
+                            "fudo help man|markdown|bash|zsh|fish\n"
                             "fudo --version\n";
 static const char LISTS[] = "A LIST is one number, a,b,c or from:to:step.";
 static const char STATUSES[] = "0 done, 2 bad input, 3 not converged, 1 anything else";
@@ -19,12 +19,7 @@ static const char *value_form(const Option *option)
     return option->type <= LIST ? FORMS[option->type] : option->unit;
 }
 
-typedef struct {
-    char text[MESSAGE_SIZE];
-} Line;
-
-/* Its help, and then its default, range and unit. */
-static Line account_of(const Option *option)
+Line account_of(const Option *option)
 {
     Line line;
     char range[64] = "";
@@ -48,8 +43,7 @@ static void describe_job(FILE *out, const Job *job)
     if (!job->solves_nothing) fprintf(out, "\n%s\n", LISTS);
 }
 
-/* Writes the text, with `with` in place of each `letter`. */
-static void put_replacing(FILE *out, const char *text, char letter, const char *with)
+void put_replacing(FILE *out, const char *text, char letter, const char *with)
 {
     for (; *text; ++text) *text == letter &&text[1] ? fputs(with, out) : fputc(*text, out);
 }
@@ -115,7 +109,7 @@ static void write_markdown(FILE *out, const Job *unused)
     (void)unused;
     fprintf(out,
             "# Options\n\n`fudo help markdown` writes this page. %s\n\n## Every job\n\n`compare` "
-            "and `check` take the first three.\n",
+            "takes the first four, and `check` the first three.\n",
             LISTS);
     put_markdown_options(out, JOBS[0], own_option_count(JOBS[0]), INT_MAX);
     for (int j = 0; JOBS[j]; ++j) {
@@ -123,33 +117,6 @@ static void write_markdown(FILE *out, const Job *unused)
                 JOBS[j]->input_usage, JOBS[j]->summary, JOBS[j]->input_help);
         put_markdown_options(out, JOBS[j], 0, own_option_count(JOBS[j]));
     }
-}
-
-/* What is neither a job, a flag nor a choice is left to the shell, which offers files. */
-static void write_completion(FILE *out, const Job *unused)
-{
-    const Option *option;
-    (void)unused;
-    fputs("_fudo() {\n    local words=\n    case $COMP_CWORD:${COMP_WORDS[1]}:$3:$2 in\n"
-          "    1:*) words='run help",
-          out);
-    for (int j = 0; JOBS[j]; ++j) fprintf(out, " %s", JOBS[j]->name);
-    fputs("' ;;\n", out);
-    for (int j = 0; JOBS[j]; ++j) {
-        for (int place = 0; (option = job_option(JOBS[j], place)); ++place) {
-            if (option->type != CHOICE) continue;
-            fprintf(out, "    *:%s:--%s:*) words='", JOBS[j]->name, option->name);
-            put_replacing(out, option->unit, '|', " ");
-            fputs("' ;;\n", out);
-        }
-        fprintf(out, "    *:%s:*:-*) words='--help", JOBS[j]->name);
-        for (int place = 0; (option = job_option(JOBS[j], place)); ++place)
-            fprintf(out, " --%s", option->name);
-        fputs("' ;;\n", out);
-    }
-    fputs("    esac\n    mapfile -t COMPREPLY < <(compgen -W \"$words\" -- \"$2\")\n}\n"
-          "complete -o default -F _fudo fudo\n",
-          out);
 }
 
 static const char *text_of(void (*write)(FILE *out, const Job *job), const Job *job, Arena *arena)
@@ -171,8 +138,13 @@ const char *help_text(const Job *job, Arena *arena)
 
 const char *manual_text(const char *form, Arena *arena)
 {
-    return !strcmp(form, "man")        ? text_of(write_man_page, NULL, arena)
-           : !strcmp(form, "markdown") ? text_of(write_markdown, NULL, arena)
-           : !strcmp(form, "bash")     ? text_of(write_completion, NULL, arena)
-                                       : NULL;
+    static const struct {
+        const char *name;
+        void (*write)(FILE *out, const Job *job);
+    } FORMS[] = {{"man", write_man_page},       {"markdown", write_markdown},
+                 {"python", write_python_jobs}, {"bash", write_bash_completion},
+                 {"zsh", write_zsh_completion}, {"fish", write_fish_completion}};
+    for (int k = 0; k < COUNT_OF(FORMS); ++k)
+        if (!strcmp(form, FORMS[k].name)) return text_of(FORMS[k].write, NULL, arena);
+    return NULL;
 }

@@ -20,9 +20,10 @@ typedef struct {
     FudoProgress *progress;
     void *user;
     FILE *log; /* if not NULL, gets all but steps: the event as a digit, the line and a zero */
-    struct Team *team;      /* NULL unless there are other ranks */
-    struct Timings *phases; /* only for --profile */
-    struct Phase *phase;    /* the innermost that has begun */
+    struct MemoryFiles *files; /* NULL unless the run has no folder */
+    struct Team *team;         /* NULL unless there are other ranks */
+    struct Timings *phases;    /* only for --profile */
+    struct Phase *phase;       /* the innermost that has begun */
 } Run;
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))

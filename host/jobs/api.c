@@ -14,6 +14,7 @@ struct FudoCase {
     Run run;
     Results results;
     double field_bytes; /* the most that those may keep in memory */
+    FudoMemory memory;
     FudoCancel *cancel;
     void *user;
     atomic_bool is_cancelled;
@@ -158,6 +159,25 @@ FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny
                            &fudo->task_arena, &fudo->run);
 }
 
+FudoStatus fudo_add_vectors(FudoCase *fudo, const char *name, const char *headings,
+                            const double *columns, size_t rows, size_t row_length)
+{
+    ENTER(fudo, name && headings && columns);
+    TRY(need_job(fudo));
+    return add_vectors_input(&fudo->task, name, headings, columns, rows, row_length,
+                             &fudo->task_arena, &fudo->run);
+}
+
+void fudo_set_memory(FudoCase *fudo, FudoMemory memory)
+{
+    if (fudo) fudo->memory = memory;
+}
+
+void fudo_stop(FudoCase *fudo)
+{
+    if (fudo) fudo->is_cancelled = true;
+}
+
 void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user)
 {
     if (fudo) fudo->cancel = cancel, fudo->user = user;
@@ -180,7 +200,7 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user)
     Run *run = &fudo->run;
     *run = (Run){.progress = progress, .user = user};
     fudo->is_cancelled = false;
-    fudo->task.cancel = is_cancelled, fudo->task.user = fudo;
+    fudo->task.cancel = is_cancelled, fudo->task.user = fudo, fudo->task.memory = fudo->memory;
     results_free(&fudo->results);
     TRY(team_join(run));
     fudo->results.room = (size_t)lesser(fudo->field_bytes, memory_available() / 4);
@@ -221,9 +241,49 @@ FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double 
 {
     ENTER(fudo, name && values && count);
     Values field;
-    TRY(need_job(fudo));
+    TRY(need_processor(fudo));
     TRY(results_field(&fudo->results, point, name, &field, &fudo->run));
     *values = field.values, *count = field.count;
+    return FUDO_OK;
+}
+
+FudoStatus fudo_field_names(FudoCase *fudo, int point, const char **names)
+{
+    ENTER(fudo, names);
+    TRY(need_processor(fudo));
+    return results_field_names(&fudo->results, point, names, &fudo->run);
+}
+
+FudoStatus fudo_mesh(FudoCase *fudo, int point, FudoMesh *mesh)
+{
+    ENTER(fudo, mesh);
+    const Results *results = &fudo->results;
+    *mesh = (FudoMesh){0};
+    for (int m = 0; m < results->mesh_count && results->meshes[m].first_point <= point; ++m)
+        *mesh = results->meshes[m].mesh;
+    if (mesh->nodes && point < fudo_point_count(fudo)) return FUDO_OK;
+    return BAD_INPUT(&fudo->run,
+                     "point %d has no mesh in memory; a run with --out has it in its CGNS file",
+                     point);
+}
+
+FudoStatus fudo_open(FudoCase *fudo, const char *folder)
+{
+    ENTER(fudo, folder);
+    TRY(need_processor(fudo));
+    results_free(&fudo->results);
+    const Status status = results_open(folder, &fudo->results, &fudo->run);
+    if (status != FUDO_OK) results_free(&fudo->results);
+    return status;
+}
+
+FudoStatus fudo_file(FudoCase *fudo, const char *name, const char **bytes, size_t *size)
+{
+    ENTER(fudo, name && bytes && size);
+    TRY(need_processor(fudo));
+    FileBytes file;
+    TRY(results_file(&fudo->results, name, &file, &fudo->run));
+    *bytes = file.data, *size = file.size;
     return FUDO_OK;
 }
 

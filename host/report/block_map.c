@@ -62,9 +62,15 @@ Status draw_block_map(FILE *page, Map map, const Block *block, const double *val
         for (int i = 0; i + 1 < block->nx; i += skip_x) {
             const int n = j * block->nx + i, along = (int)lesser(skip_x, block->nx - 1 - i),
                       up = block->nx * (int)lesser(skip_y, block->ny - 1 - j);
+            const int nodes[] = {n, n + along, n + up, n + along + up};
+            Box cell = empty_box();
+            for (int k = 0; k < 4; ++k) cell = box_with(cell, block_node(block, nodes[k]));
+            if (cell.high.x < map.window.low.x || cell.low.x > map.window.high.x ||
+                cell.high.y < map.window.low.y || cell.low.y > map.window.high.y)
+                continue;
             const double pixels =
                 per_length * distance(block_node(block, n), block_node(block, n + along + up));
-            draw_cell(&map, block, values, (int[]){n, n + along, n + up, n + along + up},
+            draw_cell(&map, block, values, nodes,
                       pixels < 4 ? 1 : 2 * (int)lesser(1 + pixels / 12, 6));
         }
     return draw_map(page, &map, run);

@@ -1,81 +1,97 @@
 /* Line charts. */
 #include "report/figure.h"
 
-#include <string.h>
+#include "io/text/text.h"
 
-/* Okabe and Ito's palette, which is safe for the colour-blind. */
-static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                      "#e69f00", "#56b4e9", "#555"};
+#include <ctype.h>
 
-static bool is_drawn(Vec3 point) { return isfinite(point.x + point.y); }
-
-static Box window_of(const Curve *curves, int count)
+const char *quantity_named(const char *label)
 {
+    /* The key, and its other names without case, blanks or underscores. */
+    static const char *const NAMES[][2] = {
+        {"alpha", "alpha alfa α aoa angle angleofattack incidence"},
+        {"beta", "beta β sideslip"},
+        {"mach", "mach m ma machnumber"},
+        {"yaw", "yaw yawangle psi ψ"},
+        {"slant", "slant"},
+        {"pitch", "pitch"},
+        {"clearance", "clearance"},
+        {"ride_height", "rideheight"},
+        {"speed", "speed wind windspeed"},
+        {"reduced_velocity", "reducedvelocity u/fb ur vr u* v*"},
+        {"span_fraction", "spanfraction eta η 2y/b y/b y/s"},
+        {"x_over_c", "xoverc x/c"},
+        {"x_over_b", "xoverb x/b"},
+        {"x", "x"},
+        {"cl", "cl"},
+        {"cd", "cd"},
+        {"cm", "cm"},
+        {"cs", "cs cy"},
+        {"c_roll", "croll"},
+        {"c_yaw", "cyaw cn"},
+        {"cl_front", "clfront frontcl clf"},
+        {"cl_rear", "clrear rearcl clr"},
+        {"cd_depth", "cddepth cdbyh"},
+        {"lift_to_drag", "lifttodrag l/d cl/cd"},
+        {"strouhal", "strouhal st"},
+        {"cp", "cp"},
+        {"cf", "cf"},
+        {"drag", "drag"},
+        {"lift", "lift"},
+        {"h1", "h1 h1*"},
+        {"h2", "h2 h2*"},
+        {"h3", "h3 h3*"},
+        {"h4", "h4 h4*"},
+        {"a1", "a1 a1*"},
+        {"a2", "a2 a2*"},
+        {"a3", "a3 a3*"},
+        {"a4", "a4 a4*"}};
+    char name[48];
+    size_t length = 0;
+    for (; *label && *label != ',' && length < sizeof name; ++label)
+        if (!strchr(" _", *label)) name[length++] = (char)tolower((unsigned char)*label);
+    for (int k = 0; k < COUNT_OF(NAMES) && length; ++k)
+        if (is_listed(name, length, NAMES[k][1])) return NAMES[k][0];
+    return NULL;
+}
+
+bool has_chart(const char *text, const char *x, const char *y)
+{
+    char keys[96];
+    snprintf(keys, sizeof keys, "\"keys\":[\"%s\",\"%s\"]", x, y);
+    return strstr(text, keys);
+}
+
+/* A long curve keeps only the points that a screen can tell apart. */
+static json_t *curve_data(const Curve *curve)
+{
+    enum { RESOLVED = 2000 };
+    SCRATCH(scratch);
+    double(*points)[2] = arena_allocate(&scratch, curve->count, sizeof *points);
     Box box = empty_box();
-    for (const Curve *curve = curves; curve < curves + count; ++curve)
-        for (int i = 0; i < curve->count; ++i)
-            if (is_drawn(curve->points[i])) box = box_with(box, curve->points[i]);
-    if (box.low.x > box.high.x) box = box_with(box, vec3(0, 0, 0));
-    for (int d = 0; d < 2; ++d) {
-        const double margin =
-            greater(0.04 * box_size(box).at[d],
-                    box.low.at[d] == 0 && box.high.at[d] == 0 ? 1 : 1e-5 * fabs(box.low.at[d]));
-        box.low.at[d] -= margin, box.high.at[d] += margin;
-    }
-    return box;
-}
-
-static void draw_grid(FILE *page, const PlotAxes *axes)
-{
-    const Ticks ticks = choose_ticks(axes->window.low.y, axes->window.high.y, axes->height / 30);
-    for (int k = 0; k < ticks.count; ++k)
-        fprintf(page, "<path class=\"grid\" d=\"M0 %.1fh%.0f\"/>",
-                to_figure(axes, vec3(0, ticks.at[k], 0)).y, axes->width);
-}
-
-static void draw_curve(FILE *page, const PlotAxes *axes, const Curve *curve, const char *colour,
-                       bool marks_points)
-{
-    fprintf(page, "<path class=\"curve\" stroke=\"%s\" d=\"", colour);
     Vec3 last = vec3(NAN, NAN, 0);
-    for (int i = 0; i < curve->count; ++i) {
-        const Vec3 at = to_figure(axes, curve->points[i]);
-        if (distance(at, last) < 0.7) continue; /* too close to see */
-        if (is_drawn(at)) fprintf(page, "%c%.1f %.1f", is_drawn(last) ? 'L' : 'M', at.x, at.y);
-        last = at;
+    size_t count = 0;
+    for (int i = 0; i < curve->count; ++i)
+        if (isfinite(curve->points[i].x + curve->points[i].y))
+            box = box_with(box, curve->points[i]);
+    const Vec3 least = scaled(box_size(box), curve->count > RESOLVED ? 1.0 / RESOLVED : 0);
+    for (const Vec3 *at = curve->points; points && at < curve->points + curve->count; ++at) {
+        if (fabs(at->x - last.x) < least.x && fabs(at->y - last.y) <= 2 * least.y) continue;
+        last = *at;
+        points[count][0] = (float)at->x, points[count++][1] = (float)at->y; /* which deflate well */
     }
-    fputs("\"/>\n", page);
-    for (int i = 0; marks_points && i < curve->count; ++i) {
-        const Vec3 at = to_figure(axes, curve->points[i]);
-        if (is_drawn(at))
-            fprintf(page, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3\" fill=\"%s\"/>", at.x, at.y,
-                    colour);
-    }
+    return json_pack("{ss* so}", "label", curve->label ? as_utf8(&scratch, curve->label) : NULL,
+                     "points", points ? packed(points, 2 * count, sizeof **points) : NULL);
 }
 
 void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count)
 {
-    const bool has_key = count && curves->label;
-    PlotAxes axes = {window_of(curves, count), chart->x_label, chart->y_label, has_key ? 400 : 480,
-                     300};
-    if (chart->y_down) {
-        const double top = axes.window.low.y;
-        axes.window.low.y = axes.window.high.y, axes.window.high.y = top;
-    }
-    double key_width = has_key ? 80 : 0;
-    for (int c = 0; c < count && has_key; ++c)
-        key_width = clamped(28 + 6.5 * (double)strlen(curves[c].label), key_width, 300);
-    figure_open(page, &axes, key_width);
-    draw_grid(page, &axes);
-    for (int c = 0; c < count; ++c) {
-        const char *colour = COLOURS[c % COUNT_OF(COLOURS)];
-        draw_curve(page, &axes, &curves[c], colour, chart->marks_points);
-        if (!has_key || c >= 16) continue;
-        fprintf(page,
-                "<path class=\"curve\" stroke=\"%s\" d=\"M%.0f %dh14\"/><text x=\"%.0f\" y=\"%d\">",
-                colour, axes.width + 8, 8 + 18 * c, axes.width + 26, 12 + 18 * c);
-        put_text(page, curves[c].label);
-        fputs("</text>\n", page);
-    }
-    figure_close(page, &axes, chart->caption);
+    SCRATCH(scratch);
+    json_t *list = json_array();
+    for (int c = 0; c < count; ++c) json_array_append_new(list, curve_data(&curves[c]));
+    put_figure(page, "chart", chart->caption,
+               json_pack("{s[ss] s[s?s?] sb sb so}", "labels", as_utf8(&scratch, chart->x_label),
+                         chart->y_label, "keys", quantity_named(chart->x_label),
+                         quantity_named(chart->y_label), "down", chart->y_down, "marks",
+                         chart->marks_points, "curves", list));
 }

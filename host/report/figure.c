@@ -1,8 +1,9 @@
 #include "report/figure.h"
 
-const char *const AXIS_LABELS[] = {"x, m", "y, m", "z, m"};
+#include <string.h>
+#include <zlib.h>
 
-enum { LEFT_MARGIN = 72, TOP_MARGIN = 12, BOTTOM_MARGIN = 44 };
+const char *const AXIS_LABELS[] = {"x, m", "y, m", "z, m"};
 
 void put_text(FILE *page, const char *text)
 {
@@ -13,62 +14,56 @@ void put_text(FILE *page, const char *text)
             fputc(*text, page);
 }
 
-Ticks choose_ticks(double low, double high, double intervals)
+/* A "<" stands only in strings, where it could end the element. */
+static int put_json_piece(const char *piece, size_t size, void *page)
 {
-    const double least = fabs(high - low) / clamped(intervals, 1, MOST_TICKS - 1),
-                 decade = pow(10, floor(log10(least)));
-    const int multiple = least <= decade       ? 1
-                         : least <= 2 * decade ? 2
-                         : least <= 5 * decade ? 5
-                                               : 10;
-    const double step = multiple * decade, first = ceil(lesser(low, high) / step - 1e-9);
-    Ticks ticks = {0};
-    for (int k = 0; k < MOST_TICKS && (first + k) * step <= greater(low, high) + 1e-9 * step; ++k)
-        ticks.at[ticks.count++] = (first + k) * step + 0.0; /* never -0 */
-    return ticks;
+    for (const char *mark; (mark = memchr(piece, '<', size));
+         size -= mark + 1 - piece, piece = mark + 1)
+        fwrite(piece, 1, mark - piece, page), fputs("\\u003c", page);
+    return fwrite(piece, 1, size, page) == size ? 0 : -1;
 }
 
-Vec3 to_figure(const PlotAxes *axes, Vec3 point)
+void put_data(FILE *page, const char *id, json_t *data)
 {
-    const Box *window = &axes->window;
-    return vec3(axes->width * (point.x - window->low.x) / box_size(*window).x,
-                axes->height * (window->high.y - point.y) / box_size(*window).y, 0);
+    fprintf(page, id ? "<script id=\"%s\" " : "<script ", id);
+    fputs("type=\"application/json\">", page);
+    json_dump_callback(data ? data : json_null(), put_json_piece, page,
+                       JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(10));
+    fputs("</script>\n", page);
+    json_decref(data);
 }
 
-void figure_open(FILE *page, const PlotAxes *axes, double key_width)
+void put_figure(FILE *page, const char *kind, const char *caption, json_t *data)
 {
-    const double width = LEFT_MARGIN + axes->width + 20 + key_width,
-                 height = TOP_MARGIN + axes->height + BOTTOM_MARGIN;
-    fprintf(page, "<figure><svg role=\"img\" width=\"%.0f\" viewBox=\"%d %d %.0f %.0f\">\n", width,
-            -LEFT_MARGIN, -TOP_MARGIN, width, height);
-}
-
-void figure_close(FILE *page, const PlotAxes *axes, const char *caption)
-{
-    const Box *window = &axes->window;
-    Ticks ticks = choose_ticks(window->low.x, window->high.x, axes->width / 48);
-    for (int k = 0; k < ticks.count; ++k) {
-        const double x = to_figure(axes, vec3(ticks.at[k], 0, 0)).x;
-        fprintf(page,
-                "<path class=\"frame\" d=\"M%.1f %.0fv5\"/><text x=\"%.1f\" y=\"%.0f\" "
-                "text-anchor=\"middle\">%.7g</text>\n",
-                x, axes->height, x, axes->height + 19, ticks.at[k]);
-    }
-    ticks = choose_ticks(window->low.y, window->high.y, greater(axes->height / 30, 3));
-    for (int k = 0; k < ticks.count; ++k) {
-        const double y = to_figure(axes, vec3(0, ticks.at[k], 0)).y;
-        fprintf(page,
-                "<path class=\"frame\" d=\"M0 %.1fh-5\"/><text x=\"-8\" y=\"%.1f\" "
-                "text-anchor=\"end\">%.7g</text>\n",
-                y, y + 4, ticks.at[k]);
-    }
-    fprintf(page,
-            "<rect class=\"frame\" width=\"%.0f\" height=\"%.0f\"/>\n"
-            "<text x=\"%.0f\" y=\"%.0f\" text-anchor=\"middle\">%s</text>\n"
-            "<text transform=\"translate(-58 %.0f) rotate(-90)\" "
-            "text-anchor=\"middle\">%s</text>\n</svg><figcaption>",
-            axes->width, axes->height, axes->width / 2, axes->height + 38, axes->x_label,
-            axes->height / 2, axes->y_label);
+    fprintf(page, "<figure class=\"%s\"><figcaption>", kind);
     put_text(page, caption);
-    fputs("</figcaption></figure>\n", page);
+    fputs("</figcaption>", page);
+    put_data(page, NULL, data);
+    fputs("</figure>\n", page);
+}
+
+/* `bytes` is followed by two zeros. */
+static json_t *base64(const uint8_t *bytes, size_t size, Arena *arena)
+{
+    static const char DIGITS[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    char *text = arena_allocate(arena, size / 3 + 1, 4), *end = text;
+    for (size_t i = 0; text && i < size; i += 3) {
+        const uint32_t group = bytes[i] << 16 | bytes[i + 1] << 8 | bytes[i + 2];
+        for (size_t k = 0; k < 4 && i + k <= size; ++k) *end++ = DIGITS[group >> (18 - 6 * k) & 63];
+    }
+    return text ? json_stringn_nocheck(text, end - text) : NULL;
+}
+
+json_t *packed(const void *numbers, size_t count, size_t size)
+{
+    SCRATCH(scratch);
+    uLongf length = compressBound(count * size);
+    uint8_t *planes = arena_allocate(&scratch, count, size),
+            *deflated = arena_allocate(&scratch, length + 2, 1);
+    if (!planes || !deflated) return NULL;
+    for (size_t byte = 0; byte < size; ++byte)
+        for (size_t n = 0; n < count; ++n)
+            planes[byte * count + n] = ((const uint8_t *)numbers)[n * size + byte];
+    if (compress2(deflated, &length, planes, count * size, Z_BEST_SPEED) != Z_OK) return NULL;
+    return base64(deflated, length, &scratch);
 }

@@ -1,42 +1,28 @@
-/* Figures as SVG, for a web page. The browser sets their text, so no font is needed here. */
+/* The figures of a page. Each is written as its data, which the page's script draws. */
 #pragma once
 
 #include "core/memory.h"
 #include "geometry/vector.h"
 
+#include <jansson.h>
 #include <stdint.h>
 #include <stdio.h>
 
 /* Writes text, escaped for HTML. */
 void put_text(FILE *page, const char *text);
 
+/* Writes JSON as an element that no browser runs, on a line of its own. It takes over `data`.
+ * `id` may be NULL. */
+void put_data(FILE *page, const char *id, json_t *data);
+
+/* `kind` is "chart", "map" or "scene". It takes over `data`. */
+void put_figure(FILE *page, const char *kind, const char *caption, json_t *data);
+
+/* Numbers of `size` bytes each, as a string: their first bytes, then their second and so on, which
+ * deflate well; then base64. NULL without memory. */
+json_t *packed(const void *numbers, size_t count, size_t size);
+
 extern const char *const AXIS_LABELS[3]; /* x, y and z, in metres */
-
-/* A frame with ticks. An axis is reversed if its window runs from high to low. */
-typedef struct {
-    Box window;
-    const char *x_label, *y_label;
-    double width, height; /* inside the frame */
-} PlotAxes;
-
-/* Starts a figure with its origin at the frame's top left, and room for a key on its right. */
-void figure_open(FILE *page, const PlotAxes *axes, double key_width);
-
-/* Draws the frame over what has been drawn, and ends the figure. */
-void figure_close(FILE *page, const PlotAxes *axes, const char *caption);
-
-/* From data to the figure's coordinates, in which y points down. */
-Vec3 to_figure(const PlotAxes *axes, Vec3 point);
-
-enum { MOST_TICKS = 16 };
-
-typedef struct {
-    int count;
-    double at[MOST_TICKS];
-} Ticks;
-
-/* Round values from `low` to `high`, with at most `intervals` between them. */
-Ticks choose_ticks(double low, double high, double intervals);
 
 /* In chart.c. A point with a NaN breaks the line. */
 typedef struct {
@@ -52,6 +38,13 @@ typedef struct {
 
 void draw_chart(FILE *page, const Chart *chart, const Curve *curves, int count);
 
+/* The summary's key for a label or a heading, as "alpha" for "α, degrees" or "AoA"; NULL if it is
+ * nothing that a tunnel measures. */
+const char *quantity_named(const char *label);
+
+/* Whether the text of a page has a chart of those two keys. */
+bool has_chart(const char *text, const char *x, const char *y);
+
 /* In map.c: polygons, coloured by a value. Later ones cover earlier ones. */
 typedef enum { RISING_COLOURS, SIGNED_COLOURS, NAMED_COLOURS } Colours;
 
@@ -64,11 +57,10 @@ typedef struct {
     const char *const *names;
 
     /* The raster, set up by map_start(). */
-    PlotAxes axes;
     int columns, rows;
     uint8_t *pixels;
     int *pixel_ids, polygon_id; /* if not NULL, gets the `polygon_id` of each painted pixel */
-    const char *streamlines;    /* an SVG path, or NULL */
+    const char *streamlines;    /* an SVG path in pixels, or NULL */
 } Map;
 
 Status map_start(Map *map, Arena *arena, Run *run);

@@ -1,24 +1,10 @@
 #include "report/page.h"
 
 #include <stdarg.h>
+#include <string.h>
 
-static const char STYLE[] =
-    "body{font:15px/1.5 system-ui,sans-serif;color:#1d232a;background:#fff;max-width:1200px;"
-    "margin:2em auto;padding:0 16px;overflow-wrap:anywhere}\n"
-    "h1{font-size:1.6em;margin:0}h2{font-size:1.15em;margin:1.8em 0 .6em;border-bottom:1px solid "
-    "#d8dde3}\n"
-    ".quiet,figcaption,dt{color:#56616d}\n"
-    ".warning{background:#fff4e0;border-left:4px solid #d55e00;padding:.5em .9em}\n"
-    ".table{overflow:auto;max-height:28em}\n"
-    "table{border-collapse:collapse;font-variant-numeric:tabular-nums;white-space:nowrap}\n"
-    "th,td{padding:.25em .8em;text-align:right;border-bottom:1px solid #e6e9ed}\n"
-    "th{position:sticky;top:0;background:#f3f5f7}.no{color:#b3261e;font-weight:600}\n"
-    "figure{display:inline-block;vertical-align:top;margin:.8em 0;width:590px;max-width:100%}\n"
-    "figcaption{padding:0 12%;font-size:.93em}svg{max-width:100%;font-size:12px}\n"
-    "text{fill:#1d232a}.frame{fill:none;stroke:#56616d}.grid{stroke:#e6e9ed}\n"
-    ".curve{fill:none;stroke-width:1.6;stroke-linejoin:round}\n"
-    "dl{display:grid;grid-template-columns:max-content 1fr;gap:0 1.5em}dd{margin:0}\n"
-    "@media(max-width:520px){svg{font-size:15px}table{font-size:12px}th,td{padding:.25em .4em}}\n";
+/* In embedded.s. */
+extern const char PAGE_HTML[], PAGE_STYLE[], PAGE_SCRIPT[], D3_SCRIPT[], THREE_SCRIPT[], LICENCES[];
 
 enum { LONGEST_TABLE = 200, MOST_COLUMNS = 64 };
 
@@ -29,17 +15,36 @@ static void put_element(FILE *page, const char *opening, const char *text, const
     fprintf(page, "</%s>\n", name);
 }
 
-void page_start(FILE *page, const char *title, const char *subtitle)
+static const char *part_named(const PagePart *parts, const char *name, size_t length)
 {
-    fprintf(page,
-            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-            "<link rel=\"icon\" href=\"data:,\">\n<style>\n%s</style>\n",
-            STYLE);
-    put_element(page, "title", title, "title");
-    put_element(page, "h1", title, "h1");
-    page_notice(page, subtitle, false);
+    for (; parts->name; ++parts)
+        if (strlen(parts->name) == length && !strncmp(parts->name, name, length))
+            return parts->text;
+    return NULL;
 }
+
+void write_page(FILE *page, const PagePart *parts, bool has_scene)
+{
+    const PagePart assets[] = {{"style", PAGE_STYLE},  {"script", PAGE_SCRIPT},
+                               {"d3", D3_SCRIPT},      {"three", has_scene ? THREE_SCRIPT : ""},
+                               {"licences", LICENCES}, {0}};
+    const char *rest = PAGE_HTML;
+    for (const char *mark; (mark = strstr(rest, "{{"));) {
+        const size_t length = strcspn(mark + 2, "}");
+        const char *text = part_named(assets, mark + 2, length);
+        fwrite(rest, 1, mark - rest, page);
+        fputs(text ? text : part_named(parts, mark + 2, length), page);
+        rest = mark + length + 4;
+    }
+    fputs(rest, page);
+}
+
+void page_open_point(FILE *page, int point)
+{
+    fprintf(page, "<section data-point=\"%d\">\n", point);
+}
+
+void page_close_point(FILE *page) { fputs("</section>\n", page); }
 
 void page_heading(FILE *page, const char *format, ...)
 {
@@ -56,29 +61,70 @@ void page_notice(FILE *page, const char *text, bool is_warning)
     put_element(page, is_warning ? "p class=\"warning\"" : "p class=\"quiet\"", text, "p");
 }
 
-/* A column's decimals: enough for five digits of its largest number, and at most five. -1, for %g,
- * if no number has over three decimals or all are below 1e-5. */
+int decimals_for(double uncertainty)
+{
+    return (int)clamped(-floor(log10(uncertainty / 3)), -9, 12);
+}
+
+void put_rounded(FILE *page, double number, int decimals)
+{
+    const double rounded = round(number * pow(10, decimals)) / pow(10, decimals);
+    fprintf(page, "%s%.*f", rounded < 0 ? "−" : "", decimals > 0 ? decimals : 0, fabs(rounded));
+}
+
+enum { AS_GIVEN = 99 };
+
+static bool ends_in(const char *key, const char *suffix)
+{
+    return strlen(key) >= strlen(suffix) && !strcmp(key + strlen(key) - strlen(suffix), suffix);
+}
+
+/* The root mean square of a column. */
+static double size_of(const json_t *rows, const char *key, const char *suffix)
+{
+    char whole[96];
+    double squares = 0, count = 0;
+    snprintf(whole, sizeof whole, "%s%s", key, suffix);
+    for (size_t row = 0; row < json_array_size(rows); ++row) {
+        const json_t *value = json_object_get(json_array_get(rows, row), whole);
+        if (json_is_real(value)) squares += pow(json_real_value(value), 2), ++count;
+    }
+    return count ? sqrt(squares / count) : 0;
+}
+
+/* Conditions stay as the user gave them. */
 static int decimals_of(const json_t *rows, const char *key)
 {
-    double largest = 0;
+    static const char *const SPREADS[] = {"_uncertainty", "_ci",     "_spread",
+                                          "_std",         "_change", "_swing"};
+    const double size = size_of(rows, key, "");
     bool is_short = true;
     for (size_t row = 0; row < json_array_size(rows); ++row) {
-        const double size = fabs(json_real_value(json_object_get(json_array_get(rows, row), key)));
-        largest = greater(largest, size);
-        is_short &= fabs(1000 * size - round(1000 * size)) < 1e-9;
+        const double thousandths =
+            1000 * json_real_value(json_object_get(json_array_get(rows, row), key));
+        is_short &= fabs(thousandths - round(thousandths)) < 1e-9;
     }
-    return is_short || largest < 1e-5 ? -1 : (int)clamped(4 - floor(log10(largest)), 0, 5);
+    for (int k = 0; k < COUNT_OF(SPREADS); ++k) {
+        const double spread = ends_in(key, SPREADS[k]) ? size
+                              : k < 2                  ? size_of(rows, key, SPREADS[k])
+                                                       : 0;
+        if (spread > 0) return decimals_for(greater(spread, 1e-4 * size));
+    }
+    if (!strcmp(key, "separated")) return 3;
+    if (is_short || !strcmp(key, "time") || !strcmp(key, "level")) return AS_GIVEN;
+    const bool is_coefficient = *key == 'c'; /* whose last digits are rounding, if it is small */
+    return (int)clamped(2 - floor(log10(size)), -9, is_coefficient ? 5 : 12);
 }
 
 static void put_value(FILE *page, const json_t *value, int decimals)
 {
     if (!value || json_is_null(value)) fputs("–", page);
     if (json_is_string(value)) put_text(page, json_string_value(value));
-    if (json_is_real(value) && decimals >= 0)
-        fprintf(page, "%.*f", decimals,
-                round(json_real_value(value) * pow(10, decimals)) / pow(10, decimals) + 0.0);
+    if (json_is_real(value) && decimals != AS_GIVEN)
+        put_rounded(page, json_real_value(value), decimals);
     else if (json_is_real(value))
-        fprintf(page, "%.*g", fabs(json_real_value(value)) < 1e-5 ? 2 : 5, json_real_value(value));
+        fprintf(page, "%s%.6g", json_real_value(value) < 0 ? "−" : "",
+                fabs(json_real_value(value)));
     if (json_is_integer(value)) fprintf(page, "%.0f", json_number_value(value));
     if (json_is_boolean(value))
         fputs(json_is_true(value) ? "yes" : "<span class=\"no\">no</span>", page);
@@ -91,6 +137,14 @@ bool any_row_has(const json_t *rows, const char *key)
     return false;
 }
 
+/* Such a column says nothing while it is zero throughout. */
+static bool is_idle(const json_t *rows, const char *key)
+{
+    return (!strcmp(key, "beta") || ends_in(key, "_swing") || !strcmp(key, "cd_viscous") ||
+            !strcmp(key, "cd_induced")) &&
+           size_of(rows, key, "") == 0;
+}
+
 void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
 {
     if (!json_array_size(rows)) return;
@@ -98,7 +152,7 @@ void page_table(FILE *page, const json_t *rows, const PageColumn *columns)
     int decimals[MOST_COLUMNS], count = 0;
     fputs("<div class=\"table\"><table>\n<tr>", page);
     for (const PageColumn *column = columns; column->key && count < MOST_COLUMNS; ++column) {
-        if (!any_row_has(rows, column->key)) continue;
+        if (!any_row_has(rows, column->key) || is_idle(rows, column->key)) continue;
         keys[count] = column->key;
         decimals[count++] = decimals_of(rows, column->key);
         put_element(page, "th", column->heading, "th");
@@ -124,9 +178,10 @@ void page_facts(FILE *page, const json_t *facts)
         if (json_is_array(value)) continue; /* of places, which the notes and warnings give */
         put_element(page, "dt", key, "dt");
         fputs("<dd>", page);
-        put_value(page, value, -1);
+        if (json_is_real(value))
+            fprintf(page, "%.3g", json_real_value(value));
+        else
+            put_value(page, value, AS_GIVEN);
     }
     fputs("</dl>\n", page);
 }
-
-void page_end(FILE *page) { fputs("</html>\n", page); }

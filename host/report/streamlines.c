@@ -2,7 +2,7 @@
  * and traced both ways with the midpoint rule until it meets another. Positions are in pixels. */
 #include "report/streamlines.h"
 
-enum { SEED_SPACING = 12, SEPARATION = 4, MOST_STEPS = 1500, STEPS_PER_POINT = 3, POINT_TEXT = 16 };
+enum { SEED_SPACING = 15, SEPARATION = 5, MOST_STEPS = 1500, STEPS_PER_POINT = 3, POINT_TEXT = 16 };
 
 typedef struct {
     const Map *map;
@@ -42,15 +42,15 @@ static int *visit_at(const Tracer *tracer, Vec3 at)
 
 static void trace(Tracer *tracer, Vec3 at, double sense)
 {
-    const double scale = tracer->map->axes.width / tracer->map->columns;
+
     for (int step = 0; step < MOST_STEPS && is_in_flow(tracer, at); ++step) {
         int *visit = visit_at(tracer, at);
         if (!*visit) *visit = tracer->steps + 1;
         const bool meets = step > SEPARATION && *visit < tracer->steps - 2 * SEPARATION;
         ++tracer->steps;
         if ((step % STEPS_PER_POINT == 0 || meets) && tracer->end - tracer->text > POINT_TEXT)
-            tracer->text += snprintf(tracer->text, POINT_TEXT, "%c%.1f %.1f", step ? ' ' : 'M',
-                                     scale * at.x, scale * at.y);
+            tracer->text +=
+                snprintf(tracer->text, POINT_TEXT, "%c%.1f %.1f", step ? ' ' : 'M', at.x, at.y);
         if (meets) break;
         at = moved(at, direction_at(tracer, moved(at, direction_at(tracer, at), sense)), 2 * sense);
     }

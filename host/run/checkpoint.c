@@ -14,6 +14,7 @@ Status checkpoint_save(const Checkpoints *store, const char *name, Serialiser *s
     SCRATCH(scratch);
     Output output;
     const char *earlier;
+    if (!store->folder) return FUDO_OK;
     NEED(earlier = arena_print(&scratch, "%s/%s.old" SUFFIX, store->folder, name));
     NEED(name = arena_print(&scratch, "%s" SUFFIX, name));
     mkdir(store->folder, 0777); /* if that fails, so does the next line */
@@ -95,7 +96,7 @@ RecordsHeld checkpoints_held(const Checkpoints *store)
 void checkpoints_remove(const Checkpoints *store, const char *prefix)
 {
     SCRATCH(scratch);
-    DIR *listing = opendir(store->folder);
+    DIR *listing = store->folder ? opendir(store->folder) : NULL;
     if (!listing) return;
     for (const char *path; (path = next_record(listing, store, prefix, &scratch));) remove(path);
     closedir(listing);
@@ -173,6 +174,7 @@ static void save_restart(FlowCheckpoint *flow, Serialiser *serialise, void *stat
     const Checkpoints restarts = restarts_of(flow->store);
     const RecordName name = numbered("point", flow->point);
     Restart restart = {restarts.case_key, serialise, state, false};
+    if (!restarts.folder) return;
     if (checkpoint_save(&restarts, name.text, serialise_restart, &restart, false, &(Run){0}) !=
         FUDO_OK)
         rmdir(restarts.folder);

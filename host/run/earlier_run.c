@@ -26,7 +26,8 @@ static const char *input_at(const Case *task, const char *path)
 {
     for (int i = 0; i < task->input_count; ++i)
         if (is_same_file(task->inputs[i], path)) return task->inputs[i];
-    for (const Option *option = task->job->options; option->name; ++option) {
+    const Option *option;
+    for (int place = 0; (option = job_option(task->job, place)); ++place) {
         const char *input = option->type == PATH ? *path_of(option, task->settings) : NULL;
         if (input && is_same_file(input, path)) return input;
     }

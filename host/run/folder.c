@@ -160,12 +160,13 @@ Status summary_open_folder(const Case *task, Summary *summary, int points, doubl
     Checkpoints *store = &summary->checkpoints;
     *store = (Checkpoints){
         .interval = common->checkpoint_every, common->resume, {task->cancel, task->user}};
+    summary->point_count = points;
+    if (!summary->folder) return FUDO_OK;
     NEED(store->folder = arena_print(&summary->arena, "%s/checkpoint", summary->folder));
     NEED(store->restart_folder = arena_print(&summary->arena, "%s/restart", summary->folder));
     TRY(case_keys(task, store, run));
     TRY(summary_set(summary, "case_key", json_sprintf("%016" PRIx64, store->case_key), run));
     TRY(summary_set(summary, "restart_key", json_sprintf("%016" PRIx64, store->key), run));
-    summary->point_count = points;
     if (!summary->point_team) return claim_folder(task, summary, point_bytes, run);
     TRY(agree(is_root(run) ? claim_folder(task, summary, point_bytes, run) : FUDO_OK, run));
     if (!points) summary->point_team = NULL;

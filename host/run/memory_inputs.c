@@ -2,6 +2,7 @@
 
 #include "core/limits.h"
 #include "io/shapes/shape_file.h"
+#include "io/text/memory_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,8 +24,8 @@ static Status open_memory_file(MemoryFile *text, const char *name, double count,
     return FUDO_OK;
 }
 
-static Status add_memory_file(Case *task, MemoryFile *text, const char *name, const char *suffix,
-                              Arena *arena, Run *run)
+static Status add_written_input(Case *task, MemoryFile *text, const char *name, const char *suffix,
+                                Arena *arena, Run *run)
 {
     FileBytes file = {arena_print(arena, "%s.%s", name, suffix), NULL, 0};
     if (!fclose(text->stream)) file.data = arena_allocate(arena, file.size = text->size, 1);
@@ -47,7 +48,7 @@ Status add_outline_input(Case *task, const char *name, const double *points, siz
     fputs("x,y\n", text.stream);
     for (size_t i = 0; i < count; ++i)
         fprintf(text.stream, "%.17g,%.17g\n", points[2 * i], points[2 * i + 1]);
-    return add_memory_file(task, &text, name, "csv", arena, run);
+    return add_written_input(task, &text, name, "csv", arena, run);
 }
 
 Status add_triangles_input(Case *task, const char *name, const double *corners, size_t count,
@@ -61,7 +62,7 @@ Status add_triangles_input(Case *task, const char *name, const double *corners, 
         for (int k = 0; k < 9; ++k) facet.corner[k / 3].at[k % 3] = corners[9 * i + k];
         put_stl_facet(&facet, text.stream);
     }
-    return add_memory_file(task, &text, name, "stl", arena, run);
+    return add_written_input(task, &text, name, "stl", arena, run);
 }
 
 Status add_plane_input(Case *task, const char *name, size_t nx, size_t ny,
@@ -76,7 +77,19 @@ Status add_plane_input(Case *task, const char *name, size_t nx, size_t ny,
     for (size_t n = 0; n < nx * ny; ++n)
         fprintf(text.stream, "%.17g %.17g %.17g %.17g\n", xyuv[0][n], xyuv[1][n], xyuv[2][n],
                 xyuv[3][n]);
-    return add_memory_file(task, &text, name, "dat", arena, run);
+    return add_written_input(task, &text, name, "dat", arena, run);
+}
+
+Status add_vectors_input(Case *task, const char *name, const char *headings, const double *columns,
+                         size_t rows, size_t row_length, Arena *arena, Run *run)
+{
+    MemoryFile text;
+    size_t count = 1;
+    for (const char *comma = headings; (comma = strchr(comma, ',')); ++comma) ++count;
+    TRY(open_memory_file(&text, name, (double)rows, MOST_ROWS, "vectors", run));
+    fprintf(text.stream, "%s\n%zu %zu\n", headings, rows, row_length);
+    fwrite(columns, sizeof *columns, count * rows, text.stream);
+    return add_written_input(task, &text, name, "vectors", arena, run);
 }
 
 static Status save_file(const FileBytes *file, const char *folder, bool overwrites, Run *run)
@@ -102,6 +115,11 @@ static Status save_input(const char **path, FileBytes file, int number,
     SCRATCH(scratch);
     struct stat facts;
     const char *folder;
+    if (!common->out && !file.data) return FUDO_OK;
+    if (!common->out) {
+        NEED(*path = file.path = arena_print(&run->files->arena, "inputs/%s", file.path));
+        return add_memory_file(run->files, file, run);
+    }
     if (!file.data) {
         if (stat(*path, &facts) || !S_ISFIFO(facts.st_mode)) return FUDO_OK;
         if (writes) TRY(file_read(*path, &file, &scratch, run));

@@ -8,6 +8,8 @@ Status add_outline_input(Case *task, const char *name, const double *points, siz
                          Arena *arena, Run *run);
 Status add_triangles_input(Case *task, const char *name, const double *corners, size_t count,
                            Arena *arena, Run *run);
+Status add_vectors_input(Case *task, const char *name, const char *headings, const double *columns,
+                         size_t rows, size_t row_length, Arena *arena, Run *run);
 Status add_plane_input(Case *task, const char *name, size_t nx, size_t ny,
                        const double *const xyuv[4], Arena *arena, Run *run);
 

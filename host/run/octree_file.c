@@ -61,7 +61,7 @@ Status save_octree(KeptOctree *kept, Summary *summary, Run *run)
 {
     Output output;
     Record record;
-    if (!kept->splits.count) return FUDO_OK;
+    if (!kept->splits.count || !summary->folder) return FUDO_OK;
     TRY(output_open(&output, summary->folder, OCTREE_FILE, run));
     record_start(&record, 0, output.stream); /* the tree is not one case's */
     const Status status = serialise_octree(&record, kept, run);

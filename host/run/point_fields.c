@@ -1,6 +1,7 @@
 #include "run/point_fields.h"
 
 #include <string.h>
+#include <zlib.h>
 
 /* Sets `values` to room for the field, or to NULL if the results have none left. */
 static Status new_field(Summary *summary, const char *name, int length, int axis, size_t count,
@@ -8,7 +9,7 @@ static Status new_field(Summary *summary, const char *name, int length, int axis
 {
     Results *results = summary->results;
     *values = NULL;
-    if (count * sizeof **values > results->room) return FUDO_OK;
+    if (count * sizeof **values > results->room) return results->has_run_short = true, FUDO_OK;
     results->room -= count * sizeof **values;
     ALLOCATE(&results->arena, *values, count);
     MAKE_ROOM(&results->arena, results->fields, results->field_count);
@@ -48,7 +49,7 @@ Status add_columns(Summary *summary, const char *file, const Columns *columns, R
 {
     PHASE("writing CSV");
     TRY(keep_columns(summary, columns, run));
-    return csv_write(summary->folder, file, columns, run);
+    return summary->folder ? csv_write(summary->folder, file, columns, run) : FUDO_OK;
 }
 
 /* The mean of the means of its faces' corners. */
@@ -67,18 +68,78 @@ static Vec3 cell_middle(const void *source, int cell)
     return mean;
 }
 
-static Status keep_cell_field(Summary *summary, const PolyResults *flow, const Field *field,
-                              const int *cells, Run *run)
+static Status keep_field(Summary *summary, const PolyResults *flow, const Field *field,
+                         const int *cells, int count, Run *run)
 {
     const PolyMesh *mesh = flow->mesh;
     for (int d = 0; d < (field->vector ? mesh->dim : 1); ++d) {
         double *values;
-        TRY(new_field(summary, field->name, WHOLE_NAME, field->vector ? d : SCALAR,
-                      mesh->cell_count, &values, run));
+        TRY(new_field(summary, field->name, WHOLE_NAME, field->vector ? d : SCALAR, count, &values,
+                      run));
         if (!values) break;
 #pragma omp parallel for
-        for (int i = 0; i < mesh->cell_count; ++i)
+        for (int i = 0; i < count; ++i)
             values[i] = field_component(flow, field, d, cells ? cells[i] : i);
+    }
+    return FUDO_OK;
+}
+
+/* Unless it is that of the point before. */
+static Status keep_mesh(Summary *summary, const PolyResults *flow, const int *cells, Run *run)
+{
+    SCRATCH(scratch);
+    Results *results = summary->results;
+    const PolyMesh *mesh = flow->mesh;
+    const size_t corners = mesh->corners.start[mesh->face_count], faces = mesh->face_count,
+                 bytes = mesh->node_count * sizeof(Vec3) + (corners + 3 * faces) * sizeof(int);
+    const uint64_t key =
+        faces << 32 | crc32_z(0, (const Bytef *)mesh->nodes,
+                              summary->point_count > 1 ? mesh->node_count * sizeof(Vec3) : 0);
+    if (results->mesh_count && results->meshes[results->mesh_count - 1].key == key) return FUDO_OK;
+    MAKE_ROOM(&results->arena, results->meshes, results->mesh_count);
+    ResultMesh *kept = &results->meshes[results->mesh_count++];
+    *kept = (ResultMesh){summary->index, .key = key};
+    if (bytes > results->room) return results->has_run_short = true, FUDO_OK;
+    results->room -= bytes;
+    Vec3 *nodes;
+    int *starts, *face_nodes, *sides, *walls, *place, wall_count = 0;
+    ALLOCATE(&results->arena, nodes, mesh->node_count);
+    ALLOCATE(&results->arena, starts, faces + 1);
+    ALLOCATE(&results->arena, face_nodes, corners);
+    ALLOCATE(&results->arena, sides, 2 * faces);
+    ALLOCATE(&results->arena, walls, faces - mesh->inner_count);
+    ALLOCATE(&scratch, place, mesh->cell_count);
+    for (int n = 0; n < mesh->node_count; ++n) nodes[n] = to_drawing(flow->axes, mesh->nodes[n]);
+    for (int i = 0; i < mesh->cell_count; ++i) place[cells ? cells[i] : i] = i;
+    for (int face = 0; face < mesh->face_count; ++face) {
+        sides[2L * face] = place[mesh->sides[face].left];
+        sides[2L * face + 1] = face < mesh->inner_count ? place[mesh->sides[face].right] : -1;
+        if (is_wall(mesh, face)) walls[wall_count++] = face;
+    }
+    kept->mesh = (FudoMesh){mesh->dim,
+                            mesh->node_count,
+                            mesh->face_count,
+                            wall_count,
+                            nodes->at,
+                            memcpy(starts, mesh->corners.start, (faces + 1) * sizeof *starts),
+                            memcpy(face_nodes, mesh->corners.items, corners * sizeof *face_nodes),
+                            sides,
+                            walls};
+    return FUDO_OK;
+}
+
+/* What else the CGNS file would have had. */
+static Status keep_mesh_and_wall(Summary *summary, const PolyResults *flow, const int *cells,
+                                 Run *run)
+{
+    TRY(keep_mesh(summary, flow, cells, run));
+    const FudoMesh *kept = &summary->results->meshes[summary->results->mesh_count - 1].mesh;
+    for (const Field *field = flow->wall_fields; field->name && kept->wall_count; ++field) {
+        char name[32];
+        Field renamed = *field;
+        snprintf(name, sizeof name, "Wall%s", field->name);
+        renamed.name = name;
+        TRY(keep_field(summary, flow, &renamed, kept->wall_faces, kept->wall_count, run));
     }
     return FUDO_OK;
 }
@@ -99,10 +160,11 @@ Status add_flow(Summary *summary, const char *file, const PolyResults *flow, Run
         }
     }
     const PolyResults places = {flow->mesh, flow->mesh, .axes = flow->axes};
-    TRY(keep_cell_field(summary, &places, &(Field){"Centre", LENGTH, .vector = cell_middle}, cells,
-                        run));
+    TRY(keep_field(summary, &places, &(Field){"Centre", LENGTH, .vector = cell_middle}, cells,
+                   flow->mesh->cell_count, run));
     for (const Field *field = flow->cell_fields; field->name; ++field)
-        TRY(keep_cell_field(summary, flow, field, cells, run));
+        TRY(keep_field(summary, flow, field, cells, flow->mesh->cell_count, run));
+    if (!summary->folder) return keep_mesh_and_wall(summary, flow, cells, run);
     return cgns_write_poly(summary->folder, file, flow, run);
 }
 

@@ -1,127 +1,29 @@
 #include "run/report_file.h"
 
 #include "io/text/text.h"
+#include "report/scene.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-bool is_point_drawn(const Summary *summary) { return summary->index < MOST_POINTS_DRAWN; }
-
-static double value_at(const Summary *summary, int point, const char *key)
+static bool is_drawn(const Summary *summary, long point)
 {
-    return key ? json_number_value(json_object_get(json_array_get(summary->points, point), key))
-               : 0;
+    const long last = summary->point_count - 1, steps = MOST_POINTS_DRAWN - 1;
+    return summary->draws &&
+           (last <= steps || !point || point * steps / last != (point - 1) * steps / last);
 }
 
-/* Adds what else tells an aircraft's polars apart: the sideslip, and those deflections that are the
- * same at two neighbouring points, as one that trims is not. NULL without memory. */
-static const char *with_attitude(const char *label, const json_t *points, int point,
-                                 bool has_sideslips, Arena *arena)
+bool is_point_drawn(const Summary *summary) { return is_drawn(summary, summary->index); }
+
+int scene_polygons(const Summary *summary)
 {
-    const json_t *own = json_array_get(points, point);
-    const char *name;
-    json_t *angle;
-    if (has_sideslips) label = arena_print(arena, "%s, β %g", label, number_at(own, "beta"));
-    json_object_foreach(json_object_get(own, "deflections"), name, angle) {
-        const json_t *first = json_object_get(json_array_get(points, 0), "deflections"),
-                     *second = json_object_get(json_array_get(points, 1), "deflections");
-        if (label && number_at(first, name) == number_at(second, name) && number_of(angle) != 0)
-            label = arena_print(arena, "%s, %s %g", label, name, number_of(angle));
-    }
-    return label;
+    return (int)lesser(400e3, 2.4e6 / clamped(summary->point_count, 1, MOST_POINTS_DRAWN));
 }
 
-static Status chart_key(FILE *page, const Summary *summary, const Chart *chart, const char *x,
-                        const char *y, const char *family, Run *run)
-{
-    SCRATCH(scratch);
-    const int total = (int)json_array_size(summary->points);
-    Vec3 *points;
-    Curve *curves;
-    const bool has_sideslips = varies_in(summary->points, "beta");
-    const char *last_label = "";
-    int count = 0;
-    ALLOCATE(&scratch, points, total);
-    ALLOCATE(&scratch, curves, total);
-    for (int p = 0; p < total; ++p) {
-        const bool converged =
-            !json_is_false(json_object_get(json_array_get(summary->points, p), "converged")) ||
-            (value_at(summary, p, "lift_to_drag") != 0 && value_at(summary, p, "cl_swing") > 0);
-        points[p] = vec3(value_at(summary, p, x), converged ? value_at(summary, p, y) : NAN,
-                         value_at(summary, p, family));
-        const char *label = "";
-        if (family) NEED(label = arena_print(&scratch, "%s %g", family, points[p].z));
-        if (family) NEED(label = with_attitude(label, summary->points, p, has_sideslips, &scratch));
-        if (p == 0 || strcmp(label, last_label) != 0)
-            curves[count++] = (Curve){family ? label : NULL, &points[p], 0};
-        last_label = label;
-        ++curves[count - 1].count;
-    }
-    draw_chart(page, chart, curves, count);
-    return FUDO_OK;
-}
-
-Status chart_points(FILE *page, const Summary *summary, const PointChart *charts, const char *x,
-                    const char *x_label, const char *family, Run *run)
-{
-    const bool is_series = !strcmp(x, "frame");
-    for (; charts->caption; ++charts)
-        TRY(chart_key(page, summary,
-                      &(Chart){charts->caption, x_label, charts->label, .marks_points = !is_series},
-                      x, charts->key, family, run));
-    return FUDO_OK;
-}
-
-Status chart_history(FILE *page, const History *history, Vec3 lift, Vec3 drag, int first_force,
-                     Run *run)
-{
-    SCRATCH(scratch);
-    const int count = history->count, shown = count - first_force;
-    Vec3(*curves)[count];
-    ALLOCATE(&scratch, curves, 4);
-    for (int i = 0; i < count; ++i) {
-        const HistoryRow *at = &history->rows[i];
-        const double values[] = {dot(at->force, lift), dot(at->force, drag),
-                                 log10(at->residual + 1e-20), log10(at->imbalance + 1e-20)};
-        for (int c = 0; c < 4; ++c) curves[c][i] = vec3(at->iteration, values[c], 0);
-    }
-    if (first_force >= 0)
-        draw_chart(page,
-                   &(Chart){"Convergence of the forces", "iteration", .y_label = "coefficient"},
-                   (Curve[]){{"CL", curves[0] + first_force, shown},
-                             {"CD", curves[1] + first_force, shown}},
-                   2);
-    const bool has_momentum = history->has_momentum;
-    draw_chart(page, &(Chart){"Residuals", "iteration", .y_label = "log10 residual"},
-               (Curve[]){{has_momentum ? "momentum" : "mass", curves[2], count},
-                         {"mass", curves[3], count}},
-               1 + has_momentum);
-    return FUDO_OK;
-}
-
-static bool is_about_the_folder(const Option *option)
-{
-    static const char *const NAMES[] = {"out", "overwrite", "resume", "checkpoint-every", "quiet"};
-    for (int k = 0; k < COUNT_OF(NAMES); ++k)
-        if (!strcmp(option->name, NAMES[k])) return true;
-    return false;
-}
-
-static Status write_settings(FILE *page, const Case *task, Run *run)
-{
-    SCRATCH(scratch);
-    json_t *facts = json_object();
-    NEED(facts);
-    const Option *option;
-    for (int place = 0; (option = job_option(task->job, place)); ++place) {
-        const char *text = option_text(option, task->settings, &scratch);
-        if (text && !is_about_the_folder(option))
-            json_object_set_new(facts, option->name, json_string(as_utf8(&scratch, text)));
-    }
-    page_heading(page, "Options");
-    page_facts(page, facts);
-    json_decref(facts);
-    return FUDO_OK;
-}
+typedef struct {
+    const Case *task;
+    Summary *summary;
+    const Report *report;
+} Author;
 
 /* NULL without memory. */
 static const char *title_of(const Case *task, Arena *arena)
@@ -134,56 +36,258 @@ static const char *title_of(const Case *task, Arena *arena)
     return second ? arena_print(arena, "%s and %s", first, second) : NULL;
 }
 
-static Status write_top(FILE *page, const Case *task, const Summary *summary, Run *run)
+static Status write_title(FILE *page, Author self, Run *run)
 {
     SCRATCH(scratch);
-    const char *title, *subtitle, *text;
-    NEED(title = title_of(task, &scratch));
-    NEED(subtitle = arena_print(
-             &scratch,
-             task->job->solves_nothing ? "fudo %s %s. %s." : "fudo %s %s. %s. Solved on %s.",
-             fudo_version(), task->job->name, task->job->summary, device_name(&summary->device)));
-    page_start(page, title, subtitle);
-    for (int i = 0; i < run->warning_count; ++i) {
-        NEED(text = as_utf8(&scratch, run->warnings[i]));
-        page_notice(page, text, true);
+    const char *title;
+    NEED(title = title_of(self.task, &scratch));
+    put_text(page, title);
+    return FUDO_OK;
+}
+
+static Status write_subtitle(FILE *page, Author self, Run *run)
+{
+    (void)run;
+    const Job *job = self.task->job;
+    const double cells = number_of(value_at_path(self.summary->root, "mesh.cells"));
+    fprintf(page, "fudo %s %s", fudo_version(), job->name);
+    if (cells > 0) fprintf(page, " · %.0f cells", cells);
+
+    return FUDO_OK;
+}
+
+static void put_answers(FILE *page, const json_t *values, const Answer *answers)
+{
+    for (; answers && answers->key; ++answers) {
+        char key[64];
+        snprintf(key, sizeof key, "%s_uncertainty", answers->key);
+        const double value = number_of(value_at_path(values, answers->key)),
+                     uncertainty = number_of(value_at_path(values, key));
+        if (isnan(value)) continue;
+        const int decimals = uncertainty > 0
+                                 ? decimals_for(greater(uncertainty, 1e-4 * fabs(value)))
+                             : value != 0 ? (int)clamped(2 - floor(log10(fabs(value))), -9, 6)
+                                          : 0;
+        fprintf(page, "<div><span>%s</span><b>", answers->label);
+        put_rounded(page, value, decimals);
+        fputs("</b>", page);
+        if (uncertainty > 0) fputs(" ± ", page), put_rounded(page, uncertainty, decimals);
+        fprintf(page, " %s</div>\n", answers->unit ? answers->unit : "");
+    }
+}
+
+static Status write_answers(FILE *page, Author self, Run *run)
+{
+    (void)run;
+    const Summary *summary = self.summary;
+    const long start = ftell(page);
+    put_answers(page, summary->root, self.report->conclusions);
+    if (ftell(page) > start || !self.report->answers) return FUDO_OK;
+    const bool is_series = any_row_has(summary->points, "frame");
+    for (int p = 0; p < (int)json_array_size(summary->points); ++p) {
+        const json_t *point = json_array_get(summary->points, p);
+        if (is_series ? p && !json_object_get(point, "divergence") && p >= MOST_FRAMES_DRAWN
+                      : !is_drawn(summary, p))
+            continue;
+        page_open_point(page, p);
+        put_answers(page, point, self.report->answers);
+        if (number_at(point, "converged") == 0)
+            fputs("<p class=\"no\">This point did not converge.</p>\n", page);
+        page_close_point(page);
     }
     return FUDO_OK;
 }
 
-static Status write_body(FILE *page, const Case *task, Summary *summary, const PageColumn *columns,
-                         Status (*overview)(FILE *page, const Summary *summary, Run *run), Run *run)
+static Status write_verdict(FILE *page, Author self, Run *run)
+{
+    const char *topic, *next = NULL;
+    const json_t *verdict = json_object_get(self.summary->root, "verdict"), *item;
+    bool is_urgent = false;
+    if (!verdict) return FUDO_OK;
+    json_object_foreach((json_t *)verdict, topic, item) {
+        const char *answer = json_string_value(json_object_get(item, "answer")),
+                   *own = json_string_value(json_object_get(item, "next"));
+        fprintf(page, "<li class=\"is-%s\">", answer);
+        put_text(page, json_string_value(json_object_get(item, "text")));
+        if (own && (!next || (!is_urgent && !strcmp(answer, "no"))))
+            next = own, is_urgent = !strcmp(answer, "no");
+    }
+    fputs("<li class=\"next\"><b>Next:</b> ", page);
+    put_text(page, next ? next
+                   : run->warning_count
+                       ? "Read the warnings."
+                       : "Nothing is left to check. Quote the numbers with their ±.");
+    return FUDO_OK;
+}
+
+static Status put_notices(FILE *page, char (*lines)[MESSAGE_SIZE], int count, bool are_warnings,
+                          Run *run)
 {
     SCRATCH(scratch);
-    TRY(write_top(page, task, summary, run));
-    page_table(page, summary->points, columns);
-    if (overview) TRY(overview(page, summary, run));
+    for (int i = 0; i < count; ++i) {
+        const char *text;
+        NEED(text = as_utf8(&scratch, lines[i]));
+        page_notice(page, text, are_warnings);
+    }
+    return FUDO_OK;
+}
+
+static Status write_warnings(FILE *page, Author self, Run *run)
+{
+    (void)self;
+    return put_notices(page, run->warnings, run->warning_count, true, run);
+}
+
+/* The deflections of an aircraft's controls stand among the conditions. */
+static void put_points(FILE *page, const json_t *points, const PageColumn *listed)
+{
+    SCRATCH(scratch);
+    PageColumn columns[64] = {0};
+    json_t *rows = json_array(), *point, *angle;
+    const char *name;
+    size_t place, count = 0;
+    json_array_foreach(points, place, point) {
+        json_t *row = json_copy(point);
+        json_object_foreach(json_object_get(point, "deflections"), name, angle)
+            json_object_set(row, arena_print(&scratch, "%s, °", name), angle);
+        json_array_append_new(rows, row);
+    }
+    for (; listed->key; ++listed) {
+        if (strcmp(listed->key, "deflections") != 0) columns[count++] = *listed;
+        json_object_foreach(strcmp(listed->key, "deflections")
+                                ? NULL
+                                : json_object_get(json_array_get(points, 0), "deflections"),
+                            name, angle) {
+            const char *heading = arena_print(&scratch, "%s, °", name);
+            columns[count++] = (PageColumn){heading, heading};
+        }
+    }
+    page_table(page, rows, columns);
+    json_decref(rows);
+}
+
+static Status write_overview(FILE *page, Author self, Run *run)
+{
+    const Summary *summary = self.summary;
     const json_t *mesh = json_object_get(summary->root, "mesh");
+    if (json_array_size(summary->points)) page_heading(page, "Results");
+    put_points(page, summary->points, self.report->columns);
+    if (self.report->overview) TRY(self.report->overview(page, summary, run));
     if (json_object_get(mesh, "cgns")) page_heading(page, "Mesh"), page_facts(page, mesh);
-    NEED(!fflush(summary->figures));
-    fwrite(summary->figures_text, 1, summary->figures_size, page);
-    if (task->job->solves_nothing) return page_end(page), FUDO_OK;
-    if (json_array_size(summary->points) > MOST_POINTS_DRAWN)
-        page_notice(page, "The later points are not drawn; their fields are in the CGNS files.",
-                    false);
-    page_heading(page, "What the run assumed and did");
-    for (int i = 0; i < run->note_count; ++i) {
-        const char *note;
-        NEED(note = as_utf8(&scratch, run->notes[i]));
-        page_notice(page, note, false);
-    }
-    TRY(write_settings(page, task, run));
-    page_end(page);
     return FUDO_OK;
 }
 
-Status write_report(const Case *task, Summary *summary, const PageColumn *columns,
-                    Status (*overview)(FILE *page, const Summary *summary, Run *run), Run *run)
+static Status write_figures(FILE *page, Author self, Run *run)
 {
+    const Summary *summary = self.summary;
+    NEED(!fflush(summary->figures));
+    return put_without_repeats(page, summary->figures_text, summary->figures_size, run);
+}
+
+/* The measurements, and the conditions of the points, by which the page chooses among them. */
+static Status write_measured(FILE *page, Author self, Run *run)
+{
+    if (!self.summary->measured) return FUDO_OK;
+    json_t *points = json_array(), *point, *values;
+    const char *key;
+    size_t place;
+    NEED(points);
+    json_array_foreach(self.summary->points, place, point) {
+        json_t *own = json_object();
+        json_object_foreach(self.summary->measured, key, values)
+            json_object_set(own, key, json_object_get(point, key));
+        json_array_append_new(points, own);
+    }
+    put_data(page, "measured",
+             json_pack("{sO so}", "columns", self.summary->measured, "points", points));
+    return FUDO_OK;
+}
+
+static bool is_about_the_folder(const Option *option)
+{
+    return is_listed(option->name, strlen(option->name),
+                     "out overwrite resume checkpoint-every quiet");
+}
+
+/* A list of numbers, with six digits each; or a word as it is. */
+static const char *shortened(const char *text, Arena *arena)
+{
+    const char *list = "";
+    for (double number; list && take_number(&text, &number); text += *text == ',')
+        list = arena_print(arena, "%s%s%.6g", list, *list ? ", " : "", number);
+    return list && *list ? list : text;
+}
+
+/* Those that have a value. */
+static Status write_method(FILE *page, Author self, Run *run)
+{
+    SCRATCH(scratch);
+    const Option *option;
+    if (self.task->job->solves_nothing) return FUDO_OK;
+    fputs("<div>", page);
+    page_heading(page, "What the run assumed and did");
+    TRY(put_notices(page, run->notes, run->note_count, false, run));
+    json_t *facts = json_object();
+    NEED(facts);
+    for (int place = 0; (option = job_option(self.task->job, place)); ++place) {
+        const char *text = option_text(option, self.task->settings, &scratch);
+        if (text && !is_about_the_folder(option) &&
+            (strcmp(text, option->preset) != 0 ||
+             !is_listed(text, strlen(text), "none auto false")))
+            json_object_set_new(facts, option->name,
+                                json_string(option->type <= POINT ? shortened(text, &scratch)
+                                                                  : as_utf8(&scratch, text)));
+    }
+    fputs("</div><div>", page);
+    page_heading(page, "Options");
+    page_facts(page, facts);
+    fputs("</div>", page);
+    json_decref(facts);
+    return FUDO_OK;
+}
+
+/* In the order of writing: the last two tell of the warnings that the others add. */
+enum { OVERVIEW, FIGURES, MEASURED, TITLE, SUBTITLE, ANSWERS, METHOD, VERDICT, WARNINGS, PARTS };
+
+static Status write_part(FILE *page, int part, Author self, char *const *texts, Run *run)
+{
+    static Status (*const WRITERS[])(FILE *, Author, Run *) = {
+        write_overview, write_figures, write_measured, write_title,   write_subtitle,
+        write_answers,  write_method,  write_verdict,  write_warnings};
+    SCRATCH(scratch);
+    const char *charts;
+    TRY(WRITERS[part](page, self, run));
+    if (part != MEASURED || !self.summary->measured) return FUDO_OK;
+    NEED(charts = arena_print(&scratch, "%s%s", texts[OVERVIEW], texts[FIGURES]));
+    return chart_measured(page, charts, self.summary, run);
+}
+
+static Status assemble(Author self, char *texts[PARTS], Run *run)
+{
+    static const char *const NAMES[] = {"overview", "figures", "measured", "title",   "subtitle",
+                                        "answers",  "method",  "verdict",  "warnings"};
+    PagePart parts[PARTS + 1] = {0};
     Output output;
-    TRY(output_open(&output, summary->folder, "report.html", run));
-    const Status status = write_body(output.stream, task, summary, columns, overview, run);
-    if (status == FUDO_OK) return output_close(&output, run);
-    output_discard(&output);
+    for (int part = 0; part < PARTS; ++part) {
+        size_t size;
+        FILE *page;
+        NEED(page = open_memstream(&texts[part], &size));
+        const Status status = write_part(page, part, self, texts, run);
+        NEED(!fclose(page));
+        TRY(status);
+        parts[part] = (PagePart){NAMES[part], texts[part]};
+    }
+    TRY(output_open(&output, self.summary->folder, "report.html", run));
+    write_page(output.stream, parts, strstr(texts[FIGURES], "<figure class=\"scene\">"));
+    return output_close(&output, run);
+}
+
+Status write_report(const Case *task, Summary *summary, const Report *report, Run *run)
+{
+    PHASE("drawing");
+    char *texts[PARTS] = {0};
+    const Status status =
+        summary->draws ? assemble((Author){task, summary, report}, texts, run) : FUDO_OK;
+    for (int part = 0; part < PARTS; ++part) free(texts[part]);
     return status;
 }

@@ -76,7 +76,13 @@ Status case_run(const Case *task, Results *results, Run *run)
     copy.results = results, copy.asked = task->settings;
     NEED(copy.settings = arena_allocate(&scratch, 1, task->job->settings_size));
     CommonSettings *common = memcpy(copy.settings, task->settings, task->job->settings_size);
-    if (task->job->input_key) NEED(common->out = case_folder(task, &scratch));
+    const bool is_in_memory = task->memory != FUDO_FILES && !common->out && task->job->input_key;
+    if (is_in_memory && (run->team || common->resume))
+        return BAD_INPUT(run, "%s needs --out", run->team ? "a run on several ranks" : "--resume");
+    if (is_in_memory)
+        run->files = &results->files;
+    else if (task->job->input_key)
+        NEED(common->out = case_folder(task, &scratch));
     if (common->out) NEED(results->folder = arena_print(&results->arena, "%s", common->out));
     Listener listener = {run->progress, run->user};
     if (common->quiet) run->progress = tell_warnings, run->user = &listener;
@@ -87,7 +93,7 @@ Status case_run(const Case *task, Results *results, Run *run)
     const Interrupt outer = set_interrupt((Interrupt){task->cancel, task->user});
     const Status ending = run_job(&copy, &scratch, run);
     set_interrupt(outer);
-    run->phases = NULL, run->log = NULL;
+    run->phases = NULL, run->log = NULL, run->files = NULL;
     omp_set_num_threads(threads_before);
     run->progress = listener.progress, run->user = listener.user;
     return agree(ending == NOTHING_LEFT ? FUDO_OK : ending, run);

@@ -2,6 +2,7 @@
 
 #include "io/text/csv.h"
 #include "io/text/text.h"
+#include "run/measured_table.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -27,6 +28,7 @@ Status summary_start(Case *task, Summary *summary, Run *run)
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .results = task->results, .start = clock_seconds()};
     summary->saved_at = summary->start;
+    summary->draws = common->out || task->memory == FUDO_MEMORY_WITH_REPORT;
     if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
     if (common->profile)
         summary->device.timings = &summary->kernels, run->phases = &summary->phases;
@@ -38,7 +40,8 @@ Status summary_start(Case *task, Summary *summary, Run *run)
                                    fudo_version(), "job", task->job->name, "precision",
                                    common->precision == SINGLE ? "single" : "double", "threads",
                                    common->threads));
-    return FUDO_OK;
+    return common->measured ? read_measured_table(common->measured, &summary->measured, run)
+                            : FUDO_OK;
 }
 
 bool varies_in(const json_t *points, const char *key)
@@ -235,8 +238,9 @@ Status summary_finish(Summary *summary, Run *run)
     json_dumpf(summary->root, output.stream, JSON_INDENT(2) | JSON_REAL_PRECISION(10));
     fputc('\n', output.stream);
     TRY(output_close(&output, run));
-    run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)", summary->folder,
-            total);
+    if (summary->folder)
+        run_say(run, FUDO_RESULT, "Results are in %s; start with report.html (%.2f s)",
+                summary->folder, total);
     if (!count_failed(summary->points)) /* else --resume tries those again */
         checkpoints_remove(&summary->checkpoints, "");
     summary->results->summary = json_incref(summary->root);
@@ -252,6 +256,7 @@ void summary_free(Summary *summary)
     free(summary->figures_text);
     free(summary->log_text);
     arena_free(&summary->arena);
+    json_decref(summary->measured);
     json_decref(summary->root);
     json_decref(summary->points);
 }

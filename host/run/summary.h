@@ -10,11 +10,13 @@
 #include <jansson.h>
 
 typedef struct {
-    const char *folder;
+    const char *folder; /* NULL for a run in memory */
     Device device;
     Results *results;
     json_t *root, *points;
-    FILE *figures; /* for the report */
+    json_t *measured; /* the columns of --measured, or NULL */
+    bool draws;       /* a report */
+    FILE *figures;    /* for that */
     char *figures_text;
     size_t figures_size;
     double start, mesh_seconds, solve_seconds;

@@ -4,6 +4,7 @@
 #include "run/sweep.h"
 
 #include "io/text/text.h"
+#include "report/page.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -77,6 +78,7 @@ static Status save_point(Sweeper self, size_t first_figure, Run *run)
 {
     Summary *summary = self.summary;
     const double least_seconds = lesser(summary->checkpoints.interval, self.sweep->least_seconds);
+    if (!summary->folder) return FUDO_OK;
     if (!collects_from_checkpoints(summary) &&
         (summary->point_count == 1 || clock_seconds() - summary->start < least_seconds))
         return FUDO_OK;
@@ -142,6 +144,7 @@ typedef struct {
 static Status finish_point(Sweeper self, SweepPoint *point, const Outcome *outcome, Run *run)
 {
     Summary *summary = self.summary;
+    page_open_point(summary->figures, point->index);
     NEED(!fflush(summary->figures));
     const size_t first_figure = summary->figures_size;
     MAKE_ROOM(&summary->arena, summary->solved, summary->solved_count);
@@ -163,7 +166,9 @@ static Status finish_point(Sweeper self, SweepPoint *point, const Outcome *outco
     TRY(status == FUDO_OK ? self.sweep->describe(self.job, point, run)
                           : add_failed_point(self, point, run));
     run->log = NULL;
-    return save_point(self, first_figure, run);
+    TRY(save_point(self, first_figure, run));
+    page_close_point(summary->figures);
+    return FUDO_OK;
 }
 
 static void tell_steps(void *run, FudoEvent event, const char *line)
@@ -243,7 +248,9 @@ static Status add_stored_point(Summary *summary, const PointRecord *point, bool 
                           !json_object_set(summary->root, "mesh", json_object_get(facts, "mesh"));
     json_decref(facts);
     NEED(is_added);
+    page_open_point(summary->figures, summary->index);
     fwrite(point->figures, 1, point->sizes[1], summary->figures);
+    page_close_point(summary->figures);
     for (const char *line = point->log; is_news && line < point->log + point->sizes[2];
          line += strlen(line) + 1)
         run_say(run, (FudoEvent)(*line - '0'), "%s", line + 1);

@@ -70,6 +70,12 @@ FudoStatus fudo_add_triangles(FudoCase *fudo, const char *name, const double *co
 FudoStatus fudo_add_plane(FudoCase *fudo, const char *name, size_t nx, size_t ny, const double *x,
                           const double *y, const double *u, const double *v);
 
+/* Any vectors for piv: planes, volumes, series or particles. `headings` names the columns as a CSV
+ * file would, as in "x [m],y [m],u [m/s],v [m/s]". Each column's `rows` numbers follow the last
+ * one's. `row_length` is that of a curved grid's rows, or else may be 0. */
+FudoStatus fudo_add_vectors(FudoCase *fudo, const char *name, const char *headings,
+                            const double *columns, size_t rows, size_t row_length);
+
 /* ---- The run ---- */
 
 typedef enum {
@@ -89,6 +95,14 @@ typedef bool FudoCancel(void *user);
 /* For later runs; `cancel` may be NULL. */
 void fudo_set_cancel(FudoCase *fudo, FudoCancel *cancel, void *user);
 
+/* From any thread: the run that is under way ends as if it were cancelled. */
+void fudo_stop(FudoCase *fudo);
+
+/* What later runs do if no `out` is given: write to the default folder, or write nothing. Those in
+ * memory have no checkpoints, and a deck has only its mean flow. */
+typedef enum { FUDO_FILES, FUDO_MEMORY, FUDO_MEMORY_WITH_REPORT } FudoMemory;
+void fudo_set_memory(FudoCase *fudo, FudoMemory memory);
+
 /* Solves the case and writes its results to the folder `out`. `progress` may be NULL. */
 FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user);
 
@@ -98,7 +112,14 @@ FudoStatus fudo_run(FudoCase *fudo, FudoProgress *progress, void *user);
 int fudo_start_ranks(void);
 void fudo_end_ranks(void);
 
-/* ---- The results of the last run, if it wrote any. Points count from 0. ---- */
+/* ---- The results of the last run, if it had any. Points count from 0. ---- */
+
+/* Takes those of a stored run in their place. */
+FudoStatus fudo_open(FudoCase *fudo, const char *folder);
+
+/* One of their files, such as "summary.json" or "polar.csv". A run in memory has all but those of
+ * fudo_field(). The case owns the bytes until its next run. */
+FudoStatus fudo_file(FudoCase *fudo, const char *name, const char **bytes, size_t *size);
 
 int fudo_point_count(const FudoCase *fudo);
 
@@ -113,6 +134,22 @@ double fudo_result(const FudoCase *fudo, int point, const char *key);
 FudoStatus fudo_field(FudoCase *fudo, int point, const char *name, const double **values,
                       size_t *count);
 
+/* The names that fudo_field() knows for the point, after a comma each. */
+FudoStatus fudo_field_names(FudoCase *fudo, int point, const char **names);
+
+/* Of a wing or a car that was solved in memory. The fields of its wall's faces have "Wall" before
+ * their names, as in "WallCoefPressure". */
+typedef struct {
+    int dimensions, node_count, face_count, wall_count;
+    const double *nodes;    /* x, y and z of each */
+    const int *face_starts; /* face f has the `face_nodes` from [f] up to [f + 1] */
+    const int *face_nodes;
+    const int *face_cells; /* two of each face: its normal leaves the first; the second may be -1 */
+    const int *wall_faces;
+} FudoMesh;
+
+FudoStatus fudo_mesh(FudoCase *fudo, int point, FudoMesh *mesh);
+
 /* For later runs: the most memory that they keep fields in, which is never over a quarter of what
  * is free. fudo_field() reads the rest from their files, and also those of resumed points and of
  * points that other ranks solved. */
@@ -126,7 +163,8 @@ bool fudo_is_switch(const FudoCase *fudo, const char *name);
 /* The use and options of the case's job, or the list of jobs. The case owns the text. */
 const char *fudo_help(FudoCase *fudo);
 
-/* All jobs and options as "man", "markdown", or completion for "bash"; else NULL. */
+/* All jobs and options as "man", "markdown", the functions of "python", or completion for "bash",
+ * "zsh" or "fish"; else NULL. */
 const char *fudo_manual(FudoCase *fudo, const char *form);
 
 #pragma GCC visibility pop

@@ -11,4 +11,4 @@ target_compile_definitions(fuzz_readers PRIVATE _GNU_SOURCE FUZZING FUDO_VERSION
 set(CHECKS -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fopenmp)
 target_compile_options(fuzz_readers PRIVATE $<IF:$<COMPILE_LANGUAGE:C>,-std=c11,-std=c++17> -O1 -g -Wno-pass-failed ${CHECKS})
 target_link_options(fuzz_readers PRIVATE ${CHECKS} -no-pie -Wl,--unresolved-symbols=ignore-all)
-target_link_libraries(fuzz_readers PRIVATE cgns yaml jansson png z m)
+target_link_libraries(fuzz_readers PRIVATE cgns yaml jansson z m)

@@ -35,7 +35,7 @@ DEPTH = {folder: depth for depth, folders in enumerate(LAYERS) for folder in fol
 def folder_of(path):
     """The C headers of the device are its interface, and lie under all its kernels. A job's own
     subfolder counts as the job."""
-    path = re.sub(r"^(host/jobs/\w+)/\w+/", r"\1/", path)
+    path = re.sub(r"^(host/jobs/\w+|host/io/piv)/\w+/", r"\1/", path)
     is_interface = path.startswith("device/") and path.endswith(".h")
     return "device" if is_interface else path.rpartition("/")[0]
 

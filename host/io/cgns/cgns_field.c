@@ -71,6 +71,23 @@ Status cgns_read_field(const char *path, int step, const char *name, Values *fie
     return status;
 }
 
+Status cgns_field_names(const char *path, const char **names, Arena *arena, Run *run)
+{
+    HOLD_CGNS();
+    CgnsFile file;
+    const Status status = cgns_tree_open(path, &file, run);
+    const CgnsNode *zone = cgns_next(file.base, "Zone_t", NULL);
+    *names = "";
+    EACH_CHILD(axis, cgns_next(zone, "GridCoordinates_t", NULL), "DataArray_t")
+        if (*names)
+            *names = arena_print(arena, "%s,Centre%s", *names, axis->name + strlen("Coordinate"));
+    EACH_CHILD(field, cgns_next(zone, "FlowSolution_t", NULL), "DataArray_t")
+        if (*names) *names = arena_print(arena, "%s,%s", *names, field->name);
+    cgns_tree_close(&file);
+    NEED(*names);
+    return add_path_to_error(path, status, run);
+}
+
 Status cgns_read_reference(const char *path, const char *name, double *value, Run *run)
 {
     HOLD_CGNS();

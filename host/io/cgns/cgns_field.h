@@ -13,5 +13,8 @@ typedef struct {
 Status cgns_read_field(const char *path, int step, const char *name, Values *field, Arena *arena,
                        Run *run);
 
+/* Those that it can give, after a comma each. */
+Status cgns_field_names(const char *path, const char **names, Arena *arena, Run *run);
+
 /* A number of its reference state, such as VelocityMagnitude; NaN if it has none. */
 Status cgns_read_reference(const char *path, const char *name, double *value, Run *run);

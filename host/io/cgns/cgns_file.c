@@ -319,6 +319,7 @@ static Status write_boundary(Writer *writer, const PolyResults *results)
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run)
 {
     PHASE("writing CGNS");
+    if (!folder) return FUDO_OK;
     HOLD_CGNS();
     Writer writer;
     TRY(cgns_open(&writer, folder, name, run));

@@ -40,4 +40,5 @@ static inline Vec3 normal_into_flow(const PolyMesh *mesh, int face)
 /* In the order of the block's zone. Returns their number. */
 int list_block_cells(const Multiblock *blocks, Index block, int *cells);
 
+/* With no folder, it writes nothing. */
 Status cgns_write_poly(const char *folder, const char *name, const PolyResults *results, Run *run);

@@ -48,6 +48,7 @@ static Status read_table(PlaneReader *reader, Run *run)
     if (has_suffix(table->path, ".cgns"))
         return add_path_to_error(table->path, read_cgns_table(&reader->cgns, table, run), run);
     if (has_suffix(table->path, ".vc7")) return read_davis_table(&reader->native, table, run);
+    if (has_suffix(table->path, ".vectors")) return read_doubles_table(&reader->native, table, run);
     if (has_array_suffix(table->path)) return read_array_table(&reader->native, table, run);
     if (!reader->lines.text.path) TRY(lines_open(&reader->lines, table->path, run));
     return read_text_table(&reader->lines, reader->files.columns, table, run);

@@ -154,15 +154,16 @@ typedef struct {
 Status read_cgns_table(CgnsCursor *cursor, VectorTable *table, Run *run);
 void close_cgns_cursor(CgnsCursor *cursor);
 
-/* In vector_davis.c and vector_arrays.c. */
+/* In the folder binary. */
 typedef struct {
     struct DavisFile *davis;
     struct ArrayCursor *arrays;
-    bool has_more;
+    bool has_more, is_read;
     Arena arena;
 } NativeCursor;
 
 bool has_array_suffix(const char *path);
 Status read_davis_table(NativeCursor *cursor, VectorTable *table, Run *run);
 Status read_array_table(NativeCursor *native, VectorTable *table, Run *run);
+Status read_doubles_table(NativeCursor *cursor, VectorTable *table, Run *run);
 void close_native_cursor(NativeCursor *cursor);

@@ -1,9 +1,11 @@
 #include "io/text/file.h"
 
 #include "core/limits.h"
+#include "io/text/memory_files.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -38,11 +40,23 @@ static Status read_stream(gzFile stream, FileBytes *bytes, Arena *arena, Run *ru
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run)
 {
     *bytes = (FileBytes){.path = path};
+    const FileBytes *held = memory_file(run->files, path);
+    if (held) {
+        ALLOCATE(arena, bytes->data, held->size + 1);
+        memcpy(bytes->data, held->data, bytes->size = held->size);
+        return FUDO_OK;
+    }
     gzFile stream = gzopen(path, "rb");
     if (!stream) return BAD_INPUT(run, "%s: cannot open it: %s", path, strerror(errno));
     const Status status = read_stream(stream, bytes, arena, run);
     gzclose(stream);
     return status;
+}
+
+FILE *file_open(const char *path, const Run *run)
+{
+    const FileBytes *held = memory_file(run->files, path);
+    return held ? fmemopen(held->data, held->size, "rb") : fopen(path, "rb");
 }
 
 Status add_path_to_error(const char *path, Status status, Run *run)
@@ -110,6 +124,12 @@ bool has_suffix(const char *path, const char *suffix)
 
 Status output_open(Output *output, const char *folder, const char *name, Run *run)
 {
+    output->is_in_memory = !folder;
+    if (!folder) {
+        snprintf(output->path, PATH_MAX, "%s", name);
+        NEED(output->stream = open_memstream(&output->bytes, &output->size));
+        return FUDO_OK;
+    }
     if (snprintf(output->path, PATH_MAX, "%s/%s", folder, name) >= PATH_MAX ||
         snprintf(output->temporary_path, PATH_MAX, "%s/.%s" TEMPORARY_SUFFIX, folder, name) >=
             PATH_MAX)
@@ -120,8 +140,21 @@ Status output_open(Output *output, const char *folder, const char *name, Run *ru
     return FUDO_OK;
 }
 
+static Status keep_output(Output *output, Run *run)
+{
+    Arena *arena = &run->files->arena;
+    FileBytes file = {arena_print(arena, "%s", output->path), NULL, 0};
+    if (!fclose(output->stream))
+        file.data = arena_allocate(arena, (file.size = output->size) + 1, 1);
+    if (file.data) memcpy(file.data, output->bytes, file.size);
+    free(output->bytes);
+    NEED(file.path && file.data);
+    return add_memory_file(run->files, file, run);
+}
+
 Status output_close(Output *output, Run *run)
 {
+    if (output->is_in_memory) return keep_output(output, run);
     const bool has_failed = ferror(output->stream);
     if (!fclose(output->stream) && !has_failed && !rename(output->temporary_path, output->path))
         return FUDO_OK;
@@ -133,7 +166,10 @@ Status output_close(Output *output, Run *run)
 void output_discard(Output *output)
 {
     fclose(output->stream);
-    remove(output->temporary_path);
+    if (output->is_in_memory)
+        free(output->bytes);
+    else
+        remove(output->temporary_path);
 }
 
 void remove_temporary_files(const char *folder)

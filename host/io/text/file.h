@@ -16,6 +16,9 @@ typedef struct {
 /* Decompresses a gzip file. An empty file is bad input. */
 Status file_read(const char *path, FileBytes *bytes, Arena *arena, Run *run);
 
+/* To read it; as for file_read(), it may be one of the run's files in memory. */
+FILE *file_open(const char *path, const Run *run);
+
 /* Returns `status`, after prefixing the path to an error message that lacks it. */
 Status add_path_to_error(const char *path, Status status, Run *run);
 
@@ -41,8 +44,12 @@ bool has_suffix(const char *path, const char *suffix);
 typedef struct {
     char path[PATH_MAX], temporary_path[PATH_MAX];
     FILE *stream;
+    bool is_in_memory;
+    char *bytes;
+    size_t size;
 } Output;
 
+/* With no folder, it goes among the run's files in memory. */
 Status output_open(Output *output, const char *folder, const char *name, Run *run);
 Status output_close(Output *output, Run *run);
 void output_discard(Output *output);

@@ -47,7 +47,7 @@ static Status start_text(Lines *lines, FileBytes bytes, Run *run)
 
 Status lines_open(Lines *lines, const char *path, Run *run)
 {
-    *lines = (Lines){.text.path = path, .size = CHUNK_BYTES, .stream = fopen(path, "rb")};
+    *lines = (Lines){.text.path = path, .size = CHUNK_BYTES, .stream = file_open(path, run)};
     if (!lines->stream) return BAD_INPUT(run, "%s: cannot open it: %s", path, strerror(errno));
     ALLOCATE(&lines->arena, lines->chunk, CHUNK_BYTES + 1);
     TRY(read_chunk(lines, run));

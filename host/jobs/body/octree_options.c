@@ -25,7 +25,8 @@ static Status located(Status status, Run *run)
 static Status read_like(const Case *task, const char *folder, int dim, double *resolution,
                         KeptOctree *like, Run *run)
 {
-    if (is_same_file(folder, ((const CommonSettings *)task->settings)->out))
+    const char *out = ((const CommonSettings *)task->settings)->out;
+    if (out && is_same_file(folder, out))
         return BAD_INPUT(run, "%s is also the folder for this run's results; give another --out",
                          folder);
     TRY(load_octree(folder, task->job->name, like, run));

@@ -296,6 +296,7 @@ static Status run_steps(Case *task, Car *car, Run *run)
     }
     TRY(sweep_run(&CAR_SWEEP, car, &car->summary, 1, run));
     TRY(add_wind_averages(car, run));
+    TRY(judge_car(car, run));
     TRY(write_car_report(task, car, run));
     TRY(save_octree(&car->octrees.own, &car->summary, run));
     return summary_finish(&car->summary, run);

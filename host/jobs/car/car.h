@@ -127,6 +127,9 @@ static inline bool takes_layers(const Car *car)
     return mesher == OCTREE || (mesher == VORONOI && car->variant.tunnel.dim == 3);
 }
 
+/* In output/verdict.c. */
+Status judge_car(Car *car, Run *run);
+
 /* In options.c. */
 extern const Option CAR_OPTIONS[];
 void warn_of_unused_car_options(const Car *car, Run *run);
@@ -164,7 +167,7 @@ Status take_out_cores(Car *car, Run *run);
 Status measure_cores(Car *car, Run *run);
 Status pose_cores(Car *car, RansZones *zones, Arena *arena, Run *run);
 
-/* In probes.c. */
+/* In output/probes.c. */
 Status read_probes(Car *car, Run *run);
 Status write_probes(Car *car, json_t *point, Run *run);
 
@@ -191,10 +194,10 @@ Status pose_duct(const Car *car, PatchCondition *conditions, RansCase *problem, 
                  Run *run);
 Status add_duct_results(const Car *car, json_t *point, Run *run);
 
-/* In results.c. */
+/* In output/results.c. */
 Status write_car_mesh(Car *car, Run *run);
 Status write_car_point(Car *car, Run *run);
 
-/* In report.c. */
+/* In output/report.c. */
 Status draw_car_point(const Car *car, const json_t *point, Run *run);
 Status write_car_report(const Case *task, Car *car, Run *run);

@@ -114,7 +114,9 @@ static Status record_run(Check *check, const CheckCase *which, const CommonSetti
 
 static Status check_case(Check *check, const CheckCase *which, Run *run)
 {
-    CommonSettings how = {check->folder, .share = AUTOMATIC, .checkpoint_every = INFINITY,
+    CommonSettings how = {.out = check->folder,
+                          .share = AUTOMATIC,
+                          .checkpoint_every = INFINITY,
                           .threads = ((const CommonSettings *)check->task->settings)->threads,
                           .overwrite = true};
     Measurement first = {0};

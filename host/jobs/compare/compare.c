@@ -291,7 +291,7 @@ static Status run_steps(Case *task, Comparison *all, Run *run)
     while (all->count < task->input_count) {
         Results *results = &all->runs[all->count];
         TRY(results_open(task->inputs[all->count++], results, run));
-        if (is_same_file(results->folder, all->summary.folder))
+        if (all->summary.folder && is_same_file(results->folder, all->summary.folder))
             return BAD_INPUT(run, "--out: %s is one of the runs", results->folder);
     }
     TRY(name_runs(task, all, run));
@@ -309,7 +309,7 @@ static Status run_steps(Case *task, Comparison *all, Run *run)
     if (all->plane.rows) TRY(csv_write(all->summary.folder, "plane.csv", &all->plane, run));
     TRY(write_points(&all->summary, run));
     TRY(write_differences(all, run));
-    TRY(write_report(task, &all->summary, COLUMNS, NULL, run));
+    TRY(write_report(task, &all->summary, &(Report){.columns = COLUMNS}, run));
     const Status status = summary_finish(&all->summary, run);
     return status == FUDO_NOT_CONVERGED ? FUDO_OK : status;
 }

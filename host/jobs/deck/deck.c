@@ -77,6 +77,7 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
                             48.0 * block_size(&deck->mesh.block), run));
     TRY(settings->mesh_only ? write_deck_mesh(deck, run) : conclude(deck, run));
+    TRY(judge_deck(task, deck, run));
     TRY(write_deck_report(task, deck, run));
     return summary_finish(&deck->summary, run);
 }

@@ -97,15 +97,18 @@ Status plan_tests(Deck *deck, Run *run);
 /* In section.c. */
 Status load_section(const Case *task, Deck *deck, Run *run);
 
+/* In output/verdict.c. */
+Status judge_deck(const Case *task, Deck *deck, Run *run);
+
 /* In grid.c. */
 Status mesh_section(const Case *task, Deck *deck, OGridPlan plan, Run *run);
 
-/* In fields.c. */
+/* In output/fields.c. */
 Status write_deck_mesh(Deck *deck, Run *run);
 Status write_deck_fields(Deck *deck, const WindRecord *record, bool is_mean, const char *name,
                          Run *run);
 
-/* In results.c. */
+/* In output/results.c. */
 extern const char *const MOTION_NAMES[];
 json_t *deck_conditions(const Deck *deck, const WindTest *test, PointTitle title);
 Status write_deck_point(Deck *deck, const WindRecord *record, Run *run);
@@ -143,7 +146,7 @@ Status add_limit_cycle(const Deck *deck, const WindRecord *record, const char *t
                        Run *run);
 Status conclude_vortex_scan(Deck *deck, Run *run);
 
-/* In report.c and overview.c. */
+/* In output/report.c and overview.c. */
 Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *title, Run *run);
 Status write_deck_report(const Case *task, Deck *deck, Run *run);
 Status draw_deck_overview(FILE *page, const Summary *summary, Run *run);

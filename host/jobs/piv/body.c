@@ -87,6 +87,6 @@ Status solve_round_body(const Piv *piv, PressureSolver *solver, Frame **frames, 
         TRY(pressure_solve(solver, (PressureTask){frames, .count = count}, run));
         for (int f = 0; f < count; ++f) TRY(weigh_nodes(frames[f], run));
     }
-    for (int f = 0; f < count; ++f) frames[f]->is_examined = is_drawn(frames[f]);
+    for (int f = 0; f < count; ++f) frames[f]->is_examined = is_examined(frames[f]);
     return pressure_solve(solver, (PressureTask){frames, .count = count}, run);
 }

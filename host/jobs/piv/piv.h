@@ -168,8 +168,11 @@ void warn_of_frame(const Piv *piv, const Frame *frame, Run *run);
 void warn_of_quality(const Frame *frame, const FlowQuality *quality, Run *run);
 
 /* In report.c. */
-bool is_drawn(const Frame *frame);
+bool is_examined(const Frame *frame);
 
 Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality, const char *name,
                   Run *run);
 Status write_piv_report(Piv *piv, Run *run);
+
+/* In verdict.c. */
+Status judge_piv(Piv *piv, Run *run);

@@ -39,7 +39,7 @@ static Status read_next_files(Piv *piv, const Block *known, Run *run)
 #pragma omp parallel for schedule(dynamic)
     for (int k = 0; k < piv->early_count; ++k) {
         const locale_t before = uselocale(locale);
-        piv->early[k].plane = (Plane){0};
+        piv->early[k].plane = (Plane){0}, piv->early[k].run.files = run->files;
         if (is_file_needed(piv, first + k)) read_early(piv, first + k, known, &piv->early[k]);
         uselocale(before);
     }

@@ -6,10 +6,10 @@
 enum { MOST_REGIONS_DRAWN = 3, MOST_VOLUMES_DRAWN = 4 };
 
 /* The first few frames, or the middle levels of the first few volumes. */
-bool is_drawn(const Frame *frame)
+bool is_examined(const Frame *frame)
 {
     return frame->layers ? frame->step < MOST_VOLUMES_DRAWN && frame->layer == frame->layers / 2
-                         : frame->point < MOST_POINTS_DRAWN;
+                         : frame->point < MOST_FRAMES_DRAWN;
 }
 
 /* The maps of one frame. Their values are at the nodes that its quality was assessed at. */
@@ -171,6 +171,7 @@ Status draw_frame(const Piv *piv, const Frame *frame, const FlowQuality *quality
 {
     PHASE("drawing");
     char level[48] = "";
+    if (!piv->summary.draws) return FUDO_OK;
     if (frame->layers)
         snprintf(level, sizeof level, ", at %c = %.4g m", "xyz"[frame->plane.axes[2]],
                  frame -> plane.level);
@@ -191,7 +192,7 @@ static Status draw_series(FILE *page, const Summary *summary, Run *run)
     if (count < 2 || number_at(last_point(summary), "nz") == (double)count) return FUDO_OK;
     page_heading(page, "All frames");
     static const PointChart CHARTS[] = {
-        {"The lowest pressure, below the mean round the rim", "depression", "Pa"},
+        {"The lowest pressure, below the mean along the edge", "depression", "Pa"},
         {"Outliers", "outliers", "vectors"},
         {0}};
     static const PointChart LOADS[] = {{"Drag, in N/m or for a volume in N", "drag", "drag"},
@@ -218,8 +219,8 @@ Status write_piv_report(Piv *piv, Run *run)
                                          {"invalid", "invalid"},
                                          {"outliers", "outliers"},
                                          {"regions", "regions"},
-                                         {"p_min", "lowest p, Pa"},
-                                         {"p_max", "highest p, Pa"},
+                                         {"p_min", "p min, Pa"},
+                                         {"p_max", "p max, Pa"},
                                          {"p_std_mean", "mean σ, Pa"},
                                          {"p_error_max", "largest error, Pa"},
                                          {"converged", "converged"},
@@ -231,5 +232,12 @@ Status write_piv_report(Piv *piv, Run *run)
         TRY(summary_set(&piv->summary, "loads", json_string("loads.csv"), run));
         TRY(summary_write_table(&piv->summary, "loads.csv", LOADS, run));
     }
-    return write_report(piv->task, &piv->summary, COLUMNS, draw_series, run);
+    const char *unit = any_row_has(piv->summary.points, "nz") ? "N" : "N/m";
+    const Answer answers[] = {{"depression", "Lowest pressure, below the edge's mean", "Pa"},
+                              {"drag", "Drag", unit},
+                              {"lift", "Lift", unit},
+                              {0}};
+    TRY(judge_piv(piv, run));
+    return write_report(piv->task, &piv->summary,
+                        &(Report){COLUMNS, answers, .overview = draw_series}, run);
 }

@@ -58,6 +58,7 @@ static Status write_table(const Piv *piv, const Frame *frame, Run *run)
 Status write_tables(const Piv *piv, Frame *const *frames, int count, Run *run)
 {
     int failed = -1;
+    if (!piv->summary.folder) return FUDO_OK;
 #pragma omp parallel for schedule(dynamic) reduction(max : failed) if (count > 1)
     for (int t = 0; t < count; ++t) {
         Run silent;

@@ -95,6 +95,7 @@ static bool is_next_step(const FrameFields *first, const FrameFields *fields)
 Status add_to_series(Piv *piv, const FrameFields *fields, Run *run)
 {
     PHASE("writing CGNS");
+    if (!piv->summary.folder) return FUDO_OK;
     const NamedFields all = named(fields);
     const SeriesGrid grid = grid_of(fields);
     if (piv->cgns && !fields->layer && !is_next_step(&piv->cgns_grid, fields))

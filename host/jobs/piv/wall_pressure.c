@@ -89,7 +89,7 @@ Status write_body_wall(Piv *piv, const Frame *frame, json_t *point, Run *run)
     TRY(trace_wall(piv, frame, &wall, &scratch, run));
     TRY(csv_write(piv->summary.folder, name, &wall, run));
     NEED(!json_object_set_new(point, "wall_csv", json_string(name)));
-    if (!frame->is_examined) return FUDO_OK;
+    if (!frame->is_examined || !piv->summary.draws) return FUDO_OK;
     const bool has_cp = !isnan(dynamic_pressure(piv));
     Vec3 *points;
     int count = 0;

@@ -1,6 +1,7 @@
 /* The figures of a wing job. */
 #include "jobs/wing/aircraft/aircraft.h"
 #include "report/mesh_map.h"
+#include "report/scene.h"
 #include "run/report_file.h"
 
 #include <string.h>
@@ -40,7 +41,8 @@ static Status draw_sections(const Wing *wing, const GasFlow *flow, Chart chart,
             NEED(curves[c].label = arena_print(&scratch, "%g%%", 100 * cuts->at[c]));
     }
     if (wing->surface.dim == 3)
-        NEED(chart.caption = arena_print(&scratch, "%s, at shares of the semispan", chart.caption));
+        NEED(chart.caption = arena_print(&scratch, "%s, at stations in percent of the semispan",
+                                         chart.caption));
     draw_chart(wing->summary.figures, &chart, curves, count);
     return FUDO_OK;
 }
@@ -98,12 +100,43 @@ static Status draw_friction_lines(const Wing *wing, const GasFlow *flow, int sid
     return draw_wall(wing->summary.figures, &map, &view, 0, side, run);
 }
 
+static double cell_cp(const void *flow, int cell)
+{
+    return pressure_coefficient(((const GasFlow *)flow)->mach, cell_state(flow, cell));
+}
+
+static double wall_mach_of(const void *flow, int face) { return wall_mach(flow, face); }
+
+/* With no flow, the mesh alone. */
+static Status draw_wing_scene(const Wing *wing, const PolyMesh *mesh, const GasFlow *flow, Run *run)
+{
+    static const SceneField INVISCID[] = {{"Cp", wall_cp}, {"Mach", wall_mach_of}, {0}},
+                            VISCOUS[] = {{"Cp", wall_cp},
+                                         {"Cf", charted_cf},
+                                         {"y+", wall_y_plus_of},
+                                         {0}},
+                            CELLS[] = {{"Mach", cell_mach}, {"Cp", cell_cp}, {0}};
+    const Scene scene = {mesh,
+                         projected_mesh(mesh),
+                         0,
+                         &wing->drawing.axes,
+                         wing->is_half,
+                         wing->root,
+                         flow,
+                         !flow                        ? NULL
+                         : is_viscous(&flow->problem) ? VISCOUS
+                                                      : INVISCID,
+                         flow ? CELLS : NULL,
+                         scene_polygons(&wing->summary)};
+    return draw_scene(wing->summary.figures, &scene, run);
+}
+
 Status draw_wing_point(const Wing *wing, const WingPoint *solved, const json_t *point, Run *run)
 {
     PHASE("drawing");
     const GasFlow *flow = &solved->flow;
     static const PageColumn PART_COLUMNS[] = {{"name", "part"}, {"cl", "CL"},
-                                              {"cd", "CD"},     {"cd_friction", "of friction"},
+                                              {"cd", "CD"},     {"cd_friction", "CD, friction"},
                                               {"cm", "CM"},     {0}};
     const json_t *parts = json_object_get(point, "parts");
     PointTitle title;
@@ -111,7 +144,8 @@ Status draw_wing_point(const Wing *wing, const WingPoint *solved, const json_t *
     page_heading(wing->summary.figures, "Mach %g, α %g°%s%s", flow->mach, solved->alpha,
                  strchrnul(strstr(title, "alpha"), ','), flow->converged ? "" : ": not converged");
     if (json_array_size(parts) > 1) page_table(wing->summary.figures, parts, PART_COLUMNS);
-    if (wing->surface.dim == 2) TRY(draw_field(wing, flow, run));
+    TRY(wing->surface.dim == 2 ? draw_field(wing, flow, run)
+                               : draw_wing_scene(wing, flow->grids->mesh, flow, run));
     for (int side = 1; side >= -1 && wing->surface.dim == 3; side -= 2)
         TRY(draw_planform(wing, flow, side, run));
     TRY(draw_sections(wing, flow, (Chart){"Pressure on the wall", "x / c", "Cp", .y_down = true},
@@ -144,10 +178,10 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
     const bool has_friction =
         json_object_get(first, "cd_friction") || json_object_get(second, "cd_friction");
     static const PageColumn MAXIMA[] = {{"mach", "Mach"},
-                                        {"cl_max", "greatest CL"},
+                                        {"cl_max", "CL max"},
                                         {"alpha_at_cl_max", "at α, °"},
                                         {"cl_max_is_peak", "stall was reached"},
-                                        {"lift_to_drag_max", "greatest L/D"},
+                                        {"lift_to_drag_max", "L/D max"},
                                         {"alpha_at_lift_to_drag_max", "at α, °"},
                                         {"lift_to_drag_max_is_peak", "inside the sweep"},
                                         {0}};
@@ -157,8 +191,8 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
                                  {has_friction ? "Lift over drag" : NULL, "lift_to_drag", "L/D"},
                                  {0}};
     const json_t *polars = json_object_get(summary->root, "polars");
-    page_heading(page,
-                 has_friction ? "All points that converged or have means" : "All converged points");
+    page_heading(page, has_friction ? "Polars, of the points that converged or have means"
+                                    : "Polars, of the converged points");
     if (json_array_size(polars)) page_table(page, polars, MAXIMA);
     TRY(chart_points(page, summary, charts, x, label, family, run));
     return chart_points(page, summary, (PointChart[]){{"Polar", "cl", "CL"}, {0}}, "cd", "CD",
@@ -167,9 +201,9 @@ static Status draw_polar(FILE *page, const Summary *summary, Run *run)
 
 static Status draw_overview(FILE *page, const Summary *summary, Run *run)
 {
-    const Wing *wing = (const Wing *)((const char *)summary - offsetof(Wing, summary));
+
     TRY(draw_aerodynamic_table(page, summary, run));
-    if (wing->surface.dim == 3) TRY(draw_references(wing, page, run));
+
     return draw_polar(page, summary, run);
 }
 
@@ -178,18 +212,31 @@ Status write_wing_report(const Case *task, Wing *wing, Run *run)
     static const PageColumn COLUMNS[] = {{"mach", "Mach"},
                                          {"alpha", "α, °"},
                                          {"beta", "β, °"},
+                                         {"deflections", ""},
                                          {"cl", "CL"},
+                                         {"cl_uncertainty", "±"},
                                          {"cd", "CD"},
-                                         {"cd_friction", "of friction"},
+                                         {"cd_uncertainty", "±"},
+                                         {"cd_friction", "CD, friction"},
                                          {"cm", "CM"},
+                                         {"cm_uncertainty", "±"},
                                          {"lift_to_drag", "L/D"},
                                          {"cl_swing", "CL rms"},
-                                         {"separated", "separated share"},
-                                         {"cl_change", "ΔCL from coarser"},
-                                         {"cd_change", "ΔCD from coarser"},
+                                         {"separated", "separated area fraction"},
+                                         {"cl_change", "ΔCL, coarser mesh"},
+                                         {"cd_change", "ΔCD, coarser mesh"},
                                          {"cells", "cells"},
                                          {"iterations", "iterations"},
                                          {"converged", "converged"},
                                          {0}};
-    return write_report(task, &wing->summary, COLUMNS, draw_overview, run);
+    static const Answer ANSWERS[] = {
+        {"cl", "CL", NULL}, {"cd", "CD", NULL}, {"cm", "CM", NULL}, {0}};
+    if (wing->settings->mesh_only && wing->surface.dim == 3 && wing->summary.draws)
+        TRY(draw_wing_scene(wing, &wing->plain.mesh, NULL, run));
+    if (wing->surface.dim == 3 && wing->summary.draws) {
+        page_heading(wing->summary.figures, "Reference values");
+        TRY(draw_references(wing, wing->summary.figures, run));
+    }
+    return write_report(task, &wing->summary,
+                        &(Report){COLUMNS, ANSWERS, .overview = draw_overview}, run);
 }

@@ -171,6 +171,7 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
                             settings->mesh_only ? 0 : (int)wing_point_count(wing),
                             least_file_bytes(&wing->plain.mesh), run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
+    TRY(judge_wing(wing, run));
     TRY(write_wing_report(task, wing, run));
     TRY(save_octree(&wing->octrees.own, &wing->summary, run));
     return summary_finish(&wing->summary, run);

@@ -228,6 +228,9 @@ Status warn_of_shape(const Wing *wing, Run *run);
 /* In flow_warnings.c: the same for a solved point, and whatever its iteration fell short of. */
 Status warn_of_flow(const Wing *wing, const WingPoint *point, Run *run);
 
+/* In verdict.c. */
+Status judge_wing(Wing *wing, Run *run);
+
 /* In report.c. */
 Status draw_wing_point(const Wing *wing, const WingPoint *solved, const json_t *point, Run *run);
 Status write_wing_report(const Case *task, Wing *wing, Run *run);

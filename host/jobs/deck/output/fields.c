@@ -37,7 +37,7 @@ static Status add_step(Deck *deck, CgnsSeries *series, const SeriesGrid *mean_on
         {"TurbulentEnergyKinetic", ENERGY, eddy ? values + FLOW_K * cells : NULL},
         {"ViscosityEddyKinematic", DIFFUSIVITY, eddy}};
     if (mean_on) TRY(keep_block_fields(&deck->summary, mean_on, fields, COUNT_OF(fields), run));
-    return cgns_series_add(series, time * deck->width, fields, COUNT_OF(fields));
+    return series ? cgns_series_add(series, time * deck->width, fields, COUNT_OF(fields)) : FUDO_OK;
 }
 
 /* With no record, the grid alone. Else the mean flow, or the snapshots. */
@@ -64,6 +64,8 @@ Status write_deck_fields(Deck *deck, const WindRecord *record, bool is_mean, con
                                     {0}};
     const SeriesGrid grid = {&placed, 2, {0, 1, 2}, 0, reference, is_animation, .is_o_grid = true};
     CgnsSeries *series = NULL;
+    if (!deck->summary.folder)
+        return is_mean ? add_step(deck, NULL, &grid, 0, values, record, run) : FUDO_OK;
     Status status = cgns_series_open(deck->summary.folder, name, &grid, &series, run);
     if (status == FUDO_OK && is_mean)
         status = add_step(deck, series, &grid, 0, values, record, run);

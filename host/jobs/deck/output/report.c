@@ -1,6 +1,10 @@
 /* The figures of a deck job. */
 #include "jobs/deck/deck.h"
+#include "report/block_map.h"
 #include "run/report_file.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 static Box near_section(const Deck *deck, double wake)
 {
@@ -11,11 +15,28 @@ static Box near_section(const Deck *deck, double wake)
                       box.high.y + reach, 0)};
 }
 
+/* Each node takes the mean of the cells round it. */
+static Status draw_smoothly(const Deck *deck, Map map, const double *values, Run *run)
+{
+    SCRATCH(scratch);
+    const Block *block = &deck->mesh.block;
+    const int around = block->nx - 1;
+    double *at_nodes;
+    ALLOCATE(&scratch, at_nodes, block_size(block));
+    for (int n = 0; n < block_size(block); ++n)
+        for (int k = 0; k < 4; ++k) {
+            const int i = (n % block->nx + around - k % 2) % around, j = n / block->nx - k / 2;
+            at_nodes[n] += values[(int)clamped(j, 0, block->ny - 2) * around + i] / 4;
+        }
+    return draw_block_map(deck->summary.figures, map, block, at_nodes, 0, run);
+}
+
 static Status draw_cells(const Deck *deck, Map map, const double *values, Run *run)
 {
     SCRATCH(scratch);
     const int around = deck->mesh.block.nx - 1;
     map.x_label = "x / B", map.y_label = "y / B";
+    if (!map.names) return draw_smoothly(deck, map, values, run);
     TRY(map_start(&map, &scratch, run));
     for (int cell = 0; cell < around * (deck->mesh.block.ny - 1); ++cell) {
         Vec3 corners[4];
@@ -112,7 +133,10 @@ static Status draw_wall(const Deck *deck, const WindRecord *record, Run *run)
 Status draw_deck_point(const Deck *deck, const WindRecord *record, const char *title, Run *run)
 {
     if (!is_point_drawn(&deck->summary) || !record->kept_count) return FUDO_OK;
-    page_heading(deck->summary.figures, "%s%s", title, record->trouble ? ": not converged" : "");
+    char *rest;
+    const double alpha = strtod(title + strlen("alpha "), &rest);
+    page_heading(deck->summary.figures, "α %g°%s%s", alpha, rest,
+                 record->trouble ? ": not converged" : "");
     TRY(draw_fields(deck, record, run));
     TRY(draw_signals(deck, record, run));
     return draw_wall(deck, record, run);
@@ -144,15 +168,23 @@ Status write_deck_report(const Case *task, Deck *deck, Run *run)
                                          {"mode", "mode"},
                                          {"reduced_velocity", "U / fB"},
                                          {"cd_depth", "CD by H"},
-                                         {"cd_depth_ci", "±"},
+                                         {"cd_depth_uncertainty", "±"},
                                          {"cl", "CL"},
-                                         {"cl_ci", "±"},
+                                         {"cl_uncertainty", "±"},
                                          {"cm", "CM"},
-                                         {"cm_ci", "±"},
+                                         {"cm_uncertainty", "±"},
                                          {"cl_rms", "CL rms"},
                                          {"strouhal", "St by H"},
                                          {"converged", "converged"},
                                          {0}};
-    TRY(draw_grid(deck, run));
-    return write_report(task, &deck->summary, COLUMNS, draw_deck_overview, run);
+    static const Answer ANSWERS[] = {{"cd_depth", "CD, by the depth", NULL},
+                                     {"cl", "CL", NULL},
+                                     {"cm", "CM", NULL},
+                                     {"strouhal", "Strouhal number", NULL},
+                                     {0}},
+                        CONCLUSIONS[] = {{"stability.critical_speed", "Critical wind speed", "m/s"},
+                                         {0}};
+    if (deck->summary.draws) TRY(draw_grid(deck, run));
+    return write_report(task, &deck->summary,
+                        &(Report){COLUMNS, ANSWERS, CONCLUSIONS, draw_deck_overview}, run);
 }

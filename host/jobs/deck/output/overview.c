@@ -183,7 +183,7 @@ static Status draw_vortex_scan(FILE *page, const json_t *scan, Run *run)
 static Status draw_polar(FILE *page, const Summary *summary, Run *run)
 {
     SCRATCH(scratch);
-    static const PointChart CHARTS[] = {{"Drag, by the depth", "cd_depth", "CD"},
+    static const PointChart CHARTS[] = {{"Drag, by the depth", "cd_depth", "CD by H"},
                                         {"Lift, by the width", "cl", "CL"},
                                         {"Moment, nose up", "cm", "CM"}};
     static const PageColumn COLUMNS[] = {{"alpha", "slopes a radian at α, °"},

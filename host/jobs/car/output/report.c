@@ -2,6 +2,7 @@
 #include "jobs/car/car.h"
 #include "mesh/poly/wall_trace.h"
 #include "report/mesh_map.h"
+#include "report/scene.h"
 #include "run/report_file.h"
 
 static Vec3 velocity_of(const void *flow, int cell) { return cell_velocity(flow, cell); }
@@ -170,26 +171,59 @@ static Status draw_probe_planes(const Car *car, Run *run)
     return FUDO_OK;
 }
 
+static double speed_of(const void *flow, int cell) { return norm(cell_velocity(flow, cell)); }
+static double cell_cp_of(const void *flow, int cell)
+{
+    return 2 * cell_value(flow, cell, AT_PRESSURE);
+}
+static double wall_cf_of(const void *flow, int face) { return 2 * norm(wall_shear(flow, face)); }
+static double y_plus_of(const void *flow, int face) { return face_value(flow, face, AT_EXTRA); }
+
+static Status draw_car_scene(const Car *car, Run *run)
+{
+    static const SceneField WALL_FIELDS[] = {{"Cp", wall_cp_of},
+                                             {"Cf", wall_cf_of},
+                                             {"y+", y_plus_of},
+                                             {0}},
+                            CELLS[] = {{"speed / U", speed_of},
+                                       {"Cp", cell_cp_of},
+                                       {"total Cp", total_pressure_of},
+                                       {0}};
+    const Variant *variant = &car->variant;
+    const bool has_flow = !car->settings->mesh_only;
+    const Scene scene = {&variant->meshed.mesh,
+                         &variant->meshed.mesh,
+                         FIRST_PART,
+                         &car->drawing.axes,
+                         variant->tunnel.is_halved,
+                         box_centre(variant->tunnel.body).y,
+                         &variant->flow,
+                         has_flow ? WALL_FIELDS : NULL,
+                         has_flow ? CELLS : NULL,
+                         scene_polygons(&car->summary)};
+    return variant->tunnel.dim == 3 ? draw_scene(car->summary.figures, &scene, run) : FUDO_OK;
+}
+
 Status draw_car_point(const Car *car, const json_t *point, Run *run)
 {
     PHASE("drawing");
     static const PageColumn PART_COLUMNS[] = {{"name", "part"},
                                               {"cd", "CD"},
-                                              {"cd_pressure", "of pressure"},
-                                              {"cd_friction", "of friction"},
+                                              {"cd_pressure", "CD, pressure"},
+                                              {"cd_friction", "CD, friction"},
                                               {"cl", "CL"},
-                                              {"cl_front", "front"},
-                                              {"cl_rear", "rear"},
+                                              {"cl_front", "CL front"},
+                                              {"cl_rear", "CL rear"},
                                               {"cs", "CS"},
                                               {"cm", "CM"},
-                                              {"c_roll", "roll"},
-                                              {"c_yaw", "yaw"},
+                                              {"c_roll", "C roll"},
+                                              {"c_yaw", "C yaw"},
                                               {"mass_flow", "air, kg/s"},
                                               {"pressure_rise", "Δp, Pa"},
                                               {0}};
     if (!is_point_drawn(&car->summary)) return FUDO_OK;
     FILE *page = car->summary.figures;
-    const char *remark = car->variant.flow.converged ? "" : ": not settled";
+    const char *remark = car->variant.flow.converged ? "" : ": not converged";
     PointTitle title;
     name_point(car, title);
     if (*title)
@@ -198,6 +232,7 @@ Status draw_car_point(const Car *car, const json_t *point, Run *run)
         page_heading(page, "The flow at %g m/s%s", car->at[SPEED], remark);
     if (car->duct == NO_DUCT) {
         page_table(page, json_object_get(point, "parts"), PART_COLUMNS);
+        TRY(draw_car_scene(car, run));
         TRY(draw_wake(car, run));
         if (car->variant.tunnel.dim == 3) TRY(draw_wall_pressure(car, run));
         draw_build_up(car);
@@ -230,7 +265,7 @@ static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
     char label[40];
     snprintf(label, sizeof label, "%s, %s", swept[0]->label,
              swept[0]->unit + (*swept[0]->unit == ' '));
-    page_heading(page, "All settled points");
+    page_heading(page, "The sweep, of the converged points");
     static const PageColumn AVERAGES[] = {{"slant", "slant, °"},
                                           {"clearance", "clearance, m"},
                                           {"ride_height", "ride height, m"},
@@ -241,12 +276,12 @@ static Status draw_sweep(FILE *page, const Summary *summary, Run *run)
     page_table(page, json_object_get(summary->root, "wind_averaged"), AVERAGES);
     PointChart charts[8] = {{"Drag", "cd", "CD"}, {"Lift", "cl", "CL"}}, *next = charts + 2;
     if (any_row_has(summary->points, "cl_front"))
-        *next++ = (PointChart){"Front lift", "cl_front", "CL"},
-        *next++ = (PointChart){"Rear lift", "cl_rear", "CL"};
+        *next++ = (PointChart){"Front lift", "cl_front", "CL front"},
+        *next++ = (PointChart){"Rear lift", "cl_rear", "CL rear"};
     if (varies_in(summary->points, "yaw"))
         *next++ = (PointChart){"Side force", "cs", "CS"},
-        *next++ = (PointChart){"Yawing moment", "c_yaw", "yaw"},
-        *next = (PointChart){"Rolling moment", "c_roll", "roll"};
+        *next++ = (PointChart){"Yawing moment", "c_yaw", "C yaw"},
+        *next = (PointChart){"Rolling moment", "c_roll", "C roll"};
     return chart_points(page, summary, charts, swept[0]->key, label,
                         count > 1 ? swept[1]->key : NULL, run);
 }
@@ -260,27 +295,29 @@ Status write_car_report(const Case *task, Car *car, Run *run)
                                          {"yaw", "yaw, °"},
                                          {"speed", "speed, m/s"},
                                          {"cd", "CD"},
+                                         {"cd_uncertainty", "±"},
                                          {"cda", "CdA, m²"},
                                          {"cl", "CL"},
-                                         {"cl_front", "front"},
-                                         {"cl_rear", "rear"},
+                                         {"cl_uncertainty", "±"},
+                                         {"cl_front", "CL front"},
+                                         {"cl_rear", "CL rear"},
                                          {"cm", "CM"},
                                          {"cs", "CS"},
-                                         {"c_roll", "roll"},
-                                         {"c_yaw", "yaw"},
+                                         {"c_roll", "C roll"},
+                                         {"c_yaw", "C yaw"},
                                          {"drag", "drag, N"},
                                          {"cd_swing", "CD rms"},
-                                         {"cd_change", "ΔCD from coarser"},
-                                         {"u_least", "least u"},
-                                         {"v_greatest", "greatest v"},
-                                         {"v_least", "least v"},
+                                         {"cd_change", "ΔCD, coarser mesh"},
+                                         {"u_least", "u min"},
+                                         {"v_greatest", "v max"},
+                                         {"v_least", "v min"},
                                          {"cf", "Cf"},
                                          {"reattachment", "reattachment"},
                                          {"torque", "torque, N m/m"},
                                          {"pressure_drop", "Δp, Pa"},
                                          {"cells", "cells"},
                                          {"iterations", "iterations"},
-                                         {"converged", "settled"},
+                                         {"converged", "converged"},
                                          {0}};
     static const char *const KEYS[] = {
         "slant",       "speed",    "cd",       "cl",        "cm",        "cd_pressure",
@@ -296,6 +333,14 @@ Status write_car_report(const Case *task, Car *car, Run *run)
         TRY(summary_write_table(&car->summary, "polar.csv", KEYS + !car->settings->slant.count,
                                 run));
     }
-    return write_report(task, &car->summary, COLUMNS, car->duct == NO_DUCT ? draw_sweep : NULL,
+    static const Answer ANSWERS[] = {{"cd", "CD", NULL},
+                                     {"cl", "CL", NULL},
+                                     {"cl_front", "CL front", NULL},
+                                     {"cl_rear", "CL rear", NULL},
+                                     {0}};
+    if (car->duct != NO_DUCT)
+        return write_report(task, &car->summary, &(Report){.columns = COLUMNS}, run);
+    if (car->settings->mesh_only && car->summary.draws) TRY(draw_car_scene(car, run));
+    return write_report(task, &car->summary, &(Report){COLUMNS, ANSWERS, .overview = draw_sweep},
                         run);
 }

@@ -1,0 +1,21 @@
+# What report.html embeds. The assembler includes those files, from one folder.
+find_file(D3_SCRIPT d3.min.js PATHS /usr/share/nodejs/d3/dist NO_DEFAULT_PATH)
+find_path(THREE_FOLDER three.min.js PATHS /usr/share/javascript/three NO_DEFAULT_PATH)
+if(NOT D3_SCRIPT OR NOT THREE_FOLDER)
+  message(FATAL_ERROR "The report needs D3 5 and three.js r111; on Debian or Ubuntu, install node-d3 and libjs-three")
+endif()
+set(D3_LICENCE /usr/share/doc/node-d3/copyright CACHE FILEPATH "Goes into each report")
+set(THREE_LICENCE /usr/share/doc/libjs-three/copyright CACHE FILEPATH "Likewise")
+
+set(EMBEDDED ${PROJECT_BINARY_DIR}/embedded)
+configure_file(${D3_SCRIPT} ${EMBEDDED}/d3.min.js COPYONLY)
+configure_file(${D3_LICENCE} ${EMBEDDED}/d3.copyright COPYONLY)
+configure_file(${THREE_FOLDER}/three.min.js ${EMBEDDED}/three.min.js COPYONLY)
+configure_file(${THREE_FOLDER}/examples/js/controls/OrbitControls.js ${EMBEDDED}/OrbitControls.js COPYONLY)
+configure_file(${THREE_LICENCE} ${EMBEDDED}/three.copyright COPYONLY)
+file(GLOB ASSETS CONFIGURE_DEPENDS host/report/assets/* ${EMBEDDED}/*)
+set_source_files_properties(host/report/embedded.s PROPERTIES OBJECT_DEPENDS "${ASSETS}"
+                            INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/host/report/assets;${EMBEDDED}")
+enable_language(ASM)
+add_library(fudo_embedded OBJECT host/report/embedded.s)
+target_sources(fudo_library PRIVATE $<TARGET_OBJECTS:fudo_embedded>)
