@@ -7,6 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeAlias
 
 from . import _library as c
@@ -44,6 +45,17 @@ class StatusLine:
         self.length, self.shown_at = len(line), time.monotonic()
 
 
+workers = threading.local()
+
+
+def own_worker() -> ThreadPoolExecutor:
+    """Each caller keeps one, and so its OpenMP threads. A forked process has lost them."""
+    if getattr(workers, "process", None) != os.getpid():
+        workers.process, workers.executor = os.getpid(), ThreadPoolExecutor(1, "fudo")
+    executor: ThreadPoolExecutor = workers.executor
+    return executor
+
+
 def run_case(case: c.Case, progress: Progress, said: list[str]) -> int:
     """Returns the status, and adds the warnings to `said`."""
     if progress is None:
@@ -51,7 +63,6 @@ def run_case(case: c.Case, progress: Progress, said: list[str]) -> int:
     status_line = StatusLine()
     show = progress if callable(progress) else status_line if progress else None
     events: queue.SimpleQueue[str | int] = queue.SimpleQueue()
-    has_ended = threading.Event()
 
     def hear(_: int, event: int, line: bytes) -> None:
         if event == c.WARNING:
@@ -61,21 +72,18 @@ def run_case(case: c.Case, progress: Progress, said: list[str]) -> int:
 
     def work() -> None:
         events.put(c.library.fudo_run(case.handle, c.ProgressFunction(hear), None))
-        has_ended.set()
 
-    worker = threading.Thread(target=work, name="fudo", daemon=True)
-    worker.start()
+    task = own_worker().submit(work)
     try:
         while isinstance(event := events.get(), str):
             assert show
             show(event)
     except BaseException:
-        while not has_ended.wait(0.01):
+        while not wait([task], 0.01).done:
             c.library.fudo_stop(case.handle)
         raise
     finally:
         status_line.replace("")
-    worker.join()
     return event
 
 

@@ -61,6 +61,10 @@ def test_the_tests_import_only_what_their_command_installs():
         "h5py",
         "netCDF4",
         "pytest",
+        "pandas",
+        "xarray",
+        "selenium",
+        "fudo",
         "vtkmodules",
         *sys.stdlib_module_names,
     }

@@ -92,7 +92,7 @@ class Viewer {
     this.layers.forEach(layer => layer.dispose());
     // A slice along the symmetry plane has no reflection, which would only hide it.
     this.layers = loaded.map(([polygons, field], isSlice) => new Layer(polygons, field, {
-      centre: this.centre, hasEdges, shading: isSlice ? 0 : 0.5,
+      centre: this.centre, hasEdges, shading: isSlice ? 0 : 0.4,
       symmetry: isSlice && slice.axis === 1 ? undefined : data.symmetry,
     }));
     this.world.add(...this.layers.map(layer => layer.group));
@@ -107,6 +107,7 @@ class Viewer {
     fields.forEach((field, k) => {
       if (!field) return;
       const group = this.bars.append("g").attr("transform", `translate(12 ${32 + k * (height + 45)})`);
+      group.append("rect").attr("x", -12).attr("y", -32).attr("width", 76).attr("height", height + 45).attr("fill", "#f3f5f7");
       group.append("text").attr("x", -8).attr("y", -12).attr("font-weight", 600).text(field.label);
       drawColourBar(group, colourScale(false), field.range, height);
     });
