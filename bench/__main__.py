@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from bench import cad, classics, cut_cell, gpu_counts, limits, piv, ranks, scaling, wing
+from bench import cad, classics, cut_cell, gpu_counts, interface, limits, piv, ranks, scaling, wing
 from bench.aircraft.suite import aircraft
 from bench.car import races as car_races
 from bench.car import validation as car
@@ -32,6 +32,8 @@ SUITES = {
     "scaling": scaling.scaling,
     "rooflines": limits.rooflines,
     "gpu-counts": gpu_counts.counts,
+    "python": interface.python_calls,
+    "report": interface.report,
     "ranks": ranks.ranks,
     "polar": wing.polar,
     "classics": classics.classics,

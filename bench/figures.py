@@ -1,12 +1,13 @@
 """Draws the figures of the manual."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from bench.measure import ROOT
 
-Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
+Curves = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
 
 def draw(

@@ -94,7 +94,7 @@ def cut_cells(zone: Any, axis: int, level: float) -> tuple[Any, Any]:
     segments, faces = cut_faces(nodes, read_elements(zone["Faces"]), axis, level)
     (sides,) = np.nonzero(np.isin(cells.items, faces))
     owners = np.searchsorted(cells.start, sides, side="right") - 1
-    first, past = (np.searchsorted(faces, cells.items[sides], side=s) for s in ("left", "right"))
+    first, past = (np.searchsorted(faces, cells.items[sides] + k) for k in (0, 1))
     counts = past - first  # over 1 where a warped face is cut twice
     chosen = np.repeat(past - np.cumsum(counts), counts) + np.arange(counts.sum())
     return segments[chosen], np.repeat(owners, counts)
@@ -155,7 +155,7 @@ def draw_section(
     _, index, counts = np.unique(cells, return_inverse=True, return_counts=True)
     middles = np.column_stack([np.bincount(index, at) / counts for at in sides.mean(axis=1).T])
     fans = np.concatenate([sides, middles[index, None]], axis=1)
-    fill = PolyCollection(fans, facecolors=AIR, linewidths=0, antialiaseds=False)
+    fill = PolyCollection(list(fans), facecolors=AIR, linewidths=0, antialiaseds=False)
     if field and values is not None:
         colour(axes, fill, values[cells], field, limits)
     axes.add_collection(fill)

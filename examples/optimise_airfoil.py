@@ -1,15 +1,14 @@
-"""Cambers a 12% airfoil for the least drag at Mach 0.73, Re 6.5 million and CL 0.6.
+"""Cambers a 12% airfoil for the least drag at Mach 0.72, Re 6.5 million and CL 0.5.
 
 python3 optimise_airfoil.py [most trials]
 """
 
 import sys
 
+import fudo
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize
-
-import fudo
 
 
 def outline(camber: ArrayLike) -> NDArray[np.float64]:
@@ -25,9 +24,9 @@ def outline(camber: ArrayLike) -> NDArray[np.float64]:
 def drag(camber: ArrayLike) -> float:
     """In counts. The tolerance keeps the iteration's error far below the changes of the shape."""
     result = fudo.wing(
-        outline(camber), mach=0.73, reynolds=6.5e6, target_cl=0.6, resolution=100, tolerance=5e-4
+        outline(camber), mach=0.72, reynolds=6.5e6, target_cl=0.5, resolution=100, tolerance=5e-4
     )
-    return 1e4 * result.points[0].cd
+    return 1e4 * result.points[0].cd if result.converged else 1e4
 
 
 def main() -> None:

@@ -30,7 +30,7 @@ def run_openfoam(case: OpenFoamCase, reference: dict[str, float], cores: int) ->
     clock = [(before + seconds) / cores for seconds in case.clock()]
     drag = np.loadtxt(case.folder / "postProcessing/coefficients/0/coefficient.dat")[:, 1]
     answer = {"cd": float(drag[-50:].mean())}
-    settled = first_settled(drag, answer["cd"])
+    settled = first_settled(list(drag), answer["cd"])
     return Entry(
         "OpenFOAM",
         case.version(),

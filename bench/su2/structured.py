@@ -108,6 +108,7 @@ def write(path: Path, points: Any, patches: dict[str, list[Any]]) -> None:
 
 def write_section(path: Path, outline: Any, side: int, outward: int, far: float) -> None:
     z, wake = c_mesh(outline, side, outward, 4e-6, far).T, side // 2
+    patches: dict[str, list[Any]]
     patches = {"wall": [np.s_[wake:-wake, 0]], "farfield": [np.s_[:, -1], 0, -1]}
     write(path, np.stack([z.real, z.imag], axis=-1), patches)
 
@@ -139,5 +140,6 @@ def write_onera_m6(path: Path, side: int, outward: int, span: int, tip: int) -> 
     turn = np.pi * np.clip((np.arange(len(eta)) - span) / tip, 0, 1)
     y, z = 1.1963 * eta, z * (0.810491 + eta * (0.455914 - 0.810491))
     xyz = [z.real + y * np.tan(np.pi / 6), y + z.imag * np.sin(turn), z.imag * np.cos(turn)]
+    patches: dict[str, list[Any]]
     patches = {"wall": [np.s_[:, :, 0]], "symmetry": [0, -1], "farfield": [np.s_[:, :, -1]]}
     write(path, np.stack(xyz, axis=-1).transpose(2, 0, 1, 3), patches)

@@ -59,8 +59,8 @@ Status add_uncertainties(json_t *point, const TypicalError *errors, double coars
                      interval = number_after(point, errors->key, "_ci"),
                      swing = number_after(point, errors->key, "_swing");
         /* Errors fall at an order between 1 and 2, and two meshes may agree by chance. */
-        const double mesh = isnan(change) ? typical * pow(fmax(coarseness, 1), 1.5)
-                                          : greater(change, typical / 3),
+        const double mesh = fmax(change,
+                                 typical * pow(fmax(coarseness, isnan(change) ? 1 : 0.5), 1.5)),
                      iteration = fmax(tolerance * fabs(value), isnan(interval) ? swing : interval);
         char key[48];
         snprintf(key, sizeof key, "%s_uncertainty", errors->key);
@@ -100,8 +100,8 @@ Status judge_mesh(Summary *summary, const TypicalError *errors, double coarsenes
             summary, "mesh", NO,
             "The mesh is too coarse for some gaps or thin parts, which the ± leaves out.",
             "If they matter, refine them with --refine; the warnings say where they are.", run);
-    if (!isnan(drag)) {
-        const bool is_fine = has_small_changes(summary->points, errors);
+    const bool is_fine = has_small_changes(summary->points, errors), is_coarse = coarseness > 1.3;
+    if (!isnan(drag) && !(is_fine && is_coarse)) {
         return add_verdict(
             summary, "mesh", is_fine ? YES : NO,
             arena_print(&scratch,
@@ -109,7 +109,8 @@ Status judge_mesh(Summary *summary, const TypicalError *errors, double coarsenes
                         is_fine ? "fine enough" : "not fine enough", lift, drag,
                         json_array_size(summary->points) > 1 ? " at most" : ""),
             is_fine ? NULL
-                    : arena_print(&scratch, "Run again with --resolution %.0f.", 1.5 * resolution),
+                    : arena_print(&scratch, "Run again with --resolution %.0f.",
+                                  fmax(1.5, coarseness) * resolution),
             run);
     }
     if (isnan(coarseness))
@@ -117,7 +118,7 @@ Status judge_mesh(Summary *summary, const TypicalError *errors, double coarsenes
             summary, "mesh", UNKNOWN,
             "The mesh is your own, and was not checked; the ± holds only if it is a good one.",
             "Solve on a finer mesh too, and compare.", run);
-    if (coarseness > 1.3)
+    if (is_coarse)
         return add_verdict(
             summary, "mesh", NO,
             "The mesh is coarser than the validated ones, and the ± is widened for that.",

@@ -75,7 +75,9 @@ def counted_faces(mesh: Mesh, faces: Any, are_reversed: Any) -> tuple[Any, Any]:
     """Each face's size and then its nodes, in one list; and those sizes."""
     starts, sizes = mesh.face_starts[faces], np.diff(mesh.face_starts)[faces]
     places = spans(starts, sizes)
-    places = np.where(np.repeat(are_reversed, sizes), np.repeat(2 * starts + sizes - 1, sizes) - places, places)
+    places = np.where(
+        np.repeat(are_reversed, sizes), np.repeat(2 * starts + sizes - 1, sizes) - places, places
+    )
     return np.insert(mesh.face_nodes[places], np.cumsum(sizes) - sizes, sizes), sizes
 
 
@@ -145,7 +147,9 @@ def point_blocks(point: Point) -> pyvista.MultiBlock:
     flow = pyvista.UnstructuredGrid(*cells_of(mesh), mesh.nodes)
     attach(flow.cell_data, {k: v for k, v in point.fields.items() if not k.startswith("Centre")})
     faces, _ = counted_faces(mesh, mesh.wall_faces, np.ones(len(mesh.wall_faces), bool))
-    kinds = np.full(len(mesh.wall_faces), VTK_POLYGON if mesh.dimensions == 3 else VTK_LINE, np.uint8)
+    kinds = np.full(
+        len(mesh.wall_faces), VTK_POLYGON if mesh.dimensions == 3 else VTK_LINE, np.uint8
+    )
     wall = pyvista.UnstructuredGrid(faces, kinds, mesh.nodes).remove_unused_points()
     names = [name for name in source.case.field_names(index) if name.startswith("Wall")]
     attach(wall.cell_data, {name[4:]: source.case.field(index, name) for name in names})

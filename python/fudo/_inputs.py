@@ -40,8 +40,8 @@ def set_option(case: Case, name: str, value: Any) -> None:
     if name not in REPEATABLE or isinstance(value, str):
         case.call("set", name, text_of(value, "x" if name == "grid" else ","))
     elif isinstance(value, Mapping):
-        for item in value.items():
-            case.call("set", name, text_of(dict([item]), "," if name == "deflect" else ":"))
+        for key, each in value.items():
+            case.call("set", name, text_of({key: each}, "," if name == "deflect" else ":"))
     else:
         items = list(value)
         is_one_point = not any(isinstance(item, Iterable) for item in items)
@@ -63,7 +63,9 @@ def add_shape(case: Case, name: str, shape: Any) -> None:
     if isinstance(shape, tuple) and len(shape) == 2 and np.ndim(shape[0]) == 2:
         vertices, faces = as_array(name, shape[0]), np.asarray(shape[1])
         if faces.dtype.kind not in "iu" or not np.all((faces >= 0) & (faces < len(vertices))):
-            raise ValueError(f"{name}: its faces must be whole numbers from 0 to {len(vertices) - 1}")
+            raise ValueError(
+                f"{name}: its faces must be whole numbers from 0 to {len(vertices) - 1}"
+            )
         shape = vertices[faces]
     points = as_array(name, shape)
     if not np.isfinite(points).all():
@@ -111,7 +113,9 @@ def spread_axes(places: dict[str, Array], shape: tuple[int, ...]) -> None:
         try:
             places[name] = np.broadcast_to(at, shape)
         except ValueError:
-            raise ValueError(f"{name} has the shape {at.shape}, and a frame of u has {shape}") from None
+            raise ValueError(
+                f"{name} has the shape {at.shape}, and a frame of u has {shape}"
+            ) from None
 
 
 def add_vectors(case: Case, given: dict[str, Any], options: Mapping[str, Any]) -> Array | None:
@@ -161,4 +165,6 @@ def add_vectors(case: Case, given: dict[str, Any], options: Mapping[str, Any]) -
         return None
     # A volume is solved in levels of z.
     across = int(np.argmax([np.ptp(places["z"], d).max() for d in range(3)])) if is_volume else None
-    return np.stack([at if across is None else at.take(0, across) for at in (places["x"], places["y"])])
+    return np.stack(
+        [at if across is None else at.take(0, across) for at in (places["x"], places["y"])]
+    )

@@ -3,7 +3,6 @@
 import ctypes
 import os
 import threading
-import weakref
 from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_size_t, c_void_p
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,10 +68,11 @@ class Case:
 
     def __init__(self) -> None:
         self.handle = c_void_p(library.fudo_create())
-        if not self.handle:
-            raise MemoryError
         self.lock = threading.Lock()
-        weakref.finalize(self, library.fudo_destroy, self.handle).atexit = False
+        self.destroy = library.fudo_destroy  # which outlasts this module as Python ends
+
+    def __del__(self) -> None:
+        self.destroy(self.handle)
 
     @property
     def error(self) -> str:

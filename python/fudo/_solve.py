@@ -102,8 +102,8 @@ def finish(case: c.Case, options: dict[str, Any], layout: c.Array | None, depth:
     case.check(status)
     if status == c.NOT_CONVERGED:
         warnings.warn(error.split(";")[0], ConvergenceWarning, stacklevel=depth + 1)
-    out = options.get("out")
-    return Result(case, None if out in (None, "auto") else os.path.abspath(out), layout)
+    out = options.get("out", "auto")
+    return Result(case, None if out == "auto" else out, layout)
 
 
 def solve(job: str, input_key: str, arguments: dict[str, Any]) -> Result:

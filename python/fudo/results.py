@@ -105,7 +105,9 @@ class Source:
     """Where the points of one run read their arrays. A pickle of it has no case, since its points
     then hold their own."""
 
-    def __init__(self, case: Case, summary: dict[str, Any], folder: str | None, layout: Array | None):
+    def __init__(
+        self, case: Case, summary: dict[str, Any], folder: str | None, layout: Array | None
+    ):
         self.case, self.folder, self.layout = case, folder, layout
         self.job: str = summary["job"]
         self.mesh: dict[str, Any] = summary.get("mesh", {})
@@ -159,7 +161,9 @@ class Point:
     def __repr__(self) -> str:
         shown = [item for item in flat(self.values).items() if isinstance(item[1], int | float)]
         keys = "frame mach alpha yaw speed cl cd cm strouhal p_min p_max converged".split()
-        parts = (f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in shown if k in keys)
+        parts = (
+            f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in shown if k in keys
+        )
         return f"Point({', '.join(parts)})"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -218,6 +222,10 @@ class Result:
         self.folder = Path(folder) if folder else None
         self._source = Source(case, self.summary, folder, layout)
         self.points = [Point(self._source, *each) for each in enumerate(self.summary["points"])]
+        try:
+            self._report: bytes | None = case.file("report.html")
+        except ValueError:
+            self._report = None
 
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_") or key not in vars(self).get("summary", ()):
@@ -263,16 +271,6 @@ class Result:
         if self._report is None:
             raise ValueError("this run drew no report; solve it with report=True or out=")
         Path(path).write_bytes(self._report)
-
-    @cached_property
-    def _report(self) -> bytes | None:
-        try:
-            return self._source.case.file("report.html")
-        except ValueError:
-            return None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_report": self._report}
 
     def _repr_html_(self) -> str:
         if self._report is None:

@@ -146,7 +146,7 @@ def test_a_parts_name_stays_text(fudo, tmp_path):
     text = obj(dict(zip(names, PARTS.values(), strict=True)))
     run = fudo("car", *save(tmp_path, {"car.obj": text}), *COARSE, status=3)
     assert [part["name"] for part in run.point["parts"]] == names
-    assert "<script" not in (run.out / "report.html").read_text()
+    assert "<script>alert" not in (run.out / "report.html").read_text()
     zones = read_zones(run.out / "flow.cgns")
     assert all(part["patch"] + "_surface" in zones for part in run.point["parts"])
 

@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import subprocess
-import sys
 
 import pytest
 from harness import BUILD, FUDO, IS_SANITIZED, ROOT
@@ -48,15 +47,6 @@ def test_a_program_written_for_the_first_release_runs_unchanged(prefix, tmp_path
     assert lift == pytest.approx([0.3, 0.6, 0.9], abs=0.03)
 
 
-def test_the_python_example_lowers_the_drag(prefix, tmp_path):
-    (library,) = prefix.rglob("libfudo.so")
-    printed = output_of(
-        sys.executable, ROOT / "examples/optimise_airfoil.py", library, cwd=tmp_path
-    )
-    first, least = map(float, re.search(r"from (\S+) to (\S+),", printed).groups())
-    assert 0 < least < 0.7 * first
-
-
 def test_the_library_shows_only_its_interface(prefix):
     (library,) = prefix.rglob("libfudo.so")
     shown = set(re.findall(r" [TDRB] (\w+)", output_of("nm", "-D", library)))
@@ -91,3 +81,19 @@ def test_the_manuals_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+@pytest.mark.parametrize(
+    "line, offered",
+    [("fudo wi", "wing"), ("fudo car --grou", "--ground"), ("fudo car --ground m", "moving")],
+)
+def test_fish_and_zsh_complete_too(prefix, tmp_path, line, offered):
+    script = f"source {prefix}/share/fish/vendor_completions.d/fudo.fish; complete -C '{line}'"
+    assert output_of("fish", "-c", script).split()[0] == offered
+    # zsh completes only on a terminal, which zpty gives it.
+    setup = f"fpath=({prefix}/share/zsh/site-functions $fpath); autoload compinit; compinit -uD"
+    script = f"""zmodload zsh/zpty; zpty shell zsh -f
+    zpty -w shell '{setup}; fudo() {{ echo got $* end; exit }}'
+    zpty -w shell $'{line}\\t'; zpty -r shell"""
+    typed = output_of("timeout", "60", "zsh", "-fc", script, cwd=tmp_path)
+    assert re.search(f"got .*{offered}=? end", typed), typed

@@ -36,10 +36,10 @@ class Viewer {
 
   addControls(bar) {
     const menu = (name, label) => bar.append("label").text(`${label} `).append("select").attr("name", name)
-      .on("change", () => this.build());
+      .on("change", () => this.rebuild());
     this.menus = {wall: menu("wall", "Wall"), slice: menu("slice", "Slice"), flow: menu("flow", "of")};
     const label = bar.append("label");
-    this.edges = label.append("input").attr("type", "checkbox").attr("name", "mesh").on("change", () => this.build());
+    this.edges = label.append("input").attr("type", "checkbox").attr("name", "mesh").on("change", () => this.rebuild());
     label.append("b").style("font-weight", 400).text(" Mesh");
     bar.append("span").selectAll("button").data(Object.keys(VIEWS)).join("button").text(name => name)
       .on("click", name => this.look(VIEWS[name]));
@@ -75,6 +75,12 @@ class Viewer {
     this.radius = box.getSize(new THREE.Vector3()).length() / 2;
     this.camera.position.set(...VIEWS["3-D"]).setLength(6 * this.radius);
     this.orbit.update();
+  }
+
+  async rebuild() {
+    document.body.setAttribute("aria-busy", true);
+    await this.build();
+    document.body.setAttribute("aria-busy", false);
   }
 
   async build() {
