@@ -1,14 +1,11 @@
 // The steady compressible solver: its memory, and the order of its kernels.
 #include "compressible/implicit.cuh"
-#include "fv/multigrid.cuh"
+
 #include "physics/euler.cuh"
 #include "runtime/solver.cuh"
 
 namespace BUILD::compressible
 {
-
-// On the finest grid, on the next, and on each coarser one, where they cost little.
-constexpr int SWEEPS[] = {4, 4, 6};
 
 template <class Equations> class SteadySolver final : public DeviceSolver
 {
@@ -34,41 +31,19 @@ template <class Equations> class SteadySolver final : public DeviceSolver
                problem.compressible.stays_attached}
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
-            systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid), equations,
-                               controls, reals(grid->items, WIDTH),
-                               reals(grid->cells + 1, ROW), // the last for absent children
-                               reals(grid->cells, N * N)});
-            halos.emplace_back(queue, *grid, grid == grids ? LINEAR_ROW : WIDTH);
+            systems.add(*grid,
+                        {grid == grids ? flow.cells : share_grid(queue, *grid), equations, controls,
+                         reals(grid->items, WIDTH),
+                         reals(grid->cells + 1, ROW), // the last for absent children
+                         reals(grid->cells, N * N), grid + 1 == grids + problem.grid_count},
+                        grid == grids ? LINEAR_ROW : WIDTH);
         }
+        systems.share_levels();
         declare("state", ITEM_ROWS, flow.states, grids->items, ROW);
         declare("limiter", CELL_TILES, flow.limiting, grids->cells, N);
         declare("oscillation", CELL_TILES, flow.oscillation, grids->cells, 1);
         queue.upload(flow.states, input(problem, INITIAL_FIELD), size_t(grids->items) * ROW);
         evaluate();
-    }
-
-    // The operator of a sawtooth multigrid cycle, which solves each step's linear system.
-    int level_count() const { return int(systems.size()); }
-    void prolong(int l) { prolong_changes(queue, systems[l], systems[l + 1].unknowns); }
-
-    void presmooth(int l)
-    {
-        if (l + 1 == level_count()) prolong_changes(queue, systems[l], nullptr);
-    }
-
-    void restrict_residual(int l)
-    {
-        restrict_rows<false>(queue, systems[l + 1], systems[l]);
-        halos[l + 1].gather(systems[l + 1].sources, size_t(grids[l + 1].cells) * ROW);
-    }
-
-    void postsmooth(int l)
-    {
-        const int *start = grids[l].colour_start;
-        for (int sweep = 0; sweep < SWEEPS[std::min(l, 2)]; ++sweep)
-            for (int c = 0; c < grids[l].colours; ++c)
-                halos[l].share(systems[l].unknowns, WIDTH, c, c + 1,
-                               [&] { relax(queue, systems[l], start[c], start[c + 1]); });
     }
 
   private:
@@ -82,13 +57,15 @@ template <class Equations> class SteadySolver final : public DeviceSolver
                               real(wanted.recovery), real(wanted.fallback_rate)};
         queue.upload(controls, &now, 1);
         queue.copy(saved, flow.states, size_t(grids->cells) * ROW);
-        linearise();
+        QueueRunner on = systems.runner();
+        linearise_cells(on, systems[0], flow.states);
+        systems.template prepare<Sawtooth>();
         queue.repeat(step.iterations, [this] {
-            multigrid_cycle(*this);
+            systems.template cycle<Sawtooth>();
             apply_changes(queue, flow, systems[0].unknowns);
             evaluate();
         });
-        Reading reading = take_reading(queue, halos[0], flow, systems[0].sources);
+        Reading reading = take_reading(queue, systems.halo(0), flow, systems[0].sources);
         reading.iterations = step.iterations;
         return reading;
     }
@@ -102,7 +79,7 @@ template <class Equations> class SteadySolver final : public DeviceSolver
 
     void evaluate()
     {
-        halos[0].share(flow.linear, LINEAR_ROW, [&] { reconstruct(queue, flow); });
+        systems.halo(0).share(flow.linear, LINEAR_ROW, [&] { reconstruct(queue, flow); });
         const int first_immersed = grids->ghost_wall_normal ? grids->first_wall : grids->items;
         fill_ghosts<FAR_FIELD>(queue, flow, grids->cells, grids->first_symmetry);
         if (flow.rotation.rows) {
@@ -114,24 +91,11 @@ template <class Equations> class SteadySolver final : public DeviceSolver
         find_residuals<false>(queue, flow, systems[0].sources);
     }
 
-    // Once for all the iterations of an advance. A coarse grid's sources hold its states meanwhile.
-    void linearise()
-    {
-        linearise_cells(queue, systems[0], flow.states);
-        for (int l = 1; l < level_count(); ++l) {
-            halos[l].share(systems[l].sources, ROW,
-                           [&] { restrict_rows<true>(queue, systems[l], systems[l - 1]); });
-            halos[l].gather(systems[l].sources, size_t(grids[l].cells) * ROW);
-            linearise_cells(queue, systems[l], systems[l].sources);
-        }
-    }
-
     const Grid *grids;
     Controls *controls;
     real *saved; // the states before the last advance
     Flow<Equations> flow;
-    std::vector<System<Equations>> systems;
-    std::vector<Exchange> halos;
+    GridStack<System<Equations>> systems{queue};
 };
 
 } // namespace BUILD::compressible

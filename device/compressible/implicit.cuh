@@ -7,6 +7,7 @@
 #pragma once
 
 #include "compressible/residual.cuh"
+#include "fv/grid_stack.cuh"
 
 namespace BUILD::compressible
 {
@@ -23,13 +24,15 @@ template <class Equations> struct System {
     real *unknowns; // rows of WIDTH, by item; a ghost's stays zero
     real *sources;  // rows: the right-hand side
     real *inverses; // tiles: of the diagonal blocks
+    bool is_coarsest;
 };
 
 // Freezes the Jacobians at these states, and inverts the diagonal blocks.
-template <class S> void linearise_cells(Queue &queue, S system, const real *states)
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void linearise_cells(Runner &on, S system, const real *states)
 {
     constexpr int N = S::N;
-    queue.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
         const Cells &cells = system.cells;
         Real state[S::ROW], row[S::WIDTH] = {}, columns[N][N] = {}, block[N * N];
         load_row(states, i, state);
@@ -57,36 +60,38 @@ template <class S> void linearise_cells(Queue &queue, S system, const real *stat
     });
 }
 
-// One Gauss-Seidel step for the cells of one colour.
-template <class S> void relax(Queue &queue, S system, int begin, int end)
+// Gauss-Seidel on the grid l.
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void relax(Runner &on, int l, S system, int sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int i) {
-        Real flux[S::N] = {}, inverse[S::N * S::N], source[S::ROW], change[S::ROW] = {};
-        EACH_FACE(slot, shape, system.cells, i)
-        {
-            Real other[S::WIDTH];
-            gather_row(system.unknowns, system.cells.neighbour + slot, other);
-            const Face<S::DIM> face(system.cells.area, shape, true);
-            const typename S::template Jacobian<-1> jacobian(system.equations, other + S::ROW, face,
-                                                             system.controls->damping);
-            jacobian.add_product(other, flux);
-        }
-        load_row(system.sources, i, source);
-        EACH(v, S::N) source[v] -= flux[v];
-        load_tile(system.inverses, i, inverse);
-        multiply<S::N>(inverse, source, change);
-        store_row<S::WIDTH>(system.unknowns, i, change);
-    });
+    on.sweep(l, system.cells, system.unknowns, S::WIDTH, {0, system.cells.colours, sweeps},
+             [=] ON_DEVICE(int i) {
+                 Real flux[S::N] = {}, inverse[S::N * S::N], source[S::ROW], change[S::ROW] = {};
+                 EACH_FACE(slot, shape, system.cells, i)
+                 {
+                     Real other[S::WIDTH];
+                     gather_row(system.unknowns, system.cells.neighbour + slot, other);
+                     const Face<S::DIM> face(system.cells.area, shape, true);
+                     const typename S::template Jacobian<-1> jacobian(
+                         system.equations, other + S::ROW, face, system.controls->damping);
+                     jacobian.add_product(other, flux);
+                 }
+                 load_row(system.sources, i, source);
+                 EACH(v, S::N) source[v] -= flux[v];
+                 load_tile(system.inverses, i, inverse);
+                 multiply<S::N>(inverse, source, change);
+                 store_row<S::WIDTH>(system.unknowns, i, change);
+             });
 }
 
 // Into each coarse source: the sum of its children's sources, or the MEAN of their frozen states.
-template <bool MEAN, class Equations>
-void restrict_rows(Queue &queue, System<Equations> coarse, System<Equations> fine)
+FOR_RUNNERS template <bool MEAN, class Equations, class Runner>
+ON_BOTH void restrict_rows(Runner &on, System<Equations> coarse, System<Equations> fine)
 {
     constexpr int ROW = Equations::ROW,
                   N = MEAN ? Equations::JACOBIAN_VARIABLES : Equations::UNKNOWNS;
     const real *rows = MEAN ? fine.unknowns + ROW : fine.sources;
-    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
         Real child[ROW], sum[ROW] = {}, children = splat(real(1e-20));
         EACH_SLOT(place, coarse.cells.first_child, i) {
             gather_row<MEAN ? 2 * ROW : ROW>(rows, coarse.cells.child + place, child);
@@ -100,14 +105,55 @@ void restrict_rows(Queue &queue, System<Equations> coarse, System<Equations> fin
 }
 
 // Each cell starts from its parent's change, or from zero if there is no `coarser` grid.
-template <class S> void prolong_changes(Queue &queue, S system, const real *coarser)
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void prolong_changes(Runner &on, S system, const real *coarser)
 {
-    queue.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
         Real change[S::ROW] = {};
         if (coarser) gather_row<S::WIDTH>(coarser, system.cells.parent + i, change);
         store_row<S::WIDTH>(system.unknowns, i, change);
     });
 }
+
+// A sawtooth multigrid cycle solves each step's linear system.
+struct Sawtooth {
+    // Once for all the iterations of an advance. A coarse grid's sources hold its states meanwhile.
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void prepare(Runner &on, const S *systems, int l)
+    {
+        if (!l) return;
+        on.share(l, systems[l].sources, S::ROW,
+                 [&] { restrict_rows<true>(on, systems[l], systems[l - 1]); });
+        on.gather(l, systems[l].sources, size_t(systems[l].cells.count) * S::ROW);
+        linearise_cells(on, systems[l], systems[l].sources);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void presmooth(Runner &on, const S *systems, int l)
+    {
+        if (systems[l].is_coarsest) prolong_changes(on, systems[l], nullptr);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void restrict_residual(Runner &on, const S *systems, int l)
+    {
+        restrict_rows<false>(on, systems[l + 1], systems[l]);
+        on.gather(l + 1, systems[l + 1].sources, size_t(systems[l + 1].cells.count) * S::ROW);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void prolong(Runner &on, const S *systems, int l)
+    {
+        prolong_changes(on, systems[l], systems[l + 1].unknowns);
+    }
+
+    // Sweeps cost little past the first two grids.
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void postsmooth(Runner &on, const S *systems, int l)
+    {
+        relax(on, l, systems[l], l < 2 ? 4 : 6);
+    }
+};
 
 template <class Equations>
 void apply_changes(Queue &queue, Flow<Equations> flow, const real *unknowns)

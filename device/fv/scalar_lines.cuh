@@ -5,7 +5,7 @@
 // on the lines of grid.h. Thomas's algorithm solves each line; the rest is taken as it stands.
 #pragma once
 
-#include "runtime/cells.cuh"
+#include "fv/grid_stack.cuh"
 
 namespace BUILD
 {
@@ -53,37 +53,37 @@ template <int N> void factor_lines(Queue &queue, ScalarLines<N> system, const re
     });
 }
 
-// One step for the lines of one colour.
-template <int N> void relax_lines(Queue &queue, ScalarLines<N> system, int begin, int end)
+template <int N> void relax_lines(QueueRunner on, ScalarLines<N> system, int sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
-        const Cells &cells = system.cells;
-        Real x[4] = {}, a[N], pivot[N];
-        int last = first;
-        EACH_OF_LINE(i, cells, first)
-        {
-            Real sum[N], other[4], counts = 1 - cells.goes_on(first, i);
-            load_tile(system.sources, i, sum);
-            EACH_SLOT(slot, cells.first_slot, i) {
-                gather_near(system.unknowns, cells.neighbour + slot, other);
-                load_tile(system.coefficients, slot, a);
-                EACH(k, N) sum[k] += counts * a[k] * other[k];
-                counts = splat(1);
-            }
-            load_tile(system.pivots, i, pivot);
-            EACH(k, N) x[k] = pivot[k] * sum[k];
-            store_row(system.unknowns, last = i, x);
-        }
-        for (int i = last - SLICE; i >= first; i -= SLICE) {
-            Real own[4];
-            load_row(system.unknowns, i, own);
-            load_tile(system.coefficients, cells.onward_slot(i), a);
-            load_tile(system.pivots, i, pivot);
-            const Real goes_on = cells.goes_on(first, i);
-            EACH(k, N) x[k] = own[k] + goes_on * a[k] * pivot[k] * x[k];
-            store_row(system.unknowns, i, x);
-        }
-    });
+    on.sweep(0, system.cells, system.unknowns, 4, {0, system.cells.colours, sweeps},
+             [=] ON_DEVICE(int first) {
+                 const Cells &cells = system.cells;
+                 Real x[4] = {}, a[N], pivot[N];
+                 int last = first;
+                 EACH_OF_LINE(i, cells, first)
+                 {
+                     Real sum[N], other[4], counts = 1 - cells.goes_on(first, i);
+                     load_tile(system.sources, i, sum);
+                     EACH_SLOT(slot, cells.first_slot, i) {
+                         gather_near(system.unknowns, cells.neighbour + slot, other);
+                         load_tile(system.coefficients, slot, a);
+                         EACH(k, N) sum[k] += counts * a[k] * other[k];
+                         counts = splat(1);
+                     }
+                     load_tile(system.pivots, i, pivot);
+                     EACH(k, N) x[k] = pivot[k] * sum[k];
+                     store_row(system.unknowns, last = i, x);
+                 }
+                 for (int i = last - SLICE; i >= first; i -= SLICE) {
+                     Real own[4];
+                     load_row(system.unknowns, i, own);
+                     load_tile(system.coefficients, cells.onward_slot(i), a);
+                     load_tile(system.pivots, i, pivot);
+                     const Real goes_on = cells.goes_on(first, i);
+                     EACH(k, N) x[k] = own[k] + goes_on * a[k] * pivot[k] * x[k];
+                     store_row(system.unknowns, i, x);
+                 }
+             });
 }
 
 } // namespace BUILD

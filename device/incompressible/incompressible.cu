@@ -159,16 +159,15 @@ template <int DIM> class SimpleSolver final : public DeviceSolver
 
     void iterate()
     {
-        const int *start = grid.colour_start;
+
         halo.share(flow.predicted, ROW_SIZE, [&] {
             assemble<DIM>(queue, cells, flow);
             if (grid.line_length) factor_transport(queue, cells, flow);
         });
-        const auto relax = grid.line_length ? relax_transport_lines : relax_changes;
-        for (int sweep = 0; sweep < (grid.line_length ? LINE_SWEEPS : SWEEPS<DIM>); ++sweep)
-            for (int c = 0; c < grid.colours; ++c)
-                halo.share(flow.predicted, ROW_SIZE, c, c + 1,
-                           [&] { relax(queue, cells, flow, start[c], start[c + 1]); });
+        if (grid.line_length)
+            relax_transport_lines({queue, &halo}, cells, flow, LINE_SWEEPS);
+        else
+            relax_changes({queue, &halo}, cells, flow, SWEEPS<DIM>);
         predict_fluxes<DIM>(queue, cells, flow, pressure.finest().source);
         if (flow.cores) resist_fluxes<DIM>(queue, cells, flow, laws, pressure.finest().source);
         predict_state<DIM>(queue, cells, flow, pressure.solve());

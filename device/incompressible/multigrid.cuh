@@ -6,9 +6,9 @@
 // never waits inside an iteration. Grids with implicit lines are smoothed by those.
 #pragma once
 
+#include "fv/grid_stack.cuh"
 #include "fv/multigrid.cuh"
 #include "incompressible/relaxation.cuh"
-#include "runtime/exchange.cuh"
 
 namespace BUILD::incompressible
 {
@@ -19,9 +19,10 @@ struct Level {
     real *coupling, *per_diagonal, *source, *x, *residual;
 };
 
-inline void merge_couplings(Queue &queue, Level level, const real *fine, int slots)
+FOR_RUNNERS template <class Runner>
+ON_BOTH void merge_couplings(Runner &on, Level level, const real *fine)
 {
-    queue.for_each(0, slots, [=] ON_DEVICE(int slot) {
+    on.for_each(0, level.cells.slots, [=] ON_DEVICE(int slot) {
         const Cells &cells = level.cells;
         const Real sum = by_lane([&](int lane) {
             real total = 0;
@@ -34,9 +35,9 @@ inline void merge_couplings(Queue &queue, Level level, const real *fine, int slo
     });
 }
 
-inline void invert_diagonal(Queue &queue, Level level)
+FOR_RUNNERS template <class Runner> ON_BOTH void invert_diagonal(Runner &on, Level level)
 {
-    queue.for_each(0, level.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, level.cells.count, [=] ON_DEVICE(int i) {
         Real sum = {};
         EACH_SLOT(slot, level.cells.first_slot, i) sum += load(level.coupling + slot);
         store(level.per_diagonal + i, sum > 0 ? 1 / ((1 + level.shift) * sum + TINY) : Real{});
@@ -44,9 +45,9 @@ inline void invert_diagonal(Queue &queue, Level level)
 }
 
 // The same for lines, whose pivots take the diagonals' place as in factor_transport().
-inline void factor_pressure(Queue &queue, Level level)
+FOR_RUNNERS template <class Runner> ON_BOTH void factor_pressure(Runner &on, Level level)
 {
-    queue.for_each(0, level.cells.own, [=] ON_DEVICE(int first) {
+    on.for_each(0, level.cells.own, [=] ON_DEVICE(int first) {
         const Cells &cells = level.cells;
         Real left = {};
         EACH_OF_LINE(i, cells, first)
@@ -77,9 +78,10 @@ KERNEL_FN Real apply(const Level &level, int i)
     return sum;
 }
 
-inline void smooth(Queue &queue, Level level, int begin, int end)
+FOR_RUNNERS template <class Runner>
+ON_BOTH void smooth(Runner &on, int l, Level level, Sweeps sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int i) {
+    on.sweep(l, level.cells, level.x, 1, sweeps, [=] ON_DEVICE(int i) {
         Real sum = load(level.source + i);
         EACH_SLOT(slot, level.cells.first_slot, i) {
             read_ahead(level.coupling + slot), read_ahead(level.cells.neighbour + slot);
@@ -89,9 +91,10 @@ inline void smooth(Queue &queue, Level level, int begin, int end)
     });
 }
 
-inline void smooth_lines(Queue &queue, Level level, int begin, int end)
+FOR_RUNNERS template <class Runner>
+ON_BOTH void smooth_lines(Runner &on, int l, Level level, Sweeps sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
+    on.sweep(l, level.cells, level.x, 1, sweeps, [=] ON_DEVICE(int first) {
         const Cells &cells = level.cells;
         Real x = {};
         EACH_OF_LINE(i, cells, first)
@@ -113,21 +116,22 @@ inline void smooth_lines(Queue &queue, Level level, int begin, int end)
 }
 
 // Smooths the first colour, which ends at `end`, from x = 0.
-inline void start_smoothing(Queue &queue, Level level, int end)
+FOR_RUNNERS template <class Runner> ON_BOTH void start_smoothing(Runner &on, Level level, int end)
 {
-    queue.for_each(0, level.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, level.cells.count, [=] ON_DEVICE(int i) {
         store(level.x + i,
               i < end ? load(level.source + i) * load(level.per_diagonal + i) : Real{});
     });
 }
 
 // The last colour, from `end` on, has just been smoothed, and has no residual.
-inline void restrict_residual(Queue &queue, Level fine, Level coarse, int end)
+FOR_RUNNERS template <class Runner>
+ON_BOTH void restrict_residual(Runner &on, Level fine, Level coarse, int end)
 {
-    queue.for_each(0, end, [=] ON_DEVICE(int i) {
+    on.for_each(0, end, [=] ON_DEVICE(int i) {
         store(fine.residual + i, load(fine.source + i) - apply(fine, i));
     });
-    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
         Real sum = {};
         EACH_SLOT(place, coarse.cells.first_child, i)
             sum += gather(fine.residual, coarse.cells.child + place);
@@ -135,9 +139,10 @@ inline void restrict_residual(Queue &queue, Level fine, Level coarse, int end)
     });
 }
 
-inline void prolong_correction(Queue &queue, Level fine, const real *coarse, int begin, int end)
+FOR_RUNNERS template <class Runner>
+ON_BOTH void prolong_correction(Runner &on, Level fine, const real *coarse, int begin, int end)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int i) {
+    on.for_each(begin, end, [=] ON_DEVICE(int i) {
         store(fine.x + i, load(fine.x + i) + gather(coarse, fine.cells.parent + i));
     });
 }
@@ -172,19 +177,68 @@ inline void take_step(Queue &queue, Level level, ConjugateGradients cg, const re
     });
 }
 
+// The colours are smoothed in order, and afterwards in reverse.
+struct PressureCycle {
+    FOR_RUNNERS template <class Runner>
+    ON_BOTH static void prepare(Runner &on, const Level *levels, int l)
+    {
+        if (l) merge_couplings(on, levels[l], levels[l - 1].coupling);
+        on.gather(l, levels[l].coupling, levels[l].cells.slots);
+        levels[l].cells.line_length ? factor_pressure(on, levels[l])
+                                    : invert_diagonal(on, levels[l]);
+    }
+
+    FOR_RUNNERS template <class Runner>
+    ON_BOTH static void presmooth(Runner &on, const Level *levels, int l)
+    {
+        const Cells &cells = levels[l].cells;
+        start_smoothing(on, levels[l], cells.line_length ? 0 : cells.second_colour);
+        if (cells.line_length) return smooth_lines(on, l, levels[l], {0, cells.colours});
+        on.share_first_colour(l, levels[l].x);
+        smooth(on, l, levels[l], {1, cells.colours});
+    }
+
+    FOR_RUNNERS template <class Runner>
+    ON_BOTH static void restrict_residual(Runner &on, const Level *levels, int l)
+    {
+        incompressible::restrict_residual(on, levels[l], levels[l + 1],
+                                          levels[l].cells.last_colour);
+        on.gather(l + 1, levels[l + 1].source, levels[l + 1].cells.count);
+    }
+
+    // To all but the last colour, which is smoothed next, and to the halo.
+    FOR_RUNNERS template <class Runner>
+    ON_BOTH static void prolong(Runner &on, const Level *levels, int l)
+    {
+        const Cells &cells = levels[l].cells;
+        prolong_correction(on, levels[l], levels[l + 1].x, 0, cells.last_colour);
+        prolong_correction(on, levels[l], levels[l + 1].x, cells.own, cells.count);
+    }
+
+    FOR_RUNNERS template <class Runner>
+    ON_BOTH static void postsmooth(Runner &on, const Level *levels, int l)
+    {
+        const Sweeps backwards = {0, levels[l].cells.colours, 1, true};
+        levels[l].cells.line_length ? smooth_lines(on, l, levels[l], backwards)
+                                    : smooth(on, l, levels[l], backwards);
+    }
+};
+
 class PressureSolver
 {
   public:
     PressureSolver(Queue &on, const Problem &problem)
-        : queue(on), grids(problem.grids), steps(problem.incompressible.pressure_steps),
-          a_z(reals(grids->cells)), products(queue.allocate<double>(3 * size_t(steps)))
+        : queue(on), steps(problem.incompressible.pressure_steps), a_z(reals(problem.grids->cells)),
+          products(queue.allocate<double>(3 * size_t(steps)))
     {
+        const Grid *grids = problem.grids;
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
-            levels.push_back({share_grid(queue, *grid),
-                              real(problem.incompressible.is_closed ? 1e-6 : 0),
-                              reals(slots_of(grid)), reals(grid->cells), reals(grid->cells),
-                              reals(grid->items), reals(grid->items)});
-        for (int l = 0; l < problem.grid_count; ++l) halos.emplace_back(queue, grids[l], 1);
+            levels.add(*grid,
+                       {share_grid(queue, *grid), real(problem.incompressible.is_closed ? 1e-6 : 0),
+                        reals(slots_of(grid)), reals(grid->cells), reals(grid->cells),
+                        reals(grid->items), reals(grid->items)},
+                       1);
+        levels.share_levels();
         queue.prepare_sums();
         cg = {reals(grids->cells), reals(grids->cells), reals(grids->cells), levels[0].source};
     }
@@ -194,66 +248,23 @@ class PressureSolver
 
     const real *solve()
     {
-        for (size_t l = 0; l < levels.size(); ++l) {
-            if (l) merge_couplings(queue, levels[l], levels[l - 1].coupling, slots_of(grids + l));
-            halos[l].gather(levels[l].coupling, slots_of(grids + l));
-            (has_lines() ? factor_pressure : invert_diagonal)(queue, levels[l]);
-        }
+        levels.prepare<PressureCycle>();
         for (int step = 0; step < steps; ++step) {
-            multigrid_cycle(*this);
+            levels.cycle<PressureCycle>();
             double *own = products + size_t(3) * step;
             sum_products(queue, levels[0], cg.a_d, a_z, own, step);
-            halos[0].total(own, 3);
+            levels.halo(0).total(own, 3);
             take_step(queue, levels[0], cg, a_z, own, step);
         }
         return cg.x;
     }
 
-    // The operator of the cycle. The colours are smoothed in order, and afterwards in reverse.
-    int level_count() const { return int(levels.size()); }
-
-    void presmooth(int l)
-    {
-        start_smoothing(queue, levels[l], has_lines() ? 0 : grids[l].colour_start[1]);
-        if (!has_lines()) halos[l].share(levels[l].x, 1, 0, 1, [] {});
-        for (int c = !has_lines(); c < grids[l].colours; ++c) smooth_colour(l, c);
-    }
-
-    void restrict_residual(int l)
-    {
-        incompressible::restrict_residual(queue, levels[l], levels[l + 1], last_colour_start(l));
-        halos[l + 1].gather(levels[l + 1].source, grids[l + 1].cells);
-    }
-
-    void prolong(int l) // to all but the last colour, which is smoothed next, and to the halo
-    {
-        prolong_correction(queue, levels[l], levels[l + 1].x, 0, last_colour_start(l));
-        prolong_correction(queue, levels[l], levels[l + 1].x, own_cells(grids + l), grids[l].cells);
-    }
-
-    void postsmooth(int l)
-    {
-        for (int c = grids[l].colours - 1; c >= 0; --c) smooth_colour(l, c);
-    }
-
   private:
     real *reals(size_t count) { return queue.allocate<real>(count); }
-    bool has_lines() const { return grids->line_length; }
-    int last_colour_start(int l) const { return grids[l].colour_start[grids[l].colours - 1]; }
-
-    void smooth_colour(int l, int c)
-    {
-        const int *start = grids[l].colour_start;
-        halos[l].share(levels[l].x, 1, c, c + 1, [&] {
-            (has_lines() ? smooth_lines : smooth)(queue, levels[l], start[c], start[c + 1]);
-        });
-    }
 
     Queue &queue;
-    const Grid *grids;
     int steps;
-    std::vector<Level> levels;
-    std::vector<Exchange> halos;
+    GridStack<Level> levels{queue};
     real *a_z;
     double *products;
     ConjugateGradients cg = {};

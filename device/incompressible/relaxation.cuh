@@ -2,6 +2,7 @@
 // which Thomas's algorithm solves.
 #pragma once
 
+#include "fv/grid_stack.cuh"
 #include "incompressible/fields.cuh"
 
 namespace BUILD::incompressible
@@ -22,13 +23,13 @@ KERNEL_FN void relax_cell(const Cells &cells, const Fields &fields, int i, Real 
     store_row(fields.predicted, i, row);
 }
 
-// The cells of one colour.
-inline void relax_changes(Queue &queue, Cells cells, Fields fields, int begin, int end)
+inline void relax_changes(QueueRunner on, Cells cells, Fields fields, int sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int i) {
-        Real row[ROW_SIZE];
-        relax_cell(cells, fields, i, row);
-    });
+    on.sweep(0, cells, fields.predicted, ROW_SIZE, {0, cells.colours, sweeps},
+             [=] ON_DEVICE(int i) {
+                 Real row[ROW_SIZE];
+                 relax_cell(cells, fields, i, row);
+             });
 }
 
 inline void find_line_links(Queue &queue, Cells cells, Fields fields)
@@ -83,20 +84,20 @@ inline void factor_transport(Queue &queue, Cells cells, Fields fields)
     });
 }
 
-// The lines of one colour.
-inline void relax_transport_lines(Queue &queue, Cells cells, Fields fields, int begin, int end)
+inline void relax_transport_lines(QueueRunner on, Cells cells, Fields fields, int sweeps)
 {
-    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
-        Real next[ROW_SIZE] = {};
-        EACH_OF_LINE(i, cells, first) relax_cell(cells, fields, i, next);
-        for (int i = cells.line_end(first) - 2 * SLICE; i >= first; i -= SLICE) {
-            Real row[ROW_SIZE];
-            load_row(fields.predicted, i, row);
-            const Real onward = load(fields.onward + i);
-            EACH(v, U_INVERSE) next[v] = row[v] += row[inverse_of(v)] * onward * next[v];
-            store_row(fields.predicted, i, row);
-        }
-    });
+    on.sweep(0, cells, fields.predicted, ROW_SIZE, {0, cells.colours, sweeps},
+             [=] ON_DEVICE(int first) {
+                 Real next[ROW_SIZE] = {};
+                 EACH_OF_LINE(i, cells, first) relax_cell(cells, fields, i, next);
+                 for (int i = cells.line_end(first) - 2 * SLICE; i >= first; i -= SLICE) {
+                     Real row[ROW_SIZE];
+                     load_row(fields.predicted, i, row);
+                     const Real onward = load(fields.onward + i);
+                     EACH(v, U_INVERSE) next[v] = row[v] += row[inverse_of(v)] * onward * next[v];
+                     store_row(fields.predicted, i, row);
+                 }
+             });
 }
 
 // A line answers a pressure gradient as a whole, so its D solves

@@ -15,6 +15,8 @@ struct Cells {
     const int *first_merged, *merged;
     const int *line_length;
     const real *conductance;
+    const int *colour_start;
+    int colours, slots, second_colour, last_colour; // the last two: where those start
 
     // 1 where a slot leads to a cell, and 0 where it leads to a ghost.
     KERNEL_FN Real is_inner(int slot) const { return 1 - at_least(neighbour + slot, count); }
@@ -81,7 +83,12 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             queue.share(grid.first_merged, slots + 1),
             queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
             queue.share(grid.line_length, slices),
-            queue.share(static_cast<const real *>(grid.conductance), grid.shapes)};
+            queue.share(static_cast<const real *>(grid.conductance), grid.shapes),
+            queue.share(grid.colour_start, grid.colours + 1),
+            grid.colours,
+            slots_of(&grid),
+            grid.colour_start[1],
+            grid.colour_start[grid.colours - 1]};
 }
 
 // A face's unit normal and size. Both are zero for an empty slot.

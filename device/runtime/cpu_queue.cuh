@@ -54,6 +54,22 @@ class Queue : public Window
     }
 
     template <class Body>
+    void sweep(const int *starts, const int *, Sweeps sweeps, Body body, const char *name = CALLER)
+    {
+        int begin = starts[sweeps.first], end = starts[sweeps.past];
+        if (!clip(begin, end)) return;
+        watch.time(name, double(end - begin) * sweeps.times, [&] {
+#pragma omp parallel if (is_worth_threads((end - begin) / 2))
+            for (int step = 0; step < sweeps.steps(); ++step) {
+                const int *start = starts + sweeps.colour(step);
+                run_own_share(std::max(start[0], begin), std::min(start[1], end), body);
+                if (omp_get_num_threads() == 1 || step + 1 == sweeps.steps()) continue;
+#pragma omp barrier
+            }
+        });
+    }
+
+    template <class Body>
     void for_each_line(int begin, int end, Body body, const char *name = CALLER)
     {
         watch.time(name, end - begin, [&] { share_lines(begin, end, body); });
@@ -118,19 +134,23 @@ class Queue : public Window
     // Not if the caller has already given each thread its own work.
     static bool is_worth_threads(int items) { return items >= 32 * SLICE && !omp_in_parallel(); }
 
+    // Few and long, so that neighbours stay in one core's cache.
+    template <class Body> void run_own_share(int begin, int end, const Body &body) const
+    {
+        const long slices = (end - begin + SLICE - 1) / SLICE,
+                   all = segments * omp_get_num_threads();
+        const auto start = [=](long segment) {
+            return begin + int(slices * segment / all) * SLICE;
+        };
+        for (int k = omp_get_thread_num(); k < all; k += omp_get_num_threads())
+            run(start(k), std::min(start(k + 1), end), body);
+    }
+
     template <class Body> void share_items(int begin, int end, const Body &body) const
     {
         if (!is_worth_threads(end - begin)) return run(begin, end, body);
 #pragma omp parallel
-        { // Few and long, so that neighbours stay in one core's cache.
-            const long slices = (end - begin + SLICE - 1) / SLICE,
-                       all = segments * omp_get_num_threads();
-            const auto start = [=](long segment) {
-                return begin + int(slices * segment / all) * SLICE;
-            };
-            for (int k = omp_get_thread_num(); k < all; k += omp_get_num_threads())
-                run(start(k), std::min(start(k + 1), end), body);
-        }
+        run_own_share(begin, end, body);
     }
 
     template <class Body> static void share_lines(int begin, int end, const Body &body)

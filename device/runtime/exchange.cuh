@@ -58,6 +58,21 @@ class Exchange
         share(rows, width, 0, grid.colours, work);
     }
 
+    // Gauss-Seidel: body(i) fills in the row of item i.
+    template <class Body>
+    void sweep(const int *shared_starts, real *rows, int width, Sweeps sweeps, Body body,
+               const char *name)
+    {
+        if (!halo.is_split)
+            return queue.sweep(grid.colour_start, shared_starts, sweeps, body, name);
+        for (int step = 0; step < sweeps.steps(); ++step) {
+            const int c = sweeps.colour(step);
+            share(rows, width, c, c + 1, [&] {
+                queue.sweep(grid.colour_start, shared_starts, {c, c + 1}, body, name);
+            });
+        }
+    }
+
     // Completes what has been restricted to this grid.
     void gather(real *values, size_t count)
     {

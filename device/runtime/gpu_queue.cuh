@@ -4,6 +4,7 @@
 #include "runtime/gpu_memory.cuh"
 #include "runtime/line_scan.cuh"
 
+#include <cooperative_groups.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system/system_error.h>
@@ -28,6 +29,28 @@ __global__ void __launch_bounds__(BLOCK_SIZE) run_items(int begin, int end, Body
 {
     const int i = begin + int(blockIdx.x * blockDim.x + threadIdx.x);
     if (i < end) body(i);
+}
+
+// All its blocks are resident at once, and wait for each other between the colours.
+template <class Body>
+__global__ void __launch_bounds__(BLOCK_SIZE)
+    run_colours(const int *starts, Sweeps sweeps, int begin, int end, Body body)
+{
+    const int own = int(blockIdx.x * blockDim.x + threadIdx.x),
+              threads = int(gridDim.x * blockDim.x);
+    for (int step = 0; step < sweeps.steps(); ++step) {
+        if (step) cooperative_groups::this_grid().sync();
+        const int *start = starts + sweeps.colour(step), past = start[1] < end ? start[1] : end;
+        for (int i = (start[0] > begin ? start[0] : begin) + own; i < past; i += threads) body(i);
+    }
+}
+
+// The most threads that leave each of them all the registers that it can have.
+constexpr int LONE_BLOCK_SIZE = 256;
+
+template <class Work> __global__ void __launch_bounds__(LONE_BLOCK_SIZE) run_block(Work work)
+{
+    work();
 }
 
 template <int N, class Body> struct TermsOf {
@@ -132,17 +155,46 @@ class Queue : public Window
     template <class Body> void for_each(int begin, int end, Body body, const char *name = CALLER)
     {
         if (!clip(begin, end)) return;
-        launch(name, (end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE, BLOCK_SIZE, end - begin,
+        launch({name, (end - begin + BLOCK_SIZE - 1) / BLOCK_SIZE, BLOCK_SIZE, double(end - begin)},
                run_items<Body>, begin, end, body);
+    }
+
+    template <class Body>
+    void sweep(const int *starts, const int *shared_starts, Sweeps sweeps, Body body,
+               const char *name = CALLER)
+    {
+        int begin = starts[sweeps.first], end = starts[sweeps.past], largest = 0, resident = 0;
+        if (!clip(begin, end)) return;
+        for (int c = sweeps.first; c < sweeps.past; ++c)
+            largest = std::max(largest, starts[c + 1] - starts[c]);
+        check_launch(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, run_colours<Body>,
+                                                                   BLOCK_SIZE, 0));
+        const int blocks =
+            std::min((largest + BLOCK_SIZE - 1) / BLOCK_SIZE, resident * stream.multiprocessors);
+        const bool is_cooperative = sweeps.steps() > 1 && stream.cooperates;
+        for (int step = 0; step < (is_cooperative ? 1 : sweeps.steps()); ++step) {
+            const Sweeps part =
+                is_cooperative ? sweeps : Sweeps{sweeps.colour(step), sweeps.colour(step) + 1};
+            launch({name, blocks, BLOCK_SIZE,
+                    double(starts[part.past] - starts[part.first]) * part.times, is_cooperative},
+                   run_colours<Body>, shared_starts, part, begin, end, body);
+        }
+    }
+
+    // Every thread of one block calls work().
+    template <class Work> void in_one_block(Work work, const char *name = CALLER)
+    {
+        launch({name, 1, LONE_BLOCK_SIZE, 1}, run_block<Work>, work);
     }
 
     template <int N, class Next, class Keep>
     void sweep_lines(int begin, int end, int depth, bool is_inwards, Next step, Keep keep,
                      const char *name = CALLER)
     {
-        const int lines = end - begin, threads = std::min(depth, LINE_THREADS);
-        launch(name, lines, threads, lines * depth, scan_lines<N, Next, Keep>, begin, depth,
-               is_inwards, step, keep);
+        const int lines = end - begin, threads = LINES_IN_BLOCK * std::min(depth, STRETCH);
+        launch(
+            {name, (lines + LINES_IN_BLOCK - 1) / LINES_IN_BLOCK, threads, double(lines) * depth},
+            scan_lines<N, Next, Keep>, begin, end, depth, is_inwards, step, keep);
     }
 
     template <class Body>
@@ -214,10 +266,14 @@ class Queue : public Window
     struct Stream {
         cudaStream_t handle = nullptr;
         cudaGraphExec_t graph = nullptr;
+        int multiprocessors = 0, cooperates = 0;
 
         Stream()
         {
             check(cudaSetDevice(chosen_device));
+            check(cudaDeviceGetAttribute(&multiprocessors, cudaDevAttrMultiProcessorCount,
+                                         chosen_device));
+            check(cudaDeviceGetAttribute(&cooperates, cudaDevAttrCooperativeLaunch, chosen_device));
             check(cudaStreamCreateWithFlags(&handle, cudaStreamNonBlocking));
         }
         Stream(const Stream &) = delete;
@@ -267,16 +323,25 @@ class Queue : public Window
         if (takes(to, from, bytes)) check(cudaMemcpyAsync(to, from, bytes, kind, stream.handle));
     }
 
+    struct Launch {
+        const char *name;
+        int blocks, threads;
+        double items;
+        bool is_cooperative = false;
+    };
+
     template <class... Arguments>
-    void launch(const char *name, int grid, int threads, int items, void (*kernel)(Arguments...),
-                Arguments... arguments)
+    void launch(Launch how, void (*kernel)(Arguments...), Arguments... arguments)
     {
-        if (items <= 0 || !takes(kernel, grid, threads, arguments...)) return;
+        if (how.items <= 0 || !takes(kernel, how.blocks, how.threads, arguments...)) return;
+        cudaLaunchAttribute together = {};
+        together.id = cudaLaunchAttributeCooperative, together.val.cooperative = 1;
         cudaLaunchConfig_t config = {};
-        config.gridDim = dim3(grid);
-        config.blockDim = dim3(threads);
+        config.gridDim = dim3(how.blocks);
+        config.blockDim = dim3(how.threads);
         config.stream = stream.handle;
-        watch.time(name, items, [&] {
+        config.attrs = &together, config.numAttrs = how.is_cooperative;
+        watch.time(how.name, how.items, [&] {
             check_launch(cudaLaunchKernelEx(&config, kernel, arguments...));
             if (watch.is_on()) wait();
         });

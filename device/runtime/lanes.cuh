@@ -18,16 +18,21 @@
 #ifdef ON_GPU
 #include <cuda_runtime.h>
 #define ON_DEVICE __device__
+#define ON_BOTH __host__ __device__
 #define KERNEL_FN __device__ __forceinline__
 #else
 #define ON_DEVICE
+#define ON_BOTH
 #define KERNEL_FN inline __attribute__((always_inline))
 #endif
 
 #ifdef __CUDACC__
 #define UNROLL _Pragma("unroll")
+// Before a template that is for the host or for the device, as its runner is.
+#define FOR_RUNNERS _Pragma("nv_exec_check_disable")
 #else
 #define UNROLL _Pragma("GCC unroll 16")
+#define FOR_RUNNERS
 #endif
 
 #define EACH(k, n) UNROLL for (int k = 0; (k) < (n); ++(k))

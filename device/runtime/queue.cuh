@@ -7,6 +7,8 @@
 //   clear(at, count)             zeroes it again
 //   upload, download, copy       (to, from, count); `download` waits for the work before it
 //   for_each(begin, end, body)   body(i) for i = begin, begin + LANES, ...; both are whole slices
+//   sweep(starts, shared_starts, sweeps, body)
+//                                the same for the items of each colour in turn, in one kernel
 //   for_each_line(...)           the same for few items with much work each; `end` may cut a slice
 //   sweep_lines<N>(begin, end, depth, is_inwards, step, keep)
 //                                on each line, x = step(line, j, x before) for j = 0, 1, ..., or
@@ -24,6 +26,7 @@
 #include "backend.h"
 #include "runtime/lanes.cuh"
 #include "runtime/stopwatch.cuh"
+#include "runtime/sweeps.cuh"
 
 #include <algorithm>
 #include <climits>
@@ -54,15 +57,14 @@ class Window
     }
 
   protected:
+    int window_begin = 0, window_end = INT_MAX;
+
     // Returns whether any items are left.
     bool clip(int &begin, int &end) const
     {
         begin = std::max(begin, window_begin), end = std::min(end, window_end);
         return begin < end;
     }
-
-  private:
-    int window_begin = 0, window_end = INT_MAX;
 };
 
 // Turns what `work` throws into the result of a backend call.

@@ -29,13 +29,13 @@ class Stopwatch
 
     bool is_on() const { return shared != nullptr; }
 
-    template <class Work> void time(const char *name, int items, Work work)
+    template <class Work> void time(const char *name, double items, Work work)
     {
         if (!shared) return work();
         const auto start = std::chrono::steady_clock::now();
         work();
         const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-        add_timing(&own, {name, spent.count(), 1, double(items)});
+        add_timing(&own, {name, spent.count(), 1, items});
     }
 
   private:

@@ -16,6 +16,9 @@
 namespace BUILD::viscous
 {
 
+// On each grid. Fewer take more iterations in proportion, and more gain no time.
+constexpr int SWEEPS = 6;
+
 // The linear system on one grid.
 template <int DIMENSIONS> struct System {
     static constexpr int DIM = DIMENSIONS, N = DIM + 1;
@@ -115,10 +118,10 @@ KERNEL_FN Real add_diagonal(const S &system, const Real *own, int slot, int shap
     return (1 - closed) * jacobian.inertia;
 }
 
-template <class S> void factor_blocks(Queue &queue, S system)
+FOR_RUNNERS template <class S, class Runner> ON_BOTH void factor_blocks(Runner &on, S system)
 {
     constexpr int DIM = S::DIM, N = S::N;
-    queue.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
+    on.for_each(0, system.cells.own, [=] ON_DEVICE(int first) {
         const Cells &cells = system.cells;
         Real columns[N][N] = {}; // starts with what the cell before leaves
         EACH_OF_LINE(i, cells, first)
@@ -157,51 +160,54 @@ template <class S> void factor_blocks(Queue &queue, S system)
     });
 }
 
-// One Gauss-Seidel step for the lines of one colour.
-template <class S> void relax_blocks(Queue &queue, S system, int begin, int end)
+// Line Gauss-Seidel on the grid l.
+FOR_RUNNERS template <class S, class Runner> ON_BOTH void relax_blocks(Runner &on, int l, S system)
 {
     constexpr int N = S::N;
-    queue.for_each(begin, end, [=] ON_DEVICE(int first) {
-        const Cells &cells = system.cells;
-        Real own[S::NEAR] = {}, other[S::NEAR], pivot[N * N];
-        int last = first;
-        EACH_OF_LINE(i, cells, first)
-        {
-            Real flux[N] = {}, source[4], counts = 1 - cells.goes_on(first, i);
-            load_row<S::WIDTH>(system.unknowns, i, own);
-            EACH_FACE(slot, shape, cells, i)
-            {
-                if (any(counts)) {
-                    gather_row<S::WIDTH>(system.unknowns, cells.neighbour + slot, other);
-                    EACH(v, N) other[v] *= counts;
-                    system.add_neighbour(slot, shape, own, other, flux);
-                }
-                counts = splat(1);
-            }
-            load_row(system.sources, i, source);
-            EACH(v, N) source[v] -= flux[v];
-            load_tile(system.pivots, i, pivot);
-            multiply<N>(pivot, source, own);
-            system.store_change(last = i, own);
-        }
-        for (int i = last - SLICE; i >= first; i -= SLICE) {
-            Real flux[N] = {}, change[N];
-            const Real goes_on = cells.goes_on(first, i);
-            EACH(v, S::NEAR) other[v] = v < N ? goes_on * own[v] : own[v];
-            load_row<S::WIDTH>(system.unknowns, i, own);
-            system.add_neighbour(cells.onward_slot(i), cells.onward_shape(i), own, other, flux);
-            load_tile(system.pivots, i, pivot);
-            multiply<N>(pivot, flux, change);
-            EACH(v, N) own[v] -= change[v];
-            system.store_change(i, own);
-        }
-    });
+    on.sweep(l, system.cells, system.unknowns, S::WIDTH, {0, system.cells.colours, SWEEPS},
+             [=] ON_DEVICE(int first) {
+                 const Cells &cells = system.cells;
+                 Real own[S::NEAR] = {}, other[S::NEAR], pivot[N * N];
+                 int last = first;
+                 EACH_OF_LINE(i, cells, first)
+                 {
+                     Real flux[N] = {}, source[4], counts = 1 - cells.goes_on(first, i);
+                     load_row<S::WIDTH>(system.unknowns, i, own);
+                     EACH_FACE(slot, shape, cells, i)
+                     {
+                         if (any(counts)) {
+                             gather_row<S::WIDTH>(system.unknowns, cells.neighbour + slot, other);
+                             EACH(v, N) other[v] *= counts;
+                             system.add_neighbour(slot, shape, own, other, flux);
+                         }
+                         counts = splat(1);
+                     }
+                     load_row(system.sources, i, source);
+                     EACH(v, N) source[v] -= flux[v];
+                     load_tile(system.pivots, i, pivot);
+                     multiply<N>(pivot, source, own);
+                     system.store_change(last = i, own);
+                 }
+                 for (int i = last - SLICE; i >= first; i -= SLICE) {
+                     Real flux[N] = {}, change[N];
+                     const Real goes_on = cells.goes_on(first, i);
+                     EACH(v, S::NEAR) other[v] = v < N ? goes_on * own[v] : own[v];
+                     load_row<S::WIDTH>(system.unknowns, i, own);
+                     system.add_neighbour(cells.onward_slot(i), cells.onward_shape(i), own, other,
+                                          flux);
+                     load_tile(system.pivots, i, pivot);
+                     multiply<N>(pivot, flux, change);
+                     EACH(v, N) own[v] -= change[v];
+                     system.store_change(i, own);
+                 }
+             });
 }
 
 // A coarse cell gets the mean of its children's frozen states.
-template <class S> void restrict_states(Queue &queue, S coarse, S fine)
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void restrict_states(Runner &on, S coarse, S fine)
 {
-    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
         Real child[S::WIDTH], sum[S::WIDTH] = {}, children = splat(real(1e-20));
         EACH_SLOT(place, coarse.cells.first_child, i) {
             gather_row(fine.unknowns, coarse.cells.child + place, child);
@@ -214,9 +220,10 @@ template <class S> void restrict_states(Queue &queue, S coarse, S fine)
 }
 
 // And the sums of their sources and of their friction, which falls as its conductances do.
-template <class S> void restrict_sources(Queue &queue, S coarse, S fine)
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void restrict_sources(Runner &on, S coarse, S fine)
 {
-    queue.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, coarse.cells.count, [=] ON_DEVICE(int i) {
         Real child[4], sum[4] = {}, friction = {};
         EACH_SLOT(place, coarse.cells.first_child, i) {
             gather_row(fine.sources, coarse.cells.child + place, child);
@@ -229,9 +236,10 @@ template <class S> void restrict_sources(Queue &queue, S coarse, S fine)
 }
 
 // Each cell starts from its parent's change.
-template <class S> void prolong_changes(Queue &queue, S system, const real *coarser)
+FOR_RUNNERS template <class S, class Runner>
+ON_BOTH void prolong_changes(Runner &on, S system, const real *coarser)
 {
-    queue.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
+    on.for_each(0, system.cells.count, [=] ON_DEVICE(int i) {
         Real change[4], row[4];
         gather_row<S::WIDTH>(coarser, system.cells.parent + i, change);
         load_row<S::WIDTH>(system.unknowns, i, row);
@@ -239,6 +247,40 @@ template <class S> void prolong_changes(Queue &queue, S system, const real *coar
         system.store_change(i, row);
     });
 }
+
+// A sawtooth multigrid cycle solves each step's linear system.
+struct Sawtooth {
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void presmooth(Runner &on, const S *systems, int l)
+    {
+        factor_blocks(on, systems[l]);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void restrict_residual(Runner &on, const S *systems, int l)
+    {
+        const S &coarse = systems[l + 1];
+        const size_t cells = coarse.cells.count;
+        on.share(l + 1, coarse.unknowns, S::WIDTH,
+                 [&] { restrict_states(on, coarse, systems[l]); });
+        restrict_sources(on, coarse, systems[l]);
+        on.gather(l + 1, coarse.unknowns, cells * S::WIDTH);
+        on.gather(l + 1, coarse.sources, cells * 4);
+        on.gather(l + 1, coarse.friction, cells);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void prolong(Runner &on, const S *systems, int l)
+    {
+        prolong_changes(on, systems[l], systems[l + 1].unknowns);
+    }
+
+    FOR_RUNNERS template <class Runner, class S>
+    ON_BOTH static void postsmooth(Runner &on, const S *systems, int l)
+    {
+        relax_blocks(on, l, systems[l]);
+    }
+};
 
 // A change that is too large for the linearisation to hold is cut down. The pressure's is cut by
 // itself: it must stay uniform across thin cells, or it would drive a great flux through them.

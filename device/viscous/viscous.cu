@@ -1,5 +1,5 @@
 // The steady viscous compressible solver: its memory, and the order of its kernels.
-#include "fv/multigrid.cuh"
+
 #include "runtime/solver.cuh"
 #include "viscous/boundaries.cuh"
 #include "viscous/implicit.cuh"
@@ -8,9 +8,6 @@
 
 namespace BUILD::viscous
 {
-
-// On each grid. Fewer take more iterations in proportion, and more gain no time.
-constexpr int SWEEPS = 6;
 
 template <int DIM> NavierStokes<DIM> equations_of(const ViscousProblem &problem)
 {
@@ -57,14 +54,16 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
                   reals(grids->items, 4)}
     {
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid) {
-            systems.push_back({grid == grids ? flow.cells : share_grid(queue, *grid),
-                               flow.equations, flow.mach, controls, reals(grid->items, WIDTH),
-                               reals(grid->cells + 1, 4), // the last for absent children
-                               reals(grid->cells + 1, 1),
-                               grid == grids ? shared : reals(grid->cells, N * N),
-                               grid == grids ? flow.linear : reals(slots_of(grid), FACTORS)});
-            halos.emplace_back(queue, *grid, grid == grids ? F::LINEAR_ROW : WIDTH);
+            systems.add(*grid,
+                        {grid == grids ? flow.cells : share_grid(queue, *grid), flow.equations,
+                         flow.mach, controls, reals(grid->items, WIDTH),
+                         reals(grid->cells + 1, 4), // the last for absent children
+                         reals(grid->cells + 1, 1),
+                         grid == grids ? shared : reals(grid->cells, N * N),
+                         grid == grids ? flow.linear : reals(slots_of(grid), FACTORS)},
+                        grid == grids ? F::LINEAR_ROW : WIDTH);
         }
+        systems.share_levels();
         declare("state", ITEM_ROWS, flow.states, grids->items, STATE);
         declare("limiter", CELL_TILES, flow.limiting, grids->cells, 1);
         declare("oscillation", CELL_TILES, flow.oscillation, grids->cells, 1);
@@ -74,38 +73,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         evaluate();
     }
 
-    // The operator of a sawtooth multigrid cycle, which solves each step's linear system.
-    int level_count() const { return int(systems.size()); }
-    void prolong(int l) { prolong_changes(queue, systems[l], systems[l + 1].unknowns); }
-    void presmooth(int l) { factor_blocks(queue, systems[l]); }
-
-    void restrict_residual(int l)
-    {
-        const System<DIM> &coarse = systems[l + 1];
-        const size_t cells = grids[l + 1].cells;
-        halos[l + 1].share(coarse.unknowns, WIDTH,
-                           [&] { restrict_states(queue, coarse, systems[l]); });
-        restrict_sources(queue, coarse, systems[l]);
-        halos[l + 1].gather(coarse.unknowns, cells * WIDTH);
-        halos[l + 1].gather(coarse.sources, cells * 4);
-        halos[l + 1].gather(coarse.friction, cells);
-    }
-
-    void postsmooth(int l)
-    {
-        sweep(l, systems[l].unknowns, WIDTH,
-              [&](int begin, int end) { relax_blocks(queue, systems[l], begin, end); });
-    }
-
   private:
-    template <class Relax> void sweep(int l, real *unknowns, int width, Relax relax)
-    {
-        const int *start = grids[l].colour_start;
-        for (int time = 0; time < SWEEPS; ++time)
-            for (int c = 0; c < grids[l].colours; ++c)
-                halos[l].share(unknowns, width, c, c + 1, [&] { relax(start[c], start[c + 1]); });
-    }
-
     Reading take_step(const Step &step) override
     {
         const ViscousStep &wanted = step.viscous;
@@ -126,8 +94,8 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
         if (turns || filters) evaluate();
         queue.repeat(step.iterations, [this] { iterate(); });
         store_eddy_viscosity(queue, flow);
-        Reading reading =
-            take_reading<WIDTH>(queue, halos[0], flow, systems[0].sources, systems[0].unknowns);
+        Reading reading = take_reading<WIDTH>(queue, systems.halo(0), flow, systems[0].sources,
+                                              systems[0].unknowns);
         reading.iterations = step.iterations;
         return reading;
     }
@@ -136,10 +104,9 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
     void iterate()
     {
         factor_lines(queue, scalars, &controls->cfl);
-        sweep(0, scalars.unknowns, 4,
-              [&](int begin, int end) { relax_lines(queue, scalars, begin, end); });
+        relax_lines(systems.runner(), scalars, SWEEPS);
         freeze_states(queue, flow, systems[0]);
-        multigrid_cycle(*this);
+        systems.template cycle<Sawtooth>();
         apply_changes(queue, flow, systems[0].unknowns, scalars.unknowns);
         evaluate();
     }
@@ -155,7 +122,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
     {
         set_symmetry_values(queue, flow);
         set_wall_values(queue, flow);
-        halos[0].share(flow.linear, F::LINEAR_ROW, [&] { reconstruct(queue, flow); });
+        systems.halo(0).share(flow.linear, F::LINEAR_ROW, [&] { reconstruct(queue, flow); });
         fill_ghosts(queue, flow);
         (flow.rotation.rows ? find_residuals<true, F>
                             : find_residuals<false, F>)(queue, flow, systems[0].sources,
@@ -168,8 +135,7 @@ template <int DIM, class Model> class SteadySolver final : public DeviceSolver
     F flow;
     real *shared;
     ScalarLines<S> scalars;
-    std::vector<System<DIM>> systems;
-    std::vector<Exchange> halos;
+    GridStack<System<DIM>> systems{queue};
 };
 
 template <int DIM> DeviceSolver *make_solver(const Problem &problem)

@@ -101,6 +101,8 @@ static Status keep_mesh(Summary *summary, const PolyResults *flow, const int *ce
     *kept = (ResultMesh){summary->index, .key = key};
     if (bytes > results->room) return results->has_run_short = true, FUDO_OK;
     results->room -= bytes;
+    bool has_parts = false; /* which leave out the ground */
+    for (int p = 0; p < mesh->patch_count; ++p) has_parts |= mesh->patches[p].part != NULL;
     Vec3 *nodes;
     int *starts, *face_nodes, *sides, *walls, *place, wall_count = 0;
     ALLOCATE(&results->arena, nodes, mesh->node_count);
@@ -114,7 +116,9 @@ static Status keep_mesh(Summary *summary, const PolyResults *flow, const int *ce
     for (int face = 0; face < mesh->face_count; ++face) {
         sides[2L * face] = place[mesh->sides[face].left];
         sides[2L * face + 1] = face < mesh->inner_count ? place[mesh->sides[face].right] : -1;
-        if (is_wall(mesh, face)) walls[wall_count++] = face;
+        if (is_wall(mesh, face) &&
+            (!has_parts || mesh->patches[on_patch(mesh->sides[face].right)].part))
+            walls[wall_count++] = face;
     }
     kept->mesh = (FudoMesh){mesh->dim,
                             mesh->node_count,

@@ -51,7 +51,8 @@ static Status write_subtitle(FILE *page, Author self, Run *run)
     const Job *job = self.task->job;
     const double cells = number_of(value_at_path(self.summary->root, "mesh.cells"));
     fprintf(page, "fudo %s %s", fudo_version(), job->name);
-    if (cells > 0) fprintf(page, " · %.0f cells", cells);
+    if (cells > 0 && !value_at_path(self.summary->root, "flutter"))
+        fprintf(page, " · %.0f cells", cells);
 
     return FUDO_OK;
 }
@@ -143,27 +144,26 @@ static void put_points(FILE *page, const json_t *points, const PageColumn *liste
 {
     SCRATCH(scratch);
     PageColumn columns[64] = {0};
-    json_t *rows = json_array(), *point, *angle;
+    json_t *rows = json_array(), *controls = json_object(), *point, *angle;
     const char *name;
     size_t place, count = 0;
     json_array_foreach(points, place, point) {
         json_t *row = json_copy(point);
-        json_object_foreach(json_object_get(point, "deflections"), name, angle)
-            json_object_set(row, arena_print(&scratch, "%s, °", name), angle);
+        json_object_foreach(json_object_get(point, "deflections"), name, angle) {
+            const char *heading = arena_print(&scratch, "%s, °", name);
+            json_object_set(row, heading, angle), json_object_set(controls, heading, angle);
+        }
         json_array_append_new(rows, row);
     }
     for (; listed->key; ++listed) {
-        if (strcmp(listed->key, "deflections") != 0) columns[count++] = *listed;
-        json_object_foreach(strcmp(listed->key, "deflections")
-                                ? NULL
-                                : json_object_get(json_array_get(points, 0), "deflections"),
-                            name, angle) {
-            const char *heading = arena_print(&scratch, "%s, °", name);
-            columns[count++] = (PageColumn){heading, heading};
-        }
+        if (strcmp(listed->key, "deflections") != 0)
+            columns[count++] = *listed;
+        else
+            json_object_foreach(controls, name, angle)
+                if (count < 40) columns[count++] = (PageColumn){name, name};
     }
     page_table(page, rows, columns);
-    json_decref(rows);
+    json_decref(rows), json_decref(controls);
 }
 
 static Status write_overview(FILE *page, Author self, Run *run)

@@ -95,7 +95,7 @@ Status judge_mesh(Summary *summary, const TypicalError *errors, double coarsenes
                  drag = largest_of(summary->points, "cd_change");
     const bool has_gaps = json_array_size(json_object_get(mesh, "closed_gaps")) ||
                           json_array_size(json_object_get(mesh, "thin_parts"));
-    if (has_gaps)
+    if (has_gaps && !(coarseness > 1.3))
         return add_verdict(
             summary, "mesh", NO,
             "The mesh is too coarse for some gaps or thin parts, which the ± leaves out.",

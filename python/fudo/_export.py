@@ -119,14 +119,17 @@ def structured_grid(point: Point) -> pyvista.StructuredGrid:
     return grid
 
 
-def stored_blocks(path: str) -> pyvista.MultiBlock:
+def stored_blocks(path: str, patches: set[str]) -> pyvista.MultiBlock:
     import pyvista
 
     reader = pyvista.CGNSReader(path)
     reader.load_boundary_patch = False
     reader.enable_all_bases()
     flow, *others = reader.read()
-    walls = [zone for base in others for zone in base if "Area" in zone.cell_data]
+    zones = {name: base[name] for base in others for name in base.keys()}
+    walls = [zone for name, zone in zones.items() if name in patches] or [
+        zone for zone in zones.values() if "Area" in zone.cell_data
+    ]
     return pyvista.MultiBlock(
         {
             "flow": flow[0] if len(flow) == 1 else flow.combine(),
@@ -142,7 +145,9 @@ def point_blocks(point: Point) -> pyvista.MultiBlock:
     if source.job in ("deck", "piv"):
         return pyvista.MultiBlock({"flow": structured_grid(point)})
     if source.folder:
-        return stored_blocks(os.path.join(source.folder, os.path.basename(point["cgns"])))
+        source.check_folder()
+        patches = {part.get("patch") for part in point.values.get("parts", ())}
+        return stored_blocks(os.path.join(source.folder, os.path.basename(point["cgns"])), patches)
     mesh = source.case.mesh(index)
     flow = pyvista.UnstructuredGrid(*cells_of(mesh), mesh.nodes)
     attach(flow.cell_data, {k: v for k, v in point.fields.items() if not k.startswith("Centre")})

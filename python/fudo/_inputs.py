@@ -19,6 +19,7 @@ Shape: TypeAlias = Values | tuple[Values, Values]
 Input: TypeAlias = Path | Sequence[Path] | Shape | Mapping[str, Shape] | Result
 
 REPEATABLE = {"refine", "control", "deflect", "propeller", "porous", "fan", "probe"}
+FILE_OPTIONS = {"body", "measured", "derivatives", "furniture", "mesh", "mesh_like"}
 VECTOR_ARGUMENTS = (*"xyztuvw", "arrays")
 
 
@@ -37,6 +38,8 @@ def text_of(value: Any, separator: str = ",") -> str:
 
 
 def set_option(case: Case, name: str, value: Any) -> None:
+    if name in FILE_OPTIONS and not isinstance(value, str | os.PathLike):
+        raise ValueError(f"{name} takes the path of a file, not a {type(value).__name__}")
     if name not in REPEATABLE or isinstance(value, str):
         case.call("set", name, text_of(value, "x" if name == "grid" else ","))
     elif isinstance(value, Mapping):
@@ -50,8 +53,10 @@ def set_option(case: Case, name: str, value: Any) -> None:
 
 
 def as_array(name: str, values: Any) -> Array:
-    """What is masked becomes NaN."""
+    """What is masked becomes NaN, and times become seconds from the first."""
     try:
+        if (times := np.asarray(values)).dtype.kind in "mM":
+            values = (times - times.flat[0]) / np.timedelta64(1, "s")
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         return np.ascontiguousarray(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
@@ -118,9 +123,28 @@ def spread_axes(places: dict[str, Array], shape: tuple[int, ...]) -> None:
             ) from None
 
 
+def align_by_names(given: dict[str, Any]) -> None:
+    """Lays out xarray's arrays by the names of their dimensions, as u has them but for time."""
+    velocity = given.get("u")
+    if velocity is None or not hasattr(velocity, "dims"):
+        return
+    time = [dim for dim in getattr(given.get("t"), "dims", ()) if dim in velocity.dims]
+    in_space = {dim for name in "xyz" for dim in getattr(given.get(name), "dims", ())}
+    if len(in_space) > 1:
+        time = [dim for dim in velocity.dims if dim not in in_space]
+    velocity = velocity.transpose(*time, ...)
+    frame = velocity.isel(dict.fromkeys(time, 0), drop=True)
+    for name, values in given.items():
+        if name != "t" and hasattr(values, "dims"):
+            like = frame if set(values.dims) <= set(frame.dims) and name != "u" else velocity
+            given[name] = values.variable.set_dims(like.sizes).transpose(*like.dims)
+
+
 def add_vectors(case: Case, given: dict[str, Any], options: Mapping[str, Any]) -> Array | None:
     """Adds an input for each frame. Returns x and y of a plane, as the caller laid them out."""
     given |= given.pop("arrays", {})
+    stated = {name: getattr(values, "units", None) for name, values in given.items()}
+    align_by_names(given)
     arrays = {name: as_array(name, values) for name, values in given.items()}
     if not arrays:
         return None
@@ -149,6 +173,7 @@ def add_vectors(case: Case, given: dict[str, Any], options: Mapping[str, Any]) -
         units |= dict.fromkeys("xyz", " [m]")
     if "velocity_unit" not in options:
         units |= dict.fromkeys("uvw", " [m/s]")
+    units |= {name: f" [{unit}]" for name, unit in stated.items() if unit}
     for frame in range(frames):
         columns = places | {name: values[frame] for name, values in arrays.items()}
         if times is not None:

@@ -130,4 +130,6 @@ def load(folder: Path) -> Result:
     """Opens the stored run in that folder. Its fields are read when they are first asked for."""
     case = c.Case()
     case.call("open", os.path.abspath(folder))
-    return Result(case, os.path.abspath(folder), None)
+    result = Result(case, os.path.abspath(folder), None)
+    result._source.is_loaded = True
+    return result

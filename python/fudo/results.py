@@ -111,6 +111,20 @@ class Source:
         self.case, self.folder, self.layout = case, folder, layout
         self.job: str = summary["job"]
         self.mesh: dict[str, Any] = summary.get("mesh", {})
+        self.key = summary.get("case_key")
+        self.is_loaded = False  # then its fields are only in its files
+
+    def check_folder(self) -> None:
+        path = Path(self.folder or "", "summary.json")
+        if self.folder and not (
+            path.exists() and json.loads(path.read_bytes()).get("case_key") == self.key
+        ):
+            raise ValueError(f"{self.folder} no longer holds this run; load it again")
+
+    def field(self, point: int, name: str) -> Array:
+        if self.is_loaded:
+            self.check_folder()
+        return self.case.field(point, name)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"case": None}
@@ -149,6 +163,8 @@ class Point:
             return parse_table(text)
         if key in self.values:
             return self.values[key]
+        if key.removesuffix("_uncertainty") in self.values:
+            return math.nan
         cause = f", since it failed: {self.values['error']}" if "error" in self.values else ""
         raise AttributeError(f"this point has no {key}{cause}")
 
@@ -162,7 +178,9 @@ class Point:
         shown = [item for item in flat(self.values).items() if isinstance(item[1], int | float)]
         keys = "frame mach alpha yaw speed cl cd cm strouhal p_min p_max converged".split()
         parts = (
-            f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in shown if k in keys
+            f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}"
+            for k, v in shown
+            if k in keys or k.startswith("deflections")
         )
         return f"Point({', '.join(parts)})"
 
@@ -170,9 +188,9 @@ class Point:
         return vars(self) | {"wall": self.wall, "fields": self.fields}
 
     def _fields(self, is_wanted: Callable[[str], bool], shape: tuple[int, ...] = (-1,)) -> Fields:
-        case, index = self._source.case, self._index
-        names = filter(is_wanted, case.field_names(index))
-        return Fields(names, lambda name: case.field(index, name).reshape(shape))
+        source, index = self._source, self._index
+        names = filter(is_wanted, source.case.field_names(index))
+        return Fields(names, lambda name: source.field(index, name).reshape(shape))
 
     @cached_property
     def wall(self) -> Fields:
@@ -237,6 +255,8 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [*map(repr, self.points[:20]), *["..."] * (len(self.points) > 20)]
+        if speed := self.summary.get("stability", {}).get("critical_speed"):
+            lines.insert(0, f"critical speed {speed:.3g} m/s")
         return "\n  ".join([f"Result of {self.job}:", *lines])
 
     @property
@@ -245,6 +265,7 @@ class Result:
 
     def table(self, name: str) -> Fields:
         """One of the run's own CSV files, such as "polar", "parts" or "derivatives"."""
+        self._source.check_folder()
         return parse_table(self._source.case.file(name.removesuffix(".csv") + ".csv"))
 
     def to_pandas(self) -> pandas.DataFrame:

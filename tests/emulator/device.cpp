@@ -16,11 +16,12 @@ Counts counts;
 Counts::~Counts()
 {
     if (!IS_COUNTING) return;
-    std::fprintf(stderr,
-                 "emulated GPU: launches=%zu waits=%zu allocations=%zu graphs=%zu bytes_up=%zu "
-                 "bytes_down=%zu\n",
-                 launches.load(), waits.load(), allocations.load(), graphs.load(), bytes_up.load(),
-                 bytes_down.load());
+    std::fprintf(
+        stderr,
+        "emulated GPU: launches=%zu nodes=%zu waits=%zu allocations=%zu graphs=%zu bytes_up=%zu "
+        "bytes_down=%zu\n",
+        launches.load(), nodes.load(), waits.load(), allocations.load(), graphs.load(),
+        bytes_up.load(), bytes_down.load());
 }
 
 cudaError_t fail(cudaError_t error) { return error ? last_error = error : error; }

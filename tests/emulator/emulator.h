@@ -10,12 +10,13 @@ namespace emulator
 
 bool is_device_range(const void *start, size_t bytes);
 bool is_pinned(const void *start);
-void run_grid(dim3 grid, dim3 block, const std::function<void()> &thread);
+constexpr int MULTIPROCESSORS = 2;
+void run_grid(dim3 grid, dim3 block, bool is_cooperative, const std::function<void()> &thread);
 void finish_all_streams();
 
 struct Counts {
-    std::atomic<size_t> launches = 0, waits = 0, allocations = 0, graphs = 0, bytes_up = 0,
-                        bytes_down = 0;
+    std::atomic<size_t> launches = 0, nodes = 0, waits = 0, allocations = 0, graphs = 0,
+                        bytes_up = 0, bytes_down = 0;
     ~Counts();
 };
 extern Counts counts;

@@ -64,6 +64,9 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
         block.x * block.y * block.z > 1024)
         return cudaErrorInvalidConfiguration;
     if (config.dynamicSmemBytes > size_t(48) * 1024) return cudaErrorInvalidValue;
+    const bool is_cooperative = config.numAttrs && config.attrs->val.cooperative;
+    if (is_cooperative && (grid.x > MULTIPROCESSORS || is_injected("no-cooperation")))
+        return fail(cudaErrorCooperativeLaunchTooLarge);
     static std::atomic<size_t> tried = 0;
     const size_t number = ++tried;
     if (is_injected("no-image")) return fail(cudaErrorNoKernelImageForDevice);
@@ -71,7 +74,8 @@ cudaError_t launch(const cudaLaunchConfig_t &config, std::function<void()> threa
     if (number == fault_number("execution"))
         return enqueue(config.stream, [] { sticky_error = cudaErrorIllegalAddress; });
     if (config.stream && !config.stream->capture) ++counts.launches;
-    return enqueue(config.stream, [=, body = std::move(thread)] { run_grid(grid, block, body); });
+    return enqueue(config.stream,
+                   [=, body = std::move(thread)] { run_grid(grid, block, is_cooperative, body); });
 }
 
 // Two kernels and a wait, and then a copy and another wait, whatever the policy.
@@ -87,6 +91,13 @@ cudaError_t reduce(cudaStream_t stream, size_t result_bytes)
 } // namespace emulator
 
 using namespace emulator;
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int)
+{
+    *value = attribute == cudaDevAttrMultiProcessorCount ? MULTIPROCESSORS
+                                                         : !is_injected("no-cooperation");
+    return cudaSuccess;
+}
 
 cudaError_t cudaMemsetAsync(void *at, int value, size_t bytes, cudaStream_t stream)
 {
@@ -161,7 +172,7 @@ cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *runnable, cudaGraph_t
 
 cudaError_t cudaGraphLaunch(cudaGraphExec_t runnable, cudaStream_t stream)
 {
-    ++counts.launches;
+    ++counts.launches, counts.nodes += runnable->work->size();
     return enqueue(stream, [all = runnable->work] {
         for (const auto &work : *all) work();
     });

@@ -6,8 +6,11 @@
 #undef _FORTIFY_SOURCE // NOLINT(bugprone-reserved-identifier)
 #include "emulator.h"
 
+#include <cooperative_groups.h>
+
 #include <array>
 #include <csetjmp>
+#include <cstdio>
 #include <cstdlib>
 #include <deque>
 #include <ucontext.h>
@@ -23,7 +26,7 @@ namespace
 constexpr int WARP = 32;
 const bool REVERSED = std::getenv("FUDO_EMULATOR_REVERSE");
 
-enum class Waiting { NO, FOR_WARP, FOR_BLOCK };
+enum class Waiting { NO, FOR_WARP, FOR_BLOCK, FOR_GRID };
 
 struct Fiber {
     jmp_buf place = {};
@@ -37,7 +40,8 @@ jmp_buf scheduler;
 std::deque<Fiber> fibers;
 Fiber *running;
 const std::function<void()> *kernel;
-int started;                                       // of this block's threads
+bool is_whole_grid; // a cooperative launch runs the threads of all its blocks as fibers at once
+int started;        // of this block's threads
 std::array<std::array<char, 8>, 1024> shown_value; // by thread, for shuffles
 
 int size_of(dim3 size) { return int(size.x * size.y * size.z); }
@@ -49,6 +53,14 @@ dim3 place_in(dim3 size, size_t number)
             unsigned(number / size.x / size.y)};
 }
 
+int thread_count() { return size_of(blockDim) * (is_whole_grid ? size_of(gridDim) : 1); }
+
+void become(int thread)
+{
+    threadIdx = place_in(blockDim, thread % size_of(blockDim));
+    if (is_whole_grid) blockIdx = place_in(gridDim, thread / size_of(blockDim));
+}
+
 __attribute__((noinline)) void wait(Waiting kind)
 {
     running->waiting = kind;
@@ -58,10 +70,10 @@ __attribute__((noinline)) void wait(Waiting kind)
 void run_threads()
 {
     for (;; wait(Waiting::NO))
-        while (started < size_of(blockDim)) {
-            running->thread = REVERSED ? size_of(blockDim) - 1 - started : started;
+        while (started < thread_count()) {
+            running->thread = REVERSED ? thread_count() - 1 - started : started;
             ++started;
-            threadIdx = place_in(blockDim, running->thread);
+            become(running->thread);
             (*kernel)();
         }
 }
@@ -80,7 +92,7 @@ __attribute__((noinline)) void resume(Fiber &fiber)
 {
     running = &fiber;
     fiber.waiting = Waiting::NO;
-    threadIdx = place_in(blockDim, fiber.thread);
+    become(fiber.thread);
     if (_setjmp(scheduler)) return;
     if (!running->has_begun) begin(*running);
     _longjmp(running->place, 1);
@@ -100,19 +112,22 @@ bool release(Waiting kind, size_t used)
 void run_block()
 {
     size_t used = 0;
-    for (started = 0; started < size_of(blockDim); ++used)
+    for (started = 0; started < thread_count(); ++used)
         resume(used < fibers.size() ? fibers[used] : fibers.emplace_back());
-    while (release(Waiting::FOR_WARP, used) || release(Waiting::FOR_BLOCK, used)) continue;
+    while (release(Waiting::FOR_WARP, used) || release(Waiting::FOR_BLOCK, used) ||
+           release(Waiting::FOR_GRID, used))
+        continue;
 }
 
 } // namespace
 
-void run_grid(dim3 grid, dim3 block, const std::function<void()> &thread)
+void run_grid(dim3 grid, dim3 block, bool is_cooperative, const std::function<void()> &thread)
 {
+    is_whole_grid = is_cooperative;
     gridDim = grid;
     blockDim = block;
     kernel = &thread;
-    const size_t blocks = size_t(grid.x) * grid.y * grid.z;
+    const size_t blocks = is_cooperative ? 1 : size_t(grid.x) * grid.y * grid.z;
     for (size_t b = 0; b < blocks; ++b) {
         blockIdx = place_in(grid, REVERSED ? blocks - 1 - b : b);
         run_block();
@@ -132,6 +147,13 @@ void exchange(void *value, size_t size, int lane)
 }
 
 } // namespace emulator
+
+void cooperative_groups::grid_group::sync() const
+{
+    if (!emulator::is_whole_grid)
+        std::fputs("emulated GPU: a grid's barrier in a plain launch\n", stderr), std::abort();
+    emulator::wait(emulator::Waiting::FOR_GRID);
+}
 
 void __syncthreads()
 {

@@ -55,20 +55,25 @@ TEST(a_fifth_unknown_is_reconstructed_and_relaxed_as_the_first_is)
     Cells cells = {};
     cells.count = cells.first_symmetry = cells.first_wall = SLICE;
     cells.first_slot = first_slot, cells.shape_shift = &shape_shift, cells.neighbour = neighbour;
+    cells.colours = 1;
     cells.area = area, cells.to_face = to_face, cells.from_neighbour = from_neighbour;
     const compressible::Controls controls = {1, 0, 1, 1, 0};
     const compressible::Flow<Advection> flow = {
         cells,    {},       VENKATAKRISHNAN, &controls, reals(ROW), reals(size_t(3) * ROW),
         reals(5), reals(1), nullptr,         {},        false};
     const compressible::System<Advection> system = {
-        cells, {}, &controls, reals(size_t(2) * ROW), reals(ROW), reals(25)};
+        cells, {}, &controls, reals(size_t(2) * ROW), reals(ROW), reals(25), true};
     for (size_t i = 0; i < SLICE; ++i)
         flow.states[i * ROW] = flow.states[i * ROW + 4] = uniform(-1, 1);
 
     reconstruct(queue, flow);
     compressible::find_residuals<false>(queue, flow, system.sources);
     linearise_cells(queue, system, flow.states);
-    for (int sweep = 0; sweep < 3; ++sweep) relax(queue, system, 0, SLICE);
+    Grid grid = {};
+    grid.colours = 1, grid.colour_start[1] = SLICE;
+    Exchange halo(queue, grid, 2 * ROW);
+    QueueRunner on = {queue, &halo};
+    relax(on, 0, system, 3);
     for (size_t i = 0; i < SLICE; ++i) {
         const real *change = system.unknowns + i * 2 * ROW;
         const real *upwind = system.unknowns + size_t(neighbour[i]) * 2 * ROW;

@@ -88,10 +88,11 @@ def test_the_manuals_links_lead_somewhere():
     [("fudo wi", "wing"), ("fudo car --grou", "--ground"), ("fudo car --ground m", "moving")],
 )
 def test_fish_and_zsh_complete_too(prefix, tmp_path, line, offered):
-    script = f"source {prefix}/share/fish/vendor_completions.d/fudo.fish; complete -C '{line}'"
+    script = f"source '{prefix}/share/fish/vendor_completions.d/fudo.fish'\n"
+    script += f"function fudo; end; complete -C '{line}'"
     assert output_of("fish", "-c", script).split()[0] == offered
     # zsh completes only on a terminal, which zpty gives it.
-    setup = f"fpath=({prefix}/share/zsh/site-functions $fpath); autoload compinit; compinit -uD"
+    setup = f'fpath=("{prefix}/share/zsh/site-functions" $fpath); autoload compinit; compinit -uD'
     script = f"""zmodload zsh/zpty; zpty shell zsh -f
     zpty -w shell '{setup}; fudo() {{ echo got $* end; exit }}'
     zpty -w shell $'{line}\\t'; zpty -r shell"""

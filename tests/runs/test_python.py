@@ -118,6 +118,22 @@ def test_a_series_and_a_volume_may_be_arrays():
     assert np.ptp(volume.to_xarray()["p"].values + (x * x + y * y + 4 * z * z) / 2) < 1e-3
 
 
+def test_xarrays_keep_their_units_times_and_axes():
+    import xarray
+
+    x, t = np.linspace(0, 100, 9), np.array([0, 100, 200], "m8[ms]")
+    u = np.broadcast_to(np.array([100.0, 130, 160]), (9, 9, 3))
+    data = xarray.Dataset(
+        {
+            "u": (("x", "y", "t"), u, {"units": "cm/s"}),
+            "v": (("y", "x", "t"), 0 * u, {"units": "cm/s"}),
+        },
+        {"x": ("x", x, {"units": "cm"}), "y": ("y", x, {"units": "cm"}), "t": t},
+    )
+    result = fudo.piv(x=data.x, y=data.y, t=data.t, u=data.u, v=data.v, density=2)
+    assert np.allclose(np.diff(result.points[1].fields["p"], axis=0), -6 / 8, atol=1e-4)
+
+
 @pytest.mark.parametrize(
     "call, message",
     [
@@ -174,7 +190,10 @@ def test_runs_in_threads_go_on_at_once():
 def test_a_result_outlives_its_folder_and_a_pickle():
     first = fudo.wing("naca0012", **COARSE, out="out")
     cp = fudo.wing("naca0012", **COARSE).points[0].wall["cp"]
+    loaded = fudo.load("out")
     fudo.wing("naca4412", **COARSE, out="out", overwrite=True)
+    with pytest.raises(ValueError, match="no longer holds this run"):
+        loaded.points[0].wall["cp"]
     for result in first, pickle.loads(pickle.dumps(first)):
         assert np.array_equal(result.points[0].wall["cp"], cp)
         assert result.points[0].history["cl"][-1] == pytest.approx(result.points[0].cl, 1e-5)

@@ -159,6 +159,8 @@ def test_the_3d_view_holds_the_walls_values(browser, reports, tmp_path):
         ("alpha,CL\n0,0\n1,0.1,7\n", 2, "tunnel.csv:3: this row"),
         ("alpha [grad],CL\n0,0\n", 2, "tunnel.csv:1: the unit"),
         ("0,0\n1,0.1\n", 2, "needs rows of numbers under headings"),
+        ("Mach 0.2\nalpha,CL\n0,0\n\nMach 0.6\nalpha,CL\n0,0\n", 2, "tunnel.csv:5: another block"),
+        ("alpha,CL\ngrad,-\n0,0\n", 2, 'the unit "grad" of alpha'),
         ("alpha,CL,q\n0,0,1\n", 0, 'the column "q" is not known'),
         ("x/c,Cf\n0,0\n", 0, "no plot of this run has cf"),
     ],
@@ -166,6 +168,20 @@ def test_the_3d_view_holds_the_walls_values(browser, reports, tmp_path):
 def test_measurements_that_cannot_be_shown_are_named(fudo, tmp_path, text, status, message):
     (tmp_path / "tunnel.csv").write_text(text)
     assert message in fudo(*AIRFOIL, "--measured", "tunnel.csv", status=status).stderr
+
+
+def test_measurements_may_have_a_row_of_units_and_two_sides(fudo, tmp_path):
+    (tmp_path / "t.csv").write_bytes(b"alpha,x/c,-Cp_upper,Cp_lower\n\xb0,%,-,-\n0,50,0.3,0.1\n")
+    page = (fudo(*AIRFOIL, "--measured", "t.csv").out / "report.html").read_text()
+    assert '"x_over_c":[null,0.5,null,0.5],"cp":[null,-0.3,null,0.1]' in page
+
+
+def test_a_thin_plates_flutter_is_not_passed_off_as_the_sections(fudo):
+    structure = (
+        "--width 31 --mass 22740 --inertia 2.47e6 --heave-frequency 0.1 --pitch-frequency 0.278"
+    )
+    run = fudo("deck", "square", "--derivatives", "theodorsen", *structure.split())
+    assert answers_of(run) == {"validated": "no"}
 
 
 def answers_of(run):

@@ -52,7 +52,8 @@ const Option CAR_OPTIONS[] = {
     {"estimate-error", SWITCH, AT(estimates_error), "false", 0, 0, "",
      "also solve at half the resolution, and report how much the forces change"},
     {"model", CHOICE, AT(model), "auto", 0, 0, TURBULENCE_MODEL_NAMES,
-     "of turbulence; auto: k-epsilon, but laminar in the cavity"},
+     "of turbulence; auto: k-epsilon, but k-omega-sst for a resolved wall, and laminar in the "
+     "cavity"},
     {"production", CHOICE, AT(production), "kato-launder", 0, 0, "kato-launder|strain",
      "of turbulence; strain, the plain form, makes too much at the nose"},
     {"coupling", CHOICE, AT(coupling), "simplec", 0, 0, "simple|simplec",

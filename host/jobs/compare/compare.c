@@ -31,6 +31,11 @@ static const PageColumn COLUMNS[] = {{"run", "run"},
                                      {0}};
 enum { FIRST_CONDITION = 1, FIRST_RESULT = 11, PAST_RESULTS = 18 };
 
+/* In the report and the summary, but not in compare.csv. */
+static const PageColumn FURTHER[] = {{"beta", "β, °"},           {"deflections", ""},
+                                     {"cl_uncertainty", "± CL"}, {"cd_uncertainty", "± CD"},
+                                     {"cm_uncertainty", "± CM"}, {0}};
+
 /* A run is named after its folder, or by its whole path if two folders have one name. */
 static Status name_runs(Case *task, Comparison *all, Run *run)
 {
@@ -85,6 +90,9 @@ static Status add_run(Comparison *all, int r, Run *run)
                 varies_in(results_points(results), "yaw"))
                 json_object_set(last_point(&all->summary), column->key,
                                 json_object_get(item, column->key));
+        for (const PageColumn *column = FURTHER; column->key; ++column)
+            json_object_set(last_point(&all->summary), column->key,
+                            json_object_get(item, column->key));
         for (int k = 0; k < 2 && !strcmp(job, "piv") && has_a_measurement(all); ++k)
             json_object_del(last_point(&all->summary),
                             k ? "cl" : "cd"); /* they are on other axes */
@@ -156,7 +164,7 @@ typedef struct {
     const Chart *chart;
 } Overlay;
 
-static const Chart WALL_CP = {"Pressure on the wall", "x", "Cp", .y_down = true},
+static const Chart WALL_CP = {"Pressure on the wall", "x / c", "Cp", .y_down = true},
                    MEAN_CP = {"Mean pressure on the wall", "x", "Cp", .y_down = true},
                    SECTION_CP = {"Pressure on the sections", "x / c", "Cp", .y_down = true},
                    DRAG_HISTORY = {"Convergence of the drag", "iteration", .y_label = "CD"},
@@ -184,9 +192,13 @@ static Status draw_overlay(Comparison *all, const Overlay *overlay, const int *c
         Vec3 *at;
         int points = 0;
         ALLOCATE(&all->arena, at, 2 * table.rows);
+        double nose = INFINITY, tail = -INFINITY;
+        for (int row = 0; row < table.rows; ++row)
+            nose = lesser(nose, x[row]), tail = greater(tail, x[row]);
+        if (overlay->chart != &WALL_CP) nose = 0, tail = 1;
         for (int row = 0; row < table.rows; ++row) {
             if (row && split_by && split_by[row] != split_by[row - 1]) at[points++].x = NAN;
-            at[points++] = vec3(x[row], y[row], 0);
+            at[points++] = vec3((x[row] - nose) / (tail - nose), y[row], 0);
         }
         curves[count++] = (Curve){all->names[r], at, points};
     }
@@ -309,7 +321,10 @@ static Status run_steps(Case *task, Comparison *all, Run *run)
     if (all->plane.rows) TRY(csv_write(all->summary.folder, "plane.csv", &all->plane, run));
     TRY(write_points(&all->summary, run));
     TRY(write_differences(all, run));
-    TRY(write_report(task, &all->summary, &(Report){.columns = COLUMNS}, run));
+    PageColumn columns[COUNT_OF(COLUMNS) + COUNT_OF(FURTHER) - 1];
+    memcpy(columns, COLUMNS, sizeof COLUMNS);
+    memcpy(columns + COUNT_OF(COLUMNS) - 1, FURTHER, sizeof FURTHER);
+    TRY(write_report(task, &all->summary, &(Report){.columns = columns}, run));
     const Status status = summary_finish(&all->summary, run);
     return status == FUDO_NOT_CONVERGED ? FUDO_OK : status;
 }

@@ -110,7 +110,7 @@ static Status show_difference(Comparison *all, int r, const json_t *difference, 
 {
     static const PageColumn COLUMNS[] = {
         {"load", "in counts of 0.001"}, {"counts", "difference"},
-        {"uncertainty", "±"},           {"from_swing", "from the swing"},
+        {"uncertainty", "±"},           {"from_swing", "from the iteration"},
         {"from_mesh", "from the mesh"}, {"mesh_share", "which is"},
         {"verdict", "so it is"},        {0}};
     static const PageColumn PARTS[] = {{"name", "by part"},   {"cd", "ΔCD"},       {"cl", "ΔCL"},

@@ -19,6 +19,17 @@ static const TypicalError ERRORS[2][2][4] = {
 /* Likewise, the resolution down to which those hold. */
 static const double VALIDATED_RESOLUTION[2][2] = {{100, 64}, {200, 32}};
 
+static double largest_deflection(const json_t *points)
+{
+    double largest = 0;
+    const char *name;
+    const json_t *angle;
+    for (size_t p = 0; p < json_array_size(points); ++p)
+        json_object_foreach(json_object_get(json_array_get(points, p), "deflections"), name, angle)
+            largest = fmax(largest, fabs(number_of(angle)));
+    return largest;
+}
+
 static Status judge_wing_range(Wing *wing, Run *run)
 {
     const WingSettings *settings = wing->settings;
@@ -29,6 +40,9 @@ static Status judge_wing_range(Wing *wing, Run *run)
     const char *const outside[] = {
         !is_viscous && angle > 10 ? "past 10° a real wing may stall, and inviscid flow does not"
                                   : NULL,
+        !is_viscous && largest_deflection(points) > 15
+            ? "past 15° a real flap separates, and in inviscid flow it does not"
+            : NULL,
         !is_viscous && is_3d && mach > 2 ? "3-D flow past Mach 2" : NULL,
         is_viscous && mach > 0.85 ? "viscous flow past Mach 0.85" : NULL,
         reynolds < 2e5 || reynolds > 2e7 ? "a Reynolds number outside 200,000 to 20 million" : NULL,
@@ -56,9 +70,17 @@ Status judge_wing(Wing *wing, Run *run)
     const TypicalError *errors = ERRORS[is_viscous][is_3d];
     const double coarseness = VALIDATED_RESOLUTION[is_viscous][is_3d] / settings->resolution;
     if (!json_array_size(summary->points)) return FUDO_OK;
-    for (size_t p = 0; p < json_array_size(summary->points); ++p)
-        TRY(add_uncertainties(json_array_get(summary->points, p), errors, coarseness,
-                              settings->tolerance, run));
+    for (size_t p = 0; p < json_array_size(summary->points); ++p) {
+        json_t *point = json_array_get(summary->points, p);
+        TRY(add_uncertainties(point, errors, coarseness, settings->tolerance, run));
+        /* The far field shows how much drag is the scheme's own, and a shock's moves with the lift.
+         */
+        json_real_set(json_object_get(point, "cd_uncertainty"),
+                      hypot(number_at(point, "cd_uncertainty"),
+                            fmax(fabs(number_at(point, "cd_spurious")) +
+                                     0.04 * fmax(number_at(point, "cd_wave"), 0),
+                                 0)));
+    }
     TRY(judge_convergence(summary,
                           "Read the warnings. If the forces were still settling, go on with "
                           "--resume and a larger --max-iterations.",

@@ -29,12 +29,15 @@ function measuredCurves(keys, point) {
   if (!x || !y) return [];
   let rows = d3.range(x.length).filter(row => x[row] !== null && y[row] !== null);
   if (point !== undefined) rows = atConditions(rows, measured.points[point]);
-  const others = Object.keys(CONDITIONS).filter(key => measured.columns[key] && !keys.includes(key));
   const grouped = conditions => d3.nest().key(row => ["measured", ...conditions
     .filter(key => measured.columns[key][row] !== null)
-    .map(key => `${CONDITIONS[key][0]} ${number(measured.columns[key][row])}`)].join(", ")).entries(rows);
-  // What changes from row to row, as α does along a drag polar, tells no curves apart.
-  const groups = grouped(others.filter(key => grouped([key]).length <= Math.max(rows.length / 3, 1)));
+    .map(key => `${CONDITIONS[key][0]} ${number(measured.columns[key][row], key === "mach" ? 2 : 3)}`)].join(", "))
+    .entries(rows);
+  const others = Object.keys(CONDITIONS).filter(key => measured.columns[key] && !keys.includes(key))
+    .sort((a, b) => grouped([b]).length - grouped([a]).length);
+  // Along a drag polar, the condition that changes most is the curve's parameter.
+  const isPolar = point === undefined && !(keys[0] in CONDITIONS) && others.length && grouped([others[0]]).length > 2;
+  const groups = grouped(others.slice(isPolar ? 1 : 0));
   return groups.map(({key, values}) => ({
     label: key, isMeasured: true, points: values.map(row => [x[row], y[row]]),
     station: measured.columns.span_fraction && measured.columns.span_fraction[values[0]],

@@ -2,8 +2,9 @@
 // as unforgiving as a GPU. It shows that code is right, and says nothing of its speed.
 //
 //   FUDO_EMULATOR_REVERSE=1   runs blocks and threads last to first: other digits mean a race
-//   FUDO_EMULATOR_COUNTS=1    prints the launches, waits, allocations, copied bytes and loads at
-//   exit FUDO_EMULATOR_FAULT=KIND  injects a fault:
+//   FUDO_EMULATOR_COUNTS=1    prints the launches, graph nodes, waits, bytes and loads at exit
+//   FUDO_EMULATOR_FAULT=KIND  injects a fault:
+//       no-cooperation         the card has no cooperative launches
 //       old-driver, no-image   the driver is too old, or the card is unknown to the build
 //       memory:BYTES           the card has no more
 //       allocation:N, launch:N, reduction:N   the Nth of its kind fails, and no other
@@ -45,6 +46,7 @@ enum cudaError_t {
     cudaErrorIllegalState = 401,
     cudaErrorIllegalAddress = 700,
     cudaErrorLaunchOutOfResources = 701,
+    cudaErrorCooperativeLaunchTooLarge = 720,
     cudaErrorStreamCaptureUnsupported = 900
 };
 
@@ -76,11 +78,30 @@ struct cudaDeviceProp {
     int major, minor;
 };
 
+enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount = 16, cudaDevAttrCooperativeLaunch = 95 };
+enum cudaLaunchAttributeID { cudaLaunchAttributeCooperative = 2 };
+
+struct cudaLaunchAttribute {
+    cudaLaunchAttributeID id;
+    struct {
+        int cooperative;
+    } val;
+};
+
 struct cudaLaunchConfig_t {
     dim3 gridDim, blockDim;
     size_t dynamicSmemBytes;
     cudaStream_t stream;
+    cudaLaunchAttribute *attrs;
+    unsigned numAttrs;
 };
+
+// The card has two multiprocessors, which hold a block each.
+template <class Kernel>
+cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessor(int *blocks, Kernel, int, size_t)
+{
+    return *blocks = 1, cudaSuccess;
+}
 
 const char *cudaGetErrorString(cudaError_t error);
 cudaError_t cudaGetLastError();
@@ -88,6 +109,8 @@ cudaError_t cudaDriverGetVersion(int *version);
 cudaError_t cudaGetDeviceCount(int *count);
 cudaError_t cudaSetDevice(int device);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device);
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int device);
 
 cudaError_t cudaMalloc(void **pointer, size_t bytes);
 cudaError_t cudaFree(void *pointer);

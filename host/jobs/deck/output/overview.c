@@ -86,10 +86,10 @@ static Status chart_derivative(FILE *page, const json_t *flutter, int key, const
     int count = 0;
     do {
         const json_t *set = angles ? json_array_get(angles, count) : flutter;
-        TRY(curve_of(json_object_get(set, "derivatives"), "reduced_velocity", DERIVATIVE_KEYS[key],
-                     NAN,
-                     angles ? arena_print(&scratch, "α %g°", number_at(set, "alpha")) : "section",
-                     &curves[count], &scratch, run));
+        TRY(curve_of(
+            json_object_get(set, "derivatives"), "reduced_velocity", DERIVATIVE_KEYS[key], NAN,
+            angles ? arena_print(&scratch, "α %g°", number_at(set, "alpha")) : "derivatives",
+            &curves[count], &scratch, run));
     } while (++count < lesser((double)json_array_size(angles), MOST_CURVES));
     Vec3 *plate;
     ALLOCATE(&scratch, plate, curves->count);

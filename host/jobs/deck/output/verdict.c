@@ -24,6 +24,23 @@ static Status add_speed_uncertainty(Summary *summary, Run *run)
     return FUDO_OK;
 }
 
+static Status judge_table(Deck *deck, Run *run)
+{
+    const bool is_theory = !strcmp(deck->settings->derivatives, "theodorsen"),
+               is_thin = deck->depth < 0.03;
+    return add_verdict(
+        &deck->summary, "validated",
+        !is_theory ? UNKNOWN
+        : is_thin  ? YES
+                   : NO,
+        is_theory ? "No flow was solved: these are the results of a thin plate, by Theodorsen's "
+                    "theory, whatever the section."
+                  : "No flow was solved: the results are as good as your table of derivatives.",
+        is_theory && !is_thin ? "Leave out --derivatives, to solve the flow round this section."
+                              : NULL,
+        run);
+}
+
 Status judge_deck(const Case *task, Deck *deck, Run *run)
 {
     Summary *summary = &deck->summary;
@@ -33,11 +50,12 @@ Status judge_deck(const Case *task, Deck *deck, Run *run)
                              !isnan(asked->wall_spacing);
     const json_t *stability = json_object_get(summary->root, "stability");
     const char *kind = json_string_value(json_object_get(stability, "critical_kind"));
-    if (!json_array_size(summary->points)) return FUDO_OK;
+    if (settings->mesh_only) return FUDO_OK;
+    TRY(add_speed_uncertainty(summary, run));
+    if (settings->derivatives) return judge_table(deck, run);
     for (size_t p = 0; p < json_array_size(summary->points); ++p)
         TRY(add_uncertainties(json_array_get(summary->points, p),
                               is_laminar ? LAMINAR_ERRORS : TURBULENT_ERRORS, 1, 0, run));
-    TRY(add_speed_uncertainty(summary, run));
     TRY(judge_convergence(
         summary, "Read the warnings; a longer --time or a shorter --time-step may help.", run));
     TRY(add_verdict(summary, "mesh", UNKNOWN,
