@@ -85,6 +85,7 @@ Status judge_wing(Wing *wing, Run *run)
                           "Read the warnings. If the forces were still settling, go on with "
                           "--resume and a larger --max-iterations.",
                           run));
-    TRY(judge_mesh(summary, errors, coarseness, run));
+    /* Aircraft were validated at their own default, which is coarser. */
+    TRY(judge_mesh(summary, errors, wing->main_wing ? 32 / settings->resolution : coarseness, run));
     return judge_wing_range(wing, run);
 }
