@@ -30,6 +30,7 @@ SUITES = {
     "piv-volume": piv.volume,
     "simd": wing.simd_gain,
     "scaling": scaling.scaling,
+    "ten-million": scaling.ten_million,
     "rooflines": limits.rooflines,
     "gpu-counts": gpu_counts.counts,
     "python": interface.python_calls,

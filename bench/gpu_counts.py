@@ -33,37 +33,46 @@ def registers() -> Iterator[str]:
         yield f"{source.stem}: up to {max(used)} registers, {spilt} bytes spilt"
 
 
-def emulate(words: list[object]) -> dict[str, int]:
+def emulate(words: list[object], counted: str = "COUNTS") -> dict[str, int]:
     command = [ROOT / "build/emulated/fudo", *words, "--device=gpu", "--out=.", "--overwrite"]
     folder = WORK / "emulated"
-    measure(command, folder, {"FUDO_EMULATOR_COUNTS": "1"}, statuses=(0, 3))
+    measure(command, folder, {f"FUDO_EMULATOR_{counted}": "1"}, statuses=(0, 3))
     counts = {key: int(n) for key, n in re.findall(r"(\w+)=(\d+)", (folder / "log").read_text())}
     point = json.loads((folder / "summary.json").read_text())["points"][0]
     return {**counts, "iterations": point["iterations"]}
 
 
+def difference(case: str, lengths: tuple[float, float], counted: str) -> dict[str, float]:
+    """For each iteration that the longer run has more."""
+    first, second = (emulate([*case.split(), length], counted) for length in lengths)
+    iterations = second["iterations"] - first["iterations"]
+    return {key: (second[key] - first[key]) / iterations for key in first}
+
+
 def per_iteration() -> Iterator[str]:
-    """The difference between a short run and a longer one."""
-    piv = f"piv {plane_file(128)} --density 1 --viscosity 0 --max-iterations"
-    for case, short, long in (
-        ("wing onera-m6 --resolution 6 --max-iterations", 5, 10),
-        ("car ahmed --resolution 24 --max-iterations", 5, 10),
-        ("deck cylinder --grid 65x33 --frames 1 --time", 0.1, 0.2),
-        (piv, 1, 3),
+    """Loads are slow to count, and so are those of a smaller mesh."""
+    piv = f"piv {plane_file(128)} --density 1 --viscosity 0"
+    for name, case, smaller in (
+        ("airfoil", "wing naca0012", ""),
+        ("M6", "wing onera-m6", "--resolution 10"),
+        ("viscous M6", "wing onera-m6 --reynolds 1e7 --resolution 24", "--resolution 6"),
+        ("Ahmed body", "car ahmed", "--resolution 32"),
+        ("deck", "deck cylinder --frames 1", "--grid 65x33"),
+        ("piv", piv, ""),
     ):
-        first, second = (emulate([*case.split(), length]) for length in (short, long))
-        more = {key: second[key] - first[key] for key in first}
-        each = {key: count / more["iterations"] for key, count in more.items()}
+        limit = "--time" if name == "deck" else "--max-iterations"
+        lengths = {"deck": (0.1, 0.2), "piv": (1, 3)}.get(name, (5, 10))
+        each = difference(f"{case} {limit}", lengths, "COUNTS")
+        loads = difference(f"{case} {smaller} {limit}", lengths, "LOADS")
         yield (
-            f"{case.split()[0]}, an iteration: {each['launches']:.1f} launches, "
-            f"{each['waits']:.1f} waits, {each['bytes_up']:.0f} bytes up and "
-            f"{each['bytes_down']:.0f} down; {more['bytes_asked'] / more['bytes_fetched']:.0%} of "
-            "the fetched bytes were asked for"
+            f"{name}, an iteration: {each['nodes']:.0f} kernels in {each['launches']:.1f} launches, "
+            f"{each['waits']:.1f} waits, {each['bytes_up']:.0f} bytes up; "
+            f"{loads['bytes_asked'] / loads['bytes_fetched']:.0%} of the fetched bytes are used"
         )
 
 
 def batch_threads() -> Iterator[str]:
-    """The mean launch of one case, coarse grids and all, times the streams of a batch."""
+    """The mean threads at work in one case, on the grids that take a kernel each, times the streams of a batch."""
     for case, streams, names in (
         ("wing naca0012 --max-iterations 5", 16, ("find_residuals", "relax")),
         ("deck great-belt --model none --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),

@@ -52,18 +52,24 @@ def run_fudo(
     launcher: Sequence[object] = (),
     folder: Path = WORK / "fudo",
 ) -> tuple[Cost, Any]:
-    """The best of the runs, and the summary."""
+    """The run of the median time, and its summary."""
     command = [*launcher, ROOT / build / "fudo", *words, "--out", ".", "--overwrite"]
 
     def attempt() -> tuple[Cost, Any]:
         cost = measure(command, folder, statuses=statuses)
         return cost, json.loads((folder / "summary.json").read_text())
 
-    return min((attempt() for _ in range(runs)), key=lambda run: run[0])
+    return sorted((attempt() for _ in range(runs)), key=lambda run: run[0])[runs // 2]
 
 
 def verdict(ratio: float, target: float) -> str:
-    return f"{ratio:.1f} times (target {target:g}: {'met' if ratio >= target else 'MISSED'})"
+    return f"{ratio:.3g} times (target {target:g}: {'met' if ratio >= target else 'MISSED'})"
+
+
+def at_most(name: str, value: float, target: float) -> str:
+    return (
+        f"{name}: {value:.3g} (target {target:g} at most: {'met' if value <= target else 'MISSED'})"
+    )
 
 
 def within(name: str, value: float, low: float, high: float) -> str:

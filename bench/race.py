@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from bench.measure import ROOT, WORK, Cost, run_fudo, verdict
 
 RESULTS = WORK / "results.json"
+REFERENCE_ERROR = 0.01  # the references are no better, so smaller errors count as equal
 
 
 @dataclass
@@ -62,7 +63,10 @@ def first_settled(values: Sequence[float], final: float) -> int:
 def devices(options: Namespace) -> Iterator[list[object]]:
     """The options that choose each device of this machine."""
     yield ["--device", "cpu", "--threads", options.cores]
-    if run_fudo(["wing", "naca0012", "--mesh-only"], runs=1)[1]["device"] == "gpu":
+    if (
+        run_fudo(["wing", "naca0012", "--mesh-only", "--device=prefer-gpu"], runs=1)[1]["device"]
+        == "gpu"
+    ):
         yield ["--device", "gpu"]
 
 
@@ -98,6 +102,31 @@ def enter_fudo(
         return runs[-1]
 
     return [enter(device) for device in devices(options)]
+
+
+def allowed_error(peers: list[Entry]) -> float:
+    fastest = min(peers, key=lambda peer: median(peer.seconds))
+    return max(fastest.error, REFERENCE_ERROR)
+
+
+def as_accurate(
+    words: Sequence[object],
+    resolutions: Sequence[int],
+    reference: dict[str, float],
+    peers: list[Entry],
+    options: Namespace,
+) -> int:
+    """The coarsest that has no more error than the peer, or else the finest. The next finer must
+    pass too, since on one mesh errors may happen to cancel."""
+    device, passed = next(devices(options)), False
+    for last, resolution in zip([0, *resolutions], resolutions, strict=False):
+        command = [*words, *device, "--resolution", resolution]
+        point = run_fudo(command, runs=1, statuses=(0, 3))[1]["points"][-1]
+        passes = point["converged"] and worst_error(point, reference) <= allowed_error(peers)
+        if passed and passes:
+            return last
+        passed = passes
+    return resolutions[-1]
 
 
 def machine(options: Namespace) -> dict[str, object]:
@@ -139,6 +168,8 @@ def judge(
     draw_traces(races)
     yield from (f"{name}, {entry.account()}" for entry in ours + peers)
     for entry in ours:
-        is_worse = entry.error > max(min(peer.error for peer in peers), 0.01)
-        remark = "; but MISSED in accuracy" if is_worse else ""
-        yield f"{name}, {entry.program} is sooner: {verdict(sooner[entry.program], target)}{remark}"
+        ratio = sooner[entry.program]
+        outcome = verdict(ratio, target)
+        if entry.error > allowed_error(peers):
+            outcome = f"{ratio:.1f} times, at a worse error (target {target:g}: MISSED)"
+        yield f"{name}, {entry.program} is sooner: {outcome}"

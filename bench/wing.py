@@ -1,17 +1,33 @@
 """The wing job beside SU2, and beside its own scalar build."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bench import naca0012_mesh, su2
 from bench.measure import WORK, run_fudo, verdict
-from bench.race import devices, enter_fudo, fudo_entry, judge
+from bench.race import Entry, as_accurate, enter_fudo, judge
 from bench.su2 import onera_m6_mesh
 
 NACA0012 = "wing naca0012 --mach 0.8 --alpha 1.25".split()
 ONERA_M6 = "wing onera-m6 --mach 0.84 --alpha 3.06".split()
-AS_ACCURATE = 24  # the resolution at which the ONERA M6 has no more error than SU2's
 M6_STEP = "surfaces/AileM6_with_sharp_TE.stp"  # NASA's CAD, from which SU2's mesh is made
+
+
+def race(
+    words: list[str],
+    resolutions: Sequence[int],
+    reference: dict[str, float],
+    peers: list[Entry],
+    target: float,
+    options: Namespace,
+) -> Iterator[str]:
+    for entry in enter_fudo(words, reference, [], options):
+        yield f"{words[1]}, on its defaults, {entry.account()}"
+    resolution = as_accurate(words, resolutions, reference, peers, options)
+    yield f"{words[1]}, fudo at resolution {resolution}"
+    coarser = [["--resolution", r] for r in resolutions if r < resolution]
+    ours = enter_fudo([*words, "--resolution", resolution], reference, coarser, options)
+    yield from judge(words[1], ours, peers, target, options)
 
 
 def naca0012(options: Namespace) -> Iterator[str]:
@@ -19,8 +35,8 @@ def naca0012(options: Namespace) -> Iterator[str]:
     reference, folder = {"cl": 0.352, "cd": 0.0226}, WORK / "naca0012"
     folder.mkdir(parents=True, exist_ok=True)
     naca0012_mesh.write(folder / "mesh.su2", 160, 80)
-    ours = enter_fudo(NACA0012, reference, [["--resolution", r] for r in (25, 50, 100)], options)
-    yield from judge("naca0012", ours, su2.enter(folder, 400, reference, options), 10, options)
+    peers = su2.enter(folder, 400, reference, options)
+    yield from race(NACA0012, (25, 35, 50, 70, 100, 140, 200), reference, peers, 30, options)
 
 
 def onera_m6(options: Namespace) -> Iterator[str]:
@@ -32,11 +48,8 @@ def onera_m6(options: Namespace) -> Iterator[str]:
             return
         folder.mkdir(parents=True, exist_ok=True)
         onera_m6_mesh.write(folder / "mesh.su2", options.public / M6_STEP, 0.8)
-    plain = fudo_entry(*run_fudo([*ONERA_M6, *next(devices(options))]), reference)
-    yield f"onera-m6, on its defaults, {plain.account()}"
-    words = [*ONERA_M6, "--resolution", AS_ACCURATE]
-    ours = enter_fudo(words, reference, [["--resolution", r] for r in (12, 16)], options)
-    yield from judge("onera-m6", ours, su2.enter(folder, 60, reference, options), 10, options)
+    peers = su2.enter(folder, 60, reference, options)
+    yield from race(ONERA_M6, (12, 16, 20, 24, 28, 32, 40), reference, peers, 20, options)
 
 
 def simd_gain(options: Namespace) -> Iterator[str]:

@@ -56,7 +56,7 @@ def ahmed(options: Namespace) -> Iterator[str]:
     entries = {"ahmed": SAME_RULE, "ahmed-defaults": (), "ahmed-coarse": ("--resolution", 80)}
     for name, more in entries.items():
         ours = enter_fudo(["car", "ahmed", "--stilts", *more], AHMED, [], options)
-        yield from judge(name, ours, [peer], 10, options)
+        yield from judge(name, ours, [peer], 12, options)
 
 
 def drivaer_parts(options: Namespace) -> list[Path]:
@@ -88,7 +88,7 @@ def drivaer(options: Namespace) -> Iterator[str]:
         return
     words = ["car", *drivaer_parts(options), "--ground", "moving", "--resolution", 64, *SAME_RULE]
     peer = repeated(lambda: drivaer_in_openfoam(options), options)
-    yield from judge("drivaer", enter_fudo(words, DRIVAER, [], options), [peer], 10, options)
+    yield from judge("drivaer", enter_fudo(words, DRIVAER, [], options), [peer], 12, options)
 
 
 def motorbike(options: Namespace) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Spalart-Allmaras beside SU2, each on the coarsest mesh tried that is within the tolerances."""
+"""Spalart-Allmaras beside SU2, which has the coarsest mesh tried that is within the tolerances."""
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bench import su2
-from bench.measure import WORK, run_fudo
-from bench.race import devices, enter_fudo, judge
+from bench.measure import WORK
+from bench.race import as_accurate, enter_fudo, judge
 from bench.su2 import structured
-from bench.viscous.cases import NACA0012_AT_10, NOT_CONVERGED, ONERA_M6, RAE2822, Case
+from bench.viscous.cases import NACA0012_AT_10, ONERA_M6, RAE2822, Case
 from bench.walls.row import Site
 
 MESH = WORK / "rans/mesh.su2"
@@ -22,19 +22,6 @@ SU2_NAMES = {
     "--reynolds": "REYNOLDS_NUMBER",
     "--temperature": "FREESTREAM_TEMPERATURE",
 }
-
-
-def coarsest(
-    case: Case, words: list[object], resolutions: Sequence[int], options: Namespace
-) -> int:
-    """That converges to within the tolerances, or else the finest."""
-    device = next(devices(options))
-    for resolution in resolutions[:-1]:
-        command = [*words, *device, "--resolution", resolution]
-        point = run_fudo(command, runs=1, statuses=(0, NOT_CONVERGED))[1]["points"][0]
-        if point["converged"] and case.is_met(point):
-            return resolution
-    return resolutions[-1]
 
 
 def race(
@@ -52,10 +39,10 @@ def race(
     config = "\n".join([*lines, *settings.split(), ""])
     peers = su2.enter(MESH.parent, iterations, reference, options, {"Roe": config})
     words = [*Site(MESH.parent, options).words(case.command), *SETTLED]
-    resolution = coarsest(case, words, resolutions, options)
+    resolution = as_accurate(words, resolutions, reference, peers, options)
     yield f"{name}, fudo at resolution {resolution}"
     ours = enter_fudo([*words, "--resolution", resolution], reference, [], options)
-    yield from judge(name, ours, peers, 10, options)
+    yield from judge(name, ours, peers, 15, options)
     for entry in ours + peers:
         errors = (f"{k.upper()} {entry.answer[k] / v - 1:+.1%}" for k, v in reference.items())
         outcome = "within" if case.is_met(entry.answer) else "NOT within"

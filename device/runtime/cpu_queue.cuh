@@ -58,15 +58,18 @@ class Queue : public Window
     {
         int begin = starts[sweeps.first], end = starts[sweeps.past];
         if (!clip(begin, end)) return;
-        watch.time(name, double(end - begin) * sweeps.times, [&] {
+        watch.time(
+            name, double(end - begin) * sweeps.times,
+            [&] {
 #pragma omp parallel if (is_worth_threads((end - begin) / 2))
-            for (int step = 0; step < sweeps.steps(); ++step) {
-                const int *start = starts + sweeps.colour(step);
-                run_own_share(std::max(start[0], begin), std::min(start[1], end), body);
-                if (omp_get_num_threads() == 1 || step + 1 == sweeps.steps()) continue;
+                for (int step = 0; step < sweeps.steps(); ++step) {
+                    const int *start = starts + sweeps.colour(step);
+                    run_own_share(std::max(start[0], begin), std::min(start[1], end), body);
+                    if (omp_get_num_threads() == 1 || step + 1 == sweeps.steps()) continue;
 #pragma omp barrier
-            }
-        });
+                }
+            },
+            sweeps.steps());
     }
 
     template <class Body>

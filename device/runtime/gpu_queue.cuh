@@ -176,7 +176,7 @@ class Queue : public Window
             const Sweeps part =
                 is_cooperative ? sweeps : Sweeps{sweeps.colour(step), sweeps.colour(step) + 1};
             launch({name, blocks, BLOCK_SIZE,
-                    double(starts[part.past] - starts[part.first]) * part.times, is_cooperative},
+                    double(starts[part.past] - starts[part.first]) * part.times, part.steps()},
                    run_colours<Body>, shared_starts, part, begin, end, body);
         }
     }
@@ -327,7 +327,7 @@ class Queue : public Window
         const char *name;
         int blocks, threads;
         double items;
-        bool is_cooperative = false;
+        int steps = 1; // with a barrier of the whole grid between them
     };
 
     template <class... Arguments>
@@ -340,11 +340,14 @@ class Queue : public Window
         config.gridDim = dim3(how.blocks);
         config.blockDim = dim3(how.threads);
         config.stream = stream.handle;
-        config.attrs = &together, config.numAttrs = how.is_cooperative;
-        watch.time(how.name, how.items, [&] {
-            check_launch(cudaLaunchKernelEx(&config, kernel, arguments...));
-            if (watch.is_on()) wait();
-        });
+        config.attrs = &together, config.numAttrs = how.steps > 1;
+        watch.time(
+            how.name, how.items,
+            [&] {
+                check_launch(cudaLaunchKernelEx(&config, kernel, arguments...));
+                if (watch.is_on()) wait();
+            },
+            how.steps);
     }
 
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;

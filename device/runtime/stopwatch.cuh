@@ -29,13 +29,14 @@ class Stopwatch
 
     bool is_on() const { return shared != nullptr; }
 
-    template <class Work> void time(const char *name, double items, Work work)
+    // A sweep counts a call for each colour that it takes.
+    template <class Work> void time(const char *name, double items, Work work, int calls = 1)
     {
         if (!shared) return work();
         const auto start = std::chrono::steady_clock::now();
         work();
         const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-        add_timing(&own, {name, spent.count(), 1, items});
+        add_timing(&own, {name, spent.count(), double(calls), items, 0});
     }
 
   private:

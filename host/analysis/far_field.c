@@ -160,10 +160,30 @@ static bool has_far_waves(const GasFlow *flow)
         if (is_wall(mesh, face)) body = box_with(body, mesh->face_centre[face]);
     const double reach = FAR_WAVES * flow->grids->units.length;
     bool any = flow->mach >= 1;
-    for (int cell = 0; cell < mesh->cell_count && !any; ++cell)
-        any = distance_to_box(body, mesh->cell_centre[cell]) > reach &&
-              local_mach(flow->mach, cell_state(flow, cell)) > 1;
+#pragma omp parallel for reduction(|| : any)
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        any = any || (distance_to_box(body, mesh->cell_centre[cell]) > reach &&
+                      local_mach(flow->mach, cell_state(flow, cell)) > 1);
     return any;
+}
+
+/* Adds a face's flux to the drag of each zone that it leaves. */
+static void add_face_drag(const GasFlow *flow, const Zones *zones, int face, DragByCause *causes)
+{
+    const PolyMesh *mesh = flow->grids->mesh;
+    const int cells[] = {mesh->sides[face].left, mesh->sides[face].right};
+    double viscous[2] = {0}, shock[2] = {0};
+    for (int k = 0; k < 2; ++k) {
+        if ((zones->viscous[cells[k]] & zones->shock[cells[k]]) == BEYOND ||
+            is_forced(flow, cells[k]))
+            continue;
+        viscous[k] = share_in(VISCOUS_FRINGE, zones->viscous[cells[k]]);
+        shock[k] = (1 - viscous[k]) * share_in(SHOCK_FRINGE, zones->shock[cells[k]]);
+    }
+    if (viscous[0] == viscous[1] && shock[0] == shock[1]) return;
+    const double flux = defect_flux(flow, face);
+    causes->viscous += flux * (viscous[0] - viscous[1]);
+    causes->wave += flux * (shock[0] - shock[1]);
 }
 
 Status drag_by_cause(const GasFlow *flow, double drag, DragByCause *causes, Run *run)
@@ -172,24 +192,21 @@ Status drag_by_cause(const GasFlow *flow, double drag, DragByCause *causes, Run 
     SCRATCH(scratch);
     const PolyMesh *mesh = flow->grids->mesh;
     Zones zones;
+    enum { PARTS = 64 }; /* however many threads there are, so that the sums keep their digits */
+    DragByCause sums[PARTS];
     *causes = (DragByCause){0};
     TRY(mark_zones(flow, &zones, &scratch, run));
     if (mesh->dim == 3) TRY(vortex_drag(flow, zones.is_near, &causes->induced, run));
-    for (int face = 0; face < mesh->inner_count; ++face) {
-        const int cells[] = {mesh->sides[face].left, mesh->sides[face].right};
-        double viscous[2] = {0}, shock[2] = {0};
-        for (int k = 0; k < 2; ++k) {
-            if ((zones.viscous[cells[k]] & zones.shock[cells[k]]) == BEYOND ||
-                is_forced(flow, cells[k]))
-                continue;
-            viscous[k] = share_in(VISCOUS_FRINGE, zones.viscous[cells[k]]);
-            shock[k] = (1 - viscous[k]) * share_in(SHOCK_FRINGE, zones.shock[cells[k]]);
-        }
-        if (viscous[0] == viscous[1] && shock[0] == shock[1]) continue;
-        const double flux = defect_flux(flow, face);
-        causes->viscous += flux * (viscous[0] - viscous[1]),
-            causes->wave += flux * (shock[0] - shock[1]);
+#pragma omp parallel for schedule(dynamic)
+    for (int64_t part = 0; part < PARTS; ++part) {
+        DragByCause sum = {0};
+        for (int face = (int)(mesh->inner_count * part / PARTS);
+             face < mesh->inner_count * (part + 1) / PARTS; ++face)
+            add_face_drag(flow, &zones, face, &sum);
+        sums[part] = sum;
     }
+    for (int part = 0; part < PARTS; ++part)
+        causes->viscous += sums[part].viscous, causes->wave += sums[part].wave;
     const double rest = drag - causes->induced - causes->viscous;
     causes->wave = has_far_waves(flow) ? rest : greater(lesser(causes->wave, rest), 0);
     causes->spurious = rest - causes->wave;

@@ -12,6 +12,8 @@
 #include "core/key_map.h"
 #include "geometry/facet.h"
 
+#include <omp.h>
+
 /* The least s, over the body's size across the wind; and the squares in which vortices merge, over
  * s. */
 static const double CORE = 0.012, SQUARE = 0.5;
@@ -56,38 +58,56 @@ static Vec3 loss_free_velocity(const GasFlow *flow, int cell)
     return moved(state.velocity, flow->problem.drag, speed_defect(flow, state));
 }
 
-static bool bounds_near_field(const PolyMesh *mesh, const bool *is_near, int face)
+/* The faces that bound the near field, as group 0. */
+static Status find_boundary(const PolyMesh *mesh, const bool *is_near, Groups *boundary,
+                            Arena *arena, Run *run)
 {
-    return is_near[mesh->sides[face].left] != is_near[mesh->sides[face].right];
+    SCRATCH(scratch);
+    int *group;
+    ALLOCATE(&scratch, group, mesh->inner_count);
+#pragma omp parallel for
+    for (int face = 0; face < mesh->inner_count; ++face)
+        group[face] = is_near[mesh->sides[face].left] != is_near[mesh->sides[face].right] ? 0 : -1;
+    return groups_build(group, mesh->inner_count, 1, boundary, arena, run);
 }
 
 /* Only of the nodes on the near field's boundary, each at its `place` less 1. */
-static Status find_node_velocities(const GasFlow *flow, const bool *is_near, int *place,
+static Status find_node_velocities(const GasFlow *flow, const Groups *boundary, int *place,
                                    Vec3 **velocities, Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     const PolyMesh *mesh = flow->grids->mesh;
     NodeFit *fits;
+    bool *touches;
     int count = 0;
-    for (int face = 0; face < mesh->inner_count; ++face)
-        for (int k = 0;
-             bounds_near_field(mesh, is_near, face) && k < group_size(&mesh->corners, face); ++k) {
-            int *own = &place[group_items(&mesh->corners, face)[k]];
+    for (const int *face = boundary->items; face < group_items(boundary, 1); ++face)
+        for (int k = 0; k < group_size(&mesh->corners, *face); ++k) {
+            int *own = &place[group_items(&mesh->corners, *face)[k]];
             if (!*own) *own = ++count;
         }
     ALLOCATE(&scratch, fits, count);
+    ALLOCATE(&scratch, touches, mesh->inner_count);
     ALLOCATE(arena, *velocities, count);
-    for (int face = 0; face < mesh->inner_count; ++face)
-        for (int k = 0; k < group_size(&mesh->corners, face); ++k) {
-            const int node = group_items(&mesh->corners, face)[k];
-            for (int side = 0; side < 2 && place[node]; ++side) {
-                const int cell = side ? mesh->sides[face].right : mesh->sides[face].left;
-                add_to_fit(&fits[place[node] - 1],
-                           minus(mesh->cell_centre[cell], mesh->nodes[node]),
-                           loss_free_velocity(flow, cell));
+#pragma omp parallel
+    {
+#pragma omp for
+        for (int face = 0; face < mesh->inner_count; ++face)
+            for (int k = 0; k < group_size(&mesh->corners, face); ++k)
+                touches[face] |= place[group_items(&mesh->corners, face)[k]] > 0;
+        /* Each thread fits a range of the nodes, and so sums in the order of the faces. */
+        const int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads(),
+                      first = count * thread / threads, past = count * (thread + 1) / threads;
+        for (int face = 0; face < mesh->inner_count; ++face)
+            for (int k = 0; touches[face] && k < group_size(&mesh->corners, face); ++k) {
+                const int node = group_items(&mesh->corners, face)[k], own = place[node] - 1;
+                for (int side = 0; side < 2 && own >= first && own < past; ++side) {
+                    const int cell = side ? mesh->sides[face].right : mesh->sides[face].left;
+                    add_to_fit(&fits[own], minus(mesh->cell_centre[cell], mesh->nodes[node]),
+                               loss_free_velocity(flow, cell));
+                }
             }
-        }
-    for (int n = 0; n < count; ++n) (*velocities)[n] = fitted_velocity(&fits[n]);
+        for (int64_t n = first; n < past; ++n) (*velocities)[n] = fitted_velocity(&fits[n]);
+    }
     return FUDO_OK;
 }
 
@@ -180,10 +200,12 @@ Status vortex_drag(const GasFlow *flow, const bool *is_near, double *drag, Run *
     Wake wake = {.sideways = cross(problem->lift, problem->drag), .up = problem->lift};
     Box seen = empty_box();
     Vec3 *velocities;
+    Groups boundary;
     ALLOCATE(&scratch, place, mesh->node_count);
-    TRY(find_node_velocities(flow, is_near, place, &velocities, &scratch, run));
-    for (int face = 0; face < mesh->inner_count; ++face) {
-        if (!bounds_near_field(mesh, is_near, face)) continue;
+    TRY(find_boundary(mesh, is_near, &boundary, &scratch, run));
+    TRY(find_node_velocities(flow, &boundary, place, &velocities, &scratch, run));
+    for (int k = 0; k < group_size(&boundary, 0); ++k) {
+        const int face = boundary.items[k];
         const Vec3 at = mesh->face_centre[face];
         seen = box_with(seen, across_wind(&wake, at));
         if (plane >= 0) seen = box_with(seen, across_wind(&wake, image_of(mesh, plane, at)));
@@ -192,8 +214,8 @@ Status vortex_drag(const GasFlow *flow, const bool *is_near, double *drag, Run *
     wake.core = CORE * longest_side(seen);
     TRY(key_map_create(&wake.squares, faces, &scratch, run));
     ALLOCATE(&scratch, wake.at, faces);
-    for (int face = 0; face < mesh->inner_count; ++face) {
-        if (!bounds_near_field(mesh, is_near, face)) continue;
+    for (int k = 0; k < group_size(&boundary, 0); ++k) {
+        const int face = boundary.items[k];
         const double circulation = (is_near[mesh->sides[face].left] ? 1 : -1) *
                                    circulation_of(mesh, face, place, velocities);
         add_vortex(&wake, mesh->face_centre[face], circulation);

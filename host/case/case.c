@@ -18,8 +18,9 @@ static const Option COMMON_OPTIONS[] = {
      "go on from the checkpoint in that folder, and skip finished points"},
     {"checkpoint-every", NUMBER, AT(checkpoint_every), "300", 0, 1e9, "seconds",
      "how much work a run that is killed may lose"},
-    {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu",
-     "where to solve; auto: the GPU if it works and has the memory, else the CPU"},
+    {"device", CHOICE, AT(device), "auto", 0, 0, "auto|gpu|cpu|prefer-gpu",
+     "where to solve; auto: the faster, by the size of the case; prefer-gpu: the GPU if it works "
+     "and has the memory, else the CPU"},
     {"precision", CHOICE, AT(precision), "single", 0, 0, "single|double",
      "of the solver's numbers"},
     {"threads", INTEGER, AT(threads), "auto", 1, 1024, "", "CPU threads; auto: one for each core"},

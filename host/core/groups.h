@@ -3,6 +3,9 @@
 
 #include "core/memory.h"
 
+/* A plain loop over fewer items than this is quicker on one thread. */
+enum { WORTH_SHARING = 50000 };
+
 typedef struct {
     int *start; /* group g is items[start[g]] up to items[start[g + 1]] */
     int *items;

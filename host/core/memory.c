@@ -2,6 +2,7 @@
 
 #include "core/pages.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -9,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 enum { HEADER_BYTES = 64 };
@@ -17,6 +19,7 @@ typedef struct Block {
     struct Block *older;
     size_t bytes;
     void *allocation; /* what to free; the block is aligned within it */
+    bool is_in_file;
 } Block;
 
 /* AddressSanitizer checks only the heap, so nothing is mapped under it. */
@@ -35,7 +38,7 @@ static Block *block_create(Block *older, size_t bytes)
                                     : calloc(2 * (size_t)HEADER_BYTES + bytes, 1);
     if (!memory) return NULL;
     Block *block = (Block *)(memory + -(uintptr_t)memory % HEADER_BYTES);
-    *block = (Block){older, bytes, memory};
+    *block = (Block){older, bytes, memory, false};
 #ifdef HAS_ADDRESS_SANITIZER
     ASAN_POISON_MEMORY_REGION((char *)block + HEADER_BYTES + bytes,
                               HEADER_BYTES - ((char *)block - memory));
@@ -83,6 +86,30 @@ void release_pages(void *start, size_t bytes)
     const size_t page = (size_t)sysconf(_SC_PAGESIZE), to_boundary = -(uintptr_t)start % page;
     if (bytes >= to_boundary + page)
         madvise((char *)start + to_boundary, (bytes - to_boundary) / page * page, MADV_DONTNEED);
+}
+
+static bool move_to_file(Block *block, const char *folder)
+{
+    const size_t bytes = HEADER_BYTES + block->bytes;
+    struct statvfs disk;
+    if (statvfs(folder, &disk) || disk.f_bavail * disk.f_frsize < 20 * bytes) return false;
+    const int file = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (file < 0) return false;
+    const bool is_moved =
+        write(file, block, bytes) == (ssize_t)bytes &&
+        mmap(block, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) == block;
+    close(file);
+    return is_moved;
+}
+
+void arena_page_out(const Arena *arena, const void *allocation, const char *folder)
+{
+    for (Block *block = arena->newest; block && folder; block = block->older) {
+        if (allocation && allocation != (char *)block + HEADER_BYTES) continue;
+        if (!is_mapped(block->bytes)) continue;
+        if (!block->is_in_file) block->is_in_file = move_to_file(block, folder);
+        if (block->is_in_file) release_pages(block, block->bytes);
+    }
 }
 
 void arena_free(Arena *arena)

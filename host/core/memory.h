@@ -21,6 +21,11 @@ void arena_release(Arena *arena, void *allocation);
 /* Returns the whole pages within part of an allocation to the system. Their contents are lost. */
 void release_pages(void *start, size_t bytes);
 
+/* Moves a large allocation, or with NULL each of them, to a nameless file in the folder, at the
+ * same address: a page takes memory again once it is touched. Without a folder or ample disk it
+ * stays. */
+void arena_page_out(const Arena *arena, const void *allocation, const char *folder);
+
 void arena_free(Arena *arena);
 
 /* A formatted string that the arena owns; NULL when memory has run out. */

@@ -67,17 +67,23 @@ Status poll_interrupt(Run *run)
     return own_interrupt.cancel && run->phase ? check_interrupt(own_interrupt, run) : FUDO_OK;
 }
 
-double clock_seconds(void)
+static double seconds_on(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+double clock_seconds(void) { return seconds_on(CLOCK_MONOTONIC); }
+double cpu_seconds(void) { return seconds_on(CLOCK_PROCESS_CPUTIME_ID); }
+
 void phase_end(Phase *phase)
 {
-    const double seconds = clock_seconds() - phase->start;
-    if (phase->run->phases) add_timing(phase->run->phases, (Timing){phase->name, seconds, 1, 0});
+    Timings *phases = phase->run->phases;
+    const double seconds = clock_seconds() - phase->start,
+                 cpu = phases ? cpu_seconds() - phase->cpu_start : 0;
+    if (phases) add_timing(phases, (Timing){phase->name, seconds, 1, 0, cpu});
     phase->run->phase = phase->outer;
-    for (Phase *outer = phase->outer; outer; outer = outer->outer) outer->start += seconds;
+    for (Phase *outer = phase->outer; outer; outer = outer->outer)
+        outer->start += seconds, outer->cpu_start += cpu;
 }

@@ -67,10 +67,13 @@ Status poll_interrupt(Run *run);
 /* Seconds on a clock that never steps back. */
 double clock_seconds(void);
 
+/* That all threads of this process have run for. */
+double cpu_seconds(void);
+
 typedef struct Phase {
     Run *run;
     const char *name;
-    double start;
+    double start, cpu_start;
     struct Phase *outer;
 } Phase;
 
@@ -78,5 +81,6 @@ void phase_end(Phase *phase);
 
 /* Counts the rest of this scope under that name, but for any phase inside it. */
 #define PHASE(name)                                                                                \
-    __attribute__((cleanup(phase_end))) Phase phase = {run, name, clock_seconds(), run->phase};    \
+    __attribute__((cleanup(phase_end)))                                                            \
+    Phase phase = {run, name, clock_seconds(), run->phases ? cpu_seconds() : 0, run->phase};       \
     run->phase = &phase

@@ -8,6 +8,7 @@ enum { MOST_TIMINGS = 64 };
 typedef struct {
     const char *name; /* a static string */
     double seconds, calls, items;
+    double cpu_seconds; /* of a phase, over all threads */
 } Timing;
 
 typedef struct Timings {
@@ -26,4 +27,5 @@ static inline void add_timing(Timings *timings, Timing spent)
     timings->of[k].seconds += spent.seconds;
     timings->of[k].calls += spent.calls;
     timings->of[k].items += spent.items;
+    timings->of[k].cpu_seconds += spent.cpu_seconds;
 }

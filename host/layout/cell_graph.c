@@ -5,6 +5,9 @@
 
 #include "grid.h"
 
+#include <omp.h>
+#include <string.h>
+
 CellGraph graph_of_mesh(const PolyMesh *mesh)
 {
     return (CellGraph){mesh->dim,
@@ -104,34 +107,73 @@ static int merge_face(Faces *faces, int first, FaceSides sides, Vec3 area, bool 
     return face;
 }
 
+/* Appends the faces that a group has with later groups and with the boundary. */
+static void merge_faces_of(const CellGraph *fine, const int *parent, const Groups *children,
+                           int group, bool hyperbolic, Faces *faces)
+{
+    const int first = faces->count;
+    for (int c = 0; c < group_size(children, group); ++c) {
+        const int cell = group_items(children, group)[c];
+        for (int k = 0; k < group_size(&fine->faces, cell); ++k) {
+            const int face = group_items(&fine->faces, cell)[k], other = across(fine, face, cell);
+            const FaceSides sides = {group, other < 0 ? other : parent[other]};
+            if (other < 0 ? !hyperbolic && fine->patches[on_patch(other)].kind != FAR_FIELD
+                          : sides.right <= group)
+                continue;
+            const int merged =
+                merge_face(faces, first, sides, area_leaving(fine, face, cell), hyperbolic);
+            if (fine->conductance) faces->conductance[merged] += fine->conductance[face];
+        }
+    }
+}
+
+static Status allocate_faces(Faces *faces, int count, const CellGraph *fine, Arena *arena, Run *run)
+{
+    ALLOCATE(arena, faces->sides, count);
+    ALLOCATE(arena, faces->area, count);
+    if (fine->conductance) ALLOCATE(arena, faces->conductance, count);
+    return FUDO_OK;
+}
+
+/* Each thread lists the faces of a range of groups, and the lists are then joined in order. */
 Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, CellGraph *coarse,
                    Arena *arena, Run *run)
 {
     SCRATCH(scratch);
     Groups children;
     TRY(groups_build(parent, fine->cell_count, coarse->cell_count, &children, &scratch, run));
-
-    Faces faces = {0};
-    ALLOCATE(arena, faces.sides, fine->face_count);
-    ALLOCATE(arena, faces.area, fine->face_count);
-    if (fine->conductance) ALLOCATE(arena, faces.conductance, fine->face_count);
-    for (int group = 0; group < coarse->cell_count; ++group) {
-        const int first = faces.count;
-        for (int c = 0; c < group_size(&children, group); ++c) {
-            const int cell = group_items(&children, group)[c];
-            for (int k = 0; k < group_size(&fine->faces, cell); ++k) {
-                const int face = group_items(&fine->faces, cell)[k],
-                          other = across(fine, face, cell);
-                const FaceSides sides = {group, other < 0 ? other : parent[other]};
-                if (other < 0 ? !hyperbolic && fine->patches[on_patch(other)].kind != FAR_FIELD
-                              : sides.right <= group)
-                    continue;
-                const int merged =
-                    merge_face(&faces, first, sides, area_leaving(fine, face, cell), hyperbolic);
-                if (fine->conductance) faces.conductance[merged] += fine->conductance[face];
-            }
-        }
+    const int parts = fine->face_count > WORTH_SHARING ? omp_get_max_threads() : 1;
+    Faces *lists, faces = {0};
+    int *firsts, *starts; /* by part: its first group, and its first face */
+    ALLOCATE(&scratch, lists, parts);
+    ALLOCATE(&scratch, firsts, parts + 1);
+    ALLOCATE(&scratch, starts, parts + 1);
+    for (int p = 0; p <= parts; ++p) firsts[p] = (int)((int64_t)coarse->cell_count * p / parts);
+#pragma omp parallel for if (parts > 1)
+    for (int p = 0; p < parts; ++p) {
+        int most = 0;
+        for (int c = children.start[firsts[p]]; c < children.start[firsts[p + 1]]; ++c)
+            most += group_size(&fine->faces, children.items[c]);
+        starts[p] = most;
     }
+    for (int p = 0; p < parts; ++p) TRY(allocate_faces(&lists[p], starts[p], fine, &scratch, run));
+#pragma omp parallel for if (parts > 1)
+    for (int p = 0; p < parts; ++p) {
+        Faces list = lists[p];
+        for (int group = firsts[p]; group < firsts[p + 1]; ++group)
+            merge_faces_of(fine, parent, &children, group, hyperbolic, &list);
+        starts[p] = list.count;
+    }
+    TRY(allocate_faces(&faces, faces.count = sizes_to_starts(starts, parts), fine, arena, run));
+#pragma omp parallel for if (parts > 1)
+    for (int p = 0; p < parts; ++p) {
+        const size_t count = starts[p + 1] - starts[p];
+        memcpy(faces.sides + starts[p], lists[p].sides, count * sizeof *faces.sides);
+        memcpy(faces.area + starts[p], lists[p].area, count * sizeof *faces.area);
+        if (faces.conductance)
+            memcpy(faces.conductance + starts[p], lists[p].conductance, count * sizeof(float));
+    }
+    arena_free(&scratch);
     coarse->face_count = faces.count;
     coarse->sides = faces.sides;
     coarse->face_area = faces.area;

@@ -37,11 +37,13 @@ static Status plan_slices(const Level *level, const Groups *groups, const int **
     int *sizes;
     double total = 0;
     ALLOCATE(arena, sizes, slices + 1);
-    for (int item = 0; item < level->grid->cells; ++item) {
-        const int cell = level->order.cell_of_item[item];
-        const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
-        if (size > sizes[item / SLICE]) sizes[item / SLICE] = size;
-    }
+#pragma omp parallel for if (level->grid->cells > WORTH_SHARING)
+    for (int slice = 0; slice < slices; ++slice)
+        for (int item = slice * SLICE; item < (slice + 1) * SLICE; ++item) {
+            const int cell = level->order.cell_of_item[item];
+            const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
+            if (size > sizes[slice]) sizes[slice] = size;
+        }
     for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
     if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
     *entries = sizes_to_starts(sizes, slices);
@@ -207,24 +209,21 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     return FUDO_OK;
 }
 
-static Status link_levels(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
-                          Run *run)
+static Status link_levels(Grids *grids, const Level *fine, const Level *coarse,
+                          const Groups *children, Run *run)
 {
-    SCRATCH(scratch);
-    Groups children;
-    TRY(groups_build(parent, fine->graph.cell_count, coarse->graph.cell_count, &children, &scratch,
-                     run));
     int entries, *child, *parent_item;
-    TRY(plan_slices(coarse, &children, &coarse->grid->first_child, &entries, &grids->arena, run));
+    TRY(plan_slices(coarse, children, &coarse->grid->first_child, &entries, &grids->arena, run));
     ALLOCATE(&grids->arena, child, entries + LOOK_AHEAD);
     ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
     for (int place = 0; place < entries; ++place) child[place] = fine->grid->cells;
     for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
+#pragma omp parallel for if (entries > WORTH_SHARING)
     for (int group = 0; group < coarse->graph.cell_count; ++group) {
         const int item = coarse->order.item_of_cell[group];
         const int first = coarse->grid->first_child[item / SLICE] + item % SLICE;
-        for (int k = 0; k < group_size(&children, group); ++k) {
-            child[first + k * SLICE] = fine->order.item_of_cell[group_items(&children, group)[k]];
+        for (int k = 0; k < group_size(children, group); ++k) {
+            child[first + k * SLICE] = fine->order.item_of_cell[group_items(children, group)[k]];
             parent_item[child[first + k * SLICE]] = item;
         }
     }
@@ -248,7 +247,7 @@ static int face_index_towards(const CellGraph *graph, int cell, int other)
 }
 
 static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, const int *parent,
-                          Run *run)
+                          const Groups *children, Run *run)
 {
     SCRATCH(scratch);
     const int fine_slots = slots_of(fine->grid), slots = slots_of(coarse->grid);
@@ -257,20 +256,25 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
     void *coarse_scale;
     ALLOCATE(&scratch, coarse_slot, fine_slots);
     ALLOCATE(&scratch, summed, slots);
+#pragma omp parallel for if (fine_slots > WORTH_SHARING)
     for (int slot = 0; slot < fine_slots; ++slot) coarse_slot[slot] = -1;
-    for (int cell = 0; cell < fine->graph.cell_count; ++cell)
-        for (int k = 0; k < group_size(&fine->graph.faces, cell); ++k) {
-            const int face = group_items(&fine->graph.faces, cell)[k];
-            const int other = across(&fine->graph, face, cell), group = parent[cell];
-            if (other >= 0 && parent[other] == group) continue;
-            const int place =
-                face_index_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
-            if (place < 0) continue;
-            const int slot = first_slot_of(coarse, group) + place * SLICE;
-            coarse_slot[first_slot_of(fine, cell) + k * SLICE] = slot;
-            summed[slot] += face_conductance(&fine->graph, face);
-        }
+#pragma omp parallel for if (fine_slots > WORTH_SHARING)
+    for (int group = 0; group < coarse->graph.cell_count; ++group)
+        for (const int *child = group_items(children, group);
+             child < group_items(children, group + 1); ++child)
+            for (int k = 0; k < group_size(&fine->graph.faces, *child); ++k) {
+                const int cell = *child, face = group_items(&fine->graph.faces, cell)[k];
+                const int other = across(&fine->graph, face, cell);
+                if (other >= 0 && parent[other] == group) continue;
+                const int place =
+                    face_index_towards(&coarse->graph, group, other < 0 ? other : parent[other]);
+                if (place < 0) continue;
+                const int slot = first_slot_of(coarse, group) + place * SLICE;
+                coarse_slot[first_slot_of(fine, cell) + k * SLICE] = slot;
+                summed[slot] += face_conductance(&fine->graph, face);
+            }
     NEED(coarse_scale = arena_allocate(&grids->arena, slots, grids->units.real_size));
+#pragma omp parallel for if (fine_slots > WORTH_SHARING)
     for (int group = 0; group < coarse->graph.cell_count; ++group)
         for (int k = 0; k < group_size(&coarse->graph.faces, group); ++k) {
             const int slot = first_slot_of(coarse, group) + k * SLICE;
@@ -305,8 +309,12 @@ static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *ru
     grid->first_symmetry = grid->cells + SLICE;
     grid->first_wall = grid->items = grid->first_symmetry + SLICE;
     TRY(lay_out_slots(grids, &coarse, run));
-    TRY(link_levels(grids, level, &coarse, parent, run));
-    if (is_for_poisson(grids)) TRY(merge_slots(grids, level, &coarse, parent, run));
+    SCRATCH(scratch);
+    Groups children;
+    TRY(groups_build(parent, level->graph.cell_count, coarse.graph.cell_count, &children, &scratch,
+                     run));
+    TRY(link_levels(grids, level, &coarse, &children, run));
+    if (is_for_poisson(grids)) TRY(merge_slots(grids, level, &coarse, parent, &children, run));
     *level = coarse;
     return FUDO_OK;
 }
@@ -341,4 +349,16 @@ Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening,
         if (is_for_poisson(grids) && level.graph.cell_count == cells) break; /* lines stay apart */
     }
     return FUDO_OK;
+}
+
+void grids_release_stencils(Grids *grids)
+{
+    for (Grid *grid = grids->grid; grid < grids->grid + grids->count; ++grid) {
+        const void **arrays[] = {&grid->area, &grid->to_face, &grid->from_neighbour,
+                                 &grid->conductance};
+        for (int k = 0; k < COUNT_OF(arrays); ++k) {
+            if (*arrays[k]) arena_release(&grids->arena, (void *)*arrays[k]);
+            *arrays[k] = NULL;
+        }
+    }
 }

@@ -34,3 +34,6 @@ typedef struct {
 
 Status grids_build(const PolyMesh *mesh, GridUnits units, Coarsening coarsening, Grids *grids,
                    Run *run);
+
+/* Frees what only a solver reads. A flow on the grids can still be described. */
+void grids_release_stencils(Grids *grids);

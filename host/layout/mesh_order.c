@@ -15,7 +15,8 @@ MeshOrder mesh_order_of(const Grids *grids)
                        grids->item_of_boundary,
                        grids->grid,
                        mesh->nodes,
-                       mesh->node_count * sizeof *mesh->nodes};
+                       mesh->node_count * sizeof *mesh->nodes,
+                       grids};
 }
 
 uint32_t mesh_checksum(const MeshOrder *order)
@@ -34,49 +35,67 @@ static void copy_reals(Reordering way, size_t size, char *laid_out, char *ordere
            size);
 }
 
-static Status reorder_slots(const MeshOrder *order, Reordering way, char *laid_out, char *ordered,
-                            size_t *count, Run *run)
+Status order_field(const MeshOrder *order, const SolverField *field, FieldOrder *rows, Arena *arena,
+                   Run *run)
 {
-    SCRATCH(scratch);
-    const Grid *grid = order->grid;
-    const size_t size = order->real_size;
-    int *number; /* of each item in the mesh */
-    ALLOCATE(&scratch, number, grid->items);
-    for (int k = 0; k < order->cells + order->boundary_faces; ++k) number[item_at(order, k)] = k;
-    for (int cell = 0; cell < order->cells; ++cell) {
-        const int item = order->item_of_cell[cell], first = slot_of(grid->first_slot, item, 0);
-        const int past = first + SLICE * face_count(grid, item);
-        for (int slot = first; slot < past; slot += SLICE) {
-            size_t place = *count;
-            for (int other = first; other < past; other += SLICE)
-                place +=
-                    number[grid->neighbour[other]] - (other < slot) < number[grid->neighbour[slot]];
-            copy_reals(way, size, laid_out + slot * size, ordered + place * size);
-        }
-        *count += (past - first) / SLICE;
-    }
+    *rows = (FieldOrder){order, field,
+                         .count = field->layout == UNSTRUCTURED
+                                      ? 1
+                                      : order->cells +
+                                            (field->layout == ITEM_ROWS) * order->boundary_faces};
+    if (field->layout != SLOT_VALUES) return FUDO_OK;
+    ALLOCATE(arena, rows->number, order->grid->items);
+    ALLOCATE(arena, rows->start, order->cells + 1);
+    for (int k = 0; k < order->cells + order->boundary_faces; ++k)
+        rows->number[item_at(order, k)] = k;
+#pragma omp parallel for
+    for (int cell = 0; cell < order->cells; ++cell)
+        rows->start[cell] = face_count(order->grid, order->item_of_cell[cell]);
+    sizes_to_starts(rows->start, order->cells);
     return FUDO_OK;
 }
 
-Status reorder_field(const MeshOrder *order, const SolverField *field, Reordering way,
-                     void *laid_out, void *ordered, size_t *count, Run *run)
+size_t reals_before(const FieldOrder *rows, int row)
 {
-    const size_t size = order->real_size, width = field->width;
-    *count = field->layout == UNSTRUCTURED ? field->count : 0;
-    if (field->layout == UNSTRUCTURED)
-        return copy_reals(way, *count * size, laid_out, ordered), FUDO_OK;
-    if (field->layout == SLOT_VALUES)
-        return reorder_slots(order, way, laid_out, ordered, count, run);
-    const int items = order->cells + (field->layout == ITEM_ROWS) * order->boundary_faces;
-    const size_t together = field->layout == CELL_TILES ? 1 : width;
-    *count = items * width;
-#pragma omp parallel for
-    for (int k = 0; k < items; ++k)
-        for (size_t v = 0, item = item_at(order, k); v < width; v += together) {
-            const size_t at =
-                field->layout == CELL_TILES ? tile_index(item, width) + v * SLICE : item * width;
-            copy_reals(way, together * size, (char *)laid_out + at * size,
-                       (char *)ordered + (k * width + v) * size);
-        }
-    return FUDO_OK;
+    const SolverField *field = rows->field;
+    if (field->layout == SLOT_VALUES) return rows->start[row];
+    return row * (field->layout == UNSTRUCTURED ? field->count : (size_t)field->width);
+}
+
+static void reorder_slots(const FieldOrder *rows, int cell, Reordering way, char *laid_out,
+                          char *ordered)
+{
+    const Grid *grid = rows->order->grid;
+    const size_t size = rows->order->real_size;
+    const int *number = rows->number;
+    const int first = slot_of(grid->first_slot, rows->order->item_of_cell[cell], 0);
+    const int past = first + SLICE * (rows->start[cell + 1] - rows->start[cell]);
+    for (int slot = first; slot < past; slot += SLICE) {
+        size_t place = 0;
+        for (int other = first; other < past; other += SLICE)
+            place +=
+                number[grid->neighbour[other]] - (other < slot) < number[grid->neighbour[slot]];
+        copy_reals(way, size, laid_out + slot * size, ordered + place * size);
+    }
+}
+
+void reorder_rows(const FieldOrder *rows, int first, int past, Reordering way, void *laid_out,
+                  void *ordered)
+{
+    const SolverField *field = rows->field;
+    const size_t size = rows->order->real_size, width = field->width;
+    char *values = laid_out;
+#pragma omp parallel for if (past - first > 1)
+    for (int k = first; k < past; ++k) {
+        char *row = (char *)ordered + (reals_before(rows, k) - reals_before(rows, first)) * size;
+        if (field->layout == UNSTRUCTURED)
+            copy_reals(way, field->count * size, values, row);
+        else if (field->layout == SLOT_VALUES)
+            reorder_slots(rows, k, way, values, row);
+        else if (field->layout != CELL_TILES)
+            copy_reals(way, width * size, values + item_at(rows->order, k) * width * size, row);
+        else
+            for (size_t v = 0, at = tile_index(item_at(rows->order, k), width); v < width; ++v)
+                copy_reals(way, size, values + (at + v * SLICE) * size, row + v * size);
+    }
 }

@@ -12,6 +12,7 @@ typedef struct {
     const Grid *grid;  /* the finest; NULL for an O-grid */
     const void *nodes; /* which tell one mesh from another */
     size_t node_bytes;
+    const Grids *grids; /* NULL for an O-grid */
 } MeshOrder;
 
 MeshOrder mesh_order_of(const Grids *grids);
@@ -20,6 +21,20 @@ uint32_t mesh_checksum(const MeshOrder *order);
 
 typedef enum { TO_MESH_ORDER, TO_KERNEL_ORDER } Reordering;
 
-/* Copies one array to the other. `count` gets the number of reals in the mesh's order. */
-Status reorder_field(const MeshOrder *order, const SolverField *field, Reordering way,
-                     void *laid_out, void *ordered, size_t *count, Run *run);
+/* A field's cells, or its cells and boundary faces, in the mesh's order. */
+typedef struct {
+    const MeshOrder *order;
+    const SolverField *field;
+    int count;
+    int *number, *start; /* only for SLOT_VALUES: of each item, and of each cell's first value */
+} FieldOrder;
+
+Status order_field(const MeshOrder *order, const SolverField *field, FieldOrder *rows, Arena *arena,
+                   Run *run);
+
+/* The reals that come before that row. */
+size_t reals_before(const FieldOrder *rows, int row);
+
+/* Copies the rows from `first` to before `past`. `ordered` holds only those. */
+void reorder_rows(const FieldOrder *rows, int first, int past, Reordering way, void *laid_out,
+                  void *ordered);

@@ -27,7 +27,7 @@ Status summary_start(Case *task, Summary *summary, Run *run)
 {
     CommonSettings *common = task->settings;
     *summary = (Summary){.folder = common->out, .results = task->results, .start = clock_seconds()};
-    summary->saved_at = summary->start;
+    summary->saved_at = summary->start, summary->cpu_start = cpu_seconds();
     summary->draws = common->out || task->memory == FUDO_MEMORY_WITH_REPORT;
     if (!task->job->solves_nothing) TRY(open_device(common, summary, run));
     if (common->profile)

@@ -19,7 +19,7 @@ typedef struct {
     FILE *figures;    /* for that */
     char *figures_text;
     size_t figures_size;
-    double start, mesh_seconds, solve_seconds;
+    double start, cpu_start, mesh_seconds, solve_seconds;
     Timings phases, kernels;
 
     int lock; /* 1 + the descriptor of the folder, or 0 */

@@ -11,6 +11,16 @@
 #include <string.h>
 
 enum { STREAMS_ON_A_GPU = 16, POINTS_FOR_A_THREAD = 4 };
+enum { LEAST_PAGED_CELLS = 500000 }; /* with fewer, paging out saves too little for its time */
+
+void choose_device(Summary *summary, int cells, double points, bool are_side_by_side,
+                   double core_seconds_a_cell, Run *run)
+{
+    const double at_once = are_side_by_side ? lesser(points, STREAMS_ON_A_GPU) : 1;
+    device_choose(&summary->device,
+                  (Workload){cells * at_once, cells * points * core_seconds_a_cell}, run);
+    if (cells >= LEAST_PAGED_CELLS) summary->device.paging_folder = summary->folder;
+}
 
 int side_by_side(const Summary *summary)
 {

@@ -39,6 +39,11 @@ typedef struct {
  * thread, and on a GPU in its own stream. */
 int side_by_side(const Summary *summary);
 
+/* Settles --device auto, and whether to page, once the mesh is known. The last figure is a rough
+ * one, for one point. */
+void choose_device(Summary *summary, int cells, double points, bool are_side_by_side,
+                   double core_seconds_a_cell, Run *run);
+
 /* Solves and describes those points from `first` to `past` that are this rank's and not yet done,
  * `batch` at a time. */
 Status sweep_points(const Sweep *sweep, void *job, Summary *summary, int first, int past, int batch,

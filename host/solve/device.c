@@ -2,7 +2,11 @@
 
 #include <string.h>
 
-static void say_device(const Device *device, Run *run)
+/* A GPU takes this long to start, and its launches alone take as long as a core's work on so many
+ * cells. Both are from the model in docs/performance.md. */
+static const double GPU_START_SECONDS = 0.5, CELLS_OF_LAUNCHES = 2500;
+
+static void say_device(const Device *device, const char *remark, Run *run)
 {
     const char *digits = device->factory.real_size == sizeof(float) ? "single" : "double";
     const char *no_gpu = device->factory.no_gpu;
@@ -11,7 +15,7 @@ static void say_device(const Device *device, Run *run)
         snprintf(threads, sizeof threads, " %d thread%s,", device->threads,
                  device->threads > 1 ? "s" : "");
     run_say(run, FUDO_NOTE, "Device: %s,%s %s precision%s%s", device_name(device), threads, digits,
-            *no_gpu ? "; no GPU: " : "", no_gpu);
+            *no_gpu ? "; no GPU: " : remark, no_gpu);
 }
 
 static void take_cpu(Device *device, const char *no_gpu)
@@ -65,13 +69,28 @@ Status device_open(DeviceKind wanted, Precision precision, int threads, Device *
     *device = (Device){{create_here, precision == SINGLE ? sizeof(float) : sizeof(double), ""},
                        .wanted = wanted,
                        .threads = threads};
+#ifdef WITH_GPU
+    if (wanted == FASTER_DEVICE && !run->team) return take_cpu(device, ""), FUDO_OK;
+#endif
+    if (wanted == FASTER_DEVICE) device->wanted = ANY_DEVICE;
     const char *no_gpu =
         wanted == CPU ? "" : take_gpu(device, run->team ? run->team->local_rank : 0);
     if (no_gpu && wanted == GPU)
         return BAD_INPUT(run, "--device gpu: no GPU can be used (%s); give --device cpu", no_gpu);
     if (no_gpu) take_cpu(device, no_gpu);
-    say_device(device, run);
+    say_device(device, "", run);
     return FUDO_OK;
+}
+
+void device_choose(Device *device, Workload workload, Run *run)
+{
+    if (device->wanted != FASTER_DEVICE) return;
+    const bool gains = workload.core_seconds > GPU_START_SECONDS * device->threads &&
+                       workload.cells > CELLS_OF_LAUNCHES * device->threads;
+    const char *no_gpu = gains ? take_gpu(device, 0) : NULL;
+    if (no_gpu) take_cpu(device, no_gpu);
+    device->wanted = gains ? ANY_DEVICE : CPU;
+    say_device(device, gains ? "" : "; the case is too small to gain from a GPU", run);
 }
 
 Status device_create(Device *device, const Problem *problem, Solver **solver, Run *run)
@@ -82,7 +101,7 @@ Status device_create(Device *device, const Problem *problem, Solver **solver, Ru
     const char *failure = team ? team->create(team, &device->factory, &timed, solver)
                                : create_here(&device->factory, &timed, solver);
     /* A run gives a note once, and the solve that met the failure may have been a silent one. */
-    if (has_lost_gpu(device)) say_device(device, run);
+    if (has_lost_gpu(device)) say_device(device, "", run);
     return device_check(device, failure, run);
 }
 

@@ -8,6 +8,26 @@ typedef struct {
     bool has_other_mesh;
 } SavedMarch;
 
+/* In pieces, since the run's memory is at its peak. */
+static Status write_field(Record *record, const char *name, const FieldOrder *rows, void *laid_out,
+                          Run *run)
+{
+    enum { PIECE = 1 << 15 };
+    SCRATCH(scratch);
+    const size_t size = rows->order->real_size;
+    record_start_array(record, name, reals_before(rows, rows->count) * size);
+    for (int first = 0; first < rows->count; first += PIECE) {
+        const int past = (int)lesser(first + PIECE, rows->count);
+        const size_t bytes = (reals_before(rows, past) - reals_before(rows, first)) * size;
+        void *ordered;
+        NEED(ordered = arena_allocate(&scratch, bytes, 1));
+        reorder_rows(rows, first, past, TO_MESH_ORDER, laid_out, ordered);
+        record_put(record, ordered, bytes);
+        arena_release(&scratch, ordered);
+    }
+    return FUDO_OK;
+}
+
 /* A field that a record lacks keeps its initial values, so a new field needs no new format. */
 static Status serialise_field(Record *record, March *march, int number, Run *run)
 {
@@ -17,17 +37,24 @@ static Status serialise_field(Record *record, March *march, int number, Run *run
     const size_t real_size = march->order.real_size;
     char name[RECORD_NAME_SIZE];
     void *laid_out, *ordered;
-    size_t count;
+    FieldOrder rows;
     snprintf(name, sizeof name, "field.%s", field->name);
     if (record->is_read ? !record_has(record, name) : !field->is_state) return FUDO_OK;
     NEED(laid_out = arena_allocate(&scratch, field->count, real_size));
-    NEED(ordered = arena_allocate(&scratch, field->count, real_size));
     TRY(device_check(march->device, solver->read(solver, number, 0, laid_out), run));
-    TRY(reorder_field(&march->order, field, TO_MESH_ORDER, laid_out, ordered, &count, run));
-    if (!serialise_bytes(record, name, ordered, count * real_size) || !record->is_read)
-        return FUDO_OK;
-    TRY(reorder_field(&march->order, field, TO_KERNEL_ORDER, laid_out, ordered, &count, run));
+    TRY(order_field(&march->order, field, &rows, &scratch, run));
+    if (!record->is_read) return write_field(record, name, &rows, laid_out, run);
+    const size_t bytes = reals_before(&rows, rows.count) * real_size;
+    NEED(ordered = arena_allocate(&scratch, bytes, 1));
+    if (!serialise_bytes(record, name, ordered, bytes)) return FUDO_OK;
+    reorder_rows(&rows, 0, rows.count, TO_KERNEL_ORDER, laid_out, ordered);
     return device_check(march->device, solver->write(solver, number, 0, laid_out), run);
+}
+
+static void page_out_mesh(const March *march)
+{
+    if (march->order.grids)
+        poly_mesh_page_out(march->order.grids->mesh, march->device->paging_folder);
 }
 
 static Status serialise_march(Record *record, void *state, Run *run)
@@ -36,6 +63,7 @@ static Status serialise_march(Record *record, void *state, Run *run)
     March *march = saved->march;
     const uint32_t own_key = mesh_checksum(&march->order) ^ saved->conditions;
     uint32_t key = own_key;
+    page_out_mesh(march);
     SERIALISE(record, "mesh_checksum", key);
     if ((saved->has_other_mesh = key != own_key)) return FUDO_OK;
     SERIALISE(record, "progress", *march->progress);
@@ -96,8 +124,14 @@ static uint32_t boundary_checksum(const March *march)
 static Status solve(March *march, Run *run)
 {
     const uint32_t conditions = boundary_checksum(march);
+    const Device *device = march->device;
+    const Grids *grids = march->order.grids;
+    page_out_mesh(march);
     TRY(device_create(march->device, &march->problem, &march->solver, run));
-    if (march->solution) /* its memory is not needed until the end */
+    if (grids && (device->kind == GPU || device->team))
+        arena_page_out(&grids->arena, NULL,
+                       device->paging_folder); /* the solver has its own copy */
+    if (march->solution)                       /* its memory is not needed until the end */
         release_pages(march->solution,
                       march->solver->fields.of[SOLUTION_FIELD].count * march->order.real_size);
     const Status status = iterate(march, conditions, run);

@@ -156,6 +156,8 @@ Status pressure_open(PressureSolver *solver, const Plane *first, int expected, R
     for (int n = 0; n < size; n += 1 + size / 100)
         solver->speed = greater(solver->speed, norm(plane_vector(frame->plane.velocity, n)));
 
+    const double vectors = (double)size * (solver->volume.count ? solver->volume.count : expected);
+    device_choose(solver->device, (Workload){vectors, 0.2e-6 * vectors}, run);
     const bool on_gpu = solver->device->kind == GPU;
     const int slots =
         solver->volume.count ? solver->volume.count

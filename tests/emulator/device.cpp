@@ -15,7 +15,7 @@ Counts counts;
 
 Counts::~Counts()
 {
-    if (!IS_COUNTING) return;
+    if (!std::getenv("FUDO_EMULATOR_COUNTS")) return;
     std::fprintf(
         stderr,
         "emulated GPU: launches=%zu nodes=%zu waits=%zu allocations=%zu graphs=%zu bytes_up=%zu "

@@ -11,7 +11,7 @@
 namespace emulator
 {
 
-const bool IS_COUNTING = std::getenv("FUDO_EMULATOR_COUNTS") != nullptr;
+const bool IS_COUNTING = std::getenv("FUDO_EMULATOR_LOADS") != nullptr;
 
 namespace
 {

@@ -35,7 +35,8 @@ int main(int count, char **words)
     if (fault != "unset")
         cudaMemcpyAsync(device, host.data(), COUNT * sizeof(float), cudaMemcpyHostToDevice, stream);
 
-    const cudaLaunchConfig_t config = {1, fault == "big-block" ? 1025 : COUNT, 0, stream};
+    const cudaLaunchConfig_t config = {1, fault == "big-block" ? 1025 : COUNT, 0, stream, nullptr,
+                                       0};
     const auto kernel = fault == "race" ? race : fault == "overrun" ? overrun : add_up;
     const cudaError_t error =
         cudaLaunchKernelEx(&config, kernel, fault == "host-pointer" ? host.data() : device);

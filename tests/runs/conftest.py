@@ -19,7 +19,7 @@ def fudo(tmp_path):
 def gpu_program(tmp_path_factory):
     """The build whose --device gpu works: the real one if it has a GPU, else the emulated one."""
     words = "wing", "naca0012", "--mesh-only", "--resolution", 10
-    probe = Run(tmp_path_factory.mktemp("probe"), *words)
+    probe = Run(tmp_path_factory.mktemp("probe"), *words, program=FUDO)
     return FUDO if probe.summary["device"] == "gpu" else EMULATED
 
 

@@ -20,7 +20,7 @@ needs_shared = pytest.mark.skipif(not SHARED.exists(), reason="../shared is not 
 
 
 class Run:
-    def __init__(self, folder, *words, program=FUDO, env=None, status=0, out="out", fresh=True):
+    def __init__(self, folder, *words, program=None, env=None, status=0, out="out", fresh=True):
         """If `fresh`, it overwrites what the test's last run left, unless that has a checkpoint."""
         if (
             fresh
@@ -29,7 +29,9 @@ class Run:
             and "--resume" not in words
         ):
             words = *words, "--overwrite"
-        command = [program, *map(str, words), *(["--out", out] if out else [])]
+        if program and words[0] in ("wing", "car", "deck", "piv") and "--device" not in words:
+            words = words[0], "--device", "prefer-gpu", *words[1:]  # however small the case
+        command = [program or FUDO, *map(str, words), *(["--out", out] if out else [])]
         done = subprocess.run(
             command,
             cwd=folder,

@@ -69,7 +69,7 @@ def test_single_and_double_precision_agree(fudo, case):
 
 def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
     def counts(iterations):
-        env = {"FUDO_EMULATOR_COUNTS": "1"}
+        env = {"FUDO_EMULATOR_COUNTS": "1", "FUDO_EMULATOR_LOADS": "1"}
         words = *CASES[0], "--tolerance", 1e-7, "--max-iterations", iterations
         run = fudo(*words, program=EMULATED, env=env, status=3)
         return {name: int(count) for name, count in re.findall(r"(\w+)=(\d+)", run.stderr)}
@@ -80,7 +80,44 @@ def test_fields_stay_on_the_gpu_and_an_iteration_is_one_launch(fudo):
     assert long["waits"] - short["waits"] <= 4 * 2 * 2  # Thrust waits twice for a sum
     assert long["bytes_down"] - short["bytes_down"] == 4 * 7 * 8  # the loads and the residual
     assert long["bytes_up"] - short["bytes_up"] < 200
-    assert long["bytes_asked"] > 0.6 * long["bytes_fetched"]
+    assert long["bytes_asked"] > 0.8 * long["bytes_fetched"]
+
+
+@pytest.mark.parametrize(
+    ("case", "most"),
+    [
+        ("wing naca0012", 60),
+        ("wing naca0012 --reynolds 6e6", 60),
+        ("car ahmed --resolution 24", 120),
+    ],
+)
+def test_an_iteration_has_few_kernels(fudo, case, most):
+    def kernels(iterations):
+        words = *case.split(), "--max-iterations", iterations
+        run = fudo(*words, program=EMULATED, env={"FUDO_EMULATOR_COUNTS": "1"}, status=3)
+        return int(re.search(r"nodes=(\d+)", run.stderr)[1])
+
+    assert 0 < kernels(2) - kernels(1) <= most
+
+
+def test_a_gpu_without_cooperative_launches_gives_the_same_digits(fudo):
+    words = *CASES[0][:-2], "--max-iterations", 5
+    plain, without = (
+        digits(fudo(*words, program=EMULATED, env={"FUDO_EMULATOR_FAULT": fault}, status=3))
+        for fault in ("", "no-cooperation")
+    )
+    assert plain == without
+
+
+def test_auto_takes_the_gpu_only_for_a_case_that_gains_from_it(fudo):
+    words = "wing", "naca0012", "--max-iterations", 1, "--device", "auto"
+    runs = (
+        fudo(*words, "--alpha", angles, "--threads", threads, program=EMULATED, status=3)
+        for angles, threads in (("1", 1), ("0:7:1", 1), ("0:7:1", 16))
+    )
+    one, sweep, on_many_cores = runs
+    assert "too small to gain from a GPU" in one.stdout and sweep.stdout.count("Device: ") == 1
+    assert [run.summary["device"] for run in (one, sweep, on_many_cores)] == ["cpu", "gpu", "cpu"]
 
 
 def test_the_points_of_a_section_side_by_side_give_the_digits_of_each_alone(fudo, gpu_program):
@@ -92,7 +129,7 @@ def test_the_points_of_a_section_side_by_side_give_the_digits_of_each_alone(fudo
 def test_the_profile_accounts_for_the_whole_run(fudo, gpu_program):
     for how in {}, {"program": gpu_program}:
         run = fudo(*CASES[0], "--profile", **how)
-        phases, kernels = run.summary["profile"].values()
+        phases, kernels = (run.summary["profile"][key] for key in ("phases", "kernels"))
         total = sum(phase["seconds"] for phase in phases.values())
         assert total == approx(run.summary["seconds"]["total"], rel=1e-6)
         assert kernels["apply_changes"]["calls"] == run.point["iterations"]

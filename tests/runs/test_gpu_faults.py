@@ -97,7 +97,7 @@ import ctypes, json, sys
 fudo = ctypes.CDLL(sys.argv[1])
 fudo.fudo_create.restype, fudo.fudo_error.restype = ctypes.c_void_p, ctypes.c_char_p
 job, shape, *options = (word.encode() for word in sys.argv[2:])
-for device in b"gpu", b"auto":
+for device in b"gpu", b"prefer-gpu":
     case = ctypes.c_void_p(fudo.fudo_create())
     fudo.fudo_choose_job(case, job)
     fudo.fudo_add_input(case, shape)
@@ -130,7 +130,7 @@ def test_a_fault_is_an_error_and_the_next_case_runs(solve, tmp_path, job, fault,
     )
     first, second = map(json.loads, done.stdout.splitlines())
     assert first[0] == 1 and reason in first[1] and second[0] in (0, 3)
-    assert json.loads((tmp_path / "by-auto/summary.json").read_text())["device"] == then
+    assert json.loads((tmp_path / "by-prefer-gpu/summary.json").read_text())["device"] == then
 
 
 SWEEP = "--resolution", 12, "--alpha", "0:2:1"

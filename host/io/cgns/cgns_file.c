@@ -32,6 +32,7 @@ static Status write_nodes(Writer *writer, const PolyResults *results, const char
     double *values;
     ALLOCATE(&scratch, values, nodes);
     for (int d = 0; d < mesh->dim; ++d) {
+#pragma omp parallel for
         for (int i = 0; i < nodes; ++i)
             values[i] = to_drawing(results->axes, mesh->nodes[picked ? picked[i] : i]).at[d];
         TRY(cgns_write_coordinate(writer, d, values));
@@ -158,10 +159,12 @@ static Status write_faces(Writer *writer, const PolyResults *results)
     Elements faces;
     TRY(make_elements(&faces, mesh->face_count, mesh->corners.start[mesh->face_count], &scratch,
                       writer->run));
+    faces.count = mesh->face_count;
+#pragma omp parallel for
     for (int face = 0; face < mesh->face_count; ++face) {
-        const int size = group_size(&mesh->corners, face);
-        cgsize_t *nodes = add_element(&faces, size);
-        for (int k = 0; k < size; ++k) nodes[k] = group_items(&mesh->corners, face)[k] + 1;
+        faces.start[face + 1] = mesh->corners.start[face + 1];
+        for (int k = mesh->corners.start[face]; k < mesh->corners.start[face + 1]; ++k)
+            faces.items[k] = mesh->corners.items[k] + 1;
     }
     return write_section(writer, "Faces", NGON_n, 0, &faces);
 }
@@ -173,17 +176,21 @@ static Status write_cells(Writer *writer, const PolyResults *results)
     Run *run = writer->run;
     const PolyMesh *mesh = results->mesh;
     Elements cells;
-    int *polygon;
+    int *polygons;
     TRY(make_elements(&cells, mesh->cell_count, mesh->faces.start[mesh->cell_count], &scratch,
                       run));
-    ALLOCATE(&scratch, polygon, mesh->dim == 2 ? mesh->face_count : 0);
+    ALLOCATE(&scratch, polygons, mesh->dim == 2 ? mesh->faces.start[mesh->cell_count] : 0);
+    cells.count = mesh->cell_count;
+#pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int size = group_size(&mesh->faces, cell), *faces = group_items(&mesh->faces, cell);
-        cgsize_t *items = add_element(&cells, size);
-        if (mesh->dim == 2) cell_polygon(mesh, cell, polygon);
+        const int first = mesh->faces.start[cell];
+        cells.start[cell + 1] = first + size;
+        if (mesh->dim == 2) cell_polygon(mesh, cell, polygons + first);
         for (int k = 0; k < size; ++k)
-            items[k] =
-                mesh->dim == 2 ? polygon[k] + 1 : outward(mesh, faces[k], cell) * (faces[k] + 1);
+            cells.items[first + k] = mesh->dim == 2
+                                         ? polygons[first + k] + 1
+                                         : outward(mesh, faces[k], cell) * (faces[k] + 1);
     }
     return mesh->dim == 2 ? write_section(writer, "Cells", NGON_n, 0, &cells)
                           : write_section(writer, "Cells", NFACE_n, mesh->face_count, &cells);

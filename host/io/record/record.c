@@ -11,7 +11,7 @@ typedef struct {
     uint64_t key;
 } Heading;
 
-static void put_bytes(Record *record, const void *bytes, size_t size)
+void record_put(Record *record, const void *bytes, size_t size)
 {
     if (!size) return;
     record->checksum = (uint32_t)crc32_z(record->checksum, bytes, size);
@@ -21,7 +21,15 @@ static void put_bytes(Record *record, const void *bytes, size_t size)
 void record_start(Record *record, uint64_t key, FILE *stream)
 {
     *record = (Record){.format = RECORD_FORMAT, .key = key, .stream = stream};
-    put_bytes(record, &(Heading){MAGIC, RECORD_FORMAT, key}, sizeof(Heading));
+    record_put(record, &(Heading){MAGIC, RECORD_FORMAT, key}, sizeof(Heading));
+}
+
+void record_start_array(Record *record, const char *name, uint64_t size)
+{
+    char padded[RECORD_NAME_SIZE] = "";
+    snprintf(padded, sizeof padded, "%s", name);
+    record_put(record, padded, sizeof padded);
+    record_put(record, &size, sizeof size);
 }
 
 void record_finish(Record *record)
@@ -77,11 +85,8 @@ bool serialise_strided(Record *record, const char *name, void *values, size_t co
 {
     uint64_t stated = count * size;
     if (!record->is_read) {
-        char padded[RECORD_NAME_SIZE] = "";
-        snprintf(padded, sizeof padded, "%s", name);
-        put_bytes(record, padded, sizeof padded);
-        put_bytes(record, &stated, sizeof stated);
-        for (size_t k = 0; k < count; ++k) put_bytes(record, (char *)values + k * stride, size);
+        record_start_array(record, name, stated);
+        for (size_t k = 0; k < count; ++k) record_put(record, (char *)values + k * stride, size);
         return true;
     }
     const char *stored = record->is_broken ? NULL : find_array(record, name, &stated);

@@ -27,6 +27,10 @@ bool record_open(const char *path, Record *record, Arena *arena);
 bool serialise_strided(Record *record, const char *name, void *values, size_t count, size_t size,
                        size_t stride);
 
+/* Writes an array of that size in pieces, which must follow. */
+void record_start_array(Record *record, const char *name, uint64_t size);
+void record_put(Record *record, const void *bytes, size_t size);
+
 bool record_has(Record *record, const char *name);
 
 static inline bool serialise_bytes(Record *record, const char *name, void *bytes, size_t size)

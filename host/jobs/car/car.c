@@ -143,6 +143,7 @@ static Status solve_variant(Car *car, Device *device, const RansCase *problem, R
                              car->summary.device.factory.real_size};
     /* Blocks round a body are stretched along it, but resolve no wall. */
     const bool has_blocks = variant->meshed.blocks.nodes && car->duct == NO_DUCT;
+    poly_mesh_page_out(&variant->meshed.mesh, car->summary.device.paging_folder);
     if (!variant->grids.count)
         TRY(grids_build(&variant->meshed.mesh, units,
                         has_blocks ? BY_CONDUCTANCE : rans_coarsening(&variant->meshed.mesh),
@@ -286,6 +287,8 @@ static Status run_steps(Case *task, Car *car, Run *run)
     const int points = point_count(settings);
     TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
+    choose_device(&car->summary, car->variant.meshed.mesh.cell_count,
+                  settings->mesh_only ? 0 : points, false, 100e-6, run);
     TRY(summary_open_folder(task, &car->summary, settings->mesh_only ? 0 : points,
                             least_file_bytes(&car->variant.meshed.mesh) /
                                 (car->variant.meshed.blocks.nodes ? 3 : 1),

@@ -37,6 +37,7 @@ static Status lay_out(const Wing *wing, MeshLevel *level, Run *run)
 {
     const GridUnits units = {wing->ref_point, wing->settings->ref_length,
                              wing->summary.device.factory.real_size};
+    poly_mesh_page_out(&level->mesh, wing->summary.device.paging_folder);
     TRY(grids_build(&level->mesh, units, has_viscosity(wing->settings) ? BY_LINES : BY_OCTANT,
                     &level->grids, run));
     if (wing->trip > 0) TRY(trip_boundary_layers(&level->grids, wing->trip, run));

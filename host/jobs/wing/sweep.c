@@ -74,6 +74,8 @@ static Status solve(void *job, void *own, Run *run)
 static Status describe(void *job, void *own, Run *run)
 {
     const WingPoint *point = own;
+    if (point->base.is_last && point->level->mesh.dim == 3)
+        grids_release_stencils(&point->level->grids);
     TRY(poly_mesh_restore_interior(&point->level->mesh, true, run));
     TRY(record_wing_mesh(job, point->level, run));
     return write_wing_point(job, point, run);

@@ -167,9 +167,11 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     TRY(check_wall_spacing(wing, run));
     warn_of_regime(wing, run);
     TRY(warn_of_shape(wing, run));
-    TRY(summary_open_folder(task, &wing->summary,
-                            settings->mesh_only ? 0 : (int)wing_point_count(wing),
-                            least_file_bytes(&wing->plain.mesh), run));
+    const int points = settings->mesh_only ? 0 : (int)wing_point_count(wing);
+    choose_device(&wing->summary, wing->plain.mesh.cell_count, points, wing->plain.mesh.dim == 2,
+                  has_viscosity(settings) ? 40e-6 : 10e-6, run);
+    TRY(summary_open_folder(task, &wing->summary, points, least_file_bytes(&wing->plain.mesh),
+                            run));
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(judge_wing(wing, run));
     TRY(write_wing_report(task, wing, run));

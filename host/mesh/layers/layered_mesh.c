@@ -63,11 +63,12 @@ Status layered_mesh(Octree *tree, const FacetTree *surface, const LayeredOptions
                     PolyMesh *mesh, Run *run)
 {
     SCRATCH(scratch);
+    SCRATCH(of_staircase); /* as large as the mesh's metrics, so it is not held beside them */
     FluidCells fluid;
     Staircase staircase;
     Columns columns;
     TRY(find_well_composed_cells(tree, surface, options->seed, &fluid, &scratch, run));
-    TRY(staircase_build(tree, &fluid, &staircase, &scratch, run));
+    TRY(staircase_build(tree, &fluid, &staircase, &of_staircase, run));
     TRY(columns_build(tree, &staircase, surface, &columns, &scratch, run));
     const double cells = fluid.count + (options->layers.count + 1.0) * columns.count;
     if (cells > tree->plan.most_leaves)
@@ -82,10 +83,12 @@ Status layered_mesh(Octree *tree, const FacetTree *surface, const LayeredOptions
         bool must_redo = false;
         TRY(untangle_for(&columns, options->layers, run));
         TRY(slice_columns(tree, &fluid, &staircase, &columns, options, mesh, run));
+        arena_free(&of_staircase);
         TRY(poly_mesh_metrics(mesh, run));
         TRY(mend_cells(&columns, options->layers, mesh, attempt < MOST_ATTEMPTS ? &must_redo : NULL,
                        run));
         if (!must_redo) return FUDO_OK;
         arena_free(&mesh->arena);
+        TRY(staircase_build(tree, &fluid, &staircase, &of_staircase, run));
     }
 }

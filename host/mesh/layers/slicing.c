@@ -85,37 +85,57 @@ static void put_column(Slicer *slicer, int c, int cube)
     }
 }
 
-static void put_faces(Slicer *slicer, const Staircase *staircase)
+/* The faces are listed in parts: those of the cubes, and then those of the columns. */
+enum { HALF_OF_PARTS = 32, PARTS = 2 * HALF_OF_PARTS };
+
+static void put_faces(Slicer *slicers, const Staircase *staircase)
 {
-    for (const CutFace *face = staircase->faces; face < staircase->faces + staircase->face_count;
-         ++face)
-        if (!is_step_face(face)) put_face(slicer, face->sides, face->corner, face->count);
-    for (int c = 0; c < slicer->columns->count; ++c)
-        put_column(slicer, c, staircase->faces[slicer->columns->columns[c].face].sides.left);
+#pragma omp parallel for schedule(dynamic)
+    for (int part = 0; part < PARTS; ++part) {
+        Slicer slicer = slicers[part];
+        const bool of_columns = part >= HALF_OF_PARTS;
+        const int64_t count = of_columns ? slicer.columns->count : staircase->face_count,
+                      k = part % HALF_OF_PARTS;
+        for (int i = (int)(count * k / HALF_OF_PARTS); i < count * (k + 1) / HALF_OF_PARTS; ++i) {
+            const CutFace *face =
+                &staircase->faces[of_columns ? slicer.columns->columns[i].face : i];
+            if (of_columns)
+                put_column(&slicer, i, face->sides.left);
+            else if (!is_step_face(face))
+                put_face(&slicer, face->sides, face->corner, face->count);
+        }
+        slicers[part] = slicer;
+    }
 }
 
-static Status connect(Slicer *slicer, const Staircase *staircase, Run *run)
+static Status connect(const Slicer *whole, const Staircase *staircase, Run *run)
 {
-    PolyMesh *mesh = slicer->mesh;
+    PolyMesh *mesh = whole->mesh;
+    Slicer slicers[PARTS];
     int corners = 0;
-    put_faces(slicer, staircase);
-    mesh->inner_count = slicer->faces[INNER];
+    for (int part = 0; part < PARTS; ++part) slicers[part] = *whole;
+    put_faces(slicers, staircase);
     ALLOCATE(&mesh->arena, mesh->patches, PATCH_KINDS);
     for (int group = 0; group < GROUPS; ++group) {
-        const int count = slicer->faces[group], corner_count = slicer->corners[group];
-        slicer->patch_of[group] = mesh->patch_count;
-        if (group != INNER && count)
-            mesh->patches[mesh->patch_count++] = (Patch){
-                PATCH_KIND_NAMES[group - 1], (PatchKind)(group - 1), mesh->face_count, count, NULL};
-        slicer->faces[group] = mesh->face_count, mesh->face_count += count;
-        slicer->corners[group] = corners, corners += corner_count;
+        const int first = mesh->face_count;
+        for (Slicer *slicer = slicers; slicer < slicers + PARTS; ++slicer) {
+            const int count = slicer->faces[group], corner_count = slicer->corners[group];
+            slicer->patch_of[group] = mesh->patch_count, slicer->stores = true;
+            slicer->faces[group] = mesh->face_count, mesh->face_count += count;
+            slicer->corners[group] = corners, corners += corner_count;
+        }
+        if (group == INNER)
+            mesh->inner_count = mesh->face_count;
+        else if (mesh->face_count > first)
+            mesh->patches[mesh->patch_count++] =
+                (Patch){PATCH_KIND_NAMES[group - 1], (PatchKind)(group - 1), first,
+                        mesh->face_count - first, NULL};
     }
     ALLOCATE(&mesh->arena, mesh->sides, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->corners.start, mesh->face_count + 1);
     ALLOCATE(&mesh->arena, mesh->corners.items, corners);
     mesh->corners.start[mesh->face_count] = corners;
-    slicer->stores = true;
-    put_faces(slicer, staircase);
+    put_faces(slicers, staircase);
     return FUDO_OK;
 }
 
@@ -146,6 +166,7 @@ Status slice_columns(const Octree *tree, const FluidCells *fluid, const Staircas
     }
     for (int m = 0; m < slicer.curved.count; ++m)
         mesh->nodes[slicer.first_middle + m] = slicer.curved.middles[m];
+#pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int c = (cell - fluid->count) / slicer.levels;
         mesh->morton_key[cell] =

@@ -200,16 +200,23 @@ static Status merge(Merger *merger, int *merged_into, Run *run)
 {
     PolyMesh *mesh = merger->mesh;
     int *checked_in, *merged_in; /* by root: the last round that did so */
+    bool *is_bad;
     ALLOCATE(&merger->arena, merged_in, mesh->cell_count);
     ALLOCATE(&merger->arena, merger->parent, mesh->cell_count);
     ALLOCATE(&merger->arena, merger->next, mesh->cell_count);
     ALLOCATE(&merger->arena, merger->weight, mesh->cell_count);
     ALLOCATE(&merger->arena, checked_in, mesh->cell_count);
+    ALLOCATE(&merger->arena, is_bad, mesh->face_count);
+#pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         merger->parent[cell] = merger->next[cell] = cell;
         merger->weight[cell] = fabs(mesh->volume[cell]);
     }
-    for (int face = 0; face < mesh->face_count; ++face) TRY(check_face(merger, face, run));
+#pragma omp parallel for
+    for (int face = 0; face < mesh->face_count; ++face)
+        is_bad[face] = is_bad_face(merger, face, mesh->sides[face].left, mesh->sides[face].right);
+    for (int face = 0; face < mesh->face_count; ++face)
+        if (is_bad[face]) TRY(check_face(merger, face, run));
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         if (!(mesh->volume[cell] > 0)) TRY(check_union(merger, cell, run));
     for (int round = 1, done = 0; done < merger->plan_count; ++round) {

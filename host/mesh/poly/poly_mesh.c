@@ -11,7 +11,9 @@ Status faces_of_cells(const FaceSides *sides, int face_count, int cell_count, Gr
                       Arena *arena, Run *run)
 {
     TRY(groups_build((const int *)sides, 2 * face_count, cell_count, faces, arena, run));
-    for (int i = 0; i < faces->start[cell_count]; ++i) faces->items[i] /= 2;
+    const int count = faces->start[cell_count];
+#pragma omp parallel for if (count > WORTH_SHARING)
+    for (int i = 0; i < count; ++i) faces->items[i] /= 2;
     return FUDO_OK;
 }
 
@@ -23,8 +25,9 @@ static Vec3 corner_mean(const PolyMesh *mesh, int face)
     return scaled(sum, 1.0 / n);
 }
 
-static void measure_face(PolyMesh *mesh, int face, Vec3 mean)
+void poly_mesh_face_metrics(PolyMesh *mesh, int face)
 {
+    const Vec3 mean = corner_mean(mesh, face);
     const int *corner = group_items(&mesh->corners, face), n = group_size(&mesh->corners, face);
     Vec3 area = {0}, moment = {0}, last = minus(mesh->nodes[corner[n - 1]], mean);
     double weights = 0;
@@ -40,11 +43,6 @@ static void measure_face(PolyMesh *mesh, int face, Vec3 mean)
     }
     mesh->face_area[face] = area;
     mesh->face_centre[face] = weights > 0 ? moved(mean, moment, 1 / weights) : mean;
-}
-
-void poly_mesh_face_metrics(PolyMesh *mesh, int face)
-{
-    measure_face(mesh, face, corner_mean(mesh, face));
 }
 
 double cell_thinness(const PolyMesh *mesh, int cell, int largest[2])
@@ -73,16 +71,19 @@ static void centre_thin_cell(PolyMesh *mesh, int cell)
     mesh->cell_centre[cell] = between(midway, mesh->cell_centre[cell], 1 - thinness);
 }
 
-static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
+static void measure_cell(PolyMesh *mesh, int cell)
 {
     const int *faces = group_items(&mesh->faces, cell), n = group_size(&mesh->faces, cell);
-    Vec3 apex = {0}, moment = {0};
-    for (int k = 0; k < n; ++k) apex = moved(apex, means[faces[k]], 1.0 / n);
+    enum { MOST_HELD = 32 };
+    Vec3 apex = {0}, moment = {0}, means[MOST_HELD];
+    for (int k = 0; k < n; ++k)
+        apex = moved(apex, means[k % MOST_HELD] = corner_mean(mesh, faces[k]), 1.0 / n);
     double volume = 0;
     for (int k = 0; k < n; ++k) {
         const int face = faces[k];
-        const double pyramid = outward(mesh, face, cell) *
-                               dot(minus(means[face], apex), mesh->face_area[face]) / mesh->dim;
+        const Vec3 mean = n > MOST_HELD ? corner_mean(mesh, face) : means[k];
+        const double pyramid =
+            outward(mesh, face, cell) * dot(minus(mean, apex), mesh->face_area[face]) / mesh->dim;
         volume += pyramid;
         moment = moved(moment, minus(mesh->face_centre[face], apex), pyramid);
     }
@@ -94,22 +95,16 @@ static void measure_cell(PolyMesh *mesh, int cell, const Vec3 *means)
 Status poly_mesh_metrics(PolyMesh *mesh, Run *run)
 {
     PHASE("measuring cells");
-    SCRATCH(scratch);
-    Vec3 *means;
     TRY(faces_of_cells(mesh->sides, mesh->face_count, mesh->cell_count, &mesh->faces, &mesh->arena,
                        run));
-    ALLOCATE(&scratch, means, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_area, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->face_centre, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->cell_centre, mesh->cell_count);
     ALLOCATE(&mesh->arena, mesh->volume, mesh->cell_count);
 #pragma omp parallel for
-    for (int face = 0; face < mesh->face_count; ++face) {
-        means[face] = corner_mean(mesh, face);
-        measure_face(mesh, face, means[face]);
-    }
+    for (int face = 0; face < mesh->face_count; ++face) poly_mesh_face_metrics(mesh, face);
 #pragma omp parallel for
-    for (int cell = 0; cell < mesh->cell_count; ++cell) measure_cell(mesh, cell, means);
+    for (int cell = 0; cell < mesh->cell_count; ++cell) measure_cell(mesh, cell);
     return FUDO_OK;
 }
 
@@ -121,6 +116,14 @@ void poly_mesh_release_interior(PolyMesh *mesh)
     arena_release(&mesh->arena, mesh->faces.start);
     arena_release(&mesh->arena, mesh->faces.items);
     mesh->faces = (Groups){0};
+}
+
+void poly_mesh_page_out(const PolyMesh *mesh, const char *folder)
+{
+    const void *arrays[] = {mesh->corners.items, mesh->corners.start, mesh->nodes,     mesh->sides,
+                            mesh->cell_centre,   mesh->volume,        mesh->morton_key};
+    for (int k = 0; k < COUNT_OF(arrays); ++k)
+        if (arrays[k]) arena_page_out(&mesh->arena, arrays[k], folder);
 }
 
 Status poly_mesh_restore_interior(PolyMesh *mesh, bool with_face_metrics, Run *run)

@@ -71,6 +71,9 @@ void poly_mesh_face_metrics(PolyMesh *mesh, int face);
 /* Frees the interior faces' metrics and the cell-to-face lists: over half of the mesh's memory. */
 void poly_mesh_release_interior(PolyMesh *mesh);
 
+/* Pages out what only meshing and writing read, as arena_page_out() does. */
+void poly_mesh_page_out(const PolyMesh *mesh, const char *folder);
+
 /* Rebuilds the cell-to-face lists and, if asked, the interior faces' metrics. */
 Status poly_mesh_restore_interior(PolyMesh *mesh, bool with_face_metrics, Run *run);
 

@@ -133,6 +133,7 @@ Status start_flow(const Grids *grids, const GasCase *problem, const GasFlow *sta
     NEED(flow->states = arena_allocate(&flow->arena, grids->grid->items,
                                        state_size(problem) * grids->units.real_size));
     const GasState stream = {scaled(problem->drag, problem->mach), .pressure = 0};
+#pragma omp parallel for
     for (int item = 0; item < grids->grid->items; ++item) set_state(flow, item, stream);
     if (is_viscous(problem))
         TRY(start_viscous(start, flow, run));

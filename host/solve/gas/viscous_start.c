@@ -123,6 +123,7 @@ static void follow_walls(GasFlow *flow)
 
 Status start_viscous(const GasFlow *start, GasFlow *flow, Run *run)
 {
+#pragma omp parallel for
     for (int item = 0; item < flow->grids->grid->items; ++item) set_turbulence(flow, item, 1, 1, 0);
     if (start)
         TRY(interpolate_from(start, flow, run));

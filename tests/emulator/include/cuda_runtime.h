@@ -2,7 +2,8 @@
 // as unforgiving as a GPU. It shows that code is right, and says nothing of its speed.
 //
 //   FUDO_EMULATOR_REVERSE=1   runs blocks and threads last to first: other digits mean a race
-//   FUDO_EMULATOR_COUNTS=1    prints the launches, graph nodes, waits, bytes and loads at exit
+//   FUDO_EMULATOR_COUNTS=1    prints the launches, graph nodes, waits and bytes at exit
+//   FUDO_EMULATOR_LOADS=1     likewise how well loads coalesce, which is slow to count
 //   FUDO_EMULATOR_FAULT=KIND  injects a fault:
 //       no-cooperation         the card has no cooperative launches
 //       old-driver, no-image   the driver is too old, or the card is unknown to the build
