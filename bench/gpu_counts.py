@@ -65,14 +65,14 @@ def per_iteration() -> Iterator[str]:
         each = difference(f"{case} {limit}", lengths, "COUNTS")
         loads = difference(f"{case} {smaller} {limit}", lengths, "LOADS")
         yield (
-            f"{name}, an iteration: {each['nodes']:.0f} kernels in {each['launches']:.1f} launches, "
+            f"{name}, an iteration: {each['nodes']:.0f} kernels, {each['launches']:.1f} launches, "
             f"{each['waits']:.1f} waits, {each['bytes_up']:.0f} bytes up; "
             f"{loads['bytes_asked'] / loads['bytes_fetched']:.0%} of the fetched bytes are used"
         )
 
 
 def batch_threads() -> Iterator[str]:
-    """The mean threads at work in one case, on the grids that take a kernel each, times the streams of a batch."""
+    """The mean threads at work, but for the grids in one block, times the streams of a batch."""
     for case, streams, names in (
         ("wing naca0012 --max-iterations 5", 16, ("find_residuals", "relax")),
         ("deck great-belt --model none --frames 1 --time 0.01", 6, ("find_fluxes", "relax_lines")),

@@ -1,6 +1,7 @@
 import functools
 
 import pytest
+from browser import Browser
 from harness import EMULATED, FUDO, Run
 
 
@@ -13,6 +14,13 @@ def mpi_as_any_user(monkeypatch):
 @pytest.fixture
 def fudo(tmp_path):
     return functools.partial(Run, tmp_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    opened = Browser()
+    yield opened
+    opened.driver.quit()
 
 
 @pytest.fixture(scope="session")

@@ -110,10 +110,10 @@ def test_a_gpu_without_cooperative_launches_gives_the_same_digits(fudo):
 
 
 def test_auto_takes_the_gpu_only_for_a_case_that_gains_from_it(fudo):
-    words = "wing", "naca0012", "--max-iterations", 1, "--device", "auto"
+    words = "wing", "naca0012", "--resolution", 70, "--max-iterations", 1, "--device", "auto"
     runs = (
         fudo(*words, "--alpha", angles, "--threads", threads, program=EMULATED, status=3)
-        for angles, threads in (("1", 1), ("0:7:1", 1), ("0:7:1", 16))
+        for angles, threads in (("1", 1), ("0:19:1", 1), ("0:19:1", 4))
     )
     one, sweep, on_many_cores = runs
     assert "too small to gain from a GPU" in one.stdout and sweep.stdout.count("Device: ") == 1

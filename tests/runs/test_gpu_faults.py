@@ -113,9 +113,9 @@ for device in b"gpu", b"prefer-gpu":
     ("fault", "reason", "then"),
     [
         ("allocation:9", "out of GPU memory", "gpu"),
-        ("launch:30", "too many resources", "gpu"),
+        ("launch:20", "too many resources", "gpu"),
         ("reduction:2", "too many resources", "gpu"),
-        ("execution:30", "illegal memory access", "cpu"),
+        ("execution:20", "illegal memory access", "cpu"),
     ],
 )
 def test_a_fault_is_an_error_and_the_next_case_runs(solve, tmp_path, job, fault, reason, then):
@@ -138,10 +138,10 @@ SWEEP = "--resolution", 12, "--alpha", "0:2:1"
 
 def test_a_sweep_outlasts_a_fault_or_resumes_after_it(solve):
     expected = [point["cl"] for point in solve("wing", *SWEEP, "--device", "cpu").points]
-    run = solve("wing", *SWEEP, fault="execution:100")
+    run = solve("wing", *SWEEP, fault="execution:20")
     assert [point["cl"] for point in run.points] == approx(expected, abs=1e-4)
     assert run.summary["device"] == "cpu" and run.stdout.count("no GPU: ") == 1
-    failed = solve("wing", *SWEEP, "--device", "gpu", fault="execution:100")
+    failed = solve("wing", *SWEEP, "--device", "gpu", fault="execution:20")
     assert "3 of 3 points failed" in failed.stderr
     resumed = solve("wing", *SWEEP, "--device", "cpu", "--resume")
     assert [point["cl"] for point in resumed.points] == expected

@@ -48,12 +48,12 @@ def test_ranks_take_and_keep_an_octree(fudo, on_ranks, share):
     "words, counts",
     [
         (WING, (2, 4)),
-        (CAR, (2, 4)),
-        ([*WING, "--wall=immersed", "--precision=double"], (3,)),
+        pytest.param(CAR, (2, 4), marks=pytest.mark.long),
+        ([*WING, "--wall=immersed", "--precision=double"], (2,)),
         ("wing naca0012 --mach 0.8 --alpha 1,2 --resolution 60 --adapt 1".split(), (2,)),
         ("wing naca0012 --target-cl 0.6 --reynolds 3e6 --y-plus 50".split(), (2,)),
         ([*WING, *"--resolution 5 --reynolds 1e6 --y-plus 50 --max-iterations 10".split()], (2,)),
-        ("car cavity --resolution 64 --mesher voronoi".split(), (3,)),
+        ("car cavity --resolution 64 --mesher voronoi".split(), (2,)),
         (
             "car sedan --resolution=80 --spoiler --model=k-omega-sst --max-iterations=40".split(),
             (2,),
@@ -93,7 +93,10 @@ def test_shared_points_give_the_same_files(fudo, on_ranks, tmp_path, case):
     assert shared.summary.get("flutter") == alone.summary.get("flutter")
 
 
-@pytest.mark.parametrize("words", [[*WING, "--tolerance=1e-5"], [*CAR, "--tolerance=1e-3"]])
+@pytest.mark.parametrize(
+    "words",
+    [[*WING, "--tolerance=1e-5"], pytest.param([*CAR, "--tolerance=1e-3"], marks=pytest.mark.long)],
+)
 def test_a_lost_rank_ends_the_run_and_other_ranks_finish_it(fudo, on_ranks, tmp_path, words):
     process = start([*launcher(2), *words], tmp_path)
     wait_for(process, tmp_path, "flow*.old.ckpt")

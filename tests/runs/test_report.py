@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from browser import Browser
 from flows import csv, grid, lamb_oseen
 from harness import ROOT, Run, ascii_stl, plank
 from selenium.webdriver import ActionChains
@@ -16,13 +15,6 @@ from selenium.webdriver.support.select import Select
 
 PART = "</script><b>"
 AIRFOIL = "wing naca0012 --mach 0.5 --resolution 30".split()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    opened = Browser()
-    yield opened
-    opened.driver.quit()
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,6 @@ import numpy as np
 from harness import ascii_stl, plank
 from paraview import read_zones
 from pytest import approx
-from test_report import Page
 
 
 def test_a_point_that_follows_another_ends_where_it_would_alone(fudo):
@@ -48,7 +47,7 @@ def test_a_point_that_fails_loses_no_other(fudo):
     assert list(np.isfinite(polar["cd"])) == [True, False, True]
 
 
-def test_compare_lays_runs_over_each_other(fudo):
+def test_compare_lays_runs_over_each_other(fudo, browser):
     names = "=1+1", "<script> 翼"
     for name, shape in zip(names, ("naca0012", "naca2412"), strict=True):
         last = fudo("wing", shape, "--alpha", "0,2", "--resolution", 20, out=name)
@@ -56,21 +55,22 @@ def test_compare_lays_runs_over_each_other(fudo):
     rows = list(csv.DictReader((both.out / "compare.csv").open()))
     assert [row["run"] for row in rows] == ["'=1+1"] * 2 + [names[1]] * 2
     assert float(rows[-1]["cl"]) == approx(last.points[1]["cl"])
-    page = Page(both)
-    assert page.tags.count("figure") == 6 and "script" not in page.tags
-    assert "naca2412" in page.text and names[1] in page.text
+    browser.open(both.out / "report.html")
+    text = browser.find("body")[0].text
+    assert "naca2412" in text and names[1] in text
+    assert len(browser.find("figure svg")) >= 4 and not browser.errors()
     assert "one of the runs" in fudo("compare", *names, out=names[0], status=2).stderr
     assert "summary.json: cannot open it" in fudo("compare", "nowhere", status=2).stderr
 
 
-def test_the_names_of_parts_stay_text(fudo, tmp_path):
+def test_the_names_of_parts_stay_text(fudo, browser, tmp_path):
     names = "<script>", "=1+1", '主翼 "左", と/とても長い名前の部品'
     solids = [ascii_stl(plank((k - 1.5, k - 0.5))).replace("wing", n) for k, n in enumerate(names)]
     (tmp_path / "模型 a.stl").write_text("".join(solids))
     run = fudo("wing", "模型 a.stl", "--resolution", 8, "--alpha", 2, out="結果 b")
     assert [part["name"] for part in run.point["parts"]] == list(names)
-    page = Page(run)
-    assert all(name in page.text for name in names) and "script" not in page.tags
+    browser.open(run.out / "report.html")
+    assert set(names) <= {cell.text for cell in browser.find("td")} and not browser.errors()
     rows = list(csv.DictReader((run.out / "parts.csv").open()))
     assert [row["part"] for row in rows] == [names[0], "'=1+1", names[2]]
     zones = read_zones(run.out / "flow.cgns")

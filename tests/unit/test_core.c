@@ -7,7 +7,6 @@ static void groups_keep_their_items_in_order_on_any_number_of_threads(void **sta
 {
     (void)state;
     enum { ITEMS = 3 * WORTH_SHARING };
-    Run run = {0};
     uint64_t seed = 1;
     const int before = omp_get_max_threads();
     for (int threads = 1, count = 2; threads <= 5; ++threads, count *= 11) {
