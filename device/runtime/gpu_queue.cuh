@@ -171,14 +171,15 @@ class Queue : public Window
                                                                    BLOCK_SIZE, 0));
         const int blocks =
             std::min((largest + BLOCK_SIZE - 1) / BLOCK_SIZE, resident * stream.multiprocessors);
-        const bool is_cooperative = sweeps.steps() > 1 && stream.cooperates;
-        for (int step = 0; step < (is_cooperative ? 1 : sweeps.steps()); ++step) {
-            const Sweeps part =
-                is_cooperative ? sweeps : Sweeps{sweeps.colour(step), sweeps.colour(step) + 1};
+        const auto take = [&](Sweeps part) {
             launch({name, blocks, BLOCK_SIZE,
                     double(starts[part.past] - starts[part.first]) * part.times, part.steps()},
                    run_colours<Body>, shared_starts, part, begin, end, body);
-        }
+        };
+        // Two calls, since GCC 12.2 at -O3 miscompiles a choice between the two Sweeps.
+        if (stream.cooperates) return take(sweeps);
+        for (int step = 0; step < sweeps.steps(); ++step)
+            take({sweeps.colour(step), sweeps.colour(step) + 1});
     }
 
     // Every thread of one block calls work().

@@ -9,7 +9,7 @@ namespace BUILD
 // The colours from `first` up to `past`, so many times.
 struct Sweeps {
     int first, past, times = 1;
-    int is_backwards = 0; // with a bool, and so with padding, GCC 12.2 loses `past` in copies
+    bool is_backwards = false;
 
     ON_BOTH int steps() const { return times * (past - first); }
     ON_BOTH int colour(int step) const

@@ -113,9 +113,9 @@ for device in b"gpu", b"prefer-gpu":
     ("fault", "reason", "then"),
     [
         ("allocation:9", "out of GPU memory", "gpu"),
-        ("launch:20", "too many resources", "gpu"),
+        ("launch:12", "too many resources", "gpu"),
         ("reduction:2", "too many resources", "gpu"),
-        ("execution:20", "illegal memory access", "cpu"),
+        ("execution:12", "illegal memory access", "cpu"),
     ],
 )
 def test_a_fault_is_an_error_and_the_next_case_runs(solve, tmp_path, job, fault, reason, then):
