@@ -27,9 +27,9 @@ static Status add_table(const Timings *measured, const char *title, double total
     for (const Timing *at = timings->of; at < timings->of + timings->count; ++at) {
         const char *name = at->name;
         char per_item[16] = "";
-        if (at->items > 0)
+        if (at->items > at->calls)
             snprintf(per_item, sizeof per_item, "%.1f", 1e9 * at->seconds / at->items);
-        else
+        else if (at->cpu_seconds > 0)
             snprintf(per_item, sizeof per_item, "%.2f", at->cpu_seconds / at->seconds);
         if (at->seconds > 0.002 * total)
             run_say(run, FUDO_RESULT, "  %-22s %9.3f %5.1f%% %9.0f %10s", name, at->seconds,
@@ -61,9 +61,11 @@ Status summary_add_profile(Summary *summary, double total, Run *run)
     if (threads < 2) return FUDO_OK;
     /* While one thread works alone, each of the others is idle. One that spins counts as busy. */
     const double serial = greater(idle, 0) / (threads - 1) / total;
-    run_say(run, FUDO_RESULT,
-            "Serial host work: %.1f%% of the run, or more without OMP_WAIT_POLICY=passive",
-            100 * serial);
+    const char *policy = getenv("OMP_WAIT_POLICY");
+    run_say(run, FUDO_RESULT, "Serial host work: %.1f%% of the run%s", 100 * serial,
+            policy && !strcasecmp(policy, "passive")
+                ? ""
+                : " at least; set OMP_WAIT_POLICY=passive to measure it");
     NEED(!json_object_set_new(profile, "serial", json_real(serial)));
     return FUDO_OK;
 }

@@ -90,7 +90,9 @@ void device_choose(Device *device, Workload workload, Run *run)
     const char *no_gpu = gains ? take_gpu(device, 0) : NULL;
     if (no_gpu) take_cpu(device, no_gpu);
     device->wanted = gains ? ANY_DEVICE : CPU;
-    say_device(device, gains ? "" : "; the case is too small to gain from a GPU", run);
+    say_device(device,
+               gains || !workload.core_seconds ? "" : "; the case is too small to gain from a GPU",
+               run);
 }
 
 Status device_create(Device *device, const Problem *problem, Solver **solver, Run *run)

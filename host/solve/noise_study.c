@@ -68,6 +68,7 @@ static void restore_velocities(const Frame *frame, const Frame *copy)
 
 Status study_noise(PressureSolver *solver, Volume volume, Sampling sampling, Run *run)
 {
+    PHASE("sampling noise");
     SCRATCH(scratch);
     const size_t size = block_size(&solver->block);
     const int together = solver->capacity / volume.count; /* samples */
@@ -88,6 +89,7 @@ Status study_noise(PressureSolver *solver, Volume volume, Sampling sampling, Run
         sampling.noise.first_sample = done, task.count = count * volume.count;
         for (int t = 0; t < task.count && task.keeps_noise; ++t)
             restore_velocities(&volume.levels[t % volume.count], &copies[t]);
+        TRY(poll_interrupt(run));
         TRY(pressure_solve(solver, task, run));
         for (int t = 0; t < task.count; ++t) {
             Frame *frame = &volume.levels[t % volume.count];

@@ -301,8 +301,9 @@ static Status send_frame(const PressureSolver *solver, Worker *worker, int slot,
 static Status fetch_noisy_velocities(const PressureSolver *solver, Worker *worker, int slot,
                                      const Frame *frame, Run *run)
 {
+    const Frame *frames[] = {frame, frame->beside[0], frame->beside[1]};
     for (int k = 0; k < 9; ++k) {
-        const Frame *of = k < 3 ? frame : frame->beside[k / 3 - 1];
+        const Frame *of = frames[k / 3];
         if (of && of->plane.velocity[k % 3])
             TRY(fetch(solver, worker, FIELD_U + k, slot, of->plane.velocity[k % 3], solver->speed,
                       run));

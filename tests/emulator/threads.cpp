@@ -48,7 +48,7 @@ int size_of(dim3 size) { return int(size.x * size.y * size.z); }
 
 dim3 place_in(dim3 size, size_t number)
 {
-    if (number < size.x) return {unsigned(number), 0, 0};
+    if (number < size.x || !size.x) return {unsigned(number), 0, 0};
     return {unsigned(number % size.x), unsigned(number / size.x % size.y),
             unsigned(number / size.x / size.y)};
 }

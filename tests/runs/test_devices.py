@@ -136,6 +136,12 @@ def test_the_profile_accounts_for_the_whole_run(fudo, gpu_program):
         assert run.forces() == fudo(*CASES[0], **how).forces()
 
 
+def test_piv_s_profile_has_its_kernels(piv):
+    x, y = grid(40)
+    u, v, _ = cylinder(x, y)
+    assert piv(csv(x=x, y=y, u=u, v=v), "--profile").summary["profile"]["kernels"]["relax"]["calls"]
+
+
 def test_without_a_gpu_auto_says_why_and_gpu_is_refused(fudo):
     hidden = {"CUDA_VISIBLE_DEVICES": ""}
     assert fudo(*CASES[0], program=FUDO, env=hidden).stdout.count("no GPU: ") == 1

@@ -287,12 +287,12 @@ static Status run_steps(Case *task, Car *car, Run *run)
     const int points = point_count(settings);
     TRY(summary_set_reference(&car->summary, settings->ref_area, settings->ref_length,
                               &settings->ref_point, run));
-    choose_device(&car->summary, car->variant.meshed.mesh.cell_count,
-                  settings->mesh_only ? 0 : points, false, 100e-6, run);
     TRY(summary_open_folder(task, &car->summary, settings->mesh_only ? 0 : points,
                             least_file_bytes(&car->variant.meshed.mesh) /
                                 (car->variant.meshed.blocks.nodes ? 3 : 1),
                             run));
+    choose_device(&car->summary, car->variant.meshed.mesh.cell_count,
+                  settings->mesh_only ? 0 : points, false, 100e-6, run);
     for (int index = 0; settings->mesh_only && index < points; index += settings->speed.count) {
         TRY(prepare_variant(car, index, run));
         TRY(write_car_mesh(car, run));

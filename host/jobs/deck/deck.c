@@ -74,10 +74,10 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     TRY(settings->derivatives ? load_derivatives(deck, run) : plan_tests(deck, run));
     warn_of_unused_options(task, deck, run);
     TRY(mesh_section(task, deck, plan, run));
-    choose_device(&deck->summary, block_size(&deck->mesh.block),
-                  settings->mesh_only ? 0 : deck->test_count, true, 500e-6, run);
     TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
                             48.0 * block_size(&deck->mesh.block), run));
+    choose_device(&deck->summary, block_size(&deck->mesh.block),
+                  settings->mesh_only ? 0 : deck->test_count, true, 500e-6, run);
     TRY(settings->mesh_only ? write_deck_mesh(deck, run) : conclude(deck, run));
     TRY(judge_deck(task, deck, run));
     TRY(write_deck_report(task, deck, run));

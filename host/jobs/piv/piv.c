@@ -63,7 +63,11 @@ static Status solve_together(void *job, void *points, int point_count, Run *run)
         if (!bad_frame_of(piv, point)) frames[count++] = frame_of(piv, point);
     if (!count) return FUDO_OK;
     const Volume volume = piv->volumes[1].volume;
-    TRY(volume.count ? solve_volume(piv, volume, run) : solve_planes(piv, frames, count, run));
+    const Interrupt outer = set_interrupt(piv->summary.checkpoints.interrupt);
+    const Status status =
+        volume.count ? solve_volume(piv, volume, run) : solve_planes(piv, frames, count, run);
+    set_interrupt(outer);
+    TRY(status);
     const double solved_at = clock_seconds();
     TRY(write_tables(piv, frames, count, run));
     piv->summary.solve_seconds -= clock_seconds() - solved_at; /* writing is not solving */
@@ -234,6 +238,7 @@ static Status run_steps(Piv *piv, Run *run)
     warn_of_order(piv, run);
     TRY(solve_frames(piv, run));
     TRY(write_piv_report(piv, run));
+    pressure_close(&piv->solver), pressure_close(&piv->volume_solver); /* for their timings */
     return summary_finish(&piv->summary, run);
 }
 

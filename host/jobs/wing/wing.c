@@ -168,10 +168,10 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     warn_of_regime(wing, run);
     TRY(warn_of_shape(wing, run));
     const int points = settings->mesh_only ? 0 : (int)wing_point_count(wing);
-    choose_device(&wing->summary, wing->plain.mesh.cell_count, points, wing->plain.mesh.dim == 2,
-                  has_viscosity(settings) ? 40e-6 : 10e-6, run);
     TRY(summary_open_folder(task, &wing->summary, points, least_file_bytes(&wing->plain.mesh),
                             run));
+    choose_device(&wing->summary, wing->plain.mesh.cell_count, points, wing->plain.mesh.dim == 2,
+                  (has_viscosity(settings) ? 40e-6 : 10e-6) * pow(1 + settings->adapt, 2), run);
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(judge_wing(wing, run));
     TRY(write_wing_report(task, wing, run));
