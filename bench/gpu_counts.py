@@ -55,7 +55,7 @@ def per_iteration() -> Iterator[str]:
     for name, case, smaller in (
         ("airfoil", "wing naca0012", ""),
         ("M6", "wing onera-m6", "--resolution 10"),
-        ("viscous M6", "wing onera-m6 --reynolds 1e7 --resolution 24", "--resolution 6"),
+        ("viscous M6", "wing onera-m6 --reynolds 1e7 --resolution 13", "--resolution 6"),
         ("Ahmed body", "car ahmed", "--resolution 32"),
         ("deck", "deck cylinder --frames 1", "--grid 65x33"),
         ("piv", piv, ""),

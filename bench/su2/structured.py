@@ -129,7 +129,7 @@ def write_onera_m6(path: Path, side: int, outward: int, span: int, tip: int) -> 
 
     The cells are hexahedra, but for prisms on the axis of the turn. The section is fudo's own.
     """
-    table = re.findall(r"0\.\d{7}", (ROOT / "host/geometry/onera_m6.c").read_text())
+    table = re.findall(r"0\.\d{7}", (ROOT / "host/geometry/built_in/onera_m6.c").read_text())
     x = (1 - np.cos(np.linspace(0, np.pi, len(table)))) / 2
     z = o_mesh(symmetric(x + 1j * np.array(table, float)), side, outward, 2.5e-6, 30)
     z = z[: side + 1, :, None]

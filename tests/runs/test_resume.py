@@ -52,6 +52,16 @@ def stop(words, folder, how=signal.SIGTERM, pattern="flow*.old.ckpt", program=FU
     assert not (folder / "out/summary.json").exists()
 
 
+def test_a_signal_stops_a_noise_study_between_its_samples(tmp_path):
+    plane = ROOT / "meshes/vortex/frame2.dat"
+    words = "piv", plane, "--noise", "normal:2%", "--samples", "100000", "--out", "out"
+    with subprocess.Popen([FUDO, *words], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as run:
+        next(line for line in run.stdout if "sample " in line)
+        run.terminate()
+        assert "standard deviation" not in run.stdout.read()
+    assert run.returncode == -signal.SIGTERM
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_a_run_and_its_checkpoint_is_guarded(fudo, tmp_path, how):
     words = words_of("car", tmp_path)
