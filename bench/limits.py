@@ -49,9 +49,8 @@ def read_counts(path: Path, operations: dict[int, int]) -> dict[str, Counter[str
         if line.startswith("events:"):
             events = line.split()[1:]
         elif line.startswith("fn="):
-            kernel = re.search(r"Queue::(?:run<|add_up<\d, )[\w:]*?(\w+)[<(]", line)
-            if kernel and kernel[1] == "sweep_lines":
-                kernel = re.search(r"sweep_lines<\d, [\w:]*?(\w+)\(", line)
+            along_lines = re.search(r"sweep_lines<\d, [\w:]*?(\w+)[<(]", line)
+            kernel = along_lines or re.search(r"Queue::(?:run<|add_up<\d, )[\w:]*?(\w+)[<(]", line)
         elif kernel and line.startswith("0x") and not is_call:
             address, *numbers = line.split()
             seen = Counter(dict(zip(events, map(int, numbers), strict=False)))
