@@ -135,16 +135,19 @@ def machine(options: Namespace) -> dict[str, object]:
 
 
 def draw_traces(races: dict[str, Any]) -> None:
-    figure = Figure(figsize=(3 * max(len(races), 2), 3.2), layout="constrained")
+    columns = min(len(races), 4)
+    rows = -(-len(races) // columns)
+    figure = Figure(figsize=(3 * max(columns, 2), 3.2 * rows), layout="constrained")
     for number, (name, race) in enumerate(races.items(), 1):
-        axes = figure.add_subplot(1, len(races), number, title=name, xlabel="seconds")
+        axes = figure.add_subplot(rows, columns, number, title=name, xlabel="seconds")
         for entry in race["entries"]:
             trace = entry["trace"] or [(median(entry["seconds"]), entry["error"])]
             seconds, errors = zip(*trace, strict=True)
             style = "o-" if len(trace) < 10 else "-"
             axes.loglog(seconds, errors, style, label=entry["program"].split(",")[0], markersize=4)
         axes.set(
-            ylabel="error" if number == 1 else "", ylim=(1e-4 if "piv" not in name else 1e-7, 2)
+            ylabel="error" if number % columns == 1 else "",
+            ylim=(1e-4 if "piv" not in name else 1e-7, 2),
         )
         axes.grid(alpha=0.3)
         axes.tick_params(which="minor", labelbottom=False)

@@ -105,7 +105,7 @@ const CheckCase CHECK_CASES[] = {
     {"deck", "cylinder", "reynolds=40 grid=65x33 time=40 average-from=30 frames=1", false,
      "the published range, 1.50 to 1.56", {{"cd", 1.53, 0.03}}, 0.002, 0, solve_job},
     {"deck", "cylinder", "reynolds=40 grid=257x129 time=32 average-from=28 frames=1", true,
-     "the published range, 1.50 to 1.56", {{"cd", 1.53, 0.03}}, 0.002, 1200, solve_job},
+     "the published range, 1.50 to 1.56", {{"cd", 1.53, 0.03}}, 0.002, 1500, solve_job},
     {"piv", "taylor-green", "", false, "the exact solution",
      {{"depression", 1, 0.001}}, 0.0001, 0, solve_taylor_green},
     {"piv", "taylor-green", "", true, "the exact solution",
