@@ -17,11 +17,12 @@ from bench.race import Entry, enter_fudo, first_settled, judge, repeated, worst_
 AHMED = {"cd": 0.299}
 DRIVAER = {"cd": 0.275}
 MESHING = "surfaceFeatureExtract", "blockMesh", "snappyHexMesh -overwrite"
+AVERAGED = 20  # iterations
 SAME_RULE = "--tolerance", 0.01  # as the peer is timed by
 
 
 def run_openfoam(case: OpenFoamCase, reference: dict[str, float], cores: int) -> Entry:
-    """Timed until the drag stays within 1% of its last 50 iterations' mean."""
+    """The drag swings by over 1% for ever, so it is timed until its running mean has settled."""
     costs = [case.run(step) for step in (*MESHING, "renumberMesh -overwrite -constant")]
     cells = int(re.findall(r"size: (\d+)", case.log())[0])
     (case.folder / "start").rename(case.folder / "0")
@@ -30,7 +31,8 @@ def run_openfoam(case: OpenFoamCase, reference: dict[str, float], cores: int) ->
     clock = [(before + seconds) / cores for seconds in case.clock()]
     drag = np.loadtxt(case.folder / "postProcessing/coefficients/0/coefficient.dat")[:, 1]
     answer = {"cd": float(drag[-50:].mean())}
-    settled = first_settled(list(drag), answer["cd"])
+    means = [drag[max(k + 1 - AVERAGED, 0) : k + 1].mean() for k in range(len(drag))]
+    settled = first_settled(means, answer["cd"])
     return Entry(
         "OpenFOAM",
         case.version(),
