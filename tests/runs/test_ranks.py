@@ -49,11 +49,11 @@ def test_ranks_take_and_keep_an_octree(fudo, on_ranks, share):
     [
         (WING, (2, 4)),
         pytest.param(CAR, (2, 4), marks=pytest.mark.long),
-        ([*WING, "--wall=immersed", "--precision=double"], (2,)),
+        ([*WING, "--wall=immersed", "--precision=double"], (3,)),
         ("wing naca0012 --mach 0.8 --alpha 1,2 --resolution 60 --adapt 1".split(), (2,)),
         ("wing naca0012 --target-cl 0.6 --reynolds 3e6 --y-plus 50".split(), (2,)),
         ([*WING, *"--resolution 5 --reynolds 1e6 --y-plus 50 --max-iterations 10".split()], (2,)),
-        ("car cavity --resolution 64 --mesher voronoi".split(), (2,)),
+        ("car cavity --resolution 64 --mesher voronoi".split(), (3,)),
         (
             "car sedan --resolution=80 --spoiler --model=k-omega-sst --max-iterations=40".split(),
             (2,),

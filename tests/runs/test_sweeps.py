@@ -58,7 +58,7 @@ def test_compare_lays_runs_over_each_other(fudo, browser):
     browser.open(both.out / "report.html")
     text = browser.find("body")[0].text
     assert "naca2412" in text and names[1] in text
-    assert len(browser.find("figure svg")) >= 4 and not browser.errors()
+    assert len(browser.find("figure")) == 6 and not browser.errors()
     assert "one of the runs" in fudo("compare", *names, out=names[0], status=2).stderr
     assert "summary.json: cannot open it" in fudo("compare", "nowhere", status=2).stderr
 
