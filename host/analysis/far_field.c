@@ -198,10 +198,10 @@ Status drag_by_cause(const GasFlow *flow, double drag, DragByCause *causes, Run 
     TRY(mark_zones(flow, &zones, &scratch, run));
     if (mesh->dim == 3) TRY(vortex_drag(flow, zones.is_near, &causes->induced, run));
 #pragma omp parallel for schedule(dynamic)
-    for (int64_t part = 0; part < PARTS; ++part) {
+    for (int part = 0; part < PARTS; ++part) {
         DragByCause sum = {0};
-        for (int face = (int)(mesh->inner_count * part / PARTS);
-             face < mesh->inner_count * (part + 1) / PARTS; ++face)
+        for (int face = part_start(mesh->inner_count, part, PARTS);
+             face < part_start(mesh->inner_count, part + 1, PARTS); ++face)
             add_face_drag(flow, &zones, face, &sum);
         sums[part] = sum;
     }

@@ -95,8 +95,9 @@ static Status find_node_velocities(const GasFlow *flow, const Groups *boundary, 
             for (int k = 0; k < group_size(&mesh->corners, face); ++k)
                 touches[face] |= place[group_items(&mesh->corners, face)[k]] > 0;
         /* Each thread fits a range of the nodes, and so sums in the order of the faces. */
-        const int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads(),
-                      first = count * thread / threads, past = count * (thread + 1) / threads;
+        const int thread = omp_get_thread_num(), threads = omp_get_num_threads();
+        const int first = part_start(count, thread, threads),
+                  past = part_start(count, thread + 1, threads);
         for (int face = 0; face < mesh->inner_count; ++face)
             for (int k = 0; touches[face] && k < group_size(&mesh->corners, face); ++k) {
                 const int node = group_items(&mesh->corners, face)[k], own = place[node] - 1;
@@ -106,7 +107,7 @@ static Status find_node_velocities(const GasFlow *flow, const Groups *boundary, 
                                loss_free_velocity(flow, cell));
                 }
             }
-        for (int64_t n = first; n < past; ++n) (*velocities)[n] = fitted_velocity(&fits[n]);
+        for (int n = first; n < past; ++n) (*velocities)[n] = fitted_velocity(&fits[n]);
     }
     return FUDO_OK;
 }

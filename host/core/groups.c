@@ -2,7 +2,6 @@
 
 #include <limits.h>
 #include <omp.h>
-#include <stdint.h>
 
 int sizes_to_starts(int *sizes, int count)
 {
@@ -28,9 +27,9 @@ static void sort_items(const int *group_of, int item_count, int group_count,
 {
 #pragma omp parallel if (item_count > WORTH_SHARING)
     {
-        const int64_t thread = omp_get_thread_num(), threads = omp_get_num_threads();
-        const int low = (int)(group_count * thread / threads),
-                  past = (int)(group_count * (thread + 1) / threads);
+        const int thread = omp_get_thread_num(), threads = omp_get_num_threads();
+        const int low = part_start(group_count, thread, threads),
+                  past = part_start(group_count, thread + 1, threads);
         for (int first = 0; first < item_count; first += PIECE) {
             const GroupRange range = of_piece[first / PIECE];
             if (range.past <= low || range.low >= past) continue;

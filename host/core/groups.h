@@ -6,6 +6,12 @@
 /* A plain loop over fewer items than this is quicker on one thread. */
 enum { WORTH_SHARING = 50000 };
 
+/* The first of `count` items that falls to that part, when all are shared out evenly. */
+static inline int part_start(int count, int part, int parts)
+{
+    return (int)((long long)count * part / parts);
+}
+
 typedef struct {
     int *start; /* group g is items[start[g]] up to items[start[g + 1]] */
     int *items;

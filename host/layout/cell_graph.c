@@ -148,7 +148,7 @@ Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, Ce
     ALLOCATE(&scratch, lists, parts);
     ALLOCATE(&scratch, firsts, parts + 1);
     ALLOCATE(&scratch, starts, parts + 1);
-    for (int p = 0; p <= parts; ++p) firsts[p] = (int)((int64_t)coarse->cell_count * p / parts);
+    for (int p = 0; p <= parts; ++p) firsts[p] = part_start(coarse->cell_count, p, parts);
 #pragma omp parallel for if (parts > 1)
     for (int p = 0; p < parts; ++p) {
         int most = 0;

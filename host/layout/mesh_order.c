@@ -38,11 +38,8 @@ static void copy_reals(Reordering way, size_t size, char *laid_out, char *ordere
 Status order_field(const MeshOrder *order, const SolverField *field, FieldOrder *rows, Arena *arena,
                    Run *run)
 {
-    *rows = (FieldOrder){order, field,
-                         .count = field->layout == UNSTRUCTURED
-                                      ? 1
-                                      : order->cells +
-                                            (field->layout == ITEM_ROWS) * order->boundary_faces};
+    *rows = (FieldOrder){order, field, .count = field->layout == UNSTRUCTURED ? 1 : order->cells};
+    if (field->layout == ITEM_ROWS) rows->count += order->boundary_faces;
     if (field->layout != SLOT_VALUES) return FUDO_OK;
     ALLOCATE(arena, rows->number, order->grid->items);
     ALLOCATE(arena, rows->start, order->cells + 1);

@@ -4,6 +4,9 @@
 #include "jobs/body/gap_report.h"
 #include "jobs/body/shape_checks.h"
 
+/* Roughly what one CPU core takes for a cell of one point, for --device auto. */
+static const double CORE_SECONDS_PER_CELL = 100e-6;
+
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL[] = {[OCTREE] = 1400, [MULTIBLOCK] = 1400, [VORONOI] = 2400};
 
@@ -292,7 +295,7 @@ static Status run_steps(Case *task, Car *car, Run *run)
                                 (car->variant.meshed.blocks.nodes ? 3 : 1),
                             run));
     choose_device(&car->summary, car->variant.meshed.mesh.cell_count,
-                  settings->mesh_only ? 0 : points, false, 100e-6, run);
+                  settings->mesh_only ? 0 : points, false, CORE_SECONDS_PER_CELL, run);
     for (int index = 0; settings->mesh_only && index < points; index += settings->speed.count) {
         TRY(prepare_variant(car, index, run));
         TRY(write_car_mesh(car, run));

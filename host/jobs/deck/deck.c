@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* Roughly what one CPU core takes for a cell of one point, for --device auto. */
+static const double CORE_SECONDS_PER_CELL = 500e-6;
+
 typedef struct {
     SweepPoint base;
     WindRecord record;
@@ -77,7 +80,7 @@ static Status run_steps(Case *task, Deck *deck, Run *run)
     TRY(summary_open_folder(task, &deck->summary, settings->mesh_only ? 0 : deck->test_count,
                             48.0 * block_size(&deck->mesh.block), run));
     choose_device(&deck->summary, block_size(&deck->mesh.block),
-                  settings->mesh_only ? 0 : deck->test_count, true, 500e-6, run);
+                  settings->mesh_only ? 0 : deck->test_count, true, CORE_SECONDS_PER_CELL, run);
     TRY(settings->mesh_only ? write_deck_mesh(deck, run) : conclude(deck, run));
     TRY(judge_deck(task, deck, run));
     TRY(write_deck_report(task, deck, run));

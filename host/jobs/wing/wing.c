@@ -5,6 +5,9 @@
 #include "jobs/body/gap_report.h"
 #include "jobs/body/shape_checks.h"
 
+/* Roughly what one CPU core takes for a cell of one point, for --device auto. */
+static const double CORE_SECONDS_PER_CELL = 10e-6, VISCOUS_CORE_SECONDS_PER_CELL = 40e-6;
+
 /* At the peak of a run in single precision, with some to spare. */
 static const double BYTES_PER_CELL = 900, VISCOUS_BYTES_PER_CELL = 1100;
 
@@ -170,8 +173,11 @@ static Status run_steps(Case *task, Wing *wing, Run *run)
     const int points = settings->mesh_only ? 0 : (int)wing_point_count(wing);
     TRY(summary_open_folder(task, &wing->summary, points, least_file_bytes(&wing->plain.mesh),
                             run));
-    choose_device(&wing->summary, wing->plain.mesh.cell_count, points, wing->plain.mesh.dim == 2,
-                  (has_viscosity(settings) ? 40e-6 : 10e-6) * pow(1 + settings->adapt, 2), run);
+    choose_device(
+        &wing->summary, wing->plain.mesh.cell_count, points, wing->plain.mesh.dim == 2,
+        (has_viscosity(settings) ? VISCOUS_CORE_SECONDS_PER_CELL : CORE_SECONDS_PER_CELL) *
+            pow(1 + settings->adapt, 2),
+        run);
     TRY(settings->mesh_only ? write_wing_mesh(task, wing, run) : solve_wing_points(wing, run));
     TRY(judge_wing(wing, run));
     TRY(write_wing_report(task, wing, run));

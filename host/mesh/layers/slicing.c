@@ -86,24 +86,34 @@ static void put_column(Slicer *slicer, int c, int cube)
 }
 
 /* The faces are listed in parts: those of the cubes, and then those of the columns. */
-enum { HALF_OF_PARTS = 32, PARTS = 2 * HALF_OF_PARTS };
+enum { CUBE_PARTS = 32, COLUMN_PARTS = 32, PARTS = CUBE_PARTS + COLUMN_PARTS };
+
+static void put_cubes(Slicer *slicer, const Staircase *staircase, int part)
+{
+    const CutFace *faces = staircase->faces;
+    const int past = part_start(staircase->face_count, part + 1, CUBE_PARTS);
+    for (int f = part_start(staircase->face_count, part, CUBE_PARTS); f < past; ++f)
+        if (!is_step_face(&faces[f]))
+            put_face(slicer, faces[f].sides, faces[f].corner, faces[f].count);
+}
+
+static void put_columns(Slicer *slicer, const Staircase *staircase, int part)
+{
+    const Columns *columns = slicer->columns;
+    const int past = part_start(columns->count, part + 1, COLUMN_PARTS);
+    for (int c = part_start(columns->count, part, COLUMN_PARTS); c < past; ++c)
+        put_column(slicer, c, staircase->faces[columns->columns[c].face].sides.left);
+}
 
 static void put_faces(Slicer *slicers, const Staircase *staircase)
 {
 #pragma omp parallel for schedule(dynamic)
     for (int part = 0; part < PARTS; ++part) {
-        Slicer slicer = slicers[part];
-        const bool of_columns = part >= HALF_OF_PARTS;
-        const int64_t count = of_columns ? slicer.columns->count : staircase->face_count,
-                      k = part % HALF_OF_PARTS;
-        for (int i = (int)(count * k / HALF_OF_PARTS); i < count * (k + 1) / HALF_OF_PARTS; ++i) {
-            const CutFace *face =
-                &staircase->faces[of_columns ? slicer.columns->columns[i].face : i];
-            if (of_columns)
-                put_column(&slicer, i, face->sides.left);
-            else if (!is_step_face(face))
-                put_face(&slicer, face->sides, face->corner, face->count);
-        }
+        Slicer slicer = slicers[part]; /* a copy, so that threads share no cache line */
+        if (part < CUBE_PARTS)
+            put_cubes(&slicer, staircase, part);
+        else
+            put_columns(&slicer, staircase, part - CUBE_PARTS);
         slicers[part] = slicer;
     }
 }

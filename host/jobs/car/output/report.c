@@ -37,19 +37,21 @@ static double centre_plane(const Tunnel *tunnel)
            (tunnel->keeps_negative_y ? -1e-4 : 1e-4) * box_size(tunnel->body).y;
 }
 
+/* Of the window, seen along the third axis. It has no colours yet. */
+static Map map_of(const Car *car, const char *caption, int right, int up, Box window)
+{
+    const Box seen = {vec3(window.low.at[right], window.low.at[up], 0),
+                      vec3(window.high.at[right], window.high.at[up], 0)};
+    return (Map){caption, label_of(car, right), label_of(car, up), seen, .low = 0};
+}
+
 /* Its colours run from backwards at the wind's speed, through white at rest, to forwards. */
 static Status draw_flow(const Car *car, const char *caption, int right, Box window, double depth,
                         Run *run)
 {
     const int up = car->variant.tunnel.dim - 1;
-    Map map = {caption,
-               label_of(car, right),
-               label_of(car, up),
-               {vec3(window.low.at[right], window.low.at[up], 0),
-                vec3(window.high.at[right], window.high.at[up], 0)},
-               SIGNED_COLOURS,
-               .low = -1.6,
-               .high = 1.6};
+    Map map = map_of(car, caption, right, up, window);
+    map.colours = SIGNED_COLOURS, map.low = -1.6, map.high = 1.6;
     const View view = view_of(car, right, up, axial_speed_of);
     return draw_cut(car->summary.figures, &map, &view, depth, run);
 }
@@ -157,14 +159,8 @@ static Status draw_probe_planes(const Car *car, Run *run)
         char caption[100];
         snprintf(caption, sizeof caption, "Probe %d: the total pressure's Cp, and streamlines",
                  (int)(probe - car->probes) + 1);
-        Map map = {caption,
-                   label_of(car, right),
-                   label_of(car, up),
-                   {vec3(window.low.at[right], window.low.at[up], 0),
-                    vec3(window.high.at[right], window.high.at[up], 0)},
-                   RISING_COLOURS,
-                   .low = -0.3,
-                   .high = 1};
+        Map map = map_of(car, caption, right, up, window);
+        map.colours = RISING_COLOURS, map.low = -0.3, map.high = 1;
         TRY(draw_cut(car->summary.figures, &map, &view,
                      on_solved_side(tunnel, probe->at).at[probe->axis], run));
     }
