@@ -136,7 +136,7 @@ def test_resuming_with_a_tighter_tolerance_goes_on_from_the_answer(fudo):
 def test_a_signal_stops_the_meshing(tmp_path, case):
     command = [FUDO, *case.split(), "--mesh-only"]
     process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True)
-    assert process.stdout.readline().startswith("Device")
+    assert any(line.startswith("Shape") for line in process.stdout)
     process.terminate()
     assert "Mesh:" not in process.communicate()[0] and process.returncode == -signal.SIGTERM
     assert not any(tmp_path.iterdir())
