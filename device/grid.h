@@ -55,9 +55,9 @@ typedef struct {
     const int *parent;
     const int *first_child, *child;
 
-    /* Only on grids that are coarsened by conductance, which have no areas. A slot covers the
-     * finer slots merged[first_merged[slot]] and on, and conducts `coarse_scale` times their sum.
-     */
+    /* Only on grids that are coarsened by conductance, which have no areas. A slot conducts
+     * `coarse_scale` times the sum of the finer slots that it covers. Those are stored as children
+     * are, and an empty place holds the number of the finer slots. */
     const int *first_merged, *merged;
     const void *coarse_scale;
 

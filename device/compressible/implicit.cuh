@@ -65,9 +65,9 @@ FOR_RUNNERS template <class S, class Runner>
 ON_BOTH void relax(Runner &on, int l, S system, int sweeps)
 {
     on.sweep(l, system.cells, system.unknowns, S::WIDTH, {0, system.cells.colours, sweeps},
-             [=] ON_DEVICE(int i) {
+             by_faces([=] ON_DEVICE(int i, FaceShare share) {
                  Real flux[S::N] = {}, inverse[S::N * S::N], source[S::ROW], change[S::ROW] = {};
-                 EACH_FACE(slot, shape, system.cells, i)
+                 EACH_OWN_FACE(slot, shape, system.cells, i, share)
                  {
                      Real other[S::WIDTH];
                      gather_row(system.unknowns, system.cells.neighbour + slot, other);
@@ -76,12 +76,13 @@ ON_BOTH void relax(Runner &on, int l, S system, int sweeps)
                          system.equations, other + S::ROW, face, system.controls->damping);
                      jacobian.add_product(other, flux);
                  }
+                 if (!share.add_up(flux)) return;
                  load_row(system.sources, i, source);
                  EACH(v, S::N) source[v] -= flux[v];
                  load_tile(system.inverses, i, inverse);
                  multiply<S::N>(inverse, source, change);
                  store_row<S::WIDTH>(system.unknowns, i, change);
-             });
+             }));
 }
 
 // Into each coarse source: the sum of its children's sources, or the MEAN of their frozen states.

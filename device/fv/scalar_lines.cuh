@@ -65,7 +65,7 @@ template <int N> void relax_lines(QueueRunner on, ScalarLines<N> system, int swe
                      Real sum[N], other[4], counts = 1 - cells.goes_on(first, i);
                      load_tile(system.sources, i, sum);
                      EACH_SLOT(slot, cells.first_slot, i) {
-                         gather_near(system.unknowns, cells.neighbour + slot, other);
+                         gather_row(system.unknowns, cells.neighbour + slot, other);
                          load_tile(system.coefficients, slot, a);
                          EACH(k, N) sum[k] += counts * a[k] * other[k];
                          counts = splat(1);

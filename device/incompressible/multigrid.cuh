@@ -15,8 +15,9 @@ namespace BUILD::incompressible
 
 struct Level {
     Cells cells;
-    real shift; // added to the diagonal, as a share of it: a closed domain's matrix is singular
-    real *coupling, *per_diagonal, *source, *x, *residual;
+    real shift;     // added to the diagonal, as a share of it: a closed domain's matrix is singular
+    real *coupling; // by slot, and then a zero for absent ones
+    real *per_diagonal, *source, *x, *residual;
 };
 
 FOR_RUNNERS template <class Runner>
@@ -24,13 +25,8 @@ ON_BOTH void merge_couplings(Runner &on, Level level, const real *fine)
 {
     on.for_each(0, level.cells.slots, [=] ON_DEVICE(int slot) {
         const Cells &cells = level.cells;
-        const Real sum = by_lane([&](int lane) {
-            real total = 0;
-            for (int k = cells.first_merged[slot + lane]; k < cells.first_merged[slot + lane + 1];
-                 ++k)
-                total += fine[cells.merged[k]];
-            return total;
-        });
+        Real sum = {};
+        EACH_SLOT(place, cells.first_merged, slot) sum += gather(fine, cells.merged + place);
         store(level.coupling + slot, sum * load(cells.coarse_scale + slot));
     });
 }
@@ -83,10 +79,8 @@ ON_BOTH void smooth(Runner &on, int l, Level level, Sweeps sweeps)
 {
     on.sweep(l, level.cells, level.x, 1, sweeps, [=] ON_DEVICE(int i) {
         Real sum = load(level.source + i);
-        EACH_SLOT(slot, level.cells.first_slot, i) {
-            read_ahead(level.coupling + slot), read_ahead(level.cells.neighbour + slot);
+        EACH_SLOT(slot, level.cells.first_slot, i)
             sum += load(level.coupling + slot) * gather(level.x, level.cells.neighbour + slot);
-        }
         store(level.x + i, sum * load(level.per_diagonal + i));
     });
 }
@@ -235,7 +229,7 @@ class PressureSolver
         for (const Grid *grid = grids; grid < grids + problem.grid_count; ++grid)
             levels.add(*grid,
                        {share_grid(queue, *grid), real(problem.incompressible.is_closed ? 1e-6 : 0),
-                        reals(slots_of(grid)), reals(grid->cells), reals(grid->cells),
+                        reals(slots_of(grid) + 1), reals(grid->cells), reals(grid->cells),
                         reals(grid->items), reals(grid->items)},
                        1);
         levels.share_levels();

@@ -71,8 +71,7 @@ struct Lines {
 
     KERNEL_FN Real face_value(int side, int i, int which) const
     {
-        const real *at = faces[side] + tile_index(i, FACE_TILE) + which * SLICE;
-        return read_ahead(at), load(at);
+        return load(faces[side] + tile_index(i, FACE_TILE) + which * SLICE);
     }
 
     KERNEL_FN Real gust_value(int i, int which) const

@@ -46,12 +46,14 @@ struct Cells {
              past = (first)[unsigned(i) / SLICE + 1];                                              \
          (slot) < past; (slot) += SLICE)
 
-// The same, with the number of each slot's shape.
-#define EACH_FACE(slot, shape, cells, i)                                                           \
-    for (int slot = (cells).first_slot[unsigned(i) / SLICE] + int(unsigned(i) % SLICE),            \
+// The same, with the number of each slot's shape: of the faces that fall to this thread, or of all.
+#define EACH_OWN_FACE(slot, shape, cells, i, share)                                                \
+    for (int slot = (cells).onward_slot(i) + (share).part * SLICE,                                 \
              past = (cells).first_slot[unsigned(i) / SLICE + 1],                                   \
              shape = (slot) + (cells).shape_shift[unsigned(i) / SLICE];                            \
-         (slot) < past; (slot) += SLICE, (shape) += SLICE)
+         (slot) < past; (slot) += (share).parts * SLICE, (shape) += (share).parts * SLICE)
+
+#define EACH_FACE(slot, shape, cells, i) EACH_OWN_FACE(slot, shape, cells, i, FaceShare{})
 
 inline Cells share_grid(Queue &queue, const Grid &grid)
 {
@@ -80,8 +82,8 @@ inline Cells share_grid(Queue &queue, const Grid &grid)
             vectors(grid.ghost_position, ghosts),
             vectors(grid.ghost_wall_normal, ghosts),
             queue.share(static_cast<const real *>(grid.coarse_scale), slots),
-            queue.share(grid.first_merged, slots + 1),
-            queue.share(grid.merged, grid.merged ? grid.first_merged[slots] : 0),
+            queue.share(grid.first_merged, slots / SLICE + 1),
+            queue.share(grid.merged, grid.merged ? grid.first_merged[slots / SLICE] : 0),
             queue.share(grid.line_length, slices),
             queue.share(static_cast<const real *>(grid.conductance), grid.shapes),
             queue.share(grid.colour_start, grid.colours + 1),

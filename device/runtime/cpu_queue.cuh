@@ -123,7 +123,7 @@ class Queue : public Window
         void operator()(void *start) const { munmap(start, bytes); }
     };
 
-    static constexpr int CHUNK = 64 * SLICE;
+    static constexpr int CHUNK = 64 * SLICE, PIECE_OF_ITEMS = 128 * SLICE;
 
     template <class Work> static void in_pieces(size_t count, Work work)
     {
@@ -137,9 +137,16 @@ class Queue : public Window
     // Not if the caller has already given each thread its own work.
     static bool is_worth_threads(int items) { return items >= 32 * SLICE && !omp_in_parallel(); }
 
-    // Few and long, so that neighbours stay in one core's cache.
+    // A thread's segments are few and long, so that neighbours stay in its cache. Where no cache
+    // holds them it takes pieces as they come, since lines and cores differ in speed.
     template <class Body> void run_own_share(int begin, int end, const Body &body) const
     {
+        if (end - begin >= 4 * PIECE_OF_ITEMS * omp_get_num_threads()) {
+#pragma omp for schedule(dynamic) nowait
+            for (int from = begin; from < end; from += PIECE_OF_ITEMS)
+                run(from, std::min(from + PIECE_OF_ITEMS, end), body);
+            return;
+        }
         const long slices = (end - begin + SLICE - 1) / SLICE,
                    all = segments * omp_get_num_threads();
         const auto start = [=](long segment) {

@@ -34,14 +34,19 @@ __global__ void __launch_bounds__(BLOCK_SIZE) run_items(int begin, int end, Body
 // All its blocks are resident at once, and wait for each other between the colours.
 template <class Body>
 __global__ void __launch_bounds__(BLOCK_SIZE)
-    run_colours(const int *starts, Sweeps sweeps, int begin, int end, Body body)
+    run_colours(const int *starts, Sweeps sweeps, int begin, int end, int parts, Body body)
 {
-    const int own = int(blockIdx.x * blockDim.x + threadIdx.x),
-              threads = int(gridDim.x * blockDim.x);
+    const int thread = int(blockIdx.x * blockDim.x + threadIdx.x), own = thread / parts;
+    const int at_once = int(gridDim.x * blockDim.x) / parts;
     for (int step = 0; step < sweeps.steps(); ++step) {
         if (step) cooperative_groups::this_grid().sync();
         const int *start = starts + sweeps.colour(step), past = start[1] < end ? start[1] : end;
-        for (int i = (start[0] > begin ? start[0] : begin) + own; i < past; i += threads) body(i);
+        for (int i = (start[0] > begin ? start[0] : begin) + own; i < past; i += at_once) {
+            if constexpr (IS_BY_FACES<Body>)
+                body(i, {thread % parts, parts});
+            else
+                body(i);
+        }
     }
 }
 
@@ -169,12 +174,14 @@ class Queue : public Window
             largest = std::max(largest, starts[c + 1] - starts[c]);
         check_launch(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&resident, run_colours<Body>,
                                                                    BLOCK_SIZE, 0));
-        const int blocks =
-            std::min((largest + BLOCK_SIZE - 1) / BLOCK_SIZE, resident * stream.multiprocessors);
+        const int parts = IS_BY_FACES<Body> && largest <= MOST_CELLS_BY_FACES ? THREADS_A_CELL : 1;
+        const int blocks = std::min((parts * largest + BLOCK_SIZE - 1) / BLOCK_SIZE,
+                                    resident * stream.multiprocessors);
         const auto take = [&](Sweeps part) {
             launch({name, blocks, BLOCK_SIZE,
-                    double(starts[part.past] - starts[part.first]) * part.times, part.steps()},
-                   run_colours<Body>, shared_starts, part, begin, end, body);
+                    double(starts[part.past] - starts[part.first]) * part.times * parts,
+                    part.steps()},
+                   run_colours<Body>, shared_starts, part, begin, end, parts, body);
         };
         // Two calls, since GCC 12.2 at -O3 miscompiles a choice between the two Sweeps.
         if (stream.cooperates) return take(sweeps);
@@ -351,6 +358,8 @@ class Queue : public Window
             how.steps);
     }
 
+    // A smaller colour leaves most of a card idle, while each thread waits for its gathers in turn.
+    static constexpr int MOST_CELLS_BY_FACES = 8192, THREADS_A_CELL = 4;
     static constexpr int SUM_FAN = 40, SUM_THREADS = SUM_FAN * SUM_FAN * SUM_FAN, MOST_TERMS = 4;
 
     Stopwatch watch;

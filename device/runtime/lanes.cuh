@@ -35,6 +35,10 @@
 #define FOR_RUNNERS
 #endif
 
+#ifndef COUNT_LOAD // the emulated GPU has its own
+#define COUNT_LOAD(at, bytes) void()
+#endif
+
 #define EACH(k, n) UNROLL for (int k = 0; (k) < (n); ++(k))
 
 namespace BUILD
@@ -67,10 +71,7 @@ template <int N> KERNEL_FN Real dot(const Real *a, const Real *b)
 // `way` is -1 in a loop that runs backwards through the items.
 template <int N> KERNEL_FN void load_tile(const real *tiles, unsigned i, Real (&x)[N], int way = 1)
 {
-    EACH(k, N) {
-        read_ahead(tiles + tile_index(i, N) + k * SLICE, way);
-        x[k] = load(tiles + tile_index(i, N) + k * SLICE);
-    }
+    EACH(k, N) x[k] = load(tiles + tile_index(i, N) + k * SLICE, way);
 }
 
 template <int N> KERNEL_FN void store_tile(real *tiles, unsigned i, const Real (&x)[N])
@@ -91,7 +92,9 @@ template <int WIDTH, int N> struct RowLayout {
 
 template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i, Real (&x)[N])
 {
-    load_rows<RowLayout<WIDTH, N>::STRIDE>(x, rows, [=](int lane) { return size_t(i) + lane; });
+    constexpr int STRIDE = RowLayout<WIDTH, N>::STRIDE;
+    read_rows_ahead<STRIDE>(rows + size_t(i) * STRIDE);
+    load_rows<STRIDE>(x, rows, [=](int lane) { return size_t(i) + lane; });
 }
 
 template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
@@ -103,13 +106,14 @@ template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, cons
 template <int WIDTH = 0, int N>
 KERNEL_FN void gather_near(const real *rows, const int *at, Real (&x)[N])
 {
+    COUNT_LOAD(at, sizeof *at);
     load_rows<RowLayout<WIDTH, N>::STRIDE>(x, rows, [=](int lane) { return size_t(at[lane]); });
 }
 
 template <int WIDTH = 0, int N>
 KERNEL_FN void gather_row(const real *rows, const int *index, Real (&x)[N])
 {
-    prefetch_rows(rows, RowLayout<WIDTH, N>::STRIDE, index);
+    prefetch_rows<RowLayout<WIDTH, N>::STRIDE, N>(rows, index);
     gather_near<WIDTH>(rows, index, x);
 }
 

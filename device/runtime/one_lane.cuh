@@ -1,10 +1,6 @@
 // The lanes of a GPU thread, and of the scalar build that the benchmark compares with.
 #pragma once
 
-#ifndef COUNT_LOAD // the emulated GPU has its own
-#define COUNT_LOAD(at, bytes) void()
-#endif
-
 namespace BUILD
 {
 
@@ -16,10 +12,14 @@ struct alignas(16) Quad {
 };
 
 KERNEL_FN void read_ahead(const void *, int = 1) {}
-KERNEL_FN void prefetch_rows(const real *, int, const int *) {}
-KERNEL_FN Real load(const real *at) { return COUNT_LOAD(at, sizeof *at), *at; }
+template <int STRIDE> KERNEL_FN void read_rows_ahead(const real *) {}
+template <int STRIDE, int N> KERNEL_FN void prefetch_rows(const real *, const int *) {}
+KERNEL_FN Real load(const real *at, int = 1) { return COUNT_LOAD(at, sizeof *at), *at; }
 KERNEL_FN void store(real *at, Real x) { *at = x; }
-KERNEL_FN Real gather(const real *values, const int *index) { return load(values + *index); }
+KERNEL_FN Real gather(const real *values, const int *index)
+{
+    return COUNT_LOAD(index, sizeof *index), load(values + *index);
+}
 KERNEL_FN double lane_of(Real x, int) { return x; }
 
 // 1 where the index is at least `bound`, else 0.
@@ -86,8 +86,10 @@ template <int N> struct RowSums {
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
         Real row[N];
+        const Real factor = load(weight);
+        COUNT_LOAD(index, sizeof *index);
         load_rows<N>(row, rows, [=](int) { return size_t(*index); });
-        EACH(k, N) of[k] += *weight * row[k];
+        EACH(k, N) of[k] += factor * row[k];
     }
 
     KERNEL_FN void read(Real (&x)[N]) const { memcpy(x, of, sizeof x); }

@@ -37,7 +37,10 @@ KERNEL_FN void read_ahead(const void *at, ptrdiff_t way = 1)
     __builtin_prefetch(static_cast<const char *>(at) + way * 4096);
 }
 
-KERNEL_FN Real load(const real *at) { return load_vector<Real>(at); }
+KERNEL_FN Real load(const real *at, int way = 1)
+{
+    return read_ahead(at, way), load_vector<Real>(at);
+}
 KERNEL_FN void store(real *at, Real x) { std::memcpy(at, &x, sizeof x); }
 KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
 
@@ -170,32 +173,69 @@ template <int COUNT, class Address> KERNEL_FN auto load_quads(Address at, int la
                     std::make_index_sequence<COUNT>{});
 }
 
+template <int N> struct VectorOf { // GCC drops a dependent size from a plain alias
+    typedef real Type __attribute__((vector_size(N * sizeof(real))));
+};
+
+// Every other quad of (a, b), from the quad FIRST on.
+template <int FIRST, size_t... L>
+KERNEL_FN Real alternate_quads(Real a, Real b, std::index_sequence<L...>)
+{
+    return __builtin_shufflevector(a, b, (L / 4 * 8 + 4 * FIRST + L % 4)...);
+}
+
 template <int STRIDE, int N, class RowOf>
 KERNEL_FN void load_rows(Real (&x)[N], const real *rows, RowOf row_of)
 {
+    constexpr int PAIRED = LANES == 16 ? N / 8 * 8 : 0; // two quads a load take fewer shuffles
+    if constexpr (PAIRED > 0)
+        EACH(k, PAIRED / 8)
+            EACH(j, 4) {
+                const auto two_rows = [=](int lane) {
+                    using Half = typename VectorOf<LANES / 2 + 0 * N>::Type;
+                    return join(load_vector<Half>(rows + row_of(lane) * STRIDE + 8 * k),
+                                load_vector<Half>(rows + row_of(lane + 4) * STRIDE + 8 * k),
+                                EachLane{});
+                };
+                const Real low = two_rows(j), high = two_rows(j + 8);
+                x[8 * k + j] = alternate_quads<0>(low, high, EachLane{});
+                x[8 * k + 4 + j] = alternate_quads<1>(low, high, EachLane{});
+            }
     EACH(k, N / 4) {
         const auto at = [=](int lane) { return rows + row_of(lane) * STRIDE + 4 * k; };
-        EACH(j, 4) x[4 * k + j] = load_quads<LANES>(at, j);
+        if (4 * k >= PAIRED)
+            EACH(j, 4) x[4 * k + j] = load_quads<LANES>(at, j);
         transpose(x + 4 * k);
     }
 }
 
-KERNEL_FN void prefetch_rows(const real *rows, int stride, const int *index)
+constexpr int CACHE_LINE = 64 / sizeof(real);
+
+template <int STRIDE> KERNEL_FN void read_rows_ahead(const real *rows)
 {
+    EACH(line, LANES * STRIDE / CACHE_LINE)
+        __builtin_prefetch(rows + 4 * SLICE * STRIDE + line * CACHE_LINE);
+}
+
+// The first N numbers of each row that a later slot will gather.
+template <int STRIDE, int N> KERNEL_FN void prefetch_rows(const real *rows, const int *index)
+{
+    constexpr bool MAY_STRADDLE = N > 4 && STRIDE % CACHE_LINE && CACHE_LINE % STRIDE;
     read_ahead(index);
-    EACH(lane, LANES) __builtin_prefetch(rows + size_t(index[lane + LOOK_AHEAD]) * stride);
+    EACH(lane, LANES) {
+        const real *row = rows + size_t(index[lane + LOOK_AHEAD]) * STRIDE;
+        EACH(line, (N + CACHE_LINE - 1) / CACHE_LINE) __builtin_prefetch(row + line * CACHE_LINE);
+        if (MAY_STRADDLE && (N - 4) % CACHE_LINE) __builtin_prefetch(row + N - 1);
+    }
 }
 
 KERNEL_FN Real gather(const real *values, const int *index)
 {
     Real x = {};
+    read_ahead(index);
     EACH(lane, LANES) x[lane] = values[index[lane]];
     return x;
 }
-
-template <int N> struct VectorOf { // GCC drops a dependent size from a plain alias
-    typedef real Type __attribute__((vector_size(N * sizeof(real))));
-};
 
 // Each lane adds whole rows, so that they are transposed once and not one by one.
 template <int N> struct RowSums {
@@ -205,7 +245,7 @@ template <int N> struct RowSums {
 
     KERNEL_FN void add(const real *rows, const int *index, const real *weight)
     {
-        read_ahead(index), read_ahead(weight);
+        prefetch_rows<N, N>(rows, index), read_ahead(weight);
         EACH(lane, LANES)
             of[lane] += weight[lane] * load_vector<Row>(rows + size_t(index[lane]) * N);
     }

@@ -49,6 +49,14 @@ template <int DIMENSIONS> struct System {
         Equations::add_product(entering, area, own + N, other + N, other, flux);
     }
 
+    // A slot that is skipped must still prefetch for the later one that counts on it.
+    KERNEL_FN void prefetch_past(int slot, int shape) const
+    {
+        prefetch_rows<WIDTH, NEAR>(unknowns, cells.neighbour + slot);
+        EACH(k, FACTORS) read_ahead(factors + tile_index(slot, FACTORS) + k * SLICE);
+        EACH(d, DIM) read_ahead(cells.area + tile_index(shape, DIM) + d * SLICE);
+    }
+
     // In 2-D the fourth real of a row is not dq's, and goes back as it came.
     KERNEL_FN void store_change(int i, const Real *row) const
     {
@@ -179,6 +187,8 @@ FOR_RUNNERS template <class S, class Runner> ON_BOTH void relax_blocks(Runner &o
                              gather_row<S::WIDTH>(system.unknowns, cells.neighbour + slot, other);
                              EACH(v, N) other[v] *= counts;
                              system.add_neighbour(slot, shape, own, other, flux);
+                         } else {
+                             system.prefetch_past(slot, shape);
                          }
                          counts = splat(1);
                      }

@@ -69,20 +69,18 @@ static bool is_in_shock(const GasFlow *flow, int cell)
 }
 
 /* Numbers so many layers round the cells of layer 0. */
-static Status number_layers(const PolyMesh *mesh, uint8_t *layers, int most, Run *run)
+static void number_layers(const PolyMesh *mesh, uint8_t *layers, int most)
 {
-    SCRATCH(scratch);
-    int *front, count = 0;
-    ALLOCATE(&scratch, front, mesh->cell_count);
-    for (int cell = 0; cell < mesh->cell_count; ++cell)
-        if (!layers[cell]) front[count++] = cell;
-    for (const int *cell = front; cell < front + count && layers[*cell] < most; ++cell)
-        for (int k = 0; k < group_size(&mesh->faces, *cell); ++k) {
-            const int other = other_side(mesh->sides[group_items(&mesh->faces, *cell)[k]], *cell);
-            if (other >= 0 && layers[other] == BEYOND)
-                layers[front[count++] = other] = layers[*cell] + 1;
+    for (int layer = 0; layer < most; ++layer)
+#pragma omp parallel for schedule(dynamic, 4096) if (mesh->cell_count > WORTH_SHARING)
+        for (int cell = 0; cell < mesh->cell_count; ++cell) {
+            if (__atomic_load_n(&layers[cell], __ATOMIC_RELAXED) != layer) continue;
+            for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
+                const int other = other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+                if (other >= 0 && __atomic_load_n(&layers[other], __ATOMIC_RELAXED) == BEYOND)
+                    __atomic_store_n(&layers[other], layer + 1, __ATOMIC_RELAXED);
+            }
         }
-    return FUDO_OK;
 }
 
 static double share_in(Fringe fringe, int layer)
@@ -117,7 +115,7 @@ static Status mark_zones(const GasFlow *flow, Zones *zones, Arena *arena, Run *r
     uint8_t *from_wall = memset(zones->shock, BEYOND, mesh->cell_count);
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (is_wall(mesh, face)) from_wall[mesh->sides[face].left] = 0;
-    TRY(number_layers(mesh, from_wall, NEAR_LAYERS, run));
+    number_layers(mesh, from_wall, NEAR_LAYERS);
 #pragma omp parallel for
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int item = flow->grids->item_of_cell[cell];
@@ -131,8 +129,9 @@ static Status mark_zones(const GasFlow *flow, Zones *zones, Arena *arena, Run *r
         zones->viscous[cell] = is_sheared ? 0 : BEYOND;
         zones->shock[cell] = !is_sheared && flow->mach < 1 && is_in_shock(flow, cell) ? 0 : BEYOND;
     }
-    TRY(number_layers(mesh, zones->shock, SHOCK_FRINGE.full + SHOCK_FRINGE.fading, run));
-    return number_layers(mesh, zones->viscous, VISCOUS_FRINGE.full + VISCOUS_FRINGE.fading, run);
+    number_layers(mesh, zones->shock, SHOCK_FRINGE.full + SHOCK_FRINGE.fading);
+    number_layers(mesh, zones->viscous, VISCOUS_FRINGE.full + VISCOUS_FRINGE.fading);
+    return FUDO_OK;
 }
 
 /* As a coefficient, from the face's left to its right. */

@@ -45,6 +45,11 @@ static inline int *key_map_bucket(const KeyMap *map, uint64_t key)
     return &map->buckets[at];
 }
 
+static inline void key_map_prefetch(const KeyMap *map, uint64_t key)
+{
+    __builtin_prefetch(&map->buckets[scramble(key) & map->mask]);
+}
+
 /* The number of the key, or -1. */
 static inline int key_map_find(const KeyMap *map, uint64_t key)
 {

@@ -3,6 +3,7 @@
  * face area vector S and centre-to-centre vector d. */
 #include "layout/cell_graph.h"
 
+#include "core/key_map.h"
 #include "grid.h"
 
 #include <omp.h>
@@ -23,20 +24,23 @@ CellGraph graph_of_mesh(const PolyMesh *mesh)
                        NULL};
 }
 
-/* Groups `seed` with the siblings connected to it. Siblings across a thin wall stay apart. */
-static int group_siblings(const CellGraph *graph, int seed, int group, int *parent, int *members)
+/* Gives `seed` as theirs to the siblings that are connected to it, if it has any. Siblings across a
+ * thin wall stay apart. `next` links them meanwhile. */
+static void group_siblings(const CellGraph *graph, int seed, int *seed_of, int *next)
 {
     const uint64_t parent_key = graph->morton_key[seed] >> graph->dim;
-    int count = 0;
-    parent[members[count++] = seed] = group;
-    for (int m = 0; m < count; ++m)
-        for (int k = 0; k < group_size(&graph->faces, members[m]); ++k) {
-            const int other = across(graph, group_items(&graph->faces, members[m])[k], members[m]);
-            if (other >= 0 && parent[other] < 0 &&
-                graph->morton_key[other] >> graph->dim == parent_key)
-                parent[members[count++] = other] = group;
+    int last = seed;
+    seed_of[seed] = seed;
+    for (int cell = seed;; cell = next[cell]) {
+        for (int k = 0; k < group_size(&graph->faces, cell); ++k) {
+            const int other = across(graph, group_items(&graph->faces, cell)[k], cell);
+            if (other >= 0 && graph->morton_key[other] >> graph->dim == parent_key &&
+                seed_of[other] < 0)
+                seed_of[other] = seed, last = next[last] = other;
         }
-    return count;
+        if (cell == last) break;
+    }
+    if (last == seed) seed_of[seed] = -1;
 }
 
 /* The group, if any, that a cell shares its largest face with. */
@@ -58,24 +62,31 @@ Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Are
 {
     SCRATCH(scratch);
     uint64_t *morton_key;
-    int *members, *chosen, count = 0;
+    int *next, *group, count = 0;
     ALLOCATE(arena, morton_key, fine->cell_count);
-    ALLOCATE(&scratch, members, fine->cell_count);
-    ALLOCATE(&scratch, chosen, fine->cell_count);
-    for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = -1;
-    for (int cell = 0; cell < fine->cell_count; ++cell) {
-        if (parent[cell] >= 0) continue;
-        if (group_siblings(fine, cell, count, parent, members) > 1)
-            morton_key[count++] = fine->morton_key[cell] >> fine->dim;
-        else
-            parent[cell] = -1;
+    ALLOCATE(&scratch, next, fine->cell_count);
+    ALLOCATE(&scratch, group, fine->cell_count);
+    memset(group, -1, fine->cell_count * sizeof *group);
+#pragma omp parallel if (fine->cell_count > WORTH_SHARING)
+    { /* all that lies some levels under one octant falls to one thread */
+        const unsigned thread = omp_get_thread_num(), threads = omp_get_num_threads();
+        for (int cell = 0; cell < fine->cell_count; ++cell)
+            if ((unsigned)scramble(fine->morton_key[cell] >> 12) % threads == thread &&
+                group[cell] < 0)
+                group_siblings(fine, cell, group, next);
     }
-    for (int cell = 0; cell < fine->cell_count; ++cell) { /* lone cells join a neighbour */
-        chosen[cell] = parent[cell] >= 0 ? parent[cell] : closest_group(fine, cell, parent);
-        if (chosen[cell] < 0)
-            morton_key[chosen[cell] = count++] = fine->morton_key[cell] >> fine->dim;
+    for (int cell = 0; cell < fine->cell_count; ++cell) { /* a seed is its group's first cell */
+        if (group[cell] == cell)
+            morton_key[group[cell] = count++] = fine->morton_key[cell] >> fine->dim;
+        else if (group[cell] >= 0)
+            group[cell] = group[group[cell]];
     }
-    for (int cell = 0; cell < fine->cell_count; ++cell) parent[cell] = chosen[cell];
+#pragma omp parallel for if (fine->cell_count > WORTH_SHARING)
+    for (int cell = 0; cell < fine->cell_count; ++cell) /* lone cells join a neighbour */
+        parent[cell] = group[cell] >= 0 ? group[cell] : closest_group(fine, cell, group);
+    for (int cell = 0; cell < fine->cell_count; ++cell)
+        if (parent[cell] < 0)
+            morton_key[parent[cell] = count++] = fine->morton_key[cell] >> fine->dim;
     *coarse = (CellGraph){fine->dim, count, .patches = fine->patches, .morton_key = morton_key};
     return FUDO_OK;
 }
@@ -142,7 +153,7 @@ Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, Ce
     SCRATCH(scratch);
     Groups children;
     TRY(groups_build(parent, fine->cell_count, coarse->cell_count, &children, &scratch, run));
-    const int parts = fine->face_count > WORTH_SHARING ? omp_get_max_threads() : 1;
+    const int parts = fine->face_count > WORTH_SHARING ? 4 * omp_get_max_threads() : 1;
     Faces *lists, faces = {0};
     int *firsts, *starts; /* by part: its first group, and its first face */
     ALLOCATE(&scratch, lists, parts);
@@ -157,7 +168,7 @@ Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, Ce
         starts[p] = most;
     }
     for (int p = 0; p < parts; ++p) TRY(allocate_faces(&lists[p], starts[p], fine, &scratch, run));
-#pragma omp parallel for if (parts > 1)
+#pragma omp parallel for schedule(dynamic) if (parts > 1)
     for (int p = 0; p < parts; ++p) {
         Faces list = lists[p];
         for (int group = firsts[p]; group < firsts[p + 1]; ++group)

@@ -4,6 +4,7 @@
 #include "layout/cell_measures.h"
 #include "layout/cell_order.h"
 #include "layout/reals.h"
+#include "layout/slots.h"
 #include "layout/thin_cells.h"
 #include "mesh/poly/immersed.h"
 
@@ -181,7 +182,7 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
         NEED(lengths = arena_allocate(&grids->arena, size, 1));
         grid->line_length = memcpy(lengths, level->order.line_length, size);
     }
-#pragma omp parallel for schedule(static, 4096)
+#pragma omp parallel for schedule(dynamic, 2048)
     for (int item = 0; item < grid->cells; ++item) {
         const int cell = level->order.cell_of_item[item], *first = grid->first_slot + item / SLICE;
         int slot = first[0] + item % SLICE;
@@ -283,12 +284,8 @@ static Status merge_slots(Grids *grids, const Level *fine, const Level *coarse, 
             set_real(coarse_scale, grids->units.real_size, slot,
                      clamped(own / (summed[slot] + 1e-300), LEAST_SHRINKAGE, 1));
         }
-    Groups merged;
-    TRY(groups_build(coarse_slot, fine_slots, slots, &merged, &grids->arena, run));
-    coarse->grid->first_merged = merged.start;
-    coarse->grid->merged = merged.items;
     coarse->grid->coarse_scale = coarse_scale;
-    return FUDO_OK;
+    return list_merged_slots(coarse_slot, fine_slots, coarse->grid, &grids->arena, run);
 }
 
 static Status add_coarse_level(Grids *grids, Level *level, Arena *arena, Run *run)

@@ -1,6 +1,7 @@
 /* Where the faces of an item lie among the slots of a Grid. */
 #pragma once
 
+#include "core/memory.h"
 #include "grid.h"
 
 #include <stdbool.h>
@@ -38,6 +39,10 @@ static inline int next_in_line(const Grid *grid, int item)
                ? next
                : -1;
 }
+
+/* Sets the coarse grid's `merged` slots. Each of the finer grid's has its `coarse_slot`, or -1. */
+Status list_merged_slots(const int *coarse_slot, int fine_slots, Grid *coarse, Arena *arena,
+                         Run *run);
 
 static inline bool starts_line(const Grid *grid, int item)
 {

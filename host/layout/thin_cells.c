@@ -7,7 +7,7 @@ Status find_thin_cells(const PolyMesh *mesh, ThinCell **thin, Arena *arena, Run 
 {
     ThinCell *found;
     ALLOCATE(arena, found, mesh->cell_count);
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         int broad[2];
         const double thinness = cell_thinness(mesh, cell, broad);

@@ -352,16 +352,17 @@ static Status merge_slots(const Cut *cut, const Cut *fine, GridPart *part, Run *
                       from = slot_of(whole->first_slot, item, k);
             memcpy(coarse_scale + slot * size, (const char *)whole->coarse_scale + from * size,
                    size);
-            for (int m = whole->first_merged[from]; m < whole->first_merged[from + 1]; ++m)
-                if (fine->local_slot[whole->merged[m]])
-                    covering[fine->local_slot[whole->merged[m]] - 1] = slot;
+            for (int m = 0;
+                 m < places_used(whole->first_merged, whole->merged, from, slots_of(fine->whole));
+                 ++m) {
+                const int local =
+                    fine->local_slot[whole->merged[slot_of(whole->first_merged, from, m)]];
+                if (local) covering[local - 1] = slot;
+            }
         }
     }
-    Groups merged;
-    TRY(groups_build(covering, slots_of(fine->grid), slots_of(grid), &merged, &part->arena, run));
-    grid->first_merged = merged.start, grid->merged = merged.items,
     grid->coarse_scale = coarse_scale;
-    return FUDO_OK;
+    return list_merged_slots(covering, slots_of(fine->grid), grid, &part->arena, run);
 }
 
 static Status keep_map(const Cut *cut, PartMap *map, Arena *arena, Run *run)

@@ -44,8 +44,8 @@ static void transfer_grid(Transfer *transfer, Grid *grid)
     TRANSFER(grid->parent, grid->cells, index);
     if (TRANSFER(grid->first_child, slices + 1, index))
         TRANSFER(grid->child, grid->first_child[slices], index);
-    if (TRANSFER(grid->first_merged, slots_of(grid) + 1, index))
-        TRANSFER(grid->merged, grid->first_merged[slots_of(grid)], index);
+    if (TRANSFER(grid->first_merged, slots_of(grid) / SLICE + 1, index))
+        TRANSFER(grid->merged, grid->first_merged[slots_of(grid) / SLICE], index);
     TRANSFER(grid->coarse_scale, slots_of(grid), real);
     TRANSFER(grid->line_length, slices, index);
     TRANSFER(grid->conductance, grid->shapes, real);

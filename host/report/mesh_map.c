@@ -68,10 +68,17 @@ void map_cells(Map *map, const View *view, double depth)
 {
     const PolyMesh *mesh = view->mesh;
     const int axis = depth_axis(view);
-    for (int cell = 0; cell < mesh->cell_count; ++cell) {
+    enum { BATCH = 4096 };
+#pragma omp parallel for ordered schedule(dynamic) if (mesh->cell_count > WORTH_SHARING)
+    for (int first = 0; first < mesh->cell_count; first += BATCH) {
         Vec3 points[MOST_POLYGON];
-        const int count = cut_cell_edges(mesh, cell, axis, depth, points);
-        if (count) paint(map, view, points, count, cell, false);
+        int cut[BATCH], count = 0;
+        for (int cell = first; cell < first + BATCH && cell < mesh->cell_count; ++cell)
+            if (cut_cell_edges(mesh, cell, axis, depth, points)) cut[count++] = cell;
+#pragma omp ordered
+        for (int k = 0; k < count; ++k)
+            paint(map, view, points, cut_cell_edges(mesh, cut[k], axis, depth, points), cut[k],
+                  false);
     }
 }
 

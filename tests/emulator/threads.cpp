@@ -42,7 +42,13 @@ Fiber *running;
 const std::function<void()> *kernel;
 bool is_whole_grid; // a cooperative launch runs the threads of all its blocks as fibers at once
 int started;        // of this block's threads
-std::array<std::array<char, 8>, 1024> shown_value; // by thread, for shuffles
+
+// By thread. Shuffles use its two values in turn, so that one wait is enough for each.
+struct Shuffled {
+    std::array<char, 8> values[2];
+    int count;
+};
+std::vector<Shuffled> shuffled;
 
 int size_of(dim3 size) { return int(size.x * size.y * size.z); }
 
@@ -74,6 +80,7 @@ void run_threads()
             running->thread = REVERSED ? thread_count() - 1 - started : started;
             ++started;
             become(running->thread);
+            shuffled[running->thread].count = 0;
             (*kernel)();
         }
 }
@@ -127,6 +134,7 @@ void run_grid(dim3 grid, dim3 block, bool is_cooperative, const std::function<vo
     gridDim = grid;
     blockDim = block;
     kernel = &thread;
+    shuffled.resize(thread_count());
     const size_t blocks = is_cooperative ? 1 : size_t(grid.x) * grid.y * grid.z;
     for (size_t b = 0; b < blocks; ++b) {
         blockIdx = place_in(grid, REVERSED ? blocks - 1 - b : b);
@@ -139,11 +147,11 @@ int own_lane() { return running->thread % WARP; }
 void exchange(void *value, size_t size, int lane)
 {
     const int own = running->thread, other = own - own % WARP + lane;
-    std::memcpy(shown_value[own].data(), value, size);
+    const int turn = shuffled[own].count++ % 2;
+    std::memcpy(shuffled[own].values[turn].data(), value, size);
     wait(Waiting::FOR_WARP);
-    if (lane < WARP && other < size_of(blockDim))
-        std::memcpy(value, shown_value[other].data(), size);
-    wait(Waiting::FOR_WARP);
+    if (lane < WARP && other < thread_count())
+        std::memcpy(value, shuffled[other].values[turn].data(), size);
 }
 
 } // namespace emulator

@@ -1,5 +1,8 @@
 #include "mesh/octree/staircase.h"
 
+#include <omp.h>
+#include <string.h>
+
 /* A face is one whole side of `leaf`, the smaller of the two leaves that share it. */
 typedef struct {
     int leaf, side;
@@ -137,6 +140,32 @@ static void add_nodes(const Octree *tree, const FluidCells *fluid, int cell, boo
     }
 }
 
+/* In the order of their first cells. Threads sift the repeats out of a batch of cells each, which
+ * leaves a fifth of the keys to be added in turn. */
+static Status number_nodes(const Octree *tree, const FluidCells *fluid, const bool *has_finer_solid,
+                           KeyMap *nodes, Run *run)
+{
+    enum { BATCH = 512, MOST_OF_A_CELL = 26, AHEAD = 16 };
+    SCRATCH(scratch);
+    KeyMap *own;
+    ALLOCATE(&scratch, own, omp_get_max_threads());
+    for (int thread = 0; thread < omp_get_max_threads(); ++thread)
+        TRY(key_map_create(&own[thread], (size_t)BATCH * MOST_OF_A_CELL, &scratch, run));
+#pragma omp parallel for ordered schedule(dynamic) if (fluid->count > WORTH_SHARING)
+    for (int first = 0; first < fluid->count; first += BATCH) {
+        KeyMap batch = own[omp_get_thread_num()];
+        memset(batch.buckets, 0, (batch.mask + 1) * sizeof *batch.buckets);
+        for (int cell = first; cell < first + BATCH && cell < fluid->count; ++cell)
+            add_nodes(tree, fluid, cell, has_finer_solid[cell], &batch);
+#pragma omp ordered
+        for (int k = 0; k < batch.count; ++k) {
+            if (k + AHEAD < batch.count) key_map_prefetch(nodes, batch.keys[k + AHEAD]);
+            key_map_add(nodes, batch.keys[k]);
+        }
+    }
+    return FUDO_OK;
+}
+
 Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *staircase,
                        Arena *arena, Run *run)
 {
@@ -157,8 +186,7 @@ Status staircase_build(const Octree *tree, const FluidCells *fluid, Staircase *s
 
     /* Each split adds 2^dim octants and under 3^dim - 2^dim new nodes. */
     TRY(key_map_create(&staircase->nodes, (size_t)tree->count * 5 / 2 + 8, arena, run));
-    for (int cell = 0; cell < fluid->count; ++cell)
-        add_nodes(tree, fluid, cell, has_finer_solid[cell], &staircase->nodes);
+    TRY(number_nodes(tree, fluid, has_finer_solid, &staircase->nodes, run));
 
     ALLOCATE(arena, staircase->faces, staircase->face_count);
 #pragma omp parallel for

@@ -42,7 +42,7 @@ Status match_cells(const PolyMesh *mesh, const PolyMesh *other, int *match, Run 
              morton_key && key_map_find(&octants, morton_key) < 0 && (size_t)octants.count < most;
              morton_key >>= other->dim)
             cell_in[key_map_add(&octants, morton_key)] = cell;
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         uint64_t morton_key = mesh->morton_key[cell];
         while (key_map_find(&octants, morton_key) < 0) morton_key >>= mesh->dim;

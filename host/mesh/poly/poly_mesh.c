@@ -101,9 +101,9 @@ Status poly_mesh_metrics(PolyMesh *mesh, Run *run)
     ALLOCATE(&mesh->arena, mesh->face_centre, mesh->face_count);
     ALLOCATE(&mesh->arena, mesh->cell_centre, mesh->cell_count);
     ALLOCATE(&mesh->arena, mesh->volume, mesh->cell_count);
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int face = 0; face < mesh->face_count; ++face) poly_mesh_face_metrics(mesh, face);
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int cell = 0; cell < mesh->cell_count; ++cell) measure_cell(mesh, cell);
     return FUDO_OK;
 }

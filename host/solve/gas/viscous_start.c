@@ -39,7 +39,7 @@ static void start_from_plate(GasFlow *flow)
     const double thickness =
         greater(3.5 / sqrt(reynolds), is_laminar ? 0 : 0.09 * pow(reynolds, -1.0 / 7));
     const double u_tau = flow->mach * sqrt(0.015 * pow(reynolds, -1.0 / 7));
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int cell = 0; cell < grids->mesh->cell_count; ++cell) {
         const int item = grids->item_of_cell[cell];
         const double y = item_wall_distance(grids, item), eta = lesser(y / thickness, 1);
@@ -109,7 +109,7 @@ static void follow_walls(GasFlow *flow)
 {
     const Grids *grids = flow->grids;
     const PolyMesh *mesh = grids->mesh;
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int cell = 0; cell < mesh->cell_count; ++cell) {
         const int item = grids->item_of_cell[cell], face = grids->nearest_wall[cell];
         if (face < 0) continue;
@@ -123,7 +123,7 @@ static void follow_walls(GasFlow *flow)
 
 Status start_viscous(const GasFlow *start, GasFlow *flow, Run *run)
 {
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic, 4096)
     for (int item = 0; item < flow->grids->grid->items; ++item) set_turbulence(flow, item, 1, 1, 0);
     if (start)
         TRY(interpolate_from(start, flow, run));

@@ -44,6 +44,7 @@ T transform_reduce(Policy<Allocator> &policy, Iterator first, Iterator last, Tra
         const emulator::OnDevice device;
         const bool is_wrong = emulator::is_injected("wrong-kernel");
         for (int k = 0; first != last; ++first, ++k) {
+            blockIdx = k / 256, threadIdx = k % 256; // for the count of loads
             sum = add(sum, transform(*first));
             if (is_wrong && k % 50 == 0) sum = add(sum, transform(*first));
         }
