@@ -99,7 +99,9 @@ template <int WIDTH = 0, int N> KERNEL_FN void load_row(const real *rows, int i,
 
 template <int WIDTH = 0, int N> KERNEL_FN void store_row(real *rows, int i, const Real (&x)[N])
 {
-    store_rows<RowLayout<WIDTH, N>::STRIDE>(rows, i, x);
+    constexpr int STRIDE = RowLayout<WIDTH, N>::STRIDE;
+    if (N > 8) read_rows_ahead<STRIDE>(rows + size_t(i) * STRIDE); // short ones were just read
+    store_rows<STRIDE>(rows, i, x);
 }
 
 // Without prefetching: for rows that are near in memory, and indices with no LOOK_AHEAD.

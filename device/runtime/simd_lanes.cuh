@@ -41,7 +41,7 @@ KERNEL_FN Real load(const real *at, int way = 1)
 {
     return read_ahead(at, way), load_vector<Real>(at);
 }
-KERNEL_FN void store(real *at, Real x) { std::memcpy(at, &x, sizeof x); }
+KERNEL_FN void store(real *at, Real x) { read_ahead(at), std::memcpy(at, &x, sizeof x); }
 KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
 
 // 1 where the index is at least `bound`, else 0.
