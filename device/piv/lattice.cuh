@@ -56,33 +56,33 @@ struct Links {
 
     KERNEL_FN Real diagonal(int i) const
     {
-        const Real sum =
-            load(east + i) + load(east + i - 1) + load(north + i) + load(north + i - stride);
-        if (up) return sum + load(up + i) + load(up + i - level_size);
-        return dirichlet ? sum + load(dirichlet + i) : sum;
+        const Real sum = load_near(east + i) + load_near(east + i - 1) + load_near(north + i) +
+                         load_near(north + i - stride);
+        if (up) return sum + load_near(up + i) + load_near(up + i - level_size);
+        return dirichlet ? sum + load_near(dirichlet + i) : sum;
     }
 
     KERNEL_FN Real apply(const real *p, int i) const
     {
-        const Real own = load(p + i);
-        const Real sum = load(east + i) * (own - load(p + i + 1)) +
-                         load(east + i - 1) * (own - load(p + i - 1)) +
+        const Real own = load_near(p + i);
+        const Real sum = load(east + i) * (own - load_near(p + i + 1)) +
+                         load_near(east + i - 1) * (own - load_near(p + i - 1)) +
                          load(north + i) * (own - load(p + i + stride)) +
-                         load(north + i - stride) * (own - load(p + i - stride));
+                         load_near(north + i - stride) * (own - load_near(p + i - stride));
         if (up)
             return sum + load(up + i) * (own - load(p + i + level_size)) +
-                   load(up + i - level_size) * (own - load(p + i - level_size));
-        return dirichlet ? sum + load(dirichlet + i) * own : sum;
+                   load_near(up + i - level_size) * (own - load_near(p + i - level_size));
+        return dirichlet ? sum + load_near(dirichlet + i) * own : sum;
     }
 
     // Node i's share of p . A p.
     KERNEL_FN Real energy(const real *p, int i) const
     {
-        const Real own = load(p + i);
-        const Real sum = load(east + i) * square(own - load(p + i + 1)) +
-                         load(north + i) * square(own - load(p + i + stride));
-        if (up) return sum + load(up + i) * square(own - load(p + i + level_size));
-        return dirichlet ? sum + load(dirichlet + i) * square(own) : sum;
+        const Real own = load_near(p + i);
+        const Real sum = load_near(east + i) * square(own - load_near(p + i + 1)) +
+                         load_near(north + i) * square(own - load_near(p + i + stride));
+        if (up) return sum + load_near(up + i) * square(own - load_near(p + i + level_size));
+        return dirichlet ? sum + load_near(dirichlet + i) * square(own) : sum;
     }
 };
 

@@ -31,7 +31,7 @@ inline void relax(Queue &queue, Level level, int colour, real omega, const real 
             from ? load(level.source + i) - level.links.apply(from, i) : load(level.source + i);
         const Real step =
             omega * alternating(row + i + colour) * ratio_or_zero(rest, level.links.diagonal(i));
-        store(to + i, from ? load(from + i) + step : step);
+        store(to + i, from ? load_near(from + i) + step : step);
     });
 }
 

@@ -15,6 +15,10 @@ KERNEL_FN void read_ahead(const void *, int = 1) {}
 template <int STRIDE> KERNEL_FN void read_rows_ahead(const real *) {}
 template <int STRIDE, int N> KERNEL_FN void prefetch_rows(const real *, const int *) {}
 KERNEL_FN Real load(const real *at, int = 1) { return COUNT_LOAD(at, sizeof *at), *at; }
+
+// Without prefetching: for a stencil, in which another load has done that.
+KERNEL_FN Real load_near(const real *at) { return load(at); }
+
 KERNEL_FN void store(real *at, Real x) { *at = x; }
 KERNEL_FN Real gather(const real *values, const int *index)
 {

@@ -37,10 +37,8 @@ KERNEL_FN void read_ahead(const void *at, ptrdiff_t way = 1)
     __builtin_prefetch(static_cast<const char *>(at) + way * 4096);
 }
 
-KERNEL_FN Real load(const real *at, int way = 1)
-{
-    return read_ahead(at, way), load_vector<Real>(at);
-}
+KERNEL_FN Real load_near(const real *at) { return load_vector<Real>(at); }
+KERNEL_FN Real load(const real *at, int way = 1) { return read_ahead(at, way), load_near(at); }
 KERNEL_FN void store(real *at, Real x) { read_ahead(at), std::memcpy(at, &x, sizeof x); }
 KERNEL_FN double lane_of(Real x, int lane) { return x[lane]; }
 

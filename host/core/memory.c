@@ -95,9 +95,11 @@ static bool move_to_file(Block *block, const char *folder)
     if (statvfs(folder, &disk) || disk.f_bavail * disk.f_frsize < 20 * bytes) return false;
     const int file = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
     if (file < 0) return false;
-    const bool is_moved =
-        write(file, block, bytes) == (ssize_t)bytes &&
-        mmap(block, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, file, 0) == block;
+    size_t done = 0; /* one write takes 2 GB at most */
+    for (ssize_t last = 1; done < bytes && last > 0; done += last > 0 ? last : 0)
+        last = write(file, (char *)block + done, bytes - done);
+    const bool is_moved = done == bytes && mmap(block, bytes, PROT_READ | PROT_WRITE,
+                                                MAP_SHARED | MAP_FIXED, file, 0) == block;
     close(file);
     return is_moved;
 }
