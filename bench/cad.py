@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from manifold3d import Manifold, Mesh
 
-from bench.measure import WORK, Cost, run_fudo, verdict
+from bench.measure import WORK, Cost, run_fudo, spread, verdict
 from bench.peers import OpenFoamCase
 from bench.stl import normals, quartered, read_stl, write_stl
 
@@ -75,7 +75,7 @@ def public_models(options: Namespace) -> Iterator[str]:
 def mesh_only(triangles: Any, resolution: float) -> tuple[Cost, int]:
     write_stl(WORK / "many.stl", triangles)
     words = ["wing", WORK / "many.stl", *WING_BODY, "--mesh-only", "--resolution", resolution]
-    cost, summary = run_fudo(words, runs=2)
+    cost, summary = run_fudo(words, runs=1)
     return cost, summary["mesh"]["cells"]
 
 
@@ -99,9 +99,11 @@ def meshing(options: Namespace) -> Iterator[str]:
     tenth = np.vstack([quartered(few[: (10**5 - len(few)) // 3]), few[(10**5 - len(few)) // 3 :]])
     costs = {}
     for triangles, resolution in (many, 82), (tenth, 82), (tenth, 21):
-        cost, cells = costs[len(triangles), resolution] = mesh_only(triangles, resolution)
+        runs = sorted(mesh_only(triangles, resolution) for _ in range(options.repeats))
+        cost, cells = costs[len(triangles), resolution] = runs[len(runs) // 2]
+        seconds = spread([run[0].seconds for run in runs])
         yield (
-            f"fudo, {len(triangles)} triangles into {cells} cells: {cost.seconds:.2f} s, "
+            f"fudo, {len(triangles)} triangles into {cells} cells: {seconds}, "
             f"{cost.megabytes:.0f} MB"
         )
     theirs, cells = snappy(options, many)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -60,6 +61,11 @@ def run_fudo(
         return cost, json.loads((folder / "summary.json").read_text())
 
     return sorted((attempt() for _ in range(runs)), key=lambda run: run[0])[runs // 2]
+
+
+def spread(seconds: Sequence[float]) -> str:
+    least, most = min(seconds), max(seconds)
+    return f"{median(seconds):.3g} s ({least:.3g} to {most:.3g} in {len(seconds)} runs)"
 
 
 def verdict(ratio: float, target: float) -> str:

@@ -7,10 +7,11 @@ from functools import partial
 from importlib.metadata import version
 from multiprocessing import Pool
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
-from bench.measure import WORK, Cost, run_fudo, verdict, within
+from bench.measure import WORK, Cost, run_fudo, spread, verdict, within
 from bench.race import Entry, devices, fudo_entry, judge, repeated
 from bench.scipy_poisson import Array, Solver, algebraic_multigrid, right_side, sparse_lu
 
@@ -74,9 +75,9 @@ def series(options: Namespace) -> Iterator[str]:
         yield f"{frames} of 128x128, {ours.account()}"
     with Pool(options.cores) as pool:  # each core takes its share of the frames
         shares = [(sparse_lu, 128, 1000 // options.cores)] * options.cores
-        taken = min(max(e.seconds[0] for e in pool.starmap(time_peer, shares)) for _ in range(3))
-    sooner = verdict(taken / min(ours.seconds), 5)
-    yield f"1000 of 128x128, SciPy's LU reused: {taken:.2f} s; fudo is sooner: {sooner}"
+        taken = [max(e.seconds[0] for e in pool.starmap(time_peer, shares)) for _ in range(3)]
+    sooner = verdict(median(taken) / median(ours.seconds), 5)
+    yield f"1000 of 128x128, SciPy's LU reused: {spread(taken)}; fudo is sooner: {sooner}"
 
 
 def beltrami(n: int) -> Array:
@@ -107,13 +108,14 @@ def volume(options: Namespace) -> Iterator[str]:
     start = time.perf_counter()
     found = algebraic_multigrid(np.isfinite(exact))(right_side(*velocity).ravel())
     taken = time.perf_counter() - start
-    _, summary = run_fudo(["piv", volume_file(128), *words])
+    runs = [run_fudo(["piv", volume_file(128), *words], runs=1)[1] for _ in range(options.repeats)]
+    summary = runs[-1]
     tables = (WORK / "fudo" / point["csv"] for point in summary["points"])
     ours = np.concatenate([np.loadtxt(t, delimiter=",", skiprows=1, usecols=2) for t in tables])
-    seconds = summary["seconds"]["mesh"] + summary["seconds"]["solve"]
-    yield f"128^3: fudo {seconds:.3f} s, error {error_of(ours, exact.T.ravel()):.2g}"
+    seconds = [run["seconds"]["mesh"] + run["seconds"]["solve"] for run in runs]
+    yield f"128^3: fudo {spread(seconds)}, error {error_of(ours, exact.T.ravel()):.2g}"
     yield f"128^3: PyAMG {taken:.1f} s, error {error_of(found, exact.ravel()):.2g}"
-    yield f"128^3: fudo is sooner: {verdict(taken / seconds, 30)}"
+    yield f"128^3: fudo is sooner: {verdict(taken / median(seconds), 30)}"
     cost, _ = run_fudo(["piv", volume_file(256), *words], runs=2)
     yield within("256^3, from text to files, seconds", cost.seconds, 0, 20)
     yield within("256^3, bytes a vector", cost.megabytes * 2**20 / 256**3, 0, 120)

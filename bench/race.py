@@ -12,7 +12,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from bench.measure import ROOT, WORK, Cost, run_fudo, verdict
+from bench.measure import ROOT, WORK, Cost, run_fudo, spread, verdict
 
 RESULTS = WORK / "results.json"
 REFERENCE_ERROR = 0.01  # the references are no better, so smaller errors count as equal
@@ -34,10 +34,9 @@ class Entry:
 
     def account(self) -> str:
         answer = ", ".join(f"{key} {value:.4g}" for key, value in self.answer.items())
-        spread = f"{min(self.seconds):.3g} to {max(self.seconds):.3g} in {len(self.seconds)} runs"
         memory = f", {self.megabytes:.0f} MB" if self.megabytes else ""
         return (
-            f"{self.program}: {median(self.seconds):.3g} s ({spread}){memory}, {self.cells} cells, "
+            f"{self.program}: {spread(self.seconds)}{memory}, {self.cells} cells, "
             f"{self.iterations} iterations, {answer}, error {self.error:.2%}"
         )
 

@@ -17,7 +17,8 @@ PEERS = 6  # times as much halo as one of two parts has, for a part with neighbo
 
 
 def mpirun(count: int) -> list[object]:
-    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", count]
+    no_fabric = "--mca", "pml", "ob1"  # as docs/ranks.md advises for one machine
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", *no_fabric, "-n", count]
 
 
 def modelled_seconds(part: Any, per_cell: float, cells: float, gpus: int) -> float:

@@ -55,7 +55,8 @@ def ahmed_in_openfoam(options: Namespace) -> Entry:
 
 def ahmed(options: Namespace) -> Iterator[str]:
     peer = repeated(lambda: ahmed_in_openfoam(options), options)
-    entries = {"ahmed": SAME_RULE, "ahmed-defaults": (), "ahmed-coarse": ("--resolution", 80)}
+    coarse = "--resolution", 80, *SAME_RULE
+    entries = {"ahmed": SAME_RULE, "ahmed-defaults": (), "ahmed-coarse": coarse}
     for name, more in entries.items():
         ours = enter_fudo(["car", "ahmed", "--stilts", *more], AHMED, [], options)
         yield from judge(name, ours, [peer], 12, options)
