@@ -50,7 +50,8 @@ def read_counts(path: Path, operations: dict[int, int]) -> dict[str, Counter[str
             events = line.split()[1:]
         elif line.startswith("fn="):
             along_lines = re.search(r"sweep_lines<\d, [\w:]*?(\w+)[<(]", line)
-            kernel = along_lines or re.search(r"Queue::(?:run<|add_up<\d, )[\w:]*?(\w+)[<(]", line)
+            by_items = r"Queue::(?:run<(?:\w+::ByFaces<)?|add_up<\d, )[\w:]*?(\w+)[<(]"
+            kernel = along_lines or re.search(by_items, line)
         elif kernel and line.startswith("0x") and not is_call:
             address, *numbers = line.split()
             seen = Counter(dict(zip(events, map(int, numbers), strict=False)))

@@ -49,8 +49,13 @@ def scaling(options: Namespace) -> Iterator[str]:
         yield from growth([*words, "--device=cpu"], coarse, fine, most_bytes)
     yield two_threads([*VISCOUS_M6], options)
     asleep = "env", "OMP_WAIT_POLICY=passive"  # a thread that spins would count as busy
-    summary = run_fudo([*VISCOUS_M6, "--threads=2", "--profile"], launcher=asleep)[1]
-    yield at_most("viscous M6, serial host work, %", 100 * summary["profile"]["serial"], 10)
+    profiled = [*VISCOUS_M6, "--threads=2", "--profile"]
+    shares = [
+        100 * run_fudo(profiled, runs=1, launcher=asleep)[1]["profile"]["serial"]
+        for _ in range(options.repeats)
+    ]
+    name = f"viscous M6, serial host work, from {min(shares):.1f} to {max(shares):.1f}%"
+    yield at_most(name, median(shares), 10)
 
 
 def ten_million(_options: Namespace) -> Iterator[str]:

@@ -8,8 +8,9 @@
 
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
-/* Zeroed pages from mmap(), to be freed by munmap(); NULL if memory has run out. They are aligned
- * to a huge page, for fewer page faults and TLB misses. */
+/* Zeroed pages from mmap(), to be freed by munmap(); NULL if memory has run out. Huge pages take
+ * fewer page faults and TLB misses. They start after the first small page, so that writing a header
+ * does not make one thread clear a huge one. */
 static inline void *map_pages(size_t bytes)
 {
     const size_t padding = bytes < HUGE_PAGE_BYTES ? 0 : HUGE_PAGE_BYTES;
@@ -17,7 +18,8 @@ static inline void *map_pages(size_t bytes)
                                MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED) return NULL;
     if (!padding) return start;
-    const size_t to_boundary = -(uintptr_t)start % HUGE_PAGE_BYTES, page = (size_t)getpagesize();
+    const size_t page = (size_t)getpagesize();
+    const size_t to_boundary = -((uintptr_t)start + page) % HUGE_PAGE_BYTES;
     if (to_boundary) munmap(start, to_boundary);
     munmap(start + to_boundary + (bytes + page - 1) / page * page, padding - to_boundary);
     madvise(start + to_boundary, bytes, MADV_HUGEPAGE);

@@ -159,7 +159,9 @@ Status merge_faces(const CellGraph *fine, const int *parent, bool hyperbolic, Ce
     ALLOCATE(&scratch, lists, parts);
     ALLOCATE(&scratch, firsts, parts + 1);
     ALLOCATE(&scratch, starts, parts + 1);
-    for (int p = 0; p <= parts; ++p) firsts[p] = part_start(coarse->cell_count, p, parts);
+    for (int p = 1; p < parts; ++p) /* by their children, of which a line has many */
+        firsts[p] = parent[children.items[part_start(fine->cell_count, p, parts)]];
+    firsts[parts] = coarse->cell_count;
 #pragma omp parallel for if (parts > 1)
     for (int p = 0; p < parts; ++p) {
         int most = 0;

@@ -74,6 +74,9 @@ Status lay_out_measures(Grids *grids, const ThinCell *thin, Run *run)
     ALLOCATE(&scratch, distance, mesh->cell_count);
     ALLOCATE(&grids->arena, grids->nearest_wall, mesh->cell_count);
     NEED(grids->measures = arena_allocate(&grids->arena, grids->grid->cells, MEASURES_SIZE * size));
+#pragma omp parallel for if (mesh->cell_count > WORTH_SHARING) /* which shares the page faults */
+    for (int cell = 0; cell < mesh->cell_count; ++cell)
+        distance[cell] = grids->nearest_wall[cell] = 0;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)
         if (is_wall(mesh, face) && !is_collapsed(mesh, face))
             measure_column(mesh, face, grids->nearest_wall, distance);

@@ -217,7 +217,9 @@ static Status link_levels(Grids *grids, const Level *fine, const Level *coarse,
     TRY(plan_slices(coarse, children, &coarse->grid->first_child, &entries, &grids->arena, run));
     ALLOCATE(&grids->arena, child, entries + LOOK_AHEAD);
     ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
+#pragma omp parallel for if (entries > WORTH_SHARING)
     for (int place = 0; place < entries; ++place) child[place] = fine->grid->cells;
+#pragma omp parallel for if (entries > WORTH_SHARING)
     for (int item = 0; item < fine->grid->cells; ++item) parent_item[item] = coarse->grid->cells;
 #pragma omp parallel for if (entries > WORTH_SHARING)
     for (int group = 0; group < coarse->graph.cell_count; ++group) {

@@ -47,7 +47,7 @@ typedef struct {
 
 /* Unless the points are `in_order`, sorts them by angle about their centre. */
 static void paint(Map *map, const View *view, const Vec3 *points, int count, int index,
-                  bool in_order)
+                  double value, bool in_order)
 {
     for (int image = 0; image < images_of(view); ++image) {
         Vec3 flat[MOST_POLYGON], ring[MOST_POLYGON], middle = {0};
@@ -60,7 +60,7 @@ static void paint(Map *map, const View *view, const Vec3 *points, int count, int
         qsort(order, count, sizeof *order, ascending);
         for (int k = 0; k < count; ++k) ring[k] = flat[order[k].index];
         map->polygon_id = image ? -1 - index : 1 + index; /* 0 is no cell */
-        map_polygon(map, ring, count, view->value(view->source, index));
+        map_polygon(map, ring, count, value);
     }
 }
 
@@ -78,7 +78,7 @@ void map_cells(Map *map, const View *view, double depth)
 #pragma omp ordered
         for (int k = 0; k < count; ++k)
             paint(map, view, points, cut_cell_edges(mesh, cut[k], axis, depth, points), cut[k],
-                  false);
+                  view->value(view->source, cut[k]), false);
     }
 }
 
@@ -115,12 +115,17 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
     const PolyMesh *mesh = view->mesh;
     const int axis = depth_axis(view);
     SortKey *faces;
+    double *values; /* by boundary face */
     int count = 0;
     ALLOCATE(&scratch, faces, mesh->face_count - mesh->inner_count);
+    ALLOCATE(&scratch, values, mesh->face_count - mesh->inner_count);
+#pragma omp parallel for schedule(dynamic, 1024)
+    for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face)
+        if (is_wall(mesh, face)) values[face - mesh->inner_count] = view->value(view->source, face);
     map->window = empty_box(), map->low = INFINITY, map->high = -INFINITY;
     for (int face = mesh->patches[first_patch].first; face < mesh->face_count; ++face) {
         if (!is_wall(mesh, face)) continue;
-        const double value = view->value(view->source, face);
+        const double value = values[face - mesh->inner_count];
         map->low = lesser(map->low,
                           greater(value, -3)); /* ignores the suction spikes of Cp at sharp edges */
         map->high = greater(map->high, value);
@@ -137,7 +142,7 @@ Status draw_wall(FILE *page, Map *map, const View *view, int first_patch, int si
         const int size = (int)lesser(group_size(&mesh->corners, next->index), MOST_POLYGON);
         for (int k = 0; k < size; ++k)
             corners[k] = mesh->nodes[group_items(&mesh->corners, next->index)[k]];
-        paint(map, view, corners, size, next->index, true);
+        paint(map, view, corners, size, next->index, values[next->index - mesh->inner_count], true);
     }
     if (view->velocity) TRY(add_streamlines(map, view, &scratch, run));
     return draw_map(page, map, run);

@@ -122,6 +122,7 @@ void poly_mesh_page_out(const PolyMesh *mesh, const char *folder)
 {
     const void *arrays[] = {mesh->corners.items, mesh->corners.start, mesh->nodes,     mesh->sides,
                             mesh->cell_centre,   mesh->volume,        mesh->morton_key};
+#pragma omp parallel for schedule(dynamic) if (folder)
     for (int k = 0; k < COUNT_OF(arrays); ++k)
         if (arrays[k]) arena_page_out(&mesh->arena, arrays[k], folder);
 }
