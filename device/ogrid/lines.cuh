@@ -33,7 +33,10 @@ struct Lines {
 
     // Padding ends a colour, so this holds for all lanes if it does for the first. The line's first
     // cell is asked, since that stays in the cache.
-    KERNEL_FN bool is_padding(unsigned i) const { return cells[tile_index(i - layer_of(i) * SLICE, CELL_TILE)] == 0; }
+    KERNEL_FN bool is_padding(unsigned i) const
+    {
+        return cells[tile_index(i - layer_of(i) * SLICE, CELL_TILE)] == 0;
+    }
 
     // The row of the cell in layer j of the line `places` further on.
     KERNEL_FN void gather(const real *rows, int line, int j, int places, Row &row) const
