@@ -142,7 +142,9 @@ def test_forces_that_keep_oscillating_are_averaged(fudo, tmp_path):
 def test_the_drivaer_settles_with_a_cars_drag(fudo):
     parts = sorted((SHARED / "public/surfaces").glob("drivaer_*.obj.gz"))
     run = fudo("car", *parts, "--resolution", 64)
-    assert 0.22 < run.point["cd"] < 0.34 and not run.summary["warnings"][1:]
+    assert 0.22 < run.point["cd"] < 0.34
+    bridged, closed = run.summary["warnings"]  # the wheel wells are too narrow for these cells
+    assert "bridges a recess" in bridged and "the mesh closes" in closed
     assert run.summary["reference"]["area"] == approx(2.16, rel=0.01)
     assert run.table("csv")["cp"].min() > -6
     assert sum(part["cd"] for part in run.point["parts"]) == approx(run.point["cd"])
