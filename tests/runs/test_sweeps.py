@@ -3,6 +3,7 @@
 import csv
 
 import numpy as np
+import pytest
 from harness import ascii_stl, plank
 from paraview import read_zones
 from pytest import approx
@@ -14,6 +15,15 @@ def test_a_point_that_follows_another_ends_where_it_would_alone(fudo):
     for key in "cl", "cd":
         assert polar.points[1][key] == approx(alone.point[key], rel=0.004)
     assert polar.points[1]["iterations"] < alone.point["iterations"]
+
+
+@pytest.mark.long
+def test_a_point_does_not_inherit_the_oscillation_of_the_one_before(fudo):
+    words = "wing onera-m6 --mach 0.84 --alpha".split()
+    polar, alone = fudo(*words, "-2:6:1"), fudo(*words, 6)
+    assert "alpha 5 settled" in " ".join(polar.summary["warnings"])
+    for key in "cl", "cd", "cm", "iterations":
+        assert polar.points[-1][key] == approx(alone.point[key], rel=1e-3)
 
 
 def test_target_cl_finds_the_angle(fudo):

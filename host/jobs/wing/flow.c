@@ -214,7 +214,10 @@ static Status solve_sequence(Wing *wing, WingPoint *point, bool is_last, Run *ru
 {
     const Status status = solve_levels(wing, point, is_last, run);
     if (!wing->plain.increment) return status;
-    const bool is_usable = status == FUDO_OK && point->flow.converged;
+    /* The next angle of a polar would inherit the oscillation that a fallback has hidden. */
+    const bool oscillated =
+        point->flow.fallback.matters && isnan(point->target_cl) && !wing->trimming;
+    const bool is_usable = status == FUDO_OK && point->flow.converged && !oscillated;
     wing->previous.mach = is_usable ? point->mach : 0;
     wing->previous.alpha = point->alpha, wing->previous_beta = point->beta;
     wing->previous.cl = is_usable ? last_coefficients(&point->flow).cl : 0;
