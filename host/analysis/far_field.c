@@ -76,7 +76,7 @@ static void number_layers(const PolyMesh *mesh, uint8_t *layers, int most)
         for (int cell = 0; cell < mesh->cell_count; ++cell) {
             if (__atomic_load_n(&layers[cell], __ATOMIC_RELAXED) != layer) continue;
             for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
-                const int other = other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+                const int other = neighbour_of(mesh, cell, k);
                 if (other >= 0 && __atomic_load_n(&layers[other], __ATOMIC_RELAXED) == BEYOND)
                     __atomic_store_n(&layers[other], layer + 1, __ATOMIC_RELAXED);
             }

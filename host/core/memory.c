@@ -96,8 +96,11 @@ static bool move_to_file(Block *block, const char *folder)
     const int file = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
     if (file < 0) return false;
     size_t done = 0; /* one write takes 2 GB at most */
-    for (ssize_t last = 1; done < bytes && last > 0; done += last > 0 ? last : 0)
-        last = write(file, (char *)block + done, bytes - done);
+    while (done < bytes) {
+        const ssize_t written = write(file, (char *)block + done, bytes - done);
+        if (written <= 0) break;
+        done += written;
+    }
     const bool is_moved = done == bytes && mmap(block, bytes, PROT_READ | PROT_WRITE,
                                                 MAP_SHARED | MAP_FIXED, file, 0) == block;
     close(file);

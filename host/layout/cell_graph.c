@@ -24,8 +24,8 @@ CellGraph graph_of_mesh(const PolyMesh *mesh)
                        NULL};
 }
 
-/* Gives `seed` as theirs to the siblings that are connected to it, if it has any. Siblings across a
- * thin wall stay apart. `next` links them meanwhile. */
+/* Flood fill: sets `seed_of` for the siblings that are connected to `seed`, unless it is alone.
+ * Siblings across a thin wall stay apart. `next` is the queue, as a linked list. */
 static void group_siblings(const CellGraph *graph, int seed, int *seed_of, int *next)
 {
     const uint64_t parent_key = graph->morton_key[seed] >> graph->dim;
@@ -68,10 +68,11 @@ Status merge_siblings(const CellGraph *fine, CellGraph *coarse, int *parent, Are
     ALLOCATE(&scratch, group, fine->cell_count);
     memset(group, -1, fine->cell_count * sizeof *group);
 #pragma omp parallel if (fine->cell_count > WORTH_SHARING)
-    { /* all that lies some levels under one octant falls to one thread */
+    { /* a thread takes whole subtrees, so that siblings fall to the same one */
+        enum { SUBTREE_BITS = 12 };
         const unsigned thread = omp_get_thread_num(), threads = omp_get_num_threads();
         for (int cell = 0; cell < fine->cell_count; ++cell)
-            if ((unsigned)scramble(fine->morton_key[cell] >> 12) % threads == thread &&
+            if ((unsigned)scramble(fine->morton_key[cell] >> SUBTREE_BITS) % threads == thread &&
                 group[cell] < 0)
                 group_siblings(fine, cell, group, next);
     }

@@ -74,7 +74,8 @@ Status lay_out_measures(Grids *grids, const ThinCell *thin, Run *run)
     ALLOCATE(&scratch, distance, mesh->cell_count);
     ALLOCATE(&grids->arena, grids->nearest_wall, mesh->cell_count);
     NEED(grids->measures = arena_allocate(&grids->arena, grids->grid->cells, MEASURES_SIZE * size));
-#pragma omp parallel for if (mesh->cell_count > WORTH_SHARING) /* which shares the page faults */
+/* They are zero already; this shares their page faults, which the serial loop would take. */
+#pragma omp parallel for if (mesh->cell_count > WORTH_SHARING)
     for (int cell = 0; cell < mesh->cell_count; ++cell)
         distance[cell] = grids->nearest_wall[cell] = 0;
     for (int face = mesh->inner_count; face < mesh->face_count; ++face)

@@ -30,28 +30,6 @@ static bool is_for_poisson(const Grids *grids)
     return grids->coarsening == BY_CONDUCTANCE || grids->coarsening == BY_LINES_FOR_POISSON;
 }
 
-/* The first entry of each slice in a padded list, where cell c has the items of group c. */
-static Status plan_slices(const Level *level, const Groups *groups, const int **first, int *entries,
-                          Arena *arena, Run *run)
-{
-    const int slices = level->grid->cells / SLICE;
-    int *sizes;
-    double total = 0;
-    ALLOCATE(arena, sizes, slices + 1);
-#pragma omp parallel for if (level->grid->cells > WORTH_SHARING)
-    for (int slice = 0; slice < slices; ++slice)
-        for (int item = slice * SLICE; item < (slice + 1) * SLICE; ++item) {
-            const int cell = level->order.cell_of_item[item];
-            const int size = cell < 0 ? 0 : SLICE * group_size(groups, cell);
-            if (size > sizes[slice]) sizes[slice] = size;
-        }
-    for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
-    if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
-    *entries = sizes_to_starts(sizes, slices);
-    *first = sizes;
-    return FUDO_OK;
-}
-
 static void *allocate_vectors(Grids *grids, int count)
 {
     return arena_allocate(&grids->arena, count, grids->mesh->dim * grids->units.real_size);
@@ -159,11 +137,12 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
     const CellGraph *graph = &level->graph;
     Grid *grid = level->grid;
     SCRATCH(scratch);
-    int slots, *neighbour;
+    int *neighbour;
     bool *owns;
     void *area = NULL, *to_face = NULL, *from_neighbour = NULL, *conductance = NULL;
-    TRY(plan_slices(level, &graph->faces, &grid->first_slot, &slots, &grids->arena, run));
-    ALLOCATE(&grids->arena, neighbour, slots + LOOK_AHEAD);
+    TRY(plan_places(&graph->faces, level->order.cell_of_item, grid->cells, &grid->first_slot,
+                    &grids->arena, run));
+    ALLOCATE(&grids->arena, neighbour, slots_of(grid) + LOOK_AHEAD);
     grid->neighbour = neighbour;
     ALLOCATE(&scratch, owns, grid->cells / SLICE);
     TRY(share_shapes(grids, level, owns, run));
@@ -213,8 +192,10 @@ static Status lay_out_slots(Grids *grids, const Level *level, Run *run)
 static Status link_levels(Grids *grids, const Level *fine, const Level *coarse,
                           const Groups *children, Run *run)
 {
-    int entries, *child, *parent_item;
-    TRY(plan_slices(coarse, children, &coarse->grid->first_child, &entries, &grids->arena, run));
+    int *child, *parent_item;
+    TRY(plan_places(children, coarse->order.cell_of_item, coarse->grid->cells,
+                    &coarse->grid->first_child, &grids->arena, run));
+    const int entries = coarse->grid->first_child[coarse->grid->cells / SLICE];
     ALLOCATE(&grids->arena, child, entries + LOOK_AHEAD);
     ALLOCATE(&grids->arena, parent_item, fine->grid->cells + LOOK_AHEAD);
 #pragma omp parallel for if (entries > WORTH_SHARING)

@@ -1,34 +1,44 @@
 #include "layout/slots.h"
 
-#include "core/groups.h"
-
 #include <stdint.h>
+
+Status plan_places(const Groups *groups, const int *group_of_item, int items, const int **first,
+                   Arena *arena, Run *run)
+{
+    const int slices = items / SLICE;
+    int *sizes;
+    double total = 0;
+    ALLOCATE(arena, sizes, slices + 1);
+#pragma omp parallel for if (items > WORTH_SHARING)
+    for (int slice = 0; slice < slices; ++slice)
+        for (int item = slice * SLICE; item < (slice + 1) * SLICE; ++item) {
+            const int group = group_of_item ? group_of_item[item] : item;
+            const int size = group < 0 ? 0 : SLICE * group_size(groups, group);
+            if (size > sizes[slice]) sizes[slice] = size;
+        }
+    for (int slice = 0; slice < slices; ++slice) total += sizes[slice];
+    if (total > INT32_MAX) return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
+    sizes_to_starts(sizes, slices);
+    *first = sizes;
+    return FUDO_OK;
+}
 
 Status list_merged_slots(const int *coarse_slot, int fine_slots, Grid *coarse, Arena *arena,
                          Run *run)
 {
     SCRATCH(scratch);
-    const int slices = slots_of(coarse) / SLICE;
+    const int slots = slots_of(coarse);
     Groups covered;
-    int *first, *merged;
-    TRY(groups_build(coarse_slot, fine_slots, slots_of(coarse), &covered, &scratch, run));
-    ALLOCATE(arena, first, slices + 1);
-    double places = 0;
-#pragma omp parallel for reduction(+ : places) if (fine_slots > WORTH_SHARING)
-    for (int slice = 0; slice < slices; ++slice) {
-        for (int slot = slice * SLICE; slot < (slice + 1) * SLICE; ++slot)
-            if (SLICE * group_size(&covered, slot) > first[slice])
-                first[slice] = SLICE * group_size(&covered, slot);
-        places += first[slice];
-    }
-    if (places > INT32_MAX)
-        return BAD_INPUT(run, "the mesh has too many faces; lower --resolution");
-    ALLOCATE(arena, merged, sizes_to_starts(first, slices));
+    int *merged;
+    TRY(groups_build(coarse_slot, fine_slots, slots, &covered, &scratch, run));
+    TRY(plan_places(&covered, NULL, slots, &coarse->first_merged, arena, run));
+    const int *first = coarse->first_merged;
+    ALLOCATE(arena, merged, first[slots / SLICE]);
 #pragma omp parallel for if (fine_slots > WORTH_SHARING)
-    for (int slot = 0; slot < slices * SLICE; ++slot)
+    for (int slot = 0; slot < slots; ++slot)
         for (int k = 0; k < slice_width(first, slot); ++k)
             merged[slot_of(first, slot, k)] =
                 k < group_size(&covered, slot) ? group_items(&covered, slot)[k] : fine_slots;
-    coarse->first_merged = first, coarse->merged = merged;
+    coarse->merged = merged;
     return FUDO_OK;
 }

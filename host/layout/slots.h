@@ -1,7 +1,7 @@
 /* Where the faces of an item lie among the slots of a Grid. */
 #pragma once
 
-#include "core/memory.h"
+#include "core/groups.h"
 #include "grid.h"
 
 #include <stdbool.h>
@@ -39,6 +39,12 @@ static inline int next_in_line(const Grid *grid, int item)
                ? next
                : -1;
 }
+
+/* Where each slice starts in a list that is padded as slots are. An item has a place for each
+ * member of its group: that of its own number, without `group_of_item`; none, if that is negative.
+ */
+Status plan_places(const Groups *groups, const int *group_of_item, int items, const int **first,
+                   Arena *arena, Run *run);
 
 /* Sets the coarse grid's `merged` slots. Each of the finer grid's has its `coarse_slot`, or -1. */
 Status list_merged_slots(const int *coarse_slot, int fine_slots, Grid *coarse, Arena *arena,

@@ -33,11 +33,6 @@ static void try_face(Wave *wave, int cell, int face)
         wave->distance[cell] = found, wave->found[cell] = face;
 }
 
-static int neighbour_of(const PolyMesh *mesh, int cell, int k)
-{
-    return other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
-}
-
 static void append(const int *cells, int count, int *list, int *length)
 {
     memcpy(list + __atomic_fetch_add(length, count, __ATOMIC_RELAXED), cells,

@@ -352,9 +352,9 @@ static Status merge_slots(const Cut *cut, const Cut *fine, GridPart *part, Run *
                       from = slot_of(whole->first_slot, item, k);
             memcpy(coarse_scale + slot * size, (const char *)whole->coarse_scale + from * size,
                    size);
-            for (int m = 0;
-                 m < places_used(whole->first_merged, whole->merged, from, slots_of(fine->whole));
-                 ++m) {
+            const int covered =
+                places_used(whole->first_merged, whole->merged, from, slots_of(fine->whole));
+            for (int m = 0; m < covered; ++m) {
                 const int local =
                     fine->local_slot[whole->merged[slot_of(whole->first_merged, from, m)]];
                 if (local) covering[local - 1] = slot;

@@ -87,7 +87,7 @@ static void find_partner(Merger *merger, int root, FaceSides *best, double *leas
     do {
         for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
             if (++faces > MOST_FACES) return;
-            int other = other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+            int other = neighbour_of(mesh, cell, k);
             if (other < 0 || (other = find_root(merger->parent, other)) == root ||
                 (merger->above[other] >= 0 && root_above(merger, other) != root))
                 continue;

@@ -20,7 +20,7 @@ static int nearest_from(const PolyMesh *mesh, int cell, Vec3 point)
     for (int from = -1; from != cell;) {
         from = cell;
         for (int k = 0; k < group_size(&mesh->faces, from); ++k) {
-            const int other = other_side(mesh->sides[group_items(&mesh->faces, from)[k]], from);
+            const int other = neighbour_of(mesh, from, k);
             if (other < 0) continue;
             const double gap = squared(minus(mesh->cell_centre[other], point));
             if (gap < least) least = gap, cell = other;

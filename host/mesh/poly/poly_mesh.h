@@ -103,3 +103,9 @@ int walk_towards(const PolyMesh *mesh, int cell, Vec3 point);
 
 /* The nodes of a 2-D cell, anticlockwise: as many as it has faces. */
 void cell_polygon(const PolyMesh *mesh, int cell, int *nodes);
+
+/* The cell across a cell's face k, or on_patch() of its patch. */
+static inline int neighbour_of(const PolyMesh *mesh, int cell, int k)
+{
+    return other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+}

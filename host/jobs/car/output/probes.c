@@ -49,7 +49,7 @@ static void interpolate(const Car *car, int cell, Vec3 at, double values[VALUES]
     Vec3 rows[3] = {vec3(1e-6, 0, 0), vec3(0, 1e-6, 0), vec3(0, 0, 1e-6)}, sums[VALUES] = {0};
     double jumps[VALUES] = {0};
     for (int k = 0; k < group_size(&mesh->faces, cell); ++k) {
-        const int other = other_side(mesh->sides[group_items(&mesh->faces, cell)[k]], cell);
+        const int other = neighbour_of(mesh, cell, k);
         if (other < 0) continue;
         const Vec3 step = minus(mesh->cell_centre[other], mesh->cell_centre[cell]);
         add_outer_product(rows, step, 1 / squared(step));
